@@ -1,0 +1,104 @@
+package dev.hedgerow.cli;
+
+import dev.hedgerow.cli.result.PointResult;
+import dev.hedgerow.cli.result.Progress;
+import dev.hedgerow.cli.result.Results;
+import dev.hedgerow.cli.run.Drive;
+import dev.hedgerow.cli.scenario.BadInput;
+import dev.hedgerow.cli.scenario.Distributions;
+import dev.hedgerow.cli.scenario.LoadReader;
+import dev.hedgerow.cli.scenario.Setting;
+import dev.hedgerow.core.load.Load;
+import dev.hedgerow.core.schedule.Cohorts;
+import dev.hedgerow.loadgen.LoadGenerator;
+import dev.hedgerow.wire.Address;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(name = "loadgen", description = "Drives open-loop traffic at a dispatcher and records latency.")
+final class LoadgenCommand implements Callable<Integer> {
+    private static final int BACKLOG = 1000;
+
+    @Parameters(paramLabel = "HOST:PORT", description = "The dispatcher.")
+    private String target = "";
+
+    @Option(names = "--rate", required = true, paramLabel = "R", description = "Jobs per second, or 'saturated'.")
+    private String rate = "";
+
+    @Option(names = "--jobs", paramLabel = "N", description = "Jobs to measure.")
+    private @Nullable String jobs;
+
+    @Option(names = "--duration", paramLabel = "TIME", description = "Time to measure, instead of --jobs.")
+    private @Nullable String duration;
+
+    @Option(names = "--warmup", paramLabel = "N|TIME", description = "Jobs or time before those (default: 0).")
+    private String warmup = "0";
+
+    @Option(names = "--timeout", paramLabel = "TIME", description = "From a job's due time (default: 30s).")
+    private @Nullable String timeout;
+
+    @Option(
+            names = "--arrivals",
+            paramLabel = "KIND",
+            description = "poisson (default), constant, slotted(TIME), or a distribution of gaps.")
+    private @Nullable String arrivals;
+
+    @Option(
+            names = "--job-size",
+            paramLabel = "DISTRIBUTION",
+            description = "The factor on service times (default: const(1)).")
+    private @Nullable String jobSize;
+
+    @Option(names = "--seed", paramLabel = "N", description = "Selects the draws (default: 1).")
+    private @Nullable String seed;
+
+    @Option(
+            names = "--generator",
+            paramLabel = "N",
+            description = "Give each generator of one test its own number (default: 0).")
+    private String generator = "0";
+
+    @Mixin
+    private OutputOptions output = new OutputOptions();
+
+    @Override
+    public Integer call() throws IOException, InterruptedException {
+        Address address = Setting.ofFlag("the target", target).remoteAddress();
+        if (jobs == null && duration == null) {
+            throw new BadInput("say how long to run, with --jobs N or --duration TIME");
+        }
+        LoadReader.Settings settings = new LoadReader.Settings(
+                Setting.ofFlag("--rate", rate),
+                Setting.ofFlag("--arrivals", arrivals),
+                Setting.ofFlag("--jobs", jobs),
+                Setting.ofFlag("--duration", duration),
+                Setting.ofFlag("--warmup", warmup),
+                Setting.ofFlag("--timeout", timeout),
+                Setting.ofFlag("--seed", seed),
+                Setting.ofFlag("--generator", generator));
+        Distributions distributions = new Distributions(Path.of(""));
+        List<String> notes = new ArrayList<>();
+        Load load = LoadReader.read(
+                settings,
+                LoadReader.jobSize(Setting.ofFlag("--job-size", jobSize), distributions),
+                distributions,
+                notes::add);
+        Results results = output.open("loadgen", null);
+        LoadGenerator.Report report;
+        try (Progress progress = new Progress()) {
+            report = new Drive(address, load, BACKLOG, Cohorts.NONE)
+                    .run(results.folderOf(0, 0, 1), job -> {}, done -> progress.show("load", done));
+        }
+        results.add(0, PointResult.measured(Map.of(), List.of(report), notes));
+        return results.print();
+    }
+}

@@ -1,0 +1,107 @@
+package dev.hedgerow.cli;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.hedgerow.cli.scenario.BadInput;
+import dev.hedgerow.cli.scenario.Spelling;
+import java.io.FileDescriptor;
+import java.io.FileOutputStream;
+import java.io.IOException;
+import java.io.PrintStream;
+import java.io.UncheckedIOException;
+import java.util.Arrays;
+import java.util.Set;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.ExecutionException;
+import picocli.CommandLine;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.ParameterException;
+import picocli.CommandLine.ScopeType;
+import picocli.CommandLine.UnmatchedArgumentException;
+
+/** The entry point. It turns every error into one line and an exit status. */
+@Command(
+        name = "hedgerow",
+        description = "Cuts tail latency by sending a job to several workers and cancelling the losers.",
+        subcommands = {
+            RunCommand.class,
+            SimulateCommand.class,
+            WorkerCommand.class,
+            DispatcherCommand.class,
+            LoadgenCommand.class,
+            PointDispatcherCommand.class
+        },
+        mixinStandardHelpOptions = true,
+        sortOptions = false,
+        versionProvider = Version.class,
+        scope = ScopeType.INHERIT)
+public final class Main {
+    private static final int FAILED = 1;
+    private static final int BAD_INPUT = 2;
+
+    private Main() {}
+
+    public static void main(String[] args) {
+        System.getProperties().putIfAbsent("java.util.logging.SimpleFormatter.format", "%1$tF %1$tT %5$s%6$s%n");
+        // Scenarios and JSON are UTF-8 whatever the locale says.
+        System.setOut(new PrintStream(new FileOutputStream(FileDescriptor.out), true, UTF_8));
+        System.setErr(new PrintStream(new FileOutputStream(FileDescriptor.err), true, UTF_8));
+        CommandLine commands = new CommandLine(new Main())
+                .setExpandAtFiles(false)
+                .setParameterExceptionHandler(Main::refuse)
+                .setExecutionExceptionHandler((error, command, parsed) -> report(error));
+        if (args.length == 0) {
+            commands.usage(System.err);
+            System.exit(BAD_INPUT);
+        }
+        try {
+            System.exit(commands.execute(args));
+        } catch (OutOfMemoryError e) {
+            System.exit(report(e));
+        }
+    }
+
+    private static int refuse(ParameterException error, String[] args) {
+        String command = error.getCommandLine().getCommandSpec().qualifiedName();
+        String message = error.getMessage();
+        if (error instanceof UnmatchedArgumentException unmatched
+                && !unmatched.getUnmatched().isEmpty()) {
+            String word = unmatched.getUnmatched().get(0);
+            Set<String> known = word.startsWith("-")
+                    ? error.getCommandLine().getCommandSpec().optionsMap().keySet()
+                    : error.getCommandLine().getSubcommands().keySet();
+            message = "'" + word + "' is not known here"
+                    + Spelling.nearest(word, known)
+                            .map(near -> "; did you mean " + near + "?")
+                            .orElse(".");
+        } else {
+            message += ".";
+        }
+        System.err.println("hedgerow: " + message + " See '" + command + " --help'.");
+        return BAD_INPUT;
+    }
+
+    private static int report(Throwable error) {
+        Throwable cause = error;
+        while ((cause instanceof CompletionException
+                        || cause instanceof ExecutionException
+                        || cause instanceof UncheckedIOException)
+                && cause.getCause() != null) {
+            cause = cause.getCause();
+        }
+        String message;
+        if (cause instanceof OutOfMemoryError) {
+            message = "out of memory; allow more, as in HEDGEROW_JAVA_OPTS=-Xmx4g";
+        } else if (cause instanceof BadInput || cause instanceof IOException) {
+            message = cause.getMessage();
+        } else {
+            message = "internal error: " + cause
+                    + Arrays.stream(cause.getStackTrace())
+                            .findFirst()
+                            .map(frame -> " at " + frame)
+                            .orElse("");
+        }
+        System.err.println("hedgerow: " + message);
+        return cause instanceof BadInput ? BAD_INPUT : FAILED;
+    }
+}

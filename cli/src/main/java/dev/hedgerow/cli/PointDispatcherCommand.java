@@ -1,0 +1,16 @@
+package dev.hedgerow.cli;
+
+import dev.hedgerow.cli.run.PointDispatcher;
+import java.io.IOException;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+
+/** The dispatcher process behind {@code run}. See {@link PointDispatcher}. */
+@Command(name = PointDispatcher.COMMAND, hidden = true)
+final class PointDispatcherCommand implements Callable<Integer> {
+    @Override
+    public Integer call() throws IOException, InterruptedException {
+        PointDispatcher.serve();
+        return 0;
+    }
+}

@@ -1,0 +1,24 @@
+package dev.hedgerow.cli;
+
+import dev.hedgerow.cli.scenario.Source;
+import dev.hedgerow.cli.scenario.Study;
+import java.util.ArrayList;
+import java.util.List;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+/** The scenario file and its overrides. */
+final class ScenarioOptions {
+    @Parameters(paramLabel = "SCENARIO", description = "A scenario file, in YAML or JSON.")
+    private String file = "";
+
+    @Option(
+            names = "--set",
+            paramLabel = "PATH=VALUE",
+            description = "Overrides a key, as in --set policy.copies=3. Repeatable.")
+    private List<String> overrides = new ArrayList<>();
+
+    Study study() {
+        return new Study(Source.read(file, overrides));
+    }
+}

@@ -1,0 +1,57 @@
+package dev.hedgerow.cli;
+
+import dev.hedgerow.cli.run.Child;
+import dev.hedgerow.cli.scenario.BadInput;
+import dev.hedgerow.cli.scenario.Setting;
+import dev.hedgerow.wire.Address;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.concurrent.CountDownLatch;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** What a worker and a dispatcher have in common: an admin port, and living until they are told to stop. */
+final class ServerOptions {
+    /** How long a server that is told to stop waits for the work it holds. */
+    static final Duration DRAIN = Duration.ofSeconds(5);
+
+    @Option(names = "--admin", paramLabel = "HOST:PORT", description = "Serves /metrics, /healthz and /readyz here.")
+    private @Nullable String admin;
+
+    /** Something that opens a port. */
+    interface Binder<T> {
+        T bind(Address address) throws IOException;
+    }
+
+    static <T> T bind(String flag, String text, Binder<T> binder) {
+        Address address = Setting.ofFlag(flag, text).address();
+        try {
+            return binder.bind(address);
+        } catch (IOException e) {
+            String reason = String.valueOf(e.getMessage());
+            throw new BadInput(flag + ": cannot listen on " + address + ": "
+                    + (reason.contains("in use")
+                            ? "port " + address.port()
+                                    + " is in use; stop what holds it, or pick another (0 picks a free one)"
+                            : reason));
+        }
+    }
+
+    /** Null without {@code --admin}. */
+    @Nullable
+    AdminServer openAdmin() {
+        return admin == null ? null : bind("--admin", admin, AdminServer::new);
+    }
+
+    /** Prints the addresses, and never returns: a signal ends the process, after {@code stop} has run. */
+    static Integer serve(String role, Address address, @Nullable AdminServer adminServer, Runnable stop)
+            throws InterruptedException {
+        Runtime.getRuntime().addShutdownHook(new Thread(stop, "stop"));
+        System.out.println(role + Child.LISTENING + address);
+        if (adminServer != null) {
+            System.out.println("admin" + Child.LISTENING + adminServer.address());
+        }
+        new CountDownLatch(1).await();
+        return 0;
+    }
+}

@@ -1,0 +1,29 @@
+package dev.hedgerow.cli;
+
+import dev.hedgerow.cli.result.Results;
+import dev.hedgerow.cli.run.SimulatedRun;
+import dev.hedgerow.cli.scenario.Study;
+import dev.hedgerow.cli.scenario.Use;
+import java.io.IOException;
+import java.util.List;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+
+@Command(name = "simulate", description = "Runs the scenario in simulated time, on the same scheduler and queues.")
+final class SimulateCommand implements Callable<Integer> {
+    @Mixin
+    private ScenarioOptions scenario = new ScenarioOptions();
+
+    @Mixin
+    private OutputOptions output = new OutputOptions();
+
+    @Override
+    public Integer call() throws IOException, InterruptedException {
+        Study study = scenario.study();
+        List<Study.Point> points = study.points(Use.SIMULATE);
+        Results results = output.open("simulate", study);
+        SimulatedRun.run(points, results);
+        return results.print();
+    }
+}

@@ -1,0 +1,67 @@
+package dev.hedgerow.cli.result;
+
+import dev.hedgerow.core.Release;
+import dev.hedgerow.core.result.CopyRecord;
+import java.io.IOException;
+import java.math.BigDecimal;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.Stream;
+
+/** {@code copies.csv}: one row for each released copy, warm-up included. */
+public final class CopiesCsv implements RecordFile<CopyRecord> {
+    public static final String NAME = "copies.csv";
+
+    private static final String HEADER =
+            "generator,job,copy,worker,launch_ms,wait_ms,held_ms,lateness_ms,started,outcome";
+    private static final List<String> COLUMNS = List.of(HEADER.split(",", -1));
+
+    /** Takes the slot time of one copy of the job of that number. */
+    public interface CostReader {
+        void accept(long job, long heldNanos);
+    }
+
+    private final CsvFile csv;
+
+    public CopiesCsv(Path file) throws IOException {
+        csv = new CsvFile(file, HEADER);
+    }
+
+    public static void readCosts(Path file, CostReader reader) throws IOException {
+        int job = COLUMNS.indexOf("job");
+        int held = COLUMNS.indexOf("held_ms");
+        try (Stream<String> lines = Files.lines(file)) {
+            lines.skip(1)
+                    .map(line -> line.split(",", -1))
+                    .filter(cells -> cells.length == COLUMNS.size())
+                    .forEach(cells -> reader.accept(
+                            Long.parseLong(cells[job]),
+                            new BigDecimal(cells[held]).movePointRight(6).longValueExact()));
+        }
+    }
+
+    @Override
+    public void write(CopyRecord copy) throws IOException {
+        Release release = copy.release();
+        csv.number(copy.job().generator())
+                .number(copy.job().job())
+                .number(copy.number())
+                .number(copy.worker());
+        csv.millis(copy.launchNanos())
+                .millis(release.waitNanos())
+                .millis(release.heldNanos())
+                .millis(release.latenessNanos());
+        csv.number(release.started() ? 1 : 0).word(copy.fate()).endRow();
+    }
+
+    @Override
+    public void flush() throws IOException {
+        csv.flush();
+    }
+
+    @Override
+    public void close() throws IOException {
+        csv.close();
+    }
+}

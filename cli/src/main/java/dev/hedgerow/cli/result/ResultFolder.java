@@ -1,0 +1,77 @@
+package dev.hedgerow.cli.result;
+
+import dev.hedgerow.cli.scenario.BadInput;
+import java.io.BufferedOutputStream;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardCopyOption;
+import java.nio.file.StandardOpenOption;
+import java.util.Comparator;
+import java.util.Optional;
+import java.util.Set;
+import java.util.stream.Stream;
+
+/** The folder behind {@code --out}. */
+public final class ResultFolder {
+    static final String RESULT = "result.json";
+    static final String POINTS = "points.csv";
+
+    private final Path path;
+
+    private ResultFolder(Path path) {
+        this.path = path;
+    }
+
+    /** Makes the folder, and refuses one that holds any part of an earlier result. */
+    public static ResultFolder claim(Path path) {
+        try (Stream<Path> entries = Files.list(Files.createDirectories(path))) {
+            Optional<String> earlier = entries.map(entry -> entry.getFileName().toString())
+                    .filter(name -> Set.of(RESULT, POINTS, CopiesCsv.NAME).contains(name) || name.matches("point-\\d+"))
+                    .max(Comparator.naturalOrder());
+            if (earlier.isPresent()) {
+                throw new BadInput("--out: " + path + " holds an earlier result (" + earlier.get()
+                        + "); pick another folder, or remove that one");
+            }
+            Files.delete(Files.createTempFile(path, ".write", ".test"));
+            return new ResultFolder(path);
+        } catch (IOException e) {
+            throw new BadInput("--out: cannot write in " + path + ": " + BadInput.reason(e) + "; pick another folder");
+        }
+    }
+
+    public Path resolve(String name) {
+        return path.resolve(name);
+    }
+
+    static String nameOf(int point) {
+        return "point-" + (point + 1);
+    }
+
+    /** Opens a file that must not exist yet. */
+    static OutputStream create(Path file) throws IOException {
+        try {
+            Files.createDirectories(file.toAbsolutePath().resolveSibling(""));
+            return new BufferedOutputStream(Files.newOutputStream(file, StandardOpenOption.CREATE_NEW), 1 << 16);
+        } catch (IOException e) {
+            throw cannotWrite(file, e);
+        }
+    }
+
+    static IOException cannotWrite(Path file, IOException cause) {
+        return new IOException("cannot write " + file + ": " + BadInput.reason(cause), cause);
+    }
+
+    /** By renaming, so that a run that is cut off leaves the last whole version. */
+    void replace(String name, String text) throws IOException {
+        try {
+            Files.move(
+                    Files.writeString(resolve("." + name + ".new"), text),
+                    resolve(name),
+                    StandardCopyOption.ATOMIC_MOVE);
+        } catch (IOException e) {
+            throw cannotWrite(resolve(name), e);
+        }
+    }
+}

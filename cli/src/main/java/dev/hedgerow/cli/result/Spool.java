@@ -1,0 +1,75 @@
+package dev.hedgerow.cli.result;
+
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+
+import io.netty.util.concurrent.DefaultThreadFactory;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.ArrayBlockingQueue;
+import java.util.concurrent.BlockingQueue;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ScheduledExecutorService;
+import java.util.concurrent.atomic.LongAdder;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** Takes records from an event loop and writes them on a thread of its own. It drops what the disk cannot keep up with. */
+public final class Spool<T> implements Consumer<T> {
+    private static final int CAPACITY = 1 << 18;
+    /** The writer polls, because waking it for each record would cost the loop a system call. */
+    private static final long PERIOD_MILLIS = 100;
+
+    private final String name;
+    private final RecordFile<T> file;
+    private final BlockingQueue<T> queue = new ArrayBlockingQueue<>(CAPACITY);
+    private final ScheduledExecutorService writer =
+            Executors.newSingleThreadScheduledExecutor(new DefaultThreadFactory("spool", true));
+    private final LongAdder dropped = new LongAdder();
+    private @Nullable IOException failure;
+
+    public Spool(String name, RecordFile<T> file) {
+        this.name = name;
+        this.file = file;
+        var unused = writer.scheduleWithFixedDelay(this::drain, PERIOD_MILLIS, PERIOD_MILLIS, MILLISECONDS);
+    }
+
+    @Override
+    public void accept(T record) {
+        if (!queue.offer(record)) {
+            dropped.increment();
+        }
+    }
+
+    /** Writes the rest and closes the file. Returns what the user should know of it. */
+    public synchronized List<String> finish() {
+        writer.shutdown();
+        drain();
+        try {
+            file.close();
+        } catch (IOException e) {
+            failure = failure == null ? e : failure;
+        }
+        if (failure != null) {
+            return List.of(name + " is incomplete: " + failure.getMessage());
+        }
+        return dropped.sum() == 0
+                ? List.of()
+                : List.of(name + " lacks " + dropped.sum() + " records, because the disk could not keep up");
+    }
+
+    private synchronized void drain() {
+        List<T> batch = new ArrayList<>();
+        if (queue.drainTo(batch) == 0 || failure != null) {
+            return;
+        }
+        try {
+            for (T record : batch) {
+                file.write(record);
+            }
+            file.flush();
+        } catch (IOException e) {
+            failure = e;
+        }
+    }
+}

@@ -1,0 +1,156 @@
+package dev.hedgerow.cli.run;
+
+import static java.util.stream.Collectors.joining;
+
+import dev.hedgerow.cli.result.CopiesCsv;
+import dev.hedgerow.cli.result.PointResult;
+import dev.hedgerow.cli.result.Progress;
+import dev.hedgerow.cli.result.Results;
+import dev.hedgerow.cli.scenario.Scenario;
+import dev.hedgerow.cli.scenario.Source;
+import dev.hedgerow.cli.scenario.Study;
+import dev.hedgerow.cli.scenario.Use;
+import dev.hedgerow.core.draw.DrawKey;
+import dev.hedgerow.core.load.Load;
+import dev.hedgerow.core.schedule.Cohorts;
+import dev.hedgerow.dispatcher.WorkerTarget;
+import dev.hedgerow.loadgen.LoadGenerator;
+import dev.hedgerow.wire.Address;
+import java.io.Closeable;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.BitSet;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** Measures a study's points on real processes: workers, a dispatcher, and this one as the load generator. */
+public final class LiveRun implements AutoCloseable {
+    private static final int LEAST_BACKLOG = 1000;
+    private static final int MOST_BACKLOG = 50_000;
+    private static final int BACKLOG_PER_SLOT = 50;
+
+    /** Many short jobs, queued and cancelled, take every process through the code that the measurement will use. */
+    private static final String WARM_UP = """
+            workers: [{addresses: [%s], service: exp(100us)}]
+            policy: {type: fork, copies: %s}
+            load: {rate: 2000, duration: 1.5s, warmup: 0, timeout: 1s}
+            """;
+
+    private final Source source;
+    private final List<Study.Point> points;
+    private final Progress progress;
+    private final LocalWorkers workers = new LocalWorkers();
+    private final PointDispatcher dispatcher = new PointDispatcher();
+    private final Set<Address> warm = new HashSet<>();
+
+    public LiveRun(Source source, List<Study.Point> points, Progress progress) throws IOException {
+        this.source = source;
+        this.points = points;
+        this.progress = progress;
+        progress.show("starting processes", 0);
+    }
+
+    public PointResult measure(Study.Point point, Results results) throws IOException, InterruptedException {
+        Scenario scenario = point.scenario();
+        List<LoadGenerator.Report> repeats = new ArrayList<>();
+        for (int repeat = 0; repeat < scenario.repeats(); repeat++) {
+            String label = "point " + (point.index() + 1) + "/" + points.size()
+                    + (scenario.repeats() == 1 ? "" : ", repeat " + (repeat + 1) + "/" + scenario.repeats())
+                    + (point.set().isEmpty() ? "" : " " + Progress.label(point.set()));
+            Path folder = results.folderOf(point.index(), repeat, scenario.repeats());
+            try (Scratch scratch = new Scratch()) {
+                repeats.add(measure(
+                        point,
+                        scenario.load().repeat(repeat),
+                        label,
+                        folder,
+                        (folder == null ? scratch.folder() : folder).resolve(CopiesCsv.NAME)));
+            }
+        }
+        return PointResult.measured(point.set(), repeats, scenario.notes());
+    }
+
+    @Override
+    public void close() {
+        dispatcher.close();
+        workers.close();
+    }
+
+    private LoadGenerator.Report measure(
+            Study.Point point, Load load, String label, @Nullable Path folder, Path copiesFile)
+            throws IOException, InterruptedException {
+        Scenario scenario = point.scenario();
+        List<Address> local = workers.provide(scenario.localWorkers());
+        warmUp(scenario.targets(local).stream().map(WorkerTarget::address).toList());
+
+        Address frontDoor = dispatcher.start(source, point.index(), local, copiesFile);
+        BitSet measured = new BitSet();
+        LoadGenerator.Report report = new Drive(
+                        frontDoor, load, backlog(scenario), scenario.scheduler().cohorts())
+                .run(folder, job -> measured.set(Math.toIntExact(job.key().job())), done -> {
+                    dispatcher.requireAlive();
+                    if (workers.deaths(local.size()).size()
+                            == scenario.workers().size()) {
+                        throw new IOException("every worker died");
+                    }
+                    progress.show(label, done);
+                });
+        List<String> warnings = new ArrayList<>(dispatcher.stop());
+        workers.deaths(local.size()).forEach(death -> warnings.add(death + " during this point"));
+        CopiesCsv.readCosts(copiesFile, (job, heldNanos) -> {
+            if (measured.get(Math.toIntExact(job))) {
+                report.tally().charge(new DrawKey(load.seed(), load.generator(), job), heldNanos);
+            }
+        });
+        return report.withWarnings(warnings);
+    }
+
+    private void warmUp(List<Address> addresses) throws IOException, InterruptedException {
+        if (!warm.addAll(addresses)) {
+            return;
+        }
+        // As addresses, since there may be more of them than run would start itself.
+        String list = addresses.stream()
+                .map(address -> '"' + address.toString() + '"')
+                .collect(joining(", "));
+        Source warmUp =
+                new Source("the warm-up", WARM_UP.formatted(list, addresses.size() > 1 ? "2" : "1"), "", List.of());
+        Address frontDoor = dispatcher.start(warmUp, 0, List.of(), null);
+        new Drive(frontDoor, new Study(warmUp).scenario(0, Use.RUN).load(), 0, Cohorts.NONE)
+                .run(null, job -> {}, done -> progress.show("warming up", done));
+        dispatcher.stop();
+    }
+
+    /** Smaller than a simulation's, because what is left at the end has to be cancelled or served in real time. */
+    private static int backlog(Scenario scenario) {
+        long slots = scenario.workers().stream()
+                .mapToLong(worker -> worker.slotsOrOne().count())
+                .sum();
+        return (int) Math.max(LEAST_BACKLOG, Math.min(MOST_BACKLOG, BACKLOG_PER_SLOT * slots));
+    }
+
+    /** Where {@code copies.csv} goes when nothing is to be saved. */
+    private static final class Scratch implements Closeable {
+        private @Nullable Path folder;
+
+        Path folder() throws IOException {
+            folder = Files.createTempDirectory("hedgerow");
+            // For Ctrl-C. Files are deleted in the reverse of this order.
+            folder.toFile().deleteOnExit();
+            folder.resolve(CopiesCsv.NAME).toFile().deleteOnExit();
+            return folder;
+        }
+
+        @Override
+        public void close() throws IOException {
+            if (folder != null) {
+                Files.deleteIfExists(folder.resolve(CopiesCsv.NAME));
+                Files.delete(folder);
+            }
+        }
+    }
+}

@@ -1,0 +1,45 @@
+package dev.hedgerow.cli.run;
+
+import dev.hedgerow.wire.Address;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.List;
+
+/** The worker processes that {@code run} starts. Each point's dispatcher tells them their service and slots. */
+final class LocalWorkers implements AutoCloseable {
+    private static final List<String> ARGS = List.of("worker", "--listen", "0", "--service", "const(0ms)", Child.FLAG);
+
+    private final List<Child> children = new ArrayList<>();
+    private final List<Address> addresses = new ArrayList<>();
+
+    /** Starts workers until there are so many alive, and returns their addresses. */
+    List<Address> provide(int count) throws IOException {
+        for (int index = children.size() - 1; index >= 0; index--) {
+            if (!children.get(index).isAlive()) {
+                children.remove(index);
+                addresses.remove(index);
+            }
+        }
+        while (children.size() < count) {
+            children.add(new Child("a worker", "128m", ARGS));
+        }
+        while (addresses.size() < children.size()) {
+            addresses.add(Address.parse(children.get(addresses.size()).hear(Child.LISTENING)));
+        }
+        return List.copyOf(addresses.subList(0, count));
+    }
+
+    /** A line for each of the first {@code count} workers that has died. */
+    List<String> deaths(int count) {
+        return children.stream()
+                .limit(count)
+                .filter(child -> !child.isAlive())
+                .map(Child::died)
+                .toList();
+    }
+
+    @Override
+    public void close() {
+        children.forEach(Child::close);
+    }
+}

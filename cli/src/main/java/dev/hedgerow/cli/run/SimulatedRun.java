@@ -1,0 +1,142 @@
+package dev.hedgerow.cli.run;
+
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+
+import dev.hedgerow.cli.result.CopiesCsv;
+import dev.hedgerow.cli.result.JobFiles;
+import dev.hedgerow.cli.result.PointResult;
+import dev.hedgerow.cli.result.Progress;
+import dev.hedgerow.cli.result.Results;
+import dev.hedgerow.cli.scenario.Scenario;
+import dev.hedgerow.cli.scenario.Study;
+import dev.hedgerow.core.load.Load;
+import dev.hedgerow.core.result.CopyRecord;
+import dev.hedgerow.core.schedule.Listener;
+import dev.hedgerow.lab.simulate.Model;
+import dev.hedgerow.lab.simulate.Simulation;
+import dev.hedgerow.lab.simulate.Stability;
+import io.netty.util.concurrent.DefaultThreadFactory;
+import java.io.IOException;
+import java.io.UncheckedIOException;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Set;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionException;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.ExecutionException;
+import java.util.concurrent.ExecutorService;
+import java.util.concurrent.Executors;
+import java.util.concurrent.TimeoutException;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/** Simulates a study on all cores. Each run has its own draws and state, so the order they end in changes nothing. */
+public final class SimulatedRun {
+    private static final long TICK_MILLIS = 200;
+
+    private final Results results;
+    private final ExecutorService pool = Executors.newFixedThreadPool(
+            Runtime.getRuntime().availableProcessors(), new DefaultThreadFactory("simulate", true));
+    private final Set<Simulation> running = ConcurrentHashMap.newKeySet();
+    private final AtomicInteger finished = new AtomicInteger();
+    private final CompletableFuture<Boolean> done = new CompletableFuture<>();
+
+    private SimulatedRun(Results results) {
+        this.results = results;
+    }
+
+    public static void run(List<Study.Point> points, Results results) throws InterruptedException {
+        SimulatedRun run = new SimulatedRun(results);
+        try (Progress progress = new Progress()) {
+            AtomicInteger open = new AtomicInteger(points.size());
+            points.forEach(point -> run.start(point, open));
+            int runs = points.stream()
+                    .mapToInt(point -> point.scenario().repeats())
+                    .sum();
+            while (!run.awaitTick()) {
+                progress.show(
+                        "simulating",
+                        Math.min(
+                                1,
+                                (run.finished.get()
+                                                + run.running.stream()
+                                                        .mapToDouble(Simulation::progress)
+                                                        .sum())
+                                        / runs));
+            }
+        } finally {
+            run.pool.shutdownNow();
+        }
+    }
+
+    /** Whichever repeat ends last sums the point up, so that it is saved at once. */
+    private void start(Study.Point point, AtomicInteger openPoints) {
+        Scenario scenario = point.scenario();
+        Model model = scenario.model();
+        List<CompletableFuture<Simulation.Result>> repeats = IntStream.range(0, scenario.repeats())
+                .mapToObj(repeat -> CompletableFuture.supplyAsync(
+                        () -> simulate(
+                                model,
+                                scenario.load().repeat(repeat),
+                                results.folderOf(point.index(), repeat, scenario.repeats())),
+                        pool))
+                .toList();
+        var unused = CompletableFuture.allOf(repeats.toArray(CompletableFuture<?>[]::new))
+                .thenRun(() -> sumUp(
+                        point,
+                        model,
+                        repeats.stream().map(CompletableFuture::join).toList()))
+                .whenComplete((nothing, error) -> {
+                    if (error != null) {
+                        done.completeExceptionally(error);
+                    } else if (openPoints.decrementAndGet() == 0) {
+                        done.complete(true);
+                    }
+                });
+    }
+
+    private void sumUp(Study.Point point, Model model, List<Simulation.Result> repeats) {
+        Stability stability = Stability.of(model, point.scenario().load(), repeats);
+        try {
+            results.add(
+                    point.index(),
+                    PointResult.simulated(
+                            point.set(), repeats, stability, point.scenario().notes()));
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+
+    private Simulation.Result simulate(Model model, Load load, @Nullable Path folder) {
+        if (folder == null) {
+            return watch(new Simulation(model, load, job -> {}, Listener.NONE));
+        }
+        try (JobFiles jobs = new JobFiles(folder, model.scheduler().cohorts(), load.isSaturated(), 0);
+                CopiesCsv copies = new CopiesCsv(folder.resolve(CopiesCsv.NAME))) {
+            return watch(
+                    new Simulation(model, load, jobs::writeUnchecked, CopyRecord.listener(copies::writeUnchecked)));
+        } catch (IOException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+
+    private Simulation.Result watch(Simulation simulation) {
+        running.add(simulation);
+        Simulation.Result result = simulation.run();
+        running.remove(simulation);
+        finished.incrementAndGet();
+        return result;
+    }
+
+    private boolean awaitTick() throws InterruptedException {
+        try {
+            return done.get(TICK_MILLIS, MILLISECONDS);
+        } catch (TimeoutException e) {
+            return false;
+        } catch (ExecutionException e) {
+            throw new CompletionException(e.getCause());
+        }
+    }
+}

@@ -1,0 +1,64 @@
+package dev.hedgerow.cli.scenario;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.hedgerow.core.draw.Distribution;
+import dev.hedgerow.core.load.Load;
+import dev.hedgerow.core.queue.Slots;
+import dev.hedgerow.core.schedule.SchedulerSettings;
+import dev.hedgerow.dispatcher.WorkerTarget;
+import dev.hedgerow.lab.simulate.Model;
+import dev.hedgerow.wire.Address;
+import dev.hedgerow.wire.Frame;
+import java.util.Iterator;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One point of a study, checked and ready to run.
+ *
+ * @param workers in order of number
+ * @param notes warnings that belong in its result
+ */
+public record Scenario(
+        List<WorkerSpec> workers,
+        SchedulerSettings scheduler,
+        Load load,
+        int repeats,
+        long networkDelayNanos,
+        List<String> notes) {
+    /** Without an address it is yet to be started. With one, it keeps its own slots or service where these are null. */
+    public record WorkerSpec(
+            @Nullable Address address,
+            @Nullable Slots slots,
+            @Nullable Distribution service) {
+        public Slots slotsOrOne() {
+            return slots == null ? new Slots(1) : slots;
+        }
+    }
+
+    /** How many workers have no address. */
+    public int localWorkers() {
+        return (int) workers.stream().filter(worker -> worker.address == null).count();
+    }
+
+    /** The workers without an address take the given ones, in order. */
+    public List<WorkerTarget> targets(List<Address> addresses) {
+        Iterator<Address> next = addresses.iterator();
+        return workers.stream()
+                .map(worker -> new WorkerTarget(
+                        worker.address == null ? next.next() : worker.address,
+                        new Frame.Setup(worker.slots, worker.service)))
+                .toList();
+    }
+
+    /** Only for a scenario that was read for {@link Use#SIMULATE}. */
+    public Model model() {
+        return new Model(
+                workers.stream()
+                        .map(worker -> new Model.WorkerModel(requireNonNull(worker.service), worker.slotsOrOne()))
+                        .toList(),
+                scheduler,
+                networkDelayNanos);
+    }
+}

@@ -1,0 +1,142 @@
+package dev.hedgerow.cli.scenario;
+
+import dev.hedgerow.core.Reach;
+import dev.hedgerow.core.draw.Distribution;
+import dev.hedgerow.core.load.Load;
+import dev.hedgerow.core.schedule.Cancellation;
+import dev.hedgerow.core.schedule.Cohorts;
+import dev.hedgerow.core.schedule.JobClass;
+import dev.hedgerow.core.schedule.PolicySpec;
+import dev.hedgerow.core.schedule.SchedulerSettings;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.OptionalInt;
+import java.util.Set;
+import java.util.function.Consumer;
+
+/** Reads one point of a study, and refuses what makes no sense together. */
+final class ScenarioReader {
+    private static final int MAX_CLASSES = 1000;
+    private static final int MAX_REPEATS = 1000;
+    private static final int MAX_QUEUE_LIMIT = 10_000_000;
+    private static final List<String> KEYS = List.of(
+            "name",
+            "seed",
+            "workers",
+            "job_size",
+            "discipline",
+            "cancel",
+            "network",
+            "policy",
+            "classes",
+            "queue_limit",
+            "load",
+            "sweep");
+
+    private final Distributions distributions;
+    private final PolicyReader policies = new PolicyReader();
+
+    ScenarioReader(Distributions distributions) {
+        this.distributions = distributions;
+    }
+
+    /** A setting that is valid but has no effect at this point goes to {@code idle}. */
+    Scenario read(Setting root, Use use, Consumer<BadInput> idle) {
+        root.get("http").refuse("this version has no HTTP front door; remove it");
+        root.allowing(KEYS).get("name").orElse("", Setting::text);
+        List<Scenario.WorkerSpec> workers = WorkersReader.read(root.get("workers"), use, distributions);
+        Distribution jobSize = LoadReader.jobSize(root.get("job_size"), distributions);
+        Cancellation cancellation = cancellation(root.get("cancel"), idle);
+        List<JobClass> classes = classes(root.get("classes"), workers.size());
+
+        Setting policy = root.get("policy");
+        PolicySpec spec = policies.read(new PolicyReader.Context(root, workers, classes, cancellation, jobSize), idle);
+        double rollout = policy.get("rollout").orElse(1.0, setting -> setting.share(1));
+        SchedulerSettings scheduler = new SchedulerSettings(
+                spec,
+                cancellation,
+                root.get("classes").check(() -> new Cohorts(classes, rollout)),
+                policy.get("budget").orElse(SchedulerSettings.NO_BUDGET, setting -> setting.share(100)),
+                root.get("queue_limit")
+                        .orElse(OptionalInt.empty(), setting -> OptionalInt.of(setting.count(1, MAX_QUEUE_LIMIT))));
+
+        Setting section = root.get("load")
+                .allowing(List.of("rate", "arrivals", "jobs", "duration", "warmup", "timeout", "repeats"));
+        List<String> notes = new ArrayList<>();
+        Load load = LoadReader.read(loadSettings(root, use), jobSize, distributions, notes::add);
+        if (load.isSaturated() && use != Use.DISPATCH) {
+            root.get("queue_limit")
+                    .refuse("a saturated load keeps a backlog, which a limit would only reject; remove one of the two");
+            if (jobSize.mean() == 0
+                    || workers.stream()
+                            .map(Scenario.WorkerSpec::service)
+                            .anyMatch(service -> service != null && service.mean() < 1)) {
+                throw section.get("rate").fault("jobs that take no time cannot saturate a worker; give a rate");
+            }
+        }
+        long networkDelayNanos =
+                root.get("network").allowing(List.of("delay")).get("delay").orElse(0L, Setting::nanos);
+        if (networkDelayNanos > 0 && use == Use.RUN) {
+            notes.add("network.delay is for simulate; this run had the real network's");
+        }
+        int repeats = section.get("repeats").orElse(1, setting -> setting.count(1, MAX_REPEATS));
+        return new Scenario(workers, scheduler, load, repeats, networkDelayNanos, notes);
+    }
+
+    /** A dispatcher serves whatever load comes, but a mistake in a file is a mistake for every command. */
+    private static LoadReader.Settings loadSettings(Setting root, Use use) {
+        Setting load = root.get("load");
+        Setting rate = use == Use.DISPATCH && !load.get("rate").isGiven()
+                ? Setting.ofFlag("load.rate", "1")
+                : load.get("rate");
+        return new LoadReader.Settings(
+                rate,
+                load.get("arrivals"),
+                load.get("jobs"),
+                load.get("duration"),
+                load.get("warmup"),
+                load.get("timeout"),
+                root.get("seed"),
+                load.get("generator"));
+    }
+
+    private static Cancellation cancellation(Setting cancel, Consumer<BadInput> idle) {
+        cancel.allowing(List.of("reaches", "delay", "paid_by"));
+        Reach reach = cancel.get("reaches").choice(Reach.RUNNING);
+        long delayNanos = cancel.get("delay").orElse(0L, Setting::nanos);
+        Cancellation.PaidBy paidBy = cancel.get("paid_by").choice(Cancellation.PaidBy.LOSERS);
+        if (reach == Reach.RUNNING) {
+            return new Cancellation(reach, delayNanos, paidBy);
+        }
+        if (delayNanos > 0) {
+            idle.accept(
+                    cancel.get("delay")
+                            .fault(
+                                    "only a cancelled running copy pays this, and these cancels reach none; remove it, or set cancel.reaches: running"));
+        }
+        return new Cancellation(reach, 0, paidBy);
+    }
+
+    private static List<JobClass> classes(Setting section, int workers) {
+        List<Setting> items = section.items();
+        if (items.size() > MAX_CLASSES) {
+            throw section.fault("there are more than " + MAX_CLASSES + " classes; merge some");
+        }
+        Set<String> names = new HashSet<>();
+        List<JobClass> classes = new ArrayList<>();
+        for (Setting item : items) {
+            Setting name = item.allowing(List.of("name", "share", "workers"))
+                    .get("name")
+                    .require("give each class a name");
+            if (!names.add(name.text())) {
+                throw name.fault("another class is called '" + name.text() + "'; give each its own name");
+            }
+            double share = item.get("share")
+                    .require("give the class's share of the jobs, such as 0.4")
+                    .share(1);
+            classes.add(new JobClass(name.text(), share, WorkersReader.numbers(item.get("workers"), workers)));
+        }
+        return classes;
+    }
+}

@@ -1,0 +1,163 @@
+package dev.hedgerow.cli.scenario;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.joining;
+
+import dev.hedgerow.wire.Address;
+import java.util.Collection;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** One value of a scenario or one flag, with its name and place, so that whatever is wrong with it can say where. */
+public record Setting(String path, Node node) {
+    private static final int MAX_MESSAGE_CHARS = 600;
+
+    /** A null value is a flag that was not given. */
+    public static Setting ofFlag(String flag, @Nullable String value) {
+        Node.Origin origin = new Node.Origin("", true);
+        return new Setting(flag, value == null ? new Node.Absent(origin) : new Node.Text(origin, value.strip(), false));
+    }
+
+    public int count(int least, int most) {
+        return (int) whole(least, most);
+    }
+
+    public Address address() {
+        return parse(Address::parse);
+    }
+
+    /** An address to connect to. */
+    public Address remoteAddress() {
+        Address address = address();
+        if (address.port() == 0) {
+            throw fault("port 0 is only for listening; give the port that the process printed");
+        }
+        return address;
+    }
+
+    boolean isGiven() {
+        return !(node instanceof Node.Absent);
+    }
+
+    BadInput fault(String what) {
+        String message = Stream.of(node.origin().where(), path, what)
+                .filter(part -> !part.isEmpty())
+                .collect(joining(": "))
+                .replaceAll("\\p{Cntrl}", " ");
+        int half = MAX_MESSAGE_CHARS / 2;
+        return new BadInput(
+                message.length() <= MAX_MESSAGE_CHARS
+                        ? message
+                        : message.substring(0, half) + " ... " + message.substring(message.length() - half));
+    }
+
+    Setting require(String fix) {
+        if (!isGiven()) {
+            throw fault("this is missing; " + fix);
+        }
+        return this;
+    }
+
+    void refuse(String why) {
+        if (isGiven()) {
+            throw fault(why);
+        }
+    }
+
+    /** Blames this setting for a value that the core refuses. */
+    <T> T check(Supplier<T> make) {
+        try {
+            return make.get();
+        } catch (IllegalArgumentException e) {
+            throw fault(String.valueOf(e.getMessage()));
+        }
+    }
+
+    <T> T parse(Function<String, T> parser) {
+        String text = text();
+        return check(() -> parser.apply(text));
+    }
+
+    <T> T orElse(T fallback, Function<Setting, T> reader) {
+        return isGiven() ? reader.apply(this) : fallback;
+    }
+
+    String text() {
+        if (node instanceof Node.Text text) {
+            return text.text();
+        }
+        throw fault(isGiven() ? "one value is needed here, not a list or a map" : "a value is needed here");
+    }
+
+    long whole(long least, long most) {
+        return parse(text -> Quantities.whole(text, least, most));
+    }
+
+    long nanos() {
+        return parse(Quantities::nanos);
+    }
+
+    double share(double most) {
+        return parse(text -> Quantities.share(text, most));
+    }
+
+    String oneOf(Collection<String> words) {
+        if (!words.contains(text())) {
+            throw fault("'" + text() + "' is unknown; " + Spelling.suggest(text(), words));
+        }
+        return text();
+    }
+
+    /** A constant of the fallback's enum, written in lower case with hyphens. */
+    <E extends Enum<E>> E choice(E fallback) {
+        Map<String, E> choices = new LinkedHashMap<>();
+        for (E choice : fallback.getDeclaringClass().getEnumConstants()) {
+            choices.put(choice.name().toLowerCase(Locale.ROOT).replace('_', '-'), choice);
+        }
+        return isGiven() ? requireNonNull(choices.get(oneOf(choices.keySet()))) : fallback;
+    }
+
+    /** A lone value counts as a list of one. */
+    List<Setting> items() {
+        if (node instanceof Node.Items list) {
+            return IntStream.range(0, list.items().size())
+                    .mapToObj(index ->
+                            new Setting(path + "[" + index + "]", list.items().get(index)))
+                    .toList();
+        }
+        return isGiven() ? List.of(this) : List.of();
+    }
+
+    /** The keys that this map has. */
+    Set<String> keys() {
+        if (isGiven() && !(node instanceof Node.Fields)) {
+            throw fault("keys with values are needed here, each on a line of its own or as in {key: value}");
+        }
+        return node instanceof Node.Fields map ? map.fields().keySet() : Set.of();
+    }
+
+    /** Refuses any other key. */
+    Setting allowing(List<String> known) {
+        for (String key : keys()) {
+            if (!known.contains(key)) {
+                throw get(key).fault("unknown key; " + Spelling.suggest(key, known));
+            }
+        }
+        return this;
+    }
+
+    Setting get(String key) {
+        Node absent = new Node.Absent(node.origin());
+        return new Setting(
+                path.isEmpty() ? key : path + "." + key,
+                node instanceof Node.Fields map ? map.fields().getOrDefault(key, absent) : absent);
+    }
+}

@@ -1,0 +1,168 @@
+package dev.hedgerow.cli.scenario;
+
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.Iterator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.Set;
+import java.util.function.IntFunction;
+import org.jspecify.annotations.Nullable;
+import org.snakeyaml.engine.v2.api.LoadSettings;
+import org.snakeyaml.engine.v2.api.lowlevel.Parse;
+import org.snakeyaml.engine.v2.events.AliasEvent;
+import org.snakeyaml.engine.v2.events.Event;
+import org.snakeyaml.engine.v2.events.NodeEvent;
+import org.snakeyaml.engine.v2.events.ScalarEvent;
+import org.snakeyaml.engine.v2.exceptions.Mark;
+import org.snakeyaml.engine.v2.exceptions.MarkedYamlEngineException;
+import org.snakeyaml.engine.v2.exceptions.YamlEngineException;
+
+/** Builds {@link Node}s from a YAML parser's events, within limits on depth and on what aliases expand to. */
+final class YamlReader {
+    private static final int MAX_DEPTH = 32;
+    private static final int MAX_NODES = 1_000_000;
+    private static final Set<String> NULLS = Set.of("", "~", "null", "Null", "NULL");
+
+    private record Anchored(Node node, int size) {}
+
+    private final Iterator<Event> events;
+    private final IntFunction<Node.Origin> origins;
+    private final Map<String, Anchored> anchors = new HashMap<>();
+    private int nodes;
+
+    private YamlReader(String text, IntFunction<Node.Origin> origins) {
+        // JSON may be indented with tabs, which YAML forbids.
+        String yaml = (text.stripLeading().startsWith("{") ? text.replace('\t', ' ') : text).replace('\u00a0', ' ');
+        events = new Parse(LoadSettings.builder().build()).parseString(yaml).iterator();
+        this.origins = origins;
+    }
+
+    /** {@code origins} names the place of a line. */
+    static Node read(String text, IntFunction<Node.Origin> origins) {
+        try {
+            return new YamlReader(text, origins).document();
+        } catch (MarkedYamlEngineException e) {
+            String problem = String.valueOf(e.getProblem()).lines().findFirst().orElse("");
+            String fix = problem.contains("TAB") ? "indent with spaces" : "check the indentation, brackets and quotes";
+            throw new BadInput(origins.apply(line(e.getProblemMark())).where() + ": this is not valid YAML (" + problem
+                    + "); " + fix);
+        } catch (YamlEngineException e) {
+            throw new BadInput(origins.apply(1).where() + ": this is not valid YAML (" + e.getMessage() + ")");
+        }
+    }
+
+    private Node document() {
+        Node root = new Node.Absent(origins.apply(1));
+        while (events.hasNext()) {
+            Event event = events.next();
+            if (event instanceof NodeEvent) {
+                Node next = node(event, originOf(event), 0);
+                if (root instanceof Node.Absent) {
+                    root = next;
+                } else if (!(next instanceof Node.Absent)) {
+                    throw fault(
+                            next.origin(),
+                            "a second document starts here; keep one scenario in a file, and vary it with sweep");
+                }
+            }
+        }
+        return root;
+    }
+
+    private Node node(Event event, Node.Origin origin, int depth) {
+        int before = nodes++;
+        if (depth > MAX_DEPTH || nodes > MAX_NODES) {
+            throw fault(
+                    origin,
+                    "this is nested over " + MAX_DEPTH + " deep or has over a million values, which no scenario needs");
+        }
+        if (event instanceof AliasEvent alias) {
+            Anchored anchored = anchors.get(alias.getAlias().getValue());
+            if (anchored == null) {
+                throw fault(origin, "*" + alias.getAlias().getValue() + " refers to no anchor above it");
+            }
+            nodes += anchored.size;
+            return anchored.node;
+        }
+        Node node;
+        if (event instanceof ScalarEvent scalar) {
+            node = scalar.isPlain() && NULLS.contains(scalar.getValue())
+                    ? new Node.Absent(origin)
+                    : new Node.Text(origin, scalar.getValue().strip(), !scalar.isPlain());
+        } else {
+            node = event.getEventId() == Event.ID.SequenceStart ? items(origin, depth) : fields(origin, depth);
+        }
+        ((NodeEvent) event)
+                .getAnchor()
+                .ifPresent(anchor -> anchors.put(anchor.getValue(), new Anchored(node, nodes - before)));
+        return node;
+    }
+
+    private Node items(Node.Origin origin, int depth) {
+        List<Node> items = new ArrayList<>();
+        for (Event event = events.next(); event instanceof NodeEvent; event = events.next()) {
+            Node item = node(event, originOf(event), depth + 1);
+            Node joined = items.isEmpty() ? null : rejoin(items.get(items.size() - 1), item);
+            if (joined == null) {
+                items.add(item);
+            } else {
+                items.set(items.size() - 1, joined);
+            }
+        }
+        return new Node.Items(origin, items);
+    }
+
+    private Node fields(Node.Origin origin, int depth) {
+        Map<String, Node> fields = new LinkedHashMap<>();
+        Map<String, Node> merged = new LinkedHashMap<>();
+        String lastKey = "";
+        for (Event event = events.next(); event instanceof NodeEvent; event = events.next()) {
+            Node key = node(event, originOf(event), depth + 1);
+            Node value = node(events.next(), key.origin(), depth + 1);
+            Node joined = value instanceof Node.Absent ? rejoin(fields.get(lastKey), key) : null;
+            if (joined != null) {
+                fields.put(lastKey, joined);
+            } else if (key.brief().equals("<<") && value instanceof Node.Fields base) {
+                merged.putAll(base.fields());
+            } else {
+                lastKey = key.brief();
+                if (fields.put(lastKey, value) != null) {
+                    throw fault(key.origin(), "'" + lastKey + "' is given twice; remove one");
+                }
+            }
+        }
+        merged.forEach(fields::putIfAbsent);
+        return new Node.Fields(origin, fields);
+    }
+
+    /** Within brackets YAML cuts pareto(5ms, 2.2) in two at the comma. Nobody means that. */
+    private static @Nullable Node rejoin(@Nullable Node left, Node right) {
+        if (left instanceof Node.Text head
+                && !head.quoted()
+                && right instanceof Node.Text tail
+                && head.text().length() < Distributions.MAX_CHARS
+                && head.text()
+                                .chars()
+                                .map(c -> c == '(' ? 1 : c == ')' ? -1 : 0)
+                                .sum()
+                        > 0) {
+            return new Node.Text(head.origin(), head.text() + ", " + tail.text(), false);
+        }
+        return null;
+    }
+
+    private Node.Origin originOf(Event event) {
+        return origins.apply(line(event.getStartMark()));
+    }
+
+    private static int line(Optional<Mark> mark) {
+        return mark.map(Mark::getLine).orElse(0) + 1;
+    }
+
+    private static BadInput fault(Node.Origin origin, String what) {
+        return new BadInput(origin.where() + ": " + what);
+    }
+}

@@ -1,0 +1,22 @@
+package dev.hedgerow.core;
+
+import java.util.List;
+
+/**
+ * The one reply to a job.
+ *
+ * @param reason why the job did not complete; empty if it did
+ * @param answers a completed job's {@code need} answers, in the order they came
+ */
+public record Outcome(Status status, String reason, List<Answer> answers) {
+    /** What one copy returned. Workers are numbered from 1. */
+    public record Answer(int worker, Payload payload) {}
+
+    public Outcome {
+        answers = List.copyOf(answers);
+    }
+
+    public static Outcome unanswered(Status status, String reason) {
+        return new Outcome(status, reason, List.of());
+    }
+}

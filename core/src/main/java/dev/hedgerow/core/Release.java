@@ -1,0 +1,19 @@
+package dev.hedgerow.core;
+
+/**
+ * A worker's last word on a copy.
+ *
+ * @param waitNanos from reaching the worker until it first started, or left the queue
+ * @param heldNanos how long it held a slot, cancel delay included
+ * @param latenessNanos the part of that time that is due to timers firing late
+ */
+public record Release(boolean started, long waitNanos, long heldNanos, long latenessNanos) {
+    /** For a copy that was never queued. */
+    public static final Release UNSTARTED = new Release(false, 0, 0, 0);
+
+    public Release {
+        if (waitNanos < 0 || heldNanos < 0 || latenessNanos < 0) {
+            throw new IllegalArgumentException("a copy's times must not be negative");
+        }
+    }
+}

@@ -1,0 +1,38 @@
+package dev.hedgerow.core.policy;
+
+import dev.hedgerow.core.schedule.Board;
+import dev.hedgerow.core.schedule.Discipline;
+import dev.hedgerow.core.schedule.Policy;
+import dev.hedgerow.core.schedule.PolicySpec;
+import java.util.List;
+
+/**
+ * Copies wait in the workers' queues. A job goes to {@code copies} workers; once {@code keep} have started the others
+ * are cancelled; {@code need} answers complete it. This is the (n, r_f, r, k) system of Joshi, Soljanin and Wornell.
+ *
+ * @param copies where jobs have classes, the size of the largest; a job goes to all the workers of its own
+ * @param delays launch times of the second and later copies, or empty to launch all at once
+ */
+public record Fork(int copies, int keep, int need, Placement placement, List<Delay> delays, Discipline discipline)
+        implements PolicySpec {
+    public Fork {
+        delays = List.copyOf(delays);
+        if (need < 1 || keep < need || copies < keep) {
+            throw new IllegalArgumentException(
+                    "1 <= need <= keep <= copies must hold, but they are " + need + ", " + keep + " and " + copies);
+        }
+        if (!delays.isEmpty() && delays.size() != copies - 1) {
+            throw new IllegalArgumentException("there must be one delay for each copy after the first");
+        }
+    }
+
+    /** Copies placed at random and cancelled on completion. */
+    public Fork(int copies) {
+        this(copies, copies, 1, Placement.RANDOM, List.of(), Discipline.FIFO);
+    }
+
+    @Override
+    public Policy create(Board board) {
+        return new ForkPolicy(this, board);
+    }
+}

@@ -1,0 +1,79 @@
+package dev.hedgerow.core.policy;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.hedgerow.core.collect.Chain;
+import dev.hedgerow.core.schedule.Worker;
+import java.util.Comparator;
+import java.util.Map;
+import java.util.NavigableMap;
+import java.util.TreeMap;
+import org.jspecify.annotations.Nullable;
+
+/** The workers that have a free slot, in the order they choose: fewest copies per slot, longest idle, lowest number. */
+final class FreeSlots {
+    private static final Comparator<Seat> LONGEST_IDLE =
+            Comparator.<Seat>comparingLong(seat -> seat.sinceNanos).thenComparingInt(seat -> seat.worker.number());
+
+    private final int slotLimit;
+    private final NavigableMap<Double, Chain<Seat>> tiers = new TreeMap<>();
+    private final PerWorker<Seat> seats = new PerWorker<>(Seat::new);
+
+    /** Uses at most {@code slotLimit} of each worker's slots. */
+    FreeSlots(int slotLimit) {
+        this.slotLimit = slotLimit;
+    }
+
+    boolean isEmpty() {
+        return tiers.isEmpty();
+    }
+
+    boolean contains(Worker worker) {
+        return worker.isReady() && worker.copyCount() < Math.min(worker.slots(), slotLimit);
+    }
+
+    @Nullable
+    Worker first() {
+        return firstOf(tiers.firstEntry());
+    }
+
+    @Nullable
+    Worker after(Worker worker) {
+        Seat seat = seats.of(worker);
+        Seat next = seat.next();
+        return next != null ? next.worker : firstOf(tiers.higherEntry(seat.copiesPerSlot));
+    }
+
+    void update(Worker worker, long nowNanos) {
+        Seat seat = seats.of(worker);
+        seat.unlink();
+        if (seat.tier != null && seat.tier.isEmpty()) {
+            tiers.remove(seat.copiesPerSlot);
+        }
+        seat.tier = null;
+        if (contains(worker)) {
+            seat.sinceNanos = nowNanos;
+            seat.copiesPerSlot = worker.copiesPerSlot();
+            seat.tier = tiers.computeIfAbsent(seat.copiesPerSlot, key -> new Chain<>());
+            seat.tier.addInOrder(seat, LONGEST_IDLE);
+        }
+    }
+
+    private static @Nullable Worker firstOf(Map.@Nullable Entry<Double, Chain<Seat>> tier) {
+        return tier == null ? null : requireNonNull(tier.getValue().first()).worker;
+    }
+
+    private static final class Seat extends Chain.Link<Seat> {
+        final Worker worker;
+
+        @Nullable
+        Chain<Seat> tier;
+
+        double copiesPerSlot;
+        long sinceNanos;
+
+        Seat(Worker worker) {
+            this.worker = worker;
+        }
+    }
+}

@@ -1,0 +1,139 @@
+package dev.hedgerow.core.policy;
+
+import dev.hedgerow.core.collect.Chain;
+import dev.hedgerow.core.schedule.Board;
+import dev.hedgerow.core.schedule.Job;
+import dev.hedgerow.core.schedule.Policy;
+import dev.hedgerow.core.schedule.PolicySpec;
+import dev.hedgerow.core.schedule.Worker;
+import java.util.Comparator;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Each job runs on one whole group of workers, and waits until one is free. With a single group this is full
+ * replication. A job that may not be replicated needs only one free worker.
+ *
+ * @param groups worker numbers, each in exactly one group
+ */
+public record Upfront(List<List<Integer>> groups) implements PolicySpec {
+    public Upfront {
+        groups = groups.stream().map(List::copyOf).toList();
+    }
+
+    /** Groups of neighbours. */
+    public static Upfront equalGroups(int workers, int copies) {
+        return new Upfront(IntStream.range(0, workers / copies)
+                .mapToObj(group -> IntStream.rangeClosed(group * copies + 1, (group + 1) * copies)
+                        .boxed()
+                        .toList())
+                .toList());
+    }
+
+    @Override
+    public Policy create(Board board) {
+        return new Rule(board, groups);
+    }
+
+    /** Counts only its ready members, so a group that has lost one goes on with the rest. */
+    private static final class Group extends Chain.Link<Group> {
+        static final Comparator<Group> LONGEST_IDLE = Comparator.<Group>comparingLong(group -> group.sinceNanos)
+                .thenComparingInt(group -> group.workers.get(0).number());
+
+        final List<Worker> workers;
+        int ready;
+        int free;
+        long sinceNanos;
+
+        Group(List<Worker> workers) {
+            this.workers = workers;
+        }
+    }
+
+    /** What a worker last added to its group's counts. */
+    private static final class Member {
+        @Nullable
+        Group group;
+
+        int ready;
+        int free;
+    }
+
+    private static final class Rule implements Policy {
+        private final Board board;
+        private final FreeSlots freeWorkers = new FreeSlots(1);
+        private final Chain<Group> freeGroups = new Chain<>();
+        private final PerWorker<Member> members = new PerWorker<>(worker -> new Member());
+
+        Rule(Board board, List<List<Integer>> groups) {
+            this.board = board;
+            for (List<Integer> numbers : groups) {
+                Group group =
+                        new Group(numbers.stream().map(board.fleet()::worker).toList());
+                group.workers.forEach(worker -> members.of(worker).group = group);
+            }
+        }
+
+        @Override
+        public void decide() {
+            Job job = board.waiting().first();
+            while (job != null && !freeWorkers.isEmpty()) {
+                Job next = job.next();
+                boolean replicate = job.isReplicable() && board.hasBudget();
+                boolean launched = replicate ? launchOnGroup(job) : launchAlone(job);
+                // Only a job that some workers have already failed lets later ones pass.
+                if (!launched && job.launchedCopies() == 0) {
+                    return;
+                }
+                job = next;
+            }
+        }
+
+        @Override
+        public void workerChanged(Worker worker) {
+            freeWorkers.update(worker, board.nowNanos());
+            Member member = members.of(worker);
+            Group group = member.group;
+            if (group == null) {
+                return;
+            }
+            int ready = worker.isReady() ? 1 : 0;
+            int free = freeWorkers.contains(worker) ? 1 : 0;
+            group.ready += ready - member.ready;
+            group.free += free - member.free;
+            member.ready = ready;
+            member.free = free;
+            if (group.free == 0 || group.free < group.ready) {
+                group.unlink();
+            } else if (!freeGroups.contains(group)) {
+                group.sinceNanos = board.nowNanos();
+                freeGroups.addInOrder(group, Group.LONGEST_IDLE);
+            }
+        }
+
+        private boolean launchOnGroup(Job job) {
+            for (Group group = freeGroups.first(); group != null; group = group.next()) {
+                for (Worker worker : group.workers) {
+                    if (job.accepts(worker) && board.mayLaunch(job)) {
+                        board.launch(job, worker);
+                    }
+                }
+                if (job.liveCopies() > 0) {
+                    return true;
+                }
+            }
+            return false;
+        }
+
+        private boolean launchAlone(Job job) {
+            for (Worker worker = freeWorkers.first(); worker != null; worker = freeWorkers.after(worker)) {
+                if (job.accepts(worker)) {
+                    board.launch(job, worker);
+                    return true;
+                }
+            }
+            return false;
+        }
+    }
+}

@@ -1,0 +1,17 @@
+package dev.hedgerow.core.queue;
+
+/** How many copies a worker takes at once, and how many of those really run at once. */
+public record Slots(int count, int cores) {
+    public static final int MAX_COUNT = 100_000;
+
+    public Slots {
+        if (cores < 1 || cores > count || count > MAX_COUNT) {
+            throw new IllegalArgumentException(
+                    "a worker needs 1 to " + MAX_COUNT + " slots, and no more cores than slots");
+        }
+    }
+
+    public Slots(int count) {
+        this(count, count);
+    }
+}

@@ -1,0 +1,26 @@
+package dev.hedgerow.core.result;
+
+import dev.hedgerow.core.Release;
+import dev.hedgerow.core.draw.DrawKey;
+import dev.hedgerow.core.schedule.Copy;
+import dev.hedgerow.core.schedule.Listener;
+import java.util.function.Consumer;
+
+/** One released copy, as {@code copies.csv} keeps it. Immutable, so it can leave the scheduler's thread. */
+public record CopyRecord(DrawKey job, int number, int worker, long launchNanos, Release release, Copy.Fate fate) {
+    /** A listener that passes on a record of each copy as it is released. */
+    public static Listener listener(Consumer<CopyRecord> sink) {
+        return new Listener() {
+            @Override
+            public void copyReleased(Copy copy, Release release) {
+                sink.accept(new CopyRecord(
+                        copy.job().request().key(),
+                        copy.number(),
+                        copy.worker().number(),
+                        copy.launchNanos(),
+                        release,
+                        copy.fate()));
+            }
+        };
+    }
+}

@@ -1,0 +1,69 @@
+package dev.hedgerow.core.result;
+
+import java.util.List;
+import java.util.Optional;
+import java.util.function.DoubleFunction;
+import org.HdrHistogram.Histogram;
+
+/** Latencies from zero up, to three significant digits, with an exact mean and maximum. */
+public final class Latencies {
+    private final Histogram histogram = newHistogram();
+    private final BatchMeans means = new BatchMeans();
+    private long maxNanos;
+
+    /** It grows as needed, so no value is out of range. */
+    public static Histogram newHistogram() {
+        return new Histogram(3);
+    }
+
+    public void add(long nanos) {
+        histogram.recordValue(nanos);
+        means.add((double) nanos);
+        maxNanos = Math.max(maxNanos, nanos);
+    }
+
+    public boolean isEmpty() {
+        return means.count() == 0;
+    }
+
+    /** Pools the repeats that have any latency. Percentiles come from the merged histogram, never from an average. */
+    public static Optional<Summary.Latency> summarise(List<Latencies> all) {
+        List<Latencies> repeats =
+                all.stream().filter(repeat -> !repeat.isEmpty()).toList();
+        if (repeats.isEmpty()) {
+            return Optional.empty();
+        }
+        Latencies pooled = new Latencies();
+        for (Latencies repeat : repeats) {
+            pooled.histogram.add(repeat.histogram);
+            pooled.maxNanos = Math.max(pooled.maxNanos, repeat.maxNanos);
+        }
+        DoubleFunction<Estimate> percentile = rank -> Estimate.overRepeats(
+                pooled.percentileNanos(rank),
+                repeats.stream()
+                        .mapToDouble(repeat -> repeat.percentileNanos(rank))
+                        .toArray());
+        Estimate mean = repeats.size() == 1
+                ? repeats.get(0).means.estimate()
+                : Estimate.overRepeats(
+                        repeats.stream()
+                                        .mapToDouble(repeat -> repeat.means.total())
+                                        .sum()
+                                / pooled.histogram.getTotalCount(),
+                        repeats.stream()
+                                .mapToDouble(repeat -> repeat.means.total() / repeat.means.count())
+                                .toArray());
+        return Optional.of(new Summary.Latency(
+                mean,
+                percentile.apply(50),
+                percentile.apply(90),
+                percentile.apply(99),
+                percentile.apply(99.9),
+                pooled.maxNanos));
+    }
+
+    /** The histogram gives the top of a bucket, which may lie above every value in it. */
+    private double percentileNanos(double rank) {
+        return (double) Math.min(histogram.getValueAtPercentile(rank), maxNanos);
+    }
+}

@@ -1,0 +1,156 @@
+package dev.hedgerow.core.result;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.hedgerow.core.Nanos;
+import dev.hedgerow.core.Status;
+import dev.hedgerow.core.draw.DrawKey;
+import dev.hedgerow.core.schedule.Cohorts;
+import dev.hedgerow.core.schedule.JobClass;
+import java.util.EnumMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalDouble;
+import java.util.function.Consumer;
+import java.util.function.Function;
+
+/** Accumulates the measured jobs of one run: all of them, and each class and rollout group by itself. */
+public final class Tally {
+    private final Cohorts cohorts;
+    private final boolean saturated;
+    private final Part all = new Part();
+    private final Map<String, Part> classes = new LinkedHashMap<>();
+    private final Map<String, Part> rollout = new LinkedHashMap<>();
+    /** Between successive answers under a backlog. Their mean is the inverse of the capacity. */
+    private final BatchMeans gaps = new BatchMeans();
+
+    private long fromNanos;
+    private long untilNanos;
+    private boolean hasCost;
+
+    /** Under a backlog latency says only how long the backlog is, so a saturated tally keeps none. */
+    public Tally(Cohorts cohorts, boolean saturated) {
+        this.cohorts = cohorts;
+        this.saturated = saturated;
+        cohorts.classes().forEach(jobClass -> classes.put(jobClass.name(), new Part()));
+        if (cohorts.hasControlGroup()) {
+            rollout.put(groupName(false), new Part());
+            rollout.put(groupName(true), new Part());
+        }
+    }
+
+    public static String groupName(boolean control) {
+        return control ? "control" : "policy";
+    }
+
+    public void record(JobRecord job, long measuredFromNanos) {
+        fromNanos = measuredFromNanos;
+        if (job.status() == Status.COMPLETED) {
+            if (saturated) {
+                gaps.add((double) (job.endNanos() - Math.max(fromNanos, untilNanos)));
+            }
+            untilNanos = Math.max(untilNanos, job.endNanos());
+        }
+        forPartsOf(job.key(), part -> {
+            part.jobs.add(job.status());
+            if (job.hasLatency() && !saturated) {
+                part.latencies.add(job.latencyNanos());
+            }
+        });
+    }
+
+    /** Adds slot time that a measured job used. */
+    public void charge(DrawKey job, long costNanos) {
+        hasCost = true;
+        forPartsOf(job, part -> part.costNanos += (double) costNanos);
+    }
+
+    /** Pools the repeats of one point. */
+    public static Summary summarise(List<Tally> repeats) {
+        Tally first = repeats.get(0);
+        Summary whole = summarise(repeats, tally -> tally.all);
+        return new Summary(
+                whole.jobs(),
+                repeats.size() == 1 && first.saturated
+                        ? whole.throughputPerSecond().map(first::withGapInterval)
+                        : whole.throughputPerSecond(),
+                whole.latency(),
+                whole.meanCostNanos(),
+                summariseEach(repeats, tally -> tally.classes),
+                summariseEach(repeats, tally -> tally.rollout));
+    }
+
+    private static Map<String, Summary> summariseEach(List<Tally> repeats, Function<Tally, Map<String, Part>> parts) {
+        Map<String, Summary> summaries = new LinkedHashMap<>();
+        for (String name : parts.apply(repeats.get(0)).keySet()) {
+            summaries.put(
+                    name,
+                    summarise(
+                            repeats, tally -> requireNonNull(parts.apply(tally).get(name))));
+        }
+        return summaries;
+    }
+
+    private static Summary summarise(List<Tally> repeats, Function<Tally, Part> part) {
+        List<Part> parts = repeats.stream().map(part).toList();
+        Map<Status, Long> jobs = new EnumMap<>(Status.class);
+        for (Status status : Status.values()) {
+            jobs.put(
+                    status,
+                    parts.stream().mapToLong(each -> each.jobs.of(status)).sum());
+        }
+        long offered = jobs.values().stream().mapToLong(Long::longValue).sum();
+        double seconds = repeats.stream().mapToDouble(Tally::seconds).sum();
+        double[] rates = repeats.stream()
+                .filter(tally -> tally.seconds() > 0)
+                .mapToDouble(tally -> part.apply(tally).jobs.of(Status.COMPLETED) / tally.seconds())
+                .toArray();
+        return new Summary(
+                jobs,
+                seconds > 0
+                        ? Optional.of(Estimate.overRepeats(jobs.getOrDefault(Status.COMPLETED, 0L) / seconds, rates))
+                        : Optional.empty(),
+                Latencies.summarise(parts.stream().map(each -> each.latencies).toList()),
+                offered > 0 && repeats.stream().allMatch(tally -> tally.hasCost)
+                        ? OptionalDouble.of(parts.stream()
+                                        .mapToDouble(each -> each.costNanos)
+                                        .sum()
+                                / offered)
+                        : OptionalDouble.empty(),
+                Map.of(),
+                Map.of());
+    }
+
+    private Estimate withGapInterval(Estimate throughput) {
+        Estimate gap = gaps.estimate();
+        return new Estimate(
+                throughput.value(),
+                gap.ci95().stream()
+                        .map(ci -> throughput.value() * ci / gap.value())
+                        .findAny());
+    }
+
+    /** From the end of the warm-up to the last answer. */
+    private double seconds() {
+        return (double) Math.max(0, untilNanos - fromNanos) / Nanos.PER_SECOND;
+    }
+
+    private void forPartsOf(DrawKey job, Consumer<Part> action) {
+        action.accept(all);
+        JobClass jobClass = cohorts.classOf(job);
+        if (jobClass != null) {
+            action.accept(requireNonNull(classes.get(jobClass.name())));
+        }
+        if (cohorts.hasControlGroup()) {
+            action.accept(requireNonNull(rollout.get(groupName(cohorts.isControl(job)))));
+        }
+    }
+
+    private static final class Part {
+        final Counts<Status> jobs = new Counts<>(Status.class);
+        final Latencies latencies = new Latencies();
+        double costNanos;
+    }
+}

@@ -1,0 +1,124 @@
+package dev.hedgerow.core.schedule;
+
+import dev.hedgerow.core.collect.Chain;
+import dev.hedgerow.core.collect.Deadlines;
+
+/** What a policy sees and what it can do. The rules that hold under every policy are kept here. */
+public final class Board {
+    private final SchedulerSettings settings;
+    private final Effects effects;
+    private final Listener listener;
+    private final Budget budget;
+    private final Fleet fleet = new Fleet();
+    private final Chain<Job> waiting = new Chain<>();
+    final Deadlines<Job> alarms = new Deadlines<>();
+    final Policy policy;
+    long nowNanos;
+    private long nextCopyId;
+
+    Board(SchedulerSettings settings, Effects effects, Listener listener) {
+        this.settings = settings;
+        this.effects = effects;
+        this.listener = listener;
+        budget = new Budget(settings.budget());
+        policy = settings.policy().create(this);
+    }
+
+    public long nowNanos() {
+        return nowNanos;
+    }
+
+    public Cancellation cancellation() {
+        return settings.cancellation();
+    }
+
+    public Fleet fleet() {
+        return fleet;
+    }
+
+    /**
+     * The jobs that lack copies, oldest first: new ones, and those that lost theirs. A job leaves once it has them. A
+     * policy may keep a job in a chain of its own, which the job leaves when it is settled or must wait again.
+     */
+    public Chain<Job> waiting() {
+        return waiting;
+    }
+
+    /** Whether the budget has room for a copy that its job does not need. */
+    public boolean hasBudget() {
+        return budget.allowsCopy();
+    }
+
+    /** Whether the job lacks a copy, or may have an extra one. */
+    public boolean mayLaunch(Job job) {
+        return job.missingCopies() > 0 || (job.isReplicable() && hasBudget());
+    }
+
+    public void launch(Job job, Worker worker) {
+        launch(job, worker, job.launched + 1, 0);
+    }
+
+    public void launch(Job job, Worker worker, int copyNumber, int level) {
+        if (job.isSettled() || !mayLaunch(job) || !job.accepts(worker)) {
+            throw new IllegalStateException(
+                    "the policy launched a copy that is not allowed on worker " + worker.number());
+        }
+        if (job.launched == 0) {
+            budget.earn();
+        } else if (job.missingCopies() <= 0) {
+            budget.spend();
+        }
+        Copy copy = new Copy(nextCopyId++, job, worker, copyNumber, level, nowNanos);
+        job.add(copy);
+        if (waiting.contains(job) && job.missingCopies() <= 0) {
+            job.unlink();
+        }
+        worker.copies.add(copy);
+        policy.workerChanged(worker);
+        listener.copyLaunched(copy);
+        effects.launch(copy);
+        updateHolds(job);
+    }
+
+    /** Takes a live copy out of the race. Its answer still counts if the cancel comes too late. */
+    public void cancel(Copy copy) {
+        end(copy, Copy.Fate.CANCELLED);
+        Cancellation cancellation = settings.cancellation();
+        if (cancellation.reach().stops(copy.started)) {
+            effects.cancel(copy, cancellation.reach(), cancellation.delayNanos());
+        }
+    }
+
+    /** Sets the job's one alarm. {@link Nanos#NEVER} clears it. */
+    public void setAlarm(Job job, long atNanos, int tag) {
+        if (job.alarm == null) {
+            job.alarm = new Deadlines.Entry<>(job);
+        }
+        job.alarmTag = tag;
+        alarms.set(job.alarm, atNanos);
+    }
+
+    void end(Copy copy, Copy.Fate fate) {
+        boolean wasLive = copy.isLive();
+        copy.fate = fate;
+        if (wasLive) {
+            copy.job().live--;
+            policy.copyEnded(copy);
+        }
+    }
+
+    /** Where all pay Δ, a worker must know beforehand that its copy has a rival: it cannot wait to hear who won. */
+    void updateHolds(Job job) {
+        Cancellation cancellation = settings.cancellation();
+        if (cancellation.paidBy() == Cancellation.PaidBy.LOSERS) {
+            return;
+        }
+        long holdNanos = job.live > 1 ? cancellation.delayNanos() : 0;
+        for (Copy copy = job.firstCopy(); copy != null; copy = copy.sibling) {
+            if (copy.isLive() && copy.holdNanos != holdNanos) {
+                copy.holdNanos = holdNanos;
+                effects.hold(copy, holdNanos);
+            }
+        }
+    }
+}

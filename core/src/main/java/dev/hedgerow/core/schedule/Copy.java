@@ -1,0 +1,106 @@
+package dev.hedgerow.core.schedule;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.hedgerow.core.collect.Chain;
+import org.jspecify.annotations.Nullable;
+
+/** One attempt at a job on one worker. */
+public final class Copy extends Chain.Link<Copy> {
+    /** How a copy ends. It is final once the copy is released. */
+    public enum Fate {
+        /** Its answer counted towards the job's {@code need}. */
+        WON,
+        /** It finished, but the job had been settled. */
+        LOST,
+        CANCELLED,
+        /** It returned an error, was turned away, or was on a worker that left. */
+        FAILED
+    }
+
+    private final long id;
+    private final Job job;
+    private final Worker worker;
+    private final int number;
+    private final int level;
+    private final long launchNanos;
+
+    /** The job's next copy, in order of launch. */
+    @Nullable
+    Copy sibling;
+
+    @Nullable
+    Fate fate;
+
+    boolean started;
+    boolean released;
+    boolean neverWritten;
+    /** The worker has answered or failed this job, so asking it again is pointless. */
+    boolean spentWorker;
+
+    long holdNanos;
+    private @Nullable Object attachment;
+
+    Copy(long id, Job job, Worker worker, int number, int level, long launchNanos) {
+        this.id = id;
+        this.job = job;
+        this.worker = worker;
+        this.number = number;
+        this.level = level;
+        this.launchNanos = launchNanos;
+    }
+
+    /** Unique within its scheduler. */
+    public long id() {
+        return id;
+    }
+
+    public Job job() {
+        return job;
+    }
+
+    public Worker worker() {
+        return worker;
+    }
+
+    /** Selects the copy's service time. It counts from 1; copies that must draw alike share a number. */
+    public int number() {
+        return number;
+    }
+
+    public int level() {
+        return level;
+    }
+
+    public long launchNanos() {
+        return launchNanos;
+    }
+
+    public boolean hasStarted() {
+        return started;
+    }
+
+    /** Whether it still races: it has not answered, failed or been cancelled. */
+    public boolean isLive() {
+        return fate == null;
+    }
+
+    /** Only once it is no longer live. */
+    public Fate fate() {
+        return requireNonNull(fate);
+    }
+
+    /** The copy of the same job that was launched next. */
+    public @Nullable Copy sibling() {
+        return sibling;
+    }
+
+    /** Keeps one object for the driver, which saves it a look-up on every cancel. */
+    public void attach(Object value) {
+        attachment = value;
+    }
+
+    public <T> T attachment(Class<T> type) {
+        return type.cast(requireNonNull(attachment));
+    }
+}

@@ -1,0 +1,161 @@
+package dev.hedgerow.core.schedule;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.hedgerow.core.JobRequest;
+import dev.hedgerow.core.Outcome;
+import dev.hedgerow.core.Status;
+import dev.hedgerow.core.collect.Chain;
+import dev.hedgerow.core.collect.Deadlines;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** One request, from its arrival until its last copy is released. Its link holds it in whichever queue it waits in. */
+public final class Job extends Chain.Link<Job> {
+    public static final Comparator<Job> BY_ARRIVAL = (a, b) -> Long.compare(a.order, b.order);
+
+    private final long order;
+    private final JobRequest request;
+    private final Object origin;
+    private final @Nullable JobClass jobClass;
+    private final boolean replicable;
+    private final int need;
+    private final long arrivalNanos;
+
+    private @Nullable Copy firstCopy;
+    private @Nullable Copy lastCopy;
+    private @Nullable List<Outcome.Answer> answers;
+    int launched;
+    int live;
+    int unreleased;
+    int relaunches;
+    long costNanos;
+
+    @Nullable
+    Status status;
+
+    String reason = "";
+    long settledNanos;
+    Deadlines.@Nullable Entry<Job> timeout;
+    Deadlines.@Nullable Entry<Job> alarm;
+    int alarmTag;
+
+    Job(long order, JobRequest request, Object origin, Cohorts cohorts, int need, long arrivalNanos) {
+        this.order = order;
+        this.request = request;
+        this.origin = origin;
+        this.jobClass = cohorts.classOf(request.key());
+        this.replicable = request.repeatable() && !cohorts.isControl(request.key());
+        this.need = need;
+        this.arrivalNanos = arrivalNanos;
+    }
+
+    public JobRequest request() {
+        return request;
+    }
+
+    /** What the driver passed to {@link Scheduler#submit}. */
+    public <T> T origin(Class<T> type) {
+        return type.cast(origin);
+    }
+
+    public @Nullable JobClass jobClass() {
+        return jobClass;
+    }
+
+    /** Whether it may have more copies than it needs. */
+    public boolean isReplicable() {
+        return replicable;
+    }
+
+    public long arrivalNanos() {
+        return arrivalNanos;
+    }
+
+    /** The rest follow by {@link Copy#sibling}. */
+    public @Nullable Copy firstCopy() {
+        return firstCopy;
+    }
+
+    public int launchedCopies() {
+        return launched;
+    }
+
+    public int liveCopies() {
+        return live;
+    }
+
+    /** How many more copies it takes before the job can complete. Negative when it has some to spare. */
+    public int missingCopies() {
+        return missingAnswers() - live;
+    }
+
+    /** Whether a copy may go there: two never share a worker, and none goes back to one that answered or failed. */
+    public boolean accepts(Worker worker) {
+        for (Copy copy = firstCopy; copy != null; copy = copy.sibling) {
+            if (copy.worker() == worker && (!copy.released || copy.spentWorker)) {
+                return false;
+            }
+        }
+        return worker.isReady();
+    }
+
+    public boolean isSettled() {
+        return status != null;
+    }
+
+    /** Only once it is settled. */
+    public Status status() {
+        return requireNonNull(status);
+    }
+
+    /** Only once it is settled. */
+    public Outcome outcome() {
+        return status() == Status.COMPLETED
+                ? new Outcome(status(), "", requireNonNull(answers))
+                : Outcome.unanswered(status(), reason);
+    }
+
+    public long settledNanos() {
+        return settledNanos;
+    }
+
+    /** The slot time of the copies released so far. */
+    public long costNanos() {
+        return costNanos;
+    }
+
+    int missingAnswers() {
+        return answers == null ? need : need - answers.size();
+    }
+
+    boolean hasSpent(Worker worker) {
+        for (Copy copy = firstCopy; copy != null; copy = copy.sibling) {
+            if (copy.worker() == worker && copy.spentWorker) {
+                return true;
+            }
+        }
+        return false;
+    }
+
+    void add(Copy copy) {
+        if (lastCopy == null) {
+            firstCopy = copy;
+        } else {
+            lastCopy.sibling = copy;
+        }
+        lastCopy = copy;
+        launched++;
+        live++;
+        unreleased++;
+    }
+
+    void add(Outcome.Answer answer) {
+        if (answers == null) {
+            answers = new ArrayList<>(need);
+        }
+        answers.add(answer);
+    }
+}

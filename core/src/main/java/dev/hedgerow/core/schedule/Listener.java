@@ -1,0 +1,46 @@
+package dev.hedgerow.core.schedule;
+
+import dev.hedgerow.core.Release;
+
+/** Watches a scheduler, for meters, logs and files. */
+public interface Listener {
+    Listener NONE = new Listener() {};
+
+    default void copyLaunched(Copy copy) {}
+
+    default void copyReleased(Copy copy, Release release) {}
+
+    default void jobSettled(Job job) {}
+
+    /** The job is settled and its last copy released, so its cost is final. */
+    default void jobRetired(Job job) {}
+
+    default Listener andThen(Listener second) {
+        Listener first = this;
+        return new Listener() {
+            @Override
+            public void copyLaunched(Copy copy) {
+                first.copyLaunched(copy);
+                second.copyLaunched(copy);
+            }
+
+            @Override
+            public void copyReleased(Copy copy, Release release) {
+                first.copyReleased(copy, release);
+                second.copyReleased(copy, release);
+            }
+
+            @Override
+            public void jobSettled(Job job) {
+                first.jobSettled(job);
+                second.jobSettled(job);
+            }
+
+            @Override
+            public void jobRetired(Job job) {
+                first.jobRetired(job);
+                second.jobRetired(job);
+            }
+        };
+    }
+}

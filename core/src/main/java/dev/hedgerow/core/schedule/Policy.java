@@ -1,0 +1,30 @@
+package dev.hedgerow.core.schedule;
+
+import dev.hedgerow.core.Nanos;
+
+/**
+ * Decides where and when copies are launched and cancelled, by acting on a {@link Board}. It launches only in {@link
+ * #decide} and {@link #alarm}; the other methods keep it informed.
+ */
+public interface Policy {
+    /** Deals with the jobs that wait and the slots that are free. */
+    void decide();
+
+    /** The worker became ready or ceased to be, or its slots or copies changed in number. */
+    default void workerChanged(Worker worker) {}
+
+    default void copyStarted(Copy copy) {}
+
+    /** The copy no longer races: it answered, failed or was cancelled. Called once for each copy. */
+    default void copyEnded(Copy copy) {}
+
+    default void copyReleased(Copy copy) {}
+
+    /** The time given to {@link Board#setAlarm} has come, and the job is still open. */
+    default void alarm(Job job, int tag) {}
+
+    /** When {@link #decide} must be called even if nothing else happens. */
+    default long nextDeadlineNanos() {
+        return Nanos.NEVER;
+    }
+}

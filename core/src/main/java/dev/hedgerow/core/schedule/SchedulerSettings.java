@@ -1,0 +1,22 @@
+package dev.hedgerow.core.schedule;
+
+import java.util.OptionalInt;
+
+/**
+ * Everything that shapes a scheduler.
+ *
+ * @param budget the most copies beyond {@code need}, per recent job; {@link #NO_BUDGET} for any number
+ * @param queueLimit the most jobs that may be admitted and unanswered at once
+ */
+public record SchedulerSettings(
+        PolicySpec policy, Cancellation cancellation, Cohorts cohorts, double budget, OptionalInt queueLimit) {
+    public static final double NO_BUDGET = Double.POSITIVE_INFINITY;
+
+    public SchedulerSettings(PolicySpec policy, Cancellation cancellation) {
+        this(policy, cancellation, Cohorts.NONE, NO_BUDGET, OptionalInt.empty());
+    }
+
+    public SchedulerSettings withQueueLimit(OptionalInt limit) {
+        return new SchedulerSettings(policy, cancellation, cohorts, budget, limit);
+    }
+}

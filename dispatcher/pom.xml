@@ -1,0 +1,26 @@
+<?xml version="1.0" encoding="UTF-8"?>
+<project xmlns="http://maven.apache.org/POM/4.0.0" xmlns:xsi="http://www.w3.org/2001/XMLSchema-instance"
+         xsi:schemaLocation="http://maven.apache.org/POM/4.0.0 https://maven.apache.org/xsd/maven-4.0.0.xsd">
+  <modelVersion>4.0.0</modelVersion>
+
+  <parent>
+    <groupId>dev.hedgerow</groupId>
+    <artifactId>hedgerow</artifactId>
+    <version>0.1.0</version>
+  </parent>
+
+  <artifactId>hedgerow-dispatcher</artifactId>
+  <description>The front door, the links to workers and their meters.</description>
+
+  <dependencies>
+    <dependency>
+      <groupId>dev.hedgerow</groupId>
+      <artifactId>hedgerow-wire</artifactId>
+      <version>${project.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>io.micrometer</groupId>
+      <artifactId>micrometer-core</artifactId>
+    </dependency>
+  </dependencies>
+</project>

@@ -1,0 +1,97 @@
+package dev.hedgerow.dispatcher;
+
+import dev.hedgerow.core.Outcome;
+import dev.hedgerow.core.Status;
+import dev.hedgerow.core.schedule.Job;
+import dev.hedgerow.wire.Connection;
+import dev.hedgerow.wire.Frame;
+import java.lang.System.Logger.Level;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+
+/** One client's connection, and its open jobs. */
+final class ClientSession extends Connection {
+    private static final System.Logger LOG = System.getLogger(ClientSession.class.getName());
+    /** An answer's worker number and length. */
+    private static final int ANSWER_HEADER_BYTES = 8;
+
+    private static final int MAX_ANSWERS_BYTES = MAX_DISPATCHER_FRAME_BYTES - 1024;
+
+    private final Dispatcher dispatcher;
+    private final Map<Long, Job> jobs = new HashMap<>();
+    private boolean greeted;
+
+    /** Where a job's reply goes. */
+    record Origin(ClientSession session, long jobId) {
+        void reply(Outcome outcome) {
+            session.jobs.remove(jobId);
+            if (session.isActive()) {
+                session.send(new Frame.Reply(jobId, withinOneFrame(outcome)));
+            }
+        }
+    }
+
+    ClientSession(Dispatcher dispatcher) {
+        super(Frame.Role.CLIENT);
+        this.dispatcher = dispatcher;
+    }
+
+    @Override
+    protected Frame.Hello hello() {
+        return new Frame.Hello(Frame.Role.DISPATCHER);
+    }
+
+    @Override
+    protected void opened(Frame.Hello theirs) {
+        greeted = true;
+    }
+
+    @Override
+    protected void received(Frame frame) {
+        if (frame instanceof Frame.Submit submit) {
+            submit(submit);
+        } else if (frame instanceof Frame.Abort abort) {
+            Job job = jobs.get(abort.jobId());
+            if (job != null) {
+                dispatcher.abort(job);
+            }
+        }
+    }
+
+    @Override
+    protected void writabilityChanged(boolean writable) {
+        pauseReading(!writable);
+    }
+
+    @Override
+    protected void closed(String reason) {
+        if (!greeted) {
+            LOG.log(Level.WARNING, () -> "turned away " + peerAddress() + ": " + reason);
+        }
+        List.copyOf(jobs.values()).forEach(dispatcher::abort);
+    }
+
+    private void submit(Frame.Submit submit) {
+        if (jobs.containsKey(submit.jobId())) {
+            close("it used job id " + submit.jobId() + " twice at once");
+            return;
+        }
+        Job job = dispatcher.submit(submit.request(), new Origin(this, submit.jobId()));
+        if (!job.isSettled()) {
+            jobs.put(submit.jobId(), job);
+        }
+    }
+
+    /** A frame over the limit would cost the client its connection, and all its other jobs with it. */
+    private static Outcome withinOneFrame(Outcome outcome) {
+        long bytes = 0;
+        for (Outcome.Answer answer : outcome.answers()) {
+            bytes += ANSWER_HEADER_BYTES + answer.payload().length();
+        }
+        return bytes <= MAX_ANSWERS_BYTES
+                ? outcome
+                : Outcome.unanswered(
+                        Status.FAILED, "the answers take " + bytes + " bytes; the limit is " + MAX_ANSWERS_BYTES);
+    }
+}

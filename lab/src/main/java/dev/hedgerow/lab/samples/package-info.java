@@ -1,0 +1,5 @@
+/** Readers of latency files. */
+@NullMarked
+package dev.hedgerow.lab.samples;
+
+import org.jspecify.annotations.NullMarked;

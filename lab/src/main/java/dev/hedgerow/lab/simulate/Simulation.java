@@ -1,0 +1,171 @@
+package dev.hedgerow.lab.simulate;
+
+import dev.hedgerow.core.JobRequest;
+import dev.hedgerow.core.Nanos;
+import dev.hedgerow.core.Status;
+import dev.hedgerow.core.load.Load;
+import dev.hedgerow.core.load.Traffic;
+import dev.hedgerow.core.policy.Fork;
+import dev.hedgerow.core.result.JobRecord;
+import dev.hedgerow.core.result.Tally;
+import dev.hedgerow.core.schedule.Job;
+import dev.hedgerow.core.schedule.Listener;
+import java.util.OptionalDouble;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
+
+/** One run of one load through a {@link Cluster}. Its memory is that of the jobs in the system at one time. */
+public final class Simulation {
+    private static final int LEAST_BACKLOG = 10_000;
+    private static final int MOST_BACKLOG = 1_000_000;
+    /** With b jobs for each slot, random placement leaves a slot idle about 1/b of the time. */
+    private static final int BACKLOG_PER_SLOT = 200;
+
+    private static final int LEAST_GIVE_UP = 100_000;
+    private static final int JOBS_PER_PROGRESS = 4096;
+
+    /**
+     * What a run showed.
+     *
+     * @param gaveUp whether it was cut short because jobs piled up
+     * @param jobsMidway the jobs in the system when half of the measured ones had been offered
+     * @param jobsAtEnd the same when all had been
+     * @param offeredNanos how long jobs were offered, warm-up included
+     */
+    public record Result(
+            Tally tally,
+            OptionalDouble synchronisedShare,
+            boolean gaveUp,
+            long jobsMidway,
+            long jobsAtEnd,
+            long offeredNanos) {}
+
+    private final Load load;
+    private final long delayNanos;
+    private final Consumer<JobRecord> jobs;
+    private final Traffic traffic;
+    private final Tally tally;
+    private final Cluster cluster;
+    private final @Nullable Synchrony synchrony;
+    private final long giveUpAt;
+
+    private volatile double progress;
+    private long inSystem;
+    private long measuredInSystem;
+    private long jobsMidway;
+    private long jobsAtEnd;
+    private long offeredNanos;
+
+    /** Every measured job goes to {@code jobs}, and {@code observer} sees the scheduler. */
+    public Simulation(Model model, Load load, Consumer<JobRecord> jobs, Listener observer) {
+        this.load = load;
+        this.jobs = jobs;
+        delayNanos = model.networkDelayNanos();
+        traffic = load.start(backlog(model));
+        tally = new Tally(model.scheduler().cohorts(), load.isSaturated());
+        synchrony =
+                Synchrony.isDefined(model, load) ? new Synchrony(model.workers().size()) : null;
+        giveUpAt = (long) backlog(model)
+                + LEAST_GIVE_UP
+                + model.scheduler().queueLimit().orElse(0);
+        Listener retirements = new Listener() {
+            @Override
+            public void jobRetired(Job job) {
+                retire(job);
+            }
+        };
+        cluster = new Cluster(model, this::reply, retirements.andThen(observer));
+    }
+
+    /** The jobs that a saturated run keeps in the system. */
+    public static int backlog(Model model) {
+        long perSlot = model.scheduler().policy() instanceof Fork ? BACKLOG_PER_SLOT : 2;
+        return (int) Math.max(LEAST_BACKLOG, Math.min(MOST_BACKLOG, perSlot * model.slots()));
+    }
+
+    /** From 0 to 1, give or take a few thousand jobs. Safe from any thread. */
+    public double progress() {
+        return progress;
+    }
+
+    public Result run() {
+        boolean gaveUp = false;
+        while (!gaveUp && !isOver()) {
+            long nowNanos = Math.min(cluster.nextEventNanos(), nextArrivalNanos());
+            gaveUp = nowNanos == Nanos.NEVER || inSystem > giveUpAt;
+            if (!gaveUp) {
+                cluster.advance(nowNanos);
+                while (nextArrivalNanos() <= nowNanos && inSystem <= giveUpAt) {
+                    submit(traffic.take(), nowNanos);
+                }
+                cluster.decide();
+            }
+        }
+        OptionalDouble share = synchrony == null ? OptionalDouble.empty() : synchrony.share();
+        return new Result(tally, share, gaveUp, jobsMidway, jobsAtEnd, offeredNanos);
+    }
+
+    /** A backlog is left as it stands, once the measured jobs' losers have booked their cost. */
+    private boolean isOver() {
+        return traffic.isFinished() && (load.isSaturated() ? measuredInSystem : inSystem) == 0;
+    }
+
+    private long nextArrivalNanos() {
+        return Nanos.plus(traffic.nextDueNanos(), delayNanos);
+    }
+
+    private void submit(Traffic.Offer offer, long nowNanos) {
+        inSystem++;
+        jobsAtEnd = inSystem;
+        offeredNanos = nowNanos;
+        if (traffic.progress() <= 0.5) {
+            jobsMidway = inSystem;
+        }
+        JobRequest request = offer.request();
+        if (request.key().job() % JOBS_PER_PROGRESS == 0) {
+            progress = traffic.progress();
+        }
+        if (request.timeoutNanos() != Nanos.NEVER) {
+            // The client's timeout also covers the way to the dispatcher and back.
+            request = request.withTimeout(Math.max(0, request.timeoutNanos() - 2 * delayNanos));
+        }
+        Job job = cluster.scheduler().submit(request, new Visit(offer), nowNanos);
+        if (synchrony != null) {
+            synchrony.arrived(job, traffic);
+        }
+    }
+
+    private void reply(Job job) {
+        Visit visit = job.origin(Visit.class);
+        Traffic.Offer offer = visit.offer;
+        long endNanos = Nanos.plus(cluster.nowNanos(), delayNanos);
+        visit.measured = traffic.settle(offer, endNanos);
+        if (visit.measured) {
+            measuredInSystem++;
+            long latencyNanos =
+                    job.status() == Status.TIMED_OUT ? offer.request().timeoutNanos() : endNanos - offer.dueNanos();
+            JobRecord record = new JobRecord(offer.request().key(), offer.dueNanos(), 0, latencyNanos, job.status());
+            tally.record(record, traffic.measuredFromNanos());
+            jobs.accept(record);
+        }
+    }
+
+    /** A job stays in the backlog until its last loser is gone, or losers out of a cancel's reach could pile up. */
+    private void retire(Job job) {
+        inSystem--;
+        traffic.leave(cluster.nowNanos());
+        if (job.origin(Visit.class).measured) {
+            measuredInSystem--;
+            tally.charge(job.request().key(), job.costNanos());
+        }
+    }
+
+    private static final class Visit {
+        final Traffic.Offer offer;
+        boolean measured;
+
+        Visit(Traffic.Offer offer) {
+            this.offer = offer;
+        }
+    }
+}

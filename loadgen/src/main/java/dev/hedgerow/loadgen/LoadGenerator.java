@@ -1,0 +1,203 @@
+package dev.hedgerow.loadgen;
+
+import dev.hedgerow.core.JobRequest;
+import dev.hedgerow.core.Nanos;
+import dev.hedgerow.core.Outcome;
+import dev.hedgerow.core.Status;
+import dev.hedgerow.core.load.Load;
+import dev.hedgerow.core.load.Traffic;
+import dev.hedgerow.core.result.JobRecord;
+import dev.hedgerow.core.result.Latencies;
+import dev.hedgerow.core.result.Tally;
+import dev.hedgerow.core.schedule.Cohorts;
+import dev.hedgerow.wire.Address;
+import dev.hedgerow.wire.Client;
+import dev.hedgerow.wire.Loop;
+import dev.hedgerow.wire.Pump;
+import java.io.IOException;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Sends each job when it is due, whatever became of earlier ones, and counts latency from that due time. So a target
+ * that stalls cannot hide the stall by slowing the generator down.
+ */
+public final class LoadGenerator implements AutoCloseable {
+    /** After so many the loop gets to read, or a generator that is behind would never see an answer. */
+    private static final int JOBS_PER_STEP = 256;
+
+    private static final long BLOCKED_POLL_NANOS = Nanos.PER_MILLI;
+    private static final long RECONNECT_NANOS = 100 * Nanos.PER_MILLI;
+    /** Saturated jobs have no timeout, so something else must end a run whose workers are gone. */
+    private static final long STALL_SECONDS = 60;
+
+    /**
+     * What a run measured.
+     *
+     * @param valid false if the jobs were not offered as the schedule says
+     */
+    public record Report(Tally tally, Latencies lateness, boolean valid, List<String> warnings) {
+        public Report withWarnings(List<String> more) {
+            return new Report(
+                    tally,
+                    lateness,
+                    valid,
+                    Stream.concat(warnings.stream(), more.stream()).toList());
+        }
+    }
+
+    private final Loop loop = new Loop("loadgen");
+    private final Pump pump = new Pump(loop, this::step);
+    private final Address target;
+    private final boolean saturated;
+    private final long timeoutNanos;
+    private final Traffic traffic;
+    private final Tally tally;
+    private final SelfCheck check = new SelfCheck();
+    private final Consumer<JobRecord> jobs;
+    private final CompletableFuture<Report> report = new CompletableFuture<>();
+
+    private @Nullable Client client;
+    private boolean connecting;
+    private long startNanos = Nanos.NEVER;
+    /** Lateness up to here is the target's doing: it was not reading. */
+    private long blockedUntilNanos;
+
+    private long lastOutcomeNanos;
+    private volatile double progress;
+
+    /**
+     * Prepares a run.
+     *
+     * @param backlog the jobs to keep in flight, if the load is saturated
+     * @param jobs gets every measured job on the event loop, so it must not block
+     */
+    public LoadGenerator(Address target, Load load, int backlog, Cohorts cohorts, Consumer<JobRecord> jobs) {
+        this.target = target;
+        this.jobs = jobs;
+        saturated = load.isSaturated();
+        timeoutNanos = saturated ? Nanos.NEVER : load.timeoutNanos();
+        traffic = load.start(backlog);
+        tally = new Tally(cohorts, saturated);
+    }
+
+    /** The schedule starts once the target has greeted. The future fails with an {@link IOException} if it does not. */
+    public CompletableFuture<Report> start() {
+        loop.execute(this::connect);
+        return report;
+    }
+
+    /** From 0 to 1. Safe from any thread. */
+    public double progress() {
+        return progress;
+    }
+
+    @Override
+    public void close() {
+        report.cancel(false);
+        loop.close();
+    }
+
+    private void connect() {
+        connecting = true;
+        var unused = Client.connect(target, loop)
+                .whenCompleteAsync(
+                        (connected, error) -> {
+                            if (error == null) {
+                                client = connected;
+                                connecting = false;
+                                startNanos = Math.min(startNanos, pump.wake());
+                            } else if (client == null) {
+                                report.completeExceptionally(error);
+                            } else {
+                                loop.later(this::connect, RECONNECT_NANOS);
+                            }
+                        },
+                        loop);
+    }
+
+    private long step(long loopNanos) {
+        Client current = client;
+        if (current == null || report.isDone()) {
+            return Nanos.NEVER;
+        }
+        if (!current.isOpen() && !connecting) {
+            if (saturated) {
+                return fail("lost the connection to " + target);
+            }
+            connect();
+        }
+        for (int sent = 0; sent < JOBS_PER_STEP && traffic.nextDueNanos() <= elapsedNanos(); sent++) {
+            if (current.isOpen() && !current.hasRoom() && !isExpired()) {
+                blockedUntilNanos = elapsedNanos() + BLOCKED_POLL_NANOS;
+                return startNanos + blockedUntilNanos;
+            }
+            send(current, traffic.take());
+        }
+        progress = traffic.progress();
+        if (traffic.isFinished()) {
+            report.complete(check.report(tally));
+            return Nanos.NEVER;
+        }
+        long stallNanos = saturated ? lastOutcomeNanos + STALL_SECONDS * Nanos.PER_SECOND : Nanos.NEVER;
+        if (elapsedNanos() >= stallNanos) {
+            return fail("no job was answered for " + STALL_SECONDS + " s");
+        }
+        return Nanos.plus(startNanos, Math.min(traffic.nextDueNanos(), stallNanos));
+    }
+
+    private boolean isExpired() {
+        return Nanos.plus(traffic.nextDueNanos(), timeoutNanos) <= elapsedNanos();
+    }
+
+    private void send(Client current, Traffic.Offer offer) {
+        long nowNanos = elapsedNanos();
+        long latenessNanos = saturated ? 0 : Math.max(0, nowNanos - Math.max(offer.dueNanos(), blockedUntilNanos));
+        JobRequest request = offer.request();
+        if (request.timeoutNanos() != Nanos.NEVER) {
+            long leftNanos = offer.dueNanos() + request.timeoutNanos() - nowNanos;
+            if (leftNanos <= 0) {
+                settle(
+                        offer,
+                        latenessNanos,
+                        Outcome.unanswered(Status.UNSENT, "their timeout passed before they could be sent"));
+                return;
+            }
+            request = request.withTimeout(leftNanos);
+        }
+        var unused = current.submit(request).thenAccept(outcome -> settle(offer, latenessNanos, outcome));
+    }
+
+    private void settle(Traffic.Offer offer, long latenessNanos, Outcome outcome) {
+        if (report.isDone()) {
+            return;
+        }
+        lastOutcomeNanos = pump.wake() - startNanos;
+        if (traffic.settle(offer, lastOutcomeNanos)) {
+            long latencyNanos = lastOutcomeNanos - offer.dueNanos();
+            JobRecord job = new JobRecord(
+                    offer.request().key(),
+                    offer.dueNanos(),
+                    latenessNanos,
+                    outcome.status() == Status.TIMED_OUT && !saturated ? timeoutNanos : latencyNanos,
+                    // This generator aborts nothing, so a target that says so has failed the job.
+                    outcome.status() == Status.ABORTED ? Status.FAILED : outcome.status());
+            tally.record(job, traffic.measuredFromNanos());
+            check.add(job, outcome.reason());
+            jobs.accept(job);
+        }
+        traffic.leave(lastOutcomeNanos);
+    }
+
+    private long fail(String reason) {
+        report.completeExceptionally(new IOException(reason));
+        return Nanos.NEVER;
+    }
+
+    private long elapsedNanos() {
+        return loop.nowNanos() - startNanos;
+    }
+}

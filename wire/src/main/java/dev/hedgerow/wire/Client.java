@@ -1,0 +1,159 @@
+package dev.hedgerow.wire;
+
+import dev.hedgerow.core.JobRequest;
+import dev.hedgerow.core.Nanos;
+import dev.hedgerow.core.Outcome;
+import dev.hedgerow.core.Status;
+import java.io.IOException;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.Future;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.atomic.AtomicLong;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Submits jobs to a dispatcher over one connection. Safe to use from any thread.
+ *
+ * <p>Futures complete on the client's event loop, so what is chained to them must not block. A client does not
+ * reconnect: when {@link #isOpen} turns false, make another.
+ */
+public final class Client implements AutoCloseable {
+    private static final int MAX_IN_FLIGHT = 1_000_000;
+
+    private final Loop loop;
+    private final boolean ownsLoop;
+    private final Address address;
+    private final Link link = new Link();
+    private final CompletableFuture<Client> connected = new CompletableFuture<>();
+    private final Map<Long, CompletableFuture<Outcome>> inFlight = new ConcurrentHashMap<>();
+    private final AtomicLong lastJobId = new AtomicLong();
+    private volatile boolean open;
+
+    private Client(Address address, Loop loop, boolean ownsLoop) {
+        this.address = address;
+        this.loop = loop;
+        this.ownsLoop = ownsLoop;
+    }
+
+    /** Connects on a thread of its own. The future fails with an {@link IOException} that names the address. */
+    public static CompletableFuture<Client> connect(Address dispatcher) {
+        return new Client(dispatcher, new Loop("client"), true).dial();
+    }
+
+    /** Connects on the caller's loop, which {@link #close} leaves running. */
+    public static CompletableFuture<Client> connect(Address dispatcher, Loop loop) {
+        return new Client(dispatcher, loop, false).dial();
+    }
+
+    public boolean isOpen() {
+        return open;
+    }
+
+    /** False while the dispatcher lags so far in reading that a job would come back {@link Status#UNSENT}. */
+    public boolean hasRoom() {
+        return open && link.isWritable() && inFlight.size() < MAX_IN_FLIGHT;
+    }
+
+    /**
+     * Every job gets an outcome, at its timeout at the latest, and errors are outcomes too: the future never fails.
+     * Cancelling it aborts the job.
+     */
+    public CompletableFuture<Outcome> submit(JobRequest request) {
+        if (!hasRoom()) {
+            return CompletableFuture.completedFuture(Outcome.unanswered(
+                    Status.UNSENT, open ? "the dispatcher is not reading" : "not connected to " + address));
+        }
+        long jobId = lastJobId.incrementAndGet();
+        CompletableFuture<Outcome> outcome = new CompletableFuture<>();
+        inFlight.put(jobId, outcome);
+        link.send(new Frame.Submit(jobId, request));
+        Future<?> timeout = startTimeout(jobId, request.timeoutNanos());
+        var unused = outcome.whenComplete((result, error) -> {
+            if (timeout != null) {
+                timeout.cancel(false);
+            }
+            if (error != null && inFlight.remove(jobId) != null) {
+                link.send(new Frame.Abort(jobId));
+            }
+        });
+        if (!open) {
+            failInFlight("it closed");
+        }
+        return outcome;
+    }
+
+    /** Jobs still in flight fail here, and the dispatcher cancels their copies. */
+    @Override
+    public void close() {
+        loop.executeUnlessClosed(() -> link.close("this client was closed"));
+    }
+
+    private CompletableFuture<Client> dial() {
+        loop.connect(address, link);
+        return connected;
+    }
+
+    /** The dispatcher keeps the timeout too, but a frozen one cannot say so. */
+    private @Nullable Future<?> startTimeout(long jobId, long timeoutNanos) {
+        try {
+            return timeoutNanos == Nanos.NEVER
+                    ? null
+                    : loop.schedule(
+                            () -> settle(
+                                    jobId, Outcome.unanswered(Status.TIMED_OUT, "no answer within the job's timeout")),
+                            timeoutNanos);
+        } catch (RejectedExecutionException e) {
+            failInFlight("this client was closed");
+            return null;
+        }
+    }
+
+    private void settle(long jobId, Outcome result) {
+        CompletableFuture<Outcome> outcome = inFlight.remove(jobId);
+        if (outcome != null) {
+            outcome.complete(result);
+        }
+    }
+
+    private void failInFlight(String reason) {
+        Outcome lost =
+                Outcome.unanswered(Status.FAILED, "outcome unknown: lost the connection to " + address + ": " + reason);
+        inFlight.keySet().forEach(jobId -> settle(jobId, lost));
+    }
+
+    private final class Link extends Connection {
+        Link() {
+            super(Frame.Role.DISPATCHER);
+        }
+
+        @Override
+        protected Frame.Hello hello() {
+            return new Frame.Hello(Frame.Role.CLIENT);
+        }
+
+        @Override
+        protected void opened(Frame.Hello theirs) {
+            open = true;
+            connected.complete(Client.this);
+        }
+
+        @Override
+        protected void received(Frame frame) {
+            if (frame instanceof Frame.Reply reply) {
+                settle(reply.jobId(), reply.outcome());
+            }
+        }
+
+        @Override
+        protected void closed(String reason) {
+            open = false;
+            connected.completeExceptionally(new IOException("cannot connect to " + address + ": " + reason));
+            failInFlight(reason);
+            if (ownsLoop) {
+                loop.close();
+            }
+        }
+    }
+}

@@ -1,0 +1,102 @@
+package dev.hedgerow.wire;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.hedgerow.core.JobRequest;
+import dev.hedgerow.core.Payload;
+import dev.hedgerow.core.Release;
+import dev.hedgerow.core.draw.DrawKey;
+import io.netty.buffer.ByteBuf;
+import java.nio.DoubleBuffer;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.function.Supplier;
+
+/** Reads what a {@link FieldWriter} wrote. It allocates nothing on the word of a length that the frame does not back. */
+record FieldReader(ByteBuf in) {
+    int u8() {
+        return in.readUnsignedByte();
+    }
+
+    int i16() {
+        return in.readShort();
+    }
+
+    int i32() {
+        return in.readInt();
+    }
+
+    long i64() {
+        return in.readLong();
+    }
+
+    double f64() {
+        return in.readDouble();
+    }
+
+    int count() {
+        return (int) notNegative(i32());
+    }
+
+    long nanos() {
+        return notNegative(i64());
+    }
+
+    boolean flag() {
+        return u8() != 0;
+    }
+
+    <T> T code(List<T> values) {
+        int code = u8();
+        if (code >= values.size()) {
+            throw new IllegalArgumentException("code " + code + " is none of " + values);
+        }
+        return values.get(code);
+    }
+
+    String text() {
+        return in.readSlice(in.readUnsignedShort()).toString(UTF_8);
+    }
+
+    Payload payload() {
+        int length = count();
+        return length == 0 ? Payload.EMPTY : Payload.copyOf(in.readSlice(length).nioBuffer());
+    }
+
+    double[] doubles() {
+        int count = count();
+        DoubleBuffer bytes = in.readSlice((int) Math.min(Integer.MAX_VALUE, (long) count * Double.BYTES))
+                .nioBuffer()
+                .asDoubleBuffer();
+        double[] values = new double[count];
+        bytes.get(values);
+        return values;
+    }
+
+    <T> List<T> list(Supplier<T> element) {
+        List<T> list = new ArrayList<>();
+        for (int left = count(); left > 0; left--) {
+            list.add(element.get());
+        }
+        return list;
+    }
+
+    Frame.Occupancy occupancy() {
+        return new Frame.Occupancy(count(), count());
+    }
+
+    Release release() {
+        return new Release(flag(), nanos(), nanos(), nanos());
+    }
+
+    JobRequest request() {
+        return new JobRequest(new DrawKey(i64(), i32(), i64()), f64(), nanos(), flag(), payload());
+    }
+
+    private static long notNegative(long value) {
+        if (value < 0) {
+            throw new IllegalArgumentException("a count or duration is " + value);
+        }
+        return value;
+    }
+}

@@ -1,0 +1,73 @@
+package dev.hedgerow.wire;
+
+import dev.hedgerow.core.JobRequest;
+import dev.hedgerow.core.Outcome;
+import dev.hedgerow.core.Payload;
+import dev.hedgerow.core.Reach;
+import dev.hedgerow.core.Release;
+import dev.hedgerow.core.draw.Distribution;
+import dev.hedgerow.core.queue.Slots;
+import org.jspecify.annotations.Nullable;
+
+/** One message. {@code docs/protocol.md} gives the bytes and the order in which they may come. */
+public sealed interface Frame {
+    enum Role {
+        CLIENT,
+        DISPATCHER,
+        WORKER
+    }
+
+    /** The copies that a worker holds, for all its dispatchers together. */
+    record Occupancy(int running, int queued) {
+        public static final Occupancy NONE = new Occupancy(0, 0);
+    }
+
+    /** What a worker sends. */
+    sealed interface Report extends Frame {
+        Occupancy occupancy();
+    }
+
+    /** What a worker sends about one copy. */
+    sealed interface CopyReport extends Report {
+        long copyId();
+    }
+
+    /** The first frame in each direction. Only a worker has slots. */
+    record Hello(Role role, int slots, Occupancy occupancy) implements Report {
+        public Hello(Role role) {
+            this(role, 0, Occupancy.NONE);
+        }
+    }
+
+    record Submit(long jobId, JobRequest request) implements Frame {}
+
+    record Abort(long jobId) implements Frame {}
+
+    record Reply(long jobId, Outcome outcome) implements Frame {}
+
+    /** Replaces a synthetic worker's own settings for as long as the connection lasts. Null leaves one as it is. */
+    record Setup(@Nullable Slots slots, @Nullable Distribution service) implements Frame {}
+
+    record Launch(long copyId, int copyNumber, int level, JobRequest request) implements Frame {}
+
+    record Cancel(long copyId, Reach reach, long delayNanos) implements Frame {}
+
+    record Hold(long copyId, long delayNanos) implements Frame {}
+
+    record Ping(long token) implements Frame {}
+
+    record Pong(Occupancy occupancy, long token) implements Report {}
+
+    /** The dispatcher's share of the worker's slots has changed. */
+    record Share(Occupancy occupancy, int slots) implements Report {}
+
+    record Drain(Occupancy occupancy) implements Report {}
+
+    record Started(Occupancy occupancy, long copyId) implements CopyReport {}
+
+    record Answered(Occupancy occupancy, long copyId, long heldNanos, Payload payload) implements CopyReport {}
+
+    record Failed(Occupancy occupancy, long copyId, boolean isFinal, String error) implements CopyReport {}
+
+    record Released(Occupancy occupancy, long copyId, Release release) implements CopyReport {}
+}

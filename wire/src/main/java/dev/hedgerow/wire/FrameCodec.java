@@ -1,0 +1,201 @@
+package dev.hedgerow.wire;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.hedgerow.core.Outcome;
+import dev.hedgerow.core.Reach;
+import dev.hedgerow.core.Status;
+import dev.hedgerow.core.draw.Distribution;
+import dev.hedgerow.core.queue.Slots;
+import dev.hedgerow.wire.Frame.Abort;
+import dev.hedgerow.wire.Frame.Answered;
+import dev.hedgerow.wire.Frame.Cancel;
+import dev.hedgerow.wire.Frame.Drain;
+import dev.hedgerow.wire.Frame.Failed;
+import dev.hedgerow.wire.Frame.Hello;
+import dev.hedgerow.wire.Frame.Hold;
+import dev.hedgerow.wire.Frame.Launch;
+import dev.hedgerow.wire.Frame.Ping;
+import dev.hedgerow.wire.Frame.Pong;
+import dev.hedgerow.wire.Frame.Released;
+import dev.hedgerow.wire.Frame.Reply;
+import dev.hedgerow.wire.Frame.Role;
+import dev.hedgerow.wire.Frame.Setup;
+import dev.hedgerow.wire.Frame.Share;
+import dev.hedgerow.wire.Frame.Started;
+import dev.hedgerow.wire.Frame.Submit;
+import io.netty.buffer.ByteBuf;
+import io.netty.handler.codec.CorruptedFrameException;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.BiConsumer;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** Frames to bytes and back. Each type's writer stands beside its reader, so that the two cannot drift apart. */
+final class FrameCodec {
+    private static final int MAGIC = 0x48444752; // "HDGR"
+    private static final int VERSION = 1;
+
+    // A value's code is its place in its list, so these lists only ever grow at the end.
+    private static final List<Role> ROLES = List.of(Role.CLIENT, Role.DISPATCHER, Role.WORKER);
+    private static final List<Reach> REACHES = List.of(Reach.NONE, Reach.QUEUED, Reach.RUNNING);
+    private static final List<Status> STATUSES =
+            List.of(Status.COMPLETED, Status.FAILED, Status.REJECTED, Status.TIMED_OUT, Status.ABORTED);
+
+    private static final Map<Class<?>, Layout<?>> BY_CLASS = new HashMap<>();
+    private static final @Nullable Layout<?>[] BY_TYPE = new Layout<?>[256];
+
+    static {
+        define(
+                0x01,
+                Hello.class,
+                (f, out) -> out.i32(MAGIC)
+                        .i16(VERSION)
+                        .code(ROLES, f.role())
+                        .i32(f.slots())
+                        .occupancy(f.occupancy()),
+                FrameCodec::readHello);
+
+        define(
+                0x10,
+                Submit.class,
+                (f, out) -> out.i64(f.jobId()).request(f.request()),
+                in -> new Submit(in.i64(), in.request()));
+        define(0x11, Abort.class, (f, out) -> out.i64(f.jobId()), in -> new Abort(in.i64()));
+        define(0x12, Reply.class, FrameCodec::writeReply, FrameCodec::readReply);
+
+        define(0x20, Setup.class, FrameCodec::writeSetup, FrameCodec::readSetup);
+        define(
+                0x21,
+                Launch.class,
+                (f, out) ->
+                        out.i64(f.copyId()).i32(f.copyNumber()).i16(f.level()).request(f.request()),
+                in -> new Launch(in.i64(), in.count(), in.i16(), in.request()));
+        define(
+                0x22,
+                Cancel.class,
+                (f, out) -> out.i64(f.copyId()).code(REACHES, f.reach()).i64(f.delayNanos()),
+                in -> new Cancel(in.i64(), in.code(REACHES), in.nanos()));
+        define(
+                0x23,
+                Hold.class,
+                (f, out) -> out.i64(f.copyId()).i64(f.delayNanos()),
+                in -> new Hold(in.i64(), in.nanos()));
+        define(0x24, Ping.class, (f, out) -> out.i64(f.token()), in -> new Ping(in.i64()));
+
+        define(
+                0x30,
+                Started.class,
+                (f, out) -> out.occupancy(f.occupancy()).i64(f.copyId()),
+                in -> new Started(in.occupancy(), in.i64()));
+        define(
+                0x31,
+                Answered.class,
+                (f, out) -> out.occupancy(f.occupancy())
+                        .i64(f.copyId())
+                        .i64(f.heldNanos())
+                        .payload(f.payload()),
+                in -> new Answered(in.occupancy(), in.i64(), in.nanos(), in.payload()));
+        define(
+                0x32,
+                Failed.class,
+                (f, out) -> out.occupancy(f.occupancy())
+                        .i64(f.copyId())
+                        .flag(f.isFinal())
+                        .text(f.error()),
+                in -> new Failed(in.occupancy(), in.i64(), in.flag(), in.text()));
+        define(
+                0x33,
+                Released.class,
+                (f, out) -> out.occupancy(f.occupancy()).i64(f.copyId()).release(f.release()),
+                in -> new Released(in.occupancy(), in.i64(), in.release()));
+        define(
+                0x34,
+                Pong.class,
+                (f, out) -> out.occupancy(f.occupancy()).i64(f.token()),
+                in -> new Pong(in.occupancy(), in.i64()));
+        define(
+                0x35,
+                Share.class,
+                (f, out) -> out.occupancy(f.occupancy()).i32(f.slots()),
+                in -> new Share(in.occupancy(), in.count()));
+        define(0x36, Drain.class, (f, out) -> out.occupancy(f.occupancy()), in -> new Drain(in.occupancy()));
+    }
+
+    private record Layout<F extends Frame>(
+            int type, Class<F> frameClass, BiConsumer<F, FieldWriter> writer, Function<FieldReader, F> reader) {
+        void write(Frame frame, FieldWriter out) {
+            writer.accept(frameClass.cast(frame), out.u8(type));
+        }
+    }
+
+    private FrameCodec() {}
+
+    /** Appends the frame with its length in front. */
+    static void write(Frame frame, ByteBuf out) {
+        int start = out.writerIndex();
+        out.writeInt(0);
+        requireNonNull(BY_CLASS.get(frame.getClass())).write(frame, new FieldWriter(out));
+        out.setInt(start, out.writerIndex() - start - Integer.BYTES);
+    }
+
+    /** Reads what follows a frame's length. Null for a type of a later version; trailing fields are left unread. */
+    static @Nullable Frame read(ByteBuf body) {
+        Layout<?> layout = BY_TYPE[body.readUnsignedByte()];
+        try {
+            return layout == null ? null : layout.reader.apply(new FieldReader(body));
+        } catch (IndexOutOfBoundsException e) {
+            throw new CorruptedFrameException("it sent a frame that ends before its fields do", e);
+        } catch (IllegalArgumentException e) {
+            throw new CorruptedFrameException("it sent a bad frame: " + e.getMessage(), e);
+        }
+    }
+
+    private static <F extends Frame> void define(
+            int type, Class<F> frameClass, BiConsumer<F, FieldWriter> writer, Function<FieldReader, F> reader) {
+        Layout<F> layout = new Layout<>(type, frameClass, writer, reader);
+        BY_CLASS.put(frameClass, layout);
+        BY_TYPE[type] = layout;
+    }
+
+    /** A later version can speak every earlier one, so any version will do. */
+    private static Hello readHello(FieldReader in) {
+        if (in.i32() != MAGIC || in.i16() < VERSION) {
+            throw new CorruptedFrameException(FrameDecoder.FOREIGN);
+        }
+        return new Hello(in.code(ROLES), in.count(), in.occupancy());
+    }
+
+    private static void writeReply(Reply reply, FieldWriter out) {
+        Outcome outcome = reply.outcome();
+        out.i64(reply.jobId())
+                .code(STATUSES, outcome.status())
+                .text(outcome.reason())
+                .i32(outcome.answers().size());
+        outcome.answers().forEach(answer -> out.i32(answer.worker()).payload(answer.payload()));
+    }
+
+    private static Reply readReply(FieldReader in) {
+        return new Reply(
+                in.i64(),
+                new Outcome(in.code(STATUSES), in.text(), in.list(() -> new Outcome.Answer(in.count(), in.payload()))));
+    }
+
+    private static void writeSetup(Setup setup, FieldWriter out) {
+        Slots slots = setup.slots();
+        out.i32(slots == null ? 0 : slots.count()).i32(slots == null ? 0 : slots.cores());
+        Distribution service = setup.service();
+        out.flag(service != null);
+        if (service != null) {
+            DistributionCodec.write(service, out);
+        }
+    }
+
+    private static Setup readSetup(FieldReader in) {
+        int slots = in.count();
+        int cores = in.count();
+        return new Setup(slots == 0 ? null : new Slots(slots, cores), in.flag() ? DistributionCodec.read(in) : null);
+    }
+}

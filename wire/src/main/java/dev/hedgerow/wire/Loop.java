@@ -1,0 +1,177 @@
+package dev.hedgerow.wire;
+
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+import static java.util.concurrent.TimeUnit.SECONDS;
+
+import io.netty.bootstrap.Bootstrap;
+import io.netty.bootstrap.ServerBootstrap;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelFuture;
+import io.netty.channel.ChannelInitializer;
+import io.netty.channel.ChannelOption;
+import io.netty.channel.EventLoop;
+import io.netty.channel.EventLoopGroup;
+import io.netty.channel.MultiThreadIoEventLoopGroup;
+import io.netty.channel.WriteBufferWaterMark;
+import io.netty.channel.epoll.Epoll;
+import io.netty.channel.epoll.EpollIoHandler;
+import io.netty.channel.epoll.EpollServerSocketChannel;
+import io.netty.channel.epoll.EpollSocketChannel;
+import io.netty.channel.nio.NioIoHandler;
+import io.netty.channel.socket.nio.NioServerSocketChannel;
+import io.netty.channel.socket.nio.NioSocketChannel;
+import io.netty.util.concurrent.DefaultThreadFactory;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.net.UnknownHostException;
+import java.util.concurrent.Executor;
+import java.util.concurrent.Executors;
+import java.util.concurrent.Future;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.function.Supplier;
+
+/** One event loop, its sockets and its clock. Everything that a worker, dispatcher or client does runs on one. */
+public final class Loop implements Executor, AutoCloseable {
+    private static final int CONNECT_TIMEOUT_MILLIS = 3000;
+    /** Room for a saturated run's opening burst, so that only a peer that really lags turns unwritable. */
+    private static final WriteBufferWaterMark WATER_MARKS = new WriteBufferWaterMark(2 << 20, 4 << 20);
+
+    private static final boolean NATIVE = chooseTransport();
+    /** Netty's own resolver would block the loop. */
+    private static final Executor RESOLVER = Executors.newCachedThreadPool(new DefaultThreadFactory("resolver", true));
+
+    private final EventLoopGroup group;
+    private final EventLoop loop;
+    private final long originNanos = System.nanoTime();
+
+    /** A socket that accepts connections, and the address it got. */
+    public record Listening(Address address, Runnable stop) {}
+
+    public Loop(String name) {
+        group = new MultiThreadIoEventLoopGroup(
+                1,
+                new DefaultThreadFactory(name, true),
+                NATIVE ? EpollIoHandler.newFactory() : NioIoHandler.newFactory());
+        loop = group.next();
+    }
+
+    /** The time since this loop was made. */
+    public long nowNanos() {
+        return System.nanoTime() - originNanos;
+    }
+
+    @Override
+    public void execute(Runnable task) {
+        loop.execute(task);
+    }
+
+    /** Runs the task after so long, unless the result is cancelled first. */
+    public Future<?> schedule(Runnable task, long delayNanos) {
+        return loop.schedule(task, delayNanos, NANOSECONDS);
+    }
+
+    /** Runs the task after so long. */
+    public void later(Runnable task, long delayNanos) {
+        var unused = schedule(task, delayNanos);
+    }
+
+    /** Blocks until the port is bound, so never on the loop. */
+    public Listening listen(Address address, Supplier<Connection> connections) throws IOException {
+        ChannelFuture bound = new ServerBootstrap()
+                .group(group)
+                .channelFactory(() -> NATIVE ? new EpollServerSocketChannel() : new NioServerSocketChannel())
+                .childOption(ChannelOption.TCP_NODELAY, true)
+                .childOption(ChannelOption.WRITE_BUFFER_WATER_MARK, WATER_MARKS)
+                .childHandler(initializer(connections, false))
+                .bind(address.resolve())
+                .awaitUninterruptibly();
+        if (!bound.isSuccess()) {
+            throw new IOException(describe(bound.cause()), bound.cause());
+        }
+        Channel channel = bound.channel();
+        return new Listening(address.withPort(((InetSocketAddress) channel.localAddress()).getPort()), () -> {
+            var unused = channel.close();
+        });
+    }
+
+    /** Whatever goes wrong, from the name on, reaches the connection's {@link Connection#closed} on the loop. */
+    public void connect(Address address, Connection connection) {
+        RESOLVER.execute(() -> {
+            try {
+                InetSocketAddress resolved = address.resolve();
+                executeUnlessClosed(() -> dial(resolved, connection));
+            } catch (UnknownHostException e) {
+                executeUnlessClosed(() -> connection.closed(describe(e)));
+            }
+        });
+    }
+
+    /** Closes every socket. Waits for the thread to end, unless it is called on that thread. */
+    @Override
+    public void close() {
+        var terminated = group.shutdownGracefully(0, 1, SECONDS);
+        if (!loop.inEventLoop()) {
+            terminated.awaitUninterruptibly();
+        }
+    }
+
+    boolean isClosing() {
+        return loop.isShuttingDown();
+    }
+
+    /** The operating system's words, without the call, the error number and the address that Netty adds. */
+    static String describe(Throwable cause) {
+        String message = cause.getMessage();
+        return message == null
+                ? cause.getClass().getSimpleName()
+                : message.replaceFirst("^\\w+\\(.*?\\) failed.*?: ", "").replaceFirst(": \\S*/\\S+$", "");
+    }
+
+    private void dial(InetSocketAddress address, Connection connection) {
+        var unused = new Bootstrap()
+                .group(group)
+                .channelFactory(() -> NATIVE ? new EpollSocketChannel() : new NioSocketChannel())
+                .option(ChannelOption.TCP_NODELAY, true)
+                .option(ChannelOption.WRITE_BUFFER_WATER_MARK, WATER_MARKS)
+                .option(ChannelOption.CONNECT_TIMEOUT_MILLIS, CONNECT_TIMEOUT_MILLIS)
+                .handler(initializer(() -> connection, true))
+                .connect(address)
+                .addListener(attempt -> {
+                    if (!attempt.isSuccess()) {
+                        executeUnlessClosed(() -> connection.closed(describe(attempt.cause())));
+                    }
+                });
+    }
+
+    /** For work that has no point once the loop is closed. */
+    void executeUnlessClosed(Runnable task) {
+        try {
+            loop.execute(task);
+        } catch (RejectedExecutionException e) {
+            if (!isClosing()) {
+                throw e;
+            }
+        }
+    }
+
+    private static ChannelInitializer<Channel> initializer(Supplier<Connection> connections, boolean dialled) {
+        return new ChannelInitializer<>() {
+            @Override
+            protected void initChannel(Channel channel) {
+                connections.get().install(channel, dialled);
+            }
+        };
+    }
+
+    private static boolean chooseTransport() {
+        // Without this epoll waits in whole milliseconds for longer timers; with it, always on a timerfd.
+        System.getProperties().putIfAbsent("io.netty.channel.epoll.epollWaitThreshold", "0");
+        if (!Epoll.isAvailable()) {
+            System.getLogger(Loop.class.getName())
+                    .log(
+                            System.Logger.Level.WARNING,
+                            "epoll is not available, so using NIO: timers may fire up to 1 ms late");
+        }
+        return Epoll.isAvailable();
+    }
+}
