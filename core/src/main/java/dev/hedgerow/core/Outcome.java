@@ -6,7 +6,7 @@ import java.util.List;
  * The one reply to a job.
  *
  * @param reason why the job did not complete; empty if it did
- * @param answers a completed job's {@code need} answers, in the order they came
+ * @param answers a completed job's {@code need} answers, in the order their copies were launched
  */
 public record Outcome(Status status, String reason, List<Answer> answers) {
     /** What one copy returned. Workers are numbered from 1. */

@@ -45,11 +45,7 @@ public final class SyntheticWorker<T extends SyntheticTicket<T>> {
     public void decide(long nowNanos) {
         queue.decide(nowNanos);
         while (busyCores < cores && !unseen.isEmpty()) {
-            T ticket = unseen.remove();
-            busyCores++;
-            ticket.finishNanos = Nanos.plus(nowNanos, ticket.remainingNanos);
-            ticket.finish = new Deadlines.Entry<>(ticket);
-            finishes.set(ticket.finish, ticket.finishNanos);
+            giveCore(unseen.remove(), nowNanos);
         }
     }
 
@@ -57,10 +53,21 @@ public final class SyntheticWorker<T extends SyntheticTicket<T>> {
         return Math.min(finishes.nextNanos(), queue.nextDeadlineNanos());
     }
 
+    private void giveCore(T ticket, long nowNanos) {
+        busyCores++;
+        ticket.finishNanos = Nanos.plus(nowNanos, ticket.remainingNanos);
+        ticket.finish = new Deadlines.Entry<>(ticket);
+        finishes.set(ticket.finish, ticket.finishNanos);
+    }
+
     private final class Cores implements WorkerQueue.Service<T> {
         @Override
         public void run(T ticket, long nowNanos) {
-            unseen.add(ticket);
+            if (busyCores < cores && unseen.isEmpty()) {
+                giveCore(ticket, nowNanos);
+            } else {
+                unseen.add(ticket);
+            }
         }
 
         @Override

@@ -2,6 +2,7 @@ package dev.hedgerow.core.schedule;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.hedgerow.core.Payload;
 import dev.hedgerow.core.collect.Chain;
 import org.jspecify.annotations.Nullable;
 
@@ -32,6 +33,7 @@ public final class Copy extends Chain.Link<Copy> {
     @Nullable
     Fate fate;
 
+    Payload answer = Payload.EMPTY;
     boolean started;
     boolean released;
     boolean neverWritten;

@@ -21,12 +21,12 @@ public final class Job extends Chain.Link<Job> {
     private final Object origin;
     private final @Nullable JobClass jobClass;
     private final boolean replicable;
-    private final int need;
+
     private final long arrivalNanos;
 
     private @Nullable Copy firstCopy;
     private @Nullable Copy lastCopy;
-    private @Nullable List<Outcome.Answer> answers;
+    int missingAnswers;
     int launched;
     int live;
     int unreleased;
@@ -48,7 +48,7 @@ public final class Job extends Chain.Link<Job> {
         this.origin = origin;
         this.jobClass = cohorts.classOf(request.key());
         this.replicable = request.repeatable() && !cohorts.isControl(request.key());
-        this.need = need;
+        this.missingAnswers = need;
         this.arrivalNanos = arrivalNanos;
     }
 
@@ -89,7 +89,7 @@ public final class Job extends Chain.Link<Job> {
 
     /** How many more copies it takes before the job can complete. Negative when it has some to spare. */
     public int missingCopies() {
-        return missingAnswers() - live;
+        return missingAnswers - live;
     }
 
     /** Whether a copy may go there: two never share a worker, and none goes back to one that answered or failed. */
@@ -113,9 +113,13 @@ public final class Job extends Chain.Link<Job> {
 
     /** Only once it is settled. */
     public Outcome outcome() {
-        return status() == Status.COMPLETED
-                ? new Outcome(status(), "", requireNonNull(answers))
-                : Outcome.unanswered(status(), reason);
+        List<Outcome.Answer> answers = new ArrayList<>();
+        for (Copy copy = firstCopy; copy != null && status == Status.COMPLETED; copy = copy.sibling) {
+            if (copy.fate == Copy.Fate.WON) {
+                answers.add(new Outcome.Answer(copy.worker().number(), copy.answer));
+            }
+        }
+        return new Outcome(status(), reason, answers);
     }
 
     public long settledNanos() {
@@ -125,10 +129,6 @@ public final class Job extends Chain.Link<Job> {
     /** The slot time of the copies released so far. */
     public long costNanos() {
         return costNanos;
-    }
-
-    int missingAnswers() {
-        return answers == null ? need : need - answers.size();
     }
 
     boolean hasSpent(Worker worker) {
@@ -150,12 +150,5 @@ public final class Job extends Chain.Link<Job> {
         launched++;
         live++;
         unreleased++;
-    }
-
-    void add(Outcome.Answer answer) {
-        if (answers == null) {
-            answers = new ArrayList<>(need);
-        }
-        answers.add(answer);
     }
 }

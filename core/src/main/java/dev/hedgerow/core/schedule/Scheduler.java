@@ -2,7 +2,6 @@ package dev.hedgerow.core.schedule;
 
 import dev.hedgerow.core.JobRequest;
 import dev.hedgerow.core.Nanos;
-import dev.hedgerow.core.Outcome;
 import dev.hedgerow.core.Payload;
 import dev.hedgerow.core.Release;
 import dev.hedgerow.core.Status;
@@ -64,7 +63,7 @@ public final class Scheduler {
         Job job = open(request, origin, nowNanos);
         if (openJobs > queueLimit) {
             settle(job, Status.REJECTED, "the dispatcher already holds its limit of " + queueLimit + " jobs");
-        } else if (!request.repeatable() && job.missingAnswers() > 1) {
+        } else if (!request.repeatable() && job.missingAnswers > 1) {
             settle(job, Status.REJECTED, "the job is not repeatable, but the policy needs several answers");
         } else {
             board.waiting().add(job);
@@ -101,8 +100,8 @@ public final class Scheduler {
         if (!report(copy, job.isSettled() ? Fate.LOST : Fate.WON, nowNanos) || job.isSettled()) {
             return;
         }
-        job.add(new Outcome.Answer(copy.worker().number(), payload));
-        if (job.missingAnswers() == 0) {
+        copy.answer = payload;
+        if (--job.missingAnswers == 0) {
             settle(job, Status.COMPLETED, "");
         }
     }
@@ -293,7 +292,7 @@ public final class Scheduler {
         }
         // A lost worker may come back, so that is worth a wait. An error with nobody else to ask is final.
         boolean hopeless = lost.spentWorker
-                && !fleet.hasAtLeast(job.missingAnswers(), job, (j, worker) -> worker.isReady() && !j.hasSpent(worker));
+                && !fleet.hasAtLeast(job.missingAnswers, job, (j, worker) -> worker.isReady() && !j.hasSpent(worker));
         if (hopeless || job.relaunches++ == MAX_RELAUNCHES) {
             settle(job, Status.FAILED, reason);
         } else {

@@ -1,6 +1,5 @@
 package dev.hedgerow.lab.simulate;
 
-import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Payload;
 import dev.hedgerow.core.Reach;
 import dev.hedgerow.core.Release;
@@ -20,23 +19,29 @@ import java.util.function.Consumer;
 
 /** A scheduler and its workers in simulated time, with the messages between them. */
 final class Cluster {
-    private final Model model;
+
     private final Consumer<Job> replies;
     private final Scheduler scheduler;
     private final Node[] nodes;
     private final Deadlines<Node> timers = new Deadlines<>();
-    /** Every message takes the same time, so they arrive in the order they were sent. */
-    private final Queue<Message> network = new ArrayDeque<>();
+    private final Network<Kind, Attempt> network;
     /** Workers to which something has happened in this instant. */
     private final Queue<Node> stirred = new ArrayDeque<>();
 
     private long nowNanos;
 
-    private record Message(long arrivalNanos, Runnable delivery) {}
+    private enum Kind {
+        LAUNCH,
+        CANCEL,
+        HOLD,
+        STARTED,
+        ANSWERED,
+        RELEASED
+    }
 
     Cluster(Model model, Consumer<Job> replies, Listener listener) {
-        this.model = model;
         this.replies = replies;
+        network = new Network<>(model.networkDelayNanos());
         scheduler = new Scheduler(model.scheduler(), new ToWorkers(), listener);
         WorkerQueue.Effects<Attempt> reports = new ToDispatcher();
         nodes = model.workers().stream()
@@ -57,9 +62,7 @@ final class Cluster {
     }
 
     long nextEventNanos() {
-        Message message = network.peek();
-        long nextNanos = Math.min(timers.nextNanos(), scheduler.nextDeadlineNanos());
-        return message == null ? nextNanos : Math.min(nextNanos, message.arrivalNanos);
+        return Math.min(network.nextArrivalNanos(), Math.min(timers.nextNanos(), scheduler.nextDeadlineNanos()));
     }
 
     /** The first part of an instant: all its completions, and only then the cancels that they cause. */
@@ -84,13 +87,18 @@ final class Cluster {
         }
     }
 
-    private void send(Runnable delivery) {
-        network.add(new Message(Nanos.plus(nowNanos, model.networkDelayNanos()), delivery));
-    }
-
     private void deliver() {
-        for (Message next = network.peek(); next != null && next.arrivalNanos <= nowNanos; next = network.peek()) {
-            network.remove().delivery.run();
+        while (network.nextArrivalNanos() <= nowNanos) {
+            Network.Message<Kind, Attempt> message = network.receive();
+            Attempt attempt = message.subject();
+            switch (message.kind()) {
+                case LAUNCH -> stir(attempt.node).enqueue(attempt, nowNanos);
+                case CANCEL -> stir(attempt.node).cancel(attempt, attempt.reach, message.nanos(), nowNanos);
+                case HOLD -> attempt.node.worker.queue().hold(attempt, message.nanos());
+                case STARTED -> scheduler.started(attempt.copy, nowNanos);
+                case ANSWERED -> scheduler.answered(attempt.copy, Payload.EMPTY, nowNanos);
+                case RELEASED -> scheduler.released(attempt.copy, attempt.release, nowNanos);
+            }
         }
     }
 
@@ -117,6 +125,9 @@ final class Cluster {
     private static final class Attempt extends SyntheticTicket<Attempt> {
         final Copy copy;
         final Node node;
+        // A copy is cancelled and released at most once, so what those messages say can travel here.
+        Reach reach = Reach.NONE;
+        Release release = Release.UNSTARTED;
 
         Attempt(Copy copy, Node node) {
             super(copy.level(), node.service.serviceNanos(copy.job().request(), copy.number()));
@@ -130,19 +141,19 @@ final class Cluster {
         public void launch(Copy copy) {
             Attempt attempt = new Attempt(copy, nodes[copy.worker().number() - 1]);
             copy.attach(attempt);
-            send(() -> stir(attempt.node).enqueue(attempt, nowNanos));
+            network.send(Kind.LAUNCH, attempt, 0, nowNanos);
         }
 
         @Override
         public void cancel(Copy copy, Reach reach, long delayNanos) {
             Attempt attempt = copy.attachment(Attempt.class);
-            send(() -> stir(attempt.node).cancel(attempt, reach, delayNanos, nowNanos));
+            attempt.reach = reach;
+            network.send(Kind.CANCEL, attempt, delayNanos, nowNanos);
         }
 
         @Override
         public void hold(Copy copy, long delayNanos) {
-            Attempt attempt = copy.attachment(Attempt.class);
-            send(() -> attempt.node.worker.queue().hold(attempt, delayNanos));
+            network.send(Kind.HOLD, copy.attachment(Attempt.class), delayNanos, nowNanos);
         }
 
         @Override
@@ -154,17 +165,18 @@ final class Cluster {
     private final class ToDispatcher implements WorkerQueue.Effects<Attempt> {
         @Override
         public void started(Attempt attempt) {
-            send(() -> scheduler.started(attempt.copy, nowNanos));
+            network.send(Kind.STARTED, attempt, 0, nowNanos);
         }
 
         @Override
         public void answered(Attempt attempt, long heldNanos) {
-            send(() -> scheduler.answered(attempt.copy, Payload.EMPTY, nowNanos));
+            network.send(Kind.ANSWERED, attempt, heldNanos, nowNanos);
         }
 
         @Override
         public void released(Attempt attempt, Release release) {
-            send(() -> scheduler.released(attempt.copy, release, nowNanos));
+            attempt.release = release;
+            network.send(Kind.RELEASED, attempt, 0, nowNanos);
         }
     }
 }

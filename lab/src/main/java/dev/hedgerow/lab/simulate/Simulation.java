@@ -129,14 +129,18 @@ public final class Simulation {
             // The client's timeout also covers the way to the dispatcher and back.
             request = request.withTimeout(Math.max(0, request.timeoutNanos() - 2 * delayNanos));
         }
-        Job job = cluster.scheduler().submit(request, new Visit(offer), nowNanos);
-        if (synchrony != null) {
-            synchrony.arrived(job, traffic);
-        }
+        cluster.scheduler()
+                .submit(
+                        request,
+                        new Visit(offer, synchrony == null ? null : synchrony.arrive(traffic, nowNanos)),
+                        nowNanos);
     }
 
     private void reply(Job job) {
         Visit visit = job.origin(Visit.class);
+        if (visit.stay != null) {
+            visit.stay.end(job);
+        }
         Traffic.Offer offer = visit.offer;
         long endNanos = Nanos.plus(cluster.nowNanos(), delayNanos);
         visit.measured = traffic.settle(offer, endNanos);
@@ -162,10 +166,12 @@ public final class Simulation {
 
     private static final class Visit {
         final Traffic.Offer offer;
+        final Synchrony.@Nullable Stay stay;
         boolean measured;
 
-        Visit(Traffic.Offer offer) {
+        Visit(Traffic.Offer offer, Synchrony.@Nullable Stay stay) {
             this.offer = offer;
+            this.stay = stay;
         }
     }
 }

@@ -12,6 +12,7 @@ import dev.hedgerow.core.schedule.Job;
 import java.util.ArrayDeque;
 import java.util.OptionalDouble;
 import java.util.Queue;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Measures the share of time in which all workers have the same workload, an empty system included (Raaijmakers, Borst
@@ -21,7 +22,27 @@ import java.util.Queue;
  * jobs are kept until they settle and then taken in order of arrival.
  */
 final class Synchrony {
-    private final Queue<Job> pending = new ArrayDeque<>();
+    /** The little that is needed of a job. In a large system thousands wait here behind one slow one. */
+    static final class Stay {
+        private final long arrivalNanos;
+        private long endNanos;
+        private int @Nullable [] workers;
+
+        private Stay(long arrivalNanos) {
+            this.arrivalNanos = arrivalNanos;
+        }
+
+        void end(Job job) {
+            endNanos = job.settledNanos();
+            workers = new int[job.launchedCopies()];
+            int index = 0;
+            for (Copy copy = job.firstCopy(); copy != null; copy = copy.sibling()) {
+                workers[index++] = copy.worker().number();
+            }
+        }
+    }
+
+    private final Queue<Stay> pending = new ArrayDeque<>();
     /** When each worker runs dry, by number. */
     private final long[] dryNanos;
 
@@ -51,12 +72,14 @@ final class Synchrony {
                 && !load.isSaturated();
     }
 
-    void arrived(Job job, Traffic traffic) {
+    Stay arrive(Traffic traffic, long nowNanos) {
         if (fromNanos == Nanos.NEVER && traffic.progress() > 0) {
             fromNanos = traffic.measuredFromNanos();
         }
-        pending.add(job);
         catchUp();
+        Stay stay = new Stay(nowNanos);
+        pending.add(stay);
+        return stay;
     }
 
     OptionalDouble share() {
@@ -67,14 +90,14 @@ final class Synchrony {
     }
 
     private void catchUp() {
-        for (Job job = pending.peek(); job != null && job.isSettled(); job = pending.peek()) {
+        for (Stay stay = pending.peek(); stay != null && stay.workers != null; stay = pending.peek()) {
             pending.remove();
             long equalFromNanos =
                     workersAtLatest == dryNanos.length - 1 ? untilNanos : Math.max(untilNanos, latestDryNanos);
-            untilNanos = job.arrivalNanos();
+            untilNanos = stay.arrivalNanos;
             synchronisedNanos += Math.max(0, untilNanos - Math.max(equalFromNanos, fromNanos));
-            for (Copy copy = job.firstCopy(); copy != null; copy = copy.sibling()) {
-                extend(copy.worker().number(), job.settledNanos());
+            for (int worker : stay.workers) {
+                extend(worker, stay.endNanos);
             }
         }
     }
