@@ -287,13 +287,13 @@ public final class Scheduler {
             return;
         }
         board.updateHolds(job);
-        if (job.missingCopies() <= 0 || board.waiting().contains(job)) {
+        if (job.missingCopies() <= 0) {
             return;
         }
         // A lost worker may come back, so that is worth a wait. An error with nobody else to ask is final.
         boolean hopeless = lost.spentWorker
                 && !fleet.hasAtLeast(job.missingAnswers, job, (j, worker) -> worker.isReady() && !j.hasSpent(worker));
-        if (hopeless || job.relaunches++ == MAX_RELAUNCHES) {
+        if (hopeless || (!board.waiting().contains(job) && job.relaunches++ == MAX_RELAUNCHES)) {
             settle(job, Status.FAILED, reason);
         } else {
             board.waiting().addInOrder(job, Job.BY_ARRIVAL);

@@ -7,7 +7,7 @@ import org.jspecify.annotations.Nullable;
 /** Reads one file's numbers. Whether 1,234 is about one or about a thousand is settled by the file's other values. */
 final class Numbers {
     private static final Pattern FORM = Pattern.compile(
-            "([-+]?[.,]?\\d(?:[\\d.,]|[ '\u202f](?=\\d{3}(?!\\d)))*+(?:[eE][-+]?\\d{1,3})?) ?(\\p{L}{0,2})");
+            "([-+]?[.,]?\\d(?:[\\d.]|,(?=\\d)|[ '\u202f](?=\\d{3}(?!\\d)))*+(?:[eE][-+]?\\d{1,3})?) ?(\\p{L}{0,2})");
     private static final Pattern SPACING = Pattern.compile("[ '\u202f]");
     private static final Pattern POINT_FORM = Pattern.compile("[-+]?(\\d*|[1-9]\\d{0,2}(,\\d{3})+)(\\.\\d*)?([eE].*)?");
     private static final Pattern COMMA_FORM = Pattern.compile("[-+]?(\\d*|[1-9]\\d{0,2}(\\.\\d{3})+)(,\\d*)?([eE].*)?");

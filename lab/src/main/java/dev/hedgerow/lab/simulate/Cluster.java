@@ -29,6 +29,8 @@ final class Cluster {
     private final Queue<Node> stirred = new ArrayDeque<>();
 
     private long nowNanos;
+    /** A slot has been freed since the scheduler last decided, as by the cancel of a job that it timed out. */
+    private boolean undecided;
 
     private enum Kind {
         LAUNCH,
@@ -57,12 +59,18 @@ final class Cluster {
         return scheduler;
     }
 
+    WorkerQueue<?> queue(int number) {
+        return nodes[number - 1].worker.queue();
+    }
+
     long nowNanos() {
         return nowNanos;
     }
 
     long nextEventNanos() {
-        return Math.min(network.nextArrivalNanos(), Math.min(timers.nextNanos(), scheduler.nextDeadlineNanos()));
+        long nextNanos =
+                Math.min(network.nextArrivalNanos(), Math.min(timers.nextNanos(), scheduler.nextDeadlineNanos()));
+        return undecided ? nowNanos : nextNanos;
     }
 
     /** The first part of an instant: all its completions, and only then the cancels that they cause. */
@@ -77,8 +85,11 @@ final class Cluster {
 
     /** The second part: launches, and then starts, each worker's heard before the next worker's. */
     void decide() {
-        scheduler.decide(nowNanos);
-        deliver();
+        do {
+            undecided = false;
+            scheduler.decide(nowNanos);
+            deliver();
+        } while (undecided);
         for (Node node = stirred.poll(); node != null; node = stirred.poll()) {
             node.isStirred = false;
             node.worker.decide(nowNanos);
@@ -97,7 +108,10 @@ final class Cluster {
                 case HOLD -> attempt.node.worker.queue().hold(attempt, message.nanos());
                 case STARTED -> scheduler.started(attempt.copy, nowNanos);
                 case ANSWERED -> scheduler.answered(attempt.copy, Payload.EMPTY, nowNanos);
-                case RELEASED -> scheduler.released(attempt.copy, attempt.release, nowNanos);
+                case RELEASED -> {
+                    scheduler.released(attempt.copy, attempt.release, nowNanos);
+                    undecided = true;
+                }
             }
         }
     }

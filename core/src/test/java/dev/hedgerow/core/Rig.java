@@ -1,0 +1,156 @@
+package dev.hedgerow.core;
+
+import dev.hedgerow.core.draw.DrawKey;
+import dev.hedgerow.core.policy.Delay;
+import dev.hedgerow.core.policy.Fork;
+import dev.hedgerow.core.policy.Placement;
+import dev.hedgerow.core.schedule.Cancellation;
+import dev.hedgerow.core.schedule.Cohorts;
+import dev.hedgerow.core.schedule.Copy;
+import dev.hedgerow.core.schedule.Discipline;
+import dev.hedgerow.core.schedule.Effects;
+import dev.hedgerow.core.schedule.Job;
+import dev.hedgerow.core.schedule.Listener;
+import dev.hedgerow.core.schedule.PolicySpec;
+import dev.hedgerow.core.schedule.Scheduler;
+import dev.hedgerow.core.schedule.SchedulerSettings;
+import dev.hedgerow.core.schedule.Worker;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.OptionalInt;
+import java.util.stream.Stream;
+
+/** A scheduler in simulated time, with a test in the place of its workers. Times are in milliseconds. */
+public final class Rig implements Effects, Listener {
+    public final Scheduler scheduler;
+    public final List<Copy> launched = new ArrayList<>();
+    public final List<Copy> cancelled = new ArrayList<>();
+    public final List<Copy> released = new ArrayList<>();
+    public final Map<Copy, Long> holds = new HashMap<>();
+    public final List<Job> replies = new ArrayList<>();
+    public final List<Job> retired = new ArrayList<>();
+    public final List<Integer> disconnected = new ArrayList<>();
+    public long now;
+    private long jobs;
+
+    public Rig(int workers, PolicySpec policy) {
+        this(workers, new SchedulerSettings(policy, Cancellation.FREE));
+    }
+
+    public Rig(int workers, SchedulerSettings settings) {
+        scheduler = new Scheduler(settings, this, this);
+        for (int number = 1; number <= workers; number++) {
+            scheduler.workerJoined(number, 1, 0);
+        }
+    }
+
+    public static long ms(double millis) {
+        return Math.round(millis * Nanos.PER_MILLI);
+    }
+
+    public static Fork fork(int copies, Placement placement, double... delaysMs) {
+        List<Delay> delays = Arrays.stream(delaysMs)
+                .<Delay>mapToObj(delay -> new Delay.Fixed(ms(delay)))
+                .toList();
+        return new Fork(copies, copies, 1, placement, delays, Discipline.FIFO);
+    }
+
+    public static SchedulerSettings settings(PolicySpec policy, double budget, Cohorts cohorts) {
+        return new SchedulerSettings(policy, Cancellation.FREE, cohorts, budget, OptionalInt.empty());
+    }
+
+    public static List<Copy> copies(Job job) {
+        return Stream.iterate(job.firstCopy(), Objects::nonNull, Copy::sibling).toList();
+    }
+
+    public static List<Integer> workers(Job job) {
+        return copies(job).stream().map(copy -> copy.worker().number()).toList();
+    }
+
+    public Job submit() {
+        return submit(Nanos.NEVER, true);
+    }
+
+    public Job submit(long timeoutNanos, boolean repeatable) {
+        Job job = scheduler.submit(
+                new JobRequest(new DrawKey(1, 0, ++jobs), 1, timeoutNanos, repeatable, Payload.EMPTY), this, now);
+        scheduler.decide(now);
+        return job;
+    }
+
+    /** Lets time pass, calling the scheduler only at the deadlines that it reports. */
+    public Rig at(double millis) {
+        while (scheduler.nextDeadlineNanos() <= ms(millis)) {
+            now = scheduler.nextDeadlineNanos();
+            scheduler.decide(now);
+        }
+        now = ms(millis);
+        return this;
+    }
+
+    public void answer(Copy copy) {
+        scheduler.started(copy, now);
+        scheduler.answered(copy, Payload.of(new byte[] {(byte) copy.worker().number()}), now);
+        release(copy, true);
+    }
+
+    public void fail(Copy copy, String error, boolean isFinal) {
+        scheduler.started(copy, now);
+        scheduler.failed(copy, error, isFinal, now);
+        release(copy, true);
+    }
+
+    public void release(Copy copy, boolean started) {
+        scheduler.released(copy, new Release(started, 0, started ? now - copy.launchNanos() : 0, 0), now);
+        scheduler.decide(now);
+    }
+
+    public void leave(int worker) {
+        scheduler.workerLeft(worker, now);
+        scheduler.decide(now);
+    }
+
+    public void join(int worker, int slots) {
+        scheduler.workerJoined(worker, slots, now);
+        scheduler.decide(now);
+    }
+
+    @Override
+    public void launch(Copy copy) {
+        launched.add(copy);
+    }
+
+    @Override
+    public void cancel(Copy copy, Reach reach, long delayNanos) {
+        cancelled.add(copy);
+    }
+
+    @Override
+    public void hold(Copy copy, long delayNanos) {
+        holds.put(copy, delayNanos);
+    }
+
+    @Override
+    public void reply(Job job) {
+        replies.add(job);
+    }
+
+    @Override
+    public void disconnect(Worker worker) {
+        disconnected.add(worker.number());
+    }
+
+    @Override
+    public void copyReleased(Copy copy, Release release) {
+        released.add(copy);
+    }
+
+    @Override
+    public void jobRetired(Job job) {
+        retired.add(job);
+    }
+}

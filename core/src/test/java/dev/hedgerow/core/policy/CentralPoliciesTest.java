@@ -1,0 +1,189 @@
+package dev.hedgerow.core.policy;
+
+import static dev.hedgerow.core.Rig.copies;
+import static dev.hedgerow.core.Rig.ms;
+import static dev.hedgerow.core.Rig.workers;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.withinPercentage;
+
+import dev.hedgerow.core.Nanos;
+import dev.hedgerow.core.Reach;
+import dev.hedgerow.core.Rig;
+import dev.hedgerow.core.draw.Distribution;
+import dev.hedgerow.core.schedule.Cancellation;
+import dev.hedgerow.core.schedule.Cohorts;
+import dev.hedgerow.core.schedule.Copy;
+import dev.hedgerow.core.schedule.Job;
+import dev.hedgerow.core.schedule.SchedulerSettings;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class CentralPoliciesTest {
+    private static final Distribution STEADY = new Distribution.Constant(20e6);
+
+    private static Distribution twoPoint(double quickShare, double quickMs, double slowMs) {
+        return new Distribution.Mix(List.of(
+                new Distribution.Mix.Part(quickShare, new Distribution.Constant(quickMs * 1e6)),
+                new Distribution.Mix.Part(1 - quickShare, new Distribution.Constant(slowMs * 1e6))));
+    }
+
+    @Test
+    void freeSlotsChooseByCopiesPerSlotThenLongestIdleThenNumber() {
+        Rig rig = new Rig(2, new NoRep());
+        rig.join(3, 3);
+        List<Job> jobs = Stream.generate(rig::submit).limit(4).toList();
+        assertThat(jobs).flatMap(Rig::workers).containsExactly(1, 2, 3, 3);
+
+        rig.at(1).answer(jobs.get(1).firstCopy());
+        rig.at(2).answer(jobs.get(0).firstCopy());
+
+        assertThat(Stream.generate(rig::submit).limit(4)).flatMap(Rig::workers).containsExactly(2, 1, 3);
+        assertThat(rig.scheduler.waitingJobs()).isOne();
+    }
+
+    @Test
+    void anIdleSlotWaitsForEachThresholdAndAShortListEnds() {
+        Rig rig = new Rig(4, new AdaRep(List.of(ms(10), ms(30))));
+        Job job = rig.submit();
+
+        rig.at(1000);
+
+        assertThat(copies(job)).extracting(Copy::launchNanos).containsExactly(0L, ms(10), ms(30));
+    }
+
+    @Test
+    void theOldestDueJobGoesAheadOfTheNextJobAndAgeRunsFromTheLaunch() {
+        Rig rig = new Rig(3, new AdaRep(List.of(ms(10))));
+        Job oldest = rig.submit();
+        Job older = rig.at(1).submit();
+        Job quick = rig.submit();
+        Job waiting = rig.submit();
+
+        rig.at(15).answer(quick.firstCopy());
+
+        assertThat(workers(oldest)).containsExactly(1, 3);
+        assertThat(workers(older)).containsExactly(2);
+        assertThat(copies(waiting)).isEmpty();
+
+        rig.at(20).answer(older.firstCopy());
+        rig.answer(oldest.firstCopy());
+        rig.at(100);
+        assertThat(copies(waiting)).extracting(Copy::launchNanos).containsExactly(ms(20), ms(30));
+    }
+
+    @Test
+    void aWorkerWithSeveralSlotsNeverCopiesItsOwnJob() {
+        Rig rig = new Rig(0, new AdaRep(List.of(0L)));
+        rig.join(1, 4);
+
+        assertThat(workers(rig.submit())).containsExactly(1);
+        assertThat(rig.scheduler.nextDeadlineNanos()).isEqualTo(Nanos.NEVER);
+    }
+
+    @Test
+    void thresholdsByWorkerFollowTheHoldersAndWhatIsMissingIsNever() {
+        Rig rig =
+                new Rig(3, new AdaRepByWorker(Map.of(List.of(2), Map.of(1, ms(10)), List.of(2, 1), Map.of(3, ms(30)))));
+        Job onFirst = rig.submit();
+        Job onSecond = rig.submit();
+
+        rig.at(15).answer(onFirst.firstCopy());
+        rig.at(100);
+
+        assertThat(workers(onFirst)).containsExactly(1);
+        assertThat(workers(onSecond)).containsExactly(2, 1, 3);
+        assertThat(copies(onSecond)).extracting(Copy::launchNanos).containsExactly(0L, ms(15), ms(30));
+    }
+
+    @Test
+    void upfrontWaitsForAWholeGroup() {
+        Rig rig = new Rig(3, new Upfront(List.of(List.of(1), List.of(2, 3))));
+        List<Job> jobs = Stream.generate(rig::submit).limit(3).toList();
+
+        rig.answer(jobs.get(1).firstCopy());
+        assertThat(copies(jobs.get(2))).isEmpty();
+        rig.release(copies(jobs.get(1)).get(1), true);
+
+        assertThat(jobs).map(Rig::workers).containsExactly(List.of(1), List.of(2, 3), List.of(2, 3));
+    }
+
+    @Test
+    void aGroupGoesOnWithoutALostMember() {
+        Rig rig = new Rig(3, Upfront.equalGroups(3, 3));
+
+        rig.leave(2);
+
+        assertThat(workers(rig.submit())).containsExactly(1, 3);
+    }
+
+    @Test
+    void withoutRolloutOrBudgetFullReplicationUsesEveryWorkerByItself() {
+        for (SchedulerSettings settings : List.of(
+                Rig.settings(Upfront.equalGroups(3, 3), SchedulerSettings.NO_BUDGET, new Cohorts(List.of(), 0)),
+                Rig.settings(Upfront.equalGroups(3, 3), 0, Cohorts.NONE))) {
+            Rig rig = new Rig(3, settings);
+
+            assertThat(Stream.generate(rig::submit).limit(3))
+                    .map(Rig::workers)
+                    .containsExactly(List.of(1), List.of(2), List.of(3));
+        }
+    }
+
+    /** A copy adds 1/11 − 1/20 against 1/29 for a new job. With rarer stalls it is 1/10.2 − 1/20 against 1/13.8. */
+    @ParameterizedTest
+    @CsvSource({"0.9, 0, 2", "0.98, 0, 1", "0.9, 2, 1"})
+    void maxRateCopiesWhereThatAddsMoreRateThanTheNextJob(double quickShare, int delayMs, int copies) {
+        Rig rig = new Rig(
+                0,
+                new SchedulerSettings(
+                        new MaxRate(List.of(STEADY, twoPoint(quickShare, 10, 200))),
+                        new Cancellation(Reach.RUNNING, ms(delayMs), Cancellation.PaidBy.ALL)));
+        Job first = rig.submit();
+        rig.submit();
+
+        rig.scheduler.workerJoined(1, 1, 0);
+        rig.join(2, 1);
+
+        assertThat(copies(first)).hasSize(copies);
+    }
+
+    @Test
+    void maxRateTakesTheNextJobOnATieAndTheBestCopyWhenThereIsNone() {
+        Rig rig = new Rig(0, new MaxRate(Collections.nCopies(3, new Distribution.Exponential(10e6))));
+        List<Job> jobs = List.of(rig.submit(), rig.submit());
+
+        rig.scheduler.workerJoined(1, 1, 0);
+        rig.scheduler.workerJoined(2, 1, 0);
+        rig.join(3, 1);
+
+        assertThat(jobs).map(job -> workers(job).get(0)).containsExactly(1, 2);
+        assertThat(rig.launched).hasSize(3);
+    }
+
+    @Test
+    void optimalFindsTheRateOfJoshiAndKaushalsFirstExample() {
+        Optimal optimal = new Optimal(List.of(STEADY, twoPoint(0.9, 10, 200)), 1, Cancellation.FREE);
+
+        // Their equation 9: 2.9 jobs in 23.8 ms.
+        assertThat(optimal.capacityPerSecond()).isCloseTo(2.9 / 0.0238, withinPercentage(0.001));
+    }
+
+    @Test
+    void optimalDoesNotReplicateConstantService() {
+        assertThat(new Optimal(List.of(STEADY, STEADY, new Distribution.Constant(10e6)), 2, Cancellation.FREE)
+                        .capacityPerSecond())
+                .isCloseTo(100, withinPercentage(0.001));
+    }
+
+    @Test
+    void optimalRefusesTooManyStatesAndSaysHowMany() {
+        assertThatThrownBy(() -> new Optimal(Collections.nCopies(7, twoPoint(0.9, 7, 1000)), 1, Cancellation.FREE))
+                .hasMessageFindingMatch("[\\d,]+ states.*limit is 300,000");
+    }
+}

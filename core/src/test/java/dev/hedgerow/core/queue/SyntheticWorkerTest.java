@@ -1,0 +1,195 @@
+package dev.hedgerow.core.queue;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.hedgerow.core.Reach;
+import dev.hedgerow.core.Release;
+import java.util.ArrayList;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class SyntheticWorkerTest implements WorkerQueue.Effects<SyntheticWorkerTest.Named> {
+    static final class Named extends SyntheticTicket<Named> {
+        final String name;
+
+        Named(String name, int level, long serviceNanos) {
+            super(level, serviceNanos);
+            this.name = name;
+        }
+    }
+
+    private final List<String> log = new ArrayList<>();
+    private final Map<String, Release> releases = new HashMap<>();
+    private SyntheticWorker<Named> worker = new SyntheticWorker<>(new Slots(1), this);
+    private long now;
+
+    @Test
+    void servesInOrderOfArrivalOnAllSlots() {
+        worker = new SyntheticWorker<>(new Slots(2), this);
+        launch("a", 0, 10);
+        launch("b", 0, 4);
+        launch("c", 0, 1);
+
+        runUntil(100);
+
+        assertThat(log)
+                .containsExactly(
+                        "0 start a",
+                        "0 start b",
+                        "4 answer b",
+                        "4 release b",
+                        "4 start c",
+                        "5 answer c",
+                        "5 release c",
+                        "10 answer a",
+                        "10 release a");
+        assertThat(releases).containsEntry("c", new Release(true, 4, 1, 0));
+    }
+
+    @Test
+    void aQueuedCopyLeavesForFreeAndARunningOneHoldsItsSlotForTheDelay() {
+        Named running = launch("running", 0, 100);
+        Named queued = launch("queued", 0, 100);
+        launch("next", 0, 1);
+        runUntil(5);
+
+        worker.queue().cancel(queued, Reach.RUNNING, 3, now);
+        worker.queue().cancel(running, Reach.RUNNING, 3, now);
+        worker.queue().cancel(running, Reach.RUNNING, 3, now);
+        runUntil(200);
+
+        assertThat(log)
+                .containsExactly(
+                        "0 start running",
+                        "5 release queued",
+                        "8 release running",
+                        "8 start next",
+                        "9 answer next",
+                        "9 release next");
+        assertThat(releases)
+                .containsEntry("queued", new Release(false, 5, 0, 0))
+                .containsEntry("running", new Release(true, 0, 8, 0));
+    }
+
+    @ParameterizedTest
+    @CsvSource({"RUNNING, 0", "QUEUED, 1", "NONE, 2"})
+    void aCancelStopsOnlyWhatItReaches(Reach reach, int answers) {
+        List<Named> both = List.of(launch("a", 0, 10), launch("b", 0, 10));
+
+        both.forEach(ticket -> worker.queue().cancel(ticket, reach, 0, now));
+        runUntil(100);
+
+        assertThat(log).filteredOn(line -> line.contains("answer")).hasSize(answers);
+        assertThat(releases).hasSize(2);
+    }
+
+    @Test
+    void aHoldDelaysTheReleaseButNotTheAnswer() {
+        worker.queue().hold(launch("a", 0, 10), 2);
+
+        runUntil(100);
+
+        assertThat(log).containsExactly("0 start a", "10 answer a", "12 release a");
+        assertThat(releases.get("a").heldNanos()).isEqualTo(12);
+    }
+
+    @Test
+    void aHigherLevelPreemptsAndServiceResumesWhereItStopped() {
+        launch("low", -1, 10);
+        launch("later", -1, 1);
+        runUntil(4);
+
+        launch("high", 0, 3);
+        runUntil(100);
+
+        assertThat(log)
+                .containsSubsequence("4 start high", "7 answer high", "13 answer low", "13 start later")
+                .containsOnlyOnce("0 start low");
+        assertThat(releases).containsEntry("low", new Release(true, 0, 10, 0));
+    }
+
+    @Test
+    void theYoungestCopyOfTheLowestLevelGivesWay() {
+        worker = new SyntheticWorker<>(new Slots(3), this);
+        launch("old", -2, 10);
+        launch("young", -2, 10);
+        launch("middle", -1, 10);
+
+        launch("high", 0, 3);
+        runUntil(100);
+
+        assertThat(log).contains("10 answer old", "10 answer middle", "13 answer young");
+    }
+
+    @Test
+    void aPreemptedCopyHasStartedButHoldsNoSlotToPayFor() {
+        Named low = launch("low", -1, 10);
+        runUntil(4);
+        launch("high", 0, 3);
+
+        worker.queue().cancel(low, Reach.QUEUED, 5, now);
+        assertThat(releases).isEmpty();
+        worker.queue().cancel(low, Reach.RUNNING, 5, now);
+
+        assertThat(releases).containsEntry("low", new Release(true, 0, 4, 0));
+    }
+
+    @Test
+    void copiesBeyondTheCoresHaveStartedButWaitUnseen() {
+        worker = new SyntheticWorker<>(new Slots(3, 1), this);
+        launch("a", 0, 10);
+        Named cancelled = launch("b", 0, 10);
+        launch("c", 0, 10);
+
+        worker.queue().cancel(cancelled, Reach.RUNNING, 0, now);
+        runUntil(100);
+
+        assertThat(log).contains("0 start c", "10 answer a", "20 answer c");
+    }
+
+    @Test
+    void aLateTimerIsMeasuredNotHidden() {
+        launch("a", 0, 10);
+
+        worker.advance(13);
+
+        assertThat(releases).containsEntry("a", new Release(true, 0, 13, 3));
+    }
+
+    private Named launch(String name, int level, long serviceNanos) {
+        Named ticket = new Named(name, level, serviceNanos);
+        worker.queue().enqueue(ticket, now);
+        worker.decide(now);
+        return ticket;
+    }
+
+    private void runUntil(long endNanos) {
+        worker.decide(now);
+        while (worker.nextDeadlineNanos() <= endNanos) {
+            now = worker.nextDeadlineNanos();
+            worker.advance(now);
+            worker.decide(now);
+        }
+        now = endNanos;
+    }
+
+    @Override
+    public void started(Named ticket) {
+        log.add(now + " start " + ticket.name);
+    }
+
+    @Override
+    public void answered(Named ticket, long heldNanos) {
+        log.add(now + " answer " + ticket.name);
+    }
+
+    @Override
+    public void released(Named ticket, Release release) {
+        log.add(now + " release " + ticket.name);
+        releases.put(ticket.name, release);
+    }
+}

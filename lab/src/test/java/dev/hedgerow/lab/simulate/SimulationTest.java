@@ -1,0 +1,224 @@
+package dev.hedgerow.lab.simulate;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.withinPercentage;
+
+import dev.hedgerow.core.Nanos;
+import dev.hedgerow.core.Reach;
+import dev.hedgerow.core.draw.Distribution;
+import dev.hedgerow.core.load.Load;
+import dev.hedgerow.core.policy.AdaRep;
+import dev.hedgerow.core.policy.Delay;
+import dev.hedgerow.core.policy.Fork;
+import dev.hedgerow.core.policy.MaxRate;
+import dev.hedgerow.core.policy.NoRep;
+import dev.hedgerow.core.policy.Optimal;
+import dev.hedgerow.core.policy.Placement;
+import dev.hedgerow.core.policy.Upfront;
+import dev.hedgerow.core.queue.Slots;
+import dev.hedgerow.core.result.CopyRecord;
+import dev.hedgerow.core.result.Estimate;
+import dev.hedgerow.core.result.Summary;
+import dev.hedgerow.core.result.Tally;
+import dev.hedgerow.core.schedule.Cancellation;
+import dev.hedgerow.core.schedule.Copy;
+import dev.hedgerow.core.schedule.Discipline;
+import dev.hedgerow.core.schedule.Listener;
+import dev.hedgerow.core.schedule.PolicySpec;
+import dev.hedgerow.core.schedule.SchedulerSettings;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.OptionalDouble;
+import java.util.function.ToDoubleFunction;
+import java.util.stream.LongStream;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class SimulationTest {
+    private static final long MS = Nanos.PER_MILLI;
+    private static final Distribution EXP = new Distribution.Exponential(10e6);
+    private static final Distribution STEADY = new Distribution.Constant(10e6);
+    private static final Distribution STALLING =
+            new Distribution.Samples(10e6, 10e6, 10e6, 10e6, 10e6, 10e6, 10e6, 10e6, 10e6, 200e6);
+
+    private static Model model(
+            List<Distribution> services, PolicySpec policy, Cancellation cancellation, long networkDelayNanos) {
+        return new Model(
+                services.stream()
+                        .map(service -> new Model.WorkerModel(service, new Slots(1)))
+                        .toList(),
+                new SchedulerSettings(policy, cancellation),
+                networkDelayNanos);
+    }
+
+    private static Model model(int workers, Distribution service, PolicySpec policy) {
+        return model(Collections.nCopies(workers, service), policy, Cancellation.FREE, 0);
+    }
+
+    private static Simulation.Result run(Model model, Load load) {
+        return new Simulation(model, load, job -> {}, Listener.NONE).run();
+    }
+
+    private static Summary summary(Model model, Load load) {
+        return Tally.summarise(List.of(run(model, load).tally()));
+    }
+
+    private static Stability stability(Model model, Load load) {
+        return Stability.of(model, load, List.of(run(model, load)));
+    }
+
+    @Test
+    void twoCopiesOnFourExponentialWorkersMatchTheFormula() {
+        // The sum over i = 2…4 of 1 / (400 · 3 / (i − 1) − 280) seconds, from Gardner and others.
+        Summary summary = summary(model(4, EXP, new Fork(2)), new Load(1, 280, 5000, 300_000));
+
+        assertThat(summary.latency().orElseThrow().mean().value()).isCloseTo(12.5453e6, withinPercentage(3));
+        assertThat(summary.meanCostNanos().orElseThrow()).isCloseTo(10e6, withinPercentage(1));
+    }
+
+    @Test
+    void theIntervalCoversTheTrueMeanOfACorrelatedQueue() {
+        // M/M/1 at 80% has a mean of 50 ms. An interval that took jobs as independent would cover it in one run of
+        // five.
+        long covered = LongStream.rangeClosed(1, 200)
+                .filter(seed -> {
+                    Estimate mean = summary(model(1, EXP, new Fork(1)), new Load(seed, 80, 1000, 20_000))
+                            .latency()
+                            .orElseThrow()
+                            .mean();
+                    return Math.abs(mean.value() - 50e6) <= mean.ci95().orElseThrow();
+                })
+                .count();
+
+        // 95% of 200, give or take three standard deviations.
+        assertThat(covered).isBetween(181L, 199L);
+    }
+
+    @Test
+    void theSameSeedGivesTheSameResult() {
+        for (long seed = 1; seed <= 40; seed++) {
+            RandomScenario first = RandomScenario.of(seed);
+            RandomScenario second = RandomScenario.of(seed);
+
+            assertThat(summary(first.model(), first.load()))
+                    .as("seed %d", seed)
+                    .isEqualTo(summary(second.model(), second.load()));
+        }
+    }
+
+    @Test
+    void everyMessageTakesTheNetworkDelay() {
+        Model model = model(List.of(STEADY, new Distribution.Constant(100e6)), new Fork(2), Cancellation.FREE, MS);
+
+        Summary summary = summary(model, new Load(1, 0.001, 0, 20));
+
+        // Client, dispatcher, worker and back; and the loser runs on until the answer and its cancel have travelled.
+        assertThat(summary.latency().orElseThrow().mean().value()).isEqualTo(14e6);
+        assertThat(summary.meanCostNanos()).hasValue(22e6);
+    }
+
+    @Test
+    void ofCopiesThatFinishTogetherOneWinsAndTheOthersAreLostAndPayNothing() {
+        List<Copy.Fate> fates = new ArrayList<>();
+        Model model = model(
+                Collections.nCopies(3, STEADY),
+                new Fork(3),
+                new Cancellation(Reach.RUNNING, 5 * MS, Cancellation.PaidBy.LOSERS),
+                0);
+
+        Tally tally = new Simulation(
+                        model, new Load(1, 1, 0, 1), job -> {}, CopyRecord.listener(copy -> fates.add(copy.fate())))
+                .run()
+                .tally();
+
+        assertThat(fates).containsExactly(Copy.Fate.WON, Copy.Fate.LOST, Copy.Fate.LOST);
+        assertThat(Tally.summarise(List.of(tally)).meanCostNanos()).hasValue(30e6);
+    }
+
+    @Test
+    void aCompletionComesBeforeALaunchThatIsDueInTheSameInstant() {
+        Fork hedge = new Fork(2, 2, 1, Placement.RANDOM, List.of(new Delay.Fixed(10 * MS)), Discipline.FIFO);
+        Model model =
+                model(List.of(STEADY, STEADY), hedge, new Cancellation(Reach.NONE, 0, Cancellation.PaidBy.LOSERS), 0);
+
+        assertThat(summary(model, new Load(1, 0.001, 0, 20)).meanCostNanos()).hasValue(10e6);
+    }
+
+    /** The decision process and the simulator share no code for time, cancels or Δ, so each checks the other. */
+    @ParameterizedTest
+    @CsvSource({"0, LOSERS", "5, LOSERS", "5, ALL"})
+    void optimalOnThreeWorkersReachesTheRateItWasSolvedForAndBeatsTheOthers(int delayMs, Cancellation.PaidBy paidBy) {
+        List<Distribution> services =
+                List.of(new Distribution.Constant(20e6), STALLING, new Distribution.Samples(0, 10e6, 10e6, 90e6));
+        Cancellation cancellation = new Cancellation(Reach.RUNNING, delayMs * MS, paidBy);
+        Optimal optimal = new Optimal(services, 1, cancellation);
+        ToDoubleFunction<PolicySpec> rate =
+                policy -> summary(model(services, policy, cancellation, 0), new Load(1, Load.SATURATED, 1000, 150_000))
+                        .throughputPerSecond()
+                        .orElseThrow()
+                        .value();
+
+        assertThat(rate.applyAsDouble(optimal)).isCloseTo(optimal.capacityPerSecond(), withinPercentage(1));
+        assertThat(Stream.of(
+                                new NoRep(),
+                                Upfront.equalGroups(3, 3),
+                                new MaxRate(services),
+                                new AdaRep(List.of(20 * MS)))
+                        .mapToDouble(rate)
+                        .max()
+                        .orElseThrow())
+                .isLessThan(optimal.capacityPerSecond());
+    }
+
+    @ParameterizedTest
+    @CsvSource({"408, 5000", "800, 100000000"})
+    void aLoadAboveCapacityIsRecognisedHoweverSlightOrLong(double rate, long jobs) {
+        Stability stability = stability(model(4, EXP, new Fork(2)), new Load(1, rate, 0, jobs));
+
+        assertThat(stability.stable()).isFalse();
+        assertThat(stability.capacityPerSecond().orElseThrow()).isCloseTo(400, withinPercentage(1));
+    }
+
+    @Test
+    void aLoadJustBelowCapacityIsNot() {
+        assertThat(stability(model(4, EXP, new Fork(2)), new Load(1, 388, 0, 5000)))
+                .isEqualTo(new Stability(true, OptionalDouble.empty(), List.of()));
+    }
+
+    @Test
+    void oneSlowWorkerSetsTheCapacityWhereItsLosersCannotBeCancelled() {
+        Model model = model(
+                List.of(STEADY, new Distribution.Constant(40e6)),
+                new Fork(2),
+                new Cancellation(Reach.NONE, 0, Cancellation.PaidBy.LOSERS),
+                0);
+
+        assertThat(stability(model, new Load(1, 50, 0, 5000))
+                        .capacityPerSecond()
+                        .orElseThrow())
+                .isCloseTo(25, withinPercentage(1));
+    }
+
+    @Test
+    void aTimeoutKeepsAnOverloadMeaningful() {
+        Stability stability = stability(model(1, STEADY, new NoRep()), new Load(1, 150, 0, 5000).withTimeout(100 * MS));
+
+        assertThat(stability.stable()).isTrue();
+        assertThat(stability.warnings()).singleElement().asString().contains("capacity of about 100 jobs/s");
+    }
+
+    @Test
+    void aHedgeThatWouldCollapseUnderABacklogIsReportedWithAWarning() {
+        Fork hedge = new Fork(2, 2, 1, Placement.RANDOM, List.of(new Delay.Fixed(1000 * MS)), Discipline.FIFO);
+        Model model = model(
+                Collections.nCopies(4, STEADY), hedge, new Cancellation(Reach.NONE, 0, Cancellation.PaidBy.LOSERS), 0);
+
+        Stability stability = stability(model, new Load(1, 280, 0, 10_000));
+
+        assertThat(stability.stable()).isTrue();
+        assertThat(stability.warnings()).singleElement().asString().contains("a burst could start one");
+    }
+}

@@ -1,0 +1,221 @@
+package dev.hedgerow.loadgen;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.awaitility.Awaitility.await;
+
+import dev.hedgerow.core.Nanos;
+import dev.hedgerow.core.Outcome;
+import dev.hedgerow.core.Payload;
+import dev.hedgerow.core.Status;
+import dev.hedgerow.core.draw.Distribution;
+import dev.hedgerow.core.load.Arrivals;
+import dev.hedgerow.core.load.Extent;
+import dev.hedgerow.core.load.Load;
+import dev.hedgerow.core.result.JobRecord;
+import dev.hedgerow.core.result.Summary;
+import dev.hedgerow.core.result.Tally;
+import dev.hedgerow.core.schedule.Cohorts;
+import dev.hedgerow.wire.Address;
+import dev.hedgerow.wire.Connection;
+import dev.hedgerow.wire.Frame;
+import dev.hedgerow.wire.Loop;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Queue;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.BiConsumer;
+import java.util.stream.LongStream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+
+/** Against a scripted target on a real socket. A busy machine only adds delay, so times have lower bounds alone. */
+@Timeout(60)
+class LoadGeneratorTest {
+    private static final long MS = Nanos.PER_MILLI;
+    private static final Outcome DONE =
+            new Outcome(Status.COMPLETED, "", List.of(new Outcome.Answer(1, Payload.EMPTY)));
+
+    private final Loop loop = new Loop("target");
+    private final List<JobRecord> records = new ArrayList<>();
+    private LoadGenerator.Report report;
+
+    private final class Target extends Connection {
+        private final BiConsumer<Target, Frame.Submit> script;
+
+        Target(BiConsumer<Target, Frame.Submit> script) {
+            super(Frame.Role.CLIENT);
+            this.script = script;
+        }
+
+        void answer(Frame.Submit submit, long afterNanos) {
+            loop.later(() -> send(new Frame.Reply(submit.jobId(), DONE)), afterNanos);
+        }
+
+        void stopReading() {
+            pauseReading(true);
+        }
+
+        @Override
+        protected Frame.Hello hello() {
+            return new Frame.Hello(Frame.Role.DISPATCHER);
+        }
+
+        @Override
+        protected void opened(Frame.Hello theirs) {}
+
+        @Override
+        protected void received(Frame frame) {
+            script.accept(this, (Frame.Submit) frame);
+        }
+
+        @Override
+        protected void closed(String reason) {}
+    }
+
+    @AfterEach
+    void stopTarget() {
+        loop.close();
+    }
+
+    @Test
+    void jobsThatAreNeverAnsweredAreCountedAndMakeTheTail() throws IOException {
+        Summary summary = run(load(400, 0, 200, 1000 * MS), (target, submit) -> {
+            if (number(submit) % 20 != 0) {
+                target.answer(submit, 0);
+            }
+        });
+
+        assertThat(summary.count(Status.TIMED_OUT)).isEqualTo(10);
+        assertThat(summary.count(Status.COMPLETED)).isEqualTo(190);
+        assertThat(summary.latency().orElseThrow().p99().value()).isEqualTo(1000e6);
+    }
+
+    @Test
+    void resetsAreFailuresAndNotFastAnswers() throws IOException {
+        Summary summary = run(load(20, 0, 30, 10_000 * MS), (target, submit) -> {
+            if (number(submit) % 2 == 0) {
+                target.close("scripted");
+            } else {
+                target.answer(submit, 20 * MS);
+            }
+        });
+
+        assertThat(summary.offered()).isEqualTo(30);
+        assertThat(summary.count(Status.FAILED)).isGreaterThan(5);
+        assertThat(summary.count(Status.COMPLETED)).isGreaterThan(5);
+        assertThat(summary.latency().orElseThrow().p50().value()).isGreaterThanOrEqualTo(20e6);
+    }
+
+    @Test
+    void theScheduleDoesNotWaitForAnswersAndTheEndDoes() throws IOException {
+        List<Frame.Submit> held = new ArrayList<>();
+        Summary summary = run(load(200, 20, 80, 30_000 * MS), (target, submit) -> {
+            held.add(submit);
+            if (held.size() == 100) {
+                held.forEach(each -> target.answer(each, 200 * MS));
+            }
+        });
+
+        assertThat(summary.count(Status.COMPLETED)).isEqualTo(80);
+        assertThat(records)
+                .extracting(job -> job.key().job())
+                .containsExactlyInAnyOrderElementsOf(
+                        LongStream.rangeClosed(21, 100).boxed().toList());
+    }
+
+    @Test
+    void aTargetFrozenForHalfTheRunPutsAQuarterOfItAtP75() throws IOException {
+        List<Frame.Submit> held = new ArrayList<>();
+        Summary summary = run(load(200, 0, 400, 30_000 * MS), (target, submit) -> {
+            held.add(submit);
+            if (number(submit) < 200 || number(submit) == 400) {
+                held.forEach(each -> target.answer(each, 0));
+                held.clear();
+            }
+        });
+
+        assertThat(summary.count(Status.COMPLETED)).isEqualTo(400);
+        assertThat(records.stream().mapToLong(JobRecord::latencyNanos).sorted().toArray()[299])
+                .isGreaterThanOrEqualTo(500 * MS);
+    }
+
+    @Test
+    void aGeneratorThatCannotKeepItsScheduleSaysSo() throws IOException {
+        run(load(1e9, 0, 100_000, 30_000 * MS), (target, submit) -> target.answer(submit, 0));
+
+        assertThat(report.valid()).isFalse();
+        assertThat(report.warnings())
+                .anyMatch(warning -> warning.contains("the load generator, not the target, was the limit"));
+        assertThat(records).allMatch(job -> job.latencyNanos() >= job.latenessNanos());
+    }
+
+    @Test
+    void jobsThatATargetNeverTookAreUnsent() throws IOException {
+        Summary summary = run(load(150_000, 0, 300_000, 300 * MS), (target, submit) -> target.stopReading());
+
+        assertThat(summary.count(Status.UNSENT)).isPositive();
+        assertThat(summary.count(Status.UNSENT) + summary.count(Status.TIMED_OUT))
+                .isEqualTo(300_000);
+        assertThat(report.valid()).isFalse();
+    }
+
+    @Test
+    void aSaturatedRunKeepsItsBacklogAndReportsNoLatency() throws IOException {
+        Queue<Frame.Submit> held = new ArrayDeque<>();
+        Summary summary = run(new Load(1, Load.SATURATED, 50, 200), (target, submit) -> {
+            held.add(submit);
+            if (held.size() == 10) {
+                target.answer(held.remove(), 0);
+            }
+        });
+
+        assertThat(summary.count(Status.COMPLETED)).isEqualTo(200);
+        assertThat(summary.latency()).isEmpty();
+        assertThat(summary.throughputPerSecond()).isPresent();
+    }
+
+    @Test
+    void aClosedPortIsNamed() throws IOException {
+        Address closed = loop.listen(Address.parse("0"), () -> new Target((target, submit) -> {}))
+                .address();
+        loop.close();
+
+        try (LoadGenerator generator = new LoadGenerator(closed, load(1, 0, 1, MS), 0, Cohorts.NONE, records::add)) {
+            assertThatThrownBy(() -> generator.start().join())
+                    .cause()
+                    .hasMessage("cannot connect to " + closed + ": Connection refused");
+        }
+    }
+
+    private Summary run(Load load, BiConsumer<Target, Frame.Submit> script) throws IOException {
+        Address address =
+                loop.listen(Address.parse("0"), () -> new Target(script)).address();
+        try (LoadGenerator generator = new LoadGenerator(address, load, 10, Cohorts.NONE, records::add)) {
+            CompletableFuture<LoadGenerator.Report> done = generator.start();
+            await().atMost(Duration.ofSeconds(50)).until(done::isDone);
+            report = done.join();
+        }
+        return Tally.summarise(List.of(report.tally()));
+    }
+
+    private static Load load(double rate, long warmup, long jobs, long timeoutNanos) {
+        return new Load(
+                1,
+                0,
+                rate,
+                Arrivals.CONSTANT,
+                new Distribution.Constant(1),
+                new Extent.Jobs(warmup),
+                new Extent.Jobs(jobs),
+                timeoutNanos);
+    }
+
+    private static long number(Frame.Submit submit) {
+        return submit.request().key().job();
+    }
+}
