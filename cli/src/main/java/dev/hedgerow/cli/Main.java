@@ -101,7 +101,19 @@ public final class Main {
                             .map(frame -> " at " + frame)
                             .orElse("");
         }
-        System.err.println("hedgerow: " + message);
+        if (!isShuttingDown()) {
+            System.err.println("hedgerow: " + message);
+        }
         return cause instanceof BadInput ? BAD_INPUT : FAILED;
+    }
+
+    /** After Ctrl-C the children go first, and that is no error to report. */
+    private static boolean isShuttingDown() {
+        try {
+            Runtime.getRuntime().removeShutdownHook(Thread.currentThread());
+            return false;
+        } catch (IllegalStateException e) {
+            return true;
+        }
     }
 }

@@ -34,7 +34,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 
 /** Against a scripted target on a real socket. A busy machine only adds delay, so times have lower bounds alone. */
-@Timeout(60)
+@Timeout(value = 60, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
 class LoadGeneratorTest {
     private static final long MS = Nanos.PER_MILLI;
     private static final Outcome DONE =

@@ -28,7 +28,11 @@ public final class CopiesCsv implements RecordFile<CopyRecord> {
         csv = new CsvFile(file, HEADER);
     }
 
+    /** A dispatcher that released no copy wrote no file. */
     public static void readCosts(Path file, CostReader reader) throws IOException {
+        if (Files.notExists(file)) {
+            return;
+        }
         int job = COLUMNS.indexOf("job");
         int held = COLUMNS.indexOf("held_ms");
         try (Stream<String> lines = Files.lines(file)) {

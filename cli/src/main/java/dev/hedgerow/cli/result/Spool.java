@@ -20,17 +20,23 @@ public final class Spool<T> implements Consumer<T> {
     /** The writer polls, because waking it for each record would cost the loop a system call. */
     private static final long PERIOD_MILLIS = 100;
 
+    public interface Opener<T> {
+        RecordFile<T> open() throws IOException;
+    }
+
     private final String name;
-    private final RecordFile<T> file;
+    private final Opener<T> opener;
     private final BlockingQueue<T> queue = new ArrayBlockingQueue<>(CAPACITY);
     private final ScheduledExecutorService writer =
             Executors.newSingleThreadScheduledExecutor(new DefaultThreadFactory("spool", true));
     private final LongAdder dropped = new LongAdder();
+    private @Nullable RecordFile<T> file;
     private @Nullable IOException failure;
 
-    public Spool(String name, RecordFile<T> file) {
+    /** The file is opened for the first record, so that a run that fails to start leaves nothing in the next one's way. */
+    public Spool(String name, Opener<T> opener) {
         this.name = name;
-        this.file = file;
+        this.opener = opener;
         var unused = writer.scheduleWithFixedDelay(this::drain, PERIOD_MILLIS, PERIOD_MILLIS, MILLISECONDS);
     }
 
@@ -46,7 +52,9 @@ public final class Spool<T> implements Consumer<T> {
         writer.shutdown();
         drain();
         try {
-            file.close();
+            if (file != null) {
+                file.close();
+            }
         } catch (IOException e) {
             failure = failure == null ? e : failure;
         }
@@ -64,6 +72,9 @@ public final class Spool<T> implements Consumer<T> {
             return;
         }
         try {
+            if (file == null) {
+                file = opener.open();
+            }
             for (T record : batch) {
                 file.write(record);
             }

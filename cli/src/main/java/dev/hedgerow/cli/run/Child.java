@@ -21,11 +21,13 @@ public final class Child implements AutoCloseable {
     public static final String LISTENING = " listening on ";
 
     // The quick compiler alone is warm within a second, and leaves the cores to the measurement afterwards.
+    // With -Xrs, Ctrl-C ends a child at once instead of letting it drain.
     private static final List<String> JVM_OPTIONS = List.of(
             "-XX:+UseSerialGC",
             "-XX:TieredStopAtLevel=1",
             "-XX:-UsePerfData",
             "-XX:+ExitOnOutOfMemoryError",
+            "-Xrs",
             "-Xms32m",
             "-Xmn8m",
             "--enable-native-access=ALL-UNNAMED");

@@ -36,8 +36,9 @@ public record Drive(Address target, Load load, int backlog, Cohorts cohorts) {
         if (folder == null) {
             return generate(jobs, watcher);
         }
+        long startMillis = System.currentTimeMillis();
         Spool<JobRecord> spool =
-                new Spool<>("jobs.csv", new JobFiles(folder, cohorts, load.isSaturated(), System.currentTimeMillis()));
+                new Spool<>("jobs.csv", () -> new JobFiles(folder, cohorts, load.isSaturated(), startMillis));
         LoadGenerator.Report report;
         List<String> warnings;
         try {

@@ -9,7 +9,6 @@ import dev.hedgerow.dispatcher.Dispatcher;
 import dev.hedgerow.dispatcher.WorkerTarget;
 import dev.hedgerow.wire.Address;
 import java.io.IOException;
-import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
@@ -29,21 +28,9 @@ public final class RecordingDispatcher {
             Listener listener,
             @Nullable Path copiesFile)
             throws IOException {
-        copies = copiesFile == null ? null : new Spool<>(CopiesCsv.NAME, new CopiesCsv(copiesFile));
-        try {
-            dispatcher = new Dispatcher(
-                    listen,
-                    workers,
-                    settings,
-                    copies == null ? listener : listener.andThen(CopyRecord.listener(copies)));
-        } catch (IOException e) {
-            // Or the next try would take the empty file for an earlier result.
-            if (copies != null && copiesFile != null) {
-                copies.finish();
-                Files.delete(copiesFile);
-            }
-            throw e;
-        }
+        copies = copiesFile == null ? null : new Spool<>(CopiesCsv.NAME, () -> new CopiesCsv(copiesFile));
+        dispatcher = new Dispatcher(
+                listen, workers, settings, copies == null ? listener : listener.andThen(CopyRecord.listener(copies)));
     }
 
     public Dispatcher dispatcher() {

@@ -75,6 +75,11 @@ final class KeyPath {
         return map.with(step, setBelow(depth + 1, map.fields().getOrDefault(step, absent), value));
     }
 
+    @Override
+    public String toString() {
+        return text;
+    }
+
     private BadInput fault(String what) {
         return new BadInput(origin.where() + ": " + what);
     }

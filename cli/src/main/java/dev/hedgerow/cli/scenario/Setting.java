@@ -136,12 +136,16 @@ public record Setting(String path, Node node) {
         return isGiven() ? List.of(this) : List.of();
     }
 
-    /** The keys that this map has. */
     Set<String> keys() {
+        return fields().keySet();
+    }
+
+    /** Empty if the setting is absent. */
+    Map<String, Node> fields() {
         if (isGiven() && !(node instanceof Node.Fields)) {
             throw fault("keys with values are needed here, each on a line of its own or as in {key: value}");
         }
-        return node instanceof Node.Fields map ? map.fields().keySet() : Set.of();
+        return node instanceof Node.Fields map ? map.fields() : Map.of();
     }
 
     /** Refuses any other key. */

@@ -1,10 +1,9 @@
 package dev.hedgerow.cli.scenario;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.hedgerow.wire.Address;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -19,30 +18,46 @@ public final class Study {
 
     private record Change(KeyPath path, Node value) {}
 
+    /** A swept key and its values. */
+    private record Axis(KeyPath path, List<Node> values) {}
+
     private final Source source;
     private final ScenarioReader reader;
-    private final List<Change> overrides = new ArrayList<>();
-    private final Map<String, List<Change>> sweep = new LinkedHashMap<>();
-    private final Node.Fields file;
+    private final Node.Origin origin;
+    private final List<Axis> sweep;
+    /** What all points have in common. */
+    private final Node base;
 
     public Study(Source source) {
         this.source = source;
         reader = new ScenarioReader(new Distributions(Path.of(source.folder())));
-        Node root = YamlReader.read(source.text(), line -> new Node.Origin(source.name() + ":" + line, false));
-        new Setting("", root).keys();
-        Node.Fields fields = new Node.Fields(
-                new Node.Origin(source.name(), false), root instanceof Node.Fields map ? map.fields() : Map.of());
-        Node sweeps = fields;
+        origin = new Node.Origin(source.name(), false);
+        Node file = YamlReader.read(source.text(), line -> new Node.Origin(source.name() + ":" + line, false));
+        Node root = new Node.Fields(origin, new Setting("", file).fields());
+        List<Change> overrides = new ArrayList<>();
         for (String text : source.overrides()) {
-            Change change = parseOverride(text);
+            Change change = parseOverride(text, source);
             if (change.path.isInSweep()) {
-                sweeps = change.path.set(sweeps, change.value);
+                root = change.path.set(root, change.value);
             } else {
                 overrides.add(change);
             }
         }
-        readSweep(new Setting("", sweeps).get("sweep"));
-        file = fields.with("sweep", new Node.Absent(fields.origin()));
+        sweep = readSweep(new Setting("", root).get("sweep"), overrides);
+        root = new KeyPath("sweep", origin).set(root, new Node.Absent(origin));
+        for (Change change : overrides) {
+            // An override below a swept key goes into each of that key's values.
+            Axis above = sweep.stream()
+                    .filter(axis -> axis.path.covers(change.path))
+                    .findFirst()
+                    .orElse(null);
+            if (above == null) {
+                root = change.path.set(root, change.value);
+            } else {
+                above.values.replaceAll(value -> change.path.setBelow(above.path.length(), value, change.value));
+            }
+        }
+        base = root;
     }
 
     public Source source() {
@@ -51,41 +66,18 @@ public final class Study {
 
     /** The scenario with its overrides worked in. */
     public Node resolved() {
-        Map<String, Node> lists = new LinkedHashMap<>();
-        sweep.forEach((path, changes) -> lists.put(
-                path,
-                new Node.Items(
-                        file.origin(), changes.stream().map(Change::value).toList())));
-        // An override may reach into a value that only the sweep supplies, so it goes into the sweep's values too.
-        Node.Fields root = file;
-        for (Change change : overrides) {
-            String swept = sweep.keySet().stream()
-                    .filter(path -> new KeyPath(path, file.origin()).covers(change.path))
-                    .findFirst()
-                    .orElse(null);
-            if (swept == null) {
-                root = (Node.Fields) change.path.set(root, change.value);
-            } else {
-                int depth = new KeyPath(swept, file.origin()).length();
-                List<Node> values = ((Node.Items) requireNonNull(lists.get(swept))).items();
-                lists.put(
-                        swept,
-                        new Node.Items(
-                                file.origin(),
-                                values.stream()
-                                        .map(value -> change.path.setBelow(depth, value, change.value))
-                                        .toList()));
-            }
+        Node root = base;
+        for (Axis axis : sweep) {
+            root = new KeyPath("sweep." + axis.path, origin).set(root, new Node.Items(origin, axis.values));
         }
-        return lists.isEmpty() ? root : root.with("sweep", new Node.Fields(file.origin(), lists));
+        return root;
     }
 
     /** Every point, checked before any is run. */
     public List<Point> points(Use use) {
-        int count = sweep.values().stream().mapToInt(List::size).reduce(1, Math::multiplyExact);
         List<Point> points = new ArrayList<>();
         List<List<BadInput>> idle = new ArrayList<>();
-        for (int index = 0; index < count; index++) {
+        for (int index = 0; index < pointCount(); index++) {
             List<BadInput> idleHere = new ArrayList<>();
             points.add(point(index, use, idleHere::add));
             idle.add(idleHere);
@@ -104,19 +96,18 @@ public final class Study {
 
     /** The one scenario that a dispatcher serves. {@code addresses} are for the workers that have none. */
     public Scenario forDispatcher(List<Address> addresses) {
-        Setting root = new Setting("", resolved());
+        Setting root = new Setting("", base);
         if (!sweep.isEmpty()) {
             throw root.get("sweep")
-                    .fault("a dispatcher serves one point; pick it with --set "
-                            + sweep.keySet().iterator().next() + "=VALUE");
+                    .fault("a dispatcher serves one point; pick it with --set " + sweep.get(0).path + "=VALUE");
         }
         if (!root.get("workers").isGiven()) {
             if (addresses.isEmpty()) {
                 throw new BadInput(
                         "the dispatcher has no workers; name each with --worker HOST:PORT, or give a scenario");
             }
-            Node count = new Node.Text(file.origin(), Integer.toString(addresses.size()), false);
-            root = new Setting("", new KeyPath("workers.count", file.origin()).set(root.node(), count));
+            Node count = new Node.Text(origin, Integer.toString(addresses.size()), false);
+            root = new Setting("", new KeyPath("workers.count", origin).set(base, count));
         }
         Scenario scenario = reader.read(root, Use.DISPATCH, idle -> {
             throw idle;
@@ -129,47 +120,53 @@ public final class Study {
         return scenario;
     }
 
+    private int pointCount() {
+        return sweep.stream().mapToInt(axis -> axis.values.size()).reduce(1, Math::multiplyExact);
+    }
+
     /** The last key varies fastest. */
     private Point point(int index, Use use, Consumer<BadInput> idle) {
         Map<String, Node> set = new LinkedHashMap<>();
-        Node root = file;
-        int stride = sweep.values().stream().mapToInt(List::size).reduce(1, Math::multiplyExact);
-        for (Map.Entry<String, List<Change>> axis : sweep.entrySet()) {
-            stride /= axis.getValue().size();
-            Change change = axis.getValue().get(index / stride % axis.getValue().size());
-            set.put(axis.getKey(), change.value);
-            root = change.path.set(root, change.value);
+        List<Change> changes = new ArrayList<>();
+        int stride = pointCount();
+        for (Axis axis : sweep) {
+            stride /= axis.values.size();
+            Node value = axis.values.get(index / stride % axis.values.size());
+            set.put(axis.path.toString(), value);
+            changes.add(new Change(axis.path, value));
         }
-        for (Change change : overrides) {
+        // Shorter paths first, or a sweep over policy would wipe out one over policy.budget.
+        changes.sort(Comparator.comparingInt(change -> change.path.length()));
+        Node root = base;
+        for (Change change : changes) {
             root = change.path.set(root, change.value);
         }
         return new Point(index, set, reader.read(new Setting("", root), use, idle));
     }
 
-    /** A key that is overridden is no longer swept. */
-    private void readSweep(Setting section) {
+    /** What the file sweeps and the command line sets is no longer swept. */
+    private static List<Axis> readSweep(Setting section, List<Change> overrides) {
+        List<Axis> sweep = new ArrayList<>();
         long points = 1;
         for (String key : section.keys()) {
             Setting values = section.get(key);
-            KeyPath path = new KeyPath(key, values.node().origin());
+            Node.Origin origin = values.node().origin();
+            KeyPath path = new KeyPath(key, origin);
             if (!(values.node() instanceof Node.Items list) || list.items().isEmpty() || path.isInSweep()) {
                 throw values.fault("a sweep needs a dotted path and a list of values, as in policy.copies: [1, 2]");
             }
-            if (overrides.stream().noneMatch(change -> change.path.covers(path))) {
-                sweep.put(
-                        key,
-                        list.items().stream()
-                                .map(value -> new Change(path, value))
-                                .toList());
+            if (origin.commandLine() || overrides.stream().noneMatch(change -> change.path.covers(path))) {
+                sweep.add(new Axis(path, new ArrayList<>(list.items())));
                 points *= list.items().size();
             }
             if (points > MAX_POINTS) {
                 throw section.fault("this makes more than " + MAX_POINTS + " points; sweep fewer values");
             }
         }
+        return sweep;
     }
 
-    private Change parseOverride(String text) {
+    private static Change parseOverride(String text, Source source) {
         String[] pair = text.split("=", 2);
         if (pair.length < 2) {
             throw new BadInput("--set " + text + ": write PATH=VALUE, as in --set policy.copies=3");

@@ -44,6 +44,11 @@ final class FreeSlots {
         return next != null ? next.worker : firstOf(tiers.higherEntry(seat.copiesPerSlot));
     }
 
+    /** When the worker last gained or lost a copy. */
+    long sinceNanos(Worker worker) {
+        return seats.of(worker).sinceNanos;
+    }
+
     void update(Worker worker, long nowNanos) {
         Seat seat = seats.of(worker);
         seat.unlink();
@@ -51,8 +56,12 @@ final class FreeSlots {
             tiers.remove(seat.copiesPerSlot);
         }
         seat.tier = null;
-        if (contains(worker)) {
+        // Joining does not count, so that workers start out in order of number however they raced to connect.
+        if (seat.copies != worker.copyCount()) {
+            seat.copies = worker.copyCount();
             seat.sinceNanos = nowNanos;
+        }
+        if (contains(worker)) {
             seat.copiesPerSlot = worker.copiesPerSlot();
             seat.tier = tiers.computeIfAbsent(seat.copiesPerSlot, key -> new Chain<>());
             seat.tier.addInOrder(seat, LONGEST_IDLE);
@@ -69,6 +78,7 @@ final class FreeSlots {
         @Nullable
         Chain<Seat> tier;
 
+        int copies;
         double copiesPerSlot;
         long sinceNanos;
 

@@ -25,7 +25,7 @@ public final class Optimal implements PolicySpec {
 
     private final int workers;
     private final DecisionProcess process;
-    private final ValueIteration.Solution solution;
+    private final ValueIteration solution;
 
     /**
      * Solves the process.
@@ -37,7 +37,7 @@ public final class Optimal implements PolicySpec {
     public Optimal(List<Distribution> services, double size, Cancellation cancellation) {
         workers = services.size();
         process = new DecisionProcess(services, size, cancellation);
-        solution = new ValueIteration(process).solve();
+        solution = new ValueIteration(process);
     }
 
     /** The throughput that the table achieves under a backlog. */

@@ -1,6 +1,7 @@
 package dev.hedgerow.core.policy;
 
 import java.util.Arrays;
+import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -49,6 +50,14 @@ final class Situation implements Comparable<Situation> {
             count += job(worker) == job ? 1 : 0;
         }
         return count;
+    }
+
+    /** The age of the oldest running copy. */
+    long oldestNanos() {
+        return IntStream.range(0, workers())
+                .filter(worker -> job(worker) >= 0)
+                .mapToLong(this::nanos)
+                .reduce(0, Math::max);
     }
 
     /** Only while it is being made. */

@@ -107,7 +107,7 @@ public record Upfront(List<List<Integer>> groups) implements PolicySpec {
             if (group.free == 0 || group.free < group.ready) {
                 group.unlink();
             } else if (!freeGroups.contains(group)) {
-                group.sinceNanos = board.nowNanos();
+                group.sinceNanos = freeWorkers.sinceNanos(worker);
                 freeGroups.addInOrder(group, Group.LONGEST_IDLE);
             }
         }

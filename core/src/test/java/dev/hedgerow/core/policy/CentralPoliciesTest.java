@@ -182,6 +182,14 @@ class CentralPoliciesTest {
     }
 
     @Test
+    void optimalCopesWithAStallThousandsOfJobsLong() {
+        Optimal optimal = new Optimal(List.of(STEADY, twoPoint(0.9, 10, 100_000)), 1, Cancellation.FREE);
+
+        // A stall is copied as soon as it shows, so its length changes nothing.
+        assertThat(optimal.capacityPerSecond()).isCloseTo(2.9 / 0.0238, withinPercentage(0.001));
+    }
+
+    @Test
     void optimalRefusesTooManyStatesAndSaysHowMany() {
         assertThatThrownBy(() -> new Optimal(Collections.nCopies(7, twoPoint(0.9, 7, 1000)), 1, Cancellation.FREE))
                 .hasMessageFindingMatch("[\\d,]+ states.*limit is 300,000");

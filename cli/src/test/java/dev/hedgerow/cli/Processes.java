@@ -1,0 +1,104 @@
+package dev.hedgerow.cli;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import com.fasterxml.jackson.databind.DeserializationFeature;
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.MappingIterator;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.dataformat.csv.CsvMapper;
+import com.fasterxml.jackson.dataformat.csv.CsvSchema;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import org.awaitility.core.ConditionFactory;
+
+/** Runs the packaged jar as operating-system processes, and ends those that are left. */
+final class Processes implements AutoCloseable {
+    private final Path folder;
+    private final List<Process> started = new ArrayList<>();
+
+    record Running(Process process, Path outFile, Path errFile) {
+        String out() throws IOException {
+            return Files.readString(outFile);
+        }
+
+        String err() throws IOException {
+            return Files.readString(errFile);
+        }
+
+        JsonNode json() throws IOException {
+            assertThat(exitStatus()).as(err()).isZero();
+            return new ObjectMapper()
+                    .enable(DeserializationFeature.FAIL_ON_TRAILING_TOKENS)
+                    .readTree(out());
+        }
+
+        int exitStatus() {
+            eventually().until(() -> !process.isAlive());
+            return process.exitValue();
+        }
+
+        String address(String role) {
+            Pattern line = Pattern.compile(role + " listening on (\\S+)\n");
+            return eventually().until(() -> line.matcher(out()), Matcher::find).group(1);
+        }
+
+        void signal(String name) throws IOException {
+            new ProcessBuilder("sh", "-c", "kill -" + name + " " + process.pid())
+                    .start()
+                    .onExit()
+                    .join();
+        }
+    }
+
+    Processes(Path folder) {
+        this.folder = folder;
+    }
+
+    static ConditionFactory eventually() {
+        return await().pollInterval(Duration.ofMillis(20)).atMost(Duration.ofSeconds(60));
+    }
+
+    static List<Map<String, String>> csv(Path file) throws IOException {
+        try (MappingIterator<Map<String, String>> rows = new CsvMapper()
+                .readerForMapOf(String.class)
+                .with(CsvSchema.emptySchema().withHeader())
+                .readValues(file.toFile())) {
+            return rows.readAll();
+        }
+    }
+
+    Running start(String... args) throws IOException {
+        return start(List.of("-XX:TieredStopAtLevel=1"), args);
+    }
+
+    Running start(List<String> jvmOptions, String... args) throws IOException {
+        List<String> command = new ArrayList<>(
+                List.of(Path.of(System.getProperty("java.home"), "bin", "java").toString(), "-XX:+UseSerialGC"));
+        command.addAll(jvmOptions);
+        command.addAll(List.of("-jar", System.getProperty("hedgerow.jar")));
+        command.addAll(List.of(args));
+        Path out = folder.resolve(started.size() + ".out");
+        Path err = folder.resolve(started.size() + ".err");
+        Process process = new ProcessBuilder(command)
+                .directory(folder.toFile())
+                .redirectOutput(out.toFile())
+                .redirectError(err.toFile())
+                .start();
+        started.add(process);
+        return new Running(process, out, err);
+    }
+
+    @Override
+    public void close() {
+        started.forEach(process -> process.destroyForcibly().onExit().join());
+    }
+}
