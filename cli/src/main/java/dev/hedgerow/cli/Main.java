@@ -10,6 +10,7 @@ import java.io.IOException;
 import java.io.PrintStream;
 import java.io.UncheckedIOException;
 import java.util.Arrays;
+import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.ExecutionException;
@@ -39,10 +40,17 @@ public final class Main {
     private static final int FAILED = 1;
     private static final int BAD_INPUT = 2;
 
+    private static final Map<String, String> PROPERTIES = Map.of(
+            "java.util.logging.SimpleFormatter.format", "%1$tF %1$tT %5$s%6$s%n",
+            // Leak detection takes a stack trace for one buffer in 128, which shows in the tail. The tests keep it on.
+            "io.netty.leakDetection.level", "disabled",
+            // Its path for small buffers is shorter than the adaptive allocator's.
+            "io.netty.allocator.type", "pooled");
+
     private Main() {}
 
     public static void main(String[] args) {
-        System.getProperties().putIfAbsent("java.util.logging.SimpleFormatter.format", "%1$tF %1$tT %5$s%6$s%n");
+        PROPERTIES.forEach(System.getProperties()::putIfAbsent);
         // Scenarios and JSON are UTF-8 whatever the locale says.
         System.setOut(new PrintStream(new FileOutputStream(FileDescriptor.out), true, UTF_8));
         System.setErr(new PrintStream(new FileOutputStream(FileDescriptor.err), true, UTF_8));

@@ -77,10 +77,7 @@ final class ClientSession extends Connection {
             close("it used job id " + submit.jobId() + " twice at once");
             return;
         }
-        Job job = dispatcher.submit(submit.request(), new Origin(this, submit.jobId()));
-        if (!job.isSettled()) {
-            jobs.put(submit.jobId(), job);
-        }
+        jobs.put(submit.jobId(), dispatcher.submit(submit.request(), new Origin(this, submit.jobId())));
     }
 
     /** A frame over the limit would cost the client its connection, and all its other jobs with it. */

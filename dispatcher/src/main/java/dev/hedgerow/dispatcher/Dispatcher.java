@@ -18,6 +18,7 @@ import dev.hedgerow.wire.Loop;
 import dev.hedgerow.wire.Pump;
 import java.io.IOException;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.OptionalInt;
 import java.util.concurrent.CompletableFuture;
@@ -40,6 +41,9 @@ public final class Dispatcher implements AutoCloseable {
     private final Loop.Listening listening;
     private final CompletableFuture<Boolean> allJoined = new CompletableFuture<>();
     private final CompletableFuture<Boolean> drained = new CompletableFuture<>();
+    /** Settled in this pass. */
+    private final List<Job> settled = new ArrayList<>();
+
     private long payloadBytes;
     private volatile int readyWorkers;
     private volatile boolean draining;
@@ -126,6 +130,9 @@ public final class Dispatcher implements AutoCloseable {
 
     private long step(long nowNanos) {
         scheduler.decide(nowNanos);
+        // Replies go after cancels and launches: a slot idles for every microsecond that those wait.
+        settled.forEach(job -> job.origin(ClientSession.Origin.class).reply(job.outcome()));
+        settled.clear();
         readyWorkers = scheduler.fleet().ready().size();
         if (readyWorkers == links.size()) {
             allJoined.complete(true);
@@ -155,7 +162,7 @@ public final class Dispatcher implements AutoCloseable {
         @Override
         public void reply(Job job) {
             payloadBytes -= job.request().payload().length();
-            job.origin(ClientSession.Origin.class).reply(job.outcome());
+            settled.add(job);
         }
 
         @Override

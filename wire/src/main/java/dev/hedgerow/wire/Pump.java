@@ -14,6 +14,12 @@ public final class Pump {
         long run(long nowNanos);
     }
 
+    // A sleeping core wakes about 0.1 ms late, which would lengthen every service time and delay every job. So the
+    // timer
+    // is set a little early and the loop polls for the rest, for at most a fiftieth of the time.
+    private static final long MOST_LEAD_NANOS = 200_000;
+    private static final int WAIT_PER_LEAD = 50;
+
     private final Loop loop;
     private final Step step;
     private final Runnable woken = this::woken;
@@ -42,6 +48,10 @@ public final class Pump {
     }
 
     private void rung() {
+        if (loop.nowNanos() < timerNanos && !loop.isClosing()) {
+            timer = loop.schedule(rung, 0);
+            return;
+        }
         timer = null;
         timerNanos = Nanos.NEVER;
         run();
@@ -56,7 +66,10 @@ public final class Pump {
             timer.cancel(false);
         }
         timerNanos = deadlineNanos;
+        long waitNanos = deadlineNanos - loop.nowNanos();
         // A deadline already past goes through the timer too, which lets reads in between the steps.
-        timer = deadlineNanos == Nanos.NEVER ? null : loop.schedule(rung, deadlineNanos - loop.nowNanos());
+        timer = deadlineNanos == Nanos.NEVER
+                ? null
+                : loop.schedule(rung, waitNanos - Math.min(MOST_LEAD_NANOS, waitNanos / WAIT_PER_LEAD));
     }
 }
