@@ -11,6 +11,7 @@ import dev.hedgerow.cli.scenario.Setting;
 import dev.hedgerow.core.load.Load;
 import dev.hedgerow.core.schedule.Cohorts;
 import dev.hedgerow.loadgen.LoadGenerator;
+import dev.hedgerow.loadgen.Rehearsal;
 import dev.hedgerow.wire.Address;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -93,10 +94,11 @@ final class LoadgenCommand implements Callable<Integer> {
                 distributions,
                 notes::add);
         Results results = output.open("loadgen", null);
+        Rehearsal.run();
         LoadGenerator.Report report;
         try (Progress progress = new Progress()) {
             report = new Drive(address, load, BACKLOG, Cohorts.NONE)
-                    .run(results.folderOf(0, 0, 1), job -> {}, done -> progress.show("load", done));
+                    .run(results.folderOf(0, 0, 1), job -> {}, done -> progress.show("sending to " + address, done));
         }
         results.add(0, PointResult.measured(Map.of(), List.of(report), notes));
         return results.print();

@@ -13,6 +13,7 @@ import dev.hedgerow.core.JobRequest;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Outcome;
 import dev.hedgerow.core.Payload;
+import dev.hedgerow.core.Release;
 import dev.hedgerow.core.Status;
 import dev.hedgerow.core.draw.Distribution;
 import dev.hedgerow.core.draw.DrawKey;
@@ -24,6 +25,9 @@ import dev.hedgerow.core.schedule.Listener;
 import dev.hedgerow.dispatcher.Dispatcher;
 import dev.hedgerow.wire.Address;
 import dev.hedgerow.wire.Client;
+import dev.hedgerow.wire.Connection;
+import dev.hedgerow.wire.Frame;
+import dev.hedgerow.wire.Loop;
 import dev.hedgerow.worker.WorkerServer;
 import java.io.IOException;
 import java.time.Duration;
@@ -262,6 +266,36 @@ class PoliciesOnSocketsTest {
         assertThat(outcome.answers())
                 .extracting(Outcome.Answer::payload)
                 .containsExactly(Payload.of(bytes), Payload.of(bytes));
+    }
+
+    @ParameterizedTest
+    @CsvSource({"false, COMPLETED", "true, FAILED"})
+    void aWorkersErrorIsTriedElsewhereUnlessItIsFinal(boolean isFinal, Status status) throws IOException {
+        Loop loop = new Loop("failing");
+        running.push(loop);
+        workers.add(loop.listen(Address.parse("0"), () -> new Connection(Frame.Role.DISPATCHER) {
+                    @Override
+                    protected Frame.Hello hello() {
+                        return new Frame.Hello(Frame.Role.WORKER, 1, Frame.Occupancy.NONE);
+                    }
+
+                    @Override
+                    protected void received(Frame frame) {
+                        if (frame instanceof Frame.Launch launch) {
+                            send(new Frame.Failed(Frame.Occupancy.NONE, launch.copyId(), isFinal, "no"));
+                            send(new Frame.Released(Frame.Occupancy.NONE, launch.copyId(), new Release(true, 0, 1, 0)));
+                        }
+                    }
+                })
+                .address());
+        start("workers: [{count: 2, service: const(1ms)}]", "policy: {type: norep}");
+
+        assertThat(submit(1).join().status()).isEqualTo(status);
+
+        assertThat(drained())
+                .extracting(CopyRecord::fate)
+                .containsOnlyOnce(Copy.Fate.FAILED)
+                .hasSize(isFinal ? 1 : 2);
     }
 
     @Test

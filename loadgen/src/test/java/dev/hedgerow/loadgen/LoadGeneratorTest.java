@@ -66,15 +66,9 @@ class LoadGeneratorTest {
         }
 
         @Override
-        protected void opened(Frame.Hello theirs) {}
-
-        @Override
         protected void received(Frame frame) {
             script.accept(this, (Frame.Submit) frame);
         }
-
-        @Override
-        protected void closed(String reason) {}
     }
 
     @AfterEach

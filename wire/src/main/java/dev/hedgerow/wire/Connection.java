@@ -41,12 +41,12 @@ public abstract class Connection {
     protected abstract Frame.Hello hello();
 
     /** Both sides have greeted. */
-    protected abstract void opened(Frame.Hello theirs);
+    protected void opened(Frame.Hello theirs) {}
 
     protected abstract void received(Frame frame);
 
     /** Called once, whether or not the connection was ever {@link #opened}. */
-    protected abstract void closed(String reason);
+    protected void closed(String reason) {}
 
     /**
      * The peer has fallen behind in reading, or has caught up. May be called from within {@link #send}. A side that

@@ -36,6 +36,11 @@ final class Column {
             return index < cells.size() ? cells.get(index) : "";
         }
 
+        /** A table may also have a column called #, or ids such as #12. */
+        boolean isComment() {
+            return cell(0).startsWith("# ") || (cell(0).startsWith("#") && filled() == 1);
+        }
+
         long filled() {
             return cells.stream().filter(cell -> !cell.isEmpty()).count();
         }
@@ -67,6 +72,9 @@ final class Column {
     }
 
     static Column locate(String text, @Nullable String wanted) {
+        if (text.isBlank()) {
+            throw new IllegalArgumentException("it is empty; give it one number a line");
+        }
         List<Head> heads = DELIMITERS
                 .chars()
                 .mapToObj(delimiter -> head(text, (char) delimiter))
@@ -199,7 +207,7 @@ final class Column {
                     cells.add(parser.getText().replace('\u00a0', ' ').strip());
                 }
                 Row row = new Row(line, cells);
-                if (row.filled() > 0 && !row.cell(0).startsWith("#") && !more.test(row)) {
+                if (row.filled() > 0 && !row.isComment() && !more.test(row)) {
                     return;
                 }
             }

@@ -29,6 +29,7 @@ class SamplesFileTest {
             id,time~1,1.5~id,time~2,20~3,"1,234.5"               @ TIME    @ MILLI
             sep=;~Report;;~id;Time (ms);x~1;1,5;a~;;~2;20;b~3;1 234,5;c @ time (ms) @
             "url"\t"t"~"/a,b"\t"1.5"~"/c"\t"20"~"/d"\t"1234.5"   @ t       @ MILLI
+            `#,t~#1,1.5~#2,20~#3,1234.5`                         @ t       @ MILLI
             a,1500~b,20000~c,1234500                             @ 2       @ MICRO
             t~1,5~20,0~1234,5                                    @ t       @ MILLI
             """)
