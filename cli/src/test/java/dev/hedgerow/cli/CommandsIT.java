@@ -190,6 +190,25 @@ class CommandsIT {
     }
 
     @Test
+    void anOverloadWithManyCopiesIsReportedWithinASmallHeap() throws IOException {
+        JsonNode result = processes
+                .start(
+                        List.of("-Xmx256m"),
+                        "simulate",
+                        "s.yaml",
+                        "--json",
+                        "--set",
+                        "workers.count=32",
+                        "--set",
+                        "policy.copies=32",
+                        "--set",
+                        "load={rate: 1e6, jobs: 1e9}")
+                .json();
+
+        assertThat(result.at("/points/0/simulated/capacity_per_s").asDouble()).isCloseTo(16_000, withinPercentage(3));
+    }
+
+    @Test
     void simulateNeedsNoMoreMemoryForMoreJobs() throws IOException {
         JsonNode result = processes
                 .start(List.of("-Xmx32m"), "simulate", "s.yaml", "--json", "--set", "load.jobs=3000000")

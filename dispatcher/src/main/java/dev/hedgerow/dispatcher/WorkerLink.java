@@ -85,7 +85,7 @@ final class WorkerLink {
                     0, request.timeoutNanos() - (copy.launchNanos() - copy.job().arrivalNanos())));
         }
         if (socket != null && socket.isActive()) {
-            socket.send(new Frame.Launch(copy.id(), copy.number(), copy.level(), request));
+            socket.send(new Frame.Launch(copy.id(), copy.drawNumber(), copy.level(), request));
         } else {
             unwritten.add(copy);
         }

@@ -176,16 +176,12 @@ public final class LoadGenerator implements AutoCloseable {
             return;
         }
         lastOutcomeNanos = pump.wake() - startNanos;
-        if (traffic.settle(offer, lastOutcomeNanos)) {
-            long latencyNanos = lastOutcomeNanos - offer.dueNanos();
-            JobRecord job = new JobRecord(
-                    offer.request().key(),
-                    offer.dueNanos(),
-                    latenessNanos,
-                    outcome.status() == Status.TIMED_OUT && !saturated ? timeoutNanos : latencyNanos,
-                    // This generator aborts nothing, so a target that says so has failed the job.
-                    outcome.status() == Status.ABORTED ? Status.FAILED : outcome.status());
-            tally.record(job, traffic.measuredFromNanos());
+        long latencyNanos =
+                outcome.status() == Status.TIMED_OUT && !saturated ? timeoutNanos : lastOutcomeNanos - offer.dueNanos();
+        // This generator aborts nothing, so a target that says so has failed the job.
+        Status status = outcome.status() == Status.ABORTED ? Status.FAILED : outcome.status();
+        JobRecord job = new JobRecord(offer.request().key(), offer.dueNanos(), latenessNanos, latencyNanos, status);
+        if (tally.settle(traffic, offer, job)) {
             check.add(job, outcome.reason());
             jobs.accept(job);
         }

@@ -30,7 +30,7 @@ final class SelfCheck {
 
     void add(JobRecord job, String reason) {
         jobs++;
-        lateness.add(job.latenessNanos());
+        lateness.add(job.key().job(), job.latenessNanos());
         lateJobs += job.latenessNanos() > LATE_NANOS ? 1 : 0;
         mostLatenessNanos = Math.max(mostLatenessNanos, job.latenessNanos());
         if (job.hasLatency()) {

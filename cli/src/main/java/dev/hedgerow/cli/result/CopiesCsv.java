@@ -18,8 +18,8 @@ public final class CopiesCsv implements RecordFile<CopyRecord> {
     private static final List<String> COLUMNS = List.of(HEADER.split(",", -1));
 
     /** Takes the slot time of one copy of the job of that number. */
-    public interface CostReader {
-        void accept(long job, long heldNanos);
+    public interface RowReader {
+        void accept(int job, int worker, long heldNanos);
     }
 
     private final CsvFile csv;
@@ -29,18 +29,20 @@ public final class CopiesCsv implements RecordFile<CopyRecord> {
     }
 
     /** A dispatcher that released no copy wrote no file. */
-    public static void readCosts(Path file, CostReader reader) throws IOException {
+    public static void read(Path file, RowReader reader) throws IOException {
         if (Files.notExists(file)) {
             return;
         }
         int job = COLUMNS.indexOf("job");
+        int worker = COLUMNS.indexOf("worker");
         int held = COLUMNS.indexOf("held_ms");
         try (Stream<String> lines = Files.lines(file)) {
             lines.skip(1)
                     .map(line -> line.split(",", -1))
                     .filter(cells -> cells.length == COLUMNS.size())
                     .forEach(cells -> reader.accept(
-                            Long.parseLong(cells[job]),
+                            Integer.parseInt(cells[job]),
+                            Integer.parseInt(cells[worker]),
                             new BigDecimal(cells[held]).movePointRight(6).longValueExact()));
         }
     }

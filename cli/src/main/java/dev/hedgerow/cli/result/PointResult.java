@@ -29,6 +29,15 @@ public record PointResult(Map<String, Node> set, Summary summary, Detail detail,
     public record Simulated(boolean stable, OptionalDouble capacityPerSecond, OptionalDouble synchronisedShare)
             implements Detail {}
 
+    public PointResult {
+        if (!summary.jobs().isEmpty() && summary.offered() == 0) {
+            warnings = Stream.concat(
+                            warnings.stream(),
+                            Stream.of("no job was due in the measured time; raise the rate or the duration"))
+                    .toList();
+        }
+    }
+
     public static PointResult measured(Map<String, Node> set, List<LoadGenerator.Report> repeats, List<String> notes) {
         Summary summary = Tally.summarise(
                 repeats.stream().map(LoadGenerator.Report::tally).toList());

@@ -12,6 +12,10 @@ import dev.hedgerow.cli.scenario.Study;
 import dev.hedgerow.cli.scenario.Use;
 import dev.hedgerow.core.draw.DrawKey;
 import dev.hedgerow.core.load.Load;
+import dev.hedgerow.core.policy.Fork;
+import dev.hedgerow.core.result.Demand;
+import dev.hedgerow.core.result.Estimate;
+import dev.hedgerow.core.result.Tally;
 import dev.hedgerow.core.schedule.Cohorts;
 import dev.hedgerow.dispatcher.WorkerTarget;
 import dev.hedgerow.loadgen.LoadGenerator;
@@ -24,15 +28,12 @@ import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.HashSet;
 import java.util.List;
+import java.util.Optional;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** Measures a study's points on real processes: workers, a dispatcher, and this one as the load generator. */
 public final class LiveRun implements AutoCloseable {
-    private static final int LEAST_BACKLOG = 1000;
-    private static final int MOST_BACKLOG = 50_000;
-    private static final int BACKLOG_PER_SLOT = 50;
-
     /** Many short jobs, queued and cancelled, take every process through the code that the measurement will use. */
     private static final String WARM_UP = """
             workers: [{addresses: [%s], service: exp(100us)}]
@@ -90,7 +91,10 @@ public final class LiveRun implements AutoCloseable {
         Address frontDoor = dispatcher.start(source, point.index(), local, copiesFile);
         BitSet measured = new BitSet();
         LoadGenerator.Report report = new Drive(
-                        frontDoor, load, backlog(scenario), scenario.scheduler().cohorts())
+                        frontDoor,
+                        load,
+                        scenario.liveBacklog(),
+                        scenario.scheduler().cohorts())
                 .run(folder, job -> measured.set(Math.toIntExact(job.key().job())), done -> {
                     dispatcher.requireAlive();
                     if (workers.deaths(local.size()).size()
@@ -101,11 +105,7 @@ public final class LiveRun implements AutoCloseable {
                 });
         List<String> warnings = new ArrayList<>(dispatcher.stop());
         workers.deaths(local.size()).forEach(death -> warnings.add(death + " during this point"));
-        CopiesCsv.readCosts(copiesFile, (job, heldNanos) -> {
-            if (measured.get(Math.toIntExact(job))) {
-                report.tally().charge(new DrawKey(load.seed(), load.generator(), job), heldNanos);
-            }
-        });
+        readCopies(copiesFile, scenario, load, measured, report.tally()).ifPresent(warnings::add);
         return report.withWarnings(warnings);
     }
 
@@ -125,12 +125,34 @@ public final class LiveRun implements AutoCloseable {
         dispatcher.stop();
     }
 
-    /** Smaller than a simulation's, because what is left at the end has to be cancelled or served in real time. */
-    private static int backlog(Scenario scenario) {
-        long slots = scenario.workers().stream()
-                .mapToLong(worker -> worker.slotsOrOne().count())
-                .sum();
-        return (int) Math.max(LEAST_BACKLOG, Math.min(MOST_BACKLOG, BACKLOG_PER_SLOT * slots));
+    /** Charges the measured jobs their copies' slot time, and returns what else the file has to say. */
+    private static Optional<String> readCopies(Path file, Scenario scenario, Load load, BitSet measured, Tally tally)
+            throws IOException {
+        Demand demand = new Demand(scenario.workers().stream()
+                .mapToInt(worker -> worker.slotsOrOne().count())
+                .toArray());
+        BitSet launched = new BitSet();
+        CopiesCsv.read(file, (job, worker, heldNanos) -> {
+            launched.set(job);
+            demand.launched(worker);
+            if (measured.get(job)) {
+                tally.charge(new DrawKey(load.seed(), load.generator(), job), heldNanos);
+                demand.served(worker, heldNanos);
+            }
+        });
+        // A running worker may have more slots than the scenario knows of.
+        boolean slotsKnown =
+                scenario.workers().stream().allMatch(worker -> worker.address() == null || worker.slots() != null);
+        if (!load.isSaturated() || !(scenario.scheduler().policy() instanceof Fork) || !slotsKnown) {
+            return Optional.empty();
+        }
+        double throughput = Tally.summarise(List.of(tally))
+                .throughputPerSecond()
+                .map(Estimate::value)
+                .orElse(0.0);
+        return demand.lowest(launched.cardinality())
+                .filter(limit -> limit.surelyBelowPerSecond() < throughput)
+                .map(Demand.Limit::warning);
     }
 
     /** Where {@code copies.csv} goes when nothing is to be saved. */

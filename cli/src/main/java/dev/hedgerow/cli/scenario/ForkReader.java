@@ -100,6 +100,11 @@ final class ForkReader {
                         .filter(Delay.Fixed.class::isInstance)
                         .map(delay -> ((Delay.Fixed) delay).nanos())
                         .toList());
+        List<Double> shares = delays.stream()
+                .filter(Delay.Percentile.class::isInstance)
+                .map(delay -> ((Delay.Percentile) delay).share())
+                .toList();
+        PolicyReader.requireRising(policy.get("delays"), shares);
         return delays;
     }
 

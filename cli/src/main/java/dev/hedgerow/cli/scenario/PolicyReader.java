@@ -91,6 +91,9 @@ final class PolicyReader {
             throw discipline.fault("under " + type
                     + " nothing waits in a worker's queue, so there is nothing to order; use fifo, or type: fork");
         }
+        if (type.equals("norep") && policy.get("budget").isGiven()) {
+            idle.accept(policy.get("budget").fault("norep launches no extra copies to cap; remove it"));
+        }
         if (!type.equals("norep") && !type.equals("adarep")) {
             requireOneSlot(context, type);
         }
@@ -105,8 +108,8 @@ final class PolicyReader {
     }
 
     /** Refuses times that go backwards. */
-    static void requireRising(Setting list, List<Long> nanos) {
-        if (!nanos.equals(nanos.stream().sorted().toList())) {
+    static <T extends Comparable<T>> void requireRising(Setting list, List<T> times) {
+        if (!times.equals(times.stream().sorted().toList())) {
             throw list.fault(
                     "these times all count from the job's start, so none can be below the one before it; put them in rising order");
         }

@@ -27,6 +27,10 @@ public record Scenario(
         int repeats,
         long networkDelayNanos,
         List<String> notes) {
+    private static final int LEAST_BACKLOG = 1000;
+    private static final int MOST_BACKLOG = 50_000;
+    private static final int BACKLOG_PER_SLOT = 50;
+
     /** Without an address it is yet to be started. With one, it keeps its own slots or service where these are null. */
     public record WorkerSpec(
             @Nullable Address address,
@@ -35,6 +39,14 @@ public record Scenario(
         public Slots slotsOrOne() {
             return slots == null ? new Slots(1) : slots;
         }
+    }
+
+    /** Smaller than a simulation's, because what is left at the end has to be cancelled or served in real time. */
+    public int liveBacklog() {
+        long slots = workers.stream()
+                .mapToLong(worker -> worker.slotsOrOne().count())
+                .sum();
+        return (int) Math.max(LEAST_BACKLOG, Math.min(MOST_BACKLOG, BACKLOG_PER_SLOT * slots));
     }
 
     /** How many workers have no address. */

@@ -2,7 +2,9 @@ package dev.hedgerow.cli.scenario;
 
 import dev.hedgerow.core.Reach;
 import dev.hedgerow.core.draw.Distribution;
+import dev.hedgerow.core.load.Extent;
 import dev.hedgerow.core.load.Load;
+import dev.hedgerow.core.policy.Fork;
 import dev.hedgerow.core.schedule.Cancellation;
 import dev.hedgerow.core.schedule.Cohorts;
 import dev.hedgerow.core.schedule.JobClass;
@@ -19,7 +21,7 @@ import java.util.function.Consumer;
 final class ScenarioReader {
     private static final int MAX_CLASSES = 1000;
     private static final int MAX_REPEATS = 1000;
-    private static final int MAX_QUEUE_LIMIT = 10_000_000;
+    private static final int MAX_QUEUE_LIMIT = 1_000_000;
     private static final List<String> KEYS = List.of(
             "name",
             "seed",
@@ -68,10 +70,9 @@ final class ScenarioReader {
         if (load.isSaturated() && use != Use.DISPATCH) {
             root.get("queue_limit")
                     .refuse("a saturated load keeps a backlog, which a limit would only reject; remove one of the two");
-            if (jobSize.mean() == 0
-                    || workers.stream()
-                            .map(Scenario.WorkerSpec::service)
-                            .anyMatch(service -> service != null && service.mean() < 1)) {
+            if (workers.stream()
+                    .map(Scenario.WorkerSpec::service)
+                    .anyMatch(service -> service != null && service.mean() * jobSize.mean() < 1)) {
                 throw section.get("rate").fault("jobs that take no time cannot saturate a worker; give a rate");
             }
         }
@@ -81,7 +82,16 @@ final class ScenarioReader {
             notes.add("network.delay is for simulate; this run had the real network's");
         }
         int repeats = section.get("repeats").orElse(1, setting -> setting.count(1, MAX_REPEATS));
-        return new Scenario(workers, scheduler, load, repeats, networkDelayNanos, notes);
+        Scenario scenario = new Scenario(workers, scheduler, load, repeats, networkDelayNanos, notes);
+        if (!load.isSaturated()
+                || !(spec instanceof Fork)
+                || section.get("warmup").isGiven()) {
+            return scenario;
+        }
+        // The first backlog reaches the workers' queues all at once, which is not how later jobs find them.
+        int backlog = use == Use.SIMULATE ? scenario.model().backlog() : scenario.liveBacklog();
+        return new Scenario(
+                workers, scheduler, load.withWarmup(new Extent.Jobs(2L * backlog)), repeats, networkDelayNanos, notes);
     }
 
     /** A dispatcher serves whatever load comes, but a mistake in a file is a mistake for every command. */

@@ -144,7 +144,7 @@ public final class Study {
         return new Point(index, set, reader.read(new Setting("", root), use, idle));
     }
 
-    /** What the file sweeps and the command line sets is no longer swept. */
+    /** A key that is set is no longer swept. Nor is one that the file sweeps within a section that is set. */
     private static List<Axis> readSweep(Setting section, List<Change> overrides) {
         List<Axis> sweep = new ArrayList<>();
         long points = 1;
@@ -155,7 +155,9 @@ public final class Study {
             if (!(values.node() instanceof Node.Items list) || list.items().isEmpty() || path.isInSweep()) {
                 throw values.fault("a sweep needs a dotted path and a list of values, as in policy.copies: [1, 2]");
             }
-            if (origin.commandLine() || overrides.stream().noneMatch(change -> change.path.covers(path))) {
+            if (overrides.stream()
+                    .noneMatch(change ->
+                            change.path.covers(path) && (!origin.commandLine() || path.covers(change.path)))) {
                 sweep.add(new Axis(path, new ArrayList<>(list.items())));
                 points *= list.items().size();
             }

@@ -85,6 +85,9 @@ class StudyTest {
             policy={type: fork, delays: [p100]}                     @ at most p99.99
             policy={type: fork, copies: 3, placement: groups}       @ do not divide into groups of 3
             policy={type: fork, keep: 1} & cancel.reaches=none      @ cancel.reaches is none
+            policy={type: fork, delays: [p99, p50]}                 @ rising order
+            policy={type: norep, budget: 5%}                        @ no extra copies to cap
+            load.rate=saturated & job_size=const(1e-9)              @ take no time
             policy.budget=10                                        @ such as 10% or 0.1
             cancel.paid_by=all                                      @ for central policies
             cancel={reaches: queued, delay: 1ms}                    @ these cancels reach none

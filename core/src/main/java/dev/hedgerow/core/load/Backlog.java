@@ -12,6 +12,7 @@ final class Backlog implements Traffic {
     private boolean warm;
     private long answers;
     private long measuredFromNanos;
+    private long measuredNanos;
     private double progress;
 
     Backlog(Load load, int size) {
@@ -38,7 +39,8 @@ final class Backlog implements Traffic {
         }
         answers++;
         if (warm) {
-            progress = load.measured().progress(answers, nowNanos - measuredFromNanos);
+            measuredNanos = nowNanos - measuredFromNanos;
+            progress = load.measured().progress(answers, measuredNanos);
             return true;
         }
         if (load.warmup().isOver(answers, nowNanos)) {
@@ -61,8 +63,13 @@ final class Backlog implements Traffic {
     }
 
     @Override
-    public long measuredFromNanos() {
-        return measuredFromNanos;
+    public boolean isMeasuring(long nowNanos) {
+        return warm && !isFinished();
+    }
+
+    @Override
+    public long measuredNanos() {
+        return measuredNanos;
     }
 
     @Override

@@ -51,6 +51,10 @@ public record Load(
         return new Load(seed, generator, ratePerSecond, arrivals, jobSize, warmup, measured, nanos);
     }
 
+    public Load withWarmup(Extent extent) {
+        return new Load(seed, generator, ratePerSecond, arrivals, jobSize, extent, measured, timeoutNanos);
+    }
+
     /** The same jobs as a backlog. */
     public Load saturated(long warmupJobs, long jobs) {
         return new Load(

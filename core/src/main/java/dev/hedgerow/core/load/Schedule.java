@@ -14,7 +14,8 @@ final class Schedule implements Traffic {
     private double carryNanos;
 
     private long firstMeasuredJob = Long.MAX_VALUE;
-    private long measuredFromNanos;
+    private long measuredFromNanos = Nanos.NEVER;
+    private long measuredUntilNanos;
     private long unsettled;
     private double progress;
 
@@ -42,6 +43,10 @@ final class Schedule implements Traffic {
     @Override
     public boolean settle(Offer offer, long nowNanos) {
         unsettled--;
+        if (nextDueNanos != Nanos.NEVER) {
+            // A generator that is behind offers its jobs for longer than the schedule says.
+            measuredUntilNanos = Math.max(measuredUntilNanos, nowNanos);
+        }
         return offer.request().key().job() >= firstMeasuredJob;
     }
 
@@ -51,8 +56,13 @@ final class Schedule implements Traffic {
     }
 
     @Override
-    public long measuredFromNanos() {
-        return measuredFromNanos;
+    public boolean isMeasuring(long nowNanos) {
+        return nowNanos > measuredFromNanos && (nextDueNanos != Nanos.NEVER || nowNanos <= measuredUntilNanos);
+    }
+
+    @Override
+    public long measuredNanos() {
+        return Math.max(0, measuredUntilNanos - measuredFromNanos);
     }
 
     @Override
@@ -77,6 +87,9 @@ final class Schedule implements Traffic {
             progress = load.measured().progress(job - firstMeasuredJob, nextDueNanos - 1 - measuredFromNanos);
             if (progress >= 1) {
                 nextDueNanos = Nanos.NEVER;
+                measuredUntilNanos = Math.max(
+                        measuredUntilNanos,
+                        load.measured() instanceof Extent.Time time ? measuredFromNanos + time.nanos() : previousNanos);
             }
         }
     }

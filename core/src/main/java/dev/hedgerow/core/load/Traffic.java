@@ -22,8 +22,11 @@ public interface Traffic {
     /** Whether every measured job has its outcome. */
     boolean isFinished();
 
-    /** When the warm-up ended. Known once a measured job has settled. */
-    long measuredFromNanos();
+    /** Whether an answer at this moment counts towards the throughput. Ask before {@link #settle}. */
+    boolean isMeasuring(long nowNanos);
+
+    /** How long the measured part has lasted. Final once it {@link #isFinished}. */
+    long measuredNanos();
 
     /** From 0 to 1, over the measured part. */
     double progress();

@@ -102,7 +102,7 @@ final class ForkPolicy implements Policy {
     private void launchFrom(int first, Job job) {
         int copies = copiesOf(job);
         for (int index = first; index < copies; index++) {
-            long dueNanos = Nanos.plus(job.arrivalNanos(), delayNanos(index));
+            long dueNanos = Nanos.plus(job.arrivalNanos(), job.isReplicable() ? delayNanos(index) : 0);
             if (dueNanos > board.nowNanos()) {
                 board.setAlarm(job, dueNanos, index);
                 return;

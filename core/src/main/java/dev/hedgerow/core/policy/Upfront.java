@@ -62,12 +62,14 @@ public record Upfront(List<List<Integer>> groups) implements PolicySpec {
 
     private static final class Rule implements Policy {
         private final Board board;
+        private final int largestGroup;
         private final FreeSlots freeWorkers = new FreeSlots(1);
         private final Chain<Group> freeGroups = new Chain<>();
         private final PerWorker<Member> members = new PerWorker<>(worker -> new Member());
 
         Rule(Board board, List<List<Integer>> groups) {
             this.board = board;
+            largestGroup = groups.stream().mapToInt(List::size).max().orElse(1);
             for (List<Integer> numbers : groups) {
                 Group group =
                         new Group(numbers.stream().map(board.fleet()::worker).toList());
@@ -80,7 +82,8 @@ public record Upfront(List<List<Integer>> groups) implements PolicySpec {
             Job job = board.waiting().first();
             while (job != null && !freeWorkers.isEmpty()) {
                 Job next = job.next();
-                boolean replicate = job.isReplicable() && board.hasBudget();
+                // Waiting for a whole group, only to leave part of it idle, would waste both.
+                boolean replicate = job.isReplicable() && board.hasBudgetFor(largestGroup - 1);
                 boolean launched = replicate ? launchOnGroup(job) : launchAlone(job);
                 // Only a job that some workers have already failed lets later ones pass.
                 if (!launched && job.launchedCopies() == 0) {

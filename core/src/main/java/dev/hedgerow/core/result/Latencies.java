@@ -16,9 +16,9 @@ public final class Latencies {
         return new Histogram(3);
     }
 
-    public void add(long nanos) {
+    public void add(long job, long nanos) {
         histogram.recordValue(nanos);
-        means.add((double) nanos);
+        means.add(job, (double) nanos);
         maxNanos = Math.max(maxNanos, nanos);
     }
 

@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Status;
 import dev.hedgerow.core.draw.DrawKey;
+import dev.hedgerow.core.load.Traffic;
 import dev.hedgerow.core.schedule.Cohorts;
 import dev.hedgerow.core.schedule.JobClass;
 import java.util.EnumMap;
@@ -26,8 +27,8 @@ public final class Tally {
     /** Between successive answers under a backlog. Their mean is the inverse of the capacity. */
     private final BatchMeans gaps = new BatchMeans();
 
-    private long fromNanos;
-    private long untilNanos;
+    private long measuredNanos;
+    private long lastAnswerNanos;
     private boolean hasCost;
 
     /** Under a backlog latency says only how long the backlog is, so a saturated tally keeps none. */
@@ -45,18 +46,30 @@ public final class Tally {
         return control ? "control" : "policy";
     }
 
-    public void record(JobRecord job, long measuredFromNanos) {
-        fromNanos = measuredFromNanos;
-        if (job.status() == Status.COMPLETED) {
+    /** Settles a job with its traffic, and returns whether it is one of those measured. */
+    public boolean settle(Traffic traffic, Traffic.Offer offer, JobRecord job) {
+        boolean inTime = traffic.isMeasuring(job.endNanos());
+        boolean measured = traffic.settle(offer, job.endNanos());
+        measuredNanos = traffic.measuredNanos();
+        // The warm-up's last answers stand in for those that come after the end, so no straggler stretches the time.
+        if (inTime && job.status() == Status.COMPLETED) {
+            forPartsOf(job.key(), part -> part.answers++);
             if (saturated) {
-                gaps.add((double) (job.endNanos() - Math.max(fromNanos, untilNanos)));
+                gaps.add(all.answers, (double) (measuredNanos - lastAnswerNanos));
+                lastAnswerNanos = measuredNanos;
             }
-            untilNanos = Math.max(untilNanos, job.endNanos());
         }
+        if (measured) {
+            record(job);
+        }
+        return measured;
+    }
+
+    void record(JobRecord job) {
         forPartsOf(job.key(), part -> {
             part.jobs.add(job.status());
             if (job.hasLatency() && !saturated) {
-                part.latencies.add(job.latencyNanos());
+                part.latencies.add(job.key().job(), job.latencyNanos());
             }
         });
     }
@@ -105,12 +118,13 @@ public final class Tally {
         double seconds = repeats.stream().mapToDouble(Tally::seconds).sum();
         double[] rates = repeats.stream()
                 .filter(tally -> tally.seconds() > 0)
-                .mapToDouble(tally -> part.apply(tally).jobs.of(Status.COMPLETED) / tally.seconds())
+                .mapToDouble(tally -> part.apply(tally).answers / tally.seconds())
                 .toArray();
         return new Summary(
                 jobs,
                 seconds > 0
-                        ? Optional.of(Estimate.overRepeats(jobs.getOrDefault(Status.COMPLETED, 0L) / seconds, rates))
+                        ? Optional.of(Estimate.overRepeats(
+                                parts.stream().mapToLong(each -> each.answers).sum() / seconds, rates))
                         : Optional.empty(),
                 Latencies.summarise(parts.stream().map(each -> each.latencies).toList()),
                 offered > 0 && repeats.stream().allMatch(tally -> tally.hasCost)
@@ -132,9 +146,8 @@ public final class Tally {
                         .findAny());
     }
 
-    /** From the end of the warm-up to the last answer. */
     private double seconds() {
-        return (double) Math.max(0, untilNanos - fromNanos) / Nanos.PER_SECOND;
+        return (double) measuredNanos / Nanos.PER_SECOND;
     }
 
     private void forPartsOf(DrawKey job, Consumer<Part> action) {
@@ -151,6 +164,7 @@ public final class Tally {
     private static final class Part {
         final Counts<Status> jobs = new Counts<>(Status.class);
         final Latencies latencies = new Latencies();
+        long answers;
         double costNanos;
     }
 }

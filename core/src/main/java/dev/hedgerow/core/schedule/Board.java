@@ -46,7 +46,11 @@ public final class Board {
 
     /** Whether the budget has room for a copy that its job does not need. */
     public boolean hasBudget() {
-        return budget.allowsCopy();
+        return hasBudgetFor(1);
+    }
+
+    public boolean hasBudgetFor(int copies) {
+        return budget.allows(copies);
     }
 
     /** Whether the job lacks a copy, or may have an extra one. */
@@ -58,7 +62,7 @@ public final class Board {
         launch(job, worker, job.launched + 1, 0);
     }
 
-    public void launch(Job job, Worker worker, int copyNumber, int level) {
+    public void launch(Job job, Worker worker, int drawNumber, int level) {
         if (job.isSettled() || !mayLaunch(job) || !job.accepts(worker)) {
             throw new IllegalStateException(
                     "the policy launched a copy that is not allowed on worker " + worker.number());
@@ -68,7 +72,7 @@ public final class Board {
         } else if (job.missingCopies() <= 0) {
             budget.spend();
         }
-        Copy copy = new Copy(nextCopyId++, job, worker, copyNumber, level, nowNanos);
+        Copy copy = new Copy(nextCopyId++, job, worker, drawNumber, level, nowNanos);
         job.add(copy);
         if (waiting.contains(job) && job.missingCopies() <= 0) {
             job.unlink();

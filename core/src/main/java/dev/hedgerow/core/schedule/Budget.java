@@ -21,8 +21,8 @@ final class Budget {
         balance = Math.min(most, balance + perJob);
     }
 
-    boolean allowsCopy() {
-        return unlimited || balance >= COPY;
+    boolean allows(int copies) {
+        return unlimited || balance >= copies * COPY;
     }
 
     void spend() {

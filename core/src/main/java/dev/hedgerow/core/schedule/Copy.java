@@ -23,6 +23,7 @@ public final class Copy extends Chain.Link<Copy> {
     private final Job job;
     private final Worker worker;
     private final int number;
+    private final int drawNumber;
     private final int level;
     private final long launchNanos;
 
@@ -43,11 +44,12 @@ public final class Copy extends Chain.Link<Copy> {
     long holdNanos;
     private @Nullable Object attachment;
 
-    Copy(long id, Job job, Worker worker, int number, int level, long launchNanos) {
+    Copy(long id, Job job, Worker worker, int drawNumber, int level, long launchNanos) {
         this.id = id;
         this.job = job;
         this.worker = worker;
-        this.number = number;
+        this.number = job.launched + 1;
+        this.drawNumber = drawNumber;
         this.level = level;
         this.launchNanos = launchNanos;
     }
@@ -65,9 +67,14 @@ public final class Copy extends Chain.Link<Copy> {
         return worker;
     }
 
-    /** Selects the copy's service time. It counts from 1; copies that must draw alike share a number. */
+    /** Its place among its job's copies, from 1. */
     public int number() {
         return number;
+    }
+
+    /** Selects its service time. Copies that must draw alike share one. */
+    public int drawNumber() {
+        return drawNumber;
     }
 
     public int level() {

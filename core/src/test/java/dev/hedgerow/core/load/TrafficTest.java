@@ -82,7 +82,7 @@ class TrafficTest {
         assertThat(traffic.nextDueNanos()).isEqualTo(7);
         assertThat(Stream.of(10, 20, 30, 40).map(now -> traffic.settle(any, now)))
                 .containsExactly(false, true, true, false);
-        assertThat(traffic.measuredFromNanos()).isEqualTo(10);
+        assertThat(traffic.measuredNanos()).isEqualTo(20);
         assertThat(traffic.isFinished()).isTrue();
     }
 }

@@ -16,6 +16,7 @@ import dev.hedgerow.core.schedule.Cohorts;
 import dev.hedgerow.core.schedule.Copy;
 import dev.hedgerow.core.schedule.Job;
 import dev.hedgerow.core.schedule.SchedulerSettings;
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
@@ -133,6 +134,20 @@ class CentralPoliciesTest {
                     .map(Rig::workers)
                     .containsExactly(List.of(1), List.of(2), List.of(3));
         }
+    }
+
+    @Test
+    void aBudgetBuysAWholeGroupOrNone() {
+        Rig rig = new Rig(4, Rig.settings(Upfront.equalGroups(4, 4), 1, Cohorts.NONE));
+        List<Integer> copies = new ArrayList<>();
+
+        for (int count = 0; count < 7; count++) {
+            Job job = rig.submit();
+            copies(job).forEach(rig::answer);
+            copies.add(job.launchedCopies());
+        }
+
+        assertThat(copies).containsExactly(1, 1, 1, 4, 1, 1, 4);
     }
 
     /** A copy adds 1/11 − 1/20 against 1/29 for a new job. With rarer stalls it is 1/10.2 − 1/20 against 1/13.8. */

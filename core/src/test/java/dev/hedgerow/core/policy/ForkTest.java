@@ -130,9 +130,9 @@ class ForkTest {
     void withOneCopyKeptAllDrawAlike() {
         Rig tied = new Rig(3, new Fork(3, 1, 1, ROUND_ROBIN, List.of(), Discipline.FIFO));
 
-        assertThat(copies(tied.submit())).extracting(Copy::number).containsExactly(1, 1, 1);
+        assertThat(copies(tied.submit())).extracting(Copy::drawNumber).containsExactly(1, 1, 1);
         assertThat(copies(new Rig(3, new Fork(3)).submit()))
-                .extracting(Copy::number)
+                .extracting(Copy::drawNumber)
                 .containsExactly(1, 2, 3);
     }
 
@@ -166,6 +166,15 @@ class ForkTest {
         rig.at(10);
 
         assertThat(rig.launched).hasSize(21_000 + 100);
+    }
+
+    @Test
+    void theControlGroupGetsTheCopiesItNeedsWithoutDelay() {
+        Fork delayed = new Fork(
+                3, 3, 2, ROUND_ROBIN, List.of(new Delay.Fixed(ms(50)), new Delay.Fixed(ms(60))), Discipline.FIFO);
+        Rig rig = new Rig(3, Rig.settings(delayed, SchedulerSettings.NO_BUDGET, new Cohorts(List.of(), 0)));
+
+        assertThat(workers(rig.submit())).containsExactly(1, 2);
     }
 
     @Test

@@ -19,7 +19,7 @@ class TallyTest {
 
     private static Tally add(Tally tally, Status status, long... latencyNanos) {
         Arrays.stream(latencyNanos)
-                .forEach(nanos -> tally.record(new JobRecord(new DrawKey(1, 0, 1), 0, 0, nanos, status), 0));
+                .forEach(nanos -> tally.record(new JobRecord(new DrawKey(1, 0, 1), 0, 0, nanos, status)));
         return tally;
     }
 

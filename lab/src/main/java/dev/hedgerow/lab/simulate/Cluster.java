@@ -144,7 +144,7 @@ final class Cluster {
         Release release = Release.UNSTARTED;
 
         Attempt(Copy copy, Node node) {
-            super(copy.level(), node.service.serviceNanos(copy.job().request(), copy.number()));
+            super(copy.level(), node.service.serviceNanos(copy.job().request(), copy.drawNumber()));
             this.copy = copy;
             this.node = node;
         }

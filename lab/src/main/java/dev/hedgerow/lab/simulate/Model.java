@@ -1,6 +1,7 @@
 package dev.hedgerow.lab.simulate;
 
 import dev.hedgerow.core.draw.Distribution;
+import dev.hedgerow.core.policy.Fork;
 import dev.hedgerow.core.queue.Slots;
 import dev.hedgerow.core.schedule.SchedulerSettings;
 import java.util.List;
@@ -12,10 +13,35 @@ import java.util.List;
  * @param networkDelayNanos one way, on every message between client, dispatcher and workers
  */
 public record Model(List<WorkerModel> workers, SchedulerSettings scheduler, long networkDelayNanos) {
+    private static final int LEAST_BACKLOG = 10_000;
+    /** With b jobs for each slot, random placement leaves a slot idle about 1/b of the time. */
+    private static final int BACKLOG_PER_SLOT = 200;
+    /** About 250 MB of them. A fixed number, not a share of the heap, so that results do not depend on the machine. */
+    private static final int MOST_WAITING_COPIES = 400_000;
+
     public record WorkerModel(Distribution service, Slots slots) {}
 
     public Model {
         workers = List.copyOf(workers);
+    }
+
+    /** The jobs that a saturated run keeps in the system. */
+    public int backlog() {
+        long wanted = Math.max(LEAST_BACKLOG, scheduler.policy() instanceof Fork ? BACKLOG_PER_SLOT * slots() : 0);
+        return (int) Math.min(
+                Integer.MAX_VALUE, Math.max(2 * slots(), Math.min(wanted, MOST_WAITING_COPIES / queuedCopies())));
+    }
+
+    /** With more jobs in the system than this, a run gives up. */
+    long mostJobs() {
+        return MOST_WAITING_COPIES / queuedCopies()
+                + 4 * slots()
+                + scheduler.queueLimit().orElse(0);
+    }
+
+    /** The copies that a waiting job may have. One that waits in the dispatcher counts as one. */
+    int queuedCopies() {
+        return scheduler.policy() instanceof Fork fork ? fork.copies() : 1;
     }
 
     long slots() {

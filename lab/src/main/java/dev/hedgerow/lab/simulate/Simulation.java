@@ -6,22 +6,19 @@ import dev.hedgerow.core.Status;
 import dev.hedgerow.core.load.Load;
 import dev.hedgerow.core.load.Traffic;
 import dev.hedgerow.core.policy.Fork;
+import dev.hedgerow.core.result.Demand;
 import dev.hedgerow.core.result.JobRecord;
 import dev.hedgerow.core.result.Tally;
 import dev.hedgerow.core.schedule.Job;
 import dev.hedgerow.core.schedule.Listener;
+import dev.hedgerow.core.schedule.Worker;
+import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** One run of one load through a {@link Cluster}. Its memory is that of the jobs in the system at one time. */
 public final class Simulation {
-    private static final int LEAST_BACKLOG = 10_000;
-    private static final int MOST_BACKLOG = 1_000_000;
-    /** With b jobs for each slot, random placement leaves a slot idle about 1/b of the time. */
-    private static final int BACKLOG_PER_SLOT = 200;
-
-    private static final int LEAST_GIVE_UP = 100_000;
     private static final int JOBS_PER_PROGRESS = 4096;
 
     /**
@@ -30,7 +27,8 @@ public final class Simulation {
      * @param gaveUp whether it was cut short because jobs piled up
      * @param jobsMidway the jobs in the system when half of the measured ones had been offered
      * @param jobsAtEnd the same when all had been
-     * @param offeredNanos how long jobs were offered, warm-up included
+     * @param longestQueue the most copies for each slot that any worker held then
+     * @param limit what the busiest worker allows; only for a saturated run whose copies wait at the workers
      */
     public record Result(
             Tally tally,
@@ -38,7 +36,8 @@ public final class Simulation {
             boolean gaveUp,
             long jobsMidway,
             long jobsAtEnd,
-            long offeredNanos) {}
+            double longestQueue,
+            Optional<Demand.Limit> limit) {}
 
     private final Load load;
     private final long delayNanos;
@@ -47,6 +46,7 @@ public final class Simulation {
     private final Tally tally;
     private final Cluster cluster;
     private final @Nullable Synchrony synchrony;
+    private final @Nullable Demand demand;
     private final long giveUpAt;
 
     private volatile double progress;
@@ -54,33 +54,32 @@ public final class Simulation {
     private long measuredInSystem;
     private long jobsMidway;
     private long jobsAtEnd;
-    private long offeredNanos;
+    private long offered;
+    private double longestQueue;
 
     /** Every measured job goes to {@code jobs}, and {@code observer} sees the scheduler. */
     public Simulation(Model model, Load load, Consumer<JobRecord> jobs, Listener observer) {
         this.load = load;
         this.jobs = jobs;
         delayNanos = model.networkDelayNanos();
-        traffic = load.start(backlog(model));
+        traffic = load.start(model.backlog());
         tally = new Tally(model.scheduler().cohorts(), load.isSaturated());
         synchrony =
                 Synchrony.isDefined(model, load) ? new Synchrony(model.workers().size()) : null;
-        giveUpAt = (long) backlog(model)
-                + LEAST_GIVE_UP
-                + model.scheduler().queueLimit().orElse(0);
+        giveUpAt = model.mostJobs();
+        demand = load.isSaturated() && model.scheduler().policy() instanceof Fork
+                ? new Demand(model.workers().stream()
+                        .mapToInt(worker -> worker.slots().count())
+                        .toArray())
+                : null;
         Listener retirements = new Listener() {
             @Override
             public void jobRetired(Job job) {
                 retire(job);
             }
         };
-        cluster = new Cluster(model, this::reply, retirements.andThen(observer));
-    }
-
-    /** The jobs that a saturated run keeps in the system. */
-    public static int backlog(Model model) {
-        long perSlot = model.scheduler().policy() instanceof Fork ? BACKLOG_PER_SLOT : 2;
-        return (int) Math.max(LEAST_BACKLOG, Math.min(MOST_BACKLOG, perSlot * model.slots()));
+        cluster = new Cluster(
+                model, this::reply, retirements.andThen(demand == null ? observer : demand.andThen(observer)));
     }
 
     /** From 0 to 1, give or take a few thousand jobs. Safe from any thread. */
@@ -102,7 +101,14 @@ public final class Simulation {
             }
         }
         OptionalDouble share = synchrony == null ? OptionalDouble.empty() : synchrony.share();
-        return new Result(tally, share, gaveUp, jobsMidway, jobsAtEnd, offeredNanos);
+        return new Result(
+                tally,
+                share,
+                gaveUp,
+                jobsMidway,
+                jobsAtEnd,
+                longestQueue,
+                demand == null ? Optional.empty() : demand.lowest(offered));
     }
 
     /** A backlog is left as it stands, once the measured jobs' losers have booked their cost. */
@@ -117,7 +123,13 @@ public final class Simulation {
     private void submit(Traffic.Offer offer, long nowNanos) {
         inSystem++;
         jobsAtEnd = inSystem;
-        offeredNanos = nowNanos;
+        offered++;
+        if (!load.isSaturated() && traffic.nextDueNanos() == Nanos.NEVER) {
+            longestQueue = cluster.scheduler().fleet().ready().stream()
+                    .mapToDouble(Worker::copiesPerSlot)
+                    .max()
+                    .orElse(0);
+        }
         if (traffic.progress() <= 0.5) {
             jobsMidway = inSystem;
         }
@@ -143,13 +155,12 @@ public final class Simulation {
         }
         Traffic.Offer offer = visit.offer;
         long endNanos = Nanos.plus(cluster.nowNanos(), delayNanos);
-        visit.measured = traffic.settle(offer, endNanos);
+        long latencyNanos =
+                job.status() == Status.TIMED_OUT ? offer.request().timeoutNanos() : endNanos - offer.dueNanos();
+        JobRecord record = new JobRecord(offer.request().key(), offer.dueNanos(), 0, latencyNanos, job.status());
+        visit.measured = tally.settle(traffic, offer, record);
         if (visit.measured) {
             measuredInSystem++;
-            long latencyNanos =
-                    job.status() == Status.TIMED_OUT ? offer.request().timeoutNanos() : endNanos - offer.dueNanos();
-            JobRecord record = new JobRecord(offer.request().key(), offer.dueNanos(), 0, latencyNanos, job.status());
-            tally.record(record, traffic.measuredFromNanos());
             jobs.accept(record);
         }
     }

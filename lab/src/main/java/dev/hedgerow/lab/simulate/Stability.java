@@ -2,12 +2,15 @@ package dev.hedgerow.lab.simulate;
 
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.load.Load;
+import dev.hedgerow.core.policy.Fork;
+import dev.hedgerow.core.result.Demand;
 import dev.hedgerow.core.result.Estimate;
 import dev.hedgerow.core.result.Tally;
 import dev.hedgerow.core.schedule.Listener;
 import java.math.BigDecimal;
 import java.math.MathContext;
 import java.util.List;
+import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.OptionalInt;
 
@@ -16,79 +19,99 @@ import java.util.OptionalInt;
  * it looks plausible, so the capacity itself is measured, by a saturated run.
  *
  * @param stable false if the run's latencies mean nothing
- * @param capacityPerSecond given where the load reaches it
+ * @param capacityPerSecond given where the load reaches it, or where a saturated run's throughput overstates it
  */
 public record Stability(boolean stable, OptionalDouble capacityPerSecond, List<String> warnings) {
     private static final Stability STABLE = new Stability(true, OptionalDouble.empty(), List.of());
 
-    private static final long ROUGH_JOBS = 20_000;
-    private static final long PRECISE_JOBS = 500_000;
+    // The length of the saturated runs. It is in copies, because that is what they cost.
+    private static final long ROUGH_COPIES = 40_000;
+    private static final long PRECISE_COPIES = 1_000_000;
     /** A load below this share of the rough capacity needs no precise one. */
     private static final double CLEARLY_BELOW = 0.9;
     /** The most by which a load may be under the measured capacity and still be taken as reaching it. */
     private static final double MOST_MARGIN = 0.01;
     /** Up to here a saturated run is cheap enough to make every time. */
     private static final int CHEAP_BACKLOG = 20_000;
+    /** Copies for each slot that make one worker among many suspect. */
+    private static final int LONG_QUEUE = 50;
 
     public static Stability of(Model model, Load load, List<Simulation.Result> runs) {
         boolean gaveUp = runs.stream().anyMatch(Simulation.Result::gaveUp);
         if (load.isSaturated()) {
-            return gaveUp ? cutShort() : STABLE;
+            return gaveUp ? cutShort() : ofBacklog(runs.get(0));
         }
         boolean bounded = load.timeoutNanos() != Nanos.NEVER
                 || model.scheduler().queueLimit().isPresent();
         if (!gaveUp
                 && !bounded
-                && Simulation.backlog(model) > CHEAP_BACKLOG
-                && runs.stream().noneMatch(Stability::grew)) {
+                && model.backlog() > CHEAP_BACKLOG
+                && runs.stream().noneMatch(Stability::piledUp)) {
             return STABLE;
         }
         double rate = load.ratePerSecond();
-        Estimate capacity = capacity(model, load, ROUGH_JOBS);
-        if (rate >= CLEARLY_BELOW * capacity.value() - 2 * capacity.ci95().orElse(0)) {
-            capacity = capacity(model, load, PRECISE_JOBS);
+        Simulation.Result probe = saturate(model, load, ROUGH_COPIES);
+        Estimate rough = throughput(probe);
+        double leastLimit = probe.limit().map(Demand.Limit::perSecond).orElse(rough.value());
+        if (rate
+                        >= CLEARLY_BELOW * Math.min(rough.value(), leastLimit)
+                                - 2 * rough.ci95().orElse(0)
+                && PRECISE_COPIES / model.queuedCopies() > model.backlog()) {
+            probe = saturate(model, load, PRECISE_COPIES);
         }
-        if (rate < capacity.value() - Math.min(capacity.ci95().orElse(0), MOST_MARGIN * capacity.value())) {
+        Estimate estimate =
+                bottleneck(probe).map(limit -> Estimate.of(limit.perSecond())).orElse(throughput(probe));
+        double capacity = estimate.value();
+        if (rate < capacity - Math.min(estimate.ci95().orElse(0), MOST_MARGIN * capacity)) {
             return gaveUp ? cutShort() : STABLE;
         }
-        double capacityPerSecond = capacity.value();
         String finding = "the load of " + figure(rate) + " jobs/s is at or above the capacity of about "
-                + figure(capacityPerSecond) + " jobs/s";
+                + figure(capacity) + " jobs/s";
         if (!gaveUp && bounded) {
-            return over(true, capacityPerSecond, finding + "; only the timeout or queue limit bounds the latency");
+            return over(true, capacity, finding + "; only the timeout or queue limit bounds the latency");
         }
-        if (!gaveUp && runs.stream().allMatch(run -> escaped(run, rate, capacityPerSecond))) {
+        if (!gaveUp
+                && model.scheduler().policy() instanceof Fork fork
+                && !fork.delays().isEmpty()
+                && runs.stream().noneMatch(Stability::piledUp)) {
             return over(
                     true,
-                    capacityPerSecond,
+                    capacity,
                     finding
-                            + " that this policy has under a backlog; no backlog formed here, but a burst could start one that never clears");
+                            + " that this hedge has under a backlog; no backlog formed here, but a burst could start one that never clears");
         }
-        return over(false, capacityPerSecond, finding + ", so queues grow without end and latency has no mean");
+        return over(false, capacity, finding + ", so queues grow without end and latency has no mean");
     }
 
-    private static Estimate capacity(Model model, Load load, long jobs) {
+    private static Stability ofBacklog(Simulation.Result run) {
+        return bottleneck(run)
+                .map(limit -> over(true, limit.perSecond(), limit.warning()))
+                .orElse(STABLE);
+    }
+
+    private static Simulation.Result saturate(Model model, Load load, long copies) {
         Model unlimited = new Model(
                 model.workers(), model.scheduler().withQueueLimit(OptionalInt.empty()), model.networkDelayNanos());
-        long backlog = Simulation.backlog(model);
-        Load saturated = load.saturated(Math.max(backlog, jobs / 10), Math.max(backlog, jobs));
-        Tally tally = new Simulation(unlimited, saturated, job -> {}, Listener.NONE)
-                .run()
-                .tally();
-        // Jobs that take no time leave nothing to divide by.
-        return Tally.summarise(List.of(tally)).throughputPerSecond().orElse(Estimate.of(Double.POSITIVE_INFINITY));
+        Load saturated = load.saturated(2L * model.backlog(), Math.max(model.backlog(), copies / model.queuedCopies()));
+        return new Simulation(unlimited, saturated, job -> {}, Listener.NONE).run();
     }
 
-    /** By more than the number of jobs in a large, steady system wanders. */
-    private static boolean grew(Simulation.Result run) {
-        return run.jobsAtEnd() - run.jobsMidway() > 6 * Math.sqrt((double) run.jobsMidway());
+    /** Jobs that take no time leave nothing to divide by. */
+    private static Estimate throughput(Simulation.Result run) {
+        return Tally.summarise(List.of(run.tally()))
+                .throughputPerSecond()
+                .orElse(Estimate.of(Double.POSITIVE_INFINITY));
     }
 
-    /** A hedge that fires only once jobs queue has a lower capacity under a backlog than without one. */
-    private static boolean escaped(Simulation.Result run, double rate, double capacity) {
-        double seconds = (double) run.offeredNanos() / Nanos.PER_SECOND;
-        double expectedPile = (rate - capacity) * seconds;
-        return expectedPile > 5 * Math.sqrt(rate * seconds) && run.jobsAtEnd() < expectedPile / 10;
+    private static Optional<Demand.Limit> bottleneck(Simulation.Result run) {
+        return run.limit()
+                .filter(limit -> limit.surelyBelowPerSecond() < throughput(run).value());
+    }
+
+    /** By more than the number of jobs in a steady system wanders, or at one worker. */
+    private static boolean piledUp(Simulation.Result run) {
+        return run.jobsAtEnd() - run.jobsMidway() > 6 * Math.sqrt(run.jobsMidway() + 25.0)
+                || run.longestQueue() > LONG_QUEUE;
     }
 
     private static Stability cutShort() {

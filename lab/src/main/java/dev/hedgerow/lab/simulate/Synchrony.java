@@ -22,6 +22,8 @@ import org.jspecify.annotations.Nullable;
  * jobs are kept until they settle and then taken in order of arrival.
  */
 final class Synchrony {
+    /** One job that outlasts so many later ones makes this give up, rather than keep them all. */
+    private static final int MOST_PENDING = 1 << 20;
     /** The little that is needed of a job. In a large system thousands wait here behind one slow one. */
     static final class Stay {
         private final long arrivalNanos;
@@ -49,7 +51,9 @@ final class Synchrony {
     private long latestDryNanos;
     private int workersAtLatest;
     private long fromNanos = Nanos.NEVER;
+    private long lastArrivalNanos;
     private long untilNanos;
+    private boolean overflowed;
     private long synchronisedNanos;
 
     Synchrony(int workers) {
@@ -73,18 +77,22 @@ final class Synchrony {
     }
 
     Stay arrive(Traffic traffic, long nowNanos) {
-        if (fromNanos == Nanos.NEVER && traffic.progress() > 0) {
-            fromNanos = traffic.measuredFromNanos();
+        if (fromNanos == Nanos.NEVER && traffic.isMeasuring(nowNanos)) {
+            fromNanos = lastArrivalNanos;
         }
+        lastArrivalNanos = nowNanos;
         catchUp();
         Stay stay = new Stay(nowNanos);
-        pending.add(stay);
+        overflowed |= pending.size() == MOST_PENDING;
+        if (!overflowed) {
+            pending.add(stay);
+        }
         return stay;
     }
 
     OptionalDouble share() {
         catchUp();
-        return untilNanos > fromNanos
+        return untilNanos > fromNanos && !overflowed
                 ? OptionalDouble.of((double) synchronisedNanos / (untilNanos - fromNanos))
                 : OptionalDouble.empty();
     }

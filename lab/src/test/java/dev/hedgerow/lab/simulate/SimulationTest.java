@@ -202,6 +202,64 @@ class SimulationTest {
                 .isCloseTo(25, withinPercentage(1));
     }
 
+    @ParameterizedTest
+    @CsvSource({"4, 15, 300, 266.7", "20, 20, 1500, 1000", "300, 40, 15000, 7500"})
+    void oneSlowWorkerAmongManySetsTheCapacityOfRandomPlacement(
+            int workers, double slowMs, double rate, double capacity) {
+        List<Distribution> services = new ArrayList<>(Collections.nCopies(workers - 1, EXP));
+        services.add(new Distribution.Exponential(slowMs * 1e6));
+        Model model = model(services, new Fork(1), Cancellation.FREE, 0);
+
+        Stability stability = stability(model, new Load(1, rate, 0, 100_000));
+
+        assertThat(stability.stable()).isFalse();
+        // The slow worker serves at least 1,000 copies, so three standard errors are about 12%.
+        assertThat(stability.capacityPerSecond().orElseThrow()).isCloseTo(capacity, withinPercentage(12));
+    }
+
+    @Test
+    void aSaturatedRunThatHasNotSettledSaysWhatTheCapacityIs() {
+        Load brief = new Load(1, Load.SATURATED, 200, 2000);
+
+        Stability unequal = stability(
+                model(
+                        List.of(new Distribution.Constant(1e6), new Distribution.Constant(100e6)),
+                        new Fork(1),
+                        Cancellation.FREE,
+                        0),
+                brief);
+
+        assertThat(unequal.capacityPerSecond().orElseThrow()).isCloseTo(20, withinPercentage(3));
+        assertThat(unequal.warnings()).singleElement().asString().contains("cannot last: worker 2");
+        assertThat(stability(model(8, EXP, new Fork(2)), brief).warnings()).isEmpty();
+    }
+
+    @Test
+    void rareSlowJobsWidenTheIntervalAndDoNotLowerTheThroughput() {
+        Distribution rarelySlow = new Distribution.Mix(List.of(
+                new Distribution.Mix.Part(0.99, STEADY),
+                new Distribution.Mix.Part(0.01, new Distribution.Constant(5e9))));
+        Model model = new Model(
+                List.of(new Model.WorkerModel(rarelySlow, new Slots(400))),
+                new SchedulerSettings(new NoRep(), Cancellation.FREE),
+                0);
+
+        Summary summary = summary(model, new Load(1, 1000, 500, 5000));
+
+        // Independent jobs with a standard deviation of 497 ms would give 14 ms.
+        assertThat(summary.latency().orElseThrow().mean().ci95().orElseThrow()).isBetween(10e6, 28e6);
+        assertThat(summary.throughputPerSecond().orElseThrow().value()).isCloseTo(1000, withinPercentage(5));
+    }
+
+    @Test
+    void theThroughputOfAnOverloadIsWhatTheWorkersServe() {
+        assertThat(summary(model(1, STEADY, new NoRep()), new Load(1, 200, 100, 2000))
+                        .throughputPerSecond()
+                        .orElseThrow()
+                        .value())
+                .isCloseTo(100, withinPercentage(1));
+    }
+
     @Test
     void aTimeoutKeepsAnOverloadMeaningful() {
         Stability stability = stability(model(1, STEADY, new NoRep()), new Load(1, 150, 0, 5000).withTimeout(100 * MS));
