@@ -99,7 +99,7 @@ class StudyTest {
             policy={type: adarep, after: {"2>5": 1ms}}              @ no worker '5'
             policy={type: adarep, after: {"1,2>3": 1ms}}            @ no entry leads a job to workers [1, 2]
             policy.type=optimal                                     @ needs discrete service times
-            policy.type=optimal & workers={count: 30, service: const(1ms)} @ more than 300,000 states
+            policy.type=optimal & workers={count: 30, service: const(1ms)} @ more than 1,000,000 states
             classes=[{name: A, share: 0.5, workers: [1]}]           @ shares add up to 50.0%
             classes=[{name: A, share: 1, workers: [1]}] & policy.copies=1    @ all of its class's workers
             classes=[{name: A, share: 1, workers: [1]}] & policy.type=norep  @ use type: fork

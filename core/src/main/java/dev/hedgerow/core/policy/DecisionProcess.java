@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
  * chooses, which takes no time. Where none is, time passes until a copy may finish or a cancel delay ends.
  */
 final class DecisionProcess {
-    static final int MAX_STATES = 300_000;
+    static final int MAX_STATES = 1_000_000;
     /** Eleven workers have more than {@link #MAX_STATES} ways to share jobs before any time has passed. */
     private static final int MAX_WORKERS = 10;
 

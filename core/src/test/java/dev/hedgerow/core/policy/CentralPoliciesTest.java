@@ -207,6 +207,6 @@ class CentralPoliciesTest {
     @Test
     void optimalRefusesTooManyStatesAndSaysHowMany() {
         assertThatThrownBy(() -> new Optimal(Collections.nCopies(7, twoPoint(0.9, 7, 1000)), 1, Cancellation.FREE))
-                .hasMessageFindingMatch("[\\d,]+ states.*limit is 300,000");
+                .hasMessageFindingMatch("[\\d,]+ states.*limit is 1,000,000");
     }
 }
