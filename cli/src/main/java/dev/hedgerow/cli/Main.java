@@ -42,7 +42,7 @@ public final class Main {
 
     private static final Map<String, String> PROPERTIES = Map.of(
             "java.util.logging.SimpleFormatter.format", "%1$tF %1$tT %5$s%6$s%n",
-            // Leak detection takes a stack trace for one buffer in 128, which shows in the tail. The tests keep it on.
+            // Leak detection takes a stack trace for one buffer in 128, which shows in the tail.
             "io.netty.leakDetection.level", "disabled",
             // Its path for small buffers is shorter than the adaptive allocator's.
             "io.netty.allocator.type", "pooled");

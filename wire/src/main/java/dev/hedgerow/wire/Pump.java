@@ -14,9 +14,8 @@ public final class Pump {
         long run(long nowNanos);
     }
 
-    // A sleeping core wakes about 0.1 ms late, which would lengthen every service time and delay every job. So the
-    // timer
-    // is set a little early and the loop polls for the rest, for at most a fiftieth of the time.
+    // A sleeping core wakes about 0.1 ms late, which would lengthen every service time and delay every job.
+    // So the timer is set a little early and the loop polls for the rest, for at most a fiftieth of the time.
     private static final long MOST_LEAD_NANOS = 200_000;
     private static final int WAIT_PER_LEAD = 50;
 

@@ -17,7 +17,7 @@ public final class CopiesCsv implements RecordFile<CopyRecord> {
             "generator,job,copy,worker,launch_ms,wait_ms,held_ms,lateness_ms,started,outcome";
     private static final List<String> COLUMNS = List.of(HEADER.split(",", -1));
 
-    /** Takes the slot time of one copy of the job of that number. */
+    /** Takes one copy: its job's number, its worker's, and its slot time. */
     public interface RowReader {
         void accept(int job, int worker, long heldNanos);
     }

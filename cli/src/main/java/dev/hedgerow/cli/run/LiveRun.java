@@ -14,7 +14,6 @@ import dev.hedgerow.core.draw.DrawKey;
 import dev.hedgerow.core.load.Load;
 import dev.hedgerow.core.policy.Fork;
 import dev.hedgerow.core.result.Demand;
-import dev.hedgerow.core.result.Estimate;
 import dev.hedgerow.core.result.Tally;
 import dev.hedgerow.core.schedule.Cohorts;
 import dev.hedgerow.dispatcher.WorkerTarget;
@@ -146,12 +145,8 @@ public final class LiveRun implements AutoCloseable {
         if (!load.isSaturated() || !(scenario.scheduler().policy() instanceof Fork) || !slotsKnown) {
             return Optional.empty();
         }
-        double throughput = Tally.summarise(List.of(tally))
-                .throughputPerSecond()
-                .map(Estimate::value)
-                .orElse(0.0);
         return demand.lowest(launched.cardinality())
-                .filter(limit -> limit.surelyBelowPerSecond() < throughput)
+                .filter(limit -> limit.isExceededBy(tally))
                 .map(Demand.Limit::warning);
     }
 

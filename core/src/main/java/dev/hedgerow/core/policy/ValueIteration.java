@@ -108,7 +108,6 @@ final class ValueIteration {
 
     private void improve() {
         double spread = Double.POSITIVE_INFINITY;
-
         for (int sweep = 0; sweep < MAX_SWEEPS && spread > SETTLED; sweep++) {
             double[] before = values.clone();
             DoubleSummaryStatistics gains = new DoubleSummaryStatistics();
@@ -150,7 +149,6 @@ final class ValueIteration {
     /** Lets probability flow from the start, youngest first, until it settles, and weighs jobs against time. */
     private double rateOfChoices() {
         double[] mass = new double[values.length];
-
         mass[destination[order[order.length - 1]]] = 1;
         double moved = 1;
         double rate = 0;

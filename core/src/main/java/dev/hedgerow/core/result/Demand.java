@@ -23,7 +23,14 @@ public final class Demand implements Listener {
 
     /** The most jobs a second that a worker can keep up with, and a rate that this is surely below. */
     public record Limit(int worker, double perSecond, double surelyBelowPerSecond) {
-        /** For a saturated run whose throughput was above it. */
+        /** Whether a saturated run answered faster than this worker can keep up with. */
+        public boolean isExceededBy(Tally run) {
+            return run.throughputPerSecond()
+                    .filter(rate -> rate.value() > surelyBelowPerSecond)
+                    .isPresent();
+        }
+
+        /** For a run that exceeded it. */
         public String warning() {
             return String.format(
                     Locale.ROOT,

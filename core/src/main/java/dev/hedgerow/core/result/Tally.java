@@ -80,6 +80,11 @@ public final class Tally {
         forPartsOf(job, part -> part.costNanos += (double) costNanos);
     }
 
+    /** Of this run alone. Empty if it took no time. */
+    public Optional<Estimate> throughputPerSecond() {
+        return summarise(List.of(this)).throughputPerSecond();
+    }
+
     /** Pools the repeats of one point. */
     public static Summary summarise(List<Tally> repeats) {
         Tally first = repeats.get(0);

@@ -21,7 +21,6 @@ public final class Job extends Chain.Link<Job> {
     private final Object origin;
     private final @Nullable JobClass jobClass;
     private final boolean replicable;
-
     private final long arrivalNanos;
 
     private @Nullable Copy firstCopy;

@@ -19,7 +19,6 @@ import java.util.function.Consumer;
 
 /** A scheduler and its workers in simulated time, with the messages between them. */
 final class Cluster {
-
     private final Consumer<Job> replies;
     private final Scheduler scheduler;
     private final Node[] nodes;
@@ -184,7 +183,7 @@ final class Cluster {
 
         @Override
         public void answered(Attempt attempt, long heldNanos) {
-            network.send(Kind.ANSWERED, attempt, heldNanos, nowNanos);
+            network.send(Kind.ANSWERED, attempt, 0, nowNanos);
         }
 
         @Override

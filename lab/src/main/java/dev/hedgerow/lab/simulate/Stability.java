@@ -5,7 +5,6 @@ import dev.hedgerow.core.load.Load;
 import dev.hedgerow.core.policy.Fork;
 import dev.hedgerow.core.result.Demand;
 import dev.hedgerow.core.result.Estimate;
-import dev.hedgerow.core.result.Tally;
 import dev.hedgerow.core.schedule.Listener;
 import java.math.BigDecimal;
 import java.math.MathContext;
@@ -50,17 +49,7 @@ public record Stability(boolean stable, OptionalDouble capacityPerSecond, List<S
             return STABLE;
         }
         double rate = load.ratePerSecond();
-        Simulation.Result probe = saturate(model, load, ROUGH_COPIES);
-        Estimate rough = throughput(probe);
-        double leastLimit = probe.limit().map(Demand.Limit::perSecond).orElse(rough.value());
-        if (rate
-                        >= CLEARLY_BELOW * Math.min(rough.value(), leastLimit)
-                                - 2 * rough.ci95().orElse(0)
-                && PRECISE_COPIES / model.queuedCopies() > model.backlog()) {
-            probe = saturate(model, load, PRECISE_COPIES);
-        }
-        Estimate estimate =
-                bottleneck(probe).map(limit -> Estimate.of(limit.perSecond())).orElse(throughput(probe));
+        Estimate estimate = capacity(model, load);
         double capacity = estimate.value();
         if (rate < capacity - Math.min(estimate.ci95().orElse(0), MOST_MARGIN * capacity)) {
             return gaveUp ? cutShort() : STABLE;
@@ -89,6 +78,20 @@ public record Stability(boolean stable, OptionalDouble capacityPerSecond, List<S
                 .orElse(STABLE);
     }
 
+    /** Measured roughly, and again precisely if the load is near it. */
+    private static Estimate capacity(Model model, Load load) {
+        Simulation.Result probe = saturate(model, load, ROUGH_COPIES);
+        Estimate rough = throughput(probe);
+        double least = Math.min(
+                rough.value(), probe.limit().map(Demand.Limit::perSecond).orElse(rough.value()));
+        double clearlyBelow = CLEARLY_BELOW * least - 2 * rough.ci95().orElse(0);
+        boolean preciseIsLonger = PRECISE_COPIES / model.queuedCopies() > model.backlog();
+        if (load.ratePerSecond() >= clearlyBelow && preciseIsLonger) {
+            probe = saturate(model, load, PRECISE_COPIES);
+        }
+        return bottleneck(probe).map(limit -> Estimate.of(limit.perSecond())).orElse(throughput(probe));
+    }
+
     private static Simulation.Result saturate(Model model, Load load, long copies) {
         Model unlimited = new Model(
                 model.workers(), model.scheduler().withQueueLimit(OptionalInt.empty()), model.networkDelayNanos());
@@ -98,14 +101,11 @@ public record Stability(boolean stable, OptionalDouble capacityPerSecond, List<S
 
     /** Jobs that take no time leave nothing to divide by. */
     private static Estimate throughput(Simulation.Result run) {
-        return Tally.summarise(List.of(run.tally()))
-                .throughputPerSecond()
-                .orElse(Estimate.of(Double.POSITIVE_INFINITY));
+        return run.tally().throughputPerSecond().orElse(Estimate.of(Double.POSITIVE_INFINITY));
     }
 
     private static Optional<Demand.Limit> bottleneck(Simulation.Result run) {
-        return run.limit()
-                .filter(limit -> limit.surelyBelowPerSecond() < throughput(run).value());
+        return run.limit().filter(limit -> limit.isExceededBy(run.tally()));
     }
 
     /** By more than the number of jobs in a steady system wanders, or at one worker. */
