@@ -20,6 +20,7 @@ import io.netty.channel.epoll.EpollSocketChannel;
 import io.netty.channel.nio.NioIoHandler;
 import io.netty.channel.socket.nio.NioServerSocketChannel;
 import io.netty.channel.socket.nio.NioSocketChannel;
+import io.netty.util.NetUtil;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.io.IOException;
 import java.net.InetSocketAddress;
@@ -28,13 +29,14 @@ import java.util.concurrent.Executor;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.RejectedExecutionException;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 
 /** One event loop, its sockets and its clock. Everything that a worker, dispatcher or client does runs on one. */
 public final class Loop implements Executor, AutoCloseable {
     private static final int CONNECT_TIMEOUT_MILLIS = 3000;
     /** Room for a saturated run's opening burst, so that only a peer that really lags turns unwritable. */
-    private static final WriteBufferWaterMark WATER_MARKS = new WriteBufferWaterMark(2 << 20, 4 << 20);
+    private static final Sockets FRAMED = new Sockets(new WriteBufferWaterMark(2 << 20, 4 << 20), false);
 
     private static final boolean NATIVE = chooseTransport();
     /** Netty's own resolver would block the loop. */
@@ -46,6 +48,13 @@ public final class Loop implements Executor, AutoCloseable {
 
     /** A socket that accepts connections, and the address it got. */
     public record Listening(Address address, Runnable stop) {}
+
+    /**
+     * How sockets behave.
+     *
+     * @param halfClosure whether a socket stays open for writing once its peer has finished sending
+     */
+    public record Sockets(WriteBufferWaterMark waterMarks, boolean halfClosure) {}
 
     public Loop(String name) {
         group = new MultiThreadIoEventLoopGroup(
@@ -77,12 +86,18 @@ public final class Loop implements Executor, AutoCloseable {
 
     /** Blocks until the port is bound, so never on the loop. */
     public Listening listen(Address address, Supplier<Connection> connections) throws IOException {
+        return listen(address, FRAMED, channel -> connections.get().install(channel, false));
+    }
+
+    /** Listens for another protocol: {@code pipeline} gives each accepted channel its handlers. Never on the loop. */
+    public Listening listen(Address address, Sockets sockets, Consumer<Channel> pipeline) throws IOException {
         ChannelFuture bound = new ServerBootstrap()
                 .group(group)
                 .channelFactory(() -> NATIVE ? new EpollServerSocketChannel() : new NioServerSocketChannel())
                 .childOption(ChannelOption.TCP_NODELAY, true)
-                .childOption(ChannelOption.WRITE_BUFFER_WATER_MARK, WATER_MARKS)
-                .childHandler(initializer(connections, false))
+                .childOption(ChannelOption.WRITE_BUFFER_WATER_MARK, sockets.waterMarks())
+                .childOption(ChannelOption.ALLOW_HALF_CLOSURE, sockets.halfClosure())
+                .childHandler(initializer(pipeline))
                 .bind(address.resolve())
                 .awaitUninterruptibly();
         if (!bound.isSuccess()) {
@@ -96,12 +111,22 @@ public final class Loop implements Executor, AutoCloseable {
 
     /** Whatever goes wrong, from the name on, reaches the connection's {@link Connection#closed} on the loop. */
     public void connect(Address address, Connection connection) {
-        RESOLVER.execute(() -> {
+        connect(address, FRAMED, channel -> connection.install(channel, true), connection::closed);
+    }
+
+    /**
+     * Dials for another protocol. {@code pipeline} gives the channel its handlers, which then see it become active.
+     * If it never does, {@code failed} gets the reason: on the loop, and not before this returns.
+     */
+    public void connect(Address address, Sockets sockets, Consumer<Channel> pipeline, Consumer<String> failed) {
+        Executor resolver =
+                NetUtil.createByteArrayFromIpAddressString(address.host()) == null ? RESOLVER : Runnable::run;
+        resolver.execute(() -> {
             try {
                 InetSocketAddress resolved = address.resolve();
-                executeUnlessClosed(() -> dial(resolved, connection));
+                executeUnlessClosed(() -> dial(resolved, sockets, pipeline, failed));
             } catch (UnknownHostException e) {
-                executeUnlessClosed(() -> connection.closed(describe(e)));
+                executeUnlessClosed(() -> failed.accept(describe(e)));
             }
         });
     }
@@ -115,36 +140,37 @@ public final class Loop implements Executor, AutoCloseable {
         }
     }
 
-    boolean isClosing() {
+    public boolean isClosing() {
         return loop.isShuttingDown();
     }
 
     /** The operating system's words, without the call, the error number and the address that Netty adds. */
-    static String describe(Throwable cause) {
+    public static String describe(Throwable cause) {
         String message = cause.getMessage();
         return message == null
                 ? cause.getClass().getSimpleName()
                 : message.replaceFirst("^\\w+\\(.*?\\) failed.*?: ", "").replaceFirst(": \\S*/\\S+$", "");
     }
 
-    private void dial(InetSocketAddress address, Connection connection) {
+    private void dial(InetSocketAddress address, Sockets sockets, Consumer<Channel> pipeline, Consumer<String> failed) {
         var unused = new Bootstrap()
                 .group(group)
                 .channelFactory(() -> NATIVE ? new EpollSocketChannel() : new NioSocketChannel())
                 .option(ChannelOption.TCP_NODELAY, true)
-                .option(ChannelOption.WRITE_BUFFER_WATER_MARK, WATER_MARKS)
+                .option(ChannelOption.WRITE_BUFFER_WATER_MARK, sockets.waterMarks())
+                .option(ChannelOption.ALLOW_HALF_CLOSURE, sockets.halfClosure())
                 .option(ChannelOption.CONNECT_TIMEOUT_MILLIS, CONNECT_TIMEOUT_MILLIS)
-                .handler(initializer(() -> connection, true))
+                .handler(initializer(pipeline))
                 .connect(address)
                 .addListener(attempt -> {
                     if (!attempt.isSuccess()) {
-                        executeUnlessClosed(() -> connection.closed(describe(attempt.cause())));
+                        executeUnlessClosed(() -> failed.accept(describe(attempt.cause())));
                     }
                 });
     }
 
     /** For work that has no point once the loop is closed. */
-    void executeUnlessClosed(Runnable task) {
+    public void executeUnlessClosed(Runnable task) {
         try {
             loop.execute(task);
         } catch (RejectedExecutionException e) {
@@ -154,11 +180,11 @@ public final class Loop implements Executor, AutoCloseable {
         }
     }
 
-    private static ChannelInitializer<Channel> initializer(Supplier<Connection> connections, boolean dialled) {
+    private static ChannelInitializer<Channel> initializer(Consumer<Channel> pipeline) {
         return new ChannelInitializer<>() {
             @Override
             protected void initChannel(Channel channel) {
-                connections.get().install(channel, dialled);
+                pipeline.accept(channel);
             }
         };
     }
