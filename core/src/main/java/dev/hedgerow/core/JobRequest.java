@@ -1,6 +1,7 @@
 package dev.hedgerow.core;
 
 import dev.hedgerow.core.draw.DrawKey;
+import java.util.List;
 
 /**
  * What a client asks for.
@@ -10,7 +11,8 @@ import dev.hedgerow.core.draw.DrawKey;
  * @param timeoutNanos how long the client waits, or {@link Nanos#NEVER}
  * @param repeatable whether the job may run more than once
  */
-public record JobRequest(DrawKey key, double size, long timeoutNanos, boolean repeatable, Payload payload) {
+public record JobRequest(
+        DrawKey key, double size, long timeoutNanos, boolean repeatable, Payload payload, Terms terms) {
     public JobRequest {
         if (!(size >= 0 && Double.isFinite(size))) {
             throw new IllegalArgumentException("a job's size must be finite and not negative, but is " + size);
@@ -20,7 +22,29 @@ public record JobRequest(DrawKey key, double size, long timeoutNanos, boolean re
         }
     }
 
+    public JobRequest(DrawKey key, double size, long timeoutNanos, boolean repeatable, Payload payload) {
+        this(key, size, timeoutNanos, repeatable, payload, Terms.NONE);
+    }
+
     public JobRequest withTimeout(long nanos) {
-        return new JobRequest(key, size, nanos, repeatable, payload);
+        return new JobRequest(key, size, nanos, repeatable, payload, terms);
+    }
+
+    public JobRequest withTerms(Terms newTerms) {
+        return new JobRequest(key, size, timeoutNanos, repeatable, payload, newTerms);
+    }
+
+    /** The job completes with this many answers, whatever its policy's {@code need}. */
+    public JobRequest withNeed(int answers) {
+        return withTerms(new Terms(answers, terms.workers(), terms.route()));
+    }
+
+    /** Only the workers of these numbers may serve the job. */
+    public JobRequest withWorkers(List<Integer> numbers) {
+        return withTerms(new Terms(terms.need(), numbers, terms.route()));
+    }
+
+    public JobRequest withRoute(int route) {
+        return withTerms(new Terms(terms.need(), terms.workers(), route));
     }
 }

@@ -21,6 +21,7 @@ public final class Job extends Chain.Link<Job> {
     private final Object origin;
     private final @Nullable JobClass jobClass;
     private final boolean replicable;
+    private final int need;
     private final long arrivalNanos;
 
     private @Nullable Copy firstCopy;
@@ -40,6 +41,7 @@ public final class Job extends Chain.Link<Job> {
     Deadlines.@Nullable Entry<Job> timeout;
     Deadlines.@Nullable Entry<Job> alarm;
     int alarmTag;
+    private @Nullable Object note;
 
     Job(long order, JobRequest request, Object origin, Cohorts cohorts, int need, long arrivalNanos) {
         this.order = order;
@@ -47,6 +49,7 @@ public final class Job extends Chain.Link<Job> {
         this.origin = origin;
         this.jobClass = cohorts.classOf(request.key());
         this.replicable = request.repeatable() && !cohorts.isControl(request.key());
+        this.need = need;
         this.missingAnswers = need;
         this.arrivalNanos = arrivalNanos;
     }
@@ -58,6 +61,24 @@ public final class Job extends Chain.Link<Job> {
     /** What the driver passed to {@link Scheduler#submit}. */
     public <T> T origin(Class<T> type) {
         return type.cast(origin);
+    }
+
+    /** Keeps one object for the policy. */
+    public void setNote(Object value) {
+        note = value;
+    }
+
+    public <T> @Nullable T note(Class<T> type) {
+        return type.cast(note);
+    }
+
+    /** How many answers complete it: its own number, or else its policy's. */
+    public int need() {
+        return need;
+    }
+
+    public int route() {
+        return request.terms().route();
     }
 
     public @Nullable JobClass jobClass() {
