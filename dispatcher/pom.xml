@@ -10,13 +10,17 @@
   </parent>
 
   <artifactId>hedgerow-dispatcher</artifactId>
-  <description>The front door, the links to workers and their meters.</description>
+  <description>The TCP and HTTP front doors, the links to workers and backends, and their meters.</description>
 
   <dependencies>
     <dependency>
       <groupId>dev.hedgerow</groupId>
       <artifactId>hedgerow-wire</artifactId>
       <version>${project.version}</version>
+    </dependency>
+    <dependency>
+      <groupId>io.netty</groupId>
+      <artifactId>netty-codec-http</artifactId>
     </dependency>
     <dependency>
       <groupId>io.micrometer</groupId>

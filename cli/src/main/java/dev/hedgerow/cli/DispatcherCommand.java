@@ -2,21 +2,26 @@ package dev.hedgerow.cli;
 
 import dev.hedgerow.cli.result.CopiesCsv;
 import dev.hedgerow.cli.result.ResultFolder;
+import dev.hedgerow.cli.run.HttpFront;
 import dev.hedgerow.cli.run.RecordingDispatcher;
+import dev.hedgerow.cli.scenario.BadInput;
 import dev.hedgerow.cli.scenario.Scenario;
 import dev.hedgerow.cli.scenario.Setting;
 import dev.hedgerow.cli.scenario.Source;
-import dev.hedgerow.cli.scenario.Study;
 import dev.hedgerow.cli.scenario.WorkersReader;
 import dev.hedgerow.core.schedule.Listener;
 import dev.hedgerow.dispatcher.Dispatcher;
 import dev.hedgerow.dispatcher.DispatcherMeters;
+import dev.hedgerow.dispatcher.TcpDoor;
 import dev.hedgerow.dispatcher.WorkerTarget;
 import dev.hedgerow.wire.Address;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.Objects;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -24,7 +29,7 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
-@Command(name = "dispatcher", description = "Takes jobs over TCP and replicates them to workers.")
+@Command(name = "dispatcher", description = "Takes jobs over TCP or HTTP and replicates them to workers.")
 final class DispatcherCommand implements Callable<Integer> {
     @Parameters(paramLabel = "SCENARIO", arity = "0..1", description = "A scenario file with the policy.")
     private @Nullable String file;
@@ -35,14 +40,20 @@ final class DispatcherCommand implements Callable<Integer> {
             description = "Overrides a key, as in --set policy.type=fork. Repeatable.")
     private List<String> overrides = new ArrayList<>();
 
-    @Option(names = "--listen", paramLabel = "HOST:PORT", description = "Where clients connect (default: 7000).")
-    private String listen = "7000";
+    @Option(
+            names = "--listen",
+            paramLabel = "HOST:PORT",
+            description = "Where TCP clients connect (default without --http: 7000).")
+    private @Nullable String listen;
 
     @Option(names = "--worker", paramLabel = "HOST:PORT", description = "A worker, which may start later. Repeatable.")
     private List<String> workers = new ArrayList<>();
 
     @Option(names = "--out", paramLabel = "DIR", description = "Writes copies.csv in this folder.")
     private @Nullable Path out;
+
+    @Mixin
+    private HttpOptions http = new HttpOptions();
 
     @Mixin
     private ServerOptions options = new ServerOptions();
@@ -53,25 +64,46 @@ final class DispatcherCommand implements Callable<Integer> {
                 .map(worker -> Setting.ofFlag("--worker", worker))
                 .toList());
         Source source = file == null ? Source.flagsOnly(overrides) : Source.read(file, overrides);
-        Scenario scenario = new Study(source).forDispatcher(addresses);
+        Scenario scenario = http.flags(addresses).scenario(source);
+        if (listen != null && scenario.hasBackends()) {
+            throw new BadInput("--listen: backends serve HTTP requests, not jobs that come over TCP; use --http");
+        }
         List<WorkerTarget> targets = scenario.targets(addresses);
         Path copiesFile = out == null ? null : ResultFolder.claim(out).resolve(CopiesCsv.NAME);
 
         AdminServer admin = options.openAdmin();
         DispatcherMeters meters = admin == null ? null : new DispatcherMeters(admin.registry(), targets.size());
-        RecordingDispatcher running = ServerOptions.bind(
-                "--listen",
-                listen,
-                address -> new RecordingDispatcher(
-                        address, targets, scenario.scheduler(), meters == null ? Listener.NONE : meters, copiesFile));
+        RecordingDispatcher running = new RecordingDispatcher(
+                targets, scenario.scheduler(), meters == null ? Listener.NONE : meters, copiesFile);
+        Map<String, Address> ports = openDoors(running, scenario);
         Dispatcher dispatcher = running.dispatcher();
+        dispatcher.start();
         if (admin != null && meters != null) {
             admin.start(dispatcher::isReady, meters.watch(dispatcher));
         }
         return ServerOptions.serve(
-                "dispatcher",
-                dispatcher.address(),
+                ports,
                 admin,
                 () -> running.stop(ServerOptions.DRAIN).forEach(warning -> System.err.println("hedgerow: " + warning)));
+    }
+
+    private Map<String, Address> openDoors(RecordingDispatcher running, Scenario scenario) {
+        Map<String, Address> ports = new LinkedHashMap<>();
+        String httpListen = http.listen(scenario);
+        if (listen != null || httpListen == null) {
+            ports.put(
+                    "dispatcher",
+                    ServerOptions.bind(
+                            "--listen",
+                            Objects.requireNonNullElse(listen, "7000"),
+                            address -> running.dispatcher().open(new TcpDoor(address))));
+        }
+        if (httpListen != null) {
+            ports.put(
+                    "http",
+                    ServerOptions.bind(
+                            "--http", httpListen, address -> running.openHttp(new HttpFront(address, scenario))));
+        }
+        return ports;
     }
 }

@@ -6,6 +6,7 @@ import dev.hedgerow.cli.scenario.Setting;
 import dev.hedgerow.wire.Address;
 import java.io.IOException;
 import java.time.Duration;
+import java.util.Map;
 import java.util.concurrent.CountDownLatch;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
@@ -46,8 +47,14 @@ final class ServerOptions {
     /** Prints the addresses, and never returns: a signal ends the process, after {@code stop} has run. */
     static Integer serve(String role, Address address, @Nullable AdminServer adminServer, Runnable stop)
             throws InterruptedException {
+        return serve(Map.of(role, address), adminServer, stop);
+    }
+
+    /** The same for several ports, each under its name. */
+    static Integer serve(Map<String, Address> ports, @Nullable AdminServer adminServer, Runnable stop)
+            throws InterruptedException {
         Runtime.getRuntime().addShutdownHook(new Thread(stop, "stop"));
-        System.out.println(role + Child.LISTENING + address);
+        ports.forEach((name, address) -> System.out.println(name + Child.LISTENING + address));
         if (adminServer != null) {
             System.out.println("admin" + Child.LISTENING + adminServer.address());
         }

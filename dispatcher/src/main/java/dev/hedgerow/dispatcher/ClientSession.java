@@ -23,11 +23,12 @@ final class ClientSession extends Connection {
     private boolean greeted;
 
     /** Where a job's reply goes. */
-    record Origin(ClientSession session, long jobId) {
-        void reply(Outcome outcome) {
+    private record Sender(ClientSession session, long jobId) implements Origin {
+        @Override
+        public void reply(Job job) {
             session.jobs.remove(jobId);
             if (session.isActive()) {
-                session.send(new Frame.Reply(jobId, withinOneFrame(outcome)));
+                session.send(new Frame.Reply(jobId, withinOneFrame(job.outcome())));
             }
         }
     }
@@ -77,7 +78,7 @@ final class ClientSession extends Connection {
             close("it used job id " + submit.jobId() + " twice at once");
             return;
         }
-        jobs.put(submit.jobId(), dispatcher.submit(submit.request(), new Origin(this, submit.jobId())));
+        jobs.put(submit.jobId(), dispatcher.submit(submit.request(), new Sender(this, submit.jobId())));
     }
 
     /** A frame over the limit would cost the client its connection, and all its other jobs with it. */

@@ -1,5 +1,6 @@
 package dev.hedgerow.dispatcher;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import dev.hedgerow.core.JobRequest;
@@ -13,19 +14,21 @@ import dev.hedgerow.core.schedule.Scheduler;
 import dev.hedgerow.core.schedule.SchedulerSettings;
 import dev.hedgerow.core.schedule.Worker;
 import dev.hedgerow.wire.Address;
-import dev.hedgerow.wire.Frame;
 import dev.hedgerow.wire.Loop;
 import dev.hedgerow.wire.Pump;
 import java.io.IOException;
 import java.time.Duration;
-import java.util.ArrayList;
+import java.util.ArrayDeque;
 import java.util.List;
 import java.util.OptionalInt;
+import java.util.Queue;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.function.Supplier;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
-/** One event loop around one {@link Scheduler}. It carries frames in and effects out, and decides nothing itself. */
+/** One event loop around one {@link Scheduler}. It carries events in and effects out, and decides nothing itself. */
 public final class Dispatcher implements AutoCloseable {
     public static final int DEFAULT_QUEUE_LIMIT = 100_000;
 
@@ -37,40 +40,61 @@ public final class Dispatcher implements AutoCloseable {
     private final Pump pump = new Pump(loop, this::step);
     private final Scheduler scheduler;
     private final int need;
-    private final List<WorkerLink> links;
-    private final Loop.Listening listening;
+    private final List<Link> links;
+    private final List<Door> doors = new CopyOnWriteArrayList<>();
     private final CompletableFuture<Boolean> allJoined = new CompletableFuture<>();
     private final CompletableFuture<Boolean> drained = new CompletableFuture<>();
-    /** Settled in this pass. */
-    private final List<Job> settled = new ArrayList<>();
+    // Settled and retired in this pass.
+    private final Queue<Job> settled = new ArrayDeque<>();
+    private final Queue<Job> retired = new ArrayDeque<>();
 
+    private @Nullable Address address;
     private long payloadBytes;
     private volatile int readyWorkers;
     private volatile boolean draining;
 
-    /** Workers are numbered from 1 in the order given, and need not be running yet. */
-    public Dispatcher(Address listen, List<WorkerTarget> workers, SchedulerSettings settings, Listener listener)
-            throws IOException {
+    /** Workers are numbered from 1 in the order given, and need not be running yet. Open its doors, then start it. */
+    public Dispatcher(List<WorkerTarget> workers, SchedulerSettings settings, Listener listener) {
         OptionalInt queueLimit = OptionalInt.of(settings.queueLimit().orElse(DEFAULT_QUEUE_LIMIT));
-        scheduler = new Scheduler(settings.withQueueLimit(queueLimit), new Wiring(), listener);
+        Wiring wiring = new Wiring();
+        scheduler = new Scheduler(settings.withQueueLimit(queueLimit), wiring, listener.andThen(wiring));
         need = settings.policy().need();
         links = IntStream.range(0, workers.size())
-                .mapToObj(index -> new WorkerLink(index + 1, workers.get(index), loop, pump, scheduler))
+                .mapToObj(index -> workers.get(index).link(index + 1, loop, pump, scheduler))
                 .toList();
+    }
+
+    /** Started, with a {@link TcpDoor}. */
+    public Dispatcher(Address listen, List<WorkerTarget> workers, SchedulerSettings settings, Listener listener)
+            throws IOException {
+        this(workers, settings, listener);
+        open(new TcpDoor(listen));
+        start();
+    }
+
+    /** Returns the address that the door got. A door that cannot be opened closes the dispatcher. */
+    public Address open(Door door) throws IOException {
         try {
-            listening = loop.listen(listen, () -> new ClientSession(this));
+            Address opened = door.open(this);
+            doors.add(door);
+            address = address == null ? opened : address;
+            return opened;
         } catch (IOException e) {
             loop.close();
             throw e;
         }
+    }
+
+    public void start() {
         loop.execute(() -> {
             scheduler.startHeartbeats(HEARTBEAT_NANOS, SILENT_HEARTBEATS, pump.wake());
-            links.forEach(WorkerLink::connect);
+            links.forEach(Link::start);
         });
     }
 
+    /** That of its first door. */
     public Address address() {
-        return listening.address();
+        return requireNonNull(address);
     }
 
     /** Whether a job that came now could be served. */
@@ -89,7 +113,7 @@ public final class Dispatcher implements AutoCloseable {
     public boolean drain(Duration patience) {
         loop.execute(() -> {
             draining = true;
-            listening.stop().run();
+            doors.forEach(Door::drain);
             pump.wake();
         });
         return drained.completeOnTimeout(false, patience.toNanos(), NANOSECONDS).join();
@@ -97,7 +121,7 @@ public final class Dispatcher implements AutoCloseable {
 
     @Override
     public void close() {
-        loop.execute(() -> links.forEach(WorkerLink::stop));
+        loop.execute(() -> links.forEach(Link::stop));
         loop.close();
     }
 
@@ -110,11 +134,16 @@ public final class Dispatcher implements AutoCloseable {
         return scheduler;
     }
 
-    List<WorkerLink> links() {
+    List<Link> links() {
         return links;
     }
 
-    Job submit(JobRequest request, ClientSession.Origin origin) {
+    /** The loop that its doors listen on, and on which they call the methods below. */
+    public Loop loop() {
+        return loop;
+    }
+
+    public Job submit(JobRequest request, Origin origin) {
         payloadBytes += request.payload().length();
         if (draining || payloadBytes > MAX_PAYLOAD_BYTES) {
             String reason =
@@ -124,26 +153,39 @@ public final class Dispatcher implements AutoCloseable {
         return scheduler.submit(request, origin, pump.wake());
     }
 
-    void abort(Job job) {
+    /** A door has become idle. */
+    public void wake() {
+        pump.wake();
+    }
+
+    public void abort(Job job) {
         scheduler.abort(job, pump.wake());
     }
 
     private long step(long nowNanos) {
         scheduler.decide(nowNanos);
         // Replies go after cancels and launches: a slot idles for every microsecond that those wait.
-        settled.forEach(job -> job.origin(ClientSession.Origin.class).reply(job.outcome()));
-        settled.clear();
+        for (Job job = settled.poll(); job != null; job = settled.poll()) {
+            job.origin(Origin.class).reply(job);
+        }
+        while (settled.isEmpty() && !retired.isEmpty()) {
+            Job job = retired.remove();
+            job.origin(Origin.class).retired(job);
+        }
         readyWorkers = scheduler.fleet().ready().size();
         if (readyWorkers == links.size()) {
             allJoined.complete(true);
         }
-        if (draining && scheduler.openJobs() == 0 && links.stream().allMatch(WorkerLink::isIdle)) {
+        if (draining
+                && scheduler.openJobs() == 0
+                && links.stream().allMatch(Link::isIdle)
+                && doors.stream().allMatch(Door::isIdle)) {
             drained.complete(true);
         }
         return scheduler.nextDeadlineNanos();
     }
 
-    private final class Wiring implements Effects {
+    private final class Wiring implements Effects, Listener {
         @Override
         public void launch(Copy copy) {
             link(copy.worker()).launch(copy);
@@ -151,12 +193,12 @@ public final class Dispatcher implements AutoCloseable {
 
         @Override
         public void cancel(Copy copy, Reach reach, long delayNanos) {
-            link(copy.worker()).send(new Frame.Cancel(copy.id(), reach, delayNanos));
+            link(copy.worker()).cancel(copy, reach, delayNanos);
         }
 
         @Override
         public void hold(Copy copy, long delayNanos) {
-            link(copy.worker()).send(new Frame.Hold(copy.id(), delayNanos));
+            link(copy.worker()).hold(copy, delayNanos);
         }
 
         @Override
@@ -167,7 +209,7 @@ public final class Dispatcher implements AutoCloseable {
 
         @Override
         public void ping(Worker worker) {
-            link(worker).send(new Frame.Ping(loop.nowNanos()));
+            link(worker).ping();
         }
 
         @Override
@@ -175,7 +217,12 @@ public final class Dispatcher implements AutoCloseable {
             link(worker).drop("it fell silent");
         }
 
-        private WorkerLink link(Worker worker) {
+        @Override
+        public void jobRetired(Job job) {
+            retired.add(job);
+        }
+
+        private Link link(Worker worker) {
             return links.get(worker.number() - 1);
         }
     }

@@ -111,7 +111,7 @@ public final class DispatcherMeters implements Listener {
         }
     }
 
-    private void watch(Worker worker, WorkerLink link, Totals totals) {
+    private void watch(Worker worker, Link link, Totals totals) {
         Tags tags = Tags.of("worker", Integer.toString(worker.number()));
         counter("hedgerow.copies.launched", "Copies launched", tags, () -> totals.launched);
         for (Copy.Fate fate : Copy.Fate.values()) {

@@ -2,6 +2,7 @@ package dev.hedgerow.dispatcher;
 
 import dev.hedgerow.core.JobRequest;
 import dev.hedgerow.core.Nanos;
+import dev.hedgerow.core.Reach;
 import dev.hedgerow.core.schedule.Copy;
 import dev.hedgerow.core.schedule.Scheduler;
 import dev.hedgerow.wire.Connection;
@@ -18,13 +19,13 @@ import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** The one connection to a worker, made again whenever it breaks. It turns the worker's frames into events. */
-final class WorkerLink {
+final class WorkerLink implements Link {
     private static final System.Logger LOG = System.getLogger(WorkerLink.class.getName());
     private static final long FIRST_RETRY_NANOS = 50 * Nanos.PER_MILLI;
     private static final long LONGEST_RETRY_NANOS = Nanos.PER_SECOND;
 
     private final int number;
-    private final WorkerTarget target;
+    private final ProcessTarget target;
     private final Loop loop;
     private final Pump pump;
     private final Scheduler scheduler;
@@ -35,11 +36,12 @@ final class WorkerLink {
     private @Nullable Socket socket;
     private @Nullable String trouble;
     private long retryNanos = FIRST_RETRY_NANOS;
+    private boolean retiring;
     private boolean stopped;
     private Frame.Occupancy occupancy = Frame.Occupancy.NONE;
     private long roundTripNanos;
 
-    WorkerLink(int number, WorkerTarget target, Loop loop, Pump pump, Scheduler scheduler) {
+    WorkerLink(int number, ProcessTarget target, Loop loop, Pump pump, Scheduler scheduler) {
         this.number = number;
         this.target = target;
         this.loop = loop;
@@ -47,37 +49,49 @@ final class WorkerLink {
         this.scheduler = scheduler;
     }
 
-    void connect() {
+    @Override
+    public void start() {
         if (!stopped) {
             loop.connect(target.address(), new Socket());
         }
     }
 
-    /** For good. The scheduler is not told, so that a shutdown does not look like failing workers. */
-    void stop() {
-        stopped = true;
+    @Override
+    public void drain() {
+        retiring = true;
+        scheduler.workerDraining(number, pump.wake());
     }
 
-    /** Empty while it is connected. */
-    Optional<String> trouble() {
+    @Override
+    public void stop() {
+        stopped = true;
+        drop("the link was stopped");
+    }
+
+    @Override
+    public Optional<String> trouble() {
         return socket != null
                 ? Optional.empty()
                 : Optional.of(name() + ": " + Objects.requireNonNullElse(trouble, "no answer"));
     }
 
-    boolean isIdle() {
+    @Override
+    public boolean isIdle() {
         return copies.isEmpty();
     }
 
-    Frame.Occupancy occupancy() {
+    @Override
+    public Frame.Occupancy occupancy() {
         return occupancy;
     }
 
-    long roundTripNanos() {
+    @Override
+    public long roundTripNanos() {
         return roundTripNanos;
     }
 
-    void launch(Copy copy) {
+    @Override
+    public void launch(Copy copy) {
         copies.put(copy.id(), copy);
         JobRequest request = copy.job().request();
         if (request.timeoutNanos() != Nanos.NEVER) {
@@ -91,15 +105,31 @@ final class WorkerLink {
         }
     }
 
-    void send(Frame frame) {
-        if (socket != null && socket.isActive()) {
-            socket.send(frame);
+    @Override
+    public void cancel(Copy copy, Reach reach, long delayNanos) {
+        send(new Frame.Cancel(copy.id(), reach, delayNanos));
+    }
+
+    @Override
+    public void hold(Copy copy, long delayNanos) {
+        send(new Frame.Hold(copy.id(), delayNanos));
+    }
+
+    @Override
+    public void ping() {
+        send(new Frame.Ping(loop.nowNanos()));
+    }
+
+    @Override
+    public void drop(String reason) {
+        if (socket != null) {
+            socket.close(reason);
         }
     }
 
-    void drop(String reason) {
-        if (socket != null) {
-            socket.close(reason);
+    private void send(Frame frame) {
+        if (socket != null && socket.isActive()) {
+            socket.send(frame);
         }
     }
 
@@ -177,7 +207,7 @@ final class WorkerLink {
                 LOG.log(Level.WARNING, () -> name() + " is down, and will be tried again: " + reason);
             }
             trouble = reason;
-            loop.later(WorkerLink.this::connect, retryNanos);
+            loop.later(WorkerLink.this::start, retryNanos);
             retryNanos = Math.min(2 * retryNanos, LONGEST_RETRY_NANOS);
         }
 
@@ -188,7 +218,7 @@ final class WorkerLink {
             }
             long nowNanos = pump.wake();
             scheduler.workerJoined(number, Math.max(1, slots), nowNanos);
-            if (draining || !isWritable()) {
+            if (draining || retiring || !isWritable()) {
                 scheduler.workerDraining(number, nowNanos);
             }
         }

@@ -6,6 +6,7 @@ import dev.hedgerow.core.result.CopyRecord;
 import dev.hedgerow.core.schedule.Listener;
 import dev.hedgerow.core.schedule.SchedulerSettings;
 import dev.hedgerow.dispatcher.Dispatcher;
+import dev.hedgerow.dispatcher.TcpDoor;
 import dev.hedgerow.dispatcher.WorkerTarget;
 import dev.hedgerow.wire.Address;
 import java.io.IOException;
@@ -20,7 +21,17 @@ public final class RecordingDispatcher {
     private final Dispatcher dispatcher;
     private final @Nullable Spool<CopyRecord> copies;
 
-    /** Writes no file if {@code copiesFile} is null. */
+    private @Nullable HttpFront http;
+
+    /** Writes no file if {@code copiesFile} is null. Open the dispatcher's doors, then start it. */
+    public RecordingDispatcher(
+            List<WorkerTarget> workers, SchedulerSettings settings, Listener listener, @Nullable Path copiesFile) {
+        copies = copiesFile == null ? null : new Spool<>(CopiesCsv.NAME, () -> new CopiesCsv(copiesFile));
+        dispatcher = new Dispatcher(
+                workers, settings, copies == null ? listener : listener.andThen(CopyRecord.listener(copies)));
+    }
+
+    /** Started, with a {@link TcpDoor}. */
     public RecordingDispatcher(
             Address listen,
             List<WorkerTarget> workers,
@@ -28,9 +39,15 @@ public final class RecordingDispatcher {
             Listener listener,
             @Nullable Path copiesFile)
             throws IOException {
-        copies = copiesFile == null ? null : new Spool<>(CopiesCsv.NAME, () -> new CopiesCsv(copiesFile));
-        dispatcher = new Dispatcher(
-                listen, workers, settings, copies == null ? listener : listener.andThen(CopyRecord.listener(copies)));
+        this(workers, settings, listener, copiesFile);
+        dispatcher.open(new TcpDoor(listen));
+        dispatcher.start();
+    }
+
+    /** Returns the address that the door got. */
+    public Address openHttp(HttpFront front) throws IOException {
+        http = front;
+        return dispatcher.open(front.door());
     }
 
     public Dispatcher dispatcher() {
@@ -47,6 +64,9 @@ public final class RecordingDispatcher {
         dispatcher.close();
         if (copies != null) {
             warnings.addAll(copies.finish());
+        }
+        if (http != null) {
+            warnings.addAll(http.finish());
         }
         return warnings;
     }

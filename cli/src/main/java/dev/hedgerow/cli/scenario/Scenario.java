@@ -6,7 +6,11 @@ import dev.hedgerow.core.draw.Distribution;
 import dev.hedgerow.core.load.Load;
 import dev.hedgerow.core.queue.Slots;
 import dev.hedgerow.core.schedule.SchedulerSettings;
+import dev.hedgerow.dispatcher.ProcessTarget;
 import dev.hedgerow.dispatcher.WorkerTarget;
+import dev.hedgerow.dispatcher.http.BackendTarget;
+import dev.hedgerow.dispatcher.http.BackendUrl;
+import dev.hedgerow.dispatcher.http.HttpSettings;
 import dev.hedgerow.lab.simulate.Model;
 import dev.hedgerow.wire.Address;
 import dev.hedgerow.wire.Frame;
@@ -26,16 +30,22 @@ public record Scenario(
         Load load,
         int repeats,
         long networkDelayNanos,
+        HttpSettings http,
         List<String> notes) {
     private static final int LEAST_BACKLOG = 1000;
     private static final int MOST_BACKLOG = 50_000;
     private static final int BACKLOG_PER_SLOT = 50;
 
-    /** Without an address it is yet to be started. With one, it keeps its own slots or service where these are null. */
+    /**
+     * Without an address it is yet to be started. With one, it keeps its own slots or service where these are null.
+     *
+     * @param url null unless it is an HTTP backend, which always has an address and slots
+     */
     public record WorkerSpec(
             @Nullable Address address,
             @Nullable Slots slots,
-            @Nullable Distribution service) {
+            @Nullable Distribution service,
+            @Nullable BackendUrl url) {
         public Slots slotsOrOne() {
             return slots == null ? new Slots(1) : slots;
         }
@@ -49,6 +59,11 @@ public record Scenario(
         return (int) Math.max(LEAST_BACKLOG, Math.min(MOST_BACKLOG, BACKLOG_PER_SLOT * slots));
     }
 
+    /** Either all workers are HTTP backends or none is. */
+    public boolean hasBackends() {
+        return workers.get(0).url != null;
+    }
+
     /** How many workers have no address. */
     public int localWorkers() {
         return (int) workers.stream().filter(worker -> worker.address == null).count();
@@ -58,9 +73,15 @@ public record Scenario(
     public List<WorkerTarget> targets(List<Address> addresses) {
         Iterator<Address> next = addresses.iterator();
         return workers.stream()
-                .map(worker -> new WorkerTarget(
-                        worker.address == null ? next.next() : worker.address,
-                        new Frame.Setup(worker.slots, worker.service)))
+                .<WorkerTarget>map(worker -> worker.url != null
+                        ? new BackendTarget(
+                                worker.url,
+                                worker.url.address(),
+                                worker.slotsOrOne().count(),
+                                http)
+                        : new ProcessTarget(
+                                worker.address == null ? next.next() : worker.address,
+                                new Frame.Setup(worker.slots, worker.service)))
                 .toList();
     }
 

@@ -10,6 +10,8 @@ import dev.hedgerow.core.schedule.Cohorts;
 import dev.hedgerow.core.schedule.JobClass;
 import dev.hedgerow.core.schedule.PolicySpec;
 import dev.hedgerow.core.schedule.SchedulerSettings;
+import dev.hedgerow.dispatcher.http.HttpSettings;
+import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.HashSet;
 import java.util.List;
@@ -22,6 +24,7 @@ final class ScenarioReader {
     private static final int MAX_CLASSES = 1000;
     private static final int MAX_REPEATS = 1000;
     private static final int MAX_QUEUE_LIMIT = 1_000_000;
+    private static final double HTTP_BUDGET = 0.1;
     private static final List<String> KEYS = List.of(
             "name",
             "seed",
@@ -34,32 +37,46 @@ final class ScenarioReader {
             "classes",
             "queue_limit",
             "load",
+            "http",
             "sweep");
 
+    private final Path folder;
     private final Distributions distributions;
     private final PolicyReader policies = new PolicyReader();
 
+    /** {@code folder} is what the scenario's paths are relative to. */
+    ScenarioReader(Path folder) {
+        this.folder = folder;
+        distributions = new Distributions(folder);
+    }
+
     ScenarioReader(Distributions distributions) {
+        folder = Path.of("");
         this.distributions = distributions;
     }
 
     /** A setting that is valid but has no effect at this point goes to {@code idle}. */
     Scenario read(Setting root, Use use, Consumer<BadInput> idle) {
-        root.get("http").refuse("this version has no HTTP front door; remove it");
         root.allowing(KEYS).get("name").orElse("", Setting::text);
         List<Scenario.WorkerSpec> workers = WorkersReader.read(root.get("workers"), use, distributions);
+        boolean backends = workers.get(0).url() != null;
+        HttpSettings http = HttpReader.read(root.get("http"), backends, folder);
         Distribution jobSize = LoadReader.jobSize(root.get("job_size"), distributions);
-        Cancellation cancellation = cancellation(root.get("cancel"), idle);
+        Cancellation cancellation = cancellation(root.get("cancel"), backends ? Reach.QUEUED : Reach.RUNNING, idle);
         List<JobClass> classes = classes(root.get("classes"), workers.size());
 
         Setting policy = root.get("policy");
         PolicySpec spec = policies.read(new PolicyReader.Context(root, workers, classes, cancellation, jobSize), idle);
+        if (backends && spec.need() > 1) {
+            throw policy.get("need").fault("an HTTP request gets one backend's response; remove it");
+        }
         double rollout = policy.get("rollout").orElse(1.0, setting -> setting.share(1));
         SchedulerSettings scheduler = new SchedulerSettings(
                 spec,
                 cancellation,
                 root.get("classes").check(() -> new Cohorts(classes, rollout)),
-                policy.get("budget").orElse(SchedulerSettings.NO_BUDGET, setting -> setting.share(100)),
+                policy.get("budget")
+                        .orElse(backends ? HTTP_BUDGET : SchedulerSettings.NO_BUDGET, setting -> setting.share(100)),
                 root.get("queue_limit")
                         .orElse(OptionalInt.empty(), setting -> OptionalInt.of(setting.count(1, MAX_QUEUE_LIMIT))));
 
@@ -81,8 +98,11 @@ final class ScenarioReader {
         if (networkDelayNanos > 0 && use == Use.RUN) {
             notes.add("network.delay is for simulate; this run had the real network's");
         }
+        if (use == Use.RUN && !backends && root.get("http").isGiven()) {
+            notes.add("http is for backends and the dispatcher's --http; this run sent its jobs over TCP");
+        }
         int repeats = section.get("repeats").orElse(1, setting -> setting.count(1, MAX_REPEATS));
-        Scenario scenario = new Scenario(workers, scheduler, load, repeats, networkDelayNanos, notes);
+        Scenario scenario = new Scenario(workers, scheduler, load, repeats, networkDelayNanos, http, notes);
         if (!load.isSaturated()
                 || !(spec instanceof Fork)
                 || section.get("warmup").isGiven()) {
@@ -91,7 +111,13 @@ final class ScenarioReader {
         // The first backlog reaches the workers' queues all at once, which is not how later jobs find them.
         int backlog = use == Use.SIMULATE ? scenario.model().backlog() : scenario.liveBacklog();
         return new Scenario(
-                workers, scheduler, load.withWarmup(new Extent.Jobs(2L * backlog)), repeats, networkDelayNanos, notes);
+                workers,
+                scheduler,
+                load.withWarmup(new Extent.Jobs(2L * backlog)),
+                repeats,
+                networkDelayNanos,
+                http,
+                notes);
     }
 
     /** A dispatcher serves whatever load comes, but a mistake in a file is a mistake for every command. */
@@ -111,9 +137,9 @@ final class ScenarioReader {
                 load.get("generator"));
     }
 
-    private static Cancellation cancellation(Setting cancel, Consumer<BadInput> idle) {
+    private static Cancellation cancellation(Setting cancel, Reach usual, Consumer<BadInput> idle) {
         cancel.allowing(List.of("reaches", "delay", "paid_by"));
-        Reach reach = cancel.get("reaches").choice(Reach.RUNNING);
+        Reach reach = cancel.get("reaches").choice(usual);
         long delayNanos = cancel.get("delay").orElse(0L, Setting::nanos);
         Cancellation.PaidBy paidBy = cancel.get("paid_by").choice(Cancellation.PaidBy.LOSERS);
         if (reach == Reach.RUNNING) {

@@ -3,12 +3,16 @@ package dev.hedgerow.cli.scenario;
 import dev.hedgerow.cli.scenario.Scenario.WorkerSpec;
 import dev.hedgerow.core.draw.Distribution;
 import dev.hedgerow.core.queue.Slots;
+import dev.hedgerow.dispatcher.http.BackendTarget;
+import dev.hedgerow.dispatcher.http.BackendUrl;
 import dev.hedgerow.wire.Address;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.LinkedHashSet;
 import java.util.List;
+import java.util.Objects;
 import java.util.Set;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** Reads the workers, and settings that name them by number. */
@@ -16,40 +20,52 @@ public final class WorkersReader {
     private static final int MAX_WORKERS = 100_000;
     private static final int MAX_PROCESSES = 64;
 
+    private static final String ONE_KIND =
+            "a scenario has worker processes or HTTP backends, not both; give urls for all workers or for none";
+
     private WorkersReader() {}
 
     /** Two names for one worker would put two copies of a job on it. */
     public static List<Address> distinctAddresses(List<Setting> settings) {
-        Set<Address> addresses = new LinkedHashSet<>();
-        for (Setting setting : settings) {
-            if (!addresses.add(setting.remoteAddress())) {
-                throw setting.fault(
-                        setting.remoteAddress() + " is listed twice; list a worker once, and give it more slots");
-            }
-        }
-        return List.copyOf(addresses);
+        return distinct(settings, Setting::remoteAddress);
+    }
+
+    static void requireDistinctUrls(List<Setting> settings) {
+        distinct(settings, setting -> setting.parse(BackendUrl::parse).address());
+    }
+
+    /** Of a group that lists no addresses. */
+    static int count(Setting group) {
+        return group.get("count").orElse(1, setting -> setting.count(1, MAX_WORKERS));
     }
 
     static List<WorkerSpec> read(Setting section, Use use, Distributions distributions) {
         List<WorkerSpec> workers = new ArrayList<>();
         for (Setting group : section.items()) {
-            group.get("urls").refuse("this version has no HTTP backends; use count or addresses");
-            group.allowing(List.of("count", "service", "slots", "cores", "addresses"));
+            group.allowing(List.of("count", "service", "slots", "cores", "addresses", "urls"));
             Setting service = group.get("service");
             Setting addresses = group.get("addresses");
-            if (use == Use.SIMULATE || (use == Use.RUN && !addresses.isGiven())) {
+            Setting urls = group.get("urls");
+            if (use == Use.RUN ? !addresses.isGiven() && !urls.isGiven() : use != Use.DISPATCH) {
                 service.require("give a service time, such as exp(10ms)");
             }
             Distribution distribution = service.isGiven() ? distributions.times(service) : null;
             Slots slots = slots(group);
-            if (addresses.isGiven()) {
+            if (urls.isGiven()) {
+                group.get("count").refuse("the URLs give the count; remove it");
+                addresses.refuse(ONE_KIND);
+                Slots given = Objects.requireNonNullElse(slots, new Slots(BackendTarget.DEFAULT_SLOTS));
+                urls.items().stream()
+                        .map(item -> item.parse(BackendUrl::parse))
+                        .forEach(url -> workers.add(new WorkerSpec(url.address(), given, distribution, url)));
+            } else if (addresses.isGiven()) {
                 group.get("count").refuse("the addresses give the count; remove it");
                 addresses
                         .items()
-                        .forEach(address -> workers.add(new WorkerSpec(address.remoteAddress(), slots, distribution)));
+                        .forEach(address ->
+                                workers.add(new WorkerSpec(address.remoteAddress(), slots, distribution, null)));
             } else {
-                int count = group.get("count").orElse(1, setting -> setting.count(1, MAX_WORKERS));
-                workers.addAll(Collections.nCopies(count, new WorkerSpec(null, slots, distribution)));
+                workers.addAll(Collections.nCopies(count(group), new WorkerSpec(null, slots, distribution, null)));
             }
             if (workers.size() > MAX_WORKERS) {
                 throw section.fault("there are more than " + MAX_WORKERS + " workers; use fewer");
@@ -58,9 +74,11 @@ public final class WorkersReader {
         if (workers.isEmpty()) {
             throw section.fault("there are none; add some, as in workers: [{count: 4, service: exp(10ms)}]");
         }
-        distinctAddresses(section.items().stream()
-                .flatMap(group -> group.get("addresses").items().stream())
-                .toList());
+        if (workers.stream().map(worker -> worker.url() == null).distinct().count() > 1) {
+            throw section.fault(ONE_KIND);
+        }
+        distinctAddresses(listed(section, "addresses"));
+        requireDistinctUrls(listed(section, "urls"));
         if (use == Use.RUN
                 && workers.stream().filter(worker -> worker.address() == null).count() > MAX_PROCESSES) {
             throw section.fault("run starts at most " + MAX_PROCESSES
@@ -89,6 +107,23 @@ public final class WorkersReader {
             throw new IllegalArgumentException("there is no worker '" + text + "'; use a number from 1 to " + workers);
         }
         return Integer.parseInt(text);
+    }
+
+    private static List<Setting> listed(Setting section, String key) {
+        return section.items().stream()
+                .flatMap(group -> group.get(key).items().stream())
+                .toList();
+    }
+
+    private static List<Address> distinct(List<Setting> settings, Function<Setting, Address> reader) {
+        Set<Address> addresses = new LinkedHashSet<>();
+        for (Setting setting : settings) {
+            Address address = reader.apply(setting);
+            if (!addresses.add(address)) {
+                throw setting.fault(address + " is listed twice; list a worker once, and give it more slots");
+            }
+        }
+        return List.copyOf(addresses);
     }
 
     private static @Nullable Slots slots(Setting group) {

@@ -1,0 +1,44 @@
+package dev.hedgerow.cli;
+
+import dev.hedgerow.cli.scenario.DispatcherFlags;
+import dev.hedgerow.cli.scenario.Scenario;
+import dev.hedgerow.dispatcher.http.BackendTarget;
+import dev.hedgerow.wire.Address;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** A dispatcher's flags for HTTP. */
+final class HttpOptions {
+    @Option(
+            names = "--http",
+            paramLabel = "HOST:PORT",
+            description = "Where HTTP clients connect (default with backends: 8080).")
+    private @Nullable String listen;
+
+    @Option(
+            names = "--backend",
+            paramLabel = "URL",
+            description = "An HTTP backend, which may start later. Repeatable.")
+    private List<String> backends = new ArrayList<>();
+
+    @Option(
+            names = "--slots",
+            paramLabel = "N",
+            description = "Requests that a backend gets at once (default: " + BackendTarget.DEFAULT_SLOTS + ").")
+    private @Nullable String slots;
+
+    @Option(names = "--repeatable", description = "Lets every HTTP request run twice, whatever its method.")
+    private boolean repeatable;
+
+    DispatcherFlags flags(List<Address> workers) {
+        return new DispatcherFlags(workers, List.copyOf(backends), slots, listen != null, repeatable);
+    }
+
+    /** Null if the dispatcher has no HTTP front door. */
+    @Nullable
+    String listen(Scenario scenario) {
+        return listen == null && scenario.hasBackends() ? "8080" : listen;
+    }
+}

@@ -1,0 +1,108 @@
+package dev.hedgerow.cli.scenario;
+
+import dev.hedgerow.core.queue.Slots;
+import dev.hedgerow.wire.Address;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The flags that add to a dispatcher's scenario.
+ *
+ * @param workers the addresses of the scenario's workers that have none, in order
+ * @param backends the same for HTTP backends
+ * @param http whether {@code --http} is given
+ */
+public record DispatcherFlags(
+        List<Address> workers,
+        List<String> backends,
+        @Nullable String slots,
+        boolean http,
+        boolean repeatable) {
+    private static final Node.Origin FLAG = new Node.Origin("", true);
+
+    /** The one scenario that the dispatcher serves. */
+    public Scenario scenario(Source source) {
+        Setting given = new Setting("", new Study(source).resolved());
+        for (String path : given.get("sweep").keys()) {
+            throw given.get("sweep").fault("a dispatcher serves one point; pick it with --set " + path + "=VALUE");
+        }
+        Node root = withWorkers(given);
+        if (slots != null) {
+            Setting count = Setting.ofFlag("--slots", slots);
+            count.count(1, Slots.MAX_COUNT);
+            root = new KeyPath("workers.slots", FLAG).set(root, count.node());
+        }
+        if (repeatable) {
+            root = new KeyPath("http.repeatable", FLAG).set(root, text("true"));
+        }
+        Scenario scenario = new ScenarioReader(Path.of(source.folder()))
+                .read(new Setting("", root), Use.DISPATCH, idle -> {
+                    throw idle;
+                });
+        if (scenario.localWorkers() != workers.size()) {
+            throw mismatch(given, scenario.localWorkers(), "--worker", workers.size());
+        }
+        if (!http && !scenario.hasBackends()) {
+            if (repeatable) {
+                throw new BadInput("--repeatable is for HTTP requests; add --http PORT, or remove it");
+            }
+            given.get("http").refuse("there is no HTTP front door; add --http PORT, or remove it");
+        }
+        return scenario;
+    }
+
+    private Node withWorkers(Setting root) {
+        if (!workers.isEmpty() && !backends.isEmpty()) {
+            throw new BadInput("a dispatcher has worker processes or backends, not both; use --worker or --backend");
+        }
+        Node node = root.node();
+        if (!root.get("workers").isGiven()) {
+            int count = workers.size() + backends.size();
+            if (count == 0) {
+                throw new BadInput(
+                        "the dispatcher has no workers; name each with --worker HOST:PORT or --backend URL, or give a scenario");
+            }
+            node = new KeyPath("workers.count", FLAG).set(node, text(Integer.toString(count)));
+        }
+        return backends.isEmpty() ? node : withBackends(new Setting("", node));
+    }
+
+    /** Turns each count of workers into as many URLs. */
+    private Node withBackends(Setting root) {
+        List<Setting> urls =
+                backends.stream().map(url -> Setting.ofFlag("--backend", url)).toList();
+        WorkersReader.requireDistinctUrls(urls);
+        List<Node> groups = new ArrayList<>();
+        int wanted = 0;
+        for (Setting group : root.get("workers").items()) {
+            Node.Fields fields = new Node.Fields(group.node().origin(), group.fields());
+            if (!group.get("urls").isGiven() && !group.get("addresses").isGiven()) {
+                int count = WorkersReader.count(group);
+                List<Node> own = urls.stream()
+                        .skip(wanted)
+                        .limit(count)
+                        .map(Setting::node)
+                        .toList();
+                fields = fields.with("count", new Node.Absent(FLAG)).with("urls", new Node.Items(FLAG, own));
+                wanted += count;
+            }
+            groups.add(fields);
+        }
+        if (wanted != urls.size()) {
+            throw mismatch(root, wanted, "--backend", urls.size());
+        }
+        return new KeyPath("workers", FLAG)
+                .set(root.node(), new Node.Items(root.get("workers").node().origin(), groups));
+    }
+
+    private static BadInput mismatch(Setting root, int wanted, String flag, int given) {
+        return root.get("workers")
+                .fault(wanted + " of these have no address, but " + flag + " gives " + given + "; give one for each");
+    }
+
+    private static Node text(String value) {
+        return new Node.Text(FLAG, value, false);
+    }
+}

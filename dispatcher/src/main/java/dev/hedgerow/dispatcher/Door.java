@@ -1,0 +1,18 @@
+package dev.hedgerow.dispatcher;
+
+import dev.hedgerow.wire.Address;
+import java.io.IOException;
+
+/** A port where jobs come in. */
+public interface Door {
+    /** Starts to listen, and returns the address it got. Blocks, so never on the loop. */
+    Address open(Dispatcher dispatcher) throws IOException;
+
+    /** Takes no more connections, and lets those it has finish. On the loop. */
+    void drain();
+
+    /** Whether it has nothing left to send for the jobs that are settled. On the loop. */
+    default boolean isIdle() {
+        return true;
+    }
+}

@@ -1,0 +1,43 @@
+package dev.hedgerow.dispatcher;
+
+import dev.hedgerow.core.Reach;
+import dev.hedgerow.core.schedule.Copy;
+import dev.hedgerow.wire.Frame;
+import java.util.Optional;
+
+/**
+ * The dispatcher's hold on one worker. It carries out the scheduler's effects, from within which it must not call back,
+ * and tells the scheduler what becomes of the worker and its copies. Only the loop calls it.
+ */
+public interface Link {
+    /** Reaches for the worker, and again whenever it is lost. */
+    void start();
+
+    /** For good: the worker finishes what it has and gets nothing new. */
+    void drain();
+
+    /** For good. The scheduler is not told, so that a shutdown does not look like failing workers. */
+    void stop();
+
+    void launch(Copy copy);
+
+    void cancel(Copy copy, Reach reach, long delayNanos);
+
+    void hold(Copy copy, long delayNanos);
+
+    /** Asks for a sign of life. */
+    void ping();
+
+    /** The scheduler has taken the worker as gone, and has released its copies. */
+    void drop(String reason);
+
+    /** Empty while the worker is up. */
+    Optional<String> trouble();
+
+    /** Whether it holds no copies. */
+    boolean isIdle();
+
+    Frame.Occupancy occupancy();
+
+    long roundTripNanos();
+}

@@ -1,0 +1,32 @@
+package dev.hedgerow.dispatcher.http;
+
+import java.util.Optional;
+import java.util.Set;
+
+/**
+ * Requests that are treated alike, and learn their tail together.
+ *
+ * @param path matches itself and all that lies below it
+ * @param methods empty for all
+ * @param replicate whether these requests may run twice; empty leaves that to their method
+ */
+public record Route(String path, Set<String> methods, Optional<Boolean> replicate) {
+    public Route {
+        methods = Set.copyOf(methods);
+    }
+
+    /** Whether it takes every request that the other would. */
+    public boolean covers(Route other) {
+        return holds(other.path)
+                && (methods.isEmpty() || (!other.methods.isEmpty() && methods.containsAll(other.methods)));
+    }
+
+    boolean matches(String method, String requestPath) {
+        return holds(requestPath) && (methods.isEmpty() || methods.contains(method));
+    }
+
+    private boolean holds(String other) {
+        return other.startsWith(path)
+                && (other.length() == path.length() || path.endsWith("/") || other.charAt(path.length()) == '/');
+    }
+}
