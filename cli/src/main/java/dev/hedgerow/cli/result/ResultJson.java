@@ -98,7 +98,7 @@ public final class ResultJson {
             put(figures, "p999", latency.p999(), Nanos.PER_MILLI);
             figures.put("max", millis((double) latency.maxNanos()));
         });
-        summary.meanCostNanos().ifPresent(nanos -> node.putObject("cost_ms").put("mean", millis(nanos)));
+        summary.cost().ifPresent(cost -> put(node.putObject("cost_ms"), "mean", cost, Nanos.PER_MILLI));
         summary.classes()
                 .forEach((name, part) ->
                         write(part, node.withObjectProperty("classes").putObject(name)));

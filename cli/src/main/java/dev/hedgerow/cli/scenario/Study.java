@@ -11,20 +11,14 @@ import java.util.function.Consumer;
 
 /** A scenario file with its overrides, and the points that its sweep makes of it. */
 public final class Study {
-    private static final int MAX_POINTS = 1000;
 
     /** One combination of the sweep's values. Points count from 0. */
     public record Point(int index, Map<String, Node> set, Scenario scenario) {}
 
-    private record Change(KeyPath path, Node value) {}
-
-    /** A swept key and its values. */
-    private record Axis(KeyPath path, List<Node> values) {}
-
     private final Source source;
     private final ScenarioReader reader;
     private final Node.Origin origin;
-    private final List<Axis> sweep;
+    private final Sweep sweep;
     /** What all points have in common. */
     private final Node base;
 
@@ -37,24 +31,17 @@ public final class Study {
         List<Change> overrides = new ArrayList<>();
         for (String text : source.overrides()) {
             Change change = parseOverride(text, source);
-            if (change.path.isInSweep()) {
-                root = change.path.set(root, change.value);
+            if (change.path().isInSweep()) {
+                root = change.applyTo(root);
             } else {
                 overrides.add(change);
             }
         }
-        sweep = readSweep(new Setting("", root).get("sweep"), overrides);
+        sweep = new Sweep(new Setting("", root).get("sweep"), overrides);
         root = new KeyPath("sweep", origin).set(root, new Node.Absent(origin));
         for (Change change : overrides) {
-            // An override below a swept key goes into each of that key's values.
-            Axis above = sweep.stream()
-                    .filter(axis -> axis.path.covers(change.path))
-                    .findFirst()
-                    .orElse(null);
-            if (above == null) {
-                root = change.path.set(root, change.value);
-            } else {
-                above.values.replaceAll(value -> change.path.setBelow(above.path.length(), value, change.value));
+            if (!sweep.absorb(change)) {
+                root = change.applyTo(root);
             }
         }
         base = root;
@@ -66,18 +53,14 @@ public final class Study {
 
     /** The scenario with its overrides worked in. */
     public Node resolved() {
-        Node root = base;
-        for (Axis axis : sweep) {
-            root = new KeyPath("sweep." + axis.path, origin).set(root, new Node.Items(origin, axis.values));
-        }
-        return root;
+        return new KeyPath("sweep", origin).set(base, sweep.toNode(origin));
     }
 
     /** Every point, checked before any is run. */
     public List<Point> points(Use use) {
         List<Point> points = new ArrayList<>();
         List<List<BadInput>> idle = new ArrayList<>();
-        for (int index = 0; index < pointCount(); index++) {
+        for (int index = 0; index < sweep.pointCount(); index++) {
             List<BadInput> idleHere = new ArrayList<>();
             points.add(point(index, use, idleHere::add));
             idle.add(idleHere);
@@ -96,22 +79,24 @@ public final class Study {
 
     /** The one scenario that a dispatcher serves. {@code addresses} are for the workers that have none. */
     public Scenario forDispatcher(List<Address> addresses) {
-        Setting root = new Setting("", base);
-        if (!sweep.isEmpty()) {
-            throw root.get("sweep")
-                    .fault("a dispatcher serves one point; pick it with --set " + sweep.get(0).path + "=VALUE");
-        }
+        sweep.firstPath().ifPresent(path -> {
+            throw new Setting("", base)
+                    .get("sweep")
+                    .fault("a dispatcher serves one point; pick it with --set " + path + "=VALUE");
+        });
+        Consumer<BadInput> refuse = idle -> {
+            throw idle;
+        };
+        Setting root = new Setting("", Names.expand(base, refuse));
         if (!root.get("workers").isGiven()) {
             if (addresses.isEmpty()) {
                 throw new BadInput(
                         "the dispatcher has no workers; name each with --worker HOST:PORT, or give a scenario");
             }
             Node count = new Node.Text(origin, Integer.toString(addresses.size()), false);
-            root = new Setting("", new KeyPath("workers.count", origin).set(base, count));
+            root = new Setting("", new KeyPath("workers.count", origin).set(root.node(), count));
         }
-        Scenario scenario = reader.read(root, Use.DISPATCH, idle -> {
-            throw idle;
-        });
+        Scenario scenario = reader.read(root, Use.DISPATCH, refuse);
         if (scenario.localWorkers() != addresses.size()) {
             throw root.get("workers")
                     .fault(scenario.localWorkers() + " of these have no address, but --worker gives " + addresses.size()
@@ -120,52 +105,17 @@ public final class Study {
         return scenario;
     }
 
-    private int pointCount() {
-        return sweep.stream().mapToInt(axis -> axis.values.size()).reduce(1, Math::multiplyExact);
-    }
-
-    /** The last key varies fastest. */
     private Point point(int index, Use use, Consumer<BadInput> idle) {
+        List<Change> changes = sweep.at(index);
         Map<String, Node> set = new LinkedHashMap<>();
-        List<Change> changes = new ArrayList<>();
-        int stride = pointCount();
-        for (Axis axis : sweep) {
-            stride /= axis.values.size();
-            Node value = axis.values.get(index / stride % axis.values.size());
-            set.put(axis.path.toString(), value);
-            changes.add(new Change(axis.path, value));
-        }
+        changes.forEach(change -> set.put(change.path().toString(), change.value()));
         // Shorter paths first, or a sweep over policy would wipe out one over policy.budget.
-        changes.sort(Comparator.comparingInt(change -> change.path.length()));
+        changes.sort(Comparator.comparingInt(change -> change.path().length()));
         Node root = base;
         for (Change change : changes) {
-            root = change.path.set(root, change.value);
+            root = change.applyTo(root);
         }
-        return new Point(index, set, reader.read(new Setting("", root), use, idle));
-    }
-
-    /** A key that is set is no longer swept. Nor is one that the file sweeps within a section that is set. */
-    private static List<Axis> readSweep(Setting section, List<Change> overrides) {
-        List<Axis> sweep = new ArrayList<>();
-        long points = 1;
-        for (String key : section.keys()) {
-            Setting values = section.get(key);
-            Node.Origin origin = values.node().origin();
-            KeyPath path = new KeyPath(key, origin);
-            if (!(values.node() instanceof Node.Items list) || list.items().isEmpty() || path.isInSweep()) {
-                throw values.fault("a sweep needs a dotted path and a list of values, as in policy.copies: [1, 2]");
-            }
-            if (overrides.stream()
-                    .noneMatch(change ->
-                            change.path.covers(path) && (!origin.commandLine() || path.covers(change.path)))) {
-                sweep.add(new Axis(path, new ArrayList<>(list.items())));
-                points *= list.items().size();
-            }
-            if (points > MAX_POINTS) {
-                throw section.fault("this makes more than " + MAX_POINTS + " points; sweep fewer values");
-            }
-        }
-        return sweep;
+        return new Point(index, set, reader.read(new Setting("", Names.expand(root, idle)), use, idle));
     }
 
     private static Change parseOverride(String text, Source source) {

@@ -1,6 +1,7 @@
 package dev.hedgerow.core.result;
 
 import java.util.Arrays;
+import java.util.List;
 import java.util.stream.IntStream;
 import java.util.stream.LongStream;
 
@@ -18,13 +19,20 @@ final class BatchMeans {
     private long[] counts = new long[MOST_BATCHES];
     private int shift;
     private long first;
-    private long last;
+    private long last = -1;
     private double total;
     private long count;
 
     /** Values come in any order. Batching by order of completion would gather the slowest jobs in the last batch. */
     void add(long position, double value) {
-        if (count == 0) {
+        addToTotal(position, value);
+        counts[slot(position >> shift)]++;
+        count++;
+    }
+
+    /** Adds to the value at a position, which {@link #add} counts before or afterwards. */
+    void addToTotal(long position, double value) {
+        if (first > last) {
             first = position;
             last = position;
         }
@@ -34,9 +42,7 @@ final class BatchMeans {
         first = Math.min(first, position);
         last = Math.max(last, position);
         sums[slot(position >> shift)] += value;
-        counts[slot(position >> shift)]++;
         total += value;
-        count++;
     }
 
     long count() {
@@ -67,6 +73,18 @@ final class BatchMeans {
         double correlation = Math.max(0, Math.min(MOST_CORRELATION, seen + (1 + 3 * seen) / batches));
         double varianceOfTotal = squares * batches / (batches - 1) * (1 + correlation) / (1 - correlation);
         return Estimate.withError(mean, Math.sqrt(varianceOfTotal) / count, batches - 1);
+    }
+
+    /** The mean of independent runs, of which at least one has a value. */
+    static Estimate pool(List<BatchMeans> runs) {
+        List<BatchMeans> filled = runs.stream().filter(run -> run.count > 0).toList();
+        if (filled.size() == 1) {
+            return filled.get(0).estimate();
+        }
+        return Estimate.overRepeats(
+                filled.stream().mapToDouble(run -> run.total).sum()
+                        / filled.stream().mapToLong(run -> run.count).sum(),
+                filled.stream().mapToDouble(run -> run.total / run.count).toArray());
     }
 
     private void doubleBatchSize() {

@@ -16,14 +16,18 @@ public record Summary(
         Map<Status, Long> jobs,
         Optional<Estimate> throughputPerSecond,
         Optional<Latency> latency,
-        OptionalDouble meanCostNanos,
+        Optional<Estimate> cost,
         Map<String, Summary> classes,
         Map<String, Summary> rollout) {
     public record Latency(Estimate mean, Estimate p50, Estimate p90, Estimate p99, Estimate p999, long maxNanos) {}
 
     /** For a point of which nothing can be said. */
     public static final Summary NONE =
-            new Summary(Map.of(), Optional.empty(), Optional.empty(), OptionalDouble.empty(), Map.of(), Map.of());
+            new Summary(Map.of(), Optional.empty(), Optional.empty(), Optional.empty(), Map.of(), Map.of());
+
+    public OptionalDouble meanCostNanos() {
+        return cost.stream().mapToDouble(Estimate::value).findAny();
+    }
 
     public long count(Status status) {
         return jobs.getOrDefault(status, 0L);

@@ -13,7 +13,6 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.OptionalDouble;
 import java.util.function.Consumer;
 import java.util.function.Function;
 
@@ -68,6 +67,7 @@ public final class Tally {
     void record(JobRecord job) {
         forPartsOf(job.key(), part -> {
             part.jobs.add(job.status());
+            part.costs.add(job.key().job(), 0);
             if (job.hasLatency() && !saturated) {
                 part.latencies.add(job.key().job(), job.latencyNanos());
             }
@@ -77,7 +77,7 @@ public final class Tally {
     /** Adds slot time that a measured job used. */
     public void charge(DrawKey job, long costNanos) {
         hasCost = true;
-        forPartsOf(job, part -> part.costNanos += (double) costNanos);
+        forPartsOf(job, part -> part.costs.addToTotal(job.job(), (double) costNanos));
     }
 
     /** Of this run alone. Empty if it took no time. */
@@ -95,7 +95,7 @@ public final class Tally {
                         ? whole.throughputPerSecond().map(first::withGapInterval)
                         : whole.throughputPerSecond(),
                 whole.latency(),
-                whole.meanCostNanos(),
+                whole.cost(),
                 summariseEach(repeats, tally -> tally.classes),
                 summariseEach(repeats, tally -> tally.rollout));
     }
@@ -133,11 +133,9 @@ public final class Tally {
                         : Optional.empty(),
                 Latencies.summarise(parts.stream().map(each -> each.latencies).toList()),
                 offered > 0 && repeats.stream().allMatch(tally -> tally.hasCost)
-                        ? OptionalDouble.of(parts.stream()
-                                        .mapToDouble(each -> each.costNanos)
-                                        .sum()
-                                / offered)
-                        : OptionalDouble.empty(),
+                        ? Optional.of(BatchMeans.pool(
+                                parts.stream().map(each -> each.costs).toList()))
+                        : Optional.empty(),
                 Map.of(),
                 Map.of());
     }
@@ -170,6 +168,6 @@ public final class Tally {
         final Counts<Status> jobs = new Counts<>(Status.class);
         final Latencies latencies = new Latencies();
         long answers;
-        double costNanos;
+        final BatchMeans costs = new BatchMeans();
     }
 }
