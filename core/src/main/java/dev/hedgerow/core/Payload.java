@@ -34,6 +34,11 @@ public final class Payload {
         return bytes.length;
     }
 
+    /** A copy. */
+    public byte[] toByteArray() {
+        return bytes.clone();
+    }
+
     /** A read-only view. */
     public ByteBuffer asBuffer() {
         return ByteBuffer.wrap(bytes).asReadOnlyBuffer();

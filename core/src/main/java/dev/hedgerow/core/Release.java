@@ -6,14 +6,21 @@ package dev.hedgerow.core;
  * @param waitNanos from reaching the worker until it first started, or left the queue
  * @param heldNanos how long it held a slot, cancel delay included
  * @param latenessNanos the part of that time that is due to timers firing late
+ * @param delayNanos the part of that time that came after its answer or its cancel
+ * @param pausedNanos how long it was back in the queue, after being preempted
  */
-public record Release(boolean started, long waitNanos, long heldNanos, long latenessNanos) {
+public record Release(
+        boolean started, long waitNanos, long heldNanos, long latenessNanos, long delayNanos, long pausedNanos) {
     /** For a copy that was never queued. */
     public static final Release UNSTARTED = new Release(false, 0, 0, 0);
 
     public Release {
-        if (waitNanos < 0 || heldNanos < 0 || latenessNanos < 0) {
+        if (waitNanos < 0 || heldNanos < 0 || latenessNanos < 0 || delayNanos < 0 || pausedNanos < 0) {
             throw new IllegalArgumentException("a copy's times must not be negative");
         }
+    }
+
+    public Release(boolean started, long waitNanos, long heldNanos, long latenessNanos) {
+        this(started, waitNanos, heldNanos, latenessNanos, 0, 0);
     }
 }

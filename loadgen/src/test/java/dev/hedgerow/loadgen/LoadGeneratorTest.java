@@ -67,7 +67,9 @@ class LoadGeneratorTest {
 
         @Override
         protected void received(Frame frame) {
-            script.accept(this, (Frame.Submit) frame);
+            if (frame instanceof Frame.Submit submit) {
+                script.accept(this, submit);
+            }
         }
     }
 

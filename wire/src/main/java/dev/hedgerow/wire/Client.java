@@ -3,14 +3,21 @@ package dev.hedgerow.wire;
 import dev.hedgerow.core.JobRequest;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Outcome;
+import dev.hedgerow.core.Payload;
 import dev.hedgerow.core.Status;
+import dev.hedgerow.core.Terms;
+import dev.hedgerow.core.draw.DrawKey;
 import java.io.IOException;
+import java.time.Duration;
 import java.util.Map;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Future;
 import java.util.concurrent.RejectedExecutionException;
+import java.util.concurrent.ThreadLocalRandom;
 import java.util.concurrent.atomic.AtomicLong;
+import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -21,6 +28,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Client implements AutoCloseable {
     private static final int MAX_IN_FLIGHT = 1_000_000;
+    private static final long HEARTBEAT_NANOS = Nanos.PER_SECOND;
 
     private final Loop loop;
     private final boolean ownsLoop;
@@ -29,7 +37,12 @@ public final class Client implements AutoCloseable {
     private final CompletableFuture<Client> connected = new CompletableFuture<>();
     private final Map<Long, CompletableFuture<Outcome>> inFlight = new ConcurrentHashMap<>();
     private final AtomicLong lastJobId = new AtomicLong();
+    /** So that the jobs of two clients are not placed alike. */
+    private final long seed = ThreadLocalRandom.current().nextLong();
+
+    private final AtomicLong lastKey = new AtomicLong();
     private volatile boolean open;
+    private volatile boolean honoursTerms;
 
     private Client(Address address, Loop loop, boolean ownsLoop) {
         this.address = address;
@@ -39,12 +52,21 @@ public final class Client implements AutoCloseable {
 
     /** Connects on a thread of its own. The future fails with an {@link IOException} that names the address. */
     public static CompletableFuture<Client> connect(Address dispatcher) {
-        return new Client(dispatcher, new Loop("client"), true).dial();
+        return connect(dispatcher, Access.OPEN);
+    }
+
+    /** Connects with TLS, a token or both. */
+    public static CompletableFuture<Client> connect(Address dispatcher, Access access) {
+        return new Client(dispatcher, new Loop("client"), true).dial(access);
     }
 
     /** Connects on the caller's loop, which {@link #close} leaves running. */
     public static CompletableFuture<Client> connect(Address dispatcher, Loop loop) {
-        return new Client(dispatcher, loop, false).dial();
+        return connect(dispatcher, Access.OPEN, loop);
+    }
+
+    public static CompletableFuture<Client> connect(Address dispatcher, Access access, Loop loop) {
+        return new Client(dispatcher, loop, false).dial(access);
     }
 
     public boolean isOpen() {
@@ -56,6 +78,11 @@ public final class Client implements AutoCloseable {
         return open && link.isWritable() && inFlight.size() < MAX_IN_FLIGHT;
     }
 
+    /** Begins a job of up to {@link Payload#MAX_BYTES}, which are copied. Nothing is sent yet. */
+    public Submission job(byte[] bytes) {
+        return new Submission(this, Payload.of(bytes));
+    }
+
     /**
      * Every job gets an outcome, at its timeout at the latest, and errors are outcomes too: the future never fails.
      * Cancelling it aborts the job.
@@ -64,6 +91,10 @@ public final class Client implements AutoCloseable {
         if (!hasRoom()) {
             return CompletableFuture.completedFuture(Outcome.unanswered(
                     Status.UNSENT, open ? "the dispatcher is not reading" : "not connected to " + address));
+        }
+        if (!honoursTerms && !request.terms().equals(Terms.NONE)) {
+            return CompletableFuture.completedFuture(Outcome.unanswered(
+                    Status.REJECTED, "the dispatcher at " + address + " is too old for a job's own need or workers"));
         }
         long jobId = lastJobId.incrementAndGet();
         CompletableFuture<Outcome> outcome = new CompletableFuture<>();
@@ -84,14 +115,29 @@ public final class Client implements AutoCloseable {
         return outcome;
     }
 
+    /**
+     * Pings more often, and passes each round trip's nanoseconds to {@code roundTrips} on the event loop. The gaps are
+     * random, so they keep step with no traffic. Dispatchers of version 0.1.0 do not answer.
+     */
+    public void timeRoundTrips(Duration meanGap, LongConsumer roundTrips) {
+        loop.executeUnlessClosed(() -> {
+            link.roundTrips = roundTrips;
+            link.pingAtRandom(meanGap.toNanos());
+        });
+    }
+
     /** Jobs still in flight fail here, and the dispatcher cancels their copies. */
     @Override
     public void close() {
         loop.executeUnlessClosed(() -> link.close("this client was closed"));
     }
 
-    private CompletableFuture<Client> dial() {
-        loop.connect(address, link);
+    DrawKey nextKey() {
+        return new DrawKey(seed, 0, lastKey.incrementAndGet());
+    }
+
+    private CompletableFuture<Client> dial(Access access) {
+        loop.connect(address, access, link);
         return connected;
     }
 
@@ -124,25 +170,35 @@ public final class Client implements AutoCloseable {
     }
 
     private final class Link extends Connection {
+        private LongConsumer roundTrips = nanos -> {};
+        private boolean answersPings;
+        private int silentHeartbeats;
+
         Link() {
             super(Frame.Role.DISPATCHER);
         }
 
         @Override
         protected Frame.Hello hello() {
-            return new Frame.Hello(Frame.Role.CLIENT);
+            return new Frame.Hello(Frame.Role.CLIENT).withTraits(Set.of(Frame.Trait.PINGS));
         }
 
         @Override
         protected void opened(Frame.Hello theirs) {
+            honoursTerms = theirs.has(Frame.Trait.TERMS);
             open = true;
+            heartbeat();
             connected.complete(Client.this);
         }
 
         @Override
         protected void received(Frame frame) {
+            silentHeartbeats = 0;
             if (frame instanceof Frame.Reply reply) {
                 settle(reply.jobId(), reply.outcome());
+            } else if (frame instanceof Frame.Pong pong) {
+                answersPings = true;
+                roundTrips.accept(loop.nowNanos() - pong.token());
             }
         }
 
@@ -154,6 +210,31 @@ public final class Client implements AutoCloseable {
             if (ownsLoop) {
                 loop.close();
             }
+        }
+
+        /** Beats are counted, not time, so a client that was itself frozen blames nobody. */
+        private void heartbeat() {
+            if (answersPings && silentHeartbeats++ >= SILENCE_SECONDS) {
+                close("it fell silent");
+            } else {
+                ping(this::heartbeat, HEARTBEAT_NANOS);
+            }
+        }
+
+        private void pingAtRandom(long meanGapNanos) {
+            ping(
+                    () -> pingAtRandom(meanGapNanos),
+                    Nanos.round(meanGapNanos * ThreadLocalRandom.current().nextExponential()));
+        }
+
+        private void ping(Runnable next, long gapNanos) {
+            if (!open || loop.isClosing()) {
+                return;
+            }
+            if (isWritable()) {
+                send(new Frame.Ping(loop.nowNanos()));
+            }
+            loop.later(next, gapNanos);
         }
     }
 }

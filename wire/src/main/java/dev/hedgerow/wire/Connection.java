@@ -5,12 +5,15 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 
 import dev.hedgerow.core.Payload;
 import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.SimpleChannelInboundHandler;
+import io.netty.channel.socket.DuplexChannel;
 import io.netty.handler.flush.FlushConsolidationHandler;
 import io.netty.handler.timeout.ReadTimeoutException;
 import io.netty.handler.timeout.ReadTimeoutHandler;
+import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.util.Locale;
 import java.util.concurrent.Future;
@@ -19,18 +22,27 @@ import org.jspecify.annotations.Nullable;
 /**
  * One end of a connection: the greeting, frames in and out, and one {@link #closed} with the reason. The side that
  * dials greets first, and the other answers even a peer of the wrong role, so that the peer can say what it reached.
+ * The side that accepted logs a peer's fault here; the side that dialled is left to say what it was trying.
  */
 public abstract class Connection {
     /** The largest frame that a dispatcher sends: a reply with several answers, or a setup with samples. */
     public static final int MAX_DISPATCHER_FRAME_BYTES = 16 << 20;
 
-    private static final int MAX_FRAME_BYTES = Payload.MAX_BYTES + 1024;
+    /** How long a peer that pings may stay silent. */
+    static final int SILENCE_SECONDS = 30;
+
+    /** A payload, the longest list of eligible workers, and the other fields. */
+    private static final int MAX_FRAME_BYTES = Payload.MAX_BYTES + (129 << 10);
+
+    private static final ThrottledLog LOG = new ThrottledLog(Connection.class);
     private static final int GREETING_SECONDS = 5;
     private static final int WRITES_PER_FLUSH = 256;
 
     private final Frame.Role peer;
     private @Nullable Channel channel;
+    private boolean dialled;
     private boolean greeted;
+    private boolean finishing;
     private @Nullable String closeReason;
 
     protected Connection(Frame.Role peer) {
@@ -56,6 +68,9 @@ public abstract class Connection {
 
     /** Safe from any thread. Frames sent in one pass of the loop leave in one write. */
     public final void send(Frame frame) {
+        if (finishing) {
+            return;
+        }
         Channel open = channel();
         ByteBuf bytes = open.alloc().ioBuffer();
         FrameCodec.write(frame, bytes);
@@ -63,7 +78,7 @@ public abstract class Connection {
     }
 
     public final boolean isActive() {
-        return channel().isActive();
+        return channel().isActive() && !finishing;
     }
 
     public final boolean isWritable() {
@@ -78,13 +93,29 @@ public abstract class Connection {
         var unused = channel().close();
     }
 
-    protected final void pauseReading(boolean paused) {
-        channel().config().setAutoRead(!paused);
+    /** Closes the connection for a fault of the peer's, which is logged once. */
+    public final void refuse(String reason) {
+        if (closeReason == null && !dialled) {
+            LOG.warning(() -> (greeted ? "disconnected " : "turned away ") + peerAddress() + ": " + reason);
+        }
+        close(reason);
     }
 
-    /** Closes the connection when nothing at all has come for so long. */
-    protected final void closeWhenSilentFor(int seconds) {
-        channel().pipeline().addFirst(new ReadTimeoutHandler(seconds));
+    /**
+     * Sends and takes no more frames, and closes once the peer has read everything and closed its side. Closing at once
+     * would turn the peer's next ping into a reset, which discards what is still on its way. Only on the loop.
+     */
+    public final void finish() {
+        if (isActive()) {
+            finishing = true;
+            var unused = channel().writeAndFlush(Unpooled.EMPTY_BUFFER).addListener(written -> {
+                var unusedToo = ((DuplexChannel) channel()).shutdownOutput();
+            });
+        }
+    }
+
+    protected final void pauseReading(boolean paused) {
+        channel().config().setAutoRead(!paused);
     }
 
     protected final String peerAddress() {
@@ -93,13 +124,14 @@ public abstract class Connection {
                 : "a peer";
     }
 
-    final void install(Channel opened, boolean dialled) {
+    final void install(Channel opened, boolean byDialling, Access access) {
         channel = opened;
+        dialled = byDialling;
         opened.pipeline()
                 .addLast(
                         new FlushConsolidationHandler(WRITES_PER_FLUSH, true),
                         new FrameDecoder(peer == Frame.Role.DISPATCHER ? MAX_DISPATCHER_FRAME_BYTES : MAX_FRAME_BYTES),
-                        new Handler(dialled));
+                        new Handler(access));
     }
 
     private Channel channel() {
@@ -111,44 +143,37 @@ public abstract class Connection {
     }
 
     private final class Handler extends SimpleChannelInboundHandler<Frame> {
-        private final boolean dialled;
+        private final Access access;
         private @Nullable Future<?> greetingTimeout;
 
-        Handler(boolean dialled) {
-            this.dialled = dialled;
+        Handler(Access access) {
+            this.access = access;
         }
 
         @Override
         public void channelActive(ChannelHandlerContext context) {
             greetingTimeout = context.executor()
                     .schedule(
-                            () -> close("no greeting came within " + GREETING_SECONDS + " s"),
+                            () -> refuse("no greeting came within " + GREETING_SECONDS + " s"),
                             GREETING_SECONDS,
                             SECONDS);
             if (dialled) {
-                send(hello());
+                Token token = access.token();
+                send(token == null ? hello() : hello().withToken(token.secret()));
             }
         }
 
         @Override
         protected void channelRead0(ChannelHandlerContext context, Frame frame) {
-            if (closeReason != null) {
+            if (closeReason != null || finishing) {
                 return;
             }
             if (greeted) {
                 received(frame);
-                return;
-            }
-            Frame.Hello theirs = (Frame.Hello) frame;
-            cancelGreetingTimeout();
-            if (!dialled) {
-                send(hello());
-            }
-            if (theirs.role() == peer) {
-                greeted = true;
-                opened(theirs);
+            } else if (frame instanceof Frame.Hello theirs) {
+                greet(context, theirs);
             } else {
-                close("it is a " + nameOf(theirs.role()) + ", not a " + nameOf(peer));
+                refuse("it refused: " + ((Frame.Refuse) frame).reason());
             }
         }
 
@@ -159,13 +184,51 @@ public abstract class Connection {
 
         @Override
         public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
-            close(cause instanceof ReadTimeoutException ? "it fell silent" : Loop.describe(cause));
+            if (cause instanceof FrameCodec.UnknownVersion) {
+                send(new Frame.Refuse(FrameCodec.UnknownVersion.KNOWN));
+            }
+            String reason = cause instanceof ReadTimeoutException ? "it fell silent" : Loop.describe(cause);
+            // A reset is how a process that ends looks from here, and no fault.
+            if (cause instanceof IOException) {
+                close(reason);
+            } else {
+                refuse(reason);
+            }
         }
 
         @Override
         public void channelInactive(ChannelHandlerContext context) {
             cancelGreetingTimeout();
-            closed(closeReason == null ? "it closed the connection" : closeReason);
+            closed(closeReason != null ? closeReason : greeted ? "it closed the connection" : unanswered());
+        }
+
+        private String unanswered() {
+            return "it closed the connection without a greeting; "
+                    + (access.trust() == null ? "does it expect TLS?" : "does it speak TLS?");
+        }
+
+        private void greet(ChannelHandlerContext context, Frame.Hello theirs) {
+            cancelGreetingTimeout();
+            if (!dialled && !access.admits(theirs.token())) {
+                String reason =
+                        theirs.token().isEmpty() ? "a token is needed, and none was given" : "the token is wrong";
+                send(new Frame.Refuse(reason));
+                refuse(reason);
+                return;
+            }
+            if (!dialled) {
+                send(hello());
+            }
+            if (theirs.role() != peer) {
+                refuse("it is a " + nameOf(theirs.role()) + ", not a " + nameOf(peer));
+                return;
+            }
+            // A dispatcher always pings the workers that it dials.
+            if (theirs.has(Frame.Trait.PINGS) || (!dialled && peer == Frame.Role.DISPATCHER)) {
+                context.pipeline().addFirst(new ReadTimeoutHandler(SILENCE_SECONDS));
+            }
+            greeted = true;
+            opened(theirs);
         }
 
         private void cancelGreetingTimeout() {

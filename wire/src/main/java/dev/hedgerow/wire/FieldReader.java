@@ -5,15 +5,24 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.hedgerow.core.JobRequest;
 import dev.hedgerow.core.Payload;
 import dev.hedgerow.core.Release;
+import dev.hedgerow.core.Terms;
 import dev.hedgerow.core.draw.DrawKey;
 import io.netty.buffer.ByteBuf;
 import java.nio.DoubleBuffer;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Set;
 import java.util.function.Supplier;
+import java.util.stream.Collectors;
+import java.util.stream.IntStream;
 
 /** Reads what a {@link FieldWriter} wrote. It allocates nothing on the word of a length that the frame does not back. */
 record FieldReader(ByteBuf in) {
+    /** Whether the writer knew of the field that was added next. */
+    boolean hasMore() {
+        return in.isReadable();
+    }
+
     int u8() {
         return in.readUnsignedByte();
     }
@@ -54,6 +63,15 @@ record FieldReader(ByteBuf in) {
         return values.get(code);
     }
 
+    /** Bits that this version does not know are passed over. */
+    <T> Set<T> bits(List<T> values) {
+        int bits = i32();
+        return IntStream.range(0, values.size())
+                .filter(bit -> (bits & 1 << bit) != 0)
+                .mapToObj(values::get)
+                .collect(Collectors.toUnmodifiableSet());
+    }
+
     String text() {
         return in.readSlice(in.readUnsignedShort()).toString(UTF_8);
     }
@@ -86,11 +104,15 @@ record FieldReader(ByteBuf in) {
     }
 
     Release release() {
-        return new Release(flag(), nanos(), nanos(), nanos());
+        return new Release(flag(), nanos(), nanos(), nanos(), hasMore() ? nanos() : 0, hasMore() ? nanos() : 0);
     }
 
     JobRequest request() {
         return new JobRequest(new DrawKey(i64(), i32(), i64()), f64(), nanos(), flag(), payload());
+    }
+
+    Terms terms() {
+        return new Terms(in.readUnsignedShort(), list(in::readUnsignedShort), u8());
     }
 
     private static long notNegative(long value) {

@@ -5,9 +5,11 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import dev.hedgerow.core.JobRequest;
 import dev.hedgerow.core.Payload;
 import dev.hedgerow.core.Release;
+import dev.hedgerow.core.Terms;
 import dev.hedgerow.core.draw.DrawKey;
 import io.netty.buffer.ByteBuf;
 import java.util.List;
+import java.util.Set;
 
 /** Writes the protocol's field types, big-endian. */
 record FieldWriter(ByteBuf out) {
@@ -47,6 +49,10 @@ record FieldWriter(ByteBuf out) {
         return u8(values.indexOf(value));
     }
 
+    <T> FieldWriter bits(List<T> values, Set<T> set) {
+        return i32(set.stream().mapToInt(value -> 1 << values.indexOf(value)).sum());
+    }
+
     FieldWriter text(String text) {
         byte[] bytes =
                 text.substring(0, Math.min(text.length(), MAX_TEXT_CHARS)).getBytes(UTF_8);
@@ -67,7 +73,15 @@ record FieldWriter(ByteBuf out) {
         return flag(release.started())
                 .i64(release.waitNanos())
                 .i64(release.heldNanos())
-                .i64(release.latenessNanos());
+                .i64(release.latenessNanos())
+                .i64(release.delayNanos())
+                .i64(release.pausedNanos());
+    }
+
+    FieldWriter terms(Terms terms) {
+        i16(terms.need()).i32(terms.workers().size());
+        terms.workers().forEach(this::i16);
+        return u8(terms.route());
     }
 
     FieldWriter request(JobRequest request) {

@@ -7,6 +7,7 @@ import dev.hedgerow.core.Reach;
 import dev.hedgerow.core.Release;
 import dev.hedgerow.core.draw.Distribution;
 import dev.hedgerow.core.queue.Slots;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /** One message. {@code docs/protocol.md} gives the bytes and the order in which they may come. */
@@ -15,6 +16,18 @@ public sealed interface Frame {
         CLIENT,
         DISPATCHER,
         WORKER
+    }
+
+    /** What a side says of itself in its greeting. */
+    enum Trait {
+        /** A dispatcher that honours a job's own terms. One without this would pass over them. */
+        TERMS,
+        /** A client that pings, so that its silence means that it is gone. */
+        PINGS,
+        /** A worker that does real work, and so ignores {@link Setup}. */
+        REAL_WORK,
+        /** A worker whose running copies a cancel cannot be relied on to stop. */
+        UNINTERRUPTIBLE
     }
 
     /** The copies that a worker holds, for all its dispatchers together. */
@@ -32,12 +45,37 @@ public sealed interface Frame {
         long copyId();
     }
 
-    /** The first frame in each direction. Only a worker has slots. */
-    record Hello(Role role, int slots, Occupancy occupancy) implements Report {
+    /** The first frame in each direction. Only a worker has slots, and only the side that dials has a token. */
+    record Hello(Role role, int slots, Occupancy occupancy, Set<Trait> traits, String token) implements Report {
         public Hello(Role role) {
             this(role, 0, Occupancy.NONE);
         }
+
+        public Hello(Role role, int slots, Occupancy occupancy) {
+            this(role, slots, occupancy, role == Role.DISPATCHER ? Set.of(Trait.TERMS) : Set.of(), "");
+        }
+
+        public Hello withTraits(Set<Trait> others) {
+            return new Hello(role, slots, occupancy, others, token);
+        }
+
+        public boolean has(Trait trait) {
+            return traits.contains(trait);
+        }
+
+        Hello withToken(String secret) {
+            return new Hello(role, slots, occupancy, traits, secret);
+        }
+
+        /** Without the token. */
+        @Override
+        public String toString() {
+            return "Hello[" + role + ", " + slots + " slots, " + occupancy + ", " + traits + "]";
+        }
     }
+
+    /** Comes in place of a greeting, and the connection then closes. */
+    record Refuse(String reason) implements Frame {}
 
     record Submit(long jobId, JobRequest request) implements Frame {}
 
@@ -45,8 +83,16 @@ public sealed interface Frame {
 
     record Reply(long jobId, Outcome outcome) implements Frame {}
 
-    /** Replaces a synthetic worker's own settings for as long as the connection lasts. Null leaves one as it is. */
-    record Setup(@Nullable Slots slots, @Nullable Distribution service) implements Frame {}
+    /**
+     * Replaces a synthetic worker's own settings for as long as the connection lasts. Null leaves one as it is.
+     *
+     * @param reach that of this dispatcher's cancels; real work is preempted only where they reach running copies
+     */
+    record Setup(@Nullable Slots slots, @Nullable Distribution service, Reach reach) implements Frame {
+        public Setup(@Nullable Slots slots, @Nullable Distribution service) {
+            this(slots, service, Reach.RUNNING);
+        }
+    }
 
     record Launch(long copyId, int copyNumber, int level, JobRequest request) implements Frame {}
 
@@ -55,6 +101,9 @@ public sealed interface Frame {
     record Hold(long copyId, long delayNanos) implements Frame {}
 
     record Ping(long token) implements Frame {}
+
+    /** The answer to {@link Drain}: no launch follows on this connection. */
+    record DrainSeen() implements Frame {}
 
     record Pong(Occupancy occupancy, long token) implements Report {}
 

@@ -5,18 +5,21 @@ import static java.util.Objects.requireNonNull;
 import dev.hedgerow.core.Outcome;
 import dev.hedgerow.core.Reach;
 import dev.hedgerow.core.Status;
+import dev.hedgerow.core.Terms;
 import dev.hedgerow.core.draw.Distribution;
 import dev.hedgerow.core.queue.Slots;
 import dev.hedgerow.wire.Frame.Abort;
 import dev.hedgerow.wire.Frame.Answered;
 import dev.hedgerow.wire.Frame.Cancel;
 import dev.hedgerow.wire.Frame.Drain;
+import dev.hedgerow.wire.Frame.DrainSeen;
 import dev.hedgerow.wire.Frame.Failed;
 import dev.hedgerow.wire.Frame.Hello;
 import dev.hedgerow.wire.Frame.Hold;
 import dev.hedgerow.wire.Frame.Launch;
 import dev.hedgerow.wire.Frame.Ping;
 import dev.hedgerow.wire.Frame.Pong;
+import dev.hedgerow.wire.Frame.Refuse;
 import dev.hedgerow.wire.Frame.Released;
 import dev.hedgerow.wire.Frame.Reply;
 import dev.hedgerow.wire.Frame.Role;
@@ -24,11 +27,13 @@ import dev.hedgerow.wire.Frame.Setup;
 import dev.hedgerow.wire.Frame.Share;
 import dev.hedgerow.wire.Frame.Started;
 import dev.hedgerow.wire.Frame.Submit;
+import dev.hedgerow.wire.Frame.Trait;
 import io.netty.buffer.ByteBuf;
 import io.netty.handler.codec.CorruptedFrameException;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.function.BiConsumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
@@ -40,6 +45,7 @@ final class FrameCodec {
 
     // A value's code is its place in its list, so these lists only ever grow at the end.
     private static final List<Role> ROLES = List.of(Role.CLIENT, Role.DISPATCHER, Role.WORKER);
+    private static final List<Trait> TRAITS = List.of(Trait.TERMS, Trait.PINGS, Trait.REAL_WORK, Trait.UNINTERRUPTIBLE);
     private static final List<Reach> REACHES = List.of(Reach.NONE, Reach.QUEUED, Reach.RUNNING);
     private static final List<Status> STATUSES =
             List.of(Status.COMPLETED, Status.FAILED, Status.REJECTED, Status.TIMED_OUT, Status.ABORTED);
@@ -55,14 +61,19 @@ final class FrameCodec {
                         .i16(VERSION)
                         .code(ROLES, f.role())
                         .i32(f.slots())
-                        .occupancy(f.occupancy()),
+                        .occupancy(f.occupancy())
+                        .bits(TRAITS, f.traits())
+                        .text(f.token()),
                 FrameCodec::readHello);
+        define(0x02, Refuse.class, (f, out) -> out.text(f.reason()), in -> new Refuse(in.text()));
 
         define(
                 0x10,
                 Submit.class,
-                (f, out) -> out.i64(f.jobId()).request(f.request()),
-                in -> new Submit(in.i64(), in.request()));
+                (f, out) -> out.i64(f.jobId())
+                        .request(f.request())
+                        .terms(f.request().terms()),
+                in -> new Submit(in.i64(), in.request().withTerms(in.hasMore() ? in.terms() : Terms.NONE)));
         define(0x11, Abort.class, (f, out) -> out.i64(f.jobId()), in -> new Abort(in.i64()));
         define(0x12, Reply.class, FrameCodec::writeReply, FrameCodec::readReply);
 
@@ -84,6 +95,7 @@ final class FrameCodec {
                 (f, out) -> out.i64(f.copyId()).i64(f.delayNanos()),
                 in -> new Hold(in.i64(), in.nanos()));
         define(0x24, Ping.class, (f, out) -> out.i64(f.token()), in -> new Ping(in.i64()));
+        define(0x25, DrainSeen.class, (f, out) -> {}, in -> new DrainSeen());
 
         define(
                 0x30,
@@ -131,6 +143,15 @@ final class FrameCodec {
         }
     }
 
+    /** Additions leave the version as it is, so another version is one that this code would misread. */
+    static final class UnknownVersion extends CorruptedFrameException {
+        static final String KNOWN = "only version " + VERSION + " of the protocol is known";
+
+        UnknownVersion(int version) {
+            super("it speaks version " + version + ", and " + KNOWN + " here");
+        }
+    }
+
     private FrameCodec() {}
 
     /** Appends the frame with its length in front. */
@@ -143,8 +164,8 @@ final class FrameCodec {
 
     /** Reads what follows a frame's length. Null for a type of a later version; trailing fields are left unread. */
     static @Nullable Frame read(ByteBuf body) {
-        Layout<?> layout = BY_TYPE[body.readUnsignedByte()];
         try {
+            Layout<?> layout = BY_TYPE[body.readUnsignedByte()];
             return layout == null ? null : layout.reader.apply(new FieldReader(body));
         } catch (IndexOutOfBoundsException e) {
             throw new CorruptedFrameException("it sent a frame that ends before its fields do", e);
@@ -160,12 +181,20 @@ final class FrameCodec {
         BY_TYPE[type] = layout;
     }
 
-    /** A later version can speak every earlier one, so any version will do. */
     private static Hello readHello(FieldReader in) {
-        if (in.i32() != MAGIC || in.i16() < VERSION) {
+        if (in.i32() != MAGIC) {
             throw new CorruptedFrameException(FrameDecoder.FOREIGN);
         }
-        return new Hello(in.code(ROLES), in.count(), in.occupancy());
+        int version = in.i16();
+        if (version != VERSION) {
+            throw new UnknownVersion(version);
+        }
+        return new Hello(
+                in.code(ROLES),
+                in.count(),
+                in.occupancy(),
+                in.hasMore() ? in.bits(TRAITS) : Set.of(),
+                in.hasMore() ? in.text() : "");
     }
 
     private static void writeReply(Reply reply, FieldWriter out) {
@@ -191,11 +220,15 @@ final class FrameCodec {
         if (service != null) {
             DistributionCodec.write(service, out);
         }
+        out.code(REACHES, setup.reach());
     }
 
     private static Setup readSetup(FieldReader in) {
         int slots = in.count();
         int cores = in.count();
-        return new Setup(slots == 0 ? null : new Slots(slots, cores), in.flag() ? DistributionCodec.read(in) : null);
+        return new Setup(
+                slots == 0 ? null : new Slots(slots, cores),
+                in.flag() ? DistributionCodec.read(in) : null,
+                in.hasMore() ? in.code(REACHES) : Reach.RUNNING);
     }
 }

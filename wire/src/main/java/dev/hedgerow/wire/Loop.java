@@ -17,6 +17,8 @@ import io.netty.channel.epoll.Epoll;
 import io.netty.channel.epoll.EpollIoHandler;
 import io.netty.channel.epoll.EpollServerSocketChannel;
 import io.netty.channel.epoll.EpollSocketChannel;
+import io.netty.channel.group.ChannelGroup;
+import io.netty.channel.group.DefaultChannelGroup;
 import io.netty.channel.nio.NioIoHandler;
 import io.netty.channel.socket.nio.NioServerSocketChannel;
 import io.netty.channel.socket.nio.NioSocketChannel;
@@ -35,6 +37,7 @@ import java.util.function.Supplier;
 /** One event loop, its sockets and its clock. Everything that a worker, dispatcher or client does runs on one. */
 public final class Loop implements Executor, AutoCloseable {
     private static final int CONNECT_TIMEOUT_MILLIS = 3000;
+    private static final int MAX_CONNECTIONS = 10_000;
     /** Room for a saturated run's opening burst, so that only a peer that really lags turns unwritable. */
     private static final Sockets FRAMED = new Sockets(new WriteBufferWaterMark(2 << 20, 4 << 20), false);
 
@@ -86,7 +89,24 @@ public final class Loop implements Executor, AutoCloseable {
 
     /** Blocks until the port is bound, so never on the loop. */
     public Listening listen(Address address, Supplier<Connection> connections) throws IOException {
-        return listen(address, FRAMED, channel -> connections.get().install(channel, false));
+        return listen(address, () -> Access.OPEN, connections);
+    }
+
+    /** Asks {@code access} anew for each connection. */
+    public Listening listen(Address address, Supplier<Access> access, Supplier<Connection> connections)
+            throws IOException {
+        ChannelGroup open = new DefaultChannelGroup(loop);
+        return listen(address, FRAMED, channel -> {
+            Access current = access.get();
+            Connection connection = connections.get();
+            connection.install(channel, false, current);
+            open.add(channel);
+            if (open.size() > MAX_CONNECTIONS) {
+                connection.refuse("the limit of " + MAX_CONNECTIONS + " connections is reached");
+            } else {
+                current.secureAccepted(channel);
+            }
+        });
     }
 
     /** Listens for another protocol: {@code pipeline} gives each accepted channel its handlers. Never on the loop. */
@@ -95,6 +115,7 @@ public final class Loop implements Executor, AutoCloseable {
                 .group(group)
                 .channelFactory(() -> NATIVE ? new EpollServerSocketChannel() : new NioServerSocketChannel())
                 .childOption(ChannelOption.TCP_NODELAY, true)
+                .childOption(ChannelOption.SO_KEEPALIVE, true)
                 .childOption(ChannelOption.WRITE_BUFFER_WATER_MARK, sockets.waterMarks())
                 .childOption(ChannelOption.ALLOW_HALF_CLOSURE, sockets.halfClosure())
                 .childHandler(initializer(pipeline))
@@ -111,7 +132,15 @@ public final class Loop implements Executor, AutoCloseable {
 
     /** Whatever goes wrong, from the name on, reaches the connection's {@link Connection#closed} on the loop. */
     public void connect(Address address, Connection connection) {
-        connect(address, FRAMED, channel -> connection.install(channel, true), connection::closed);
+        connect(address, Access.OPEN, connection);
+    }
+
+    public void connect(Address address, Access access, Connection connection) {
+        Consumer<Channel> pipeline = channel -> {
+            connection.install(channel, true, access);
+            access.secureDialled(channel, address);
+        };
+        connect(address, FRAMED, pipeline, connection::closed);
     }
 
     /**
@@ -146,6 +175,10 @@ public final class Loop implements Executor, AutoCloseable {
 
     /** The operating system's words, without the call, the error number and the address that Netty adds. */
     public static String describe(Throwable cause) {
+        String tls = Tls.describe(cause);
+        if (tls != null) {
+            return tls;
+        }
         String message = cause.getMessage();
         return message == null
                 ? cause.getClass().getSimpleName()

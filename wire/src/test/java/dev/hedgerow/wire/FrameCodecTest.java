@@ -11,6 +11,7 @@ import dev.hedgerow.core.Payload;
 import dev.hedgerow.core.Reach;
 import dev.hedgerow.core.Release;
 import dev.hedgerow.core.Status;
+import dev.hedgerow.core.Terms;
 import dev.hedgerow.core.draw.Distribution;
 import dev.hedgerow.core.draw.DrawKey;
 import dev.hedgerow.core.queue.Slots;
@@ -22,6 +23,7 @@ import io.netty.channel.embedded.EmbeddedChannel;
 import io.netty.handler.codec.CorruptedFrameException;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -49,7 +51,11 @@ class FrameCodecTest {
 
     static Stream<Frame> frames() {
         return Stream.of(
-                new Frame.Hello(Frame.Role.WORKER, 4, OCCUPANCY),
+                new Frame.Hello(Frame.Role.WORKER, 4, OCCUPANCY, Set.of(Frame.Trait.values()), "secret"),
+                new Frame.Refuse("no"),
+                new Frame.Submit(7, REQUEST.withTerms(new Terms(2, List.of(1, 65_535), 255))),
+                new Frame.Setup(null, null, Reach.QUEUED),
+                new Frame.DrainSeen(),
                 new Frame.Submit(7, REQUEST),
                 new Frame.Abort(7),
                 new Frame.Reply(
@@ -71,7 +77,11 @@ class FrameCodecTest {
                 new Frame.Started(OCCUPANCY, 9),
                 new Frame.Answered(OCCUPANCY, 9, 13, PAYLOAD),
                 new Frame.Failed(OCCUPANCY, 9, true, "no"),
-                new Frame.Released(OCCUPANCY, 9, new Release(true, 14, 15, 16)));
+                new Frame.Released(OCCUPANCY, 9, new Release(true, 14, 15, 16, 17, 18)));
+    }
+
+    static Stream<Frame> framesThatNeedTheirLastByte() {
+        return frames().filter(frame -> !(frame instanceof Frame.Setup));
     }
 
     @ParameterizedTest
@@ -89,7 +99,7 @@ class FrameCodecTest {
     }
 
     @ParameterizedTest
-    @MethodSource("frames")
+    @MethodSource("framesThatNeedTheirLastByte")
     void isRefusedWhenCutShort(Frame frame) {
         ByteBuf bytes = encode(frame);
 
@@ -103,15 +113,23 @@ class FrameCodecTest {
         String job = "ffffffffffffffff 00000002 0000000000000003 3ff8000000000000 7fffffffffffffff 01 00000003 010203";
         String occupancy = "00000002 00000005 ";
         Map<Frame, String> expected = Map.ofEntries(
-                Map.entry(new Frame.Hello(Frame.Role.CLIENT), HELLO.substring(8)),
-                Map.entry(new Frame.Submit(7, REQUEST), "10 0000000000000007 " + job),
+                Map.entry(
+                        new Frame.Hello(Frame.Role.CLIENT)
+                                .withTraits(Set.of(Frame.Trait.PINGS))
+                                .withToken("no"),
+                        HELLO.substring(8) + "00000002 0002 6e6f"),
+                Map.entry(new Frame.Refuse("no"), "02 0002 6e6f"),
+                Map.entry(new Frame.DrainSeen(), "25"),
+                Map.entry(
+                        new Frame.Submit(7, REQUEST.withTerms(new Terms(2, List.of(1, 3), 4))),
+                        "10 0000000000000007 " + job + "0002 00000002 0001 0003 04"),
                 Map.entry(new Frame.Abort(7), "11 0000000000000007"),
                 Map.entry(
                         new Frame.Reply(7, new Outcome(Status.COMPLETED, "", List.of(new Outcome.Answer(1, PAYLOAD)))),
                         "12 0000000000000007 00 0000 00000001 00000001 00000003 010203"),
                 Map.entry(
                         new Frame.Setup(new Slots(8, 2), new Distribution.Exponential(1.5)),
-                        "20 00000008 00000002 01 02 3ff8000000000000"),
+                        "20 00000008 00000002 01 02 3ff8000000000000 02"),
                 Map.entry(new Frame.Launch(9, 2, -3, REQUEST), "21 0000000000000009 00000002 fffd " + job),
                 Map.entry(new Frame.Cancel(9, Reach.RUNNING, 11), "22 0000000000000009 02 000000000000000b"),
                 Map.entry(new Frame.Hold(9, 11), "23 0000000000000009 000000000000000b"),
@@ -124,14 +142,30 @@ class FrameCodecTest {
                         new Frame.Failed(OCCUPANCY, 9, true, "no"),
                         "32 " + occupancy + "0000000000000009 01 0002 6e6f"),
                 Map.entry(
-                        new Frame.Released(OCCUPANCY, 9, new Release(true, 1, 2, 3)),
-                        "33 " + occupancy + "0000000000000009 01 0000000000000001 0000000000000002 0000000000000003"),
+                        new Frame.Released(OCCUPANCY, 9, new Release(true, 1, 2, 3, 4, 5)),
+                        "33 " + occupancy + "0000000000000009 01 0000000000000001 0000000000000002 0000000000000003"
+                                + "0000000000000004 0000000000000005"),
                 Map.entry(new Frame.Pong(OCCUPANCY, 12), "34 " + occupancy + "000000000000000c"),
                 Map.entry(new Frame.Share(OCCUPANCY, 3), "35 " + occupancy + "00000003"),
                 Map.entry(new Frame.Drain(OCCUPANCY), "36 " + occupancy));
 
         expected.forEach((frame, hex) ->
                 assertThat(ByteBufUtil.hexDump(encode(frame).skipBytes(4))).isEqualTo(hex.replace(" ", "")));
+    }
+
+    @Test
+    void framesWithoutTheFieldsThatWereAddedAreRead() {
+        Map<Frame, Integer> addedBytes = Map.of(
+                new Frame.Hello(Frame.Role.WORKER, 4, OCCUPANCY), 6,
+                new Frame.Submit(7, REQUEST), 7,
+                new Frame.Setup(new Slots(8, 2), EVERY_KIND), 1,
+                new Frame.Released(OCCUPANCY, 9, new Release(true, 1, 2, 3)), 16);
+
+        addedBytes.forEach((frame, added) -> {
+            ByteBuf bytes = encode(frame).skipBytes(4);
+            assertThat(FrameCodec.read(bytes.readSlice(bytes.readableBytes() - added)))
+                    .isEqualTo(frame);
+        });
     }
 
     @Test
@@ -166,7 +200,7 @@ class FrameCodecTest {
         return Unpooled.wrappedBuffer(ByteBufUtil.decodeHexDump(digits));
     }
 
-    private static ByteBuf encode(Frame frame) {
+    static ByteBuf encode(Frame frame) {
         ByteBuf bytes = Unpooled.buffer();
         FrameCodec.write(frame, bytes);
         return bytes;

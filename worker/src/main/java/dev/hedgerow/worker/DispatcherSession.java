@@ -13,9 +13,6 @@ import org.jspecify.annotations.Nullable;
 
 /** One dispatcher's connection to this worker, and the copies that came over it. */
 final class DispatcherSession extends Connection {
-    /** Dispatchers ping several times a second. */
-    private static final int SILENCE_SECONDS = 30;
-
     private final WorkerServer server;
     private final Map<Long, HeldCopy> copies = new HashMap<>();
     private Frame.Setup setup = new Frame.Setup(null, null);
@@ -55,7 +52,6 @@ final class DispatcherSession extends Connection {
 
     @Override
     protected void opened(Frame.Hello theirs) {
-        closeWhenSilentFor(SILENCE_SECONDS);
         server.join(this);
     }
 
@@ -84,12 +80,12 @@ final class DispatcherSession extends Connection {
     @Override
     protected void closed(String reason) {
         List.copyOf(copies.values()).forEach(copy -> server.cancel(copy, Reach.RUNNING, 0));
-        server.leave(this, peerAddress() + ": " + reason);
+        server.leave(this);
     }
 
     private void launch(Frame.Launch launch) {
         if (copies.containsKey(launch.copyId())) {
-            close("it launched copy " + launch.copyId() + " twice");
+            refuse("it launched copy " + launch.copyId() + " twice");
             return;
         }
         HeldCopy copy = server.launch(this, launch, setup.service());

@@ -13,7 +13,6 @@ import dev.hedgerow.wire.Frame;
 import dev.hedgerow.wire.Loop;
 import dev.hedgerow.wire.Pump;
 import java.io.IOException;
-import java.lang.System.Logger.Level;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
@@ -26,8 +25,6 @@ public final class WorkerServer implements AutoCloseable {
     // Past these a copy is released unstarted, and its dispatcher looks elsewhere.
     private static final int MAX_COPIES = 100_000;
     private static final long MAX_PAYLOAD_BYTES = Runtime.getRuntime().maxMemory() / 4;
-
-    private static final System.Logger LOG = System.getLogger(WorkerServer.class.getName());
 
     private final Loop loop = new Loop("worker");
     private final Pump pump = new Pump(loop, this::step);
@@ -103,10 +100,8 @@ public final class WorkerServer implements AutoCloseable {
         }
     }
 
-    void leave(DispatcherSession session, String farewell) {
-        if (!sessions.remove(session)) {
-            LOG.log(Level.WARNING, () -> "turned away " + farewell);
-        }
+    void leave(DispatcherSession session) {
+        sessions.remove(session);
         reshare();
     }
 
@@ -133,7 +128,7 @@ public final class WorkerServer implements AutoCloseable {
         }
         HeldCopy copy = new HeldCopy(session, launch, service == null ? ownService : service);
         payloadBytes += bytes;
-        queue.enqueue(copy, pump.wake());
+        queue.enqueue(copy, launch.request().timeoutNanos(), pump.wake());
         return copy;
     }
 

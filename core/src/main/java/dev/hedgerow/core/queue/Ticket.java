@@ -7,6 +7,10 @@ public abstract class Ticket<T extends Ticket<T>> extends Chain.Link<T> {
     enum Phase {
         QUEUED,
         RUNNING,
+        /** Preempted, but in its slot until its work has stopped. */
+        YIELDING,
+        /** Cancelled, but in its slot until its work has stopped. */
+        STOPPING,
         /** Done or cancelled, but still in its slot for the cancel delay. */
         COOLING,
         RELEASED
@@ -20,7 +24,11 @@ public abstract class Ticket<T extends Ticket<T>> extends Chain.Link<T> {
     long waitNanos;
     long heldNanos;
     long latenessNanos;
-    long holdAfterAnswerNanos;
+    long delayNanos;
+    long pausedNanos;
+    long expiryNanos;
+    /** How long it keeps its slot once its work has ended. */
+    long coolNanos;
 
     /** A ticket of a higher {@code level} goes first, and preempts one of a lower. */
     protected Ticket(int level) {
@@ -29,10 +37,14 @@ public abstract class Ticket<T extends Ticket<T>> extends Chain.Link<T> {
 
     /** Books the time since the last change of phase. */
     final void enter(Phase next, long nowNanos) {
+        long spentNanos = nowNanos - sinceNanos;
         if (phase != Phase.QUEUED) {
-            heldNanos += nowNanos - sinceNanos;
-        } else if (!started) {
-            waitNanos = nowNanos - sinceNanos;
+            heldNanos += spentNanos;
+            delayNanos += phase == Phase.STOPPING || phase == Phase.COOLING ? spentNanos : 0;
+        } else if (started) {
+            pausedNanos += spentNanos;
+        } else {
+            waitNanos = spentNanos;
         }
         phase = next;
         sinceNanos = nowNanos;

@@ -34,6 +34,16 @@ public final class WorkerQueue<T extends Ticket<T>> {
 
         /** Stops the work, for good or until the next {@link #run}. */
         void halt(T ticket, long nowNanos);
+
+        /** If not, halted work keeps its slot until it too reports {@link WorkerQueue#finished}. */
+        default boolean haltsAtOnce() {
+            return true;
+        }
+
+        /** Whether the work may be halted for a copy of a higher level, and run again later. */
+        default boolean mayPreempt(T ticket) {
+            return true;
+        }
     }
 
     private static final Comparator<Ticket<?>> ARRIVAL = (a, b) -> Long.compare(a.order, b.order);
@@ -46,6 +56,9 @@ public final class WorkerQueue<T extends Ticket<T>> {
     private int slots;
     private int occupied;
     private int queued;
+    /** Slots whose work has been halted and has not stopped yet. */
+    private int halting;
+
     private long arrivals;
 
     public WorkerQueue(int slots, Service<T> service, Effects<T> effects) {
@@ -69,6 +82,12 @@ public final class WorkerQueue<T extends Ticket<T>> {
     }
 
     public void enqueue(T ticket, long nowNanos) {
+        enqueue(ticket, Nanos.NEVER, nowNanos);
+    }
+
+    /** A copy whose turn comes only after its timeout is released unserved. One that runs is left to its cancel. */
+    public void enqueue(T ticket, long timeoutNanos, long nowNanos) {
+        ticket.expiryNanos = Nanos.plus(nowNanos, timeoutNanos);
         ticket.order = arrivals++;
         ticket.sinceNanos = nowNanos;
         lane(ticket.level).add(ticket);
@@ -80,27 +99,38 @@ public final class WorkerQueue<T extends Ticket<T>> {
         if (!reach.stops(ticket.started)) {
             return;
         }
-        if (ticket.phase == Phase.QUEUED) {
-            ticket.unlink();
-            queued--;
-            release(ticket, nowNanos);
-        } else if (ticket.phase == Phase.RUNNING) {
-            service.halt(ticket, nowNanos);
-            ticket.enter(Phase.COOLING, nowNanos);
-            vacate(ticket, delayNanos, nowNanos);
+        switch (ticket.phase) {
+            case QUEUED -> drop(ticket, nowNanos);
+            case RUNNING -> {
+                ticket.coolNanos = delayNanos;
+                halt(ticket, Phase.STOPPING, nowNanos);
+            }
+            case YIELDING -> {
+                ticket.coolNanos = delayNanos;
+                ticket.enter(Phase.STOPPING, nowNanos);
+            }
+            case STOPPING, COOLING, RELEASED -> {}
         }
     }
 
     /** Makes the copy keep its slot for a while after its answer. */
     public void hold(T ticket, long delayNanos) {
-        ticket.holdAfterAnswerNanos = delayNanos;
+        if (ticket.phase != Phase.STOPPING) {
+            ticket.coolNanos = delayNanos;
+        }
     }
 
+    /** The work has ended. If it had been halted, what it came to is no answer. */
     public void finished(T ticket, long latenessNanos, long nowNanos) {
         ticket.latenessNanos += latenessNanos;
-        ticket.enter(Phase.COOLING, nowNanos);
-        effects.answered(ticket, ticket.heldNanos);
-        vacate(ticket, ticket.holdAfterAnswerNanos, nowNanos);
+        if (ticket.phase == Phase.RUNNING) {
+            ticket.enter(Phase.COOLING, nowNanos);
+            effects.answered(ticket, ticket.heldNanos);
+            vacate(ticket, nowNanos);
+        } else {
+            halting--;
+            stopped(ticket, nowNanos);
+        }
     }
 
     /** Frees the slots whose cancel delay is over. */
@@ -117,18 +147,10 @@ public final class WorkerQueue<T extends Ticket<T>> {
     /** Starts every copy that can have a slot. */
     public void decide(long nowNanos) {
         while (queued > 0) {
-            T ticket = head();
-            if (occupied >= slots && !preemptFor(ticket, nowNanos)) {
+            if (occupied < slots) {
+                startOrDrop(waiting(0), nowNanos);
+            } else if (!makeRoom(nowNanos)) {
                 return;
-            }
-            queued--;
-            occupied++;
-            running.add(ticket);
-            ticket.enter(Phase.RUNNING, nowNanos);
-            service.run(ticket, nowNanos);
-            if (!ticket.started) {
-                ticket.started = true;
-                effects.started(ticket);
             }
         }
     }
@@ -137,32 +159,79 @@ public final class WorkerQueue<T extends Ticket<T>> {
         return cooling.nextNanos();
     }
 
-    /** Sends back the copy that would have come last, if its level is lower. */
-    private boolean preemptFor(T ticket, long nowNanos) {
-        if (highest.lower == null) {
+    private void startOrDrop(T ticket, long nowNanos) {
+        if (ticket.expiryNanos <= nowNanos) {
+            drop(ticket, nowNanos);
+            return;
+        }
+        queued--;
+        occupied++;
+        running.add(ticket);
+        ticket.enter(Phase.RUNNING, nowNanos);
+        service.run(ticket, nowNanos);
+        if (!ticket.started) {
+            ticket.started = true;
+            effects.started(ticket);
+        }
+    }
+
+    /** Preempts the copy that would have come last, if its level is below that of the first copy with no slot in sight. */
+    private boolean makeRoom(long nowNanos) {
+        if (highest.lower == null || queued <= halting) {
             return false;
+        }
+        T ticket = waiting(halting);
+        if (ticket.expiryNanos <= nowNanos) {
+            drop(ticket, nowNanos);
+            return true;
         }
         T last = ticket;
         for (T other = running.first(); other != null; other = other.next()) {
-            if (other.level < last.level || (other.level == last.level && other.order > last.order)) {
+            if ((other.level < last.level || (other.level == last.level && other.order > last.order))
+                    && service.mayPreempt(other)) {
                 last = other;
             }
         }
         if (last.level == ticket.level) {
             return false;
         }
-        service.halt(last, nowNanos);
-        last.enter(Phase.QUEUED, nowNanos);
-        lane(last.level).addInOrder(last, ARRIVAL);
-        occupied--;
-        queued++;
+        halt(last, Phase.YIELDING, nowNanos);
         return true;
     }
 
-    private void vacate(T ticket, long delayNanos, long nowNanos) {
+    private void halt(T ticket, Phase until, long nowNanos) {
         ticket.unlink();
-        if (delayNanos > 0) {
-            cooling.set(new Deadlines.Entry<>(ticket), Nanos.plus(nowNanos, delayNanos));
+        ticket.enter(until, nowNanos);
+        service.halt(ticket, nowNanos);
+        if (service.haltsAtOnce()) {
+            stopped(ticket, nowNanos);
+        } else {
+            halting++;
+        }
+    }
+
+    private void stopped(T ticket, long nowNanos) {
+        if (ticket.phase == Phase.YIELDING) {
+            ticket.enter(Phase.QUEUED, nowNanos);
+            lane(ticket.level).addInOrder(ticket, ARRIVAL);
+            occupied--;
+            queued++;
+        } else {
+            ticket.enter(Phase.COOLING, nowNanos);
+            vacate(ticket, nowNanos);
+        }
+    }
+
+    private void drop(T ticket, long nowNanos) {
+        ticket.unlink();
+        queued--;
+        release(ticket, nowNanos);
+    }
+
+    private void vacate(T ticket, long nowNanos) {
+        ticket.unlink();
+        if (ticket.coolNanos > 0) {
+            cooling.set(new Deadlines.Entry<>(ticket), Nanos.plus(nowNanos, ticket.coolNanos));
         } else {
             occupied--;
             release(ticket, nowNanos);
@@ -171,15 +240,30 @@ public final class WorkerQueue<T extends Ticket<T>> {
 
     private void release(T ticket, long nowNanos) {
         ticket.enter(Phase.RELEASED, nowNanos);
-        effects.released(ticket, new Release(ticket.started, ticket.waitNanos, ticket.heldNanos, ticket.latenessNanos));
+        effects.released(
+                ticket,
+                new Release(
+                        ticket.started,
+                        ticket.waitNanos,
+                        ticket.heldNanos,
+                        ticket.latenessNanos,
+                        ticket.delayNanos,
+                        ticket.pausedNanos));
     }
 
-    private T head() {
+    /** The queued copy that has so many ahead of it. */
+    private T waiting(int place) {
         Lane<T> lane = highest;
-        while (lane.tickets.isEmpty()) {
+        int ahead = place;
+        while (lane.tickets.size() <= ahead) {
+            ahead -= lane.tickets.size();
             lane = requireNonNull(lane.lower);
         }
-        return requireNonNull(lane.tickets.first());
+        T ticket = requireNonNull(lane.tickets.first());
+        for (; ahead > 0; ahead--) {
+            ticket = requireNonNull(ticket.next());
+        }
+        return ticket;
     }
 
     private Chain<T> lane(int level) {

@@ -72,7 +72,7 @@ class SyntheticWorkerTest implements WorkerQueue.Effects<SyntheticWorkerTest.Nam
                         "9 release next");
         assertThat(releases)
                 .containsEntry("queued", new Release(false, 5, 0, 0))
-                .containsEntry("running", new Release(true, 0, 8, 0));
+                .containsEntry("running", new Release(true, 0, 8, 0, 3, 0));
     }
 
     @ParameterizedTest
@@ -109,7 +109,7 @@ class SyntheticWorkerTest implements WorkerQueue.Effects<SyntheticWorkerTest.Nam
         assertThat(log)
                 .containsSubsequence("4 start high", "7 answer high", "13 answer low", "13 start later")
                 .containsOnlyOnce("0 start low");
-        assertThat(releases).containsEntry("low", new Release(true, 0, 10, 0));
+        assertThat(releases).containsEntry("low", new Release(true, 0, 10, 0, 0, 3));
     }
 
     @Test
@@ -158,6 +158,28 @@ class SyntheticWorkerTest implements WorkerQueue.Effects<SyntheticWorkerTest.Nam
         worker.advance(13);
 
         assertThat(releases).containsEntry("a", new Release(true, 0, 13, 3));
+    }
+
+    @Test
+    void aCopyWhoseTurnComesAfterItsTimeoutIsNotServed() {
+        launch("first", 0, 10);
+        worker.queue().enqueue(new Named("expired", 0, 5), 10, now);
+        worker.queue().enqueue(new Named("in time", 0, 5), 11, now);
+
+        runUntil(100);
+
+        assertThat(releases).containsEntry("expired", new Release(false, 10, 0, 0));
+        assertThat(log).contains("10 start in time", "15 answer in time");
+    }
+
+    @Test
+    void anExpiredCopyPreemptsNothing() {
+        launch("low", -1, 10);
+        worker.queue().enqueue(new Named("high", 0, 5), 0, now);
+
+        runUntil(100);
+
+        assertThat(log).containsExactly("0 start low", "0 release high", "10 answer low", "10 release low");
     }
 
     private Named launch(String name, int level, long serviceNanos) {

@@ -1,0 +1,129 @@
+package dev.hedgerow.cli;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.joining;
+
+import dev.hedgerow.cli.scenario.BadInput;
+import dev.hedgerow.wire.Access;
+import dev.hedgerow.wire.ThrottledLog;
+import dev.hedgerow.wire.Tls;
+import dev.hedgerow.wire.Token;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.Objects;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+
+/** The flags for TLS and the token. */
+final class AccessOptions {
+    static final String TOKEN_VARIABLE = "HEDGEROW_TOKEN";
+
+    private static final Path SYSTEM = Path.of("system");
+    private static final ThrottledLog LOG = new ThrottledLog(AccessOptions.class);
+
+    @Option(
+            names = "--tls-cert",
+            paramLabel = "FILE",
+            description = "Listens with TLS, showing this PEM certificate and its chain.")
+    private @Nullable Path certificate;
+
+    @Option(names = "--tls-key", paramLabel = "FILE", description = "The PEM key of --tls-cert.")
+    private @Nullable Path key;
+
+    @Option(
+            names = "--tls-ca",
+            paramLabel = "FILE",
+            description = "Connects with TLS, trusting these PEM certificates; 'system' trusts the JVM's.")
+    private @Nullable Path authorities;
+
+    @Option(
+            names = "--token-file",
+            paramLabel = "FILE",
+            description = "Holds the shared token (default: the variable " + TOKEN_VARIABLE + ", if it is set).")
+    private @Nullable Path tokenFile;
+
+    private interface Reader<T> {
+        T read() throws IOException;
+    }
+
+    /** For a command that accepts no connections. */
+    AccessOptions onlyDialling() {
+        if (certificate != null || key != null) {
+            throw new BadInput("--tls-cert and --tls-key are for listening; to connect with TLS, give --tls-ca");
+        }
+        return this;
+    }
+
+    /** For a command that makes no connections. */
+    AccessOptions onlyListening() {
+        if (authorities != null) {
+            throw new BadInput("--tls-ca is for connecting; to listen with TLS, give --tls-cert and --tls-key");
+        }
+        return this;
+    }
+
+    boolean hasTokenFile() {
+        return tokenFile != null;
+    }
+
+    Access read() {
+        return new Access(identity(), trust(), token());
+    }
+
+    /** Reads the files now, and again whenever they change. A broken file is logged, and the old access stays. */
+    Supplier<Access> watch() {
+        List<Path> files = Stream.of(certificate, key, authorities, tokenFile)
+                .filter(Objects::nonNull)
+                .toList();
+        FileWatcher watcher = new FileWatcher(files);
+        AtomicReference<Access> current = new AtomicReference<>(read());
+        if (!files.isEmpty()) {
+            watcher.start(() -> {
+                current.set(read());
+                LOG.info(() -> "reloaded " + files.stream().map(Path::toString).collect(joining(", ")));
+            });
+        }
+        return () -> requireNonNull(current.get());
+    }
+
+    private Tls.@Nullable Identity identity() {
+        Path chain = certificate;
+        Path secret = key;
+        if (chain == null && secret == null) {
+            return null;
+        }
+        if (chain == null || secret == null) {
+            throw new BadInput("--tls-cert and --tls-key go together; they may name the same file");
+        }
+        return blaming("--tls-cert, --tls-key", () -> Tls.Identity.read(chain, secret));
+    }
+
+    private Tls.@Nullable Trust trust() {
+        Path file = authorities;
+        return file == null
+                ? null
+                : blaming("--tls-ca", () -> file.equals(SYSTEM) ? Tls.Trust.system() : Tls.Trust.read(file));
+    }
+
+    private @Nullable Token token() {
+        Path file = tokenFile;
+        if (file != null) {
+            return blaming("--token-file: " + file, () -> Token.of(Files.readString(file)));
+        }
+        String variable = System.getenv(TOKEN_VARIABLE);
+        return variable == null ? null : blaming(TOKEN_VARIABLE, () -> Token.of(variable));
+    }
+
+    private static <T> T blaming(String flag, Reader<T> reader) {
+        try {
+            return reader.read();
+        } catch (IOException | IllegalArgumentException e) {
+            throw new BadInput(flag + ": " + e.getMessage());
+        }
+    }
+}
