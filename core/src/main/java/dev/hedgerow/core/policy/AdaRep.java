@@ -29,7 +29,7 @@ public record AdaRep(List<Long> afterNanos) implements PolicySpec {
         return new Rule(board, afterNanos);
     }
 
-    /** The jobs that have the same number of copies, and so the same threshold. Only the oldest can be due first. */
+    /** The jobs that have the same number of extra copies, and so the same threshold. Only the oldest can be due first. */
     private record Rung(long afterNanos, Chain<Job> jobs) {
         long dueNanos(Job job) {
             return Nanos.plus(CentralPolicy.firstLaunchNanos(job), afterNanos);
@@ -48,8 +48,9 @@ public record AdaRep(List<Long> afterNanos) implements PolicySpec {
 
         @Override
         void track(Job job) {
-            if (job.liveCopies() <= rungs.length) {
-                rungs[job.liveCopies() - 1].jobs.addInOrder(job, OLDEST_FIRST);
+            int extra = -job.missingCopies();
+            if (extra < rungs.length) {
+                rungs[extra].jobs.addInOrder(job, OLDEST_FIRST);
             } else {
                 job.unlink();
             }

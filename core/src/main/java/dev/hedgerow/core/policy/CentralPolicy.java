@@ -35,7 +35,7 @@ class CentralPolicy implements Policy {
         return false;
     }
 
-    /** A job that may be copied has gained or lost a copy, and has at least one. */
+    /** A job that may be copied has gained or lost a copy, and has all that it needs. */
     void track(Job job) {}
 
     @Override
@@ -77,7 +77,7 @@ class CentralPolicy implements Policy {
     }
 
     private void copiesChanged(Job job) {
-        if (job.isReplicable() && job.liveCopies() > 0 && !job.isSettled()) {
+        if (job.isReplicable() && job.missingCopies() <= 0 && !job.isSettled()) {
             track(job);
         }
     }

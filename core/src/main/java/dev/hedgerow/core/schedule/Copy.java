@@ -43,6 +43,7 @@ public final class Copy extends Chain.Link<Copy> {
 
     long holdNanos;
     private @Nullable Object attachment;
+    private @Nullable Object note;
 
     Copy(long id, Job job, Worker worker, int drawNumber, int level, long launchNanos) {
         this.id = id;
@@ -102,6 +103,15 @@ public final class Copy extends Chain.Link<Copy> {
     /** The copy of the same job that was launched next. */
     public @Nullable Copy sibling() {
         return sibling;
+    }
+
+    /** Keeps one object for the policy. */
+    public void setNote(Object value) {
+        note = value;
+    }
+
+    public <T> T note(Class<T> type) {
+        return type.cast(requireNonNull(note));
     }
 
     /** Keeps one object for the driver, which saves it a look-up on every cancel. */

@@ -1,6 +1,7 @@
 package dev.hedgerow.core.schedule;
 
 import dev.hedgerow.core.Nanos;
+import java.util.List;
 
 /**
  * Decides where and when copies are launched and cancelled, by acting on a {@link Board}. It launches only in {@link
@@ -22,6 +23,11 @@ public interface Policy {
 
     /** The time given to {@link Board#setAlarm} has come, and the job is still open. */
     default void alarm(Job job, int tag) {}
+
+    /** What a policy that learns has decided for each route that it has seen, in order of route. */
+    default List<Decision> decisions() {
+        return List.of();
+    }
 
     /** When {@link #decide} must be called even if nothing else happens. */
     default long nextDeadlineNanos() {
