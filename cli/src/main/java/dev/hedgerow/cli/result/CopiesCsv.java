@@ -14,7 +14,7 @@ public final class CopiesCsv implements RecordFile<CopyRecord> {
     public static final String NAME = "copies.csv";
 
     private static final String HEADER =
-            "generator,job,copy,worker,launch_ms,wait_ms,held_ms,lateness_ms,started,outcome";
+            "generator,job,copy,worker,launch_ms,wait_ms,held_ms,lateness_ms,started,outcome,arrival_ms,delay_ms,paused_ms";
     private static final List<String> COLUMNS = List.of(HEADER.split(",", -1));
 
     /** Takes one copy: its job's number, its worker's, and its slot time. */
@@ -58,7 +58,11 @@ public final class CopiesCsv implements RecordFile<CopyRecord> {
                 .millis(release.waitNanos())
                 .millis(release.heldNanos())
                 .millis(release.latenessNanos());
-        csv.number(release.started() ? 1 : 0).word(copy.fate()).endRow();
+        csv.number(release.started() ? 1 : 0).word(copy.fate());
+        csv.millis(copy.arrivalNanos())
+                .millis(release.delayNanos())
+                .millis(release.pausedNanos())
+                .endRow();
     }
 
     @Override

@@ -17,6 +17,8 @@ import org.HdrHistogram.HistogramLogWriter;
 
 /** The measured jobs of one run: {@code jobs.csv}, and their latencies in HdrHistogram's two formats. */
 public final class JobFiles implements RecordFile<JobRecord> {
+    public static final String LOG = "latency.hlog";
+
     private static final long INTERVAL_NANOS = Nanos.PER_SECOND;
 
     private final Path folder;
@@ -35,7 +37,7 @@ public final class JobFiles implements RecordFile<JobRecord> {
         this.cohorts = cohorts;
         this.saturated = saturated;
         csv = new CsvFile(folder.resolve("jobs.csv"), "job,due_ms,lateness_ms,latency_ms,outcome,class,rollout");
-        log = new PrintStream(ResultFolder.create(folder.resolve("latency.hlog")), false, UTF_8);
+        log = new PrintStream(ResultFolder.create(folder.resolve(LOG)), false, UTF_8);
         logWriter = new HistogramLogWriter(log);
         logWriter.outputLogFormatVersion();
         // Not outputStartTime, which would add the date in this machine's time zone.

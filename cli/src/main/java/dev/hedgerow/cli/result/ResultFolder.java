@@ -1,5 +1,7 @@
 package dev.hedgerow.cli.result;
 
+import static java.nio.charset.StandardCharsets.UTF_8;
+
 import dev.hedgerow.cli.scenario.BadInput;
 import java.io.BufferedOutputStream;
 import java.io.IOException;
@@ -15,7 +17,8 @@ import java.util.stream.Stream;
 
 /** The folder behind {@code --out}. */
 public final class ResultFolder {
-    static final String RESULT = "result.json";
+    public static final String RESULT = "result.json";
+    public static final String REPORT = "report.html";
     static final String POINTS = "points.csv";
 
     private final Path path;
@@ -28,7 +31,8 @@ public final class ResultFolder {
     public static ResultFolder claim(Path path) {
         try (Stream<Path> entries = Files.list(Files.createDirectories(path))) {
             Optional<String> earlier = entries.map(entry -> entry.getFileName().toString())
-                    .filter(name -> Set.of(RESULT, POINTS, CopiesCsv.NAME).contains(name) || name.matches("point-\\d+"))
+                    .filter(name ->
+                            Set.of(RESULT, POINTS, REPORT, CopiesCsv.NAME).contains(name) || name.matches("point-\\d+"))
                     .max(Comparator.naturalOrder());
             if (earlier.isPresent()) {
                 throw new BadInput("--out: " + path + " holds an earlier result (" + earlier.get()
@@ -63,15 +67,17 @@ public final class ResultFolder {
         return new IOException("cannot write " + file + ": " + BadInput.reason(cause), cause);
     }
 
+    public void replace(String name, String text) throws IOException {
+        replace(resolve(name), text);
+    }
+
     /** By renaming, so that a run that is cut off leaves the last whole version. */
-    void replace(String name, String text) throws IOException {
+    public static void replace(Path file, String text) throws IOException {
         try {
-            Files.move(
-                    Files.writeString(resolve("." + name + ".new"), text),
-                    resolve(name),
-                    StandardCopyOption.ATOMIC_MOVE);
+            Path draft = file.resolveSibling("." + file.getFileName() + ".new");
+            Files.move(Files.write(draft, text.getBytes(UTF_8)), file, StandardCopyOption.ATOMIC_MOVE);
         } catch (IOException e) {
-            throw cannotWrite(resolve(name), e);
+            throw cannotWrite(file, e);
         }
     }
 }

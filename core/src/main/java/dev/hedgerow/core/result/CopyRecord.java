@@ -7,7 +7,8 @@ import dev.hedgerow.core.schedule.Listener;
 import java.util.function.Consumer;
 
 /** One released copy, as {@code copies.csv} keeps it. Immutable, so it can leave the scheduler's thread. */
-public record CopyRecord(DrawKey job, int number, int worker, long launchNanos, Release release, Copy.Fate fate) {
+public record CopyRecord(
+        DrawKey job, int number, int worker, long arrivalNanos, long launchNanos, Release release, Copy.Fate fate) {
     /** A listener that passes on a record of each copy as it is released. */
     public static Listener listener(Consumer<CopyRecord> sink) {
         return new Listener() {
@@ -17,6 +18,7 @@ public record CopyRecord(DrawKey job, int number, int worker, long launchNanos, 
                         copy.job().request().key(),
                         copy.number(),
                         copy.worker().number(),
+                        copy.job().arrivalNanos(),
                         copy.launchNanos(),
                         release,
                         copy.fate()));

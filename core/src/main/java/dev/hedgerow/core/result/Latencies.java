@@ -43,16 +43,8 @@ public final class Latencies {
                 repeats.stream()
                         .mapToDouble(repeat -> repeat.percentileNanos(rank))
                         .toArray());
-        Estimate mean = repeats.size() == 1
-                ? repeats.get(0).means.estimate()
-                : Estimate.overRepeats(
-                        repeats.stream()
-                                        .mapToDouble(repeat -> repeat.means.total())
-                                        .sum()
-                                / pooled.histogram.getTotalCount(),
-                        repeats.stream()
-                                .mapToDouble(repeat -> repeat.means.total() / repeat.means.count())
-                                .toArray());
+        Estimate mean =
+                BatchMeans.pool(repeats.stream().map(repeat -> repeat.means).toList());
         return Optional.of(new Summary.Latency(
                 mean,
                 percentile.apply(50),

@@ -1,0 +1,65 @@
+package dev.hedgerow.cli;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.hedgerow.cli.report.Report;
+import dev.hedgerow.cli.result.ResultFolder;
+import dev.hedgerow.cli.scenario.BadInput;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.StringJoiner;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+@Command(name = "report", description = "Draws result folders as one HTML file, and adds up several load generators.")
+final class ReportCommand implements Callable<Integer> {
+    @Parameters(paramLabel = "DIR", arity = "1..*", description = "A folder that a command's --out wrote.")
+    private List<Path> folders = new ArrayList<>();
+
+    @Option(
+            names = "--out",
+            paramLabel = "FILE",
+            description = "Where the page goes (default: report.html in the folder, or here if there are several).")
+    private @Nullable Path out;
+
+    @Option(names = "--json", description = "Prints the load generators' sum as one JSON document.")
+    private boolean json;
+
+    @Override
+    public Integer call() throws IOException {
+        Path file =
+                out != null ? out : (folders.size() == 1 ? folders.get(0) : Path.of("")).resolve(ResultFolder.REPORT);
+        Report report = new Report(folders);
+        Optional<JsonNode> sum = report.generatorsTogether();
+        if (json && sum.isEmpty()) {
+            throw new BadInput("--json prints the sum of several loadgen folders; give two or more, or read "
+                    + ResultFolder.RESULT);
+        }
+        boolean replaces = Files.exists(file);
+        report.write(file);
+        sum.ifPresent(document -> System.out.println(json ? document.toPrettyString() : brief(document)));
+        System.err.println((replaces ? "replaced " : "saved ") + file);
+        return 0;
+    }
+
+    private static String brief(JsonNode document) {
+        JsonNode sum = document.at("/points/0/measured");
+        StringJoiner line = new StringJoiner(", ", "together: ", "");
+        line.add(sum.at("/jobs/completed") + " of " + sum.at("/jobs/offered") + " jobs completed");
+        if (sum.has("throughput_per_s")) {
+            line.add(String.format(
+                    Locale.ROOT, "%.1f jobs/s", sum.path("throughput_per_s").asDouble()));
+        }
+        sum.path("latency_ms")
+                .forEachEntry(
+                        (name, millis) -> line.add(String.format(Locale.ROOT, "%s %.2f ms", name, millis.asDouble())));
+        return line.toString();
+    }
+}

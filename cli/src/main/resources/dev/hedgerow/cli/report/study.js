@@ -1,0 +1,147 @@
+// The results as points along axes. Their shape is that of result.json, plus each point's `curve` and `timeline`.
+
+/** @typedef {Record<string, any>} Json */
+/** @typedef {Json & {set: Json, live: boolean}} Point */
+/**
+ * Settings that are swept together. Its first key names it.
+ * @typedef {object} Axis
+ * @property {string} title With its unit.
+ * @property {string[]} labels Of its values, in order.
+ * @property {boolean} numeric
+ * @property {(point: Point) => string} labelOf
+ * @property {(point: Point) => number} valueOf Its place among the labels, unless the axis is numeric.
+ */
+/** @typedef {{label: string, points: Point[]}} Group */
+/**
+ * The points that the page shows, as curves along one axis.
+ * @typedef {{axis: Axis, groups: Group[], points: Point[], subtitle: string, nameOf: (point: Point) => string}} View
+ */
+
+const MOST_CURVES = 10;
+const MILLIS_PER_UNIT = new Map(Object.entries({ns: 1e-6, us: 1e-3, 'µs': 1e-3, 'μs': 1e-3, ms: 1, s: 1e3, m: 6e4, h: 36e5}));
+const TITLES = new Map(Object.entries({
+  'load.rate': 'Arrival rate (jobs/s)', 'policy.copies': 'Copies a job', 'policy.need': 'Answers needed',
+  'policy.keep': 'Copies kept', 'workers.count': 'Workers', 'cancel.delay': 'Cancel delay Δ',
+}));
+/** Latency figures by their keys. */
+const STATISTICS = new Map(Object.entries({mean: 'Mean', p50: 'Median', p90: 'p90', p99: 'p99', p999: 'p99.9'}));
+
+/** @template T @param {T[]} items */
+const distinct = items => [...new Set(items)];
+
+/** At most so many, evenly spaced from first to last. @template T @param {T[]} items @param {number} most */
+function spread(items, most) {
+  return items.length <= most ? items : Array.from({length: most}, (_, at) => items[Math.round(at * (items.length - 1) / (most - 1))]);
+}
+
+/** The figures of the run itself, not of its twin. @param {Json} point @returns {Json} */
+const observed = point => point.measured ?? point.simulated ?? {};
+
+/** Its classes and rollout groups, each with its figures. @param {Json} figures @returns {Map<string, Json>} */
+function partsOf(figures = {}) {
+  return new Map([
+    ...Object.entries(figures.classes ?? {}).map(([name, part]) => /** @type {const} */ ([`class ${name}`, part])),
+    ...Object.entries(figures.rollout ?? {}).map(([name, part]) => /** @type {const} */ ([`${name} group`, part])),
+  ]);
+}
+
+/** On one line, much as a scenario has it. @param {any} value @returns {string} */
+function brief(value) {
+  if (Array.isArray(value)) {
+    return `[${value.map(brief).join(', ')}]`;
+  } else if (value === null || typeof value !== 'object') {
+    return String(value ?? 'none');
+  }
+  return Object.entries(value).map(([key, inner]) => key === 'type' ? brief(inner) : `${key}: ${brief(inner)}`).join(', ');
+}
+
+/** A number, a time or a share. @param {unknown} value */
+function quantity(value) {
+  const [, digits, unit] = /^(-?[\d.]+(?:e[-+]?\d+)?)\s*(\p{L}*|%)$/u.exec(brief(value)) ?? [];
+  const millis = MILLIS_PER_UNIT.get(unit);
+  if (!Number.isFinite(Number(digits)) || !(millis || unit === '' || unit === '%')) {
+    return undefined;
+  }
+  return {amount: Number(digits) * (millis ?? 1), unit: millis ? 'ms' : unit};
+}
+
+/** @param {string[]} keys @param {Point[]} points @returns {Axis} */
+function axisOver(keys, points) {
+  const short = (/** @type {string} */ key) => key.replace(/^(let|policy|load)\./, '');
+  const isBare = (/** @type {unknown} */ value) => quantity(value) || value === null || Array.isArray(value);
+  const labelOf = (/** @type {Point} */ point) => keys
+    .map(key => (isBare(point.set[key]) ? `${short(key)} = ` : '') + brief(point.set[key]))
+    .join(', ');
+  const labels = distinct(points.map(labelOf));
+  const quantities = points.map(point => quantity(point.set[keys[0]]));
+  const units = distinct(quantities.filter(each => each?.amount !== 0).map(each => each?.unit));
+  const numeric = units.length === 1 && units[0] !== undefined
+    && distinct(quantities.map(each => each?.amount)).length === labels.length && labels.length > 1;
+  return {
+    title: (TITLES.get(keys[0]) ?? keys[0].replace(/^let\./, '')) + (numeric && units[0] ? ` (${units[0]})` : ''),
+    labels, numeric, labelOf,
+    valueOf: point => numeric ? Number(quantity(point.set[keys[0]])?.amount) : labels.indexOf(labelOf(point)),
+  };
+}
+
+/** Results with one sweep share its axes, and any others are listed side by side. @param {Json[]} results */
+function studyOf(results) {
+  /** @type {Point[]} */
+  const points = results.flatMap(result => result.points.map((/** @type {Json} */ point) => ({
+    ...point, live: result.command !== 'simulate', set: {...point.set, result: results.length > 1 ? result.name : 'all jobs'},
+  })));
+  const sweeps = results.map(result => Object.keys(result.scenario?.sweep ?? {}));
+  if (distinct(sweeps.map(brief)).length > 1) {
+    points.forEach(point => {
+      const {result, ...set} = point.set;
+      point.set = {result: [result, brief(set)].filter(Boolean).join(': ')};
+    });
+    return {points, axes: [axisOver(['result'], points)]};
+  }
+  const keys = [...(results.length > 1 || !sweeps[0].length ? ['result'] : []), ...sweeps[0]];
+  return {points, axes: keys.map(key => axisOver(key.split(/\s*,\s*/), points))};
+}
+
+/**
+ * The first choice of what to show: curves along the longest axis, numeric if possible, and of the other axes as much
+ * as has colours. `fixed` holds the label that an axis is held at.
+ *
+ * @param {Axis[]} axes
+ */
+function firstChoice(axes) {
+  const worth = (/** @type {Axis} */ axis) => axis.labels.length * (axis.numeric && axis.labels.length > 2 ? 1000 : 1);
+  const along = axes.reduce((best, axis) => worth(axis) >= worth(best) ? axis : best);
+  return {along, fixed: fewEnough(axes.filter(axis => axis !== along))};
+}
+
+/** @param {Axis[]} others */
+function fewEnough(others) {
+  /** @type {Map<Axis, string>} */
+  const fixed = new Map();
+  let curves = 1;
+  for (const axis of [...others].reverse()) {
+    if (curves * axis.labels.length > MOST_CURVES) {
+      fixed.set(axis, axis.labels[0]);
+    } else {
+      curves *= axis.labels.length;
+    }
+  }
+  return fixed;
+}
+
+/** @param {{points: Point[], axes: Axis[]}} study @param {{along: Axis, fixed: Map<Axis, string>}} choice @returns {View} */
+function viewOf(study, {along, fixed}) {
+  const free = study.axes.filter(axis => axis !== along && !fixed.has(axis));
+  const points = study.points.filter(point => [...fixed].every(([axis, label]) => axis.labelOf(point) === label));
+  const groupOf = (/** @type {Point} */ point) => free.map(axis => axis.labelOf(point)).join(', ');
+  return {
+    axis: along,
+    points,
+    groups: distinct(points.map(groupOf)).map(label => ({
+      label,
+      points: points.filter(point => groupOf(point) === label).sort((a, b) => along.valueOf(a) - along.valueOf(b)),
+    })),
+    subtitle: [...fixed.values()].join(', '),
+    nameOf: point => [groupOf(point), along.labelOf(point)].filter(Boolean).join(', '),
+  };
+}

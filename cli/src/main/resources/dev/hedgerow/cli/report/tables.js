@@ -1,0 +1,117 @@
+// The figures as text, and what must be known before trusting them.
+
+const MOST_LISTED = 12;
+
+/** @typedef {Record<string, string | undefined>} TableRow */
+
+/**
+ * Leaves out the columns that no row fills. A row with a first cell begins a group.
+ *
+ * @param {string} title @param {string[]} columns @param {string[]} textColumns @param {TableRow[]} rows
+ */
+function tableCard(title, columns, textColumns, rows) {
+  const filled = columns.filter(column => rows.some(row => row[column]));
+  const cells = (/** @type {string} */ tag, /** @type {(column: string) => string | undefined} */ text) =>
+    filled.map(column => element(tag, {className: textColumns.includes(column) ? 'text' : ''}, text(column)));
+  return rows.length > 0 && element('section', {className: 'card'}, element('h2', {}, title),
+    element('div', {className: 'scroll tall'}, element('table', {},
+      element('tr', {}, cells('th', column => column)),
+      rows.map(row => element('tr', {className: row[columns[0]] ? 'first' : ''}, cells('td', column => row[column]))))));
+}
+
+/** @param {number | undefined} value @param {number} [ci95] */
+const estimate = (value, ci95) => value === undefined ? undefined : rounded(value) + (ci95 ? ` ± ${rounded(ci95)}` : '');
+
+const RUN_COLUMNS = ['jobs', 'unanswered', 'jobs/s', 'mean ms', 'p50 ms', 'p90 ms', 'p99 ms', 'p99.9 ms', 'max ms', 'cost ms', 'capacity/s'];
+
+/** @param {Json} figures @returns {TableRow} */
+function runCells(figures) {
+  const {jobs = {}, latency_ms: latency = {}} = figures;
+  const unanswered = jobs.offered - jobs.completed;
+  return {
+    jobs: estimate(jobs.offered),
+    unanswered: unanswered ? rounded(unanswered) : undefined,
+    'jobs/s': estimate(figures.throughput_per_s, figures.throughput_per_s_ci95),
+    'mean ms': estimate(latency.mean, latency.mean_ci95),
+    'p50 ms': estimate(latency.p50),
+    'p90 ms': estimate(latency.p90),
+    'p99 ms': estimate(latency.p99, latency.p99_ci95),
+    'p99.9 ms': estimate(latency.p999),
+    'max ms': estimate(latency.max),
+    'cost ms': estimate(figures.cost_ms?.mean),
+    'capacity/s': estimate(figures.capacity_per_s),
+    note: figures.stable === false ? 'unstable' : figures.valid === false ? 'invalid' : undefined,
+  };
+}
+
+/** @param {Json} known Any of exact, approx, lower, upper and infinite. */
+function knownText({exact, approx, lower, upper, infinite} = {}) {
+  if (infinite) {
+    return 'infinite';
+  }
+  const signs = exact === undefined ? {'≈': approx, '≥': lower, '≤': upper} : {'=': exact};
+  return Object.entries(signs).filter(([, value]) => value !== undefined).map(([sign, value]) => `${sign} ${rounded(value)}`).join(' ');
+}
+
+/** @param {Json} theory @returns {TableRow} */
+function theoryCells(theory) {
+  return {
+    'mean ms': knownText(theory.latency_ms),
+    'cost ms': knownText(theory.cost_ms),
+    'capacity/s': knownText(theory.capacity_per_s),
+    note: theory.stable === false ? 'unstable' : undefined,
+  };
+}
+
+/** @param {View} view */
+function resultsTable(view) {
+  const rows = view.points.flatMap(point => {
+    const sources = {theory: point.theory, ideal: point.ideal, [point.measured ? 'twin' : 'simulated']: point.simulated, measured: point.measured};
+    /** @type {TableRow[]} */
+    const own = ['', ...partsOf(observed(point)).keys()].flatMap(part => Object.entries(sources).flatMap(([source, whole]) => {
+      const figures = part ? partsOf(whole).get(part) : whole;
+      const cells = figures ? (source === 'theory' ? theoryCells : runCells)(figures) : {};
+      return Object.values(cells).some(Boolean) ? [{from: [part, source].filter(Boolean).join(', '), ...cells}] : [];
+    }));
+    return own.map((row, at) => at ? row : {...row, point: view.nameOf(point)});
+  });
+  return tableCard('Figures', ['point', 'from', ...RUN_COLUMNS, 'note'], ['point', 'from', 'note'], rows);
+}
+
+/** @param {Json} plan */
+function candidatesTable(plan) {
+  const [goal, risk] = [`goal: ${plan.goal} ms`, 'if slow everywhere'];
+  const rows = plan.candidates.map((/** @type {Json} */ each) => {
+    const cells = runCells(each.simulated ?? {});
+    const roles = ['baseline', 'recommended'].filter(role => plan[role]?.label === each.label);
+    return {...cells, policy: each.label, [goal]: estimate(each.goal_ms), [risk]: estimate(each.if_slow_everywhere?.goal_ms), note: [...roles, cells.note].filter(Boolean).join(', ')};
+  });
+  return tableCard('Candidates', ['policy', goal, risk, 'mean ms', 'p50 ms', 'p99 ms', 'p99.9 ms', 'cost ms', 'capacity/s', 'note'], ['policy', 'note'], rows);
+}
+
+/** A long list is folded after its first lines. @param {string} title @param {string} tone @param {string[]} lines */
+function listCard(title, tone, lines) {
+  const list = (/** @type {string[]} */ some) => element('ul', {}, some.map(line => element('li', {}, line)));
+  const shown = tone === 'warn' ? 3 : MOST_LISTED;
+  return lines.length > 0 && element('section', {className: `card ${tone}`}, element('h2', {}, title), list(lines.slice(0, shown)),
+    lines.length > shown && element('details', {}, element('summary', {}, `${lines.length - shown} more`), list(lines.slice(shown))));
+}
+
+/** For all the points, whichever are drawn. @param {Point[]} points @param {(point: Point) => string} nameOf */
+function verdictCards(points, nameOf) {
+  const lines = (/** @type {(point: Point) => string[]} */ of) =>
+    points.flatMap(point => of(point).map(line => points.length > 1 ? `${nameOf(point)}: ${line}` : line));
+  const checked = points.filter(point => point.check);
+  const failed = checked.filter(point => !point.check.passed);
+  return [
+    listCard(`The check failed at ${failed.length} of ${counted(checked.length, 'point')}`, 'bad', lines(point => point.check?.failures ?? [])),
+    checked.length > 0 && !failed.length && element('section', {className: 'card good'}, `The check passed at ${counted(checked.length, 'point')}.`),
+    listCard('Warnings', 'warn', lines(point => [...observed(point).warnings ?? [], ...point.warnings ?? []])),
+  ];
+}
+
+/** @param {number} count @param {string} noun */
+const counted = (count, noun) => `${count} ${noun}${count === 1 ? '' : 's'}`;
+
+/** @param {string} title @param {string} text */
+const sourceCard = (title, text) => element('details', {className: 'card'}, element('summary', {}, title), element('pre', {}, text));

@@ -1,0 +1,129 @@
+// A few dozen jobs across the workers. A worker's slots are thick bars, and its queue is the thin lines above them.
+
+/** @typedef {[worker: number, lane: number, job: string, state: string, from: number, to: number, cancelled: boolean]} Bar */
+/** @typedef {{top: number, slotsTop: number, bottom: number}} Band A worker's rows, in pixels. */
+
+const SLOT_HEIGHT = 22;
+const QUEUE_HEIGHT = 7;
+const BAND_GAP = 14;
+
+/** @param {Theme} look @returns {Map<string, {name: string, color: string, queued?: boolean}>} */
+function statesOf(look) {
+  return new Map(Object.entries({
+    WON: {name: 'running, wins', color: look.series[2]},
+    CANCELLED: {name: 'running, is cancelled', color: look.series[1]},
+    LOST: {name: 'running, ends too late', color: look.series[5]},
+    FAILED: {name: 'fails', color: look.bad},
+    INTERRUPTED: {name: 'running or preempted', color: look.series[8]},
+    DELAY: {name: 'Δ, the cancel delay', color: look.series[4]},
+    WAITING: {name: 'waiting', color: look.faint, queued: true},
+    PREEMPTED: {name: 'preempted', color: look.series[0], queued: true},
+  }));
+}
+
+/** It starts with the point that has the most to show. @param {View} view */
+function timelineFigure(view) {
+  const points = view.points.filter(point => point.timeline);
+  if (!points.length) {
+    return undefined;
+  }
+  const variety = points.map(point => distinct(point.timeline.bars.map((/** @type {Bar} */ bar) => `${bar[3]} ${bar[6]}`)).length);
+  const first = variety.indexOf(Math.max(...variety));
+  let point = points[first];
+  return figure(look => {
+    /** @type {{startMillis: number, lengthMillis: number, bars: Bar[], notes: string[]}} */
+    const {startMillis, lengthMillis, bars, notes} = point.timeline;
+    const states = statesOf(look);
+    const bands = bandsOf(bars, bar => Boolean(states.get(bar[3])?.queued));
+    const plotHeight = Math.max(...[...bands.values()].map(band => band.bottom));
+    const series = [...states]
+      .map(([key, state]) => barSeries(look, state, bars.filter(bar => bar[3] === key), bands, lengthMillis))
+      .filter(each => each.data.length);
+    const keys = bars.some(bar => bar[6]) ? [{type: 'scatter', name: 'cancelled in the queue', symbol: CROSS, color: look.series[1]}] : [];
+    const names = series.map(each => ({name: each.name, icon: each.queued ? 'path://M0,0H26V2.5H0Z' : 'rect'}));
+    const layout = frame(look, names, keys, 86);
+    const xAxis = axis(look, 'x', 'Time (ms)');
+    const height = Math.max(plotHeight, 22 * (names.length + keys.length)) + 120;
+    return {
+      title: 'Copies on the workers',
+      subtitle: [view.subtitle, view.nameOf(point), `from ${rounded(startMillis / 1000)} s into the run`].filter(Boolean).join(', '),
+      caption: ['The numbers are jobs. Point at a copy to pick out the others of its job.', ...notes,
+        ...(point.live ? ['Live, a bar may be off by the network delay.'] : [])].join(' '),
+      height,
+      option: {
+        ...layout,
+        grid: {...layout.grid, bottom: height - plotHeight - layout.grid.top},
+        xAxis: {...xAxis, min: 0, max: lengthMillis, axisLabel: {...xAxis.axisLabel, showMaxLabel: false}},
+        yAxis: {show: false, min: 0, max: 1},
+        series: [bandSeries(look, bands), ...series, ...keys],
+      },
+    };
+  }, repaint => [
+    points.length > 1 && selector('Point', points.map(view.nameOf), first, index => {
+      point = points[index];
+      repaint();
+    }),
+  ]);
+}
+
+/** @param {Bar[]} bars @param {(bar: Bar) => boolean} isQueued */
+function bandsOf(bars, isQueued) {
+  /** @type {Map<number, Band>} */
+  const bands = new Map();
+  let top = 0;
+  for (const worker of distinct(bars.map(bar => bar[0])).sort((a, b) => a - b)) {
+    const lanes = (/** @type {boolean} */ queued) =>
+      Math.max(0, ...bars.filter(bar => bar[0] === worker && isQueued(bar) === queued).map(bar => bar[1] + 1));
+    const slotsTop = top + BAND_GAP / 2 + lanes(true) * QUEUE_HEIGHT + 2;
+    const bottom = slotsTop + lanes(false) * SLOT_HEIGHT + BAND_GAP / 2;
+    bands.set(worker, {top, slotsTop, bottom});
+    top = bottom;
+  }
+  return bands;
+}
+
+/** The workers' names, and the lines between them. @param {Theme} look @param {Map<number, Band>} bands */
+function bandSeries(look, bands) {
+  const entries = [...bands];
+  return {
+    type: 'custom', silent: true, data: entries.map(() => [0, 0]),
+    renderItem: (/** @type {Option} */ {dataIndex, coordSys: {x, y, width}}) => {
+      const [worker, {top, bottom}] = entries[dataIndex];
+      const text = worker ? `worker ${worker}` : 'dispatcher';
+      return {type: 'group', children: [
+        {type: 'line', shape: {x1: x - 76, x2: x + width, y1: y + top, y2: y + top}, style: {stroke: look.line}},
+        {type: 'text', x: x - 10, y: y + (top + bottom) / 2, style: {text, fill: look.text, font: `13px ${look.font}`, align: 'right', verticalAlign: 'middle'}},
+      ]};
+    },
+  };
+}
+
+/**
+ * @param {Theme} look @param {{name: string, color: string, queued?: boolean}} state @param {Bar[]} bars
+ * @param {Map<number, Band>} bands @param {number} lengthMillis
+ */
+function barSeries(look, {name, color, queued}, bars, bands, lengthMillis) {
+  const renderItem = (/** @type {Option} */ {dataIndex, coordSys}) => {
+    const [worker, lane, job, , from, to, cancelled] = bars[dataIndex];
+    const [x, end] = [from, to].map(millis => coordSys.x + coordSys.width * Math.min(1, Math.max(0, millis / lengthMillis)));
+    const base = coordSys.y + Number(bands.get(worker)?.slotsTop);
+    const width = Math.max(1, end - x - 1);
+    const [y, height] = queued ? [base - (lane + 1) * QUEUE_HEIGHT, 2.5] : [base + lane * SLOT_HEIGHT, SLOT_HEIGHT - 2];
+    /** @type {Option[]} */
+    const children = [{type: 'rect', shape: {x, y, width, height, r: queued ? 0 : 2}, style: {fill: color}, emphasis: {style: {stroke: look.text, lineWidth: 2}}}];
+    // Long numbers would fit in few bars, and their last digits tell a few dozen jobs apart.
+    const text = job.slice(-2);
+    if (!queued && width > 13) {
+      children.push({type: 'text', x: x + width / 2, y: y + height / 2 + 1, z2: 20, silent: true,
+        style: {text, fill: look.card, font: `bold 11px ${look.font}`, align: 'center', verticalAlign: 'middle'}});
+    }
+    if (cancelled && to <= lengthMillis) {
+      children.push({type: 'path', shape: {pathData: CROSS.replace('path://', ''), x: end - 4, y: y - 2.75, width: 8, height: 8}, style: {fill: look.series[1]}});
+    }
+    return {type: 'group', children};
+  };
+  return {
+    type: 'custom', name, color, queued, renderItem, z: 3,
+    data: bars.map(([, , job, , from, to]) => ({name: job, value: [0, 0], tip: `job ${job}\n${name}: ${rounded(to - from)} ms`})),
+  };
+}
