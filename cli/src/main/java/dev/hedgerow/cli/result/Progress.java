@@ -30,7 +30,7 @@ public final class Progress implements AutoCloseable {
 
     /** {@code done} runs from 0 to 1. */
     public void show(String what, double done) {
-        String text = ResultTable.printable(what);
+        String text = Table.printable(what);
         int percent = (int) (100 * done);
         if (TERMINAL) {
             int filled = (int) (BAR_WIDTH * done);

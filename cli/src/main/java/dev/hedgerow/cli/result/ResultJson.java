@@ -39,7 +39,7 @@ public final class ResultJson {
         }
     }
 
-    static String text(ObjectNode document) {
+    public static String text(ObjectNode document) {
         try {
             return new ObjectMapper()
                             .writerWithDefaultPrettyPrinter()
@@ -83,7 +83,7 @@ public final class ResultJson {
         point.warnings().forEach(node.putArray("warnings")::add);
     }
 
-    private static void write(Summary summary, ObjectNode node) {
+    public static void write(Summary summary, ObjectNode node) {
         if (!summary.jobs().isEmpty()) {
             ObjectNode jobs = node.putObject("jobs").put("offered", summary.offered());
             OUTCOMES.forEach(status -> jobs.put(status.name().toLowerCase(Locale.ROOT), summary.count(status)));
@@ -116,7 +116,7 @@ public final class ResultJson {
         return figure(nanos / Nanos.PER_MILLI);
     }
 
-    private static BigDecimal figure(double value) {
+    public static BigDecimal figure(double value) {
         return new BigDecimal(value, DIGITS).stripTrailingZeros();
     }
 

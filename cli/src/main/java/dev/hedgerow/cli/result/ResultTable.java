@@ -16,12 +16,9 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.function.DoubleFunction;
 import java.util.function.Function;
-import java.util.stream.IntStream;
-import java.util.stream.Stream;
 
 /** The aligned table at the end of a command. A column that no row fills is left out. */
 final class ResultTable {
-    private static final String BLANK = "-";
 
     private record Figure(String title, Function<Summary, Optional<String>> cell) {}
 
@@ -60,46 +57,9 @@ final class ResultTable {
             whole.classes().forEach((name, part) -> rows.add(new Row(Map.of(), "class " + name, part, "")));
             whole.rollout().forEach((name, part) -> rows.add(new Row(Map.of(), name, part, "")));
         }
-        List<List<String>> columns = new ArrayList<>();
-        for (String path : points.get(0).set().keySet()) {
-            columns.add(column(
-                    path,
-                    rows,
-                    true,
-                    row -> Optional.ofNullable(row.set.get(path))
-                            .map(Node::brief)
-                            .orElse("")));
-        }
-        columns.add(column("", rows, true, Row::part));
-        FIGURES.forEach(figure -> columns.add(column(
-                figure.title, rows, false, row -> figure.cell.apply(row.summary).orElse(BLANK))));
-        columns.add(column("", rows, true, Row::note));
-        columns.removeIf(List::isEmpty);
-        return IntStream.rangeClosed(0, rows.size())
-                .mapToObj(line -> columns.stream()
-                        .map(column -> column.get(line))
-                        .collect(joining("  "))
-                        .stripTrailing())
-                .filter(line -> !line.isEmpty())
-                .collect(joining("\n", "", "\n"));
-    }
-
-    /** Names and reasons come from files and peers, and must not drive the terminal. */
-    static String printable(String text) {
-        return text.replaceAll("\\p{Cc}", " ");
-    }
-
-    private static List<String> column(String title, List<Row> rows, boolean left, Function<Row, String> cell) {
-        List<String> cells = Stream.concat(Stream.of(title), rows.stream().map(cell))
-                .map(ResultTable::printable)
-                .toList();
-        if (cells.stream().skip(1).allMatch(text -> text.isEmpty() || text.equals(BLANK))) {
-            return List.of();
-        }
-        int width = cells.stream().mapToInt(String::length).max().orElse(0);
-        return cells.stream()
-                .map(text -> left ? text + " ".repeat(width - text.length()) : " ".repeat(width - text.length()) + text)
-                .toList();
+        Table<Row> table = new Table<>(rows).swept(Row::set).left("", Row::part);
+        FIGURES.forEach(figure -> table.right(figure.title, row -> figure.cell.apply(row.summary)));
+        return table.left("", Row::note).text();
     }
 
     private static String note(PointResult point) {

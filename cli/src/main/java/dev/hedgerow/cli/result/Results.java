@@ -46,8 +46,7 @@ public final class Results {
         System.out.flush();
         for (PointResult point : all) {
             String label = point.set().isEmpty() ? "" : Progress.label(point.set()) + ": ";
-            point.warnings()
-                    .forEach(warning -> System.err.println("warning: " + ResultTable.printable(label + warning)));
+            point.warnings().forEach(warning -> System.err.println("warning: " + Table.printable(label + warning)));
         }
         if (folder != null) {
             System.err.println("saved in " + folder.resolve(""));
