@@ -22,6 +22,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.OptionalInt;
+import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 
 /** A scheduler in simulated time, with a test in the place of its workers. Times are in milliseconds. */
@@ -76,8 +77,12 @@ public final class Rig implements Effects, Listener {
     }
 
     public Job submit(long timeoutNanos, boolean repeatable) {
-        Job job = scheduler.submit(
-                new JobRequest(new DrawKey(1, 0, ++jobs), 1, timeoutNanos, repeatable, Payload.EMPTY), this, now);
+        return submit(request -> new JobRequest(request.key(), 1, timeoutNanos, repeatable, Payload.EMPTY));
+    }
+
+    public Job submit(UnaryOperator<JobRequest> change) {
+        JobRequest plain = new JobRequest(new DrawKey(1, 0, ++jobs), 1, Nanos.NEVER, true, Payload.EMPTY);
+        Job job = scheduler.submit(change.apply(plain), this, now);
         scheduler.decide(now);
         return job;
     }

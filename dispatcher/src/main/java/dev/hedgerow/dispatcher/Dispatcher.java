@@ -59,6 +59,7 @@ public final class Dispatcher implements AutoCloseable {
         Wiring wiring = new Wiring();
         scheduler = new Scheduler(settings.withQueueLimit(queueLimit), wiring, listener.andThen(wiring));
         need = settings.policy().need();
+        IntStream.rangeClosed(1, workers.size()).forEach(scheduler::workerExpected);
         links = IntStream.range(0, workers.size())
                 .mapToObj(index -> workers.get(index).link(index + 1, loop, pump, scheduler))
                 .toList();
@@ -160,6 +161,16 @@ public final class Dispatcher implements AutoCloseable {
 
     public void abort(Job job) {
         scheduler.abort(job, pump.wake());
+    }
+
+    /** Rejects an open job after all, unless a copy of it is out or may have run. */
+    public void reject(Job job, String reason) {
+        scheduler.reject(job, reason, pump.wake());
+    }
+
+    /** Gives an open job its whole timeout again. */
+    public void restartTimeout(Job job) {
+        scheduler.restartTimeout(job, pump.wake());
     }
 
     private long step(long nowNanos) {

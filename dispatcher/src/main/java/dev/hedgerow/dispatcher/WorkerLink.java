@@ -158,6 +158,7 @@ final class WorkerLink implements Link {
                 LOG.log(Level.INFO, () -> name() + " is up");
                 trouble = null;
             }
+            scheduler.workerInterruptible(number, !theirs.has(Frame.Trait.UNINTERRUPTIBLE));
             slots = theirs.slots();
             occupancy = theirs.occupancy();
             send(target.setup());
@@ -201,8 +202,8 @@ final class WorkerLink implements Link {
                 unwritten.forEach(scheduler::neverWritten);
                 unwritten.clear();
                 copies.clear();
-                scheduler.workerLeft(number, pump.wake());
             }
+            scheduler.workerLeft(number, pump.wake());
             if (trouble == null) {
                 LOG.log(Level.WARNING, () -> name() + " is down, and will be tried again: " + reason);
             }

@@ -8,7 +8,8 @@ public enum Purpose {
     PLACEMENT(4),
     CLASS(5),
     ROLLOUT(6),
-    GROUP(7);
+    GROUP(7),
+    BACKOFF(8);
 
     final int code;
 

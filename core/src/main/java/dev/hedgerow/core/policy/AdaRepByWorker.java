@@ -24,6 +24,11 @@ public record AdaRepByWorker(Map<List<Integer>, Map<Integer, Long>> afterNanos) 
     }
 
     @Override
+    public boolean needsFixedWorkers() {
+        return true;
+    }
+
+    @Override
     public Policy create(Board board) {
         return new Rule(board, afterNanos);
     }

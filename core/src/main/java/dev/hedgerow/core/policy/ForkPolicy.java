@@ -1,9 +1,8 @@
 package dev.hedgerow.core.policy;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Reach;
+import dev.hedgerow.core.Terms;
 import dev.hedgerow.core.collect.Chain;
 import dev.hedgerow.core.schedule.Board;
 import dev.hedgerow.core.schedule.Copy;
@@ -18,11 +17,10 @@ final class ForkPolicy implements Policy {
     private final Fork fork;
     private final Board board;
     private final Placer placer;
-    private final @Nullable RecentLatency recent;
-    /** With one copy kept, the same draw for all makes it not matter which wins the race to start. */
-    private final boolean oneDraw;
-    /** Jobs for which there are too few workers. */
-    private final Chain<Job> stalled = new Chain<>();
+    /** By route. Empty where no delay is a percentile. */
+    private final @Nullable RecentLatency[] recent;
+
+    private final Chain<Job> stalled;
 
     private int readyWorkers;
 
@@ -30,8 +28,9 @@ final class ForkPolicy implements Policy {
         this.fork = fork;
         this.board = board;
         placer = fork.placement().create(board.fleet(), fork.copies());
-        recent = RecentLatency.forDelays(fork.delays());
-        oneDraw = fork.keep() == 1 && board.cancellation().reach() == Reach.RUNNING;
+        recent = new RecentLatency
+                [fork.delays().stream().anyMatch(Delay.Percentile.class::isInstance) ? Terms.MAX_ROUTE + 1 : 0];
+        stalled = board.stalled();
     }
 
     @Override
@@ -61,7 +60,7 @@ final class ForkPolicy implements Policy {
     @Override
     public void copyStarted(Copy copy) {
         Job job = copy.job();
-        if (fork.keep() == fork.copies() || startedCopies(job) < fork.keep()) {
+        if (fork.keep() == fork.copies() || startedCopies(job) < keepOf(job)) {
             return;
         }
         board.setAlarm(job, Nanos.NEVER, 0);
@@ -74,8 +73,8 @@ final class ForkPolicy implements Policy {
 
     @Override
     public void copyEnded(Copy copy) {
-        if (recent != null) {
-            recent.observe(copy, board.nowNanos());
+        if (recent.length > 0) {
+            recentOf(copy.job()).observe(copy, board.nowNanos());
         }
     }
 
@@ -101,8 +100,8 @@ final class ForkPolicy implements Policy {
     /** Launches the job's copies that are due, from the given one on, and sets the alarm for the next. */
     private void launchFrom(int first, Job job) {
         int copies = copiesOf(job);
-        for (int index = first; index < copies; index++) {
-            long dueNanos = Nanos.plus(job.arrivalNanos(), job.isReplicable() ? delayNanos(index) : 0);
+        for (int index = first; index < copies && !job.isSettled(); index++) {
+            long dueNanos = Nanos.plus(job.arrivalNanos(), job.isReplicable() ? delayNanos(job, index) : 0);
             if (dueNanos > board.nowNanos()) {
                 board.setAlarm(job, dueNanos, index);
                 return;
@@ -114,8 +113,17 @@ final class ForkPolicy implements Policy {
     /** A copy without budget or worker is skipped, unless the job cannot do without it. */
     private void launch(Job job) {
         Worker worker = board.mayLaunch(job) ? place(job) : null;
+        if (worker != null && job.launchedCopies() == 0 && board.isBackedUp(worker)) {
+            worker = withoutQueue(job);
+            if (worker == null) {
+                board.refuse(job);
+                return;
+            }
+        }
         if (worker != null) {
-            boolean primary = job.missingCopies() == fork.need();
+            boolean primary = job.missingCopies() == job.need();
+            // With one copy kept, the same draw for all makes it not matter which wins the race to start.
+            boolean oneDraw = keepOf(job) == 1 && board.cancellation().reach() == Reach.RUNNING;
             board.launch(
                     job,
                     worker,
@@ -140,24 +148,58 @@ final class ForkPolicy implements Policy {
         return null;
     }
 
-    private int copiesOf(Job job) {
-        if (!job.isReplicable()) {
-            return fork.need();
+    /** The least loaded worker, if it has no queue. Shifting an overload to other queues would only flood them. */
+    private @Nullable Worker withoutQueue(Job job) {
+        Worker best = null;
+        for (Worker worker : board.fleet().ready()) {
+            if (worker.copiesPerSlot() <= 1
+                    && job.accepts(worker)
+                    && !board.isBackedUp(worker)
+                    && (best == null || worker.copiesPerSlot() < best.copiesPerSlot())) {
+                best = worker;
+            }
         }
-        JobClass jobClass = job.jobClass();
-        return jobClass == null ? fork.copies() : jobClass.workers().size();
+        return best;
     }
 
-    private long delayNanos(int index) {
-        if (index == 0 || fork.delays().isEmpty()) {
+    private int copiesOf(Job job) {
+        if (!job.isReplicable()) {
+            return job.need();
+        }
+        return job.jobClass() == null
+                ? fork.copies() + addedCopies(job)
+                : job.workers().size();
+    }
+
+    private int keepOf(Job job) {
+        return Math.max(job.need(), fork.keep() + addedCopies(job));
+    }
+
+    /** The copies that a job's own need adds at the front, so that it uses up none of those that are delayed. */
+    private int addedCopies(Job job) {
+        return Math.max(0, job.need() - (fork.delays().isEmpty() ? fork.copies() : fork.need()));
+    }
+
+    private long delayNanos(Job job, int index) {
+        int delayed = index - 1 - addedCopies(job);
+        if (delayed < 0 || fork.delays().isEmpty()) {
             return 0;
         }
-        if (fork.delays().get(index - 1) instanceof Delay.Fixed fixed) {
+        if (fork.delays().get(delayed) instanceof Delay.Fixed fixed) {
             return fixed.nanos();
         }
-        long learnedNanos = requireNonNull(recent).delayNanos(index - 1);
+        long learnedNanos = recentOf(job).delayNanos(delayed);
         // Until a percentile is known there is no hedge, but a copy that the job needs cannot wait for that.
-        return learnedNanos == Nanos.NEVER && index < fork.need() ? 0 : learnedNanos;
+        return learnedNanos == Nanos.NEVER && index < job.need() ? 0 : learnedNanos;
+    }
+
+    private RecentLatency recentOf(Job job) {
+        RecentLatency latency = recent[job.route()];
+        if (latency == null) {
+            latency = new RecentLatency(fork.delays());
+            recent[job.route()] = latency;
+        }
+        return latency;
     }
 
     private static int startedCopies(Job job) {

@@ -33,6 +33,16 @@ public final class MaxRate implements PolicySpec {
     }
 
     @Override
+    public boolean servesQuorums() {
+        return false;
+    }
+
+    @Override
+    public boolean needsFixedWorkers() {
+        return true;
+    }
+
+    @Override
     public Policy create(Board board) {
         return new Rule(board);
     }

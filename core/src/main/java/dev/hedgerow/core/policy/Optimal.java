@@ -46,6 +46,16 @@ public final class Optimal implements PolicySpec {
     }
 
     @Override
+    public boolean servesQuorums() {
+        return false;
+    }
+
+    @Override
+    public boolean needsFixedWorkers() {
+        return true;
+    }
+
+    @Override
     public Policy create(Board board) {
         return new Rule(board);
     }

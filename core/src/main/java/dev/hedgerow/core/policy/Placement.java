@@ -38,7 +38,9 @@ public enum Placement {
                 return fleet.worker(number);
             }
         }
-        return job.missingCopies() > 0 ? Placer.anyOf(fleet.ready(), job, null, Placer.draws(job)) : null;
+        return job.missingCopies() > 0 || !job.workers().isEmpty()
+                ? Placer.anyOf(fleet.ready(), job, null, Placer.draws(job))
+                : null;
     }
 
     private static @Nullable Worker shorterOfTwo(Fleet fleet, Job job) {

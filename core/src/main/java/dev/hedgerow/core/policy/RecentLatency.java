@@ -4,7 +4,6 @@ import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.schedule.Copy;
 import java.util.Arrays;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Learns percentile delays from recent copies' latency, launch to answer.
@@ -26,18 +25,14 @@ final class RecentLatency {
     private long observed;
     private long nextEstimate;
 
-    private RecentLatency(List<Delay> delays, double highestShare) {
+    RecentLatency(List<Delay> delays) {
+        double highestShare =
+                delays.stream().mapToDouble(RecentLatency::share).max().orElse(0);
         this.delays = delays;
         learnedNanos = new long[delays.size()];
         Arrays.fill(learnedNanos, Nanos.NEVER);
         window = new long[(int) Math.max(LEAST_WINDOW, 10 / (1 - highestShare))];
         nextEstimate = (long) Math.max(20, 2 / (1 - highestShare));
-    }
-
-    /** Null where no delay is a percentile. */
-    static @Nullable RecentLatency forDelays(List<Delay> delays) {
-        double highest = delays.stream().mapToDouble(RecentLatency::share).max().orElse(0);
-        return highest > 0 ? new RecentLatency(delays, highest) : null;
     }
 
     /** {@link Nanos#NEVER} until there are enough copies to tell. */

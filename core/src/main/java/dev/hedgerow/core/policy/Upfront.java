@@ -32,6 +32,11 @@ public record Upfront(List<List<Integer>> groups) implements PolicySpec {
     }
 
     @Override
+    public boolean needsFixedWorkers() {
+        return true;
+    }
+
+    @Override
     public Policy create(Board board) {
         return new Rule(board, groups);
     }
@@ -82,11 +87,9 @@ public record Upfront(List<List<Integer>> groups) implements PolicySpec {
             Job job = board.waiting().first();
             while (job != null && !freeWorkers.isEmpty()) {
                 Job next = job.next();
-                // Waiting for a whole group, only to leave part of it idle, would waste both.
-                boolean replicate = job.isReplicable() && board.hasBudgetFor(largestGroup - 1);
-                boolean launched = replicate ? launchOnGroup(job) : launchAlone(job);
-                // Only a job that some workers have already failed lets later ones pass.
-                if (!launched && job.launchedCopies() == 0) {
+                launch(job);
+                // Only a job that cannot use every worker lets later ones pass.
+                if (job.launchedCopies() == 0 && job.workers().isEmpty()) {
                     return;
                 }
                 job = next;
@@ -115,14 +118,25 @@ public record Upfront(List<List<Integer>> groups) implements PolicySpec {
             }
         }
 
+        /** A job that needs more answers than one group gives takes further groups. */
+        private void launch(Job job) {
+            boolean launched = true;
+            while (launched && job.missingCopies() > 0) {
+                // Waiting for a whole group, only to leave part of it idle, would waste both.
+                boolean replicate = job.isReplicable() && board.hasBudgetFor(largestGroup - 1);
+                launched = replicate ? launchOnGroup(job) : launchAlone(job);
+            }
+        }
+
         private boolean launchOnGroup(Job job) {
+            int before = job.launchedCopies();
             for (Group group = freeGroups.first(); group != null; group = group.next()) {
                 for (Worker worker : group.workers) {
                     if (job.accepts(worker) && board.mayLaunch(job)) {
                         board.launch(job, worker);
                     }
                 }
-                if (job.liveCopies() > 0) {
+                if (job.launchedCopies() > before) {
                     return true;
                 }
             }

@@ -1,5 +1,8 @@
 package dev.hedgerow.core.schedule;
 
+import dev.hedgerow.core.Nanos;
+import dev.hedgerow.core.Release;
+import dev.hedgerow.core.Status;
 import dev.hedgerow.core.collect.Chain;
 import dev.hedgerow.core.collect.Deadlines;
 
@@ -8,12 +11,15 @@ public final class Board {
     private final SchedulerSettings settings;
     private final Effects effects;
     private final Listener listener;
-    private final Budget budget;
+    final Budget budget;
     private final Fleet fleet = new Fleet();
     private final Chain<Job> waiting = new Chain<>();
+    private final Chain<Job> stalled = new Chain<>();
+    final Deadlines<Job> timeouts = new Deadlines<>();
     final Deadlines<Job> alarms = new Deadlines<>();
     final Policy policy;
     long nowNanos;
+    int openJobs;
     private long nextCopyId;
 
     Board(SchedulerSettings settings, Effects effects, Listener listener) {
@@ -44,6 +50,24 @@ public final class Board {
         return waiting;
     }
 
+    /** Where a policy may set aside jobs that lack copies because there are too few workers. */
+    public Chain<Job> stalled() {
+        return stalled;
+    }
+
+    /** Whether the oldest job in the worker's queue has waited there for half its timeout. */
+    public boolean isBackedUp(Worker worker) {
+        return Admission.isBackedUp(worker, nowNanos);
+    }
+
+    /** Rejects a job without copies, whose place would be in a queue that is {@linkplain #isBackedUp backed up}. */
+    public void refuse(Job job) {
+        if (job.launched > 0) {
+            throw new IllegalStateException("the policy refused a job that may have run");
+        }
+        settle(job, Status.REJECTED, Admission.OVERLOADED);
+    }
+
     /** Whether the budget has room for a copy that its job does not need. */
     public boolean hasBudget() {
         return hasBudgetFor(1);
@@ -51,6 +75,11 @@ public final class Board {
 
     public boolean hasBudgetFor(int copies) {
         return budget.allows(copies);
+    }
+
+    /** How full the budget is, from 0 to 1. */
+    public double budgetLeft() {
+        return budget.left();
     }
 
     /** Whether the job lacks a copy, or may have an extra one. */
@@ -74,10 +103,10 @@ public final class Board {
         }
         Copy copy = new Copy(nextCopyId++, job, worker, drawNumber, level, nowNanos);
         job.add(copy);
-        if (waiting.contains(job) && job.missingCopies() <= 0) {
+        if (job.missingCopies() <= 0 && isQueued(job)) {
             job.unlink();
         }
-        worker.copies.add(copy);
+        worker.add(copy);
         policy.workerChanged(worker);
         listener.copyLaunched(copy);
         effects.launch(copy);
@@ -100,6 +129,54 @@ public final class Board {
         }
         job.alarmTag = tag;
         alarms.set(job.alarm, atNanos);
+    }
+
+    /** The one place where a job gets its outcome. */
+    void settle(Job job, Status status, String reason) {
+        if (job.isSettled()) {
+            return;
+        }
+        job.status = status;
+        job.reason = reason;
+        job.settledNanos = nowNanos;
+        job.unlink();
+        timeouts.withdraw(job.timeout);
+        alarms.withdraw(job.alarm);
+        openJobs--;
+        effects.reply(job);
+        listener.jobSettled(job);
+        for (Copy copy = job.firstCopy(); copy != null; copy = copy.sibling) {
+            if (copy.isLive()) {
+                cancel(copy);
+            }
+        }
+        if (job.unreleased == 0) {
+            listener.jobRetired(job);
+        }
+    }
+
+    void release(Copy copy, Release release) {
+        Job job = copy.job();
+        copy.released = true;
+        copy.worker().remove(copy);
+        job.unreleased--;
+        job.costNanos = Nanos.plus(job.costNanos, release.heldNanos());
+        policy.workerChanged(copy.worker());
+        policy.copyReleased(copy);
+        listener.copyReleased(copy, release);
+        if (job.unreleased == 0 && job.isSettled()) {
+            listener.jobRetired(job);
+        }
+    }
+
+    boolean isQueued(Job job) {
+        return waiting.contains(job) || stalled.contains(job);
+    }
+
+    /** The worker may have become ready, or ceased to be. */
+    void changed(Worker worker) {
+        fleet.update(worker);
+        policy.workerChanged(worker);
     }
 
     void end(Copy copy, Copy.Fate fate) {

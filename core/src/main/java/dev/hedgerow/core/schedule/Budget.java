@@ -6,15 +6,21 @@ final class Budget {
     // Whole numbers, so that ten jobs at 10% earn exactly one copy.
     private static final long COPY = 1_000_000;
 
-    private final boolean unlimited;
-    private final long perJob;
-    private final long most;
+    private boolean unlimited;
+    private long perJob;
+    private long most;
     private long balance;
 
     Budget(double share) {
+        setShare(share);
+    }
+
+    /** What was saved under a larger share is kept only as far as the new one could have saved it. */
+    void setShare(double share) {
         unlimited = Double.isInfinite(share);
         perJob = unlimited ? 0 : Math.round(share * COPY);
-        most = Math.max(COPY, perJob * RECENT_JOBS);
+        most = perJob == 0 ? 0 : Math.max(COPY, perJob * RECENT_JOBS);
+        balance = Math.min(most, balance);
     }
 
     void earn() {
@@ -23,6 +29,10 @@ final class Budget {
 
     boolean allows(int copies) {
         return unlimited || balance >= copies * COPY;
+    }
+
+    double left() {
+        return unlimited ? 1 : (double) balance / (most + COPY);
     }
 
     void spend() {

@@ -36,6 +36,7 @@ public final class Copy extends Chain.Link<Copy> {
 
     Payload answer = Payload.EMPTY;
     boolean started;
+    long startNanos;
     boolean released;
     boolean neverWritten;
     /** The worker has answered or failed this job, so asking it again is pointless. */
@@ -90,6 +91,11 @@ public final class Copy extends Chain.Link<Copy> {
         return started;
     }
 
+    /** When word of its start came. Only once it has started. */
+    public long startNanos() {
+        return startNanos;
+    }
+
     /** Whether it still races: it has not answered, failed or been cancelled. */
     public boolean isLive() {
         return fate == null;
@@ -121,5 +127,9 @@ public final class Copy extends Chain.Link<Copy> {
 
     public <T> T attachment(Class<T> type) {
         return type.cast(requireNonNull(attachment));
+    }
+
+    boolean keepsJobWaiting() {
+        return isLive() && !started && job.timeout != null && job.startedCopies < job.need();
     }
 }

@@ -34,25 +34,21 @@ public final class Fleet {
         return readyView;
     }
 
-    /** Whether at least {@code count} of the workers that the job's class allows pass the test. */
+    /** Whether at least {@code count} of the workers that may serve the job pass the test. */
     public boolean hasAtLeast(int count, Job job, BiPredicate<Job, Worker> test) {
-        JobClass jobClass = job.jobClass();
-        int candidates = jobClass == null ? ready.size() : jobClass.workers().size();
+        List<Integer> numbers = job.workers();
+        int candidates = numbers.isEmpty() ? all.size() : numbers.size();
         int found = 0;
         for (int index = 0; index < candidates && found < count; index++) {
-            if (test.test(
-                    job,
-                    jobClass == null
-                            ? ready.get(index)
-                            : worker(jobClass.workers().get(index)))) {
+            int number = numbers.isEmpty() ? index + 1 : numbers.get(index);
+            if (number <= all.size() && test.test(job, all.get(number - 1))) {
                 found++;
             }
         }
         return found >= count;
     }
 
-    void move(Worker worker, Worker.State state) {
-        worker.state = state;
+    void update(Worker worker) {
         int index = Collections.binarySearch(ready, worker, BY_NUMBER);
         if (worker.isReady() && index < 0) {
             ready.add(-index - 1, worker);

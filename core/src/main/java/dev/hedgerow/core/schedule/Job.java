@@ -3,11 +3,14 @@ package dev.hedgerow.core.schedule;
 import static java.util.Objects.requireNonNull;
 
 import dev.hedgerow.core.JobRequest;
+import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Outcome;
 import dev.hedgerow.core.Status;
+import dev.hedgerow.core.Terms;
 import dev.hedgerow.core.collect.Chain;
 import dev.hedgerow.core.collect.Deadlines;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.Comparator;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -20,6 +23,8 @@ public final class Job extends Chain.Link<Job> {
     private final JobRequest request;
     private final Object origin;
     private final @Nullable JobClass jobClass;
+    private final List<Integer> workers;
+    private final boolean control;
     private final boolean replicable;
     private final int need;
     private final long arrivalNanos;
@@ -30,6 +35,7 @@ public final class Job extends Chain.Link<Job> {
     int launched;
     int live;
     int unreleased;
+    int startedCopies;
     int relaunches;
     long costNanos;
 
@@ -38,18 +44,21 @@ public final class Job extends Chain.Link<Job> {
 
     String reason = "";
     long settledNanos;
+    long deadlineNanos = Nanos.NEVER;
     Deadlines.@Nullable Entry<Job> timeout;
     Deadlines.@Nullable Entry<Job> alarm;
     int alarmTag;
-    private @Nullable Object note;
 
-    Job(long order, JobRequest request, Object origin, Cohorts cohorts, int need, long arrivalNanos) {
+    Job(long order, JobRequest request, Object origin, Cohorts cohorts, int policyNeed, long arrivalNanos) {
         this.order = order;
         this.request = request;
         this.origin = origin;
-        this.jobClass = cohorts.classOf(request.key());
-        this.replicable = request.repeatable() && !cohorts.isControl(request.key());
-        this.need = need;
+        Terms terms = request.terms();
+        this.jobClass = terms.workers().isEmpty() ? cohorts.classOf(request.key()) : null;
+        this.workers = jobClass == null ? terms.workers() : jobClass.workers();
+        this.control = cohorts.isControl(request.key());
+        this.replicable = request.repeatable() && !control;
+        this.need = terms.need() == Terms.POLICY_NEED ? policyNeed : terms.need();
         this.missingAnswers = need;
         this.arrivalNanos = arrivalNanos;
     }
@@ -63,15 +72,6 @@ public final class Job extends Chain.Link<Job> {
         return type.cast(origin);
     }
 
-    /** Keeps one object for the policy. */
-    public void setNote(Object value) {
-        note = value;
-    }
-
-    public <T> @Nullable T note(Class<T> type) {
-        return type.cast(note);
-    }
-
     /** How many answers complete it: its own number, or else its policy's. */
     public int need() {
         return need;
@@ -81,6 +81,17 @@ public final class Job extends Chain.Link<Job> {
         return request.terms().route();
     }
 
+    /** The numbers of the workers that may serve it, its own or its class's. Empty for all. */
+    public List<Integer> workers() {
+        return workers;
+    }
+
+    /** Whether the rollout left it out when it arrived. */
+    public boolean isControl() {
+        return control;
+    }
+
+    /** Null also for a job that names its own workers. */
     public @Nullable JobClass jobClass() {
         return jobClass;
     }
@@ -119,7 +130,7 @@ public final class Job extends Chain.Link<Job> {
                 return false;
             }
         }
-        return worker.isReady();
+        return worker.isReady() && mayUse(worker);
     }
 
     public boolean isSettled() {
@@ -151,13 +162,38 @@ public final class Job extends Chain.Link<Job> {
         return costNanos;
     }
 
-    boolean hasSpent(Worker worker) {
+    /** Whether it set its own need or workers. */
+    boolean hasOwnQuorum() {
+        return request.terms().need() != Terms.POLICY_NEED
+                || !request.terms().workers().isEmpty();
+    }
+
+    /** Whether an answer may still come from there: the worker is not gone, and has not answered or failed the job. */
+    boolean mayYetUse(Worker worker) {
         for (Copy copy = firstCopy; copy != null; copy = copy.sibling) {
             if (copy.worker() == worker && copy.spentWorker) {
+                return false;
+            }
+        }
+        return worker.state != Worker.State.GONE && mayUse(worker);
+    }
+
+    boolean racesOn(Worker worker) {
+        for (Copy copy = firstCopy; copy != null; copy = copy.sibling) {
+            if (copy.worker() == worker && copy.isLive()) {
                 return true;
             }
         }
         return false;
+    }
+
+    boolean mayUseAllWorkersOf(Job other) {
+        return workers.isEmpty()
+                || (!other.workers.isEmpty() && other.workers.stream().allMatch(this::lists));
+    }
+
+    boolean isHalfTimeout(long nanos) {
+        return nanos > request.timeoutNanos() / 2;
     }
 
     void add(Copy copy) {
@@ -170,5 +206,14 @@ public final class Job extends Chain.Link<Job> {
         launched++;
         live++;
         unreleased++;
+    }
+
+    private boolean mayUse(Worker worker) {
+        return workers.isEmpty() || lists(worker.number());
+    }
+
+    /** A job's own list is sorted and may be long; a class's is in order of preference. */
+    private boolean lists(int number) {
+        return jobClass == null ? Collections.binarySearch(workers, number) >= 0 : workers.contains(number);
     }
 }

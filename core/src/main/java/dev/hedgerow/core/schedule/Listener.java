@@ -15,6 +15,11 @@ public interface Listener {
     /** The job is settled and its last copy released, so its cost is final. */
     default void jobRetired(Job job) {}
 
+    /** For its errors, and for so long unless a job cannot do without it. */
+    default void workerTakenOut(Worker worker, long awayNanos) {}
+
+    default void workerBroughtBack(Worker worker) {}
+
     default Listener andThen(Listener second) {
         Listener first = this;
         return new Listener() {
@@ -40,6 +45,18 @@ public interface Listener {
             public void jobRetired(Job job) {
                 first.jobRetired(job);
                 second.jobRetired(job);
+            }
+
+            @Override
+            public void workerTakenOut(Worker worker, long awayNanos) {
+                first.workerTakenOut(worker, awayNanos);
+                second.workerTakenOut(worker, awayNanos);
+            }
+
+            @Override
+            public void workerBroughtBack(Worker worker) {
+                first.workerBroughtBack(worker);
+                second.workerBroughtBack(worker);
             }
         };
     }

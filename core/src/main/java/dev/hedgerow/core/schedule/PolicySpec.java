@@ -8,4 +8,14 @@ public interface PolicySpec {
     default int need() {
         return 1;
     }
+
+    /** Whether a job may ask for several answers. */
+    default boolean servesQuorums() {
+        return true;
+    }
+
+    /** Whether it names workers by number, or counts on how many there are, so that their list must not change. */
+    default boolean needsFixedWorkers() {
+        return false;
+    }
 }

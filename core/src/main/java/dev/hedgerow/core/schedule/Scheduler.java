@@ -5,8 +5,11 @@ import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Payload;
 import dev.hedgerow.core.Release;
 import dev.hedgerow.core.Status;
+import dev.hedgerow.core.collect.Chain;
 import dev.hedgerow.core.collect.Deadlines;
 import dev.hedgerow.core.schedule.Copy.Fate;
+import java.util.ArrayList;
+import java.util.List;
 
 /**
  * The life of jobs, copies and workers under one policy. A driver delivers the events of one instant, calls {@link
@@ -19,77 +22,102 @@ public final class Scheduler {
     /** So that a job that kills its workers cannot kill them all. */
     private static final int MAX_RELAUNCHES = 2;
 
-    private final SchedulerSettings settings;
-    private final Effects effects;
-    private final Listener listener;
+    private final int policyNeed;
     private final Board board;
     private final Policy policy;
     private final Fleet fleet;
-    private final Deadlines<Job> timeouts = new Deadlines<>();
-    private final int queueLimit;
+    private final Admission admission;
+    private final Health health;
+    private final Heartbeats heartbeats;
+    private Cohorts cohorts;
     private long arrivals;
-    private int openJobs;
-
-    private long heartbeatNanos;
-    private int silentHeartbeats;
-    private long nextHeartbeatNanos = Nanos.NEVER;
 
     public Scheduler(SchedulerSettings settings, Effects effects, Listener listener) {
-        this.settings = settings;
-        this.effects = effects;
-        this.listener = listener;
+        policyNeed = settings.policy().need();
+        cohorts = settings.cohorts();
         board = new Board(settings, effects, listener);
         policy = board.policy;
         fleet = board.fleet();
-        queueLimit = settings.queueLimit().orElse(Integer.MAX_VALUE);
+        admission = new Admission(settings, board);
+        health = new Health(board, listener, policyNeed);
+        heartbeats = new Heartbeats(fleet, effects, worker -> workerLeft(worker.number(), board.nowNanos));
     }
 
     public Fleet fleet() {
         return fleet;
     }
 
+    /** What a policy that learns has decided, by route. */
+    public List<Decision> decisions() {
+        return policy.decisions();
+    }
+
     /** Jobs admitted and not yet settled. */
     public int openJobs() {
-        return openJobs;
+        return board.openJobs;
     }
 
-    /** Jobs that wait here for a slot. */
+    /** Jobs that wait here for a slot or a worker. */
     public int waitingJobs() {
-        return board.waiting().size();
+        return board.waiting().size() + board.stalled().size();
     }
 
-    /** Takes a job. A refusal is replied to before this returns. */
+    /** For the jobs that arrive from now on. The budget applies to all copies from now on. */
+    public void limitReplication(double budget, double rollout) {
+        board.budget.setShare(budget);
+        cohorts = new Cohorts(cohorts.classes(), rollout);
+    }
+
+    /** Takes a job. A refusal, or a quorum out of reach, is replied to before this returns. */
     public Job submit(JobRequest request, Object origin, long nowNanos) {
         Job job = open(request, origin, nowNanos);
-        if (openJobs > queueLimit) {
-            settle(job, Status.REJECTED, "the dispatcher already holds its limit of " + queueLimit + " jobs");
-        } else if (!request.repeatable() && job.missingAnswers > 1) {
-            settle(job, Status.REJECTED, "the job is not repeatable, but the policy needs several answers");
-        } else {
-            board.waiting().add(job);
-            if (request.timeoutNanos() != Nanos.NEVER) {
-                job.timeout = new Deadlines.Entry<>(job);
-                timeouts.set(job.timeout, Nanos.plus(nowNanos, request.timeoutNanos()));
-            }
+        String refusal = admission.refusal(job, board.openJobs);
+        if (refusal != null) {
+            board.settle(job, Status.REJECTED, refusal);
+            return job;
         }
+        board.waiting().add(job);
+        if (request.timeoutNanos() != Nanos.NEVER) {
+            job.timeout = new Deadlines.Entry<>(job);
+            restartTimeout(job, nowNanos);
+        }
+        findWorkers(job);
         return job;
     }
 
     /** Counts and replies to a job that the driver has no room for. */
     public Job reject(JobRequest request, Object origin, String reason, long nowNanos) {
         Job job = open(request, origin, nowNanos);
-        settle(job, Status.REJECTED, reason);
+        board.settle(job, Status.REJECTED, reason);
         return job;
+    }
+
+    /** Rejects an open job after all, unless a copy of it is out or may have run. */
+    public void reject(Job job, String reason, long nowNanos) {
+        board.nowNanos = nowNanos;
+        if (job.live == 0 && job.startedCopies == 0 && job.relaunches == 0) {
+            board.settle(job, Status.REJECTED, reason);
+        }
+    }
+
+    /** Gives an open job its whole timeout again, as when an upload makes progress. */
+    public void restartTimeout(Job job, long nowNanos) {
+        if (job.timeout != null && !job.isSettled()) {
+            job.deadlineNanos = Nanos.plus(nowNanos, job.request().timeoutNanos());
+            board.timeouts.set(job.timeout, job.deadlineNanos);
+        }
     }
 
     public void abort(Job job, long nowNanos) {
         board.nowNanos = nowNanos;
-        settle(job, Status.ABORTED, "the client gave the job up");
+        board.settle(job, Status.ABORTED, "the client gave the job up");
     }
 
     public void started(Copy copy, long nowNanos) {
         board.nowNanos = nowNanos;
         copy.started = true;
+        copy.startNanos = nowNanos;
+        copy.job().startedCopies++;
         if (copy.isLive()) {
             policy.copyStarted(copy);
         }
@@ -97,24 +125,31 @@ public final class Scheduler {
 
     public void answered(Copy copy, Payload payload, long nowNanos) {
         Job job = copy.job();
-        if (!report(copy, job.isSettled() ? Fate.LOST : Fate.WON, nowNanos) || job.isSettled()) {
+        if (!report(copy, job.isSettled() ? Fate.LOST : Fate.WON, nowNanos)) {
+            return;
+        }
+        health.answered(copy.worker());
+        if (job.isSettled()) {
             return;
         }
         copy.answer = payload;
         if (--job.missingAnswers == 0) {
-            settle(job, Status.COMPLETED, "");
+            board.settle(job, Status.COMPLETED, "");
         }
     }
 
-    /** A final error is the job's own fault, so no other worker is asked. */
+    /** A final error is the job's own fault, so no other worker is asked and this one is not blamed. */
     public void failed(Copy copy, String error, boolean isFinal, long nowNanos) {
         if (!report(copy, Fate.FAILED, nowNanos)) {
             return;
         }
+        if (!isFinal) {
+            blame(copy);
+        }
         if (isFinal || !copy.job().request().repeatable()) {
-            settle(copy.job(), Status.FAILED, error);
+            board.settle(copy.job(), Status.FAILED, error);
         } else {
-            recover(copy, error);
+            recover(copy, true, error);
         }
     }
 
@@ -123,19 +158,29 @@ public final class Scheduler {
         if (copy.released) {
             return;
         }
-        boolean turnedAway = copy.isLive();
-        if (turnedAway) {
-            report(copy, Fate.FAILED, nowNanos);
+        if (!copy.isLive()) {
+            board.release(copy, release);
+            return;
         }
-        release(copy, release);
-        if (turnedAway) {
-            lose(copy, release.started(), "worker " + copy.worker().number() + " turned the job away");
+        // A worker that drains, or drops an expired copy, is right to, and may be asked again.
+        boolean atFault = copy.worker().state == Worker.State.READY && nowNanos < copy.job().deadlineNanos;
+        copy.spentWorker = atFault;
+        board.end(copy, Fate.FAILED);
+        board.release(copy, release);
+        if (atFault) {
+            blame(copy);
         }
+        lose(copy, release.started(), "worker " + copy.worker().number() + " turned the job away");
     }
 
     /** The driver knows that the launch never left this process, so the copy cannot have run. */
     public void neverWritten(Copy copy) {
         copy.neverWritten = true;
+    }
+
+    /** The driver is about to make its first call to the worker, so a quorum that needs it is not yet out of reach. */
+    public void workerExpected(int number) {
+        fleet.worker(number).state = Worker.State.EXPECTED;
     }
 
     /** Also for a worker that is back from draining, or whose slots have changed. */
@@ -147,12 +192,20 @@ public final class Scheduler {
         move(worker, Worker.State.READY);
     }
 
+    /** What the worker says of itself, before it joins. */
+    public void workerInterruptible(int number, boolean interruptible) {
+        fleet.worker(number).interruptible = interruptible;
+    }
+
     /** The worker finishes what it has and gets nothing new. */
     public void workerDraining(int number, long nowNanos) {
         board.nowNanos = nowNanos;
         Worker worker = fleet.worker(number);
-        if (worker.isReady()) {
+        if (worker.state == Worker.State.READY) {
             move(worker, Worker.State.DRAINING);
+            if (health.anyOut()) {
+                findWorkersForAll();
+            }
         }
     }
 
@@ -160,27 +213,28 @@ public final class Scheduler {
     public void workerLeft(int number, long nowNanos) {
         board.nowNanos = nowNanos;
         Worker worker = fleet.worker(number);
+        if (worker.state == Worker.State.GONE) {
+            return;
+        }
+        health.forget(worker);
+        worker.foreignCopies = 0;
         move(worker, Worker.State.GONE);
         for (Copy copy = worker.oldestCopy(); copy != null; copy = worker.oldestCopy()) {
             boolean wasLive = copy.isLive();
             if (wasLive) {
                 board.end(copy, Fate.FAILED);
             }
-            release(copy, new Release(copy.started, 0, 0, 0));
+            board.release(copy, new Release(copy.started, 0, 0, 0));
             if (wasLive) {
                 lose(copy, !copy.neverWritten, "worker " + number + " was lost");
             }
         }
+        findWorkersForAll();
     }
 
-    /**
-     * Pings every worker at this interval, and drops one that lets {@code silentBeats} in a row go unanswered. Pings are
-     * counted, not time, so a dispatcher that was itself frozen blames nobody.
-     */
+    /** Pings every worker at this interval, and drops one that lets {@code silentBeats} in a row go unanswered. */
     public void startHeartbeats(long intervalNanos, int silentBeats, long nowNanos) {
-        heartbeatNanos = intervalNanos;
-        silentHeartbeats = silentBeats;
-        nextHeartbeatNanos = nowNanos + intervalNanos;
+        heartbeats.start(intervalNanos, silentBeats, nowNanos);
     }
 
     /** Any frame is a sign of life. */
@@ -188,15 +242,28 @@ public final class Scheduler {
         fleet.worker(number).unansweredPings = 0;
     }
 
+    /**
+     * The copies that the worker says it holds for all its dispatchers. Call it after the event that came with the report.
+     * Launches still on their way hide as many foreign copies until the next one.
+     */
+    public void workerHolds(int number, int copies, long nowNanos) {
+        board.nowNanos = nowNanos;
+        Worker worker = fleet.worker(number);
+        int foreignCopies = Math.max(0, copies - worker.copyCount());
+        if (foreignCopies != worker.foreignCopies) {
+            worker.foreignCopies = foreignCopies;
+            policy.workerChanged(worker);
+        }
+    }
+
     /** Deadlines come first, so that no copy is launched for a job that is over. */
     public void decide(long nowNanos) {
         board.nowNanos = nowNanos;
-        if (nowNanos >= nextHeartbeatNanos) {
-            heartbeat(nowNanos);
+        for (Job job = board.timeouts.pollDue(nowNanos); job != null; job = board.timeouts.pollDue(nowNanos)) {
+            timeOut(job);
         }
-        for (Job job = timeouts.pollDue(nowNanos); job != null; job = timeouts.pollDue(nowNanos)) {
-            settle(job, Status.TIMED_OUT, "no answer within the job's timeout");
-        }
+        heartbeats.advance(nowNanos);
+        health.advance();
         for (Job job = board.alarms.pollDue(nowNanos); job != null; job = board.alarms.pollDue(nowNanos)) {
             policy.alarm(job, job.alarmTag);
         }
@@ -205,45 +272,27 @@ public final class Scheduler {
 
     /** Valid after {@link #decide}. */
     public long nextDeadlineNanos() {
-        return Math.min(
-                Math.min(timeouts.nextNanos(), board.alarms.nextNanos()),
-                Math.min(policy.nextDeadlineNanos(), nextHeartbeatNanos));
+        long forJobs = Math.min(board.timeouts.nextNanos(), board.alarms.nextNanos());
+        long forWorkers = Math.min(heartbeats.nextDeadlineNanos(), health.nextDeadlineNanos());
+        return Math.min(Math.min(forJobs, forWorkers), policy.nextDeadlineNanos());
     }
 
     private Job open(JobRequest request, Object origin, long nowNanos) {
         board.nowNanos = nowNanos;
-        openJobs++;
-        return new Job(
-                arrivals++,
-                request,
-                origin,
-                settings.cohorts(),
-                settings.policy().need(),
-                nowNanos);
+        board.openJobs++;
+        return new Job(arrivals++, request, origin, cohorts, policyNeed, nowNanos);
     }
 
-    /** The one place where a job gets its outcome. */
-    private void settle(Job job, Status status, String reason) {
-        if (job.isSettled()) {
-            return;
-        }
-        job.status = status;
-        job.reason = reason;
-        job.settledNanos = board.nowNanos;
-        job.unlink();
-        timeouts.withdraw(job.timeout);
-        board.alarms.withdraw(job.alarm);
-        openJobs--;
-        effects.reply(job);
-        listener.jobSettled(job);
+    /** A worker that takes copies and never answers shows in no other way than this. */
+    private void timeOut(Job job) {
+        List<Copy> overdue = new ArrayList<>();
         for (Copy copy = job.firstCopy(); copy != null; copy = copy.sibling) {
-            if (copy.isLive()) {
-                board.cancel(copy);
+            if (copy.isLive() && copy.started && job.isHalfTimeout(board.nowNanos - copy.startNanos)) {
+                overdue.add(copy);
             }
         }
-        if (job.unreleased == 0) {
-            listener.jobRetired(job);
-        }
+        board.settle(job, Status.TIMED_OUT, "no answer within the job's timeout");
+        overdue.forEach(this::blame);
     }
 
     /** Records a worker's verdict on a copy, unless there is one already. */
@@ -257,31 +306,23 @@ public final class Scheduler {
         return true;
     }
 
-    private void release(Copy copy, Release release) {
-        Job job = copy.job();
-        copy.released = true;
-        copy.unlink();
-        job.unreleased--;
-        job.costNanos = Nanos.plus(job.costNanos, release.heldNanos());
-        policy.workerChanged(copy.worker());
-        policy.copyReleased(copy);
-        listener.copyReleased(copy, release);
-        if (job.unreleased == 0 && job.isSettled()) {
-            listener.jobRetired(job);
+    private void blame(Copy copy) {
+        if (health.failed(copy)) {
+            findWorkersForAll();
         }
     }
 
     /** A live copy went without a verdict. */
     private void lose(Copy copy, boolean mayHaveRun, String reason) {
         if (mayHaveRun && !copy.job().request().repeatable()) {
-            settle(copy.job(), Status.FAILED, "outcome unknown: " + reason);
+            board.settle(copy.job(), Status.FAILED, "outcome unknown: " + reason);
         } else {
-            recover(copy, reason);
+            recover(copy, mayHaveRun, reason);
         }
     }
 
     /** Lets the job go on with the copies it has left, launches it again, or fails it. */
-    private void recover(Copy lost, String reason) {
+    private void recover(Copy lost, boolean mayHaveRun, String reason) {
         Job job = lost.job();
         if (job.isSettled()) {
             return;
@@ -291,33 +332,44 @@ public final class Scheduler {
             return;
         }
         // A lost worker may come back, so that is worth a wait. An error with nobody else to ask is final.
-        boolean hopeless = lost.spentWorker
-                && !fleet.hasAtLeast(job.missingAnswers, job, (j, worker) -> worker.isReady() && !j.hasSpent(worker));
-        if (hopeless || (!board.waiting().contains(job) && job.relaunches++ == MAX_RELAUNCHES)) {
-            settle(job, Status.FAILED, reason);
+        boolean hopeless = lost.spentWorker && !fleet.hasAtLeast(job.missingAnswers, job, Scheduler::canAnswerNow);
+        if (hopeless || (mayHaveRun && !board.isQueued(job) && job.relaunches++ == MAX_RELAUNCHES)) {
+            board.settle(job, Status.FAILED, reason);
         } else {
             board.waiting().addInOrder(job, Job.BY_ARRIVAL);
+            findWorkers(job);
         }
+    }
+
+    /** A job that lacks copies waits for workers, unless it set a quorum of its own that those left cannot make. */
+    private void findWorkers(Job job) {
+        if (job.hasOwnQuorum() && !fleet.hasAtLeast(job.missingAnswers, job, Job::mayYetUse)) {
+            board.settle(
+                    job,
+                    Status.FAILED,
+                    "quorum out of reach: too few of the job's workers are left for the " + job.need()
+                            + " that must answer");
+        } else {
+            health.recallFor(job);
+        }
+    }
+
+    private void findWorkersForAll() {
+        List<Job> lacking = new ArrayList<>();
+        for (Chain<Job> queue : List.of(board.waiting(), board.stalled())) {
+            for (Job job = queue.first(); job != null; job = job.next()) {
+                lacking.add(job);
+            }
+        }
+        lacking.forEach(this::findWorkers);
+    }
+
+    private static boolean canAnswerNow(Job job, Worker worker) {
+        return job.racesOn(worker) || (worker.state == Worker.State.READY && job.mayYetUse(worker));
     }
 
     private void move(Worker worker, Worker.State state) {
-        fleet.move(worker, state);
-        policy.workerChanged(worker);
-    }
-
-    private void heartbeat(long nowNanos) {
-        nextHeartbeatNanos = nowNanos + heartbeatNanos;
-        for (int number = 1; number <= fleet.size(); number++) {
-            Worker worker = fleet.worker(number);
-            if (worker.state == Worker.State.GONE) {
-                continue;
-            }
-            if (worker.unansweredPings++ < silentHeartbeats) {
-                effects.ping(worker);
-            } else {
-                workerLeft(number, nowNanos);
-                effects.disconnect(worker);
-            }
-        }
+        worker.state = state;
+        board.changed(worker);
     }
 }

@@ -19,4 +19,9 @@ public record SchedulerSettings(
     public SchedulerSettings withQueueLimit(OptionalInt limit) {
         return new SchedulerSettings(policy, cancellation, cohorts, budget, limit);
     }
+
+    /** Whether anything here names workers by number. */
+    public boolean needsFixedWorkers() {
+        return policy.needsFixedWorkers() || !cohorts.classes().isEmpty();
+    }
 }

@@ -7,6 +7,8 @@ import org.jspecify.annotations.Nullable;
 public final class Worker {
     enum State {
         GONE,
+        /** Listed, and not yet heard of. */
+        EXPECTED,
         READY,
         DRAINING
     }
@@ -16,6 +18,14 @@ public final class Worker {
     State state = State.GONE;
     int slots = 1;
     int unansweredPings;
+    /** The copies that other dispatchers have on it, by its last report. */
+    int foreignCopies;
+
+    boolean interruptible = true;
+    boolean takenOut;
+    Health.Chart chart = new Health.Chart(this);
+    /** No copy before this one waits. */
+    private @Nullable Copy maybeWaiting;
 
     Worker(int number) {
         this.number = number;
@@ -27,7 +37,17 @@ public final class Worker {
 
     /** Whether it takes new copies. */
     public boolean isReady() {
-        return state == State.READY;
+        return state == State.READY && !takenOut;
+    }
+
+    /** Whether it is kept from new copies for its errors. */
+    public boolean isTakenOut() {
+        return takenOut;
+    }
+
+    /** Whether a cancel can stop a copy that runs there. */
+    public boolean isInterruptible() {
+        return interruptible;
     }
 
     public int slots() {
@@ -39,11 +59,35 @@ public final class Worker {
         return copies.size();
     }
 
+    /** Its load, other dispatchers' copies included. */
     public double copiesPerSlot() {
-        return (double) copies.size() / slots;
+        return (double) (copies.size() + foreignCopies) / slots;
     }
 
     public @Nullable Copy oldestCopy() {
         return copies.first();
+    }
+
+    void add(Copy copy) {
+        copies.add(copy);
+        if (maybeWaiting == null) {
+            maybeWaiting = copy;
+        }
+    }
+
+    void remove(Copy copy) {
+        if (maybeWaiting == copy) {
+            maybeWaiting = copy.next();
+        }
+        copy.unlink();
+    }
+
+    /** The oldest copy that keeps a job with a timeout waiting in the worker's queue. */
+    @Nullable
+    Copy oldestWaitingCopy() {
+        while (maybeWaiting != null && !maybeWaiting.keepsJobWaiting()) {
+            maybeWaiting = maybeWaiting.next();
+        }
+        return maybeWaiting;
     }
 }

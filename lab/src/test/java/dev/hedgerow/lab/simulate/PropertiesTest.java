@@ -166,7 +166,8 @@ class PropertiesTest {
                 default ->
                     require(
                             job.status() == Status.REJECTED
-                                    && settings.queueLimit().isPresent()
+                                    && (settings.queueLimit().isPresent()
+                                            || job.request().timeoutNanos() != Nanos.NEVER)
                                     && job.launchedCopies() == 0,
                             "a job failed without a fault");
             }

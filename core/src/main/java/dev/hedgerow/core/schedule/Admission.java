@@ -1,0 +1,62 @@
+package dev.hedgerow.core.schedule;
+
+import dev.hedgerow.core.Nanos;
+import dev.hedgerow.core.collect.Chain;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Says why a job is refused. A queue deeper than the timeout would serve only jobs that are about to expire, so a queue
+ * takes no arrivals while its oldest job has waited for half its timeout. That holds for each queue by itself: one
+ * frozen worker, or one busy key, does not shut out the jobs of the others.
+ */
+final class Admission {
+    static final String OVERLOADED = "overloaded: the oldest waiting job has used half its timeout";
+
+    /** How far to look for a job that an arrival would wait behind. */
+    private static final int MOST_PASSED = 32;
+
+    private final SchedulerSettings settings;
+    private final Board board;
+    private final int queueLimit;
+
+    Admission(SchedulerSettings settings, Board board) {
+        this.settings = settings;
+        this.board = board;
+        queueLimit = settings.queueLimit().orElse(Integer.MAX_VALUE);
+    }
+
+    /** Null if the job is admitted. It counts among {@code openJobs} already. */
+    @Nullable
+    String refusal(Job job, int openJobs) {
+        if (job.need() > 1 && !job.request().repeatable()) {
+            return "the job is not repeatable, but needs several answers";
+        }
+        if (job.need() > 1 && !settings.policy().servesQuorums()) {
+            return "the job needs " + job.need() + " answers, but this policy plans for one only: use another policy";
+        }
+        if (openJobs > queueLimit) {
+            return "the dispatcher already holds its limit of " + queueLimit + " jobs";
+        }
+        boolean overloaded = board.timeouts.nextNanos() != Nanos.NEVER
+                && (isBackedUp(board.waiting(), job) || isBackedUp(board.stalled(), job));
+        return overloaded ? OVERLOADED : null;
+    }
+
+    /** Whether the worker's own queue takes no arrivals. */
+    static boolean isBackedUp(Worker worker, long nowNanos) {
+        Copy copy = worker.oldestWaitingCopy();
+        return copy != null && copy.job().isHalfTimeout(nowNanos - copy.launchNanos());
+    }
+
+    private boolean isBackedUp(Chain<Job> queue, Job arrival) {
+        Job ahead = queue.first();
+        for (int passed = 0; ahead != null && passed < MOST_PASSED; passed++) {
+            // A job that waits to be launched again has spent its time elsewhere, and says nothing of this queue.
+            if (ahead.timeout != null && ahead.launched == 0 && ahead.mayUseAllWorkersOf(arrival)) {
+                return ahead.isHalfTimeout(board.nowNanos - ahead.arrivalNanos());
+            }
+            ahead = ahead.next();
+        }
+        return false;
+    }
+}

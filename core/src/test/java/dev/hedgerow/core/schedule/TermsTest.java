@@ -1,0 +1,145 @@
+package dev.hedgerow.core.schedule;
+
+import static dev.hedgerow.core.Rig.copies;
+import static dev.hedgerow.core.Rig.fork;
+import static dev.hedgerow.core.Rig.ms;
+import static dev.hedgerow.core.Rig.workers;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.hedgerow.core.JobRequest;
+import dev.hedgerow.core.Outcome;
+import dev.hedgerow.core.Rig;
+import dev.hedgerow.core.Status;
+import dev.hedgerow.core.draw.Distribution;
+import dev.hedgerow.core.policy.AdaRep;
+import dev.hedgerow.core.policy.Delay;
+import dev.hedgerow.core.policy.Fork;
+import dev.hedgerow.core.policy.MaxRate;
+import dev.hedgerow.core.policy.NoRep;
+import dev.hedgerow.core.policy.Placement;
+import dev.hedgerow.core.policy.Upfront;
+import java.util.Collections;
+import java.util.List;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+
+class TermsTest {
+    private static JobRequest twoOfThree(JobRequest job) {
+        return job.withNeed(2).withWorkers(List.of(5, 2, 3));
+    }
+
+    static Stream<PolicySpec> policies() {
+        return Stream.concat(
+                Stream.of(
+                        new NoRep(),
+                        new AdaRep(List.of(0L)),
+                        Upfront.equalGroups(6, 2),
+                        Upfront.equalGroups(6, 6),
+                        new Fork(1),
+                        new Fork(3, 1, 1, Placement.RANDOM, List.of(), Discipline.FIFO)),
+                Stream.of(Placement.values()).map(placement -> fork(3, placement)));
+    }
+
+    @ParameterizedTest
+    @MethodSource("policies")
+    void twoOfTheThreeThatHoldAKeyAnswerAlthoughOneFails(PolicySpec policy) {
+        Rig rig = new Rig(6, policy);
+        Job job = rig.submit(TermsTest::twoOfThree);
+
+        rig.fail(job.firstCopy(), "boom", false);
+        rig.answer(copies(job).get(1));
+        assertThat(job.isSettled()).isFalse();
+        rig.answer(copies(job).get(2));
+
+        assertThat(workers(job)).containsExactlyInAnyOrder(2, 3, 5);
+        assertThat(job.outcome().answers())
+                .extracting(Outcome.Answer::worker)
+                .isEqualTo(workers(job).subList(1, 3));
+    }
+
+    @ParameterizedTest
+    @MethodSource("policies")
+    void aQuorumFailsTheMomentItIsOutOfReach(PolicySpec policy) {
+        Rig rig = new Rig(6, policy);
+        Job failing = rig.submit(TermsTest::twoOfThree);
+        rig.fail(copies(failing).get(0), "boom", false);
+        rig.fail(copies(failing).get(1), "bang", false);
+        assertThat(failing.outcome()).isEqualTo(Outcome.unanswered(Status.FAILED, "bang"));
+
+        List<Job> open = Stream.generate(() -> rig.submit(TermsTest::twoOfThree))
+                .limit(3)
+                .toList();
+        rig.leave(2);
+        assertThat(open).noneMatch(Job::isSettled);
+        rig.leave(5);
+
+        assertThat(open).extracting(Job::status).containsOnly(Status.FAILED);
+        assertThat(rig.submit(TermsTest::twoOfThree).outcome().reason()).startsWith("quorum out of reach");
+    }
+
+    @Test
+    void aWorkerThatDoesNotExistIsOutOfReachButOneNotYetCalledIsWaitedFor() {
+        Rig rig = new Rig(1, new NoRep());
+        rig.scheduler.workerExpected(2);
+
+        Job job = rig.submit(request -> request.withNeed(2));
+        assertThat(rig.submit(request -> request.withWorkers(List.of(900))).status())
+                .isEqualTo(Status.FAILED);
+        rig.join(2, 1);
+
+        assertThat(workers(job)).containsExactly(1, 2);
+        assertThat(rig.scheduler.fleet().size()).isEqualTo(2);
+    }
+
+    @Test
+    void aNeedOfItsOwnDoesNotUseUpTheHedge() {
+        Rig rig = new Rig(6, fork(2, Placement.RANDOM, 20));
+        Job job = rig.submit(TermsTest::twoOfThree);
+
+        rig.at(100);
+
+        assertThat(copies(job)).extracting(Copy::launchNanos).containsExactly(0L, 0L, ms(20));
+    }
+
+    @Test
+    void aJobMayNeedFewerAnswersThanItsPolicy() {
+        Rig rig = new Rig(3, new Fork(3, 3, 2, Placement.RANDOM, List.of(), Discipline.FIFO));
+        Job job = rig.submit(request -> request.withNeed(1));
+
+        rig.answer(job.firstCopy());
+
+        assertThat(job.outcome().answers()).hasSize(1);
+    }
+
+    @Test
+    void aPolicyThatPlansForOneAnswerRefusesAQuorum() {
+        Rig rig = new Rig(2, new MaxRate(Collections.nCopies(2, new Distribution.Exponential(1e6))));
+
+        Job job = rig.submit(request -> request.withNeed(2));
+
+        assertThat(job.status()).isEqualTo(Status.REJECTED);
+        assertThat(job.outcome().reason()).contains("needs 2 answers");
+        assertThat(workers(rig.submit(request -> request.withWorkers(List.of(2)))))
+                .containsExactly(2);
+    }
+
+    @Test
+    void eachRouteLearnsItsOwnPercentile() {
+        Rig rig = new Rig(
+                2, new Fork(2, 2, 1, Placement.ROUND_ROBIN, List.of(new Delay.Percentile(0.5)), Discipline.FIFO));
+        for (int round = 0; round < 40; round++) {
+            int route = round % 2;
+            Job job = rig.submit(request -> request.withRoute(route));
+            rig.at(rig.now / 1e6 + (route == 0 ? 2 : 50)).answer(job.firstCopy());
+        }
+
+        Job quick = rig.submit(request -> request.withRoute(0));
+        Job slow = rig.submit(request -> request.withRoute(1));
+        rig.at(rig.now / 1e6 + 100);
+
+        assertThat(copies(quick).get(1).launchNanos() - quick.arrivalNanos()).isEqualTo(ms(2));
+        assertThat(copies(slow).get(1).launchNanos() - slow.arrivalNanos()).isEqualTo(ms(50));
+    }
+}
