@@ -1,8 +1,5 @@
 package dev.hedgerow.core.policy;
 
-import static java.util.Objects.requireNonNull;
-
-import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.draw.Distribution;
 import dev.hedgerow.core.schedule.Cancellation;
 import java.util.ArrayList;
@@ -10,10 +7,7 @@ import java.util.Arrays;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Locale;
-import java.util.Map;
-import java.util.NavigableMap;
 import java.util.Set;
-import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -25,22 +19,18 @@ final class DecisionProcess {
     /** Eleven workers have more than {@link #MAX_STATES} ways to share jobs before any time has passed. */
     private static final int MAX_WORKERS = 10;
 
-    /** One thing that may happen while all workers are busy. */
-    record Chance(double probability, int jobsDone, Situation next) {}
-
-    /** For each worker and each of its service times, the chance of finishing then, having lasted so long. */
-    private final List<NavigableMap<Long, Double>> hazards;
-
-    private final Cancellation cancellation;
+    final Progression progression;
+    private final int workers;
     private final Situation[] sorted;
 
     DecisionProcess(List<Distribution> services, double size, Cancellation cancellation) {
-        this.cancellation = cancellation;
+
         if (services.size() > MAX_WORKERS) {
             throw tooLarge(String.format(
                     Locale.ROOT, "%d workers alone give more than %,d states", services.size(), MAX_STATES));
         }
-        hazards = services.stream().map(service -> hazards(service, size)).toList();
+        workers = services.size();
+        progression = new Progression(services, size, cancellation);
         sorted = explore();
     }
 
@@ -87,77 +77,8 @@ final class DecisionProcess {
         return choices;
     }
 
-    /** How long nothing can happen while all workers are busy. */
-    long stepNanos(Situation busy) {
-        long step = Nanos.NEVER;
-        for (int worker = 0; worker < busy.workers(); worker++) {
-            step = Math.min(step, untilEventNanos(busy, worker));
-        }
-        return step;
-    }
-
-    /** What can happen after {@link #stepNanos}: each copy that is at one of its service times finishes or goes on. */
-    List<Chance> chances(Situation busy) {
-        long stepNanos = stepNanos(busy);
-        double[] finishing = new double[busy.workers()];
-        int candidates = 0;
-        for (int worker = 0; worker < busy.workers(); worker++) {
-            if (busy.job(worker) >= 0 && untilEventNanos(busy, worker) == stepNanos) {
-                finishing[worker] = nextEnd(busy, worker).getValue();
-                candidates |= 1 << worker;
-            }
-        }
-        List<Chance> chances = new ArrayList<>();
-        int finished = candidates;
-        do {
-            double probability = 1;
-            for (int worker = 0; worker < busy.workers(); worker++) {
-                probability *= has(finished, worker) ? finishing[worker] : 1 - finishing[worker];
-            }
-            if (probability > 0) {
-                chances.add(after(busy, stepNanos, finished, probability));
-            }
-            finished = (finished - 1) & candidates;
-        } while (finished != candidates);
-        return chances;
-    }
-
-    private Chance after(Situation busy, long stepNanos, int finished, double probability) {
-        int doneJobs = 0;
-        for (int worker = 0; worker < busy.workers(); worker++) {
-            doneJobs |= has(finished, worker) ? 1 << busy.job(worker) : 0;
-        }
-        Situation next = Situation.allFree(busy.workers());
-        for (int worker = 0; worker < busy.workers(); worker++) {
-            int job = busy.job(worker);
-            long coolingNanos = 0;
-            if (job == Situation.COOLING) {
-                coolingNanos = busy.nanos(worker) - stepNanos;
-            } else if (!has(doneJobs, job)) {
-                next.set(worker, job, Math.max(0, busy.nanos(worker)) + stepNanos);
-            } else if (!has(finished, worker)
-                    || (cancellation.paidBy() == Cancellation.PaidBy.ALL && busy.count(job) > 1)) {
-                coolingNanos = cancellation.delayNanos();
-            }
-            if (coolingNanos > 0) {
-                next.set(worker, Situation.COOLING, coolingNanos);
-            }
-        }
-        return new Chance(probability, Integer.bitCount(doneJobs), next);
-    }
-
-    private long untilEventNanos(Situation busy, int worker) {
-        return busy.job(worker) == Situation.COOLING
-                ? busy.nanos(worker)
-                : nextEnd(busy, worker).getKey() - Math.max(0, busy.nanos(worker));
-    }
-
-    private Map.Entry<Long, Double> nextEnd(Situation busy, int worker) {
-        return requireNonNull(hazards.get(worker).higherEntry(busy.nanos(worker)));
-    }
-
     private Situation[] explore() {
-        List<Situation> found = new ArrayList<>(List.of(Situation.allFree(hazards.size())));
+        List<Situation> found = new ArrayList<>(List.of(Situation.allFree(workers)));
         Set<Situation> seen = new HashSet<>(found);
         for (int index = 0; index < found.size(); index++) {
             for (Situation next : successors(found.get(index))) {
@@ -182,7 +103,9 @@ final class DecisionProcess {
             }
         }
         return successors.isEmpty()
-                ? chances(situation).stream().map(Chance::next).toList()
+                ? progression.chances(situation).stream()
+                        .map(Progression.Chance::next)
+                        .toList()
                 : successors;
     }
 
@@ -196,23 +119,6 @@ final class DecisionProcess {
             }
         }
         return from;
-    }
-
-    private static NavigableMap<Long, Double> hazards(Distribution service, double size) {
-        NavigableMap<Long, Double> hazards = new TreeMap<>();
-        double reached = 1;
-        for (double atom : service.atoms().sorted().distinct().toArray()) {
-            double survival = service.survival(atom);
-            hazards.merge(Nanos.round(atom * size), 1 - survival / reached, (a, b) -> 1 - (1 - a) * (1 - b));
-            reached = survival;
-        }
-        // Whatever the rounding, a copy ends at its longest time.
-        hazards.put(hazards.lastKey(), 1.0);
-        return hazards;
-    }
-
-    private static boolean has(int bits, int index) {
-        return (bits & (1 << index)) != 0;
     }
 
     private static IllegalArgumentException tooLarge(String count) {

@@ -1,12 +1,14 @@
 package dev.hedgerow.core.policy;
 
+import static java.util.Objects.requireNonNull;
+
 import java.util.Arrays;
 import java.util.BitSet;
 import java.util.Comparator;
 import java.util.DoubleSummaryStatistics;
-import java.util.List;
 import java.util.OptionalInt;
 import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Finds the choices that give a {@link DecisionProcess} the most jobs per unit of time.
@@ -18,17 +20,15 @@ import java.util.stream.IntStream;
 final class ValueIteration {
     private static final double SETTLED = 1e-8;
     private static final int MAX_SWEEPS = 2000;
-    /** Each sweep moves only part of the way, or a cycle of constant times would make it swing for ever. */
-    private static final double DAMPING = 0.7;
-
     /** Oldest first; and each state with a free worker after all the states that its choices lead to. */
     private final int[] order;
 
     private final BitSet choosing = new BitSet();
-    private final int[][] successors;
-    private final double[][] probabilities;
-    private final double[] jobsDone;
-    private final double[] stepNanos;
+    /** For a state with a free worker. */
+    private final int[][] choices;
+
+    /** For any other. */
+    private final @Nullable Step[] steps;
 
     private final double[] values;
     /** The state with no free worker that the best choices lead to. */
@@ -38,10 +38,8 @@ final class ValueIteration {
 
     ValueIteration(DecisionProcess process) {
         int states = process.size();
-        successors = new int[states][];
-        probabilities = new double[states][];
-        jobsDone = new double[states];
-        stepNanos = new double[states];
+        choices = new int[states][];
+        steps = new Step[states];
         values = new double[states];
         destination = IntStream.range(0, states).toArray();
         long[] oldestNanos = IntStream.range(0, states)
@@ -76,22 +74,12 @@ final class ValueIteration {
                 .findFirst();
         if (chooser.isPresent()) {
             choosing.set(state);
-            successors[state] = DecisionProcess.choices(situation, chooser.getAsInt()).stream()
+            choices[state] = DecisionProcess.choices(situation, chooser.getAsInt()).stream()
                     .mapToInt(process::indexOf)
                     .toArray();
             return;
         }
-        List<DecisionProcess.Chance> chances = process.chances(situation);
-        successors[state] = chances.stream()
-                .mapToInt(chance -> process.indexOf(chance.next()))
-                .toArray();
-        probabilities[state] = chances.stream()
-                .mapToDouble(DecisionProcess.Chance::probability)
-                .toArray();
-        jobsDone[state] = chances.stream()
-                .mapToDouble(chance -> chance.probability() * chance.jobsDone())
-                .sum();
-        stepNanos[state] = (double) process.stepNanos(situation);
+        steps[state] = Step.of(process.progression, situation, process::indexOf);
     }
 
     private void solve() {
@@ -119,16 +107,18 @@ final class ValueIteration {
                     gains.accept(values[state] - before[state]);
                 }
             }
-            Arrays.setAll(values, state -> before[state] + DAMPING * (values[state] - before[state] - gains.getMax()));
+            Arrays.setAll(
+                    values, state -> before[state] + Step.DAMPING * (values[state] - before[state] - gains.getMax()));
             chooseAll();
             spread = gains.getMax() - gains.getMin();
         }
     }
 
     private double expectedValue(int state) {
-        double value = jobsDone[state] - jobsPerNano * stepNanos[state];
-        for (int way = 0; way < successors[state].length; way++) {
-            value += probabilities[state][way] * values[successors[state][way]];
+        Step step = requireNonNull(steps[state]);
+        double value = step.jobsDone - jobsPerNano * step.nanos;
+        for (int way = 0; way < step.successors.length; way++) {
+            value += step.probabilities[way] * values[step.successors[way]];
         }
         return value;
     }
@@ -138,41 +128,16 @@ final class ValueIteration {
     }
 
     private void choose(int state) {
-        int best = successors[state][0];
-        for (int choice : successors[state]) {
+        int best = choices[state][0];
+        for (int choice : choices[state]) {
             best = values[choice] > values[best] ? choice : best;
         }
         values[state] = values[best];
         destination[state] = destination[best];
     }
 
-    /** Lets probability flow from the start, youngest first, until it settles, and weighs jobs against time. */
     private double rateOfChoices() {
-        double[] mass = new double[values.length];
-        mass[destination[order[order.length - 1]]] = 1;
-        double moved = 1;
-        double rate = 0;
-        for (int sweep = 0; sweep < MAX_SWEEPS && moved > SETTLED / 100; sweep++) {
-            double[] flow = mass.clone();
-            double jobs = 0;
-            double nanos = 0;
-            for (int index = order.length - 1; index >= 0; index--) {
-                int state = order[index];
-                double leaving = flow[state];
-                flow[state] = 0;
-                jobs += leaving * jobsDone[state];
-                nanos += leaving * stepNanos[state];
-                for (int way = 0; leaving > 0 && way < successors[state].length; way++) {
-                    flow[destination[successors[state][way]]] += leaving * probabilities[state][way];
-                }
-            }
-            rate = jobs / nanos;
-            moved = 0;
-            for (int state : order) {
-                moved += Math.abs(flow[state] - mass[state]);
-                mass[state] += DAMPING * (flow[state] - mass[state]);
-            }
-        }
-        return rate;
+        return Step.flow(steps, order, destination[order[order.length - 1]], state -> destination[state])
+                .jobsPerNano();
     }
 }

@@ -1,0 +1,81 @@
+package dev.hedgerow.lab.theory;
+
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+
+/** The most that any central policy can carry (Joshi and Kaushal, "Synergy via Redundancy", Theorems 3 and 4). */
+final class Ceilings {
+    /** So many extra copies have a launch time each. Later ones go in batches that grow fourfold, to keep the search short. */
+    private static final int SINGLE_COPIES = 4;
+
+    /** With the times that reach it, of which some may be {@link TimeSearch#NEVER}. */
+    record Ceiling(double jobsPerNano, List<Double> timesNanos) {}
+
+    private Ceilings() {}
+
+    /** Each worker's job is copied at a threshold, pausing the other's. The times are for 1>2 and 2>1. */
+    static Ceiling ofPair(Survival one, Survival other, double delayNanos) {
+        TimeSearch.Best best = TimeSearch.minimise(List.of(one, other), 2, (services, after) -> {
+            Turn first = Turn.of(services.get(0), services.get(1), after[0], delayNanos);
+            Turn second = Turn.of(services.get(1), services.get(0), after[1], delayNanos);
+            return (1 + first.sharedNanos / first.aloneNanos + second.sharedNanos / second.aloneNanos)
+                    / (1 / first.aloneNanos + 1 / second.aloneNanos);
+        });
+        double alwaysNanos = one.min(other).mean() + delayNanos;
+        return alwaysNanos < best.value()
+                ? new Ceiling(1 / alwaysNanos, List.of(0.0, 0.0))
+                : new Ceiling(1 / best.value(), best.timesNanos());
+    }
+
+    /** Every copy finds a free worker just when it is wanted. The times are the first extra copies' launches. */
+    static Ceiling ofEqual(Work work, int workers, double delayNanos) {
+        if (workers == 1 || work.tail().isLogConcave()) {
+            return new Ceiling(workers / work.meanNanos(), List.of());
+        }
+        List<Integer> batches = new ArrayList<>();
+        for (int left = workers - 1; left > 0; left -= batches.get(batches.size() - 1)) {
+            batches.add(Math.min(left, batches.size() < SINGLE_COPIES ? 1 : 4 * batches.get(batches.size() - 1)));
+        }
+        TimeSearch.Best best = TimeSearch.minimise(
+                List.of(work.time()),
+                batches.size(),
+                (services, gaps) -> costNanos(services.get(0), batches, gaps, delayNanos));
+        double[] launches = best.timesNanos().stream()
+                .limit(SINGLE_COPIES)
+                .mapToDouble(Double::doubleValue)
+                .toArray();
+        Arrays.parallelPrefix(launches, Double::sum);
+        return new Ceiling(
+                workers / best.value(), Arrays.stream(launches).boxed().toList());
+    }
+
+    /** ∫ (copies running at t) · P(no copy has finished by t) dt, and Δ for each copy of a job that had several. */
+    private static double costNanos(Survival service, List<Integer> batches, double[] gaps, double delayNanos) {
+        Survival unfinished = service;
+        int running = 1;
+        double launch = 0;
+        double cost = 0;
+        for (int batch = 0; batch < gaps.length && gaps[batch] != TimeSearch.NEVER; batch++) {
+            cost += running * unfinished.area(launch, launch + gaps[batch]);
+            launch += gaps[batch];
+            int copies = batches.get(batch);
+            unfinished = unfinished.min(service.kthOf(1, copies).plus(launch));
+            cost += delayNanos * (copies + (batch == 0 ? 1 : 0)) * unfinished.at(launch);
+            running += copies;
+        }
+        return cost + running * unfinished.plus(-launch).mean();
+    }
+
+    /** A job's mean time on its own worker alone, and then on both. */
+    private record Turn(double aloneNanos, double sharedNanos) {
+        static Turn of(Survival own, Survival helper, double afterNanos, double delayNanos) {
+            if (afterNanos == TimeSearch.NEVER) {
+                return new Turn(own.mean(), 0);
+            }
+            return new Turn(
+                    own.area(0, afterNanos),
+                    own.plus(-afterNanos).min(helper).mean() + delayNanos * own.at(afterNanos));
+        }
+    }
+}

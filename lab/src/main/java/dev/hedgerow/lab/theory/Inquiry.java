@@ -1,0 +1,133 @@
+package dev.hedgerow.lab.theory;
+
+import dev.hedgerow.core.Nanos;
+import dev.hedgerow.core.load.Arrivals;
+import dev.hedgerow.core.load.Load;
+import dev.hedgerow.core.queue.Slots;
+import dev.hedgerow.core.schedule.Cancellation;
+import dev.hedgerow.lab.simulate.Model;
+import dev.hedgerow.lab.theory.Finding.Figure;
+import dev.hedgerow.lab.theory.Finding.Kind;
+import java.util.ArrayList;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.function.DoubleSupplier;
+
+/** One point in theory's terms, and what has been found about it so far. */
+final class Inquiry {
+    static final String RBB = "Raaijmakers, Borst and Boxma, ";
+    static final String GHR = "Gardner, Hyytiä and Righter, ";
+    static final String JK = "Joshi and Kaushal, ";
+    static final String JSW = "Joshi, Soljanin and Wornell, ";
+
+    final Model model;
+    final Load load;
+
+    /** By worker number less one. Equal workers share an instance. */
+    final List<Work> workers;
+
+    final boolean equalWorkers;
+    final List<Finding> findings = new ArrayList<>();
+    final Set<String> notes = new LinkedHashSet<>();
+
+    Inquiry(Model model, Load load, List<Work> workers) {
+        this.model = model;
+        this.load = load;
+        this.workers = workers;
+        Slots slots = model.workers().get(0).slots();
+        equalWorkers = workers.stream().distinct().count() == 1
+                && model.workers().stream().allMatch(worker -> worker.slots().equals(slots));
+    }
+
+    int count() {
+        return workers.size();
+    }
+
+    /** Of every worker, where they are equal. */
+    Work work() {
+        return workers.get(0);
+    }
+
+    Cancellation cancellation() {
+        return model.scheduler().cancellation();
+    }
+
+    double jobsPerNano() {
+        return load.ratePerSecond() / Nanos.PER_SECOND;
+    }
+
+    boolean hasOneSlotEach() {
+        return model.workers().stream().allMatch(worker -> worker.slots().count() == 1);
+    }
+
+    /** Every result on latency needs this. */
+    boolean isPoisson() {
+        return !load.isSaturated()
+                && load.arrivals() instanceof Arrivals.Gaps gaps
+                && Tail.of(gaps.shape()) == Tail.EXPONENTIAL;
+    }
+
+    /** Notes what a result lacks, if the assumption does not hold, and returns whether it does. */
+    boolean assume(boolean holds, String otherwise) {
+        if (!holds) {
+            notes.add(otherwise);
+        }
+        return holds;
+    }
+
+    /** The value is not worked out unless arrivals are Poisson. */
+    void latency(Kind kind, DoubleSupplier nanos, String source) {
+        latency("", kind, nanos, source);
+    }
+
+    void latency(String jobClass, Kind kind, DoubleSupplier nanos, String source) {
+        if (!load.isSaturated() && assume(isPoisson(), "The results on latency need Poisson arrivals.")) {
+            add(new Finding(Figure.LATENCY, jobClass, kind, nanos.getAsDouble(), source));
+        }
+    }
+
+    void cost(Kind kind, double nanos, String source) {
+        add(new Finding(Figure.COST, "", kind, nanos, source));
+    }
+
+    void capacity(Kind kind, double jobsPerNano, String source) {
+        rate(Figure.CAPACITY, kind, jobsPerNano, source);
+    }
+
+    void rate(Figure figure, Kind kind, double jobsPerNano, String source) {
+        if (assume(Double.isFinite(jobsPerNano), "Jobs take no time, so there is no limit to the capacity.")) {
+            add(new Finding(figure, "", kind, jobsPerNano * Nanos.PER_SECOND, source));
+        }
+    }
+
+    /** Where all workers are equally busy, the capacity is their number over the cost. */
+    void evenCost(Kind kind, double nanos, String source) {
+        cost(kind, nanos, source);
+        Kind inverse = kind == Kind.LOWER ? Kind.UPPER : kind == Kind.UPPER ? Kind.LOWER : kind;
+        capacity(
+                inverse,
+                model.workers().stream()
+                                .mapToLong(worker -> worker.slots().count())
+                                .sum()
+                        / nanos,
+                JSW + "Lemma 1");
+    }
+
+    /** One queue before so many equal servers, each of which a job holds for a further {@code heldNanos} after its answer. */
+    void sharedQueue(
+            Moments service, double heldNanos, double share, long servers, boolean exponential, String source) {
+        Kind kind = servers == 1 || (exponential && heldNanos == 0) ? Kind.EXACT : Kind.APPROX;
+        latency(kind, () -> service.mean() + service.plus(heldNanos).waitNanos(share * jobsPerNano(), servers), source);
+    }
+
+    /** A bound that is infinite above, or 0 below, says nothing. */
+    private void add(Finding finding) {
+        boolean empty = finding.kind() == Kind.UPPER
+                ? Double.isInfinite(finding.value())
+                : finding.kind() == Kind.LOWER && finding.value() == 0;
+        if (!empty && !findings.contains(finding)) {
+            findings.add(finding);
+        }
+    }
+}

@@ -1,0 +1,41 @@
+package dev.hedgerow.lab.theory;
+
+/** The first two moments of a time in nanoseconds, either of which may be infinite. */
+record Moments(double mean, double meanSquare) {
+    static Moments of(Survival time) {
+        return new Moments(time.mean(), time.meanSquare());
+    }
+
+    /** Of the product with an independent factor. */
+    Moments times(Moments factor) {
+        return mean == 0 || factor.mean == 0
+                ? new Moments(0, 0)
+                : new Moments(mean * factor.mean, meanSquare * factor.meanSquare);
+    }
+
+    Moments plus(double shift) {
+        return shift == 0 ? this : new Moments(mean + shift, meanSquare + shift * (2 * mean + shift));
+    }
+
+    /** The mean wait in an M/G/1 queue with this service time, or infinity if it cannot keep up. */
+    double waitNanos(double jobsPerNano) {
+        return waitNanos(jobsPerNano, 1);
+    }
+
+    /** The same for several servers: Erlang's wait, scaled by E[S²] / 2E[S]². Exact for one, and for exponential service. */
+    double waitNanos(double jobsPerNano, long servers) {
+        double offered = jobsPerNano * mean;
+        if (offered == 0) {
+            return 0;
+        }
+        if (offered >= servers || Double.isInfinite(meanSquare)) {
+            return Double.POSITIVE_INFINITY;
+        }
+        double blocking = 1;
+        for (long server = 1; server <= servers && blocking > 0; server++) {
+            blocking = offered * blocking / ((double) server + offered * blocking);
+        }
+        double queueing = blocking / (1 - offered / (double) servers * (1 - blocking));
+        return queueing / ((double) servers - offered) * meanSquare / (2 * mean);
+    }
+}

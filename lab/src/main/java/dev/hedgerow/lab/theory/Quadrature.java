@@ -1,0 +1,44 @@
+package dev.hedgerow.lab.theory;
+
+import org.hipparchus.analysis.UnivariateFunction;
+import org.hipparchus.analysis.integration.gauss.GaussIntegrator;
+import org.hipparchus.analysis.integration.gauss.GaussIntegratorFactory;
+
+/** Integrates a function that is smooth between two points, by halving a Gauss–Legendre panel until it agrees with itself. */
+final class Quadrature {
+    private static final GaussIntegrator RULE = new GaussIntegratorFactory().legendre(6);
+    private static final double TOLERANCE = 1e-8;
+    private static final int MAX_HALVINGS = 24;
+
+    /** Among many samples most panels are this narrow for their place, and their middle says all. */
+    private static final double NARROW = 1e-4;
+
+    private Quadrature() {}
+
+    static double between(double from, double to, UnivariateFunction function) {
+        if (to - from <= NARROW * to) {
+            return (to - from) * function.value((from + to) / 2);
+        }
+        double rough = panel(from, to, function);
+        return refine(from, to, function, rough, TOLERANCE * Math.abs(rough), MAX_HALVINGS);
+    }
+
+    private static double refine(
+            double from, double to, UnivariateFunction function, double rough, double tolerance, int halvings) {
+        double middle = (from + to) / 2;
+        double left = panel(from, middle, function);
+        double right = panel(middle, to, function);
+        if (halvings == 0 || !(Math.abs(left + right - rough) > tolerance)) {
+            return left + right;
+        }
+        // From the finer sum, since a rough one that missed everything would allow no error at all.
+        double finer = Math.max(tolerance, TOLERANCE * Math.abs(left + right));
+        return refine(from, middle, function, left, finer, halvings - 1)
+                + refine(middle, to, function, right, finer, halvings - 1);
+    }
+
+    private static double panel(double from, double to, UnivariateFunction function) {
+        double half = (to - from) / 2;
+        return half * RULE.integrate(x -> function.value(from + half * (1 + x)));
+    }
+}

@@ -1,0 +1,194 @@
+package dev.hedgerow.lab.theory;
+
+import dev.hedgerow.core.Nanos;
+import dev.hedgerow.core.load.Load;
+import dev.hedgerow.core.policy.Fork;
+import dev.hedgerow.core.policy.NoRep;
+import dev.hedgerow.core.schedule.SchedulerSettings;
+import dev.hedgerow.lab.simulate.Model;
+import dev.hedgerow.lab.theory.Finding.Figure;
+import dev.hedgerow.lab.theory.Finding.Kind;
+import java.math.BigDecimal;
+import java.math.MathContext;
+import java.math.RoundingMode;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalInt;
+
+/** Picks the results whose assumptions a point meets. One instance serves a sweep, and repeats no integral or search. */
+public final class Theory {
+    /** A timeout or queue limit so many times the mean is taken as never reached. */
+    private static final double FAR = 50;
+
+    private static final double RARE = 1e-9;
+    private static final int MOST_COPIES_TO_ADVISE = 100;
+
+    private final boolean thorough;
+    private final double costLimitNanos;
+    private final Work.Cache works = new Work.Cache();
+    private final Map<List<Object>, Object> searched = new HashMap<>();
+
+    private Theory(boolean thorough, double costLimitNanos) {
+        this.thorough = thorough;
+        this.costLimitNanos = costLimitNanos;
+    }
+
+    /** Everything, with advice on how many copies to keep within a mean cost. */
+    public static Theory inFull(double costLimitNanos) {
+        return new Theory(true, costLimitNanos);
+    }
+
+    /** To stand beside a run. The results that take a search are all on capacity, so only a saturated run gets them. */
+    public static Theory forComparison() {
+        return new Theory(false, Double.POSITIVE_INFINITY);
+    }
+
+    public synchronized Prediction predict(Model model, Load load) {
+        Inquiry inquiry = new Inquiry(
+                model,
+                load,
+                model.workers().stream()
+                        .map(worker -> works.of(worker.service(), load.jobSize()))
+                        .toList());
+        Optional<Tail> tail = inquiry.workers.stream().distinct().count() == 1
+                ? Optional.of(inquiry.work().tail())
+                : Optional.empty();
+        if (inquiry.assume(
+                        model.networkDelayNanos() == 0,
+                        "Every result assumes that messages take no time; set network.delay to 0us.")
+                && inquiry.assume(
+                        model.workers().stream()
+                                .allMatch(worker ->
+                                        worker.slots().cores() == worker.slots().count()),
+                        "No result covers fewer cores than slots.")) {
+            apply(inquiry, new Searches(thorough || load.isSaturated(), searched));
+        }
+        Optional<Boolean> stable = stability(inquiry);
+        if (stable.equals(Optional.of(false))) {
+            inquiry.findings.removeIf(finding -> finding.figure() == Figure.LATENCY);
+            inquiry.notes.add(
+                    "The load is at or above the capacity, so queues grow without end and latency has no mean.");
+        }
+        dropWhatALimitCuts(inquiry, stable);
+        if (inquiry.findings.stream().anyMatch(finding -> Double.isInfinite(finding.value()))) {
+            inquiry.notes.add(
+                    "A mean is infinite, because the service time's tail is too heavy: a run's figure grows with its length.");
+        }
+        inquiry.assume(!inquiry.findings.isEmpty(), "No result applies to this scenario; simulate it.");
+        TailNotes.add(inquiry);
+        return new Prediction(
+                List.copyOf(inquiry.findings), stable, tail, isSlowToSettle(inquiry), List.copyOf(inquiry.notes));
+    }
+
+    /** As a scenario would have it. */
+    static String time(double nanos) {
+        return new BigDecimal(nanos / Nanos.PER_MILLI, new MathContext(3))
+                        .setScale(3, RoundingMode.HALF_EVEN)
+                        .stripTrailingZeros()
+                        .toPlainString()
+                + "ms";
+    }
+
+    private void apply(Inquiry inquiry, Searches searches) {
+        SchedulerSettings settings = inquiry.model.scheduler();
+        boolean oneCopy = settings.policy() instanceof NoRep
+                || (settings.policy() instanceof Fork fork && fork.copies() == fork.need());
+        boolean uncapped = inquiry.assume(
+                oneCopy
+                        || (settings.budget() == SchedulerSettings.NO_BUDGET
+                                && !settings.cohorts().hasControlGroup()),
+                "No result covers a budget or a partial rollout.");
+        if (!(settings.policy() instanceof Fork fork)) {
+            CentralTheory central = new CentralTheory(inquiry, searches);
+            if (uncapped) {
+                central.apply();
+            }
+            central.applyToAny();
+        } else if (uncapped && settings.cohorts().classes().isEmpty()) {
+            new ForkTheory(inquiry, fork, searches).apply();
+            advise(inquiry, fork);
+        } else if (uncapped) {
+            new ClassTheory(inquiry, fork).apply();
+        }
+    }
+
+    private void advise(Inquiry inquiry, Fork fork) {
+        if (!thorough
+                || inquiry.findings.isEmpty()
+                || !inquiry.isPoisson()
+                || !inquiry.work().isIndependent()
+                || fork.copies() == fork.need()
+                || fork.copies() > MOST_COPIES_TO_ADVISE) {
+            return;
+        }
+        String limits = "With at most " + fork.copies() + " copies"
+                + (Double.isFinite(costLimitNanos) ? " and a cost of " + time(costLimitNanos) : "") + ", " + Inquiry.JSW
+                + "Definition 8, ";
+        inquiry.notes.add(limits
+                + Advice.forkAndKeep(
+                                inquiry.work().time(),
+                                inquiry.count(),
+                                fork.copies(),
+                                fork.need(),
+                                inquiry.jobsPerNano(),
+                                costLimitNanos)
+                        .map(best -> "recommends copies: " + best.copies() + ", keep: " + best.keep() + ".")
+                        .orElse("finds no number to keep that has a finite latency."));
+    }
+
+    private static Optional<Boolean> stability(Inquiry inquiry) {
+        if (inquiry.load.isSaturated()) {
+            return Optional.empty();
+        }
+        // A load that is the capacity but for rounding is not below it.
+        double rate = inquiry.load.ratePerSecond() * (1 + 1e-7);
+        return inquiry.findings.stream()
+                .filter(finding -> !finding.figure().isTime() && finding.kind() != Kind.APPROX)
+                .filter(finding -> finding.kind() != (rate < finding.value() ? Kind.UPPER : Kind.LOWER))
+                .map(finding -> rate < finding.value())
+                .findFirst();
+    }
+
+    /** No result knows of a timeout or a queue limit, so those on latency and cost hold only where it is far off. */
+    private static void dropWhatALimitCuts(Inquiry inquiry, Optional<Boolean> stable) {
+        double timeoutNanos = inquiry.load.timeoutNanos() == Nanos.NEVER
+                ? Double.POSITIVE_INFINITY
+                : (double) inquiry.load.timeoutNanos();
+        OptionalInt queueLimit = inquiry.model.scheduler().queueLimit();
+        if (inquiry.load.isSaturated() || (Double.isInfinite(timeoutNanos) && queueLimit.isEmpty())) {
+            return;
+        }
+        double latencyNanos = inquiry.findings.stream()
+                .filter(finding -> finding.figure() == Figure.LATENCY)
+                .mapToDouble(Finding::value)
+                .max()
+                .orElseGet(() -> inquiry.workers.stream()
+                        .mapToDouble(Work::meanNanos)
+                        .max()
+                        .orElseThrow());
+        boolean far = stable.orElse(false)
+                && timeoutNanos >= FAR * latencyNanos
+                && queueLimit.orElse(Integer.MAX_VALUE) >= FAR * (1 + inquiry.jobsPerNano() * latencyNanos)
+                && (Double.isInfinite(timeoutNanos)
+                        || inquiry.workers.stream()
+                                .distinct()
+                                .allMatch(work -> work.chanceAbove(timeoutNanos / 4) <= RARE));
+        if (!far && inquiry.findings.removeIf(finding -> finding.figure().isTime())) {
+            inquiry.notes.add(
+                    "The timeout or queue limit may cut jobs short here, which no result on latency or cost allows for; remove it to see them.");
+        }
+    }
+
+    /** A wait has a variance only where the service time has a third moment. */
+    private static boolean isSlowToSettle(Inquiry inquiry) {
+        int racing = inquiry.model.scheduler().policy() instanceof Fork fork
+                        && inquiry.model.scheduler().cohorts().classes().isEmpty()
+                ? fork.keep() - fork.need() + 1
+                : 1;
+        return inquiry.workers.stream()
+                .distinct()
+                .anyMatch(work -> work.tailIndex(racing) <= (inquiry.load.isSaturated() ? 2 : 3));
+    }
+}

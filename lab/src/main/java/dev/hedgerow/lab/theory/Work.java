@@ -1,0 +1,105 @@
+package dev.hedgerow.lab.theory;
+
+import dev.hedgerow.core.draw.Distribution;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+
+/**
+ * What a copy asks of one worker: its service time X, times the size Y that all copies of its job share. It keeps the
+ * integrals that it has done, since a sweep asks for the same ones at every point.
+ */
+final class Work {
+    private static final double RARE_SIZE = 1e-10;
+
+    private final Distribution service;
+    private final Distribution size;
+    private final Survival time;
+    private final Moments randomSize;
+    private final Tail tail;
+    private final Map<List<Integer>, Moments> orderStatistics = new HashMap<>();
+
+    Work(Distribution service, Distribution size) {
+        this.service = service;
+        this.size = size;
+        boolean sized = !Tail.isConstant(size);
+        time = Survival.of(service).times(sized ? 1 : size.mean());
+        randomSize = sized ? Moments.of(Survival.of(size)) : new Moments(1, 1);
+        tail = Tail.of(service);
+    }
+
+    /** Whether all jobs are of one size, so that copies are independent draws from {@link #time}. */
+    boolean isIndependent() {
+        return Tail.isConstant(size);
+    }
+
+    /** With a constant size worked in, and without a random one. */
+    Survival time() {
+        return time;
+    }
+
+    Moments randomSize() {
+        return randomSize;
+    }
+
+    Tail tail() {
+        return tail;
+    }
+
+    /** Whether the first of so many copies ends after an exponential time. */
+    boolean isExponential() {
+        return (tail == Tail.EXPONENTIAL && isIndependent())
+                || (Tail.isConstant(service) && Tail.of(size) == Tail.EXPONENTIAL);
+    }
+
+    /** The lowest moment of Y·X(1:r) that is infinite. */
+    double tailIndex(int r) {
+        return Math.min(r * time.tailIndex(), Survival.of(size).tailIndex());
+    }
+
+    /** At least the chance that one copy takes longer: it does only if its size is rare, or its service time long for the rest. */
+    double chanceAbove(double nanos) {
+        return isIndependent()
+                ? time.at(nanos)
+                : RARE_SIZE + time.at(nanos / Survival.of(size).above(RARE_SIZE));
+    }
+
+    /** Of Y·X(k:r). */
+    Moments kthOf(int k, int r) {
+        return orderStatistics.computeIfAbsent(
+                List.of(k, r), key -> Moments.of(time.kthOf(k, r)).times(randomSize));
+    }
+
+    Moments firstOf(int r) {
+        return kthOf(1, r);
+    }
+
+    double meanNanos() {
+        return firstOf(1).mean();
+    }
+
+    /** Of the first to finish, of one copy on each worker. */
+    static Moments firstOf(List<Work> workers) {
+        Map<Work, Integer> counts = new LinkedHashMap<>();
+        workers.forEach(work -> counts.merge(work, 1, Integer::sum));
+        Work first = workers.get(0);
+        if (counts.size() == 1) {
+            return first.firstOf(workers.size());
+        }
+        Survival least = counts.entrySet().stream()
+                .map(kind -> kind.getKey().time.kthOf(1, kind.getValue()))
+                .reduce(Survival::min)
+                .orElseThrow();
+        return Moments.of(least).times(first.randomSize);
+    }
+
+    /** Equal workers get the same instance. */
+    static final class Cache {
+        private final Map<List<Distribution>, Work> known = new HashMap<>();
+
+        Work of(Distribution service, Distribution size) {
+            return known.computeIfAbsent(List.of(service, size), key -> new Work(service, size));
+        }
+    }
+}
