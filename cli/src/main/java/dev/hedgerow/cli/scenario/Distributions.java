@@ -1,7 +1,10 @@
 package dev.hedgerow.cli.scenario;
 
 import dev.hedgerow.core.draw.Distribution;
+import dev.hedgerow.lab.samples.ReadOptions;
 import dev.hedgerow.lab.samples.SamplesFile;
+import java.io.IOException;
+import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -16,10 +19,9 @@ public final class Distributions {
     static final int MAX_CHARS = 20_000;
 
     private static final int MAX_DEPTH = 12;
-    private static final int MAX_FILE_MEBIBYTES = 128;
     private static final Pattern CALL = Pattern.compile("(\\w+)\\s*\\((.*)\\)", Pattern.DOTALL);
     private static final Pattern PART = Pattern.compile("([^%(]+%)(.+)", Pattern.DOTALL);
-    private static final List<String> SAMPLE_OPTIONS = List.of("column", "unit", "decimal");
+    private static final List<String> SAMPLE_OPTIONS = List.of("column", "unit", "decimal", "filter", "pattern");
     private static final List<String> FORMS = List.of(
             "const(VALUE)",
             "exp(MEAN)",
@@ -169,33 +171,37 @@ public final class Distributions {
         }
 
         private Distribution samples(String file, List<String> args) {
-            SamplesFile.Options options = options(args);
+            ReadOptions options = options(args);
             Path path = folder.resolve(file);
             // A path typed on the command line may be meant from where it was typed.
             if (written.commandLine && !Files.exists(path)) {
                 path = Path.of(file);
             }
-            double[] values;
-            try {
-                values = SamplesFile.read(TextFile.read(path, MAX_FILE_MEBIBYTES), options);
+            Distribution.Samples values;
+            try (InputStream in = Files.newInputStream(path)) {
+                values = SamplesFile.read(in, options).values().distribution();
+            } catch (IOException e) {
+                throw new IllegalArgumentException(
+                        "cannot read " + path + ": " + BadInput.reason(e) + "; check the path", e);
             } catch (IllegalArgumentException e) {
                 throw new IllegalArgumentException("cannot read " + path + ": " + e.getMessage(), e);
             }
-            samples += values.length;
+            samples += values.count();
             if (samples > Distribution.Samples.MAX_COUNT) {
                 throw new IllegalArgumentException(
                         "the files hold more than a million values together; take a sample of them");
             }
-            return new Distribution.Samples(values);
+            return values;
         }
 
-        private SamplesFile.Options options(List<String> args) {
+        private ReadOptions options(List<String> args) {
             Map<String, String> options = new HashMap<>();
             for (String arg : args) {
                 String[] pair = arg.split("=", 2);
                 if (pair.length < 2 || !SAMPLE_OPTIONS.contains(pair[0].strip())) {
                     throw new IllegalArgumentException(
-                            "'" + arg + "' is not an option of samples; use column=NAME, unit=UNIT or decimal=comma");
+                            "'" + arg
+                                    + "' is not an option of samples; use column=NAME, unit=UNIT, decimal=comma, filter=ENDPOINT or pattern=REGEX");
                 }
                 options.put(pair[0].strip(), unquote(pair[1]));
             }
@@ -204,13 +210,14 @@ public final class Distributions {
                 throw new IllegalArgumentException("these are plain numbers, not times; drop unit=");
             }
             String decimal = options.get("decimal");
-            Character mark =
-                    decimal == null ? null : Map.of("comma", ',', "point", '.').get(decimal);
-            if (decimal != null && mark == null) {
-                throw new IllegalArgumentException("write decimal=comma or decimal=point");
-            }
-            return new SamplesFile.Options(
-                    options.get("column"), unit == null ? null : Quantities.unit(unit), mark, written.times);
+            return new ReadOptions(
+                    options.get("column"),
+                    unit == null ? null : Quantities.unit(unit),
+                    decimal == null ? null : ReadOptions.decimalMark(decimal),
+                    options.get("pattern"),
+                    options.get("filter"),
+                    written.times,
+                    false);
         }
 
         private double value(String text) {

@@ -1,220 +1,158 @@
 package dev.hedgerow.lab.samples;
 
-import com.fasterxml.jackson.core.JsonProcessingException;
-import com.fasterxml.jackson.core.JsonToken;
-import com.fasterxml.jackson.dataformat.csv.CsvFactory;
-import com.fasterxml.jackson.dataformat.csv.CsvParser;
-import com.fasterxml.jackson.dataformat.csv.CsvSchema;
-import java.io.IOException;
-import java.io.UncheckedIOException;
-import java.util.ArrayList;
+import static java.util.stream.Collectors.joining;
+
+import dev.hedgerow.lab.samples.Grid.Line;
 import java.util.List;
-import java.util.function.Consumer;
-import java.util.function.Predicate;
+import java.util.Map;
+import java.util.Optional;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** One column of a text table whose delimiter, header and first row had to be worked out. */
-final class Column {
-    /** Titles and the header must lie within so many rows. */
-    private static final int HEAD_ROWS = 50;
-
-    private static final char NO_DELIMITER = '\u001f';
+/**
+ * Where the values are in a table whose delimiter, header and first row have to be worked out.
+ *
+ * @param names the header's cells; empty if there is none
+ */
+record Column(Grid grid, int index, long firstLine, List<String> names) {
     private static final String DELIMITERS = "\t;|,";
-    private static final CsvFactory CSV = new CsvFactory().enable(CsvParser.Feature.TRIM_SPACES);
 
-    /** A value, and the first cell of its row. */
-    record Cell(int line, String text, String rowLabel) {
-        IllegalArgumentException fault(String what) {
-            return new IllegalArgumentException("line " + line + ": " + what);
-        }
+    /** Tools that write no header: the start of a row, and the names of its cells. */
+    private static final Map<String, String> HEADERLESS = Map.of(
+            "\\d{19},\\d{1,3},\\d+,\\d+,\\d+,.*",
+            "timestamp,code,latency,bytes_out,bytes_in,error,body,attack,seq,method,url",
+            "(?i)\\d{13},\\d+(,[^,]*){5},(true|false),.*",
+            "timeStamp,elapsed,label,responseCode,responseMessage,threadName,dataType,success");
+
+    /** Empty if there is none. */
+    String name() {
+        return index < names.size() ? names.get(index) : "";
     }
 
-    private record Row(int line, List<String> cells) {
-        String cell(int index) {
-            return index < cells.size() ? cells.get(index) : "";
-        }
-
-        /** A table may also have a column called #, or ids such as #12. */
-        boolean isComment() {
-            return cell(0).startsWith("# ") || (cell(0).startsWith("#") && filled() == 1);
-        }
-
-        long filled() {
-            return cells.stream().filter(cell -> !cell.isEmpty()).count();
-        }
+    /** Whether the text is a table with a column of that name. */
+    static boolean exists(String top, String wanted) {
+        return grids(top).stream().anyMatch(grid -> named(top, grid, wanted) != null);
     }
 
-    /** The top of the file, split at one delimiter. */
-    private record Head(char delimiter, List<Row> rows) {
-        /** The last rows are data, whatever titles stand above them. */
-        int width() {
-            return rows.subList(rows.size() / 2, rows.size()).stream()
-                    .mapToInt(row -> row.cells.size())
-                    .min()
-                    .orElse(0);
+    static Column locate(String top, ReadOptions options) {
+        List<Grid> grids = grids(top);
+        Grid table = grids.get(0);
+        String wanted = options.column();
+        for (Grid grid : grids) {
+            for (Line line : grid.lines()) {
+                Column known = ofTool(grid, line, wanted);
+                if (known != null) {
+                    return known;
+                }
+            }
         }
-    }
-
-    private final String text;
-    private final char delimiter;
-    private final int index;
-    private final int firstLine;
-    private final String header;
-
-    private Column(String text, char delimiter, int index, int firstLine, String header) {
-        this.text = text;
-        this.delimiter = delimiter;
-        this.index = index;
-        this.firstLine = firstLine;
-        this.header = header;
-    }
-
-    static Column locate(String text, @Nullable String wanted) {
-        if (text.isBlank()) {
-            throw new IllegalArgumentException("it is empty; give it one number a line");
-        }
-        List<Head> heads = DELIMITERS
-                .chars()
-                .mapToObj(delimiter -> head(text, (char) delimiter))
-                .toList();
-        // Decimal commas split rows too, so a comma counts only where nothing else does.
-        Head table =
-                heads.stream().filter(head -> head.width() > 1).findFirst().orElseGet(() -> head(text, NO_DELIMITER));
         if (wanted == null) {
-            return only(text, table);
+            return unnamed(top, table, options);
         }
-        for (Head head : Stream.concat(Stream.of(table), heads.stream()).toList()) {
-            Column named = named(text, head, wanted);
+        for (Grid grid : grids) {
+            Column named = named(top, grid, wanted);
             if (named != null) {
                 return named;
             }
         }
         if (wanted.matches("[1-9]\\d{0,3}") && Integer.parseInt(wanted) <= table.width()) {
-            return fromFirstNumber(text, table, Integer.parseInt(wanted) - 1);
+            return fromFirstNumber(table, Integer.parseInt(wanted) - 1);
         }
         throw new IllegalArgumentException("it has no column '" + wanted + "'; " + choices(table));
     }
 
-    /** Empty if there is none. */
-    String header() {
-        return header;
+    /** The likeliest first. Decimal commas split rows too, so a comma counts only where nothing else does. */
+    private static List<Grid> grids(String top) {
+        List<Grid> grids = DELIMITERS
+                .chars()
+                .mapToObj(delimiter -> Grid.of(top, (char) delimiter))
+                .toList();
+        Grid table = grids.stream()
+                .filter(grid -> grid.width() > 1)
+                .findFirst()
+                .orElseGet(() -> Grid.of(top, Grid.NO_DELIMITER));
+        return Stream.concat(Stream.of(table), grids.stream()).distinct().toList();
     }
 
-    /** Files that were joined repeat their header, and that is no value. */
-    void forEach(Consumer<Cell> action) {
-        try {
-            scan(text, delimiter, row -> {
-                if (row.line >= firstLine
-                        && (header.isEmpty() || !row.cell(index).equals(header))) {
-                    action.accept(new Cell(row.line, row.cell(index), index == 0 ? "" : row.cell(0)));
-                }
-                return true;
-            });
-        } catch (JsonProcessingException e) {
-            throw new IllegalArgumentException(
-                    "line " + e.getLocation().getLineNr() + ": it is not valid CSV; check the quotes", e);
+    /** Null unless the line is a known tool's header, or the first row of one that writes none. */
+    private static @Nullable Column ofTool(Grid grid, Line line, @Nullable String wanted) {
+        String row = line.cells().stream().map(cell -> cell.replace(",", "")).collect(joining(","));
+        Optional<List<String>> implied = HEADERLESS.entrySet().stream()
+                .filter(entry -> row.matches(entry.getKey()))
+                .map(entry -> List.of(entry.getValue().split(",", -1)))
+                .findAny();
+        Line header = grid.header();
+        if (implied.isPresent() && header != null && header.filled() >= line.filled()) {
+            return null;
         }
+        List<String> names = implied.orElse(line.cells());
+        int index = Tool.of(names)
+                .map(tool -> names.stream().map(Field::key).toList().indexOf(Field.key(tool.column(wanted))))
+                .orElse(-1);
+        return index < 0 ? null : new Column(grid, index, line.number() + (implied.isPresent() ? 0 : 1), names);
     }
 
-    private static @Nullable Column named(String text, Head head, String wanted) {
-        for (Row row : head.rows) {
-            int[] matches = IntStream.range(0, row.cells.size())
-                    .filter(index -> row.cell(index).equalsIgnoreCase(wanted) && !Numbers.isNumber(wanted))
+    private static @Nullable Column named(String top, Grid grid, String wanted) {
+        for (Line line : grid.lines()) {
+            int[] matches = IntStream.range(0, line.cells().size())
+                    .filter(index -> line.cell(index).equalsIgnoreCase(wanted) && !Numbers.isNumber(wanted))
                     .toArray();
             if (matches.length > 1) {
-                throw new IllegalArgumentException(
-                        "line " + row.line + ": several columns are called '" + wanted + "'; give column= a number");
+                throw new IllegalArgumentException("line " + line.number() + ": several columns are called '" + wanted
+                        + "'; give the number of one instead");
             }
             if (matches.length == 1) {
                 // Under a header of one cell, a comma is part of the number.
-                char delimiter = row.cells.size() == 1 ? NO_DELIMITER : head.delimiter;
-                return new Column(text, delimiter, matches[0], row.line + 1, row.cell(matches[0]));
+                Grid split = line.cells().size() == 1 ? Grid.of(top, Grid.NO_DELIMITER) : grid;
+                return new Column(split, matches[0], line.number() + 1, line.cells());
             }
         }
         return null;
     }
 
-    /** With no column named, just one may hold anything. */
-    private static Column only(String text, Head table) {
-        Head whole = head(text, NO_DELIMITER);
-        boolean numberPerLine = whole.rows.subList(whole.rows.size() / 2, whole.rows.size()).stream()
-                .allMatch(row -> Numbers.isNumber(row.cell(0)));
-        Row header = headerOf(table);
-        if (table.width() <= 1 || (numberPerLine && (header == null || header.cells.size() == 1))) {
-            return fromFirstNumber(text, whole, 0);
+    /** With no column named, just one may hold anything, or just one be called a latency. */
+    private static Column unnamed(String top, Grid table, ReadOptions options) {
+        Grid whole = Grid.of(top, Grid.NO_DELIMITER);
+        boolean numberPerLine = whole.data().stream().allMatch(line -> Numbers.isNumber(line.cell(0)));
+        Line header = table.header();
+        if (table.width() <= 1
+                || (numberPerLine && (header == null || header.cells().size() == 1))) {
+            return fromFirstNumber(whole, 0);
         }
-        List<Row> data = table.rows.subList(table.rows.size() / 2, table.rows.size());
         int[] used = IntStream.range(0, table.width())
-                .filter(index -> data.stream().anyMatch(row -> !row.cell(index).isEmpty()))
+                .filter(index ->
+                        table.data().stream().anyMatch(line -> !line.cell(index).isEmpty()))
                 .toArray();
-        if (used.length != 1) {
-            throw new IllegalArgumentException(
-                    "it has several columns; pick one, as in samples(FILE, column=NAME); " + choices(table));
+        if (used.length == 1) {
+            return fromFirstNumber(table, used[0]);
         }
-        return fromFirstNumber(text, table, used[0]);
+        Optional<String> name = header == null ? Optional.empty() : Layout.latencyAmong(header.cells());
+        if (header == null || name.isEmpty()) {
+            throw new IllegalArgumentException(
+                    "it has several columns; pick one with " + options.spell("column", "NAME") + "; " + choices(table));
+        }
+        return new Column(table, header.cells().indexOf(name.get()), header.number() + 1, header.cells());
     }
 
-    private static Column fromFirstNumber(String text, Head head, int index) {
-        String header = "";
-        for (Row row : head.rows) {
+    private static Column fromFirstNumber(Grid grid, int index) {
+        List<String> names = List.of();
+        for (Line line : grid.lines()) {
             // What begins like a number is data even if it is mistyped, so that it is refused and not taken for a
             // title.
-            if (row.cell(index).matches("[-+.]?\\d\\S*") || Numbers.isNumber(row.cell(index))) {
-                return new Column(text, head.delimiter, index, row.line, header);
+            if (line.cell(index).matches("[-+.]?\\d\\S*") || Numbers.isNumber(line.cell(index))) {
+                return new Column(grid, index, line.number(), names);
             }
-            header = row.cell(index);
+            names = line.cells();
         }
-        throw new IllegalArgumentException("it has no numbers in its first " + HEAD_ROWS
-                + " lines; give it one number a line, or name a CSV column");
+        throw new IllegalArgumentException("it has no numbers in its first " + Grid.TOP_LINES
+                + " lines, and is in no known format; give it one number a line, or give a pattern that finds them");
     }
 
-    private static String choices(Head table) {
-        Row header = headerOf(table);
+    private static String choices(Grid table) {
+        Line header = table.header();
         return header == null
                 ? "it has no header, so give a number from 1 to " + Math.max(1, table.width())
-                : "its columns are " + String.join(", ", header.cells);
-    }
-
-    /** The fullest of the rows above the first number. */
-    private static @Nullable Row headerOf(Head table) {
-        return table.rows.stream()
-                .takeWhile(row -> row.cells.stream().noneMatch(Numbers::isNumber))
-                .reduce((a, b) -> b.filled() >= a.filled() ? b : a)
-                .orElse(null);
-    }
-
-    private static Head head(String text, char delimiter) {
-        List<Row> rows = new ArrayList<>();
-        try {
-            scan(text, delimiter, row -> rows.add(row) && rows.size() < HEAD_ROWS);
-        } catch (JsonProcessingException e) {
-            // Quoted cells do not parse under the wrong delimiter. Under the right one, forEach reports this.
-            return new Head(delimiter, rows);
-        }
-        return new Head(delimiter, rows);
-    }
-
-    private static void scan(String text, char delimiter, Predicate<Row> more) throws JsonProcessingException {
-        try (CsvParser parser = CSV.createParser(text)) {
-            parser.setSchema(CsvSchema.emptySchema().withColumnSeparator(delimiter));
-            while (parser.nextToken() != null) {
-                int line = 0;
-                List<String> cells = new ArrayList<>();
-                while (parser.nextToken() == JsonToken.VALUE_STRING) {
-                    line = cells.isEmpty() ? parser.currentTokenLocation().getLineNr() : line;
-                    cells.add(parser.getText().replace('\u00a0', ' ').strip());
-                }
-                Row row = new Row(line, cells);
-                if (row.filled() > 0 && !row.isComment() && !more.test(row)) {
-                    return;
-                }
-            }
-        } catch (JsonProcessingException e) {
-            throw e;
-        } catch (IOException e) {
-            throw new UncheckedIOException(e);
-        }
+                : "its columns are " + String.join(", ", header.cells());
     }
 }

@@ -1,94 +1,50 @@
 package dev.hedgerow.lab.samples;
 
-import dev.hedgerow.core.Nanos;
-import dev.hedgerow.core.draw.Distribution;
-import java.util.ArrayList;
-import java.util.List;
-import java.util.Locale;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
-import org.jspecify.annotations.Nullable;
+import java.io.EOFException;
+import java.io.IOException;
+import java.io.InputStream;
+import java.util.zip.ZipException;
 
 /**
- * Reads values from a file of one number a line, or from one column of a CSV file. It passes over titles, comments and
- * empty rows, and refuses what it cannot read for sure, naming the line.
+ * Reads latencies from a file as its tool wrote it, in one pass and bounded memory. The format is told by the first
+ * lines, never by the name. What cannot be read for sure is refused, and a unit is never guessed.
  */
 public final class SamplesFile {
-    private static final Pattern UNIT_IN_HEADER = Pattern.compile(".*[ _(\\[/.-](ns|[u\u00b5\u03bc]s|ms|s)[)\\]]?");
-    private static final Pattern SUMMARY_ROW = Pattern.compile("(?i)(grand )?(total|sum|average|mean)s?:?");
-
-    /**
-     * What the file may leave unsaid.
-     *
-     * @param column a name from the header, or a number from 1
-     * @param decimalMark a point or a comma
-     * @param times false for plain numbers, such as job sizes
-     */
-    public record Options(
-            @Nullable String column,
-            @Nullable Unit unit,
-            @Nullable Character decimalMark,
-            boolean times) {}
-
     private SamplesFile() {}
 
-    /**
-     * Returns nanoseconds, or plain numbers.
-     *
-     * @throws IllegalArgumentException with the line and the fix
-     */
-    public static double[] read(String text, Options options) {
-        Column column = Column.locate(text, options.column());
-        Unit unit = options.times() ? unitOf(column.header(), options.unit()) : null;
-        Numbers numbers = new Numbers(options.decimalMark());
-        List<Column.Cell> cells = new ArrayList<>();
-        column.forEach(cell -> {
-            if (cells.size() == Distribution.Samples.MAX_COUNT) {
-                throw new IllegalArgumentException(
-                        String.format(Locale.ROOT, "it has more than %,d values; take a sample of them", cells.size()));
-            }
-            if (SUMMARY_ROW.matcher(cell.rowLabel()).matches()) {
-                throw cell.fault("this row is a summary ('" + cell.rowLabel() + "'), not a sample; remove it");
-            }
-            numbers.study(cell);
-            cells.add(cell);
-        });
-        if (cells.isEmpty()) {
-            throw new IllegalArgumentException("it has no values; give it one number a line");
+    /** Throws {@link IllegalArgumentException} with the cause and the fix, and the line where there is one. */
+    public static Reading read(InputStream in, ReadOptions options) throws IOException {
+        try {
+            return read(Input.of(Text.of(in)), options);
+        } catch (EOFException | ZipException e) {
+            throw new IllegalArgumentException("it is gzipped, but cut off or damaged; copy it again", e);
         }
-        return cells.stream()
-                .mapToDouble(cell -> value(cell, numbers, unit, options.times()))
-                .toArray();
     }
 
-    private static double value(Column.Cell cell, Numbers numbers, @Nullable Unit fileUnit, boolean times) {
-        Numbers.Quantity quantity = numbers.read(cell);
-        if (quantity.value() < 0) {
-            throw cell.fault("'" + cell.text() + "' is negative; remove the row");
+    private static Reading read(Input input, ReadOptions options) throws IOException {
+        String column = options.column();
+        if (input.top().isBlank()) {
+            throw new IllegalArgumentException("it is empty; give it one number a line");
+        } else if (options.pattern() != null) {
+            return PatternLog.readWith(options.pattern(), input, options);
+        } else if (column == null && AccessLog.fits(input)) {
+            return AccessLog.read(input, options);
+        } else if (JsonLines.fits(input)) {
+            return JsonLines.read(input, options);
+        } else if (column != null && Column.exists(input.top(), column)) {
+            // Its cells may quote the lines of a log.
+            return Table.read(input, options);
+        } else if (HistogramLog.fits(input)) {
+            return HistogramLog.read(input, options);
+        } else if (PercentileTable.fits(input)) {
+            return PercentileTable.read(input, options);
+        } else if (PatternLog.isGatling(input)) {
+            return PatternLog.readGatling(input, options);
+        } else if (PatternLog.isHaproxy(input)) {
+            return PatternLog.readHaproxy(input, options);
+        } else if (NginxLog.fits(input)) {
+            return NginxLog.read(input, options);
         }
-        if (!times) {
-            if (quantity.unit() != null) {
-                throw cell.fault("'" + cell.text() + "' has a unit, but plain numbers are needed here");
-            }
-            return quantity.value();
-        }
-        Unit unit = quantity.unit() != null ? quantity.unit() : fileUnit;
-        if (unit == null) {
-            throw cell.fault("'" + cell.text() + "' has no unit; add one, as in samples(FILE, unit=ms)");
-        }
-        if (quantity.value() * unit.nanos() > Nanos.LONGEST) {
-            throw cell.fault("'" + cell.text() + "' is over 30 days; check the column and the unit");
-        }
-        return Math.rint(quantity.value() * unit.nanos());
-    }
-
-    private static @Nullable Unit unitOf(String header, @Nullable Unit given) {
-        Matcher suffix = UNIT_IN_HEADER.matcher(header.toLowerCase(Locale.ROOT));
-        Unit named = suffix.matches() ? Unit.of(suffix.group(1)).orElseThrow() : null;
-        if (given != null && named != null && given != named) {
-            throw new IllegalArgumentException(
-                    "the column '" + header + "' names another unit than unit= does; drop unit=");
-        }
-        return given != null ? given : named;
+        return Table.read(input, options);
     }
 }

@@ -1,16 +1,19 @@
 package dev.hedgerow.lab.samples;
 
+import dev.hedgerow.core.Nanos;
+import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.regex.Pattern;
 
 /** The units that a time may be written in. */
 public enum Unit {
-    NANO(1),
-    MICRO(1e3),
-    MILLI(1e6),
-    SECOND(1e9),
-    MINUTE(60e9),
-    HOUR(3600e9);
+    NANO("ns", 1),
+    MICRO("us", 1e3),
+    MILLI("ms", 1e6),
+    SECOND("s", 1e9),
+    MINUTE("m", 60e9),
+    HOUR("h", 3600e9);
 
     public static final String SYMBOLS = "ns, us, ms, s, m or h";
 
@@ -18,10 +21,16 @@ public enum Unit {
     private static final Map<String, Unit> BY_SYMBOL = Map.of(
             "ns", NANO, "us", MICRO, "\u00b5s", MICRO, "\u03bcs", MICRO, "ms", MILLI, "s", SECOND, "m", MINUTE, "h",
             HOUR);
+    private static final Map<String, Unit> BY_WORD = Map.of(
+            "nano", NANO, "nsec", NANO, "micro", MICRO, "usec", MICRO, "milli", MILLI, "msec", MILLI, "sec", SECOND,
+            "second", SECOND);
+    private static final Pattern WORD_ENDING = Pattern.compile("((?<=[oi])sec(ond)?)?s?$");
 
+    private final String symbol;
     private final double nanos;
 
-    Unit(double nanos) {
+    Unit(String symbol, double nanos) {
+        this.symbol = symbol;
         this.nanos = nanos;
     }
 
@@ -29,7 +38,25 @@ public enum Unit {
         return Optional.ofNullable(BY_SYMBOL.get(symbol));
     }
 
+    /** As files have it: also {@code MS}, {@code millis} or {@code Seconds}. A capital M is more likely a million. */
+    static Optional<Unit> spelled(String text) {
+        String word = text.equals("M") ? text : text.toLowerCase(Locale.ROOT);
+        return of(word).or(() ->
+                Optional.ofNullable(BY_WORD.get(WORD_ENDING.matcher(word).replaceFirst(""))));
+    }
+
+    public String symbol() {
+        return symbol;
+    }
+
     public double nanos() {
         return nanos;
+    }
+
+    double toNanos(double value) {
+        if (value * nanos > Nanos.LONGEST) {
+            throw new IllegalArgumentException("in " + symbol + " it has values of over 30 days; check the unit");
+        }
+        return Math.rint(value * nanos);
     }
 }

@@ -2,18 +2,19 @@ package dev.hedgerow.lab.samples;
 
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.within;
+import static org.assertj.core.api.Assertions.withinPercentage;
 
-import java.util.Arrays;
+import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class SamplesFileTest {
     private static double[] readMillis(String text, String column, Unit unit, Character mark) {
-        return Arrays.stream(
-                        SamplesFile.read(text.replace('~', '\n'), new SamplesFile.Options(column, unit, mark, true)))
-                .map(nanos -> nanos / 1e6)
-                .toArray();
+        return Texts.millis(
+                Texts.read(text.replace('~', '\n'), new ReadOptions(column, unit, mark, null, null, true, false)));
     }
 
     /** A tilde stands for a line end. */
@@ -31,6 +32,14 @@ class SamplesFileTest {
             "url"\t"t"~"/a,b"\t"1.5"~"/c"\t"20"~"/d"\t"1234.5"   @ t       @ MILLI
             `#,t~#1,1.5~#2,20~#3,1234.5`                         @ t       @ MILLI
             a,1500~b,20000~c,1234500                             @ 2       @ MICRO
+            id,latencyMs~1,1.5~2,20~3,1234.5 @ @
+            Run,3~~id,host,Duration (Seconds)~1,a,0.0015~2,b,0.02~3,c,1.2345 @ @
+            1.5 MS~20000 usec~1.2345 seconds @ @
+            t,status~1.5,200~0.1,503~20,404~0,0~1234.5,200 @ t @ MILLI
+            t,status~1.5,0~20,0~1234.5,2 @ t @ MILLI
+            t,outcome,error~1.5,completed,~,timed_out,~20,completed,~7,,reset~1234.5,completed, @ t @ MILLI
+            {"took_ms":1.5}~starting~{"took_ms":"20"}~{"took_ms":1234.5}~{"took_ms":7 @ @
+            {"a":{"t":1.5}}~{"a":{"t":3},"ok":false}~{"a":{"t":20}}~{"a":{"t":"1.2345s"}} @ A.T @ MILLI
             t~1,5~20,0~1234,5                                    @ t       @ MILLI
             """)
     void readsTheSameValuesHoweverTheyWereSaved(String text, String column, Unit unit) {
@@ -50,6 +59,11 @@ class SamplesFileTest {
             id,t~1,5~2,~3,6          @ t    @ MILLI  @ line 3: the value is missing
             id,t~1,5~2,6~Total,11    @ t    @ MILLI  @ line 4: this row is a summary
             id,t_ms~1,5              @ t_ms @ SECOND @ names another unit
+            id,latency~1,5~2,6 @ @ @ nor has 'latency'; add unit=UNIT
+            latency,duration~1,5~2,6 @ @ MILLI @ its columns are latency, duration
+            {"latency":1,"db_ms":2} @ @ MILLI @ its fields are latency, db_ms
+            {"request_time":12,"status":200} @ @ @ has no unit
+            latency_ms,status~1,500~2,502 @ @ @ all of its 2 requests failed
             id,t                     @ t    @ MILLI  @ no values
             """)
     void refusesWhatItCannotReadForSure(String text, String column, Unit unit, String message) {
@@ -63,8 +77,68 @@ class SamplesFileTest {
     }
 
     @Test
-    void tooManyValuesAreRefused() {
-        assertThatThrownBy(() -> readMillis("1~".repeat(1_000_001), null, Unit.MILLI, null))
-                .hasMessageContaining("more than 1,000,000 values");
+    void aRowFarDownSettlesTheComma() {
+        assertThat(readMillis("1,234~".repeat(20_000) + "0,5", null, Unit.MILLI, null))
+                .startsWith(0.5, 1.234)
+                .endsWith(1.234);
+    }
+
+    @Test
+    void pastAMillionValuesTheFiguresStayAndTheMemoryDoesNotGrow() {
+        Values.Builder builder = new Values.Builder();
+        for (int value = 1; value <= 1_500_000; value++) {
+            builder.add(value, 1);
+        }
+        Values values = builder.build();
+        assertThat(values.count()).isEqualTo(1_500_000);
+        assertThat(values.mean()).isEqualTo(750_000.5);
+        assertThat(values.percentile(0.99)).isCloseTo(1_485_000, withinPercentage(0.1));
+        assertThat(values.distribution().count()).isEqualTo(100_000);
+
+        Values pooled = Values.pool(List.of(
+                values, Texts.read("9ms\n".repeat(1000), Texts.NO_OPTIONS).values()));
+        assertThat(pooled.count()).isEqualTo(1_501_000);
+        assertThat(pooled.percentile(0.9995)).isCloseTo(9e6, withinPercentage(0.1));
+        assertThat(pooled.percentile(0.5)).isCloseTo(750_500, withinPercentage(0.1));
+    }
+
+    @Test
+    void correlationIsThatOfNeighboursUnlessTheFileWasSorted() {
+        assertThat(Texts.read("1ms\n3ms\n".repeat(50), Texts.NO_OPTIONS)
+                        .correlation()
+                        .orElseThrow())
+                .isCloseTo(-0.99, within(1e-9));
+        assertThat(Texts.read("1ms\n2ms\n3ms\n", Texts.NO_OPTIONS).correlation())
+                .isEmpty();
+    }
+
+    @Test
+    void aFilterKeepsTheEndpointsThatAreNamed() {
+        String log = "method,url,latency_ms\nGET,http://a/users/7?x=1,1\nGET,/users/8,3\nPUT,/users/8,50\nGET,/,9\n";
+        assertThat(Texts.read(log, Texts.NO_OPTIONS).endpoints())
+                .first()
+                .isEqualTo(new Reading.Endpoint("GET /users/*", 2, 2e6));
+        assertThat(Texts.millis(filtered(log, "GET /users/*"))).containsExactly(1, 3);
+        assertThat(Texts.millis(filtered(log, "/users/8"))).containsExactly(3, 50);
+        assertThat(Texts.millis(filtered(log, "/"))).containsExactly(9);
+        assertThatThrownBy(() -> filtered(log, "/user"))
+                .hasMessageContaining("one of GET /users/*, PUT /users/*, GET /");
+    }
+
+    @ParameterizedTest
+    @ValueSource(
+            strings = {
+                "(?<status>\\d+) took (?<latency>\\S+)",
+                "(?P<status>\\d+) took (?P<latency>\\S+)",
+                "200 took (\\S+)"
+            })
+    void aPatternReadsAnyOtherLog(String pattern) {
+        String log = "starting\nI 200 took 1.5ms\nE 503 took 1ms\nI 200 took 2s\n";
+        assertThat(Texts.millis(Texts.read(log, new ReadOptions(null, null, null, pattern, null, true, true))))
+                .containsExactly(1.5, 2000);
+    }
+
+    private static Reading filtered(String text, String filter) {
+        return Texts.read(text, new ReadOptions(null, null, null, null, filter, true, true));
     }
 }

@@ -1,0 +1,72 @@
+package dev.hedgerow.lab.samples;
+
+import java.io.IOException;
+import java.nio.ByteBuffer;
+import java.util.Base64;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Objects;
+import java.util.Set;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.zip.DataFormatException;
+import org.HdrHistogram.Histogram;
+import org.HdrHistogram.HistogramIterationValue;
+
+/** Reads HdrHistogram's interval log, {@code .hlog}. Where it has several tags, the column is one of them. */
+final class HistogramLog {
+    private static final Pattern INTERVAL = Pattern.compile("^(?:Tag=([^,]*),)?[\\d.,]++(\\S*)");
+    private static final Pattern SIGN = Pattern.compile("^#\\[Histogram log format|,HIST[A-Za-z0-9+/=]{20}");
+    private static final String UNTAGGED = "untagged";
+    private static final int TAGS_NAMED = 20;
+
+    private HistogramLog() {}
+
+    static boolean fits(Input input) {
+        return input.topHas(SIGN);
+    }
+
+    static Reading read(Input input, ReadOptions options) throws IOException {
+        String wanted = options.column();
+        Layout layout = new Layout("an HdrHistogram log", wanted == null ? "" : wanted, null, false);
+        Unit unit = layout.histogramUnit(options);
+        Values.Builder values = new Values.Builder();
+        Set<String> tags = new LinkedHashSet<>();
+        input.forEachLine((text, number) -> {
+            Matcher line = INTERVAL.matcher(text);
+            if (line.matches()) {
+                String tag = Objects.requireNonNullElse(line.group(1), UNTAGGED);
+                if (tags.size() < TAGS_NAMED) {
+                    tags.add(tag);
+                }
+                if (wanted == null || wanted.equalsIgnoreCase(tag)) {
+                    Histogram interval = decode(line.group(2), number);
+                    for (HistogramIterationValue bucket : interval.recordedValues()) {
+                        long value = interval.medianEquivalentValue(bucket.getValueIteratedTo());
+                        values.add(unit.toNanos((double) value), bucket.getCountAtValueIteratedTo());
+                    }
+                }
+            }
+        });
+        if (wanted == null ? tags.size() > 1 : values.count() == 0) {
+            throw new IllegalArgumentException(
+                    (wanted == null ? "it has several tags" : "it has no tag '" + wanted + "'") + "; pick one with "
+                            + options.spell("column", "TAG") + "; its tags are " + String.join(", ", tags));
+        }
+        if (values.count() == 0) {
+            throw new IllegalArgumentException("its histograms are empty; record some requests");
+        }
+        return Reading.ofHistogram(layout.settled(options), values.build(), List.of());
+    }
+
+    private static Histogram decode(String base64, long line) {
+        try {
+            return Histogram.decodeFromCompressedByteBuffer(
+                    ByteBuffer.wrap(Base64.getDecoder().decode(base64)), 0);
+        } catch (DataFormatException | RuntimeException e) {
+            // The library checks little, and fails on a damaged histogram in many ways.
+            throw new IllegalArgumentException(
+                    "line " + line + ": this is not a whole histogram of integers; remove the line", e);
+        }
+    }
+}

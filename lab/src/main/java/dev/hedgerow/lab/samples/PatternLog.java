@@ -1,0 +1,142 @@
+package dev.hedgerow.lab.samples;
+
+import java.io.IOException;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.function.BiFunction;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.regex.PatternSyntaxException;
+
+/** Reads logs in which one regular expression finds a request: HAProxy's, Gatling's, and any that the user describes. */
+final class PatternLog {
+    /** {@code option httplog}: the timers TR/Tw/Tc/Tr/Ta, the status, and further on the request line. */
+    private static final Pattern HAPROXY =
+            Pattern.compile("] \\S+ \\S+/\\S+ -?\\d+/-?\\d+/-?\\d+/(?<tr>-?\\d+)/\\+?(?<ta>\\d+) "
+                    + "(?<status>-?\\d+) \\S+ \\S+ \\S+ (?<end>\\S)[^\"]*(?:\"(?<request>[^\"]*))?");
+
+    /** What precedes the name differs between versions, and the oldest have two more instants in the middle. */
+    private static final Pattern GATLING = Pattern.compile(
+            "\\t(?<name>[^\\t]*)\\t(?<start>\\d{13})\\t(?:\\d{13}\\t\\d{13}\\t)?(?<end>\\d{13})\\t(?<status>OK|KO)\\b");
+
+    private static final Pattern GATLING_RUN = Pattern.compile("(^|\\t)RUN\\t(.*\\t)?\\d{13}\\t");
+    private static final Pattern GATLING_REQUEST = Pattern.compile("(^|\\t)REQUEST\\t");
+    private static final Pattern GROUP_NAME = Pattern.compile("\\(\\?<([A-Za-z]\\w*)>");
+
+    private PatternLog() {}
+
+    static boolean isHaproxy(Input input) {
+        return input.topHas(HAPROXY);
+    }
+
+    static boolean isGatling(Input input) {
+        return input.topHas(GATLING_RUN) || (input.topHas(GATLING_REQUEST) && input.topHas(GATLING));
+    }
+
+    static Reading readHaproxy(Input input, ReadOptions options) throws IOException {
+        String timer = Objects.requireNonNullElse(options.column(), "Tr");
+        if (!timer.matches("(?i)T[rat]")) {
+            throw new IllegalArgumentException(
+                    "it has no timer '" + timer + "'; use Tr, the server's response, or Ta, the total");
+        }
+        String group = timer.equalsIgnoreCase("Tr") ? "tr" : "ta";
+        return read(
+                input,
+                new Layout("HAProxy", timer, Unit.MILLI, true),
+                options.withDecimalPoint(),
+                HAPROXY,
+                (line, number) -> {
+                    // Without a response the status is HAProxy's own. A session that the client ended is nginx's 499.
+                    String status = !line.group("tr").equals("-1")
+                            ? line.group("status")
+                            : line.group("end").equals("C") ? "499" : "-1";
+                    String request = Objects.requireNonNullElse(line.group("request"), "");
+                    return new Row(
+                            number, line.group(group), Map.of(Field.STATUS, status, Field.ENDPOINT, request)::get);
+                });
+    }
+
+    static Reading readGatling(Input input, ReadOptions options) throws IOException {
+        if (options.column() != null) {
+            throw new IllegalArgumentException(
+                    "Gatling's log has one time a request; drop " + options.spell("column", options.column()));
+        }
+        Requests requests =
+                new Requests(new Layout("Gatling", "end less start", Unit.MILLI, true), options.withDecimalPoint());
+        input.forEachLine((text, number) -> {
+            Matcher line = GATLING.matcher(text);
+            if (GATLING_REQUEST.matcher(text).find() && line.find()) {
+                long millis = Long.parseLong(line.group("end")) - Long.parseLong(line.group("start"));
+                requests.add(new Row(
+                        number,
+                        Long.toString(millis),
+                        Map.of(Field.STATUS, line.group("status"), Field.ENDPOINT, line.group("name"))::get));
+            }
+        });
+        return requests.finish();
+    }
+
+    /** The latency is in the group named {@code latency}, or the only group that is not named as a {@link Field}. */
+    static Reading readWith(String regex, Input input, ReadOptions options) throws IOException {
+        if (options.column() != null) {
+            throw new IllegalArgumentException(
+                    "the pattern says what to read; drop " + options.spell("column", options.column()));
+        }
+        Pattern pattern = compile(regex);
+        Map<String, String> groups = new HashMap<>();
+        GROUP_NAME
+                .matcher(pattern.pattern())
+                .results()
+                .forEach(name -> groups.put(Field.key(name.group(1)), name.group(1)));
+        String latency = groups.get("latency");
+        if (latency == null && pattern.matcher("").groupCount() != 1) {
+            throw new IllegalArgumentException("the pattern needs one group around the latency, as in 'took (\\S+)'; "
+                    + "among several, write it as (?<latency>...)");
+        }
+        BiFunction<Matcher, Long, Row> rows = (line, number) -> new Row(
+                number,
+                Objects.requireNonNullElse(latency == null ? line.group(1) : line.group(latency), "")
+                        .strip(),
+                field -> {
+                    String group = field.find(groups);
+                    return group == null ? null : line.group(group);
+                });
+        List<Row> top = input.topLines().stream()
+                .map(pattern::matcher)
+                .filter(Matcher::find)
+                .map(line -> rows.apply(line, 0L))
+                .toList();
+        return read(
+                input,
+                new Layout("a log", "the pattern's group", null, Field.hasHttpStatuses(top)),
+                options,
+                pattern,
+                rows);
+    }
+
+    private static Pattern compile(String regex) {
+        try {
+            // Python and Go write a P before a group's name.
+            return Pattern.compile(regex.replace("(?P<", "(?<"));
+        } catch (PatternSyntaxException e) {
+            throw new IllegalArgumentException("the pattern is not a regular expression: " + e.getDescription(), e);
+        }
+    }
+
+    private static Reading read(
+            Input input, Layout layout, ReadOptions options, Pattern pattern, BiFunction<Matcher, Long, Row> rows)
+            throws IOException {
+        Requests requests = new Requests(layout, options);
+        input.forEachLine((text, number) -> {
+            Matcher line = pattern.matcher(text);
+            if (line.find()) {
+                requests.addIfTimed(rows.apply(line, number));
+            } else {
+                requests.skip(number);
+            }
+        });
+        return requests.finish();
+    }
+}

@@ -1,0 +1,63 @@
+package dev.hedgerow.lab.samples;
+
+import java.util.Locale;
+import java.util.Objects;
+import java.util.Set;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One request, as a file has it.
+ *
+ * @param value its latency as written
+ * @param fields gives null for what the file does not say
+ */
+record Row(long line, String value, Function<Field, @Nullable String> fields) {
+    private static final Set<String> FAILURES = Set.of(
+            "failed", "fail", "failure", "error", "ko", "timeout", "timed_out", "timed out", "rejected", "unsent");
+    private static final Set<String> NO_ERROR = Set.of("", "false", "no", "none", "null", "nil", "-", "ok", "n/a");
+
+    enum Ending {
+        ANSWERED,
+        FAILED,
+        /** The client went away first, as under nginx's status 499. */
+        ABANDONED
+    }
+
+    /** Empty if the file does not say. */
+    String get(Field field) {
+        return Objects.requireNonNullElse(fields.apply(field), "");
+    }
+
+    Ending ending(boolean http) {
+        String status = word(Field.STATUS);
+        String outcome = word(Field.OUTCOME);
+        if ((http && status.equals("499")) || outcome.equals("aborted")) {
+            return Ending.ABANDONED;
+        }
+        boolean badStatus = (status.length() == 3 && status.charAt(0) == '5')
+                || status.equals("0")
+                || status.equals("000")
+                || status.equals("-1");
+        String success = word(Field.SUCCESS);
+        String error = word(Field.ERROR);
+        // A column of numbers that is called error may be a measurement's, unless they are flags.
+        boolean hasError = !NO_ERROR.contains(error) && (error.equals("1") || !Numbers.isNumber(error));
+        return (http && badStatus)
+                        || FAILURES.contains(status)
+                        || FAILURES.contains(outcome)
+                        || success.equals("false")
+                        || success.equals("0")
+                        || hasError
+                ? Ending.FAILED
+                : Ending.ANSWERED;
+    }
+
+    IllegalArgumentException fault(String what) {
+        return new IllegalArgumentException("line " + line + ": " + what);
+    }
+
+    private String word(Field field) {
+        return get(field).toLowerCase(Locale.ROOT);
+    }
+}

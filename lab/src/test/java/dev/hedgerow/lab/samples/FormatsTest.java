@@ -1,0 +1,258 @@
+package dev.hedgerow.lab.samples;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.within;
+
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.io.PrintStream;
+import java.math.BigDecimal;
+import java.nio.charset.StandardCharsets;
+import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Locale;
+import java.util.Random;
+import java.util.stream.LongStream;
+import java.util.stream.Stream;
+import java.util.zip.GZIPOutputStream;
+import org.HdrHistogram.Histogram;
+import org.HdrHistogram.HistogramLogWriter;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.Arguments;
+import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.MethodSource;
+
+/** Each tool's file holds answers after 2, 20 and 1,234 ms, and one failure. */
+class FormatsTest {
+    private static final String NGINX =
+            "10.0.0.1 - - [03/May/2026:10:00:00 +0000] \"GET /a?b=1 HTTP/1.1\" %s 5 \"-\" \"curl (x, y; z) 1.234\"";
+
+    static Stream<Arguments> files() {
+        return Stream.of(
+                file(
+                        "hey",
+                        "response-time,DNS+dialup,DNS,Request-write,Response-delay,Response-read,status-code,offset\n",
+                        "%3$s,0.0001,0.0000,0.0000,0.0010,0.0000,%1$s,0.5000"),
+                file(
+                        "JMeter",
+                        "timeStamp,elapsed,label,responseCode,success,Latency\n",
+                        "1777800000000,%2$s,Home,200,%5$s,1"),
+                file("JMeter", "", "1777800000000,%2$s,Home,200,OK,\"Group, 1-1\",text,%5$s,,512"),
+                file(
+                        "k6",
+                        "metric_name,timestamp,metric_value,error,expected_response,method,status,url\nvus,1777800000,1.000000,,,,,\n",
+                        "http_req_waiting,1777800000,1.0,,true,GET,200,http://a/\nhttp_req_duration,1777800000,%2$s.000000,,%5$s,GET,404,http://a/"),
+                file(
+                        "k6",
+                        "{\"type\":\"Metric\",\"data\":{\"type\":\"trend\"},\"metric\":\"http_req_duration\"}\n",
+                        "{\"metric\":\"vus\",\"type\":\"Point\",\"data\":{\"value\":1,\"tags\":null}}\n{\"metric\":\"http_req_duration\",\"type\":\"Point\",\"data\":{\"value\":%2$s,\"tags\":{\"status\":\"%1$s\"}}}"),
+                file("vegeta", "", "1777800000000000000,%1$s,%4$s,0,5,,aGVsbG8=,,0,GET,http://a/,"),
+                file(
+                        "vegeta",
+                        "",
+                        "{\"attack\":\"\",\"seq\":0,\"code\":%1$s,\"timestamp\":\"2026-05-03T10:00:00Z\",\"latency\":%4$s,\"bytes_out\":0,\"bytes_in\":5,\"error\":\"\",\"headers\":{\"Status\":[\"500\"]}}"),
+                file(
+                        "Gatling",
+                        "RUN\tSim\tsim\t1777800000000\t \t3.9.5\nUSER\tShop\tSTART\t1777800000000\n",
+                        "REQUEST\t\thome\t1777800000000\t%7$s\t%6$s\t \nGROUP\tg\t1777800000000\t1777800009000\t9\tOK"),
+                file(
+                        "Gatling",
+                        "",
+                        "Shop\t1\tREQUEST\t\thome\t1777800000000\t1777800000001\t1777800000001\t%7$s\t%6$s\t "),
+                file("nginx", "", NGINX + " %3$s"),
+                file("nginx", "", NGINX + " \"-\" rt=%3$s uct=\"0.001\" urt=\"0.001, 0.001\""),
+                file(
+                        "nginx",
+                        "2026/05/03 [notice] start\n",
+                        "{\"status\":\"%1$s\",\"request_time\":\"%3$s\",\"upstream_response_time\":\"0.001\"}"),
+                file("ingress-nginx", "", NGINX + " 80 %3$s [shop-80] [] 10.1.0.2:80 5 0.001 200 5f2c"),
+                file(
+                        "HAProxy",
+                        "haproxy[1]: Proxy web started.\n",
+                        "May  3 10:00:00 lb haproxy[1]: 10.0.0.1:4000 [03/May/2026:10:00:00.000] web~ app/a 0/7/1/%2$s/+9999 %1$s 5 - - ---- 1/1/1/1/0 0/0 {h} \"GET /a HTTP/1.1\""),
+                file(
+                        "Hedgerow's jobs.csv",
+                        "job,due_ms,lateness_ms,latency_ms,outcome,class,rollout\n",
+                        "1,5.000000,0.000000,%2$s.000000,%8$s,,"),
+                file(
+                        "Hedgerow's access log",
+                        "",
+                        "{\"path\":\"/a\",\"status\":%1$s,\"outcome\":\"%8$s\",\"latency_ms\":9999,\"copies\":[{\"copy\":1,\"duration_ms\":%2$s,\"outcome\":\"won\"}]}"));
+    }
+
+    /** The row's arguments: status, ms, s, ns, success, OK or KO, the instant of its end, outcome. */
+    private static Arguments file(String format, String header, String row) {
+        StringBuilder text = new StringBuilder(header);
+        for (long millis : new long[] {20, 1, 1234, 2}) {
+            boolean ok = millis != 1;
+            text.append(row.formatted(
+                            ok ? 200 : 502,
+                            millis,
+                            BigDecimal.valueOf(millis, 3),
+                            millis * 1_000_000,
+                            ok,
+                            ok ? "OK" : "KO",
+                            1777800000000L + millis,
+                            ok ? "completed" : "failed"))
+                    .append('\n');
+        }
+        return Arguments.of(format, text.toString());
+    }
+
+    @ParameterizedTest
+    @MethodSource("files")
+    void aToolsFileNeedsNoOptionHoweverItWasSaved(String format, String text) throws IOException {
+        List<byte[]> savings = new ArrayList<>(List.of(
+                text.getBytes(UTF_8),
+                gzip(text),
+                ("\ufeff" + text.replace("\n", "\r\n\r\n")).getBytes(UTF_8),
+                text.replace('\n', '\r').getBytes(StandardCharsets.UTF_16),
+                ("Messung f\u00fcr Mai\n\n" + text).getBytes(StandardCharsets.ISO_8859_1)));
+        if (text.matches("(?s)[^{\\[\t]*")) {
+            savings.add(text.replace(',', ';')
+                    .replace('.', ',')
+                    .toUpperCase(Locale.ROOT)
+                    .getBytes(UTF_8));
+            savings.add(text.replace(',', '\t').getBytes(StandardCharsets.UTF_16LE));
+        }
+        for (byte[] saved : savings) {
+            Reading reading = Texts.read(saved, Texts.NO_OPTIONS);
+            assertThat(reading.layout().format()).isEqualTo(format);
+            assertThat(Texts.millis(reading)).containsExactly(2, 20, 1234);
+            assertThat(reading.failed()).isEqualTo(1);
+        }
+    }
+
+    @ParameterizedTest
+    @MethodSource("files")
+    void aDamagedFileIsReadOrRefusedWithAReason(String format, String text) {
+        Random random = new Random(format.hashCode());
+        for (int round = 0; round < 40; round++) {
+            StringBuilder damaged =
+                    new StringBuilder(text.substring(0, text.length() - random.nextInt(text.length()) * (round % 2)));
+            damaged.setCharAt(random.nextInt(damaged.length()), "\",;\t{[-.9 \n".charAt(random.nextInt(11)));
+            try {
+                assertThat(Texts.read(damaged.toString(), Texts.NO_OPTIONS)
+                                .values()
+                                .count())
+                        .isPositive();
+            } catch (IllegalArgumentException e) {
+                assertThat(e)
+                        .isExactlyInstanceOf(IllegalArgumentException.class)
+                        .hasMessageContaining("; ");
+            }
+        }
+    }
+
+    @Test
+    void requestsThatTheClientGaveUpAreCountedApart() {
+        Reading reading =
+                Texts.read(NGINX.formatted(200) + " 0.002\n" + NGINX.formatted(499) + " 9.000\n", Texts.NO_OPTIONS);
+        assertThat(List.of(reading.values().count(), reading.failed(), reading.abandoned()))
+                .containsExactly(1L, 0L, 1L);
+    }
+
+    @Test
+    void twoTimesWithoutNamesAreAChoice() {
+        String log = NGINX.formatted(200) + " 0.009 0.002\n" + NGINX.formatted(200) + " 0.030 0.001, 0.020\n"
+                + NGINX.formatted(200) + " 0.001 -\n";
+        assertThatThrownBy(() -> Texts.read(log, Texts.NO_OPTIONS))
+                .hasMessageContaining("--column 3 (such as 0.009) or --column 4 (such as 0.002)");
+        assertThat(Texts.millis(Texts.read(log, Texts.options("4", null)))).containsExactly(2, 20);
+    }
+
+    @Test
+    void aLogWithoutTimesGetsTheLineToUse() {
+        assertThatThrownBy(() -> Texts.read(NGINX.formatted(200), Texts.NO_OPTIONS))
+                .hasMessageContainingAll("log_format", "rt=$request_time");
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '@', textBlock = """
+            Type,Name,Request Count,Failure Count,Median~GET,/a,8,6,3~,Aggregated,8,6,3 @ summary, not samples, and 75% of its requests failed
+            Running 1s test~  Thread Stats   Avg      Stdev~ Latency 1ms 2ms @ run wrk2 with --latency
+            haproxy[1]: 10.0.0.1:4000 [03/May/2026:10:00:00.000] web app/a 0/0/5007 212 -- 0/0/0/0/3 0/0 @ option httplog
+            [~  {~    "latency": 1~  }~] @ jq -c
+            """)
+    void whatHoldsNoSamplesIsRefusedWithTheWayToGetThem(String text, String advice) {
+        assertThatThrownBy(() -> Texts.read(text.replace('~', '\n'), Texts.NO_OPTIONS))
+                .hasMessageContaining(advice);
+    }
+
+    @Test
+    void soAreBinaryAndCutFiles() throws IOException {
+        assertThatThrownBy(() -> Texts.read("v\u0003\u0006Result\u0001\0\u0007Latency", Texts.NO_OPTIONS))
+                .hasMessageContaining("vegeta encode --to csv");
+        assertThatThrownBy(() -> Texts.read("\0\0\0\0\u00063.13.1", Texts.NO_OPTIONS))
+                .hasMessageContaining("Gatling");
+        byte[] cut = Arrays.copyOf(gzip("1ms\n".repeat(100)), 16);
+        assertThatThrownBy(() -> Texts.read(cut, Texts.NO_OPTIONS)).hasMessageContaining("cut off");
+    }
+
+    @Test
+    void aHistogramLogNeedsItsUnitAndOneTag() {
+        ByteArrayOutputStream log = new ByteArrayOutputStream();
+        HistogramLogWriter writer = new HistogramLogWriter(log);
+        writer.outputLogFormatVersion();
+        writer.outputLegend();
+        for (String tag : List.of("read", "write", "read")) {
+            Histogram interval = new Histogram(3);
+            interval.recordValueWithCount(tag.equals("read") ? 500 : 900, 2);
+            interval.setTag(tag);
+            writer.outputIntervalHistogram(0, 1, interval);
+        }
+        assertThatThrownBy(() -> Texts.read(log.toByteArray(), Texts.options("read", null)))
+                .hasMessageContaining("--unit UNIT");
+        assertThatThrownBy(() -> Texts.read(log.toByteArray(), Texts.options(null, Unit.MICRO)))
+                .hasMessageContaining("its tags are read, write");
+        assertThat(Texts.millis(Texts.read(log.toByteArray(), Texts.options("read", Unit.MICRO))))
+                .containsExactly(0.5, 0.5, 0.5, 0.5);
+    }
+
+    @Test
+    void aTableOfPercentilesGivesTheFiguresThatItPrints() {
+        Histogram histogram = new Histogram(3);
+        LongStream.rangeClosed(1, 1000).forEach(histogram::recordValue);
+        ByteArrayOutputStream bytes = new ByteArrayOutputStream();
+        histogram.outputPercentileDistribution(new PrintStream(bytes, true, UTF_8), 1.0);
+        String table = bytes.toString(UTF_8);
+        assertThatThrownBy(() -> Texts.read(table, Texts.NO_OPTIONS)).hasMessageContaining("--unit UNIT");
+        Values values = Texts.read(table, Texts.options(null, Unit.MILLI)).values();
+        assertThat(values.count()).isEqualTo(1000);
+        assertThat(values.mean()).isEqualTo(500.5e6);
+        assertThat(values.percentile(0.99)).isCloseTo(990e6, within(1e6));
+
+        Reading wrk2 = Texts.read(
+                "  Latency Distribution (HdrHistogram - Recorded Latency)\n 99.000%  990.25ms\n" + table
+                        + table.replace("500.500", "1.0") + "  Non-2xx or 3xx responses: 7\n",
+                Texts.NO_OPTIONS);
+        assertThat(wrk2.values().percentile(0.99)).isEqualTo(990.25e6);
+        assertThat(wrk2.values().mean()).isEqualTo(500.5e6);
+        assertThat(wrk2.notes()).anyMatch(note -> note.contains("responses: 7"));
+    }
+
+    @Test
+    void whereFirstCopiesWereCancelledOnlyTheControlGroupGivesSamples() {
+        Reading reading = Texts.read("""
+                {"status":200,"rollout":"control","latency_ms":91,"copies":[{"duration_ms":90,"outcome":"won"}]}
+                {"status":200,"rollout":"policy","latency_ms":13,"copies":[{"launch_ms":0,"wait_ms":1,"duration_ms":12,"outcome":"cancelled"},{"launch_ms":10,"wait_ms":0,"duration_ms":3,"outcome":"won"}]}
+                """, Texts.NO_OPTIONS);
+        assertThat(Texts.millis(reading)).containsExactly(90);
+        Trial trial = reading.trial().orElseThrow();
+        assertThat(trial.pairs()).containsExactly(new Trial.Pair(12e6, true, 9e6, 12e6));
+        assertThat(trial.policy().orElseThrow().mean()).isEqualTo(13e6);
+        assertThat(trial.control().orElseThrow().mean()).isEqualTo(91e6);
+    }
+
+    private static byte[] gzip(String text) throws IOException {
+        ByteArrayOutputStream bytes = new ByteArrayOutputStream();
+        try (GZIPOutputStream out = new GZIPOutputStream(bytes)) {
+            out.write(text.getBytes(UTF_8));
+        }
+        return bytes.toByteArray();
+    }
+}
