@@ -1,0 +1,83 @@
+package dev.hedgerow.core.schedule;
+
+import static dev.hedgerow.core.Rig.fork;
+import static dev.hedgerow.core.Rig.ms;
+import static dev.hedgerow.core.Rig.workers;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.hedgerow.core.Outcome;
+import dev.hedgerow.core.Rig;
+import dev.hedgerow.core.Status;
+import dev.hedgerow.core.policy.Fork;
+import dev.hedgerow.core.policy.NoRep;
+import dev.hedgerow.core.policy.Placement;
+import java.util.List;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+
+class AdmissionTest {
+    static Stream<PolicySpec> policies() {
+        return Stream.of(new NoRep(), new Fork(1));
+    }
+
+    @ParameterizedTest
+    @MethodSource("policies")
+    void arrivalsAreRefusedWhileTheOldestWaitingJobHasUsedHalfItsTimeout(PolicySpec policy) {
+        Rig rig = new Rig(1, policy);
+        Job running = rig.submit(ms(100), true);
+        rig.scheduler.started(running.firstCopy(), 0);
+        Job waiting = rig.at(10).submit(ms(100), true);
+
+        assertThat(rig.at(60).submit(ms(100), true).isSettled()).isFalse();
+        assertThat(rig.at(61).submit().outcome()).isEqualTo(Outcome.unanswered(Status.REJECTED, Admission.OVERLOADED));
+
+        rig.answer(running.firstCopy());
+        rig.scheduler.started(waiting.firstCopy(), rig.now);
+        assertThat(rig.submit().isSettled()).isFalse();
+    }
+
+    @ParameterizedTest
+    @MethodSource("policies")
+    void soAreTheyWhileThereIsNoWorker(PolicySpec policy) {
+        Rig rig = new Rig(0, policy);
+        rig.submit(ms(100), true);
+
+        assertThat(rig.at(51).submit().status()).isEqualTo(Status.REJECTED);
+    }
+
+    @ParameterizedTest
+    @MethodSource("policies")
+    void aBusyKeyShutsOutOnlyItsOwnJobs(PolicySpec policy) {
+        Rig rig = new Rig(2, policy);
+        Supplier<Job> onKey =
+                () -> rig.submit(job -> job.withWorkers(List.of(1)).withTimeout(ms(100)));
+        assertThat(List.of(onKey.get(), onKey.get())).noneMatch(Job::isSettled);
+        rig.at(51);
+
+        assertThat(onKey.get().status()).isEqualTo(Status.REJECTED);
+        assertThat(workers(rig.submit())).containsExactly(2);
+    }
+
+    @Test
+    void aFrozenWorkersShareGoesToOneWithoutAQueue() {
+        Rig rig = new Rig(2, fork(1, Placement.ROUND_ROBIN));
+        rig.submit(ms(100), true);
+        rig.answer(rig.submit(ms(100), true).firstCopy());
+
+        assertThat(workers(rig.at(51).submit())).containsExactly(2);
+    }
+
+    @Test
+    void aCopyThatItsWorkerDropsAsExpiredIsATimeout() {
+        Rig rig = new Rig(1, new NoRep());
+        Job job = rig.submit(ms(100), true);
+
+        rig.now = ms(101);
+        rig.release(job.firstCopy(), false);
+
+        assertThat(job.status()).isEqualTo(Status.TIMED_OUT);
+    }
+}

@@ -1,0 +1,92 @@
+package dev.hedgerow.lab.simulate;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.hedgerow.core.Nanos;
+import dev.hedgerow.core.Status;
+import dev.hedgerow.core.draw.Distribution;
+import dev.hedgerow.core.load.Load;
+import dev.hedgerow.core.load.Traffic;
+import dev.hedgerow.core.policy.AdaRep;
+import dev.hedgerow.core.policy.Fork;
+import dev.hedgerow.core.policy.NoRep;
+import dev.hedgerow.core.policy.Placement;
+import dev.hedgerow.core.queue.Slots;
+import dev.hedgerow.core.schedule.Cancellation;
+import dev.hedgerow.core.schedule.Discipline;
+import dev.hedgerow.core.schedule.Job;
+import dev.hedgerow.core.schedule.Listener;
+import dev.hedgerow.core.schedule.PolicySpec;
+import dev.hedgerow.core.schedule.SchedulerSettings;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.stream.Stream;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+
+/** Four workers that take about 10 ms a job, and so 400 jobs a second. */
+class OverloadTest {
+    private static final long MS = Nanos.PER_MILLI;
+    private static final long TIMEOUT_NANOS = 200 * MS;
+    private static final int CAPACITY_PER_SECOND = 400;
+
+    static Stream<PolicySpec> policies() {
+        return Stream.concat(
+                Stream.of(
+                        new NoRep(),
+                        new AdaRep(List.of(30 * MS)),
+                        new Fork(2, 1, 1, Placement.RANDOM, List.of(), Discipline.FIFO)),
+                Stream.of(Placement.values())
+                        .map(placement -> new Fork(1, 1, 1, placement, List.of(), Discipline.FIFO)));
+    }
+
+    @ParameterizedTest
+    @MethodSource("policies")
+    void atTwiceTheCapacityAnswersKeepComingInTimeAndLatencyRecoversAfterwards(PolicySpec policy) {
+        List<Job> replies = new ArrayList<>();
+        Model.WorkerModel worker = new Model.WorkerModel(new Distribution.Uniform(9 * MS, 11 * MS), new Slots(1));
+        Cluster cluster = new Cluster(
+                new Model(Collections.nCopies(4, worker), new SchedulerSettings(policy, Cancellation.FREE), 0),
+                replies::add,
+                Listener.NONE);
+
+        int mostOpen = offer(cluster, 2 * CAPACITY_PER_SECOND, 10);
+
+        assertThat(replies)
+                .filteredOn(job -> job.status() == Status.COMPLETED)
+                .hasSizeGreaterThan(CAPACITY_PER_SECOND * 10 * 9 / 10);
+        assertThat(replies)
+                .filteredOn(job -> job.status() == Status.REJECTED)
+                .isNotEmpty()
+                .allMatch(job -> job.settledNanos() == job.arrivalNanos() && job.launchedCopies() == 0);
+        assertThat(mostOpen).as("one timeout's worth of work, and a half").isLessThan(120);
+
+        long calmNanos = cluster.nowNanos() + 3 * TIMEOUT_NANOS;
+        offer(cluster, CAPACITY_PER_SECOND / 4, 3);
+
+        assertThat(replies)
+                .filteredOn(job -> job.arrivalNanos() > calmNanos)
+                .hasSizeGreaterThan(200)
+                .allMatch(job -> job.status() == Status.COMPLETED && job.settledNanos() - job.arrivalNanos() < 60 * MS);
+    }
+
+    /** Returns the most jobs that were open at once. */
+    private static int offer(Cluster cluster, int perSecond, int seconds) {
+        long fromNanos = cluster.nowNanos();
+        Traffic traffic = new Load(perSecond, perSecond, 0, (long) perSecond * seconds)
+                .withTimeout(TIMEOUT_NANOS)
+                .start(0);
+        int mostOpen = 0;
+        while (traffic.nextDueNanos() != Nanos.NEVER) {
+            long dueNanos = fromNanos + traffic.nextDueNanos();
+            cluster.advance(Math.min(dueNanos, cluster.nextEventNanos()));
+            if (cluster.nowNanos() == dueNanos) {
+                cluster.scheduler().submit(traffic.take().request(), cluster, dueNanos);
+            }
+            cluster.decide();
+            mostOpen = Math.max(mostOpen, cluster.scheduler().openJobs());
+        }
+        return mostOpen;
+    }
+}
