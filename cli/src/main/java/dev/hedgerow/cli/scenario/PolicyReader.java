@@ -10,6 +10,7 @@ import dev.hedgerow.core.policy.MaxRate;
 import dev.hedgerow.core.policy.NoRep;
 import dev.hedgerow.core.policy.Optimal;
 import dev.hedgerow.core.policy.Upfront;
+import dev.hedgerow.core.policy.auto.Auto;
 import dev.hedgerow.core.queue.Slots;
 import dev.hedgerow.core.schedule.Cancellation;
 import dev.hedgerow.core.schedule.Discipline;
@@ -55,11 +56,12 @@ final class PolicyReader {
     }
 
     private static final List<String> TYPES =
-            List.of("fork", "norep", "fullrep", "upfront", "adarep", "maxrate", "optimal");
+            List.of("auto", "fork", "norep", "fullrep", "upfront", "adarep", "maxrate", "optimal");
     private static final Map<String, List<String>> OWN_KEYS = Map.of(
             "fork", List.of("copies", "keep", "need", "placement", "delays"),
             "upfront", List.of("copies", "groups"),
             "adarep", List.of("after"));
+    private static final Set<String> ANY_SLOTS = Set.of("auto", "norep", "adarep");
     private static final List<String> COMMON_KEYS = List.of("type", "budget", "rollout");
     private static final List<String> KEYS =
             List.of("type", "copies", "keep", "need", "placement", "delays", "groups", "after", "budget", "rollout");
@@ -69,14 +71,15 @@ final class PolicyReader {
 
     PolicySpec read(Context context, Consumer<BadInput> idle) {
         Setting policy = context.policy().allowing(KEYS);
-        String type = policy.get("type")
-                .require("choose one of " + String.join(", ", TYPES)
-                        + ", as in policy: {type: fork} or --set policy.type=fork")
-                .oneOf(TYPES);
+        String type = policy.get("type").orElse("auto", setting -> setting.oneOf(TYPES));
         for (String key : policy.keys()) {
             if (!COMMON_KEYS.contains(key)
                     && !OWN_KEYS.getOrDefault(type, List.of()).contains(key)) {
-                policy.get(key).refuse("this does not apply to " + type + "; remove it");
+                policy.get(key)
+                        .refuse("this does not apply to " + type
+                                + (policy.get("type").isGiven()
+                                        ? "; remove it"
+                                        : ", the default; give the policy's type, or remove it"));
             }
         }
         if (type.equals("fork")) {
@@ -94,10 +97,11 @@ final class PolicyReader {
         if (type.equals("norep") && policy.get("budget").isGiven()) {
             idle.accept(policy.get("budget").fault("norep launches no extra copies to cap; remove it"));
         }
-        if (!type.equals("norep") && !type.equals("adarep")) {
+        if (!ANY_SLOTS.contains(type)) {
             requireOneSlot(context, type);
         }
         return switch (type) {
+            case "auto" -> new Auto();
             case "norep" -> new NoRep();
             case "adarep" -> adaRep(context);
             case "fullrep" -> Upfront.equalGroups(context.workers.size(), context.workers.size());
@@ -222,8 +226,11 @@ final class PolicyReader {
     private static void requireOneSlot(Context context, String type) {
         for (Setting group : context.root.get("workers").items()) {
             Setting slots = group.get("slots");
-            if (slots.isGiven() && slots.count(1, Slots.MAX_COUNT) > 1) {
-                throw slots.fault(type + " gives each job whole workers; use slots: 1, or adarep or fork");
+            // HTTP backends have many slots unless they are given a number.
+            if (slots.isGiven()
+                    ? slots.count(1, Slots.MAX_COUNT) > 1
+                    : group.get("urls").isGiven()) {
+                throw slots.fault(type + " gives each job whole workers; use slots: 1, or auto, adarep or fork");
             }
         }
     }

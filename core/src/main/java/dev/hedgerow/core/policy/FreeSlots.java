@@ -3,33 +3,39 @@ package dev.hedgerow.core.policy;
 import static java.util.Objects.requireNonNull;
 
 import dev.hedgerow.core.collect.Chain;
+import dev.hedgerow.core.schedule.Job;
 import dev.hedgerow.core.schedule.Worker;
 import java.util.Comparator;
 import java.util.Map;
 import java.util.NavigableMap;
 import java.util.TreeMap;
+import java.util.function.ToIntFunction;
 import org.jspecify.annotations.Nullable;
 
 /** The workers that have a free slot, in the order they choose: fewest copies per slot, longest idle, lowest number. */
-final class FreeSlots {
+public final class FreeSlots {
     private static final Comparator<Seat> LONGEST_IDLE =
             Comparator.<Seat>comparingLong(seat -> seat.sinceNanos).thenComparingInt(seat -> seat.worker.number());
 
-    private final int slotLimit;
+    private final ToIntFunction<Worker> usableSlots;
     private final NavigableMap<Double, Chain<Seat>> tiers = new TreeMap<>();
     private final PerWorker<Seat> seats = new PerWorker<>(Seat::new);
 
     /** Uses at most {@code slotLimit} of each worker's slots. */
     FreeSlots(int slotLimit) {
-        this.slotLimit = slotLimit;
+        this(worker -> Math.min(worker.slots(), slotLimit));
     }
 
-    boolean isEmpty() {
+    public FreeSlots(ToIntFunction<Worker> usableSlots) {
+        this.usableSlots = usableSlots;
+    }
+
+    public boolean isEmpty() {
         return tiers.isEmpty();
     }
 
     boolean contains(Worker worker) {
-        return worker.isReady() && worker.copyCount() < Math.min(worker.slots(), slotLimit);
+        return worker.isReady() && worker.copyCount() < usableSlots.applyAsInt(worker);
     }
 
     @Nullable
@@ -44,12 +50,21 @@ final class FreeSlots {
         return next != null ? next.worker : firstOf(tiers.higherEntry(seat.copiesPerSlot));
     }
 
+    /** The first that the job accepts. */
+    public @Nullable Worker firstFor(Job job) {
+        Worker worker = first();
+        while (worker != null && !job.accepts(worker)) {
+            worker = after(worker);
+        }
+        return worker;
+    }
+
     /** When the worker last gained or lost a copy. */
     long sinceNanos(Worker worker) {
         return seats.of(worker).sinceNanos;
     }
 
-    void update(Worker worker, long nowNanos) {
+    public void update(Worker worker, long nowNanos) {
         Seat seat = seats.of(worker);
         seat.unlink();
         if (seat.tier != null && seat.tier.isEmpty()) {

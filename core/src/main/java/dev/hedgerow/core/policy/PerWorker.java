@@ -7,15 +7,15 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** What a policy keeps for each worker, made on first use. */
-final class PerWorker<T> {
+public final class PerWorker<T> {
     private final List<@Nullable T> byNumber = new ArrayList<>();
     private final Function<Worker, T> factory;
 
-    PerWorker(Function<Worker, T> factory) {
+    public PerWorker(Function<Worker, T> factory) {
         this.factory = factory;
     }
 
-    T of(Worker worker) {
+    public T of(Worker worker) {
         while (byNumber.size() <= worker.number()) {
             byNumber.add(null);
         }

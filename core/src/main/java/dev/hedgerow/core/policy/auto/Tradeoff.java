@@ -1,0 +1,121 @@
+package dev.hedgerow.core.policy.auto;
+
+import dev.hedgerow.core.Nanos;
+import java.util.Arrays;
+
+/**
+ * What copying a job at each age t would gain and cost. With S the survival of its first copy and F that of the second:
+ *
+ * <pre>
+ *   gain(t) = ∫ H(x) · S(x) · (1 − F(x − t)) dx    the time saved, weighted by H = −ln S: the rarer, the more it counts
+ *   cost(t) = ∫ S(x) · F(x − t) dx                  the second copy's slot time
+ *           − ∫ S(x) · (1 − F(x − t)) dx            less what the first no longer takes
+ *           + Δ · S(t)                              and the cancel
+ * </pre>
+ *
+ * The integrals run from t on. A second copy has the hazard of a first, times its freshness. Where the cost is negative
+ * copying raises capacity, and its lowest point is the threshold of Joshi and Kaushal's Theorem 4.
+ */
+final class Tradeoff {
+    private final Survival.Step[] first;
+    private final Survival.Step[] second;
+    private final double[] weights;
+    private final double[] secondLeft;
+
+    private final double meanNanos;
+    private final double leastCostNanos;
+    private final Ladder byLaunch;
+    private final Ladder bySlotTime;
+
+    /**
+     * @param held how copies fare on the worker that holds the job
+     * @param usual how they fare on the worker that would get the second
+     */
+    Tradeoff(Survival held, Survival usual, double freshness, double cancelNanos) {
+        first = held.steps();
+        second = held == usual ? first : usual.steps();
+        weights = new double[first.length];
+        Arrays.setAll(weights, step -> -StrictMath.log(usual.at(Nanos.round(first[step].meanNanos()) - 1)));
+        secondLeft = new double[second.length];
+        Arrays.setAll(secondLeft, step -> StrictMath.pow(second[step].left(), freshness));
+        meanNanos = mean(first);
+        // A slow worker's time serves fewer jobs, so it is worth less.
+        double worth = mean(second) / meanNanos;
+
+        int never = first.length;
+        long[] agesNanos = new long[never + 1];
+        double[] gains = new double[never + 1];
+        double[] launches = new double[never + 1];
+        double[] costs = new double[never + 1];
+        for (int step = 0; step < never; step++) {
+            agesNanos[step] = step == 0 ? 0 : first[step - 1].lastNanos();
+            Race race = race(step, agesNanos[step]);
+            gains[step] = race.gainNanos;
+            launches[step] = leftBefore(first, step);
+            costs[step] = race.bothNanos - worth * race.savedNanos + cancelNanos * launches[step];
+        }
+        agesNanos[never] = Nanos.NEVER;
+        leastCostNanos = meanNanos + Arrays.stream(costs).min().orElseThrow();
+        byLaunch = new Ladder(agesNanos, gains, launches);
+        bySlotTime = new Ladder(agesNanos, gains, costs);
+    }
+
+    /** A job's slot time without a copy. */
+    double meanNanos() {
+        return meanNanos;
+    }
+
+    /** A job's slot time with a copy at the age that makes it least. */
+    double leastCostNanos() {
+        return leastCostNanos;
+    }
+
+    /** The best age if each copy that is launched costs this much, however long it runs. */
+    long afterNanosForToll(double tollNanos) {
+        return byLaunch.afterNanos(tollNanos);
+    }
+
+    /** The best age if each unit of slot time costs so many units of waiting. */
+    long afterNanosForPrice(double price) {
+        return bySlotTime.afterNanos(price);
+    }
+
+    private record Race(double gainNanos, double savedNanos, double bothNanos) {}
+
+    /** The integrals for a copy launched at an age that lies just before the given step. */
+    private Race race(int step, long launchNanos) {
+        double gainNanos = 0;
+        double savedNanos = 0;
+        double bothNanos = 0;
+        double ageNanos = (double) launchNanos;
+        double unanswered = 1;
+        for (int other = 0; step < first.length; ) {
+            double ownEndNanos = first[step].meanNanos();
+            double otherEndNanos = other < second.length ? launchNanos + second[other].meanNanos() : Double.MAX_VALUE;
+            double endNanos = Math.min(ownEndNanos, otherEndNanos);
+            double aloneNanos = leftBefore(first, step) * (endNanos - ageNanos);
+            bothNanos += aloneNanos * unanswered;
+            savedNanos += aloneNanos * (1 - unanswered);
+            gainNanos += aloneNanos * (1 - unanswered) * weights[step];
+            ageNanos = endNanos;
+            if (ownEndNanos <= otherEndNanos) {
+                step++;
+            } else {
+                unanswered = secondLeft[other++];
+            }
+        }
+        return new Race(gainNanos, savedNanos, bothNanos);
+    }
+
+    private static double mean(Survival.Step[] steps) {
+        double meanNanos = 0;
+        for (int step = 0; step < steps.length; step++) {
+            meanNanos += (leftBefore(steps, step) - steps[step].left()) * steps[step].meanNanos();
+        }
+        return meanNanos;
+    }
+
+    private static double leftBefore(Survival.Step[] steps, int step) {
+        return step == 0 ? 1 : steps[step - 1].left();
+    }
+}
