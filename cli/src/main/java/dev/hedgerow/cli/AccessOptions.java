@@ -47,10 +47,6 @@ final class AccessOptions {
             description = "Holds the shared token (default: the variable " + TOKEN_VARIABLE + ", if it is set).")
     private @Nullable Path tokenFile;
 
-    private interface Reader<T> {
-        T read() throws IOException;
-    }
-
     /** For a command that accepts no connections. */
     AccessOptions onlyDialling() {
         if (certificate != null || key != null) {
@@ -67,12 +63,19 @@ final class AccessOptions {
         return this;
     }
 
-    boolean hasTokenFile() {
-        return tokenFile != null;
+    /** For a server that may be anybody's, and so gets no token that merely happens to be in the environment. */
+    Access readFor(Url url) {
+        if (!url.tls() && authorities != null) {
+            throw new BadInput("--tls-ca has no effect on " + url.origin() + "; write https://");
+        }
+        return new Access(
+                null,
+                url.tls() ? trust(Objects.requireNonNullElse(authorities, SYSTEM)) : null,
+                tokenFile == null ? null : token());
     }
 
     Access read() {
-        return new Access(identity(), trust(), token());
+        return new Access(identity(), authorities == null ? null : trust(authorities), token());
     }
 
     /** Reads the files now, and again whenever they change. A broken file is logged, and the old access stays. */
@@ -100,30 +103,19 @@ final class AccessOptions {
         if (chain == null || secret == null) {
             throw new BadInput("--tls-cert and --tls-key go together; they may name the same file");
         }
-        return blaming("--tls-cert, --tls-key", () -> Tls.Identity.read(chain, secret));
+        return Flags.blaming("--tls-cert, --tls-key", () -> Tls.Identity.read(chain, secret));
     }
 
-    private Tls.@Nullable Trust trust() {
-        Path file = authorities;
-        return file == null
-                ? null
-                : blaming("--tls-ca", () -> file.equals(SYSTEM) ? Tls.Trust.system() : Tls.Trust.read(file));
+    private static Tls.Trust trust(Path file) {
+        return Flags.blaming("--tls-ca", () -> file.equals(SYSTEM) ? Tls.Trust.system() : Tls.Trust.read(file));
     }
 
     private @Nullable Token token() {
         Path file = tokenFile;
         if (file != null) {
-            return blaming("--token-file: " + file, () -> Token.of(Files.readString(file)));
+            return Flags.blaming("--token-file: " + file, () -> Token.of(TextFile.read(file, 1)));
         }
         String variable = System.getenv(TOKEN_VARIABLE);
-        return variable == null ? null : blaming(TOKEN_VARIABLE, () -> Token.of(variable));
-    }
-
-    private static <T> T blaming(String flag, Reader<T> reader) {
-        try {
-            return reader.read();
-        } catch (IOException | IllegalArgumentException e) {
-            throw new BadInput(flag + ": " + e.getMessage());
-        }
+        return variable == null ? null : Flags.blaming(TOKEN_VARIABLE, () -> Token.of(variable));
     }
 }

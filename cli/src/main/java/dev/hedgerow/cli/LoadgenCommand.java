@@ -25,11 +25,11 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
-@Command(name = "loadgen", description = "Drives open-loop traffic at a dispatcher and records latency.")
+@Command(name = "loadgen", description = "Drives open-loop traffic at a dispatcher or any HTTP server, and records latency.")
 final class LoadgenCommand implements Callable<Integer> {
     private static final int BACKLOG = 1000;
 
-    @Parameters(paramLabel = "HOST:PORT", description = "The dispatcher.")
+    @Parameters(paramLabel = "HOST:PORT|URL", description = "A dispatcher, or an http or https URL.")
     private String target = "";
 
     @Option(names = "--rate", required = true, paramLabel = "R", description = "Jobs per second, or 'saturated'.")
@@ -69,11 +69,17 @@ final class LoadgenCommand implements Callable<Integer> {
     private String generator = "0";
 
     @Mixin
+    private RequestOptions requests = new RequestOptions();
+
+    @Mixin
+    private AccessOptions access = new AccessOptions();
+
+    @Mixin
     private OutputOptions output = new OutputOptions();
 
     @Override
     public Integer call() throws IOException, InterruptedException {
-        Address address = Setting.ofFlag("the target", target).remoteAddress();
+        Target driven = target();
         if (jobs == null && duration == null) {
             throw new BadInput("say how long to run, with --jobs N or --duration TIME");
         }
@@ -94,13 +100,23 @@ final class LoadgenCommand implements Callable<Integer> {
                 distributions,
                 notes::add);
         Results results = output.open("loadgen", null);
-        Rehearsal.run();
+        Rehearsal.run(driven);
+        int backlog = driven instanceof Target.Http http ? Math.min(BACKLOG, http.connections()) : BACKLOG;
         LoadGenerator.Report report;
         try (Progress progress = new Progress()) {
-            report = new Drive(address, load, BACKLOG, Cohorts.NONE)
-                    .run(results.folderOf(0, 0, 1), job -> {}, done -> progress.show("sending to " + address, done));
+            report = new Drive(driven, load, backlog, Cohorts.NONE)
+                    .run(results.folderOf(0, 0, 1), job -> {}, done -> progress.show("sending to " + driven, done));
         }
         results.add(0, PointResult.measured(Map.of(), List.of(report), notes));
         return results.print();
+    }
+
+    private Target target() {
+        if (target.contains("/")) {
+            Url url = Flags.blaming("the target", () -> Url.parse(target));
+            return requests.target(url, access.onlyDialling().readFor(url));
+        }
+        requests.requireNone();
+        return new Target.Tcp(Setting.ofFlag("the target", target).remoteAddress(), access.onlyDialling().read());
     }
 }

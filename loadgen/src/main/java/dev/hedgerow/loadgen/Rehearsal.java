@@ -1,32 +1,38 @@
-package dev.hedgerow.loadgen;
+import static java.nio.charset.StandardCharsets.US_ASCII;
 
-import dev.hedgerow.core.Nanos;
-import dev.hedgerow.core.Outcome;
-import dev.hedgerow.core.Payload;
-import dev.hedgerow.core.Status;
-import dev.hedgerow.core.load.Load;
-import dev.hedgerow.core.schedule.Cohorts;
-import dev.hedgerow.wire.Address;
-import dev.hedgerow.wire.Connection;
-import dev.hedgerow.wire.Frame;
-import dev.hedgerow.wire.Loop;
-import java.io.IOException;
-import java.util.List;
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.SimpleChannelInboundHandler;
+import io.netty.channel.WriteBufferWaterMark;
 
 /** Warms a fresh JVM against a target of its own. A cold one would send its first jobs late, and count that as latency. */
 public final class Rehearsal {
     private static final Load LOAD = new Load(1, 5000, 0, 1500).withTimeout(Nanos.PER_SECOND);
+    private static final Address ANY_PORT = Address.parse("0");
     private static final Outcome DONE =
             new Outcome(Status.COMPLETED, "", List.of(new Outcome.Answer(1, Payload.EMPTY)));
+    private static final byte[] OK = "HTTP/1.1 200 OK\r\nContent-Length: 2\r\n\r\nok".getBytes(US_ASCII);
 
     private Rehearsal() {}
 
-    public static void run() throws IOException {
+    /** Sends nothing to {@code real}: it only says which protocol to rehearse. */
+    public static void run(Target real) throws IOException {
         try (Loop loop = new Loop("rehearsal");
-                LoadGenerator generator = new LoadGenerator(
-                        loop.listen(Address.parse("0"), Echo::new).address(), LOAD, 0, Cohorts.NONE, job -> {})) {
+                LoadGenerator generator = new LoadGenerator(standIn(real, loop), LOAD, 0, Cohorts.NONE, job -> {})) {
             generator.start().join();
         }
+    }
+
+    private static Target standIn(Target real, Loop loop) throws IOException {
+        if (real instanceof Target.Tcp) {
+            return new Target.Tcp(loop.listen(ANY_PORT, Echo::new).address(), Access.OPEN);
+        }
+        Loop.Listening server = loop.listen(
+                ANY_PORT,
+                new Loop.Sockets(WriteBufferWaterMark.DEFAULT, false),
+                channel -> channel.pipeline().addLast(new AlwaysOk()));
+        return new Target.Http(new Url(false, server.address(), "/"), Access.OPEN);
     }
 
     private static final class Echo extends Connection {
@@ -44,6 +50,19 @@ public final class Rehearsal {
             if (frame instanceof Frame.Submit submit) {
                 send(new Frame.Reply(submit.jobId(), DONE));
             }
+        }
+    }
+
+    /** On loopback a small request arrives in one read. */
+    private static final class AlwaysOk extends SimpleChannelInboundHandler<ByteBuf> {
+        @Override
+        protected void channelRead0(ChannelHandlerContext context, ByteBuf request) {
+            var unused = context.writeAndFlush(Unpooled.wrappedBuffer(OK));
+        }
+
+        @Override
+        public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
+            var unused = context.close();
         }
     }
 }

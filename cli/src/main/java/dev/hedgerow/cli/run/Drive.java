@@ -21,13 +21,18 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** One run of the load generator, watched from the calling thread. */
-public record Drive(Address target, Load load, int backlog, Cohorts cohorts) {
+public record Drive(Target target, Load load, int backlog, Cohorts cohorts) {
     private static final long DEFAULT_TIMEOUT_NANOS = 30 * Nanos.PER_SECOND;
     private static final long TICK_MILLIS = 200;
 
     /** Called several times a second with the progress, from 0 to 1. It may end the run by throwing. */
     public interface Watcher {
         void tick(double done) throws IOException;
+    }
+
+    /** For a dispatcher without TLS or a token. */
+    public Drive(Address dispatcher, Load load, int backlog, Cohorts cohorts) {
+        this(new Target.Tcp(dispatcher, Access.OPEN), load, backlog, cohorts);
     }
 
     /** Saves the jobs in {@code folder}, if there is one. {@code jobs} is called on the event loop. */

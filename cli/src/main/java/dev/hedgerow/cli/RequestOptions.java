@@ -1,0 +1,83 @@
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+/** The flags that say what {@code loadgen} sends to a URL. */
+final class RequestOptions {
+    private static final int MAX_BODY_BYTES = 64 << 20;
+    private static final int MAX_CONNECTIONS = 1_000_000;
+
+    @Option(
+            names = {"--method", "-X"},
+            paramLabel = "METHOD",
+            description = "For a URL (default: GET, or POST with a body).")
+    private @Nullable String method;
+
+    @Option(
+            names = {"--header", "-H"},
+            paramLabel = "'NAME: VALUE'",
+            description = "Sent with every request. Repeatable.")
+    private List<String> headers = new ArrayList<>();
+
+    @Option(names = "--body", paramLabel = "TEXT", description = "Every request's body.")
+    private @Nullable String body;
+
+    @Option(names = "--body-file", paramLabel = "FILE", description = "The same, from a file, byte for byte.")
+    private @Nullable Path bodyFile;
+
+    @Option(
+            names = "--requests",
+            paramLabel = "FILE",
+            description = "Requests to send in turn, one a line: [METHOD] PATH, or JSON with method, path, headers, body.")
+    private @Nullable Path requests;
+
+    @Option(
+            names = "--connections",
+            paramLabel = "N",
+            description = "The most connections to a URL (default: " + Target.Http.DEFAULT_CONNECTIONS + ").")
+    private @Nullable String connections;
+
+    /** For a target that is no URL. */
+    void requireNone() {
+        if (!headers.isEmpty() || Stream.of(method, body, bodyFile, requests, connections).anyMatch(Objects::nonNull)) {
+            throw new BadInput("--method, --header, --body, --body-file, --requests and --connections are for a URL; "
+                    + "write the target as http://HOST:PORT/");
+        }
+    }
+
+    Target.Http target(Url url, Access access) {
+        RequestsFile reader = new RequestsFile(
+                url,
+                method,
+                headers.stream()
+                        .map(line -> Flags.blaming("--header", () -> Request.Header.parse(line)))
+                        .toList(),
+                body());
+        Path file = requests;
+        return new Target.Http(
+                url,
+                access,
+                file == null
+                        ? List.of(Flags.blaming("--method", reader::fromFlags))
+                        : Flags.blaming("--requests: " + file, () -> reader.read(file)),
+                connections == null
+                        ? Target.Http.DEFAULT_CONNECTIONS
+                        : Setting.ofFlag("--connections", connections).count(1, MAX_CONNECTIONS));
+    }
+
+    private byte @Nullable [] body() {
+        if (bodyFile == null) {
+            return body == null ? null : body.getBytes(UTF_8);
+        }
+        if (body != null) {
+            throw new BadInput("give --body or --body-file, not both");
+        }
+        try (InputStream in = Files.newInputStream(bodyFile)) {
+            byte[] bytes = in.readNBytes(MAX_BODY_BYTES + 1);
+            if (bytes.length > MAX_BODY_BYTES) {
+                throw new IOException("it is over the limit of " + (MAX_BODY_BYTES >> 20) + " MiB");
+            }
+            return bytes;
+        } catch (IOException e) {
+            throw new BadInput("--body-file: " + bodyFile + ": " + BadInput.reason(e));
+        }
+    }
+}

@@ -1,0 +1,123 @@
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.core.JsonParser;
+import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.databind.DeserializationFeature;
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.cfg.JsonNodeFeature;
+import com.fasterxml.jackson.databind.ObjectMapper;
+
+/** Reads {@code --requests}. What a line leaves out comes from the URL and the other flags. */
+final class RequestsFile {
+    private static final int MAX_MEBIBYTES = 64;
+    private static final int MAX_QUOTED_CHARS = 200;
+    private static final List<String> KEYS = List.of("method", "path", "headers", "body");
+    /** As typed, or as a request line in an access log. */
+    private static final Pattern PLAIN = Pattern.compile("(?i)(?:([A-Z-]+)\\s+)?((?:/|https?://).*?)(?:\\sHTTP/[\\d.]+)?");
+
+    private final Url url;
+    private final @Nullable String method;
+    private final List<Request.Header> headers;
+    private final byte @Nullable [] body;
+
+    RequestsFile(Url url, @Nullable String method, List<Request.Header> headers, byte @Nullable [] body) {
+        this.url = url;
+        this.method = method;
+        this.headers = headers;
+        this.body = body;
+    }
+
+    /** The one request that is sent without a file. */
+    Request fromFlags() {
+        return request(null, null, List.of(), null);
+    }
+
+    /** Throws {@link IllegalArgumentException} with the line's number and the reason. */
+    List<Request> read(Path file) {
+        ObjectMapper json = new ObjectMapper()
+                .enable(DeserializationFeature.FAIL_ON_TRAILING_TOKENS)
+                .enable(DeserializationFeature.USE_BIG_DECIMAL_FOR_FLOATS)
+.configure(JsonNodeFeature.STRIP_TRAILING_BIGDECIMAL_ZEROES, false)
+.enable(JsonParser.Feature.STRICT_DUPLICATE_DETECTION);
+        List<Request> requests = new ArrayList<>();
+        Iterator<String> lines = TextFile.read(file, MAX_MEBIBYTES).lines().iterator();
+        for (int number = 1; lines.hasNext(); number++) {
+            String line = lines.next().strip();
+            try {
+                if (!line.isEmpty() && !line.startsWith("#")) {
+                    requests.add(line.startsWith("{") ? fromJson(json.readTree(line)) : fromPlain(line));
+                }
+            } catch (JsonProcessingException e) {
+                throw new IllegalArgumentException("line " + number + " is not JSON; write one whole object a line", e);
+            } catch (IllegalArgumentException e) {
+                String reason = String.valueOf(e.getMessage());
+                throw new IllegalArgumentException(
+                        "line " + number + ": " + reason.substring(0, Math.min(reason.length(), MAX_QUOTED_CHARS)), e);
+            }
+        }
+        if (requests.isEmpty()) {
+            throw new IllegalArgumentException("it holds no request; write one a line, as in GET /search?q=a");
+        }
+        return requests;
+    }
+
+    private Request fromPlain(String line) {
+        Matcher form = PLAIN.matcher(line);
+        if (!form.matches()) {
+            throw new IllegalArgumentException("write /PATH, METHOD /PATH or a JSON object, not: " + line);
+        }
+        return request(form.group(1), form.group(2).strip(), List.of(), null);
+    }
+
+    private Request fromJson(JsonNode line) {
+        for (Map.Entry<String, JsonNode> field : line.properties()) {
+            if (!KEYS.contains(field.getKey())) {
+                throw new IllegalArgumentException("the keys are " + String.join(", ", KEYS) + ", not " + field.getKey());
+            }
+        }
+        if (line.hasNonNull("headers") && !line.path("headers").isObject()) {
+            throw new IllegalArgumentException("write headers as {\"NAME\": \"VALUE\"}");
+        }
+        List<Request.Header> own = new ArrayList<>();
+        line.path("headers").properties().forEach(header -> {
+            JsonNode value = header.getValue();
+            (value.isArray() ? value.valueStream() : Stream.of(value))
+                    .forEach(each -> own.add(new Request.Header(header.getKey(), text(each))));
+        });
+        String text = textOrNull(line, "body");
+        return request(
+                textOrNull(line, "method"), textOrNull(line, "path"), own, text == null ? null : text.getBytes(UTF_8));
+    }
+
+    private Request request(
+            @Nullable String ownMethod, @Nullable String path, List<Request.Header> own, byte @Nullable [] ownBody) {
+        byte[] bytes = ownBody != null ? ownBody : body;
+        String verb = ownMethod != null ? ownMethod : method != null ? method : bytes != null ? "POST" : "GET";
+        return new Request(
+                verb.toUpperCase(Locale.ROOT),
+                path == null ? url.path() : local(path),
+                Request.merge(headers, own),
+                bytes != null ? bytes : new byte[0]);
+    }
+
+    /** A file must not send load to any server but the one on the command line. */
+    private String local(String path) {
+        if (path.startsWith("/") || !path.contains("://")) {
+            return path;
+        }
+        Url whole = Url.parse(path);
+        if (!whole.origin().equals(url.origin())) {
+            throw new IllegalArgumentException(whole.origin() + " is not the target, " + url.origin() + "; give only the path");
+        }
+        return whole.path();
+    }
+
+    private static @Nullable String textOrNull(JsonNode line, String key) {
+        return line.hasNonNull(key) ? text(line.path(key)) : null;
+    }
+
+    /** Anything but a string stands for its own JSON. */
+    private static String text(JsonNode value) {
+        return value.isTextual() ? value.asText() : value.toString();
+    }
+}

@@ -1,0 +1,61 @@
+import java.util.function.LongConsumer;
+
+/** Sends over one {@link Client}, and makes another when that is lost. */
+final class TcpSender implements Sender {
+    private static final long RECONNECT_NANOS = 100 * Nanos.PER_MILLI;
+    private static final Duration MEAN_PING_GAP = Duration.ofMillis(25);
+
+    private final Target.Tcp target;
+    private final Loop loop;
+    private final LongConsumer roundTrips;
+    private @Nullable Client client;
+    private boolean reconnecting;
+
+    TcpSender(Target.Tcp target, Loop loop, LongConsumer roundTrips) {
+        this.target = target;
+        this.loop = loop;
+        this.roundTrips = roundTrips;
+    }
+
+    @Override
+    public CompletableFuture<?> open() {
+        return Client.connect(target.address(), target.access(), loop).thenAcceptAsync(
+                connected -> {
+                    client = connected;
+                    reconnecting = false;
+                    connected.timeRoundTrips(MEAN_PING_GAP, roundTrips);
+                },
+                loop);
+    }
+
+    @Override
+    public boolean isOpen() {
+        if (!client().isOpen() && !reconnecting) {
+            reconnect();
+        }
+        return client().isOpen();
+    }
+
+    @Override
+    public boolean isFull() {
+        return client().isOpen() && !client().hasRoom();
+    }
+
+    @Override
+    public void send(JobRequest job, Consumer<Outcome> done) {
+        var unused = client().submit(job).thenAccept(done);
+    }
+
+    private void reconnect() {
+        reconnecting = true;
+        var unused = open().whenComplete((nothing, error) -> {
+            if (error != null) {
+                loop.later(this::reconnect, RECONNECT_NANOS);
+            }
+        });
+    }
+
+    private Client client() {
+        return requireNonNull(client);
+    }
+}

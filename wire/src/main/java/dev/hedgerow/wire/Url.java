@@ -1,0 +1,37 @@
+/**
+ * An http or https URL. Unlike {@link java.net.URI} it takes host names with underscores, as containers have.
+ *
+ * @param path with the query, and without the fragment; it starts with a slash
+ */
+public record Url(boolean tls, Address address, String path) {
+    private static final Pattern FORM =
+            Pattern.compile("(?is)(https?)://(\\[[0-9a-z:.%]+]|[\\w.-]+)(?::(\\d{1,5}))?([/?][^#]*)?(?:#.*)?");
+
+    public static Url parse(String text) {
+        Matcher form = FORM.matcher(text.strip());
+        if (!form.matches()) {
+            throw new IllegalArgumentException(
+                    text.contains("@")
+                            ? "a URL cannot hold a user or password; those go in an Authorization header"
+                            : "'" + text + "' is not a URL; write http://HOST:PORT or https://HOST:PORT");
+        }
+        boolean tls = form.group(1).equalsIgnoreCase("https");
+        String port = Objects.requireNonNullElse(form.group(3), tls ? "443" : "80");
+        Address address = Address.parse(form.group(2).toLowerCase(Locale.ROOT) + ":" + port);
+        if (address.port() == 0) {
+            throw new IllegalArgumentException("port 0 is only for listening; give the server's port");
+        }
+        String path = Objects.requireNonNullElse(form.group(4), "");
+        return new Url(tls, address, path.startsWith("/") ? path : "/" + path);
+    }
+
+    /** The value of a {@code Host} header. */
+    public String authority() {
+        return address.toString().replaceFirst(tls ? ":443$" : ":80$", "");
+    }
+
+    /** Without the path. */
+    public String origin() {
+        return (tls ? "https://" : "http://") + address;
+    }
+}
