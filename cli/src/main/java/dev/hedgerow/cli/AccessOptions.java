@@ -4,12 +4,12 @@ import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
 import dev.hedgerow.cli.scenario.BadInput;
+import dev.hedgerow.cli.scenario.TextFile;
 import dev.hedgerow.wire.Access;
 import dev.hedgerow.wire.ThrottledLog;
 import dev.hedgerow.wire.Tls;
 import dev.hedgerow.wire.Token;
-import java.io.IOException;
-import java.nio.file.Files;
+import dev.hedgerow.wire.Url;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Objects;

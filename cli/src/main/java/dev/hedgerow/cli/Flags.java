@@ -1,3 +1,8 @@
+package dev.hedgerow.cli;
+
+import dev.hedgerow.cli.scenario.BadInput;
+import java.io.IOException;
+
 /** Turns what another module refuses into bad input that names the flag. */
 final class Flags {
     interface Reader<T> {

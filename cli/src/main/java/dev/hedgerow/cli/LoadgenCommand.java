@@ -12,7 +12,8 @@ import dev.hedgerow.core.load.Load;
 import dev.hedgerow.core.schedule.Cohorts;
 import dev.hedgerow.loadgen.LoadGenerator;
 import dev.hedgerow.loadgen.Rehearsal;
-import dev.hedgerow.wire.Address;
+import dev.hedgerow.loadgen.Target;
+import dev.hedgerow.wire.Url;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -25,7 +26,9 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
-@Command(name = "loadgen", description = "Drives open-loop traffic at a dispatcher or any HTTP server, and records latency.")
+@Command(
+        name = "loadgen",
+        description = "Drives open-loop traffic at a dispatcher or any HTTP server, and records latency.")
 final class LoadgenCommand implements Callable<Integer> {
     private static final int BACKLOG = 1000;
 
@@ -117,6 +120,8 @@ final class LoadgenCommand implements Callable<Integer> {
             return requests.target(url, access.onlyDialling().readFor(url));
         }
         requests.requireNone();
-        return new Target.Tcp(Setting.ofFlag("the target", target).remoteAddress(), access.onlyDialling().read());
+        return new Target.Tcp(
+                Setting.ofFlag("the target", target).remoteAddress(),
+                access.onlyDialling().read());
     }
 }

@@ -1,4 +1,23 @@
+package dev.hedgerow.cli;
+
 import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.hedgerow.cli.scenario.BadInput;
+import dev.hedgerow.cli.scenario.Setting;
+import dev.hedgerow.loadgen.Request;
+import dev.hedgerow.loadgen.Target;
+import dev.hedgerow.wire.Access;
+import dev.hedgerow.wire.Url;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
 
 /** The flags that say what {@code loadgen} sends to a URL. */
 final class RequestOptions {
@@ -26,7 +45,8 @@ final class RequestOptions {
     @Option(
             names = "--requests",
             paramLabel = "FILE",
-            description = "Requests to send in turn, one a line: [METHOD] PATH, or JSON with method, path, headers, body.")
+            description =
+                    "Requests to send in turn, one a line: [METHOD] PATH, or JSON with method, path, headers, body.")
     private @Nullable Path requests;
 
     @Option(
@@ -37,7 +57,8 @@ final class RequestOptions {
 
     /** For a target that is no URL. */
     void requireNone() {
-        if (!headers.isEmpty() || Stream.of(method, body, bodyFile, requests, connections).anyMatch(Objects::nonNull)) {
+        if (!headers.isEmpty()
+                || Stream.of(method, body, bodyFile, requests, connections).anyMatch(Objects::nonNull)) {
             throw new BadInput("--method, --header, --body, --body-file, --requests and --connections are for a URL; "
                     + "write the target as http://HOST:PORT/");
         }

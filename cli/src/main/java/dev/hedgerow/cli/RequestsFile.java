@@ -1,11 +1,26 @@
+package dev.hedgerow.cli;
+
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonProcessingException;
 import com.fasterxml.jackson.databind.DeserializationFeature;
 import com.fasterxml.jackson.databind.JsonNode;
-import com.fasterxml.jackson.databind.cfg.JsonNodeFeature;
 import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.cfg.JsonNodeFeature;
+import dev.hedgerow.cli.scenario.TextFile;
+import dev.hedgerow.loadgen.Request;
+import dev.hedgerow.wire.Url;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** Reads {@code --requests}. What a line leaves out comes from the URL and the other flags. */
 final class RequestsFile {
@@ -13,7 +28,8 @@ final class RequestsFile {
     private static final int MAX_QUOTED_CHARS = 200;
     private static final List<String> KEYS = List.of("method", "path", "headers", "body");
     /** As typed, or as a request line in an access log. */
-    private static final Pattern PLAIN = Pattern.compile("(?i)(?:([A-Z-]+)\\s+)?((?:/|https?://).*?)(?:\\sHTTP/[\\d.]+)?");
+    private static final Pattern PLAIN =
+            Pattern.compile("(?i)(?:([A-Z-]+)\\s+)?((?:/|https?://).*?)(?:\\sHTTP/[\\d.]+)?");
 
     private final Url url;
     private final @Nullable String method;
@@ -37,8 +53,8 @@ final class RequestsFile {
         ObjectMapper json = new ObjectMapper()
                 .enable(DeserializationFeature.FAIL_ON_TRAILING_TOKENS)
                 .enable(DeserializationFeature.USE_BIG_DECIMAL_FOR_FLOATS)
-.configure(JsonNodeFeature.STRIP_TRAILING_BIGDECIMAL_ZEROES, false)
-.enable(JsonParser.Feature.STRICT_DUPLICATE_DETECTION);
+                .configure(JsonNodeFeature.STRIP_TRAILING_BIGDECIMAL_ZEROES, false)
+                .enable(JsonParser.Feature.STRICT_DUPLICATE_DETECTION);
         List<Request> requests = new ArrayList<>();
         Iterator<String> lines = TextFile.read(file, MAX_MEBIBYTES).lines().iterator();
         for (int number = 1; lines.hasNext(); number++) {
@@ -72,7 +88,8 @@ final class RequestsFile {
     private Request fromJson(JsonNode line) {
         for (Map.Entry<String, JsonNode> field : line.properties()) {
             if (!KEYS.contains(field.getKey())) {
-                throw new IllegalArgumentException("the keys are " + String.join(", ", KEYS) + ", not " + field.getKey());
+                throw new IllegalArgumentException(
+                        "the keys are " + String.join(", ", KEYS) + ", not " + field.getKey());
             }
         }
         if (line.hasNonNull("headers") && !line.path("headers").isObject()) {
@@ -107,7 +124,8 @@ final class RequestsFile {
         }
         Url whole = Url.parse(path);
         if (!whole.origin().equals(url.origin())) {
-            throw new IllegalArgumentException(whole.origin() + " is not the target, " + url.origin() + "; give only the path");
+            throw new IllegalArgumentException(
+                    whole.origin() + " is not the target, " + url.origin() + "; give only the path");
         }
         return whole.path();
     }

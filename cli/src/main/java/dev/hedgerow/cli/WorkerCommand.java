@@ -1,18 +1,32 @@
 package dev.hedgerow.cli;
 
 import dev.hedgerow.cli.run.Child;
+import dev.hedgerow.cli.scenario.BadInput;
 import dev.hedgerow.cli.scenario.Distributions;
 import dev.hedgerow.cli.scenario.Setting;
 import dev.hedgerow.core.draw.Distribution;
 import dev.hedgerow.core.queue.Slots;
+import dev.hedgerow.wire.Access;
+import dev.hedgerow.worker.CommandHandler;
+import dev.hedgerow.worker.Work;
 import dev.hedgerow.worker.WorkerServer;
 import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Set;
 import java.util.concurrent.Callable;
+import java.util.function.Supplier;
+import java.util.stream.Collectors;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
 
-@Command(name = "worker", description = "Serves copies from a queue, with synthetic service times.")
+@Command(
+        name = "worker",
+        description = "Serves copies from a queue, by running a command or with synthetic service times.")
 final class WorkerCommand implements Callable<Integer> {
     @Option(
             names = "--listen",
@@ -23,10 +37,27 @@ final class WorkerCommand implements Callable<Integer> {
 
     @Option(
             names = "--service",
-            required = true,
             paramLabel = "DISTRIBUTION",
-            description = "The service time, as in 'exp(10ms)'.")
-    private String service = "";
+            description = "A synthetic service time, as in 'exp(10ms)'.")
+    private @Nullable String service;
+
+    @Option(names = "--burn", description = "Spends that time on the CPU instead of waiting.")
+    private boolean burn;
+
+    @Option(
+            names = "--exec",
+            description = "Runs COMMAND for each copy: the job is its input, and its output the answer.")
+    private boolean exec;
+
+    @Parameters(paramLabel = "COMMAND", description = "For --exec, after --: a program and its arguments.")
+    private List<String> command = new ArrayList<>();
+
+    @Option(
+            names = "--final-status",
+            paramLabel = "N",
+            description =
+                    "An exit status of COMMAND that blames the job, so that no other worker is asked. Repeatable.")
+    private List<String> finalStatuses = new ArrayList<>();
 
     @Option(names = "--slots", paramLabel = "N", description = "Copies served at once (default: 1).")
     private String slots = "1";
@@ -37,23 +68,65 @@ final class WorkerCommand implements Callable<Integer> {
     @Mixin
     private ServerOptions options = new ServerOptions();
 
+    @Mixin
+    private AccessOptions accessOptions = new AccessOptions();
+
     @Override
     public Integer call() throws InterruptedException {
-        Distribution distribution = new Distributions(Path.of("")).times(Setting.ofFlag("--service", service));
-        Slots count = new Slots(Setting.ofFlag("--slots", slots).count(1, Slots.MAX_COUNT));
+        Work work = exec ? commandWork() : syntheticWork();
+        Slots count = new Slots(
+                Setting.ofFlag("--slots", slots).count(1, exec || burn ? Work.MAX_HANDLER_SLOTS : Slots.MAX_COUNT));
+        Duration patience = Duration.ofSeconds(25);
+        // A child's environment may hold a token that is meant for other workers.
+        Supplier<Access> access =
+                child ? () -> Access.OPEN : accessOptions.onlyListening().watch();
         if (child) {
             Child.followParent(order -> {});
         }
         AdminServer admin = options.openAdmin();
-        WorkerServer server =
-                ServerOptions.bind("--listen", listen, address -> new WorkerServer(address, count, distribution));
+        WorkerServer server = ServerOptions.bind("--listen", listen, address -> {
+            if (exec
+                    && access.get().token() == null
+                    && !address.resolve().getAddress().isLoopbackAddress()) {
+                throw new BadInput("--listen: anybody who reaches " + address
+                        + " could run the command; give a token with --token-file or " + AccessOptions.TOKEN_VARIABLE
+                        + ", or listen on loopback");
+            }
+            return new WorkerServer(address, count, work, access);
+        });
         if (admin != null) {
             server.meters().bindTo(admin.registry());
             admin.start(server::isReady, () -> {});
         }
         return ServerOptions.serve("worker", server.address(), admin, () -> {
-            server.drain(ServerOptions.DRAIN);
+            server.drain(patience);
             server.close();
         });
+    }
+
+    private Work commandWork() {
+        if (service != null || burn) {
+            throw new BadInput("--service and --burn are for synthetic service, so they do not go with --exec");
+        }
+        if (command.isEmpty()) {
+            throw new BadInput("--exec needs a command, as in --exec -- tr a-z A-Z");
+        }
+        Set<Integer> statuses = finalStatuses.stream()
+                .map(status -> Setting.ofFlag("--final-status", status).count(1, 255))
+                .collect(Collectors.toSet());
+        return Work.of(Flags.blaming(
+                "--exec", () -> new CommandHandler(command, Set.of(AccessOptions.TOKEN_VARIABLE), statuses)));
+    }
+
+    private Work syntheticWork() {
+        if (!command.isEmpty() || !finalStatuses.isEmpty()) {
+            throw new BadInput((command.isEmpty() ? "--final-status" : "'" + command.get(0) + "'")
+                    + " is not known without --exec. See 'hedgerow worker --help'.");
+        }
+        if (service == null) {
+            throw new BadInput("say what the worker does, with --service DISTRIBUTION or --exec -- COMMAND");
+        }
+        Distribution times = new Distributions(Path.of("")).times(Setting.ofFlag("--service", service));
+        return burn ? Work.burning(times) : Work.waiting(times);
     }
 }

@@ -1,6 +1,17 @@
+package dev.hedgerow.loadgen;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.hedgerow.core.JobRequest;
+import dev.hedgerow.core.Outcome;
+import dev.hedgerow.core.Status;
+import dev.hedgerow.core.draw.DrawKey;
+import dev.hedgerow.wire.Loop;
 import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufUtil;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
+import io.netty.channel.ChannelFuture;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.SimpleChannelInboundHandler;
@@ -15,7 +26,9 @@ import io.netty.handler.codec.http.HttpUtil;
 import io.netty.handler.codec.http.LastHttpContent;
 import io.netty.handler.ssl.SslHandler;
 import io.netty.handler.ssl.SslHandshakeCompletionEvent;
-import io.netty.buffer.ByteBufUtil;
+import java.util.List;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /** One connection to an HTTP server, with one request on it at a time. Bodies are read to their end and dropped. */
 final class HttpConnection extends SimpleChannelInboundHandler<HttpObject> {
@@ -83,7 +96,8 @@ final class HttpConnection extends SimpleChannelInboundHandler<HttpObject> {
         DrawKey key = job.key();
         ByteBufUtil.writeAscii(
                 bytes,
-                "Hedgerow-Job: " + key.seed() + "," + key.generator() + "," + key.job() + "," + job.size() + "\r\n\r\n");
+                "Hedgerow-Job: " + key.seed() + "," + key.generator() + "," + key.job() + "," + job.size()
+                        + "\r\n\r\n");
         if (small) {
             written = channel.writeAndFlush(bytes.writeBytes(next.body));
         } else {
@@ -126,7 +140,9 @@ final class HttpConnection extends SimpleChannelInboundHandler<HttpObject> {
             var unused = channel.close();
         } else if (part.decoderResult().isFailure()) {
             abandon(Outcome.unanswered(
-                    Status.FAILED, "the response is broken: " + Loop.describe(part.decoderResult().cause())));
+                    Status.FAILED,
+                    "the response is broken: "
+                            + Loop.describe(part.decoderResult().cause())));
         } else if (part instanceof HttpResponse head) {
             response = head;
         } else if (part instanceof LastHttpContent) {

@@ -1,6 +1,23 @@
+package dev.hedgerow.loadgen;
+
+import dev.hedgerow.core.JobRequest;
+import dev.hedgerow.core.Nanos;
+import dev.hedgerow.core.Outcome;
+import dev.hedgerow.core.Status;
 import dev.hedgerow.core.collect.Chain;
+import dev.hedgerow.wire.Address;
+import dev.hedgerow.wire.Loop;
+import dev.hedgerow.wire.Token;
 import io.netty.channel.WriteBufferWaterMark;
+import java.io.IOException;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.Deque;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
+import java.util.function.Consumer;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Sends each job on a connection that has no other, so that no response waits behind a slow one. A job that finds none
@@ -106,8 +123,9 @@ final class HttpSender implements Sender, HttpConnection.Pool {
     @Override
     public List<String> warnings() {
         return wasFull
-                ? List.of("all " + target.connections()
-                        + " connections were busy at times, and the wait for one is part of the latency; see --connections")
+                ? List.of(
+                        "all " + target.connections()
+                                + " connections were busy at times, and the wait for one is part of the latency; see --connections")
                 : List.of();
     }
 

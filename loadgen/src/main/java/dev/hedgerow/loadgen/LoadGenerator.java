@@ -10,16 +10,14 @@ import dev.hedgerow.core.result.JobRecord;
 import dev.hedgerow.core.result.Latencies;
 import dev.hedgerow.core.result.Tally;
 import dev.hedgerow.core.schedule.Cohorts;
-import dev.hedgerow.wire.Address;
-import dev.hedgerow.wire.Client;
 import dev.hedgerow.wire.Loop;
 import dev.hedgerow.wire.Pump;
 import java.io.IOException;
 import java.util.List;
+import java.util.LongSummaryStatistics;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 import java.util.stream.Stream;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Sends each job when it is due, whatever became of earlier ones, and counts latency from that due time. So a target
@@ -30,7 +28,6 @@ public final class LoadGenerator implements AutoCloseable {
     private static final int JOBS_PER_STEP = 256;
 
     private static final long BLOCKED_POLL_NANOS = Nanos.PER_MILLI;
-    private static final long RECONNECT_NANOS = 100 * Nanos.PER_MILLI;
     /** Saturated jobs have no timeout, so something else must end a run whose workers are gone. */
     private static final long STALL_SECONDS = 60;
 
@@ -39,29 +36,36 @@ public final class LoadGenerator implements AutoCloseable {
      *
      * @param valid false if the jobs were not offered as the schedule says
      */
-    public record Report(Tally tally, Latencies lateness, boolean valid, List<String> warnings) {
+    public record Report(Tally tally, Latencies lateness, boolean valid, List<String> warnings, RoundTrips roundTrips) {
         public Report withWarnings(List<String> more) {
             return new Report(
                     tally,
                     lateness,
                     valid,
-                    Stream.concat(warnings.stream(), more.stream()).toList());
+                    Stream.concat(warnings.stream(), more.stream()).toList(),
+                    roundTrips);
         }
     }
 
+    /**
+     * The heartbeats between the generator and a dispatcher while jobs were being measured. They know nothing of any
+     * job. There are none to an HTTP server, or to a dispatcher of version 0.1.0.
+     */
+    public record RoundTrips(long count, double meanNanos) {}
+
     private final Loop loop = new Loop("loadgen");
     private final Pump pump = new Pump(loop, this::step);
-    private final Address target;
+    private final Target target;
+    private final Sender sender;
     private final boolean saturated;
     private final long timeoutNanos;
     private final Traffic traffic;
     private final Tally tally;
     private final SelfCheck check = new SelfCheck();
+    private final LongSummaryStatistics roundTrips = new LongSummaryStatistics();
     private final Consumer<JobRecord> jobs;
     private final CompletableFuture<Report> report = new CompletableFuture<>();
 
-    private @Nullable Client client;
-    private boolean connecting;
     private long startNanos = Nanos.NEVER;
     /** Lateness up to here is the target's doing: it was not reading. */
     private long blockedUntilNanos;
@@ -75,16 +79,19 @@ public final class LoadGenerator implements AutoCloseable {
      * @param backlog the jobs to keep in flight, if the load is saturated
      * @param jobs gets every measured job on the event loop, so it must not block
      */
-    public LoadGenerator(Address target, Load load, int backlog, Cohorts cohorts, Consumer<JobRecord> jobs) {
+    public LoadGenerator(Target target, Load load, int backlog, Cohorts cohorts, Consumer<JobRecord> jobs) {
         this.target = target;
         this.jobs = jobs;
+        sender = target instanceof Target.Http http
+                ? new HttpSender(http, loop)
+                : new TcpSender((Target.Tcp) target, loop, this::roundTrip);
         saturated = load.isSaturated();
         timeoutNanos = saturated ? Nanos.NEVER : load.timeoutNanos();
         traffic = load.start(backlog);
         tally = new Tally(cohorts, saturated);
     }
 
-    /** The schedule starts once the target has greeted. The future fails with an {@link IOException} if it does not. */
+    /** The schedule starts with the first connection. The future fails with an {@link IOException} if none is made. */
     public CompletableFuture<Report> start() {
         loop.execute(this::connect);
         return report;
@@ -102,44 +109,42 @@ public final class LoadGenerator implements AutoCloseable {
     }
 
     private void connect() {
-        connecting = true;
-        var unused = Client.connect(target, loop)
+        var unused = sender.open()
                 .whenCompleteAsync(
-                        (connected, error) -> {
+                        (opened, error) -> {
                             if (error == null) {
-                                client = connected;
-                                connecting = false;
-                                startNanos = Math.min(startNanos, pump.wake());
-                            } else if (client == null) {
-                                report.completeExceptionally(error);
+                                startNanos = pump.wake();
                             } else {
-                                loop.later(this::connect, RECONNECT_NANOS);
+                                report.completeExceptionally(error);
                             }
                         },
                         loop);
     }
 
+    private void roundTrip(long nanos) {
+        if (startNanos != Nanos.NEVER && traffic.isMeasuring(elapsedNanos())) {
+            roundTrips.accept(nanos);
+        }
+    }
+
     private long step(long loopNanos) {
-        Client current = client;
-        if (current == null || report.isDone()) {
+        if (report.isDone()) {
             return Nanos.NEVER;
         }
-        if (!current.isOpen() && !connecting) {
-            if (saturated) {
-                return fail("lost the connection to " + target);
-            }
-            connect();
+        if (!sender.keepOpen() && saturated) {
+            return fail("lost the connection to " + target);
         }
         for (int sent = 0; sent < JOBS_PER_STEP && traffic.nextDueNanos() <= elapsedNanos(); sent++) {
-            if (current.isOpen() && !current.hasRoom() && !isExpired()) {
+            if (sender.isFull() && !isExpired()) {
                 blockedUntilNanos = elapsedNanos() + BLOCKED_POLL_NANOS;
                 return startNanos + blockedUntilNanos;
             }
-            send(current, traffic.take());
+            send(traffic.take());
         }
         progress = traffic.progress();
         if (traffic.isFinished()) {
-            report.complete(check.report(tally));
+            report.complete(check.report(tally, new RoundTrips(roundTrips.getCount(), roundTrips.getAverage()))
+                    .withWarnings(sender.warnings()));
             return Nanos.NEVER;
         }
         long stallNanos = saturated ? lastOutcomeNanos + STALL_SECONDS * Nanos.PER_SECOND : Nanos.NEVER;
@@ -153,7 +158,7 @@ public final class LoadGenerator implements AutoCloseable {
         return Nanos.plus(traffic.nextDueNanos(), timeoutNanos) <= elapsedNanos();
     }
 
-    private void send(Client current, Traffic.Offer offer) {
+    private void send(Traffic.Offer offer) {
         long nowNanos = elapsedNanos();
         long latenessNanos = saturated ? 0 : Math.max(0, nowNanos - Math.max(offer.dueNanos(), blockedUntilNanos));
         JobRequest request = offer.request();
@@ -168,7 +173,7 @@ public final class LoadGenerator implements AutoCloseable {
             }
             request = request.withTimeout(leftNanos);
         }
-        var unused = current.submit(request).thenAccept(outcome -> settle(offer, latenessNanos, outcome));
+        sender.send(request, outcome -> settle(offer, latenessNanos, outcome));
     }
 
     private void settle(Traffic.Offer offer, long latenessNanos, Outcome outcome) {
@@ -176,8 +181,11 @@ public final class LoadGenerator implements AutoCloseable {
             return;
         }
         lastOutcomeNanos = pump.wake() - startNanos;
-        long latencyNanos =
-                outcome.status() == Status.TIMED_OUT && !saturated ? timeoutNanos : lastOutcomeNanos - offer.dueNanos();
+        long latencyNanos = lastOutcomeNanos - offer.dueNanos();
+        if (outcome.status() == Status.TIMED_OUT) {
+            // A server's own timeout may be the shorter one.
+            latencyNanos = Math.min(latencyNanos, timeoutNanos);
+        }
         // This generator aborts nothing, so a target that says so has failed the job.
         Status status = outcome.status() == Status.ABORTED ? Status.FAILED : outcome.status();
         JobRecord job = new JobRecord(offer.request().key(), offer.dueNanos(), latenessNanos, latencyNanos, status);

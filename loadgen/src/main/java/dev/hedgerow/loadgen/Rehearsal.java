@@ -1,10 +1,26 @@
+package dev.hedgerow.loadgen;
+
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
+import dev.hedgerow.core.Nanos;
+import dev.hedgerow.core.Outcome;
+import dev.hedgerow.core.Payload;
+import dev.hedgerow.core.Status;
+import dev.hedgerow.core.load.Load;
+import dev.hedgerow.core.schedule.Cohorts;
+import dev.hedgerow.wire.Access;
+import dev.hedgerow.wire.Address;
+import dev.hedgerow.wire.Connection;
+import dev.hedgerow.wire.Frame;
+import dev.hedgerow.wire.Loop;
+import dev.hedgerow.wire.Url;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.SimpleChannelInboundHandler;
 import io.netty.channel.WriteBufferWaterMark;
+import java.io.IOException;
+import java.util.List;
 
 /** Warms a fresh JVM against a target of its own. A cold one would send its first jobs late, and count that as latency. */
 public final class Rehearsal {

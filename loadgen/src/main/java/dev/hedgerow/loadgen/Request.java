@@ -1,6 +1,12 @@
+package dev.hedgerow.loadgen;
+
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import java.util.HexFormat;
+import java.util.List;
+import java.util.Set;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /** One HTTP request of a load. Whatever could break its framing is refused or escaped here. */
 public final class Request {
@@ -32,14 +38,16 @@ public final class Request {
             if (colon < 0) {
                 throw new IllegalArgumentException("a header is written 'NAME: VALUE'");
             }
-            return new Header(line.substring(0, colon).strip(), line.substring(colon + 1).strip());
+            return new Header(
+                    line.substring(0, colon).strip(), line.substring(colon + 1).strip());
         }
     }
 
     /** Keeps {@code body} itself, so that many requests can share one. */
     public Request(String method, String path, List<Header> headers, byte[] body) {
         if (!TOKEN.matcher(method).matches() || method.equals("CONNECT")) {
-            throw new IllegalArgumentException("'" + method + "' is not a method that can be sent, as GET and POST are");
+            throw new IllegalArgumentException(
+                    "'" + method + "' is not a method that can be sent, as GET and POST are");
         }
         if (!path.startsWith("/")) {
             throw new IllegalArgumentException("'" + path + "' is not a path; start it with /");
@@ -47,7 +55,10 @@ public final class Request {
         this.method = method;
         this.path = UNSAFE_IN_PATH
                 .matcher(path)
-                .replaceAll(unsafe -> HexFormat.of().withPrefix("%").withUpperCase().formatHex(unsafe.group().getBytes(UTF_8)));
+                .replaceAll(unsafe -> HexFormat.of()
+                        .withPrefix("%")
+                        .withUpperCase()
+                        .formatHex(unsafe.group().getBytes(UTF_8)));
         this.headers = List.copyOf(headers);
         this.body = body;
     }
@@ -66,7 +77,8 @@ public final class Request {
     public static List<Header> merge(List<Header> defaults, List<Header> own) {
         return Stream.concat(
                         defaults.stream()
-                                .filter(header -> own.stream().noneMatch(other -> other.name.equalsIgnoreCase(header.name))),
+                                .filter(header ->
+                                        own.stream().noneMatch(other -> other.name.equalsIgnoreCase(header.name))),
                         own.stream())
                 .toList();
     }
@@ -82,6 +94,7 @@ public final class Request {
     /** Whether the server must close the connection after its response, even if it does not say so. */
     boolean asksToClose() {
         return headers.stream()
-                .anyMatch(header -> header.name.equalsIgnoreCase("Connection") && header.value.equalsIgnoreCase("close"));
+                .anyMatch(
+                        header -> header.name.equalsIgnoreCase("Connection") && header.value.equalsIgnoreCase("close"));
     }
 }

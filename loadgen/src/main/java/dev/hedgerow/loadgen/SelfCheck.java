@@ -43,7 +43,7 @@ final class SelfCheck {
         }
     }
 
-    LoadGenerator.Report report(Tally tally) {
+    LoadGenerator.Report report(Tally tally, LoadGenerator.RoundTrips roundTrips) {
         List<String> warnings = new ArrayList<>();
         boolean late = lateJobs > MOST_LATE_SHARE * (double) jobs;
         if (late) {
@@ -63,7 +63,7 @@ final class SelfCheck {
         counts.forEach((status, count) -> warnings.add(String.format(
                 Locale.ROOT, "%,d of %,d jobs %s: %s", count, jobs, verb(status), firstReasons.get(status))));
         return new LoadGenerator.Report(
-                tally, lateness, !late && !counts.containsKey(Status.UNSENT), List.copyOf(warnings));
+                tally, lateness, !late && !counts.containsKey(Status.UNSENT), List.copyOf(warnings), roundTrips);
     }
 
     private static String verb(Status status) {

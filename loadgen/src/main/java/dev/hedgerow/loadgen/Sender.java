@@ -1,10 +1,18 @@
+package dev.hedgerow.loadgen;
+
+import dev.hedgerow.core.JobRequest;
+import dev.hedgerow.core.Outcome;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
+
 /** Carries a generator's jobs to its target. Everything happens on the generator's loop. */
 interface Sender {
     /** Makes the first connection. The future fails with an {@link IOException} that names the target. */
     CompletableFuture<?> open();
 
-    /** False while a lost connection is being made again, when jobs come back unsent. */
-    default boolean isOpen() {
+    /** Starts to mend a lost connection, and returns false until that is done. Meanwhile jobs come back unsent. */
+    default boolean keepOpen() {
         return true;
     }
 

@@ -1,3 +1,10 @@
+package dev.hedgerow.loadgen;
+
+import dev.hedgerow.wire.Access;
+import dev.hedgerow.wire.Address;
+import dev.hedgerow.wire.Url;
+import java.util.List;
+
 /** What a {@link LoadGenerator} drives. */
 public sealed interface Target {
     /** A dispatcher's own protocol. */

@@ -1,4 +1,17 @@
+package dev.hedgerow.loadgen;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.hedgerow.core.JobRequest;
+import dev.hedgerow.core.Nanos;
+import dev.hedgerow.core.Outcome;
+import dev.hedgerow.wire.Client;
+import dev.hedgerow.wire.Loop;
+import java.time.Duration;
+import java.util.concurrent.CompletableFuture;
+import java.util.function.Consumer;
 import java.util.function.LongConsumer;
+import org.jspecify.annotations.Nullable;
 
 /** Sends over one {@link Client}, and makes another when that is lost. */
 final class TcpSender implements Sender {
@@ -19,17 +32,18 @@ final class TcpSender implements Sender {
 
     @Override
     public CompletableFuture<?> open() {
-        return Client.connect(target.address(), target.access(), loop).thenAcceptAsync(
-                connected -> {
-                    client = connected;
-                    reconnecting = false;
-                    connected.timeRoundTrips(MEAN_PING_GAP, roundTrips);
-                },
-                loop);
+        return Client.connect(target.address(), target.access(), loop)
+                .thenAcceptAsync(
+                        connected -> {
+                            client = connected;
+                            reconnecting = false;
+                            connected.timeRoundTrips(MEAN_PING_GAP, roundTrips);
+                        },
+                        loop);
     }
 
     @Override
-    public boolean isOpen() {
+    public boolean keepOpen() {
         if (!client().isOpen() && !reconnecting) {
             reconnect();
         }

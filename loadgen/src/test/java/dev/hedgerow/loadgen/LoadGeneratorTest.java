@@ -16,6 +16,8 @@ import dev.hedgerow.core.result.JobRecord;
 import dev.hedgerow.core.result.Summary;
 import dev.hedgerow.core.result.Tally;
 import dev.hedgerow.core.schedule.Cohorts;
+import dev.hedgerow.loadgen.Target.Tcp;
+import dev.hedgerow.wire.Access;
 import dev.hedgerow.wire.Address;
 import dev.hedgerow.wire.Connection;
 import dev.hedgerow.wire.Frame;
@@ -43,6 +45,7 @@ class LoadGeneratorTest {
     private final Loop loop = new Loop("target");
     private final List<JobRecord> records = new ArrayList<>();
     private LoadGenerator.Report report;
+    private volatile long pongDelayNanos = Nanos.NEVER;
 
     private final class Target extends Connection {
         private final BiConsumer<Target, Frame.Submit> script;
@@ -69,6 +72,8 @@ class LoadGeneratorTest {
         protected void received(Frame frame) {
             if (frame instanceof Frame.Submit submit) {
                 script.accept(this, submit);
+            } else if (frame instanceof Frame.Ping ping && pongDelayNanos != Nanos.NEVER) {
+                loop.later(() -> send(new Frame.Pong(Frame.Occupancy.NONE, ping.token())), pongDelayNanos);
             }
         }
     }
@@ -176,12 +181,25 @@ class LoadGeneratorTest {
     }
 
     @Test
+    void roundTripsComeFromHeartbeatsAndNotFromJobs() throws IOException {
+        run(load(100, 0, 10, 30_000 * MS), (target, submit) -> target.answer(submit, 0));
+        assertThat(report.roundTrips().count()).isZero();
+
+        pongDelayNanos = 20 * MS;
+        run(load(100, 0, 60, 30_000 * MS), (target, submit) -> target.answer(submit, 0));
+
+        assertThat(report.roundTrips().count()).isPositive();
+        assertThat(report.roundTrips().meanNanos()).isGreaterThanOrEqualTo(20e6);
+    }
+
+    @Test
     void aClosedPortIsNamed() throws IOException {
         Address closed = loop.listen(Address.parse("0"), () -> new Target((target, submit) -> {}))
                 .address();
         loop.close();
 
-        try (LoadGenerator generator = new LoadGenerator(closed, load(1, 0, 1, MS), 0, Cohorts.NONE, records::add)) {
+        try (LoadGenerator generator =
+                new LoadGenerator(new Tcp(closed, Access.OPEN), load(1, 0, 1, MS), 0, Cohorts.NONE, records::add)) {
             assertThatThrownBy(() -> generator.start().join())
                     .cause()
                     .hasMessage("cannot connect to " + closed + ": Connection refused");
@@ -191,7 +209,8 @@ class LoadGeneratorTest {
     private Summary run(Load load, BiConsumer<Target, Frame.Submit> script) throws IOException {
         Address address =
                 loop.listen(Address.parse("0"), () -> new Target(script)).address();
-        try (LoadGenerator generator = new LoadGenerator(address, load, 10, Cohorts.NONE, records::add)) {
+        try (LoadGenerator generator =
+                new LoadGenerator(new Tcp(address, Access.OPEN), load, 10, Cohorts.NONE, records::add)) {
             CompletableFuture<LoadGenerator.Report> done = generator.start();
             await().atMost(Duration.ofSeconds(50)).until(done::isDone);
             report = done.join();
@@ -199,7 +218,7 @@ class LoadGeneratorTest {
         return Tally.summarise(List.of(report.tally()));
     }
 
-    private static Load load(double rate, long warmup, long jobs, long timeoutNanos) {
+    static Load load(double rate, long warmup, long jobs, long timeoutNanos) {
         return new Load(
                 1,
                 0,

@@ -36,6 +36,7 @@ public abstract class Connection {
 
     private static final ThrottledLog LOG = new ThrottledLog(Connection.class);
     private static final int GREETING_SECONDS = 5;
+    private static final int LINGER_SECONDS = 1;
     private static final int WRITES_PER_FLUSH = 256;
 
     private final Frame.Role peer;
@@ -109,9 +110,16 @@ public abstract class Connection {
         if (isActive()) {
             finishing = true;
             var unused = channel().writeAndFlush(Unpooled.EMPTY_BUFFER).addListener(written -> {
-                var unusedToo = ((DuplexChannel) channel()).shutdownOutput();
+                var unusedShutdown = ((DuplexChannel) channel()).shutdownOutput();
+                var unusedTimer =
+                        channel().eventLoop().schedule(() -> close("it was finished"), LINGER_SECONDS, SECONDS);
             });
         }
+    }
+
+    /** Roughly how much waits to be written, once the connection is not writable. */
+    public final long unsentBytes() {
+        return channel().bytesBeforeWritable();
     }
 
     protected final void pauseReading(boolean paused) {

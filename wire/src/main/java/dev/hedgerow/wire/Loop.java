@@ -136,9 +136,14 @@ public final class Loop implements Executor, AutoCloseable {
     }
 
     public void connect(Address address, Access access, Connection connection) {
+        connect(address, address, access, connection);
+    }
+
+    /** Dials one address of the host {@code named}, which is the name that a certificate must have. */
+    public void connect(Address address, Address named, Access access, Connection connection) {
         Consumer<Channel> pipeline = channel -> {
             connection.install(channel, true, access);
-            access.secureDialled(channel, address);
+            access.secureDialled(channel, named);
         };
         connect(address, FRAMED, pipeline, connection::closed);
     }

@@ -1,3 +1,10 @@
+package dev.hedgerow.wire;
+
+import java.util.Locale;
+import java.util.Objects;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
 /**
  * An http or https URL. Unlike {@link java.net.URI} it takes host names with underscores, as containers have.
  *

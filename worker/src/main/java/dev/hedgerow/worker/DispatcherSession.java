@@ -17,6 +17,8 @@ final class DispatcherSession extends Connection {
     private final Map<Long, HeldCopy> copies = new HashMap<>();
     private Frame.Setup setup = new Frame.Setup(null, null);
     private int share;
+    /** The worker drains, and no launch is still on its way here. */
+    private boolean lastLaunchCame;
 
     DispatcherSession(WorkerServer server) {
         super(Frame.Role.DISPATCHER);
@@ -26,6 +28,24 @@ final class DispatcherSession extends Connection {
     @Nullable
     Slots wantedSlots() {
         return setup.slots();
+    }
+
+    Reach reach() {
+        return setup.reach();
+    }
+
+    void expectNoMoreLaunches() {
+        lastLaunchCame = true;
+    }
+
+    void finishIfDrained() {
+        if (lastLaunchCame && copies.isEmpty()) {
+            finish();
+        }
+    }
+
+    void cancelAll(Reach reach) {
+        List.copyOf(copies.values()).forEach(copy -> server.cancel(copy, reach, 0));
     }
 
     void share(int slots) {
@@ -39,15 +59,20 @@ final class DispatcherSession extends Connection {
         if (report instanceof Frame.Released released) {
             copies.remove(released.copyId());
         }
-        if (isActive()) {
-            send(report);
+        if (!isActive()) {
+            return;
+        }
+        send(report);
+        // Reading has stopped by now, but small jobs that are already here can have large answers.
+        if (!isWritable() && unsentBytes() > WorkerServer.MAX_PAYLOAD_BYTES) {
+            refuse("it is not reading its answers");
         }
     }
 
     @Override
     protected Frame.Hello hello() {
         share = server.nextShare();
-        return new Frame.Hello(Frame.Role.WORKER, share, server.occupancy());
+        return new Frame.Hello(Frame.Role.WORKER, share, server.occupancy()).withTraits(server.traits());
     }
 
     @Override
@@ -68,6 +93,8 @@ final class DispatcherSession extends Connection {
         } else if (frame instanceof Frame.Setup wanted) {
             setup = wanted;
             server.reshare();
+        } else if (frame instanceof Frame.DrainSeen && !server.isReady()) {
+            server.drainSeen(this);
         }
     }
 
@@ -79,7 +106,7 @@ final class DispatcherSession extends Connection {
     /** Nobody is left to take these copies' answers. */
     @Override
     protected void closed(String reason) {
-        List.copyOf(copies.values()).forEach(copy -> server.cancel(copy, Reach.RUNNING, 0));
+        cancelAll(Reach.RUNNING);
         server.leave(this);
     }
 

@@ -1,21 +1,38 @@
 package dev.hedgerow.worker;
 
+import dev.hedgerow.core.JobRequest;
+import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Payload;
-import dev.hedgerow.core.draw.Distribution;
 import dev.hedgerow.core.queue.SyntheticTicket;
 import dev.hedgerow.wire.Frame;
+import org.jspecify.annotations.Nullable;
 
-/** A copy in this worker's queue. Its answer is its own payload. */
+/** A copy in this worker's queue. */
 final class HeldCopy extends SyntheticTicket<HeldCopy> {
+    record Failure(boolean isFinal, String error) {}
+
     final DispatcherSession session;
     final long id;
-    final Payload payload;
-    boolean answered;
+    final JobRequest request;
+    final long deadlineNanos;
+    /** Synthetic service answers with the job's own bytes. */
+    Payload answer;
 
-    HeldCopy(DispatcherSession session, Frame.Launch launch, Distribution service) {
-        super(launch.level(), service.serviceNanos(launch.request(), launch.copyNumber()));
+    @Nullable
+    Failure failure;
+
+    /** Whether the dispatcher has had its answer or failure. */
+    boolean reported;
+    /** What is left of its service time, where that is burnt. Only the thread that has the copy touches it. */
+    long unburntNanos;
+
+    HeldCopy(DispatcherSession session, Frame.Launch launch, long serviceNanos, long nowNanos) {
+        super(launch.level(), serviceNanos);
         this.session = session;
         id = launch.copyId();
-        payload = launch.request().payload();
+        request = launch.request();
+        deadlineNanos = Nanos.plus(nowNanos, request.timeoutNanos());
+        answer = request.payload();
+        unburntNanos = serviceNanos;
     }
 }

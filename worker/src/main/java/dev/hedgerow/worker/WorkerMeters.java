@@ -1,5 +1,7 @@
 package dev.hedgerow.worker;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Release;
 import dev.hedgerow.core.queue.Slots;
@@ -7,19 +9,38 @@ import dev.hedgerow.wire.Frame;
 import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;
+import java.util.EnumMap;
+import java.util.Locale;
 import java.util.Map;
 import java.util.concurrent.atomic.LongAdder;
 
 /** A worker's figures. They are plain fields until {@link #bindTo}, so a worker without meters loads no library. */
 public final class WorkerMeters {
-    private final LongAdder answered = new LongAdder();
-    private final LongAdder cancelled = new LongAdder();
-    private final LongAdder refused = new LongAdder();
+    enum End {
+        ANSWERED,
+        FAILED,
+        CANCELLED,
+        EXPIRED,
+        REFUSED;
+
+        static End of(HeldCopy copy, Release release) {
+            if (copy.reported) {
+                return copy.failure == null ? ANSWERED : FAILED;
+            }
+            return !release.started() && release.waitNanos() >= copy.request.timeoutNanos() ? EXPIRED : CANCELLED;
+        }
+    }
+
+    private final Map<End, LongAdder> copies = new EnumMap<>(End.class);
     private final LongAdder heldNanos = new LongAdder();
     private volatile int slots;
     private volatile Frame.Occupancy occupancy = Frame.Occupancy.NONE;
 
-    WorkerMeters() {}
+    WorkerMeters() {
+        for (End end : End.values()) {
+            copies.put(end, new LongAdder());
+        }
+    }
 
     public void bindTo(MeterRegistry registry) {
         Gauge.builder("hedgerow.worker.slots", () -> slots)
@@ -31,11 +52,10 @@ public final class WorkerMeters {
         Gauge.builder("hedgerow.worker.queued", () -> occupancy.queued())
                 .description("Copies that wait for a slot")
                 .register(registry);
-        Map.of("answered", answered, "cancelled", cancelled, "refused", refused)
-                .forEach((outcome, count) -> FunctionCounter.builder("hedgerow.worker.copies", count, LongAdder::sum)
-                        .description("Copies released")
-                        .tag("outcome", outcome)
-                        .register(registry));
+        copies.forEach((outcome, count) -> FunctionCounter.builder("hedgerow.worker.copies", count, LongAdder::sum)
+                .description("Copies released")
+                .tag("outcome", outcome.name().toLowerCase(Locale.ROOT))
+                .register(registry));
         FunctionCounter.builder("hedgerow.worker.held", heldNanos, nanos -> nanos.doubleValue() / Nanos.PER_SECOND)
                 .description("Slot time of the copies released")
                 .baseUnit("seconds")
@@ -47,12 +67,8 @@ public final class WorkerMeters {
         occupancy = held;
     }
 
-    void released(boolean wasAnswered, Release release) {
-        (wasAnswered ? answered : cancelled).increment();
+    void released(End end, Release release) {
+        requireNonNull(copies.get(end)).increment();
         heldNanos.add(release.heldNanos());
-    }
-
-    void refused() {
-        refused.increment();
     }
 }

@@ -2,57 +2,95 @@ package dev.hedgerow.worker;
 
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
+import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Reach;
 import dev.hedgerow.core.Release;
 import dev.hedgerow.core.draw.Distribution;
 import dev.hedgerow.core.queue.Slots;
-import dev.hedgerow.core.queue.SyntheticWorker;
 import dev.hedgerow.core.queue.WorkerQueue;
+import dev.hedgerow.wire.Access;
 import dev.hedgerow.wire.Address;
 import dev.hedgerow.wire.Frame;
 import dev.hedgerow.wire.Loop;
 import dev.hedgerow.wire.Pump;
+import dev.hedgerow.wire.ThrottledLog;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.RejectedExecutionException;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** Serves any number of dispatchers from one queue, on one event loop. */
+/**
+ * Serves any number of dispatchers from one queue, on one event loop. Its threads do not keep the JVM alive: a program
+ * with nothing else to do calls {@link #awaitClose}.
+ */
 public final class WorkerServer implements AutoCloseable {
     // Past these a copy is released unstarted, and its dispatcher looks elsewhere.
+    static final long MAX_PAYLOAD_BYTES = Runtime.getRuntime().maxMemory() / 4;
     private static final int MAX_COPIES = 100_000;
-    private static final long MAX_PAYLOAD_BYTES = Runtime.getRuntime().maxMemory() / 4;
 
-    private final Loop loop = new Loop("worker");
-    private final Pump pump = new Pump(loop, this::step);
+    /** How long launches may cross a drain, from a dispatcher that does not say when it has seen one. */
+    private static final long CROSSING_NANOS = 2 * Nanos.PER_SECOND;
+
+    private static final ThrottledLog LOG = new ThrottledLog(WorkerServer.class);
+
+    private final Loop loop;
+    private final Pump pump;
     private final Slots ownSlots;
-    private final Distribution ownService;
-    private final SyntheticWorker<HeldCopy> worker;
+    private final Work work;
+    private final Engine engine;
     private final WorkerQueue<HeldCopy> queue;
     private final List<DispatcherSession> sessions = new ArrayList<>();
     private final CompletableFuture<Boolean> drained = new CompletableFuture<>();
+    private final CountDownLatch closed = new CountDownLatch(1);
     private final WorkerMeters meters = new WorkerMeters();
     private final Loop.Listening listening;
+
     private Slots slots;
     private long payloadBytes;
     private volatile boolean draining;
 
+    /** Synthetic service, for anybody. */
     public WorkerServer(Address listen, Slots slots, Distribution service) throws IOException {
+        this(listen, slots, Work.waiting(service), () -> Access.OPEN);
+    }
+
+    /** Asks {@code access} for each new connection, on the event loop. */
+    public WorkerServer(Address listen, Slots slots, Work work, Supplier<Access> access) throws IOException {
+        if (work.service == null && slots.count() > Work.MAX_HANDLER_SLOTS) {
+            throw new IllegalArgumentException("a handler can have at most " + Work.MAX_HANDLER_SLOTS + " slots");
+        }
         this.slots = slots;
+        this.work = work;
         ownSlots = slots;
-        ownService = service;
-        worker = new SyntheticWorker<>(slots, new Reports());
-        queue = worker.queue();
+        loop = new Loop("worker");
+        pump = new Pump(loop, this::step);
+        engine = work.engine.make(slots, new Reports(), loop, pump);
+        queue = engine.queue();
         meters.publish(slots, occupancy());
         try {
-            listening = loop.listen(listen, () -> new DispatcherSession(this));
+            listening = loop.listen(listen, access, () -> new DispatcherSession(this));
         } catch (IOException e) {
             loop.close();
             throw e;
         }
+    }
+
+    /** Serves up to {@code slots} copies at once with the handler, over plain TCP and for anybody. */
+    public static WorkerServer start(Address listen, int slots, Handler handler) throws IOException {
+        return start(listen, slots, handler, () -> Access.OPEN);
+    }
+
+    /** The same with TLS, a token or both. {@code access} is asked for each new connection, and must not block. */
+    public static WorkerServer start(Address listen, int slots, Handler handler, Supplier<Access> access)
+            throws IOException {
+        return new WorkerServer(listen, new Slots(slots), Work.of(handler), access);
     }
 
     public Address address() {
@@ -67,20 +105,43 @@ public final class WorkerServer implements AutoCloseable {
         return meters;
     }
 
-    /** Takes no more copies, and waits so long for those it holds. */
+    /**
+     * Asks its dispatchers for no more copies, and waits so long for those that it holds or that are on their way. It
+     * then hands back those that have not started, which leaves only running ones for {@link #close} to cancel.
+     */
     public void drain(Duration patience) {
-        loop.execute(() -> {
+        loop.executeUnlessClosed(() -> {
             draining = true;
             listening.stop().run();
-            sessions.forEach(session -> session.send(new Frame.Drain(occupancy())));
+            sessions.forEach(this::announceDrain);
             pump.wake();
         });
-        drained.completeOnTimeout(false, patience.toNanos(), NANOSECONDS).join();
+        if (!drained.completeOnTimeout(false, NANOSECONDS.convert(patience), NANOSECONDS)
+                .join()) {
+            awaitOnLoop(() -> {
+                sessions.forEach(session -> session.cancelAll(Reach.QUEUED));
+                LOG.warning(() -> "the time for draining is over, with " + queue.running() + " copies still running");
+            });
+        }
     }
 
+    /** Stops at once. It cancels the handlers that are running, and waits a few seconds at most for them to return. */
     @Override
     public void close() {
+        // A loop that shuts down would drop the reports that it has not flushed yet.
+        awaitOnLoop(() -> List.copyOf(sessions).forEach(session -> session.close("the worker stopped")));
         loop.close();
+        engine.close();
+        drained.complete(true);
+        closed.countDown();
+    }
+
+    public void awaitClose() throws InterruptedException {
+        closed.await();
+    }
+
+    Set<Frame.Trait> traits() {
+        return work.traits;
     }
 
     Frame.Occupancy occupancy() {
@@ -96,8 +157,13 @@ public final class WorkerServer implements AutoCloseable {
         sessions.add(session);
         reshare();
         if (draining) {
-            session.send(new Frame.Drain(occupancy()));
+            announceDrain(session);
         }
+    }
+
+    void drainSeen(DispatcherSession session) {
+        session.expectNoMoreLaunches();
+        pump.wake();
     }
 
     void leave(DispatcherSession session) {
@@ -105,13 +171,15 @@ public final class WorkerServer implements AutoCloseable {
         reshare();
     }
 
-    /** Divides the slots among the dispatchers. The latest of them to ask for a number of slots has its way. */
+    /** Divides the slots among the dispatchers. With synthetic service, the latest to ask for slots has its way. */
     void reshare() {
         slots = ownSlots;
-        for (DispatcherSession session : sessions) {
-            slots = Objects.requireNonNullElse(session.wantedSlots(), slots);
+        if (work.service != null) {
+            for (DispatcherSession session : sessions) {
+                slots = Objects.requireNonNullElse(session.wantedSlots(), slots);
+            }
         }
-        worker.resize(slots);
+        engine.resize(slots);
         for (int index = 0; index < sessions.size(); index++) {
             sessions.get(index).share(share(index, sessions.size()));
         }
@@ -122,13 +190,17 @@ public final class WorkerServer implements AutoCloseable {
     @Nullable
     HeldCopy launch(DispatcherSession session, Frame.Launch launch, @Nullable Distribution service) {
         int bytes = launch.request().payload().length();
-        if (draining || queue.running() + queue.queued() >= MAX_COPIES || payloadBytes + bytes > MAX_PAYLOAD_BYTES) {
-            meters.refused();
+        if (queue.running() + queue.queued() >= MAX_COPIES || payloadBytes + bytes > MAX_PAYLOAD_BYTES) {
+            meters.released(WorkerMeters.End.REFUSED, Release.UNSTARTED);
             return null;
         }
-        HeldCopy copy = new HeldCopy(session, launch, service == null ? ownService : service);
+        long serviceNanos = work.service == null
+                ? 0
+                : Objects.requireNonNullElse(service, work.service).serviceNanos(launch.request(), launch.copyNumber());
+        long nowNanos = pump.wake();
+        HeldCopy copy = new HeldCopy(session, launch, serviceNanos, nowNanos);
         payloadBytes += bytes;
-        queue.enqueue(copy, launch.request().timeoutNanos(), pump.wake());
+        queue.enqueue(copy, launch.request().timeoutNanos(), nowNanos);
         return copy;
     }
 
@@ -140,18 +212,34 @@ public final class WorkerServer implements AutoCloseable {
         queue.hold(copy, delayNanos);
     }
 
+    /** Launches that cross this are served, since turning them away would cost their jobs a try. */
+    private void announceDrain(DispatcherSession session) {
+        session.report(new Frame.Drain(occupancy()));
+        loop.later(() -> drainSeen(session), CROSSING_NANOS);
+    }
+
+    private void awaitOnLoop(Runnable task) {
+        try {
+            CompletableFuture.runAsync(task, loop).join();
+        } catch (RejectedExecutionException closedAlready) {
+            // Then there are no sessions left to act on.
+        }
+    }
+
     private int share(int index, int dispatchers) {
         return Math.max(1, slots.count() / dispatchers + (index < slots.count() % dispatchers ? 1 : 0));
     }
 
     private long step(long nowNanos) {
-        worker.advance(nowNanos);
-        worker.decide(nowNanos);
+        long deadlineNanos = engine.step(nowNanos);
         meters.publish(slots, occupancy());
-        if (draining && queue.running() + queue.queued() == 0) {
-            drained.complete(true);
+        if (draining) {
+            sessions.forEach(DispatcherSession::finishIfDrained);
+            if (sessions.isEmpty() && queue.running() == 0) {
+                drained.complete(true);
+            }
         }
-        return worker.nextDeadlineNanos();
+        return deadlineNanos;
     }
 
     private final class Reports implements WorkerQueue.Effects<HeldCopy> {
@@ -162,14 +250,18 @@ public final class WorkerServer implements AutoCloseable {
 
         @Override
         public void answered(HeldCopy copy, long heldNanos) {
-            copy.answered = true;
-            copy.session.report(new Frame.Answered(occupancy(), copy.id, heldNanos, copy.payload));
+            copy.reported = true;
+            HeldCopy.Failure failure = copy.failure;
+            copy.session.report(
+                    failure == null
+                            ? new Frame.Answered(occupancy(), copy.id, heldNanos, copy.answer)
+                            : new Frame.Failed(occupancy(), copy.id, failure.isFinal(), failure.error()));
         }
 
         @Override
         public void released(HeldCopy copy, Release release) {
-            payloadBytes -= copy.payload.length();
-            meters.released(copy.answered, release);
+            payloadBytes -= copy.request.payload().length();
+            meters.released(WorkerMeters.End.of(copy, release), release);
             copy.session.report(new Frame.Released(occupancy(), copy.id, release));
         }
     }

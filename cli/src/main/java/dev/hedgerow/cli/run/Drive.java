@@ -9,6 +9,8 @@ import dev.hedgerow.core.load.Load;
 import dev.hedgerow.core.result.JobRecord;
 import dev.hedgerow.core.schedule.Cohorts;
 import dev.hedgerow.loadgen.LoadGenerator;
+import dev.hedgerow.loadgen.Target;
+import dev.hedgerow.wire.Access;
 import dev.hedgerow.wire.Address;
 import java.io.IOException;
 import java.nio.file.Path;
