@@ -27,6 +27,8 @@ import picocli.CommandLine.UnmatchedArgumentException;
         subcommands = {
             RunCommand.class,
             SimulateCommand.class,
+            PredictCommand.class,
+            ReportCommand.class,
             WorkerCommand.class,
             DispatcherCommand.class,
             LoadgenCommand.class,

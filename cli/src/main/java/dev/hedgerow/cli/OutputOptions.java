@@ -10,13 +10,15 @@ import picocli.CommandLine.Option;
 
 /** Where results go. */
 final class OutputOptions {
+    static final String JSON = "Prints one JSON document instead of a table.";
+
     @Option(
             names = "--out",
             paramLabel = "DIR",
             description = "Saves results, histograms and per-job records in this folder.")
     private @Nullable Path folder;
 
-    @Option(names = "--json", description = "Prints one JSON document instead of a table.")
+    @Option(names = "--json", description = JSON)
     private boolean json;
 
     Results open(String command, @Nullable Study study) {

@@ -9,6 +9,7 @@ import java.util.List;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
 
 @Command(name = "simulate", description = "Runs the scenario in simulated time, on the same scheduler and queues.")
 final class SimulateCommand implements Callable<Integer> {
@@ -18,12 +19,15 @@ final class SimulateCommand implements Callable<Integer> {
     @Mixin
     private OutputOptions output = new OutputOptions();
 
+    @Option(names = "--check", description = "Fails if the simulation contradicts an exact result or a bound.")
+    private boolean check;
+
     @Override
     public Integer call() throws IOException, InterruptedException {
         Study study = scenario.study();
         List<Study.Point> points = study.points(Use.SIMULATE);
         Results results = output.open("simulate", study);
-        SimulatedRun.run(points, results);
+        SimulatedRun.run(points, results, check);
         return results.print();
     }
 }

@@ -227,7 +227,6 @@ class CommandsIT {
             loadgen 7000 --rate 5 --duration 10      @ --duration: the time '10' has no unit
             worker --listen BUSY --service exp(1ms)  @ port BUSY is in use
             worker --listen 0 --service exp(1ms) --admin BUSY @ port BUSY is in use
-            dispatcher --worker 1                    @ policy.type: this is missing
             """)
     void badInputGivesOneLineAndStatusTwo(String command, String message) throws IOException {
         Files.writeString(Files.createDirectory(folder.resolve("earlier")).resolve("result.json"), "{}");

@@ -5,8 +5,11 @@ import dev.hedgerow.core.Status;
 import dev.hedgerow.core.result.Latencies;
 import dev.hedgerow.core.result.Summary;
 import dev.hedgerow.core.result.Tally;
+import dev.hedgerow.lab.compare.Twin;
+import dev.hedgerow.lab.compare.Verdict;
 import dev.hedgerow.lab.simulate.Simulation;
 import dev.hedgerow.lab.simulate.Stability;
+import dev.hedgerow.lab.theory.Prediction;
 import dev.hedgerow.loadgen.LoadGenerator;
 import java.util.List;
 import java.util.Map;
@@ -18,27 +21,33 @@ import java.util.stream.Stream;
  * What one point of a study came to.
  *
  * @param set the sweep's values at this point
+ * @param check empty without {@code --check}, or where there was nothing to compare
  */
-public record PointResult(Map<String, Node> set, Summary summary, Detail detail, List<String> warnings) {
+public record PointResult(
+        Map<String, Node> set,
+        Summary summary,
+        Detail detail,
+        List<String> warnings,
+        Optional<Prediction> theory,
+        Optional<Verdict> check) {
     /** What only one kind of run knows. */
     public sealed interface Detail {}
 
     /** Whether the jobs were offered as planned, and how late the generator sent them. */
-    public record Measured(boolean valid, Optional<Summary.Latency> lateness) implements Detail {}
+    public record Measured(boolean valid, Optional<Summary.Latency> lateness, Optional<Twin> twin) implements Detail {}
 
     public record Simulated(boolean stable, OptionalDouble capacityPerSecond, OptionalDouble synchronisedShare)
             implements Detail {}
 
-    public PointResult {
-        if (!summary.jobs().isEmpty() && summary.offered() == 0) {
-            warnings = Stream.concat(
-                            warnings.stream(),
-                            Stream.of("no job was due in the measured time; raise the rate or the duration"))
-                    .toList();
-        }
-    }
+    /** Nothing was run. */
+    public record Predicted() implements Detail {}
 
     public static PointResult measured(Map<String, Node> set, List<LoadGenerator.Report> repeats, List<String> notes) {
+        return measured(set, repeats, Optional.empty(), notes);
+    }
+
+    public static PointResult measured(
+            Map<String, Node> set, List<LoadGenerator.Report> repeats, Optional<Twin> twin, List<String> notes) {
         Summary summary = Tally.summarise(
                 repeats.stream().map(LoadGenerator.Report::tally).toList());
         Measured detail = new Measured(
@@ -46,21 +55,20 @@ public record PointResult(Map<String, Node> set, Summary summary, Detail detail,
                 Latencies.summarise(repeats.stream()
                                 .map(LoadGenerator.Report::lateness)
                                 .toList())
-                        .filter(any -> summary.latency().isPresent()));
-        return new PointResult(
+                        .filter(any -> summary.latency().isPresent()),
+                twin);
+        return of(
                 set,
                 summary,
                 detail,
-                Stream.concat(notes.stream(), repeats.stream().flatMap(repeat -> repeat.warnings().stream()))
-                        .distinct()
-                        .toList());
+                Stream.concat(notes.stream(), repeats.stream().flatMap(repeat -> repeat.warnings().stream())));
     }
 
     /** Above capacity every figure is an accident of the run's length, so none is given. */
     public static PointResult simulated(
             Map<String, Node> set, List<Simulation.Result> repeats, Stability stability, List<String> notes) {
         List<Simulation.Result> counted = stability.stable() ? repeats : List.of();
-        return new PointResult(
+        return of(
                 set,
                 counted.isEmpty()
                         ? Summary.NONE
@@ -72,11 +80,55 @@ public record PointResult(Map<String, Node> set, Summary summary, Detail detail,
                         counted.stream()
                                 .flatMapToDouble(run -> run.synchronisedShare().stream())
                                 .average()),
-                Stream.concat(notes.stream(), stability.warnings().stream()).toList());
+                Stream.concat(notes.stream(), stability.warnings().stream()));
     }
 
-    /** A live point that was offered jobs and completed none. */
+    public static PointResult predicted(Map<String, Node> set, Prediction theory) {
+        return of(set, Summary.NONE, new Predicted(), Stream.empty()).with(theory);
+    }
+
+    public PointResult with(Prediction prediction) {
+        return new PointResult(set, summary, detail, warnings, Optional.of(prediction), check);
+    }
+
+    public PointResult with(Verdict verdict) {
+        return new PointResult(set, summary, detail, warnings, theory, Optional.of(verdict));
+    }
+
+    public PointResult withWarning(String warning) {
+        return new PointResult(
+                set,
+                summary,
+                detail,
+                Stream.concat(warnings.stream(), Stream.of(warning)).toList(),
+                theory,
+                check);
+    }
+
+    public boolean isOnSchedule() {
+        return !(detail instanceof Measured measured) || measured.valid;
+    }
+
+    Optional<Twin> twin() {
+        return detail instanceof Measured measured ? measured.twin : Optional.empty();
+    }
+
+    /** One that failed its check, or a live one that was offered jobs and completed none. */
     boolean isFailure() {
-        return detail instanceof Measured && summary.offered() > 0 && summary.count(Status.COMPLETED) == 0;
+        return !check.map(Verdict::passed).orElse(true)
+                || (detail instanceof Measured && summary.offered() > 0 && summary.count(Status.COMPLETED) == 0);
+    }
+
+    /** What starts a message about this point. */
+    String label() {
+        return set.isEmpty() ? "" : Progress.label(set) + ": ";
+    }
+
+    private static PointResult of(Map<String, Node> set, Summary summary, Detail detail, Stream<String> warnings) {
+        PointResult point =
+                new PointResult(set, summary, detail, warnings.distinct().toList(), Optional.empty(), Optional.empty());
+        return !summary.jobs().isEmpty() && summary.offered() == 0
+                ? point.withWarning("no job was due in the measured time; raise the rate or the duration")
+                : point;
     }
 }

@@ -13,6 +13,11 @@ import java.util.Set;
 
 /** The JSON's points as rows, for plotting: a column for each swept key and each figure, under its dotted path. */
 final class PointsCsv {
+    /** These keep their own name in front. What the command itself produced has none. */
+    private static final List<String> BESIDE = List.of("simulated", "ideal", "overhead", "theory", "check");
+
+    private static final Set<String> PROSE = Set.of("theory.results", "theory.sources", "theory.notes");
+
     private PointsCsv() {}
 
     static String text(ObjectNode document) {
@@ -22,7 +27,11 @@ final class PointsCsv {
             Map<String, String> row = new LinkedHashMap<>();
             row.put("folder", cell(point.path("folder")));
             point.path("set").properties().forEach(set -> row.put(set.getKey(), cell(set.getValue())));
-            flatten("", point.has("measured") ? point.path("measured") : point.path("simulated"), row);
+            String main = point.has("measured") ? "measured" : "simulated";
+            flatten("", point.path(main), row);
+            BESIDE.stream()
+                    .filter(part -> point.has(part) && !part.equals(main))
+                    .forEach(part -> flatten(part, point.path(part), row));
             rows.add(row);
             columns.addAll(row.keySet());
         }
@@ -46,10 +55,10 @@ final class PointsCsv {
             node.properties()
                     .forEach(field -> flatten(
                             path.isEmpty() ? field.getKey() : path + "." + field.getKey(), field.getValue(), row));
-        } else if (node.isArray()) {
-            row.put(path, escape(node.valueStream().map(JsonNode::asText).collect(joining("; "))));
-        } else {
+        } else if (!node.isArray()) {
             row.put(path, cell(node));
+        } else if (!PROSE.contains(path)) {
+            row.put(path, escape(node.valueStream().map(JsonNode::asText).collect(joining("; "))));
         }
     }
 

@@ -14,6 +14,8 @@ import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Status;
 import dev.hedgerow.core.result.Estimate;
 import dev.hedgerow.core.result.Summary;
+import dev.hedgerow.lab.compare.Overhead;
+import dev.hedgerow.lab.compare.Twin;
 import java.io.UncheckedIOException;
 import java.math.BigDecimal;
 import java.math.MathContext;
@@ -61,9 +63,30 @@ public final class ResultJson {
             if (withFolders) {
                 node.put("folder", ResultFolder.nameOf(index));
             }
-            write(point, node.putObject(point.detail() instanceof PointResult.Measured ? "measured" : "simulated"));
+            if (!(point.detail() instanceof PointResult.Predicted)) {
+                write(point, node.putObject(point.detail() instanceof PointResult.Measured ? "measured" : "simulated"));
+            }
+            point.twin().ifPresent(twin -> write(twin, node));
+            point.theory().ifPresent(theory -> TheoryJson.write(theory, node.putObject("theory")));
+            point.check()
+                    .ifPresent(check -> check.failures()
+                            .forEach(node.putObject("check")
+                                    .put("passed", check.passed())
+                                    .putArray("failures")::add));
         });
         return document;
+    }
+
+    private static void write(Twin twin, ObjectNode point) {
+        ObjectNode simulated = point.putObject("simulated");
+        write(twin.twin(), simulated);
+        simulated.putArray("warnings");
+        write(twin.ideal(), point.putObject("ideal"));
+        Overhead overhead = twin.overhead();
+        point.putObject("overhead")
+                .put("client_delay_ms", millis((double) overhead.clientDelayNanos()))
+                .put("worker_delay_ms", millis((double) overhead.workerDelayNanos()))
+                .put("timer_lateness_ms", millis((double) overhead.meanTimerLatenessNanos()));
     }
 
     private static void write(PointResult point, ObjectNode node) {

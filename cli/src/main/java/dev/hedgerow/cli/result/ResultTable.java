@@ -7,6 +7,7 @@ import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Status;
 import dev.hedgerow.core.result.Estimate;
 import dev.hedgerow.core.result.Summary;
+import dev.hedgerow.lab.theory.Finding;
 import java.math.BigDecimal;
 import java.math.RoundingMode;
 import java.util.ArrayList;
@@ -28,20 +29,16 @@ final class ResultTable {
             new Figure("rejected", summary -> count(summary.count(Status.REJECTED))),
             new Figure("timed out", summary -> count(summary.count(Status.TIMED_OUT))),
             new Figure("unsent", summary -> count(summary.count(Status.UNSENT))),
-            new Figure("jobs/s", summary -> summary.throughputPerSecond().map(rate -> estimate(rate, 1, 1))),
+            new Figure("jobs/s", summary -> summary.throughputPerSecond().map(ResultTable::rate)),
             latency("mean ms", Summary.Latency::mean),
             latency("p50 ms", latency -> Estimate.of(latency.p50().value())),
             latency("p90 ms", latency -> Estimate.of(latency.p90().value())),
             latency("p99 ms", Summary.Latency::p99),
             latency("p99.9 ms", latency -> Estimate.of(latency.p999().value())),
             latency("max ms", latency -> Estimate.of((double) latency.maxNanos())),
-            new Figure(
-                    "cost ms",
-                    summary -> summary.meanCostNanos().stream()
-                            .mapToObj(nanos -> millis(Estimate.of(nanos)))
-                            .findAny()));
+            new Figure("cost ms", summary -> summary.cost().map(cost -> millis(Estimate.of(cost.value())))));
 
-    private record Row(Map<String, Node> set, String part, Summary summary, String note) {}
+    private record Row(Map<String, Node> set, String part, Summary summary, Optional<String> theory, String note) {}
 
     private ResultTable() {}
 
@@ -53,13 +50,30 @@ final class ResultTable {
                     point.set(),
                     whole.classes().isEmpty() && whole.rollout().isEmpty() ? "" : "all",
                     whole,
+                    theory(point, ""),
                     note(point)));
-            whole.classes().forEach((name, part) -> rows.add(new Row(Map.of(), "class " + name, part, "")));
-            whole.rollout().forEach((name, part) -> rows.add(new Row(Map.of(), name, part, "")));
+            whole.classes()
+                    .forEach((name, part) ->
+                            rows.add(new Row(Map.of(), "class " + name, part, theory(point, name), "")));
+            whole.rollout().forEach((name, part) -> rows.add(new Row(Map.of(), name, part, Optional.empty(), "")));
         }
         Table<Row> table = new Table<>(rows).swept(Row::set).left("", Row::part);
         FIGURES.forEach(figure -> table.right(figure.title, row -> figure.cell.apply(row.summary)));
-        return table.left("", Row::note).text();
+        return table.right("theory", Row::theory).left("", Row::note).text();
+    }
+
+    /** A live point has a table of its own for this. */
+    private static Optional<String> theory(PointResult point, String jobClass) {
+        if (point.twin().isPresent()) {
+            return Optional.empty();
+        }
+        boolean saturated = point.summary().latency().isEmpty()
+                && point.summary().throughputPerSecond().isPresent();
+        return saturated
+                ? TheoryTable.cell(point.theory(), Finding.Figure.CAPACITY, jobClass)
+                        .map(text -> text + " jobs/s")
+                : TheoryTable.cell(point.theory(), Finding.Figure.LATENCY, jobClass)
+                        .map(text -> text.matches(".*\\d") ? "mean " + text : text);
     }
 
     private static String note(PointResult point) {
@@ -72,7 +86,7 @@ final class ResultTable {
         } else if (point.detail() instanceof PointResult.Simulated simulated) {
             return simulated.stable() ? "" : "cut short";
         }
-        return ((PointResult.Measured) point.detail()).valid() ? "" : "invalid";
+        return point.isOnSchedule() ? "" : "invalid";
     }
 
     private static Figure latency(String title, Function<Summary.Latency, Estimate> figure) {
@@ -83,7 +97,11 @@ final class ResultTable {
         return count == 0 ? Optional.empty() : Optional.of(Long.toString(count));
     }
 
-    private static String millis(Estimate nanos) {
+    static String rate(Estimate perSecond) {
+        return estimate(perSecond, 1, 1);
+    }
+
+    static String millis(Estimate nanos) {
         return estimate(nanos, Nanos.PER_MILLI, nanos.value() > 0 && nanos.value() < Nanos.PER_MILLI / 10.0 ? 4 : 2);
     }
 

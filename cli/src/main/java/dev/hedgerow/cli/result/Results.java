@@ -1,6 +1,8 @@
 package dev.hedgerow.cli.result;
 
 import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.hedgerow.cli.report.Report;
+import dev.hedgerow.lab.compare.Verdict;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
@@ -40,17 +42,41 @@ public final class Results {
     }
 
     /** Returns the exit status. */
-    public synchronized int print() {
+    public synchronized int print() throws IOException {
         List<PointResult> all = List.copyOf(points.values());
-        System.out.print(printJson ? ResultJson.text(json.document(points, folder != null)) : ResultTable.text(all));
+        System.out.print(printJson ? ResultJson.text(json.document(points, folder != null)) : table(all));
         System.out.flush();
         for (PointResult point : all) {
-            String label = point.set().isEmpty() ? "" : Progress.label(point.set()) + ": ";
-            point.warnings().forEach(warning -> System.err.println("warning: " + Table.printable(label + warning)));
+            point.warnings()
+                    .forEach(warning -> System.err.println("warning: " + Table.printable(point.label() + warning)));
         }
+        printVerdict(all);
         if (folder != null) {
+            Report.save(folder.resolve(""));
             System.err.println("saved in " + folder.resolve(""));
         }
         return all.stream().anyMatch(PointResult::isFailure) ? 1 : 0;
+    }
+
+    private static String table(List<PointResult> all) {
+        return all.get(0).detail() instanceof PointResult.Predicted
+                ? TheoryTable.text(all)
+                : ResultTable.text(all) + TwinTable.text(all);
+    }
+
+    private static void printVerdict(List<PointResult> all) {
+        List<Verdict> verdicts =
+                all.stream().flatMap(point -> point.check().stream()).toList();
+        for (PointResult point : all) {
+            point.check()
+                    .map(Verdict::failures)
+                    .orElse(List.of())
+                    .forEach(
+                            failure -> System.err.println("check failed: " + Table.printable(point.label() + failure)));
+        }
+        if (!verdicts.isEmpty() && verdicts.stream().allMatch(Verdict::passed)) {
+            System.err.println("check passed"
+                    + (all.size() == 1 ? "" : " at " + verdicts.size() + " of " + all.size() + " points"));
+        }
     }
 }

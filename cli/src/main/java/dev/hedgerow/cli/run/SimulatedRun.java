@@ -12,9 +12,12 @@ import dev.hedgerow.cli.scenario.Study;
 import dev.hedgerow.core.load.Load;
 import dev.hedgerow.core.result.CopyRecord;
 import dev.hedgerow.core.schedule.Listener;
+import dev.hedgerow.lab.compare.TheoryCheck;
 import dev.hedgerow.lab.simulate.Model;
 import dev.hedgerow.lab.simulate.Simulation;
 import dev.hedgerow.lab.simulate.Stability;
+import dev.hedgerow.lab.theory.Prediction;
+import dev.hedgerow.lab.theory.Theory;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -37,18 +40,21 @@ public final class SimulatedRun {
     private static final long TICK_MILLIS = 200;
 
     private final Results results;
+    private final boolean check;
+    private final Theory theory = Theory.forComparison();
     private final ExecutorService pool = Executors.newFixedThreadPool(
             Runtime.getRuntime().availableProcessors(), new DefaultThreadFactory("simulate", true));
     private final Set<Simulation> running = ConcurrentHashMap.newKeySet();
     private final AtomicInteger finished = new AtomicInteger();
     private final CompletableFuture<Boolean> done = new CompletableFuture<>();
 
-    private SimulatedRun(Results results) {
+    private SimulatedRun(Results results, boolean check) {
+        this.check = check;
         this.results = results;
     }
 
-    public static void run(List<Study.Point> points, Results results) throws InterruptedException {
-        SimulatedRun run = new SimulatedRun(results);
+    public static void run(List<Study.Point> points, Results results, boolean check) throws InterruptedException {
+        SimulatedRun run = new SimulatedRun(results, check);
         try (Progress progress = new Progress()) {
             AtomicInteger open = new AtomicInteger(points.size());
             points.forEach(point -> run.start(point, open));
@@ -98,12 +104,22 @@ public final class SimulatedRun {
     }
 
     private void sumUp(Study.Point point, Model model, List<Simulation.Result> repeats) {
-        Stability stability = Stability.of(model, point.scenario().load(), repeats);
+        Load load = point.scenario().load();
+        Stability stability = Stability.of(model, load, repeats);
+        Prediction prediction = theory.predict(model, load);
+        PointResult result = PointResult.simulated(
+                        point.set(), repeats, stability, point.scenario().notes())
+                .with(prediction);
         try {
             results.add(
                     point.index(),
-                    PointResult.simulated(
-                            point.set(), repeats, stability, point.scenario().notes()));
+                    !check
+                            ? result
+                            : TheoryCheck.of(prediction, load, result.summary(), stability)
+                                    .map(result::with)
+                                    .orElseGet(
+                                            () -> result.withWarning(
+                                                    "nothing was checked: no exact result or bound applies, or the run is too short; predict says which apply")));
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }

@@ -1,6 +1,5 @@
 package dev.hedgerow.cli.scenario;
 
-import dev.hedgerow.wire.Address;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Comparator;
@@ -24,7 +23,7 @@ public final class Study {
 
     public Study(Source source) {
         this.source = source;
-        reader = new ScenarioReader(new Distributions(Path.of(source.folder())));
+        reader = new ScenarioReader(Path.of(source.folder()));
         origin = new Node.Origin(source.name(), false);
         Node file = YamlReader.read(source.text(), line -> new Node.Origin(source.name() + ":" + line, false));
         Node root = new Node.Fields(origin, new Setting("", file).fields());
@@ -77,32 +76,16 @@ public final class Study {
         return point(index, use, idle -> {}).scenario;
     }
 
-    /** The one scenario that a dispatcher serves. {@code addresses} are for the workers that have none. */
-    public Scenario forDispatcher(List<Address> addresses) {
+    /** The one point that a dispatcher serves, with its names filled in. */
+    Setting onlyPoint() {
         sweep.firstPath().ifPresent(path -> {
             throw new Setting("", base)
                     .get("sweep")
                     .fault("a dispatcher serves one point; pick it with --set " + path + "=VALUE");
         });
-        Consumer<BadInput> refuse = idle -> {
+        return new Setting("", Names.expand(base, idle -> {
             throw idle;
-        };
-        Setting root = new Setting("", Names.expand(base, refuse));
-        if (!root.get("workers").isGiven()) {
-            if (addresses.isEmpty()) {
-                throw new BadInput(
-                        "the dispatcher has no workers; name each with --worker HOST:PORT, or give a scenario");
-            }
-            Node count = new Node.Text(origin, Integer.toString(addresses.size()), false);
-            root = new Setting("", new KeyPath("workers.count", origin).set(root.node(), count));
-        }
-        Scenario scenario = reader.read(root, Use.DISPATCH, refuse);
-        if (scenario.localWorkers() != addresses.size()) {
-            throw root.get("workers")
-                    .fault(scenario.localWorkers() + " of these have no address, but --worker gives " + addresses.size()
-                            + "; give one for each");
-        }
-        return scenario;
+        }));
     }
 
     private Point point(int index, Use use, Consumer<BadInput> idle) {

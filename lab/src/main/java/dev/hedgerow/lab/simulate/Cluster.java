@@ -1,5 +1,6 @@
 package dev.hedgerow.lab.simulate;
 
+import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Payload;
 import dev.hedgerow.core.Reach;
 import dev.hedgerow.core.Release;
@@ -92,7 +93,7 @@ final class Cluster {
         for (Node node = stirred.poll(); node != null; node = stirred.poll()) {
             node.isStirred = false;
             node.worker.decide(nowNanos);
-            timers.set(node.timer, node.worker.nextDeadlineNanos());
+            timers.set(node.timer, Nanos.plus(node.worker.nextDeadlineNanos(), node.timerLatenessNanos));
             deliver();
         }
     }
@@ -125,12 +126,14 @@ final class Cluster {
 
     private static final class Node {
         final Distribution service;
+        final long timerLatenessNanos;
         final SyntheticWorker<Attempt> worker;
         final Deadlines.Entry<Node> timer = new Deadlines.Entry<>(this);
         boolean isStirred;
 
         Node(Model.WorkerModel model, WorkerQueue.Effects<Attempt> reports) {
             service = model.service();
+            timerLatenessNanos = model.timerLatenessNanos();
             worker = new SyntheticWorker<>(model.slots(), reports);
         }
     }

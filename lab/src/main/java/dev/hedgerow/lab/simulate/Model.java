@@ -10,19 +10,31 @@ import java.util.List;
  * The system to simulate.
  *
  * @param workers in order of number
- * @param networkDelayNanos one way, on every message between client, dispatcher and workers
+ * @param networkDelayNanos one way, on every message between dispatcher and workers
+ * @param clientDelayNanos the same between client and dispatcher
  */
-public record Model(List<WorkerModel> workers, SchedulerSettings scheduler, long networkDelayNanos) {
+public record Model(
+        List<WorkerModel> workers, SchedulerSettings scheduler, long networkDelayNanos, long clientDelayNanos) {
     private static final int LEAST_BACKLOG = 10_000;
     /** With b jobs for each slot, random placement leaves a slot idle about 1/b of the time. */
     private static final int BACKLOG_PER_SLOT = 200;
     /** About 250 MB of them. A fixed number, not a share of the heap, so that results do not depend on the machine. */
     private static final int MOST_WAITING_COPIES = 400_000;
 
-    public record WorkerModel(Distribution service, Slots slots) {}
+    /** Each of its timers fires {@code timerLatenessNanos} after its deadline. */
+    public record WorkerModel(Distribution service, Slots slots, long timerLatenessNanos) {
+        public WorkerModel(Distribution service, Slots slots) {
+            this(service, slots, 0);
+        }
+    }
 
     public Model {
         workers = List.copyOf(workers);
+    }
+
+    /** With the same delay on every message. */
+    public Model(List<WorkerModel> workers, SchedulerSettings scheduler, long networkDelayNanos) {
+        this(workers, scheduler, networkDelayNanos, networkDelayNanos);
     }
 
     /** The jobs that a saturated run keeps in the system. */

@@ -59,10 +59,15 @@ public final class Simulation {
 
     /** Every measured job goes to {@code jobs}, and {@code observer} sees the scheduler. */
     public Simulation(Model model, Load load, Consumer<JobRecord> jobs, Listener observer) {
+        this(model, load, model.backlog(), jobs, observer);
+    }
+
+    /** The same with a backlog of another size, if the load is saturated. */
+    public Simulation(Model model, Load load, int backlog, Consumer<JobRecord> jobs, Listener observer) {
         this.load = load;
         this.jobs = jobs;
-        delayNanos = model.networkDelayNanos();
-        traffic = load.start(model.backlog());
+        delayNanos = model.clientDelayNanos();
+        traffic = load.start(backlog);
         tally = new Tally(model.scheduler().cohorts(), load.isSaturated());
         synchrony =
                 Synchrony.isDefined(model, load) ? new Synchrony(model.workers().size()) : null;

@@ -94,7 +94,10 @@ public record Stability(boolean stable, OptionalDouble capacityPerSecond, List<S
 
     private static Simulation.Result saturate(Model model, Load load, long copies) {
         Model unlimited = new Model(
-                model.workers(), model.scheduler().withQueueLimit(OptionalInt.empty()), model.networkDelayNanos());
+                model.workers(),
+                model.scheduler().withQueueLimit(OptionalInt.empty()),
+                model.networkDelayNanos(),
+                model.clientDelayNanos());
         Load saturated = load.saturated(2L * model.backlog(), Math.max(model.backlog(), copies / model.queuedCopies()));
         return new Simulation(unlimited, saturated, job -> {}, Listener.NONE).run();
     }

@@ -126,7 +126,9 @@ final class Inquiry {
         boolean empty = finding.kind() == Kind.UPPER
                 ? Double.isInfinite(finding.value())
                 : finding.kind() == Kind.LOWER && finding.value() == 0;
-        if (!empty && !findings.contains(finding)) {
+        if (empty && finding.figure() == Figure.LATENCY && finding.kind() == Kind.UPPER) {
+            notes.add(finding.source() + " gives no finite bound on latency at this load.");
+        } else if (!empty && !findings.contains(finding)) {
             findings.add(finding);
         }
     }

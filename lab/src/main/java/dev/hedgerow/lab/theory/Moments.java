@@ -2,6 +2,9 @@ package dev.hedgerow.lab.theory;
 
 /** The first two moments of a time in nanoseconds, either of which may be infinite. */
 record Moments(double mean, double meanSquare) {
+    /** A load that is the capacity but for the integrals' rounding is not below it. */
+    static final double AT_CAPACITY = 1 + 1e-7;
+
     static Moments of(Survival time) {
         return new Moments(time.mean(), time.meanSquare());
     }
@@ -28,7 +31,7 @@ record Moments(double mean, double meanSquare) {
         if (offered == 0) {
             return 0;
         }
-        if (offered >= servers || Double.isInfinite(meanSquare)) {
+        if (offered * AT_CAPACITY >= (double) servers || Double.isInfinite(meanSquare)) {
             return Double.POSITIVE_INFINITY;
         }
         double blocking = 1;

@@ -142,8 +142,8 @@ public final class Theory {
         if (inquiry.load.isSaturated()) {
             return Optional.empty();
         }
-        // A load that is the capacity but for rounding is not below it.
-        double rate = inquiry.load.ratePerSecond() * (1 + 1e-7);
+
+        double rate = inquiry.load.ratePerSecond() * Moments.AT_CAPACITY;
         return inquiry.findings.stream()
                 .filter(finding -> !finding.figure().isTime() && finding.kind() != Kind.APPROX)
                 .filter(finding -> finding.kind() != (rate < finding.value() ? Kind.UPPER : Kind.LOWER))

@@ -11,6 +11,7 @@ import dev.hedgerow.core.policy.AdaRep;
 import dev.hedgerow.core.policy.Fork;
 import dev.hedgerow.core.policy.MaxRate;
 import dev.hedgerow.core.policy.Upfront;
+import dev.hedgerow.core.policy.auto.Auto;
 import dev.hedgerow.core.queue.WorkerQueue;
 import dev.hedgerow.core.schedule.Copy;
 import dev.hedgerow.core.schedule.Fleet;
@@ -134,7 +135,12 @@ class PropertiesTest {
                     ? upfront.groups().stream()
                             .anyMatch(group -> group.stream().map(fleet::worker).allMatch(free::contains))
                     : settings.policy() instanceof Fork || !free.isEmpty();
-            require(!room || cluster.scheduler().waitingJobs() == 0, "a job waits beside a slot that should take it");
+            // With several slots, a job may wait for the spare copy that was dropped for it.
+            boolean makingRoom =
+                    settings.policy() instanceof Auto && inFlight.stream().anyMatch(copy -> !copy.isLive());
+            require(
+                    !room || makingRoom || cluster.scheduler().waitingJobs() == 0,
+                    "a job waits beside a slot that should take it");
             for (Copy copy : inFlight) {
                 Job job = copy.job();
                 if (copy.isLive() && job.isReplicable() && Double.isInfinite(settings.budget()) && wantsCopy(job)) {

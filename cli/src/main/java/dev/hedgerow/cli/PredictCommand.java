@@ -1,0 +1,38 @@
+package dev.hedgerow.cli;
+
+import dev.hedgerow.cli.result.PointResult;
+import dev.hedgerow.cli.result.ResultJson;
+import dev.hedgerow.cli.result.Results;
+import dev.hedgerow.cli.scenario.Study;
+import dev.hedgerow.cli.scenario.Use;
+import dev.hedgerow.lab.theory.Theory;
+import java.io.IOException;
+import java.util.concurrent.Callable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+@Command(name = "predict", description = "Says what queueing theory knows of the scenario, and names each source.")
+final class PredictCommand implements Callable<Integer> {
+    @Mixin
+    private ScenarioOptions scenario = new ScenarioOptions();
+
+    @Option(names = "--json", description = OutputOptions.JSON)
+    private boolean json;
+
+    @Override
+    public Integer call() throws IOException {
+        Theory theory = Theory.inFull(Double.POSITIVE_INFINITY);
+        Study study = scenario.study();
+        Results results = new Results(new ResultJson("predict", Version.NUMBER, study), null, json);
+        for (Study.Point point : study.points(Use.SIMULATE)) {
+            results.add(
+                    point.index(),
+                    PointResult.predicted(
+                            point.set(),
+                            theory.predict(
+                                    point.scenario().model(), point.scenario().load())));
+        }
+        return results.print();
+    }
+}

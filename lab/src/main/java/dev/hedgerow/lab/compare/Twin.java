@@ -1,0 +1,115 @@
+package dev.hedgerow.lab.compare;
+
+import dev.hedgerow.core.Nanos;
+import dev.hedgerow.core.Status;
+import dev.hedgerow.core.load.Load;
+import dev.hedgerow.core.result.Estimate;
+import dev.hedgerow.core.result.Summary;
+import dev.hedgerow.core.result.Tally;
+import dev.hedgerow.core.schedule.Listener;
+import dev.hedgerow.lab.simulate.Model;
+import dev.hedgerow.lab.simulate.Simulation;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.function.Function;
+
+/**
+ * A live run replayed in the simulator, on its own draws.
+ *
+ * @param ideal with messages that take no time and timers that are never late
+ * @param twin with the overhead that the run measured
+ */
+public record Twin(Summary ideal, Summary twin, Overhead overhead) {
+    private static final double MEAN_TOLERANCE = 0.05;
+    private static final double P99_TOLERANCE = 0.10;
+
+    /** Of the service time. Beyond it the run measures the timers more than the policy. */
+    private static final double MOST_LATENESS = 0.1;
+
+    /** One repeat of the live run. */
+    public record Run(Load load, Overhead overhead) {}
+
+    /** Empty if so many jobs pile up that the simulator gives up. A saturated load keeps the live run's {@code backlog}. */
+    public static Optional<Twin> replay(Model ideal, List<Run> repeats, int backlog) {
+        Overhead overhead = Overhead.mean(repeats.stream().map(Run::overhead).toList());
+        return simulate(repeats, run -> ideal, backlog)
+                .flatMap(without -> simulate(repeats, run -> run.overhead.applyTo(ideal), backlog)
+                        .map(with -> new Twin(without, with, overhead)));
+    }
+
+    /** The figure that stands for a run: its mean latency, or its throughput if it is saturated and has none. */
+    public static Optional<Estimate> headline(Summary summary) {
+        return summary.latency().map(Summary.Latency::mean).or(summary::throughputPerSecond);
+    }
+
+    public static Optional<Estimate> p99(Summary summary) {
+        return summary.latency().map(Summary.Latency::p99);
+    }
+
+    /** How far a figure lies above another, as a share of that one. */
+    public static Optional<Double> gap(Summary from, Summary to, Function<Summary, Optional<Estimate>> figure) {
+        return figure.apply(from)
+                .filter(base -> base.value() > 0
+                        && from.latency().isPresent() == to.latency().isPresent())
+                .flatMap(base -> figure.apply(to).map(other -> other.value() / base.value() - 1));
+    }
+
+    /** {@code onSchedule} is whether the load generator sent its jobs when they were due. */
+    public Verdict check(Summary measured, boolean onSchedule, Model ideal, Load load) {
+        List<String> failures = new ArrayList<>();
+        if (!onSchedule) {
+            failures.add("the load generator missed its schedule");
+        }
+        compare(measured, load.isSaturated() ? "the throughput" : "the mean", Twin::headline, MEAN_TOLERANCE)
+                .ifPresent(failures::add);
+        if (!load.isSaturated()) {
+            compare(measured, "p99", Twin::p99, P99_TOLERANCE).ifPresent(failures::add);
+        }
+        // Latency leaves these out, so the two could agree while jobs are lost.
+        if (measured.count(Status.FAILED) > 0) {
+            failures.add(measured.count(Status.FAILED) + " jobs failed, and none does in the twin");
+        }
+        for (int index = 0; index < ideal.workers().size(); index++) {
+            double serviceNanos =
+                    ideal.workers().get(index).service().mean() * load.jobSize().mean();
+            long latenessNanos = overhead.timerLatenessNanos().get(index);
+            if (latenessNanos > MOST_LATENESS * serviceNanos) {
+                failures.add(String.format(
+                        Locale.ROOT,
+                        "worker %d's timers fired %.3f ms late, over a tenth of its service time of %.3f ms",
+                        index + 1,
+                        (double) latenessNanos / Nanos.PER_MILLI,
+                        serviceNanos / Nanos.PER_MILLI));
+            }
+        }
+        return new Verdict(failures);
+    }
+
+    private Optional<String> compare(
+            Summary measured, String name, Function<Summary, Optional<Estimate>> figure, double tolerance) {
+        Optional<Double> gap = gap(twin, measured, figure);
+        if (gap.isEmpty()) {
+            return Optional.of(name + " cannot be compared, because the run or its twin has none");
+        }
+        return gap.filter(share -> Math.abs(share) > tolerance)
+                .map(share -> String.format(
+                        Locale.ROOT,
+                        "%s is %.1f%% %s the twin's, and %.0f%% is allowed",
+                        name,
+                        100 * Math.abs(share),
+                        share > 0 ? "above" : "below",
+                        100 * tolerance));
+    }
+
+    private static Optional<Summary> simulate(List<Run> repeats, Function<Run, Model> model, int backlog) {
+        List<Simulation.Result> results = repeats.stream()
+                .map(run -> new Simulation(model.apply(run), run.load, backlog, job -> {}, Listener.NONE).run())
+                .toList();
+        return results.stream().anyMatch(Simulation.Result::gaveUp)
+                ? Optional.empty()
+                : Optional.of(Tally.summarise(
+                        results.stream().map(Simulation.Result::tally).toList()));
+    }
+}
