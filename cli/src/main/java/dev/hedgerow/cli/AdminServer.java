@@ -10,6 +10,7 @@ import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.prometheusmetrics.PrometheusConfig;
 import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
 import java.io.IOException;
+import java.util.Set;
 import java.util.concurrent.ArrayBlockingQueue;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.function.BooleanSupplier;
@@ -26,8 +27,10 @@ final class AdminServer {
     private final Address address;
 
     AdminServer(Address listen) throws IOException {
-        // Or a few clients that never finish their requests would hold every thread.
+        // Or a few clients that never finish their requests, or never read, would hold every thread.
         System.getProperties().putIfAbsent("sun.net.httpserver.maxReqTime", "5");
+        System.getProperties().putIfAbsent("sun.net.httpserver.maxRspTime", "10");
+        System.getProperties().putIfAbsent("jdk.httpserver.maxConnections", "256");
         server = HttpServer.create(listen.resolve(), 0);
         address = listen.withPort(server.getAddress().getPort());
     }
@@ -44,6 +47,11 @@ final class AdminServer {
         server.setExecutor(new ThreadPoolExecutor(THREADS, THREADS, 0, SECONDS, new ArrayBlockingQueue<>(MAX_WAITING)));
         server.createContext("/", exchange -> {
             try (exchange) {
+                if (!Set.of("GET", "HEAD").contains(exchange.getRequestMethod())) {
+                    exchange.getResponseHeaders().set("Allow", "GET, HEAD");
+                    respond(exchange, 405, TEXT, "the admin port is read-only\n");
+                    return;
+                }
                 switch (exchange.getRequestURI().getPath()) {
                     case "/metrics" -> respond(exchange, 200, PROMETHEUS, scrape(beforeScrape));
                     case "/healthz" -> respond(exchange, 200, TEXT, "ok\n");

@@ -7,22 +7,23 @@ import dev.hedgerow.cli.run.RecordingDispatcher;
 import dev.hedgerow.cli.scenario.BadInput;
 import dev.hedgerow.cli.scenario.Scenario;
 import dev.hedgerow.cli.scenario.Setting;
-import dev.hedgerow.cli.scenario.Source;
 import dev.hedgerow.cli.scenario.WorkersReader;
 import dev.hedgerow.core.schedule.Listener;
 import dev.hedgerow.dispatcher.Dispatcher;
 import dev.hedgerow.dispatcher.DispatcherMeters;
 import dev.hedgerow.dispatcher.TcpDoor;
-import dev.hedgerow.dispatcher.WorkerTarget;
+import dev.hedgerow.wire.Access;
 import dev.hedgerow.wire.Address;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.time.Duration;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.concurrent.Callable;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
@@ -58,36 +59,45 @@ final class DispatcherCommand implements Callable<Integer> {
     @Mixin
     private ServerOptions options = new ServerOptions();
 
+    @Mixin
+    private AccessOptions accessOptions = new AccessOptions();
+
     @Override
     public Integer call() throws IOException, InterruptedException {
         List<Address> addresses = WorkersReader.distinctAddresses(workers.stream()
                 .map(worker -> Setting.ofFlag("--worker", worker))
                 .toList());
-        Source source = file == null ? Source.flagsOnly(overrides) : Source.read(file, overrides);
-        Scenario scenario = http.flags(addresses).scenario(source);
+        Duration patience = options.drainTimeout();
+        Supplier<Access> access = accessOptions.watch();
+        Reconfiguration configuration = new Reconfiguration(file, overrides, http.flags(addresses), access);
+        Scenario scenario = configuration.scenario();
         if (listen != null && scenario.hasBackends()) {
             throw new BadInput("--listen: backends serve HTTP requests, not jobs that come over TCP; use --http");
         }
-        List<WorkerTarget> targets = scenario.targets(addresses);
         Path copiesFile = out == null ? null : ResultFolder.claim(out).resolve(CopiesCsv.NAME);
 
         AdminServer admin = options.openAdmin();
-        DispatcherMeters meters = admin == null ? null : new DispatcherMeters(admin.registry(), targets.size());
+        DispatcherMeters meters = admin == null ? null : new DispatcherMeters(admin.registry());
         RecordingDispatcher running = new RecordingDispatcher(
-                targets, scenario.scheduler(), meters == null ? Listener.NONE : meters, copiesFile);
-        Map<String, Address> ports = openDoors(running, scenario);
+                configuration.firstWorkers(),
+                scenario.scheduler(),
+                meters == null ? Listener.NONE : meters,
+                copiesFile);
+        Map<String, Address> ports = openDoors(running, scenario, access);
         Dispatcher dispatcher = running.dispatcher();
         dispatcher.start();
+        configuration.start(dispatcher);
         if (admin != null && meters != null) {
+            configuration.bindTo(admin.registry());
             admin.start(dispatcher::isReady, meters.watch(dispatcher));
         }
         return ServerOptions.serve(
                 ports,
                 admin,
-                () -> running.stop(ServerOptions.DRAIN).forEach(warning -> System.err.println("hedgerow: " + warning)));
+                () -> running.stop(patience).forEach(warning -> System.err.println("hedgerow: " + warning)));
     }
 
-    private Map<String, Address> openDoors(RecordingDispatcher running, Scenario scenario) {
+    private Map<String, Address> openDoors(RecordingDispatcher running, Scenario scenario, Supplier<Access> access) {
         Map<String, Address> ports = new LinkedHashMap<>();
         String httpListen = http.listen(scenario);
         if (listen != null || httpListen == null) {
@@ -96,7 +106,7 @@ final class DispatcherCommand implements Callable<Integer> {
                     ServerOptions.bind(
                             "--listen",
                             Objects.requireNonNullElse(listen, "7000"),
-                            address -> running.dispatcher().open(new TcpDoor(address))));
+                            address -> running.dispatcher().open(new TcpDoor(address, access))));
         }
         if (httpListen != null) {
             ports.put(

@@ -13,8 +13,6 @@ import picocli.CommandLine.Option;
 
 /** What a worker and a dispatcher have in common: an admin port, and living until they are told to stop. */
 final class ServerOptions {
-    /** How long a server that is told to stop waits for the work it holds. */
-    static final Duration DRAIN = Duration.ofSeconds(5);
 
     @Option(names = "--admin", paramLabel = "HOST:PORT", description = "Serves /metrics, /healthz and /readyz here.")
     private @Nullable String admin;
@@ -36,6 +34,10 @@ final class ServerOptions {
                                     + " is in use; stop what holds it, or pick another (0 picks a free one)"
                             : reason));
         }
+    }
+
+    Duration drainTimeout() {
+        return Duration.ofSeconds(25);
     }
 
     /** Null without {@code --admin}. */

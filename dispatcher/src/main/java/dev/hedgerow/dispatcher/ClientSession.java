@@ -5,22 +5,20 @@ import dev.hedgerow.core.Status;
 import dev.hedgerow.core.schedule.Job;
 import dev.hedgerow.wire.Connection;
 import dev.hedgerow.wire.Frame;
-import java.lang.System.Logger.Level;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 
 /** One client's connection, and its open jobs. */
 final class ClientSession extends Connection {
-    private static final System.Logger LOG = System.getLogger(ClientSession.class.getName());
     /** An answer's worker number and length. */
     private static final int ANSWER_HEADER_BYTES = 8;
 
     private static final int MAX_ANSWERS_BYTES = MAX_DISPATCHER_FRAME_BYTES - 1024;
 
     private final Dispatcher dispatcher;
+    private final TcpDoor door;
     private final Map<Long, Job> jobs = new HashMap<>();
-    private boolean greeted;
 
     /** Where a job's reply goes. */
     private record Sender(ClientSession session, long jobId) implements Origin {
@@ -29,13 +27,17 @@ final class ClientSession extends Connection {
             session.jobs.remove(jobId);
             if (session.isActive()) {
                 session.send(new Frame.Reply(jobId, withinOneFrame(job.outcome())));
+                if (!session.isWritable()) {
+                    session.door.lags(session);
+                }
             }
         }
     }
 
-    ClientSession(Dispatcher dispatcher) {
+    ClientSession(Dispatcher dispatcher, TcpDoor door) {
         super(Frame.Role.CLIENT);
         this.dispatcher = dispatcher;
+        this.door = door;
     }
 
     @Override
@@ -45,13 +47,15 @@ final class ClientSession extends Connection {
 
     @Override
     protected void opened(Frame.Hello theirs) {
-        greeted = true;
+        door.entered(this);
     }
 
     @Override
     protected void received(Frame frame) {
         if (frame instanceof Frame.Submit submit) {
             submit(submit);
+        } else if (frame instanceof Frame.Ping ping) {
+            send(new Frame.Pong(Frame.Occupancy.NONE, ping.token()));
         } else if (frame instanceof Frame.Abort abort) {
             Job job = jobs.get(abort.jobId());
             if (job != null) {
@@ -63,19 +67,22 @@ final class ClientSession extends Connection {
     @Override
     protected void writabilityChanged(boolean writable) {
         pauseReading(!writable);
+        if (writable) {
+            door.caughtUp(this);
+            dispatcher.wake();
+        }
     }
 
     @Override
     protected void closed(String reason) {
-        if (!greeted) {
-            LOG.log(Level.WARNING, () -> "turned away " + peerAddress() + ": " + reason);
-        }
+        door.left(this);
+        dispatcher.wake();
         List.copyOf(jobs.values()).forEach(dispatcher::abort);
     }
 
     private void submit(Frame.Submit submit) {
         if (jobs.containsKey(submit.jobId())) {
-            close("it used job id " + submit.jobId() + " twice at once");
+            refuse("it used job id " + submit.jobId() + " twice at once");
             return;
         }
         jobs.put(submit.jobId(), dispatcher.submit(submit.request(), new Sender(this, submit.jobId())));

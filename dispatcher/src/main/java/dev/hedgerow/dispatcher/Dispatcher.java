@@ -24,8 +24,9 @@ import java.util.OptionalInt;
 import java.util.Queue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.function.BooleanSupplier;
 import java.util.function.Supplier;
-import java.util.stream.IntStream;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** One event loop around one {@link Scheduler}. It carries events in and effects out, and decides nothing itself. */
@@ -35,34 +36,47 @@ public final class Dispatcher implements AutoCloseable {
     private static final long MAX_PAYLOAD_BYTES = Runtime.getRuntime().maxMemory() / 4;
     private static final long HEARTBEAT_NANOS = 250 * Nanos.PER_MILLI;
     private static final int SILENT_HEARTBEATS = 12;
+    /** How long clients get to read their last replies. */
+    private static final Duration FAREWELL = Duration.ofSeconds(2);
+
+    /** A worker's answered pings, and the time that they took together. */
+    public record RoundTrips(long count, long totalNanos) {
+        static final RoundTrips NONE = new RoundTrips(0, 0);
+    }
 
     private final Loop loop = new Loop("dispatcher");
     private final Pump pump = new Pump(loop, this::step);
     private final Scheduler scheduler;
     private final int need;
-    private final List<Link> links;
+    private final Roster roster;
+    private final EventLog log = new EventLog();
     private final List<Door> doors = new CopyOnWriteArrayList<>();
     private final CompletableFuture<Boolean> allJoined = new CompletableFuture<>();
-    private final CompletableFuture<Boolean> drained = new CompletableFuture<>();
     // Settled and retired in this pass.
     private final Queue<Job> settled = new ArrayDeque<>();
     private final Queue<Job> retired = new ArrayDeque<>();
 
     private @Nullable Address address;
     private long payloadBytes;
+    /** What a drain waits for, and who is told. */
+    private @Nullable Wait wait;
+
     private volatile int readyWorkers;
     private volatile boolean draining;
+
+    private record Wait(BooleanSupplier condition, CompletableFuture<Boolean> met) {}
 
     /** Workers are numbered from 1 in the order given, and need not be running yet. Open its doors, then start it. */
     public Dispatcher(List<WorkerTarget> workers, SchedulerSettings settings, Listener listener) {
         OptionalInt queueLimit = OptionalInt.of(settings.queueLimit().orElse(DEFAULT_QUEUE_LIMIT));
         Wiring wiring = new Wiring();
-        scheduler = new Scheduler(settings.withQueueLimit(queueLimit), wiring, listener.andThen(wiring));
+        scheduler = new Scheduler(
+                settings.withQueueLimit(queueLimit),
+                wiring,
+                listener.andThen(wiring).andThen(log));
         need = settings.policy().need();
-        IntStream.rangeClosed(1, workers.size()).forEach(scheduler::workerExpected);
-        links = IntStream.range(0, workers.size())
-                .mapToObj(index -> workers.get(index).link(index + 1, loop, pump, scheduler))
-                .toList();
+        roster = new Roster(loop, pump, scheduler);
+        roster.set(workers);
     }
 
     /** Started, with a {@link TcpDoor}. */
@@ -89,8 +103,37 @@ public final class Dispatcher implements AutoCloseable {
     public void start() {
         loop.execute(() -> {
             scheduler.startHeartbeats(HEARTBEAT_NANOS, SILENT_HEARTBEATS, pump.wake());
-            links.forEach(Link::start);
+            roster.start();
+            logDecisions();
         });
+    }
+
+    /** Workers that stay keep their numbers and connections, and those that go finish their copies. From any thread. */
+    public void setWorkers(List<WorkerTarget> workers) {
+        loop.executeUnlessClosed(() -> roster.set(workers));
+    }
+
+    /** From any thread. */
+    public void limitReplication(double budget, double rollout) {
+        loop.executeUnlessClosed(() -> {
+            scheduler.limitReplication(budget, rollout);
+            pump.wake();
+        });
+    }
+
+    /** From now on, also pings one worker at this interval, in turn. Pings to all at once would wait for each other. */
+    public void probe(Duration interval) {
+        loop.execute(() -> probe(0, interval.toNanos()));
+    }
+
+    /** In order of number. */
+    public List<RoundTrips> roundTrips() {
+        return onLoop(() -> links().map(Link::roundTrips).toList());
+    }
+
+    /** Whether every worker has greeted as one that serves the times that it is told. */
+    public boolean allSynthetic() {
+        return onLoop(() -> links().allMatch(Link::isSynthetic));
     }
 
     /** That of its first door. */
@@ -106,23 +149,32 @@ public final class Dispatcher implements AutoCloseable {
     /** Waits until every worker is ready, and returns what is wrong with those that are not. */
     public List<String> awaitWorkers(Duration patience) {
         allJoined.completeOnTimeout(false, patience.toNanos(), NANOSECONDS).join();
-        return onLoop(
-                () -> links.stream().flatMap(link -> link.trouble().stream()).toList());
+        return onLoop(() -> links().flatMap(link -> link.trouble().stream()).toList());
     }
 
-    /** Takes no more jobs, and waits so long for every copy to be released. Returns whether they were. */
+    /**
+     * Takes no more jobs, and waits so long for every copy to be released. Returns whether they were. Jobs that are still
+     * open then fail.
+     */
     public boolean drain(Duration patience) {
         loop.execute(() -> {
             draining = true;
             doors.forEach(Door::drain);
-            pump.wake();
         });
-        return drained.completeOnTimeout(false, patience.toNanos(), NANOSECONDS).join();
+        boolean drained =
+                await(() -> scheduler.openJobs() == 0 && links().allMatch(Link::isIdle) && doorsAreIdle(), patience);
+        loop.execute(() -> {
+            scheduler.abandon("the dispatcher stopped before the job was done", pump.wake());
+            reply();
+            doors.forEach(Door::finish);
+        });
+        await(this::doorsAreIdle, FAREWELL);
+        return drained;
     }
 
     @Override
     public void close() {
-        loop.execute(() -> links.forEach(Link::stop));
+        loop.executeUnlessClosed(() -> links().forEach(Link::stop));
         loop.close();
     }
 
@@ -135,8 +187,8 @@ public final class Dispatcher implements AutoCloseable {
         return scheduler;
     }
 
-    List<Link> links() {
-        return links;
+    List<Roster.Seat> seats() {
+        return roster.seats();
     }
 
     /** The loop that its doors listen on, and on which they call the methods below. */
@@ -176,6 +228,19 @@ public final class Dispatcher implements AutoCloseable {
     private long step(long nowNanos) {
         scheduler.decide(nowNanos);
         // Replies go after cancels and launches: a slot idles for every microsecond that those wait.
+        reply();
+        roster.dismissIdle();
+        readyWorkers = scheduler.fleet().ready().size();
+        if (readyWorkers == roster.size()) {
+            allJoined.complete(true);
+        }
+        if (wait != null && wait.condition.getAsBoolean()) {
+            wait.met.complete(true);
+        }
+        return scheduler.nextDeadlineNanos();
+    }
+
+    private void reply() {
         for (Job job = settled.poll(); job != null; job = settled.poll()) {
             job.origin(Origin.class).reply(job);
         }
@@ -183,33 +248,51 @@ public final class Dispatcher implements AutoCloseable {
             Job job = retired.remove();
             job.origin(Origin.class).retired(job);
         }
-        readyWorkers = scheduler.fleet().ready().size();
-        if (readyWorkers == links.size()) {
-            allJoined.complete(true);
-        }
-        if (draining
-                && scheduler.openJobs() == 0
-                && links.stream().allMatch(Link::isIdle)
-                && doors.stream().allMatch(Door::isIdle)) {
-            drained.complete(true);
-        }
-        return scheduler.nextDeadlineNanos();
+    }
+
+    /** Blocks until a step ends with the condition met, and returns false if that takes too long. */
+    private boolean await(BooleanSupplier condition, Duration patience) {
+        CompletableFuture<Boolean> met = new CompletableFuture<>();
+        loop.execute(() -> {
+            wait = new Wait(condition, met);
+            pump.wake();
+        });
+        return met.completeOnTimeout(false, patience.toNanos(), NANOSECONDS).join();
+    }
+
+    private boolean doorsAreIdle() {
+        return doors.stream().allMatch(Door::isIdle);
+    }
+
+    private Stream<Link> links() {
+        return roster.seats().stream().map(Roster.Seat::link);
+    }
+
+    private void probe(int turn, long intervalNanos) {
+        List<Roster.Seat> seats = roster.seats();
+        seats.get(turn % seats.size()).link().ping();
+        loop.later(() -> probe(turn % seats.size() + 1, intervalNanos), intervalNanos);
+    }
+
+    private void logDecisions() {
+        log.decided(scheduler.decisions(), loop.nowNanos());
+        loop.later(this::logDecisions, Nanos.PER_SECOND);
     }
 
     private final class Wiring implements Effects, Listener {
         @Override
         public void launch(Copy copy) {
-            link(copy.worker()).launch(copy);
+            roster.link(copy.worker()).launch(copy);
         }
 
         @Override
         public void cancel(Copy copy, Reach reach, long delayNanos) {
-            link(copy.worker()).cancel(copy, reach, delayNanos);
+            roster.link(copy.worker()).cancel(copy, reach, delayNanos);
         }
 
         @Override
         public void hold(Copy copy, long delayNanos) {
-            link(copy.worker()).hold(copy, delayNanos);
+            roster.link(copy.worker()).hold(copy, delayNanos);
         }
 
         @Override
@@ -220,21 +303,17 @@ public final class Dispatcher implements AutoCloseable {
 
         @Override
         public void ping(Worker worker) {
-            link(worker).ping();
+            roster.link(worker).ping();
         }
 
         @Override
         public void disconnect(Worker worker) {
-            link(worker).drop("it fell silent");
+            roster.link(worker).drop("it fell silent");
         }
 
         @Override
         public void jobRetired(Job job) {
             retired.add(job);
-        }
-
-        private Link link(Worker worker) {
-            return links.get(worker.number() - 1);
         }
     }
 }

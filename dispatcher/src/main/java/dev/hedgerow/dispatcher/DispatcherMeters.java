@@ -6,13 +6,14 @@ import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Release;
 import dev.hedgerow.core.Status;
 import dev.hedgerow.core.result.Counts;
+import dev.hedgerow.core.result.Tally;
 import dev.hedgerow.core.schedule.Copy;
+import dev.hedgerow.core.schedule.Decision;
 import dev.hedgerow.core.schedule.Job;
 import dev.hedgerow.core.schedule.Listener;
 import dev.hedgerow.core.schedule.Scheduler;
 import dev.hedgerow.core.schedule.Worker;
-import io.micrometer.core.instrument.FunctionCounter;
-import io.micrometer.core.instrument.Gauge;
+import dev.hedgerow.wire.Frame;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.Tags;
 import io.micrometer.core.instrument.Timer;
@@ -20,8 +21,6 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
-import java.util.function.DoubleSupplier;
-import java.util.stream.Stream;
 
 /**
  * A dispatcher's meters. Counters and gauges show a snapshot that the loop takes in one go, so that in every scrape
@@ -35,67 +34,43 @@ public final class DispatcherMeters implements Listener {
     private final Timer latency;
     private final Timer wait;
     // Only the loop touches these.
-    private final Counts<Status> jobs = new Counts<>(Status.class);
-    private final Totals[] workers;
+    private final Group policy;
+    private final Group control;
+    private final List<Totals> workers = new ArrayList<>();
 
-    private final List<Reading> readings = new ArrayList<>();
+    /** One side of the rollout. */
+    private record Group(Tags tags, Counts<Status> jobs, Timer latency) {}
 
     private static final class Totals {
         final Counts<Copy.Fate> fates = new Counts<>(Copy.Fate.class);
         long launched;
         long heldNanos;
+        long takenOut;
     }
 
-    /** One figure: where the loop reads it, and what it was at the last snapshot. */
-    private static final class Reading {
-        final DoubleSupplier source;
-        volatile double value;
-
-        Reading(DoubleSupplier source) {
-            this.source = source;
-        }
-    }
-
-    public DispatcherMeters(MeterRegistry registry, int workerCount) {
+    public DispatcherMeters(MeterRegistry registry) {
         this.registry = registry;
-        workers = Stream.generate(Totals::new).limit(workerCount).toArray(Totals[]::new);
-        latency = timer("hedgerow.job.latency", "From arrival at the dispatcher until the answer or the timeout");
-        wait = timer("hedgerow.copy.wait", "Time in a worker's queue, of copies that started");
+        latency = timer(
+                "hedgerow.job.latency", "From arrival at the dispatcher until the answer or the timeout", Tags.empty());
+        wait = timer("hedgerow.copy.wait", "Time in a worker's queue, of copies that started", Tags.empty());
+        policy = group(false);
+        control = group(true);
     }
 
-    /** Registers the meters of the dispatcher that this listens to. Run the result before each scrape. */
+    /** Shows the dispatcher that this listens to. Run the result before each scrape. */
     public Runnable watch(Dispatcher dispatcher) {
-        Scheduler scheduler = dispatcher.scheduler();
-        for (Status status : OUTCOMES) {
-            counter("hedgerow.jobs", "Jobs settled", Tags.of("outcome", label(status)), () -> jobs.of(status));
-        }
-        gauge("hedgerow.jobs.open", "Jobs admitted and not yet settled", Tags.empty(), scheduler::openJobs);
-        gauge(
-                "hedgerow.jobs.waiting",
-                "Jobs that wait in the dispatcher for a slot",
-                Tags.empty(),
-                scheduler::waitingJobs);
-        for (int index = 0; index < workers.length; index++) {
-            int number = index + 1;
-            watch(
-                    dispatcher.onLoop(() -> scheduler.fleet().worker(number)),
-                    dispatcher.links().get(index),
-                    workers[index]);
-        }
-        return () -> dispatcher.onLoop(() -> {
-            readings.forEach(reading -> reading.value = reading.source.getAsDouble());
-            return readings;
-        });
+        Snapshot snapshot = new Snapshot(registry);
+        return () -> snapshot.show(dispatcher.onLoop(() -> new Reading(dispatcher).figures));
     }
 
     @Override
     public void copyLaunched(Copy copy) {
-        workers[copy.worker().number() - 1].launched++;
+        totals(copy.worker().number()).launched++;
     }
 
     @Override
     public void copyReleased(Copy copy, Release release) {
-        Totals totals = workers[copy.worker().number() - 1];
+        Totals totals = totals(copy.worker().number());
         totals.fates.add(copy.fate());
         totals.heldNanos += release.heldNanos();
         if (release.started()) {
@@ -105,68 +80,39 @@ public final class DispatcherMeters implements Listener {
 
     @Override
     public void jobSettled(Job job) {
-        jobs.add(job.status());
+        Group group = job.isControl() ? control : policy;
+        group.jobs.add(job.status());
         if (job.status() == Status.COMPLETED || job.status() == Status.TIMED_OUT) {
             latency.record(job.settledNanos() - job.arrivalNanos(), NANOSECONDS);
+            group.latency.record(job.settledNanos() - job.arrivalNanos(), NANOSECONDS);
         }
     }
 
-    private void watch(Worker worker, Link link, Totals totals) {
-        Tags tags = Tags.of("worker", Integer.toString(worker.number()));
-        counter("hedgerow.copies.launched", "Copies launched", tags, () -> totals.launched);
-        for (Copy.Fate fate : Copy.Fate.values()) {
-            counter(
-                    "hedgerow.copies",
-                    "Copies released",
-                    tags.and("outcome", label(fate)),
-                    () -> totals.fates.of(fate));
+    @Override
+    public void workerTakenOut(Worker worker, long awayNanos) {
+        totals(worker.number()).takenOut++;
+    }
+
+    private Totals totals(int number) {
+        while (workers.size() < number) {
+            workers.add(new Totals());
         }
-        counter("hedgerow.cost.seconds", "Slot time of the copies released", tags, () -> seconds(totals.heldNanos));
-        gauge("hedgerow.copies.in.flight", "Copies launched and not yet released", tags, worker::copyCount);
-        gauge("hedgerow.worker.ready", "1 if the worker takes new copies", tags, () -> worker.isReady() ? 1 : 0);
-        gauge("hedgerow.worker.share.slots", "This dispatcher's share of the worker's slots", tags, worker::slots);
-        gauge(
-                "hedgerow.worker.reported.running",
-                "Copies in slots, for all dispatchers",
-                tags,
-                () -> link.occupancy().running());
-        gauge(
-                "hedgerow.worker.reported.queued",
-                "Copies in its queue, for all dispatchers",
-                tags,
-                () -> link.occupancy().queued());
-        gauge(
-                "hedgerow.worker.round.trip.seconds",
-                "Of the last heartbeat",
-                tags,
-                () -> seconds(link.roundTripNanos()));
+        return workers.get(number - 1);
     }
 
-    private void counter(String name, String description, Tags tags, DoubleSupplier source) {
-        FunctionCounter.builder(name, reading(source), reading -> reading.value)
-                .description(description)
-                .tags(tags)
-                .register(registry);
-    }
-
-    private void gauge(String name, String description, Tags tags, DoubleSupplier source) {
-        Gauge.builder(name, reading(source), reading -> reading.value)
-                .description(description)
-                .tags(tags)
-                .register(registry);
-    }
-
-    /** The list also keeps the reading alive, since meters hold theirs weakly. */
-    private Reading reading(DoubleSupplier source) {
-        Reading reading = new Reading(source);
-        readings.add(reading);
-        return reading;
+    private Group group(boolean isControl) {
+        Tags tags = Tags.of("rollout", Tally.groupName(isControl));
+        return new Group(
+                tags,
+                new Counts<>(Status.class),
+                timer("hedgerow.rollout.latency", "Job latency, under the policy and in the control group", tags));
     }
 
     /** Buckets, because they can be summed over dispatchers and percentiles cannot. */
-    private Timer timer(String name, String description) {
+    private Timer timer(String name, String description, Tags tags) {
         return Timer.builder(name)
                 .description(description)
+                .tags(tags)
                 .publishPercentileHistogram()
                 .minimumExpectedValue(Duration.ofNanos(100_000))
                 .maximumExpectedValue(Duration.ofMinutes(1))
@@ -174,10 +120,142 @@ public final class DispatcherMeters implements Listener {
     }
 
     private static double seconds(long nanos) {
-        return (double) nanos / Nanos.PER_SECOND;
+        return nanos == Nanos.NEVER ? Double.POSITIVE_INFINITY : (double) nanos / Nanos.PER_SECOND;
     }
 
     private static String label(Enum<?> value) {
         return value.name().toLowerCase(Locale.ROOT);
+    }
+
+    /** Every figure, as of one moment on the loop. */
+    private final class Reading {
+        final List<Snapshot.Figure> figures = new ArrayList<>();
+
+        Reading(Dispatcher dispatcher) {
+            Scheduler scheduler = dispatcher.scheduler();
+            jobs(scheduler);
+            // A number that is free keeps its counters, so that their sums never fall.
+            for (int number = 1; number <= scheduler.fleet().size(); number++) {
+                counters(tags(number), totals(number));
+            }
+            dispatcher.seats().forEach(seat -> gauges(seat, scheduler.fleet().worker(seat.number())));
+            scheduler.decisions().forEach(this::decision);
+        }
+
+        private void jobs(Scheduler scheduler) {
+            for (Status status : OUTCOMES) {
+                Tags outcome = Tags.of("outcome", label(status));
+                counter("hedgerow.jobs", "Jobs settled", outcome, policy.jobs.of(status) + control.jobs.of(status));
+                for (Group group : List.of(policy, control)) {
+                    counter(
+                            "hedgerow.rollout.jobs",
+                            "Jobs settled, under the policy and in the control group",
+                            group.tags.and(outcome),
+                            group.jobs.of(status));
+                }
+            }
+            gauge("hedgerow.jobs.open", "Jobs admitted and not yet settled", Tags.empty(), scheduler.openJobs());
+            gauge(
+                    "hedgerow.jobs.waiting",
+                    "Jobs that wait in the dispatcher for a slot",
+                    Tags.empty(),
+                    scheduler.waitingJobs());
+            gauge(
+                    "hedgerow.rollout.share",
+                    "The share of jobs that the policy applies to",
+                    Tags.empty(),
+                    scheduler.rollout());
+            gauge("hedgerow.budget.share", "The most extra copies, per job", Tags.empty(), scheduler.budget());
+        }
+
+        private void counters(Tags tags, Totals totals) {
+            counter("hedgerow.copies.launched", "Copies launched", tags, totals.launched);
+            for (Copy.Fate fate : Copy.Fate.values()) {
+                counter("hedgerow.copies", "Copies released", tags.and("outcome", label(fate)), totals.fates.of(fate));
+            }
+            add("hedgerow.cost.seconds", "Slot time of the copies released", tags, true, seconds(totals.heldNanos));
+            counter("hedgerow.worker.takeouts", "Times that it was taken out for its errors", tags, totals.takenOut);
+        }
+
+        private void gauges(Roster.Seat seat, Worker worker) {
+            Tags tags = tags(seat.number());
+            Frame.Occupancy occupancy = seat.link().occupancy();
+            gauge(
+                    "hedgerow.worker.address",
+                    "Where the worker of this number is",
+                    tags.and("address", seat.target().address().toString()),
+                    1);
+            gauge("hedgerow.copies.in.flight", "Copies launched and not yet released", tags, worker.copyCount());
+            gauge("hedgerow.worker.ready", "1 if the worker takes new copies", tags, worker.isReady() ? 1 : 0);
+            gauge(
+                    "hedgerow.worker.taken.out",
+                    "1 while it is taken out for its errors",
+                    tags,
+                    worker.isTakenOut() ? 1 : 0);
+            gauge("hedgerow.worker.share.slots", "This dispatcher's share of the worker's slots", tags, worker.slots());
+            gauge(
+                    "hedgerow.worker.reported.running",
+                    "Copies in slots, for all dispatchers",
+                    tags,
+                    occupancy.running());
+            gauge(
+                    "hedgerow.worker.reported.queued",
+                    "Copies in its queue, for all dispatchers",
+                    tags,
+                    occupancy.queued());
+            gauge(
+                    "hedgerow.worker.round.trip.seconds",
+                    "Of the last heartbeat",
+                    tags,
+                    seconds(seat.link().roundTripNanos()));
+        }
+
+        private void decision(Decision decision) {
+            Tags tags = Tags.of("route", Integer.toString(decision.route()));
+            gauge(
+                    "hedgerow.auto.spare.after.seconds",
+                    "The age at which a job gets a copy on an idle slot",
+                    tags,
+                    seconds(decision.spareAfterNanos()));
+            gauge(
+                    "hedgerow.auto.earned.after.seconds",
+                    "The age at which a job gets a copy ahead of waiting jobs",
+                    tags,
+                    seconds(decision.earnedAfterNanos()));
+            gauge(
+                    "hedgerow.auto.freshness",
+                    "1 where a second copy is a fresh draw, 0 where it is as slow",
+                    tags,
+                    decision.freshness());
+            for (Decision.Reason reason : Decision.Reason.values()) {
+                gauge(
+                        "hedgerow.auto.reason",
+                        "1 for the reason of the present decision",
+                        tags.and("reason", reason.label()),
+                        reason == decision.reason() ? 1 : 0);
+            }
+            gauge("hedgerow.auto.load", "The share of all slots that the jobs need", Tags.empty(), decision.load());
+            gauge(
+                    "hedgerow.auto.slow.workers",
+                    "Workers that are used last, for being slow",
+                    Tags.empty(),
+                    decision.slowWorkers());
+        }
+
+        private Tags tags(int number) {
+            return Tags.of("worker", Integer.toString(number));
+        }
+
+        private void counter(String name, String description, Tags tags, long count) {
+            add(name, description, tags, true, (double) count);
+        }
+
+        private void gauge(String name, String description, Tags tags, double value) {
+            add(name, description, tags, false, value);
+        }
+
+        private void add(String name, String description, Tags tags, boolean isCounter, double value) {
+            figures.add(new Snapshot.Figure(new Snapshot.Id(name, tags), description, isCounter, value));
+        }
     }
 }

@@ -11,6 +11,9 @@ public interface Door {
     /** Takes no more connections, and lets those it has finish. On the loop. */
     void drain();
 
+    /** No job is left: ends its connections so that their last replies are not lost. On the loop. */
+    default void finish() {}
+
     /** Whether it has nothing left to send for the jobs that are settled. On the loop. */
     default boolean isIdle() {
         return true;

@@ -13,10 +13,15 @@ public interface Link {
     /** Reaches for the worker, and again whenever it is lost. */
     void start();
 
+    /** Takes on the settings of a target with the same address, if it can. Returns whether it has. */
+    default boolean adopt(WorkerTarget target) {
+        return false;
+    }
+
     /** For good: the worker finishes what it has and gets nothing new. */
     void drain();
 
-    /** For good. The scheduler is not told, so that a shutdown does not look like failing workers. */
+    /** For good. The scheduler is not told, now or later: the worker's number may go to another. */
     void stop();
 
     void launch(Copy copy);
@@ -40,4 +45,14 @@ public interface Link {
     Frame.Occupancy occupancy();
 
     long roundTripNanos();
+
+    /** All its heartbeats so far. */
+    default Dispatcher.RoundTrips roundTrips() {
+        return Dispatcher.RoundTrips.NONE;
+    }
+
+    /** Whether the worker serves the times that it is told. */
+    default boolean isSynthetic() {
+        return false;
+    }
 }

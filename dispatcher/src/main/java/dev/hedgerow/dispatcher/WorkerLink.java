@@ -3,29 +3,36 @@ package dev.hedgerow.dispatcher;
 import dev.hedgerow.core.JobRequest;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Reach;
+import dev.hedgerow.core.draw.DrawKey;
+import dev.hedgerow.core.schedule.Backoff;
 import dev.hedgerow.core.schedule.Copy;
 import dev.hedgerow.core.schedule.Scheduler;
 import dev.hedgerow.wire.Connection;
 import dev.hedgerow.wire.Frame;
 import dev.hedgerow.wire.Loop;
 import dev.hedgerow.wire.Pump;
-import java.lang.System.Logger.Level;
+import dev.hedgerow.wire.ThrottledLog;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
 import java.util.Optional;
+import java.util.concurrent.ThreadLocalRandom;
 import org.jspecify.annotations.Nullable;
 
 /** The one connection to a worker, made again whenever it breaks. It turns the worker's frames into events. */
 final class WorkerLink implements Link {
-    private static final System.Logger LOG = System.getLogger(WorkerLink.class.getName());
-    private static final long FIRST_RETRY_NANOS = 50 * Nanos.PER_MILLI;
-    private static final long LONGEST_RETRY_NANOS = Nanos.PER_SECOND;
+    private static final ThrottledLog LOG = new ThrottledLog(WorkerLink.class);
+    private static final Backoff RETRY = new Backoff(50 * Nanos.PER_MILLI, Nanos.PER_SECOND);
+    /** By then a restart is over, and what still keeps the worker away is worth a line. */
+    private static final int TRIES_OF_A_RESTART = 6;
+    /** A connection that breaks sooner counts as a failed try, so a worker that keeps crashing is not called at once. */
+    private static final long STEADY_NANOS = 2 * Nanos.PER_SECOND;
+
+    private static final String DRAINED = "it has drained";
 
     private final int number;
-    private final ProcessTarget target;
     private final Loop loop;
     private final Pump pump;
     private final Scheduler scheduler;
@@ -33,13 +40,19 @@ final class WorkerLink implements Link {
     /** Launched when the socket had closed but word of that had not come yet. */
     private final List<Copy> unwritten = new ArrayList<>();
 
+    private final DrawKey jitter = new DrawKey(ThreadLocalRandom.current().nextLong(), 0, 0);
+
+    private ProcessTarget target;
     private @Nullable Socket socket;
     private @Nullable String trouble;
-    private long retryNanos = FIRST_RETRY_NANOS;
+    private @Nullable String loggedTrouble;
+    private int failedTries;
+    private boolean synthetic;
     private boolean retiring;
     private boolean stopped;
     private Frame.Occupancy occupancy = Frame.Occupancy.NONE;
     private long roundTripNanos;
+    private Dispatcher.RoundTrips roundTrips = Dispatcher.RoundTrips.NONE;
 
     WorkerLink(int number, ProcessTarget target, Loop loop, Pump pump, Scheduler scheduler) {
         this.number = number;
@@ -52,8 +65,18 @@ final class WorkerLink implements Link {
     @Override
     public void start() {
         if (!stopped) {
-            loop.connect(target.address(), new Socket());
+            loop.connect(target.address(), target.listed(), target.access().get(), new Socket());
         }
+    }
+
+    @Override
+    public boolean adopt(WorkerTarget other) {
+        if (!(other instanceof ProcessTarget process && process.listed().equals(target.listed()))) {
+            return false;
+        }
+        target = process;
+        send(target.setup());
+        return true;
     }
 
     @Override
@@ -91,13 +114,19 @@ final class WorkerLink implements Link {
     }
 
     @Override
+    public Dispatcher.RoundTrips roundTrips() {
+        return roundTrips;
+    }
+
+    @Override
+    public boolean isSynthetic() {
+        return synthetic;
+    }
+
+    @Override
     public void launch(Copy copy) {
         copies.put(copy.id(), copy);
-        JobRequest request = copy.job().request();
-        if (request.timeoutNanos() != Nanos.NEVER) {
-            request = request.withTimeout(Math.max(
-                    0, request.timeoutNanos() - (copy.launchNanos() - copy.job().arrivalNanos())));
-        }
+        JobRequest request = copy.job().request().withTimeout(copy.timeLeftNanos());
         if (socket != null && socket.isActive()) {
             socket.send(new Frame.Launch(copy.id(), copy.drawNumber(), copy.level(), request));
         } else {
@@ -124,6 +153,7 @@ final class WorkerLink implements Link {
     public void drop(String reason) {
         if (socket != null) {
             socket.close(reason);
+            socket.end(reason);
         }
     }
 
@@ -140,6 +170,8 @@ final class WorkerLink implements Link {
     private final class Socket extends Connection {
         private int slots;
         private boolean draining;
+        private boolean over;
+        private long openedNanos = Nanos.NEVER;
 
         Socket() {
             super(Frame.Role.WORKER);
@@ -152,17 +184,24 @@ final class WorkerLink implements Link {
 
         @Override
         protected void opened(Frame.Hello theirs) {
+            if (stopped) {
+                close("the link was stopped");
+                return;
+            }
             socket = this;
-            retryNanos = FIRST_RETRY_NANOS;
+            openedNanos = loop.nowNanos();
+            synthetic = !theirs.has(Frame.Trait.REAL_WORK);
             if (trouble != null) {
-                LOG.log(Level.INFO, () -> name() + " is up");
+                LOG.info(() -> name() + " is up");
                 trouble = null;
+                loggedTrouble = null;
             }
             scheduler.workerInterruptible(number, !theirs.has(Frame.Trait.UNINTERRUPTIBLE));
             slots = theirs.slots();
             occupancy = theirs.occupancy();
             send(target.setup());
             updateReadiness();
+            noteOthersLoad();
         }
 
         @Override
@@ -176,12 +215,20 @@ final class WorkerLink implements Link {
                 copyReported(about);
             } else if (report instanceof Frame.Pong pong) {
                 roundTripNanos = loop.nowNanos() - pong.token();
+                roundTrips =
+                        new Dispatcher.RoundTrips(roundTrips.count() + 1, roundTrips.totalNanos() + roundTripNanos);
             } else if (report instanceof Frame.Share share) {
                 slots = share.slots();
                 updateReadiness();
             } else if (report instanceof Frame.Drain) {
                 draining = true;
                 updateReadiness();
+            }
+            noteOthersLoad();
+            if (draining && isIdle()) {
+                // This tells the worker that no launch is on its way, so it may stop.
+                close(DRAINED);
+                closed(DRAINED);
             }
         }
 
@@ -193,28 +240,46 @@ final class WorkerLink implements Link {
 
         @Override
         protected void closed(String reason) {
-            if (stopped) {
-                return;
-            }
-            if (socket == this) {
-                socket = null;
-                occupancy = Frame.Occupancy.NONE;
+            if (!stopped && !over) {
                 unwritten.forEach(scheduler::neverWritten);
-                unwritten.clear();
-                copies.clear();
+                end(reason);
+                scheduler.workerLeft(number, pump.wake());
             }
-            scheduler.workerLeft(number, pump.wake());
-            if (trouble == null) {
-                LOG.log(Level.WARNING, () -> name() + " is down, and will be tried again: " + reason);
+        }
+
+        /** Does not wait for {@link #closed}, which under TLS takes its time. */
+        private void end(String reason) {
+            over = true;
+            socket = null;
+            occupancy = Frame.Occupancy.NONE;
+            unwritten.clear();
+            copies.clear();
+            if (!stopped) {
+                log(reason);
+                trouble = reason;
+                failedTries = loop.nowNanos() - STEADY_NANOS >= openedNanos ? 0 : failedTries;
+                loop.later(WorkerLink.this::start, RETRY.nanos(failedTries++, jitter));
             }
-            trouble = reason;
-            loop.later(WorkerLink.this::start, retryNanos);
-            retryNanos = Math.min(2 * retryNanos, LONGEST_RETRY_NANOS);
+        }
+
+        private void log(String reason) {
+            if (reason.equals(DRAINED)) {
+                LOG.info(() -> name() + " has drained");
+            } else if (trouble == null || (failedTries >= TRIES_OF_A_RESTART && !reason.equals(loggedTrouble))) {
+                loggedTrouble = reason;
+                LOG.warning(() -> name() + " is down, and will be tried again: " + reason);
+            }
+        }
+
+        private void noteOthersLoad() {
+            if (!over) {
+                scheduler.workerHolds(number, occupancy.running() + occupancy.queued(), loop.nowNanos());
+            }
         }
 
         /** A worker that lags in reading gets nothing new, which bounds what is buffered for it. */
         private void updateReadiness() {
-            if (!isActive()) {
+            if (over || stopped || !isActive()) {
                 return;
             }
             long nowNanos = pump.wake();

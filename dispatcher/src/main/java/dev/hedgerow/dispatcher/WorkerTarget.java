@@ -1,9 +1,11 @@
 package dev.hedgerow.dispatcher;
 
 import dev.hedgerow.core.schedule.Scheduler;
+import dev.hedgerow.wire.Access;
 import dev.hedgerow.wire.Address;
 import dev.hedgerow.wire.Loop;
 import dev.hedgerow.wire.Pump;
+import java.util.function.Supplier;
 
 /** Where a worker is, and how to speak to it: a worker process, or an HTTP backend. */
 public interface WorkerTarget {
@@ -12,6 +14,11 @@ public interface WorkerTarget {
 
     /** The same worker at one of the addresses of its name. */
     WorkerTarget at(Address resolved);
+
+    /** The same worker, dialled with the TLS and token that are current at each connection. */
+    default WorkerTarget withAccess(Supplier<Access> access) {
+        return this;
+    }
 
     /** A link that is not started yet. */
     Link link(int number, Loop loop, Pump pump, Scheduler scheduler);

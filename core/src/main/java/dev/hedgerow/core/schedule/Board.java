@@ -5,6 +5,8 @@ import dev.hedgerow.core.Release;
 import dev.hedgerow.core.Status;
 import dev.hedgerow.core.collect.Chain;
 import dev.hedgerow.core.collect.Deadlines;
+import java.util.ArrayList;
+import java.util.List;
 
 /** What a policy sees and what it can do. The rules that hold under every policy are kept here. */
 public final class Board {
@@ -157,7 +159,7 @@ public final class Board {
 
     void release(Copy copy, Release release) {
         Job job = copy.job();
-        copy.released = true;
+        copy.release = release;
         copy.worker().remove(copy);
         job.unreleased--;
         job.costNanos = Nanos.plus(job.costNanos, release.heldNanos());
@@ -167,6 +169,16 @@ public final class Board {
         if (job.unreleased == 0 && job.isSettled()) {
             listener.jobRetired(job);
         }
+    }
+
+    List<Job> lackingCopies() {
+        List<Job> jobs = new ArrayList<>();
+        for (Chain<Job> queue : List.of(waiting, stalled)) {
+            for (Job job = queue.first(); job != null; job = job.next()) {
+                jobs.add(job);
+            }
+        }
+        return jobs;
     }
 
     boolean isQueued(Job job) {

@@ -6,6 +6,7 @@ final class Budget {
     // Whole numbers, so that ten jobs at 10% earn exactly one copy.
     private static final long COPY = 1_000_000;
 
+    private double share;
     private boolean unlimited;
     private long perJob;
     private long most;
@@ -17,10 +18,15 @@ final class Budget {
 
     /** What was saved under a larger share is kept only as far as the new one could have saved it. */
     void setShare(double share) {
+        this.share = share;
         unlimited = Double.isInfinite(share);
         perJob = unlimited ? 0 : Math.round(share * COPY);
         most = perJob == 0 ? 0 : Math.max(COPY, perJob * RECENT_JOBS);
         balance = Math.min(most, balance);
+    }
+
+    double share() {
+        return share;
     }
 
     void earn() {

@@ -2,7 +2,9 @@ package dev.hedgerow.core.schedule;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Payload;
+import dev.hedgerow.core.Release;
 import dev.hedgerow.core.collect.Chain;
 import org.jspecify.annotations.Nullable;
 
@@ -37,7 +39,10 @@ public final class Copy extends Chain.Link<Copy> {
     Payload answer = Payload.EMPTY;
     boolean started;
     long startNanos;
-    boolean released;
+
+    @Nullable
+    Release release;
+
     boolean neverWritten;
     /** The worker has answered or failed this job, so asking it again is pointless. */
     boolean spentWorker;
@@ -87,6 +92,11 @@ public final class Copy extends Chain.Link<Copy> {
         return launchNanos;
     }
 
+    /** What was left of its job's timeout at its launch, or {@link Nanos#NEVER}. */
+    public long timeLeftNanos() {
+        return job.deadlineNanos == Nanos.NEVER ? Nanos.NEVER : Math.max(0, job.deadlineNanos - launchNanos);
+    }
+
     public boolean hasStarted() {
         return started;
     }
@@ -104,6 +114,11 @@ public final class Copy extends Chain.Link<Copy> {
     /** Only once it is no longer live. */
     public Fate fate() {
         return requireNonNull(fate);
+    }
+
+    /** Only once it is released. */
+    public Release release() {
+        return requireNonNull(release);
     }
 
     /** The copy of the same job that was launched next. */
@@ -131,5 +146,9 @@ public final class Copy extends Chain.Link<Copy> {
 
     boolean keepsJobWaiting() {
         return isLive() && !started && job.timeout != null && job.startedCopies < job.need();
+    }
+
+    boolean isReleased() {
+        return release != null;
     }
 }

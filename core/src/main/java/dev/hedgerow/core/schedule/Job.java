@@ -126,7 +126,7 @@ public final class Job extends Chain.Link<Job> {
     /** Whether a copy may go there: two never share a worker, and none goes back to one that answered or failed. */
     public boolean accepts(Worker worker) {
         for (Copy copy = firstCopy; copy != null; copy = copy.sibling) {
-            if (copy.worker() == worker && (!copy.released || copy.spentWorker)) {
+            if (copy.worker() == worker && (!copy.isReleased() || copy.spentWorker)) {
                 return false;
             }
         }

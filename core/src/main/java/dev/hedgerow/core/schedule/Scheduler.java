@@ -5,7 +5,6 @@ import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Payload;
 import dev.hedgerow.core.Release;
 import dev.hedgerow.core.Status;
-import dev.hedgerow.core.collect.Chain;
 import dev.hedgerow.core.collect.Deadlines;
 import dev.hedgerow.core.schedule.Copy.Fate;
 import java.util.ArrayList;
@@ -62,7 +61,15 @@ public final class Scheduler {
         return board.waiting().size() + board.stalled().size();
     }
 
-    /** For the jobs that arrive from now on. The budget applies to all copies from now on. */
+    public double budget() {
+        return board.budget.share();
+    }
+
+    public double rollout() {
+        return cohorts.rollout();
+    }
+
+    /** The rollout applies to the jobs that arrive from now on. */
     public void limitReplication(double budget, double rollout) {
         board.budget.setShare(budget);
         cohorts = new Cohorts(cohorts.classes(), rollout);
@@ -95,7 +102,7 @@ public final class Scheduler {
     /** Rejects an open job after all, unless a copy of it is out or may have run. */
     public void reject(Job job, String reason, long nowNanos) {
         board.nowNanos = nowNanos;
-        if (job.live == 0 && job.startedCopies == 0 && job.relaunches == 0) {
+        if (job.live == 0 && job.relaunches == 0) {
             board.settle(job, Status.REJECTED, reason);
         }
     }
@@ -111,6 +118,18 @@ public final class Scheduler {
     public void abort(Job job, long nowNanos) {
         board.nowNanos = nowNanos;
         board.settle(job, Status.ABORTED, "the client gave the job up");
+    }
+
+    /** Ends every open job, because the driver is about to stop. */
+    public void abandon(String reason, long nowNanos) {
+        board.nowNanos = nowNanos;
+        List<Job> open = board.lackingCopies();
+        for (int number = 1; number <= fleet.size(); number++) {
+            for (Copy copy = fleet.worker(number).oldestCopy(); copy != null; copy = copy.next()) {
+                open.add(copy.job());
+            }
+        }
+        open.forEach(job -> board.settle(job, job.launched == 0 ? Status.REJECTED : Status.FAILED, reason));
     }
 
     public void started(Copy copy, long nowNanos) {
@@ -155,7 +174,7 @@ public final class Scheduler {
 
     public void released(Copy copy, Release release, long nowNanos) {
         board.nowNanos = nowNanos;
-        if (copy.released) {
+        if (copy.isReleased()) {
             return;
         }
         if (!copy.isLive()) {
@@ -298,7 +317,7 @@ public final class Scheduler {
     /** Records a worker's verdict on a copy, unless there is one already. */
     private boolean report(Copy copy, Fate fate, long nowNanos) {
         board.nowNanos = nowNanos;
-        if (copy.released || copy.spentWorker) {
+        if (copy.isReleased() || copy.spentWorker) {
             return false;
         }
         copy.spentWorker = true;
@@ -355,13 +374,7 @@ public final class Scheduler {
     }
 
     private void findWorkersForAll() {
-        List<Job> lacking = new ArrayList<>();
-        for (Chain<Job> queue : List.of(board.waiting(), board.stalled())) {
-            for (Job job = queue.first(); job != null; job = job.next()) {
-                lacking.add(job);
-            }
-        }
-        lacking.forEach(this::findWorkers);
+        board.lackingCopies().forEach(this::findWorkers);
     }
 
     private static boolean canAnswerNow(Job job, Worker worker) {

@@ -2,7 +2,6 @@ package dev.hedgerow.core.faults;
 
 import static dev.hedgerow.core.Rig.ms;
 
-import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Reach;
 import dev.hedgerow.core.Release;
 import dev.hedgerow.core.draw.DrawKey;
@@ -120,10 +119,7 @@ final class DispatcherNode extends Node implements Effects, Listener {
     @Override
     public void launch(Copy copy) {
         ledger.launched(copy.job().request(), copy.worker().number());
-        long timeoutNanos = copy.job().request().timeoutNanos();
-        long leftNanos =
-                timeoutNanos == Nanos.NEVER ? Nanos.NEVER : copy.job().arrivalNanos() + timeoutNanos - time.now();
-        to(copy.worker()).toWorker(session -> session.launch(copy, leftNanos));
+        to(copy.worker()).toWorker(session -> session.launch(copy, copy.timeLeftNanos()));
     }
 
     @Override

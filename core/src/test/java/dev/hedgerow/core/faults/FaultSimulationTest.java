@@ -25,7 +25,7 @@ class FaultSimulationTest {
         assertThat(seen)
                 .as("the schedules reach every outcome and every policy")
                 .containsKeys("COMPLETED", "FAILED", "REJECTED", "TIMED_OUT", "ABORTED", "taken out")
-                .containsKeys("Fork", "NoRep", "AdaRep", "AdaRepByWorker", "Upfront", "MaxRate", "Optimal");
+                .containsKeys("Auto", "Fork", "NoRep", "AdaRep", "AdaRepByWorker", "Upfront", "MaxRate", "Optimal");
     }
 
     @Test

@@ -17,6 +17,7 @@ import dev.hedgerow.core.policy.NoRep;
 import dev.hedgerow.core.policy.Optimal;
 import dev.hedgerow.core.policy.Placement;
 import dev.hedgerow.core.policy.Upfront;
+import dev.hedgerow.core.policy.auto.Auto;
 import dev.hedgerow.core.schedule.Cancellation;
 import dev.hedgerow.core.schedule.Cohorts;
 import dev.hedgerow.core.schedule.Discipline;
@@ -40,6 +41,7 @@ final class Plan {
     private static final List<Distribution> SERVICES = Collections.nCopies(WORKERS, SERVICE);
     private static final List<PolicySpec> CENTRAL = List.of(
             new NoRep(),
+            new Auto(),
             new AdaRep(List.of(ms(3), ms(6))),
             new AdaRepByWorker(Map.of(List.of(1), Map.of(2, ms(3), 3, 0L), List.of(1, 2), Map.of(4, ms(5)))),
             Upfront.equalGroups(WORKERS, 2),

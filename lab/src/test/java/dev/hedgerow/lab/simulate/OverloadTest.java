@@ -11,6 +11,7 @@ import dev.hedgerow.core.policy.AdaRep;
 import dev.hedgerow.core.policy.Fork;
 import dev.hedgerow.core.policy.NoRep;
 import dev.hedgerow.core.policy.Placement;
+import dev.hedgerow.core.policy.auto.Auto;
 import dev.hedgerow.core.queue.Slots;
 import dev.hedgerow.core.schedule.Cancellation;
 import dev.hedgerow.core.schedule.Discipline;
@@ -35,6 +36,7 @@ class OverloadTest {
         return Stream.concat(
                 Stream.of(
                         new NoRep(),
+                        new Auto(),
                         new AdaRep(List.of(30 * MS)),
                         new Fork(2, 1, 1, Placement.RANDOM, List.of(), Discipline.FIFO)),
                 Stream.of(Placement.values())

@@ -1,0 +1,68 @@
+package dev.hedgerow.dispatcher;
+
+import dev.hedgerow.core.Nanos;
+import dev.hedgerow.core.Status;
+import dev.hedgerow.core.schedule.Decision;
+import dev.hedgerow.core.schedule.Job;
+import dev.hedgerow.core.schedule.Listener;
+import dev.hedgerow.core.schedule.Worker;
+import dev.hedgerow.wire.ThrottledLog;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+
+/** Logs what an operator should know of the scheduler's doings. */
+final class EventLog implements Listener {
+    private static final ThrottledLog HEALTH = new ThrottledLog(EventLog.class);
+    private static final ThrottledLog REFUSALS = new ThrottledLog(EventLog.class);
+    private static final ThrottledLog DECISIONS = new ThrottledLog(EventLog.class);
+    private static final long LEAST_DECISION_GAP_NANOS = 10 * Nanos.PER_SECOND;
+
+    private record Logged(Decision decision, long atNanos) {}
+
+    private final Map<Integer, Logged> byRoute = new HashMap<>();
+
+    @Override
+    public void jobSettled(Job job) {
+        if (job.status() == Status.REJECTED) {
+            REFUSALS.warning(() -> "rejected a job: " + job.outcome().reason());
+        }
+    }
+
+    @Override
+    public void workerTakenOut(Worker worker, long awayNanos) {
+        HEALTH.warning(() -> "worker " + worker.number() + " fails more than the others, and is taken out for "
+                + awayNanos / Nanos.PER_MILLI + " ms");
+    }
+
+    @Override
+    public void workerBroughtBack(Worker worker) {
+        HEALTH.info(() -> "worker " + worker.number() + " is tried again");
+    }
+
+    /** Logs those that differ much from the last that was logged. */
+    void decided(List<Decision> decisions, long nowNanos) {
+        for (Decision decision : decisions) {
+            Logged last = byRoute.get(decision.route());
+            boolean news = last == null
+                    ? decision.reason() != Decision.Reason.LEARNING
+                    : nowNanos - last.atNanos >= LEAST_DECISION_GAP_NANOS && differ(last.decision, decision);
+            if (news) {
+                byRoute.put(decision.route(), new Logged(decision, nowNanos));
+                DECISIONS.info(() -> (decision.route() == 0 ? "auto: " : "auto, route " + decision.route() + ": ")
+                        + decision.describe());
+            }
+        }
+    }
+
+    private static boolean differ(Decision a, Decision b) {
+        return a.reason() != b.reason()
+                || a.slowWorkers() != b.slowWorkers()
+                || differTwofold(a.spareAfterNanos(), b.spareAfterNanos())
+                || differTwofold(a.earnedAfterNanos(), b.earnedAfterNanos());
+    }
+
+    private static boolean differTwofold(long a, long b) {
+        return Math.max(a, b) / 2 > Math.min(a, b);
+    }
+}
