@@ -3,11 +3,13 @@ package dev.hedgerow.cli;
 import dev.hedgerow.cli.result.PointResult;
 import dev.hedgerow.cli.result.ResultJson;
 import dev.hedgerow.cli.result.Results;
+import dev.hedgerow.cli.scenario.Setting;
 import dev.hedgerow.cli.scenario.Study;
 import dev.hedgerow.cli.scenario.Use;
 import dev.hedgerow.lab.theory.Theory;
 import java.io.IOException;
 import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
@@ -17,12 +19,21 @@ final class PredictCommand implements Callable<Integer> {
     @Mixin
     private ScenarioOptions scenario = new ScenarioOptions();
 
+    @Option(
+            names = "--cost-limit",
+            paramLabel = "TIME",
+            description = "The most worker time a job may take, for the advice on copies and keep.")
+    private @Nullable String costLimit;
+
     @Option(names = "--json", description = OutputOptions.JSON)
     private boolean json;
 
     @Override
     public Integer call() throws IOException {
-        Theory theory = Theory.inFull(Double.POSITIVE_INFINITY);
+        Theory theory = Theory.inFull(
+                costLimit == null
+                        ? Double.POSITIVE_INFINITY
+                        : (double) Setting.ofFlag("--cost-limit", costLimit).nanos());
         Study study = scenario.study();
         Results results = new Results(new ResultJson("predict", Version.NUMBER, study), null, json);
         for (Study.Point point : study.points(Use.SIMULATE)) {

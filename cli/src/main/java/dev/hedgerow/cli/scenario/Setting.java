@@ -101,7 +101,7 @@ public record Setting(String path, Node node) {
         return parse(text -> Quantities.whole(text, least, most));
     }
 
-    long nanos() {
+    public long nanos() {
         return parse(Quantities::nanos);
     }
 

@@ -16,7 +16,7 @@ public record Estimate(double value, OptionalDouble ci95) {
     }
 
     /** A pooled figure, with the interval that its spread over independent repeats gives. */
-    static Estimate overRepeats(double pooled, double[] repeats) {
+    public static Estimate overRepeats(double pooled, double[] repeats) {
         if (repeats.length < 2) {
             return of(pooled);
         }

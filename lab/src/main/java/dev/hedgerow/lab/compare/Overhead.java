@@ -38,7 +38,7 @@ public record Overhead(long clientDelayNanos, long workerDelayNanos, List<Long> 
                         ideal.workers().get(index).slots(),
                         timerLatenessNanos.get(index)))
                 .toList();
-        return new Model(workers, ideal.scheduler(), workerDelayNanos, clientDelayNanos);
+        return new Model(workers, ideal.scheduler(), workerDelayNanos, clientDelayNanos, ideal.identicalShare());
     }
 
     private static <T> long mean(List<T> items, ToLongFunction<T> nanos) {

@@ -20,6 +20,7 @@ import java.util.function.Consumer;
 
 /** A scheduler and its workers in simulated time, with the messages between them. */
 final class Cluster {
+    private final Model model;
     private final Consumer<Job> replies;
     private final Scheduler scheduler;
     private final Node[] nodes;
@@ -42,6 +43,7 @@ final class Cluster {
     }
 
     Cluster(Model model, Consumer<Job> replies, Listener listener) {
+        this.model = model;
         this.replies = replies;
         network = new Network<>(model.networkDelayNanos());
         scheduler = new Scheduler(model.scheduler(), new ToWorkers(), listener);
@@ -145,8 +147,8 @@ final class Cluster {
         Reach reach = Reach.NONE;
         Release release = Release.UNSTARTED;
 
-        Attempt(Copy copy, Node node) {
-            super(copy.level(), node.service.serviceNanos(copy.job().request(), copy.drawNumber()));
+        Attempt(Copy copy, int drawNumber, Node node) {
+            super(copy.level(), node.service.serviceNanos(copy.job().request(), drawNumber));
             this.copy = copy;
             this.node = node;
         }
@@ -155,7 +157,8 @@ final class Cluster {
     private final class ToWorkers implements Effects {
         @Override
         public void launch(Copy copy) {
-            Attempt attempt = new Attempt(copy, nodes[copy.worker().number() - 1]);
+            Attempt attempt = new Attempt(
+                    copy, model.drawNumber(copy), nodes[copy.worker().number() - 1]);
             copy.attach(attempt);
             network.send(Kind.LAUNCH, attempt, 0, nowNanos);
         }

@@ -1,10 +1,13 @@
 package dev.hedgerow.lab.simulate;
 
 import dev.hedgerow.core.draw.Distribution;
+import dev.hedgerow.core.draw.Purpose;
 import dev.hedgerow.core.policy.Fork;
 import dev.hedgerow.core.queue.Slots;
+import dev.hedgerow.core.schedule.Copy;
 import dev.hedgerow.core.schedule.SchedulerSettings;
 import java.util.List;
+import java.util.OptionalInt;
 
 /**
  * The system to simulate.
@@ -12,9 +15,14 @@ import java.util.List;
  * @param workers in order of number
  * @param networkDelayNanos one way, on every message between dispatcher and workers
  * @param clientDelayNanos the same between client and dispatcher
+ * @param identicalShare of the jobs, those whose copies all take one draw, so that a slow one is slow on every worker
  */
 public record Model(
-        List<WorkerModel> workers, SchedulerSettings scheduler, long networkDelayNanos, long clientDelayNanos) {
+        List<WorkerModel> workers,
+        SchedulerSettings scheduler,
+        long networkDelayNanos,
+        long clientDelayNanos,
+        double identicalShare) {
     private static final int LEAST_BACKLOG = 10_000;
     /** With b jobs for each slot, random placement leaves a slot idle about 1/b of the time. */
     private static final int BACKLOG_PER_SLOT = 200;
@@ -34,7 +42,27 @@ public record Model(
 
     /** With the same delay on every message. */
     public Model(List<WorkerModel> workers, SchedulerSettings scheduler, long networkDelayNanos) {
-        this(workers, scheduler, networkDelayNanos, networkDelayNanos);
+        this(workers, scheduler, networkDelayNanos, networkDelayNanos, 0);
+    }
+
+    public Model withIdenticalShare(double share) {
+        return new Model(workers, scheduler, networkDelayNanos, clientDelayNanos, share);
+    }
+
+    Model withoutQueueLimit() {
+        return new Model(
+                workers,
+                scheduler.withQueueLimit(OptionalInt.empty()),
+                networkDelayNanos,
+                clientDelayNanos,
+                identicalShare);
+    }
+
+    /** The copy number whose draw gives a copy its service time. No copy has number 0, so that draw is free for this. */
+    int drawNumber(Copy copy) {
+        boolean identical = identicalShare > 0
+                && copy.job().request().key().draws(Purpose.SERVICE, 0).uniform() < identicalShare;
+        return identical ? 1 : copy.drawNumber();
     }
 
     /** The jobs that a saturated run keeps in the system. */

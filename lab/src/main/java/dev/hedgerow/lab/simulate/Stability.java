@@ -11,7 +11,6 @@ import java.math.MathContext;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalDouble;
-import java.util.OptionalInt;
 
 /**
  * Whether a load is within the system's capacity. A run of finite length always has a mean latency, and near capacity
@@ -93,13 +92,8 @@ public record Stability(boolean stable, OptionalDouble capacityPerSecond, List<S
     }
 
     private static Simulation.Result saturate(Model model, Load load, long copies) {
-        Model unlimited = new Model(
-                model.workers(),
-                model.scheduler().withQueueLimit(OptionalInt.empty()),
-                model.networkDelayNanos(),
-                model.clientDelayNanos());
         Load saturated = load.saturated(2L * model.backlog(), Math.max(model.backlog(), copies / model.queuedCopies()));
-        return new Simulation(unlimited, saturated, job -> {}, Listener.NONE).run();
+        return new Simulation(model.withoutQueueLimit(), saturated, job -> {}, Listener.NONE).run();
     }
 
     /** Jobs that take no time leave nothing to divide by. */
