@@ -50,7 +50,10 @@ final class Requests {
         }
         Row.Ending ending = row.ending(layout.http());
         switch (ending) {
-            case FAILED -> failed++;
+            case FAILED -> {
+                failed++;
+                ways.forEach(way -> way.series.meet(target.endpoint()));
+            }
             case ABANDONED -> abandoned++;
             case ANSWERED -> sample(row, target.endpoint());
         }

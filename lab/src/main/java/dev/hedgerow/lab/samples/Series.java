@@ -6,6 +6,7 @@ import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.OptionalDouble;
+import org.jspecify.annotations.Nullable;
 
 /** Takes a file's values in the order of its rows, and keeps what can be said of them in bounded memory. */
 final class Series {
@@ -35,11 +36,18 @@ final class Series {
         rose |= offset > last;
         fell |= offset < last;
         last = offset;
-        if (!endpoint.isEmpty() && (endpoints.size() < MAX_ENDPOINTS || endpoints.containsKey(endpoint))) {
-            endpoints
-                    .computeIfAbsent(endpoint, any -> new DoubleSummaryStatistics())
-                    .accept(value);
+        DoubleSummaryStatistics own = meet(endpoint);
+        if (own != null) {
+            own.accept(value);
         }
+    }
+
+    /** Notes an endpoint, which may never give a value. Null if it has no name, or there is no room for it. */
+    @Nullable
+    DoubleSummaryStatistics meet(String endpoint) {
+        return endpoint.isEmpty() || endpoints.size() == MAX_ENDPOINTS
+                ? endpoints.get(endpoint)
+                : endpoints.computeIfAbsent(endpoint, any -> new DoubleSummaryStatistics());
     }
 
     long count() {
@@ -52,9 +60,13 @@ final class Series {
 
     /** Of each value with the next. A file that was sorted has lost it. */
     OptionalDouble correlation() {
-        double mean = sum / count();
-        double covariance = products - mean * (2 * sum - last) + (count() - 1) * mean * mean;
-        return rose && fell ? OptionalDouble.of(covariance / (squares - sum * mean)) : OptionalDouble.empty();
+        double pairs = (double) count() - 1;
+        // The earlier values lack the last, and the later ones the first, which is 0.
+        double earlier = sum - last;
+        double variances = (squares - last * last - earlier * earlier / pairs) * (squares - sum * sum / pairs);
+        return rose && fell && variances > 0
+                ? OptionalDouble.of((products - earlier * sum / pairs) / Math.sqrt(variances))
+                : OptionalDouble.empty();
     }
 
     List<Reading.Endpoint> endpoints() {

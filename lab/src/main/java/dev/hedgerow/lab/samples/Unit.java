@@ -1,6 +1,7 @@
 package dev.hedgerow.lab.samples;
 
 import dev.hedgerow.core.Nanos;
+import java.math.BigDecimal;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
@@ -51,6 +52,11 @@ public enum Unit {
 
     public double nanos() {
         return nanos;
+    }
+
+    /** A time in this unit, as a scenario takes it. */
+    public String write(long timeNanos) {
+        return BigDecimal.valueOf(timeNanos / nanos).stripTrailingZeros().toPlainString() + symbol;
     }
 
     double toNanos(double value) {

@@ -107,7 +107,7 @@ class SamplesFileTest {
         assertThat(Texts.read("1ms\n3ms\n".repeat(50), Texts.NO_OPTIONS)
                         .correlation()
                         .orElseThrow())
-                .isCloseTo(-0.99, within(1e-9));
+                .isCloseTo(-1, within(1e-9));
         assertThat(Texts.read("1ms\n2ms\n3ms\n", Texts.NO_OPTIONS).correlation())
                 .isEmpty();
     }

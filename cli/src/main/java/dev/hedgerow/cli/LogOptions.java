@@ -1,0 +1,57 @@
+package dev.hedgerow.cli;
+
+import dev.hedgerow.cli.plan.Logs;
+import dev.hedgerow.cli.scenario.QuestionReader;
+import dev.hedgerow.cli.scenario.Setting;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Option;
+import picocli.CommandLine.Parameters;
+
+/** Latency files, and what they may leave unsaid. */
+final class LogOptions {
+    @Parameters(
+            paramLabel = "FILE",
+            arity = "1..*",
+            description = "A log, a load test's results, a histogram or a column of numbers. - is standard input.")
+    private List<String> files = new ArrayList<>();
+
+    @Option(
+            names = "--column",
+            paramLabel = "NAME",
+            description = "The column or field with the latencies, or its number.")
+    private @Nullable String column;
+
+    @Option(names = "--unit", paramLabel = "UNIT", description = "ns, us, ms or s, where the file does not say.")
+    private @Nullable String unit;
+
+    @Option(
+            names = "--decimal",
+            paramLabel = "MARK",
+            description = "comma or point, where the values do not show which.")
+    private @Nullable String decimal;
+
+    @Option(
+            names = "--pattern",
+            paramLabel = "REGEX",
+            description = "Finds the latency in a line of any other log, as in 'took (\\S+)'.")
+    private @Nullable String pattern;
+
+    @Option(
+            names = "--filter",
+            paramLabel = "ENDPOINT",
+            description = "Keeps only this path or label, with * for any text.")
+    private @Nullable String filter;
+
+    int count() {
+        return files.size();
+    }
+
+    Logs read() {
+        return Logs.read(
+                files,
+                QuestionReader.readOptions(
+                        column, Setting.ofFlag("--unit", unit), Setting.ofFlag("--decimal", decimal), pattern, filter));
+    }
+}

@@ -1,0 +1,131 @@
+package dev.hedgerow.cli;
+
+import dev.hedgerow.cli.plan.Answer;
+import dev.hedgerow.cli.plan.Logs;
+import dev.hedgerow.cli.plan.PlanJson;
+import dev.hedgerow.cli.plan.PlanScenario;
+import dev.hedgerow.cli.plan.PlanText;
+import dev.hedgerow.cli.report.Report;
+import dev.hedgerow.cli.result.Progress;
+import dev.hedgerow.cli.result.ResultFolder;
+import dev.hedgerow.cli.result.ResultJson;
+import dev.hedgerow.cli.scenario.BadInput;
+import dev.hedgerow.cli.scenario.QuestionReader;
+import dev.hedgerow.cli.scenario.Setting;
+import dev.hedgerow.lab.plan.Planner;
+import dev.hedgerow.lab.plan.Question;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.Command;
+import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
+
+@Command(name = "plan", description = "Reads latencies from a log, and says whether to replicate, and how.")
+final class PlanCommand implements Callable<Integer> {
+    private static final String SCENARIO = "scenario.yaml";
+
+    @Mixin
+    private LogOptions logs = new LogOptions();
+
+    @Option(
+            names = "--workers",
+            required = true,
+            paramLabel = "N",
+            description = "How many there are. For unequal ones, a count for each file, as in 6,2.")
+    private String workers = "";
+
+    @Option(names = "--rate", required = true, paramLabel = "R", description = "Jobs per second, over all workers.")
+    private String rate = "";
+
+    @Option(names = "--goal", paramLabel = "FIGURE", description = "mean, or a percentile (default: p99).")
+    private String goal = "p99";
+
+    @Option(
+            names = "--slots",
+            paramLabel = "N",
+            description = "Requests that a worker serves at once at full speed (default: 1).")
+    private @Nullable String slots;
+
+    @Option(names = "--need", paramLabel = "K", description = "Answers that complete a job: k of n (default: 1).")
+    private @Nullable String need;
+
+    @Option(
+            names = "--max-copies",
+            paramLabel = "N",
+            description = "The most copies of a job (default: 3 more than it needs).")
+    private @Nullable String maxCopies;
+
+    @Option(
+            names = "--max-cost",
+            paramLabel = "TIME|FACTOR",
+            description = "The most worker time for an average job, as in 12ms, or 1.2x that of no replication.")
+    private @Nullable String maxCost;
+
+    @Option(
+            names = "--cancel-reaches",
+            paramLabel = "WHAT",
+            description = "running, queued or none (default: queued for an HTTP log, else running).")
+    private @Nullable String reaches;
+
+    @Option(
+            names = "--cancel-delay",
+            paramLabel = "TIME",
+            description = "How long a cancelled running copy still holds its slot (default: 0ms).")
+    private @Nullable String cancelDelay;
+
+    @Option(
+            names = "--budget",
+            paramLabel = "SHARE",
+            description = "Extra copies as a share of the jobs (default: 10%% for an HTTP log, else no limit).")
+    private @Nullable String budget;
+
+    @Option(
+            names = "--out",
+            paramLabel = "DIR",
+            description = "Saves the result, the scenario and a report in this folder.")
+    private @Nullable Path out;
+
+    @Option(names = "--json", description = "Prints one JSON document instead of text.")
+    private boolean json;
+
+    @Override
+    public Integer call() throws IOException {
+        QuestionReader reader = new QuestionReader(
+                new QuestionReader.Flags(
+                        Setting.ofFlag("--workers", workers),
+                        Setting.ofFlag("--rate", rate),
+                        Setting.ofFlag("--goal", goal),
+                        Setting.ofFlag("--slots", slots),
+                        Setting.ofFlag("--need", need),
+                        Setting.ofFlag("--max-copies", maxCopies),
+                        Setting.ofFlag("--max-cost", maxCost),
+                        Setting.ofFlag("--cancel-reaches", reaches),
+                        Setting.ofFlag("--cancel-delay", cancelDelay),
+                        Setting.ofFlag("--budget", budget)),
+                logs.count());
+        ResultFolder folder = out == null ? null : ResultFolder.claim(out);
+        if (folder != null && Files.exists(folder.resolve(SCENARIO))) {
+            throw new BadInput("--out: " + out + " holds a " + SCENARIO + " already; pick another folder");
+        }
+        Logs read = logs.read();
+        Question question = reader.read(read);
+        Answer answer;
+        try (Progress progress = new Progress()) {
+            answer = new Answer(
+                    read, Planner.plan(question, done -> progress.show("comparing policies", done)), slots != null);
+        }
+        String document = ResultJson.text(PlanJson.document(answer, Version.NUMBER));
+        System.out.print(json ? document : PlanText.of(answer));
+        System.out.flush();
+        if (folder != null) {
+            folder.replace(ResultFolder.RESULT, document);
+            folder.replace(SCENARIO, PlanScenario.text(answer));
+            Report.save(folder.resolve(""));
+            System.err.println("saved in " + folder.resolve(""));
+        }
+        return 0;
+    }
+}

@@ -1,0 +1,127 @@
+package dev.hedgerow.cli.scenario;
+
+import dev.hedgerow.cli.plan.Logs;
+import dev.hedgerow.core.Reach;
+import dev.hedgerow.core.schedule.Cancellation;
+import dev.hedgerow.core.schedule.SchedulerSettings;
+import dev.hedgerow.lab.plan.Goal;
+import dev.hedgerow.lab.plan.Pairing;
+import dev.hedgerow.lab.plan.Question;
+import dev.hedgerow.lab.samples.ReadOptions;
+import java.util.Arrays;
+import java.util.Collections;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/** Reads the flags of {@code plan}. Those that need no file are checked before a long one is read. */
+public final class QuestionReader {
+    private static final int MAX_WORKERS = 1000;
+    private static final int MAX_SLOTS_IN_ALL = 100_000;
+    private static final int MAX_COPIES = 64;
+    private static final int USUAL_SPARE_COPIES = 3;
+    private static final double HTTP_BUDGET = 0.1;
+
+    /** Each may be absent, but for the first three. */
+    public record Flags(
+            Setting workers,
+            Setting rate,
+            Setting goal,
+            Setting slots,
+            Setting need,
+            Setting maxCopies,
+            Setting maxCost,
+            Setting reaches,
+            Setting cancelDelay,
+            Setting budget) {}
+
+    private final Flags flags;
+    private final List<Integer> counts;
+    private final double rate;
+    private final Goal goal;
+    private final int slots;
+    private final int need;
+    private final int mostCopies;
+
+    public QuestionReader(Flags flags, int files) {
+        this.flags = flags;
+        counts = flags.workers.parse(text -> counts(text, files));
+        int workers = counts.stream().mapToInt(Integer::intValue).sum();
+        rate = flags.rate.parse(Quantities::number);
+        if (rate < 1e-3 || rate > 1e9) {
+            throw flags.rate.fault("write jobs per second, from 0.001 to 1e9");
+        }
+        goal = flags.goal.parse(Goal::parse);
+        slots = flags.slots.orElse(1, setting -> setting.count(1, MAX_SLOTS_IN_ALL / workers));
+        need = flags.need.orElse(1, setting -> setting.count(1, Math.min(workers, MAX_COPIES)));
+        mostCopies = Math.min(
+                workers, flags.maxCopies.orElse(need + USUAL_SPARE_COPIES, setting -> setting.count(need, MAX_COPIES)));
+    }
+
+    public static ReadOptions readOptions(
+            @Nullable String column, Setting unit, Setting decimal, @Nullable String pattern, @Nullable String filter) {
+        return new ReadOptions(
+                column,
+                unit.isGiven() ? unit.parse(Quantities::unit) : null,
+                decimal.isGiven() ? decimal.parse(ReadOptions::decimalMark) : null,
+                pattern,
+                filter,
+                true,
+                true);
+    }
+
+    public Question read(Logs logs) {
+        List<Question.Group> groups = counts.size() == 1
+                ? List.of(new Question.Group(counts.get(0), logs.pooled()))
+                : IntStream.range(0, counts.size())
+                        .mapToObj(index -> new Question.Group(
+                                counts.get(index),
+                                logs.files().get(index).reading().values()))
+                        .toList();
+        // Several answers are for worker processes, whatever wrote the log.
+        boolean http = logs.isHttp() && need == 1;
+        Reach reach = flags.reaches.choice(http ? Reach.QUEUED : Reach.RUNNING);
+        long delayNanos = flags.cancelDelay.orElse(0L, Setting::nanos);
+        if (delayNanos > 0 && reach != Reach.RUNNING) {
+            throw flags.cancelDelay.fault(
+                    "only a cancelled running copy pays this, and these cancels reach none; remove it, or add --cancel-reaches running");
+        }
+        return new Question(
+                groups,
+                slots,
+                rate,
+                goal,
+                need,
+                mostCopies,
+                flags.maxCost.orElse(Question.CostLimit.NONE, setting -> setting.parse(QuestionReader::costLimit)),
+                new Cancellation(reach, delayNanos, Cancellation.PaidBy.LOSERS),
+                flags.budget.orElse(http ? HTTP_BUDGET : SchedulerSettings.NO_BUDGET, setting -> setting.share(100)),
+                logs.pairing().stream().mapToDouble(Pairing::identicalShare).findAny());
+    }
+
+    /** One count pools the files, unless there are just as many workers as files. */
+    private static List<Integer> counts(String text, int files) {
+        List<Integer> counts = Arrays.stream(text.split(",", -1))
+                .map(count -> (int) Quantities.whole(count.strip(), 1, MAX_WORKERS))
+                .toList();
+        if (counts.size() > 1 && counts.size() != files) {
+            throw new IllegalArgumentException("there are " + counts.size() + " counts for " + files
+                    + " files; give one count in all, or one for each file");
+        }
+        if (counts.stream().mapToInt(Integer::intValue).sum() > MAX_WORKERS) {
+            throw new IllegalArgumentException(
+                    "these are over " + MAX_WORKERS + " workers; plan for a part of them, at its part of the rate");
+        }
+        return counts.equals(List.of(files)) ? Collections.nCopies(files, 1) : counts;
+    }
+
+    private static Question.CostLimit costLimit(String text) {
+        if (Quantities.isNumber(text) || text.endsWith("%")) {
+            throw new IllegalArgumentException(
+                    "write a time, as in 12ms, or a factor on the cost without replication, as in 1.2x");
+        }
+        return text.endsWith("x")
+                ? new Question.CostLimit(Quantities.number(text.substring(0, text.length() - 1)), true)
+                : new Question.CostLimit((double) Quantities.nanos(text), false);
+    }
+}

@@ -1,0 +1,102 @@
+package dev.hedgerow.lab.plan;
+
+import dev.hedgerow.core.draw.Distribution;
+import dev.hedgerow.core.load.Load;
+import dev.hedgerow.core.result.Demand;
+import dev.hedgerow.core.result.Estimate;
+import dev.hedgerow.core.result.Tally;
+import dev.hedgerow.core.schedule.Cohorts;
+import dev.hedgerow.core.schedule.Copy;
+import dev.hedgerow.core.schedule.Listener;
+import dev.hedgerow.core.schedule.SchedulerSettings;
+import dev.hedgerow.lab.simulate.Model;
+import dev.hedgerow.lab.simulate.Simulation;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Optional;
+import java.util.OptionalInt;
+import java.util.stream.IntStream;
+
+/** Simulates policies on one question's workers and jobs. Safe from any thread. */
+final class Bench {
+    private static final int BATCHES = 20;
+    private static final long SATURATED_JOBS = 20_000;
+
+    /** So near its capacity, a run's latency says more about its length than about the policy. */
+    private static final double MOST_UTILISATION = 0.99;
+
+    private final Question question;
+    private final List<Model.WorkerModel> workers;
+    private final int warmupJobs;
+    private final Load load;
+
+    /** The baseline's capacity is known, so the error in measuring it on these draws can be taken out of the others'. */
+    private final double capacityCorrection;
+
+    Bench(Question question) {
+        this.question = question;
+        workers = question.workerModels();
+        // As a scenario has them unless it says otherwise.
+        warmupJobs = question.jobs() / 10;
+        load = new Load(1, question.ratePerSecond(), warmupJobs, question.jobs());
+        capacityCorrection = question.need() > 1 && question.groups().size() > 1
+                ? 1
+                : question.capacityPerSecond() / saturate(model(Candidates.baseline(question.need()), 0));
+    }
+
+    List<Distribution> services() {
+        return workers.stream().map(Model.WorkerModel::service).toList();
+    }
+
+    Performance measure(Candidate candidate, double identicalShare) {
+        Model model = model(candidate, identicalShare);
+        double capacity = capacityCorrection * saturate(model);
+        if (question.ratePerSecond() >= MOST_UTILISATION * capacity) {
+            return new Performance(capacity, 0, Optional.empty());
+        }
+        long[] nanos = new long[question.jobs()];
+        CopyCounter copies = new CopyCounter();
+        Simulation.Result run = new Simulation(
+                        model, load, job -> nanos[(int) job.key().job() - warmupJobs - 1] = job.latencyNanos(), copies)
+                .run();
+        if (run.gaveUp()) {
+            return new Performance(capacity, copies.most, Optional.empty());
+        }
+        int size = nanos.length / BATCHES;
+        List<Double> batches = IntStream.range(0, BATCHES)
+                .mapToObj(batch -> question.goal().of(Arrays.copyOfRange(nanos, batch * size, (batch + 1) * size)))
+                .toList();
+        return new Performance(
+                capacity,
+                copies.most,
+                Optional.of(new Performance.Latency(
+                        Tally.summarise(List.of(run.tally())), question.goal().of(nanos), batches)));
+    }
+
+    private Model model(Candidate candidate, double identicalShare) {
+        SchedulerSettings scheduler = new SchedulerSettings(
+                candidate.policy(), question.cancellation(), Cohorts.NONE, candidate.budget(), OptionalInt.empty());
+        return new Model(workers, scheduler, 0).withIdenticalShare(identicalShare);
+    }
+
+    /** Under a backlog, where a hedge that does well at the rate may show that a burst would sink it. */
+    private double saturate(Model model) {
+        long backlog = model.backlog();
+        Load saturated = load.saturated(backlog, Math.max(SATURATED_JOBS, backlog));
+        Simulation.Result run = new Simulation(model, saturated, job -> {}, Listener.NONE).run();
+        return run.limit()
+                .filter(limit -> limit.isExceededBy(run.tally()))
+                .map(Demand.Limit::perSecond)
+                .or(() -> run.tally().throughputPerSecond().map(Estimate::value))
+                .orElse(question.capacityPerSecond());
+    }
+
+    private static final class CopyCounter implements Listener {
+        int most;
+
+        @Override
+        public void copyLaunched(Copy copy) {
+            most = Math.max(most, copy.job().liveCopies());
+        }
+    }
+}

@@ -1,0 +1,90 @@
+package dev.hedgerow.lab.plan;
+
+import java.util.Comparator;
+import java.util.List;
+import java.util.Optional;
+import java.util.function.Predicate;
+import java.util.stream.Stream;
+
+/**
+ * The candidates of a question, and the choice among them.
+ *
+ * @param evaluations the baseline first
+ */
+public record Plan(Question question, List<Evaluation> evaluations) {
+    /** The least gain that is worth a change of policy, and so also a less simple one. */
+    public static final double WORTHWHILE = 0.05;
+
+    /** The most that a safe policy may lose if slow jobs turn out to be slow everywhere. */
+    private static final double HARMLESS = 0.1;
+
+    /** A safe policy is preferred as long as it has this much of the best gain. */
+    private static final double SAFE_SHARE = 0.75;
+
+    private static final Comparator<Evaluation> BY_GOAL =
+            Comparator.comparingDouble(each -> each.expected().goalNanos());
+
+    public Evaluation baseline() {
+        return evaluations.get(0);
+    }
+
+    /** The lowest goal within the limits, whether or not the difference means anything. */
+    public Optional<Evaluation> best() {
+        return evaluations.stream().filter(Evaluation::isEligible).min(BY_GOAL);
+    }
+
+    /** The simplest policy that none clearly beats, among the safe ones unless those give up much of the gain. */
+    public Evaluation recommended() {
+        List<Evaluation> gaining = evaluations.stream()
+                .filter(each ->
+                        each.isEligible() && each.expected().beats(baseline().expected(), WORTHWHILE))
+                .toList();
+        double bestGain = gaining.stream().mapToDouble(this::gain).max().orElse(0);
+        List<Evaluation> pool = Stream.<Predicate<Evaluation>>of(this::isSafe, this::isStable)
+                .map(test -> gaining.stream()
+                        .filter(test.and(each -> gain(each) >= SAFE_SHARE * bestGain))
+                        .toList())
+                .filter(careful -> !careful.isEmpty())
+                .findFirst()
+                .orElse(gaining);
+        return pool.stream()
+                .filter(each ->
+                        pool.stream().noneMatch(other -> other.expected().beats(each.expected(), WORTHWHILE)))
+                .min(Comparator.<Evaluation, Candidate.Kind>comparing(
+                                each -> each.candidate().kind())
+                        .thenComparing(BY_GOAL))
+                .orElse(baseline());
+    }
+
+    /** Whether it would do little harm if slow jobs were slow everywhere. A trial settles that question. */
+    public boolean isSafe(Evaluation evaluation) {
+        return question.identicalShare().isPresent()
+                || (isStable(evaluation) && !baseline().identical().beats(evaluation.identical(), HARMLESS));
+    }
+
+    /** Whether it would at least carry the rate then. */
+    private boolean isStable(Evaluation evaluation) {
+        return evaluation.identical().latency().isPresent();
+    }
+
+    /** The share of the baseline's goal that it takes off. */
+    public double gain(Evaluation evaluation) {
+        return 1 - evaluation.expected().goalNanos() / baseline().expected().goalNanos();
+    }
+
+    /** The best of each kind, and the recommended one. */
+    public List<Evaluation> shortList() {
+        Evaluation recommended = recommended();
+        Comparator<Evaluation> order = Comparator.<Evaluation, Boolean>comparing(each -> !each.isEligible())
+                .thenComparing(BY_GOAL)
+                .thenComparingDouble(each -> -each.expected().capacityPerSecond());
+        return evaluations.stream()
+                .filter(each -> each.equals(recommended)
+                        || evaluations.stream()
+                                .filter(other -> other.candidate().kind()
+                                        == each.candidate().kind())
+                                .min(order)
+                                .equals(Optional.of(each)))
+                .toList();
+    }
+}
