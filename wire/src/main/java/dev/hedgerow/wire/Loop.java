@@ -14,7 +14,6 @@ import io.netty.channel.EventLoopGroup;
 import io.netty.channel.MultiThreadIoEventLoopGroup;
 import io.netty.channel.WriteBufferWaterMark;
 import io.netty.channel.epoll.Epoll;
-import io.netty.channel.epoll.EpollIoHandler;
 import io.netty.channel.epoll.EpollServerSocketChannel;
 import io.netty.channel.epoll.EpollSocketChannel;
 import io.netty.channel.group.ChannelGroup;
@@ -63,7 +62,7 @@ public final class Loop implements Executor, AutoCloseable {
         group = new MultiThreadIoEventLoopGroup(
                 1,
                 new DefaultThreadFactory(name, true),
-                NATIVE ? EpollIoHandler.newFactory() : NioIoHandler.newFactory());
+                NATIVE ? HalfOpenEpoll.newFactory() : NioIoHandler.newFactory());
         loop = group.next();
     }
 
