@@ -2,6 +2,7 @@ package dev.hedgerow.cli.scenario;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.hedgerow.core.Reach;
 import dev.hedgerow.core.draw.Distribution;
 import dev.hedgerow.core.load.Load;
 import dev.hedgerow.core.queue.Slots;
@@ -9,11 +10,11 @@ import dev.hedgerow.core.schedule.SchedulerSettings;
 import dev.hedgerow.dispatcher.ProcessTarget;
 import dev.hedgerow.dispatcher.WorkerTarget;
 import dev.hedgerow.dispatcher.http.BackendTarget;
-import dev.hedgerow.dispatcher.http.BackendUrl;
 import dev.hedgerow.dispatcher.http.HttpSettings;
 import dev.hedgerow.lab.simulate.Model;
 import dev.hedgerow.wire.Address;
 import dev.hedgerow.wire.Frame;
+import dev.hedgerow.wire.Url;
 import java.util.Iterator;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -45,7 +46,7 @@ public record Scenario(
             @Nullable Address address,
             @Nullable Slots slots,
             @Nullable Distribution service,
-            @Nullable BackendUrl url) {
+            @Nullable Url url) {
         public Slots slotsOrOne() {
             return slots == null ? new Slots(1) : slots;
         }
@@ -71,17 +72,14 @@ public record Scenario(
 
     /** The workers without an address take the given ones, in order. */
     public List<WorkerTarget> targets(List<Address> addresses) {
+        Reach reach = scheduler.cancellation().reach();
         Iterator<Address> next = addresses.iterator();
         return workers.stream()
                 .<WorkerTarget>map(worker -> worker.url != null
-                        ? new BackendTarget(
-                                worker.url,
-                                worker.url.address(),
-                                worker.slotsOrOne().count(),
-                                http)
+                        ? new BackendTarget(worker.url, worker.slotsOrOne().count(), reach, http)
                         : new ProcessTarget(
                                 worker.address == null ? next.next() : worker.address,
-                                new Frame.Setup(worker.slots, worker.service)))
+                                new Frame.Setup(worker.slots, worker.service, reach)))
                 .toList();
     }
 

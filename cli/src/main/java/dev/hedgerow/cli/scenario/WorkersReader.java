@@ -4,8 +4,8 @@ import dev.hedgerow.cli.scenario.Scenario.WorkerSpec;
 import dev.hedgerow.core.draw.Distribution;
 import dev.hedgerow.core.queue.Slots;
 import dev.hedgerow.dispatcher.http.BackendTarget;
-import dev.hedgerow.dispatcher.http.BackendUrl;
 import dev.hedgerow.wire.Address;
+import dev.hedgerow.wire.Url;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.LinkedHashSet;
@@ -31,7 +31,7 @@ public final class WorkersReader {
     }
 
     static void requireDistinctUrls(List<Setting> settings) {
-        distinct(settings, setting -> setting.parse(BackendUrl::parse).address());
+        distinct(settings, setting -> url(setting).address());
     }
 
     /** Of a group that lists no addresses. */
@@ -56,7 +56,7 @@ public final class WorkersReader {
                 addresses.refuse(ONE_KIND);
                 Slots given = Objects.requireNonNullElse(slots, new Slots(BackendTarget.DEFAULT_SLOTS));
                 urls.items().stream()
-                        .map(item -> item.parse(BackendUrl::parse))
+                        .map(WorkersReader::url)
                         .forEach(url -> workers.add(new WorkerSpec(url.address(), given, distribution, url)));
             } else if (addresses.isGiven()) {
                 group.get("count").refuse("the addresses give the count; remove it");
@@ -107,6 +107,14 @@ public final class WorkersReader {
             throw new IllegalArgumentException("there is no worker '" + text + "'; use a number from 1 to " + workers);
         }
         return Integer.parseInt(text);
+    }
+
+    private static Url url(Setting setting) {
+        Url url = setting.parse(Url::parse);
+        if (!url.path().equals("/")) {
+            throw setting.fault("requests keep their own paths, so a backend has none; remove '" + url.path() + "'");
+        }
+        return url;
     }
 
     private static List<Setting> listed(Setting section, String key) {

@@ -27,6 +27,8 @@ public record Route(String path, Set<String> methods, Optional<Boolean> replicat
 
     private boolean holds(String other) {
         return other.startsWith(path)
-                && (other.length() == path.length() || path.endsWith("/") || other.charAt(path.length()) == '/');
+                && (other.length() == path.length()
+                        || path.endsWith("/")
+                        || "/;".indexOf(other.charAt(path.length())) >= 0);
     }
 }

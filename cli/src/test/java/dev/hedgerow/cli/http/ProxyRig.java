@@ -1,0 +1,156 @@
+package dev.hedgerow.cli.http;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import dev.hedgerow.cli.run.HttpFront;
+import dev.hedgerow.cli.scenario.DispatcherFlags;
+import dev.hedgerow.cli.scenario.Scenario;
+import dev.hedgerow.cli.scenario.Source;
+import dev.hedgerow.core.schedule.Listener;
+import dev.hedgerow.dispatcher.Dispatcher;
+import dev.hedgerow.dispatcher.http.HttpDoor;
+import dev.hedgerow.wire.Access;
+import dev.hedgerow.wire.Address;
+import io.netty.buffer.ByteBufAllocator;
+import io.netty.buffer.ByteBufUtil;
+import io.netty.util.ResourceLeakDetector;
+import java.io.IOException;
+import java.net.Socket;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.time.Duration;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
+import org.awaitility.core.ConditionFactory;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.io.TempDir;
+
+/** A dispatcher with an HTTP door and two backends, in this process. A buffer that leaks fails the test class. */
+abstract class ProxyRig {
+    /** One copy, on backend 1 unless that is down or has failed the job. */
+    static final String IN_ORDER =
+            "policy: {type: fork, delays: [1h]}\nclasses: [{name: all, share: 1, workers: [1, 2]}]\n";
+    /** A copy on each backend at once. */
+    static final String BOTH =
+            "policy: {type: fork, budget: 100%}\nclasses: [{name: all, share: 1, workers: [1, 2]}]\n";
+
+    private static final List<String> LEAKS = new CopyOnWriteArrayList<>();
+    private static ResourceLeakDetector.Level usualLevel;
+
+    @TempDir
+    Path folder;
+
+    Backend a;
+    Backend b;
+    Dispatcher dispatcher;
+    HttpFront front;
+    volatile Access access = Access.OPEN;
+    Listener listener = Listener.NONE;
+    HttpDoor.Limits limits = HttpDoor.Limits.DEFAULT;
+
+    private final List<AutoCloseable> opened = new CopyOnWriteArrayList<>();
+
+    @BeforeAll
+    static void watchBuffers() {
+        usualLevel = ResourceLeakDetector.getLevel();
+        ResourceLeakDetector.setLevel(ResourceLeakDetector.Level.PARANOID);
+        ByteBufUtil.setLeakListener((type, records) -> LEAKS.add(records));
+        LEAKS.clear();
+    }
+
+    /** One buffer is leaked on purpose. Once that is reported, so are any others. */
+    @AfterAll
+    static void noBufferLeaked() {
+        ByteBufAllocator.DEFAULT.directBuffer(1).touch("on purpose");
+        eventually().until(() -> {
+            System.gc();
+            ByteBufAllocator.DEFAULT.directBuffer(1).release();
+            return LEAKS.stream().anyMatch(leak -> leak.contains("on purpose"));
+        });
+        ResourceLeakDetector.setLevel(usualLevel);
+        assertThat(LEAKS.size()).as("leaks, which the log traces").isEqualTo(1);
+    }
+
+    @BeforeEach
+    void startBackends() throws IOException {
+        a = closing(new Backend(0));
+        b = closing(new Backend(0));
+    }
+
+    @AfterEach
+    void stopAll() throws Exception {
+        if (dispatcher != null) {
+            dispatcher.close();
+            assertThat(front.finish()).isEmpty();
+        }
+        for (AutoCloseable each : opened) {
+            each.close();
+        }
+    }
+
+    static ConditionFactory eventually() {
+        return await().pollDelay(Duration.ZERO)
+                .pollInterval(Duration.ofMillis(10))
+                .atMost(Duration.ofSeconds(30));
+    }
+
+    <T extends AutoCloseable> T closing(T resource) {
+        opened.add(resource);
+        return resource;
+    }
+
+    /** Starts the dispatcher on both backends, and waits until they are up. */
+    void start(String scenario, String... overrides) throws IOException {
+        launch(scenario, new DispatcherFlags(List.of(), List.of(a.url(), b.url()), null, true, false), overrides);
+        assertThat(dispatcher.awaitWorkers(Duration.ofSeconds(30))).isEmpty();
+    }
+
+    void launch(String text, DispatcherFlags flags, String... overrides) throws IOException {
+        List<String> sets = new ArrayList<>(List.of(overrides));
+        sets.add("http.access_log=" + folder.resolve("access.jsonl"));
+        Scenario scenario = flags.scenario(new Source("test", text, folder.toString(), sets));
+        dispatcher = new Dispatcher(scenario.targets(flags.workers()), scenario.scheduler(), listener);
+        front = new HttpFront(Address.parse("0"), scenario, () -> access, limits);
+        dispatcher.open(front.door());
+        dispatcher.start();
+    }
+
+    Wire client() throws IOException {
+        return closing(new Wire(
+                new Socket(dispatcher.address().host(), dispatcher.address().port())));
+    }
+
+    Wire.Message get(String target, String... fields) throws IOException {
+        try (Wire client = client()) {
+            return client.request("GET " + target, fields).read();
+        }
+    }
+
+    /** Waits until the access log has so many lines. */
+    List<JsonNode> logged(int jobs) throws IOException {
+        List<JsonNode> log = new ArrayList<>();
+        ObjectMapper json = new ObjectMapper();
+        for (String line : eventually()
+                .until(() -> Files.readAllLines(folder.resolve("access.jsonl")), lines -> lines.size() >= jobs)) {
+            log.add(json.readTree(line));
+        }
+        assertThat(log).hasSize(jobs);
+        return log;
+    }
+
+    static List<String> fates(JsonNode job) {
+        return job.get("copies").findValuesAsText("outcome");
+    }
+
+    /** What is wrong with the workers that are down. */
+    List<String> troubles() {
+        return dispatcher.awaitWorkers(Duration.ZERO);
+    }
+}
