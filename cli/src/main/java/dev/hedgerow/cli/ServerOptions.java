@@ -14,6 +14,12 @@ import picocli.CommandLine.Option;
 /** What a worker and a dispatcher have in common: an admin port, and living until they are told to stop. */
 final class ServerOptions {
 
+    @Option(
+            names = "--drain-timeout",
+            paramLabel = "TIME",
+            description = "How long to finish the work in flight after SIGTERM (default: 25s).")
+    private String drainTimeout = "25s";
+
     @Option(names = "--admin", paramLabel = "HOST:PORT", description = "Serves /metrics, /healthz and /readyz here.")
     private @Nullable String admin;
 
@@ -37,7 +43,7 @@ final class ServerOptions {
     }
 
     Duration drainTimeout() {
-        return Duration.ofSeconds(25);
+        return Duration.ofNanos(Setting.ofFlag("--drain-timeout", drainTimeout).nanos());
     }
 
     /** Null without {@code --admin}. */

@@ -13,10 +13,6 @@ import dev.hedgerow.core.draw.DrawKey;
 import dev.hedgerow.wire.Address;
 import dev.hedgerow.wire.Client;
 import java.io.IOException;
-import java.net.URI;
-import java.net.http.HttpClient;
-import java.net.http.HttpRequest;
-import java.net.http.HttpResponse;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -42,7 +38,6 @@ class ClusterIT {
     @TempDir
     Path folder;
 
-    private final HttpClient http = HttpClient.newHttpClient();
     private Processes processes;
     private Running dispatcher;
     private Client client;
@@ -100,7 +95,7 @@ class ClusterIT {
 
         submit(0).join();
         submit(0).join();
-        assertThat(sum("hedgerow_copies_launched_total"))
+        assertThat(dispatcher.meter("hedgerow_copies_launched_total"))
                 .as("quick jobs get one copy")
                 .isEqualTo(4);
     }
@@ -112,14 +107,14 @@ class ClusterIT {
         dispatch("policy=" + policy, doomed, worker("const(50ms)", 1));
         List<CompletableFuture<Outcome>> outcomes =
                 Stream.generate(() -> submit(1)).limit(40).toList();
-        eventually().until(() -> sum("hedgerow_worker_reported_running{worker=\"1\"}") == 1);
+        eventually().until(() -> dispatcher.meter("hedgerow_worker_reported_running{worker=\"1\"}") == 1);
 
         doomed.process().destroyForcibly();
 
         assertThat(outcomes.stream().map(CompletableFuture::join))
                 .hasSize(40)
                 .allMatch(outcome -> outcome.status() == Status.COMPLETED);
-        assertThat(sum("hedgerow_copies_total{outcome=\"failed\",worker=\"1\"}"))
+        assertThat(dispatcher.meter("hedgerow_copies_total{outcome=\"failed\",worker=\"1\"}"))
                 .isPositive();
     }
 
@@ -132,7 +127,7 @@ class ClusterIT {
         assertThat(submit(1).join().answers().get(0).worker()).isEqualTo(2);
         frozen.signal("CONT");
 
-        eventually().until(() -> sum("hedgerow_worker_ready") == 2);
+        eventually().until(() -> dispatcher.meter("hedgerow_worker_ready") == 2);
         assertThat(submit(1).join().answers().get(0).worker()).isEqualTo(1);
     }
 
@@ -141,21 +136,22 @@ class ClusterIT {
         Running first = worker("const(1s)", 1);
         dispatch("policy={type: norep}", first);
         CompletableFuture<Outcome> running = submit(1);
-        eventually().until(() -> sum("hedgerow_worker_reported_running") == 1);
+        eventually().until(() -> dispatcher.meter("hedgerow_worker_reported_running") == 1);
 
         first.process().destroy();
         assertThat(running.join().status()).isEqualTo(Status.COMPLETED);
         first.exitStatus();
         CompletableFuture<Outcome> waiting = submit(1);
-        eventually().until(() -> sum("hedgerow_jobs_waiting") == 1);
-        assertThat(get(dispatcher, "/readyz").statusCode()).isEqualTo(503);
-        assertThat(get(dispatcher, "/healthz").statusCode()).isEqualTo(200);
+        eventually().until(() -> dispatcher.meter("hedgerow_jobs_waiting") == 1);
+        assertThat(dispatcher.admin("GET", "/readyz").statusCode()).isEqualTo(503);
+        assertThat(dispatcher.admin("GET", "/healthz").statusCode()).isEqualTo(200);
 
         Running second = processes.start(
                 "worker", "--listen", first.address("worker"), "--service", "const(1ms)", "--admin", "0");
 
         assertThat(waiting.join().status()).isEqualTo(Status.COMPLETED);
-        assertThat(get(second, "/metrics").body()).contains("hedgerow_worker_copies_total{outcome=\"answered\"} 1.0");
+        assertThat(second.admin("GET", "/metrics").body())
+                .contains("hedgerow_worker_copies_total{outcome=\"answered\"} 1.0");
     }
 
     @Test
@@ -165,18 +161,20 @@ class ClusterIT {
         Running loadgen = processes.start(
                 "loadgen", dispatcher.address("dispatcher"), "--rate", "3000", "--jobs", "10000", "--json");
         eventually().until(() -> {
-            String page = get(dispatcher, "/metrics").body();
-            assertThat(sum(page, "hedgerow_copies_total") + sum(page, "hedgerow_copies_in_flight"))
-                    .isEqualTo(sum(page, "hedgerow_copies_launched_total"));
+            String page = dispatcher.admin("GET", "/metrics").body();
+            assertThat(Processes.sum(page, "hedgerow_copies_total") + Processes.sum(page, "hedgerow_copies_in_flight"))
+                    .isEqualTo(Processes.sum(page, "hedgerow_copies_launched_total"));
             return !loadgen.process().isAlive();
         });
 
         assertThat(loadgen.json().at("/points/0/measured/jobs/completed").asLong())
                 .isEqualTo(10_000);
-        eventually().until(() -> sum("hedgerow_copies_total") == 20_000);
-        assertThat(sum("hedgerow_copies_total{outcome=\"won\"")).isEqualTo(10_000);
-        assertThat(sum("hedgerow_job_latency_seconds_count")).isEqualTo(10_000);
-        assertThat(sum("hedgerow_jobs_open") + sum("hedgerow_copies_in_flight") + sum("hedgerow_worker_reported_"))
+        eventually().until(() -> dispatcher.meter("hedgerow_copies_total") == 20_000);
+        assertThat(dispatcher.meter("hedgerow_copies_total{outcome=\"won\"")).isEqualTo(10_000);
+        assertThat(dispatcher.meter("hedgerow_job_latency_seconds_count")).isEqualTo(10_000);
+        assertThat(dispatcher.meter("hedgerow_jobs_open")
+                        + dispatcher.meter("hedgerow_copies_in_flight")
+                        + dispatcher.meter("hedgerow_worker_reported_"))
                 .isZero();
     }
 
@@ -189,7 +187,7 @@ class ClusterIT {
         Arrays.stream(overrides.split(" & ", -1)).forEach(override -> args.addAll(List.of("--set", override)));
         Arrays.stream(workers).forEach(worker -> args.addAll(List.of("--worker", worker.address("worker"))));
         dispatcher = processes.start(args.toArray(String[]::new));
-        eventually().until(() -> sum("hedgerow_worker_ready") == workers.length);
+        eventually().until(() -> dispatcher.meter("hedgerow_worker_ready") == workers.length);
         client = Client.connect(Address.parse(dispatcher.address("dispatcher"))).join();
     }
 
@@ -212,24 +210,5 @@ class ClusterIT {
 
     private static double millis(Map<String, String> row, String column) {
         return Double.parseDouble(row.get(column));
-    }
-
-    private double sum(String prefix) throws IOException, InterruptedException {
-        return sum(get(dispatcher, "/metrics").body(), prefix);
-    }
-
-    private static double sum(String page, String prefix) {
-        assertThat(page).contains("\n" + prefix);
-        return page.lines()
-                .filter(line -> line.startsWith(prefix))
-                .mapToDouble(line -> Double.parseDouble(line.substring(line.lastIndexOf(' '))))
-                .sum();
-    }
-
-    private HttpResponse<String> get(Running server, String path) throws IOException, InterruptedException {
-        return http.send(
-                HttpRequest.newBuilder(URI.create("http://" + server.address("admin") + path))
-                        .build(),
-                HttpResponse.BodyHandlers.ofString());
     }
 }

@@ -10,6 +10,10 @@ import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.dataformat.csv.CsvMapper;
 import com.fasterxml.jackson.dataformat.csv.CsvSchema;
 import java.io.IOException;
+import java.net.URI;
+import java.net.http.HttpClient;
+import java.net.http.HttpRequest;
+import java.net.http.HttpResponse;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -20,10 +24,16 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.awaitility.core.ConditionFactory;
 
-/** Runs the packaged jar as operating-system processes, and ends those that are left. */
+/** Runs the packaged jar as operating-system processes, ends those that are left, and fails if one leaked. */
 final class Processes implements AutoCloseable {
+    /** A leak shows only once its buffer has been collected, so a small young generation keeps collections coming. */
+    private static final List<String> FIND_LEAKS =
+            List.of("-Dio.netty.leakDetection.level=paranoid", "-Dio.netty.leakDetection.targetRecords=0", "-Xmn2m");
+
+    private static final HttpClient HTTP = HttpClient.newHttpClient();
+
     private final Path folder;
-    private final List<Process> started = new ArrayList<>();
+    private final List<Running> started = new ArrayList<>();
 
     record Running(Process process, Path outFile, Path errFile) {
         String out() throws IOException {
@@ -51,6 +61,19 @@ final class Processes implements AutoCloseable {
             return eventually().until(() -> line.matcher(out()), Matcher::find).group(1);
         }
 
+        HttpResponse<String> admin(String method, String path) throws IOException, InterruptedException {
+            return HTTP.send(
+                    HttpRequest.newBuilder(URI.create("http://" + address("admin") + path))
+                            .method(method, HttpRequest.BodyPublishers.noBody())
+                            .build(),
+                    HttpResponse.BodyHandlers.ofString());
+        }
+
+        /** The sum of the meters whose lines begin so. */
+        double meter(String prefix) throws IOException, InterruptedException {
+            return sum(admin("GET", "/metrics").body(), prefix);
+        }
+
         void signal(String name) throws IOException {
             new ProcessBuilder("sh", "-c", "kill -" + name + " " + process.pid())
                     .start()
@@ -65,6 +88,14 @@ final class Processes implements AutoCloseable {
 
     static ConditionFactory eventually() {
         return await().pollInterval(Duration.ofMillis(20)).atMost(Duration.ofSeconds(60));
+    }
+
+    static double sum(String page, String prefix) {
+        assertThat(page).contains("\n" + prefix);
+        return page.lines()
+                .filter(line -> line.startsWith(prefix))
+                .mapToDouble(line -> Double.parseDouble(line.substring(line.lastIndexOf(' '))))
+                .sum();
     }
 
     static List<Map<String, String>> csv(Path file) throws IOException {
@@ -83,6 +114,9 @@ final class Processes implements AutoCloseable {
     Running start(List<String> jvmOptions, String... args) throws IOException {
         List<String> command = new ArrayList<>(
                 List.of(Path.of(System.getProperty("java.home"), "bin", "java").toString(), "-XX:+UseSerialGC"));
+        if (args.length > 0 && List.of("worker", "dispatcher").contains(args[0])) {
+            command.addAll(FIND_LEAKS);
+        }
         command.addAll(jvmOptions);
         command.addAll(List.of("-jar", System.getProperty("hedgerow.jar")));
         command.addAll(List.of(args));
@@ -93,12 +127,14 @@ final class Processes implements AutoCloseable {
                 .redirectOutput(out.toFile())
                 .redirectError(err.toFile())
                 .start();
-        started.add(process);
-        return new Running(process, out, err);
+        Running running = new Running(process, out, err);
+        started.add(running);
+        return running;
     }
 
     @Override
     public void close() {
-        started.forEach(process -> process.destroyForcibly().onExit().join());
+        started.forEach(running -> running.process.destroyForcibly().onExit().join());
+        assertThat(started).allSatisfy(running -> assertThat(running.err()).doesNotContain("LEAK:"));
     }
 }

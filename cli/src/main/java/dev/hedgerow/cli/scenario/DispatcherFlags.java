@@ -24,7 +24,7 @@ public record DispatcherFlags(
 
     /** The one scenario that the dispatcher serves. */
     public Scenario scenario(Source source) {
-        Setting given = settings(source);
+        Setting given = new Study(source).onlyPoint();
         Node root = withWorkers(given);
         if (slots != null) {
             Setting count = Setting.ofFlag("--slots", slots);
@@ -48,17 +48,6 @@ public record DispatcherFlags(
             given.get("http").refuse("there is no HTTP front door; add --http PORT, or remove it");
         }
         return scenario;
-    }
-
-    /** What the file and its overrides say. */
-    static Setting settings(Source source) {
-        Setting given = new Setting("", new Study(source).resolved());
-        for (String path : given.get("sweep").keys()) {
-            throw given.get("sweep").fault("a dispatcher serves one point; pick it with --set " + path + "=VALUE");
-        }
-        return new Setting("", Names.expand(given.node(), idle -> {
-            throw idle;
-        }));
     }
 
     private Node withWorkers(Setting root) {

@@ -54,7 +54,7 @@ public final class Reload {
 
     private static Map<String, String> values(Source source) {
         Map<String, String> values = new TreeMap<>();
-        collect(DispatcherFlags.settings(source), values);
+        collect(new Study(source).onlyPoint(), values);
         return values;
     }
 
