@@ -76,7 +76,7 @@ final class WorkerCommand implements Callable<Integer> {
         Work work = exec ? commandWork() : syntheticWork();
         Slots count = new Slots(
                 Setting.ofFlag("--slots", slots).count(1, exec || burn ? Work.MAX_HANDLER_SLOTS : Slots.MAX_COUNT));
-        Duration patience = Duration.ofSeconds(25);
+        Duration patience = options.drainTimeout();
         // A child's environment may hold a token that is meant for other workers.
         Supplier<Access> access =
                 child ? () -> Access.OPEN : accessOptions.onlyListening().watch();

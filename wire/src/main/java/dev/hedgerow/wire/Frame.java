@@ -102,9 +102,6 @@ public sealed interface Frame {
 
     record Ping(long token) implements Frame {}
 
-    /** The answer to {@link Drain}: no launch follows on this connection. */
-    record DrainSeen() implements Frame {}
-
     record Pong(Occupancy occupancy, long token) implements Report {}
 
     /** The dispatcher's share of the worker's slots has changed. */

@@ -12,7 +12,6 @@ import dev.hedgerow.wire.Frame.Abort;
 import dev.hedgerow.wire.Frame.Answered;
 import dev.hedgerow.wire.Frame.Cancel;
 import dev.hedgerow.wire.Frame.Drain;
-import dev.hedgerow.wire.Frame.DrainSeen;
 import dev.hedgerow.wire.Frame.Failed;
 import dev.hedgerow.wire.Frame.Hello;
 import dev.hedgerow.wire.Frame.Hold;
@@ -95,7 +94,6 @@ final class FrameCodec {
                 (f, out) -> out.i64(f.copyId()).i64(f.delayNanos()),
                 in -> new Hold(in.i64(), in.nanos()));
         define(0x24, Ping.class, (f, out) -> out.i64(f.token()), in -> new Ping(in.i64()));
-        define(0x25, DrainSeen.class, (f, out) -> {}, in -> new DrainSeen());
 
         define(
                 0x30,

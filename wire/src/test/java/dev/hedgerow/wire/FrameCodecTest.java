@@ -55,7 +55,6 @@ class FrameCodecTest {
                 new Frame.Refuse("no"),
                 new Frame.Submit(7, REQUEST.withTerms(new Terms(2, List.of(1, 65_535), 255))),
                 new Frame.Setup(null, null, Reach.QUEUED),
-                new Frame.DrainSeen(),
                 new Frame.Submit(7, REQUEST),
                 new Frame.Abort(7),
                 new Frame.Reply(
@@ -119,7 +118,6 @@ class FrameCodecTest {
                                 .withToken("no"),
                         HELLO.substring(8) + "00000002 0002 6e6f"),
                 Map.entry(new Frame.Refuse("no"), "02 0002 6e6f"),
-                Map.entry(new Frame.DrainSeen(), "25"),
                 Map.entry(
                         new Frame.Submit(7, REQUEST.withTerms(new Terms(2, List.of(1, 3), 4))),
                         "10 0000000000000007 " + job + "0002 00000002 0001 0003 04"),

@@ -93,8 +93,6 @@ final class DispatcherSession extends Connection {
         } else if (frame instanceof Frame.Setup wanted) {
             setup = wanted;
             server.reshare();
-        } else if (frame instanceof Frame.DrainSeen && !server.isReady()) {
-            server.drainSeen(this);
         }
     }
 

@@ -35,7 +35,7 @@ public final class WorkerServer implements AutoCloseable {
     static final long MAX_PAYLOAD_BYTES = Runtime.getRuntime().maxMemory() / 4;
     private static final int MAX_COPIES = 100_000;
 
-    /** How long launches may cross a drain, from a dispatcher that does not say when it has seen one. */
+    /** How long launches may cross a drain, from a dispatcher that does not close the connection after its last. */
     private static final long CROSSING_NANOS = 2 * Nanos.PER_SECOND;
 
     private static final ThrottledLog LOG = new ThrottledLog(WorkerServer.class);
@@ -161,11 +161,6 @@ public final class WorkerServer implements AutoCloseable {
         }
     }
 
-    void drainSeen(DispatcherSession session) {
-        session.expectNoMoreLaunches();
-        pump.wake();
-    }
-
     void leave(DispatcherSession session) {
         sessions.remove(session);
         reshare();
@@ -215,7 +210,12 @@ public final class WorkerServer implements AutoCloseable {
     /** Launches that cross this are served, since turning them away would cost their jobs a try. */
     private void announceDrain(DispatcherSession session) {
         session.report(new Frame.Drain(occupancy()));
-        loop.later(() -> drainSeen(session), CROSSING_NANOS);
+        loop.later(
+                () -> {
+                    session.expectNoMoreLaunches();
+                    pump.wake();
+                },
+                CROSSING_NANOS);
     }
 
     private void awaitOnLoop(Runnable task) {

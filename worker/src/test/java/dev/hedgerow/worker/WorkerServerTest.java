@@ -162,7 +162,6 @@ class WorkerServerTest {
         assertThat(server.isReady()).isFalse();
 
         dispatcher.launch(1, 0, job("crossed"));
-        dispatcher.send(new Frame.DrainSeen());
 
         assertThat(dispatcher.next(3))
                 .map(report -> report.split(" ", -1)[0])
