@@ -32,7 +32,6 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.function.Supplier;
@@ -65,9 +64,10 @@ class AccessTest {
         "genpkey -algorithm ED25519"
     })
     void keysInEveryCommonFormWork(String generate) throws Exception {
-        issue("a", generate);
+        Certificates.issue(folder.resolve("a"), generate);
+        Access identity = showing("a");
 
-        assertThat(dial(serve(() -> showing("a")), trusting("a")).isOpen()).isTrue();
+        assertThat(dial(serve(() -> identity), trusting("a")).isOpen()).isTrue();
     }
 
     @Test
@@ -91,7 +91,7 @@ class AccessTest {
     void filesThatCannotWorkAreRefusedByName() throws Exception {
         issue("a");
         issue("b");
-        openssl("pkey -in a/key.pem -aes128 -passout pass:x -out locked.pem");
+        Certificates.openssl(folder, "pkey -in a/key.pem -aes128 -passout pass:x -out locked.pem");
         Path certificate = folder.resolve("a/cert.pem");
 
         Map.of(
@@ -178,32 +178,12 @@ class AccessTest {
     }
 
     private void issue(String name) throws Exception {
-        issue(name, "ecparam -genkey -name prime256v1");
+        Certificates.issue(folder.resolve(name));
     }
 
-    private void issue(String name, String generate) throws Exception {
-        Files.createDirectory(folder.resolve(name));
-        openssl(generate + " -out " + name + "/key.pem");
-        openssl("req -x509 -subj /CN=%s -addext subjectAltName=DNS:localhost -key %<s/key.pem -out %<s/cert.pem"
-                .formatted(name));
-    }
-
-    private void openssl(String words) throws Exception {
-        List<String> command = new ArrayList<>(List.of(words.split(" ", -1)));
-        command.add(0, Programs.require("openssl").toString());
-        assertThat(new ProcessBuilder(command)
-                        .directory(folder.toFile())
-                        .start()
-                        .waitFor())
-                .as(words)
-                .isZero();
-    }
-
-    private Access showing(String name) {
-        return Flags.blaming(
-                name,
-                () -> Access.OPEN.withIdentity(
-                        Tls.Identity.read(folder.resolve(name + "/cert.pem"), folder.resolve(name + "/key.pem"))));
+    private Access showing(String name) throws IOException {
+        return Access.OPEN.withIdentity(
+                Tls.Identity.read(folder.resolve(name + "/cert.pem"), folder.resolve(name + "/key.pem")));
     }
 
     private Access trusting(String name) throws IOException {

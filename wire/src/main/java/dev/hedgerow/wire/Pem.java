@@ -109,8 +109,10 @@ final class Pem {
                     default -> key.getAlgorithm();
                 });
         signature.initSign(key);
+        signature.update(certified.getEncoded());
         byte[] signed = signature.sign();
         signature.initVerify(certified);
+        signature.update(certified.getEncoded());
         return signature.verify(signed);
     }
 
