@@ -3,17 +3,28 @@ package dev.hedgerow.cli;
 import dev.hedgerow.cli.result.Progress;
 import dev.hedgerow.cli.result.Results;
 import dev.hedgerow.cli.run.LiveRun;
+import dev.hedgerow.cli.scenario.BadInput;
 import dev.hedgerow.cli.scenario.Study;
 import dev.hedgerow.cli.scenario.Use;
+import dev.hedgerow.loadgen.Target;
+import dev.hedgerow.wire.Access;
+import dev.hedgerow.wire.Address;
+import dev.hedgerow.wire.Url;
 import java.io.IOException;
+import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.Callable;
+import org.jspecify.annotations.Nullable;
+import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
+import picocli.CommandLine.Option;
 
 @Command(
         name = "run",
-        description = "Starts real workers and a dispatcher, drives the scenario's load through them, and measures it.")
+        description =
+                "Starts real workers and a dispatcher, drives the scenario's load through them, and measures it beside theory and its twin.")
 final class RunCommand implements Callable<Integer> {
     @Mixin
     private ScenarioOptions scenario = new ScenarioOptions();
@@ -21,17 +32,67 @@ final class RunCommand implements Callable<Integer> {
     @Mixin
     private OutputOptions output = new OutputOptions();
 
+    @Option(names = "--check", description = "Fails if the measurement is far from its twin, or cannot be trusted.")
+    private boolean check;
+
+    @Option(
+            names = "--tls-ca",
+            paramLabel = "FILE",
+            description = "Connects to running workers with TLS, trusting these PEM certificates.")
+    private @Nullable Path authorities;
+
+    @Option(names = "--token-file", paramLabel = "FILE", description = "Holds the token of running workers.")
+    private @Nullable Path tokenFile;
+
+    @Mixin
+    private RequestOptions requests = new RequestOptions();
+
     @Override
     public Integer call() throws IOException, InterruptedException {
         Study study = scenario.study();
         List<Study.Point> points = study.points(Use.RUN);
+        if (check && !points.stream().map(Study.Point::scenario).allMatch(LiveRun::canHaveTwin)) {
+            throw new BadInput(
+                    "--check needs a twin, and so synthetic workers that are told their service; give every worker a service and no urls, or drop --check");
+        }
+        Target.Http http = httpRequests(points);
+        LiveRun.Options options = new LiveRun.Options(check, dispatcherFlags(points), http);
         Results results = output.open("run", study);
         try (Progress progress = new Progress();
-                LiveRun run = new LiveRun(study.source(), points, progress)) {
+                LiveRun run = new LiveRun(study.source(), points, options, progress)) {
             for (Study.Point point : points) {
                 results.add(point.index(), run.measure(point, results));
             }
         }
         return results.print();
+    }
+
+    /** Read before any process starts, for an address that is not known yet. */
+    private Target.Http httpRequests(List<Study.Point> points) {
+        if (points.stream().noneMatch(point -> point.scenario().hasBackends())) {
+            requests.requireNone();
+        }
+        return requests.target(new Url(false, Address.parse("1"), "/"), Access.OPEN);
+    }
+
+    /** Checked here, where a mistake can be named, and read again by the dispatcher's process. */
+    private List<String> dispatcherFlags(List<Study.Point> points) {
+        List<String> flags = new ArrayList<>();
+        if (authorities != null) {
+            flags.add("--tls-ca=" + authorities);
+        }
+        if (tokenFile != null) {
+            flags.add("--token-file=" + tokenFile);
+        }
+        if (!flags.isEmpty()
+                && points.stream()
+                        .map(Study.Point::scenario)
+                        .allMatch(each -> each.localWorkers() == each.workers().size())) {
+            throw new BadInput(
+                    "--tls-ca and --token-file are for workers that already run; list their addresses or urls");
+        }
+        CommandLine.populateCommand(new AccessOptions(), flags.toArray(String[]::new))
+                .read();
+        return flags;
     }
 }

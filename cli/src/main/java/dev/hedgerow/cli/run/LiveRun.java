@@ -6,10 +6,12 @@ import dev.hedgerow.cli.result.CopiesCsv;
 import dev.hedgerow.cli.result.PointResult;
 import dev.hedgerow.cli.result.Progress;
 import dev.hedgerow.cli.result.Results;
+import dev.hedgerow.cli.scenario.BadInput;
 import dev.hedgerow.cli.scenario.Scenario;
 import dev.hedgerow.cli.scenario.Source;
 import dev.hedgerow.cli.scenario.Study;
 import dev.hedgerow.cli.scenario.Use;
+import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.draw.DrawKey;
 import dev.hedgerow.core.load.Load;
 import dev.hedgerow.core.policy.Fork;
@@ -17,8 +19,17 @@ import dev.hedgerow.core.result.Demand;
 import dev.hedgerow.core.result.Tally;
 import dev.hedgerow.core.schedule.Cohorts;
 import dev.hedgerow.dispatcher.WorkerTarget;
+import dev.hedgerow.lab.compare.Overhead;
+import dev.hedgerow.lab.compare.Twin;
+import dev.hedgerow.lab.compare.Verdict;
+import dev.hedgerow.lab.simulate.Model;
+import dev.hedgerow.lab.theory.Theory;
 import dev.hedgerow.loadgen.LoadGenerator;
+import dev.hedgerow.loadgen.Rehearsal;
+import dev.hedgerow.loadgen.Target;
+import dev.hedgerow.wire.Access;
 import dev.hedgerow.wire.Address;
+import dev.hedgerow.wire.Url;
 import java.io.Closeable;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -40,23 +51,46 @@ public final class LiveRun implements AutoCloseable {
             load: {rate: 2000, duration: 1.5s, warmup: 0, timeout: 1s}
             """;
 
+    /**
+     * What the command line adds to the scenario.
+     *
+     * @param dispatcherFlags for TLS and the token
+     * @param http what to send where the workers are HTTP backends; its URL is replaced
+     */
+    public record Options(boolean check, List<String> dispatcherFlags, Target.Http http) {}
+
+    /** Without an overhead, the workers were not all synthetic. */
+    private record Repeat(Load load, LoadGenerator.Report report, Optional<Overhead> overhead) {}
+
     private final Source source;
     private final List<Study.Point> points;
+    private final Options options;
     private final Progress progress;
+    private final Theory theory = Theory.forComparison();
     private final LocalWorkers workers = new LocalWorkers();
-    private final PointDispatcher dispatcher = new PointDispatcher();
+    private final PointDispatcher dispatcher;
     private final Set<Address> warm = new HashSet<>();
 
-    public LiveRun(Source source, List<Study.Point> points, Progress progress) throws IOException {
+    public LiveRun(Source source, List<Study.Point> points, Options options, Progress progress) throws IOException {
         this.source = source;
         this.points = points;
+        this.options = options;
         this.progress = progress;
+        dispatcher = new PointDispatcher(options.dispatcherFlags);
         progress.show("starting processes", 0);
+    }
+
+    /** As far as the scenario can tell. A worker that already runs says at its greeting whether its work is real. */
+    public static boolean canHaveTwin(Scenario scenario) {
+        return !scenario.hasBackends() && scenario.workers().stream().allMatch(worker -> worker.service() != null);
     }
 
     public PointResult measure(Study.Point point, Results results) throws IOException, InterruptedException {
         Scenario scenario = point.scenario();
-        List<LoadGenerator.Report> repeats = new ArrayList<>();
+        Load live = scenario.load().timeoutNanos() == Nanos.NEVER
+                ? scenario.load().withTimeout(30 * Nanos.PER_SECOND)
+                : scenario.load();
+        List<Repeat> repeats = new ArrayList<>();
         for (int repeat = 0; repeat < scenario.repeats(); repeat++) {
             String label = "point " + (point.index() + 1) + "/" + points.size()
                     + (scenario.repeats() == 1 ? "" : ", repeat " + (repeat + 1) + "/" + scenario.repeats())
@@ -65,13 +99,13 @@ public final class LiveRun implements AutoCloseable {
             try (Scratch scratch = new Scratch()) {
                 repeats.add(measure(
                         point,
-                        scenario.load().repeat(repeat),
+                        live.repeat(repeat),
                         label,
                         folder,
                         (folder == null ? scratch.folder() : folder).resolve(CopiesCsv.NAME)));
             }
         }
-        return PointResult.measured(point.set(), repeats, scenario.notes());
+        return compare(point, repeats);
     }
 
     @Override
@@ -80,17 +114,47 @@ public final class LiveRun implements AutoCloseable {
         workers.close();
     }
 
-    private LoadGenerator.Report measure(
-            Study.Point point, Load load, String label, @Nullable Path folder, Path copiesFile)
+    /** Between points, when no load runs, so that the simulator takes no core from a measurement. */
+    private PointResult compare(Study.Point point, List<Repeat> repeats) {
+        Scenario scenario = point.scenario();
+        List<LoadGenerator.Report> reports =
+                repeats.stream().map(Repeat::report).toList();
+        if (!canHaveTwin(scenario) || repeats.stream().anyMatch(repeat -> repeat.overhead.isEmpty())) {
+            return PointResult.measured(point.set(), reports, scenario.notes());
+        }
+        Model declared = scenario.model();
+        Model ideal = new Model(declared.workers(), declared.scheduler(), 0);
+        Optional<Twin> twin = Twin.replay(
+                ideal,
+                repeats.stream()
+                        .map(repeat -> new Twin.Run(repeat.load, repeat.overhead.orElseThrow()))
+                        .toList(),
+                scenario.liveBacklog());
+        PointResult result = PointResult.measured(point.set(), reports, twin, scenario.notes())
+                .with(theory.predict(ideal, scenario.load()));
+        if (!options.check) {
+            return result;
+        }
+        return result.with(
+                twin.map(replayed -> replayed.check(result.summary(), result.isOnSchedule(), ideal, scenario.load()))
+                        .orElse(new Verdict(List.of("there is no twin, because too many jobs pile up in it"))));
+    }
+
+    private Repeat measure(Study.Point point, Load load, String label, @Nullable Path folder, Path copiesFile)
             throws IOException, InterruptedException {
         Scenario scenario = point.scenario();
         List<Address> local = workers.provide(scenario.localWorkers());
-        warmUp(scenario.targets(local).stream().map(WorkerTarget::address).toList());
-
-        Address frontDoor = dispatcher.start(source, point.index(), local, copiesFile);
+        if (!scenario.hasBackends()) {
+            warmUp(scenario.targets(local).stream().map(WorkerTarget::address).toList(), local);
+        }
+        PointDispatcher.Door door = dispatcher.start(source, point.index(), local, copiesFile);
+        if (options.check && !door.synthetic()) {
+            throw new BadInput(
+                    "--check needs a twin, but a worker at these addresses does real work; use synthetic workers, or drop --check");
+        }
         BitSet measured = new BitSet();
         LoadGenerator.Report report = new Drive(
-                        frontDoor,
+                        target(scenario, door.address()),
                         load,
                         scenario.liveBacklog(),
                         scenario.scheduler().cohorts())
@@ -102,13 +166,30 @@ public final class LiveRun implements AutoCloseable {
                     }
                     progress.show(label, done);
                 });
-        List<String> warnings = new ArrayList<>(dispatcher.stop());
+        PointDispatcher.Stopped stopped = dispatcher.stop();
+        List<String> warnings = new ArrayList<>(stopped.warnings());
         workers.deaths(local.size()).forEach(death -> warnings.add(death + " during this point"));
         readCopies(copiesFile, scenario, load, measured, report.tally()).ifPresent(warnings::add);
-        return report.withWarnings(warnings);
+        Overhead overhead = new Overhead(
+                Math.round(report.roundTrips().meanNanos() / 2),
+                stopped.workerDelayNanos(),
+                stopped.timerLatenessNanos());
+        return new Repeat(
+                load, report.withWarnings(warnings), Optional.of(overhead).filter(any -> door.synthetic()));
     }
 
-    private void warmUp(List<Address> addresses) throws IOException, InterruptedException {
+    private Target target(Scenario scenario, Address door) throws IOException {
+        if (!scenario.hasBackends()) {
+            return new Target.Tcp(door, Access.OPEN);
+        }
+        Target target = new Target.Http(
+                new Url(false, door, "/"), Access.OPEN, options.http.requests(), options.http.connections());
+        Rehearsal.run(target);
+        return target;
+    }
+
+    /** Workers that do real work are spared it. */
+    private void warmUp(List<Address> addresses, List<Address> local) throws IOException, InterruptedException {
         if (!warm.addAll(addresses)) {
             return;
         }
@@ -118,9 +199,11 @@ public final class LiveRun implements AutoCloseable {
                 .collect(joining(", "));
         Source warmUp =
                 new Source("the warm-up", WARM_UP.formatted(list, addresses.size() > 1 ? "2" : "1"), "", List.of());
-        Address frontDoor = dispatcher.start(warmUp, 0, List.of(), null);
-        new Drive(frontDoor, new Study(warmUp).scenario(0, Use.RUN).load(), 0, Cohorts.NONE)
-                .run(null, job -> {}, done -> progress.show("warming up", done));
+        PointDispatcher.Door door = dispatcher.start(warmUp, 0, local, null);
+        if (door.synthetic()) {
+            new Drive(door.address(), new Study(warmUp).scenario(0, Use.RUN).load(), 0, Cohorts.NONE)
+                    .run(null, job -> {}, done -> progress.show("warming up", done));
+        }
         dispatcher.stop();
     }
 

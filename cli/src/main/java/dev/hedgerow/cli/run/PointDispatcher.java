@@ -5,7 +5,10 @@ import dev.hedgerow.cli.scenario.Scenario;
 import dev.hedgerow.cli.scenario.Source;
 import dev.hedgerow.cli.scenario.Study;
 import dev.hedgerow.cli.scenario.Use;
-import dev.hedgerow.core.schedule.Listener;
+import dev.hedgerow.dispatcher.Dispatcher;
+import dev.hedgerow.dispatcher.TcpDoor;
+import dev.hedgerow.dispatcher.WorkerTarget;
+import dev.hedgerow.wire.Access;
 import dev.hedgerow.wire.Address;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -13,6 +16,7 @@ import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.ArrayBlockingQueue;
 import java.util.concurrent.BlockingQueue;
+import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -26,60 +30,91 @@ public final class PointDispatcher implements AutoCloseable {
     private static final String REPLY = "reply: ";
     private static final Duration CONNECT = Duration.ofSeconds(10);
     private static final Duration DRAIN = Duration.ofSeconds(60);
+
+    /** Often enough for a steady mean in a short run. It is no round number, so that it keeps no step with constant gaps. */
+    private static final Duration PROBE = Duration.ofMillis(17);
+
     private static final ObjectMapper JSON = new ObjectMapper();
 
-    /** Serve this point, on these addresses for its workers that have none. */
+    /** Serve this point. The addresses are those of the workers that {@code run} started, for its workers that have none. */
     record Order(
             Source source,
             int point,
             List<String> addresses,
             @Nullable String copiesFile) {}
 
-    /** No address means that it failed, and the messages say why. */
-    record Reply(@Nullable String address, List<String> messages) {}
+    /** No address means that it failed, and the troubles say why. */
+    record Started(@Nullable String address, boolean synthetic, List<String> troubles) {}
 
-    private final Child child = new Child("the dispatcher", "512m", List.of(COMMAND));
+    record Stopped(List<String> warnings, long workerDelayNanos, List<Long> timerLatenessNanos) {}
 
-    PointDispatcher() throws IOException {}
+    /** The front door, and whether every worker serves the times that it is told. */
+    record Door(Address address, boolean synthetic) {}
+
+    private final Child child;
+
+    PointDispatcher(List<String> flags) throws IOException {
+        child = new Child(
+                "the dispatcher",
+                "512m",
+                Stream.concat(Stream.of(COMMAND), flags.stream()).toList());
+    }
 
     /** The child's side: an order starts a dispatcher, and the next line stops it. */
-    public static void serve() throws IOException, InterruptedException {
+    public static void serve(Access access) throws IOException, InterruptedException {
         // The parent waits for a reply before it writes again.
         BlockingQueue<String> lines = new ArrayBlockingQueue<>(1);
         Child.followParent(lines::add);
         while (true) {
             Order order = JSON.readValue(lines.take(), Order.class);
             Scenario scenario = new Study(order.source).scenario(order.point, Use.RUN);
+            TimerLateness lateness = new TimerLateness(scenario.workers().size());
             RecordingDispatcher running = new RecordingDispatcher(
-                    Address.parse("0"),
-                    scenario.targets(
-                            order.addresses.stream().map(Address::parse).toList()),
+                    targets(scenario, order, access),
                     scenario.scheduler(),
-                    Listener.NONE,
+                    lateness,
                     order.copiesFile == null ? null : Path.of(order.copiesFile));
-            List<String> troubles = running.dispatcher().awaitWorkers(CONNECT);
-            reply(new Reply(troubles.isEmpty() ? running.dispatcher().address().toString() : null, troubles));
+            Dispatcher dispatcher = running.dispatcher();
+            Address anyPort = Address.parse("0");
+            Address door = scenario.hasBackends()
+                    ? running.openHttp(new HttpFront(anyPort, scenario))
+                    : dispatcher.open(new TcpDoor(anyPort));
+            dispatcher.start();
+            List<String> troubles = dispatcher.awaitWorkers(CONNECT);
+            dispatcher.probe(PROBE);
+            reply(new Started(troubles.isEmpty() ? door.toString() : null, dispatcher.allSynthetic(), troubles));
+
             lines.take();
-            reply(new Reply(null, running.stop(DRAIN)));
+            List<Dispatcher.RoundTrips> pings = dispatcher.roundTrips();
+            long roundTripNanos =
+                    pings.stream().mapToLong(Dispatcher.RoundTrips::totalNanos).sum()
+                            / Math.max(
+                                    1,
+                                    pings.stream()
+                                            .mapToLong(Dispatcher.RoundTrips::count)
+                                            .sum());
+            List<String> warnings = running.stop(DRAIN);
+            reply(new Stopped(warnings, roundTripNanos / 2, lateness.meansNanos()));
         }
     }
 
-    /** Returns the front door, once every worker has joined. */
-    Address start(Source source, int point, List<Address> addresses, @Nullable Path copiesFile) throws IOException {
-        Reply reply = ask(JSON.writeValueAsString(new Order(
+    /** Returns once every worker has joined. */
+    Door start(Source source, int point, List<Address> addresses, @Nullable Path copiesFile) throws IOException {
+        Order order = new Order(
                 source,
                 point,
                 addresses.stream().map(Address::toString).toList(),
-                copiesFile == null ? null : copiesFile.toString())));
+                copiesFile == null ? null : copiesFile.toString());
+        Started reply = ask(JSON.writeValueAsString(order), Started.class);
         if (reply.address == null) {
-            throw new IOException("cannot reach " + String.join("; ", reply.messages));
+            throw new IOException("cannot reach " + String.join("; ", reply.troubles));
         }
-        return Address.parse(reply.address);
+        return new Door(Address.parse(reply.address), reply.synthetic);
     }
 
-    /** Returns warnings, once {@code copies.csv} is whole. */
-    List<String> stop() throws IOException {
-        return ask("stop").messages;
+    /** Returns once {@code copies.csv} is whole. */
+    Stopped stop() throws IOException {
+        return ask("stop", Stopped.class);
     }
 
     void requireAlive() throws IOException {
@@ -93,12 +128,20 @@ public final class PointDispatcher implements AutoCloseable {
         child.close();
     }
 
-    private Reply ask(String line) throws IOException {
-        child.tell(line);
-        return JSON.readValue(child.hear(REPLY), Reply.class);
+    /** The workers that {@code run} started have no TLS or token. */
+    private static List<WorkerTarget> targets(Scenario scenario, Order order, Access access) {
+        List<Address> local = order.addresses.stream().map(Address::parse).toList();
+        return scenario.targets(local).stream()
+                .map(target -> local.contains(target.address()) ? target : target.withAccess(() -> access))
+                .toList();
     }
 
-    private static void reply(Reply reply) throws IOException {
+    private <T> T ask(String line, Class<T> type) throws IOException {
+        child.tell(line);
+        return JSON.readValue(child.hear(REPLY), type);
+    }
+
+    private static void reply(Object reply) throws IOException {
         System.out.println(REPLY + JSON.writeValueAsString(reply));
     }
 }

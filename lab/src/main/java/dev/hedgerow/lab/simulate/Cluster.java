@@ -105,7 +105,7 @@ final class Cluster {
             Network.Message<Kind, Attempt> message = network.receive();
             Attempt attempt = message.subject();
             switch (message.kind()) {
-                case LAUNCH -> stir(attempt.node).enqueue(attempt, nowNanos);
+                case LAUNCH -> stir(attempt.node).enqueue(attempt, attempt.copy.timeLeftNanos(), nowNanos);
                 case CANCEL -> stir(attempt.node).cancel(attempt, attempt.reach, message.nanos(), nowNanos);
                 case HOLD -> attempt.node.worker.queue().hold(attempt, message.nanos());
                 case STARTED -> scheduler.started(attempt.copy, nowNanos);

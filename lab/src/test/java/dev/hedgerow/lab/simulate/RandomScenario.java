@@ -15,6 +15,7 @@ import dev.hedgerow.core.policy.NoRep;
 import dev.hedgerow.core.policy.Optimal;
 import dev.hedgerow.core.policy.Placement;
 import dev.hedgerow.core.policy.Upfront;
+import dev.hedgerow.core.policy.auto.Auto;
 import dev.hedgerow.core.queue.Slots;
 import dev.hedgerow.core.schedule.Cancellation;
 import dev.hedgerow.core.schedule.Cohorts;
@@ -57,7 +58,7 @@ record RandomScenario(Model model, Load load) {
                 kind <= 5 ? pick(random, Cancellation.PaidBy.values()) : Cancellation.PaidBy.LOSERS);
         int copies = 1 + random.nextInt(count);
         PolicySpec policy = switch (kind) {
-            case 0 -> new NoRep();
+            case 0 -> pick(random, new NoRep(), new Auto());
             case 1 ->
                 new AdaRep(random.longs(copies - 1, 0, 4)
                         .sorted()
