@@ -28,6 +28,7 @@ import picocli.CommandLine.UnmatchedArgumentException;
             RunCommand.class,
             SimulateCommand.class,
             PredictCommand.class,
+            PlanCommand.class,
             ReportCommand.class,
             WorkerCommand.class,
             DispatcherCommand.class,
