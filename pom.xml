@@ -19,6 +19,7 @@
 
   <modules>
     <module>core</module>
+    <module>leakcheck</module>
     <module>wire</module>
     <module>worker</module>
     <module>dispatcher</module>
