@@ -1,0 +1,96 @@
+package dev.hedgerow.lab.compare;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+
+import dev.hedgerow.core.Nanos;
+import dev.hedgerow.core.draw.Distribution;
+import dev.hedgerow.core.load.Arrivals;
+import dev.hedgerow.core.load.Extent;
+import dev.hedgerow.core.load.Load;
+import dev.hedgerow.core.policy.NoRep;
+import dev.hedgerow.core.queue.Slots;
+import dev.hedgerow.core.schedule.Cancellation;
+import dev.hedgerow.core.schedule.SchedulerSettings;
+import dev.hedgerow.lab.simulate.Model;
+import java.util.Arrays;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+
+class TwinTest {
+    private static final long MS = Nanos.PER_MILLI;
+    private static final Overhead NONE = new Overhead(0, 0, List.of(0L));
+    private static final Load LIGHT = new Load(
+            1,
+            0,
+            10,
+            Arrivals.CONSTANT,
+            new Distribution.Constant(1),
+            new Extent.Jobs(0),
+            new Extent.Jobs(1000),
+            Nanos.NEVER);
+    private static final Load SATURATED = LIGHT.saturated(10, 1000);
+    private static final Model MODEL = model(new Distribution.Constant(10e6));
+
+    private static Model model(Distribution service) {
+        return new Model(
+                List.of(new Model.WorkerModel(service, new Slots(1))),
+                new SchedulerSettings(new NoRep(), Cancellation.FREE),
+                0);
+    }
+
+    private static Twin twin(Model model, Load load, Overhead overhead) {
+        return Twin.replay(model, List.of(new Twin.Run(load, overhead)), 100).orElseThrow();
+    }
+
+    /** A simulation of other workers stands in for the measurement. */
+    private static List<String> failures(Load load, double... serviceMillis) {
+        Distribution real = new Distribution.Samples(
+                Arrays.stream(serviceMillis).map(millis -> millis * 1e6).toArray());
+        return twin(MODEL, load, NONE)
+                .check(twin(model(real), load, NONE).twin(), true, MODEL, load)
+                .failures();
+    }
+
+    @Test
+    void eachDelayIsPaidBothWaysAndEachTimerOnce() {
+        Overhead overhead = new Overhead(100_000, 20_000, List.of(3_000L));
+        Twin light = twin(MODEL, LIGHT, overhead);
+        assertThat(Twin.headline(light.ideal()).orElseThrow().value()).isEqualTo(10e6);
+        assertThat(Twin.headline(light.twin()).orElseThrow().value()).isEqualTo(10_243_000);
+        assertThat(Twin.headline(twin(MODEL, SATURATED, overhead).twin())
+                        .orElseThrow()
+                        .value())
+                .isCloseTo(1e9 / 10_043_000, within(1e-6));
+    }
+
+    @Test
+    void theMeanMayBeFivePercentOffEitherWay() {
+        assertThat(failures(LIGHT, 10.49)).isEmpty();
+        assertThat(failures(LIGHT, 9.51)).isEmpty();
+        assertThat(failures(LIGHT, 10.51)).containsExactly("the mean is 5.1% above the twin's, and 5% is allowed");
+        assertThat(failures(LIGHT, 9.49)).containsExactly("the mean is 5.1% below the twin's, and 5% is allowed");
+    }
+
+    @Test
+    void p99MayBeTenPercentOff() {
+        assertThat(failures(LIGHT, 9.1, 10.9)).isEmpty();
+        assertThat(failures(LIGHT, 8.9, 11.1)).containsExactly("p99 is 11.0% above the twin's, and 10% is allowed");
+    }
+
+    @Test
+    void aSaturatedRunComparesThroughput() {
+        assertThat(failures(SATURATED, 10.4)).isEmpty();
+        assertThat(failures(SATURATED, 12.5))
+                .containsExactly("the throughput is 20.0% below the twin's, and 5% is allowed");
+    }
+
+    @Test
+    void aPerfectMatchFailsIfTheGeneratorOrTheTimersWereLate() {
+        Twin late = twin(MODEL, LIGHT, new Overhead(0, 0, List.of(MS + 1000)));
+        assertThat(late.check(late.twin(), false, MODEL, LIGHT).failures())
+                .containsExactly(
+                        "the load generator missed its schedule",
+                        "worker 1's timers fired 1.001 ms late, over a tenth of its service time of 10.000 ms");
+    }
+}
