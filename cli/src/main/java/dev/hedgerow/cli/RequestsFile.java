@@ -25,6 +25,7 @@ import org.jspecify.annotations.Nullable;
 /** Reads {@code --requests}. What a line leaves out comes from the URL and the other flags. */
 final class RequestsFile {
     private static final int MAX_MEBIBYTES = 64;
+    private static final int MAX_LINES = 1_000_000;
     private static final int MAX_QUOTED_CHARS = 200;
     private static final List<String> KEYS = List.of("method", "path", "headers", "body");
     /** As typed, or as a request line in an access log. */
@@ -58,6 +59,9 @@ final class RequestsFile {
         List<Request> requests = new ArrayList<>();
         Iterator<String> lines = TextFile.read(file, MAX_MEBIBYTES).lines().iterator();
         for (int number = 1; lines.hasNext(); number++) {
+            if (number > MAX_LINES) {
+                throw new IllegalArgumentException("it is over the limit of " + MAX_LINES + " lines; use a part of it");
+            }
             String line = lines.next().strip();
             try {
                 if (!line.isEmpty() && !line.startsWith("#")) {

@@ -51,7 +51,7 @@ class CommandWorkerIT {
                     "--",
                     "sh",
                     "-c",
-                    "touch started; until [ -e go ]; do sleep 0.02; done; tr a-z A-Z");
+                    "touch started; while [ -e started ]; do sleep 0.02; done; tr a-z A-Z");
             Address address = Address.parse(worker.address("worker"));
             Scenario scenario = new Study(
                             new Source("test", "workers: [{count: 1}]\npolicy: {type: norep}", "", List.of()))
@@ -72,7 +72,7 @@ class CommandWorkerIT {
 
                 worker.signal("TERM");
                 eventually().until(() -> !dispatcher.isReady());
-                Files.createFile(folder.resolve("go"));
+                Files.delete(folder.resolve("started"));
 
                 assertThat(answer.join()).asString(UTF_8).isEqualTo("ONCE");
                 worker.exitStatus();
@@ -80,8 +80,6 @@ class CommandWorkerIT {
                         .singleElement()
                         .asString()
                         .endsWith("it does not speak Hedgerow's protocol");
-            } finally {
-                Files.writeString(folder.resolve("go"), "");
             }
         }
     }

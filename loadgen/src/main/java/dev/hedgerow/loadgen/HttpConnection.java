@@ -85,6 +85,10 @@ final class HttpConnection extends SimpleChannelInboundHandler<HttpObject> {
         channel.pipeline().addLast(connection.new Decoder(), connection);
     }
 
+    boolean isActive() {
+        return channel.isActive();
+    }
+
     void send(Prepared next, JobRequest job, Consumer<Outcome> whenDone) {
         request = next;
         done = whenDone;

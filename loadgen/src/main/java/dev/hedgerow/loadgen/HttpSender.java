@@ -112,6 +112,10 @@ final class HttpSender implements Sender, HttpConnection.Pool {
         inFlight++;
         Exchange exchange = new Exchange(job, done);
         HttpConnection free = idle.pollLast();
+        // Word of a close comes a pass after the close.
+        while (free != null && !free.isActive()) {
+            free = idle.pollLast();
+        }
         if (free != null) {
             exchange.start(free);
         } else {

@@ -118,6 +118,8 @@ public final class Client implements AutoCloseable {
     /**
      * Pings more often, and passes each round trip's nanoseconds to {@code roundTrips} on the event loop. The gaps are
      * random, so they keep step with no traffic. Dispatchers of version 0.1.0 do not answer.
+     *
+     * <p>This is for measuring, so the client then sits out any silence: closing would turn timeouts into failures.
      */
     public void timeRoundTrips(Duration meanGap, LongConsumer roundTrips) {
         loop.executeUnlessClosed(() -> {
@@ -170,7 +172,7 @@ public final class Client implements AutoCloseable {
     }
 
     private final class Link extends Connection {
-        private LongConsumer roundTrips = nanos -> {};
+        private @Nullable LongConsumer roundTrips;
         private boolean answersPings;
         private int silentHeartbeats;
 
@@ -198,7 +200,9 @@ public final class Client implements AutoCloseable {
                 settle(reply.jobId(), reply.outcome());
             } else if (frame instanceof Frame.Pong pong) {
                 answersPings = true;
-                roundTrips.accept(loop.nowNanos() - pong.token());
+                if (roundTrips != null) {
+                    roundTrips.accept(loop.nowNanos() - pong.token());
+                }
             }
         }
 
@@ -214,7 +218,7 @@ public final class Client implements AutoCloseable {
 
         /** Beats are counted, not time, so a client that was itself frozen blames nobody. */
         private void heartbeat() {
-            if (answersPings && silentHeartbeats++ >= SILENCE_SECONDS) {
+            if (answersPings && roundTrips == null && silentHeartbeats++ >= SILENCE_SECONDS) {
                 close("it fell silent");
             } else {
                 ping(this::heartbeat, HEARTBEAT_NANOS);
