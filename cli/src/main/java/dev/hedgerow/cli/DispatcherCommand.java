@@ -74,6 +74,12 @@ final class DispatcherCommand implements Callable<Integer> {
         if (listen != null && scenario.hasBackends()) {
             throw new BadInput("--listen: backends serve HTTP requests, not jobs that come over TCP; use --http");
         }
+        if (access.get().trust() != null
+                && scenario.workers().stream()
+                        .allMatch(
+                                worker -> worker.url() != null && !worker.url().tls())) {
+            throw new BadInput("--tls-ca: no backend has an https URL; give one, or remove the flag");
+        }
         Path copiesFile = out == null ? null : ResultFolder.claim(out).resolve(CopiesCsv.NAME);
 
         AdminServer admin = options.openAdmin();
@@ -83,7 +89,7 @@ final class DispatcherCommand implements Callable<Integer> {
                 scenario.scheduler(),
                 meters == null ? Listener.NONE : meters,
                 copiesFile);
-        Map<String, Address> ports = openDoors(running, scenario, access);
+        Map<String, Address> ports = openDoors(running, scenario, access, admin);
         Dispatcher dispatcher = running.dispatcher();
         dispatcher.start();
         configuration.start(dispatcher);
@@ -97,7 +103,8 @@ final class DispatcherCommand implements Callable<Integer> {
                 () -> running.stop(patience).forEach(warning -> System.err.println("hedgerow: " + warning)));
     }
 
-    private Map<String, Address> openDoors(RecordingDispatcher running, Scenario scenario, Supplier<Access> access) {
+    private Map<String, Address> openDoors(
+            RecordingDispatcher running, Scenario scenario, Supplier<Access> access, @Nullable AdminServer admin) {
         Map<String, Address> ports = new LinkedHashMap<>();
         String httpListen = http.listen(scenario);
         if (listen != null || httpListen == null) {
@@ -109,10 +116,13 @@ final class DispatcherCommand implements Callable<Integer> {
                             address -> running.dispatcher().open(new TcpDoor(address, access))));
         }
         if (httpListen != null) {
-            ports.put(
-                    "http",
-                    ServerOptions.bind(
-                            "--http", httpListen, address -> running.openHttp(new HttpFront(address, scenario))));
+            ports.put("http", ServerOptions.bind("--http", httpListen, address -> {
+                HttpFront front = new HttpFront(address, scenario, access);
+                if (admin != null) {
+                    front.meters().bindTo(admin.registry());
+                }
+                return running.openHttp(front);
+            }));
         }
         return ports;
     }

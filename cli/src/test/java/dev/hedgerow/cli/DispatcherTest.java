@@ -1,60 +1,59 @@
 package dev.hedgerow.cli;
 
+import static dev.hedgerow.cli.Processes.eventually;
+import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.hedgerow.wire.Connection;
-import dev.hedgerow.dispatcher.WorkerTarget;
-import dev.hedgerow.core.schedule.Discipline;
-import dev.hedgerow.wire.Frame;
-import dev.hedgerow.core.Status;
-import dev.hedgerow.wire.Address;
-import java.io.IOException;
-import org.junit.jupiter.api.Timeout;
-import dev.hedgerow.worker.Handler;
-import java.util.ArrayDeque;
-import dev.hedgerow.core.Payload;
-import java.util.concurrent.CompletableFuture;
-import java.time.Duration;
-import java.util.Map;
-import dev.hedgerow.core.schedule.SchedulerSettings;
-import java.util.concurrent.CountDownLatch;
-import dev.hedgerow.core.Outcome;
-import org.junit.jupiter.api.Test;
-import java.util.stream.Stream;
 import dev.hedgerow.core.JobRequest;
-import dev.hedgerow.wire.Loop;
-import java.util.concurrent.atomic.AtomicReference;
-import dev.hedgerow.wire.Client;
-import java.util.concurrent.ConcurrentHashMap;
-import dev.hedgerow.core.schedule.PolicySpec;
-import java.util.List;
-import dev.hedgerow.worker.WorkerServer;
-import dev.hedgerow.core.schedule.Listener;
-import dev.hedgerow.dispatcher.Dispatcher;
-import java.util.Deque;
-import org.junit.jupiter.api.AfterEach;
-import dev.hedgerow.core.policy.Placement;
-import dev.hedgerow.dispatcher.ProcessTarget;
-import dev.hedgerow.dispatcher.HostNames;
-import java.util.concurrent.atomic.AtomicInteger;
-import java.net.UnknownHostException;
-import static java.util.stream.Collectors.joining;
 import dev.hedgerow.core.Nanos;
-import dev.hedgerow.core.policy.NoRep;
-import dev.hedgerow.core.schedule.Cancellation;
-import io.netty.util.NetUtil;
-import dev.hedgerow.core.policy.Fork;
+import dev.hedgerow.core.Outcome;
+import dev.hedgerow.core.Payload;
+import dev.hedgerow.core.Status;
 import dev.hedgerow.core.draw.DrawKey;
+import dev.hedgerow.core.policy.Fork;
+import dev.hedgerow.core.policy.NoRep;
+import dev.hedgerow.core.policy.Placement;
+import dev.hedgerow.core.schedule.Cancellation;
+import dev.hedgerow.core.schedule.Discipline;
+import dev.hedgerow.core.schedule.Listener;
+import dev.hedgerow.core.schedule.PolicySpec;
+import dev.hedgerow.core.schedule.SchedulerSettings;
+import dev.hedgerow.dispatcher.Dispatcher;
+import dev.hedgerow.dispatcher.HostNames;
+import dev.hedgerow.dispatcher.ProcessTarget;
+import dev.hedgerow.dispatcher.WorkerTarget;
+import dev.hedgerow.wire.Address;
+import dev.hedgerow.wire.Client;
+import dev.hedgerow.wire.Connection;
+import dev.hedgerow.wire.Frame;
+import dev.hedgerow.wire.Loop;
+import dev.hedgerow.worker.Handler;
+import dev.hedgerow.worker.WorkerServer;
+import io.netty.util.NetUtil;
+import java.io.IOException;
 import java.net.InetAddress;
-
-import static dev.hedgerow.cli.Processes.eventually;
-import java.net.Socket;
+import java.net.UnknownHostException;
+import java.time.Duration;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.ConcurrentHashMap;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.atomic.AtomicInteger;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
 
 /** A dispatcher and its workers on loopback sockets, when clients, names and other dispatchers come and go. */
 @Timeout(60)
 class DispatcherTest {
     private static final byte[] JOB = {42};
-    private static final PolicySpec SHORTEST_QUEUE = new Fork(1, 1, 1, Placement.SHORTEST_QUEUE, List.of(), Discipline.FIFO);
+    private static final PolicySpec SHORTEST_QUEUE =
+            new Fork(1, 1, 1, Placement.SHORTEST_QUEUE, List.of(), Discipline.FIFO);
 
     private final Deque<AutoCloseable> running = new ArrayDeque<>();
     private final CountDownLatch mayAnswer = new CountDownLatch(1);
@@ -72,7 +71,10 @@ class DispatcherTest {
         Dispatcher dispatcher = dispatcher(new Fork(2), patientWorker(), patientWorker());
         Client client = client(dispatcher);
         for (Runnable loss : List.<Runnable>of(client::close, dispatcher::close)) {
-            var unused = (client.isOpen() ? client : client(dispatcher)).job(JOB).repeatable().submit();
+            var unused = (client.isOpen() ? client : client(dispatcher))
+                    .job(JOB)
+                    .repeatable()
+                    .submit();
             eventually().until(() -> inHandlers.get() == 2);
 
             loss.run();
@@ -90,7 +92,8 @@ class DispatcherTest {
         Client client = client(dispatcher(SHORTEST_QUEUE, shared, worker(call -> JOB)));
 
         for (int job = 0; job < 20; job++) {
-            assertThat(client.job(JOB).submit().join().answers().get(0).worker()).isEqualTo(2);
+            assertThat(client.job(JOB).submit().join().answers().get(0).worker())
+                    .isEqualTo(2);
         }
     }
 
@@ -132,7 +135,8 @@ class DispatcherTest {
     void jobsThatOutlastTheDrainStillGetAnOutcome() throws Exception {
         Dispatcher dispatcher = dispatcher(new NoRep(), patientWorker());
         Client client = client(dispatcher);
-        List<CompletableFuture<Outcome>> outcomes = List.of(client.job(JOB).submit(), client.job(JOB).submit());
+        List<CompletableFuture<Outcome>> outcomes =
+                List.of(client.job(JOB).submit(), client.job(JOB).submit());
         // Replies come in order, so this one shows that both have arrived.
         client.job(JOB).workers(9).submit().join();
 
@@ -158,7 +162,8 @@ class DispatcherTest {
             protected void opened(Frame.Hello theirs) {
                 pauseReading(true);
                 for (int job = 0; job < 30; job++) {
-                    send(new Frame.Submit(job, new JobRequest(new DrawKey(1, 0, job), 1, Nanos.NEVER, true, Payload.EMPTY)));
+                    send(new Frame.Submit(
+                            job, new JobRequest(new DrawKey(1, 0, job), 1, Nanos.NEVER, true, Payload.EMPTY)));
                 }
             }
 
@@ -172,19 +177,25 @@ class DispatcherTest {
 
     @Test
     void everyAddressOfANameIsAWorkerAndAFailingNameServerChangesNothing() throws Exception {
-        Map<String, List<String>> zone = new ConcurrentHashMap<>(Map.of("pool", List.of("127.0.0.3", "::1", "127.0.0.2")));
+        Map<String, List<String>> zone =
+                new ConcurrentHashMap<>(Map.of("pool", List.of("127.0.0.3", "::1", "127.0.0.2")));
         AtomicInteger failedLookUps = new AtomicInteger();
-        HostNames names = keep(new HostNames(host -> {
-            List<String> addresses = zone.get(host);
-            if (addresses == null) {
-                failedLookUps.addAndGet(host.equals("pool") ? 1 : 0);
-                throw new UnknownHostException(host);
-            }
-            return addresses.stream().map(NetUtil::createInetAddressFromIpAddressString).toArray(InetAddress[]::new);
-        }, Duration.ofMillis(5)));
+        HostNames names = keep(new HostNames(
+                host -> {
+                    List<String> addresses = zone.get(host);
+                    if (addresses == null) {
+                        failedLookUps.addAndGet(host.equals("pool") ? 1 : 0);
+                        throw new UnknownHostException(host);
+                    }
+                    return addresses.stream()
+                            .map(NetUtil::createInetAddressFromIpAddressString)
+                            .toArray(InetAddress[]::new);
+                },
+                Duration.ofMillis(5)));
         AtomicReference<String> workers = new AtomicReference<>();
         names.list(targets(Address.parse("pool:1"), Address.parse("late:2"), Address.parse("3")));
-        names.follow(targets -> workers.set(targets.stream().map(target -> target.address().toString()).collect(joining(" "))));
+        names.follow(targets -> workers.set(
+                targets.stream().map(target -> target.address().toString()).collect(joining(" "))));
         assertThat(workers).hasValue("127.0.0.2:1 late:2 127.0.0.1:3 127.0.0.3:1");
 
         zone.putAll(Map.of("pool", List.of("127.0.0.3"), "late", List.of("127.0.0.9")));
@@ -213,11 +224,14 @@ class DispatcherTest {
     }
 
     private static List<WorkerTarget> targets(Address... workers) {
-        return Stream.of(workers).<WorkerTarget>map(address -> new ProcessTarget(address, new Frame.Setup(null, null))).toList();
+        return Stream.of(workers)
+                .<WorkerTarget>map(address -> new ProcessTarget(address, new Frame.Setup(null, null)))
+                .toList();
     }
 
     private Dispatcher dispatcher(PolicySpec policy, Address... workers) throws IOException {
-        Dispatcher dispatcher = keep(new Dispatcher(Address.parse("0"), targets(workers), new SchedulerSettings(policy, Cancellation.FREE), Listener.NONE));
+        Dispatcher dispatcher = keep(new Dispatcher(
+                Address.parse("0"), targets(workers), new SchedulerSettings(policy, Cancellation.FREE), Listener.NONE));
         assertThat(dispatcher.awaitWorkers(Duration.ofSeconds(20))).isEmpty();
         return dispatcher;
     }

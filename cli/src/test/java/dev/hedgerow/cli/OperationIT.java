@@ -1,34 +1,34 @@
 package dev.hedgerow.cli;
 
-import dev.hedgerow.wire.Access;
-import dev.hedgerow.core.Status;
-import dev.hedgerow.wire.Tls;
-import dev.hedgerow.wire.Address;
-import java.io.IOException;
-import org.junit.jupiter.api.Timeout;
-import java.util.ArrayDeque;
-import java.util.concurrent.CompletableFuture;
-import org.junit.jupiter.api.io.TempDir;
-import java.util.concurrent.CountDownLatch;
-import org.junit.jupiter.api.Test;
-import java.util.stream.Stream;
-import java.nio.file.StandardOpenOption;
-import org.junit.jupiter.api.BeforeEach;
-import java.util.concurrent.atomic.AtomicBoolean;
-import dev.hedgerow.wire.Client;
-import java.nio.file.Path;
-import dev.hedgerow.wire.Token;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
-import java.util.List;
-import dev.hedgerow.worker.WorkerServer;
-import java.util.Deque;
-import org.junit.jupiter.api.AfterEach;
-import java.nio.file.Files;
-import static org.assertj.core.api.Assertions.assertThat;
-
 import static dev.hedgerow.cli.Processes.eventually;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
 import dev.hedgerow.cli.Processes.Running;
+import dev.hedgerow.core.Status;
+import dev.hedgerow.wire.Access;
+import dev.hedgerow.wire.Address;
+import dev.hedgerow.wire.Client;
+import dev.hedgerow.wire.Tls;
+import dev.hedgerow.wire.Token;
+import dev.hedgerow.worker.WorkerServer;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.nio.file.StandardCopyOption;
+import java.nio.file.StandardOpenOption;
+import java.util.ArrayDeque;
+import java.util.Deque;
+import java.util.List;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CountDownLatch;
+import java.util.concurrent.atomic.AtomicBoolean;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.Timeout;
+import org.junit.jupiter.api.io.TempDir;
 
 /** Restarts, signals and changing files, as an operator meets them. Killed and frozen workers are in {@link ClusterIT}. */
 @Timeout(value = 120, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
@@ -57,12 +57,24 @@ class OperationIT {
     @Test
     void aRollingRestartOfAllWorkersLosesNoJobThoughNoneMayRunTwice() throws Exception {
         List<Running> workers = List.of(worker("0"), worker("0"));
-        Running dispatcher = processes.start("dispatcher", "--listen", "0", "--admin", "0", "--set", "policy={type: fork, copies: 1}",
-                "--worker", workers.get(0).address("worker"), "--worker", workers.get(1).address("worker"));
+        Running dispatcher = processes.start(
+                "dispatcher",
+                "--listen",
+                "0",
+                "--admin",
+                "0",
+                "--set",
+                "policy={type: fork, copies: 1}",
+                "--worker",
+                workers.get(0).address("worker"),
+                "--worker",
+                workers.get(1).address("worker"));
         eventually().until(() -> dispatcher.meter("hedgerow_worker_ready") == 2);
-        Client client = keep(Client.connect(Address.parse(dispatcher.address("dispatcher"))).join());
+        Client client = keep(
+                Client.connect(Address.parse(dispatcher.address("dispatcher"))).join());
         AtomicBoolean restarting = new AtomicBoolean(true);
-        List<CompletableFuture<Long>> senders = Stream.generate(() -> sendWhile(restarting, client)).limit(8).toList();
+        List<CompletableFuture<Long>> senders =
+                Stream.generate(() -> sendWhile(restarting, client)).limit(8).toList();
 
         for (int number = 1; number <= 2; number++) {
             Running old = workers.get(number - 1);
@@ -88,10 +100,22 @@ class OperationIT {
             mayAnswer.await();
             return JOB;
         }));
-        Running dispatcher = processes.start("dispatcher", "--listen", "0", "--admin", "0", "--worker", worker.address().toString());
-        Client client = keep(Client.connect(Address.parse(dispatcher.address("dispatcher"))).join());
-        List<CompletableFuture<byte[]>> answers = List.of(client.job(JOB).call(), client.job(JOB).call());
-        eventually().until(() -> dispatcher.meter("hedgerow_jobs_open") + dispatcher.meter("hedgerow_worker_reported_running") == 3);
+        Running dispatcher = processes.start(
+                "dispatcher",
+                "--listen",
+                "0",
+                "--admin",
+                "0",
+                "--worker",
+                worker.address().toString());
+        Client client = keep(
+                Client.connect(Address.parse(dispatcher.address("dispatcher"))).join());
+        List<CompletableFuture<byte[]>> answers =
+                List.of(client.job(JOB).call(), client.job(JOB).call());
+        eventually()
+                .until(() ->
+                        dispatcher.meter("hedgerow_jobs_open") + dispatcher.meter("hedgerow_worker_reported_running")
+                                == 3);
         assertThat(dispatcher.admin("GET", "/readyz").statusCode()).isEqualTo(200);
         assertThat(dispatcher.admin("POST", "/metrics").statusCode()).isEqualTo(405);
         assertThat(dispatcher.err()).as("quiet in normal running").isEmpty();
@@ -108,35 +132,49 @@ class OperationIT {
     @Test
     void namesAndFilesAreFollowedOverTlsWithoutDroppingAConnection() throws Exception {
         Path tls = Certificates.issue(folder.resolve("tls"));
-        Access access = new Access(Tls.Identity.read(tls.resolve("cert.pem"), tls.resolve("key.pem")), Tls.Trust.read(tls.resolve("cert.pem")), Token.of("a-secret-of-some-length"));
+        Access access = new Access(
+                Tls.Identity.read(tls.resolve("cert.pem"), tls.resolve("key.pem")),
+                Tls.Trust.read(tls.resolve("cert.pem")),
+                Token.of("a-secret-of-some-length"));
         Files.writeString(folder.resolve("token"), "a-secret-of-some-length\n");
-        Address first = keep(WorkerServer.start(Address.parse("0"), 1, call -> JOB, () -> access)).address();
+        Address first = keep(WorkerServer.start(Address.parse("0"), 1, call -> JOB, () -> access))
+                .address();
         keep(WorkerServer.start(new Address("127.0.0.2", first.port()), 1, call -> JOB, () -> access));
-        Address other = keep(WorkerServer.start(Address.parse("0"), 1, call -> JOB, () -> access)).address();
+        Address other = keep(WorkerServer.start(Address.parse("0"), 1, call -> JOB, () -> access))
+                .address();
         Path hosts = Files.writeString(folder.resolve("hosts"), "127.0.0.1 localhost\n");
         String scenario = "workers: [{addresses: [%s]}]\npolicy: {type: fork, copies: 1, %s}\n";
         mount(scenario.formatted("localhost:" + first.port(), "budget: 5%"));
         Files.createSymbolicLink(folder.resolve("scenario.yaml"), Path.of("..data/scenario.yaml"));
-        Running dispatcher = processes.start(List.of("-XX:TieredStopAtLevel=1", "-Djdk.net.hosts.file=" + hosts),
-                "dispatcher scenario.yaml --listen 0 --admin 0 --token-file token --tls-cert tls/cert.pem --tls-key tls/key.pem --tls-ca tls/cert.pem".split(" ", -1));
-        Address door = new Address("localhost", Address.parse(dispatcher.address("dispatcher")).port());
+        Running dispatcher = processes.start(
+                List.of("-XX:TieredStopAtLevel=1", "-Djdk.net.hosts.file=" + hosts),
+                "dispatcher scenario.yaml --listen 0 --admin 0 --token-file token --tls-cert tls/cert.pem --tls-key tls/key.pem --tls-ca tls/cert.pem"
+                        .split(" ", -1));
+        Address door = new Address(
+                "localhost", Address.parse(dispatcher.address("dispatcher")).port());
         Client client = keep(Client.connect(door, access).join());
-        assertThatThrownBy(() -> Client.connect(door, access.withToken(Token.of("another-secret-as-long"))).join()).hasMessageContaining("the token is wrong");
+        assertThatThrownBy(() -> Client.connect(door, access.withToken(Token.of("another-secret-as-long")))
+                        .join())
+                .hasMessageContaining("the token is wrong");
         AtomicBoolean changing = new AtomicBoolean(true);
         CompletableFuture<Long> sender = sendWhile(changing, client);
 
         Files.writeString(hosts, "127.0.0.2 localhost\n", StandardOpenOption.APPEND);
         eventually().until(() -> dispatcher.meter("hedgerow_worker_ready") == 2);
-        assertThat(dispatcher.meter("hedgerow_worker_address{address=\"127.0.0.2:" + first.port() + "\",worker=\"2\"}")).isOne();
+        assertThat(dispatcher.meter("hedgerow_worker_address{address=\"127.0.0.2:" + first.port() + "\",worker=\"2\"}"))
+                .isOne();
 
         mount(scenario.formatted("localhost:" + other.port(), "rollout: 0%"));
-        eventually().until(() -> dispatcher.meter("hedgerow_rollout_jobs_total{outcome=\"completed\",rollout=\"control\"}") > 0);
+        eventually()
+                .until(() ->
+                        dispatcher.meter("hedgerow_rollout_jobs_total{outcome=\"completed\",rollout=\"control\"}") > 0);
         eventually().until(() -> !dispatcher.admin("GET", "/metrics").body().contains(":" + first.port() + "\""));
 
         mount(scenario.formatted("localhost:" + first.port(), "placement: round-robin"));
         eventually().until(() -> dispatcher.err().contains("the old settings stay: scenario.yaml: policy.placement"));
         assertThat(dispatcher.meter("hedgerow_rollout_share")).isZero();
-        assertThat(dispatcher.meter("hedgerow_reloads_total{outcome=\"refused\"}")).isOne();
+        assertThat(dispatcher.meter("hedgerow_reloads_total{outcome=\"refused\"}"))
+                .isOne();
 
         changing.set(false);
         assertThat(sender.join()).isPositive();
@@ -147,17 +185,24 @@ class OperationIT {
     private void mount(String scenario) throws IOException {
         Path version = Files.createDirectory(folder.resolve("..version" + ++versions));
         Files.writeString(version.resolve("scenario.yaml"), scenario);
-        Files.move(Files.createSymbolicLink(folder.resolve("..new"), version), folder.resolve("..data"), StandardCopyOption.ATOMIC_MOVE);
+        Files.move(
+                Files.createSymbolicLink(folder.resolve("..new"), version),
+                folder.resolve("..data"),
+                StandardCopyOption.ATOMIC_MOVE);
     }
 
     /** Sends one job after another and counts the answers. Any other outcome fails the result. */
     private static CompletableFuture<Long> sendWhile(AtomicBoolean going, Client client) {
-return CompletableFuture.supplyAsync(() -> {
-long answered = 0;
-for (; going.get(); answered++) { client.job(JOB).call().join(); }
-return answered;
-}, task -> new Thread(task).start());
-}
+        return CompletableFuture.supplyAsync(
+                () -> {
+                    long answered = 0;
+                    for (; going.get(); answered++) {
+                        client.job(JOB).call().join();
+                    }
+                    return answered;
+                },
+                task -> new Thread(task).start());
+    }
 
     private Running worker(String listen) throws IOException {
         return processes.start("worker", "--listen", listen, "--service", "const(5ms)");

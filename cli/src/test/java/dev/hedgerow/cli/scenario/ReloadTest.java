@@ -1,11 +1,12 @@
 package dev.hedgerow.cli.scenario;
 
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
 import java.util.List;
 import org.junit.jupiter.api.Test;
-import static org.assertj.core.api.Assertions.assertThat;
-import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.ParameterizedTest;
-import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import org.junit.jupiter.params.provider.CsvSource;
 
 class ReloadTest {
     private static final String FIRST = "{workers: [{addresses: [7001, 7002]}], policy: {type: norep}, queue_limit: 9}";
@@ -13,7 +14,9 @@ class ReloadTest {
     @Test
     void workersBudgetAndRolloutMayChange() {
         Scenario next = reload("{workers: [{addresses: [7001, 7002]}], policy: {type: fork, copies: 2}}")
-                .next(source("{policy: {copies: 2, type: fork, budget: 5%, rollout: 10%}, workers: [{addresses: [7002, 7003, 7004], slots: 4}]}"));
+                .next(
+                        source(
+                                "{policy: {copies: 2, type: fork, budget: 5%, rollout: 10%}, workers: [{addresses: [7002, 7003, 7004], slots: 4}]}"));
 
         assertThat(next.workers()).hasSize(3);
         assertThat(next.scheduler().budget()).isEqualTo(0.05);
@@ -39,7 +42,8 @@ class ReloadTest {
     void workersThatAPolicyNamesByNumberMayNot() {
         String groups = FIRST.replace("norep", "fullrep");
 
-        assertThatThrownBy(() -> reload(groups).next(source(groups.replace("7002", "7003")))).hasMessageContaining("name them by number");
+        assertThatThrownBy(() -> reload(groups).next(source(groups.replace("7002", "7003"))))
+                .hasMessageContaining("name them by number");
     }
 
     private static Reload reload(String text) {
