@@ -61,6 +61,12 @@
       </exclusions>
     </dependency>
     <dependency>
+      <groupId>dev.hedgerow</groupId>
+      <artifactId>hedgerow-leakcheck</artifactId>
+      <version>${project.version}</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
       <groupId>org.seleniumhq.selenium</groupId>
       <artifactId>selenium-chrome-driver</artifactId>
       <scope>test</scope>

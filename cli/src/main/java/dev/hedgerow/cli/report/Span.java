@@ -13,6 +13,9 @@ import java.util.List;
  * @param cancelled whether it ends with a cancel that found the copy in the queue
  */
 record Span(int worker, String job, State state, long fromNanos, long toNanos, boolean cancelled) {
+    /** Live, a hand-over within one worker takes a little time, but far less than the network's jitter. */
+    private static final int INSTANTS_IN_SLACK = 10;
+
     /** A running copy takes its state from how it ended. */
     enum State {
         WAITING,
@@ -37,7 +40,7 @@ record Span(int worker, String job, State state, long fromNanos, long toNanos, b
     /** A copy's life on its worker, whose other copies are the {@code neighbours}. */
     static List<Span> of(Row copy, List<Row> neighbours, long slackNanos) {
         List<Span> spans = new ArrayList<>();
-        if (copy.waitNanos() > 0 || !copy.started()) {
+        if (copy.waitNanos() > slackNanos / INSTANTS_IN_SLACK || !copy.started()) {
             spans.add(part(copy, State.WAITING, copy.launchNanos(), copy.startNanos(), !copy.started()));
         }
         if (copy.started() || copy.fate() == Copy.Fate.FAILED) {
@@ -86,8 +89,9 @@ record Span(int worker, String job, State state, long fromNanos, long toNanos, b
         for (Row other : later) {
             long fromNanos = other.startNanos();
             long toNanos = Math.min(other.endNanos(), copy.stopNanos());
-            // Within a tenth of the slack, the next copy followed at once and this one did not get the slot back.
-            if (!pauses.isEmpty() && pauses.get(pauses.size() - 1).toNanos + slackNanos / 10 >= fromNanos) {
+            // Where the next copy followed at once, this one did not get the slot back.
+            if (!pauses.isEmpty()
+                    && pauses.get(pauses.size() - 1).toNanos + slackNanos / INSTANTS_IN_SLACK >= fromNanos) {
                 Span joined = pauses.remove(pauses.size() - 1);
                 fromNanos = joined.fromNanos;
                 toNanos = Math.max(toNanos, joined.toNanos);

@@ -24,10 +24,10 @@ import java.util.stream.Stream;
  * @param startMillis on the dispatcher's clock; the bars count from here
  * @param notes what the picture leaves out
  */
-record Timeline(double startMillis, double lengthMillis, List<Bar> bars, List<String> notes) {
+record Timeline(double startMillis, double lengthMillis, List<Integer> workers, List<Bar> bars, List<String> notes) {
     private static final int JOBS = 30;
     private static final int MOST_WORKERS = 12;
-    private static final int MOST_LANES = 10;
+    private static final int MOST_LANES = 8;
 
     /**
      * One copy in one state.
@@ -73,7 +73,8 @@ record Timeline(double startMillis, double lengthMillis, List<Bar> bars, List<St
                                 .flatMap(copy ->
                                         Span.of(copy, requireNonNull(byWorker.get(copy.worker())), slackNanos)
                                                 .stream()))
-                .filter(span -> span.fromNanos() < toNanos && span.toNanos() >= fromNanos)
+                .filter(span ->
+                        span.fromNanos() < toNanos && (span.toNanos() > fromNanos || span.fromNanos() == fromNanos))
                 .sorted(Comparator.comparingLong(Span::fromNanos).thenComparingLong(Span::toNanos))
                 .toList();
         List<Bar> bars = new ArrayList<>();
@@ -104,7 +105,12 @@ record Timeline(double startMillis, double lengthMillis, List<Bar> bars, List<St
             notes.add(
                     "This result does not record Δ, preemption or waiting in the dispatcher: a bar is a copy's whole slot time, from its first start.");
         }
-        return Optional.of(new Timeline(millis(fromNanos), millis(toNanos - fromNanos), bars, notes));
+        return Optional.of(new Timeline(
+                millis(fromNanos),
+                millis(toNanos - fromNanos),
+                copies.stream().map(Row::worker).distinct().toList(),
+                bars,
+                notes));
     }
 
     /** When enough jobs have had a copy's whole run since that moment. Jobs that take no time show nothing. */

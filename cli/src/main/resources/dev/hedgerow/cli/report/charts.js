@@ -1,7 +1,7 @@
 // What every Hedgerow page draws with: the theme, elements, controls, and charts that can be saved.
 // Text from users only ever becomes a text node, never markup.
 
-/** @typedef {{text: string, faint: string, line: string, grid: string, card: string, good: string, bad: string, warn: string, series: string[], font: string}} Theme */
+/** @typedef {{text: string, faint: string, line: string, grid: string, card: string, good: string, bad: string, warn: string, series: string[], font: string, width: number}} Theme */
 /** @typedef {Record<string, any>} Option A part of an ECharts option. */
 /** @typedef {Node | string | false | undefined} Child */
 
@@ -18,9 +18,8 @@ function element(tag, properties, ...children) {
 /** @param {string} label @param {string[]} choices @param {number} chosen @param {(index: number) => void} choose */
 function selector(label, choices, chosen, choose) {
   const options = choices.map((text, index) => element('option', {selected: index === chosen}, text));
-  const select = /** @type {HTMLSelectElement} */ (element('select', {}, options));
-  select.onchange = () => choose(select.selectedIndex);
-  return element('label', {}, `${label} `, select);
+  const onchange = (/** @type {{target: HTMLSelectElement}} */ event) => choose(event.target.selectedIndex);
+  return element('label', {}, `${label} `, element('select', {onchange}, options));
 }
 
 /** Three significant digits, or the whole part if that is longer. @param {number} value */
@@ -28,14 +27,14 @@ function rounded(value) {
   return value.toLocaleString('en-US', Math.abs(value) >= 100 ? {maximumFractionDigits: 0} : {maximumSignificantDigits: 3});
 }
 
-/** @returns {Theme} */
-function theme() {
-  const style = getComputedStyle(document.body);
+/** The colours and room that a chart has. @param {HTMLElement} canvas @returns {Theme} */
+function theme(canvas) {
+  const style = getComputedStyle(canvas);
   const colour = (/** @type {string} */ name) => style.getPropertyValue(`--${name}`).trim();
   return {
     text: colour('text'), faint: colour('faint'), line: colour('line'), grid: colour('grid'), card: colour('card'),
     good: colour('good'), bad: colour('bad'), warn: colour('warn'),
-    series: colour('series').split(/\s+/), font: style.fontFamily,
+    series: colour('series').split(/\s+/), font: style.fontFamily, width: canvas.clientWidth,
   };
 }
 
@@ -77,7 +76,7 @@ function figure(draw, controls = () => []) {
   const canvas = element('div', {className: 'chart', role: 'img'});
   const caption = element('figcaption', {});
   const paint = () => {
-    const look = theme();
+    const look = theme(canvas);
     const drawn = draw(look);
     canvas.ariaLabel = drawn.title;
     canvas.style.height = `${drawn.height ?? 440}px`;
@@ -85,14 +84,13 @@ function figure(draw, controls = () => []) {
     const chart = echarts.getInstanceByDom(canvas) ?? echarts.init(canvas, null, {renderer: 'svg'});
     chart.clear();
     chart.resize();
-    const fit = {width: canvas.clientWidth - 10, overflow: 'truncate'};
     chart.setOption({
       animation: false,
       backgroundColor: look.card,
       textStyle: {fontFamily: look.font, color: look.text, fontSize: 14},
       title: {
-        text: drawn.title, subtext: drawn.subtitle, itemGap: 6,
-        textStyle: {color: look.text, fontSize: 18, ...fit}, subtextStyle: {color: look.faint, fontSize: 13, ...fit},
+        text: drawn.title, subtext: drawn.subtitle, itemGap: 4,
+        textStyle: {color: look.text, fontSize: 18, lineHeight: 22}, subtextStyle: {color: look.faint, fontSize: 13},
       },
       tooltip: {
         confine: true, backgroundColor: look.card, borderColor: look.line, textStyle: {color: look.text, fontSize: 13},
@@ -147,8 +145,8 @@ function logScale(look, values) {
 }
 
 /** Whether the values are better read on a logarithmic axis. @param {number[]} values */
-function spansDecades(values) {
-  return Math.min(...values) > 0 && Math.max(...values) >= 25 * Math.min(...values);
+function spansWidely(values, ratio = 25) {
+  return Math.min(...values) > 0 && Math.max(...values) >= ratio * Math.min(...values);
 }
 
 /** A checkbox for a chart's scale. @param {{log: boolean}} state @param {() => void} repaint */
@@ -176,14 +174,14 @@ function frame(look, names, keys = [], left = 78) {
   const keyNames = keys.map(key => key.name);
   const width = labelWidth(look, [...names, ...keyNames].map(name => name.name ?? name));
   const style = {
-    orient: 'vertical', right: 0, itemWidth: 26, itemHeight: 11, itemGap: 9, align: 'left', inactiveColor: look.line,
-    textStyle: {color: look.text, fontSize: 13, width, overflow: 'break'},
+    orient: 'vertical', left: look.width - width - 34, itemWidth: 26, itemHeight: 11, itemGap: 7, align: 'left', inactiveColor: look.line,
+    padding: 0, textStyle: {color: look.text, fontSize: 13, lineHeight: 15, width, overflow: 'break'},
   };
   return {
-    grid: {left, right: width > 2 ? width + 68 : 28, top: 66, bottom: 54},
+    grid: {left, right: width > 2 ? width + 62 : 28, top: 66, bottom: 54},
     legend: [
-      {...style, top: 60, data: names},
-      {...style, ...(names.length ? {bottom: 50} : {top: 60}), data: keyNames, selectedMode: false},
+      {...style, top: 64, data: names},
+      {...style, ...(names.length ? {bottom: 54} : {top: 64}), data: keyNames, selectedMode: false},
     ],
   };
 }

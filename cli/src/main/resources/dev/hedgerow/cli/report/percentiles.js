@@ -24,11 +24,11 @@ function percentileFigure(points, nameOf, view) {
   /** @type {Group[]} */
   const across = view && view.groups.length > 1 && timed.length > MOST_CURVES
     ? view.axis.labels.map(label => ({label, points: timed.filter(point => view.axis.labelOf(point) === label)}))
-    : [{label: 'across the sweep', points: whole.length >= MOST_CURVES ? whole : timed}];
+    : [{label: 'all', points: whole.length >= MOST_CURVES ? whole : timed}];
   const choices = [...across, ...(timed.length > 1 ? timed : []).map(point => ({label: nameOf(point), points: [point]}))]
     .filter(choice => choice.points.length);
   const first = Math.max(0, choices.indexOf(across[Math.floor(across.length / 2)]));
-  const state = {choice: choices[first], log: spansDecades(timed.flatMap(point => quotedPercentiles(observed(point)).map(pair => pair[1])))};
+  const state = {choice: choices[first], log: spansWidely(timed.flatMap(point => quotedPercentiles(observed(point)).map(pair => pair[1])))};
 
   return figure(look => {
     const drawn = spread(state.choice.points, MOST_CURVES);
@@ -53,9 +53,10 @@ function percentileFigure(points, nameOf, view) {
     const values = series.flatMap(each => each.data.map(item => item.value));
     const keys = lines.some(line => line.twin) ? [
       {type: 'line', name: 'twin', color: look.faint, symbol: 'emptyDiamond', lineStyle: {width: 0}},
-      {type: 'line', name: 'measured', color: look.faint, symbol: 'none'},
+      {type: 'line', name: 'measured', color: look.faint, itemStyle: {opacity: 0}},
     ] : [];
     const xAxis = axis(look, 'x', 'Percentile of jobs');
+    const nines = Math.max(1, ...values.map(pair => Number(pair[0].toFixed(2))));
     return {
       title: 'Latency by percentile',
       subtitle: view?.subtitle,
@@ -64,8 +65,8 @@ function percentileFigure(points, nameOf, view) {
       option: {
         ...frame(look, lines.slice(0, MOST_CURVES).map((line, index) => colourKey(line.name, look.series[index])), keys),
         xAxis: {
-          ...xAxis, min: 0, max: Math.max(1, Math.ceil(Math.max(...values.map(pair => pair[0])) - 1e-9)), interval: 1,
-          axisLabel: {...xAxis.axisLabel, formatter: percent},
+          ...xAxis, min: 0, max: nines, interval: 1,
+          axisLabel: {...xAxis.axisLabel, formatter: percent, showMaxLabel: Number.isInteger(nines)},
         },
         yAxis: {
           ...axis(look, 'y', 'Latency (ms)'),

@@ -6,7 +6,8 @@ const MOST_PARTS = 8;
 function viewCards(view) {
   const parts = distinct(view.points.flatMap(point => [...partsOf(observed(point)).keys()])).slice(0, MOST_PARTS);
   const measures = [CAPACITY, latencyMeasure('mean'), ...parts.map(part => latencyMeasure('mean', part)), latencyMeasure('p99'), COST];
-  const sweep = [...measures, ...(view.axis.numeric ? [SYNCHRONY] : [])].map(measure => sweepFigure(view, measure));
+  const shares = view.points.map(point => observed(point).synchronised_share);
+  const sweep = [...measures, ...(view.axis.numeric && distinct(shares.filter(Boolean)).length > 1 ? [SYNCHRONY] : [])].map(measure => sweepFigure(view, measure));
   const percentiles = percentileFigure(view.points, view.nameOf, view);
   const theory = distinct(view.points.flatMap(point => [...point.theory?.sources ?? [], ...point.theory?.notes ?? []]));
   return [

@@ -67,7 +67,7 @@ function quantity(value) {
 
 /** @param {string[]} keys @param {Point[]} points @returns {Axis} */
 function axisOver(keys, points) {
-  const short = (/** @type {string} */ key) => key.replace(/^(let|policy|load)\./, '');
+  const short = (/** @type {string} */ key) => key.replace(/^(let|policy|load)\.|\.count$/, '').replaceAll('_', ' ');
   const isBare = (/** @type {unknown} */ value) => quantity(value) || value === null || Array.isArray(value);
   const labelOf = (/** @type {Point} */ point) => keys
     .map(key => (isBare(point.set[key]) ? `${short(key)} = ` : '') + brief(point.set[key]))
@@ -78,7 +78,7 @@ function axisOver(keys, points) {
   const numeric = units.length === 1 && units[0] !== undefined
     && distinct(quantities.map(each => each?.amount)).length === labels.length && labels.length > 1;
   return {
-    title: (TITLES.get(keys[0]) ?? keys[0].replace(/^let\./, '')) + (numeric && units[0] ? ` (${units[0]})` : ''),
+    title: (TITLES.get(keys[0]) ?? short(keys[0]).replace(/^[a-z]{3}/, word => word[0].toUpperCase() + word.slice(1))) + (numeric && units[0] ? ` (${units[0]})` : ''),
     labels, numeric, labelOf,
     valueOf: point => numeric ? Number(quantity(point.set[keys[0]])?.amount) : labels.indexOf(labelOf(point)),
   };

@@ -19,6 +19,7 @@
  */
 
 const MOST_ROWS = 40;
+const POINTING_DOWN = 'path://M0,0L10,0L5,9Z';
 const LOWER = 'lower bound';
 const UPPER = 'upper bound';
 
@@ -77,9 +78,9 @@ function sourcesOf(measure, points) {
   const all = [
     {name: 'theory, exact', read: known('exact'), line: 'solid', symbol: 'emptyRect', colour: -1},
     {name: 'theory, approximate', read: known('approx'), line: [9, 5], symbol: 'emptyRoundRect', colour: 4},
-    {name: UPPER, read: known('upper'), line: [2, 4], symbol: 'path://M0,0L10,0L5,9Z', colour: 8},
+    {name: UPPER, read: known('upper'), line: [2, 4], symbol: POINTING_DOWN, colour: 8},
     {name: LOWER, read: floors.length ? () => ({}) : known('lower'), line: [2, 4], symbol: 'triangle', colour: 8},
-    {name: 'ceiling on any policy', read: known('ceiling'), line: [12, 4, 2, 4], symbol: 'path://M0,0L10,0L5,9Z', colour: -1},
+    {name: 'ceiling on any policy', read: known('ceiling'), line: [12, 4, 2, 4], symbol: POINTING_DOWN, colour: -1},
     ...floors.map((name, index) => ({
       name: `floor: ${name}`, read: (/** @type {Point} */ point) => ({value: theory(point).floors?.[name]}),
       line: [2 + 4 * index, 4], symbol: 'triangle', colour: 2 + index,
@@ -93,7 +94,7 @@ function sourcesOf(measure, points) {
   return all.filter(source => points.some(point => source.read(point).value !== undefined));
 }
 
-/** Nothing unless a run or, without runs, theory gives the figure. @param {View} view @param {Measure} measure */
+/** Nothing unless a run gives the figure. @param {View} view @param {Measure} measure */
 function sweepFigure(view, measure) {
   const {axis: along, groups} = view;
   const sources = sourcesOf(measure, view.points);
@@ -106,15 +107,19 @@ function sweepFigure(view, measure) {
   // Near capacity a bound runs off to infinity, and would flatten everything else.
   const all = valuesOf(sources);
   const values = all.filter(value => value <= 3 * Math.max(...seen));
-  const state = {log: spansDecades(seen)};
-  const rows = along.numeric ? [] : spread(along.labels, MOST_ROWS);
+  const state = {log: spansWidely(seen)};
+  const hasMark = (/** @type {Point} */ point) => observed(point).stable === false || sources.some(source => source.read(point).value !== undefined);
+  const labels = along.numeric ? [] : distinct(view.points.filter(hasMark).map(along.labelOf));
+  const rows = spread(labels, MOST_ROWS);
 
   return figure(look => {
     const colourOf = (/** @type {number} */ group, /** @type {Source} */ source) =>
       groups.length > 1 ? look.series[group % look.series.length] : look.series[source.colour] ?? look.text;
     const plot = {look, view, sources, rows, log: state.log};
     const series = groups.flatMap((group, index) => curves(plot, group, source => colourOf(index, source)));
-    const keys = sources.map(source => sourceKey(source, groups.length > 1 ? look.faint : colourOf(0, source), along.numeric));
+    const isLine = (/** @type {Source} */ source) =>
+      series.some(each => each.source === source.name && each.data.some((/** @type {Option} */ item) => item.symbol === 'none'));
+    const keys = sources.map(source => sourceKey(source, groups.length > 1 ? look.faint : colourOf(0, source), isLine(source)));
     const unstable = unstableMarks(plot, index => groups.length > 1 ? look.series[index % look.series.length] : look.bad);
     if (unstable.length) {
       keys.push({type: 'scatter', name: 'over capacity', symbol: CROSS, color: groups.length > 1 ? look.faint : look.bad});
@@ -129,7 +134,7 @@ function sweepFigure(view, measure) {
     return {
       title: measure.title,
       subtitle: view.subtitle,
-      caption: rows.length && rows.length < along.labels.length ? `${rows.length} of ${along.labels.length} values are drawn.` : '',
+      caption: rows.length < labels.length ? `${rows.length} of ${labels.length} values are drawn.` : '',
       height: along.numeric ? 440 : Math.max(140 + rows.length * (width < 250 ? 30 : 38), 130 + 22 * (names.length + keys.length)),
       option: {
         ...frame(look, names, keys, along.numeric ? undefined : width + 24),
@@ -169,17 +174,17 @@ function curves(plot, group, colourOf) {
     const isMain = source.symbol === 'circle';
     const joined = view.axis.numeric && (source.line || (isMain && points.some(point => has(source, point) && !has(exact, point))));
     return {
-      type: 'line', name, color, z: source.line ? 2 : isMain ? 5 : 4, showAllSymbol: true,
-      symbol: source.symbol, symbolSize: source.line ? (view.axis.numeric ? 8 : 13) : points.length > 40 ? 4 : isMain ? 8 : 14,
-      itemStyle: hollow(look, source, color),
-      lineStyle: {type: source.line ?? 'solid', width: joined ? (source.line ? 2 : 1) : 0, opacity: source.line ? 1 : 0.5},
+      type: 'line', name, source: source.name, color, z: source.line ? 2 : isMain ? 5 : 4, showAllSymbol: true,
+      symbol: source.symbol, symbolSize: points.length > 40 ? 4 : isMain ? 9 : 15,
+      itemStyle: isMain ? {borderColor: look.card} : {},
+      lineStyle: {type: source.line ?? 'solid', width: joined ? (source.line ? 2 : 1.2) : 0, opacity: source.line ? 1 : 0.7},
       emphasis: {lineStyle: {width: joined ? 2 : 0}},
       data: points.map((point, at) => {
         const {value = NaN, ci95} = source.read(point);
         const onLine = source.line && joined && (has(source, points[at - 1]) || has(source, points[at + 1]));
         return {
           value: position(plot, point, has(source, point) ? value : NaN),
-          symbol: onLine ? 'none' : source.symbol,
+          symbol: onLine && has(source, point) ? 'none' : source.symbol,
           tip: `${view.nameOf(point)}\n${source.name}: ${rounded(value)}${ci95 ? ` ± ${rounded(ci95)}` : ''}`,
         };
       }),
@@ -189,7 +194,7 @@ function curves(plot, group, colourOf) {
   const intervals = sources.map(source => shapes(name, points.flatMap(point => {
     const {value = 0, ci95} = source.read(point);
     return ci95 && source.symbol === 'circle' ? [[position(plot, point, Math.max(value - ci95, value / 100)), position(plot, point, value + ci95)]] : [];
-  }), 'polyline', {stroke: colourOf(source), lineWidth: 1.5, fill: null}));
+  }), 'polyline', {stroke: colourOf(source), lineWidth: 1.5, opacity: 0.55, fill: null}));
 
   const [lower, upper] = [LOWER, UPPER].map(bound => sources.find(source => source.name === bound));
   const edge = (/** @type {Source} */ bound, /** @type {Point[]} */ ends) => ends.map(point => position(plot, point, Number(bound.read(point).value)));
@@ -203,7 +208,7 @@ function curves(plot, group, colourOf) {
 /** Lines or areas through points of the plot. @param {string | undefined} name @param {number[][][]} outlines @param {string} type @param {Option} style */
 function shapes(name, outlines, type, style) {
   return {
-    type: 'custom', name, silent: true, clip: true, z: 3, data: outlines.map(outline => outline[0]),
+    type: 'custom', name, silent: true, clip: true, z: 3, data: outlines.map(outline => outline[1]),
     renderItem: (/** @type {Option} */ item, /** @type {Option} */ api) =>
       ({type, style, shape: {points: outlines[item.dataIndex].map(corner => api.coord(corner))}}),
   };
@@ -224,27 +229,23 @@ function unstableMarks(plot, colourOf) {
   });
 }
 
-/** A series without data, for the legend. @param {Source} source @param {string} color @param {boolean} lines @returns {Option} */
-function sourceKey(source, color, lines) {
-  const isLine = lines && source.line;
+/** A series without data, for the legend. @param {Source} source @param {string} color @param {boolean} isLine @returns {Option} */
+function sourceKey(source, color, isLine) {
   return {
-    type: 'line', name: source.name, color, symbol: isLine ? 'none' : source.symbol,
-    lineStyle: {type: source.line, width: isLine ? 2 : 0, opacity: isLine ? 1 : 0},
+    type: 'line', name: source.name, color, symbol: source.symbol, itemStyle: {opacity: isLine ? 0 : 1},
+    lineStyle: {type: source.line, width: 2, opacity: isLine ? 1 : 0},
   };
 }
 
 /** @param {string} name @param {string} color */
-const colourKey = (name, color) => ({name, icon: 'roundRect', itemStyle: {color, borderWidth: 0}});
-
-/** @param {Theme} look @param {Source} source @param {string} color */
-const hollow = (look, source, color) => ({color, borderColor: source.symbol === 'circle' ? look.card : color});
+const colourKey = (name, color) => ({name, icon: 'roundRect', itemStyle: {color, opacity: 1, borderWidth: 0}});
 
 /** @param {Theme} look @param {View} view @returns {Option} */
 function sweepAxis(look, {axis: along, points}) {
   const values = points.map(along.valueOf);
   return {
     ...axis(look, 'x', along.title), scale: true, minInterval: values.every(Number.isInteger) ? 1 : 0,
-    ...(spansDecades(values) && values.filter(value => value < Math.max(...values) / 4).length > values.length / 2 && logScale(look, values)),
+    ...(spansWidely(values) && values.filter(value => value < Math.max(...values) / 4).length > values.length / 2 && logScale(look, values)),
   };
 }
 
@@ -252,7 +253,7 @@ function sweepAxis(look, {axis: along, points}) {
 function rowAxis(look, rows, width) {
   return {
     ...axis(look, 'y', ''), type: 'category', data: rows, inverse: true, axisTick: {show: false},
-    axisLabel: {color: look.text, fontSize: 13, width, overflow: 'break', interval: 0},
+    axisLabel: {color: look.text, fontSize: 13, lineHeight: 15, width, overflow: 'break', interval: 0},
     splitLine: {show: true, lineStyle: {color: look.grid}},
   };
 }

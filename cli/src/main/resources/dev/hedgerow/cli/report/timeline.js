@@ -3,9 +3,10 @@
 /** @typedef {[worker: number, lane: number, job: string, state: string, from: number, to: number, cancelled: boolean]} Bar */
 /** @typedef {{top: number, slotsTop: number, bottom: number}} Band A worker's rows, in pixels. */
 
-const SLOT_HEIGHT = 22;
-const QUEUE_HEIGHT = 7;
+const SLOT_HEIGHT = 26;
+const QUEUE_HEIGHT = 8;
 const BAND_GAP = 14;
+const ZOOMS = [1, 2, 4];
 
 /** @param {Theme} look @returns {Map<string, {name: string, color: string, queued?: boolean}>} */
 function statesOf(look) {
@@ -30,14 +31,19 @@ function timelineFigure(view) {
   const variety = points.map(point => distinct(point.timeline.bars.map((/** @type {Bar} */ bar) => `${bar[3]} ${bar[6]}`)).length);
   const first = variety.indexOf(Math.max(...variety));
   let point = points[first];
+  let zoom = ZOOMS[0];
   return figure(look => {
-    /** @type {{startMillis: number, lengthMillis: number, bars: Bar[], notes: string[]}} */
-    const {startMillis, lengthMillis, bars, notes} = point.timeline;
+    /** @type {{startMillis: number, lengthMillis: number, workers: number[], bars: Bar[], notes: string[]}} */
+    const {startMillis, lengthMillis: wholeMillis, workers, bars: all, notes} = point.timeline;
+    const lengthMillis = wholeMillis / zoom;
+    const bars = all.filter(bar => bar[4] < lengthMillis);
     const states = statesOf(look);
-    const bands = bandsOf(bars, bar => Boolean(states.get(bar[3])?.queued));
+    const bands = bandsOf(workers, bars, bar => Boolean(states.get(bar[3])?.queued));
+    // Numbered afresh, since a job's own number would fit in few bars.
+    const jobs = distinct(bars.filter(bar => !states.get(bar[3])?.queued).map(bar => bar[2]));
     const plotHeight = Math.max(...[...bands.values()].map(band => band.bottom));
     const series = [...states]
-      .map(([key, state]) => barSeries(look, state, bars.filter(bar => bar[3] === key), bands, lengthMillis))
+      .map(([key, state]) => barSeries(look, state, bars.filter(bar => bar[3] === key), bands, {lengthMillis, jobs}))
       .filter(each => each.data.length);
     const keys = bars.some(bar => bar[6]) ? [{type: 'scatter', name: 'cancelled in the queue', symbol: CROSS, color: look.series[1]}] : [];
     const names = series.map(each => ({name: each.name, icon: each.queued ? 'path://M0,0H26V2.5H0Z' : 'rect'}));
@@ -47,7 +53,7 @@ function timelineFigure(view) {
     return {
       title: 'Copies on the workers',
       subtitle: [view.subtitle, view.nameOf(point), `from ${rounded(startMillis / 1000)} s into the run`].filter(Boolean).join(', '),
-      caption: ['The numbers are jobs. Point at a copy to pick out the others of its job.', ...notes,
+      caption: ['Bars with the same number belong to one job.', ...notes,
         ...(point.live ? ['Live, a bar may be off by the network delay.'] : [])].join(' '),
       height,
       option: {
@@ -63,17 +69,21 @@ function timelineFigure(view) {
       point = points[index];
       repaint();
     }),
+    selector('Zoom', ZOOMS.map(factor => `${factor}×`), 0, index => {
+      zoom = ZOOMS[index];
+      repaint();
+    }),
   ]);
 }
 
-/** @param {Bar[]} bars @param {(bar: Bar) => boolean} isQueued */
-function bandsOf(bars, isQueued) {
+/** @param {number[]} workers @param {Bar[]} bars @param {(bar: Bar) => boolean} isQueued */
+function bandsOf(workers, bars, isQueued) {
   /** @type {Map<number, Band>} */
   const bands = new Map();
   let top = 0;
-  for (const worker of distinct(bars.map(bar => bar[0])).sort((a, b) => a - b)) {
+  for (const worker of distinct([...workers, ...bars.map(bar => bar[0])]).sort((a, b) => a - b)) {
     const lanes = (/** @type {boolean} */ queued) =>
-      Math.max(0, ...bars.filter(bar => bar[0] === worker && isQueued(bar) === queued).map(bar => bar[1] + 1));
+      Math.max(queued || !worker ? 0 : 1, ...bars.filter(bar => bar[0] === worker && isQueued(bar) === queued).map(bar => bar[1] + 1));
     const slotsTop = top + BAND_GAP / 2 + lanes(true) * QUEUE_HEIGHT + 2;
     const bottom = slotsTop + lanes(false) * SLOT_HEIGHT + BAND_GAP / 2;
     bands.set(worker, {top, slotsTop, bottom});
@@ -100,9 +110,9 @@ function bandSeries(look, bands) {
 
 /**
  * @param {Theme} look @param {{name: string, color: string, queued?: boolean}} state @param {Bar[]} bars
- * @param {Map<number, Band>} bands @param {number} lengthMillis
+ * @param {Map<number, Band>} bands @param {{lengthMillis: number, jobs: string[]}} stretch
  */
-function barSeries(look, {name, color, queued}, bars, bands, lengthMillis) {
+function barSeries(look, {name, color, queued}, bars, bands, {lengthMillis, jobs}) {
   const renderItem = (/** @type {Option} */ {dataIndex, coordSys}) => {
     const [worker, lane, job, , from, to, cancelled] = bars[dataIndex];
     const [x, end] = [from, to].map(millis => coordSys.x + coordSys.width * Math.min(1, Math.max(0, millis / lengthMillis)));
@@ -110,10 +120,9 @@ function barSeries(look, {name, color, queued}, bars, bands, lengthMillis) {
     const width = Math.max(1, end - x - 1);
     const [y, height] = queued ? [base - (lane + 1) * QUEUE_HEIGHT, 2.5] : [base + lane * SLOT_HEIGHT, SLOT_HEIGHT - 2];
     /** @type {Option[]} */
-    const children = [{type: 'rect', shape: {x, y, width, height, r: queued ? 0 : 2}, style: {fill: color}, emphasis: {style: {stroke: look.text, lineWidth: 2}}}];
-    // Long numbers would fit in few bars, and their last digits tell a few dozen jobs apart.
-    const text = job.slice(-2);
-    if (!queued && width > 13) {
+    const children = [{type: 'rect', shape: {x, y, width, height, r: queued ? 0 : 2}, style: {fill: color}}];
+    const text = String(jobs.indexOf(job) + 1);
+    if (!queued && width > 6.5 * text.length) {
       children.push({type: 'text', x: x + width / 2, y: y + height / 2 + 1, z2: 20, silent: true,
         style: {text, fill: look.card, font: `bold 11px ${look.font}`, align: 'center', verticalAlign: 'middle'}});
     }
@@ -124,6 +133,6 @@ function barSeries(look, {name, color, queued}, bars, bands, lengthMillis) {
   };
   return {
     type: 'custom', name, color, queued, renderItem, z: 3,
-    data: bars.map(([, , job, , from, to]) => ({name: job, value: [0, 0], tip: `job ${job}\n${name}: ${rounded(to - from)} ms`})),
+    data: bars.map(([, , job, , from, to]) => ({value: [0, 0], tip: `job ${job}\n${name}: ${rounded(to - from)} ms`})),
   };
 }
