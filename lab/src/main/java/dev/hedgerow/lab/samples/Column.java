@@ -6,6 +6,7 @@ import dev.hedgerow.lab.samples.Grid.Line;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
+import java.util.function.Predicate;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -88,7 +89,7 @@ record Column(Grid grid, int index, long firstLine, List<String> names) {
         }
         List<String> names = implied.orElse(line.cells());
         int index = Tool.of(names)
-                .map(tool -> names.stream().map(Field::key).toList().indexOf(Field.key(tool.column(wanted))))
+                .map(tool -> names.stream().map(Field::key).toList().indexOf(Field.key(tool.column(wanted, names))))
                 .orElse(-1);
         return index < 0 ? null : new Column(grid, index, line.number() + (implied.isPresent() ? 0 : 1), names);
     }
@@ -136,11 +137,14 @@ record Column(Grid grid, int index, long firstLine, List<String> names) {
     }
 
     private static Column fromFirstNumber(Grid grid, int index) {
+        Predicate<String> isValue = grid.data().stream().anyMatch(line -> Numbers.isTerseNumber(line.cell(index)))
+                ? Numbers::isTerseNumber
+                : Numbers::isNumber;
         List<String> names = List.of();
         for (Line line : grid.lines()) {
             // What begins like a number is data even if it is mistyped, so that it is refused and not taken for a
             // title.
-            if (line.cell(index).matches("[-+.]?\\d\\S*") || Numbers.isNumber(line.cell(index))) {
+            if (line.cell(index).matches("[-+.]?\\d\\S*") || isValue.test(line.cell(index))) {
                 return new Column(grid, index, line.number(), names);
             }
             names = line.cells();

@@ -46,7 +46,7 @@ enum Field {
     /** Elsewhere a status of 0 may mean success, and 500 nothing in particular. */
     static boolean hasHttpStatuses(List<Row> rows) {
         List<String> codes = rows.stream()
-                .map(row -> row.get(STATUS))
+                .map(row -> row.word(STATUS))
                 .filter(status -> status.matches("\\d*[1-9]\\d*"))
                 .toList();
         return !codes.isEmpty() && codes.stream().allMatch(HTTP_STATUS.asMatchPredicate());

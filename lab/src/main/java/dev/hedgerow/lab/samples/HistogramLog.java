@@ -7,6 +7,7 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Objects;
 import java.util.Set;
+import java.util.concurrent.atomic.DoubleAdder;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.zip.DataFormatException;
@@ -31,6 +32,8 @@ final class HistogramLog {
         Layout layout = new Layout("an HdrHistogram log", wanted == null ? "" : wanted, null, false);
         Unit unit = layout.histogramUnit(options);
         Values.Builder values = new Values.Builder();
+        // As in HdrHistogram, a percentile is the top of its bucket, and the mean is that of their middles.
+        DoubleAdder sum = new DoubleAdder();
         Set<String> tags = new LinkedHashSet<>();
         input.forEachLine((text, number) -> {
             Matcher line = INTERVAL.matcher(text);
@@ -42,9 +45,10 @@ final class HistogramLog {
                 if (wanted == null || wanted.equalsIgnoreCase(tag)) {
                     Histogram interval = decode(line.group(2), number);
                     for (HistogramIterationValue bucket : interval.recordedValues()) {
-                        long value = interval.medianEquivalentValue(bucket.getValueIteratedTo());
-                        values.add(unit.toNanos((double) value), bucket.getCountAtValueIteratedTo());
+                        values.add(
+                                unit.toNanos((double) bucket.getValueIteratedTo()), bucket.getCountAtValueIteratedTo());
                     }
+                    sum.add(interval.getMean() * interval.getTotalCount() * unit.nanos());
                 }
             }
         });
@@ -56,7 +60,8 @@ final class HistogramLog {
         if (values.count() == 0) {
             throw new IllegalArgumentException("its histograms are empty; record some requests");
         }
-        return Reading.ofHistogram(layout.settled(options), values.build(), List.of());
+        return Reading.ofHistogram(
+                layout.settled(options), values.build().withMean(sum.sum() / values.count()), List.of());
     }
 
     private static Histogram decode(String base64, long line) {

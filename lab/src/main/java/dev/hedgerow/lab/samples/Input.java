@@ -49,7 +49,7 @@ record Input(String top, Reader whole) {
         for (String line = lines.readLine(); line != null; line = lines.readLine()) {
             number++;
             if (!line.isBlank()) {
-                action.accept(line.strip(), number);
+                action.accept(line.replace('\u00a0', ' ').strip(), number);
             }
         }
     }

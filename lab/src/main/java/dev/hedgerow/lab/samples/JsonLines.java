@@ -3,6 +3,7 @@ package dev.hedgerow.lab.samples;
 import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonToken;
+import com.fasterxml.jackson.core.json.JsonReadFeature;
 import java.io.IOException;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -13,7 +14,9 @@ import org.jspecify.annotations.Nullable;
 
 /** Reads a JSON object a line. A field inside another is named by its path, as in {@code data.value}. */
 final class JsonLines {
-    private static final JsonFactory JSON = new JsonFactory();
+    private static final JsonFactory JSON = JsonFactory.builder()
+            .enable(JsonReadFeature.ALLOW_NON_NUMERIC_NUMBERS, JsonReadFeature.ALLOW_TRAILING_COMMA)
+            .build();
     private static final String NGINX_COLUMN = "request_time";
 
     private JsonLines() {}
@@ -34,7 +37,7 @@ final class JsonLines {
         String column = column(
                 names,
                 objects,
-                tool.map(known -> known.column(options.column())).orElse(options.column()),
+                tool.map(known -> known.column(options.column(), names)).orElse(options.column()),
                 options);
         List<Row> top = objects.stream().map(object -> row(0, object, column)).toList();
         Tool.Selection selection = tool.map(known -> known.select(column, options.column(), top))

@@ -36,6 +36,12 @@ final class Numbers {
                 && (form.group(2).isEmpty() || Unit.spelled(form.group(2)).isPresent());
     }
 
+    /** Not so with a unit in words, as a title such as "30 seconds" has. */
+    static boolean isTerseNumber(String text) {
+        Matcher form = FORM.matcher(text);
+        return isNumber(text) && form.matches() && form.group(2).length() <= 2;
+    }
+
     static Written read(Row row) {
         String text = row.value();
         if (isPlain(text, '.')) {

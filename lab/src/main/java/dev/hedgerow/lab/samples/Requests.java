@@ -25,6 +25,7 @@ final class Requests {
     private final List<Way> ways;
 
     private @Nullable IllegalArgumentException unsettledComma;
+    private boolean hasUnmarked;
     private long failed;
     private long abandoned;
     private long skipped;
@@ -80,10 +81,7 @@ final class Requests {
     }
 
     Reading finish() {
-        Way way = ways.get(0);
-        if (ways.size() > 1 && unsettledComma != null) {
-            throw unsettledComma;
-        }
+        Way way = ways.size() == 1 ? ways.get(0) : settleMark();
         way.throwFault();
         if (count() == 0) {
             throw new IllegalArgumentException(whyEmpty());
@@ -114,7 +112,7 @@ final class Requests {
             learnMark(row, number);
         }
         for (Way way : ways) {
-            way.add(row, number.value(way.mark) * scale, endpoint);
+            way.add(row, number.value(way.mark), scale, endpoint);
         }
         if (ways.size() == 1) {
             ways.get(0).throwFault();
@@ -122,6 +120,7 @@ final class Requests {
     }
 
     private void learnMark(Row row, Numbers.Written number) {
+        hasUnmarked |= !number.digits().contains(".");
         if (Double.isNaN(number.value(','))) {
             ways.remove(1);
         } else if (Double.isNaN(number.value('.'))) {
@@ -130,6 +129,24 @@ final class Requests {
             unsettledComma = row.fault("the comma in '" + row.value() + "' could mark decimals or thousands; add "
                     + options.spell("decimal", "comma") + " or " + options.spell("decimal", "point"));
         }
+    }
+
+    /** Every mark in the file had three digits after it. */
+    private Way settleMark() {
+        Way point = ways.get(0);
+        Way comma = ways.get(1);
+        if (Tool.writesWholeNumbers(layout) && point.whole != comma.whole) {
+            return point.whole ? point : comma;
+        }
+        if (unsettledComma != null) {
+            throw unsettledComma;
+        }
+        // Numbers of three decimals would all have them.
+        if (!point.whole && hasUnmarked) {
+            notes.add("Points were read as decimal marks. If they mark thousands, as in 1.234 for 1234, add "
+                    + options.spell("decimal", "comma") + ".");
+        }
+        return point;
     }
 
     private double scale(Row row, @Nullable Unit own) {
@@ -170,13 +187,16 @@ final class Requests {
     private final class Way {
         final char mark;
         final Series series = new Series();
+        boolean whole = true;
         private @Nullable IllegalArgumentException fault;
 
         Way(char mark) {
             this.mark = mark;
         }
 
-        void add(Row row, double value, String endpoint) {
+        void add(Row row, double number, double scale, String endpoint) {
+            whole &= number == Math.rint(number);
+            double value = number * scale;
             if (value >= 0 && value <= (options.times() ? Nanos.LONGEST : Double.MAX_VALUE)) {
                 series.add(options.times() ? Math.rint(value) : value, endpoint);
             } else if (fault == null) {

@@ -57,7 +57,9 @@ record Row(long line, String value, Function<Field, @Nullable String> fields) {
         return new IllegalArgumentException("line " + line + ": " + what);
     }
 
-    private String word(Field field) {
-        return get(field).toLowerCase(Locale.ROOT);
+    /** In lower case, and without the decimals that a data frame gives to whole numbers. */
+    String word(Field field) {
+        String word = get(field).toLowerCase(Locale.ROOT);
+        return word.endsWith(".0") || word.endsWith(",0") ? word.substring(0, word.length() - 2) : word;
     }
 }

@@ -1,6 +1,7 @@
 package dev.hedgerow.lab.samples;
 
 import java.util.List;
+import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
@@ -34,18 +35,17 @@ final class Summaries {
 
     private Summaries() {}
 
-    /** Throws if the text is one of those. */
-    static void refuse(Input input) {
+    /** Empty unless the text is one of those. */
+    static Optional<String> explain(Input input) {
         if (input.topHas(LOCUST)) {
-            throw new IllegalArgumentException(
+            return Optional.of(
                     "it is Locust's summary, not samples" + locustFailures(input)
                             + "; log each request's response_time from a request event listener, or use the server's access log");
         }
-        for (Kind kind : KINDS) {
-            if (input.topHas(kind.sign)) {
-                throw new IllegalArgumentException(kind.advice);
-            }
-        }
+        return KINDS.stream()
+                .filter(kind -> input.topHas(kind.sign))
+                .map(Kind::advice)
+                .findFirst();
     }
 
     private static String locustFailures(Input input) {

@@ -33,10 +33,13 @@ final class Table {
     }
 
     static Reading read(Input input, ReadOptions options) throws IOException {
-        if (options.column() == null) {
-            Summaries.refuse(input);
+        try {
+            return new Table(Column.locate(input.top(), options)).readRows(input, options);
+        } catch (IllegalArgumentException e) {
+            throw Summaries.explain(input)
+                    .map(why -> new IllegalArgumentException(why, e))
+                    .orElse(e);
         }
-        return new Table(Column.locate(input.top(), options)).readRows(input, options);
     }
 
     private Reading readRows(Input input, ReadOptions options) throws IOException {

@@ -44,15 +44,24 @@ enum Tool {
                 .findFirst();
     }
 
+    static boolean writesWholeNumbers(Layout layout) {
+        return layout.format().equals(JMETER.format) || layout.format().equals(VEGETA.format);
+    }
+
     /** The column to read. k6 has all its metrics in one, a row for each, so there the user names a metric instead. */
-    String column(@Nullable String wanted) {
-        return wanted == null || hasMetrics() ? column : wanted;
+    String column(@Nullable String wanted, List<String> names) {
+        return wanted == null
+                        || (hasMetrics()
+                                && !Numbers.isNumber(wanted)
+                                && names.stream().noneMatch(wanted::equalsIgnoreCase))
+                ? column
+                : wanted;
     }
 
     /** {@code read} is the column as the file spells it, and {@code top} are the first rows. */
     Selection select(String read, @Nullable String wanted, List<Row> top) {
-        if (!hasMetrics()) {
-            boolean main = Field.key(read).equals(Field.key(column));
+        boolean main = Field.key(read).equals(Field.key(column));
+        if (!hasMetrics() || !main) {
             return new Selection(new Layout(format, read, main ? unit : null, this != JOBS), row -> true);
         }
         String metric = metric(wanted, top);

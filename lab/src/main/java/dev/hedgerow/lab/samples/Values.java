@@ -56,7 +56,12 @@ public final class Values {
                 all.add(part.sorted[index], Math.round(each * (index + 1)) - Math.round(each * index));
             }
         }
-        return new Values(all.build().sorted, all.count, sum / all.count);
+        return all.build().withMean(sum / all.count);
+    }
+
+    /** For values that were rounded, where their mean is known better. */
+    Values withMean(double exact) {
+        return new Values(sorted, count, exact);
     }
 
     public long count() {

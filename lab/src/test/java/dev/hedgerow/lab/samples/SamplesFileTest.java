@@ -34,8 +34,10 @@ class SamplesFileTest {
             a,1500~b,20000~c,1234500                             @ 2       @ MICRO
             id,latencyMs~1,1.5~2,20~3,1234.5 @ @
             Run,3~~id,host,Duration (Seconds)~1,a,0.0015~2,b,0.02~3,c,1.2345 @ @
-            1.5 MS~20000 usec~1.2345 seconds @ @
+            30 seconds~1.5 MS~20000 usec~1234.5ms @ @
+            0.0015 seconds~0.02 seconds~1.2345 seconds @ @
             t,status~1.5,200~0.1,503~20,404~0,0~1234.5,200 @ t @ MILLI
+            t,status~1.5,200.0~7,503.0~20,200.0~1234.5,200.0 @ t @ MILLI
             t,status~1.5,0~20,0~1234.5,2 @ t @ MILLI
             t,outcome,error~1.5,completed,~,timed_out,~20,completed,~7,,reset~1234.5,completed, @ t @ MILLI
             {"took_ms":1.5}~starting~{"took_ms":"20"}~{"took_ms":1234.5}~{"took_ms":7 @ @
@@ -74,6 +76,17 @@ class SamplesFileTest {
     void anOptionSettlesTheComma() {
         assertThat(readMillis("1,234", null, Unit.MILLI, ',')).containsExactly(1.234);
         assertThat(readMillis("1,234", null, Unit.MILLI, '.')).containsExactly(1234);
+    }
+
+    @Test
+    void aToolThatWritesWholeNumbersSettlesTheMark() {
+        String jmeter = "timeStamp;elapsed;label;responseCode~1;537;a;200~2;1.623;a;200";
+        assertThat(readMillis(jmeter, null, null, null)).containsExactly(537, 1623);
+        assertThat(readMillis(jmeter.replace('.', ','), null, null, null)).containsExactly(537, 1623);
+        assertThat(Texts.read("537ms\n1.623ms", Texts.NO_OPTIONS).notes())
+                .singleElement()
+                .asString()
+                .contains("--decimal comma");
     }
 
     @Test
