@@ -22,6 +22,7 @@ import dev.hedgerow.wire.Address;
 import dev.hedgerow.wire.Connection;
 import dev.hedgerow.wire.Frame;
 import dev.hedgerow.wire.Loop;
+import io.netty.util.ResourceLeakDetector;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayDeque;
@@ -44,6 +45,7 @@ class LoadGeneratorTest {
 
     private final Loop loop = new Loop("target");
     private final List<JobRecord> records = new ArrayList<>();
+    private final ResourceLeakDetector.Level leakDetection = ResourceLeakDetector.getLevel();
     private LoadGenerator.Report report;
     private volatile long pongDelayNanos = Nanos.NEVER;
 
@@ -81,6 +83,7 @@ class LoadGeneratorTest {
     @AfterEach
     void stopTarget() {
         loop.close();
+        ResourceLeakDetector.setLevel(leakDetection);
     }
 
     @Test
@@ -147,6 +150,7 @@ class LoadGeneratorTest {
 
     @Test
     void aGeneratorThatCannotKeepItsScheduleSaysSo() throws IOException {
+        trackNoBuffers();
         run(load(1e9, 0, 100_000, 30_000 * MS), (target, submit) -> target.answer(submit, 0));
 
         assertThat(report.valid()).isFalse();
@@ -157,6 +161,7 @@ class LoadGeneratorTest {
 
     @Test
     void jobsThatATargetNeverTookAreUnsent() throws IOException {
+        trackNoBuffers();
         Summary summary = run(load(150_000, 0, 300_000, 300 * MS), (target, submit) -> target.stopReading());
 
         assertThat(summary.count(Status.UNSENT)).isPositive();
@@ -228,6 +233,11 @@ class LoadGeneratorTest {
                 new Extent.Jobs(warmup),
                 new Extent.Jobs(jobs),
                 timeoutNanos);
+    }
+
+    /** For a flood of jobs, which would take a minute with a stack trace for each access. */
+    private static void trackNoBuffers() {
+        ResourceLeakDetector.setLevel(ResourceLeakDetector.Level.DISABLED);
     }
 
     private static long number(Frame.Submit submit) {

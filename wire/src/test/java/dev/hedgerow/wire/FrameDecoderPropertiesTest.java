@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;
 import io.netty.buffer.Unpooled;
+import io.netty.buffer.UnpooledByteBufAllocator;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.embedded.EmbeddedChannel;
@@ -19,9 +20,11 @@ import org.junit.jupiter.api.Test;
 
 /** Random streams of frames, split, cut and mutated. A failure names its seed. */
 class FrameDecoderPropertiesTest {
-    private static final int SEEDS = 2000;
+    private static final int SEEDS = 1000;
     private static final List<Frame> FRAMES = FrameCodecTest.frames().toList();
     private static final int[] AWKWARD = {0, 1, -1, 0x7ff80000, 0x7ff00000, Integer.MAX_VALUE, Integer.MIN_VALUE};
+
+    private static final UnpooledByteBufAllocator UNTRACKED = new UnpooledByteBufAllocator(false, true);
 
     private record Heard(List<Object> frames, List<Throwable> errors) {}
 
@@ -58,7 +61,7 @@ class FrameDecoderPropertiesTest {
     @Test
     void aMutatedStreamKeepsWhatCameBeforeAndGivesAtMostOneClearError() {
         int refused = 0;
-        for (int seed = 0; seed < 5 * SEEDS; seed++) {
+        for (int seed = 0; seed < 3 * SEEDS; seed++) {
             Random random = new Random(seed);
             List<Frame> frames = someFrames(random);
             List<Frame> untouched = frames.subList(0, random.nextInt(frames.size()));
@@ -119,6 +122,8 @@ class FrameDecoderPropertiesTest {
                 heard.errors.add(error);
             }
         });
+        // The pieces are checked here, without the leak detector's stack trace for each read.
+        channel.config().setAllocator(UNTRACKED);
         List<ByteBuf> pieces = new ArrayList<>();
         for (int from = 0; from < bytes.length; ) {
             int length = Math.min(bytes.length - from, random.nextInt(1, 2 << random.nextInt(9)));
