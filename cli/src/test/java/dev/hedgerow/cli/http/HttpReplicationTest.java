@@ -5,7 +5,9 @@ import static org.assertj.core.api.Assertions.assertThat;
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.hedgerow.core.schedule.Job;
 import dev.hedgerow.core.schedule.Listener;
+import dev.hedgerow.dispatcher.DispatcherMeters;
 import dev.hedgerow.dispatcher.http.HttpDoor;
+import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
 import io.netty.util.ResourceLeakDetector;
 import java.io.IOException;
 import java.time.Duration;
@@ -13,6 +15,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.stream.Collectors;
+import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -124,6 +127,30 @@ class HttpReplicationTest extends ProxyRig {
         b.answering(200, "yes");
         assertThat(get("/").body()).isEqualTo("yes");
         assertThat(fates(logged(1).get(0))).containsExactly("failed", "won");
+    }
+
+    @Test
+    void cancelledCopiesHideNoErrors() throws Exception {
+        SimpleMeterRegistry registry = new SimpleMeterRegistry();
+        DispatcherMeters meters = new DispatcherMeters(registry);
+        listener = meters;
+        start(BOTH, "workers={count: 2, slots: 1}");
+        Runnable snapshot = meters.watch(dispatcher);
+        b.answering(200, "b");
+        for (int status : List.of(500, 200)) {
+            get("/holds-the-slot");
+            Backend.Arrival loser = a.take();
+            get("/is-cancelled-behind-it");
+            loser.respond(status, "");
+            logged(status == 500 ? 2 : 4);
+        }
+        snapshot.run();
+        assertThat(Stream.of("failed", "lost", "won", "cancelled"))
+                .map(fate -> registry.get("hedgerow.copies")
+                        .tags("worker", "1", "outcome", fate)
+                        .functionCounter()
+                        .count())
+                .containsExactly(1.0, 1.0, 0.0, 2.0);
     }
 
     @Test

@@ -340,7 +340,7 @@ class HttpRulesTest extends ProxyRig {
                 Map.entry("GET / HTTP/1.1\n\n", 400),
                 Map.entry("GET / HTTP/1.1\nHost: a\nHost: b\n\n", 400),
                 Map.entry("GET nowhere HTTP/1.1\nHost: a\n\n", 400),
-                Map.entry("GET / HTTP/1.1\nHost: a\nHedgerow-Job: 1\n\n", 400),
+                Map.entry("GET / HTTP/1.1\nHost: a\nHedgerow-Job: x\n\n", 400),
                 Map.entry("nonsense\n\n", 400),
                 Map.entry("CONNECT a:443 HTTP/1.1\nHost: a\n\n", 501),
                 Map.entry("PRI * HTTP/2.0\n\nSM\n\n", 505),

@@ -29,7 +29,8 @@ final class Call extends Ticket<Call> implements BackendConnection.User {
     private static final long DRAIN_NANOS = Nanos.PER_SECOND - BackendLink.TICK_NANOS;
 
     private enum Stage {
-        QUEUED,
+        /** Has no slot: it waits for one, or the queue has taken it back. */
+        SLOTLESS,
         CONNECTING,
         AWAITING,
         RELAYING,
@@ -41,7 +42,7 @@ final class Call extends Ticket<Call> implements BackendConnection.User {
 
     private final BackendLink link;
     private final Exchange exchange;
-    private Stage stage = Stage.QUEUED;
+    private Stage stage = Stage.SLOTLESS;
     private @Nullable BackendConnection connection;
     private @Nullable Responder responder;
     private @Nullable HttpResponse response;
@@ -99,7 +100,7 @@ final class Call extends Ticket<Call> implements BackendConnection.User {
 
     /** The queue has taken the slot back. A preempted call runs again later. */
     void halt() {
-        stage = Stage.QUEUED;
+        stage = Stage.SLOTLESS;
         hangUp();
     }
 
@@ -111,11 +112,11 @@ final class Call extends Ticket<Call> implements BackendConnection.User {
 
     /** Nobody will read the rest of the response, or send the rest of the request. */
     void clientLeft() {
-        if (stage == Stage.RELAYING && exchange.body.isWhole()) {
+        if (!exchange.body.isWhole()) {
+            end();
+        } else if (stage == Stage.RELAYING) {
             drain();
             resume();
-        } else if (stage == Stage.RELAYING || stage == Stage.AWAITING) {
-            end();
         }
     }
 
@@ -142,7 +143,7 @@ final class Call extends Ticket<Call> implements BackendConnection.User {
 
     /** Closes the connection, if it still has one, and gives up the slot. */
     void end() {
-        if (stage != Stage.OVER) {
+        if (stage != Stage.OVER && stage != Stage.SLOTLESS) {
             stage = Stage.OVER;
             hangUp();
             link.finished(this);

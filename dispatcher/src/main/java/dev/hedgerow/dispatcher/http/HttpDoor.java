@@ -147,16 +147,16 @@ public final class HttpDoor implements Door {
         return dispatcher().loop().nowNanos();
     }
 
-    /** A load generator names each job's draws and size. Other jobs are numbered here. */
+    /** A load generator names each job's draws, and its size for synthetic workers. Other jobs are numbered here. */
     JobRequest jobFor(Request request, boolean repeatable, Payload payload, Terms terms) throws Refusal {
         if (request.job == null) {
             return new JobRequest(new DrawKey(seed, 0, ++jobs), 1, settings.timeoutNanos(), repeatable, payload, terms);
         }
         String[] parts = request.job.split(",", -1);
         try {
+            double size = backends ? 1 : Double.parseDouble(parts[3]);
             DrawKey key = new DrawKey(Long.parseLong(parts[0]), Integer.parseInt(parts[1]), Long.parseLong(parts[2]));
-            return new JobRequest(
-                    key, Double.parseDouble(parts[3]), settings.timeoutNanos(), repeatable, payload, terms);
+            return new JobRequest(key, size, settings.timeoutNanos(), repeatable, payload, terms);
         } catch (IllegalArgumentException | IndexOutOfBoundsException e) {
             throw new Refusal(HttpResponseStatus.BAD_REQUEST, "write Hedgerow-Job as SEED,GENERATOR,JOB,SIZE");
         }

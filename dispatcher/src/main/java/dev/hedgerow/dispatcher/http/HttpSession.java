@@ -7,7 +7,6 @@ import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
-import io.netty.channel.ChannelOption;
 import io.netty.channel.socket.ChannelInputShutdownEvent;
 import io.netty.channel.socket.DuplexChannel;
 import io.netty.handler.codec.http.HttpContent;
@@ -157,9 +156,7 @@ final class HttpSession extends ChannelInboundHandlerAdapter {
     /** Drops what the client has not taken. */
     void reset() {
         stage = Stage.CLOSING;
-        if (channel.isOpen()) {
-            channel.config().setOption(ChannelOption.SO_LINGER, 0);
-        }
+        responder.resetOnClose(true);
         // Past the TLS handler, whose farewell would say that nothing is missing.
         var unused = channel.pipeline().firstContext().close();
     }
@@ -167,6 +164,10 @@ final class HttpSession extends ChannelInboundHandlerAdapter {
     @Override
     public void channelRead(ChannelHandlerContext context, Object message) {
         if (stage == Stage.OPEN && message instanceof HttpObject part) {
+            if (part instanceof HttpRequest) {
+                headBegun = false;
+                deadlineNanos = Nanos.NEVER;
+            }
             backlog.add(part);
             advance();
         } else {
@@ -259,8 +260,6 @@ final class HttpSession extends ChannelInboundHandlerAdapter {
     }
 
     private void begin(HttpRequest head) throws Refusal {
-        headBegun = false;
-        deadlineNanos = Nanos.NEVER;
         responder.expect(head.method(), Fields.isOld(head), HttpUtil.isKeepAlive(head) && !door.isDraining());
         Exchange next = new Exchange(door, this, new Request(head, peer, door.access()));
         exchange = next;
@@ -273,7 +272,10 @@ final class HttpSession extends ChannelInboundHandlerAdapter {
         dropBacklog();
         updateReading();
         var unused = channel.writeAndFlush(Unpooled.EMPTY_BUFFER).addListener(sent -> {
-            if (linger && !inputEnded && sent.isSuccess() && !responder.endsByClosing()) {
+            if (sent.isSuccess() && responder.endsByClosing()) {
+                responder.resetOnClose(false);
+                close();
+            } else if (sent.isSuccess() && linger && !inputEnded) {
                 deadlineNanos = door.nowNanos() + LINGER_NANOS;
                 var unusedToo = ((DuplexChannel) channel).shutdownOutput();
             } else {

@@ -6,6 +6,7 @@ import dev.hedgerow.core.Payload;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
+import io.netty.channel.ChannelOption;
 import io.netty.handler.codec.DateFormatter;
 import io.netty.handler.codec.http.EmptyHttpHeaders;
 import io.netty.handler.codec.http.HttpHeaders;
@@ -65,6 +66,12 @@ final class Responder {
     /** Whether an orderly close would make a part of the body look like all of it. */
     boolean endsByClosing() {
         return framing == Framing.CLOSE;
+    }
+
+    void resetOnClose(boolean reset) {
+        if (channel.isOpen()) {
+            channel.config().setOption(ChannelOption.SO_LINGER, reset ? 0 : -1);
+        }
     }
 
     void sendContinue() {
@@ -148,7 +155,11 @@ final class Responder {
         } else {
             framing = oldClient ? Framing.CLOSE : Framing.CHUNKS;
         }
-        keepAlive &= framing != Framing.CLOSE;
+        if (endsByClosing()) {
+            keepAlive = false;
+            // Until the body is whole, however the connection or this process ends.
+            resetOnClose(true);
+        }
         Fields.write(COPIES, Integer.toString(copies), out);
         if (framing == Framing.CHUNKS) {
             Fields.write(Fields.CHUNKED, out);

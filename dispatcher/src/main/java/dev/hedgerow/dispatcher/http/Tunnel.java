@@ -10,9 +10,14 @@ import io.netty.channel.socket.ChannelInputShutdownEvent;
 import io.netty.channel.socket.DuplexChannel;
 import io.netty.handler.codec.http.HttpObjectDecoder;
 import io.netty.util.ReferenceCountUtil;
+import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
 
 /** One direction of a WebSocket after its 101: bytes pass as they are, as fast as the other side takes them. */
 final class Tunnel extends ChannelInboundHandlerAdapter {
+    /** How long a side has to take the last bytes, once the other has gone. */
+    private static final long PATIENCE_SECONDS = 30;
+
     private final Channel other;
     private final Runnable moved;
 
@@ -60,7 +65,10 @@ final class Tunnel extends ChannelInboundHandlerAdapter {
 
     @Override
     public void channelInactive(ChannelHandlerContext context) {
-        var unused = other.writeAndFlush(Unpooled.EMPTY_BUFFER).addListener(ChannelFutureListener.CLOSE);
+        Future<?> overdue = context.executor().schedule(() -> {var unused = other.close();}, PATIENCE_SECONDS, TimeUnit.SECONDS);
+        var unused = other.writeAndFlush(Unpooled.EMPTY_BUFFER)
+                .addListener(ChannelFutureListener.CLOSE)
+                .addListener(sent -> overdue.cancel(false));
         context.fireChannelInactive();
     }
 }
