@@ -8,7 +8,6 @@ import dev.hedgerow.core.schedule.Listener;
 import dev.hedgerow.dispatcher.DispatcherMeters;
 import dev.hedgerow.dispatcher.http.HttpDoor;
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
-import io.netty.util.ResourceLeakDetector;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
@@ -341,8 +340,7 @@ class HttpReplicationTest extends ProxyRig {
 
     @Test
     void afterTenThousandReplicatedJobsNothingIsLeft() throws Exception {
-        ResourceLeakDetector.setLevel(ResourceLeakDetector.Level.SIMPLE);
-        closing(() -> ResourceLeakDetector.setLevel(ResourceLeakDetector.Level.PARANOID));
+        sampleBuffers();
         start(BOTH, "http.idle_timeout=1s");
         a.answering(200, "a");
         b.answering(200, "b");

@@ -4,7 +4,6 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
-import io.netty.util.ResourceLeakDetector;
 import java.io.EOFException;
 import java.io.IOException;
 import java.io.UncheckedIOException;
@@ -260,8 +259,7 @@ class HttpRulesTest extends ProxyRig {
     @Test
     void aGigabyteGoesEachWayAndWaitsForItsReaderAlsoAfterAHalfClose() throws Exception {
         long size = 1L << 30;
-        ResourceLeakDetector.setLevel(ResourceLeakDetector.Level.SIMPLE);
-        closing(() -> ResourceLeakDetector.setLevel(ResourceLeakDetector.Level.PARANOID));
+        sampleBuffers();
         start(IN_ORDER);
         Wire client = client().request("PUT /", "Content-Length: " + size);
         Wire backend = a.take().wire();

@@ -65,7 +65,13 @@ final class Tunnel extends ChannelInboundHandlerAdapter {
 
     @Override
     public void channelInactive(ChannelHandlerContext context) {
-        Future<?> overdue = context.executor().schedule(() -> {var unused = other.close();}, PATIENCE_SECONDS, TimeUnit.SECONDS);
+        Future<?> overdue = context.executor()
+                .schedule(
+                        () -> {
+                            var unused = other.close();
+                        },
+                        PATIENCE_SECONDS,
+                        TimeUnit.SECONDS);
         var unused = other.writeAndFlush(Unpooled.EMPTY_BUFFER)
                 .addListener(ChannelFutureListener.CLOSE)
                 .addListener(sent -> overdue.cancel(false));
