@@ -14,6 +14,8 @@ import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.ExecutionException;
+import java.util.logging.LogManager;
+import java.util.logging.Logger;
 import picocli.CommandLine;
 import picocli.CommandLine.Command;
 import picocli.CommandLine.ParameterException;
@@ -44,11 +46,22 @@ public final class Main {
     private static final int BAD_INPUT = 2;
 
     private static final Map<String, String> PROPERTIES = Map.of(
-            "java.util.logging.SimpleFormatter.format", "%1$tF %1$tT %5$s%6$s%n",
+            "java.util.logging.manager",
+            Logs.class.getName(),
+            "java.util.logging.SimpleFormatter.format",
+            "%1$tF %1$tT %5$s%6$s%n",
             // Leak detection takes a stack trace for one buffer in 128, which shows in the tail.
-            "io.netty.leakDetection.level", "disabled",
+            "io.netty.leakDetection.level",
+            "disabled",
             // Its path for small buffers is shorter than the adaptive allocator's.
-            "io.netty.allocator.type", "pooled");
+            "io.netty.allocator.type",
+            "pooled");
+
+    /** The JDK's own manager drops its handlers at shutdown, and with them whatever is logged during a drain. */
+    public static final class Logs extends LogManager {
+        @Override
+        public void reset() {}
+    }
 
     private Main() {}
 
@@ -57,6 +70,8 @@ public final class Main {
         // Scenarios and JSON are UTF-8 whatever the locale says.
         System.setOut(new PrintStream(new FileOutputStream(FileDescriptor.out), true, UTF_8));
         System.setErr(new PrintStream(new FileOutputStream(FileDescriptor.err), true, UTF_8));
+        // Handlers are made on first use, but never during a shutdown.
+        var unused = Logger.getLogger("").getHandlers();
         CommandLine commands = new CommandLine(new Main())
                 .setExpandAtFiles(false)
                 .setParameterExceptionHandler(Main::refuse)

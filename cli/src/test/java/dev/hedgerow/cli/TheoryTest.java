@@ -203,6 +203,13 @@ class TheoryTest {
     }
 
     @Test
+    void aRunThatNeverMeetsTheRareLongJobContradictsNothing() {
+        Scenario scenario =
+                scenario("6 mix(90% const(0ms), 10% const(100ms))", "100", "FORK, copies: 6}; load.jobs=2000");
+        assertThat(check(predict(scenario), scenario).orElseThrow().failures()).isEmpty();
+    }
+
+    @Test
     void whereNoResultAppliesNothingPasses() {
         Scenario scenario = scenario("4 exp(10ms)", "100", "FORK}; cancel.delay=1ms; load.jobs=1000");
         assertThat(check(predict(scenario), scenario)).isEmpty();

@@ -12,7 +12,7 @@ import java.util.Optional;
  *
  * @param stable empty where no result tells, or the load is saturated
  * @param tail of the service time, where all workers have the same
- * @param slowToSettle whether latency or cost has no variance, so that a run of any length tends to read low
+ * @param slowToSettle whether the run is too short to meet the rare long jobs that its means depend on
  * @param notes what follows from the results, and why others do not apply
  */
 public record Prediction(

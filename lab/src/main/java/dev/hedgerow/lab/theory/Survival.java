@@ -104,6 +104,12 @@ final class Survival {
         return moment(2, x -> 2 * x);
     }
 
+    /** What E[X²] would lose if the time were cut off there. */
+    double shareOfMeanSquareAbove(double cut) {
+        double whole = meanSquare();
+        return whole == 0 ? 0 : 1 - integral(0, cut, x -> 2 * x) / whole;
+    }
+
     /** ∫ S between two finite points. From 0, that is the mean of the time cut off at {@code to}. */
     double area(double from, double to) {
         return integral(from, to, x -> 1);

@@ -1,9 +1,12 @@
 package dev.hedgerow.lab.theory;
 
 import dev.hedgerow.core.Nanos;
+import dev.hedgerow.core.load.Extent;
 import dev.hedgerow.core.load.Load;
 import dev.hedgerow.core.policy.Fork;
 import dev.hedgerow.core.policy.NoRep;
+import dev.hedgerow.core.policy.Upfront;
+import dev.hedgerow.core.schedule.PolicySpec;
 import dev.hedgerow.core.schedule.SchedulerSettings;
 import dev.hedgerow.lab.simulate.Model;
 import dev.hedgerow.lab.theory.Finding.Figure;
@@ -181,14 +184,20 @@ public final class Theory {
         }
     }
 
-    /** A wait has a variance only where the service time has a third moment. */
+    /** A wait grows with the square of the service time, so it is that which a run must sample well. */
     private static boolean isSlowToSettle(Inquiry inquiry) {
-        int racing = inquiry.model.scheduler().policy() instanceof Fork fork
-                        && inquiry.model.scheduler().cohorts().classes().isEmpty()
+        PolicySpec policy = inquiry.model.scheduler().policy();
+        int racing = policy instanceof Fork fork
                 ? fork.keep() - fork.need() + 1
-                : 1;
-        return inquiry.workers.stream()
-                .distinct()
-                .anyMatch(work -> work.tailIndex(racing) <= (inquiry.load.isSaturated() ? 2 : 3));
+                : policy instanceof Upfront upfront
+                        ? upfront.groups().stream().mapToInt(List::size).max().orElseThrow()
+                        : 1;
+        double jobs = inquiry.load.measured() instanceof Extent.Time time
+                ? (double) time.nanos()
+                        * Math.min(
+                                inquiry.jobsPerNano(),
+                                inquiry.count() / inquiry.work().meanNanos())
+                : (double) ((Extent.Jobs) inquiry.load.measured()).count();
+        return inquiry.workers.stream().distinct().anyMatch(work -> work.hidesFrom(Math.max(1, (long) jobs), racing));
     }
 }

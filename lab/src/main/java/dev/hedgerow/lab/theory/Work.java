@@ -5,6 +5,7 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.stream.Stream;
 
 /**
  * What a copy asks of one worker: its service time X, times the size Y that all copies of its job share. It keeps the
@@ -12,6 +13,8 @@ import java.util.Map;
  */
 final class Work {
     private static final double RARE_SIZE = 1e-10;
+    private static final double MEETINGS = 10;
+    private static final double MUCH = 0.05;
 
     private final Distribution service;
     private final Distribution size;
@@ -19,6 +22,7 @@ final class Work {
     private final Moments randomSize;
     private final Tail tail;
     private final Map<List<Integer>, Moments> orderStatistics = new HashMap<>();
+    private final Map<List<Number>, Boolean> hiding = new HashMap<>();
 
     Work(Distribution service, Distribution size) {
         this.service = service;
@@ -53,9 +57,13 @@ final class Work {
                 || (Tail.isConstant(service) && Tail.of(size) == Tail.EXPONENTIAL);
     }
 
-    /** The lowest moment of Y·X(1:r) that is infinite. */
-    double tailIndex(int r) {
-        return Math.min(r * time.tailIndex(), Survival.of(size).tailIndex());
+    /** Whether much of the spread of Y·X(1:r) lies in values that so many jobs would hardly ever meet. */
+    boolean hidesFrom(long jobs, int r) {
+        double chance = Math.min(0.5, MEETINGS / (double) jobs);
+        return hiding.computeIfAbsent(
+                List.of(jobs, r),
+                key -> Stream.of(time.kthOf(1, r), Survival.of(size))
+                        .anyMatch(part -> part.shareOfMeanSquareAbove(part.above(chance)) > MUCH));
     }
 
     /** At least the chance that one copy takes longer: it does only if its size is rare, or its service time long for the rest. */
