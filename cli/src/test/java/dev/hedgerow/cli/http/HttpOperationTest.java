@@ -94,7 +94,9 @@ class HttpOperationTest extends ProxyRig {
 
     @Test
     void connectionsThatStaySilentOrDribbleTimeOut() throws Exception {
-        start(IN_ORDER, "http.idle_timeout=300ms");
+        start(IN_ORDER, "http.idle_timeout=500ms");
+        a.script = (head, wire) -> wire.send("HTTP/1.1 200 OK\nContent-Length: 1\n\n");
+        Wire stream = client().request("GET /");
         Wire silent = client();
         Wire stalled = client().request("GET /", "Content-Length: 2").send("x");
         Wire dribbling = client().send("GET / HTTP/1.1\nHost: ");
@@ -102,6 +104,8 @@ class HttpOperationTest extends ProxyRig {
         assertThat(dribbling.read().status()).isEqualTo(408);
         assertThat(stalled.read().status()).isEqualTo(408);
         assertThat(silent.ends()).isTrue();
+        assertThat(stream.head().status()).isEqualTo(200);
+        assertThat(stream.ends()).isTrue();
     }
 
     @Test

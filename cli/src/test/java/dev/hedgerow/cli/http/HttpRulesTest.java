@@ -221,8 +221,8 @@ class HttpRulesTest extends ProxyRig {
     }
 
     @Test
-    void eachChunkIsFlushedAndOnlyTheIdleTimeoutGovernsTheBody() throws Exception {
-        start(IN_ORDER, "http={timeout: 300ms, idle_timeout: 1s}");
+    void eachChunkIsFlushedAndTheDeadlineEndsAtTheHeaders() throws Exception {
+        start(IN_ORDER, "http.timeout=500ms");
         Wire client = client().request("GET /events");
         Wire backend = a.take().wire().send(CHUNKED);
         assertThat(client.head().status()).isEqualTo(200);
@@ -230,7 +230,6 @@ class HttpRulesTest extends ProxyRig {
         assertThat(get("/unanswered").status()).isEqualTo(504);
         backend.send("3\none\n");
         assertThat(client.chunk()).isEqualTo("one");
-        assertThat(client.ends()).isTrue();
     }
 
     @Test

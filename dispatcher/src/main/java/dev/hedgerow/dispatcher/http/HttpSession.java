@@ -101,7 +101,7 @@ final class HttpSession extends ChannelInboundHandlerAdapter {
         if (responder.endsByClosing()) {
             reset();
         } else {
-            closeWhenSent(false);
+            closeWhenSent(!backlog.isEmpty());
         }
     }
 
