@@ -71,7 +71,7 @@ final class Candidates {
             addForks(delays);
             addDefinition8();
             if (need == 1) {
-                addBestGrouping();
+                addBestGrouping(question.mostCopies());
             }
         }
         return all.stream()
@@ -148,9 +148,9 @@ final class Candidates {
     }
 
     /** {@code upfront} gives each job whole workers. Where they have several slots, equal groups can still be forked to. */
-    private void addBestGrouping() {
+    private void addBestGrouping(int mostCopies) {
         List<List<Integer>> groups =
-                Advice.bestGroups(services, question.cancellation().delayNanos(), question.mostCopies());
+                Advice.bestGroups(services, question.cancellation().delayNanos(), mostCopies);
         int size = groups.get(0).size();
         boolean equal = question.workers() % size == 0
                 && groups.equals(Upfront.equalGroups(question.workers(), size).groups());
@@ -167,6 +167,8 @@ final class Candidates {
             all.add(new Candidate(Kind.UPFRONT, label, new Upfront(groups), keys));
         } else if (equal) {
             all.add(fork(Kind.UPFRONT, label, new Fork(size, size, 1, Placement.GROUPS, List.of(), Discipline.FIFO)));
+        } else {
+            addBestGrouping(mostCopies - 1);
         }
     }
 
