@@ -41,7 +41,7 @@ final class PlanCommand implements Callable<Integer> {
     private String rate = "";
 
     @Option(names = "--goal", paramLabel = "FIGURE", description = "mean, or a percentile (default: p99).")
-    private String goal = "p99";
+    private @Nullable String goal;
 
     @Option(
             names = "--slots",

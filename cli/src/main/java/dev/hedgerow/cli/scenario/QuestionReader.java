@@ -22,7 +22,7 @@ public final class QuestionReader {
     private static final int USUAL_SPARE_COPIES = 3;
     private static final double HTTP_BUDGET = 0.1;
 
-    /** Each may be absent, but for the first three. */
+    /** Each may be absent, but for the first two. */
     public record Flags(
             Setting workers,
             Setting rate,
@@ -51,7 +51,7 @@ public final class QuestionReader {
         if (rate < 1e-3 || rate > 1e9) {
             throw flags.rate.fault("write jobs per second, from 0.001 to 1e9");
         }
-        goal = flags.goal.parse(Goal::parse);
+        goal = flags.goal.orElse(Goal.parse("p99"), setting -> setting.parse(Goal::parse));
         slots = flags.slots.orElse(1, setting -> setting.count(1, MAX_SLOTS_IN_ALL / workers));
         need = flags.need.orElse(1, setting -> setting.count(1, Math.min(workers, MAX_COPIES)));
         mostCopies = Math.min(
@@ -106,7 +106,7 @@ public final class QuestionReader {
                 .toList();
         if (counts.size() > 1 && counts.size() != files) {
             throw new IllegalArgumentException("there are " + counts.size() + " counts for " + files
-                    + " files; give one count in all, or one for each file");
+                    + (files == 1 ? " file" : " files") + "; give one count in all, or one for each file");
         }
         if (counts.stream().mapToInt(Integer::intValue).sum() > MAX_WORKERS) {
             throw new IllegalArgumentException(

@@ -1,0 +1,170 @@
+package dev.hedgerow.lab.plan;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+import static java.util.stream.Collectors.joining;
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.within;
+
+import dev.hedgerow.core.policy.NoRep;
+import dev.hedgerow.core.result.Summary;
+import dev.hedgerow.core.schedule.Cancellation;
+import dev.hedgerow.lab.plan.Candidate.Kind;
+import dev.hedgerow.lab.samples.ReadOptions;
+import dev.hedgerow.lab.samples.SamplesFile;
+import dev.hedgerow.lab.samples.Trial;
+import dev.hedgerow.lab.samples.Values;
+import java.io.ByteArrayInputStream;
+import java.io.IOException;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalDouble;
+import java.util.Random;
+import java.util.function.Supplier;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+/** The choice among candidates whose figures are given, and what pairs of copies show. */
+class PlanTest {
+    private static final double OVERLOADED = Double.POSITIVE_INFINITY;
+    private static final Evaluation BASELINE = evaluation(Kind.BASELINE, 100, 100);
+
+    @Test
+    void aSmallGainIsNoReasonToReplicate() {
+        assertThat(choice(evaluation(Kind.AUTO, 96, 100))).isEqualTo(Kind.BASELINE);
+        assertThat(choice(evaluation(Kind.AUTO, 94, 100))).isEqualTo(Kind.AUTO);
+    }
+
+    @Test
+    void norIsALargeOneThatHalfTheBatchesContradict() {
+        Performance noisy = performance(80, List.of(40.0, 160.0, 50.0, 150.0));
+        assertThat(choice(new Evaluation(candidate(Kind.AUTO), noisy, noisy, noisy, Optional.empty())))
+                .isEqualTo(Kind.BASELINE);
+    }
+
+    @Test
+    void theSimplerPolicyWinsUnlessItIsClearlyBeaten() {
+        assertThat(choice(evaluation(Kind.HEDGE, 49, 100), evaluation(Kind.AUTO, 50, 100)))
+                .isEqualTo(Kind.AUTO);
+        assertThat(choice(evaluation(Kind.HEDGE, 45, 100), evaluation(Kind.AUTO, 50, 100)))
+                .isEqualTo(Kind.HEDGE);
+    }
+
+    @Test
+    void aSafePolicyWinsUnlessItGivesUpMuchOfTheGain() {
+        assertThat(choice(evaluation(Kind.FORK, 20, 300), evaluation(Kind.HEDGE, 30, 105)))
+                .isEqualTo(Kind.HEDGE);
+        assertThat(choice(evaluation(Kind.FORK, 20, 300), evaluation(Kind.HEDGE, 80, 105)))
+                .isEqualTo(Kind.FORK);
+        assertThat(choice(evaluation(Kind.ADAREP, 20, OVERLOADED), evaluation(Kind.FORK, 30, 300)))
+                .isEqualTo(Kind.FORK);
+    }
+
+    @Test
+    void aPolicyOverALimitIsNeverChosen() {
+        Performance fast = performance(10);
+        assertThat(choice(new Evaluation(candidate(Kind.AUTO), fast, fast, fast, Optional.of(Evaluation.Limit.COST))))
+                .isEqualTo(Kind.BASELINE);
+    }
+
+    @ParameterizedTest
+    @CsvSource({"p99, 0.99", "P99.9, 0.999", "p999, 0.999", "p50, 0.5", "p97.5, 0.975"})
+    void aGoalIsAnyPercentile(String text, double share) {
+        assertThat(Goal.parse(text).share()).hasValue(share);
+    }
+
+    /** One job in twenty stalls. Only first copies that outlast the delay get a second, as in a real trial. */
+    @ParameterizedTest
+    @CsvSource({
+        "0, 12, false",
+        "0, 12, true",
+        "0.5, 12, false",
+        "0.5, 12, true",
+        "1, 12, true",
+        "0.5, 0, false",
+        "0.5, 0, true"
+    })
+    void pairsShowTheShareThatIsSlowEverywhereHoweverTheyWerePicked(double share, double delayMillis, boolean cancels)
+            throws IOException {
+        Random random = new Random(1);
+        Supplier<Double> draw =
+                () -> 1e6 * (5 + 5 * random.nextDouble() + (random.nextInt(20) == 0 ? 200 * random.nextDouble() : 0));
+        List<Trial.Pair> pairs = new ArrayList<>();
+        double delay = delayMillis * 1e6;
+        for (int job = 0; job < 40_000; job++) {
+            double first = draw.get();
+            double secondEnd = delay + (random.nextDouble() < share ? first : draw.get());
+            if (first > delay) {
+                boolean secondWins = secondEnd < first;
+                pairs.add(new Trial.Pair(
+                        cancels ? Math.min(first, secondEnd) : first,
+                        cancels && secondWins,
+                        delay,
+                        cancels && !secondWins ? Double.POSITIVE_INFINITY : secondEnd));
+            }
+        }
+        Values service = values(Stream.generate(draw)
+                .limit(20_000)
+                .map(nanos -> Math.round(nanos) + "ns")
+                .collect(joining("\n")));
+        assertThat(Pairing.of(pairs, service).orElseThrow().identicalShare()).isCloseTo(share, within(0.05));
+        assertThat(Pairing.of(pairs.subList(0, 20), service)).isEmpty();
+    }
+
+    private static Values values(String text) throws IOException {
+        return SamplesFile.read(
+                        new ByteArrayInputStream(text.getBytes(UTF_8)),
+                        new ReadOptions(null, null, null, null, null, true, true))
+                .values();
+    }
+
+    private static Kind choice(Evaluation... others) {
+        Question question = new Question(
+                List.of(),
+                1,
+                1,
+                Goal.parse("p99"),
+                1,
+                2,
+                Question.CostLimit.NONE,
+                Cancellation.FREE,
+                1,
+                OptionalDouble.empty());
+        return new Plan(
+                        question,
+                        Stream.concat(Stream.of(BASELINE), Stream.of(others)).toList())
+                .recommended()
+                .candidate()
+                .kind();
+    }
+
+    private static Evaluation evaluation(Kind kind, double ifLuck, double ifSlowEverywhere) {
+        return new Evaluation(
+                candidate(kind),
+                performance(ifLuck),
+                performance(ifLuck),
+                performance(ifSlowEverywhere),
+                Optional.empty());
+    }
+
+    private static Candidate candidate(Kind kind) {
+        return new Candidate(kind, kind.name(), new NoRep(), Map.of());
+    }
+
+    private static Performance performance(double goal) {
+        return performance(goal, Collections.nCopies(4, goal));
+    }
+
+    private static Performance performance(double goal, List<Double> batches) {
+        return new Performance(
+                1,
+                2,
+                goal == OVERLOADED
+                        ? Optional.empty()
+                        : Optional.of(new Performance.Latency(Summary.NONE, goal, batches)));
+    }
+}
