@@ -83,6 +83,12 @@ final class PlanCommand implements Callable<Integer> {
     private @Nullable String budget;
 
     @Option(
+            names = "--jobs",
+            paramLabel = "N",
+            description = "Jobs in each simulation (default: 60000, or more for a rare percentile or many slots).")
+    private @Nullable String jobs;
+
+    @Option(
             names = "--out",
             paramLabel = "DIR",
             description = "Saves the result, the scenario and a report in this folder.")
@@ -104,7 +110,8 @@ final class PlanCommand implements Callable<Integer> {
                         Setting.ofFlag("--max-cost", maxCost),
                         Setting.ofFlag("--cancel-reaches", reaches),
                         Setting.ofFlag("--cancel-delay", cancelDelay),
-                        Setting.ofFlag("--budget", budget)),
+                        Setting.ofFlag("--budget", budget),
+                        Setting.ofFlag("--jobs", jobs)),
                 logs.count());
         ResultFolder folder = out == null ? null : ResultFolder.claim(out);
         if (folder != null && Files.exists(folder.resolve(SCENARIO))) {

@@ -11,6 +11,7 @@ import dev.hedgerow.lab.samples.ReadOptions;
 import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
+import java.util.OptionalInt;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
@@ -19,6 +20,8 @@ public final class QuestionReader {
     private static final int MAX_WORKERS = 1000;
     private static final int MAX_SLOTS_IN_ALL = 100_000;
     private static final int MAX_COPIES = 64;
+    private static final int LEAST_JOBS = 2000;
+    private static final int MOST_JOBS = 5_000_000;
     private static final int USUAL_SPARE_COPIES = 3;
     private static final double HTTP_BUDGET = 0.1;
 
@@ -33,7 +36,8 @@ public final class QuestionReader {
             Setting maxCost,
             Setting reaches,
             Setting cancelDelay,
-            Setting budget) {}
+            Setting budget,
+            Setting jobs) {}
 
     private final Flags flags;
     private final List<Integer> counts;
@@ -96,7 +100,9 @@ public final class QuestionReader {
                 flags.maxCost.orElse(Question.CostLimit.NONE, setting -> setting.parse(QuestionReader::costLimit)),
                 new Cancellation(reach, delayNanos, Cancellation.PaidBy.LOSERS),
                 flags.budget.orElse(http ? HTTP_BUDGET : SchedulerSettings.NO_BUDGET, setting -> setting.share(100)),
-                logs.pairing().stream().mapToDouble(Pairing::identicalShare).findAny());
+                logs.pairing().stream().mapToDouble(Pairing::identicalShare).findAny(),
+                flags.jobs.orElse(
+                        OptionalInt.empty(), setting -> OptionalInt.of(setting.count(LEAST_JOBS, MOST_JOBS))));
     }
 
     /** One count pools the files, unless there are just as many workers as files. */

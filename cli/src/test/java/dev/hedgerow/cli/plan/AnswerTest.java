@@ -223,7 +223,8 @@ class AnswerTest {
                         flag.apply("--max-cost"),
                         flag.apply("--cancel-reaches"),
                         flag.apply("--cancel-delay"),
-                        flag.apply("--budget")),
+                        flag.apply("--budget"),
+                        Setting.ofFlag("--jobs", "6000")),
                 files.size());
         Logs logs = Logs.read(files, new ReadOptions(null, null, null, null, null, true, true));
         return new Answer(logs, Planner.plan(reader.read(logs), done -> {}), words.contains("--slots"));

@@ -2,6 +2,7 @@ package dev.hedgerow.lab.plan;
 
 import dev.hedgerow.core.draw.Distribution;
 import dev.hedgerow.core.load.Load;
+import dev.hedgerow.core.policy.Fork;
 import dev.hedgerow.core.result.Demand;
 import dev.hedgerow.core.result.Estimate;
 import dev.hedgerow.core.result.Tally;
@@ -20,7 +21,6 @@ import java.util.stream.IntStream;
 /** Simulates policies on one question's workers and jobs. Safe from any thread. */
 final class Bench {
     private static final int BATCHES = 20;
-    private static final long SATURATED_JOBS = 20_000;
 
     /** So near its capacity, a run's latency says more about its length than about the policy. */
     private static final double MOST_UTILISATION = 0.99;
@@ -81,8 +81,9 @@ final class Bench {
 
     /** Under a backlog, where a hedge that does well at the rate may show that a burst would sink it. */
     private double saturate(Model model) {
-        long backlog = model.backlog();
-        Load saturated = load.saturated(backlog, Math.max(SATURATED_JOBS, backlog));
+        // A backlog that waits at the workers arrives there all at once, and has to turn over first.
+        long settling = model.scheduler().policy() instanceof Fork ? model.backlog() : 0;
+        Load saturated = load.saturated(Math.max(settling, warmupJobs), question.jobs() / 3);
         Simulation.Result run = new Simulation(model, saturated, job -> {}, Listener.NONE).run();
         return run.limit()
                 .filter(limit -> limit.isExceededBy(run.tally()))

@@ -8,6 +8,7 @@ import dev.hedgerow.lab.simulate.Model;
 import java.util.Collections;
 import java.util.List;
 import java.util.OptionalDouble;
+import java.util.OptionalInt;
 
 /**
  * The system to plan for, and what is wanted of it.
@@ -15,6 +16,7 @@ import java.util.OptionalDouble;
  * @param groups the workers, in order of number
  * @param need how many answers complete a job
  * @param identicalShare the share of jobs that are slow on every worker, where it was measured
+ * @param givenJobs how many jobs to simulate, unless that is left to {@link #jobs}
  */
 public record Question(
         List<Group> groups,
@@ -26,7 +28,8 @@ public record Question(
         CostLimit costLimit,
         Cancellation cancellation,
         double budget,
-        OptionalDouble identicalShare) {
+        OptionalDouble identicalShare,
+        OptionalInt givenJobs) {
     private static final int LEAST_JOBS = 60_000;
     private static final int MOST_JOBS = 500_000;
     private static final int FEWEST_SAMPLES = 20;
@@ -76,7 +79,8 @@ public record Question(
     /** How many jobs each simulation measures: enough for the goal, and for every slot to see many. */
     public int jobs() {
         double busySlots = Math.min(1, utilisation()) * workers() * slots;
-        return (int) Math.min(MOST_JOBS, Math.max(LEAST_JOBS, Math.max(20.0 * goal.samplesNeeded(), 50 * busySlots)));
+        double wanted = Math.max(20.0 * goal.samplesNeeded(), 50 * busySlots);
+        return givenJobs.orElse((int) Math.min(MOST_JOBS, Math.max(LEAST_JOBS, wanted)));
     }
 
     List<Model.WorkerModel> workerModels() {

@@ -25,6 +25,8 @@ final class PatternLog {
     private static final Pattern GATLING_REQUEST = Pattern.compile("(^|\\t)REQUEST\\t");
     private static final Pattern GROUP_NAME = Pattern.compile("\\(\\?<([A-Za-z]\\w*)>");
 
+    private static final int MAX_PATTERN_CHARS = 2000;
+
     private PatternLog() {}
 
     static boolean isHaproxy(Input input) {
@@ -117,6 +119,11 @@ final class PatternLog {
     }
 
     private static Pattern compile(String regex) {
+        // Compiling takes time with the square of the length.
+        if (regex.length() > MAX_PATTERN_CHARS) {
+            throw new IllegalArgumentException("the pattern is over " + MAX_PATTERN_CHARS
+                    + " characters long; match only the part around the latency");
+        }
         try {
             // Python and Go write a P before a group's name.
             return Pattern.compile(regex.replace("(?P<", "(?<"));

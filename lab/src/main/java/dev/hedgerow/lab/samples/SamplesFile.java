@@ -18,6 +18,10 @@ public final class SamplesFile {
             return read(Input.of(Text.of(in)), options);
         } catch (EOFException | ZipException e) {
             throw new IllegalArgumentException("it is gzipped, but cut off or damaged; copy it again", e);
+        } catch (StackOverflowError e) {
+            // Java's matcher recurses for each repeat of a group.
+            throw new IllegalArgumentException(
+                    "the pattern repeats a group too often in some line; write .* or [...]* instead", e);
         }
     }
 

@@ -21,6 +21,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalDouble;
+import java.util.OptionalInt;
 import java.util.Random;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
@@ -133,7 +134,8 @@ class PlanTest {
                 Question.CostLimit.NONE,
                 Cancellation.FREE,
                 1,
-                OptionalDouble.empty());
+                OptionalDouble.empty(),
+                OptionalInt.empty());
         return new Plan(
                         question,
                         Stream.concat(Stream.of(BASELINE), Stream.of(others)).toList())

@@ -151,6 +151,19 @@ class SamplesFileTest {
                 .containsExactly(1.5, 2000);
     }
 
+    @ParameterizedTest
+    @CsvSource(delimiter = '@', textBlock = """
+        took (\\d+ @ not a regular expression
+        took \\d+ @ needs one group
+        gave (\\d+) @ no values
+        (?:.|\\n)*took (\\d+) @ repeats a group too often
+        """)
+    void aPatternThatCannotWorkIsRefused(String pattern, String message) {
+        ReadOptions options = new ReadOptions(null, Unit.MILLI, null, pattern, null, true, true);
+        assertThatThrownBy(() -> Texts.read("x".repeat(200_000) + "took 5", options))
+                .hasMessageContaining(message);
+    }
+
     private static Reading filtered(String text, String filter) {
         return Texts.read(text, new ReadOptions(null, null, null, null, filter, true, true));
     }
