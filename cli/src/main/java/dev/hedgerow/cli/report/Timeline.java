@@ -1,6 +1,5 @@
 package dev.hedgerow.cli.report;
 
-import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.groupingBy;
 import static java.util.stream.Collectors.toList;
 import static java.util.stream.Collectors.toMap;
@@ -14,7 +13,6 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Optional;
-import java.util.OptionalInt;
 import java.util.TreeMap;
 import java.util.stream.Stream;
 
@@ -27,7 +25,6 @@ import java.util.stream.Stream;
 record Timeline(double startMillis, double lengthMillis, List<Integer> workers, List<Bar> bars, List<String> notes) {
     private static final int JOBS = 30;
     private static final int MOST_WORKERS = 12;
-    private static final int MOST_LANES = 8;
 
     /**
      * One copy in one state.
@@ -35,6 +32,7 @@ record Timeline(double startMillis, double lengthMillis, List<Integer> workers, 
      * @param worker 0 for the dispatcher
      * @param lane keeps it clear of the worker's other bars; bars in a slot and bars in the queue count separately
      * @param cancelled whether it ends with a cancel that found the copy in the queue
+     * @param wholeMillis how long the state lasted, of which a crowded row may show only the end
      */
     @JsonFormat(shape = JsonFormat.Shape.ARRAY)
     record Bar(
@@ -44,17 +42,15 @@ record Timeline(double startMillis, double lengthMillis, List<Integer> workers, 
             Span.State state,
             double fromMillis,
             double toMillis,
-            boolean cancelled) {}
+            boolean cancelled,
+            double wholeMillis) {}
 
     /** Live, a worker's durations hang on the dispatcher's clock, so they may overlap by the network's jitter. */
     static Optional<Timeline> of(CopySample sample, boolean live) {
         long slackNanos = live ? Nanos.PER_MILLI : 0;
-        Map<Integer, List<Row>> byWorker =
-                sample.copies().stream().collect(groupingBy(Row::worker, TreeMap::new, toList()));
-        List<Row> copies = byWorker.values().stream()
-                .limit(MOST_WORKERS)
-                .flatMap(List::stream)
-                .toList();
+        Map<Integer, List<Row>> all = sample.copies().stream().collect(groupingBy(Row::worker, TreeMap::new, toList()));
+        List<List<Row>> byWorker = all.values().stream().limit(MOST_WORKERS).toList();
+        List<Row> copies = byWorker.stream().flatMap(List::stream).toList();
         long fromNanos = Math.max(
                 sample.completeFromNanos(),
                 copies.stream().mapToLong(Row::arrivalNanos).min().orElse(0));
@@ -68,38 +64,42 @@ record Timeline(double startMillis, double lengthMillis, List<Integer> workers, 
                                 .filter(copy ->
                                         copy.number() == 1 && copy.launchNanos() - copy.arrivalNanos() > slackNanos)
                                 .map(Span::inDispatcher),
-                        copies.stream()
-                                .filter(copy -> copy.launchNanos() < toNanos && copy.endNanos() >= fromNanos)
-                                .flatMap(copy ->
-                                        Span.of(copy, requireNonNull(byWorker.get(copy.worker())), slackNanos)
-                                                .stream()))
+                        byWorker.stream()
+                                .flatMap(own -> own.stream()
+                                        .filter(copy -> copy.launchNanos() < toNanos && copy.endNanos() >= fromNanos)
+                                        .flatMap(copy -> Span.of(copy, own, slackNanos).stream())))
                 .filter(span ->
                         span.fromNanos() < toNanos && (span.toNanos() > fromNanos || span.fromNanos() == fromNanos))
                 .sorted(Comparator.comparingLong(Span::fromNanos).thenComparingLong(Span::toNanos))
                 .toList();
         List<Bar> bars = new ArrayList<>();
-        Map<List<Object>, Lanes> lanes = new HashMap<>();
+        Map<List<Object>, Lanes> rows = new HashMap<>();
+        boolean crowded = false;
         for (Span span : spans) {
             boolean inSlot = span.state().isInSlot();
-            lanes.computeIfAbsent(List.of(span.worker(), inSlot), any -> new Lanes(inSlot ? slackNanos : 0))
+            Optional<Lanes.Place> place = rows.computeIfAbsent(
+                            List.of(span.worker(), inSlot), any -> new Lanes(inSlot ? slackNanos : 0))
                     .place(span)
-                    .ifPresent(lane -> bars.add(new Bar(
-                            span.worker(),
-                            lane,
-                            span.job(),
-                            span.state(),
-                            millis(span.fromNanos() - fromNanos),
-                            millis(span.toNanos() - fromNanos),
-                            span.cancelled())));
+                    .filter(found -> found.fromNanos() < toNanos);
+            crowded |= place.isEmpty() || place.get().fromNanos() > span.fromNanos();
+            place.ifPresent(found -> bars.add(new Bar(
+                    span.worker(),
+                    found.lane(),
+                    span.job(),
+                    span.state(),
+                    millis(found.fromNanos() - fromNanos),
+                    millis(span.toNanos() - fromNanos),
+                    span.cancelled(),
+                    millis(span.toNanos() - span.fromNanos()))));
         }
 
         List<String> notes = new ArrayList<>();
-        if (byWorker.size() > MOST_WORKERS) {
+        if (all.size() > MOST_WORKERS) {
             notes.add("These are the first " + MOST_WORKERS + " workers.");
         }
-        if (bars.size() < spans.size()) {
-            notes.add("More copies were there than are drawn: a row shows " + MOST_LANES + " waiting and " + MOST_LANES
-                    + " running at once.");
+        if (crowded) {
+            notes.add(
+                    "A row shows the oldest " + Lanes.MOST + " copies that wait or run at once, and there were more.");
         }
         if (!sample.hasPhases()) {
             notes.add(
@@ -127,36 +127,5 @@ record Timeline(double startMillis, double lengthMillis, List<Integer> workers, 
 
     private static double millis(long nanos) {
         return (double) nanos / Nanos.PER_MILLI;
-    }
-
-    /** Takes spans in order of their start. */
-    private static final class Lanes {
-        private final long slackNanos;
-        private final List<Span> last = new ArrayList<>();
-
-        Lanes(long slackNanos) {
-            this.slackNanos = slackNanos;
-        }
-
-        /** The lane of the same copy's last bar, or else the first that is free. Empty if all are taken. */
-        OptionalInt place(Span span) {
-            int free = last.size();
-            for (int lane = last.size() - 1; lane >= 0; lane--) {
-                Span before = last.get(lane);
-                if (before.job().equals(span.job()) && before.toNanos() == span.fromNanos()) {
-                    free = lane;
-                    break;
-                }
-                free = before.toNanos() <= span.fromNanos() + slackNanos ? lane : free;
-            }
-            if (free == MOST_LANES) {
-                return OptionalInt.empty();
-            } else if (free == last.size()) {
-                last.add(span);
-            } else {
-                last.set(free, span);
-            }
-            return OptionalInt.of(free);
-        }
     }
 }

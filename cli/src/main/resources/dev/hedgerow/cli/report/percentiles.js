@@ -47,12 +47,12 @@ function percentileFigure(points, nameOf, view) {
         some.map(value => ({value, tip: `${of}\n${percent(value[0])} within ${rounded(value[1])} ms`}));
       return [
         {...base, symbol: 'circle', symbolSize: 8, itemStyle: {opacity: pairs ? 0 : 1}, lineStyle: {width: pairs ? 2.2 : 1}, data: data(pairs ?? quotedPercentiles(figures), name)},
-        {...base, symbol: 'emptyDiamond', symbolSize: 11, z: 4, lineStyle: {width: 0}, data: data(quotedPercentiles(twin || {}), `${name}, twin`)},
+        {...base, symbol: 'diamond', symbolSize: 12, itemStyle: outline(base.color), z: 4, lineStyle: {width: 0}, data: data(quotedPercentiles(twin || {}), `${name}, twin`)},
       ];
     });
     const values = series.flatMap(each => each.data.map(item => item.value));
     const keys = lines.some(line => line.twin) ? [
-      {type: 'line', name: 'twin', color: look.faint, symbol: 'emptyDiamond', lineStyle: {width: 0}},
+      {type: 'line', name: 'twin', symbol: 'diamond', itemStyle: outline(look.faint), lineStyle: {width: 0}},
       {type: 'line', name: 'measured', color: look.faint, itemStyle: {opacity: 0}},
     ] : [];
     const xAxis = axis(look, 'x', 'Percentile of jobs');

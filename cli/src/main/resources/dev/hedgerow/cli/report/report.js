@@ -9,13 +9,12 @@ function viewCards(view) {
   const shares = view.points.map(point => observed(point).synchronised_share);
   const sweep = [...measures, ...(view.axis.numeric && distinct(shares.filter(Boolean)).length > 1 ? [SYNCHRONY] : [])].map(measure => sweepFigure(view, measure));
   const percentiles = percentileFigure(view.points, view.nameOf, view);
-  const theory = distinct(view.points.flatMap(point => [...point.theory?.sources ?? [], ...point.theory?.notes ?? []]));
   return [
     ...(view.axis.numeric ? [...sweep, percentiles] : [percentiles, ...sweep]),
     tradeoffFigure(view),
     timelineFigure(view),
     resultsTable(view),
-    listCard('Theory', '', theory),
+    theoryCard(view),
   ];
 }
 

@@ -15,6 +15,7 @@
  * @property {(point: Point) => {value?: number, ci95?: number}} read
  * @property {string} symbol
  * @property {number} colour Of the theme's series, if there is only one curve. Below 0 for the text's.
+ * @property {boolean} [solid] The run itself is a dot, and all other marks are outlines that leave it in view.
  * @property {string | number[]} [line] Only theory has one.
  */
 
@@ -76,8 +77,8 @@ function sourcesOf(measure, points) {
   const floors = distinct(points.flatMap(point => Object.keys(theory(point).floors ?? {})));
   /** @type {Source[]} */
   const all = [
-    {name: 'theory, exact', read: known('exact'), line: 'solid', symbol: 'emptyRect', colour: -1},
-    {name: 'theory, approximate', read: known('approx'), line: [9, 5], symbol: 'emptyRoundRect', colour: 4},
+    {name: 'theory, exact', read: known('exact'), line: 'solid', symbol: 'rect', colour: -1},
+    {name: 'theory, approximate', read: known('approx'), line: [9, 5], symbol: 'roundRect', colour: 4},
     {name: UPPER, read: known('upper'), line: [2, 4], symbol: POINTING_DOWN, colour: 8},
     {name: LOWER, read: floors.length ? () => ({}) : known('lower'), line: [2, 4], symbol: 'triangle', colour: 8},
     {name: 'ceiling on any policy', read: known('ceiling'), line: [12, 4, 2, 4], symbol: POINTING_DOWN, colour: -1},
@@ -85,11 +86,11 @@ function sourcesOf(measure, points) {
       name: `floor: ${name}`, read: (/** @type {Point} */ point) => ({value: theory(point).floors?.[name]}),
       line: [2 + 4 * index, 4], symbol: 'triangle', colour: 2 + index,
     })),
-    {name: 'ideal system', read: point => run(point.ideal), symbol: 'emptyTriangle', colour: 2},
-    {name: 'twin', read: point => run(point.measured && point.simulated), symbol: 'emptyDiamond', colour: 1},
-    {name: 'simulated', read: point => run(!point.measured && point.simulated), symbol: 'circle', colour: 0},
-    {name: 'measured', read: point => run(point.measured?.valid !== false && point.measured), symbol: 'circle', colour: 0},
-    {name: 'measured, invalid', read: point => run(point.measured?.valid === false && point.measured), symbol: 'emptyCircle', colour: 3},
+    {name: 'ideal system', read: point => run(point.ideal), symbol: 'triangle', colour: 2},
+    {name: 'twin', read: point => run(point.measured && point.simulated), symbol: 'diamond', colour: 1},
+    {name: 'simulated', read: point => run(!point.measured && point.simulated), symbol: 'circle', colour: 0, solid: true},
+    {name: 'measured', read: point => run(point.measured?.valid !== false && point.measured), symbol: 'circle', colour: 0, solid: true},
+    {name: 'measured, invalid', read: point => run(point.measured?.valid === false && point.measured), symbol: 'circle', colour: 3},
   ];
   return all.filter(source => points.some(point => source.read(point).value !== undefined));
 }
@@ -171,13 +172,13 @@ function curves(plot, group, colourOf) {
   const lines = sources.map(source => {
     // Every policy has the same ceiling.
     const color = source.colour < 0 && source !== exact ? look.text : colourOf(source);
-    const isMain = source.symbol === 'circle';
+    const isMain = source.solid;
     const joined = view.axis.numeric && (source.line || (isMain && points.some(point => has(source, point) && !has(exact, point))));
     return {
       type: 'line', name, source: source.name, color, z: source.line ? 2 : isMain ? 5 : 4, showAllSymbol: true,
       symbol: source.symbol, symbolSize: points.length > 40 ? 4 : isMain ? 9 : 15,
-      itemStyle: isMain ? {borderColor: look.card} : {},
-      lineStyle: {type: source.line ?? 'solid', width: joined ? (source.line ? 2 : 1.2) : 0, opacity: source.line ? 1 : 0.7},
+      itemStyle: isMain ? {borderColor: look.card} : outline(color),
+      lineStyle: {color, type: source.line ?? 'solid', width: joined ? (source.line ? 2 : 1.2) : 0, opacity: source.line ? 1 : 0.7},
       emphasis: {lineStyle: {width: joined ? 2 : 0}},
       data: points.map((point, at) => {
         const {value = NaN, ci95} = source.read(point);
@@ -208,7 +209,7 @@ function curves(plot, group, colourOf) {
 /** Lines or areas through points of the plot. @param {string | undefined} name @param {number[][][]} outlines @param {string} type @param {Option} style */
 function shapes(name, outlines, type, style) {
   return {
-    type: 'custom', name, silent: true, clip: true, z: 3, data: outlines.map(outline => outline[1]),
+    type: 'custom', name, silent: true, clip: true, z: 3, data: outlines.map(corners => corners[1]),
     renderItem: (/** @type {Option} */ item, /** @type {Option} */ api) =>
       ({type, style, shape: {points: outlines[item.dataIndex].map(corner => api.coord(corner))}}),
   };
@@ -232,10 +233,14 @@ function unstableMarks(plot, colourOf) {
 /** A series without data, for the legend. @param {Source} source @param {string} color @param {boolean} isLine @returns {Option} */
 function sourceKey(source, color, isLine) {
   return {
-    type: 'line', name: source.name, color, symbol: source.symbol, itemStyle: {opacity: isLine ? 0 : 1},
-    lineStyle: {type: source.line, width: 2, opacity: isLine ? 1 : 0},
+    type: 'line', name: source.name, color, symbol: source.symbol,
+    itemStyle: {...!source.solid && outline(color), opacity: isLine ? 0 : 1},
+    lineStyle: {color, type: source.line, width: 2, opacity: isLine ? 1 : 0},
   };
 }
+
+/** @param {string} color */
+const outline = color => ({color: 'transparent', borderColor: color, borderWidth: 1.6});
 
 /** @param {string} name @param {string} color */
 const colourKey = (name, color) => ({name, icon: 'roundRect', itemStyle: {color, opacity: 1, borderWidth: 0}});

@@ -1,7 +1,5 @@
 // The figures as text, and what must be known before trusting them.
 
-const MOST_LISTED = 12;
-
 /** @typedef {Record<string, string | undefined>} TableRow */
 
 /**
@@ -63,6 +61,12 @@ function theoryCells(theory) {
   };
 }
 
+/** In the mean, or without one in the throughput. @param {Json | undefined} figures @param {Json | undefined} before */
+function gapText(figures, before) {
+  const [to, from] = [figures, before].map(each => each?.latency_ms?.mean ?? each?.throughput_per_s);
+  return to && from ? (to / from - 1).toLocaleString('en-US', {style: 'percent', signDisplay: 'always', minimumFractionDigits: 1}) : undefined;
+}
+
 /** @param {View} view */
 function resultsTable(view) {
   const rows = view.points.flatMap(point => {
@@ -71,11 +75,18 @@ function resultsTable(view) {
     const own = ['', ...partsOf(observed(point)).keys()].flatMap(part => Object.entries(sources).flatMap(([source, whole]) => {
       const figures = part ? partsOf(whole).get(part) : whole;
       const cells = figures ? (source === 'theory' ? theoryCells : runCells)(figures) : {};
-      return Object.values(cells).some(Boolean) ? [{from: [part, source].filter(Boolean).join(', '), ...cells}] : [];
+      const before = source === 'twin' ? point.ideal : source === 'measured' ? point.simulated : undefined;
+      const gap = gapText(figures, part ? partsOf(before).get(part) : before);
+      return Object.values(cells).some(Boolean) ? [{from: [part, source].filter(Boolean).join(', '), ...cells, gap}] : [];
     }));
+    const noted = own.find(row => row.from === 'twin');
+    if (noted && point.overhead) {
+      const {client_delay_ms: client, worker_delay_ms: worker, timer_lateness_ms: timers} = point.overhead;
+      noted.note ??= `network ${rounded(client)} + ${rounded(worker)} ms, timers ${rounded(timers)} ms late`;
+    }
     return own.map((row, at) => at ? row : {...row, point: view.nameOf(point)});
   });
-  return tableCard('Figures', ['point', 'from', ...RUN_COLUMNS, 'note'], ['point', 'from', 'note'], rows);
+  return tableCard('Figures', ['point', 'from', ...RUN_COLUMNS, 'gap', 'note'], ['point', 'from', 'note'], rows);
 }
 
 /** @param {Json} plan */
@@ -92,9 +103,20 @@ function candidatesTable(plan) {
 /** A long list is folded after its first lines. @param {string} title @param {string} tone @param {string[]} lines */
 function listCard(title, tone, lines) {
   const list = (/** @type {string[]} */ some) => element('ul', {}, some.map(line => element('li', {}, line)));
-  const shown = tone === 'warn' ? 3 : MOST_LISTED;
+  const shown = tone ? 4 : 12;
   return lines.length > 0 && element('section', {className: `card ${tone}`}, element('h2', {}, title), list(lines.slice(0, shown)),
     lines.length > shown && element('details', {}, element('summary', {}, `${lines.length - shown} more`), list(lines.slice(shown))));
+}
+
+/** A note that holds at only some points names them. @param {View} view */
+function theoryCard({points, groups, nameOf}) {
+  const sources = distinct(points.flatMap(point => point.theory?.sources ?? []));
+  const notes = distinct(points.flatMap(point => point.theory?.notes ?? [])).map(note => {
+    const holds = (/** @type {Point} */ point) => point.theory?.notes?.includes(note);
+    const names = groups.flatMap(group => group.points.every(holds) ? [group.label] : group.points.filter(holds).map(nameOf));
+    return points.every(holds) ? note : `${note} (${names.slice(0, 3).join('; ')}${names.length > 3 ? ` and ${names.length - 3} more` : ''})`;
+  });
+  return listCard('Theory', '', [...sources.length ? [`From ${sources.join('; ')}.`] : [], ...notes]);
 }
 
 /** For all the points, whichever are drawn. @param {Point[]} points @param {(point: Point) => string} nameOf */

@@ -1,6 +1,6 @@
 // A few dozen jobs across the workers. A worker's slots are thick bars, and its queue is the thin lines above them.
 
-/** @typedef {[worker: number, lane: number, job: string, state: string, from: number, to: number, cancelled: boolean]} Bar */
+/** @typedef {[worker: number, lane: number, job: string, state: string, from: number, to: number, cancelled: boolean, millis: number]} Bar */
 /** @typedef {{top: number, slotsTop: number, bottom: number}} Band A worker's rows, in pixels. */
 
 const SLOT_HEIGHT = 26;
@@ -54,7 +54,7 @@ function timelineFigure(view) {
       title: 'Copies on the workers',
       subtitle: [view.subtitle, view.nameOf(point), `from ${rounded(startMillis / 1000)} s into the run`].filter(Boolean).join(', '),
       caption: ['Bars with the same number belong to one job.', ...notes,
-        ...(point.live ? ['Live, a bar may be off by the network delay.'] : [])].join(' '),
+        ...(point.live ? ['Live, a bar may be off by the time that its launch took to reach the worker.'] : [])].join(' '),
       height,
       option: {
         ...layout,
@@ -133,6 +133,6 @@ function barSeries(look, {name, color, queued}, bars, bands, {lengthMillis, jobs
   };
   return {
     type: 'custom', name, color, queued, renderItem, z: 3,
-    data: bars.map(([, , job, , from, to]) => ({value: [0, 0], tip: `job ${job}\n${name}: ${rounded(to - from)} ms`})),
+    data: bars.map(([, , job, , , , , millis]) => ({value: [0, 0], tip: `job ${job}\n${name}: ${rounded(millis)} ms`})),
   };
 }

@@ -96,7 +96,11 @@ class TimelineTest {
                 """);
 
         assertThat(timeline.workers()).hasSize(12);
-        assertThat(timeline.bars()).hasSizeBetween(40, 100).anyMatch(bar -> bar.worker() == 0);
+        assertThat(timeline.bars()).hasSizeBetween(40, 200);
+        assertThat(timeline.bars())
+                .as("the backlog lasts to the end")
+                .filteredOn(bar -> bar.worker() == 0 && bar.toMillis() >= timeline.lengthMillis())
+                .hasSize(Lanes.MOST);
         assertThat(timeline.notes()).hasSize(2);
     }
 
