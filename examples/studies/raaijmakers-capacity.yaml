@@ -5,7 +5,7 @@ workers:
   - count: 4
     service: mix(${100% / K} const(${K * 10ms}), ${100% - 100% / K} const(0ms))
 policy: {type: fork}
-load: {rate: saturated, jobs: 200000}
+load: {rate: saturated, jobs: 300000}
 sweep:
   policy.copies: [1, 2, 3]
-  let.K: [2, 4, 8, 16]
+  let.K: [2, 4, 8, 12]

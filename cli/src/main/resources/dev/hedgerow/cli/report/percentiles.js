@@ -60,7 +60,7 @@ function percentileFigure(points, nameOf, view) {
     return {
       title: 'Latency by percentile',
       subtitle: view?.subtitle,
-      caption: 'The last tenfold step of a curve rests on ten jobs or fewer.'
+      caption: (lines.some(line => line.pairs) ? 'The last tenfold step of a curve rests on ten jobs or fewer.' : '')
         + (drawn.length < state.choice.points.length ? ` ${drawn.length} points are drawn.` : ''),
       option: {
         ...frame(look, lines.slice(0, MOST_CURVES).map((line, index) => colourKey(line.name, look.series[index])), keys),

@@ -60,7 +60,7 @@ function frontierFigure(plan) {
       {...dealSeries(look, 'recommended', dealsOf([plan.recommended]), look.series[2]), symbolSize: 17, z: 7},
       {...dealSeries(look, 'baseline', dealsOf([plan.baseline]), look.series[1]), symbol: 'diamond', symbolSize: 17, z: 6},
       dealSeries(look, 'on the frontier', others.filter(deal => front.includes(deal)), look.series[0]),
-      dealSeries(look, 'beaten on both', others.filter(deal => !front.includes(deal)), look.line),
+      {...dealSeries(look, 'beaten on both', others.filter(deal => !front.includes(deal)), look.line), z: 4},
     ].filter(each => each.data.length);
     return {
       title: 'Latency against cost',
@@ -121,11 +121,14 @@ function labelSeries(look, labelled, deals) {
         .map(([left, top]) => ({x: left, y: top, width, height: 12}))
         .find(isClear);
       taken.push(...box ? [box] : []);
-      return box ? [{type: 'text', x: box.x, y: box.y, style: {text, font, fill: look.faint}}] : [];
+      return box ? [
+        {type: 'line', shape: {x1: x, y1: y, x2: x + 7 * Math.sign(box.x - x), y2: y + 8 * Math.sign(box.y - y)}, style: {stroke: look.faint}},
+        {type: 'text', x: box.x, y: box.y, style: {text, font, fill: look.faint, stroke: look.card, lineWidth: 3}},
+      ] : [];
     });
     return {type: 'group', children};
   };
-  return {type: 'custom', silent: true, z: 8, renderItem, data: [[deals[0].cost, deals[0].latency]]};
+  return {type: 'custom', silent: true, z: 4, renderItem, data: [[deals[0].cost, deals[0].latency]]};
 }
 
 /** A cost that hardly varies is drawn from 0, so that noise does not look like a trade. @param {Theme} look @param {Deal[]} deals @param {string} label @param {boolean} log */
