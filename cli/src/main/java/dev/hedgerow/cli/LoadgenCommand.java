@@ -119,7 +119,7 @@ final class LoadgenCommand implements Callable<Integer> {
             Url url = Flags.blaming("the target", () -> Url.parse(target));
             return requests.target(url, access.onlyDialling().readFor(url));
         }
-        requests.requireNone();
+        requests.requireNone("write the target as http://HOST:PORT/");
         return new Target.Tcp(
                 Setting.ofFlag("the target", target).remoteAddress(),
                 access.onlyDialling().read());

@@ -19,7 +19,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
-/** The flags that say what {@code loadgen} sends to a URL. */
+/** The flags that say what to send to a URL. */
 final class RequestOptions {
     private static final int MAX_BODY_BYTES = 64 << 20;
     private static final int MAX_CONNECTIONS = 1_000_000;
@@ -55,12 +55,12 @@ final class RequestOptions {
             description = "The most connections to a URL (default: " + Target.Http.DEFAULT_CONNECTIONS + ").")
     private @Nullable String connections;
 
-    /** For a target that is no URL. */
-    void requireNone() {
+    /** For a target that is no URL. The {@code remedy} says how to make it one. */
+    void requireNone(String remedy) {
         if (!headers.isEmpty()
                 || Stream.of(method, body, bodyFile, requests, connections).anyMatch(Objects::nonNull)) {
-            throw new BadInput("--method, --header, --body, --body-file, --requests and --connections are for a URL; "
-                    + "write the target as http://HOST:PORT/");
+            throw new BadInput(
+                    "--method, --header, --body, --body-file, --requests and --connections are for a URL; " + remedy);
         }
     }
 

@@ -70,7 +70,7 @@ final class RunCommand implements Callable<Integer> {
     /** Read before any process starts, for an address that is not known yet. */
     private Target.Http httpRequests(List<Study.Point> points) {
         if (points.stream().noneMatch(point -> point.scenario().hasBackends())) {
-            requests.requireNone();
+            requests.requireNone("give the scenario's workers urls");
         }
         return requests.target(new Url(false, Address.parse("1"), "/"), Access.OPEN);
     }

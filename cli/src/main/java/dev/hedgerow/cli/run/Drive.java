@@ -37,6 +37,11 @@ public record Drive(Target target, Load load, int backlog, Cohorts cohorts) {
         this(new Target.Tcp(dispatcher, Access.OPEN), load, backlog, cohorts);
     }
 
+    /** The load as it is sent, since a live job cannot be waited for without end. */
+    static Load live(Load load) {
+        return load.timeoutNanos() == Nanos.NEVER ? load.withTimeout(DEFAULT_TIMEOUT_NANOS) : load;
+    }
+
     /** Saves the jobs in {@code folder}, if there is one. {@code jobs} is called on the event loop. */
     public LoadGenerator.Report run(@Nullable Path folder, Consumer<JobRecord> jobs, Watcher watcher)
             throws IOException, InterruptedException {
@@ -58,8 +63,7 @@ public record Drive(Target target, Load load, int backlog, Cohorts cohorts) {
 
     private LoadGenerator.Report generate(Consumer<JobRecord> jobs, Watcher watcher)
             throws IOException, InterruptedException {
-        Load live = load.timeoutNanos() == Nanos.NEVER ? load.withTimeout(DEFAULT_TIMEOUT_NANOS) : load;
-        try (LoadGenerator generator = new LoadGenerator(target, live, backlog, cohorts, jobs)) {
+        try (LoadGenerator generator = new LoadGenerator(target, live(load), backlog, cohorts, jobs)) {
             CompletableFuture<LoadGenerator.Report> report = generator.start();
             while (true) {
                 try {

@@ -11,7 +11,6 @@ import dev.hedgerow.cli.scenario.Scenario;
 import dev.hedgerow.cli.scenario.Source;
 import dev.hedgerow.cli.scenario.Study;
 import dev.hedgerow.cli.scenario.Use;
-import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.draw.DrawKey;
 import dev.hedgerow.core.load.Load;
 import dev.hedgerow.core.policy.Fork;
@@ -87,9 +86,7 @@ public final class LiveRun implements AutoCloseable {
 
     public PointResult measure(Study.Point point, Results results) throws IOException, InterruptedException {
         Scenario scenario = point.scenario();
-        Load live = scenario.load().timeoutNanos() == Nanos.NEVER
-                ? scenario.load().withTimeout(30 * Nanos.PER_SECOND)
-                : scenario.load();
+        Load live = Drive.live(scenario.load());
         List<Repeat> repeats = new ArrayList<>();
         for (int repeat = 0; repeat < scenario.repeats(); repeat++) {
             String label = "point " + (point.index() + 1) + "/" + points.size()
