@@ -30,6 +30,12 @@ final class EventLog implements Listener {
     }
 
     @Override
+    public void workerFellQuiet(Worker worker) {
+        HEALTH.warning(
+                () -> "worker " + worker.number() + " misses its heartbeats, and gets no copies until it answers");
+    }
+
+    @Override
     public void workerTakenOut(Worker worker, long awayNanos) {
         HEALTH.warning(() -> "worker " + worker.number() + " fails more than the others, and is taken out for "
                 + awayNanos / Nanos.PER_MILLI + " ms");

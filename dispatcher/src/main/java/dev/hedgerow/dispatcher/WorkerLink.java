@@ -273,7 +273,7 @@ final class WorkerLink implements Link {
 
         private void noteOthersLoad() {
             if (!over) {
-                scheduler.workerHolds(number, occupancy.running() + occupancy.queued(), loop.nowNanos());
+                scheduler.workerHolds(number, occupancy.running() + occupancy.queued(), pump.wake());
             }
         }
 

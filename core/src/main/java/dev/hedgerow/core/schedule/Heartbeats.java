@@ -3,16 +3,21 @@ package dev.hedgerow.core.schedule;
 import dev.hedgerow.core.Nanos;
 import java.util.function.Consumer;
 
-/** Notices silence. Pings are counted, not time, so a dispatcher that was itself frozen blames nobody. */
+/**
+ * Notices silence in two steps: a worker that lets a quarter of the allowed pings go unanswered is quiet, and one that
+ * lets them all is gone. Pings are counted, not time, so a dispatcher that was itself frozen blames nobody.
+ */
 final class Heartbeats {
     private final Fleet fleet;
     private final Effects effects;
+    private final Consumer<Worker> onQuiet;
     private final Consumer<Worker> onSilence;
     private long intervalNanos;
     private int silentBeats;
     private long nextNanos = Nanos.NEVER;
 
-    Heartbeats(Fleet fleet, Effects effects, Consumer<Worker> onSilence) {
+    Heartbeats(Fleet fleet, Effects effects, Consumer<Worker> onQuiet, Consumer<Worker> onSilence) {
+        this.onQuiet = onQuiet;
         this.fleet = fleet;
         this.effects = effects;
         this.onSilence = onSilence;
@@ -34,13 +39,22 @@ final class Heartbeats {
             if (worker.state == Worker.State.GONE || worker.state == Worker.State.EXPECTED) {
                 continue;
             }
-            if (worker.unansweredPings++ < silentBeats) {
-                effects.ping(worker);
-            } else {
+            int missed = worker.unansweredPings++;
+            if (missed >= silentBeats) {
                 onSilence.accept(worker);
                 effects.disconnect(worker);
+            } else {
+                effects.ping(worker);
+                if (missed == Math.max(2, silentBeats / 4)) {
+                    onQuiet.accept(worker);
+                }
             }
         }
+    }
+
+    /** How long a worker may be silent. */
+    long limitNanos() {
+        return intervalNanos * silentBeats;
     }
 
     long nextDeadlineNanos() {

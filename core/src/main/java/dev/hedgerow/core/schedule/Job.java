@@ -37,6 +37,9 @@ public final class Job extends Chain.Link<Job> {
     int unreleased;
     int startedCopies;
     int relaunches;
+    /** The errors of so many of its first copies no longer keep it from their workers. */
+    int forgivenCopies;
+
     long costNanos;
 
     @Nullable
@@ -126,7 +129,7 @@ public final class Job extends Chain.Link<Job> {
     /** Whether a copy may go there: two never share a worker, and none goes back to one that answered or failed. */
     public boolean accepts(Worker worker) {
         for (Copy copy = firstCopy; copy != null; copy = copy.sibling) {
-            if (copy.worker() == worker && (!copy.isReleased() || copy.spentWorker)) {
+            if (copy.worker() == worker && (!copy.isReleased() || rulesOutWorker(copy))) {
                 return false;
             }
         }
@@ -171,7 +174,7 @@ public final class Job extends Chain.Link<Job> {
     /** Whether an answer may still come from there: the worker is not gone, and has not answered or failed the job. */
     boolean mayYetUse(Worker worker) {
         for (Copy copy = firstCopy; copy != null; copy = copy.sibling) {
-            if (copy.worker() == worker && copy.spentWorker) {
+            if (copy.worker() == worker && rulesOutWorker(copy)) {
                 return false;
             }
         }
@@ -206,6 +209,10 @@ public final class Job extends Chain.Link<Job> {
         launched++;
         live++;
         unreleased++;
+    }
+
+    private boolean rulesOutWorker(Copy copy) {
+        return copy.spentWorker && (copy.fate == Copy.Fate.WON || copy.number() > forgivenCopies);
     }
 
     private boolean mayUse(Worker worker) {

@@ -15,6 +15,9 @@ public interface Listener {
     /** The job is settled and its last copy released, so its cost is final. */
     default void jobRetired(Job job) {}
 
+    /** It has missed some heartbeats, and gets no copies until it is heard again. */
+    default void workerFellQuiet(Worker worker) {}
+
     /** For its errors, and for so long unless a job cannot do without it. */
     default void workerTakenOut(Worker worker, long awayNanos) {}
 
@@ -45,6 +48,12 @@ public interface Listener {
             public void jobRetired(Job job) {
                 first.jobRetired(job);
                 second.jobRetired(job);
+            }
+
+            @Override
+            public void workerFellQuiet(Worker worker) {
+                first.workerFellQuiet(worker);
+                second.workerFellQuiet(worker);
             }
 
             @Override

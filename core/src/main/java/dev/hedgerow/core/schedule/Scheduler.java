@@ -7,7 +7,6 @@ import dev.hedgerow.core.Release;
 import dev.hedgerow.core.Status;
 import dev.hedgerow.core.collect.Deadlines;
 import dev.hedgerow.core.schedule.Copy.Fate;
-import java.util.ArrayList;
 import java.util.List;
 
 /**
@@ -18,28 +17,30 @@ import java.util.List;
  * A cancelled copy skips what it did not reach.
  */
 public final class Scheduler {
-    /** So that a job that kills its workers cannot kill them all. */
-    private static final int MAX_RELAUNCHES = 2;
-
     private final int policyNeed;
+    private final Listener listener;
     private final Board board;
     private final Policy policy;
     private final Fleet fleet;
     private final Admission admission;
     private final Health health;
+    private final Recovery recovery;
     private final Heartbeats heartbeats;
     private Cohorts cohorts;
     private long arrivals;
 
     public Scheduler(SchedulerSettings settings, Effects effects, Listener listener) {
         policyNeed = settings.policy().need();
+        this.listener = listener;
         cohorts = settings.cohorts();
         board = new Board(settings, effects, listener);
         policy = board.policy;
         fleet = board.fleet();
         admission = new Admission(settings, board);
         health = new Health(board, listener, policyNeed);
-        heartbeats = new Heartbeats(fleet, effects, worker -> workerLeft(worker.number(), board.nowNanos));
+        recovery = new Recovery(board, health);
+        heartbeats =
+                new Heartbeats(fleet, effects, this::fellQuiet, worker -> workerLeft(worker.number(), board.nowNanos));
     }
 
     public Fleet fleet() {
@@ -88,7 +89,7 @@ public final class Scheduler {
             job.timeout = new Deadlines.Entry<>(job);
             restartTimeout(job, nowNanos);
         }
-        findWorkers(job);
+        recovery.findWorkers(job);
         return job;
     }
 
@@ -154,6 +155,9 @@ public final class Scheduler {
         copy.answer = payload;
         if (--job.missingAnswers == 0) {
             board.settle(job, Status.COMPLETED, "");
+        } else if (job.missingCopies() <= 0 && board.isQueued(job)) {
+            // A cancelled copy has given the answer that the job was waiting to ask another worker for.
+            job.unlink();
         }
     }
 
@@ -163,12 +167,12 @@ public final class Scheduler {
             return;
         }
         if (!isFinal) {
-            blame(copy);
+            recovery.blame(copy);
         }
         if (isFinal || !copy.job().request().repeatable()) {
             board.settle(copy.job(), Status.FAILED, error);
         } else {
-            recover(copy, true, error);
+            recovery.recover(copy, true, error);
         }
     }
 
@@ -187,9 +191,9 @@ public final class Scheduler {
         board.end(copy, Fate.FAILED);
         board.release(copy, release);
         if (atFault) {
-            blame(copy);
+            recovery.blame(copy);
         }
-        lose(copy, release.started(), "worker " + copy.worker().number() + " turned the job away");
+        recovery.lose(copy, release.started(), "worker " + copy.worker().number() + " turned the job away");
     }
 
     /** The driver knows that the launch never left this process, so the copy cannot have run. */
@@ -208,6 +212,7 @@ public final class Scheduler {
         Worker worker = fleet.worker(number);
         worker.slots = slots;
         worker.unansweredPings = 0;
+        worker.quiet = false;
         move(worker, Worker.State.READY);
     }
 
@@ -223,7 +228,7 @@ public final class Scheduler {
         if (worker.state == Worker.State.READY) {
             move(worker, Worker.State.DRAINING);
             if (health.anyOut()) {
-                findWorkersForAll();
+                recovery.findWorkersForAll();
             }
         }
     }
@@ -245,10 +250,10 @@ public final class Scheduler {
             }
             board.release(copy, new Release(copy.started, 0, 0, 0));
             if (wasLive) {
-                lose(copy, !copy.neverWritten, "worker " + number + " was lost");
+                recovery.lose(copy, !copy.neverWritten, "worker " + number + " was lost");
             }
         }
-        findWorkersForAll();
+        recovery.findWorkersForAll();
     }
 
     /** Pings every worker at this interval, and drops one that lets {@code silentBeats} in a row go unanswered. */
@@ -258,7 +263,12 @@ public final class Scheduler {
 
     /** Any frame is a sign of life. */
     public void heardFrom(int number) {
-        fleet.worker(number).unansweredPings = 0;
+        Worker worker = fleet.worker(number);
+        worker.unansweredPings = 0;
+        if (worker.quiet) {
+            worker.quiet = false;
+            board.changed(worker);
+        }
     }
 
     /**
@@ -279,7 +289,7 @@ public final class Scheduler {
     public void decide(long nowNanos) {
         board.nowNanos = nowNanos;
         for (Job job = board.timeouts.pollDue(nowNanos); job != null; job = board.timeouts.pollDue(nowNanos)) {
-            timeOut(job);
+            recovery.timeOut(job);
         }
         heartbeats.advance(nowNanos);
         health.advance();
@@ -302,18 +312,6 @@ public final class Scheduler {
         return new Job(arrivals++, request, origin, cohorts, policyNeed, nowNanos);
     }
 
-    /** A worker that takes copies and never answers shows in no other way than this. */
-    private void timeOut(Job job) {
-        List<Copy> overdue = new ArrayList<>();
-        for (Copy copy = job.firstCopy(); copy != null; copy = copy.sibling) {
-            if (copy.isLive() && copy.started && job.isHalfTimeout(board.nowNanos - copy.startNanos)) {
-                overdue.add(copy);
-            }
-        }
-        board.settle(job, Status.TIMED_OUT, "no answer within the job's timeout");
-        overdue.forEach(this::blame);
-    }
-
     /** Records a worker's verdict on a copy, unless there is one already. */
     private boolean report(Copy copy, Fate fate, long nowNanos) {
         board.nowNanos = nowNanos;
@@ -325,60 +323,11 @@ public final class Scheduler {
         return true;
     }
 
-    private void blame(Copy copy) {
-        if (health.failed(copy)) {
-            findWorkersForAll();
-        }
-    }
-
-    /** A live copy went without a verdict. */
-    private void lose(Copy copy, boolean mayHaveRun, String reason) {
-        if (mayHaveRun && !copy.job().request().repeatable()) {
-            board.settle(copy.job(), Status.FAILED, "outcome unknown: " + reason);
-        } else {
-            recover(copy, mayHaveRun, reason);
-        }
-    }
-
-    /** Lets the job go on with the copies it has left, launches it again, or fails it. */
-    private void recover(Copy lost, boolean mayHaveRun, String reason) {
-        Job job = lost.job();
-        if (job.isSettled()) {
-            return;
-        }
-        board.updateHolds(job);
-        if (job.missingCopies() <= 0) {
-            return;
-        }
-        // A lost worker may come back, so that is worth a wait. An error with nobody else to ask is final.
-        boolean hopeless = lost.spentWorker && !fleet.hasAtLeast(job.missingAnswers, job, Scheduler::canAnswerNow);
-        if (hopeless || (mayHaveRun && !board.isQueued(job) && job.relaunches++ == MAX_RELAUNCHES)) {
-            board.settle(job, Status.FAILED, reason);
-        } else {
-            board.waiting().addInOrder(job, Job.BY_ARRIVAL);
-            findWorkers(job);
-        }
-    }
-
-    /** A job that lacks copies waits for workers, unless it set a quorum of its own that those left cannot make. */
-    private void findWorkers(Job job) {
-        if (job.hasOwnQuorum() && !fleet.hasAtLeast(job.missingAnswers, job, Job::mayYetUse)) {
-            board.settle(
-                    job,
-                    Status.FAILED,
-                    "quorum out of reach: too few of the job's workers are left for the " + job.need()
-                            + " that must answer");
-        } else {
-            health.recallFor(job);
-        }
-    }
-
-    private void findWorkersForAll() {
-        board.lackingCopies().forEach(this::findWorkers);
-    }
-
-    private static boolean canAnswerNow(Job job, Worker worker) {
-        return job.racesOn(worker) || (worker.state == Worker.State.READY && job.mayYetUse(worker));
+    private void fellQuiet(Worker worker) {
+        worker.quiet = true;
+        board.changed(worker);
+        listener.workerFellQuiet(worker);
+        recovery.rescueFrom(worker, board.nowNanos + 2 * heartbeats.limitNanos());
     }
 
     private void move(Worker worker, Worker.State state) {

@@ -18,6 +18,9 @@ public final class Worker {
     State state = State.GONE;
     int slots = 1;
     int unansweredPings;
+    /** It has missed some heartbeats, and may be frozen. */
+    boolean quiet;
+
     /** The copies that other dispatchers have on it, by its last report. */
     int foreignCopies;
 
@@ -37,7 +40,7 @@ public final class Worker {
 
     /** Whether it takes new copies. */
     public boolean isReady() {
-        return state == State.READY && !takenOut;
+        return state == State.READY && !takenOut && !quiet;
     }
 
     /** Whether it is kept from new copies for its errors. */

@@ -155,6 +155,13 @@ final class DispatcherNode extends Node implements Effects, Listener {
     }
 
     @Override
+    public void workerFellQuiet(Worker worker) {
+        for (Copy copy = worker.oldestCopy(); copy != null; copy = copy.next()) {
+            ledger.suffered(copy.job().request());
+        }
+    }
+
+    @Override
     public void workerTakenOut(Worker worker, long awayNanos) {
         ledger.tookOut(scheduler.fleet().ready().size(), need);
     }

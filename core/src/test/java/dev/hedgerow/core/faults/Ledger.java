@@ -15,7 +15,7 @@ import java.util.Map;
 import java.util.function.Predicate;
 import java.util.stream.IntStream;
 
-/** Holds the promise against what clients and workers saw. It never asks the scheduler what happened. */
+/** Holds the promise against what clients and workers saw. It reads none of the scheduler's state. */
 final class Ledger {
     /** How long after a fault's end a dispatcher may still be finding its way back to the worker. */
     private static final long RECOVERY_NANOS = ms(600);

@@ -149,6 +149,19 @@ class SchedulerTest {
     }
 
     @Test
+    void aJobGoesBackToAWorkerThatFailedItOnlyWhenTheOthersAreLost() {
+        Rig rig = new Rig(2, new NoRep());
+        Job job = rig.submit();
+
+        rig.fail(job.firstCopy(), "boom", false);
+        rig.leave(2);
+        rig.fail(copies(job).get(2), "boom again", false);
+
+        assertThat(workers(job)).containsExactly(1, 2, 1);
+        assertThat(job.outcome().reason()).isEqualTo("boom again");
+    }
+
+    @Test
     void aJobThatMustNotRunTwiceGetsOneCopyAndIsNotRestarted() {
         Rig rig = new Rig(3, fork(3, ROUND_ROBIN));
         Job job = rig.submit(Nanos.NEVER, false);
@@ -234,6 +247,25 @@ class SchedulerTest {
 
         assertThat(rig.disconnected).containsExactly(1);
         assertThat(workers(job)).containsExactly(1, 2);
+    }
+
+    @Test
+    void longBeforeThatItGetsNoCopiesAndJobsThatCannotWaitMove() {
+        Rig rig = new Rig(1, fork(1, ROUND_ROBIN));
+        rig.scheduler.startHeartbeats(ms(250), 12, 0);
+        Job hasty = rig.submit(ms(2000), true);
+        Job patient = rig.submit(ms(30_000), true);
+        Job once = rig.submit(ms(2000), false);
+        rig.join(2, 1);
+
+        for (int millis = 250; millis <= 1000; millis += 250) {
+            rig.at(millis).scheduler.heardFrom(2);
+        }
+
+        assertThat(Stream.of(hasty, patient, once, rig.submit()).map(Rig::workers))
+                .containsExactly(List.of(1, 2), List.of(1), List.of(1), List.of(2));
+        rig.scheduler.heardFrom(1);
+        assertThat(workers(rig.submit())).containsExactly(1);
     }
 
     @Test
