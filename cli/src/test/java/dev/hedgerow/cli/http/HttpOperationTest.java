@@ -18,6 +18,7 @@ import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
+import java.util.function.Function;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -90,6 +91,31 @@ class HttpOperationTest extends ProxyRig {
         payment.respond(200, "paid");
         assertThat(paying.read().body()).isEqualTo("paid");
         assertThat(b.requests).hasValue(1);
+    }
+
+    @Test
+    void aBackendKeepsItsQueueAndConnectionsWhenItsSlotsChange() throws Exception {
+        String scenario = "policy: {type: norep}";
+        Function<String, DispatcherFlags> slots =
+                count -> new DispatcherFlags(List.of(), List.of(a.url()), count, true, false);
+        launch(scenario, slots.apply("1"));
+        assertThat(dispatcher.awaitWorkers(Duration.ofSeconds(30))).isEmpty();
+        Wire first = client().request("GET /");
+        Backend.Arrival older = a.take();
+        Wire second = client().request("GET /");
+
+        dispatcher.setWorkers(read(scenario, slots.apply("2")).targets(List.of()));
+        Backend.Arrival younger = a.take();
+        dispatcher.setWorkers(read(scenario, slots.apply("1")).targets(List.of()));
+        Wire third = client().request("GET /");
+        older.respond(200, "1");
+        assertThat(first.read().body()).isEqualTo("1");
+        younger.respond(200, "2");
+        assertThat(second.read().body()).isEqualTo("2");
+        a.take().respond(200, "3");
+
+        assertThat(third.read().body()).isEqualTo("3");
+        assertThat(a.accepted).hasValue(2);
     }
 
     @Test

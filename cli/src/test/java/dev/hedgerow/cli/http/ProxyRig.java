@@ -92,13 +92,17 @@ abstract class ProxyRig {
     }
 
     void launch(String text, DispatcherFlags flags, String... overrides) throws IOException {
-        List<String> sets = new ArrayList<>(List.of(overrides));
-        sets.add("http.access_log=" + folder.resolve("access.jsonl"));
-        Scenario scenario = flags.scenario(new Source("test", text, folder.toString(), sets));
+        Scenario scenario = read(text, flags, overrides);
         dispatcher = new Dispatcher(scenario.targets(flags.workers()), scenario.scheduler(), listener);
         front = new HttpFront(Address.parse("0"), scenario, () -> access, limits);
         dispatcher.open(front.door());
         dispatcher.start();
+    }
+
+    Scenario read(String text, DispatcherFlags flags, String... overrides) {
+        List<String> sets = new ArrayList<>(List.of(overrides));
+        sets.add("http.access_log=" + folder.resolve("access.jsonl"));
+        return flags.scenario(new Source("test", text, folder.toString(), sets));
     }
 
     Wire client() throws IOException {

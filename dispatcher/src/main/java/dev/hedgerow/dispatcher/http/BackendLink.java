@@ -9,6 +9,7 @@ import dev.hedgerow.core.schedule.Copy;
 import dev.hedgerow.core.schedule.Fleet;
 import dev.hedgerow.core.schedule.Scheduler;
 import dev.hedgerow.dispatcher.Link;
+import dev.hedgerow.dispatcher.WorkerTarget;
 import dev.hedgerow.wire.Frame;
 import dev.hedgerow.wire.Loop;
 import dev.hedgerow.wire.Pump;
@@ -31,7 +32,6 @@ final class BackendLink implements Link {
     private static final ThrottledLog ERRORS = new ThrottledLog(BackendLink.class);
 
     private final int number;
-    private final BackendTarget target;
     private final Loop loop;
     private final Pump pump;
     private final Scheduler scheduler;
@@ -42,6 +42,7 @@ final class BackendLink implements Link {
     /** What the queue has said, often from within an effect, and the scheduler has yet to hear. */
     private final Queue<Report> reports = new ArrayDeque<>();
 
+    private BackendTarget target;
     private boolean up;
     private boolean retiring;
     private @Nullable String trouble;
@@ -66,6 +67,21 @@ final class BackendLink implements Link {
     public void start() {
         health.ask();
         loop.later(this::tick, TICK_NANOS);
+    }
+
+    @Override
+    public boolean adopt(WorkerTarget other) {
+        if (!(other instanceof BackendTarget backend && backend.equals(target.withSlots(backend.slots())))) {
+            return false;
+        }
+        target = backend;
+        queue.resize(target.slots());
+        steps.wake();
+        pool.resize(target.slots());
+        if (up) {
+            scheduler.workerJoined(number, target.slots(), pump.wake());
+        }
+        return true;
     }
 
     @Override

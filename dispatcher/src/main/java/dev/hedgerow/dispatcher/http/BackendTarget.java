@@ -44,6 +44,10 @@ public record BackendTarget(
         return new BackendTarget(url, address, slots, reach, settings, other);
     }
 
+    BackendTarget withSlots(int other) {
+        return new BackendTarget(url, address, other, reach, settings, access);
+    }
+
     @Override
     public Link link(int number, Loop loop, Pump pump, Scheduler scheduler) {
         return new BackendLink(number, this, loop, pump, scheduler);

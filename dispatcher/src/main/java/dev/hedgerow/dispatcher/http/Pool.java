@@ -13,12 +13,19 @@ final class Pool {
     private final BackendTarget target;
     private final Loop loop;
     private final Deque<BackendConnection> idle = new ArrayDeque<>();
+    private int mostIdle;
     private long messages;
     private boolean stopped;
 
     Pool(BackendTarget target, Loop loop) {
         this.target = target;
         this.loop = loop;
+        mostIdle = target.slots();
+    }
+
+    /** Connections beyond a smaller number go as they are used, or expire. */
+    void resize(int slots) {
+        mostIdle = slots;
     }
 
     /** The user may hear that it is connected before this returns, but never that the backend is unreachable. */
@@ -52,7 +59,7 @@ final class Pool {
     }
 
     void give(BackendConnection connection) {
-        if (connection.rest(loop.nowNanos()) && !stopped && idle.size() < target.slots()) {
+        if (connection.rest(loop.nowNanos()) && !stopped && idle.size() < mostIdle) {
             idle.push(connection);
         } else {
             connection.close();
