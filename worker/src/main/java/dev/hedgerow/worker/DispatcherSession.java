@@ -64,7 +64,7 @@ final class DispatcherSession extends Connection {
         }
         send(report);
         // Reading has stopped by now, but small jobs that are already here can have large answers.
-        if (!isWritable() && unsentBytes() > WorkerServer.MAX_PAYLOAD_BYTES) {
+        if (!isWritable() && unsentBytes() > server.maxPayloadBytes()) {
             refuse("it is not reading its answers");
         }
     }

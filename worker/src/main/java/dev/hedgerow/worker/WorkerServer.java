@@ -32,7 +32,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class WorkerServer implements AutoCloseable {
     // Past these a copy is released unstarted, and its dispatcher looks elsewhere.
-    static final long MAX_PAYLOAD_BYTES = Runtime.getRuntime().maxMemory() / 4;
+    private static final long MAX_PAYLOAD_BYTES = Runtime.getRuntime().maxMemory() / 4;
     private static final int MAX_COPIES = 100_000;
 
     /** How long launches may cross a drain, from a dispatcher that does not close the connection after its last. */
@@ -44,6 +44,7 @@ public final class WorkerServer implements AutoCloseable {
     private final Pump pump;
     private final Slots ownSlots;
     private final Work work;
+    private final long maxPayloadBytes;
     private final Engine engine;
     private final WorkerQueue<HeldCopy> queue;
     private final List<DispatcherSession> sessions = new ArrayList<>();
@@ -63,11 +64,17 @@ public final class WorkerServer implements AutoCloseable {
 
     /** Asks {@code access} for each new connection, on the event loop. */
     public WorkerServer(Address listen, Slots slots, Work work, Supplier<Access> access) throws IOException {
+        this(listen, slots, work, access, MAX_PAYLOAD_BYTES);
+    }
+
+    WorkerServer(Address listen, Slots slots, Work work, Supplier<Access> access, long maxPayloadBytes)
+            throws IOException {
         if (work.service == null && slots.count() > Work.MAX_HANDLER_SLOTS) {
             throw new IllegalArgumentException("a handler can have at most " + Work.MAX_HANDLER_SLOTS + " slots");
         }
         this.slots = slots;
         this.work = work;
+        this.maxPayloadBytes = maxPayloadBytes;
         ownSlots = slots;
         loop = new Loop("worker");
         pump = new Pump(loop, this::step);
@@ -144,6 +151,11 @@ public final class WorkerServer implements AutoCloseable {
         return work.traits;
     }
 
+    /** The most that it holds of jobs, and of the answers that one dispatcher has not read. */
+    long maxPayloadBytes() {
+        return maxPayloadBytes;
+    }
+
     Frame.Occupancy occupancy() {
         return new Frame.Occupancy(queue.running(), queue.queued());
     }
@@ -185,7 +197,7 @@ public final class WorkerServer implements AutoCloseable {
     @Nullable
     HeldCopy launch(DispatcherSession session, Frame.Launch launch, @Nullable Distribution service) {
         int bytes = launch.request().payload().length();
-        if (queue.running() + queue.queued() >= MAX_COPIES || payloadBytes + bytes > MAX_PAYLOAD_BYTES) {
+        if (queue.running() + queue.queued() >= MAX_COPIES || payloadBytes + bytes > maxPayloadBytes) {
             meters.released(WorkerMeters.End.REFUSED, Release.UNSTARTED);
             return null;
         }

@@ -47,6 +47,10 @@ final class ScriptedDispatcher extends Connection implements AutoCloseable {
         send(new Frame.Cancel(copy, Reach.RUNNING, 0));
     }
 
+    void setReading(boolean reading) {
+        pauseReading(!reading);
+    }
+
     /** The next reports, each in a few words. */
     List<String> next(int count) throws InterruptedException {
         List<String> reports = new ArrayList<>();

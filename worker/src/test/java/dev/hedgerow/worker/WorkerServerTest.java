@@ -155,6 +155,49 @@ class WorkerServerTest {
     }
 
     @Test
+    void aDispatcherThatDoesNotReadIsDroppedAndHoldsUpNoOther() throws Exception {
+        start(
+                Work.of(call -> {
+                    mayReturn.acquire();
+                    return call.bytes().length == 0 ? new byte[Payload.MAX_BYTES] : call.bytes();
+                }),
+                4L * Payload.MAX_BYTES);
+        // Far more than the sockets' buffers take.
+        int copies = 200;
+        for (int copy = 1; copy <= copies; copy++) {
+            dispatcher.launch(copy, 0, job(""));
+        }
+        assertThat(dispatcher.next(1)).containsExactly("Started 1");
+        dispatcher.expectNothing();
+        dispatcher.setReading(false);
+
+        try (ScriptedDispatcher other = new ScriptedDispatcher(server.address())) {
+            other.launch(1, 0, job("a"));
+            mayReturn.release(copies + 1);
+
+            assertThat(other.next(3)).containsExactly("Started 1", "Answered 1: a", "Released 1");
+        }
+        assertThat(mayReturn.availablePermits())
+                .as("copies that were not served")
+                .isGreaterThan(copies / 2);
+        dispatcher.setReading(true);
+        assertThat(dispatcher.end).succeedsWithin(Duration.ofSeconds(10));
+    }
+
+    @Test
+    void aCopyThatThereIsNoRoomForComesBackAtOnceUntilThereIs() throws Exception {
+        start(Work.of(gated), 5);
+        running(1, 0, job("four"));
+
+        dispatcher.launch(2, 0, job("two"));
+        assertThat(dispatcher.next(1)).containsExactly("Released 2 unstarted");
+
+        mayReturn.release();
+        assertThat(dispatcher.next(2)).containsExactly("Answered 1: four", "Released 1");
+        running(3, 0, job("three"));
+    }
+
+    @Test
     void aLaunchThatCrossesTheDrainIsServedAndItsLargeAnswerArrivesWhole() throws Exception {
         start(call -> new byte[Payload.MAX_BYTES]);
         CompletableFuture<Void> stopped = stopWithin(Duration.ofSeconds(50));
@@ -205,7 +248,11 @@ class WorkerServerTest {
     }
 
     private void start(Work work) throws IOException {
-        server = new WorkerServer(Address.parse("0"), new Slots(1), work, () -> Access.OPEN);
+        start(work, Long.MAX_VALUE);
+    }
+
+    private void start(Work work, long maxPayloadBytes) throws IOException {
+        server = new WorkerServer(Address.parse("0"), new Slots(1), work, () -> Access.OPEN, maxPayloadBytes);
         dispatcher = new ScriptedDispatcher(server.address());
     }
 
