@@ -50,11 +50,6 @@ final class ScenarioReader {
         distributions = new Distributions(folder);
     }
 
-    ScenarioReader(Distributions distributions) {
-        folder = Path.of("");
-        this.distributions = distributions;
-    }
-
     /** A setting that is valid but has no effect at this point goes to {@code idle}. */
     Scenario read(Setting root, Use use, Consumer<BadInput> idle) {
         root.allowing(KEYS).get("name").orElse("", Setting::text);
