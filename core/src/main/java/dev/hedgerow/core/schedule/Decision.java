@@ -22,6 +22,7 @@ public record Decision(
         int slowWorkers) {
 
     public enum Reason {
+        CANNOT_COPY("its jobs may not be copied, or there is no second worker"),
         LEARNING("too few jobs have been seen"),
         NO_TAIL("jobs take much the same time, so a copy would not win"),
         SLOW_EVERYWHERE("slow jobs are as slow on a second worker"),

@@ -1,31 +1,29 @@
 package dev.hedgerow.core.policy.auto;
 
+import static java.util.Objects.requireNonNull;
+
+import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.collect.Chain;
 import dev.hedgerow.core.schedule.Copy;
 import dev.hedgerow.core.schedule.Job;
-import java.util.Comparator;
 import org.jspecify.annotations.Nullable;
 
-/** What the policy knows of one copy. An extra copy is linked among those that may be dropped. */
+/** What the policy knows of one copy. Its link holds an extra copy among the {@link Extras}. */
 final class Attempt extends Chain.Link<Attempt> {
-    static final Comparator<Attempt> NEWEST_FIRST = (a, b) -> Long.compare(b.copy.id(), a.copy.id());
-
     final Copy copy;
     final Route route;
-    /** Whether the job could have done without it. */
+    /** Whether its job had all the copies that it needs already. */
     final boolean extra;
 
     final boolean onSlowWorker;
-    /** The copies that its worker held already. */
+    /** The copies that it found on its worker. */
     final int others;
 
-    long endNanos;
-    boolean cancelled;
-    /** It was counted among the slots that are about to come free. */
+    long cancelledNanos = Nanos.NEVER;
+    /** Whether it was counted among the slots that are about to come free. */
     boolean leaving;
-    /** It lost, but runs on, so its full time is yet to be seen. */
-    boolean runsOn;
 
+    /** For a copy that has just been launched. */
     Attempt(Copy copy, Route route, boolean extra, boolean onSlowWorker) {
         this.copy = copy;
         this.route = route;
@@ -38,12 +36,26 @@ final class Attempt extends Chain.Link<Attempt> {
         return copy.note(Attempt.class);
     }
 
-    /** The job's live copy that was launched last, but for one. */
-    static @Nullable Copy newestLive(Job job, @Nullable Copy except) {
+    /** The live copy that was launched last. A job's age, here, is this copy's. */
+    static Copy newestLive(Job job) {
+        return newestLive(job, null);
+    }
+
+    static Copy newestLive(Job job, @Nullable Copy except) {
         Copy newest = null;
         for (Copy copy = job.firstCopy(); copy != null; copy = copy.sibling()) {
             newest = copy.isLive() && copy != except ? copy : newest;
         }
-        return newest;
+        return requireNonNull(newest);
+    }
+
+    /** Also true of an extra copy, once those before it have failed. */
+    boolean isNeeded() {
+        return copy.job().missingCopies() >= 0;
+    }
+
+    /** From the launch of its job's first copy to its own. */
+    long lagNanos() {
+        return copy.launchNanos() - requireNonNull(copy.job().firstCopy()).launchNanos();
     }
 }

@@ -1,9 +1,6 @@
 package dev.hedgerow.core.policy.auto;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.hedgerow.core.Nanos;
-import dev.hedgerow.core.collect.Chain;
 import dev.hedgerow.core.schedule.Board;
 import dev.hedgerow.core.schedule.Copy;
 import dev.hedgerow.core.schedule.Decision;
@@ -16,24 +13,22 @@ import java.util.NavigableMap;
 import java.util.TreeMap;
 
 /**
- * The rule of {@link Auto}. Jobs wait in the dispatcher, and slots go first to <em>earned</em> copies, which are worth
- * the wait that they cause, then to waiting jobs, and then to <em>spare</em> copies, which are dropped when either
- * needs the slot.
+ * The rule of {@link Auto}. Jobs wait in the dispatcher. Slots go first to <em>earned</em> copies, which are worth the
+ * wait that they cause, then to waiting jobs, and then to <em>spare</em> copies, which give way to both.
  */
 final class AutoPolicy implements Policy {
-    private static final int SPARE_LEVEL = Short.MIN_VALUE;
-    /** How many due jobs of a rung are tried before the free workers are taken as of no use to it. */
+    /** Below any job of any dispatcher. */
+    private static final int LOWEST_LEVEL = Short.MIN_VALUE;
+    /** How many of a rung's due jobs may find no worker before the rest are left for now. */
     private static final int TRIES = 4;
 
     private final Board board;
     private final Seating seating;
     private final Prices prices;
+    private final Extras extras;
     private final NavigableMap<Integer, Route> routes = new TreeMap<>();
     /** Of all routes, those for a third copy last. */
     private final List<Rung> rungs = new ArrayList<>();
-
-    private final Chain<Attempt> spareSeconds = new Chain<>();
-    private final Chain<Attempt> spareThirds = new Chain<>();
 
     /** Copies that have ended and are about to free their slots. */
     private int leaving;
@@ -44,13 +39,14 @@ final class AutoPolicy implements Policy {
         this.board = board;
         seating = new Seating(board);
         prices = new Prices(board, seating);
+        extras = new Extras(board, prices, routes.values());
     }
 
     @Override
     public void decide() {
         do {
             wakeNanos = Nanos.NEVER;
-        } while (launchEarned() || launchWaiting() || launchSpare());
+        } while (serveEarned() || serveWaiting() || serveSpare());
     }
 
     @Override
@@ -67,36 +63,36 @@ final class AutoPolicy implements Policy {
     public void copyEnded(Copy copy) {
         Attempt attempt = Attempt.of(copy);
         attempt.unlink();
-        attempt.endNanos = board.nowNanos();
-        attempt.cancelled = copy.fate() == Copy.Fate.CANCELLED;
         attempt.leaving = prices.cancelsStopWork();
         leaving += attempt.leaving ? 1 : 0;
+        boolean cancelled = copy.fate() == Copy.Fate.CANCELLED;
+        attempt.cancelledNanos = cancelled ? board.nowNanos() : Nanos.NEVER;
         if (copy.fate() == Copy.Fate.FAILED) {
             attempt.route.track(copy.job());
-            return;
-        }
-        boolean answered = copy.fate() != Copy.Fate.CANCELLED;
-        if (attempt.extra) {
-            long lagNanos =
-                    copy.launchNanos() - requireNonNull(copy.job().firstCopy()).launchNanos();
-            attempt.route.tail.laterCopyEnded(lagNanos, ageNanos(copy), answered, prices.cancelNanos());
-        } else if (answered || prices.cancelsStopWork()) {
-            learn(attempt, answered);
-        } else {
-            attempt.runsOn = true;
+        } else if (attempt.extra) {
+            attempt.route.tail.laterCopyEnded(attempt.lagNanos(), ageNanos(copy), !cancelled);
+        } else if (!cancelled) {
+            learn(attempt, ageNanos(copy), true);
         }
     }
 
+    /** A copy may answer although it was cancelled, so only now is it known how long it went without. */
     @Override
     public void copyReleased(Copy copy) {
         Attempt attempt = Attempt.of(copy);
+        leaving -= attempt.leaving ? 1 : 0;
+        if (attempt.cancelledNanos == Nanos.NEVER || copy.fate() == Copy.Fate.FAILED) {
+            return;
+        }
+        long tookNanos = board.nowNanos() - attempt.cancelledNanos;
         if (attempt.leaving) {
-            leaving--;
-            if (attempt.cancelled) {
-                prices.cancelTook(board.nowNanos() - attempt.endNanos);
-            }
-        } else if (attempt.runsOn && copy.fate() != Copy.Fate.FAILED) {
-            learn(attempt, copy.fate() != Copy.Fate.CANCELLED);
+            prices.cancelTook(tookNanos);
+        }
+        if (!attempt.extra) {
+            boolean answered = copy.fate() != Copy.Fate.CANCELLED;
+            long stoppedNanos =
+                    answered ? 0 : Math.min(tookNanos, board.cancellation().delayNanos());
+            learn(attempt, ageNanos(copy) - stoppedNanos, answered);
         }
     }
 
@@ -105,41 +101,38 @@ final class AutoPolicy implements Policy {
         return routes.values().stream().map(route -> route.decision(seating)).toList();
     }
 
-    private void learn(Attempt attempt, boolean answered) {
+    private void learn(Attempt attempt, long ageNanos, boolean answered) {
         Tail tail = attempt.route.tail;
-        long ageNanos = ageNanos(attempt.copy);
-        // Only the time up to the median counts, or one stall would condemn a worker.
+        // A worker is judged only up to the median age, or one stall would condemn it.
         seating.observe(
                 attempt.copy.worker(),
                 attempt.others,
                 answered && ageNanos <= tail.medianNanos() ? 1 : 0,
                 tail.expectedAnswers(Math.min(ageNanos, tail.medianNanos())));
-        tail.firstCopyEnded(ageNanos, answered, attempt.onSlowWorker, prices.cancelNanos());
+        tail.firstCopyEnded(ageNanos, answered, attempt.onSlowWorker);
     }
 
-    private boolean launchEarned() {
-        if (!prices.cancelsStopWork() || !board.hasBudget()) {
+    // Each of the next three launches or drops at most one copy, and says whether it did.
+
+    private boolean serveEarned() {
+        if (!prices.cancelsStopWork() || !board.hasBudget() || !(seating.hasFreeSlot() || extras.hasSpares())) {
             return false;
         }
-        if (!seating.hasFreeSlot() && spareSeconds.isEmpty() && spareThirds.isEmpty()) {
-            return false;
-        }
-        double price = prices.ahead();
         for (Rung rung : rungs) {
             Job job = rung.first();
-            long afterNanos = job == null ? Nanos.NEVER : rung.earnedAfterNanos(price);
+            long afterNanos = job == null ? Nanos.NEVER : rung.earnedAfterNanos(prices.ahead());
             for (int tries = 0; tries < TRIES && job != null && isDue(job, afterNanos); tries++, job = job.next()) {
-                Worker worker = seating.withRoom(job, slowWillDo(rung));
-                if (worker == null && leaving == 0 && drop(job)) {
-                    return true;
-                }
-                if (worker == null && leaving == 0 && seating.idle() <= 0) {
-                    worker = seating.withSlot(job);
+                Worker worker = seating.withRoom(job, takesSlowWorkers(rung));
+                if (worker == null && leaving == 0) {
+                    if (extras.dropFor(job)) {
+                        return true;
+                    }
+                    worker = seating.idle() > 0 ? null : seating.withSlot(job);
                 }
                 if (worker != null) {
-                    boolean savesWork = ageNanos(Rung.newest(job)) >= rung.earnedAfterNanos(Double.MAX_VALUE);
-                    Attempt attempt = launch(job, worker, savesWork ? 0 : SPARE_LEVEL);
-                    attempt.route.earned.add(attempt);
+                    // Other dispatchers' jobs are not in the price, so they give way only to a copy that saves work.
+                    boolean savesWork = ageNanos(Attempt.newestLive(job)) >= rung.earnedAfterNanos(Double.MAX_VALUE);
+                    extras.addEarned(launch(job, worker, savesWork ? 0 : LOWEST_LEVEL));
                     return true;
                 }
             }
@@ -147,12 +140,16 @@ final class AutoPolicy implements Policy {
         return false;
     }
 
-    private boolean launchWaiting() {
-        int ahead = 0;
+    /** A job waits for a slot that is about to come free, or frees one, rather than crowd a worker. */
+    private boolean serveWaiting() {
+        int unseated = 0;
         for (Job job = board.waiting().first(); job != null; job = job.next()) {
-            Worker worker = seating.forJob(job);
-            if (worker == null && ++ahead > leaving) {
-                if (drop(job)) {
+            if (!seating.hasFreeSlot()) {
+                return board.waiting().size() > leaving && extras.dropFor(job);
+            }
+            Worker worker = seating.forNeededCopy(job);
+            if (worker == null && ++unseated > leaving) {
+                if (extras.dropFor(job)) {
                     return true;
                 }
                 worker = seating.withSlot(job);
@@ -161,14 +158,11 @@ final class AutoPolicy implements Policy {
                 launch(job, worker, 0);
                 return true;
             }
-            if (!seating.hasFreeSlot()) {
-                return board.waiting().size() > leaving && drop(job);
-            }
         }
         return false;
     }
 
-    private boolean launchSpare() {
+    private boolean serveSpare() {
         if (!seating.hasFreeSlot() || !board.hasBudget()) {
             return false;
         }
@@ -176,10 +170,9 @@ final class AutoPolicy implements Policy {
             Job job = rung.first();
             long afterNanos = job == null ? Nanos.NEVER : rung.spareAfterNanos(seating.idle());
             for (int tries = 0; tries < TRIES && job != null && isDue(job, afterNanos); tries++, job = job.next()) {
-                Worker worker = seating.withRoom(job, slowWillDo(rung));
+                Worker worker = seating.withRoom(job, takesSlowWorkers(rung));
                 if (worker != null) {
-                    Chain<Attempt> spares = job.missingCopies() == 0 ? spareSeconds : spareThirds;
-                    spares.addInOrder(launch(job, worker, SPARE_LEVEL), Attempt.NEWEST_FIRST);
+                    extras.addSpare(launch(job, worker, LOWEST_LEVEL));
                     return true;
                 }
             }
@@ -187,65 +180,18 @@ final class AutoPolicy implements Policy {
         return false;
     }
 
-    private boolean slowWillDo(Rung rung) {
-        return rung.tail.slowWorkersCanWin() || board.fleet().ready().size() - seating.slowWorkers() < 2;
-    }
-
-    /** Cancels the extra copy that is worth least, on a worker that could serve the job. */
-    private boolean drop(Job needy) {
-        return prices.cancelsStopWork()
-                && (dropSpare(spareThirds, needy) || dropSpare(spareSeconds, needy) || dropOverdue(needy));
-    }
-
-    private boolean dropSpare(Chain<Attempt> spares, Job needy) {
-        for (Attempt spare = spares.first(), next; spare != null; spare = next) {
-            next = spare.next();
-            Job job = spare.copy.job();
-            Copy other = Attempt.newestLive(job, spare.copy);
-            if (other == null || job.missingCopies() >= 0) {
-                spare.unlink();
-            } else if (ageNanos(other)
-                    >= spare.route.rung(-job.missingCopies() - 1, other).earnedAfterNanos(prices.ahead())) {
-                spare.route.earned.add(spare);
-            } else if (needy.accepts(spare.copy.worker())) {
-                cancel(spare);
-                return true;
-            }
-        }
-        return false;
-    }
-
-    private boolean dropOverdue(Job needy) {
-        for (Route route : routes.values()) {
-            Attempt oldest = route.earned.first();
-            if (oldest != null && ageNanos(oldest.copy) > route.tail.patienceNanos()) {
-                oldest.unlink();
-                if (oldest.copy.job().missingCopies() < 0 && needy.accepts(oldest.copy.worker())) {
-                    cancel(oldest);
-                    return true;
-                }
-            }
-        }
-        return false;
-    }
-
-    private void cancel(Attempt attempt) {
-        board.cancel(attempt.copy);
-        attempt.route.track(attempt.copy.job());
+    /** Of two workers, the slow one is the only rival there is. */
+    private boolean takesSlowWorkers(Rung rung) {
+        return rung.gainsFromSlowWorkers() || seating.workers() == 2;
     }
 
     private Attempt launch(Job job, Worker worker, int level) {
         boolean extra = job.missingCopies() <= 0;
         Route route = route(job);
         board.launch(job, worker, job.launchedCopies() + 1, level);
-        Attempt attempt = new Attempt(Rung.newest(job), route, extra, seating.isSlow(worker));
+        Attempt attempt = new Attempt(Attempt.newestLive(job), route, extra, seating.isSlow(worker));
         attempt.copy.setNote(attempt);
-        route.track(job);
-        Tradeoff tradeoff = route.tail.tradeoff(attempt.onSlowWorker);
-        if (!extra && tradeoff != null) {
-            prices.jobLaunched(
-                    job.isReplicable() && prices.cancelsStopWork() ? tradeoff.leastCostNanos() : tradeoff.meanNanos());
-        }
+        route.launched(attempt);
         return attempt;
     }
 
@@ -262,7 +208,7 @@ final class AutoPolicy implements Policy {
 
     /** If it is not, the policy is woken when it is. */
     private boolean isDue(Job job, long afterNanos) {
-        long dueNanos = Nanos.plus(Rung.newest(job).launchNanos(), afterNanos);
+        long dueNanos = Nanos.plus(Attempt.newestLive(job).launchNanos(), afterNanos);
         if (dueNanos > board.nowNanos()) {
             wakeNanos = Math.min(wakeNanos, dueNanos);
         }

@@ -37,16 +37,18 @@ final class Crowding {
         return room;
     }
 
-    /** Takes a copy's early answers, actual and expected. */
-    void observe(int others, double answers, double expected) {
+    /** Takes a copy's early answers, actual and expected, and says whether the room has changed. */
+    boolean observe(int others, double answers, double expected) {
         int found = Arrays.binarySearch(LEVELS, others);
         paces[found >= 0 ? found : -found - 2].add(answers, expected);
+        int before = room;
         if (++copies % COPIES_PER_REVIEW == 0) {
             review();
             for (Pace pace : paces) {
                 pace.fade(MEMORY);
             }
         }
+        return room != before;
     }
 
     private void review() {

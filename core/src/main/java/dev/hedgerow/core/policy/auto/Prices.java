@@ -9,19 +9,21 @@ import dev.hedgerow.core.schedule.Cancellation;
  * What a copy costs the other jobs, in the waiting that it causes them.
  *
  * <p>At load ρ, a slot that is taken while k are idle is missed with a chance of about ρ^k, and the wait that follows
- * passes from job to job, about 1/(1 − ρ) times. So a unit of slot time costs ρ^k / (1 − ρ) units of waiting, and more
- * once there is a backlog.
+ * passes from job to job, about 1/(1 − ρ) times. So slot time has a price in proportion to ρ^k / (1 − ρ), and more once
+ * there is a backlog. Under a lasting one the price is so high that only copies that save work are launched.
  */
 final class Prices {
-    private static final double LOAD_MEMORY = 1 - 1.0 / 512;
-    private static final double CANCEL_MEMORY = 1 - 1.0 / 64;
-    private static final double MOST_LOAD = 0.99;
+    /** The proportion. Found by simulation: from half of it to twice, results differ little. */
+    private static final double SCALE = 0.25;
 
-    // Idle workers are not free either. A copy must save this share of a job's mean time.
+    // An idle worker is not free either. A copy must gain this share of a job's mean time.
     private static final double LEAST_GAIN = 0.03;
     private static final double LEAST_GAIN_IF_UNSTOPPABLE = 1;
-    private static final double AHEAD = 1;
-    private static final double SPARE = 1;
+
+    private static final double LOAD_MEMORY = 1 - 1.0 / 512;
+    private static final double CANCEL_MEMORY = 1 - 1.0 / 64;
+    private static final double BUSY_LOAD = 0.9;
+    private static final double MOST_LOAD = 0.995;
 
     private final Board board;
     private final Seating seating;
@@ -30,6 +32,7 @@ final class Prices {
     private double elapsedNanos;
     private long lastJobNanos = Nanos.NEVER;
     private double cancelNanos;
+    private double slowWorth = 1;
 
     Prices(Board board, Seating seating) {
         this.board = board;
@@ -42,11 +45,17 @@ final class Prices {
         return board.cancellation().reach() == Reach.RUNNING && seating.allInterruptible();
     }
 
-    /** A job that needs this much slot time has been launched. */
-    void jobLaunched(double costNanos) {
-        workNanos = workNanos * LOAD_MEMORY + costNanos;
+    /** Counts the slot time that the job needs, and not what spare copies add: they fill whatever is left. */
+    void jobLaunched(Tradeoff usual, boolean replicable) {
+        workNanos = workNanos * LOAD_MEMORY
+                + (replicable && cancelsStopWork() ? usual.leastCostNanos() : usual.meanNanos());
         elapsedNanos = elapsedNanos * LOAD_MEMORY + Math.max(0, board.nowNanos() - lastJobNanos);
         lastJobNanos = board.nowNanos();
+    }
+
+    /** What a slow worker's slot is worth, as a share of a usual one. */
+    void setSlowWorth(double worth) {
+        slowWorth = worth;
     }
 
     /** Measured, since it includes the round trip and whatever the handler takes to stop. */
@@ -61,28 +70,40 @@ final class Prices {
     }
 
     double load() {
-        return workNanos == 0 ? 0 : Math.min(MOST_LOAD, workNanos / (elapsedNanos * seating.room()));
+        double slots = seating.room() - (1 - slowWorth) * seating.slowRoom();
+        return workNanos == 0 ? 0 : Math.min(MOST_LOAD, workNanos / (elapsedNanos * slots));
     }
 
-    /** Of slot time that is taken ahead of waiting jobs. */
+    /** Whether idle slots are rare. */
+    boolean isBusy() {
+        return load() > BUSY_LOAD || backlog() > seating.room();
+    }
+
+    /** The price of slot time that is taken ahead of the jobs that wait now. */
     double ahead() {
-        long backlog = board.waiting().size() + Math.max(0, -seating.idle());
-        return AHEAD * (1 + (double) backlog / Math.max(1, seating.room())) / (1 - load());
+        return aheadOfOneJob() * (1 + (double) backlog() / Math.max(1, seating.room()));
     }
 
-    /** Of a spare copy while so many slots are idle. One that can be dropped holds up a job only while it stops. */
-    double spareNanos(double meanNanos, long idle) {
-        double load = load();
-        double price = SPARE * power(load, idle) / (1 - load);
+    double aheadOfOneJob() {
+        return SCALE / (1 - load());
+    }
+
+    /** The toll on a spare copy while so many slots are idle. One that can be dropped holds up a job only to stop. */
+    double spareNanos(Tradeoff tradeoff, long idle) {
+        double price = aheadOfOneJob() * power(load(), idle) * tradeoff.waitWeight();
         return cancelsStopWork()
-                ? Math.max(LEAST_GAIN * meanNanos, price * cancelNanos())
-                : Math.max(LEAST_GAIN_IF_UNSTOPPABLE, price) * meanNanos;
+                ? Math.max(LEAST_GAIN * tradeoff.copyMeanNanos(), price * cancelNanos())
+                : Math.max(LEAST_GAIN_IF_UNSTOPPABLE, price) * tradeoff.copyMeanNanos();
     }
 
-    /** Of any copy. It rises as the budget runs low, which keeps the rest for the slowest jobs. */
-    double budgetNanos(double meanNanos) {
+    /** The toll on any copy. It rises as the budget runs low, which keeps the rest for the slowest jobs. */
+    double budgetNanos(Tradeoff tradeoff) {
         double scarcity = 1 / board.budgetLeft() - 1;
-        return scarcity * scarcity * meanNanos;
+        return scarcity * scarcity * tradeoff.copyMeanNanos();
+    }
+
+    private long backlog() {
+        return board.waiting().size() + Math.max(0, -seating.idle());
     }
 
     /** Far quicker than {@link StrictMath#pow}. */

@@ -1,5 +1,8 @@
 package dev.hedgerow.core.policy.auto;
 
+import static java.util.Objects.requireNonNull;
+
+import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.collect.Chain;
 import dev.hedgerow.core.schedule.Copy;
 import dev.hedgerow.core.schedule.Decision;
@@ -11,47 +14,65 @@ final class Route {
     private static final int JOBS_PER_TRIAL = 32;
     private static final int MOST_EXTRA_COPIES = 2;
     /** Over a job's life, dropped ones included. */
-    private static final int MOST_LAUNCHES = 16;
+    private static final int MOST_EXTRA_LAUNCHES = 64;
 
-    // These choose only the words for a decision.
+    // These choose only the reason that a decision gives.
+    private static final int LONG_AGO_JOBS = 1000;
     private static final double FEW_JOBS = 0.005;
-    private static final double CLEAR_SAVING = 0.9;
+    private static final double SOME_JOBS = 0.1;
+    private static final double CLEAR_SAVING = 0.85;
 
-    final Tail tail = new Tail();
+    final Tail tail;
+    final Rung second;
+    final Rung third;
+    final Rung onSlowWorker;
+    final Rung trial;
     /** Its earned copies, oldest first. */
     final Chain<Attempt> earned = new Chain<>();
 
-    final Rung trial;
-    final Rung onSlowWorker;
-    final Rung second;
-    final Rung third;
     private final int number;
     private final Prices prices;
-    private int jobs;
+    private long trialCandidates;
+    private long sinceReplicable = LONG_AGO_JOBS;
 
     Route(int number, Prices prices) {
         this.number = number;
         this.prices = prices;
-        trial = new Rung(Rung.Kind.TRIAL, tail, prices);
-        onSlowWorker = new Rung(Rung.Kind.ON_SLOW_WORKER, tail, prices);
+        tail = new Tail(prices);
         second = new Rung(Rung.Kind.SECOND_COPY, tail, prices);
         third = new Rung(Rung.Kind.THIRD_COPY, tail, prices);
+        onSlowWorker = new Rung(Rung.Kind.ON_SLOW_WORKER, tail, prices);
+        trial = new Rung(Rung.Kind.TRIAL, tail, prices);
+    }
+
+    void launched(Attempt attempt) {
+        Job job = attempt.copy.job();
+        track(job);
+        sinceReplicable = job.isReplicable() ? 0 : sinceReplicable + 1;
+        Tradeoff tradeoff = tail.tradeoff(attempt.onSlowWorker);
+        if (!attempt.extra && tradeoff != null) {
+            prices.jobLaunched(requireNonNull(tail.tradeoff(false)), job.isReplicable());
+            if (attempt.onSlowWorker) {
+                prices.setSlowWorth(tradeoff.worth());
+            }
+        }
     }
 
     /** Puts a job that has gained or lost a copy where it waits for the next. */
     void track(Job job) {
-        if (job.isSettled() || job.missingCopies() > 0) {
+        int extra = -job.missingCopies();
+        if (job.isSettled() || extra < 0) {
             return;
         }
-        int extra = -job.missingCopies();
-        if (!job.isReplicable() || extra >= MOST_EXTRA_COPIES || job.launchedCopies() >= job.need() + MOST_LAUNCHES) {
+        if (!job.isReplicable()
+                || extra >= MOST_EXTRA_COPIES
+                || job.launchedCopies() >= job.need() + MOST_EXTRA_LAUNCHES) {
             job.unlink();
             return;
         }
-        Rung rung = rung(extra, Rung.newest(job));
-        boolean isTrial =
-                rung == second && job.launchedCopies() == 1 && tail.needsTrials() && ++jobs % JOBS_PER_TRIAL == 0;
-        (isTrial ? trial : rung).add(job);
+        Rung rung = rung(extra, Attempt.newestLive(job));
+        boolean mayBeTrial = rung == second && job.launchedCopies() == job.need() && tail.needsTrials();
+        (mayBeTrial && ++trialCandidates % JOBS_PER_TRIAL == 0 ? trial : rung).add(job);
     }
 
     /** For a job with so many extra copies. */
@@ -62,12 +83,15 @@ final class Route {
         return Attempt.of(newest).onSlowWorker ? onSlowWorker : second;
     }
 
+    /** Prices move with every event, so this is what holds on average at the present load. */
     Decision decision(Seating seating) {
         double load = prices.load();
-        long earnedNanos = second.earnedAfterNanos(1 / (1 - load));
-        long spareNanos = Math.min(earnedNanos, second.spareAfterNanos(Math.round((1 - load) * seating.room())));
-        return new Decision(
-                number, reason(spareNanos), spareNanos, earnedNanos, tail.freshness(), load, seating.slowWorkers());
+        boolean canCopy = sinceReplicable < LONG_AGO_JOBS && seating.workers() > 1;
+        long idle = Math.max(1, Math.round((1 - load) * seating.room()));
+        long earnedNanos = canCopy ? second.earnedAfterNanos(prices.aheadOfOneJob()) : Nanos.NEVER;
+        long spareNanos = canCopy ? Math.min(earnedNanos, second.spareAfterNanos(idle)) : Nanos.NEVER;
+        Reason reason = canCopy ? reason(spareNanos) : Reason.CANNOT_COPY;
+        return new Decision(number, reason, spareNanos, earnedNanos, tail.freshness(), load, seating.slowWorkers());
     }
 
     private Reason reason(long afterNanos) {
@@ -75,19 +99,17 @@ final class Route {
         if (tradeoff == null) {
             return Reason.LEARNING;
         }
-        if (tail.isSlowEverywhere()) {
+        long ifIdleNanos = tradeoff.afterNanosForToll(prices.spareNanos(tradeoff, Integer.MAX_VALUE));
+        if (tail.isSlowEverywhere() && tail.shareReaching(afterNanos) < SOME_JOBS) {
             return Reason.SLOW_EVERYWHERE;
-        }
-        long ifIdleNanos = tradeoff.afterNanosForToll(prices.spareNanos(tradeoff.meanNanos(), Integer.MAX_VALUE));
-        if (tail.shareReaching(ifIdleNanos) < FEW_JOBS) {
+        } else if (tail.shareReaching(ifIdleNanos) < FEW_JOBS) {
             return Reason.NO_TAIL;
-        }
-        if (afterNanos > ifIdleNanos && afterNanos == second.budgetAfterNanos(tradeoff)) {
+        } else if (afterNanos > ifIdleNanos && afterNanos == second.budgetAfterNanos(tradeoff)) {
             return Reason.BUDGET;
+        } else if (!prices.isBusy() && tail.shareReaching(afterNanos) >= FEW_JOBS) {
+            return Reason.IDLE_SLOTS;
         }
-        if (prices.cancelsStopWork() && tradeoff.leastCostNanos() < CLEAR_SAVING * tradeoff.meanNanos()) {
-            return Reason.SAVES_WORK;
-        }
-        return tail.shareReaching(afterNanos) < FEW_JOBS ? Reason.BUSY : Reason.IDLE_SLOTS;
+        boolean savesWork = prices.cancelsStopWork() && tradeoff.leastCostNanos() < CLEAR_SAVING * tradeoff.meanNanos();
+        return savesWork ? Reason.SAVES_WORK : Reason.BUSY;
     }
 }

@@ -12,7 +12,8 @@ import org.jspecify.annotations.Nullable;
  * less. One that is much slower than the rest is used last.
  */
 final class Seating {
-    // A cumulative sum of the log-likelihood that a worker answers at a quarter of the usual pace.
+    // A worker's score is a cumulative sum (CUSUM) of the log-likelihood that it answers at this share of the usual
+    // pace.
     private static final double SLOW_PACE = 0.25;
     private static final double PER_ANSWER = StrictMath.log(SLOW_PACE);
     private static final double SLOW_SCORE = 9;
@@ -24,44 +25,55 @@ final class Seating {
     private static final class Member {
         double score;
         boolean slow;
+
         // What it last added to the totals.
-        int room;
+        int slots;
+        int slowSlots;
         int copies;
         int uninterruptible;
     }
 
     private final Board board;
     private final PerWorker<Member> members = new PerWorker<>(worker -> new Member());
-    private final FreeSlots usual = new FreeSlots(worker -> isSlow(worker) ? 0 : worker.slots());
-    private final FreeSlots slow = new FreeSlots(worker -> isSlow(worker) ? worker.slots() : 0);
+    private final FreeSlots freeUsual = new FreeSlots(worker -> isSlow(worker) ? 0 : worker.slots());
+    private final FreeSlots freeSlow = new FreeSlots(worker -> isSlow(worker) ? worker.slots() : 0);
     private final Crowding crowding = new Crowding();
 
-    private long room;
+    // Of the ready workers.
+    private final Census all = new Census(crowding.room());
+    private final Census slow = new Census(crowding.room());
     private long copies;
     private int uninterruptible;
-    private int slowWorkers;
-    private int jobsSinceProbe;
+
+    private long jobsSinceProbe;
 
     Seating(Board board) {
         this.board = board;
     }
 
-    /** Of all ready workers. */
+    int workers() {
+        return all.workers();
+    }
+
+    int slowWorkers() {
+        return slow.workers();
+    }
+
     long room() {
-        return room;
+        return all.room();
+    }
+
+    long slowRoom() {
+        return slow.room();
     }
 
     /** Negative when the workers hold more than they have room for. */
     long idle() {
-        return room - copies;
+        return all.room() - copies;
     }
 
     boolean allInterruptible() {
         return uninterruptible == 0;
-    }
-
-    int slowWorkers() {
-        return slowWorkers;
     }
 
     boolean isSlow(Worker worker) {
@@ -69,86 +81,82 @@ final class Seating {
     }
 
     boolean hasFreeSlot() {
-        return !usual.isEmpty() || !slow.isEmpty();
+        return !freeUsual.isEmpty() || !freeSlow.isEmpty();
     }
 
-    /** A worker with room for a copy that the job needs. */
+    /** A worker with room, on which the caller must then launch. */
     @Nullable
-    Worker forJob(Job job) {
-        if (slowWorkers > 0 && ++jobsSinceProbe >= JOBS_PER_PROBE) {
-            Worker probed = withRoom(slow, job);
-            if (probed != null) {
-                jobsSinceProbe = 0;
-                return probed;
-            }
+    Worker forNeededCopy(Job job) {
+        Worker worker = jobsSinceProbe < JOBS_PER_PROBE ? null : withRoom(freeSlow, job);
+        worker = worker != null ? worker : withRoom(job, true);
+        if (worker != null) {
+            jobsSinceProbe = isSlow(worker) ? 0 : jobsSinceProbe + 1;
         }
-        return withRoom(job, true);
+        return worker;
     }
 
     @Nullable
     Worker withRoom(Job job, boolean slowWillDo) {
-        Worker worker = withRoom(usual, job);
-        return worker == null && slowWillDo ? withRoom(slow, job) : worker;
+        Worker worker = withRoom(freeUsual, job);
+        return worker == null && slowWillDo ? withRoom(freeSlow, job) : worker;
     }
 
     /** The least loaded worker with a free slot, room or not. */
     @Nullable
     Worker withSlot(Job job) {
-        Worker one = usual.firstFor(job);
-        Worker other = slow.firstFor(job);
+        Worker one = freeUsual.firstFor(job);
+        Worker other = freeSlow.firstFor(job);
         return one == null || (other != null && other.copiesPerSlot() < one.copiesPerSlot()) ? other : one;
     }
 
     void update(Worker worker) {
         Member member = members.of(worker);
-        if (member.slow && !worker.isReady()) {
+        boolean ready = worker.isReady();
+        if (!ready) {
+            // What comes back under this number may be another process.
             member.score = 0;
-            mark(member, false);
+            member.slow = false;
         }
-        room -= member.room;
+        int slots = ready ? worker.slots() : 0;
+        all.change(member.slots, slots);
+        member.slots = slots;
+        slow.change(member.slowSlots, member.slow ? slots : 0);
+        member.slowSlots = member.slow ? slots : 0;
+
         copies -= member.copies;
-        uninterruptible -= member.uninterruptible;
-        member.room = worker.isReady() ? Math.min(worker.slots(), crowding.room()) : 0;
-        member.copies = worker.isReady() ? worker.copyCount() : 0;
-        member.uninterruptible = worker.isReady() && !worker.isInterruptible() ? 1 : 0;
-        room += member.room;
+        member.copies = ready ? worker.copyCount() : 0;
         copies += member.copies;
+        uninterruptible -= member.uninterruptible;
+        member.uninterruptible = ready && !worker.isInterruptible() ? 1 : 0;
         uninterruptible += member.uninterruptible;
-        usual.update(worker, board.nowNanos());
-        slow.update(worker, board.nowNanos());
+
+        freeUsual.update(worker, board.nowNanos());
+        freeSlow.update(worker, board.nowNanos());
     }
 
     /** Takes a first copy's early answers, actual and expected, and how many others it found on its worker. */
     void observe(Worker worker, int others, double answers, double expected) {
-        Member member = members.of(worker);
-        if (others < member.room) {
-            judge(worker, member, (1 - SLOW_PACE) * expected + PER_ANSWER * answers);
+        // A crowded worker is not a slow one, and the reverse.
+        if (others < crowding.room()) {
+            judge(worker, (1 - SLOW_PACE) * expected + PER_ANSWER * answers);
         }
-        if (worker.slots() > 1 && !member.slow) {
-            int before = crowding.room();
-            crowding.observe(others, answers, expected);
-            if (crowding.room() != before) {
-                board.fleet().ready().forEach(this::update);
-            }
+        if (worker.slots() > 1 && !isSlow(worker) && crowding.observe(others, answers, expected)) {
+            all.setLimit(crowding.room());
+            slow.setLimit(crowding.room());
         }
     }
 
-    private void judge(Worker worker, Member member, double evidence) {
+    private void judge(Worker worker, double evidence) {
+        Member member = members.of(worker);
         member.score = Math.max(0, Math.min(SLOW_SCORE, member.score + evidence));
         // When most are slow, it is the usual that has changed.
         boolean isSlow = member.slow
                 ? member.score > WELL_SCORE
-                : member.score == SLOW_SCORE
-                        && 2 * (slowWorkers + 1) <= board.fleet().ready().size();
+                : member.score == SLOW_SCORE && 2 * (slowWorkers() + 1) <= workers();
         if (isSlow != member.slow) {
-            mark(member, isSlow);
+            member.slow = isSlow;
             update(worker);
         }
-    }
-
-    private void mark(Member member, boolean isSlow) {
-        member.slow = isSlow;
-        slowWorkers += isSlow ? 1 : -1;
     }
 
     private @Nullable Worker withRoom(FreeSlots free, Job job) {

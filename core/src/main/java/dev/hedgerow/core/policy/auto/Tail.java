@@ -1,6 +1,7 @@
 package dev.hedgerow.core.policy.auto;
 
 import dev.hedgerow.core.Nanos;
+import java.util.function.LongToDoubleFunction;
 import org.jspecify.annotations.Nullable;
 
 /** What has been learned of one route: how long its copies take, and whether a slow job's second copy is any quicker. */
@@ -9,32 +10,39 @@ final class Tail {
     /** Slow workers get few jobs. */
     private static final int SLOW_WINDOW = 256;
 
-    /** The share of the evidence on freshness that outlives an estimate. */
-    private static final double MEMORY = 7.0 / 8;
-
     // Evidence on freshness, in expected answers. Below the first, trials gather more; the second keeps it nimble.
     private static final double LITTLE_EVIDENCE = 10;
     private static final double MOST_EVIDENCE = 128;
 
+    // The share of that evidence that is forgotten at each estimate.
+    private static final double LEAST_FADING = 1.0 / 40;
+    private static final double MOST_FADING = 1.0 / 5;
+
     /** A change in freshness that does not wait for the next estimate. */
     private static final double SURPRISE = 0.15;
 
-    private static final double FRESH_ENOUGH = 0.5;
+    private static final double FRESH_ENOUGH = 0.25;
     /** A slow worker still makes a useful rival if it takes at most so many times as long. */
     private static final double RIVAL_FACTOR = 3;
 
+    private final Prices prices;
     private final Window usualTimes = new Window(WINDOW);
     private final Window slowTimes = new Window(SLOW_WINDOW);
-    private final Pace secondCopies = new Pace();
+    private final Pace laterCopies = new Pace();
 
     private @Nullable Survival usual;
     private @Nullable Survival slow;
     private @Nullable Tradeoff onUsual;
     private @Nullable Tradeoff onSlow;
+    private double slowShare;
+    private double plannedFreshness;
     private long medianNanos;
     private long slowMedianNanos;
     private long patienceNanos;
-    private double plannedFreshness;
+
+    Tail(Prices prices) {
+        this.prices = prices;
+    }
 
     /** For a job that a slow worker holds, or any other. Null until enough copies have been seen. */
     @Nullable
@@ -53,7 +61,7 @@ final class Tail {
 
     /** The hazard of a slow job's later copies, as a share of that of a first copy. */
     double freshness() {
-        return Math.min(1, secondCopies.ratio());
+        return Math.min(1, laterCopies.ratio());
     }
 
     boolean isSlowEverywhere() {
@@ -61,7 +69,7 @@ final class Tail {
     }
 
     boolean needsTrials() {
-        return secondCopies.expected() < LITTLE_EVIDENCE;
+        return usual != null && laterCopies.expected() < LITTLE_EVIDENCE;
     }
 
     boolean slowWorkersCanWin() {
@@ -77,8 +85,9 @@ final class Tail {
         return usual == null ? 0 : usual.expectedAnswers(ageNanos);
     }
 
-    /** Only first copies count here: later ones belong to slow jobs, which need not be like the others. */
-    void firstCopyEnded(long ageNanos, boolean answered, boolean onSlowWorker, double cancelNanos) {
+    /** Only first copies shape the tail: later ones belong to slow jobs, which need not be like the others. */
+    void firstCopyEnded(long ageNanos, boolean answered, boolean onSlowWorker) {
+        slowShare += ((onSlowWorker ? 1 : 0) - slowShare) / SLOW_WINDOW;
         Survival estimate = (onSlowWorker ? slowTimes : usualTimes).add(ageNanos, answered);
         if (estimate == null) {
             return;
@@ -90,27 +99,36 @@ final class Tail {
             usual = estimate;
             medianNanos = estimate.quantileNanos(0.5);
             patienceNanos = 4 * estimate.quantileNanos(0.9);
-            secondCopies.fade(MEMORY);
+            // Bad news stops the copies that could disprove it, so it fades sooner, as far as there is room for trials.
+            laterCopies.fade(1 - Math.max(LEAST_FADING, isSlowEverywhere() ? MOST_FADING * (1 - prices.load()) : 0));
         }
-        plan(cancelNanos);
+        plan();
     }
 
     /** Copies that start together win equally often whether or not they differ, so only a late one tells. */
-    void laterCopyEnded(long lagNanos, long ageNanos, boolean answered, double cancelNanos) {
-        if (lagNanos >= medianNanos) {
-            secondCopies.add(answered ? 1 : 0, expectedAnswers(ageNanos));
-            secondCopies.fade(Math.min(1, MOST_EVIDENCE / secondCopies.expected()));
-            if (Math.abs(freshness() - plannedFreshness) > SURPRISE) {
-                plan(cancelNanos);
-            }
+    void laterCopyEnded(long lagNanos, long ageNanos, boolean answered) {
+        if (lagNanos < medianNanos) {
+            return;
+        }
+        laterCopies.add(answered ? 1 : 0, expectedAnswers(ageNanos));
+        laterCopies.fade(Math.min(1, MOST_EVIDENCE / laterCopies.expected()));
+        if (Math.abs(freshness() - plannedFreshness) > SURPRISE) {
+            plan();
         }
     }
 
-    private void plan(double cancelNanos) {
-        if (usual != null) {
-            plannedFreshness = freshness();
-            onUsual = new Tradeoff(usual, usual, plannedFreshness, cancelNanos);
-            onSlow = slow == null ? onUsual : new Tradeoff(slow, usual, plannedFreshness, cancelNanos);
+    private void plan() {
+        Survival usual = this.usual;
+        if (usual == null) {
+            return;
+        }
+        plannedFreshness = freshness();
+        onUsual = new Tradeoff(usual, usual, usual::at, plannedFreshness, prices.cancelNanos());
+        onSlow = onUsual;
+        Survival slow = this.slow;
+        if (slow != null) {
+            LongToDoubleFunction all = age -> (1 - slowShare) * usual.at(age) + slowShare * slow.at(age);
+            onSlow = new Tradeoff(slow, usual, all, plannedFreshness, prices.cancelNanos());
         }
     }
 }

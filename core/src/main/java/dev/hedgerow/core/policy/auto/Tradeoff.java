@@ -2,6 +2,8 @@ package dev.hedgerow.core.policy.auto;
 
 import dev.hedgerow.core.Nanos;
 import java.util.Arrays;
+import java.util.function.LongToDoubleFunction;
+import java.util.function.ToDoubleFunction;
 
 /**
  * What copying a job at each age t would gain and cost. With S the survival of its first copy and F that of the second:
@@ -17,12 +19,17 @@ import java.util.Arrays;
  * copying raises capacity, and its lowest point is the threshold of Joshi and Kaushal's Theorem 4.
  */
 final class Tradeoff {
+    /** Of a job that finds no slot, as a share of the mean. */
+    private static final double TYPICAL_WAIT = 0.25;
+
     private final Survival.Step[] first;
     private final Survival.Step[] second;
     private final double[] weights;
     private final double[] secondLeft;
 
     private final double meanNanos;
+    private final double copyMeanNanos;
+    private final double waitWeight;
     private final double leastCostNanos;
     private final Ladder byLaunch;
     private final Ladder bySlotTime;
@@ -30,17 +37,19 @@ final class Tradeoff {
     /**
      * @param held how copies fare on the worker that holds the job
      * @param usual how they fare on the worker that would get the second
+     * @param all the survival over all workers, which says how rare an age is
      */
-    Tradeoff(Survival held, Survival usual, double freshness, double cancelNanos) {
+    Tradeoff(Survival held, Survival usual, LongToDoubleFunction all, double freshness, double cancelNanos) {
         first = held.steps();
         second = held == usual ? first : usual.steps();
         weights = new double[first.length];
-        Arrays.setAll(weights, step -> -StrictMath.log(usual.at(Nanos.round(first[step].meanNanos()) - 1)));
+        Arrays.setAll(weights, step -> -StrictMath.log(all.applyAsDouble(Nanos.round(first[step].meanNanos()) - 1)));
         secondLeft = new double[second.length];
         Arrays.setAll(secondLeft, step -> StrictMath.pow(second[step].left(), freshness));
-        meanNanos = mean(first);
-        // A slow worker's time serves fewer jobs, so it is worth less.
-        double worth = mean(second) / meanNanos;
+        meanNanos = mean(first, Survival.Step::meanNanos);
+        double waitNanos = TYPICAL_WAIT * meanNanos;
+        waitWeight = mean(first, step -> -StrictMath.log(all.applyAsDouble(Nanos.round(step.meanNanos() + waitNanos))));
+        copyMeanNanos = mean(second, Survival.Step::meanNanos);
 
         int never = first.length;
         long[] agesNanos = new long[never + 1];
@@ -52,7 +61,7 @@ final class Tradeoff {
             Race race = race(step, agesNanos[step]);
             gains[step] = race.gainNanos;
             launches[step] = leftBefore(first, step);
-            costs[step] = race.bothNanos - worth * race.savedNanos + cancelNanos * launches[step];
+            costs[step] = race.bothNanos - worth() * race.savedNanos + cancelNanos * launches[step];
         }
         agesNanos[never] = Nanos.NEVER;
         leastCostNanos = meanNanos + Arrays.stream(costs).min().orElseThrow();
@@ -63,6 +72,21 @@ final class Tradeoff {
     /** A job's slot time without a copy. */
     double meanNanos() {
         return meanNanos;
+    }
+
+    /** The slot time of a second copy that is fresh and runs to its end. */
+    double copyMeanNanos() {
+        return copyMeanNanos;
+    }
+
+    /** What the holder's slot time is worth against a usual worker's, since a slow one serves fewer jobs in it. */
+    double worth() {
+        return Math.min(1, copyMeanNanos / meanNanos);
+    }
+
+    /** The H of a job that had to wait. Where times barely vary, a short wait puts it in the tail. */
+    double waitWeight() {
+        return waitWeight;
     }
 
     /** A job's slot time with a copy at the age that makes it least. */
@@ -107,12 +131,12 @@ final class Tradeoff {
         return new Race(gainNanos, savedNanos, bothNanos);
     }
 
-    private static double mean(Survival.Step[] steps) {
-        double meanNanos = 0;
+    private static double mean(Survival.Step[] steps, ToDoubleFunction<Survival.Step> value) {
+        double mean = 0;
         for (int step = 0; step < steps.length; step++) {
-            meanNanos += (leftBefore(steps, step) - steps[step].left()) * steps[step].meanNanos();
+            mean += (leftBefore(steps, step) - steps[step].left()) * value.applyAsDouble(steps[step]);
         }
-        return meanNanos;
+        return mean;
     }
 
     private static double leftBefore(Survival.Step[] steps, int step) {
