@@ -27,6 +27,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.Objects;
 import java.util.function.Function;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
@@ -102,6 +103,33 @@ class AnswerTest {
         assertThat(answer.question().cancellation().reach()).isEqualTo(Reach.QUEUED);
         assertThat(json.at("/candidates/1/policy/budget").asText()).isEqualTo("10%");
         assertScenariosAreWhatWasSimulated(answer);
+    }
+
+    @Test
+    void nearCapacityTheLuckOfTheDrawsIsNoGain() throws IOException {
+        Answer answer = plan("--workers 4 --rate 198 --cancel-reaches queued", STALLS);
+        Evaluation keepOne = answer.plan().evaluations().stream()
+                .filter(each -> Objects.equals(each.candidate().keys().get("keep"), 1))
+                .findAny()
+                .orElseThrow();
+        assertThat(keepOne.expected().latency().orElseThrow().costNanos())
+                .isEqualTo(answer.plan()
+                        .baseline()
+                        .expected()
+                        .latency()
+                        .orElseThrow()
+                        .costNanos());
+        assertThat(verdict(answer)).contains("Do not replicate", "97% busy");
+    }
+
+    @Test
+    void aLargeSystemHasTheCapacityThatTheoryGives() throws IOException {
+        Answer answer = plan("--workers 60 --slots 100 --rate 1e9 --max-copies 2", "10ms\n".repeat(20));
+        assertThat(answer.plan().evaluations())
+                .filteredOn(each -> each.candidate().kind() == Candidate.Kind.AUTO)
+                .singleElement()
+                .satisfies(auto ->
+                        assertThat(auto.expected().capacityPerSecond()).isCloseTo(600_000, withinPercentage(3)));
     }
 
     @Test

@@ -3,6 +3,7 @@ package dev.hedgerow.lab.plan;
 import dev.hedgerow.core.draw.Distribution;
 import dev.hedgerow.core.load.Load;
 import dev.hedgerow.core.policy.Fork;
+import dev.hedgerow.core.queue.Slots;
 import dev.hedgerow.core.result.Demand;
 import dev.hedgerow.core.result.Estimate;
 import dev.hedgerow.core.result.Tally;
@@ -21,6 +22,8 @@ import java.util.stream.IntStream;
 /** Simulates policies on one question's workers and jobs. Safe from any thread. */
 final class Bench {
     private static final int BATCHES = 20;
+    private static final int SATURATED_SLOTS = 48;
+    private static final long SETTLING_JOBS = 50;
 
     /** So near its capacity, a run's latency says more about its length than about the policy. */
     private static final double MOST_UTILISATION = 0.99;
@@ -49,7 +52,9 @@ final class Bench {
     }
 
     Performance measure(Candidate candidate, double identicalShare) {
-        Model model = model(candidate, identicalShare);
+        // Where only one copy ever starts, giving all one draw changes nothing but keeps it that of the baseline.
+        boolean oneStarts = candidate.policy() instanceof Fork fork && fork.keep() == 1;
+        Model model = model(candidate, oneStarts ? 1 : identicalShare);
         double capacity = capacityCorrection * saturate(model);
         if (question.ratePerSecond() >= MOST_UTILISATION * capacity) {
             return new Performance(capacity, 0, Optional.empty());
@@ -80,16 +85,42 @@ final class Bench {
     }
 
     /** Under a backlog, where a hedge that does well at the rate may show that a burst would sink it. */
-    private double saturate(Model model) {
+    private double saturate(Model whole) {
+        Model model = shrink(whole);
         // A backlog that waits at the workers arrives there all at once, and has to turn over first.
-        long settling = model.scheduler().policy() instanceof Fork ? model.backlog() : 0;
-        Load saturated = load.saturated(Math.max(settling, warmupJobs), question.jobs() / 3);
-        Simulation.Result run = new Simulation(model, saturated, job -> {}, Listener.NONE).run();
-        return run.limit()
+        long settling =
+                Math.max(model.backlog(), SETTLING_JOBS * model.workers().size());
+        Simulation.Result run =
+                new Simulation(model, load.saturated(settling, question.jobs() / 3), job -> {}, Listener.NONE).run();
+        double perSecond = run.limit()
                 .filter(limit -> limit.isExceededBy(run.tally()))
                 .map(Demand.Limit::perSecond)
                 .or(() -> run.tally().throughputPerSecond().map(Estimate::value))
                 .orElse(question.capacityPerSecond());
+        return perSecond * speed(whole) / speed(model);
+    }
+
+    /** Capacity grows in step with the slots, and a few of them settle far sooner than thousands. */
+    private Model shrink(Model model) {
+        int all = workers.size();
+        if (all * question.slots() <= SATURATED_SLOTS
+                || model.scheduler().policy().needsFixedWorkers()) {
+            return model;
+        }
+        int copies = model.scheduler().policy() instanceof Fork fork ? fork.copies() : 1;
+        int count = Math.min(all, Math.max(copies, SATURATED_SLOTS / copies * copies));
+        Slots slots = new Slots(Math.max(1, Math.min(question.slots(), SATURATED_SLOTS / count)));
+        List<Model.WorkerModel> part = IntStream.range(0, count)
+                .mapToObj(index ->
+                        new Model.WorkerModel(workers.get(index * all / count).service(), slots))
+                .toList();
+        return new Model(part, model.scheduler(), 0).withIdenticalShare(model.identicalShare());
+    }
+
+    private static double speed(Model model) {
+        return model.workers().stream()
+                .mapToDouble(worker -> worker.slots().count() / worker.service().mean())
+                .sum();
     }
 
     private static final class CopyCounter implements Listener {

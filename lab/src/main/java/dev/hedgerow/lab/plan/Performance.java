@@ -46,6 +46,18 @@ public record Performance(double capacityPerSecond, int mostCopies, Optional<Lat
                 .toArray();
         Estimate gain = Estimate.overRepeats(Arrays.stream(gains).average().orElseThrow(), gains);
         return goalNanos() < (1 - margin) * other.goalNanos()
-                && gain.value() > gain.ci95().orElseThrow();
+                && gain.value() > gain.ci95().orElseThrow() * widening(gains, gain.value());
+    }
+
+    /** Near capacity one long queue lasts for many batches, which then count for fewer, as in an AR(1) series. */
+    private static double widening(double[] values, double mean) {
+        double squares = Arrays.stream(values)
+                .map(value -> (value - mean) * (value - mean))
+                .sum();
+        double products = IntStream.range(1, values.length)
+                .mapToDouble(index -> (values[index] - mean) * (values[index - 1] - mean))
+                .sum();
+        double correlation = products > 0 ? products / squares : 0;
+        return Math.sqrt((1 + correlation) / (1 - correlation));
     }
 }

@@ -12,8 +12,11 @@ import java.util.stream.Stream;
  * @param evaluations the baseline first
  */
 public record Plan(Question question, List<Evaluation> evaluations) {
-    /** The least gain that is worth a change of policy, and so also a less simple one. */
+    /** The least gain that is worth replicating for. */
     public static final double WORTHWHILE = 0.05;
+
+    /** The least by which a policy must beat a simpler one. */
+    private static final double WORTH_TUNING = 0.1;
 
     /** The most that a safe policy may lose if slow jobs turn out to be slow everywhere. */
     private static final double HARMLESS = 0.1;
@@ -49,7 +52,7 @@ public record Plan(Question question, List<Evaluation> evaluations) {
                 .orElse(gaining);
         return pool.stream()
                 .filter(each ->
-                        pool.stream().noneMatch(other -> other.expected().beats(each.expected(), WORTHWHILE)))
+                        pool.stream().noneMatch(other -> other.expected().beats(each.expected(), WORTH_TUNING)))
                 .min(Comparator.<Evaluation, Candidate.Kind>comparing(
                                 each -> each.candidate().kind())
                         .thenComparing(BY_GOAL))

@@ -49,9 +49,9 @@ class PlanTest {
 
     @Test
     void theSimplerPolicyWinsUnlessItIsClearlyBeaten() {
-        assertThat(choice(evaluation(Kind.HEDGE, 49, 100), evaluation(Kind.AUTO, 50, 100)))
+        assertThat(choice(evaluation(Kind.HEDGE, 46, 100), evaluation(Kind.AUTO, 50, 100)))
                 .isEqualTo(Kind.AUTO);
-        assertThat(choice(evaluation(Kind.HEDGE, 45, 100), evaluation(Kind.AUTO, 50, 100)))
+        assertThat(choice(evaluation(Kind.HEDGE, 44, 100), evaluation(Kind.AUTO, 50, 100)))
                 .isEqualTo(Kind.HEDGE);
     }
 
