@@ -142,9 +142,9 @@ record Column(Grid grid, int index, long firstLine, List<String> names) {
                 : Numbers::isNumber;
         List<String> names = List.of();
         for (Line line : grid.lines()) {
-            // What begins like a number is data even if it is mistyped, so that it is refused and not taken for a
-            // title.
-            if (line.cell(index).matches("[-+.]?\\d\\S*") || isValue.test(line.cell(index))) {
+            // A mistyped number is data, so that it is refused and not taken for a title.
+            String cell = line.cell(index);
+            if (cell.matches("[-+.]?\\p{Nd}\\S*") || Numbers.isPlaceholder(cell) || isValue.test(cell)) {
                 return new Column(grid, index, line.number(), names);
             }
             names = line.cells();

@@ -29,7 +29,8 @@ record Grid(char delimiter, List<Line> lines) {
 
         /** A table may also have a column called #, or ids such as #12. */
         boolean isComment() {
-            return cell(0).startsWith("# ") || (cell(0).startsWith("#") && filled() == 1);
+            return cell(0).startsWith("# ")
+                    || (cell(0).startsWith("#") && filled() == 1 && !Numbers.isPlaceholder(cell(0)));
         }
 
         int filled() {
@@ -67,9 +68,15 @@ record Grid(char delimiter, List<Line> lines) {
         }
     }
 
-    /** The last lines are data, whatever titles stand above them. */
+    /** The last lines are data, whatever titles stand above them, but for a note at the very end. */
     List<Line> data() {
-        return lines.subList(lines.size() / 2, lines.size());
+        int end = lines.size();
+        if (end > 2
+                && lines.get(end - 1).cells.size() == 1
+                && !Numbers.isNumber(lines.get(end - 1).cell(0))) {
+            end--;
+        }
+        return lines.subList(end / 2, end);
     }
 
     int width() {

@@ -16,6 +16,7 @@ import java.util.regex.Pattern;
 record Input(String top, Reader whole) {
     private static final int TOP_LINES = 200;
     private static final int TOP_CHARS = 1 << 20;
+    private static final Pattern COLOUR = Pattern.compile("\\e\\[[\\d;]*m");
 
     static Input of(Text text) throws IOException {
         BufferedReader rest = new BufferedReader(text);
@@ -26,7 +27,7 @@ record Input(String top, Reader whole) {
             if (line == null) {
                 break;
             }
-            top.append(line).append('\n');
+            top.append(plain(line)).append('\n');
             lines += !line.startsWith("#") && line.chars().anyMatch(Character::isLetterOrDigit) ? 1 : 0;
         }
         PushbackReader whole = new PushbackReader(rest, top.length() + 1);
@@ -49,8 +50,13 @@ record Input(String top, Reader whole) {
         for (String line = lines.readLine(); line != null; line = lines.readLine()) {
             number++;
             if (!line.isBlank()) {
-                action.accept(line.replace('\u00a0', ' ').strip(), number);
+                action.accept(plain(line).replace('\u00a0', ' ').strip(), number);
             }
         }
+    }
+
+    /** A log that was taken from a terminal has its colours in it. */
+    private static String plain(String line) {
+        return line.indexOf('\u001b') < 0 ? line : COLOUR.matcher(line).replaceAll("");
     }
 }

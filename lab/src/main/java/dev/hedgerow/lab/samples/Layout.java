@@ -18,8 +18,10 @@ import org.jspecify.annotations.Nullable;
  */
 public record Layout(String format, String column, @Nullable Unit unit, boolean http) {
     private static final Pattern SYMBOL_IN_NAME = Pattern.compile(".*[ _(\\[/.-](ns|[u\u00b5\u03bc]s|ms|s)[)\\]]?");
+    /** As a whole name, s, us, ns and sec could be anything. */
     private static final Pattern WORD_IN_NAME =
-            Pattern.compile(".*(?:[ _(\\[/.-]|(?<=[a-z])(?=[A-Z]))(\\p{L}+)[)\\]]?");
+            Pattern.compile("(?:.*(?:[ _(\\[/.-]|(?<=[a-z])(?=[A-Z]))|(?=(?i:ms|\\p{L}{5,})$))(\\p{L}+)[)\\]]?");
+
     private static final Pattern LATENCY_NAME =
             Pattern.compile(".*(latency|duration|elapsed|responsetime|requesttime|servicetime|timetaken).*");
 

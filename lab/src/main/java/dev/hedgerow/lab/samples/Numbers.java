@@ -8,6 +8,8 @@ import org.jspecify.annotations.Nullable;
 final class Numbers {
     private static final Pattern FORM = Pattern.compile(
             "([-+]?[.,]?\\d(?:[\\d.]|,(?=\\d)|[ '\u2019\u202f](?=\\d{3}(?!\\d)))*+(?:[eE][-+]?\\d{1,3})?) ?(\\p{L}{0,12})");
+    private static final Pattern PLACEHOLDER =
+            Pattern.compile("(?i:nan|-?inf(inity)?|#?n/?a|null|none)|#[A-Z/0]{3,6}[!?]");
     private static final Pattern SPACING = Pattern.compile("[ '\u2019\u202f]");
     private static final Pattern POINT_FORM =
             Pattern.compile("[-+]?(\\d*|[1-9]\\d{0,2}(,\\d{3}){1,9})(\\.\\d*)?([eE].*)?");
@@ -34,6 +36,11 @@ final class Numbers {
         Matcher form = FORM.matcher(text);
         return form.matches()
                 && (form.group(2).isEmpty() || Unit.spelled(form.group(2)).isPresent());
+    }
+
+    /** What a program or a spreadsheet writes where it has no number. It is neither a title nor a comment. */
+    static boolean isPlaceholder(String text) {
+        return text.length() <= 9 && PLACEHOLDER.matcher(text).matches();
     }
 
     /** Not so with a unit in words, as a title such as "30 seconds" has. */

@@ -34,6 +34,8 @@ class SamplesFileTest {
             a,1500~b,20000~c,1234500                             @ 2       @ MICRO
             id,latencyMs~1,1.5~2,20~3,1234.5 @ @
             Run,3~~id,host,Duration (Seconds)~1,a,0.0015~2,b,0.02~3,c,1.2345 @ @
+            ms~1.5~20~1234.5 @ @
+            id,Seconds~1,0.0015~2,0.02~3,1.2345 @ seconds @
             30 seconds~1.5 MS~20000 usec~1234.5ms @ @
             0.0015 seconds~0.02 seconds~1.2345 seconds @ @
             t,status~1.5,200~0.1,503~20,404~0,0~1234.5,200 @ t @ MILLI
@@ -53,6 +55,10 @@ class SamplesFileTest {
             1~2                      @      @        @ line 1: '1' has no unit
             1~~# c~oops~3            @      @ MILLI  @ line 4: 'oops' is not a number
             1O~2~3                   @      @ MILLI  @ line 1: 'O' is not a unit
+            latency~NaN~2~3          @      @ MILLI  @ line 2: 'NaN' is not a number
+            `1~#DIV/0!~3`            @      @ MILLI  @ line 2: '#DIV/0!' is not a number
+            s~1~2                    @      @        @ has no unit
+            id,latency_ms~1,5~2,6~End @     @        @ line 4: the value is missing
             1~-2                     @      @ MILLI  @ line 2: '-2' is negative
             1,234~2,500              @      @ MILLI  @ line 1: the comma in '1,234' could mark decimals or thousands
             1.5~2,5~3.5              @      @ MILLI  @ line 2: '2,5' is not a number with a decimal point
@@ -146,7 +152,7 @@ class SamplesFileTest {
                 "200 took (\\S+)"
             })
     void aPatternReadsAnyOtherLog(String pattern) {
-        String log = "starting\nI 200 took 1.5ms\nE 503 took 1ms\nI 200 took 2s\n";
+        String log = "starting\nI 200 took 1.5ms\nE 503 took 1ms\n\u001b[32mI 200 took 2s\u001b[0m\n";
         assertThat(Texts.millis(Texts.read(log, new ReadOptions(null, null, null, pattern, null, true, true))))
                 .containsExactly(1.5, 2000);
     }
