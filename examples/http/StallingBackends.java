@@ -6,13 +6,17 @@ import java.util.StringJoiner;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ThreadLocalRandom;
 
-/** Three ordinary HTTP servers that know nothing of Hedgerow. They take 5 ms, but one request in 40 stalls for 200 ms. */
+/**
+ * Ordinary HTTP servers that know nothing of Hedgerow. They take 5 ms, but one request in 40 stalls for 200 ms. The
+ * arguments are their ports; without any, three take free ones.
+ */
 public final class StallingBackends {
     public static void main(String[] args) throws IOException {
         System.setProperty("sun.net.httpserver.nodelay", "true");
         StringJoiner urls = new StringJoiner(", ", "[", "]");
-        for (int count = 0; count < 3; count++) {
-            HttpServer server = HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 1000);
+        for (String port : args.length > 0 ? args : new String[] {"0", "0", "0"}) {
+            HttpServer server = HttpServer.create(
+                    new InetSocketAddress(InetAddress.getLoopbackAddress(), Integer.parseInt(port)), 1000);
             server.setExecutor(Executors.newCachedThreadPool());
             server.createContext("/", exchange -> {
                 try (exchange) {

@@ -12,7 +12,6 @@ import dev.hedgerow.cli.result.ResultJson;
 import dev.hedgerow.cli.scenario.BadInput;
 import dev.hedgerow.cli.scenario.QuestionReader;
 import dev.hedgerow.cli.scenario.Setting;
-import dev.hedgerow.lab.plan.Planner;
 import dev.hedgerow.lab.plan.Question;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -121,8 +120,7 @@ final class PlanCommand implements Callable<Integer> {
         Question question = reader.read(read);
         Answer answer;
         try (Progress progress = new Progress()) {
-            answer = new Answer(
-                    read, Planner.plan(question, done -> progress.show("comparing policies", done)), slots != null);
+            answer = Answer.to(question, read, slots != null, done -> progress.show("comparing policies", done));
         }
         String document = ResultJson.text(PlanJson.document(answer, Version.NUMBER));
         System.out.print(json ? document : PlanText.of(answer));

@@ -8,6 +8,7 @@ import static java.util.stream.Collectors.joining;
 import dev.hedgerow.lab.plan.Goal;
 import dev.hedgerow.lab.plan.Question;
 import dev.hedgerow.lab.samples.Reading;
+import dev.hedgerow.lab.samples.Trial;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.DoubleSummaryStatistics;
@@ -160,16 +161,12 @@ final class Warnings {
 
     private static String pairs(Answer answer) {
         Logs logs = answer.logs();
-        return logs.pairing().isPresent()
-                        || logs.files().stream()
-                                .allMatch(log -> log.reading().trial().isEmpty())
+        long pairs = logs.sum(
+                reading -> reading.trial().map(trial -> trial.pairs().size()).orElse(0));
+        boolean wasTrial = pairs > 0 || logs.trial(Trial::control).isPresent();
+        return logs.pairing().isPresent() || !wasTrial
                 ? ""
-                : "The log has "
-                        + count(
-                                logs.sum(reading -> reading.trial()
-                                        .map(trial -> trial.pairs().size())
-                                        .orElse(0)),
-                                "pair")
+                : "The log has " + count(pairs, "pair")
                         + " of copies, and too few slow ones among them to tell whether a slow request is slow again. Let the trial run longer, or raise its rollout.";
     }
 

@@ -18,7 +18,6 @@ import dev.hedgerow.core.result.Tally;
 import dev.hedgerow.core.schedule.Listener;
 import dev.hedgerow.lab.plan.Candidate;
 import dev.hedgerow.lab.plan.Evaluation;
-import dev.hedgerow.lab.plan.Planner;
 import dev.hedgerow.lab.plan.Question;
 import dev.hedgerow.lab.samples.ReadOptions;
 import dev.hedgerow.lab.simulate.Simulation;
@@ -142,6 +141,16 @@ class AnswerTest {
     }
 
     @Test
+    void anAccessLogWithoutCopiesIsNoTrialAndItsSlotsAreAskedForWithoutASearch() throws IOException {
+        Answer answer = plan(
+                "--workers 2 --rate 900",
+                "{\"status\":200,\"copies\":[{\"duration_ms\":10,\"outcome\":\"won\"}]}\n".repeat(1000));
+        assertThat(verdict(answer)).contains("--slots", "5 slots or more");
+        assertThat(answer.plan().evaluations()).hasSize(1);
+        assertThat(Warnings.of(answer)).isEmpty();
+    }
+
+    @Test
     void unequalWorkersGetTheirOwnGroupingAndKOfNItsOwnBaseline() throws IOException {
         Answer unequal = plan(
                 "--workers 1,2 --rate 9000 --max-copies 2",
@@ -255,6 +264,6 @@ class AnswerTest {
                         Setting.ofFlag("--jobs", "6000")),
                 files.size());
         Logs logs = Logs.read(files, new ReadOptions(null, null, null, null, null, true, true));
-        return new Answer(logs, Planner.plan(reader.read(logs), done -> {}), words.contains("--slots"));
+        return Answer.to(reader.read(logs), logs, words.contains("--slots"), done -> {});
     }
 }

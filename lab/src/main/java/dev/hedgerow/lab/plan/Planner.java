@@ -26,9 +26,18 @@ public final class Planner {
         return new Planner(question, progress).plan();
     }
 
+    /** Tries no policy but the baseline. */
+    public static Plan baselineOnly(Question question) {
+        return new Plan(question, List.of(new Planner(question, done -> {}).baseline()));
+    }
+
+    private Evaluation baseline() {
+        return evaluate(Candidates.baseline(question.need()), Double.POSITIVE_INFINITY);
+    }
+
     private Plan plan() {
         progress.accept(0);
-        Evaluation baseline = evaluate(Candidates.baseline(question.need()), Double.POSITIVE_INFINITY);
+        Evaluation baseline = baseline();
         Question.CostLimit limit = question.costLimit();
         // The baseline's cost on these draws, so that their luck does not count against the limit.
         double baselineNanos = baseline.expected()

@@ -1,6 +1,7 @@
 package dev.hedgerow.lab.plan;
 
 import dev.hedgerow.core.Nanos;
+import dev.hedgerow.core.Reach;
 import dev.hedgerow.core.queue.Slots;
 import dev.hedgerow.core.schedule.Cancellation;
 import dev.hedgerow.lab.samples.Values;
@@ -74,6 +75,11 @@ public record Question(
     /** The share of the slots' time that the load takes without replication. */
     public double utilisation() {
         return ratePerSecond / capacityPerSecond();
+    }
+
+    /** On equal workers, only stopping a running copy can make a job cost less than one service time. */
+    public boolean isBeyondEveryPolicy() {
+        return utilisation() >= 1 && groups.size() == 1 && cancellation.reach() != Reach.RUNNING;
     }
 
     /** How many jobs each simulation measures: enough for the goal, and for every slot to see many. */
