@@ -12,6 +12,10 @@
   <artifactId>hedgerow-core</artifactId>
   <description>Scheduling, queueing, draws and results, without I/O, clock or threads.</description>
 
+  <properties>
+    <library.phase>install</library.phase>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>org.hdrhistogram</groupId>

@@ -12,6 +12,10 @@
   <artifactId>hedgerow-wire</artifactId>
   <description>Frames, transport and the client.</description>
 
+  <properties>
+    <library.phase>install</library.phase>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.hedgerow</groupId>

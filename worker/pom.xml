@@ -12,6 +12,10 @@
   <artifactId>hedgerow-worker</artifactId>
   <description>The worker server.</description>
 
+  <properties>
+    <library.phase>install</library.phase>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.hedgerow</groupId>

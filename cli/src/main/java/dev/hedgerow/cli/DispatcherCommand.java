@@ -30,7 +30,14 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
-@Command(name = "dispatcher", description = "Takes jobs over TCP or HTTP and replicates them to workers.")
+@Command(
+        name = "dispatcher",
+        description = "Takes jobs over TCP or HTTP and replicates them to workers.",
+        footer = {
+            "  hedgerow dispatcher --worker 7001 --worker 7002 --admin 9000",
+            "  hedgerow dispatcher --http 8080 \\",
+            "      --backend http://localhost:8081 --backend http://localhost:8082"
+        })
 final class DispatcherCommand implements Callable<Integer> {
     @Parameters(paramLabel = "SCENARIO", arity = "0..1", description = "A scenario file with the policy.")
     private @Nullable String file;

@@ -28,7 +28,11 @@ import picocli.CommandLine.Parameters;
 
 @Command(
         name = "loadgen",
-        description = "Drives open-loop traffic at a dispatcher or any HTTP server, and records latency.")
+        description = "Drives open-loop traffic at a dispatcher or any HTTP server, and records latency.",
+        footer = {
+            "  hedgerow loadgen 7000 --rate 100 --duration 10s --warmup 2s",
+            "  hedgerow loadgen http://localhost:8080/ --rate 500 --jobs 5000 --out results"
+        })
 final class LoadgenCommand implements Callable<Integer> {
     private static final int BACKLOG = 1000;
 

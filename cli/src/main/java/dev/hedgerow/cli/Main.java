@@ -37,6 +37,8 @@ import picocli.CommandLine.UnmatchedArgumentException;
             LoadgenCommand.class,
             PointDispatcherCommand.class
         },
+        footerHeading = "%nFor example:%n",
+        footer = "  hedgerow run examples/first-run.yaml",
         mixinStandardHelpOptions = true,
         sortOptions = false,
         versionProvider = Version.class,
@@ -65,6 +67,13 @@ public final class Main {
 
     private Main() {}
 
+    static CommandLine commands() {
+        return new CommandLine(new Main())
+                .setExpandAtFiles(false)
+                .setParameterExceptionHandler(Main::refuse)
+                .setExecutionExceptionHandler((error, command, parsed) -> report(error));
+    }
+
     public static void main(String[] args) {
         PROPERTIES.forEach(System.getProperties()::putIfAbsent);
         // Scenarios and JSON are UTF-8 whatever the locale says.
@@ -72,10 +81,7 @@ public final class Main {
         System.setErr(new PrintStream(new FileOutputStream(FileDescriptor.err), true, UTF_8));
         // Handlers are made on first use, but never during a shutdown.
         var unused = Logger.getLogger("").getHandlers();
-        CommandLine commands = new CommandLine(new Main())
-                .setExpandAtFiles(false)
-                .setParameterExceptionHandler(Main::refuse)
-                .setExecutionExceptionHandler((error, command, parsed) -> report(error));
+        CommandLine commands = commands();
         if (args.length == 0) {
             commands.usage(System.err);
             System.exit(BAD_INPUT);

@@ -22,7 +22,10 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
-@Command(name = "plan", description = "Reads latencies from a log, and says whether to replicate, and how.")
+@Command(
+        name = "plan",
+        description = "Reads latencies from a log, and says whether to replicate, and how.",
+        footer = "  hedgerow plan access.log --workers 8 --rate 300 --goal p99 --out results")
 final class PlanCommand implements Callable<Integer> {
     private static final String SCENARIO = "scenario.yaml";
 

@@ -14,7 +14,10 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
-@Command(name = "predict", description = "Says what queueing theory knows of the scenario, and names each source.")
+@Command(
+        name = "predict",
+        description = "Says what queueing theory knows of the scenario, and names each source.",
+        footer = "  hedgerow predict examples/first-run.yaml --set policy.copies=2")
 final class PredictCommand implements Callable<Integer> {
     @Mixin
     private ScenarioOptions scenario = new ScenarioOptions();

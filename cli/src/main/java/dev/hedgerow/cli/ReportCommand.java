@@ -18,7 +18,10 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
-@Command(name = "report", description = "Draws result folders as one HTML file, and adds up several load generators.")
+@Command(
+        name = "report",
+        description = "Draws result folders as one HTML file, and adds up several load generators.",
+        footer = "  hedgerow report before after --out comparison.html")
 final class ReportCommand implements Callable<Integer> {
     @Parameters(paramLabel = "DIR", arity = "1..*", description = "A folder that a command's --out wrote.")
     private List<Path> folders = new ArrayList<>();

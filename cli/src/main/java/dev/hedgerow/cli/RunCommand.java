@@ -24,7 +24,8 @@ import picocli.CommandLine.Option;
 @Command(
         name = "run",
         description =
-                "Starts real workers and a dispatcher, drives the scenario's load through them, and measures it beside theory and its twin.")
+                "Starts real workers and a dispatcher, drives the scenario's load through them, and measures it beside theory and its twin.",
+        footer = "  hedgerow run examples/first-run.yaml --set load.rate=200 --out results")
 final class RunCommand implements Callable<Integer> {
     @Mixin
     private ScenarioOptions scenario = new ScenarioOptions();

@@ -11,7 +11,10 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
-@Command(name = "simulate", description = "Runs the scenario in simulated time, on the same scheduler and queues.")
+@Command(
+        name = "simulate",
+        description = "Runs the scenario in simulated time, on the same scheduler and queues.",
+        footer = {"  hedgerow simulate examples/first-run.yaml \\", "      --set 'workers.service=pareto(5ms, 2.2)'"})
 final class SimulateCommand implements Callable<Integer> {
     @Mixin
     private ScenarioOptions scenario = new ScenarioOptions();

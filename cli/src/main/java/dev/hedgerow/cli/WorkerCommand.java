@@ -26,7 +26,11 @@ import picocli.CommandLine.Parameters;
 
 @Command(
         name = "worker",
-        description = "Serves copies from a queue, by running a command or with synthetic service times.")
+        description = "Serves copies from a queue, by running a command or with synthetic service times.",
+        footer = {
+            "  hedgerow worker --listen 7001 --service 'exp(10ms)'",
+            "  hedgerow worker --listen 7002 --slots 4 --exec -- tr a-z A-Z"
+        })
 final class WorkerCommand implements Callable<Integer> {
     @Option(
             names = "--listen",
