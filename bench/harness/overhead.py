@@ -1,0 +1,121 @@
+"""What a job costs when there is no work in it."""
+import functools
+import json
+import time
+
+from .clients import Driver, grpc_target, hedgerow_target, measured, wrk
+from .rounds import HEDGEROW, Bar, CpuMeter, Rounds, Row, spread
+from .stage import PEERS, Failure
+
+CPU = "CPU µs/job"
+IN_FLIGHT = 256
+LOADGEN_RATE = 5000
+
+
+def http_cpu(stage):
+    _, origin = stage.nginx("nginx-origin.conf")
+    proxies = {HEDGEROW: stage.dispatcher("--backend", ["http://" + origin], "--set", "policy.type=norep"),
+               "HAProxy": stage.haproxy([origin], "")}
+    seconds = stage.amount(4, 1)
+
+    def through(proxy, address, seed):
+        cpu = CpuMeter([proxy])
+        requests = wrk(stage, address, 64, seconds)
+        return {CPU: cpu.micros_per(requests), "jobs/s": requests / seconds}
+
+    wrk(stage, proxies[HEDGEROW][1], 64, stage.amount(20, 1))
+    rounds = Rounds(stage, {name: functools.partial(through, *proxy) for name, proxy in proxies.items()}, 5)
+    yield from rounds.table()
+    yield rounds.ratio(CPU, HEDGEROW, "HAProxy", Bar("at most", 1.5, 1))
+
+
+def tcp_cpu(stage):
+    workers, addresses = stage.workers(2, "const(0ms)", "--slots", 4 * IN_FLIGHT)
+    dispatcher, door = stage.dispatcher("--worker", addresses, "--set", "policy={type: fork, copies: 2}")
+    servers = [stage.start("bench", "grpc-instant") for _ in range(2)]
+    grpc = grpc_target([server.address() for server in servers], "round_robin", attempts=2, delay_ms=0)
+
+    def side(target, processes, jobs):
+        driver = Driver(stage)
+
+        def send(seed):
+            cpu = CpuMeter([driver.process, *processes])
+            result = driver.send(target, "CLOSED", jobs, clients=IN_FLIGHT, seed=seed)
+            micros = cpu.micros_per(jobs)
+            return {CPU: micros, "jobs/CPU-second": 1e6 / micros, "jobs/s": jobs / result["seconds"]}
+        return send
+
+    rounds = Rounds(stage, {HEDGEROW: side(hedgerow_target(door), [dispatcher, *workers], stage.amount(500_000, 500)),
+                            "gRPC": side(grpc, servers, stage.amount(80_000, 500))}, 5, warmups=3)
+    yield from rounds.table()
+    yield rounds.ratio("jobs/CPU-second", HEDGEROW, "gRPC", Bar("at least", 5, 20))
+
+
+def tcp_idle(stage):
+    echo = stage.start("bench", "echo")
+    direct = echo.address()
+    relay = stage.start("bench", "relay", direct)
+    workers, addresses = stage.workers(1, "const(0ms)")
+    dispatcher, door = stage.dispatcher("--worker", addresses)
+    paths = {HEDGEROW: (door, [dispatcher, *workers]), "relay": (relay.address(), [relay, echo]),
+             "direct": (direct, [echo])}
+    driver = Driver(stage)
+    jobs = stage.amount(1000, 10)
+
+    def send(address, processes, seed):
+        cpu = CpuMeter(processes)
+        result = driver.send(hedgerow_target(address), "IDLE", jobs, rate=1000, seed=seed)
+        return {"p50 µs": 1000 * result["p50_ms"], "jobs/s": jobs / result["seconds"], CPU: cpu.micros_per(jobs)}
+
+    for address, _ in paths.values():
+        driver.send(hedgerow_target(address), "CLOSED", stage.amount(80_000, 10), clients=1)
+    rounds = Rounds(stage, {name: functools.partial(send, *path) for name, path in paths.items()}, 7, warmups=2)
+    yield from rounds.table()
+    medians = zip(*(rounds.of(name, "p50 µs") for name in paths))
+    added = [(ours - none) / (relayed - none) for ours, relayed, none in medians if relayed != none]
+    yield spread("p50 added to the direct path, Hedgerow / relay", added, Bar("at most", 1.2, 1.05))
+
+
+def loadgen(stage):
+    _, origin = stage.nginx("nginx-origin.conf")
+    rate, seconds = stage.amount((LOADGEN_RATE, 16), (100, 2))
+
+    def watch(process, count_requests):
+        """The steady figure leaves out the start, and with it most of the JVM's compiling."""
+        time.sleep(0.6 * seconds)
+        cpu = CpuMeter([process])
+        time.sleep(0.3 * seconds)
+        steady = cpu.micros_per(0.3 * seconds * rate)
+        requests = count_requests(process.finish())
+        return {"CPU µs/job, whole command": process.total_cpu_seconds * 1e6 / requests,
+                "CPU µs/job, steady": steady, "jobs/s": requests / seconds}
+
+    def hedgerow(seed):
+        process = stage.start("hedgerow", "loadgen", f"http://{origin}/", "--rate", rate, "--arrivals", "constant",
+                              "--duration", f"{seconds}s", "--json")
+        return watch(process, lambda ended: measured(ended)["jobs"]["completed"])
+
+    def k6(seed):
+        process = stage.start("k6", "run", "--quiet", "--no-usage-report", "--address", "127.0.0.1:0",
+                              PEERS / "k6.js", URL=f"http://{origin}/", RATE=str(rate), DURATION=f"{seconds}s")
+        return watch(process, k6_requests)
+
+    rounds = Rounds(stage, {HEDGEROW: hedgerow, "k6": k6}, 3)
+    yield from rounds.table()
+    for key in "CPU µs/job, whole command", "CPU µs/job, steady":
+        yield rounds.ratio(key, HEDGEROW, "k6", Bar("at most", 0.25, 0.1))
+
+
+def k6_requests(process):
+    summary = json.loads(process.output)
+    if summary["failed"]:
+        raise Failure(f"{summary['failed']} of k6's requests failed")
+    return summary["requests"]
+
+
+ROWS = {
+    "http-cpu": Row("CPU per proxied HTTP request, against HAProxy", ("haproxy", "nginx", "wrk"), http_cpu),
+    "tcp-cpu": Row("Jobs per CPU-second over TCP with two copies, against gRPC", ("bench",), tcp_cpu),
+    "tcp-idle": Row("Latency that the idle TCP path adds, against a bare Netty relay", ("bench",), tcp_idle),
+    "loadgen": Row("The load generator's CPU per HTTP request, against k6", ("k6", "nginx"), loadgen),
+}

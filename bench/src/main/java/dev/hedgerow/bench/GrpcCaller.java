@@ -1,0 +1,106 @@
+package dev.hedgerow.bench;
+
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+
+import dev.hedgerow.core.draw.DrawKey;
+import dev.hedgerow.wire.Address;
+import io.grpc.CallOptions;
+import io.grpc.ClientCall;
+import io.grpc.EquivalentAddressGroup;
+import io.grpc.ManagedChannel;
+import io.grpc.Metadata;
+import io.grpc.NameResolver;
+import io.grpc.NameResolverProvider;
+import io.grpc.NameResolverRegistry;
+import io.grpc.Status;
+import io.grpc.StatusOr;
+import io.grpc.netty.shaded.io.grpc.netty.NettyChannelBuilder;
+import io.grpc.netty.shaded.io.netty.channel.epoll.EpollSocketChannel;
+import java.net.InetSocketAddress;
+import java.net.URI;
+import java.util.Arrays;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+
+/** A gRPC channel over a fixed list of servers. Its service config says how it balances and hedges. */
+final class GrpcCaller implements Caller {
+    private static final String SCHEME = "listed";
+
+    static {
+        NameResolverRegistry.getDefaultRegistry().register(new ListedServers());
+    }
+
+    private final ManagedChannel channel;
+
+    GrpcCaller(List<String> servers, Map<String, ?> serviceConfig) {
+        channel = NettyChannelBuilder.forTarget(SCHEME + ":///" + String.join(",", servers))
+                .channelType(EpollSocketChannel.class)
+                .eventLoopGroup(Grpc.LOOP)
+                .directExecutor()
+                .usePlaintext()
+                .defaultServiceConfig(serviceConfig)
+                .enableRetry()
+                .build();
+    }
+
+    @Override
+    public void call(DrawKey key, double size, Consumer<Boolean> done) {
+        ClientCall<byte[], byte[]> call =
+                channel.newCall(Grpc.SERVE, CallOptions.DEFAULT.withDeadlineAfter(TIMEOUT_NANOS, NANOSECONDS));
+        call.start(
+                new ClientCall.Listener<>() {
+                    @Override
+                    public void onClose(Status status, Metadata trailers) {
+                        done.accept(status.isOk());
+                    }
+                },
+                new Metadata());
+        call.request(1);
+        call.sendMessage(Grpc.request(key, size));
+        call.halfClose();
+    }
+
+    /** Resolves {@code listed:///HOST:PORT,HOST:PORT}. */
+    private static final class ListedServers extends NameResolverProvider {
+        @Override
+        public NameResolver newNameResolver(URI target, NameResolver.Args args) {
+            List<EquivalentAddressGroup> servers = Arrays.stream(
+                            target.getPath().substring(1).split(",", -1))
+                    .map(Address::parse)
+                    .map(server -> new EquivalentAddressGroup(new InetSocketAddress(server.host(), server.port())))
+                    .toList();
+            return new NameResolver() {
+                @Override
+                public String getServiceAuthority() {
+                    return "bench";
+                }
+
+                @Override
+                public void start(Listener2 listener) {
+                    listener.onResult(ResolutionResult.newBuilder()
+                            .setAddressesOrError(StatusOr.fromValue(servers))
+                            .build());
+                }
+
+                @Override
+                public void shutdown() {}
+            };
+        }
+
+        @Override
+        public String getDefaultScheme() {
+            return SCHEME;
+        }
+
+        @Override
+        protected boolean isAvailable() {
+            return true;
+        }
+
+        @Override
+        protected int priority() {
+            return 0;
+        }
+    }
+}

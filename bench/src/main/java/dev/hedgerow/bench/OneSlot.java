@@ -1,0 +1,88 @@
+package dev.hedgerow.bench;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+
+import dev.hedgerow.core.JobRequest;
+import dev.hedgerow.core.Nanos;
+import dev.hedgerow.core.Payload;
+import dev.hedgerow.core.draw.Distribution;
+import dev.hedgerow.core.draw.DrawKey;
+import java.util.ArrayDeque;
+import java.util.List;
+import java.util.Queue;
+import java.util.concurrent.Future;
+import java.util.concurrent.ScheduledExecutorService;
+import org.jspecify.annotations.Nullable;
+
+/** A server that works on one request at a time, in order, and sometimes stalls. It lives on one event loop. */
+final class OneSlot {
+    /** {@code mix(95% 4ms + exp(2ms), 5% 4ms + exp(100ms))}, written so that a key draws what it does in a worker. */
+    private static final Distribution SERVICE = new Distribution.Mix(List.of(part(0.95, 2), part(0.05, 100)));
+
+    /** Timers ring early and poll for the rest, as a Hedgerow worker's do, so that neither side's service is longer. */
+    private static final long LEAD_NANOS = 100_000;
+
+    static final class Request {
+        private final long serviceNanos;
+        private final Runnable answer;
+
+        Request(DrawKey key, double size, int copyNumber, Runnable answer) {
+            serviceNanos =
+                    SERVICE.serviceNanos(new JobRequest(key, size, Nanos.NEVER, true, Payload.EMPTY), copyNumber);
+            this.answer = answer;
+        }
+    }
+
+    private final ScheduledExecutorService loop;
+    /** The first is being served. The benchmark's client bounds it. */
+    private final Queue<Request> requests = new ArrayDeque<>();
+
+    private @Nullable Future<?> timer;
+
+    OneSlot(ScheduledExecutorService loop) {
+        this.loop = loop;
+    }
+
+    void add(Request request) {
+        requests.add(request);
+        if (requests.size() == 1) {
+            serveNext();
+        }
+    }
+
+    void cancel(Request request) {
+        boolean running = request.equals(requests.peek());
+        requests.remove(request);
+        if (running) {
+            requireNonNull(timer).cancel(false);
+            serveNext();
+        }
+    }
+
+    private void serveNext() {
+        Request next = requests.peek();
+        if (next != null) {
+            finishAt(System.nanoTime() + next.serviceNanos);
+        }
+    }
+
+    private void finishAt(long endNanos) {
+        timer = loop.schedule(() -> rung(endNanos), endNanos - LEAD_NANOS - System.nanoTime(), NANOSECONDS);
+    }
+
+    private void rung(long endNanos) {
+        if (System.nanoTime() - endNanos < 0) {
+            finishAt(endNanos);
+            return;
+        }
+        Request served = requests.remove();
+        serveNext();
+        served.answer.run();
+    }
+
+    private static Distribution.Mix.Part part(double share, long meanMillis) {
+        Distribution rest = new Distribution.Exponential((double) (meanMillis * Nanos.PER_MILLI));
+        return new Distribution.Mix.Part(share, new Distribution.Shifted(4.0 * Nanos.PER_MILLI, rest));
+    }
+}
