@@ -1,5 +1,8 @@
 package dev.hedgerow.cli;
 
+import dev.hedgerow.cli.admin.AdminServer;
+import dev.hedgerow.cli.admin.DispatcherAdmin;
+import dev.hedgerow.cli.admin.LiveFeed;
 import dev.hedgerow.cli.result.CopiesCsv;
 import dev.hedgerow.cli.result.ResultFolder;
 import dev.hedgerow.cli.run.HttpFront;
@@ -10,7 +13,6 @@ import dev.hedgerow.cli.scenario.Setting;
 import dev.hedgerow.cli.scenario.WorkersReader;
 import dev.hedgerow.core.schedule.Listener;
 import dev.hedgerow.dispatcher.Dispatcher;
-import dev.hedgerow.dispatcher.DispatcherMeters;
 import dev.hedgerow.dispatcher.TcpDoor;
 import dev.hedgerow.wire.Access;
 import dev.hedgerow.wire.Address;
@@ -89,29 +91,34 @@ final class DispatcherCommand implements Callable<Integer> {
         }
         Path copiesFile = out == null ? null : ResultFolder.claim(out).resolve(CopiesCsv.NAME);
 
-        AdminServer admin = options.openAdmin();
-        DispatcherMeters meters = admin == null ? null : new DispatcherMeters(admin.registry());
+        AdminServer server = options.openAdmin();
+        DispatcherAdmin admin = server == null ? null : new DispatcherAdmin(server);
         RecordingDispatcher running = new RecordingDispatcher(
                 configuration.firstWorkers(),
                 scenario.scheduler(),
-                meters == null ? Listener.NONE : meters,
+                admin == null ? Listener.NONE : admin.listener(),
                 copiesFile);
         Map<String, Address> ports = openDoors(running, scenario, access, admin);
         Dispatcher dispatcher = running.dispatcher();
         dispatcher.start();
         configuration.start(dispatcher);
-        if (admin != null && meters != null) {
+        if (admin != null) {
             configuration.bindTo(admin.registry());
-            admin.start(dispatcher::isReady, meters.watch(dispatcher));
+            admin.start(
+                    new LiveFeed.Subject(
+                            Objects.requireNonNullElse(file, ""),
+                            "",
+                            scenario.http().routes()),
+                    dispatcher);
         }
         return ServerOptions.serve(
                 ports,
-                admin,
+                server,
                 () -> running.stop(patience).forEach(warning -> System.err.println("hedgerow: " + warning)));
     }
 
     private Map<String, Address> openDoors(
-            RecordingDispatcher running, Scenario scenario, Supplier<Access> access, @Nullable AdminServer admin) {
+            RecordingDispatcher running, Scenario scenario, Supplier<Access> access, @Nullable DispatcherAdmin admin) {
         Map<String, Address> ports = new LinkedHashMap<>();
         String httpListen = http.listen(scenario);
         if (listen != null || httpListen == null) {

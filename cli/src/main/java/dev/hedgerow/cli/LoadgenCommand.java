@@ -1,8 +1,12 @@
 package dev.hedgerow.cli;
 
+import dev.hedgerow.cli.admin.AdminServer;
+import dev.hedgerow.cli.admin.LoadMeters;
+import dev.hedgerow.cli.admin.Meters;
 import dev.hedgerow.cli.result.PointResult;
 import dev.hedgerow.cli.result.Progress;
 import dev.hedgerow.cli.result.Results;
+import dev.hedgerow.cli.run.Child;
 import dev.hedgerow.cli.run.Drive;
 import dev.hedgerow.cli.scenario.BadInput;
 import dev.hedgerow.cli.scenario.Distributions;
@@ -75,6 +79,9 @@ final class LoadgenCommand implements Callable<Integer> {
             description = "Give each generator of one test its own number (default: 0).")
     private String generator = "0";
 
+    @Option(names = "--admin", paramLabel = "HOST:PORT", description = "Serves /metrics, /healthz and /readyz here.")
+    private @Nullable String admin;
+
     @Mixin
     private RequestOptions requests = new RequestOptions();
 
@@ -106,16 +113,32 @@ final class LoadgenCommand implements Callable<Integer> {
                 LoadReader.jobSize(Setting.ofFlag("--job-size", jobSize), distributions),
                 distributions,
                 notes::add);
+        LoadMeters meters = admin == null ? null : serveMeters(admin);
         Results results = output.open("loadgen", null);
         Rehearsal.run(driven);
         int backlog = driven instanceof Target.Http http ? Math.min(BACKLOG, http.connections()) : BACKLOG;
         LoadGenerator.Report report;
         try (Progress progress = new Progress()) {
             report = new Drive(driven, load, backlog, Cohorts.NONE)
-                    .run(results.folderOf(0, 0, 1), job -> {}, done -> progress.show("sending to " + driven, done));
+                    .run(results.folderOf(0, 0, 1), meters == null ? job -> {} : meters, done -> {
+                        progress.show("sending to " + driven, done);
+                        if (meters != null) {
+                            meters.progress(done);
+                        }
+                    });
         }
         results.add(0, PointResult.measured(Map.of(), List.of(report), notes));
         return results.print();
+    }
+
+    /** The address goes to standard error, because standard output is for the result. */
+    private static LoadMeters serveMeters(String listen) {
+        AdminServer server = ServerOptions.bind("--admin", listen, AdminServer::new);
+        Meters all = new Meters();
+        LoadMeters own = new LoadMeters(all.registry());
+        server.with(all).withProbes(() -> true).start();
+        System.err.println("admin" + Child.LISTENING + server.address());
+        return own;
     }
 
     private Target target() {

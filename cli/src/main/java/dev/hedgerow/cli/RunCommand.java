@@ -11,6 +11,7 @@ import dev.hedgerow.wire.Access;
 import dev.hedgerow.wire.Address;
 import dev.hedgerow.wire.Url;
 import java.io.IOException;
+import java.net.ServerSocket;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
@@ -45,6 +46,12 @@ final class RunCommand implements Callable<Integer> {
     @Option(names = "--token-file", paramLabel = "FILE", description = "Holds the token of running workers.")
     private @Nullable Path tokenFile;
 
+    @Option(
+            names = "--live",
+            paramLabel = "HOST:PORT",
+            description = "Serves the live page here (default: a free port on loopback).")
+    private String live = "0";
+
     @Mixin
     private RequestOptions requests = new RequestOptions();
 
@@ -57,7 +64,8 @@ final class RunCommand implements Callable<Integer> {
                     "--check needs a twin, and so synthetic workers that are told their service; give every worker a service and no urls, or drop --check");
         }
         Target.Http http = httpRequests(points);
-        LiveRun.Options options = new LiveRun.Options(check, dispatcherFlags(points), http);
+        LiveRun.Options options = new LiveRun.Options(
+                check, ServerOptions.bind("--live", live, RunCommand::requireFree), dispatcherFlags(points), http);
         Results results = output.open("run", study);
         try (Progress progress = new Progress();
                 LiveRun run = new LiveRun(study.source(), points, options, progress)) {
@@ -66,6 +74,14 @@ final class RunCommand implements Callable<Integer> {
             }
         }
         return results.print();
+    }
+
+    /** Tried here, where a mistake can be named, and bound by the dispatcher's process. */
+    private static Address requireFree(Address address) throws IOException {
+        try (ServerSocket socket = new ServerSocket()) {
+            socket.bind(address.resolve());
+            return address;
+        }
     }
 
     /** Read before any process starts, for an address that is not known yet. */

@@ -1,5 +1,6 @@
 package dev.hedgerow.cli;
 
+import dev.hedgerow.cli.admin.AdminServer;
 import dev.hedgerow.cli.run.Child;
 import dev.hedgerow.cli.scenario.BadInput;
 import dev.hedgerow.cli.scenario.Setting;
@@ -20,7 +21,10 @@ final class ServerOptions {
             description = "How long to finish the work in flight after SIGTERM (default: 25s).")
     private String drainTimeout = "25s";
 
-    @Option(names = "--admin", paramLabel = "HOST:PORT", description = "Serves /metrics, /healthz and /readyz here.")
+    @Option(
+            names = "--admin",
+            paramLabel = "HOST:PORT",
+            description = "Serves /metrics, /healthz and /readyz here, and a dispatcher's live page at /.")
     private @Nullable String admin;
 
     /** Something that opens a port. */

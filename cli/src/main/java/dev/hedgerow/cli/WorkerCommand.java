@@ -1,5 +1,7 @@
 package dev.hedgerow.cli;
 
+import dev.hedgerow.cli.admin.AdminServer;
+import dev.hedgerow.cli.admin.Meters;
 import dev.hedgerow.cli.run.Child;
 import dev.hedgerow.cli.scenario.BadInput;
 import dev.hedgerow.cli.scenario.Distributions;
@@ -99,8 +101,9 @@ final class WorkerCommand implements Callable<Integer> {
             return new WorkerServer(address, count, work, access);
         });
         if (admin != null) {
-            server.meters().bindTo(admin.registry());
-            admin.start(server::isReady, () -> {});
+            Meters meters = new Meters();
+            server.meters().bindTo(meters.registry());
+            admin.with(meters).withProbes(server::isReady).start();
         }
         return ServerOptions.serve("worker", server.address(), admin, () -> {
             server.drain(patience);

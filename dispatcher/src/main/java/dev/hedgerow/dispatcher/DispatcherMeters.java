@@ -5,7 +5,6 @@ import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Release;
 import dev.hedgerow.core.Status;
-import dev.hedgerow.core.result.Counts;
 import dev.hedgerow.core.result.Tally;
 import dev.hedgerow.core.schedule.Copy;
 import dev.hedgerow.core.schedule.Decision;
@@ -17,7 +16,6 @@ import dev.hedgerow.wire.Frame;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.Tags;
 import io.micrometer.core.instrument.Timer;
-import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
@@ -27,34 +25,21 @@ import java.util.Locale;
  * copies launched = won + lost + cancelled + failed + in flight.
  */
 public final class DispatcherMeters implements Listener {
-    private static final List<Status> OUTCOMES =
-            List.of(Status.COMPLETED, Status.FAILED, Status.REJECTED, Status.TIMED_OUT, Status.ABORTED);
-
     private final MeterRegistry registry;
+    private final Totals totals = new Totals();
     private final Timer latency;
+    private final Timer policyLatency;
+    private final Timer controlLatency;
     private final Timer wait;
-    // Only the loop touches these.
-    private final Group policy;
-    private final Group control;
-    private final List<Totals> workers = new ArrayList<>();
 
-    /** One side of the rollout. */
-    private record Group(Tags tags, Counts<Status> jobs, Timer latency) {}
-
-    private static final class Totals {
-        final Counts<Copy.Fate> fates = new Counts<>(Copy.Fate.class);
-        long launched;
-        long heldNanos;
-        long takenOut;
-    }
-
+    /** The registry decides the timers' buckets. */
     public DispatcherMeters(MeterRegistry registry) {
         this.registry = registry;
         latency = timer(
                 "hedgerow.job.latency", "From arrival at the dispatcher until the answer or the timeout", Tags.empty());
         wait = timer("hedgerow.copy.wait", "Time in a worker's queue, of copies that started", Tags.empty());
-        policy = group(false);
-        control = group(true);
+        policyLatency = rolloutLatency(false);
+        controlLatency = rolloutLatency(true);
     }
 
     /** Shows the dispatcher that this listens to. Run the result before each scrape. */
@@ -65,14 +50,12 @@ public final class DispatcherMeters implements Listener {
 
     @Override
     public void copyLaunched(Copy copy) {
-        totals(copy.worker().number()).launched++;
+        totals.copyLaunched(copy);
     }
 
     @Override
     public void copyReleased(Copy copy, Release release) {
-        Totals totals = totals(copy.worker().number());
-        totals.fates.add(copy.fate());
-        totals.heldNanos += release.heldNanos();
+        totals.copyReleased(copy, release);
         if (release.started()) {
             wait.record(release.waitNanos(), NANOSECONDS);
         }
@@ -80,43 +63,32 @@ public final class DispatcherMeters implements Listener {
 
     @Override
     public void jobSettled(Job job) {
-        Group group = job.isControl() ? control : policy;
-        group.jobs.add(job.status());
-        if (job.status() == Status.COMPLETED || job.status() == Status.TIMED_OUT) {
-            latency.record(job.settledNanos() - job.arrivalNanos(), NANOSECONDS);
-            group.latency.record(job.settledNanos() - job.arrivalNanos(), NANOSECONDS);
+        totals.jobSettled(job);
+        if (Totals.hasLatency(job)) {
+            long nanos = job.settledNanos() - job.arrivalNanos();
+            latency.record(nanos, NANOSECONDS);
+            (job.isControl() ? controlLatency : policyLatency).record(nanos, NANOSECONDS);
         }
     }
 
     @Override
     public void workerTakenOut(Worker worker, long awayNanos) {
-        totals(worker.number()).takenOut++;
+        totals.workerTakenOut(worker, awayNanos);
     }
 
-    private Totals totals(int number) {
-        while (workers.size() < number) {
-            workers.add(new Totals());
-        }
-        return workers.get(number - 1);
+    private Timer rolloutLatency(boolean isControl) {
+        return timer(
+                "hedgerow.rollout.latency",
+                "Job latency, under the policy and in the control group",
+                rollout(isControl));
     }
 
-    private Group group(boolean isControl) {
-        Tags tags = Tags.of("rollout", Tally.groupName(isControl));
-        return new Group(
-                tags,
-                new Counts<>(Status.class),
-                timer("hedgerow.rollout.latency", "Job latency, under the policy and in the control group", tags));
-    }
-
-    /** Buckets, because they can be summed over dispatchers and percentiles cannot. */
     private Timer timer(String name, String description, Tags tags) {
-        return Timer.builder(name)
-                .description(description)
-                .tags(tags)
-                .publishPercentileHistogram()
-                .minimumExpectedValue(Duration.ofNanos(100_000))
-                .maximumExpectedValue(Duration.ofMinutes(1))
-                .register(registry);
+        return Timer.builder(name).description(description).tags(tags).register(registry);
+    }
+
+    private static Tags rollout(boolean isControl) {
+        return Tags.of("rollout", Tally.groupName(isControl));
     }
 
     private static double seconds(long nanos) {
@@ -134,24 +106,25 @@ public final class DispatcherMeters implements Listener {
         Reading(Dispatcher dispatcher) {
             Scheduler scheduler = dispatcher.scheduler();
             jobs(scheduler);
+            replication();
             // A number that is free keeps its counters, so that their sums never fall.
             for (int number = 1; number <= scheduler.fleet().size(); number++) {
-                counters(tags(number), totals(number));
+                counters(tags(number), totals.worker(number));
             }
             dispatcher.seats().forEach(seat -> gauges(seat, scheduler.fleet().worker(seat.number())));
             scheduler.decisions().forEach(this::decision);
         }
 
         private void jobs(Scheduler scheduler) {
-            for (Status status : OUTCOMES) {
+            for (Status status : Totals.OUTCOMES) {
                 Tags outcome = Tags.of("outcome", label(status));
-                counter("hedgerow.jobs", "Jobs settled", outcome, policy.jobs.of(status) + control.jobs.of(status));
-                for (Group group : List.of(policy, control)) {
+                counter("hedgerow.jobs", "Jobs settled", outcome, totals.jobs(status));
+                for (boolean isControl : List.of(false, true)) {
                     counter(
                             "hedgerow.rollout.jobs",
                             "Jobs settled, under the policy and in the control group",
-                            group.tags.and(outcome),
-                            group.jobs.of(status));
+                            rollout(isControl).and(outcome),
+                            totals.jobs(isControl).of(status));
                 }
             }
             gauge("hedgerow.jobs.open", "Jobs admitted and not yet settled", Tags.empty(), scheduler.openJobs());
@@ -168,13 +141,33 @@ public final class DispatcherMeters implements Listener {
             gauge("hedgerow.budget.share", "The most extra copies, per job", Tags.empty(), scheduler.budget());
         }
 
-        private void counters(Tags tags, Totals totals) {
-            counter("hedgerow.copies.launched", "Copies launched", tags, totals.launched);
+        private void replication() {
+            counter("hedgerow.jobs.launched", "Jobs that have had a copy", Tags.empty(), totals.launchedJobs);
+            counter(
+                    "hedgerow.extra.copies",
+                    "Copies launched beyond what their jobs needed",
+                    Tags.empty(),
+                    totals.extraCopies);
+            counter(
+                    "hedgerow.extra.wins",
+                    "Jobs completed with the answer of an extra copy",
+                    Tags.empty(),
+                    totals.wonByExtra);
+            add(
+                    "hedgerow.loser.cost.seconds",
+                    "Slot time of the copies that lost or were cancelled",
+                    Tags.empty(),
+                    true,
+                    seconds(totals.loserCostNanos));
+        }
+
+        private void counters(Tags tags, Totals.OfWorker worker) {
+            counter("hedgerow.copies.launched", "Copies launched", tags, worker.launched);
             for (Copy.Fate fate : Copy.Fate.values()) {
-                counter("hedgerow.copies", "Copies released", tags.and("outcome", label(fate)), totals.fates.of(fate));
+                counter("hedgerow.copies", "Copies released", tags.and("outcome", label(fate)), worker.fates.of(fate));
             }
-            add("hedgerow.cost.seconds", "Slot time of the copies released", tags, true, seconds(totals.heldNanos));
-            counter("hedgerow.worker.takeouts", "Times that it was taken out for its errors", tags, totals.takenOut);
+            add("hedgerow.cost.seconds", "Slot time of the copies released", tags, true, seconds(worker.heldNanos));
+            counter("hedgerow.worker.takeouts", "Times that it was taken out for its errors", tags, worker.takenOut);
         }
 
         private void gauges(Roster.Seat seat, Worker worker) {

@@ -1,6 +1,7 @@
 package dev.hedgerow.worker;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Release;
@@ -9,10 +10,12 @@ import dev.hedgerow.wire.Frame;
 import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.Gauge;
 import io.micrometer.core.instrument.MeterRegistry;
+import io.micrometer.core.instrument.Timer;
 import java.util.EnumMap;
 import java.util.Locale;
 import java.util.Map;
 import java.util.concurrent.atomic.LongAdder;
+import java.util.function.Consumer;
 
 /** A worker's figures. They are plain fields until {@link #bindTo}, so a worker without meters loads no library. */
 public final class WorkerMeters {
@@ -35,6 +38,7 @@ public final class WorkerMeters {
     private final LongAdder heldNanos = new LongAdder();
     private volatile int slots;
     private volatile Frame.Occupancy occupancy = Frame.Occupancy.NONE;
+    private volatile Consumer<Release> timers = release -> {};
 
     WorkerMeters() {
         for (End end : End.values()) {
@@ -42,6 +46,7 @@ public final class WorkerMeters {
         }
     }
 
+    /** The registry decides the timers' buckets. */
     public void bindTo(MeterRegistry registry) {
         Gauge.builder("hedgerow.worker.slots", () -> slots)
                 .description("Copies that can run at once")
@@ -60,6 +65,16 @@ public final class WorkerMeters {
                 .description("Slot time of the copies released")
                 .baseUnit("seconds")
                 .register(registry);
+        Timer wait = Timer.builder("hedgerow.worker.wait")
+                .description("Time in the queue, of copies that started")
+                .register(registry);
+        Timer service = Timer.builder("hedgerow.worker.service")
+                .description("Slot time, of copies that started")
+                .register(registry);
+        timers = timers.andThen(release -> {
+            wait.record(release.waitNanos(), NANOSECONDS);
+            service.record(release.heldNanos(), NANOSECONDS);
+        });
     }
 
     void publish(Slots current, Frame.Occupancy held) {
@@ -70,5 +85,8 @@ public final class WorkerMeters {
     void released(End end, Release release) {
         requireNonNull(copies.get(end)).increment();
         heldNanos.add(release.heldNanos());
+        if (release.started()) {
+            timers.accept(release);
+        }
     }
 }

@@ -53,10 +53,11 @@ public final class LiveRun implements AutoCloseable {
     /**
      * What the command line adds to the scenario.
      *
+     * @param live where to serve the live page
      * @param dispatcherFlags for TLS and the token
      * @param http what to send where the workers are HTTP backends; its URL is replaced
      */
-    public record Options(boolean check, List<String> dispatcherFlags, Target.Http http) {}
+    public record Options(boolean check, Address live, List<String> dispatcherFlags, Target.Http http) {}
 
     /** Without an overhead, the workers were not all synthetic. */
     private record Repeat(Load load, LoadGenerator.Report report, Optional<Overhead> overhead) {}
@@ -75,7 +76,8 @@ public final class LiveRun implements AutoCloseable {
         this.points = points;
         this.options = options;
         this.progress = progress;
-        dispatcher = new PointDispatcher(options.dispatcherFlags);
+        dispatcher = new PointDispatcher(options.live, options.dispatcherFlags);
+        System.err.println("live page at http://" + dispatcher.livePage() + "/");
         progress.show("starting processes", 0);
     }
 
@@ -144,7 +146,7 @@ public final class LiveRun implements AutoCloseable {
         if (!scenario.hasBackends()) {
             warmUp(scenario.targets(local).stream().map(WorkerTarget::address).toList(), local);
         }
-        PointDispatcher.Door door = dispatcher.start(source, point.index(), local, copiesFile);
+        PointDispatcher.Door door = dispatcher.start(source, point.index(), label, local, copiesFile);
         if (options.check && !door.synthetic()) {
             throw new BadInput(
                     "--check needs a twin, but a worker at these addresses does real work; use synthetic workers, or drop --check");
@@ -196,7 +198,7 @@ public final class LiveRun implements AutoCloseable {
                 .collect(joining(", "));
         Source warmUp =
                 new Source("the warm-up", WARM_UP.formatted(list, addresses.size() > 1 ? "2" : "1"), "", List.of());
-        PointDispatcher.Door door = dispatcher.start(warmUp, 0, local, null);
+        PointDispatcher.Door door = dispatcher.start(warmUp, 0, null, local, null);
         if (door.synthetic()) {
             new Drive(door.address(), new Study(warmUp).scenario(0, Use.RUN).load(), 0, Cohorts.NONE)
                     .run(null, job -> {}, done -> progress.show("warming up", done));

@@ -1,12 +1,16 @@
 package dev.hedgerow.cli.run;
 
 import com.fasterxml.jackson.databind.ObjectMapper;
+import dev.hedgerow.cli.admin.AdminServer;
+import dev.hedgerow.cli.admin.LiveFeed;
+import dev.hedgerow.cli.admin.LivePage;
 import dev.hedgerow.cli.scenario.Scenario;
 import dev.hedgerow.cli.scenario.Source;
 import dev.hedgerow.cli.scenario.Study;
 import dev.hedgerow.cli.scenario.Use;
 import dev.hedgerow.dispatcher.Dispatcher;
 import dev.hedgerow.dispatcher.TcpDoor;
+import dev.hedgerow.dispatcher.Vitals;
 import dev.hedgerow.dispatcher.WorkerTarget;
 import dev.hedgerow.wire.Access;
 import dev.hedgerow.wire.Address;
@@ -36,10 +40,16 @@ public final class PointDispatcher implements AutoCloseable {
 
     private static final ObjectMapper JSON = new ObjectMapper();
 
-    /** Serve this point. The addresses are those of the workers that {@code run} started, for its workers that have none. */
+    /**
+     * Serve this point.
+     *
+     * @param label for the live page, which does not show a point without one
+     * @param addresses those of the workers that {@code run} started, for its workers that have none
+     */
     record Order(
             Source source,
             int point,
+            @Nullable String label,
             List<String> addresses,
             @Nullable String copiesFile) {}
 
@@ -52,27 +62,34 @@ public final class PointDispatcher implements AutoCloseable {
     record Door(Address address, boolean synthetic) {}
 
     private final Child child;
+    private final Address livePage;
 
-    PointDispatcher(List<String> flags) throws IOException {
+    PointDispatcher(Address live, List<String> flags) throws IOException {
         child = new Child(
                 "the dispatcher",
                 "512m",
-                Stream.concat(Stream.of(COMMAND), flags.stream()).toList());
+                Stream.concat(Stream.of(COMMAND, "--live=" + live), flags.stream())
+                        .toList());
+        livePage = Address.parse(child.hear(Child.LISTENING));
     }
 
     /** The child's side: an order starts a dispatcher, and the next line stops it. */
-    public static void serve(Access access) throws IOException, InterruptedException {
+    public static void serve(Access access, AdminServer admin) throws IOException, InterruptedException {
         // The parent waits for a reply before it writes again.
         BlockingQueue<String> lines = new ArrayBlockingQueue<>(1);
         Child.followParent(lines::add);
+        LiveFeed feed = new LiveFeed();
+        admin.with(new LivePage(feed)).start();
+        System.out.println("live page" + Child.LISTENING + admin.address());
         while (true) {
             Order order = JSON.readValue(lines.take(), Order.class);
             Scenario scenario = new Study(order.source).scenario(order.point, Use.RUN);
             TimerLateness lateness = new TimerLateness(scenario.workers().size());
+            Vitals vitals = new Vitals();
             RecordingDispatcher running = new RecordingDispatcher(
                     targets(scenario, order, access),
                     scenario.scheduler(),
-                    lateness,
+                    lateness.andThen(vitals),
                     order.copiesFile == null ? null : Path.of(order.copiesFile));
             Dispatcher dispatcher = running.dispatcher();
             Address anyPort = Address.parse("0");
@@ -82,9 +99,19 @@ public final class PointDispatcher implements AutoCloseable {
             dispatcher.start();
             List<String> troubles = dispatcher.awaitWorkers(CONNECT);
             dispatcher.probe(PROBE);
+            LiveFeed.Watch watch = order.label == null
+                    ? () -> {}
+                    : feed.watch(
+                            new LiveFeed.Subject(
+                                    order.source.name(),
+                                    order.label,
+                                    scenario.http().routes()),
+                            dispatcher,
+                            vitals);
             reply(new Started(troubles.isEmpty() ? door.toString() : null, dispatcher.allSynthetic(), troubles));
 
             lines.take();
+            watch.close();
             List<Dispatcher.RoundTrips> pings = dispatcher.roundTrips();
             long roundTripNanos =
                     pings.stream().mapToLong(Dispatcher.RoundTrips::totalNanos).sum()
@@ -98,11 +125,17 @@ public final class PointDispatcher implements AutoCloseable {
         }
     }
 
+    Address livePage() {
+        return livePage;
+    }
+
     /** Returns once every worker has joined. */
-    Door start(Source source, int point, List<Address> addresses, @Nullable Path copiesFile) throws IOException {
+    Door start(Source source, int point, @Nullable String label, List<Address> addresses, @Nullable Path copiesFile)
+            throws IOException {
         Order order = new Order(
                 source,
                 point,
+                label,
                 addresses.stream().map(Address::toString).toList(),
                 copiesFile == null ? null : copiesFile.toString());
         Started reply = ask(JSON.writeValueAsString(order), Started.class);

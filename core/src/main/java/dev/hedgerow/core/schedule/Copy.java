@@ -25,6 +25,7 @@ public final class Copy extends Chain.Link<Copy> {
     private final Job job;
     private final Worker worker;
     private final int number;
+    private final boolean extra;
     private final int drawNumber;
     private final int level;
     private final long launchNanos;
@@ -56,6 +57,7 @@ public final class Copy extends Chain.Link<Copy> {
         this.job = job;
         this.worker = worker;
         this.number = job.launched + 1;
+        this.extra = job.missingCopies() <= 0;
         this.drawNumber = drawNumber;
         this.level = level;
         this.launchNanos = launchNanos;
@@ -77,6 +79,11 @@ public final class Copy extends Chain.Link<Copy> {
     /** Its place among its job's copies, from 1. */
     public int number() {
         return number;
+    }
+
+    /** Whether its job had all the copies it needed without it. One that replaces a failed copy is not extra. */
+    public boolean isExtra() {
+        return extra;
     }
 
     /** Selects its service time. Copies that must draw alike share one. */

@@ -37,6 +37,10 @@ public record Decision(
             this.words = words;
         }
 
+        public String words() {
+            return words;
+        }
+
         /** For a metric's label, such as {@code no_tail}. */
         public String label() {
             return name().toLowerCase(Locale.ROOT);

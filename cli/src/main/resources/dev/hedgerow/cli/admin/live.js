@@ -1,0 +1,89 @@
+// Puts the page together, and says plainly when there is nothing to see or what is shown is old.
+
+/** @typedef {{status: string, tone: string, title?: string, text?: string}} Condition */
+
+/** @returns {Condition} */
+function condition() {
+  const present = feed.present;
+  const since = present ? ` What is shown is from ${clock(present.at_ms)}.` : '';
+  switch (feed.state) {
+    case 'connecting':
+      return {status: 'Connecting', tone: ''};
+    case 'lost':
+      return present?.point
+        ? {status: 'Run ended', tone: '', title: 'The run has ended, or cannot be reached', text: since}
+        : {status: 'No answer', tone: 'bad', title: 'The dispatcher does not answer', text: `The page carries on by itself when it is back.${since}`};
+    case 'stalled':
+      return {status: 'Stalled', tone: 'bad', title: 'The dispatcher gives no new figures', text: `Its event loop is held up, or it is stopping.${since}`};
+    case 'between':
+      return present
+        ? {status: 'Between points', tone: ''}
+        : {status: 'Warming up', tone: '', title: 'The run is warming up', text: 'Figures appear with its first point.'};
+  }
+  if (!present?.workers.some(isReady)) {
+    return {status: 'No workers', tone: 'bad', title: 'No worker is ready', text: 'Jobs wait until one is, or until their timeout.'};
+  }
+  if (!present.point && !sum(Object.values(present.jobs))) {
+    return {status: 'Live', tone: 'good', title: 'No jobs yet', text: 'Figures appear within a second of the first answer. To try it, point hedgerow loadgen at this dispatcher.'};
+  }
+  return {status: 'Live', tone: 'good'};
+}
+
+/** @param {Json} present */
+function subject(present) {
+  return [
+    present.name,
+    present.point,
+    present.budget !== null && `budget ${percent(present.budget)}`,
+    present.rollout < 1 && `rollout ${percent(present.rollout)}`,
+  ].filter(Boolean).join(' · ');
+}
+
+const parts = {
+  subject: element('p', {id: 'subject'}),
+  status: element('span', {id: 'status', role: 'status'}),
+  span: selector('Show', SPANS.map(minutes => `${minutes} min`), 0, index => {
+    Object.assign(view, {minutes: SPANS[index], chosen: true});
+    paintAll();
+  }),
+  notice: element('section', {id: 'notice'}),
+  tiles: element('div', {id: 'tiles'}),
+  workers: element('section', {id: 'workers', className: 'card', hidden: true}),
+  auto: element('section', {id: 'auto', className: 'card', hidden: true}),
+};
+
+function render() {
+  const {status, tone, title, text} = condition();
+  const present = feed.present;
+  document.title = `${status} · Hedgerow`;
+  document.body.classList.toggle('stale', feed.state !== 'live');
+  parts.status.className = `status ${tone}`;
+  if (parts.status.textContent !== status) {
+    parts.status.textContent = status;
+  }
+  const span = /** @type {HTMLSelectElement} */ (parts.span.lastChild);
+  if (!view.chosen && span !== document.activeElement) {
+    span.selectedIndex = SPANS.indexOf(spanMinutes());
+  }
+  Object.assign(parts.notice, {hidden: !title, className: `card ${tone}`});
+  parts.notice.replaceChildren(element('h2', {}, title), element('p', {}, text));
+  if (present) {
+    parts.subject.textContent = subject(present);
+    parts.tiles.replaceChildren(...tiles(present.workers, latestFigures()));
+    parts.workers.hidden = false;
+    parts.workers.replaceChildren(...workersCard(present));
+    parts.auto.hidden = !present.auto.length;
+    parts.auto.replaceChildren(...(present.auto.length ? autoCard(present.auto) : []));
+  }
+  paintAll();
+}
+
+const controls = element('div', {className: 'controls'}, parts.status, parts.span, themeButton());
+document.querySelector('main')?.replaceChildren(
+  element('header', {}, element('h1', {}, 'Hedgerow'), parts.subject, controls),
+  parts.notice,
+  parts.tiles,
+  element('div', {id: 'trends'}, TRENDS.map(trendCard)),
+  element('div', {className: 'now'}, parts.workers, parts.auto));
+render();
+follow(render);
