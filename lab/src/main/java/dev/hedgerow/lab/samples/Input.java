@@ -50,13 +50,13 @@ record Input(String top, Reader whole) {
         for (String line = lines.readLine(); line != null; line = lines.readLine()) {
             number++;
             if (!line.isBlank()) {
-                action.accept(plain(line).replace('\u00a0', ' ').strip(), number);
+                action.accept(plain(line).strip(), number);
             }
         }
     }
 
-    /** A log that was taken from a terminal has its colours in it. */
+    /** Without a terminal's colours, or the no-break spaces of a web page. */
     private static String plain(String line) {
-        return line.indexOf('\u001b') < 0 ? line : COLOUR.matcher(line).replaceAll("");
+        return (line.indexOf('\u001b') < 0 ? line : COLOUR.matcher(line).replaceAll("")).replace('\u00a0', ' ');
     }
 }

@@ -28,6 +28,7 @@ final class PercentileTable {
 
     private final Unit unit;
     private final NavigableMap<Double, Double> nanosByShare = new TreeMap<>();
+    private final Map<Long, Double> nanosByRank = new HashMap<>();
     private final Map<Double, Double> printed = new HashMap<>();
     private final Set<String> notes = new LinkedHashSet<>();
     private int tables;
@@ -66,9 +67,11 @@ final class PercentileTable {
             printed.put(
                     number(percentile.group(1)) / 100,
                     Unit.of(percentile.group(3)).orElseThrow().toNanos(number(percentile.group(2))));
-        } else if (tables == 1 && row.matches() && nanosByShare.size() < MAX_ROWS) {
-            nanosByShare.put(number(row.group(2)), unit.toNanos(number(row.group(1))));
+        } else if (tables == 1 && row.matches() && nanosByShare.size() + nanosByRank.size() < MAX_ROWS) {
+            double nanos = unit.toNanos(number(row.group(1)));
             count = Long.parseLong(row.group(3));
+            nanosByShare.put(number(row.group(2)), nanos);
+            nanosByRank.put(count, nanos);
         } else if (tables == 1 && mean.lookingAt()) {
             meanNanos = unit.toNanos(number(mean.group(1)));
         } else if (notes.size() < 5 && WRK2_ERRORS.matcher(line).matches()) {
@@ -88,6 +91,8 @@ final class PercentileTable {
                 nanosByShare.put(share, nanos);
             }
         });
+        // A row's value holds from its percentile up to its count, which can be far where the values are few.
+        nanosByRank.forEach((rank, nanos) -> nanosByShare.putIfAbsent((double) rank / count, nanos));
         return Values.ofRanks(count, meanNanos, rank -> nanosAt((double) rank / count));
     }
 

@@ -236,6 +236,13 @@ class FormatsTest {
     }
 
     @Test
+    void aTableHoldsEachValueUpToItsCount() {
+        String table = "Value\u00a0Percentile TotalCount\n1.0 0.0 1\n2.0 0.5 9\n50.0 0.95 10\n50.0 1.0 10\n";
+        assertThat(Texts.read(table, Texts.options(null, Unit.MILLI)).values().percentile(0.9))
+                .isEqualTo(2e6);
+    }
+
+    @Test
     void whereFirstCopiesWereCancelledOnlyTheControlGroupGivesSamples() {
         Reading reading = Texts.read("""
                 {"status":200,"rollout":"control","latency_ms":91,"copies":[{"duration_ms":90,"outcome":"won"}]}
