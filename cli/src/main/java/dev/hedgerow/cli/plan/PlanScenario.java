@@ -63,7 +63,7 @@ public final class PlanScenario {
                 .map(key -> key.getKey() + ": " + key.getValue())
                 .collect(joining(", ", "policy: {", "}")));
         lines.add("load: {rate: " + Words.plain(question.ratePerSecond())
-                + ", duration: 20s}  # compared with --set load.jobs=" + question.jobs());
+                + ", duration: 20s}  # simulate --set load.jobs=" + question.jobs() + " repeats the plan's run");
         return String.join("\n", lines) + "\n";
     }
 

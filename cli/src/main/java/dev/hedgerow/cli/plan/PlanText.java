@@ -22,6 +22,7 @@ import java.util.Optional;
 import java.util.function.BiConsumer;
 import java.util.function.Function;
 import java.util.regex.Pattern;
+import java.util.stream.Stream;
 
 /** What {@code plan} prints: what it read and assumed, the verdict, the table, the warnings and the scenario. */
 public final class PlanText {
@@ -151,9 +152,13 @@ public final class PlanText {
                 .map(latency -> ", and the simulated p99 without replication "
                         + millis(latency.p99().value()))
                 .orElse("");
-        boolean dashes = plan.shortList().stream()
-                .anyMatch(row -> row.expected().latency().isEmpty()
-                        || row.identical().latency().isEmpty());
+        // A column that has no figure at all is left out.
+        boolean dashes = Stream.<Function<Evaluation, Performance>>of(Evaluation::expected, Evaluation::identical)
+                .anyMatch(column -> plan.shortList().stream()
+                                .map(row -> column.apply(row).latency().isPresent())
+                                .distinct()
+                                .count()
+                        > 1);
         return wrap("The file's p99 is " + millis(answer.logs().pooled().percentile(0.99)) + baseline
                 + ". The table has the best of each kind among "
                 + plan.evaluations().size() + " policies, on the same "

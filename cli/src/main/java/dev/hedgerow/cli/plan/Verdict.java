@@ -120,11 +120,28 @@ final class Verdict {
         String finding = plan.gain(best) >= 0.005
                 ? "The best policy that was tried (" + best.candidate().label() + ") takes " + goal + " from "
                         + millis(now) + " to " + millis(best.expected().goalNanos())
-                        + (plan.gain(best) < Plan.WORTHWHILE
-                                ? ", which is too little to be worth it."
-                                : ", which is within the noise.")
+                        + drawback(best)
                 : "No policy that was tried lowers " + goal + " from its " + millis(now) + ".";
         return finding + beyondLimits(baseline);
+    }
+
+    private String drawback(Evaluation best) {
+        if (plan.gain(best) < Plan.WORTHWHILE) {
+            return ", which is too little to be worth it.";
+        }
+        return plan.isWorthwhile(best)
+                ? ", but only if slowness is luck. If a slow request is slow on every worker, " + otherwise(best) + "."
+                : ", which is within the noise.";
+    }
+
+    /** What becomes of it if slowness is not luck. */
+    private String otherwise(Evaluation evaluation) {
+        double before = baseline.identical().goalNanos();
+        double after = evaluation.identical().goalNanos();
+        return Double.isInfinite(after)
+                ? "this policy cannot carry the rate, and queues grow without end"
+                : goal + " would be " + millis(after)
+                        + (Double.isInfinite(before) ? "" : " (" + change(before, after) + ")");
     }
 
     private String waiting() {
@@ -163,14 +180,8 @@ final class Verdict {
         if (answer.logs().pairing().isPresent()) {
             return "";
         }
-        double before = baseline.identical().goalNanos();
-        double after = chosen.identical().goalNanos();
-        String otherwise = Double.isInfinite(after)
-                ? "this policy cannot carry the rate, and queues grow without end"
-                : goal + " would be " + millis(after)
-                        + (Double.isInfinite(before) ? "" : " (" + change(before, after) + ")");
         return "That holds if slowness is luck, such as a pause or a cold cache, and the file cannot show that. If a slow request is slow on every worker, "
-                + otherwise + ". "
+                + otherwise(chosen) + ". "
                 + (doubts().isEmpty()
                         ? ""
                         : "Expect little of the gain, since in this file " + String.join(" and ", doubts()) + ". ")
@@ -225,11 +236,11 @@ final class Verdict {
         return (why + beyondLimits(chosen)).strip();
     }
 
-    private String beyondLimits(Evaluation within) {
+    private String beyondLimits(Evaluation allowed) {
         return plan.evaluations().stream()
                 .filter(each -> each.breach().isPresent()
                         && each.expected().goalNanos()
-                                < (1 - Plan.WORTHWHILE) * within.expected().goalNanos())
+                                < (1 - Plan.WORTHWHILE) * allowed.expected().goalNanos())
                 .min(Comparator.comparingDouble(each -> each.expected().goalNanos()))
                 .map(each -> " Without " + flag(each.breach().orElseThrow()) + ", " + name(each) + " would reach "
                         + millis(each.expected().goalNanos()) + ".")

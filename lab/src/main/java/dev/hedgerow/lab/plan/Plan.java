@@ -24,6 +24,9 @@ public record Plan(Question question, List<Evaluation> evaluations) {
     /** A safe policy is preferred as long as it has this much of the best gain. */
     private static final double SAFE_SHARE = 0.75;
 
+    /** A gain of this much is worth a trial, whatever might be lost. */
+    private static final double WORTH_ANY_RISK = 0.25;
+
     private static final Comparator<Evaluation> BY_GOAL =
             Comparator.comparingDouble(each -> each.expected().goalNanos());
 
@@ -39,8 +42,7 @@ public record Plan(Question question, List<Evaluation> evaluations) {
     /** The simplest policy that none clearly beats, among the safe ones unless those give up much of the gain. */
     public Evaluation recommended() {
         List<Evaluation> gaining = evaluations.stream()
-                .filter(each ->
-                        each.isEligible() && each.expected().beats(baseline().expected(), WORTHWHILE))
+                .filter(each -> each.isEligible() && isWorthwhile(each) && isWorthTheRisk(each))
                 .toList();
         double bestGain = gaining.stream().mapToDouble(this::gain).max().orElse(0);
         List<Evaluation> pool = Stream.<Predicate<Evaluation>>of(this::isSafe, this::isStable)
@@ -57,6 +59,20 @@ public record Plan(Question question, List<Evaluation> evaluations) {
                                 each -> each.candidate().kind())
                         .thenComparing(BY_GOAL))
                 .orElse(baseline());
+    }
+
+    /** Whether it gains enough on the baseline, and by more than chance. */
+    public boolean isWorthwhile(Evaluation evaluation) {
+        return evaluation.expected().beats(baseline().expected(), WORTHWHILE);
+    }
+
+    /** A small gain that may not come is no reason to risk a larger loss. */
+    private boolean isWorthTheRisk(Evaluation evaluation) {
+        double mostNanos = (1 + gain(evaluation)) * baseline().identical().goalNanos();
+        return question.identicalShare().isPresent()
+                || baseline().expected().latency().isEmpty()
+                || gain(evaluation) >= WORTH_ANY_RISK
+                || evaluation.identical().goalNanos() <= mostNanos;
     }
 
     /** Whether it would do little harm if slow jobs were slow everywhere. A trial settles that question. */

@@ -66,6 +66,14 @@ class PlanTest {
     }
 
     @Test
+    void aSmallGainIsNotWorthTheRiskOfALargerLoss() {
+        assertThat(choice(evaluation(Kind.HEDGE, 92, 115))).isEqualTo(Kind.BASELINE);
+        assertThat(choice(evaluation(Kind.HEDGE, 80, 115))).isEqualTo(Kind.HEDGE);
+        assertThat(choice(evaluation(Kind.HEDGE, 80, OVERLOADED))).isEqualTo(Kind.BASELINE);
+        assertThat(choice(evaluation(Kind.HEDGE, 50, OVERLOADED))).isEqualTo(Kind.HEDGE);
+    }
+
+    @Test
     void aPolicyOverALimitIsNeverChosen() {
         Performance fast = performance(10);
         assertThat(choice(new Evaluation(candidate(Kind.AUTO), fast, fast, fast, Optional.of(Evaluation.Limit.COST))))
