@@ -2,6 +2,7 @@ package dev.hedgerow.dispatcher;
 
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Status;
+import dev.hedgerow.core.policy.auto.News;
 import dev.hedgerow.core.schedule.Decision;
 import dev.hedgerow.core.schedule.Job;
 import dev.hedgerow.core.schedule.Listener;
@@ -16,11 +17,8 @@ final class EventLog implements Listener {
     private static final ThrottledLog HEALTH = new ThrottledLog(EventLog.class);
     private static final ThrottledLog REFUSALS = new ThrottledLog(EventLog.class);
     private static final ThrottledLog DECISIONS = new ThrottledLog(EventLog.class);
-    private static final long LEAST_DECISION_GAP_NANOS = 10 * Nanos.PER_SECOND;
 
-    private record Logged(Decision decision, long atNanos) {}
-
-    private final Map<Integer, Logged> byRoute = new HashMap<>();
+    private final Map<Integer, News> newsByRoute = new HashMap<>();
 
     @Override
     public void jobSettled(Job job) {
@@ -46,29 +44,15 @@ final class EventLog implements Listener {
         HEALTH.info(() -> "worker " + worker.number() + " is tried again");
     }
 
-    /** Logs those that differ much from the last that was logged. */
+    /** Logs those that are news. */
     void decided(List<Decision> decisions, long nowNanos) {
         for (Decision decision : decisions) {
-            Logged last = byRoute.get(decision.route());
-            boolean news = last == null
-                    ? decision.reason() != Decision.Reason.LEARNING
-                    : nowNanos - last.atNanos >= LEAST_DECISION_GAP_NANOS && differ(last.decision, decision);
-            if (news) {
-                byRoute.put(decision.route(), new Logged(decision, nowNanos));
+            if (newsByRoute
+                    .computeIfAbsent(decision.route(), route -> new News())
+                    .isNews(decision, nowNanos)) {
                 DECISIONS.info(() -> (decision.route() == 0 ? "auto: " : "auto, route " + decision.route() + ": ")
                         + decision.describe());
             }
         }
-    }
-
-    private static boolean differ(Decision a, Decision b) {
-        return a.reason() != b.reason()
-                || a.slowWorkers() != b.slowWorkers()
-                || differTwofold(a.spareAfterNanos(), b.spareAfterNanos())
-                || differTwofold(a.earnedAfterNanos(), b.earnedAfterNanos());
-    }
-
-    private static boolean differTwofold(long a, long b) {
-        return Math.max(a, b) / 2 > Math.min(a, b);
     }
 }

@@ -109,7 +109,10 @@ final class AutoPolicy implements Policy {
                 attempt.others,
                 answered && ageNanos <= tail.medianNanos() ? 1 : 0,
                 tail.expectedAnswers(Math.min(ageNanos, tail.medianNanos())));
-        tail.firstCopyEnded(ageNanos, answered, attempt.onSlowWorker);
+        // A wait inside a crowded worker would pass for a tail, and more copies would lengthen it.
+        if (!seating.wasCrowded(attempt)) {
+            tail.firstCopyEnded(ageNanos, answered, attempt.onSlowWorker);
+        }
     }
 
     // Each of the next three launches or drops at most one copy, and says whether it did.

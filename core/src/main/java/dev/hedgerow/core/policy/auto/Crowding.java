@@ -37,6 +37,11 @@ final class Crowding {
         return room;
     }
 
+    /** Whether a copy that finds so many others on its worker is known to be slowed by them. */
+    boolean slows(int others) {
+        return foundLimit && others >= room;
+    }
+
     /** Takes a copy's early answers, actual and expected, and says whether the room has changed. */
     boolean observe(int others, double answers, double expected) {
         int found = Arrays.binarySearch(LEVELS, others);

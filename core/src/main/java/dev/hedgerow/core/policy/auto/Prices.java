@@ -76,7 +76,12 @@ final class Prices {
 
     /** Whether idle slots are rare. */
     boolean isBusy() {
-        return load() > BUSY_LOAD || backlog() > seating.room();
+        return load() > BUSY_LOAD || isBackedUp();
+    }
+
+    /** Whether more jobs wait than run. */
+    boolean isBackedUp() {
+        return backlog() > seating.room();
     }
 
     /** The price of slot time that is taken ahead of the jobs that wait now. */

@@ -90,14 +90,18 @@ final class Route {
         long idle = Math.max(1, Math.round((1 - load) * seating.room()));
         long earnedNanos = canCopy ? second.earnedAfterNanos(prices.aheadOfOneJob()) : Nanos.NEVER;
         long spareNanos = canCopy ? Math.min(earnedNanos, second.spareAfterNanos(idle)) : Nanos.NEVER;
-        Reason reason = canCopy ? reason(spareNanos) : Reason.CANNOT_COPY;
+        Reason reason = reason(canCopy, spareNanos);
         return new Decision(number, reason, spareNanos, earnedNanos, tail.freshness(), load, seating.slowWorkers());
     }
 
-    private Reason reason(long afterNanos) {
+    private Reason reason(boolean canCopy, long afterNanos) {
         Tradeoff tradeoff = tail.tradeoff(false);
         if (tradeoff == null) {
             return Reason.LEARNING;
+        } else if (!canCopy) {
+            return Reason.CANNOT_COPY;
+        } else if (prices.isBackedUp()) {
+            return reasonWithoutIdleSlots(tradeoff);
         }
         long ifIdleNanos = tradeoff.afterNanosForToll(prices.spareNanos(tradeoff, Integer.MAX_VALUE));
         if (tail.isSlowEverywhere() && tail.shareReaching(afterNanos) < SOME_JOBS) {
@@ -109,6 +113,10 @@ final class Route {
         } else if (!prices.isBusy() && tail.shareReaching(afterNanos) >= FEW_JOBS) {
             return Reason.IDLE_SLOTS;
         }
+        return reasonWithoutIdleSlots(tradeoff);
+    }
+
+    private Reason reasonWithoutIdleSlots(Tradeoff tradeoff) {
         boolean savesWork = prices.cancelsStopWork() && tradeoff.leastCostNanos() < CLEAR_SAVING * tradeoff.meanNanos();
         return savesWork ? Reason.SAVES_WORK : Reason.BUSY;
     }

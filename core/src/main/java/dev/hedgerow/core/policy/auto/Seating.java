@@ -80,6 +80,10 @@ final class Seating {
         return members.of(worker).slow;
     }
 
+    boolean wasCrowded(Attempt attempt) {
+        return crowding.slows(attempt.others);
+    }
+
     boolean hasFreeSlot() {
         return !freeUsual.isEmpty() || !freeSlow.isEmpty();
     }

@@ -10,9 +10,10 @@ final class Tail {
     /** Slow workers get few jobs. */
     private static final int SLOW_WINDOW = 256;
 
-    // Evidence on freshness, in expected answers. Below the first, trials gather more; the second keeps it nimble.
+    // Evidence on freshness, in expected answers. Below the first, trials gather more; the others keep it nimble.
     private static final double LITTLE_EVIDENCE = 10;
     private static final double MOST_EVIDENCE = 128;
+    private static final double MOST_BAD_EVIDENCE = 24;
 
     // The share of that evidence that is forgotten at each estimate.
     private static final double LEAST_FADING = 1.0 / 40;
@@ -99,8 +100,7 @@ final class Tail {
             usual = estimate;
             medianNanos = estimate.quantileNanos(0.5);
             patienceNanos = 4 * estimate.quantileNanos(0.9);
-            // Bad news stops the copies that could disprove it, so it fades sooner, as far as there is room for trials.
-            laterCopies.fade(1 - Math.max(LEAST_FADING, isSlowEverywhere() ? MOST_FADING * (1 - prices.load()) : 0));
+            laterCopies.fade(1 - fading());
         }
         plan();
     }
@@ -115,6 +115,15 @@ final class Tail {
         if (Math.abs(freshness() - plannedFreshness) > SURPRISE) {
             plan();
         }
+    }
+
+    /** Bad news stops the copies that could disprove it, so it fades sooner, as far as there is room for trials. */
+    private double fading() {
+        if (!isSlowEverywhere()) {
+            return LEAST_FADING;
+        }
+        double excess = 1 - MOST_BAD_EVIDENCE / laterCopies.expected();
+        return Math.max(LEAST_FADING, Math.max(excess, MOST_FADING * (1 - prices.load())));
     }
 
     private void plan() {

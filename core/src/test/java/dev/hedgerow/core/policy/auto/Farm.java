@@ -13,6 +13,7 @@ import dev.hedgerow.core.queue.SyntheticTicket;
 import dev.hedgerow.core.queue.SyntheticWorker;
 import dev.hedgerow.core.queue.WorkerQueue;
 import dev.hedgerow.core.schedule.Cancellation;
+import dev.hedgerow.core.schedule.Cohorts;
 import dev.hedgerow.core.schedule.Copy;
 import dev.hedgerow.core.schedule.Decision;
 import dev.hedgerow.core.schedule.Effects;
@@ -24,6 +25,7 @@ import dev.hedgerow.core.schedule.SchedulerSettings;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.OptionalInt;
 import java.util.Queue;
 import java.util.function.Function;
 import java.util.function.Predicate;
@@ -98,6 +100,15 @@ final class Farm {
         this(new SchedulerSettings(policy, cancellation), count, new Slots(1), service, 1);
     }
 
+    Farm(PolicySpec policy, double budget, Cancellation cancellation, int count, Distribution service) {
+        this(
+                new SchedulerSettings(policy, cancellation, Cohorts.NONE, budget, OptionalInt.empty()),
+                count,
+                new Slots(1),
+                service,
+                1);
+    }
+
     Farm(SchedulerSettings settings, int count, Slots slots, Distribution service, int dispatchers) {
         serve(service);
         while (workers.size() < count) {
@@ -166,7 +177,7 @@ final class Farm {
     }
 
     private DrawKey submit() {
-        DrawKey key = new DrawKey(Long.getLong("seed", 1), 0, ++submitted);
+        DrawKey key = new DrawKey(1, 0, ++submitted);
         JobRequest request = new JobRequest(key, sizes.draw(key.draws(Purpose.SIZE)), Nanos.NEVER, true, Payload.EMPTY);
         schedulers.get(key.draws(Purpose.GROUP).below(schedulers.size())).submit(jobs.apply(request), this, now);
         return key;

@@ -1,0 +1,110 @@
+package dev.hedgerow.core.policy.auto;
+
+import static dev.hedgerow.core.policy.auto.Farm.EXPONENTIAL;
+import static dev.hedgerow.core.policy.auto.Farm.QUICK;
+import static dev.hedgerow.core.policy.auto.Farm.RUNS_ON;
+import static dev.hedgerow.core.policy.auto.Farm.STALLS;
+import static dev.hedgerow.core.policy.auto.Farm.STEADY;
+import static dev.hedgerow.core.policy.auto.Farm.STOPS;
+import static dev.hedgerow.core.policy.auto.Farm.mix;
+import static dev.hedgerow.core.policy.auto.Farm.shifted;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.hedgerow.core.draw.Distribution;
+import dev.hedgerow.core.policy.NoRep;
+import dev.hedgerow.core.policy.auto.Farm.Phase;
+import dev.hedgerow.core.schedule.Decision.Reason;
+import java.util.function.Function;
+import org.junit.jupiter.api.Test;
+
+/** {@link Auto} follows a change within seconds, at a few hundred jobs a second. */
+class AutoChangeTest {
+    @Test
+    void stopsCopyingWhenTheLoadRises() {
+        Farm farm = new Farm(new Auto(), RUNS_ON, 8, EXPONENTIAL);
+        assertThat(farm.run(200, 10).extraCopiesPerJob()).isGreaterThan(0.1);
+
+        farm.run(780, 2);
+        assertThat(farm.run(780, 2).extraCopiesPerJob()).isLessThan(0.02);
+        assertThat(farm.decision().reason()).isEqualTo(Reason.BUSY);
+    }
+
+    @Test
+    void copiesATailFromWhenItAppearsUntilItGoes() {
+        Farm farm = new Farm(new Auto(), RUNS_ON, 8, QUICK);
+        assertThat(farm.run(300, 8).extraCopiesPerJob()).isLessThan(0.02);
+
+        farm.serve(STALLS);
+        assertThat(farm.run(300, 4).p99Ms()).as("160 ms without copies").isLessThan(50);
+
+        farm.serve(STEADY);
+        farm.run(300, 6);
+        assertThat(farm.run(300, 3).extraCopiesPerJob()).isLessThan(0.02);
+    }
+
+    @Test
+    void avoidsAWorkerForAsLongAsItIsSlow() {
+        Farm farm = new Farm(new Auto(), RUNS_ON, 8, STEADY);
+        farm.run(400, 5);
+
+        farm.serve(1, shifted(90, 10));
+        farm.run(400, 2);
+        assertThat(farm.decision().slowWorkers()).isOne();
+        assertThat(farm.run(400, 3).p99Ms()).isLessThan(30);
+
+        farm.serve(STEADY);
+        farm.run(400, 5);
+        assertThat(farm.decision().slowWorkers()).isZero();
+        assertThat(farm.run(400, 2).shareStartedOn(1)).isGreaterThan(0.1);
+    }
+
+    @Test
+    void learnsWhetherASlowJobIsSlowEverywhere() {
+        Farm farm = new Farm(new Auto(), STOPS, 8, STALLS);
+        farm.run(400, 5);
+
+        farm.serve(new Distribution.Constant(1));
+        farm.sizes = STALLS;
+        farm.run(400, 8);
+        assertThat(farm.decision().freshness()).isLessThan(0.25);
+
+        farm.serve(STALLS);
+        farm.sizes = new Distribution.Constant(1);
+        farm.run(400, 10);
+        assertThat(farm.run(400, 2).p99Ms()).isLessThan(20);
+    }
+
+    @Test
+    void aFrozenWorkerDoesNotInflateTheThreshold() {
+        Farm farm = new Farm(new Auto(), STOPS, 3, STALLS);
+        farm.run(100, 15);
+        long healthyNanos = farm.decision().earnedAfterNanos();
+
+        farm.serve(1, new Distribution.Constant(3600e9));
+        Phase frozen = farm.run(100, 25);
+
+        assertThat(farm.decision().slowWorkers()).isOne();
+        assertThat(farm.decision().earnedAfterNanos()).isLessThan(2 * healthyNanos);
+        assertThat(frozen.perSecond()).isGreaterThan(95);
+        assertThat(frozen.p99Ms()).isLessThan(100);
+    }
+
+    @Test
+    void doesNotDeepenAnOverload() {
+        Farm auto = new Farm(new Auto(), 0.1, RUNS_ON, 8, STALLS);
+        Farm plain = new Farm(new NoRep(), RUNS_ON, 8, STALLS);
+        Function<Farm, Phase> overload = farm -> {
+            farm.run(367, 6);
+            farm.serve(mix(0.95, shifted(12, 6), shifted(12, 300)));
+            return farm.run(367, 8);
+        };
+        Phase slowed = overload.apply(auto);
+        assertThat(slowed.extraCopiesPerJob()).isLessThan(0.02);
+        assertThat(slowed.perSecond())
+                .isGreaterThan(0.98 * overload.apply(plain).perSecond());
+
+        auto.serve(STALLS);
+        auto.run(367, 10);
+        assertThat(auto.run(367, 8).p99Ms()).as("160 ms without copies").isLessThan(80);
+    }
+}

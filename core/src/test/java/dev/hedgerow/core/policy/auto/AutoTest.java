@@ -1,0 +1,156 @@
+package dev.hedgerow.core.policy.auto;
+
+import static dev.hedgerow.core.policy.auto.Farm.CONSTANT;
+import static dev.hedgerow.core.policy.auto.Farm.EXPONENTIAL;
+import static dev.hedgerow.core.policy.auto.Farm.RUNS_ON;
+import static dev.hedgerow.core.policy.auto.Farm.STALLS;
+import static dev.hedgerow.core.policy.auto.Farm.STEADY;
+import static dev.hedgerow.core.policy.auto.Farm.STOPS;
+import static dev.hedgerow.core.policy.auto.Farm.mix;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.hedgerow.core.Reach;
+import dev.hedgerow.core.draw.Distribution;
+import dev.hedgerow.core.policy.AdaRep;
+import dev.hedgerow.core.policy.NoRep;
+import dev.hedgerow.core.policy.auto.Farm.Phase;
+import dev.hedgerow.core.queue.Slots;
+import dev.hedgerow.core.schedule.Cancellation;
+import dev.hedgerow.core.schedule.Decision.Reason;
+import dev.hedgerow.core.schedule.PolicySpec;
+import dev.hedgerow.core.schedule.SchedulerSettings;
+import java.util.List;
+import java.util.function.Function;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+
+/** What {@link Auto} gains, and that it loses nothing, against fixed policies on the same draws. */
+class AutoTest {
+    private static final Distribution UNIT = new Distribution.Constant(1);
+
+    @Test
+    void cutsStallsShorterThanAWellTunedThreshold() {
+        Farm auto = warm(new Farm(new Auto(), STOPS, 8, STALLS), 550);
+        Farm tuned = warm(new Farm(new AdaRep(List.of(6_000_000L, 12_000_000L)), STOPS, 8, STALLS), 550);
+
+        assertThat(auto.run(550, 10).p99Ms()).isLessThan(tuned.run(550, 10).p99Ms());
+        assertThat(auto.decision().reason()).isEqualTo(Reason.IDLE_SLOTS);
+        // Most slow first copies were cancelled, and still it knows that a job past the usual time has stalled.
+        assertThat(auto.decision().earnedAfterNanos()).isBetween(4_000_000L, 12_000_000L);
+    }
+
+    @Test
+    void aSmallBudgetGoesToTheStallsWhereLosersRunOn() {
+        Phase auto = warm(new Farm(new Auto(), 0.1, RUNS_ON, 8, STALLS), 367).run(367, 20);
+        Phase plain = warm(new Farm(new NoRep(), RUNS_ON, 8, STALLS), 367).run(367, 20);
+
+        assertThat(auto.p99Ms()).isLessThan(plain.p99Ms() / 4);
+        assertThat(auto.extraCopiesPerJob()).isLessThan(0.1);
+    }
+
+    @Test
+    void nearsTheOptimumOfJoshiAndKaushalsFirstExample() {
+        Farm farm = new Farm(
+                new Auto(),
+                new Cancellation(Reach.RUNNING, 0, Cancellation.PaidBy.LOSERS),
+                2,
+                new Distribution.Constant(20e6));
+        farm.serve(2, mix(0.9, CONSTANT, new Distribution.Constant(200e6)));
+        farm.saturate(10);
+
+        assertThat(farm.saturate(50).perSecond()).isGreaterThan(115);
+        assertThat(farm.decision().reason()).isEqualTo(Reason.SAVES_WORK);
+    }
+
+    record Hard(String name, Cancellation cancellation, Slots slots, Distribution service, Distribution sizes) {
+        /** With eight cores in all. */
+        Farm farm(PolicySpec policy) {
+            Farm farm = new Farm(new SchedulerSettings(policy, cancellation), 8 / slots.cores(), slots, service, 1);
+            farm.sizes = sizes;
+            return farm;
+        }
+
+        @Override
+        public String toString() {
+            return name;
+        }
+    }
+
+    static List<Hard> hardCases() {
+        Slots one = new Slots(1);
+        Slots hidden = new Slots(64, 4);
+        return List.of(
+                new Hard("losers run on", RUNS_ON, one, EXPONENTIAL, UNIT),
+                new Hard("identical copies", STOPS, one, UNIT, EXPONENTIAL),
+                new Hard("constant service", STOPS, one, CONSTANT, UNIT),
+                new Hard("64 slots on 4 cores", STOPS, hidden, CONSTANT, UNIT),
+                new Hard("64 slots on 4 cores, losers run on", RUNS_ON, hidden, EXPONENTIAL, UNIT));
+    }
+
+    @ParameterizedTest
+    @MethodSource("hardCases")
+    void doesNoHarm(Hard hard) {
+        Farm auto = hard.farm(new Auto());
+        Farm plain = hard.farm(new NoRep());
+        for (double load : new double[] {0.7, 0.95}) {
+            double rate = 800 * load;
+            assertThat(warm(auto, rate).run(rate, 6).p99Ms())
+                    .as("p99 at load %s", load)
+                    .isLessThan(1.1 * warm(plain, rate).run(rate, 6).p99Ms());
+        }
+        assertThat(auto.saturate(4).perSecond())
+                .isGreaterThan(0.98 * plain.saturate(4).perSecond());
+    }
+
+    @Test
+    void doesNotTakeAWaitInsideACrowdedWorkerForATail() {
+        Farm farm = new Farm(new SchedulerSettings(new Auto(), STOPS), 4, new Slots(64, 4), CONSTANT, 1);
+        farm.run(1200, 8);
+
+        assertThat(farm.run(1200, 2).extraCopiesPerJob()).isLessThan(0.3);
+    }
+
+    @Test
+    void doesNotCopyWhatHasNoTail() {
+        Farm farm = new Farm(new Auto(), RUNS_ON, 4, new Distribution.Constant(0.3e6));
+
+        assertThat(farm.run(3000, 1).extraCopiesPerJob()).isLessThan(0.001);
+        assertThat(farm.decision().reason()).isEqualTo(Reason.NO_TAIL);
+    }
+
+    @Test
+    void copiesNothingUntilItHasSeenSomeJobs() {
+        Farm farm = new Farm(new Auto(), STOPS, 8, STALLS);
+
+        assertThat(farm.run(20, 1).extraCopiesPerJob()).isZero();
+        assertThat(farm.decision().reason()).isEqualTo(Reason.LEARNING);
+    }
+
+    @Test
+    void eachRouteLearnsItsOwnTail() {
+        Farm farm = new Farm(new Auto(), RUNS_ON, 8, STALLS);
+        farm.jobs = job -> job.withRoute((int) (job.key().job() % 2));
+        farm.service = copy -> copy.job().route() == 0 ? STALLS : new Distribution.Constant(30e6);
+        Phase phase = warm(farm, 150).run(150, 15);
+
+        assertThat(phase.where(job -> job.route() == 0).p99Ms()).isLessThan(40);
+        assertThat(phase.where(job -> job.route() == 1).extraCopiesPerJob()).isZero();
+    }
+
+    @Test
+    void oneDispatchersSpareCopiesGiveWayToAnothersJobs() {
+        Function<PolicySpec, Phase> shared =
+                policy -> warm(new Farm(new SchedulerSettings(policy, STOPS), 4, new Slots(2), STEADY, 2), 400)
+                        .run(400, 6);
+        Phase auto = shared.apply(new Auto());
+
+        assertThat(auto.extraCopiesPerJob()).isGreaterThan(0.5);
+        assertThat(auto.p99Ms()).isLessThan(1.1 * shared.apply(new NoRep()).p99Ms());
+    }
+
+    private static Farm warm(Farm farm, double perSecond) {
+        farm.run(perSecond, 3);
+        return farm;
+    }
+}
