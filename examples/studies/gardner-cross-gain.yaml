@@ -1,4 +1,4 @@
-# Gardner, Hyytiä and Righter, Figs. 6, 15 and 17. The jobs that are in neither A nor B are redundant.
+# Gardner, Hyytiä and Righter, Fig. 6. For Fig. 15: --set discipline=fifo. Jobs in neither A nor B are redundant.
 name: One class's redundancy raises the gain of the other's
 let: {share_of_A: 0%, share_of_B: 0%}
 workers: [{count: 2, service: exp(10ms)}]

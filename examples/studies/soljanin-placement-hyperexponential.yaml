@@ -5,4 +5,4 @@ policy: {type: fork, copies: 3}
 load: {jobs: 200000}
 sweep:
   policy.placement: [groups, random]
-  load.rate: [50, 250, 450, 600, 680]
+  load.rate: [50, 250, 450, 600, 680, 735]

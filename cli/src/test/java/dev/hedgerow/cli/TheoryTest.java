@@ -53,7 +53,7 @@ class TheoryTest {
         return Theory.inFull(Double.POSITIVE_INFINITY).predict(scenario.model(), scenario.load());
     }
 
-    private static Optional<Verdict> check(Prediction theory, Scenario scenario) {
+    static Optional<Verdict> check(Prediction theory, Scenario scenario) {
         Simulation.Result run = new Simulation(scenario.model(), scenario.load(), job -> {}, Listener.NONE).run();
         Stability stability = Stability.of(scenario.model(), scenario.load(), List.of(run));
         return TheoryCheck.of(
@@ -114,6 +114,7 @@ class TheoryTest {
             4 exp(10ms)          @ policy.type=norep; workers.slots=2; workers.cores=1 @ fewer cores
             4 exp(40ms)          @ FORK}                                     @ at or above the capacity
             4 pareto(1ms, 0.9)   @ FORK, copies: 1}                          @ at or above the capacity
+            4 pareto(1ms, 1.5)   @ policy.type=norep                         @ a finite variance
             PAIR                 @ FORK}                                     @ need equal workers
             3 exp(10ms) @ FORK}; classes=[{name: A, share: 0.5, workers: [1, 2]}, {name: B, share: 0.5, workers: [2, 3]}] @ need them nested
             """)
@@ -135,6 +136,9 @@ class TheoryTest {
         Prediction theory = predict(scenario("1 pareto(1ms, 1.5)", "100", "FORK, copies: 1}"));
         assertThat(theory.stable()).contains(true);
         assertThat(theory.of(Figure.LATENCY, "").get(Kind.EXACT)).isInfinite();
+
+        Prediction noneToSpare = predict(scenario("2 pareto(1ms, 1.5)", "500", "policy.type=norep"));
+        assertThat(noneToSpare.of(Figure.LATENCY, "").get(Kind.APPROX)).isInfinite();
     }
 
     @Test

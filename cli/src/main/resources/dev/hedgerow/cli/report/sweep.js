@@ -20,9 +20,11 @@
  */
 
 const MOST_ROWS = 40;
+const MOST_RINGS = 2;
 const POINTING_DOWN = 'path://M0,0L10,0L5,9Z';
 const LOWER = 'lower bound';
 const UPPER = 'upper bound';
+const SEARCHED_FLOOR = /\(a floor.*/;
 
 /** @param {string} statistic @param {string} [part] A class or rollout group. @returns {Measure} */
 function latencyMeasure(statistic, part) {
@@ -51,14 +53,18 @@ const CAPACITY = {
   ofRun: figures => figures.latency_ms || !figures.jobs?.completed ? {}
     : figures.capacity_per_s ? {value: figures.capacity_per_s}
     : {value: figures.throughput_per_s, ci95: figures.throughput_per_s_ci95},
-  ofTheory: theory => ({...theory.capacity_per_s, ceiling: theory.capacity_ceiling_per_s, floors: floorsOf(theory)}),
+  ofTheory: theory => {
+    const {approx, ...known} = theory.capacity_per_s ?? {};
+    const floors = floorsOf(theory);
+    return {...known, approx: Object.values(floors).includes(approx) ? undefined : approx, ceiling: theory.capacity_ceiling_per_s, floors};
+  },
 };
 
-/** Each lower bound on the capacity, by its source. @param {Json} theory */
+/** Each lower bound on the capacity, by its source. One that comes from a search is given as approximate. @param {Json} theory */
 function floorsOf({results = []}) {
   return Object.fromEntries(results
-    .filter((/** @type {Json} */ result) => result.figure === 'capacity_per_s' && result.kind === 'lower')
-    .map((/** @type {Json} */ result) => [result.source, result.value]));
+    .filter((/** @type {Json} */ result) => result.figure === 'capacity_per_s' && (result.kind === 'lower' || SEARCHED_FLOOR.test(result.source)))
+    .map((/** @type {Json} */ result) => [result.source.replace(SEARCHED_FLOOR, '(approximate)'), result.value]));
 }
 
 /** @type {Measure} */
@@ -130,7 +136,8 @@ function sweepFigure(view, measure) {
       ...(state.log ? logScale(look, values) : values.length < all.length && {max: Number((1.1 * Math.max(...values)).toPrecision(2))}),
     };
     const edge = {show: false, min: 0, max: 1};
-    const names = groups.length > 1 ? groups.map((group, index) => colourKey(group.label, colourOf(index, sources[0]))) : [];
+    const names = groups.flatMap((group, index) =>
+      groups.length > 1 && group.points.some(hasMark) ? [colourKey(group.label, colourOf(index, sources[0]))] : []);
     const width = labelWidth(look, rows);
     return {
       title: measure.title,
@@ -176,7 +183,7 @@ function curves(plot, group, colourOf) {
     const joined = view.axis.numeric && (source.line || (isMain && points.some(point => has(source, point) && !has(exact, point))));
     return {
       type: 'line', name, source: source.name, color, z: source.line ? 2 : isMain ? 5 : 4, showAllSymbol: true,
-      symbol: source.symbol, symbolSize: points.length > 40 ? 4 : isMain ? 9 : 15,
+      symbol: source.symbol,
       itemStyle: isMain ? {borderColor: look.card} : outline(color),
       lineStyle: {color, type: source.line ?? 'solid', width: joined ? (source.line ? 2 : 1.2) : 0, opacity: source.line ? 1 : 0.7},
       emphasis: {lineStyle: {width: joined ? 2 : 0}},
@@ -186,6 +193,7 @@ function curves(plot, group, colourOf) {
         return {
           value: position(plot, point, has(source, point) ? value : NaN),
           symbol: onLine && has(source, point) ? 'none' : source.symbol,
+          symbolSize: points.length > 40 ? 4 : isMain ? 9 + 6 * dotsOver(view, group, source, point) : 15,
           tip: `${view.nameOf(point)}\n${source.name}: ${rounded(value)}${ci95 ? ` ± ${rounded(ci95)}` : ''}`,
         };
       }),
@@ -206,6 +214,17 @@ function curves(plot, group, colourOf) {
   return [...lines, ...intervals, ...(band ? [band] : [])];
 }
 
+/**
+ * How many dots of later curves lie on this one, which must then be larger to show. Policies often agree exactly.
+ *
+ * @param {View} view @param {Group} group @param {Source} source @param {Point} point
+ */
+function dotsOver({axis: along, groups}, group, source, point) {
+  const covers = (/** @type {Point} */ other) => along.valueOf(other) === along.valueOf(point)
+    && Math.abs(Number(source.read(other).value) / Number(source.read(point).value) - 1) < 0.005;
+  return Math.min(MOST_RINGS, groups.slice(groups.indexOf(group) + 1).filter(later => later.points.some(covers)).length);
+}
+
 /** Lines or areas through points of the plot. @param {string | undefined} name @param {number[][][]} outlines @param {string} type @param {Option} style */
 function shapes(name, outlines, type, style) {
   return {
@@ -215,16 +234,18 @@ function shapes(name, outlines, type, style) {
   };
 }
 
-/** Loads without a steady state have no value, so they stand at the far edge. @param {Plot} plot @param {(group: number) => string} colourOf */
+/** Loads without a steady state have no value, so they stand beyond the far edge, side by side. @param {Plot} plot @param {(group: number) => string} colourOf */
 function unstableMarks(plot, colourOf) {
   const {view} = plot;
+  const isUnstable = (/** @type {Point} */ point) => observed(point).stable === false;
+  const failing = view.groups.filter(group => group.points.some(isUnstable));
   return view.groups.flatMap((group, index) => {
-    const points = drawnPoints(plot, group).filter(point => observed(point).stable === false);
-    const shift = view.groups.length > 1 ? 5 * index : 0;
+    const points = drawnPoints(plot, group).filter(isUnstable);
+    const shift = 10 * (failing.indexOf(group) - (failing.length - 1) / 2);
     return points.length ? [{
       type: 'scatter', name: view.groups.length > 1 ? group.label : undefined, color: colourOf(index), clip: false,
       symbol: CROSS, symbolSize: 9, itemStyle: {opacity: 1},
-      ...(view.axis.numeric ? {yAxisIndex: 1, symbolOffset: [0, 2 * shift]} : {xAxisIndex: 1, symbolOffset: [-2 * shift, 0]}),
+      ...(view.axis.numeric ? {yAxisIndex: 1, symbolOffset: [shift, -10]} : {xAxisIndex: 1, symbolOffset: [10, shift]}),
       data: points.map(point => ({value: position(plot, point, 1), tip: `${view.nameOf(point)}\n${observed(point).warnings.join('\n')}`})),
     }] : [];
   });
@@ -248,9 +269,11 @@ const colourKey = (name, color) => ({name, icon: 'roundRect', itemStyle: {color,
 /** @param {Theme} look @param {View} view @returns {Option} */
 function sweepAxis(look, {axis: along, points}) {
   const values = points.map(along.valueOf);
+  const [min, max] = [Math.min(...values), Math.max(...values)];
   return {
-    ...axis(look, 'x', along.title), scale: true, minInterval: values.every(Number.isInteger) ? 1 : 0,
-    ...(spansWidely(values) && values.filter(value => value < Math.max(...values) / 4).length > values.length / 2 && logScale(look, values)),
+    ...axis(look, 'x', along.title), scale: true,
+    ...(values.every(Number.isInteger) && (max - min <= 12 ? {min, max, interval: 1} : {minInterval: 1})),
+    ...(spansWidely(values) && values.filter(value => value < max / 4).length > values.length / 2 && logScale(look, values)),
   };
 }
 

@@ -47,8 +47,9 @@ function knownText({exact, approx, lower, upper, infinite} = {}) {
   if (infinite) {
     return 'infinite';
   }
-  const signs = exact === undefined ? {'≈': approx, '≥': lower, '≤': upper} : {'=': exact};
-  return Object.entries(signs).filter(([, value]) => value !== undefined).map(([sign, value]) => `${sign} ${rounded(value)}`).join(' ');
+  const signed = (/** @type {string} */ sign, /** @type {number | undefined} */ value) => value === undefined ? '' : `${sign} ${rounded(value)}`;
+  const bounds = lower !== undefined && upper !== undefined ? `${rounded(lower)} to ${rounded(upper)}` : signed('≥', lower) + signed('≤', upper);
+  return signed('=', exact) || [signed('≈', approx), bounds].filter(Boolean).join(', ');
 }
 
 /** @param {Json} theory @returns {TableRow} */

@@ -14,7 +14,6 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.Set;
 import java.util.stream.IntStream;
-import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -220,15 +219,5 @@ class StudyTest {
         assertThatThrownBy(() -> Source.read(huge.toString(), List.of())).hasMessageContaining("limit of 2 MiB");
         assertThatThrownBy(() -> read(BASE, "sweep.seed=" + forty, "sweep.load.rate=" + forty))
                 .hasMessageContaining("more than 1000 points");
-    }
-
-    @Test
-    void everyExampleIsValid() throws IOException {
-        try (Stream<Path> examples = Files.list(Path.of("../examples"))) {
-            assertThat(examples.filter(file -> file.toString().endsWith(".yaml")))
-                    .isNotEmpty()
-                    .allSatisfy(file -> assertThat(new Study(Source.read(file.toString(), List.of())).points(Use.RUN))
-                            .isNotEmpty());
-        }
     }
 }

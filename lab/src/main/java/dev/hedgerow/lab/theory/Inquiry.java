@@ -118,7 +118,17 @@ final class Inquiry {
     void sharedQueue(
             Moments service, double heldNanos, double share, long servers, boolean exponential, String source) {
         Kind kind = servers == 1 || (exponential && heldNanos == 0) ? Kind.EXACT : Kind.APPROX;
-        latency(kind, () -> service.mean() + service.plus(heldNanos).waitNanos(share * jobsPerNano(), servers), source);
+        Moments held = service.plus(heldNanos);
+        // With a server to spare, one endless job holds nobody up, so an infinite variance need not mean an infinite
+        // wait.
+        if (isPoisson()
+                && Double.isInfinite(held.meanSquare())
+                && share * jobsPerNano() * held.mean() <= servers - 1.0) {
+            notes.add(
+                    "The approximation for several workers behind one queue needs a service time with a finite variance.");
+            return;
+        }
+        latency(kind, () -> service.mean() + held.waitNanos(share * jobsPerNano(), servers), source);
     }
 
     /** A bound that is infinite above, or 0 below, says nothing. */
