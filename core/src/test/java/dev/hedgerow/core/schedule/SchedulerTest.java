@@ -25,6 +25,7 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class SchedulerTest {
@@ -77,6 +78,18 @@ class SchedulerTest {
         copies(job).forEach(copy -> rig.fail(copy, "disk full", false));
 
         assertThat(job.outcome()).isEqualTo(Outcome.unanswered(Status.FAILED, "disk full"));
+    }
+
+    @ParameterizedTest
+    @CsvSource({"1, 1", "2, 0"})
+    void aCopyThatFindsNoWorkerOrNoBudgetLeavesTheFirstToSucceed(int workers, double budget) {
+        Rig rig = new Rig(workers, Rig.settings(fork(2, ROUND_ROBIN, 10), budget, Cohorts.NONE));
+        Job job = rig.submit();
+
+        rig.at(10).at(50).answer(job.firstCopy());
+
+        assertThat(copies(job)).hasSize(1);
+        assertThat(job.status()).isEqualTo(Status.COMPLETED);
     }
 
     @Test
