@@ -8,12 +8,19 @@ import org.jspecify.annotations.Nullable;
  * Says why a job is refused. A queue deeper than the timeout would serve only jobs that are about to expire, so a queue
  * takes no arrivals while its oldest job has waited for half its timeout. That holds for each queue by itself: one
  * frozen worker, or one busy key, does not shut out the jobs of the others.
+ *
+ * <p>By itself that rule comes late: at twice the capacity, the last jobs that it admits wait for their whole timeout,
+ * and expire in their slots. So a long queue also takes no arrival that would wait for three quarters of the timeout,
+ * at the pace at which its oldest job has moved up.
  */
 final class Admission {
-    static final String OVERLOADED = "overloaded: the oldest waiting job has used half its timeout";
+    static final String OVERLOADED = "overloaded: the queue is too long for the timeouts of its jobs";
 
     /** How far to look for a job that an arrival would wait behind. */
     private static final int MOST_PASSED = 32;
+
+    /** Over fewer places, or less than a quarter of the timeout, a pace may be the work of a few slow jobs. */
+    private static final int PLACES_FOR_A_PACE = 16;
 
     private final SchedulerSettings settings;
     private final Board board;
@@ -45,7 +52,8 @@ final class Admission {
     /** Whether the worker's own queue takes no arrivals. */
     static boolean isBackedUp(Worker worker, long nowNanos) {
         Copy copy = worker.oldestWaitingCopy();
-        return copy != null && copy.job().isHalfTimeout(nowNanos - copy.launchNanos());
+        return copy != null
+                && isTooLong(copy.job(), nowNanos - copy.launchNanos(), copy.queuedBehind, worker.queuedCopies());
     }
 
     private boolean isBackedUp(Chain<Job> queue, Job arrival) {
@@ -53,10 +61,16 @@ final class Admission {
         for (int passed = 0; ahead != null && passed < MOST_PASSED; passed++) {
             // A job that waits to be launched again has spent its time elsewhere, and says nothing of this queue.
             if (ahead.timeout != null && ahead.launched == 0 && ahead.mayUseAllWorkersOf(arrival)) {
-                return ahead.isHalfTimeout(board.nowNanos - ahead.arrivalNanos());
+                return isTooLong(ahead, board.nowNanos - ahead.arrivalNanos(), ahead.queuedBehind, queue.size());
             }
             ahead = ahead.next();
         }
         return false;
+    }
+
+    private static boolean isTooLong(Job oldest, long waitedNanos, int placesMoved, int length) {
+        double used = (double) waitedNanos / oldest.request().timeoutNanos();
+        return oldest.isHalfTimeout(waitedNanos)
+                || (placesMoved >= PLACES_FOR_A_PACE && used > 0.25 && used * length / placesMoved > 0.75);
     }
 }

@@ -45,6 +45,9 @@ public final class Copy extends Chain.Link<Copy> {
     Release release;
 
     boolean neverWritten;
+    /** How many copies were waiting on its worker when it was launched. */
+    int queuedBehind;
+
     /** The worker has answered or failed this job, so asking it again is pointless. */
     boolean spentWorker;
 

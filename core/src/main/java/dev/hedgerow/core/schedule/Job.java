@@ -31,6 +31,9 @@ public final class Job extends Chain.Link<Job> {
 
     private @Nullable Copy firstCopy;
     private @Nullable Copy lastCopy;
+    /** How many jobs were waiting when it came. */
+    int queuedBehind;
+
     int missingAnswers;
     int launched;
     int live;

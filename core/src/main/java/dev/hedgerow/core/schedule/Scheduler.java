@@ -84,6 +84,7 @@ public final class Scheduler {
             board.settle(job, Status.REJECTED, refusal);
             return job;
         }
+        job.queuedBehind = board.waiting().size();
         board.waiting().add(job);
         if (request.timeoutNanos() != Nanos.NEVER) {
             job.timeout = new Deadlines.Entry<>(job);

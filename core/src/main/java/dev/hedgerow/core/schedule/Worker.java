@@ -71,7 +71,13 @@ public final class Worker {
         return copies.first();
     }
 
+    /** Its copies beyond its slots. */
+    int queuedCopies() {
+        return Math.max(0, copies.size() - slots);
+    }
+
     void add(Copy copy) {
+        copy.queuedBehind = queuedCopies();
         copies.add(copy);
         if (maybeWaiting == null) {
             maybeWaiting = copy;

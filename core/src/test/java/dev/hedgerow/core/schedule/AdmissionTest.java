@@ -41,6 +41,23 @@ class AdmissionTest {
 
     @ParameterizedTest
     @MethodSource("policies")
+    void aLongQueueTakesNoMoreThanItsPaceServesInThreeQuartersOfTheTimeout(PolicySpec policy) {
+        Rig rig = new Rig(1, policy);
+        Supplier<Job> submit = () -> rig.submit(ms(1000), true);
+        List<Job> jobs = Stream.generate(submit).limit(22).toList();
+        for (int served = 0; served < 20; served++) {
+            rig.scheduler.started(jobs.get(served).firstCopy(), rig.now);
+            rig.at(14 * (served + 1)).answer(jobs.get(served).firstCopy());
+        }
+        rig.scheduler.started(jobs.get(20).firstCopy(), rig.now);
+
+        // The last job has moved up 20 places in 280 ms, so 53 places take just under 750 ms.
+        assertThat(Stream.generate(submit).limit(100).filter(job -> !job.isSettled()))
+                .hasSize(53);
+    }
+
+    @ParameterizedTest
+    @MethodSource("policies")
     void soAreTheyWhileThereIsNoWorker(PolicySpec policy) {
         Rig rig = new Rig(0, policy);
         rig.submit(ms(100), true);

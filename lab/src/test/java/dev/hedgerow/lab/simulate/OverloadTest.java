@@ -47,13 +47,9 @@ class OverloadTest {
     @MethodSource("policies")
     void atTwiceTheCapacityAnswersKeepComingInTimeAndLatencyRecoversAfterwards(PolicySpec policy) {
         List<Job> replies = new ArrayList<>();
-        Model.WorkerModel worker = new Model.WorkerModel(new Distribution.Uniform(9 * MS, 11 * MS), new Slots(1));
-        Cluster cluster = new Cluster(
-                new Model(Collections.nCopies(4, worker), new SchedulerSettings(policy, Cancellation.FREE), 0),
-                replies::add,
-                Listener.NONE);
+        Cluster cluster = cluster(policy, replies);
 
-        int mostOpen = offer(cluster, 2 * CAPACITY_PER_SECOND, 10);
+        int mostOpen = offer(cluster, 2 * CAPACITY_PER_SECOND, 10, TIMEOUT_NANOS);
 
         assertThat(replies)
                 .filteredOn(job -> job.status() == Status.COMPLETED)
@@ -65,7 +61,7 @@ class OverloadTest {
         assertThat(mostOpen).as("one timeout's worth of work, and a half").isLessThan(120);
 
         long calmNanos = cluster.nowNanos() + 3 * TIMEOUT_NANOS;
-        offer(cluster, CAPACITY_PER_SECOND / 4, 3);
+        offer(cluster, CAPACITY_PER_SECOND / 4, 3, TIMEOUT_NANOS);
 
         assertThat(replies)
                 .filteredOn(job -> job.arrivalNanos() > calmNanos)
@@ -73,11 +69,32 @@ class OverloadTest {
                 .allMatch(job -> job.status() == Status.COMPLETED && job.settledNanos() - job.arrivalNanos() < 60 * MS);
     }
 
+    @ParameterizedTest
+    @MethodSource("policies")
+    void whereTheTimeoutAllowsALongQueueNoAdmittedJobExpires(PolicySpec policy) {
+        List<Job> replies = new ArrayList<>();
+
+        offer(cluster(policy, replies), 2 * CAPACITY_PER_SECOND, 5, 5 * TIMEOUT_NANOS);
+
+        assertThat(replies)
+                .noneMatch(job -> job.status() == Status.TIMED_OUT)
+                .filteredOn(job -> job.status() == Status.COMPLETED)
+                .hasSizeGreaterThan(CAPACITY_PER_SECOND * 5 * 98 / 100);
+    }
+
+    private static Cluster cluster(PolicySpec policy, List<Job> replies) {
+        Model.WorkerModel worker = new Model.WorkerModel(new Distribution.Uniform(9 * MS, 11 * MS), new Slots(1));
+        return new Cluster(
+                new Model(Collections.nCopies(4, worker), new SchedulerSettings(policy, Cancellation.FREE), 0),
+                replies::add,
+                Listener.NONE);
+    }
+
     /** Returns the most jobs that were open at once. */
-    private static int offer(Cluster cluster, int perSecond, int seconds) {
+    private static int offer(Cluster cluster, int perSecond, int seconds, long timeoutNanos) {
         long fromNanos = cluster.nowNanos();
         Traffic traffic = new Load(perSecond, perSecond, 0, (long) perSecond * seconds)
-                .withTimeout(TIMEOUT_NANOS)
+                .withTimeout(timeoutNanos)
                 .start(0);
         int mostOpen = 0;
         while (traffic.nextDueNanos() != Nanos.NEVER) {
