@@ -15,7 +15,7 @@ const stateWords = state => state.replace('_', ' ');
 
 /** @param {string} name @param {number | null | undefined} value @param {(value: number) => string} format A space or % starts the unit. */
 function tile(name, value, format, tone = '') {
-  const [, figure, unit] = (value === null || value === undefined ? '–' : format(value)).match(/^([^ %]*) ?(.*)$/) ?? [];
+  const [, figure, unit] = (value === null || value === undefined ? '–' : format(value)).match(/^([^ %]*)(.*)$/) ?? [];
   return element('div', {className: `card tile ${tone}`}, element('span', {className: 'faint'}, name), element('b', {}, figure, unit && element('small', {}, unit)));
 }
 
