@@ -1,0 +1,76 @@
+apiVersion: apps/v1
+kind: Deployment
+metadata:
+  name: dispatcher
+spec:
+  replicas: 2
+  strategy:
+    rollingUpdate: {maxUnavailable: 0, maxSurge: 1}
+  selector:
+    matchLabels: {app.kubernetes.io/component: dispatcher}
+  template:
+    metadata:
+      labels: {app.kubernetes.io/component: dispatcher}
+    spec:
+      # The pause below, and a drain of up to 25 s.
+      terminationGracePeriodSeconds: 35
+      topologySpreadConstraints:
+        - maxSkew: 1
+          topologyKey: kubernetes.io/hostname
+          whenUnsatisfiable: ScheduleAnyway
+          labelSelector:
+            matchLabels: {app.kubernetes.io/component: dispatcher}
+      containers:
+        - name: hedgerow
+          args:
+            - dispatcher
+            - /etc/hedgerow/scenario/scenario.yaml
+            - --listen=0.0.0.0:7000
+            - --admin=0.0.0.0:9100
+            - --token-file=/etc/hedgerow/secret/token
+          ports:
+            - {name: jobs, containerPort: 7000}
+          startupProbe:
+            httpGet: {path: /healthz, port: admin}
+            periodSeconds: 1
+            failureThreshold: 60
+          livenessProbe:
+            httpGet: {path: /healthz, port: admin}
+            timeoutSeconds: 5
+          readinessProbe:
+            httpGet: {path: /readyz, port: admin}
+            periodSeconds: 2
+            timeoutSeconds: 2
+          lifecycle:
+            # The port stays open until the Service has stopped sending connections to it.
+            preStop:
+              exec: {command: [sleep, "5"]}
+          # One core for the event loop. The limit is higher, because being throttled shows in the tail.
+          resources:
+            requests: {cpu: "1", memory: 1Gi}
+            limits: {cpu: "2", memory: 1Gi}
+          volumeMounts:
+            - {name: scenario, mountPath: /etc/hedgerow/scenario, readOnly: true}
+      volumes:
+        - name: scenario
+          configMap: {name: scenario}
+---
+apiVersion: v1
+kind: Service
+metadata:
+  name: dispatcher
+spec:
+  selector: {app.kubernetes.io/component: dispatcher}
+  ports:
+    - {name: jobs, port: 7000, targetPort: jobs}
+    - {name: admin, port: 9100, targetPort: admin}
+---
+apiVersion: policy/v1
+kind: PodDisruptionBudget
+metadata:
+  name: dispatcher
+spec:
+  maxUnavailable: 1
+  unhealthyPodEvictionPolicy: AlwaysAllow
+  selector:
+    matchLabels: {app.kubernetes.io/component: dispatcher}
