@@ -49,11 +49,11 @@ echo "127.0.0.1 localhost" >/etc/hosts
 echo "nameserver $subnet.1" >/etc/resolv.conf
 dnsmasq --conf-file=/dev/null --no-resolv --no-hosts --hostsdir=/run/names --local=/#/ --user=root --pid-file=
 
-# unplugged_host NAME [ALIAS]... makes a host around the device NAME-eth. Hosts may share an alias.
+# unplugged_host NAME [ALIAS]... makes a host around the device "card". Hosts may share an alias.
 unplugged_host() {
   local address=$subnet.$((++hosts))
   ip netns add "$1"
-  ip link set "$1-eth" netns "$1" name eth0
+  ip link set card netns "$1" name eth0
   ip -n "$1" address add "$address/24" dev eth0
   ip -n "$1" link set eth0 up
   ip -n "$1" link set lo up
@@ -62,7 +62,7 @@ unplugged_host() {
 
 # host NAME [ALIAS]...
 host() {
-  ip link add name "$1-port" up master switch type veth peer name "$1-eth"
+  ip link add name "port$hosts" up master switch type veth peer name card
   unplugged_host "$@"
 }
 
