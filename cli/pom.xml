@@ -12,6 +12,11 @@
   <artifactId>hedgerow-cli</artifactId>
   <description>Commands, scenario files, result folders and the local cluster.</description>
 
+  <properties>
+    <!-- These tests spend much of their time waiting for sockets and processes. -->
+    <forkCount>2</forkCount>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.hedgerow</groupId>

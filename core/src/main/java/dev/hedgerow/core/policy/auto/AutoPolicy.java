@@ -27,7 +27,7 @@ final class AutoPolicy implements Policy {
     private final Prices prices;
     private final Extras extras;
     private final NavigableMap<Integer, Route> routes = new TreeMap<>();
-    /** Of all routes, those for a third copy last. */
+    /** Of all routes, those for a third or fourth copy last. */
     private final List<Rung> rungs = new ArrayList<>();
 
     /** Copies that have ended and are about to free their slots. */
@@ -204,7 +204,7 @@ final class AutoPolicy implements Policy {
             route = new Route(job.route(), prices);
             routes.put(job.route(), route);
             rungs.addAll(0, List.of(route.onSlowWorker, route.trial, route.second));
-            rungs.add(route.third);
+            rungs.addAll(List.of(route.third, route.fourth));
         }
         return route;
     }

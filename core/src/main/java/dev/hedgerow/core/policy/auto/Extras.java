@@ -14,7 +14,7 @@ final class Extras {
     private final Board board;
     private final Prices prices;
     private final Collection<Route> routes;
-    private final Chain<Attempt> spareThirds = new Chain<>();
+    private final Chain<Attempt> laterSpares = new Chain<>();
     private final Chain<Attempt> spareSeconds = new Chain<>();
 
     /** Takes a live view of the routes. */
@@ -25,11 +25,11 @@ final class Extras {
     }
 
     boolean hasSpares() {
-        return !spareSeconds.isEmpty() || !spareThirds.isEmpty();
+        return !spareSeconds.isEmpty() || !laterSpares.isEmpty();
     }
 
     void addSpare(Attempt attempt) {
-        (attempt.copy.job().missingCopies() < -1 ? spareThirds : spareSeconds).addInOrder(attempt, NEWEST_FIRST);
+        (attempt.copy.job().missingCopies() < -1 ? laterSpares : spareSeconds).addInOrder(attempt, NEWEST_FIRST);
     }
 
     void addEarned(Attempt attempt) {
@@ -39,7 +39,7 @@ final class Extras {
     /** Cancels the copy that is worth least, on a worker that could serve the job, and says whether there was one. */
     boolean dropFor(Job needy) {
         return prices.cancelsStopWork()
-                && (dropSpare(spareThirds, needy) || dropSpare(spareSeconds, needy) || dropOverdue(needy));
+                && (dropSpare(laterSpares, needy) || dropSpare(spareSeconds, needy) || dropOverdue(needy));
     }
 
     private boolean dropSpare(Chain<Attempt> spares, Job needy) {

@@ -12,7 +12,7 @@ import dev.hedgerow.core.schedule.Job;
 /** The running jobs of one route, and what has been learned of it. */
 final class Route {
     private static final int JOBS_PER_TRIAL = 32;
-    private static final int MOST_EXTRA_COPIES = 2;
+    private static final int MOST_EXTRA_COPIES = 3;
     /** Over a job's life, dropped ones included. */
     private static final int MOST_EXTRA_LAUNCHES = 64;
 
@@ -25,6 +25,7 @@ final class Route {
     final Tail tail;
     final Rung second;
     final Rung third;
+    final Rung fourth;
     final Rung onSlowWorker;
     final Rung trial;
     /** Its earned copies, oldest first. */
@@ -41,6 +42,7 @@ final class Route {
         tail = new Tail(prices);
         second = new Rung(Rung.Kind.SECOND_COPY, tail, prices);
         third = new Rung(Rung.Kind.THIRD_COPY, tail, prices);
+        fourth = new Rung(Rung.Kind.FOURTH_COPY, tail, prices);
         onSlowWorker = new Rung(Rung.Kind.ON_SLOW_WORKER, tail, prices);
         trial = new Rung(Rung.Kind.TRIAL, tail, prices);
     }
@@ -78,7 +80,7 @@ final class Route {
     /** For a job with so many extra copies. */
     Rung rung(int extra, Copy newest) {
         if (extra > 0) {
-            return third;
+            return extra == 1 ? third : fourth;
         }
         return Attempt.of(newest).onSlowWorker ? onSlowWorker : second;
     }

@@ -11,11 +11,13 @@ final class Rung {
     private static final Comparator<Job> OLDEST_FIRST =
             Comparator.comparingLong(job -> Attempt.newestLive(job).id());
 
-    /** With the factor by which its copies are dearer than the {@link Tradeoff} for a second copy says. */
+    /** With the factor by which its copies are dearer than their {@link Tradeoff} says. */
     enum Kind {
         SECOND_COPY(1),
         /** It has two rivals to beat, not one. */
         THIRD_COPY(2),
+        /** Judged against three fresh rivals, so it comes only where even those leave much to gain. */
+        FOURTH_COPY(2),
         /** A slow worker that is freed takes the next job, which then needs a copy in its turn. */
         ON_SLOW_WORKER(3),
         /** To learn how fresh a late copy is, it comes between the median age and twice that, whatever it is worth. */
@@ -84,6 +86,6 @@ final class Rung {
     }
 
     private @Nullable Tradeoff tradeoff() {
-        return tail.tradeoff(kind == Kind.ON_SLOW_WORKER);
+        return kind == Kind.FOURTH_COPY ? tail.tradeoffOfThree() : tail.tradeoff(kind == Kind.ON_SLOW_WORKER);
     }
 }

@@ -25,7 +25,12 @@ final class Survival {
      * @param lastNanos the age of the last of them
      * @param left the survival after them
      */
-    record Step(double meanNanos, long lastNanos, double left) {}
+    record Step(double meanNanos, long lastNanos, double left) {
+        /** For the first answer of so many copies that started together. */
+        Step among(double copies) {
+            return new Step(meanNanos, lastNanos, StrictMath.pow(left, copies));
+        }
+    }
 
     // One entry for each age at which a copy answered.
     private final long[] agesNanos;

@@ -1,6 +1,7 @@
 package dev.hedgerow.core.policy.auto;
 
 import dev.hedgerow.core.Nanos;
+import java.util.Arrays;
 import java.util.function.LongToDoubleFunction;
 import org.jspecify.annotations.Nullable;
 
@@ -35,6 +36,7 @@ final class Tail {
     private @Nullable Survival slow;
     private @Nullable Tradeoff onUsual;
     private @Nullable Tradeoff onSlow;
+    private @Nullable Tradeoff ofThree;
     private double slowShare;
     private double plannedFreshness;
     private long medianNanos;
@@ -49,6 +51,12 @@ final class Tail {
     @Nullable
     Tradeoff tradeoff(boolean onSlowWorker) {
         return onSlowWorker ? onSlow : onUsual;
+    }
+
+    /** For a job that has three copies, taken as having started together. */
+    @Nullable
+    Tradeoff tradeoffOfThree() {
+        return ofThree;
     }
 
     long medianNanos() {
@@ -132,12 +140,20 @@ final class Tail {
             return;
         }
         plannedFreshness = freshness();
-        onUsual = new Tradeoff(usual, usual, usual::at, plannedFreshness, prices.cancelNanos());
+        Survival.Step[] steps = usual.steps();
+        onUsual = new Tradeoff(steps, steps, usual::at, plannedFreshness, prices.cancelNanos());
+        double rivals = 1 + 2 * plannedFreshness;
+        ofThree = new Tradeoff(
+                Arrays.stream(steps).map(step -> step.among(rivals)).toArray(Survival.Step[]::new),
+                steps,
+                age -> StrictMath.pow(usual.at(age), rivals),
+                plannedFreshness,
+                prices.cancelNanos());
         onSlow = onUsual;
         Survival slow = this.slow;
         if (slow != null) {
             LongToDoubleFunction all = age -> (1 - slowShare) * usual.at(age) + slowShare * slow.at(age);
-            onSlow = new Tradeoff(slow, usual, all, plannedFreshness, prices.cancelNanos());
+            onSlow = new Tradeoff(slow.steps(), steps, all, plannedFreshness, prices.cancelNanos());
         }
     }
 }

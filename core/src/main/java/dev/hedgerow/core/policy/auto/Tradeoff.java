@@ -39,9 +39,14 @@ final class Tradeoff {
      * @param usual how they fare on the worker that would get the second
      * @param all the survival over all workers, which says how rare an age is
      */
-    Tradeoff(Survival held, Survival usual, LongToDoubleFunction all, double freshness, double cancelNanos) {
-        first = held.steps();
-        second = held == usual ? first : usual.steps();
+    Tradeoff(
+            Survival.Step[] held,
+            Survival.Step[] usual,
+            LongToDoubleFunction all,
+            double freshness,
+            double cancelNanos) {
+        first = held;
+        second = usual;
         weights = new double[first.length];
         Arrays.setAll(weights, step -> -StrictMath.log(all.applyAsDouble(Nanos.round(first[step].meanNanos()) - 1)));
         secondLeft = new double[second.length];

@@ -13,6 +13,7 @@ import dev.hedgerow.core.Reach;
 import dev.hedgerow.core.draw.Distribution;
 import dev.hedgerow.core.policy.AdaRep;
 import dev.hedgerow.core.policy.NoRep;
+import dev.hedgerow.core.policy.Upfront;
 import dev.hedgerow.core.policy.auto.Farm.Phase;
 import dev.hedgerow.core.queue.Slots;
 import dev.hedgerow.core.schedule.Cancellation;
@@ -38,6 +39,18 @@ class AutoTest {
         assertThat(auto.decision().reason()).isEqualTo(Reason.IDLE_SLOTS);
         // Most slow first copies were cancelled, and still it knows that a job past the usual time has stalled.
         assertThat(auto.decision().earnedAfterNanos()).isBetween(4_000_000L, 12_000_000L);
+    }
+
+    @Test
+    void launchesAFourthCopyOnlyWhereThreeLeaveMuchToGain() {
+        Distribution heavy = new Distribution.Weibull(6.65e6, 0.6);
+        Phase auto = warm(new Farm(new Auto(), STOPS, 16, heavy), 500).run(500, 20);
+        Phase fours = warm(new Farm(Upfront.equalGroups(16, 4), STOPS, 16, heavy), 500)
+                .run(500, 20);
+        Phase steady = warm(new Farm(new Auto(), STOPS, 16, STEADY), 100).run(100, 10);
+
+        assertThat(auto.p99Ms()).isLessThan(1.15 * fours.p99Ms());
+        assertThat(steady.extraCopiesPerJob()).isLessThanOrEqualTo(2);
     }
 
     @Test
