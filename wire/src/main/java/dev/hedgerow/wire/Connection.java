@@ -10,7 +10,6 @@ import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.SimpleChannelInboundHandler;
 import io.netty.channel.socket.DuplexChannel;
-import io.netty.handler.flush.FlushConsolidationHandler;
 import io.netty.handler.timeout.ReadTimeoutException;
 import io.netty.handler.timeout.ReadTimeoutHandler;
 import java.io.IOException;
@@ -37,9 +36,9 @@ public abstract class Connection {
     private static final ThrottledLog LOG = new ThrottledLog(Connection.class);
     private static final int GREETING_SECONDS = 5;
     private static final int LINGER_SECONDS = 1;
-    private static final int WRITES_PER_FLUSH = 256;
 
     private final Frame.Role peer;
+    private final Outbox outbox = new Outbox();
     private @Nullable Channel channel;
     private boolean dialled;
     private boolean greeted;
@@ -73,9 +72,13 @@ public abstract class Connection {
             return;
         }
         Channel open = channel();
-        ByteBuf bytes = open.alloc().ioBuffer();
-        FrameCodec.write(frame, bytes);
-        var unused = open.writeAndFlush(bytes, open.voidPromise());
+        if (open.eventLoop().inEventLoop()) {
+            outbox.add(frame);
+        } else {
+            ByteBuf bytes = open.alloc().ioBuffer();
+            FrameCodec.write(frame, bytes);
+            var unused = open.writeAndFlush(bytes, open.voidPromise());
+        }
     }
 
     public final boolean isActive() {
@@ -137,7 +140,7 @@ public abstract class Connection {
         dialled = byDialling;
         opened.pipeline()
                 .addLast(
-                        new FlushConsolidationHandler(WRITES_PER_FLUSH, true),
+                        outbox,
                         new FrameDecoder(peer == Frame.Role.DISPATCHER ? MAX_DISPATCHER_FRAME_BYTES : MAX_FRAME_BYTES),
                         new Handler(access));
     }

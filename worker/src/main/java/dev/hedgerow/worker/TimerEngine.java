@@ -26,6 +26,11 @@ final class TimerEngine implements Engine {
     public long step(long nowNanos) {
         worker.advance(nowNanos);
         worker.decide(nowNanos);
+        if (worker.nextDeadlineNanos() <= nowNanos) {
+            // Copies that take no time need no timer, and their answers can leave in one write with their starts.
+            worker.advance(nowNanos);
+            worker.decide(nowNanos);
+        }
         return worker.nextDeadlineNanos();
     }
 }
