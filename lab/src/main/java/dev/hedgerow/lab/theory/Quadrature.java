@@ -2,11 +2,13 @@ package dev.hedgerow.lab.theory;
 
 import org.hipparchus.analysis.UnivariateFunction;
 import org.hipparchus.analysis.integration.gauss.GaussIntegrator;
-import org.hipparchus.analysis.integration.gauss.GaussIntegratorFactory;
+import org.hipparchus.analysis.integration.gauss.LegendreRuleFactory;
 
 /** Integrates a function that is smooth between two points, by halving a Gauss–Legendre panel until it agrees with itself. */
 final class Quadrature {
-    private static final GaussIntegrator RULE = new GaussIntegratorFactory().legendre(6);
+    /** Not from GaussIntegratorFactory, which at every start works out constants to 50 digits for other rules. */
+    private static final GaussIntegrator RULE = new GaussIntegrator(new LegendreRuleFactory().getRule(6));
+
     private static final double TOLERANCE = 1e-8;
     private static final int MAX_HALVINGS = 24;
 
