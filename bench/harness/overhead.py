@@ -90,9 +90,9 @@ def loadgen(stage):
         return {"CPU µs/job, whole command": process.total_cpu_seconds * 1e6 / requests,
                 "CPU µs/job, steady": steady, "jobs/s": requests / seconds}
 
-    def hedgerow(seed):
+    def hedgerow(flags, seed):
         process = stage.start("hedgerow", "loadgen", f"http://{origin}/", "--rate", rate, "--arrivals", "constant",
-                              "--duration", f"{seconds}s", "--json")
+                              "--duration", f"{seconds}s", "--json", *flags)
         return watch(process, lambda ended: measured(ended)["jobs"]["completed"])
 
     def k6(seed):
@@ -100,10 +100,13 @@ def loadgen(stage):
                               PEERS / "k6.js", URL=f"http://{origin}/", RATE=str(rate), DURATION=f"{seconds}s")
         return watch(process, k6_requests)
 
-    rounds = Rounds(stage, {HEDGEROW: hedgerow, "k6": k6}, 3)
+    ours = {HEDGEROW: functools.partial(hedgerow, []),
+            HEDGEROW + " --tick 1ms": functools.partial(hedgerow, ["--tick", "1ms"])}
+    rounds = Rounds(stage, {**ours, "k6": k6}, 3)
     yield from rounds.table()
-    for key in "CPU µs/job, whole command", "CPU µs/job, steady":
-        yield rounds.ratio(key, HEDGEROW, "k6", Bar("at most", 0.25, 0.1))
+    for name in ours:
+        for key in "CPU µs/job, steady", "CPU µs/job, whole command":
+            yield rounds.ratio(key, name, "k6", Bar("at most", 0.25, 0.1))
 
 
 def k6_requests(process):

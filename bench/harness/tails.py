@@ -37,7 +37,7 @@ def http_tail(rate, bar, stage):
         cpu = CpuMeter([proxy])
         result = measured(stage.start(
             "hedgerow", "loadgen", f"http://{address}/", "--requests", paths, "--rate", rate, "--jobs", jobs,
-            "--seed", seed, "--json", HEDGEROW_JAVA_OPTS=QUICK_WORKER).finish())
+            "--seed", seed, "--json").finish())
         return {"p50 ms": result["latency_ms"]["p50"], "p99 ms": result["latency_ms"]["p99"],
                 "jobs/s": result["throughput_per_s"], "CPU µs/job": cpu.micros_per(jobs),
                 "extra copies %": 100 * (int(get(backends[0], "/served")) - served - jobs) / jobs}

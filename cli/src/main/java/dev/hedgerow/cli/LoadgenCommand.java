@@ -1,5 +1,6 @@
 package dev.hedgerow.cli;
 
+import dev.hedgerow.core.Nanos;
 import dev.hedgerow.cli.admin.AdminServer;
 import dev.hedgerow.cli.admin.LoadMeters;
 import dev.hedgerow.cli.admin.Meters;
@@ -39,6 +40,7 @@ import picocli.CommandLine.Parameters;
         })
 final class LoadgenCommand implements Callable<Integer> {
     private static final int BACKLOG = 1000;
+    private static final long MOST_TICK_NANOS = 5 * Nanos.PER_MILLI;
 
     @Parameters(paramLabel = "HOST:PORT|URL", description = "A dispatcher, or an http or https URL.")
     private String target = "";
@@ -79,6 +81,12 @@ final class LoadgenCommand implements Callable<Integer> {
             description = "Give each generator of one test its own number (default: 0).")
     private String generator = "0";
 
+    @Option(
+            names = "--tick",
+            paramLabel = "TIME",
+            description = "Sends jobs together at this interval, up to 5ms, to save CPU. Their wait counts as latency.")
+    private @Nullable String tick;
+
     @Option(names = "--admin", paramLabel = "HOST:PORT", description = "Serves /metrics, /healthz and /readyz here.")
     private @Nullable String admin;
 
@@ -113,13 +121,14 @@ final class LoadgenCommand implements Callable<Integer> {
                 LoadReader.jobSize(Setting.ofFlag("--job-size", jobSize), distributions),
                 distributions,
                 notes::add);
+        long tickNanos = tickNanos(load);
         LoadMeters meters = admin == null ? null : serveMeters(admin);
         Results results = output.open("loadgen", null);
         Rehearsal.run(driven);
         int backlog = driven instanceof Target.Http http ? Math.min(BACKLOG, http.connections()) : BACKLOG;
         LoadGenerator.Report report;
         try (Progress progress = new Progress()) {
-            report = new Drive(driven, load, backlog, Cohorts.NONE)
+            report = new Drive(driven, load, backlog, Cohorts.NONE, tickNanos)
                     .run(results.folderOf(0, 0, 1), meters == null ? job -> {} : meters, done -> {
                         progress.show("sending to " + driven, done);
                         if (meters != null) {
@@ -129,6 +138,19 @@ final class LoadgenCommand implements Callable<Integer> {
         }
         results.add(0, PointResult.measured(Map.of(), List.of(report), notes));
         return results.print();
+    }
+
+    private long tickNanos(Load load) {
+        if (tick == null) {
+            return 0;
+        }
+        long nanos = Setting.ofFlag("--tick", tick).nanos();
+        if (load.isSaturated()) {
+            throw new BadInput("--tick: a saturated load has no schedule to round; leave it out");
+        } else if (nanos > MOST_TICK_NANOS) {
+            throw new BadInput("--tick: the most is 5ms, since jobs that leave 10 ms late make a run invalid");
+        }
+        return nanos;
     }
 
     /** The address goes to standard error, because standard output is for the result. */

@@ -66,6 +66,7 @@ public final class LoadGenerator implements AutoCloseable {
     private final Consumer<JobRecord> jobs;
     private final CompletableFuture<Report> report = new CompletableFuture<>();
 
+    private long tickNanos = 1;
     private long startNanos = Nanos.NEVER;
     /** Lateness up to here is the target's doing: it was not reading. */
     private long blockedUntilNanos;
@@ -93,6 +94,15 @@ public final class LoadGenerator implements AutoCloseable {
 
     /** The schedule starts with the first connection. The future fails with an {@link IOException} if none is made. */
     public CompletableFuture<Report> start() {
+        return start(0);
+    }
+
+    /**
+     * The same, but jobs leave together at multiples of the tick, unless that is 0. Waking is most of what a job costs, so
+     * this saves processor time, and adds the wait for the tick to every latency.
+     */
+    public CompletableFuture<Report> start(long tickNanos) {
+        this.tickNanos = Math.max(1, tickNanos);
         loop.execute(this::connect);
         return report;
     }
@@ -134,7 +144,7 @@ public final class LoadGenerator implements AutoCloseable {
         if (!sender.keepOpen() && saturated) {
             return fail("lost the connection to " + target);
         }
-        for (int sent = 0; sent < JOBS_PER_STEP && traffic.nextDueNanos() <= elapsedNanos(); sent++) {
+        for (int sent = 0; sent < JOBS_PER_STEP && nextSendNanos() <= elapsedNanos(); sent++) {
             if (sender.isFull() && !isExpired()) {
                 blockedUntilNanos = elapsedNanos() + BLOCKED_POLL_NANOS;
                 return startNanos + blockedUntilNanos;
@@ -151,7 +161,11 @@ public final class LoadGenerator implements AutoCloseable {
         if (elapsedNanos() >= stallNanos) {
             return fail("no job was answered for " + STALL_SECONDS + " s");
         }
-        return Nanos.plus(startNanos, Math.min(traffic.nextDueNanos(), stallNanos));
+        return Nanos.plus(startNanos, Math.min(nextSendNanos(), stallNanos));
+    }
+
+    private long nextSendNanos() {
+        return Nanos.plus(traffic.nextDueNanos(), Math.floorMod(-traffic.nextDueNanos(), tickNanos));
     }
 
     private boolean isExpired() {

@@ -47,6 +47,7 @@ class LoadGeneratorTest {
     private final List<JobRecord> records = new ArrayList<>();
     private final ResourceLeakDetector.Level leakDetection = ResourceLeakDetector.getLevel();
     private LoadGenerator.Report report;
+    private long tickNanos;
     private volatile long pongDelayNanos = Nanos.NEVER;
 
     private final class Target extends Connection {
@@ -97,6 +98,17 @@ class LoadGeneratorTest {
         assertThat(summary.count(Status.TIMED_OUT)).isEqualTo(10);
         assertThat(summary.count(Status.COMPLETED)).isEqualTo(190);
         assertThat(summary.latency().orElseThrow().p99().value()).isEqualTo(1000e6);
+    }
+
+    @Test
+    void aJobThatWaitsForTheTickCountsTheWait() throws IOException {
+        tickNanos = 5 * MS;
+        run(load(1000, 0, 100, 10_000 * MS), (target, submit) -> target.answer(submit, 0));
+
+        assertThat(records)
+                .hasSize(100)
+                .allMatch(job -> job.latenessNanos() >= Math.floorMod(-job.dueNanos(), 5 * MS))
+                .allMatch(job -> job.latencyNanos() > job.latenessNanos());
     }
 
     @Test
@@ -216,7 +228,7 @@ class LoadGeneratorTest {
                 loop.listen(Address.parse("0"), () -> new Target(script)).address();
         try (LoadGenerator generator =
                 new LoadGenerator(new Tcp(address, Access.OPEN), load, 10, Cohorts.NONE, records::add)) {
-            CompletableFuture<LoadGenerator.Report> done = generator.start();
+            CompletableFuture<LoadGenerator.Report> done = generator.start(tickNanos);
             await().atMost(Duration.ofSeconds(50)).until(done::isDone);
             report = done.join();
         }

@@ -23,13 +23,18 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** One run of the load generator, watched from the calling thread. */
-public record Drive(Target target, Load load, int backlog, Cohorts cohorts) {
+public record Drive(Target target, Load load, int backlog, Cohorts cohorts, long tickNanos) {
     private static final long DEFAULT_TIMEOUT_NANOS = 30 * Nanos.PER_SECOND;
-    private static final long TICK_MILLIS = 200;
+    private static final long WATCH_MILLIS = 200;
 
     /** Called several times a second with the progress, from 0 to 1. It may end the run by throwing. */
     public interface Watcher {
         void tick(double done) throws IOException;
+    }
+
+    /** Sends each job the moment it is due. */
+    public Drive(Target target, Load load, int backlog, Cohorts cohorts) {
+        this(target, load, backlog, cohorts, 0);
     }
 
     /** For a dispatcher without TLS or a token. */
@@ -64,10 +69,10 @@ public record Drive(Target target, Load load, int backlog, Cohorts cohorts) {
     private LoadGenerator.Report generate(Consumer<JobRecord> jobs, Watcher watcher)
             throws IOException, InterruptedException {
         try (LoadGenerator generator = new LoadGenerator(target, live(load), backlog, cohorts, jobs)) {
-            CompletableFuture<LoadGenerator.Report> report = generator.start();
+            CompletableFuture<LoadGenerator.Report> report = generator.start(tickNanos);
             while (true) {
                 try {
-                    return report.get(TICK_MILLIS, MILLISECONDS);
+                    return report.get(WATCH_MILLIS, MILLISECONDS);
                 } catch (TimeoutException e) {
                     watcher.tick(generator.progress());
                 } catch (ExecutionException e) {
