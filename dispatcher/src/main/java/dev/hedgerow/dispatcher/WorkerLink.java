@@ -189,7 +189,7 @@ final class WorkerLink implements Link {
                 return;
             }
             socket = this;
-            openedNanos = loop.nowNanos();
+            openedNanos = pump.wake();
             synthetic = !theirs.has(Frame.Trait.REAL_WORK);
             if (trouble != null) {
                 LOG.info(() -> name() + " is up");
@@ -200,8 +200,8 @@ final class WorkerLink implements Link {
             slots = theirs.slots();
             occupancy = theirs.occupancy();
             send(target.setup());
-            updateReadiness();
-            noteOthersLoad();
+            updateReadiness(openedNanos);
+            noteOthersLoad(openedNanos);
         }
 
         @Override
@@ -209,22 +209,23 @@ final class WorkerLink implements Link {
             if (!(frame instanceof Frame.Report report)) {
                 return;
             }
+            long nowNanos = pump.wake();
             occupancy = report.occupancy();
             scheduler.heardFrom(number);
             if (report instanceof Frame.CopyReport about) {
-                copyReported(about);
+                copyReported(about, nowNanos);
             } else if (report instanceof Frame.Pong pong) {
-                roundTripNanos = loop.nowNanos() - pong.token();
+                roundTripNanos = nowNanos - pong.token();
                 roundTrips =
                         new Dispatcher.RoundTrips(roundTrips.count() + 1, roundTrips.totalNanos() + roundTripNanos);
             } else if (report instanceof Frame.Share share) {
                 slots = share.slots();
-                updateReadiness();
+                updateReadiness(nowNanos);
             } else if (report instanceof Frame.Drain) {
                 draining = true;
-                updateReadiness();
+                updateReadiness(nowNanos);
             }
-            noteOthersLoad();
+            noteOthersLoad(nowNanos);
             if (draining && isIdle()) {
                 // This tells the worker that no launch is on its way, so it may stop.
                 close(DRAINED);
@@ -235,7 +236,7 @@ final class WorkerLink implements Link {
         /** This can come from within an effect, and effects must not call back into the scheduler. */
         @Override
         protected void writabilityChanged(boolean writable) {
-            loop.execute(this::updateReadiness);
+            loop.execute(() -> updateReadiness(pump.wake()));
         }
 
         @Override
@@ -271,37 +272,36 @@ final class WorkerLink implements Link {
             }
         }
 
-        private void noteOthersLoad() {
+        private void noteOthersLoad(long nowNanos) {
             if (!over) {
-                scheduler.workerHolds(number, occupancy.running() + occupancy.queued(), pump.wake());
+                scheduler.workerHolds(number, occupancy.running() + occupancy.queued(), nowNanos);
             }
         }
 
         /** A worker that lags in reading gets nothing new, which bounds what is buffered for it. */
-        private void updateReadiness() {
+        private void updateReadiness(long nowNanos) {
             if (over || stopped || !isActive()) {
                 return;
             }
-            long nowNanos = pump.wake();
             scheduler.workerJoined(number, Math.max(1, slots), nowNanos);
             if (draining || retiring || !isWritable()) {
                 scheduler.workerDraining(number, nowNanos);
             }
         }
 
-        private void copyReported(Frame.CopyReport report) {
+        private void copyReported(Frame.CopyReport report, long nowNanos) {
             Copy copy = copies.get(report.copyId());
             if (copy == null) {
                 close("it reported on copy " + report.copyId() + ", which it does not hold");
             } else if (report instanceof Frame.Started) {
-                scheduler.started(copy, pump.wake());
+                scheduler.started(copy, nowNanos);
             } else if (report instanceof Frame.Answered answered) {
-                scheduler.answered(copy, answered.payload(), pump.wake());
+                scheduler.answered(copy, answered.payload(), nowNanos);
             } else if (report instanceof Frame.Failed failed) {
-                scheduler.failed(copy, failed.error(), failed.isFinal(), pump.wake());
+                scheduler.failed(copy, failed.error(), failed.isFinal(), nowNanos);
             } else if (report instanceof Frame.Released released) {
                 copies.remove(copy.id());
-                scheduler.released(copy, released.release(), pump.wake());
+                scheduler.released(copy, released.release(), nowNanos);
             }
         }
     }

@@ -8,7 +8,7 @@ import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
-import io.netty.channel.SimpleChannelInboundHandler;
+import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.socket.DuplexChannel;
 import io.netty.handler.timeout.ReadTimeoutException;
 import io.netty.handler.timeout.ReadTimeoutHandler;
@@ -153,7 +153,7 @@ public abstract class Connection {
         return role.name().toLowerCase(Locale.ROOT);
     }
 
-    private final class Handler extends SimpleChannelInboundHandler<Frame> {
+    private final class Handler extends ChannelInboundHandlerAdapter {
         private final Access access;
         private @Nullable Future<?> greetingTimeout;
 
@@ -175,7 +175,8 @@ public abstract class Connection {
         }
 
         @Override
-        protected void channelRead0(ChannelHandlerContext context, Frame frame) {
+        public void channelRead(ChannelHandlerContext context, Object decoded) {
+            Frame frame = (Frame) decoded;
             if (closeReason != null || finishing) {
                 return;
             }
