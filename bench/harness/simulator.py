@@ -44,9 +44,11 @@ def scaling(policy, jobs, stage):
         return {CPU: (long.total_cpu_seconds - short.total_cpu_seconds) * 1e6 / jobs,
                 "jobs/s": jobs / (long.wall_seconds - short.wall_seconds)}
 
-    rounds = Rounds(stage, {f"{count:,} workers": functools.partial(marginal, count) for count in (10_000, 10)}, 3)
+    sizes = 10_000, 1000, 10
+    rounds = Rounds(stage, {f"{count:,} workers": functools.partial(marginal, count) for count in sizes}, 3)
     yield from rounds.table()
     yield rounds.ratio(CPU, "10,000 workers", "10 workers", Bar("at most", 3, 1.5))
+    yield rounds.ratio(CPU, "1,000 workers", "10 workers")
 
 
 def scaling_row(policy, jobs):

@@ -16,6 +16,8 @@ HEDGE_DELAYS_MS = [0, 1, 2, 3, 4, 5, 6, 7, 8, 10, 12, 15, 20, 30, 50]
 HEDGE_ATTEMPTS = [2, 3, 4]
 # gRPC's balancers, and the placement that models each.
 BALANCERS = {"round_robin": "round-robin", "least_request": "shortest-queue"}
+# The usual way to hedge, which is measured even where more attempts do better.
+ONE_HEDGE = ("round_robin", 2)
 
 
 def http_tail(rate, bar, stage):
@@ -78,6 +80,7 @@ def tcp_tail(rate, stage):
     for balancer in BALANCERS:
         best = rounds.lowest("p99 ms", [name for name, hedge in hedges.items() if hedge[0] == balancer])
         yield rounds.ratio("p99 ms", best, HEDGEROW, Bar("at least", 1.3, 2))
+    yield rounds.ratio("p99 ms", next(name for name, hedge in hedges.items() if hedge[:2] == ONE_HEDGE), HEDGEROW)
 
 
 def shortlist(stage, rate):
@@ -94,6 +97,7 @@ def shortlist(stage, rate):
             for point in json.loads(result.output)["points"]]
     ranked = [setting for _, setting in sorted(zip(p99s, settings))]
     best = [setting for balancer in BALANCERS for setting in [each for each in ranked if each[0] == balancer][:2]]
+    best.append(next(setting for setting in ranked if setting[:2] == ONE_HEDGE))
     return {"gRPC {}, {} attempts {} ms apart".format(*setting): setting for setting in best}
 
 

@@ -1,6 +1,5 @@
 package dev.hedgerow.cli;
 
-import dev.hedgerow.core.Nanos;
 import dev.hedgerow.cli.admin.AdminServer;
 import dev.hedgerow.cli.admin.LoadMeters;
 import dev.hedgerow.cli.admin.Meters;
@@ -13,6 +12,7 @@ import dev.hedgerow.cli.scenario.BadInput;
 import dev.hedgerow.cli.scenario.Distributions;
 import dev.hedgerow.cli.scenario.LoadReader;
 import dev.hedgerow.cli.scenario.Setting;
+import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.load.Load;
 import dev.hedgerow.core.schedule.Cohorts;
 import dev.hedgerow.loadgen.LoadGenerator;
