@@ -121,9 +121,12 @@ public final class Dispatcher implements AutoCloseable {
         });
     }
 
-    /** From now on, also pings one worker at this interval, in turn. Pings to all at once would wait for each other. */
-    public void probe(Duration interval) {
-        loop.execute(() -> probe(0, interval.toNanos()));
+    /**
+     * From now on, also pings so many workers at this interval, in turn. Messages that leave together wait for each other,
+     * so pings show what launches meet only if as many go together.
+     */
+    public void probe(Duration interval, int together) {
+        loop.execute(() -> probe(0, together, interval.toNanos()));
     }
 
     /** In order of number. */
@@ -268,10 +271,12 @@ public final class Dispatcher implements AutoCloseable {
         return roster.seats().stream().map(Roster.Seat::link);
     }
 
-    private void probe(int turn, long intervalNanos) {
+    private void probe(int first, int together, long intervalNanos) {
         List<Roster.Seat> seats = roster.seats();
-        seats.get(turn % seats.size()).link().ping();
-        loop.later(() -> probe(turn % seats.size() + 1, intervalNanos), intervalNanos);
+        for (int turn = first; turn < first + together; turn++) {
+            seats.get(turn % seats.size()).link().ping();
+        }
+        loop.later(() -> probe(first % seats.size() + 1, together, intervalNanos), intervalNanos);
     }
 
     private void logDecisions() {

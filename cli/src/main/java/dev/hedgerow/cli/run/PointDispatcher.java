@@ -98,7 +98,7 @@ public final class PointDispatcher implements AutoCloseable {
                     : dispatcher.open(new TcpDoor(anyPort));
             dispatcher.start();
             List<String> troubles = dispatcher.awaitWorkers(CONNECT);
-            dispatcher.probe(PROBE);
+            dispatcher.probe(PROBE, scenario.scheduler().policy().copiesAtOnce());
             LiveFeed.Watch watch = order.label == null
                     ? () -> {}
                     : feed.watch(

@@ -32,6 +32,11 @@ public record Fork(int copies, int keep, int need, Placement placement, List<Del
     }
 
     @Override
+    public int copiesAtOnce() {
+        return delays.isEmpty() ? copies : 1;
+    }
+
+    @Override
     public Policy create(Board board) {
         return new ForkPolicy(this, board);
     }

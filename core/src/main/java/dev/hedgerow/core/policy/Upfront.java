@@ -32,6 +32,11 @@ public record Upfront(List<List<Integer>> groups) implements PolicySpec {
     }
 
     @Override
+    public int copiesAtOnce() {
+        return groups.stream().mapToInt(List::size).sum() / groups.size();
+    }
+
+    @Override
     public boolean needsFixedWorkers() {
         return true;
     }

@@ -9,6 +9,11 @@ public interface PolicySpec {
         return 1;
     }
 
+    /** How many copies of a job it launches together, as a rule. */
+    default int copiesAtOnce() {
+        return 1;
+    }
+
     /** Whether a job may ask for several answers. */
     default boolean servesQuorums() {
         return true;
