@@ -23,6 +23,11 @@ final class Census {
         return room;
     }
 
+    /** Whether the limit keeps any slot out of the room. */
+    boolean isLimited() {
+        return workersBySlots.keySet().stream().anyMatch(slots -> slots > limit);
+    }
+
     /** One worker's slots have changed. A worker with none is not counted. */
     void change(int fromSlots, int toSlots) {
         if (fromSlots != toSlots) {

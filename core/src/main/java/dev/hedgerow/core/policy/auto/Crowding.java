@@ -37,6 +37,10 @@ final class Crowding {
         return room;
     }
 
+    boolean hasFoundLimit() {
+        return foundLimit;
+    }
+
     /** Whether a copy that finds so many others on its worker is known to be slowed by them. */
     boolean slows(int others) {
         return foundLimit && others >= room;

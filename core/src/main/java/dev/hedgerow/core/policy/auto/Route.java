@@ -92,7 +92,8 @@ final class Route {
         long idle = Math.max(1, Math.round((1 - load) * seating.room()));
         long earnedNanos = canCopy ? second.earnedAfterNanos(prices.aheadOfOneJob()) : Nanos.NEVER;
         long spareNanos = canCopy ? Math.min(earnedNanos, second.spareAfterNanos(idle)) : Nanos.NEVER;
-        Reason reason = reason(canCopy, spareNanos);
+        Reason reason =
+                canCopy && prices.isBusy() && seating.mayFindMoreRoom() ? Reason.LEARNING : reason(canCopy, spareNanos);
         return new Decision(number, reason, spareNanos, earnedNanos, tail.freshness(), load, seating.slowWorkers());
     }
 

@@ -63,6 +63,11 @@ final class Seating {
         return all.room();
     }
 
+    /** Whether there are slots that have yet to be tried. A lack of room then soon passes. */
+    boolean mayFindMoreRoom() {
+        return !crowding.hasFoundLimit() && all.isLimited();
+    }
+
     long slowRoom() {
         return slow.room();
     }

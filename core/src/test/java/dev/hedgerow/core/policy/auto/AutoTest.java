@@ -141,6 +141,17 @@ class AutoTest {
     }
 
     @Test
+    void doesNotCallWorkersBusyWhoseSlotsItHasYetToTry() {
+        Farm farm = new Farm(new SchedulerSettings(new Auto(), STOPS), 2, new Slots(16), EXPONENTIAL, 1);
+
+        for (int second = 0; second < 8; second++) {
+            farm.run(300, 1);
+            assertThat(farm.decision().reason()).isIn(Reason.LEARNING, Reason.IDLE_SLOTS);
+        }
+        assertThat(farm.decision().reason()).isEqualTo(Reason.IDLE_SLOTS);
+    }
+
+    @Test
     void eachRouteLearnsItsOwnTail() {
         Farm farm = new Farm(new Auto(), RUNS_ON, 8, STALLS);
         farm.jobs = job -> job.withRoute((int) (job.key().job() % 2));
