@@ -21,3 +21,4 @@ sweep:
     - {type: fullrep}
     - {type: adarep, after: [8ms, 16ms]}
     - {type: maxrate}
+    - {type: auto}
