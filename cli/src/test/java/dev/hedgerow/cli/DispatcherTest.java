@@ -127,6 +127,7 @@ class DispatcherTest {
         assertThat(inFlight.join().status()).isEqualTo(Status.COMPLETED);
         eventually().until(() -> dispatcher.roundTrips().size() == 1);
         dispatcher.setWorkers(targets(second, worker(call -> new byte[] {7})));
+        eventually().until(() -> dispatcher.roundTrips().size() == 2);
 
         assertThat(client.job(JOB).workers(1).call().join()).containsExactly(7);
     }
