@@ -69,7 +69,7 @@ def tcp_idle(stage):
 
     for address, _ in paths.values():
         driver.send(hedgerow_target(address), "CLOSED", stage.amount(80_000, 10), clients=1)
-    rounds = Rounds(stage, {name: functools.partial(send, *path) for name, path in paths.items()}, 7, warmups=2)
+    rounds = Rounds(stage, {name: functools.partial(send, *path) for name, path in paths.items()}, 21, warmups=2)
     yield from rounds.table()
     medians = zip(*(rounds.of(name, "p50 µs") for name in paths))
     added = [(ours - none) / (relayed - none) for ours, relayed, none in medians if relayed != none]
