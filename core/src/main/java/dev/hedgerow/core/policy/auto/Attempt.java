@@ -12,8 +12,6 @@ import org.jspecify.annotations.Nullable;
 final class Attempt extends Chain.Link<Attempt> {
     final Copy copy;
     final Route route;
-    /** Whether its job had all the copies that it needs already. */
-    final boolean extra;
 
     final boolean onSlowWorker;
     /** The copies that it found on its worker. */
@@ -24,10 +22,9 @@ final class Attempt extends Chain.Link<Attempt> {
     boolean leaving;
 
     /** For a copy that has just been launched. */
-    Attempt(Copy copy, Route route, boolean extra, boolean onSlowWorker) {
+    Attempt(Copy copy, Route route, boolean onSlowWorker) {
         this.copy = copy;
         this.route = route;
-        this.extra = extra;
         this.onSlowWorker = onSlowWorker;
         others = copy.worker().copyCount() - 1;
     }

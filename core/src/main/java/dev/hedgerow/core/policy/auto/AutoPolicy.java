@@ -69,7 +69,7 @@ final class AutoPolicy implements Policy {
         attempt.cancelledNanos = cancelled ? board.nowNanos() : Nanos.NEVER;
         if (copy.fate() == Copy.Fate.FAILED) {
             attempt.route.track(copy.job());
-        } else if (attempt.extra) {
+        } else if (copy.isExtra()) {
             attempt.route.tail.laterCopyEnded(attempt.lagNanos(), ageNanos(copy), !cancelled);
         } else if (!cancelled) {
             learn(attempt, ageNanos(copy), true);
@@ -88,7 +88,7 @@ final class AutoPolicy implements Policy {
         if (attempt.leaving) {
             prices.cancelTook(tookNanos);
         }
-        if (!attempt.extra) {
+        if (!copy.isExtra()) {
             boolean answered = copy.fate() != Copy.Fate.CANCELLED;
             long stoppedNanos =
                     answered ? 0 : Math.min(tookNanos, board.cancellation().delayNanos());
@@ -189,10 +189,9 @@ final class AutoPolicy implements Policy {
     }
 
     private Attempt launch(Job job, Worker worker, int level) {
-        boolean extra = job.missingCopies() <= 0;
         Route route = route(job);
         board.launch(job, worker, job.launchedCopies() + 1, level);
-        Attempt attempt = new Attempt(Attempt.newestLive(job), route, extra, seating.isSlow(worker));
+        Attempt attempt = new Attempt(Attempt.newestLive(job), route, seating.isSlow(worker));
         attempt.copy.setNote(attempt);
         route.launched(attempt);
         return attempt;

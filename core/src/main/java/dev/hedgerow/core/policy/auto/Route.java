@@ -52,7 +52,7 @@ final class Route {
         track(job);
         sinceReplicable = job.isReplicable() ? 0 : sinceReplicable + 1;
         Tradeoff tradeoff = tail.tradeoff(attempt.onSlowWorker);
-        if (!attempt.extra && tradeoff != null) {
+        if (!attempt.copy.isExtra() && tradeoff != null) {
             prices.jobLaunched(requireNonNull(tail.tradeoff(false)), job.isReplicable());
             if (attempt.onSlowWorker) {
                 prices.setSlowWorth(tradeoff.worth());
