@@ -5,7 +5,7 @@
 
   <groupId>dev.hedgerow</groupId>
   <artifactId>hedgerow</artifactId>
-  <version>0.2.0</version>
+  <version>0.3.0</version>
   <packaging>pom</packaging>
 
   <name>Hedgerow</name>
@@ -19,13 +19,17 @@
 
   <modules>
     <module>core</module>
-    <module>leakcheck</module>
+    <module>testing/support</module>
     <module>wire</module>
+    <module>common</module>
+    <module>http</module>
+    <module>config</module>
     <module>worker</module>
     <module>dispatcher</module>
     <module>loadgen</module>
     <module>lab</module>
     <module>cli</module>
+    <module>testing/system</module>
   </modules>
 
   <properties>
@@ -41,6 +45,61 @@
 
   <dependencyManagement>
     <dependencies>
+      <dependency>
+        <groupId>dev.hedgerow</groupId>
+        <artifactId>hedgerow-core</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.hedgerow</groupId>
+        <artifactId>hedgerow-wire</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.hedgerow</groupId>
+        <artifactId>hedgerow-common</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.hedgerow</groupId>
+        <artifactId>hedgerow-http</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.hedgerow</groupId>
+        <artifactId>hedgerow-config</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.hedgerow</groupId>
+        <artifactId>hedgerow-worker</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.hedgerow</groupId>
+        <artifactId>hedgerow-dispatcher</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.hedgerow</groupId>
+        <artifactId>hedgerow-loadgen</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.hedgerow</groupId>
+        <artifactId>hedgerow-lab</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.hedgerow</groupId>
+        <artifactId>hedgerow-cli</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.hedgerow</groupId>
+        <artifactId>hedgerow-test-support</artifactId>
+        <version>${project.version}</version>
+      </dependency>
       <dependency>
         <groupId>io.netty</groupId>
         <artifactId>netty-bom</artifactId>

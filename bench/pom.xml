@@ -6,7 +6,7 @@
   <parent>
     <groupId>dev.hedgerow</groupId>
     <artifactId>hedgerow</artifactId>
-    <version>0.2.0</version>
+    <version>0.3.0</version>
   </parent>
 
   <artifactId>hedgerow-bench</artifactId>
@@ -16,7 +16,6 @@
     <dependency>
       <groupId>dev.hedgerow</groupId>
       <artifactId>hedgerow-wire</artifactId>
-      <version>${project.version}</version>
     </dependency>
     <dependency>
       <groupId>io.netty</groupId>

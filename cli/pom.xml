@@ -6,89 +6,36 @@
   <parent>
     <groupId>dev.hedgerow</groupId>
     <artifactId>hedgerow</artifactId>
-    <version>0.2.0</version>
+    <version>0.3.0</version>
   </parent>
 
   <artifactId>hedgerow-cli</artifactId>
-  <description>Commands, scenario files, result folders and the local cluster.</description>
-
-  <properties>
-    <!-- These tests spend much of their time waiting for sockets and processes. -->
-    <forkCount>2</forkCount>
-  </properties>
+  <description>The commands, their flags, and the child processes of run.</description>
 
   <dependencies>
     <dependency>
       <groupId>dev.hedgerow</groupId>
       <artifactId>hedgerow-worker</artifactId>
-      <version>${project.version}</version>
     </dependency>
     <dependency>
       <groupId>dev.hedgerow</groupId>
       <artifactId>hedgerow-dispatcher</artifactId>
-      <version>${project.version}</version>
     </dependency>
     <dependency>
       <groupId>dev.hedgerow</groupId>
       <artifactId>hedgerow-loadgen</artifactId>
-      <version>${project.version}</version>
     </dependency>
     <dependency>
       <groupId>dev.hedgerow</groupId>
       <artifactId>hedgerow-lab</artifactId>
-      <version>${project.version}</version>
     </dependency>
     <dependency>
       <groupId>info.picocli</groupId>
       <artifactId>picocli</artifactId>
     </dependency>
     <dependency>
-      <groupId>org.snakeyaml</groupId>
-      <artifactId>snakeyaml-engine</artifactId>
-    </dependency>
-    <dependency>
-      <groupId>com.fasterxml.jackson.core</groupId>
-      <artifactId>jackson-databind</artifactId>
-    </dependency>
-    <dependency>
-      <groupId>io.micrometer</groupId>
-      <artifactId>micrometer-registry-prometheus</artifactId>
-    </dependency>
-    <dependency>
-      <groupId>org.webjars.npm</groupId>
-      <artifactId>echarts</artifactId>
-      <exclusions>
-        <!-- The bundle that pages use has its dependencies inside. -->
-        <exclusion>
-          <groupId>*</groupId>
-          <artifactId>*</artifactId>
-        </exclusion>
-      </exclusions>
-    </dependency>
-    <dependency>
       <groupId>dev.hedgerow</groupId>
-      <artifactId>hedgerow-leakcheck</artifactId>
-      <version>${project.version}</version>
-      <scope>test</scope>
-    </dependency>
-    <dependency>
-      <groupId>org.seleniumhq.selenium</groupId>
-      <artifactId>selenium-chrome-driver</artifactId>
-      <scope>test</scope>
-    </dependency>
-    <dependency>
-      <groupId>com.tngtech.archunit</groupId>
-      <artifactId>archunit</artifactId>
-      <scope>test</scope>
-    </dependency>
-    <dependency>
-      <groupId>org.slf4j</groupId>
-      <artifactId>slf4j-nop</artifactId>
-      <scope>test</scope>
-    </dependency>
-    <dependency>
-      <groupId>org.awaitility</groupId>
-      <artifactId>awaitility</artifactId>
+      <artifactId>hedgerow-test-support</artifactId>
       <scope>test</scope>
     </dependency>
   </dependencies>
@@ -150,22 +97,6 @@
                 </transformer>
               </transformers>
             </configuration>
-          </execution>
-        </executions>
-      </plugin>
-      <plugin>
-        <artifactId>maven-failsafe-plugin</artifactId>
-        <configuration>
-          <systemPropertyVariables>
-            <hedgerow.jar>${project.build.directory}/hedgerow.jar</hedgerow.jar>
-          </systemPropertyVariables>
-        </configuration>
-        <executions>
-          <execution>
-            <goals>
-              <goal>integration-test</goal>
-              <goal>verify</goal>
-            </goals>
           </execution>
         </executions>
       </plugin>

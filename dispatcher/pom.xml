@@ -6,25 +6,38 @@
   <parent>
     <groupId>dev.hedgerow</groupId>
     <artifactId>hedgerow</artifactId>
-    <version>0.2.0</version>
+    <version>0.3.0</version>
   </parent>
 
   <artifactId>hedgerow-dispatcher</artifactId>
-  <description>The TCP and HTTP front doors, the links to workers and backends, and their meters.</description>
+  <description>The server: frontends, routing, the worker pool, backends, discovery, reload, the admin port and the access log.</description>
 
   <dependencies>
     <dependency>
       <groupId>dev.hedgerow</groupId>
-      <artifactId>hedgerow-wire</artifactId>
-      <version>${project.version}</version>
+      <artifactId>hedgerow-config</artifactId>
     </dependency>
     <dependency>
-      <groupId>io.netty</groupId>
-      <artifactId>netty-codec-http</artifactId>
+      <groupId>dev.hedgerow</groupId>
+      <artifactId>hedgerow-http</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>com.fasterxml.jackson.core</groupId>
+      <artifactId>jackson-databind</artifactId>
     </dependency>
     <dependency>
       <groupId>io.micrometer</groupId>
-      <artifactId>micrometer-core</artifactId>
+      <artifactId>micrometer-registry-prometheus</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.hedgerow</groupId>
+      <artifactId>hedgerow-worker</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>dev.hedgerow</groupId>
+      <artifactId>hedgerow-test-support</artifactId>
+      <scope>test</scope>
     </dependency>
   </dependencies>
 </project>

@@ -6,17 +6,20 @@
   <parent>
     <groupId>dev.hedgerow</groupId>
     <artifactId>hedgerow</artifactId>
-    <version>0.2.0</version>
+    <version>0.3.0</version>
   </parent>
 
   <artifactId>hedgerow-lab</artifactId>
-  <description>The simulator and the readers of latency files.</description>
+  <description>The simulator, theory, the twin, the planner, log readers, studies, result folders and reports.</description>
 
   <dependencies>
     <dependency>
       <groupId>dev.hedgerow</groupId>
-      <artifactId>hedgerow-core</artifactId>
-      <version>${project.version}</version>
+      <artifactId>hedgerow-config</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>com.fasterxml.jackson.core</groupId>
+      <artifactId>jackson-databind</artifactId>
     </dependency>
     <dependency>
       <groupId>com.fasterxml.jackson.dataformat</groupId>

@@ -6,31 +6,32 @@
   <parent>
     <groupId>dev.hedgerow</groupId>
     <artifactId>hedgerow</artifactId>
-    <version>0.2.0</version>
+    <version>0.3.0</version>
   </parent>
 
   <artifactId>hedgerow-loadgen</artifactId>
-  <description>The open-loop load generator.</description>
+  <description>The open-loop load generator, for dispatchers and HTTP servers.</description>
 
   <dependencies>
     <dependency>
       <groupId>dev.hedgerow</groupId>
-      <artifactId>hedgerow-wire</artifactId>
-      <version>${project.version}</version>
-    </dependency>
-    <dependency>
-      <groupId>io.netty</groupId>
-      <artifactId>netty-codec-http</artifactId>
-    </dependency>
-    <dependency>
-      <groupId>org.awaitility</groupId>
-      <artifactId>awaitility</artifactId>
-      <scope>test</scope>
+      <artifactId>hedgerow-common</artifactId>
     </dependency>
     <dependency>
       <groupId>dev.hedgerow</groupId>
-      <artifactId>hedgerow-leakcheck</artifactId>
-      <version>${project.version}</version>
+      <artifactId>hedgerow-http</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>com.fasterxml.jackson.core</groupId>
+      <artifactId>jackson-databind</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.micrometer</groupId>
+      <artifactId>micrometer-core</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.hedgerow</groupId>
+      <artifactId>hedgerow-test-support</artifactId>
       <scope>test</scope>
     </dependency>
   </dependencies>

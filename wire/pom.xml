@@ -6,7 +6,7 @@
   <parent>
     <groupId>dev.hedgerow</groupId>
     <artifactId>hedgerow</artifactId>
-    <version>0.2.0</version>
+    <version>0.3.0</version>
   </parent>
 
   <artifactId>hedgerow-wire</artifactId>
@@ -20,7 +20,6 @@
     <dependency>
       <groupId>dev.hedgerow</groupId>
       <artifactId>hedgerow-core</artifactId>
-      <version>${project.version}</version>
     </dependency>
     <dependency>
       <groupId>io.netty</groupId>
@@ -44,8 +43,7 @@
     </dependency>
     <dependency>
       <groupId>dev.hedgerow</groupId>
-      <artifactId>hedgerow-leakcheck</artifactId>
-      <version>${project.version}</version>
+      <artifactId>hedgerow-test-support</artifactId>
       <scope>test</scope>
     </dependency>
   </dependencies>

@@ -6,7 +6,7 @@
   <parent>
     <groupId>dev.hedgerow</groupId>
     <artifactId>hedgerow</artifactId>
-    <version>0.2.0</version>
+    <version>0.3.0</version>
   </parent>
 
   <artifactId>hedgerow-worker</artifactId>
@@ -20,21 +20,14 @@
     <dependency>
       <groupId>dev.hedgerow</groupId>
       <artifactId>hedgerow-wire</artifactId>
-      <version>${project.version}</version>
     </dependency>
     <dependency>
       <groupId>io.micrometer</groupId>
       <artifactId>micrometer-core</artifactId>
     </dependency>
     <dependency>
-      <groupId>org.awaitility</groupId>
-      <artifactId>awaitility</artifactId>
-      <scope>test</scope>
-    </dependency>
-    <dependency>
       <groupId>dev.hedgerow</groupId>
-      <artifactId>hedgerow-leakcheck</artifactId>
-      <version>${project.version}</version>
+      <artifactId>hedgerow-test-support</artifactId>
       <scope>test</scope>
     </dependency>
   </dependencies>

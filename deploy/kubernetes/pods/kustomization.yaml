@@ -12,4 +12,4 @@ labels:
 
 # No image is published: build deploy/Dockerfile, push it to your registry, and name it here.
 images:
-  - {name: hedgerow, newName: hedgerow, newTag: 0.2.0}
+  - {name: hedgerow, newName: hedgerow, newTag: 0.3.0}

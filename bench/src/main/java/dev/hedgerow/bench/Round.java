@@ -2,9 +2,9 @@ package dev.hedgerow.bench;
 
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.draw.DrawKey;
-import dev.hedgerow.core.load.Load;
-import dev.hedgerow.core.load.Traffic;
-import dev.hedgerow.core.result.Latencies;
+import dev.hedgerow.core.load.LoadProfile;
+import dev.hedgerow.core.load.TrafficSource;
+import dev.hedgerow.core.result.LatencyHistogram;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.AtomicLong;
@@ -16,7 +16,7 @@ import org.HdrHistogram.Histogram;
 final class Round {
     private final Driver.Order order;
     private final Caller caller;
-    private final Histogram latencies = Latencies.newHistogram();
+    private final Histogram latencies = LatencyHistogram.newHistogram();
     private final AtomicLong lastJob = new AtomicLong();
     private final AtomicInteger unsettled;
     private final CompletableFuture<Boolean> finished = new CompletableFuture<>();
@@ -40,7 +40,7 @@ final class Round {
     }
 
     private void sendOnSchedule(long startNanos) {
-        Traffic traffic = new Load(order.seed(), order.rate(), 0, order.jobs()).start(0);
+        TrafficSource traffic = new LoadProfile(order.seed(), order.rate(), 0, order.jobs()).start(0);
         while (traffic.nextDueNanos() != Nanos.NEVER) {
             long dueNanos = startNanos + traffic.take().dueNanos();
             while (dueNanos - System.nanoTime() > 0) {

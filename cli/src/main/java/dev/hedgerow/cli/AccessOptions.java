@@ -3,8 +3,9 @@ package dev.hedgerow.cli;
 import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
-import dev.hedgerow.cli.scenario.BadInput;
-import dev.hedgerow.cli.scenario.TextFile;
+import dev.hedgerow.common.BadInputException;
+import dev.hedgerow.common.file.TextFile;
+import dev.hedgerow.config.FileWatcher;
 import dev.hedgerow.wire.Access;
 import dev.hedgerow.wire.ThrottledLog;
 import dev.hedgerow.wire.Tls;
@@ -50,7 +51,8 @@ final class AccessOptions {
     /** For a command that accepts no connections. */
     AccessOptions onlyDialling() {
         if (certificate != null || key != null) {
-            throw new BadInput("--tls-cert and --tls-key are for listening; to connect with TLS, give --tls-ca");
+            throw new BadInputException(
+                    "--tls-cert and --tls-key are for listening; to connect with TLS, give --tls-ca");
         }
         return this;
     }
@@ -58,7 +60,8 @@ final class AccessOptions {
     /** For a command that makes no connections. */
     AccessOptions onlyListening() {
         if (authorities != null) {
-            throw new BadInput("--tls-ca is for connecting; to listen with TLS, give --tls-cert and --tls-key");
+            throw new BadInputException(
+                    "--tls-ca is for connecting; to listen with TLS, give --tls-cert and --tls-key");
         }
         return this;
     }
@@ -66,7 +69,7 @@ final class AccessOptions {
     /** For a server that may be anybody's, and so gets no token that merely happens to be in the environment. */
     Access readFor(Url url) {
         if (!url.tls() && authorities != null) {
-            throw new BadInput("--tls-ca has no effect on " + url.origin() + "; write https://");
+            throw new BadInputException("--tls-ca has no effect on " + url.origin() + "; write https://");
         }
         return new Access(
                 null,
@@ -101,7 +104,7 @@ final class AccessOptions {
             return null;
         }
         if (chain == null || secret == null) {
-            throw new BadInput("--tls-cert and --tls-key go together; they may name the same file");
+            throw new BadInputException("--tls-cert and --tls-key go together; they may name the same file");
         }
         return Flags.blaming("--tls-cert, --tls-key", () -> Tls.Identity.read(chain, secret));
     }

@@ -1,19 +1,21 @@
 package dev.hedgerow.cli;
 
-import dev.hedgerow.cli.admin.AdminServer;
-import dev.hedgerow.cli.admin.DispatcherAdmin;
-import dev.hedgerow.cli.admin.LiveFeed;
-import dev.hedgerow.cli.result.CopiesCsv;
-import dev.hedgerow.cli.result.ResultFolder;
-import dev.hedgerow.cli.run.HttpFront;
-import dev.hedgerow.cli.run.RecordingDispatcher;
-import dev.hedgerow.cli.scenario.BadInput;
-import dev.hedgerow.cli.scenario.Scenario;
-import dev.hedgerow.cli.scenario.Setting;
-import dev.hedgerow.cli.scenario.WorkersReader;
-import dev.hedgerow.core.schedule.Listener;
+import dev.hedgerow.common.BadInputException;
+import dev.hedgerow.config.Scenario;
+import dev.hedgerow.config.Setting;
+import dev.hedgerow.config.WorkersReader;
+import dev.hedgerow.core.schedule.SchedulerListener;
 import dev.hedgerow.dispatcher.Dispatcher;
-import dev.hedgerow.dispatcher.TcpDoor;
+import dev.hedgerow.dispatcher.admin.AdminServer;
+import dev.hedgerow.dispatcher.admin.DispatcherAdmin;
+import dev.hedgerow.dispatcher.admin.LiveFeed;
+import dev.hedgerow.dispatcher.frontend.TcpFrontend;
+import dev.hedgerow.dispatcher.reload.ScenarioReloader;
+import dev.hedgerow.dispatcher.server.DispatcherServer;
+import dev.hedgerow.dispatcher.server.HttpFront;
+import dev.hedgerow.lab.result.CopiesCsv;
+import dev.hedgerow.lab.result.ResultFolder;
+import dev.hedgerow.lab.samples.SamplesFile;
 import dev.hedgerow.wire.Access;
 import dev.hedgerow.wire.Address;
 import java.io.IOException;
@@ -78,26 +80,28 @@ final class DispatcherCommand implements Callable<Integer> {
                 .toList());
         Duration patience = options.drainTimeout();
         Supplier<Access> access = accessOptions.watch();
-        Reconfiguration configuration = new Reconfiguration(file, overrides, http.flags(addresses), access);
+        ScenarioReloader configuration =
+                new ScenarioReloader(file, overrides, http.flags(addresses), SamplesFile::load, access);
         Scenario scenario = configuration.scenario();
         if (listen != null && scenario.hasBackends()) {
-            throw new BadInput("--listen: backends serve HTTP requests, not jobs that come over TCP; use --http");
+            throw new BadInputException(
+                    "--listen: backends serve HTTP requests, not jobs that come over TCP; use --http");
         }
         if (access.get().trust() != null
                 && scenario.workers().stream()
                         .allMatch(
                                 worker -> worker.url() != null && !worker.url().tls())) {
-            throw new BadInput("--tls-ca: no backend has an https URL; give one, or remove the flag");
+            throw new BadInputException("--tls-ca: no backend has an https URL; give one, or remove the flag");
         }
         Path copiesFile = out == null ? null : ResultFolder.claim(out).resolve(CopiesCsv.NAME);
 
         AdminServer server = options.openAdmin();
         DispatcherAdmin admin = server == null ? null : new DispatcherAdmin(server);
-        RecordingDispatcher running = new RecordingDispatcher(
+        DispatcherServer running = new DispatcherServer(
                 configuration.firstWorkers(),
                 scenario.scheduler(),
-                admin == null ? Listener.NONE : admin.listener(),
-                copiesFile);
+                admin == null ? SchedulerListener.NONE : admin.listener(),
+                copiesFile == null ? null : CopiesCsv.writeAsync(copiesFile));
         Map<String, Address> ports = openDoors(running, scenario, access, admin);
         Dispatcher dispatcher = running.dispatcher();
         dispatcher.start();
@@ -118,7 +122,7 @@ final class DispatcherCommand implements Callable<Integer> {
     }
 
     private Map<String, Address> openDoors(
-            RecordingDispatcher running, Scenario scenario, Supplier<Access> access, @Nullable DispatcherAdmin admin) {
+            DispatcherServer running, Scenario scenario, Supplier<Access> access, @Nullable DispatcherAdmin admin) {
         Map<String, Address> ports = new LinkedHashMap<>();
         String httpListen = http.listen(scenario);
         if (listen != null || httpListen == null) {
@@ -127,7 +131,7 @@ final class DispatcherCommand implements Callable<Integer> {
                     ServerOptions.bind(
                             "--listen",
                             Objects.requireNonNullElse(listen, "7000"),
-                            address -> running.dispatcher().open(new TcpDoor(address, access))));
+                            address -> running.dispatcher().open(new TcpFrontend(address, access))));
         }
         if (httpListen != null) {
             ports.put("http", ServerOptions.bind("--http", httpListen, address -> {

@@ -1,6 +1,6 @@
 package dev.hedgerow.cli;
 
-import dev.hedgerow.cli.scenario.BadInput;
+import dev.hedgerow.common.BadInputException;
 import java.io.IOException;
 
 /** Turns what another module refuses into bad input that names the flag. */
@@ -15,7 +15,7 @@ final class Flags {
         try {
             return reader.read();
         } catch (IOException | IllegalArgumentException e) {
-            throw new BadInput((flag + ": " + e.getMessage()).replaceAll("\\p{Cc}", " "));
+            throw new BadInputException((flag + ": " + e.getMessage()).replaceAll("\\p{Cc}", " "));
         }
     }
 }

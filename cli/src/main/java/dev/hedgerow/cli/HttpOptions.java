@@ -1,8 +1,8 @@
 package dev.hedgerow.cli;
 
-import dev.hedgerow.cli.scenario.DispatcherFlags;
-import dev.hedgerow.cli.scenario.Scenario;
-import dev.hedgerow.dispatcher.http.BackendTarget;
+import dev.hedgerow.config.DispatcherFlags;
+import dev.hedgerow.config.HttpSettings;
+import dev.hedgerow.config.Scenario;
 import dev.hedgerow.wire.Address;
 import java.util.ArrayList;
 import java.util.List;
@@ -26,7 +26,7 @@ final class HttpOptions {
     @Option(
             names = "--slots",
             paramLabel = "N",
-            description = "Requests that a backend gets at once (default: " + BackendTarget.DEFAULT_SLOTS + ").")
+            description = "Requests that a backend gets at once (default: " + HttpSettings.DEFAULT_BACKEND_SLOTS + ").")
     private @Nullable String slots;
 
     @Option(names = "--repeatable", description = "Lets every HTTP request run twice, whatever its method.")

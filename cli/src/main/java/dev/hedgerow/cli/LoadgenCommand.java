@@ -1,23 +1,24 @@
 package dev.hedgerow.cli;
 
-import dev.hedgerow.cli.admin.AdminServer;
-import dev.hedgerow.cli.admin.LoadMeters;
-import dev.hedgerow.cli.admin.Meters;
-import dev.hedgerow.cli.result.PointResult;
-import dev.hedgerow.cli.result.Progress;
-import dev.hedgerow.cli.result.Results;
-import dev.hedgerow.cli.run.Child;
-import dev.hedgerow.cli.run.Drive;
-import dev.hedgerow.cli.scenario.BadInput;
-import dev.hedgerow.cli.scenario.Distributions;
-import dev.hedgerow.cli.scenario.LoadReader;
-import dev.hedgerow.cli.scenario.Setting;
+import dev.hedgerow.cli.run.ChildProcess;
+import dev.hedgerow.cli.run.LoadRun;
+import dev.hedgerow.common.BadInputException;
+import dev.hedgerow.config.DistributionParser;
+import dev.hedgerow.config.LoadReader;
+import dev.hedgerow.config.Setting;
 import dev.hedgerow.core.Nanos;
-import dev.hedgerow.core.load.Load;
-import dev.hedgerow.core.schedule.Cohorts;
-import dev.hedgerow.loadgen.LoadGenerator;
-import dev.hedgerow.loadgen.Rehearsal;
-import dev.hedgerow.loadgen.Target;
+import dev.hedgerow.core.load.LoadProfile;
+import dev.hedgerow.core.result.LoadReport;
+import dev.hedgerow.core.schedule.JobCohorts;
+import dev.hedgerow.dispatcher.admin.AdminServer;
+import dev.hedgerow.dispatcher.admin.PrometheusEndpoint;
+import dev.hedgerow.lab.result.PointResult;
+import dev.hedgerow.lab.samples.SamplesFile;
+import dev.hedgerow.lab.study.ProgressBar;
+import dev.hedgerow.lab.study.ResultCollector;
+import dev.hedgerow.loadgen.JvmWarmUp;
+import dev.hedgerow.loadgen.LoadMeters;
+import dev.hedgerow.loadgen.LoadTarget;
 import dev.hedgerow.wire.Url;
 import java.io.IOException;
 import java.nio.file.Path;
@@ -101,9 +102,9 @@ final class LoadgenCommand implements Callable<Integer> {
 
     @Override
     public Integer call() throws IOException, InterruptedException {
-        Target driven = target();
+        LoadTarget driven = target();
         if (jobs == null && duration == null) {
-            throw new BadInput("say how long to run, with --jobs N or --duration TIME");
+            throw new BadInputException("say how long to run, with --jobs N or --duration TIME");
         }
         LoadReader.Settings settings = new LoadReader.Settings(
                 Setting.ofFlag("--rate", rate),
@@ -114,21 +115,21 @@ final class LoadgenCommand implements Callable<Integer> {
                 Setting.ofFlag("--timeout", timeout),
                 Setting.ofFlag("--seed", seed),
                 Setting.ofFlag("--generator", generator));
-        Distributions distributions = new Distributions(Path.of(""));
+        DistributionParser distributions = new DistributionParser(Path.of(""), SamplesFile::load);
         List<String> notes = new ArrayList<>();
-        Load load = LoadReader.read(
+        LoadProfile load = LoadReader.read(
                 settings,
                 LoadReader.jobSize(Setting.ofFlag("--job-size", jobSize), distributions),
                 distributions,
                 notes::add);
         long tickNanos = tickNanos(load);
         LoadMeters meters = admin == null ? null : serveMeters(admin);
-        Results results = output.open("loadgen", null);
-        Rehearsal.run(driven);
-        int backlog = driven instanceof Target.Http http ? Math.min(BACKLOG, http.connections()) : BACKLOG;
-        LoadGenerator.Report report;
-        try (Progress progress = new Progress()) {
-            report = new Drive(driven, load, backlog, Cohorts.NONE, tickNanos)
+        ResultCollector results = output.open("loadgen", null);
+        JvmWarmUp.run(driven);
+        int backlog = driven instanceof LoadTarget.Http http ? Math.min(BACKLOG, http.connections()) : BACKLOG;
+        LoadReport report;
+        try (ProgressBar progress = new ProgressBar()) {
+            report = new LoadRun(driven, load, backlog, JobCohorts.NONE, tickNanos)
                     .run(results.folderOf(0, 0, 1), meters == null ? job -> {} : meters, done -> {
                         progress.show("sending to " + driven, done);
                         if (meters != null) {
@@ -140,15 +141,15 @@ final class LoadgenCommand implements Callable<Integer> {
         return results.print();
     }
 
-    private long tickNanos(Load load) {
+    private long tickNanos(LoadProfile load) {
         if (tick == null) {
             return 0;
         }
         long nanos = Setting.ofFlag("--tick", tick).nanos();
         if (load.isSaturated()) {
-            throw new BadInput("--tick: a saturated load has no schedule to round; leave it out");
+            throw new BadInputException("--tick: a saturated load has no schedule to round; leave it out");
         } else if (nanos > MOST_TICK_NANOS) {
-            throw new BadInput("--tick: the most is 5ms, since jobs that leave 10 ms late make a run invalid");
+            throw new BadInputException("--tick: the most is 5ms, since jobs that leave 10 ms late make a run invalid");
         }
         return nanos;
     }
@@ -156,20 +157,20 @@ final class LoadgenCommand implements Callable<Integer> {
     /** The address goes to standard error, because standard output is for the result. */
     private static LoadMeters serveMeters(String listen) {
         AdminServer server = ServerOptions.bind("--admin", listen, AdminServer::new);
-        Meters all = new Meters();
+        PrometheusEndpoint all = new PrometheusEndpoint();
         LoadMeters own = new LoadMeters(all.registry());
         server.with(all).withProbes(() -> true).start();
-        System.err.println("admin" + Child.LISTENING + server.address());
+        System.err.println("admin" + ChildProcess.LISTENING + server.address());
         return own;
     }
 
-    private Target target() {
+    private LoadTarget target() {
         if (target.contains("/")) {
             Url url = Flags.blaming("the target", () -> Url.parse(target));
             return requests.target(url, access.onlyDialling().readFor(url));
         }
         requests.requireNone("write the target as http://HOST:PORT/");
-        return new Target.Tcp(
+        return new LoadTarget.Tcp(
                 Setting.ofFlag("the target", target).remoteAddress(),
                 access.onlyDialling().read());
     }

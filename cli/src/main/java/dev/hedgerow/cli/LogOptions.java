@@ -1,8 +1,8 @@
 package dev.hedgerow.cli;
 
-import dev.hedgerow.cli.plan.Logs;
-import dev.hedgerow.cli.scenario.QuestionReader;
-import dev.hedgerow.cli.scenario.Setting;
+import dev.hedgerow.config.Setting;
+import dev.hedgerow.lab.advice.PlanInputs;
+import dev.hedgerow.lab.advice.PlanRequestReader;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
@@ -48,10 +48,10 @@ final class LogOptions {
         return files.size();
     }
 
-    Logs read() {
-        return Logs.read(
+    PlanInputs read() {
+        return PlanInputs.read(
                 files,
-                QuestionReader.readOptions(
+                PlanRequestReader.readOptions(
                         column, Setting.ofFlag("--unit", unit), Setting.ofFlag("--decimal", decimal), pattern, filter));
     }
 }

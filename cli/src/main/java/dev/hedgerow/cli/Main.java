@@ -2,8 +2,8 @@ package dev.hedgerow.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.hedgerow.cli.scenario.BadInput;
-import dev.hedgerow.cli.scenario.Spelling;
+import dev.hedgerow.common.BadInputException;
+import dev.hedgerow.config.SpellingSuggester;
 import java.io.FileDescriptor;
 import java.io.FileOutputStream;
 import java.io.IOException;
@@ -103,7 +103,7 @@ public final class Main {
                     ? error.getCommandLine().getCommandSpec().optionsMap().keySet()
                     : error.getCommandLine().getSubcommands().keySet();
             message = "'" + word + "' is not known here"
-                    + Spelling.nearest(word, known)
+                    + SpellingSuggester.nearest(word, known)
                             .map(near -> "; did you mean " + near + "?")
                             .orElse(".");
         } else {
@@ -124,7 +124,7 @@ public final class Main {
         String message;
         if (cause instanceof OutOfMemoryError) {
             message = "out of memory; allow more, as in HEDGEROW_JAVA_OPTS=-Xmx4g";
-        } else if (cause instanceof BadInput || cause instanceof IOException) {
+        } else if (cause instanceof BadInputException || cause instanceof IOException) {
             message = cause.getMessage();
         } else {
             message = "internal error: " + cause
@@ -136,7 +136,7 @@ public final class Main {
         if (!isShuttingDown()) {
             System.err.println("hedgerow: " + message);
         }
-        return cause instanceof BadInput ? BAD_INPUT : FAILED;
+        return cause instanceof BadInputException ? BAD_INPUT : FAILED;
     }
 
     /** After Ctrl-C the children go first, and that is no error to report. */

@@ -1,9 +1,9 @@
 package dev.hedgerow.cli;
 
-import dev.hedgerow.cli.result.ResultFolder;
-import dev.hedgerow.cli.result.ResultJson;
-import dev.hedgerow.cli.result.Results;
-import dev.hedgerow.cli.scenario.Study;
+import dev.hedgerow.lab.result.ResultFolder;
+import dev.hedgerow.lab.result.ResultJson;
+import dev.hedgerow.lab.study.ResultCollector;
+import dev.hedgerow.lab.study.Study;
 import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
@@ -21,9 +21,9 @@ final class OutputOptions {
     @Option(names = "--json", description = JSON)
     private boolean json;
 
-    Results open(String command, @Nullable Study study) {
-        return new Results(
-                new ResultJson(command, Version.NUMBER, study),
+    ResultCollector open(String command, @Nullable Study study) {
+        return new ResultCollector(
+                new ResultJson(command, Version.NUMBER, study == null ? null : study.resolved()),
                 folder == null ? null : ResultFolder.claim(folder),
                 json);
     }

@@ -1,18 +1,18 @@
 package dev.hedgerow.cli;
 
-import dev.hedgerow.cli.plan.Answer;
-import dev.hedgerow.cli.plan.Logs;
-import dev.hedgerow.cli.plan.PlanJson;
-import dev.hedgerow.cli.plan.PlanScenario;
-import dev.hedgerow.cli.plan.PlanText;
-import dev.hedgerow.cli.report.Report;
-import dev.hedgerow.cli.result.Progress;
-import dev.hedgerow.cli.result.ResultFolder;
-import dev.hedgerow.cli.result.ResultJson;
-import dev.hedgerow.cli.scenario.BadInput;
-import dev.hedgerow.cli.scenario.QuestionReader;
-import dev.hedgerow.cli.scenario.Setting;
-import dev.hedgerow.lab.plan.Question;
+import dev.hedgerow.common.BadInputException;
+import dev.hedgerow.config.Setting;
+import dev.hedgerow.lab.advice.PlanAnswer;
+import dev.hedgerow.lab.advice.PlanInputs;
+import dev.hedgerow.lab.advice.PlanJson;
+import dev.hedgerow.lab.advice.PlanRequestReader;
+import dev.hedgerow.lab.advice.PlanScenario;
+import dev.hedgerow.lab.advice.PlanText;
+import dev.hedgerow.lab.plan.PlanRequest;
+import dev.hedgerow.lab.report.HtmlReport;
+import dev.hedgerow.lab.result.ResultFolder;
+import dev.hedgerow.lab.result.ResultJson;
+import dev.hedgerow.lab.study.ProgressBar;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -101,8 +101,8 @@ final class PlanCommand implements Callable<Integer> {
 
     @Override
     public Integer call() throws IOException {
-        QuestionReader reader = new QuestionReader(
-                new QuestionReader.Flags(
+        PlanRequestReader reader = new PlanRequestReader(
+                new PlanRequestReader.Flags(
                         Setting.ofFlag("--workers", workers),
                         Setting.ofFlag("--rate", rate),
                         Setting.ofFlag("--goal", goal),
@@ -117,13 +117,13 @@ final class PlanCommand implements Callable<Integer> {
                 logs.count());
         ResultFolder folder = out == null ? null : ResultFolder.claim(out);
         if (folder != null && Files.exists(folder.resolve(SCENARIO))) {
-            throw new BadInput("--out: " + out + " holds a " + SCENARIO + " already; pick another folder");
+            throw new BadInputException("--out: " + out + " holds a " + SCENARIO + " already; pick another folder");
         }
-        Logs read = logs.read();
-        Question question = reader.read(read);
-        Answer answer;
-        try (Progress progress = new Progress()) {
-            answer = Answer.to(question, read, slots != null, done -> progress.show("comparing policies", done));
+        PlanInputs read = logs.read();
+        PlanRequest question = reader.read(read);
+        PlanAnswer answer;
+        try (ProgressBar progress = new ProgressBar()) {
+            answer = PlanAnswer.to(question, read, slots != null, done -> progress.show("comparing policies", done));
         }
         String document = ResultJson.text(PlanJson.document(answer, Version.NUMBER));
         System.out.print(json ? document : PlanText.of(answer));
@@ -131,7 +131,7 @@ final class PlanCommand implements Callable<Integer> {
         if (folder != null) {
             folder.replace(ResultFolder.RESULT, document);
             folder.replace(SCENARIO, PlanScenario.text(answer));
-            Report.save(folder.resolve(""));
+            HtmlReport.save(folder.resolve(""));
             System.err.println("saved in " + folder.resolve(""));
         }
         return 0;

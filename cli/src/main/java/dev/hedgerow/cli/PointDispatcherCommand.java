@@ -1,7 +1,7 @@
 package dev.hedgerow.cli;
 
-import dev.hedgerow.cli.admin.AdminServer;
 import dev.hedgerow.cli.run.PointDispatcher;
+import dev.hedgerow.dispatcher.admin.AdminServer;
 import java.io.IOException;
 import java.util.concurrent.Callable;
 import picocli.CommandLine.Command;

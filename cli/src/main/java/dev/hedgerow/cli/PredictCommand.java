@@ -1,11 +1,12 @@
 package dev.hedgerow.cli;
 
-import dev.hedgerow.cli.result.PointResult;
-import dev.hedgerow.cli.result.ResultJson;
-import dev.hedgerow.cli.result.Results;
-import dev.hedgerow.cli.scenario.Setting;
-import dev.hedgerow.cli.scenario.Study;
-import dev.hedgerow.cli.scenario.Use;
+import dev.hedgerow.config.ScenarioUse;
+import dev.hedgerow.config.Setting;
+import dev.hedgerow.lab.result.PointResult;
+import dev.hedgerow.lab.result.ResultJson;
+import dev.hedgerow.lab.simulate.ClusterModel;
+import dev.hedgerow.lab.study.ResultCollector;
+import dev.hedgerow.lab.study.Study;
 import dev.hedgerow.lab.theory.Theory;
 import java.io.IOException;
 import java.util.concurrent.Callable;
@@ -38,14 +39,16 @@ final class PredictCommand implements Callable<Integer> {
                         ? Double.POSITIVE_INFINITY
                         : (double) Setting.ofFlag("--cost-limit", costLimit).nanos());
         Study study = scenario.study();
-        Results results = new Results(new ResultJson("predict", Version.NUMBER, study), null, json);
-        for (Study.Point point : study.points(Use.SIMULATE)) {
+        ResultCollector results =
+                new ResultCollector(new ResultJson("predict", Version.NUMBER, study.resolved()), null, json);
+        for (Study.Point point : study.points(ScenarioUse.SIMULATE)) {
             results.add(
                     point.index(),
                     PointResult.predicted(
                             point.set(),
                             theory.predict(
-                                    point.scenario().model(), point.scenario().load())));
+                                    ClusterModel.of(point.scenario()),
+                                    point.scenario().load())));
         }
         return results.print();
     }

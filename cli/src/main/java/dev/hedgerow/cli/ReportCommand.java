@@ -1,9 +1,9 @@
 package dev.hedgerow.cli;
 
 import com.fasterxml.jackson.databind.JsonNode;
-import dev.hedgerow.cli.report.Report;
-import dev.hedgerow.cli.result.ResultFolder;
-import dev.hedgerow.cli.scenario.BadInput;
+import dev.hedgerow.common.BadInputException;
+import dev.hedgerow.lab.report.HtmlReport;
+import dev.hedgerow.lab.result.ResultFolder;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -39,10 +39,10 @@ final class ReportCommand implements Callable<Integer> {
     public Integer call() throws IOException {
         Path file =
                 out != null ? out : (folders.size() == 1 ? folders.get(0) : Path.of("")).resolve(ResultFolder.REPORT);
-        Report report = new Report(folders);
+        HtmlReport report = new HtmlReport(folders);
         Optional<JsonNode> sum = report.generatorsTogether();
         if (json && sum.isEmpty()) {
-            throw new BadInput("--json prints the sum of several loadgen folders; give two or more, or read "
+            throw new BadInputException("--json prints the sum of several loadgen folders; give two or more, or read "
                     + ResultFolder.RESULT);
         }
         boolean replaces = Files.exists(file);

@@ -2,10 +2,11 @@ package dev.hedgerow.cli;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
-import dev.hedgerow.cli.scenario.BadInput;
-import dev.hedgerow.cli.scenario.Setting;
-import dev.hedgerow.loadgen.Request;
-import dev.hedgerow.loadgen.Target;
+import dev.hedgerow.common.BadInputException;
+import dev.hedgerow.config.Setting;
+import dev.hedgerow.loadgen.LoadTarget;
+import dev.hedgerow.loadgen.RequestTemplate;
+import dev.hedgerow.loadgen.RequestsFile;
 import dev.hedgerow.wire.Access;
 import dev.hedgerow.wire.Url;
 import java.io.IOException;
@@ -52,35 +53,35 @@ final class RequestOptions {
     @Option(
             names = "--connections",
             paramLabel = "N",
-            description = "The most connections to a URL (default: " + Target.Http.DEFAULT_CONNECTIONS + ").")
+            description = "The most connections to a URL (default: " + LoadTarget.Http.DEFAULT_CONNECTIONS + ").")
     private @Nullable String connections;
 
     /** For a target that is no URL. The {@code remedy} says how to make it one. */
     void requireNone(String remedy) {
         if (!headers.isEmpty()
                 || Stream.of(method, body, bodyFile, requests, connections).anyMatch(Objects::nonNull)) {
-            throw new BadInput(
+            throw new BadInputException(
                     "--method, --header, --body, --body-file, --requests and --connections are for a URL; " + remedy);
         }
     }
 
-    Target.Http target(Url url, Access access) {
+    LoadTarget.Http target(Url url, Access access) {
         RequestsFile reader = new RequestsFile(
                 url,
                 method,
                 headers.stream()
-                        .map(line -> Flags.blaming("--header", () -> Request.Header.parse(line)))
+                        .map(line -> Flags.blaming("--header", () -> RequestTemplate.Header.parse(line)))
                         .toList(),
                 body());
         Path file = requests;
-        return new Target.Http(
+        return new LoadTarget.Http(
                 url,
                 access,
                 file == null
                         ? List.of(Flags.blaming("--method", reader::fromFlags))
                         : Flags.blaming("--requests: " + file, () -> reader.read(file)),
                 connections == null
-                        ? Target.Http.DEFAULT_CONNECTIONS
+                        ? LoadTarget.Http.DEFAULT_CONNECTIONS
                         : Setting.ofFlag("--connections", connections).count(1, MAX_CONNECTIONS));
     }
 
@@ -89,7 +90,7 @@ final class RequestOptions {
             return body == null ? null : body.getBytes(UTF_8);
         }
         if (body != null) {
-            throw new BadInput("give --body or --body-file, not both");
+            throw new BadInputException("give --body or --body-file, not both");
         }
         try (InputStream in = Files.newInputStream(bodyFile)) {
             byte[] bytes = in.readNBytes(MAX_BODY_BYTES + 1);
@@ -98,7 +99,7 @@ final class RequestOptions {
             }
             return bytes;
         } catch (IOException e) {
-            throw new BadInput("--body-file: " + bodyFile + ": " + BadInput.reason(e));
+            throw new BadInputException("--body-file: " + bodyFile + ": " + BadInputException.reason(e));
         }
     }
 }

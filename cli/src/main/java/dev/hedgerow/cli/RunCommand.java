@@ -1,12 +1,12 @@
 package dev.hedgerow.cli;
 
-import dev.hedgerow.cli.result.Progress;
-import dev.hedgerow.cli.result.Results;
 import dev.hedgerow.cli.run.LiveRun;
-import dev.hedgerow.cli.scenario.BadInput;
-import dev.hedgerow.cli.scenario.Study;
-import dev.hedgerow.cli.scenario.Use;
-import dev.hedgerow.loadgen.Target;
+import dev.hedgerow.common.BadInputException;
+import dev.hedgerow.config.ScenarioUse;
+import dev.hedgerow.lab.study.ProgressBar;
+import dev.hedgerow.lab.study.ResultCollector;
+import dev.hedgerow.lab.study.Study;
+import dev.hedgerow.loadgen.LoadTarget;
 import dev.hedgerow.wire.Access;
 import dev.hedgerow.wire.Address;
 import dev.hedgerow.wire.Url;
@@ -58,16 +58,16 @@ final class RunCommand implements Callable<Integer> {
     @Override
     public Integer call() throws IOException, InterruptedException {
         Study study = scenario.study();
-        List<Study.Point> points = study.points(Use.RUN);
+        List<Study.Point> points = study.points(ScenarioUse.RUN);
         if (check && !points.stream().map(Study.Point::scenario).allMatch(LiveRun::canHaveTwin)) {
-            throw new BadInput(
+            throw new BadInputException(
                     "--check needs a twin, and so synthetic workers that are told their service; give every worker a service and no urls, or drop --check");
         }
-        Target.Http http = httpRequests(points);
+        LoadTarget.Http http = httpRequests(points);
         LiveRun.Options options = new LiveRun.Options(
                 check, ServerOptions.bind("--live", live, RunCommand::requireFree), dispatcherFlags(points), http);
-        Results results = output.open("run", study);
-        try (Progress progress = new Progress();
+        ResultCollector results = output.open("run", study);
+        try (ProgressBar progress = new ProgressBar();
                 LiveRun run = new LiveRun(study.source(), points, options, progress)) {
             for (Study.Point point : points) {
                 results.add(point.index(), run.measure(point, results));
@@ -85,7 +85,7 @@ final class RunCommand implements Callable<Integer> {
     }
 
     /** Read before any process starts, for an address that is not known yet. */
-    private Target.Http httpRequests(List<Study.Point> points) {
+    private LoadTarget.Http httpRequests(List<Study.Point> points) {
         if (points.stream().noneMatch(point -> point.scenario().hasBackends())) {
             requests.requireNone("give the scenario's workers urls");
         }
@@ -105,7 +105,7 @@ final class RunCommand implements Callable<Integer> {
                 && points.stream()
                         .map(Study.Point::scenario)
                         .allMatch(each -> each.localWorkers() == each.workers().size())) {
-            throw new BadInput(
+            throw new BadInputException(
                     "--tls-ca and --token-file are for workers that already run; list their addresses or urls");
         }
         CommandLine.populateCommand(new AccessOptions(), flags.toArray(String[]::new))

@@ -1,7 +1,7 @@
 package dev.hedgerow.cli;
 
-import dev.hedgerow.cli.scenario.Source;
-import dev.hedgerow.cli.scenario.Study;
+import dev.hedgerow.config.ScenarioSource;
+import dev.hedgerow.lab.study.Study;
 import java.util.ArrayList;
 import java.util.List;
 import picocli.CommandLine.Option;
@@ -19,6 +19,6 @@ final class ScenarioOptions {
     private List<String> overrides = new ArrayList<>();
 
     Study study() {
-        return new Study(Source.read(file, overrides));
+        return new Study(ScenarioSource.read(file, overrides));
     }
 }

@@ -1,9 +1,9 @@
 package dev.hedgerow.cli;
 
-import dev.hedgerow.cli.admin.AdminServer;
-import dev.hedgerow.cli.run.Child;
-import dev.hedgerow.cli.scenario.BadInput;
-import dev.hedgerow.cli.scenario.Setting;
+import dev.hedgerow.cli.run.ChildProcess;
+import dev.hedgerow.common.BadInputException;
+import dev.hedgerow.config.Setting;
+import dev.hedgerow.dispatcher.admin.AdminServer;
 import dev.hedgerow.wire.Address;
 import java.io.IOException;
 import java.time.Duration;
@@ -38,7 +38,7 @@ final class ServerOptions {
             return binder.bind(address);
         } catch (IOException e) {
             String reason = String.valueOf(e.getMessage());
-            throw new BadInput(flag + ": cannot listen on " + address + ": "
+            throw new BadInputException(flag + ": cannot listen on " + address + ": "
                     + (reason.contains("in use")
                             ? "port " + address.port()
                                     + " is in use; stop what holds it, or pick another (0 picks a free one)"
@@ -66,9 +66,9 @@ final class ServerOptions {
     static Integer serve(Map<String, Address> ports, @Nullable AdminServer adminServer, Runnable stop)
             throws InterruptedException {
         Runtime.getRuntime().addShutdownHook(new Thread(stop, "stop"));
-        ports.forEach((name, address) -> System.out.println(name + Child.LISTENING + address));
+        ports.forEach((name, address) -> System.out.println(name + ChildProcess.LISTENING + address));
         if (adminServer != null) {
-            System.out.println("admin" + Child.LISTENING + adminServer.address());
+            System.out.println("admin" + ChildProcess.LISTENING + adminServer.address());
         }
         new CountDownLatch(1).await();
         return 0;

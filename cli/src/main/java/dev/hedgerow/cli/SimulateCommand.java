@@ -1,9 +1,9 @@
 package dev.hedgerow.cli;
 
-import dev.hedgerow.cli.result.Results;
-import dev.hedgerow.cli.run.SimulatedRun;
-import dev.hedgerow.cli.scenario.Study;
-import dev.hedgerow.cli.scenario.Use;
+import dev.hedgerow.config.ScenarioUse;
+import dev.hedgerow.lab.study.ResultCollector;
+import dev.hedgerow.lab.study.SimulatedRun;
+import dev.hedgerow.lab.study.Study;
 import java.io.IOException;
 import java.util.List;
 import java.util.concurrent.Callable;
@@ -28,8 +28,8 @@ final class SimulateCommand implements Callable<Integer> {
     @Override
     public Integer call() throws IOException, InterruptedException {
         Study study = scenario.study();
-        List<Study.Point> points = study.points(Use.SIMULATE);
-        Results results = output.open("simulate", study);
+        List<Study.Point> points = study.points(ScenarioUse.SIMULATE);
+        ResultCollector results = output.open("simulate", study);
         SimulatedRun.run(points, results, check);
         return results.print();
     }

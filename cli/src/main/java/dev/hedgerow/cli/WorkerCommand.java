@@ -1,13 +1,14 @@
 package dev.hedgerow.cli;
 
-import dev.hedgerow.cli.admin.AdminServer;
-import dev.hedgerow.cli.admin.Meters;
-import dev.hedgerow.cli.run.Child;
-import dev.hedgerow.cli.scenario.BadInput;
-import dev.hedgerow.cli.scenario.Distributions;
-import dev.hedgerow.cli.scenario.Setting;
+import dev.hedgerow.cli.run.ChildProcess;
+import dev.hedgerow.common.BadInputException;
+import dev.hedgerow.config.DistributionParser;
+import dev.hedgerow.config.Setting;
 import dev.hedgerow.core.draw.Distribution;
 import dev.hedgerow.core.queue.Slots;
+import dev.hedgerow.dispatcher.admin.AdminServer;
+import dev.hedgerow.dispatcher.admin.PrometheusEndpoint;
+import dev.hedgerow.lab.samples.SamplesFile;
 import dev.hedgerow.wire.Access;
 import dev.hedgerow.worker.CommandHandler;
 import dev.hedgerow.worker.Work;
@@ -68,7 +69,7 @@ final class WorkerCommand implements Callable<Integer> {
     @Option(names = "--slots", paramLabel = "N", description = "Copies served at once (default: 1).")
     private String slots = "1";
 
-    @Option(names = Child.FLAG, hidden = true)
+    @Option(names = ChildProcess.FLAG, hidden = true)
     private boolean child;
 
     @Mixin
@@ -87,21 +88,21 @@ final class WorkerCommand implements Callable<Integer> {
         Supplier<Access> access =
                 child ? () -> Access.OPEN : accessOptions.onlyListening().watch();
         if (child) {
-            Child.followParent(order -> {});
+            ChildProcess.followParent(order -> {});
         }
         AdminServer admin = options.openAdmin();
         WorkerServer server = ServerOptions.bind("--listen", listen, address -> {
             if (exec
                     && access.get().token() == null
                     && !address.resolve().getAddress().isLoopbackAddress()) {
-                throw new BadInput("--listen: anybody who reaches " + address
+                throw new BadInputException("--listen: anybody who reaches " + address
                         + " could run the command; give a token with --token-file or " + AccessOptions.TOKEN_VARIABLE
                         + ", or listen on loopback");
             }
             return new WorkerServer(address, count, work, access);
         });
         if (admin != null) {
-            Meters meters = new Meters();
+            PrometheusEndpoint meters = new PrometheusEndpoint();
             server.meters().bindTo(meters.registry());
             admin.with(meters).withProbes(server::isReady).start();
         }
@@ -113,10 +114,11 @@ final class WorkerCommand implements Callable<Integer> {
 
     private Work commandWork() {
         if (service != null || burn) {
-            throw new BadInput("--service and --burn are for synthetic service, so they do not go with --exec");
+            throw new BadInputException(
+                    "--service and --burn are for synthetic service, so they do not go with --exec");
         }
         if (command.isEmpty()) {
-            throw new BadInput("--exec needs a command, as in --exec -- tr a-z A-Z");
+            throw new BadInputException("--exec needs a command, as in --exec -- tr a-z A-Z");
         }
         Set<Integer> statuses = finalStatuses.stream()
                 .map(status -> Setting.ofFlag("--final-status", status).count(1, 255))
@@ -127,13 +129,14 @@ final class WorkerCommand implements Callable<Integer> {
 
     private Work syntheticWork() {
         if (!command.isEmpty() || !finalStatuses.isEmpty()) {
-            throw new BadInput((command.isEmpty() ? "--final-status" : "'" + command.get(0) + "'")
+            throw new BadInputException((command.isEmpty() ? "--final-status" : "'" + command.get(0) + "'")
                     + " is not known without --exec. See 'hedgerow worker --help'.");
         }
         if (service == null) {
-            throw new BadInput("say what the worker does, with --service DISTRIBUTION or --exec -- COMMAND");
+            throw new BadInputException("say what the worker does, with --service DISTRIBUTION or --exec -- COMMAND");
         }
-        Distribution times = new Distributions(Path.of("")).times(Setting.ofFlag("--service", service));
+        Distribution times =
+                new DistributionParser(Path.of(""), SamplesFile::load).times(Setting.ofFlag("--service", service));
         return burn ? Work.burning(times) : Work.waiting(times);
     }
 }

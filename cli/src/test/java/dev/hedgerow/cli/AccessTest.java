@@ -1,16 +1,18 @@
 package dev.hedgerow.cli;
 
-import static dev.hedgerow.cli.Processes.eventually;
+import static dev.hedgerow.testing.Waiting.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.hedgerow.config.FileWatcher;
 import dev.hedgerow.core.Outcome;
 import dev.hedgerow.core.Status;
-import dev.hedgerow.core.load.Load;
-import dev.hedgerow.core.result.Tally;
-import dev.hedgerow.core.schedule.Cohorts;
+import dev.hedgerow.core.load.LoadProfile;
+import dev.hedgerow.core.result.RunRecorder;
+import dev.hedgerow.core.schedule.JobCohorts;
 import dev.hedgerow.loadgen.LoadGenerator;
-import dev.hedgerow.loadgen.Target;
+import dev.hedgerow.loadgen.LoadTarget;
+import dev.hedgerow.testing.Certificates;
 import dev.hedgerow.wire.Access;
 import dev.hedgerow.wire.Address;
 import dev.hedgerow.wire.Client;
@@ -172,8 +174,13 @@ class AccessTest {
 
     private static long completed(String url, Access access) {
         try (LoadGenerator generator = new LoadGenerator(
-                new Target.Http(Url.parse(url), access), new Load(1, 200, 0, 20), 0, Cohorts.NONE, job -> {})) {
-            return Tally.summarise(List.of(generator.start().join().tally())).count(Status.COMPLETED);
+                new LoadTarget.Http(Url.parse(url), access),
+                new LoadProfile(1, 200, 0, 20),
+                0,
+                JobCohorts.NONE,
+                job -> {})) {
+            return RunRecorder.summarise(List.of(generator.start().join().tally()))
+                    .count(Status.COMPLETED);
         }
     }
 

@@ -3,19 +3,26 @@ package dev.hedgerow.dispatcher;
 import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
+import dev.hedgerow.core.CancelReach;
 import dev.hedgerow.core.JobRequest;
 import dev.hedgerow.core.Nanos;
-import dev.hedgerow.core.Reach;
 import dev.hedgerow.core.schedule.Copy;
-import dev.hedgerow.core.schedule.Effects;
 import dev.hedgerow.core.schedule.Job;
-import dev.hedgerow.core.schedule.Listener;
 import dev.hedgerow.core.schedule.Scheduler;
+import dev.hedgerow.core.schedule.SchedulerEffects;
+import dev.hedgerow.core.schedule.SchedulerListener;
 import dev.hedgerow.core.schedule.SchedulerSettings;
 import dev.hedgerow.core.schedule.Worker;
+import dev.hedgerow.dispatcher.frontend.Frontend;
+import dev.hedgerow.dispatcher.frontend.TcpFrontend;
+import dev.hedgerow.dispatcher.pool.JobOwner;
+import dev.hedgerow.dispatcher.pool.SchedulerEventLog;
+import dev.hedgerow.dispatcher.pool.WorkerRegistry;
+import dev.hedgerow.dispatcher.transport.WorkerEndpoint;
+import dev.hedgerow.dispatcher.transport.WorkerTransport;
 import dev.hedgerow.wire.Address;
 import dev.hedgerow.wire.Loop;
-import dev.hedgerow.wire.Pump;
+import dev.hedgerow.wire.StepDriver;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.ArrayDeque;
@@ -41,16 +48,16 @@ public final class Dispatcher implements AutoCloseable {
 
     /** A worker's answered pings, and the time that they took together. */
     public record RoundTrips(long count, long totalNanos) {
-        static final RoundTrips NONE = new RoundTrips(0, 0);
+        public static final RoundTrips NONE = new RoundTrips(0, 0);
     }
 
     private final Loop loop = new Loop("dispatcher");
-    private final Pump pump = new Pump(loop, this::step);
+    private final StepDriver pump = new StepDriver(loop, this::step);
     private final Scheduler scheduler;
     private final int need;
-    private final Roster roster;
-    private final EventLog log = new EventLog();
-    private final List<Door> doors = new CopyOnWriteArrayList<>();
+    private final WorkerRegistry roster;
+    private final SchedulerEventLog log = new SchedulerEventLog();
+    private final List<Frontend> doors = new CopyOnWriteArrayList<>();
     private final CompletableFuture<Boolean> allJoined = new CompletableFuture<>();
     // Settled and retired in this pass.
     private final Queue<Job> settled = new ArrayDeque<>();
@@ -67,7 +74,7 @@ public final class Dispatcher implements AutoCloseable {
     private record Wait(BooleanSupplier condition, CompletableFuture<Boolean> met) {}
 
     /** Workers are numbered from 1 in the order given, and need not be running yet. Open its doors, then start it. */
-    public Dispatcher(List<WorkerTarget> workers, SchedulerSettings settings, Listener listener) {
+    public Dispatcher(List<WorkerEndpoint> workers, SchedulerSettings settings, SchedulerListener listener) {
         OptionalInt queueLimit = OptionalInt.of(settings.queueLimit().orElse(DEFAULT_QUEUE_LIMIT));
         Wiring wiring = new Wiring();
         scheduler = new Scheduler(
@@ -75,20 +82,21 @@ public final class Dispatcher implements AutoCloseable {
                 wiring,
                 listener.andThen(wiring).andThen(log));
         need = settings.policy().need();
-        roster = new Roster(loop, pump, scheduler);
+        roster = new WorkerRegistry(loop, pump, scheduler);
         roster.set(workers);
     }
 
-    /** Started, with a {@link TcpDoor}. */
-    public Dispatcher(Address listen, List<WorkerTarget> workers, SchedulerSettings settings, Listener listener)
+    /** Started, with a {@link TcpFrontend}. */
+    public Dispatcher(
+            Address listen, List<WorkerEndpoint> workers, SchedulerSettings settings, SchedulerListener listener)
             throws IOException {
         this(workers, settings, listener);
-        open(new TcpDoor(listen));
+        open(new TcpFrontend(listen));
         start();
     }
 
     /** Returns the address that the door got. A door that cannot be opened closes the dispatcher. */
-    public Address open(Door door) throws IOException {
+    public Address open(Frontend door) throws IOException {
         try {
             Address opened = door.open(this);
             doors.add(door);
@@ -109,7 +117,7 @@ public final class Dispatcher implements AutoCloseable {
     }
 
     /** Workers that stay keep their numbers and connections, and those that go finish their copies. From any thread. */
-    public void setWorkers(List<WorkerTarget> workers) {
+    public void setWorkers(List<WorkerEndpoint> workers) {
         loop.executeUnlessClosed(() -> roster.set(workers));
     }
 
@@ -131,12 +139,12 @@ public final class Dispatcher implements AutoCloseable {
 
     /** In order of number. */
     public List<RoundTrips> roundTrips() {
-        return onLoop(() -> links().map(Link::roundTrips).toList());
+        return onLoop(() -> links().map(WorkerTransport::roundTrips).toList());
     }
 
     /** Whether every worker has greeted as one that serves the times that it is told. */
     public boolean allSynthetic() {
-        return onLoop(() -> links().allMatch(Link::isSynthetic));
+        return onLoop(() -> links().allMatch(WorkerTransport::isSynthetic));
     }
 
     /** That of its first door. */
@@ -162,14 +170,15 @@ public final class Dispatcher implements AutoCloseable {
     public boolean drain(Duration patience) {
         loop.execute(() -> {
             draining = true;
-            doors.forEach(Door::drain);
+            doors.forEach(Frontend::drain);
         });
-        boolean drained =
-                await(() -> scheduler.openJobs() == 0 && links().allMatch(Link::isIdle) && doorsAreIdle(), patience);
+        boolean drained = await(
+                () -> scheduler.openJobs() == 0 && links().allMatch(WorkerTransport::isIdle) && doorsAreIdle(),
+                patience);
         loop.execute(() -> {
             scheduler.abandon("the dispatcher stopped before the job was done", pump.wake());
             reply();
-            doors.forEach(Door::finish);
+            doors.forEach(Frontend::finish);
         });
         await(this::doorsAreIdle, FAREWELL);
         return drained;
@@ -177,20 +186,20 @@ public final class Dispatcher implements AutoCloseable {
 
     @Override
     public void close() {
-        loop.executeUnlessClosed(() -> links().forEach(Link::stop));
+        loop.executeUnlessClosed(() -> links().forEach(WorkerTransport::stop));
         loop.close();
     }
 
     /** Blocks until the loop has computed the value, between two of its passes. */
-    <T> T onLoop(Supplier<T> value) {
+    public <T> T onLoop(Supplier<T> value) {
         return CompletableFuture.supplyAsync(value, loop).join();
     }
 
-    Scheduler scheduler() {
+    public Scheduler scheduler() {
         return scheduler;
     }
 
-    List<Roster.Seat> seats() {
+    public List<WorkerRegistry.Seat> seats() {
         return roster.seats();
     }
 
@@ -199,7 +208,7 @@ public final class Dispatcher implements AutoCloseable {
         return loop;
     }
 
-    public Job submit(JobRequest request, Origin origin) {
+    public Job submit(JobRequest request, JobOwner origin) {
         payloadBytes += request.payload().length();
         if (draining || payloadBytes > MAX_PAYLOAD_BYTES) {
             String reason =
@@ -245,11 +254,11 @@ public final class Dispatcher implements AutoCloseable {
 
     private void reply() {
         for (Job job = settled.poll(); job != null; job = settled.poll()) {
-            job.origin(Origin.class).reply(job);
+            job.origin(JobOwner.class).reply(job);
         }
         while (settled.isEmpty() && !retired.isEmpty()) {
             Job job = retired.remove();
-            job.origin(Origin.class).retired(job);
+            job.origin(JobOwner.class).retired(job);
         }
     }
 
@@ -264,15 +273,15 @@ public final class Dispatcher implements AutoCloseable {
     }
 
     private boolean doorsAreIdle() {
-        return doors.stream().allMatch(Door::isIdle);
+        return doors.stream().allMatch(Frontend::isIdle);
     }
 
-    private Stream<Link> links() {
-        return roster.seats().stream().map(Roster.Seat::link);
+    private Stream<WorkerTransport> links() {
+        return roster.seats().stream().map(WorkerRegistry.Seat::link);
     }
 
     private void probe(int first, int together, long intervalNanos) {
-        List<Roster.Seat> seats = roster.seats();
+        List<WorkerRegistry.Seat> seats = roster.seats();
         for (int turn = first; turn < first + together; turn++) {
             seats.get(turn % seats.size()).link().ping();
         }
@@ -284,14 +293,14 @@ public final class Dispatcher implements AutoCloseable {
         loop.later(this::logDecisions, Nanos.PER_SECOND);
     }
 
-    private final class Wiring implements Effects, Listener {
+    private final class Wiring implements SchedulerEffects, SchedulerListener {
         @Override
         public void launch(Copy copy) {
             roster.link(copy.worker()).launch(copy);
         }
 
         @Override
-        public void cancel(Copy copy, Reach reach, long delayNanos) {
+        public void cancel(Copy copy, CancelReach reach, long delayNanos) {
             roster.link(copy.worker()).cancel(copy, reach, delayNanos);
         }
 

@@ -55,7 +55,7 @@ final class HttpConnection extends SimpleChannelInboundHandler<HttpObject> {
         private final boolean isHead;
         private final boolean asksToClose;
 
-        Prepared(Request request, List<Request.Header> defaults) {
+        Prepared(RequestTemplate request, List<RequestTemplate.Header> defaults) {
             head = request.head(defaults);
             body = request.body();
             isHead = request.isHead();

@@ -4,7 +4,7 @@ import dev.hedgerow.core.JobRequest;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Outcome;
 import dev.hedgerow.core.Status;
-import dev.hedgerow.core.collect.Chain;
+import dev.hedgerow.core.collect.IntrusiveList;
 import dev.hedgerow.wire.Address;
 import dev.hedgerow.wire.Loop;
 import dev.hedgerow.wire.Token;
@@ -23,17 +23,17 @@ import org.jspecify.annotations.Nullable;
  * Sends each job on a connection that has no other, so that no response waits behind a slow one. A job that finds none
  * idle has one dialled, and takes whichever is free first. No request is ever sent twice: that would hide an error.
  */
-final class HttpSender implements Sender, HttpConnection.Pool {
+final class HttpSender implements JobSender, HttpConnection.Pool {
     private static final Loop.Sockets SOCKETS = new Loop.Sockets(WriteBufferWaterMark.DEFAULT, false);
     private static final int MAX_DIALLING = 512;
     /** A dial that fails only after so long met a server that is behind in accepting, not one that is gone. */
     private static final long SLOW_DIAL_NANOS = Nanos.PER_SECOND;
 
-    private final Target.Http target;
+    private final LoadTarget.Http target;
     private final Loop loop;
     private final List<HttpConnection.Prepared> requests;
     private final CompletableFuture<Boolean> opened = new CompletableFuture<>();
-    private final Chain<Exchange> waiting = new Chain<>();
+    private final IntrusiveList<Exchange> waiting = new IntrusiveList<>();
     /** The last one in goes out first, so that a burst's spare connections are left to the server's idle timeout. */
     private final Deque<HttpConnection> idle = new ArrayDeque<>();
 
@@ -42,7 +42,7 @@ final class HttpSender implements Sender, HttpConnection.Pool {
     private int inFlight;
     private boolean wasFull;
 
-    private final class Exchange extends Chain.Link<Exchange> {
+    private final class Exchange extends IntrusiveList.Node<Exchange> {
         final JobRequest job;
         final Consumer<Outcome> done;
         final @Nullable Future<?> timeout;
@@ -80,14 +80,15 @@ final class HttpSender implements Sender, HttpConnection.Pool {
         }
     }
 
-    HttpSender(Target.Http target, Loop loop) {
+    HttpSender(LoadTarget.Http target, Loop loop) {
         this.target = target;
         this.loop = loop;
-        List<Request.Header> defaults = new ArrayList<>(List.of(
-                new Request.Header("Host", target.url().authority()), new Request.Header("User-Agent", "hedgerow")));
+        List<RequestTemplate.Header> defaults = new ArrayList<>(List.of(
+                new RequestTemplate.Header("Host", target.url().authority()),
+                new RequestTemplate.Header("User-Agent", "hedgerow")));
         Token token = target.access().token();
         if (token != null) {
-            defaults.add(new Request.Header("Hedgerow-Token", token.secret()));
+            defaults.add(new RequestTemplate.Header("Hedgerow-Token", token.secret()));
         }
         requests = target.requests().stream()
                 .map(request -> new HttpConnection.Prepared(request, defaults))

@@ -4,20 +4,18 @@ import dev.hedgerow.core.JobRequest;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Outcome;
 import dev.hedgerow.core.Status;
-import dev.hedgerow.core.load.Load;
-import dev.hedgerow.core.load.Traffic;
+import dev.hedgerow.core.load.LoadProfile;
+import dev.hedgerow.core.load.TrafficSource;
 import dev.hedgerow.core.result.JobRecord;
-import dev.hedgerow.core.result.Latencies;
-import dev.hedgerow.core.result.Tally;
-import dev.hedgerow.core.schedule.Cohorts;
+import dev.hedgerow.core.result.LoadReport;
+import dev.hedgerow.core.result.RunRecorder;
+import dev.hedgerow.core.schedule.JobCohorts;
 import dev.hedgerow.wire.Loop;
-import dev.hedgerow.wire.Pump;
+import dev.hedgerow.wire.StepDriver;
 import java.io.IOException;
-import java.util.List;
 import java.util.LongSummaryStatistics;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
-import java.util.stream.Stream;
 
 /**
  * Sends each job when it is due, whatever became of earlier ones, and counts latency from that due time. So a target
@@ -31,40 +29,18 @@ public final class LoadGenerator implements AutoCloseable {
     /** Saturated jobs have no timeout, so something else must end a run whose workers are gone. */
     private static final long STALL_SECONDS = 60;
 
-    /**
-     * What a run measured.
-     *
-     * @param valid false if the jobs were not offered as the schedule says
-     */
-    public record Report(Tally tally, Latencies lateness, boolean valid, List<String> warnings, RoundTrips roundTrips) {
-        public Report withWarnings(List<String> more) {
-            return new Report(
-                    tally,
-                    lateness,
-                    valid,
-                    Stream.concat(warnings.stream(), more.stream()).toList(),
-                    roundTrips);
-        }
-    }
-
-    /**
-     * The heartbeats between the generator and a dispatcher while jobs were being measured. They know nothing of any
-     * job. There are none to an HTTP server, or to a dispatcher of version 0.1.0.
-     */
-    public record RoundTrips(long count, double meanNanos) {}
-
     private final Loop loop = new Loop("loadgen");
-    private final Pump pump = new Pump(loop, this::step);
-    private final Target target;
-    private final Sender sender;
+    private final StepDriver pump = new StepDriver(loop, this::step);
+    private final LoadTarget target;
+    private final JobSender sender;
     private final boolean saturated;
     private final long timeoutNanos;
-    private final Traffic traffic;
-    private final Tally tally;
-    private final SelfCheck check = new SelfCheck();
+    private final TrafficSource traffic;
+    private final RunRecorder tally;
+    private final RunValidator check = new RunValidator();
     private final LongSummaryStatistics roundTrips = new LongSummaryStatistics();
     private final Consumer<JobRecord> jobs;
-    private final CompletableFuture<Report> report = new CompletableFuture<>();
+    private final CompletableFuture<LoadReport> report = new CompletableFuture<>();
 
     private long tickNanos = 1;
     private long startNanos = Nanos.NEVER;
@@ -80,20 +56,21 @@ public final class LoadGenerator implements AutoCloseable {
      * @param backlog the jobs to keep in flight, if the load is saturated
      * @param jobs gets every measured job on the event loop, so it must not block
      */
-    public LoadGenerator(Target target, Load load, int backlog, Cohorts cohorts, Consumer<JobRecord> jobs) {
+    public LoadGenerator(
+            LoadTarget target, LoadProfile load, int backlog, JobCohorts cohorts, Consumer<JobRecord> jobs) {
         this.target = target;
         this.jobs = jobs;
-        sender = target instanceof Target.Http http
+        sender = target instanceof LoadTarget.Http http
                 ? new HttpSender(http, loop)
-                : new TcpSender((Target.Tcp) target, loop, this::roundTrip);
+                : new TcpSender((LoadTarget.Tcp) target, loop, this::roundTrip);
         saturated = load.isSaturated();
         timeoutNanos = saturated ? Nanos.NEVER : load.timeoutNanos();
         traffic = load.start(backlog);
-        tally = new Tally(cohorts, saturated);
+        tally = new RunRecorder(cohorts, saturated);
     }
 
     /** The schedule starts with the first connection. The future fails with an {@link IOException} if none is made. */
-    public CompletableFuture<Report> start() {
+    public CompletableFuture<LoadReport> start() {
         return start(0);
     }
 
@@ -101,7 +78,7 @@ public final class LoadGenerator implements AutoCloseable {
      * The same, but jobs leave together at multiples of the tick, unless that is 0. Waking is most of what a job costs, so
      * this saves processor time, and adds the wait for the tick to every latency.
      */
-    public CompletableFuture<Report> start(long tickNanos) {
+    public CompletableFuture<LoadReport> start(long tickNanos) {
         this.tickNanos = Math.max(1, tickNanos);
         loop.execute(this::connect);
         return report;
@@ -153,8 +130,9 @@ public final class LoadGenerator implements AutoCloseable {
         }
         progress = traffic.progress();
         if (traffic.isFinished()) {
-            report.complete(check.report(tally, new RoundTrips(roundTrips.getCount(), roundTrips.getAverage()))
-                    .withWarnings(sender.warnings()));
+            report.complete(
+                    check.report(tally, new LoadReport.RoundTrips(roundTrips.getCount(), roundTrips.getAverage()))
+                            .withWarnings(sender.warnings()));
             return Nanos.NEVER;
         }
         long stallNanos = saturated ? lastOutcomeNanos + STALL_SECONDS * Nanos.PER_SECOND : Nanos.NEVER;
@@ -172,7 +150,7 @@ public final class LoadGenerator implements AutoCloseable {
         return Nanos.plus(traffic.nextDueNanos(), timeoutNanos) <= elapsedNanos();
     }
 
-    private void send(Traffic.Offer offer) {
+    private void send(TrafficSource.Offer offer) {
         long nowNanos = elapsedNanos();
         long latenessNanos = saturated ? 0 : Math.max(0, nowNanos - Math.max(offer.dueNanos(), blockedUntilNanos));
         JobRequest request = offer.request();
@@ -190,7 +168,7 @@ public final class LoadGenerator implements AutoCloseable {
         sender.send(request, outcome -> settle(offer, latenessNanos, outcome));
     }
 
-    private void settle(Traffic.Offer offer, long latenessNanos, Outcome outcome) {
+    private void settle(TrafficSource.Offer offer, long latenessNanos, Outcome outcome) {
         if (report.isDone()) {
             return;
         }

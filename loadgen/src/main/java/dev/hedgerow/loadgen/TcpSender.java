@@ -14,17 +14,17 @@ import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
 /** Sends over one {@link Client}, and makes another when that is lost. */
-final class TcpSender implements Sender {
+final class TcpSender implements JobSender {
     private static final long RECONNECT_NANOS = 100 * Nanos.PER_MILLI;
     private static final Duration MEAN_PING_GAP = Duration.ofMillis(25);
 
-    private final Target.Tcp target;
+    private final LoadTarget.Tcp target;
     private final Loop loop;
     private final LongConsumer roundTrips;
     private @Nullable Client client;
     private boolean reconnecting;
 
-    TcpSender(Target.Tcp target, Loop loop, LongConsumer roundTrips) {
+    TcpSender(LoadTarget.Tcp target, Loop loop, LongConsumer roundTrips) {
         this.target = target;
         this.loop = loop;
         this.roundTrips = roundTrips;

@@ -7,9 +7,10 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Status;
 import dev.hedgerow.core.result.JobRecord;
-import dev.hedgerow.core.result.Summary;
-import dev.hedgerow.core.result.Tally;
-import dev.hedgerow.core.schedule.Cohorts;
+import dev.hedgerow.core.result.LoadReport;
+import dev.hedgerow.core.result.RunRecorder;
+import dev.hedgerow.core.result.RunSummary;
+import dev.hedgerow.core.schedule.JobCohorts;
 import dev.hedgerow.wire.Access;
 import dev.hedgerow.wire.Address;
 import dev.hedgerow.wire.Loop;
@@ -46,10 +47,10 @@ class HttpLoadTest {
     private final Loop loop = new Loop("server");
     private final List<Seen> seen = new CopyOnWriteArrayList<>();
     private final List<JobRecord> records = new ArrayList<>();
-    private List<Request> requests = List.of(request("GET", "/", ""));
+    private List<RequestTemplate> requests = List.of(request("GET", "/", ""));
     private int connections = 1000;
     private Loop.Listening server;
-    private LoadGenerator.Report report;
+    private LoadReport report;
 
     private record Seen(Channel channel, String line, HttpHeaders headers, String body) {
         long job() {
@@ -108,7 +109,7 @@ class HttpLoadTest {
         connections = 1;
         requests = List.of(request(method, "/", ""));
 
-        Summary summary = run(1000, 3, PATIENT, request -> {
+        RunSummary summary = run(1000, 3, PATIENT, request -> {
             request.say(response.replace("|", "\r\n"));
             if (closes) {
                 request.close();
@@ -121,7 +122,7 @@ class HttpLoadTest {
 
     @Test
     void jobsThatAreNeverAnsweredAreCountedAndMakeTheTail() throws IOException {
-        Summary summary = run(400, 100, 1000 * MS, request -> {
+        RunSummary summary = run(400, 100, 1000 * MS, request -> {
             if (request.job() % 20 != 0) {
                 request.say(OK);
             }
@@ -133,7 +134,7 @@ class HttpLoadTest {
 
     @Test
     void resetsAreFailuresThatAreNeitherFastAnswersNorSentAgain() throws IOException {
-        Summary summary = run(200, 30, PATIENT, request -> {
+        RunSummary summary = run(200, 30, PATIENT, request -> {
             if (request.job() % 2 == 0) {
                 request.channel.config().setOption(ChannelOption.SO_LINGER, 0);
                 request.close();
@@ -150,7 +151,7 @@ class HttpLoadTest {
     @Test
     void aServerFrozenForHalfTheRunPutsAQuarterOfItAtP75() throws IOException {
         List<Seen> held = new ArrayList<>();
-        Summary summary = run(400, 200, PATIENT, request -> {
+        RunSummary summary = run(400, 200, PATIENT, request -> {
             held.add(request);
             if (seen.size() < 100 || seen.size() == 200) {
                 held.forEach(each -> each.say(OK));
@@ -167,7 +168,7 @@ class HttpLoadTest {
     void theWaitForAConnectionIsLatencyAndIsPointedOut() throws IOException {
         connections = 1;
 
-        Summary summary = run(1e6, 5, PATIENT, request -> loop.later(() -> request.say(OK), 20 * MS));
+        RunSummary summary = run(1e6, 5, PATIENT, request -> loop.later(() -> request.say(OK), 20 * MS));
 
         assertThat(summary.latency().orElseThrow().maxNanos()).isGreaterThan(99 * MS);
         assertThat(report.warnings()).anyMatch(warning -> warning.contains("--connections"));
@@ -177,7 +178,7 @@ class HttpLoadTest {
     void jobsForAServerThatWentAwayAreUnsent() throws IOException {
         connections = 1;
 
-        Summary summary = run(200, 10, PATIENT, request -> {
+        RunSummary summary = run(200, 10, PATIENT, request -> {
             server.stop().run();
             loop.later(request::close, 20 * MS);
         });
@@ -197,7 +198,7 @@ class HttpLoadTest {
                 .hasMessage("cannot connect to http://" + server.address() + ": Connection refused");
     }
 
-    private Summary run(double rate, long jobs, long timeoutNanos, Consumer<Seen> script) throws IOException {
+    private RunSummary run(double rate, long jobs, long timeoutNanos, Consumer<Seen> script) throws IOException {
         listen(script);
         return drive(rate, jobs, timeoutNanos);
     }
@@ -228,17 +229,21 @@ class HttpLoadTest {
                                 }));
     }
 
-    private Summary drive(double rate, long jobs, long timeoutNanos) {
-        Target target = new Target.Http(new Url(false, server.address(), "/"), Access.OPEN, requests, connections);
+    private RunSummary drive(double rate, long jobs, long timeoutNanos) {
+        LoadTarget target =
+                new LoadTarget.Http(new Url(false, server.address(), "/"), Access.OPEN, requests, connections);
         try (LoadGenerator generator = new LoadGenerator(
-                target, LoadGeneratorTest.load(rate, 0, jobs, timeoutNanos), 0, Cohorts.NONE, records::add)) {
+                target, LoadGeneratorTest.load(rate, 0, jobs, timeoutNanos), 0, JobCohorts.NONE, records::add)) {
             report = generator.start().join();
         }
-        return Tally.summarise(List.of(report.tally()));
+        return RunRecorder.summarise(List.of(report.tally()));
     }
 
-    private static Request request(String method, String path, String body, String... headers) {
-        return new Request(
-                method, path, Stream.of(headers).map(Request.Header::parse).toList(), body.getBytes(UTF_8));
+    private static RequestTemplate request(String method, String path, String body, String... headers) {
+        return new RequestTemplate(
+                method,
+                path,
+                Stream.of(headers).map(RequestTemplate.Header::parse).toList(),
+                body.getBytes(UTF_8));
     }
 }

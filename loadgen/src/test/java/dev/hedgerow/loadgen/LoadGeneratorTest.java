@@ -9,14 +9,15 @@ import dev.hedgerow.core.Outcome;
 import dev.hedgerow.core.Payload;
 import dev.hedgerow.core.Status;
 import dev.hedgerow.core.draw.Distribution;
-import dev.hedgerow.core.load.Arrivals;
-import dev.hedgerow.core.load.Extent;
-import dev.hedgerow.core.load.Load;
+import dev.hedgerow.core.load.ArrivalProcess;
+import dev.hedgerow.core.load.LoadProfile;
+import dev.hedgerow.core.load.RunLength;
 import dev.hedgerow.core.result.JobRecord;
-import dev.hedgerow.core.result.Summary;
-import dev.hedgerow.core.result.Tally;
-import dev.hedgerow.core.schedule.Cohorts;
-import dev.hedgerow.loadgen.Target.Tcp;
+import dev.hedgerow.core.result.LoadReport;
+import dev.hedgerow.core.result.RunRecorder;
+import dev.hedgerow.core.result.RunSummary;
+import dev.hedgerow.core.schedule.JobCohorts;
+import dev.hedgerow.loadgen.LoadTarget.Tcp;
 import dev.hedgerow.wire.Access;
 import dev.hedgerow.wire.Address;
 import dev.hedgerow.wire.Connection;
@@ -46,7 +47,7 @@ class LoadGeneratorTest {
     private final Loop loop = new Loop("target");
     private final List<JobRecord> records = new ArrayList<>();
     private final ResourceLeakDetector.Level leakDetection = ResourceLeakDetector.getLevel();
-    private LoadGenerator.Report report;
+    private LoadReport report;
     private long tickNanos;
     private volatile long pongDelayNanos = Nanos.NEVER;
 
@@ -89,7 +90,7 @@ class LoadGeneratorTest {
 
     @Test
     void jobsThatAreNeverAnsweredAreCountedAndMakeTheTail() throws IOException {
-        Summary summary = run(load(400, 0, 200, 1000 * MS), (target, submit) -> {
+        RunSummary summary = run(load(400, 0, 200, 1000 * MS), (target, submit) -> {
             if (number(submit) % 20 != 0) {
                 target.answer(submit, 0);
             }
@@ -113,7 +114,7 @@ class LoadGeneratorTest {
 
     @Test
     void resetsAreFailuresAndNotFastAnswers() throws IOException {
-        Summary summary = run(load(20, 0, 30, 10_000 * MS), (target, submit) -> {
+        RunSummary summary = run(load(20, 0, 30, 10_000 * MS), (target, submit) -> {
             if (number(submit) % 2 == 0) {
                 target.close("scripted");
             } else {
@@ -130,7 +131,7 @@ class LoadGeneratorTest {
     @Test
     void theScheduleDoesNotWaitForAnswersAndTheEndDoes() throws IOException {
         List<Frame.Submit> held = new ArrayList<>();
-        Summary summary = run(load(200, 20, 80, 30_000 * MS), (target, submit) -> {
+        RunSummary summary = run(load(200, 20, 80, 30_000 * MS), (target, submit) -> {
             held.add(submit);
             if (held.size() == 100) {
                 held.forEach(each -> target.answer(each, 200 * MS));
@@ -147,7 +148,7 @@ class LoadGeneratorTest {
     @Test
     void aTargetFrozenForHalfTheRunPutsAQuarterOfItAtP75() throws IOException {
         List<Frame.Submit> held = new ArrayList<>();
-        Summary summary = run(load(200, 0, 400, 30_000 * MS), (target, submit) -> {
+        RunSummary summary = run(load(200, 0, 400, 30_000 * MS), (target, submit) -> {
             held.add(submit);
             if (number(submit) < 200 || number(submit) == 400) {
                 held.forEach(each -> target.answer(each, 0));
@@ -174,7 +175,7 @@ class LoadGeneratorTest {
     @Test
     void jobsThatATargetNeverTookAreUnsent() throws IOException {
         trackNoBuffers();
-        Summary summary = run(load(150_000, 0, 300_000, 300 * MS), (target, submit) -> target.stopReading());
+        RunSummary summary = run(load(150_000, 0, 300_000, 300 * MS), (target, submit) -> target.stopReading());
 
         assertThat(summary.count(Status.UNSENT)).isPositive();
         assertThat(summary.count(Status.UNSENT) + summary.count(Status.TIMED_OUT))
@@ -185,7 +186,7 @@ class LoadGeneratorTest {
     @Test
     void aSaturatedRunKeepsItsBacklogAndReportsNoLatency() throws IOException {
         Queue<Frame.Submit> held = new ArrayDeque<>();
-        Summary summary = run(new Load(1, Load.SATURATED, 50, 200), (target, submit) -> {
+        RunSummary summary = run(new LoadProfile(1, LoadProfile.SATURATED, 50, 200), (target, submit) -> {
             held.add(submit);
             if (held.size() == 10) {
                 target.answer(held.remove(), 0);
@@ -216,34 +217,34 @@ class LoadGeneratorTest {
         loop.close();
 
         try (LoadGenerator generator =
-                new LoadGenerator(new Tcp(closed, Access.OPEN), load(1, 0, 1, MS), 0, Cohorts.NONE, records::add)) {
+                new LoadGenerator(new Tcp(closed, Access.OPEN), load(1, 0, 1, MS), 0, JobCohorts.NONE, records::add)) {
             assertThatThrownBy(() -> generator.start().join())
                     .cause()
                     .hasMessage("cannot connect to " + closed + ": Connection refused");
         }
     }
 
-    private Summary run(Load load, BiConsumer<Target, Frame.Submit> script) throws IOException {
+    private RunSummary run(LoadProfile load, BiConsumer<Target, Frame.Submit> script) throws IOException {
         Address address =
                 loop.listen(Address.parse("0"), () -> new Target(script)).address();
         try (LoadGenerator generator =
-                new LoadGenerator(new Tcp(address, Access.OPEN), load, 10, Cohorts.NONE, records::add)) {
-            CompletableFuture<LoadGenerator.Report> done = generator.start(tickNanos);
+                new LoadGenerator(new Tcp(address, Access.OPEN), load, 10, JobCohorts.NONE, records::add)) {
+            CompletableFuture<LoadReport> done = generator.start(tickNanos);
             await().atMost(Duration.ofSeconds(50)).until(done::isDone);
             report = done.join();
         }
-        return Tally.summarise(List.of(report.tally()));
+        return RunRecorder.summarise(List.of(report.tally()));
     }
 
-    static Load load(double rate, long warmup, long jobs, long timeoutNanos) {
-        return new Load(
+    static LoadProfile load(double rate, long warmup, long jobs, long timeoutNanos) {
+        return new LoadProfile(
                 1,
                 0,
                 rate,
-                Arrivals.CONSTANT,
+                ArrivalProcess.CONSTANT,
                 new Distribution.Constant(1),
-                new Extent.Jobs(warmup),
-                new Extent.Jobs(jobs),
+                new RunLength.Jobs(warmup),
+                new RunLength.Jobs(jobs),
                 timeoutNanos);
     }
 

@@ -38,7 +38,7 @@ public abstract class Connection {
     private static final int LINGER_SECONDS = 1;
 
     private final Frame.Role peer;
-    private final Outbox outbox = new Outbox();
+    private final FrameBatcher outbox = new FrameBatcher();
     private @Nullable Channel channel;
     private boolean dialled;
     private boolean greeted;

@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.hedgerow.core.JobRequest;
 import dev.hedgerow.core.Payload;
-import dev.hedgerow.core.Release;
+import dev.hedgerow.core.ReleaseReport;
 import dev.hedgerow.core.Terms;
 import dev.hedgerow.core.draw.DrawKey;
 import io.netty.buffer.ByteBuf;
@@ -103,8 +103,8 @@ record FieldReader(ByteBuf in) {
         return new Frame.Occupancy(count(), count());
     }
 
-    Release release() {
-        return new Release(flag(), nanos(), nanos(), nanos(), hasMore() ? nanos() : 0, hasMore() ? nanos() : 0);
+    ReleaseReport release() {
+        return new ReleaseReport(flag(), nanos(), nanos(), nanos(), hasMore() ? nanos() : 0, hasMore() ? nanos() : 0);
     }
 
     JobRequest request() {

@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.hedgerow.core.JobRequest;
 import dev.hedgerow.core.Payload;
-import dev.hedgerow.core.Release;
+import dev.hedgerow.core.ReleaseReport;
 import dev.hedgerow.core.Terms;
 import dev.hedgerow.core.draw.DrawKey;
 import io.netty.buffer.ByteBuf;
@@ -69,7 +69,7 @@ record FieldWriter(ByteBuf out) {
         return i32(occupancy.running()).i32(occupancy.queued());
     }
 
-    FieldWriter release(Release release) {
+    FieldWriter release(ReleaseReport release) {
         return flag(release.started())
                 .i64(release.waitNanos())
                 .i64(release.heldNanos())

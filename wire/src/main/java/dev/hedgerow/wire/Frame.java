@@ -1,10 +1,10 @@
 package dev.hedgerow.wire;
 
+import dev.hedgerow.core.CancelReach;
 import dev.hedgerow.core.JobRequest;
 import dev.hedgerow.core.Outcome;
 import dev.hedgerow.core.Payload;
-import dev.hedgerow.core.Reach;
-import dev.hedgerow.core.Release;
+import dev.hedgerow.core.ReleaseReport;
 import dev.hedgerow.core.draw.Distribution;
 import dev.hedgerow.core.queue.Slots;
 import java.util.Set;
@@ -88,15 +88,15 @@ public sealed interface Frame {
      *
      * @param reach that of this dispatcher's cancels; real work is preempted only where they reach running copies
      */
-    record Setup(@Nullable Slots slots, @Nullable Distribution service, Reach reach) implements Frame {
+    record Setup(@Nullable Slots slots, @Nullable Distribution service, CancelReach reach) implements Frame {
         public Setup(@Nullable Slots slots, @Nullable Distribution service) {
-            this(slots, service, Reach.RUNNING);
+            this(slots, service, CancelReach.RUNNING);
         }
     }
 
     record Launch(long copyId, int copyNumber, int level, JobRequest request) implements Frame {}
 
-    record Cancel(long copyId, Reach reach, long delayNanos) implements Frame {}
+    record Cancel(long copyId, CancelReach reach, long delayNanos) implements Frame {}
 
     record Hold(long copyId, long delayNanos) implements Frame {}
 
@@ -115,5 +115,5 @@ public sealed interface Frame {
 
     record Failed(Occupancy occupancy, long copyId, boolean isFinal, String error) implements CopyReport {}
 
-    record Released(Occupancy occupancy, long copyId, Release release) implements CopyReport {}
+    record Released(Occupancy occupancy, long copyId, ReleaseReport release) implements CopyReport {}
 }

@@ -2,8 +2,8 @@ package dev.hedgerow.wire;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.hedgerow.core.CancelReach;
 import dev.hedgerow.core.Outcome;
-import dev.hedgerow.core.Reach;
 import dev.hedgerow.core.Status;
 import dev.hedgerow.core.Terms;
 import dev.hedgerow.core.draw.Distribution;
@@ -45,7 +45,7 @@ final class FrameCodec {
     // A value's code is its place in its list, so these lists only ever grow at the end.
     private static final List<Role> ROLES = List.of(Role.CLIENT, Role.DISPATCHER, Role.WORKER);
     private static final List<Trait> TRAITS = List.of(Trait.TERMS, Trait.PINGS, Trait.REAL_WORK, Trait.UNINTERRUPTIBLE);
-    private static final List<Reach> REACHES = List.of(Reach.NONE, Reach.QUEUED, Reach.RUNNING);
+    private static final List<CancelReach> REACHES = List.of(CancelReach.NONE, CancelReach.QUEUED, CancelReach.RUNNING);
     private static final List<Status> STATUSES =
             List.of(Status.COMPLETED, Status.FAILED, Status.REJECTED, Status.TIMED_OUT, Status.ABORTED);
 
@@ -227,6 +227,6 @@ final class FrameCodec {
         return new Setup(
                 slots == 0 ? null : new Slots(slots, cores),
                 in.flag() ? DistributionCodec.read(in) : null,
-                in.hasMore() ? in.code(REACHES) : Reach.RUNNING);
+                in.hasMore() ? in.code(REACHES) : CancelReach.RUNNING);
     }
 }

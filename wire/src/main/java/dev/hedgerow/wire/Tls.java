@@ -33,9 +33,9 @@ public final class Tls {
 
         /** Reads PEM files, which may be one and the same: the certificate and then its chain, and its key. */
         public static Identity read(Path certificates, Path key) throws IOException {
-            List<X509Certificate> chain = Pem.certificates(certificates);
+            List<X509Certificate> chain = PemReader.certificates(certificates);
             return new Identity(
-                    SslContextBuilder.forServer(Pem.key(key, chain.get(0).getPublicKey()), chain)
+                    SslContextBuilder.forServer(PemReader.key(key, chain.get(0).getPublicKey()), chain)
                             .build());
         }
 
@@ -60,7 +60,7 @@ public final class Tls {
 
         /** The certificates in a PEM file, and no others. */
         public static Trust read(Path authorities) throws IOException {
-            return new Trust(SslContextBuilder.forClient().trustManager(Pem.certificates(authorities)));
+            return new Trust(SslContextBuilder.forClient().trustManager(PemReader.certificates(authorities)));
         }
 
         /** Puts TLS in front of a dialled channel's handlers. The certificate must name {@code peer}'s host. */

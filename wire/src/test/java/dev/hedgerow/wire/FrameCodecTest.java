@@ -4,12 +4,12 @@ import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.hedgerow.core.CancelReach;
 import dev.hedgerow.core.JobRequest;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Outcome;
 import dev.hedgerow.core.Payload;
-import dev.hedgerow.core.Reach;
-import dev.hedgerow.core.Release;
+import dev.hedgerow.core.ReleaseReport;
 import dev.hedgerow.core.Status;
 import dev.hedgerow.core.Terms;
 import dev.hedgerow.core.draw.Distribution;
@@ -54,7 +54,7 @@ class FrameCodecTest {
                 new Frame.Hello(Frame.Role.WORKER, 4, OCCUPANCY, Set.of(Frame.Trait.values()), "secret"),
                 new Frame.Refuse("no"),
                 new Frame.Submit(7, REQUEST.withTerms(new Terms(2, List.of(1, 65_535), 255))),
-                new Frame.Setup(null, null, Reach.QUEUED),
+                new Frame.Setup(null, null, CancelReach.QUEUED),
                 new Frame.Submit(7, REQUEST),
                 new Frame.Abort(7),
                 new Frame.Reply(
@@ -67,7 +67,7 @@ class FrameCodecTest {
                 new Frame.Setup(null, null),
                 new Frame.Setup(new Slots(8, 2), EVERY_KIND),
                 new Frame.Launch(9, 2, -3, REQUEST),
-                new Frame.Cancel(9, Reach.QUEUED, 11),
+                new Frame.Cancel(9, CancelReach.QUEUED, 11),
                 new Frame.Hold(9, 11),
                 new Frame.Ping(12),
                 new Frame.Pong(OCCUPANCY, 12),
@@ -76,7 +76,7 @@ class FrameCodecTest {
                 new Frame.Started(OCCUPANCY, 9),
                 new Frame.Answered(OCCUPANCY, 9, 13, PAYLOAD),
                 new Frame.Failed(OCCUPANCY, 9, true, "no"),
-                new Frame.Released(OCCUPANCY, 9, new Release(true, 14, 15, 16, 17, 18)));
+                new Frame.Released(OCCUPANCY, 9, new ReleaseReport(true, 14, 15, 16, 17, 18)));
     }
 
     static Stream<Frame> framesThatNeedTheirLastByte() {
@@ -129,7 +129,7 @@ class FrameCodecTest {
                         new Frame.Setup(new Slots(8, 2), new Distribution.Exponential(1.5)),
                         "20 00000008 00000002 01 02 3ff8000000000000 02"),
                 Map.entry(new Frame.Launch(9, 2, -3, REQUEST), "21 0000000000000009 00000002 fffd " + job),
-                Map.entry(new Frame.Cancel(9, Reach.RUNNING, 11), "22 0000000000000009 02 000000000000000b"),
+                Map.entry(new Frame.Cancel(9, CancelReach.RUNNING, 11), "22 0000000000000009 02 000000000000000b"),
                 Map.entry(new Frame.Hold(9, 11), "23 0000000000000009 000000000000000b"),
                 Map.entry(new Frame.Ping(12), "24 000000000000000c"),
                 Map.entry(new Frame.Started(OCCUPANCY, 9), "30 " + occupancy + "0000000000000009"),
@@ -140,7 +140,7 @@ class FrameCodecTest {
                         new Frame.Failed(OCCUPANCY, 9, true, "no"),
                         "32 " + occupancy + "0000000000000009 01 0002 6e6f"),
                 Map.entry(
-                        new Frame.Released(OCCUPANCY, 9, new Release(true, 1, 2, 3, 4, 5)),
+                        new Frame.Released(OCCUPANCY, 9, new ReleaseReport(true, 1, 2, 3, 4, 5)),
                         "33 " + occupancy + "0000000000000009 01 0000000000000001 0000000000000002 0000000000000003"
                                 + "0000000000000004 0000000000000005"),
                 Map.entry(new Frame.Pong(OCCUPANCY, 12), "34 " + occupancy + "000000000000000c"),
@@ -157,7 +157,7 @@ class FrameCodecTest {
                 new Frame.Hello(Frame.Role.WORKER, 4, OCCUPANCY), 6,
                 new Frame.Submit(7, REQUEST), 7,
                 new Frame.Setup(new Slots(8, 2), EVERY_KIND), 1,
-                new Frame.Released(OCCUPANCY, 9, new Release(true, 1, 2, 3)), 16);
+                new Frame.Released(OCCUPANCY, 9, new ReleaseReport(true, 1, 2, 3)), 16);
 
         addedBytes.forEach((frame, added) -> {
             ByteBuf bytes = encode(frame).skipBytes(4);

@@ -1,7 +1,7 @@
 package dev.hedgerow.worker;
 
-import dev.hedgerow.core.Reach;
-import dev.hedgerow.core.Release;
+import dev.hedgerow.core.CancelReach;
+import dev.hedgerow.core.ReleaseReport;
 import dev.hedgerow.core.queue.Slots;
 import dev.hedgerow.wire.Connection;
 import dev.hedgerow.wire.Frame;
@@ -30,7 +30,7 @@ final class DispatcherSession extends Connection {
         return setup.slots();
     }
 
-    Reach reach() {
+    CancelReach reach() {
         return setup.reach();
     }
 
@@ -44,7 +44,7 @@ final class DispatcherSession extends Connection {
         }
     }
 
-    void cancelAll(Reach reach) {
+    void cancelAll(CancelReach reach) {
         List.copyOf(copies.values()).forEach(copy -> server.cancel(copy, reach, 0));
     }
 
@@ -104,7 +104,7 @@ final class DispatcherSession extends Connection {
     /** Nobody is left to take these copies' answers. */
     @Override
     protected void closed(String reason) {
-        cancelAll(Reach.RUNNING);
+        cancelAll(CancelReach.RUNNING);
         server.leave(this);
     }
 
@@ -115,7 +115,7 @@ final class DispatcherSession extends Connection {
         }
         HeldCopy copy = server.launch(this, launch, setup.service());
         if (copy == null) {
-            report(new Frame.Released(server.occupancy(), launch.copyId(), Release.UNSTARTED));
+            report(new Frame.Released(server.occupancy(), launch.copyId(), ReleaseReport.UNSTARTED));
         } else {
             copies.put(copy.id, copy);
         }

@@ -3,12 +3,12 @@ package dev.hedgerow.worker;
 import dev.hedgerow.core.JobRequest;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Payload;
-import dev.hedgerow.core.queue.SyntheticTicket;
+import dev.hedgerow.core.queue.SyntheticEntry;
 import dev.hedgerow.wire.Frame;
 import org.jspecify.annotations.Nullable;
 
 /** A copy in this worker's queue. */
-final class HeldCopy extends SyntheticTicket<HeldCopy> {
+final class HeldCopy extends SyntheticEntry<HeldCopy> {
     record Failure(boolean isFinal, String error) {}
 
     final DispatcherSession session;

@@ -2,8 +2,8 @@ package dev.hedgerow.worker;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.hedgerow.core.CancelReach;
 import dev.hedgerow.core.Payload;
-import dev.hedgerow.core.Reach;
 import java.lang.management.ManagementFactory;
 import java.lang.management.ThreadMXBean;
 
@@ -34,7 +34,7 @@ interface Task {
 
         @Override
         public boolean mayPreempt(HeldCopy copy) {
-            return copy.request.repeatable() && copy.session.reach() == Reach.RUNNING;
+            return copy.request.repeatable() && copy.session.reach() == CancelReach.RUNNING;
         }
     }
 

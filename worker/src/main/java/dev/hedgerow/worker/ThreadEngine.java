@@ -8,7 +8,7 @@ import dev.hedgerow.core.Payload;
 import dev.hedgerow.core.queue.Slots;
 import dev.hedgerow.core.queue.WorkerQueue;
 import dev.hedgerow.wire.Loop;
-import dev.hedgerow.wire.Pump;
+import dev.hedgerow.wire.StepDriver;
 import dev.hedgerow.wire.ThrottledLog;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.time.Duration;
@@ -35,7 +35,7 @@ final class ThreadEngine implements Engine, WorkerQueue.Service<HeldCopy> {
     private final Task task;
     private final boolean interruptible;
     private final Loop loop;
-    private final Pump pump;
+    private final StepDriver pump;
     private final WorkerQueue<HeldCopy> queue;
     private final Map<HeldCopy, Run> runs = new HashMap<>();
     // Neither of these ever has more to do than there are slots.
@@ -48,7 +48,7 @@ final class ThreadEngine implements Engine, WorkerQueue.Service<HeldCopy> {
             new DefaultThreadFactory("handler", true));
     private final Executor signals = Executors.newCachedThreadPool(new DefaultThreadFactory("cancel", true));
 
-    ThreadEngine(Task task, Slots slots, WorkerQueue.Effects<HeldCopy> effects, Loop loop, Pump pump) {
+    ThreadEngine(Task task, Slots slots, WorkerQueue.Effects<HeldCopy> effects, Loop loop, StepDriver pump) {
         this.task = task;
         this.loop = loop;
         this.pump = pump;

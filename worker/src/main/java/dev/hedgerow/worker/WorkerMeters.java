@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import dev.hedgerow.core.Nanos;
-import dev.hedgerow.core.Release;
+import dev.hedgerow.core.ReleaseReport;
 import dev.hedgerow.core.queue.Slots;
 import dev.hedgerow.wire.Frame;
 import io.micrometer.core.instrument.FunctionCounter;
@@ -26,7 +26,7 @@ public final class WorkerMeters {
         EXPIRED,
         REFUSED;
 
-        static End of(HeldCopy copy, Release release) {
+        static End of(HeldCopy copy, ReleaseReport release) {
             if (copy.reported) {
                 return copy.failure == null ? ANSWERED : FAILED;
             }
@@ -38,7 +38,7 @@ public final class WorkerMeters {
     private final LongAdder heldNanos = new LongAdder();
     private volatile int slots;
     private volatile Frame.Occupancy occupancy = Frame.Occupancy.NONE;
-    private volatile Consumer<Release> timers = release -> {};
+    private volatile Consumer<ReleaseReport> timers = release -> {};
 
     WorkerMeters() {
         for (End end : End.values()) {
@@ -82,7 +82,7 @@ public final class WorkerMeters {
         occupancy = held;
     }
 
-    void released(End end, Release release) {
+    void released(End end, ReleaseReport release) {
         requireNonNull(copies.get(end)).increment();
         heldNanos.add(release.heldNanos());
         if (release.started()) {

@@ -2,9 +2,9 @@ package dev.hedgerow.worker;
 
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
+import dev.hedgerow.core.CancelReach;
 import dev.hedgerow.core.Nanos;
-import dev.hedgerow.core.Reach;
-import dev.hedgerow.core.Release;
+import dev.hedgerow.core.ReleaseReport;
 import dev.hedgerow.core.draw.Distribution;
 import dev.hedgerow.core.queue.Slots;
 import dev.hedgerow.core.queue.WorkerQueue;
@@ -12,7 +12,7 @@ import dev.hedgerow.wire.Access;
 import dev.hedgerow.wire.Address;
 import dev.hedgerow.wire.Frame;
 import dev.hedgerow.wire.Loop;
-import dev.hedgerow.wire.Pump;
+import dev.hedgerow.wire.StepDriver;
 import dev.hedgerow.wire.ThrottledLog;
 import java.io.IOException;
 import java.time.Duration;
@@ -41,7 +41,7 @@ public final class WorkerServer implements AutoCloseable {
     private static final ThrottledLog LOG = new ThrottledLog(WorkerServer.class);
 
     private final Loop loop;
-    private final Pump pump;
+    private final StepDriver pump;
     private final Slots ownSlots;
     private final Work work;
     private final long maxPayloadBytes;
@@ -77,7 +77,7 @@ public final class WorkerServer implements AutoCloseable {
         this.maxPayloadBytes = maxPayloadBytes;
         ownSlots = slots;
         loop = new Loop("worker");
-        pump = new Pump(loop, this::step);
+        pump = new StepDriver(loop, this::step);
         engine = work.engine.make(slots, new Reports(), loop, pump);
         queue = engine.queue();
         meters.publish(slots, occupancy());
@@ -126,7 +126,7 @@ public final class WorkerServer implements AutoCloseable {
         if (!drained.completeOnTimeout(false, NANOSECONDS.convert(patience), NANOSECONDS)
                 .join()) {
             awaitOnLoop(() -> {
-                sessions.forEach(session -> session.cancelAll(Reach.QUEUED));
+                sessions.forEach(session -> session.cancelAll(CancelReach.QUEUED));
                 LOG.warning(() -> "the time for draining is over, with " + queue.running() + " copies still running");
             });
         }
@@ -198,7 +198,7 @@ public final class WorkerServer implements AutoCloseable {
     HeldCopy launch(DispatcherSession session, Frame.Launch launch, @Nullable Distribution service) {
         int bytes = launch.request().payload().length();
         if (queue.running() + queue.queued() >= MAX_COPIES || payloadBytes + bytes > maxPayloadBytes) {
-            meters.released(WorkerMeters.End.REFUSED, Release.UNSTARTED);
+            meters.released(WorkerMeters.End.REFUSED, ReleaseReport.UNSTARTED);
             return null;
         }
         long serviceNanos = work.service == null
@@ -211,7 +211,7 @@ public final class WorkerServer implements AutoCloseable {
         return copy;
     }
 
-    void cancel(HeldCopy copy, Reach reach, long delayNanos) {
+    void cancel(HeldCopy copy, CancelReach reach, long delayNanos) {
         queue.cancel(copy, reach, delayNanos, pump.wake());
     }
 
@@ -271,7 +271,7 @@ public final class WorkerServer implements AutoCloseable {
         }
 
         @Override
-        public void released(HeldCopy copy, Release release) {
+        public void released(HeldCopy copy, ReleaseReport release) {
             payloadBytes -= copy.request.payload().length();
             meters.released(WorkerMeters.End.of(copy, release), release);
             copy.session.report(new Frame.Released(occupancy(), copy.id, release));

@@ -5,10 +5,10 @@ import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.hedgerow.core.CancelReach;
 import dev.hedgerow.core.JobRequest;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Payload;
-import dev.hedgerow.core.Reach;
 import dev.hedgerow.core.draw.DrawKey;
 import dev.hedgerow.wire.Address;
 import dev.hedgerow.wire.Connection;
@@ -44,7 +44,7 @@ final class ScriptedDispatcher extends Connection implements AutoCloseable {
     }
 
     void cancel(long copy) {
-        send(new Frame.Cancel(copy, Reach.RUNNING, 0));
+        send(new Frame.Cancel(copy, CancelReach.RUNNING, 0));
     }
 
     void setReading(boolean reading) {

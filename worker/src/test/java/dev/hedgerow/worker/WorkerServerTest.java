@@ -4,10 +4,10 @@ import static dev.hedgerow.worker.ScriptedDispatcher.job;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.hedgerow.core.CancelReach;
 import dev.hedgerow.core.JobRequest;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Payload;
-import dev.hedgerow.core.Reach;
 import dev.hedgerow.core.draw.Distribution;
 import dev.hedgerow.core.draw.DrawKey;
 import dev.hedgerow.core.queue.Slots;
@@ -115,7 +115,7 @@ class WorkerServerTest {
 
     @ParameterizedTest
     @CsvSource({"false, true, RUNNING", "true, false, RUNNING", "true, true, QUEUED"})
-    void nothingElseIsPreempted(boolean interruptible, boolean repeatable, Reach reach) throws Exception {
+    void nothingElseIsPreempted(boolean interruptible, boolean repeatable, CancelReach reach) throws Exception {
         start(interruptible ? Handler.interruptible(gated) : gated);
         dispatcher.send(new Frame.Setup(null, null, reach));
         Call low = running(1, -1, new JobRequest(new DrawKey(1, 0, 1), 1, Nanos.NEVER, repeatable, Payload.EMPTY));

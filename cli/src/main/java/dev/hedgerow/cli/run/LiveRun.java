@@ -2,30 +2,31 @@ package dev.hedgerow.cli.run;
 
 import static java.util.stream.Collectors.joining;
 
-import dev.hedgerow.cli.result.CopiesCsv;
-import dev.hedgerow.cli.result.PointResult;
-import dev.hedgerow.cli.result.Progress;
-import dev.hedgerow.cli.result.Results;
-import dev.hedgerow.cli.scenario.BadInput;
-import dev.hedgerow.cli.scenario.Scenario;
-import dev.hedgerow.cli.scenario.Source;
-import dev.hedgerow.cli.scenario.Study;
-import dev.hedgerow.cli.scenario.Use;
+import dev.hedgerow.common.BadInputException;
+import dev.hedgerow.config.Scenario;
+import dev.hedgerow.config.ScenarioSource;
+import dev.hedgerow.config.ScenarioUse;
 import dev.hedgerow.core.draw.DrawKey;
-import dev.hedgerow.core.load.Load;
-import dev.hedgerow.core.policy.Fork;
-import dev.hedgerow.core.result.Demand;
-import dev.hedgerow.core.result.Tally;
-import dev.hedgerow.core.schedule.Cohorts;
-import dev.hedgerow.dispatcher.WorkerTarget;
-import dev.hedgerow.lab.compare.Overhead;
+import dev.hedgerow.core.load.LoadProfile;
+import dev.hedgerow.core.policy.ForkPolicy;
+import dev.hedgerow.core.result.LoadReport;
+import dev.hedgerow.core.result.RunRecorder;
+import dev.hedgerow.core.result.WorkerDemand;
+import dev.hedgerow.core.schedule.JobCohorts;
+import dev.hedgerow.dispatcher.discovery.ScenarioEndpoints;
+import dev.hedgerow.dispatcher.transport.WorkerEndpoint;
+import dev.hedgerow.lab.compare.CheckResult;
+import dev.hedgerow.lab.compare.MeasuredOverhead;
 import dev.hedgerow.lab.compare.Twin;
-import dev.hedgerow.lab.compare.Verdict;
-import dev.hedgerow.lab.simulate.Model;
+import dev.hedgerow.lab.result.CopiesCsv;
+import dev.hedgerow.lab.result.PointResult;
+import dev.hedgerow.lab.simulate.ClusterModel;
+import dev.hedgerow.lab.study.ProgressBar;
+import dev.hedgerow.lab.study.ResultCollector;
+import dev.hedgerow.lab.study.Study;
 import dev.hedgerow.lab.theory.Theory;
-import dev.hedgerow.loadgen.LoadGenerator;
-import dev.hedgerow.loadgen.Rehearsal;
-import dev.hedgerow.loadgen.Target;
+import dev.hedgerow.loadgen.JvmWarmUp;
+import dev.hedgerow.loadgen.LoadTarget;
 import dev.hedgerow.wire.Access;
 import dev.hedgerow.wire.Address;
 import dev.hedgerow.wire.Url;
@@ -57,21 +58,22 @@ public final class LiveRun implements AutoCloseable {
      * @param dispatcherFlags for TLS and the token
      * @param http what to send where the workers are HTTP backends; its URL is replaced
      */
-    public record Options(boolean check, Address live, List<String> dispatcherFlags, Target.Http http) {}
+    public record Options(boolean check, Address live, List<String> dispatcherFlags, LoadTarget.Http http) {}
 
     /** Without an overhead, the workers were not all synthetic. */
-    private record Repeat(Load load, LoadGenerator.Report report, Optional<Overhead> overhead) {}
+    private record Repeat(LoadProfile load, LoadReport report, Optional<MeasuredOverhead> overhead) {}
 
-    private final Source source;
+    private final ScenarioSource source;
     private final List<Study.Point> points;
     private final Options options;
-    private final Progress progress;
+    private final ProgressBar progress;
     private final Theory theory = Theory.forComparison();
     private final LocalWorkers workers = new LocalWorkers();
     private final PointDispatcher dispatcher;
     private final Set<Address> warm = new HashSet<>();
 
-    public LiveRun(Source source, List<Study.Point> points, Options options, Progress progress) throws IOException {
+    public LiveRun(ScenarioSource source, List<Study.Point> points, Options options, ProgressBar progress)
+            throws IOException {
         this.source = source;
         this.points = points;
         this.options = options;
@@ -86,14 +88,14 @@ public final class LiveRun implements AutoCloseable {
         return !scenario.hasBackends() && scenario.workers().stream().allMatch(worker -> worker.service() != null);
     }
 
-    public PointResult measure(Study.Point point, Results results) throws IOException, InterruptedException {
+    public PointResult measure(Study.Point point, ResultCollector results) throws IOException, InterruptedException {
         Scenario scenario = point.scenario();
-        Load live = Drive.live(scenario.load());
+        LoadProfile live = LoadRun.live(scenario.load());
         List<Repeat> repeats = new ArrayList<>();
         for (int repeat = 0; repeat < scenario.repeats(); repeat++) {
             String label = "point " + (point.index() + 1) + "/" + points.size()
                     + (scenario.repeats() == 1 ? "" : ", repeat " + (repeat + 1) + "/" + scenario.repeats())
-                    + (point.set().isEmpty() ? "" : " " + Progress.label(point.set()));
+                    + (point.set().isEmpty() ? "" : " " + PointResult.label(point.set()));
             Path folder = results.folderOf(point.index(), repeat, scenario.repeats());
             try (Scratch scratch = new Scratch()) {
                 repeats.add(measure(
@@ -116,13 +118,12 @@ public final class LiveRun implements AutoCloseable {
     /** Between points, when no load runs, so that the simulator takes no core from a measurement. */
     private PointResult compare(Study.Point point, List<Repeat> repeats) {
         Scenario scenario = point.scenario();
-        List<LoadGenerator.Report> reports =
-                repeats.stream().map(Repeat::report).toList();
+        List<LoadReport> reports = repeats.stream().map(Repeat::report).toList();
         if (!canHaveTwin(scenario) || repeats.stream().anyMatch(repeat -> repeat.overhead.isEmpty())) {
             return PointResult.measured(point.set(), reports, scenario.notes());
         }
-        Model declared = scenario.model();
-        Model ideal = new Model(declared.workers(), declared.scheduler(), 0);
+        ClusterModel declared = ClusterModel.of(scenario);
+        ClusterModel ideal = new ClusterModel(declared.workers(), declared.scheduler(), 0);
         Optional<Twin> twin = Twin.replay(
                 ideal,
                 repeats.stream()
@@ -136,23 +137,27 @@ public final class LiveRun implements AutoCloseable {
         }
         return result.with(
                 twin.map(replayed -> replayed.check(result.summary(), result.isOnSchedule(), ideal, scenario.load()))
-                        .orElse(new Verdict(List.of("there is no twin, because too many jobs pile up in it"))));
+                        .orElse(new CheckResult(List.of("there is no twin, because too many jobs pile up in it"))));
     }
 
-    private Repeat measure(Study.Point point, Load load, String label, @Nullable Path folder, Path copiesFile)
+    private Repeat measure(Study.Point point, LoadProfile load, String label, @Nullable Path folder, Path copiesFile)
             throws IOException, InterruptedException {
         Scenario scenario = point.scenario();
         List<Address> local = workers.provide(scenario.localWorkers());
         if (!scenario.hasBackends()) {
-            warmUp(scenario.targets(local).stream().map(WorkerTarget::address).toList(), local);
+            warmUp(
+                    ScenarioEndpoints.of(scenario, local).stream()
+                            .map(WorkerEndpoint::address)
+                            .toList(),
+                    local);
         }
         PointDispatcher.Door door = dispatcher.start(source, point.index(), label, local, copiesFile);
         if (options.check && !door.synthetic()) {
-            throw new BadInput(
+            throw new BadInputException(
                     "--check needs a twin, but a worker at these addresses does real work; use synthetic workers, or drop --check");
         }
         BitSet measured = new BitSet();
-        LoadGenerator.Report report = new Drive(
+        LoadReport report = new LoadRun(
                         target(scenario, door.address()),
                         load,
                         scenario.liveBacklog(),
@@ -169,7 +174,7 @@ public final class LiveRun implements AutoCloseable {
         List<String> warnings = new ArrayList<>(stopped.warnings());
         workers.deaths(local.size()).forEach(death -> warnings.add(death + " during this point"));
         readCopies(copiesFile, scenario, load, measured, report.tally()).ifPresent(warnings::add);
-        Overhead overhead = new Overhead(
+        MeasuredOverhead overhead = new MeasuredOverhead(
                 Math.round(report.roundTrips().meanNanos() / 2),
                 stopped.workerDelayNanos(),
                 stopped.timerLatenessNanos());
@@ -177,13 +182,13 @@ public final class LiveRun implements AutoCloseable {
                 load, report.withWarnings(warnings), Optional.of(overhead).filter(any -> door.synthetic()));
     }
 
-    private Target target(Scenario scenario, Address door) throws IOException {
+    private LoadTarget target(Scenario scenario, Address door) throws IOException {
         if (!scenario.hasBackends()) {
-            return new Target.Tcp(door, Access.OPEN);
+            return new LoadTarget.Tcp(door, Access.OPEN);
         }
-        Target target = new Target.Http(
+        LoadTarget target = new LoadTarget.Http(
                 new Url(false, door, "/"), Access.OPEN, options.http.requests(), options.http.connections());
-        Rehearsal.run(target);
+        JvmWarmUp.run(target);
         return target;
     }
 
@@ -196,20 +201,24 @@ public final class LiveRun implements AutoCloseable {
         String list = addresses.stream()
                 .map(address -> '"' + address.toString() + '"')
                 .collect(joining(", "));
-        Source warmUp =
-                new Source("the warm-up", WARM_UP.formatted(list, addresses.size() > 1 ? "2" : "1"), "", List.of());
+        ScenarioSource warmUp = new ScenarioSource(
+                "the warm-up", WARM_UP.formatted(list, addresses.size() > 1 ? "2" : "1"), "", List.of());
         PointDispatcher.Door door = dispatcher.start(warmUp, 0, null, local, null);
         if (door.synthetic()) {
-            new Drive(door.address(), new Study(warmUp).scenario(0, Use.RUN).load(), 0, Cohorts.NONE)
+            new LoadRun(
+                            door.address(),
+                            new Study(warmUp).scenario(0, ScenarioUse.RUN).load(),
+                            0,
+                            JobCohorts.NONE)
                     .run(null, job -> {}, done -> progress.show("warming up", done));
         }
         dispatcher.stop();
     }
 
     /** Charges the measured jobs their copies' slot time, and returns what else the file has to say. */
-    private static Optional<String> readCopies(Path file, Scenario scenario, Load load, BitSet measured, Tally tally)
-            throws IOException {
-        Demand demand = new Demand(scenario.workers().stream()
+    private static Optional<String> readCopies(
+            Path file, Scenario scenario, LoadProfile load, BitSet measured, RunRecorder tally) throws IOException {
+        WorkerDemand demand = new WorkerDemand(scenario.workers().stream()
                 .mapToInt(worker -> worker.slotsOrOne().count())
                 .toArray());
         BitSet launched = new BitSet();
@@ -224,12 +233,12 @@ public final class LiveRun implements AutoCloseable {
         // A running worker may have more slots than the scenario knows of.
         boolean slotsKnown =
                 scenario.workers().stream().allMatch(worker -> worker.address() == null || worker.slots() != null);
-        if (!load.isSaturated() || !(scenario.scheduler().policy() instanceof Fork) || !slotsKnown) {
+        if (!load.isSaturated() || !(scenario.scheduler().policy() instanceof ForkPolicy) || !slotsKnown) {
             return Optional.empty();
         }
         return demand.lowest(launched.cardinality())
                 .filter(limit -> limit.isExceededBy(tally))
-                .map(Demand.Limit::warning);
+                .map(WorkerDemand.Limit::warning);
     }
 
     /** Where {@code copies.csv} goes when nothing is to be saved. */

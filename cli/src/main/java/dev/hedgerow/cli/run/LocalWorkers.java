@@ -7,9 +7,10 @@ import java.util.List;
 
 /** The worker processes that {@code run} starts. Each point's dispatcher tells them their service and slots. */
 final class LocalWorkers implements AutoCloseable {
-    private static final List<String> ARGS = List.of("worker", "--listen", "0", "--service", "const(0ms)", Child.FLAG);
+    private static final List<String> ARGS =
+            List.of("worker", "--listen", "0", "--service", "const(0ms)", ChildProcess.FLAG);
 
-    private final List<Child> children = new ArrayList<>();
+    private final List<ChildProcess> children = new ArrayList<>();
     private final List<Address> addresses = new ArrayList<>();
 
     /** Starts workers until there are so many alive, and returns their addresses. */
@@ -21,10 +22,10 @@ final class LocalWorkers implements AutoCloseable {
             }
         }
         while (children.size() < count) {
-            children.add(new Child("a worker", "128m", ARGS));
+            children.add(new ChildProcess("a worker", "128m", ARGS));
         }
         while (addresses.size() < children.size()) {
-            addresses.add(Address.parse(children.get(addresses.size()).hear(Child.LISTENING)));
+            addresses.add(Address.parse(children.get(addresses.size()).hear(ChildProcess.LISTENING)));
         }
         return List.copyOf(addresses.subList(0, count));
     }
@@ -34,12 +35,12 @@ final class LocalWorkers implements AutoCloseable {
         return children.stream()
                 .limit(count)
                 .filter(child -> !child.isAlive())
-                .map(Child::died)
+                .map(ChildProcess::died)
                 .toList();
     }
 
     @Override
     public void close() {
-        children.forEach(Child::close);
+        children.forEach(ChildProcess::close);
     }
 }

@@ -1,17 +1,21 @@
 package dev.hedgerow.cli.run;
 
 import com.fasterxml.jackson.databind.ObjectMapper;
-import dev.hedgerow.cli.admin.AdminServer;
-import dev.hedgerow.cli.admin.LiveFeed;
-import dev.hedgerow.cli.admin.LivePage;
-import dev.hedgerow.cli.scenario.Scenario;
-import dev.hedgerow.cli.scenario.Source;
-import dev.hedgerow.cli.scenario.Study;
-import dev.hedgerow.cli.scenario.Use;
+import dev.hedgerow.config.Scenario;
+import dev.hedgerow.config.ScenarioSource;
+import dev.hedgerow.config.ScenarioUse;
 import dev.hedgerow.dispatcher.Dispatcher;
-import dev.hedgerow.dispatcher.TcpDoor;
-import dev.hedgerow.dispatcher.Vitals;
-import dev.hedgerow.dispatcher.WorkerTarget;
+import dev.hedgerow.dispatcher.admin.AdminServer;
+import dev.hedgerow.dispatcher.admin.LiveFeed;
+import dev.hedgerow.dispatcher.admin.LivePage;
+import dev.hedgerow.dispatcher.discovery.ScenarioEndpoints;
+import dev.hedgerow.dispatcher.frontend.TcpFrontend;
+import dev.hedgerow.dispatcher.metrics.LiveStats;
+import dev.hedgerow.dispatcher.server.DispatcherServer;
+import dev.hedgerow.dispatcher.server.HttpFront;
+import dev.hedgerow.dispatcher.transport.WorkerEndpoint;
+import dev.hedgerow.lab.result.CopiesCsv;
+import dev.hedgerow.lab.study.Study;
 import dev.hedgerow.wire.Access;
 import dev.hedgerow.wire.Address;
 import java.io.IOException;
@@ -47,7 +51,7 @@ public final class PointDispatcher implements AutoCloseable {
      * @param addresses those of the workers that {@code run} started, for its workers that have none
      */
     record Order(
-            Source source,
+            ScenarioSource source,
             int point,
             @Nullable String label,
             List<String> addresses,
@@ -61,41 +65,41 @@ public final class PointDispatcher implements AutoCloseable {
     /** The front door, and whether every worker serves the times that it is told. */
     record Door(Address address, boolean synthetic) {}
 
-    private final Child child;
+    private final ChildProcess child;
     private final Address livePage;
 
     PointDispatcher(Address live, List<String> flags) throws IOException {
-        child = new Child(
+        child = new ChildProcess(
                 "the dispatcher",
                 "512m",
                 Stream.concat(Stream.of(COMMAND, "--live=" + live), flags.stream())
                         .toList());
-        livePage = Address.parse(child.hear(Child.LISTENING));
+        livePage = Address.parse(child.hear(ChildProcess.LISTENING));
     }
 
     /** The child's side: an order starts a dispatcher, and the next line stops it. */
     public static void serve(Access access, AdminServer admin) throws IOException, InterruptedException {
         // The parent waits for a reply before it writes again.
         BlockingQueue<String> lines = new ArrayBlockingQueue<>(1);
-        Child.followParent(lines::add);
+        ChildProcess.followParent(lines::add);
         LiveFeed feed = new LiveFeed();
         admin.with(new LivePage(feed)).start();
-        System.out.println("live page" + Child.LISTENING + admin.address());
+        System.out.println("live page" + ChildProcess.LISTENING + admin.address());
         while (true) {
             Order order = JSON.readValue(lines.take(), Order.class);
-            Scenario scenario = new Study(order.source).scenario(order.point, Use.RUN);
+            Scenario scenario = new Study(order.source).scenario(order.point, ScenarioUse.RUN);
             TimerLateness lateness = new TimerLateness(scenario.workers().size());
-            Vitals vitals = new Vitals();
-            RecordingDispatcher running = new RecordingDispatcher(
+            LiveStats vitals = new LiveStats();
+            DispatcherServer running = new DispatcherServer(
                     targets(scenario, order, access),
                     scenario.scheduler(),
                     lateness.andThen(vitals),
-                    order.copiesFile == null ? null : Path.of(order.copiesFile));
+                    order.copiesFile == null ? null : CopiesCsv.writeAsync(Path.of(order.copiesFile)));
             Dispatcher dispatcher = running.dispatcher();
             Address anyPort = Address.parse("0");
             Address door = scenario.hasBackends()
                     ? running.openHttp(new HttpFront(anyPort, scenario))
-                    : dispatcher.open(new TcpDoor(anyPort));
+                    : dispatcher.open(new TcpFrontend(anyPort));
             dispatcher.start();
             List<String> troubles = dispatcher.awaitWorkers(CONNECT);
             dispatcher.probe(PROBE, scenario.scheduler().policy().copiesAtOnce());
@@ -130,7 +134,12 @@ public final class PointDispatcher implements AutoCloseable {
     }
 
     /** Returns once every worker has joined. */
-    Door start(Source source, int point, @Nullable String label, List<Address> addresses, @Nullable Path copiesFile)
+    Door start(
+            ScenarioSource source,
+            int point,
+            @Nullable String label,
+            List<Address> addresses,
+            @Nullable Path copiesFile)
             throws IOException {
         Order order = new Order(
                 source,
@@ -162,9 +171,9 @@ public final class PointDispatcher implements AutoCloseable {
     }
 
     /** The workers that {@code run} started have no TLS or token. */
-    private static List<WorkerTarget> targets(Scenario scenario, Order order, Access access) {
+    private static List<WorkerEndpoint> targets(Scenario scenario, Order order, Access access) {
         List<Address> local = order.addresses.stream().map(Address::parse).toList();
-        return scenario.targets(local).stream()
+        return ScenarioEndpoints.of(scenario, local).stream()
                 .map(target -> local.contains(target.address()) ? target : target.withAccess(() -> access))
                 .toList();
     }

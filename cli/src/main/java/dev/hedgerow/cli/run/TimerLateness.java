@@ -1,13 +1,13 @@
 package dev.hedgerow.cli.run;
 
-import dev.hedgerow.core.Release;
+import dev.hedgerow.core.ReleaseReport;
 import dev.hedgerow.core.schedule.Copy;
-import dev.hedgerow.core.schedule.Listener;
+import dev.hedgerow.core.schedule.SchedulerListener;
 import java.util.List;
 import java.util.stream.IntStream;
 
 /** How late each worker's timers fired, by the worker's own clock and deadlines. */
-final class TimerLateness implements Listener {
+final class TimerLateness implements SchedulerListener {
     private final long[] timers;
     private final long[] totalNanos;
 
@@ -18,7 +18,7 @@ final class TimerLateness implements Listener {
 
     /** One timer ends a copy's service, and another its cancel delay. */
     @Override
-    public void copyReleased(Copy copy, Release release) {
+    public void copyReleased(Copy copy, ReleaseReport release) {
         int index = copy.worker().number() - 1;
         if (index < timers.length) {
             boolean finished = copy.fate() == Copy.Fate.WON || copy.fate() == Copy.Fate.LOST;

@@ -239,12 +239,12 @@ public sealed interface Distribution {
 
         public Mix {
             parts = List.copyOf(parts);
-            Shares.requireWhole(parts.stream().mapToDouble(Part::share).sum());
+            WeightedChoice.requireWhole(parts.stream().mapToDouble(Part::share).sum());
         }
 
         @Override
         public double draw(Draws draws) {
-            return parts.get(Shares.pick(parts, Part::share, draws))
+            return parts.get(WeightedChoice.pick(parts, Part::share, draws))
                     .distribution
                     .draw(draws);
         }

@@ -1,7 +1,7 @@
 package dev.hedgerow.core.policy;
 
 import dev.hedgerow.core.draw.Distribution;
-import dev.hedgerow.core.schedule.Cancellation;
+import dev.hedgerow.core.schedule.CancelSettings;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashSet;
@@ -11,7 +11,7 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Every {@link Situation} that a backlogged system can reach, and the ways between them. Where a worker is free it
+ * Every {@link MdpState} that a backlogged system can reach, and the ways between them. Where a worker is free it
  * chooses, which takes no time. Where none is, time passes until a copy may finish or a cancel delay ends.
  */
 final class DecisionProcess {
@@ -19,18 +19,18 @@ final class DecisionProcess {
     /** Eleven workers have more than {@link #MAX_STATES} ways to share jobs before any time has passed. */
     private static final int MAX_WORKERS = 10;
 
-    final Progression progression;
+    final MdpTransitions progression;
     private final int workers;
-    private final Situation[] sorted;
+    private final MdpState[] sorted;
 
-    DecisionProcess(List<Distribution> services, double size, Cancellation cancellation) {
+    DecisionProcess(List<Distribution> services, double size, CancelSettings cancellation) {
 
         if (services.size() > MAX_WORKERS) {
             throw tooLarge(String.format(
                     Locale.ROOT, "%d workers alone give more than %,d states", services.size(), MAX_STATES));
         }
         workers = services.size();
-        progression = new Progression(services, size, cancellation);
+        progression = new MdpTransitions(services, size, cancellation);
         sorted = explore();
     }
 
@@ -38,17 +38,17 @@ final class DecisionProcess {
         return sorted.length;
     }
 
-    Situation situation(int index) {
+    MdpState situation(int index) {
         return sorted[index];
     }
 
-    int indexOf(Situation situation) {
+    int indexOf(MdpState situation) {
         return Arrays.binarySearch(sorted, situation);
     }
 
     /** The state of the same shape whose times are nearest, worker by worker, or null if no state has that shape. */
     @Nullable
-    Situation nearest(Situation observed) {
+    MdpState nearest(MdpState observed) {
         int from = 0;
         int to = sorted.length;
         for (int cell = 0; cell < 2 * observed.workers() && from < to; cell++) {
@@ -66,8 +66,8 @@ final class DecisionProcess {
     }
 
     /** What a free worker can do: the next job first, then a copy of each running one. */
-    static List<Situation> choices(Situation situation, int worker) {
-        List<Situation> choices = new ArrayList<>();
+    static List<MdpState> choices(MdpState situation, int worker) {
+        List<MdpState> choices = new ArrayList<>();
         choices.add(situation.start(worker, worker));
         for (int holder = 0; holder < situation.workers(); holder++) {
             if (situation.job(holder) == holder) {
@@ -77,11 +77,11 @@ final class DecisionProcess {
         return choices;
     }
 
-    private Situation[] explore() {
-        List<Situation> found = new ArrayList<>(List.of(Situation.allFree(workers)));
-        Set<Situation> seen = new HashSet<>(found);
+    private MdpState[] explore() {
+        List<MdpState> found = new ArrayList<>(List.of(MdpState.allFree(workers)));
+        Set<MdpState> seen = new HashSet<>(found);
         for (int index = 0; index < found.size(); index++) {
-            for (Situation next : successors(found.get(index))) {
+            for (MdpState next : successors(found.get(index))) {
                 if (seen.add(next)) {
                     found.add(next);
                 }
@@ -91,20 +91,20 @@ final class DecisionProcess {
                         String.format(Locale.ROOT, "the count reached %,d states with no end in sight", found.size()));
             }
         }
-        return found.stream().sorted().toArray(Situation[]::new);
+        return found.stream().sorted().toArray(MdpState[]::new);
     }
 
     /** Any free worker may be the one to choose first. */
-    private List<Situation> successors(Situation situation) {
-        List<Situation> successors = new ArrayList<>();
+    private List<MdpState> successors(MdpState situation) {
+        List<MdpState> successors = new ArrayList<>();
         for (int worker = 0; worker < situation.workers(); worker++) {
-            if (situation.job(worker) == Situation.FREE) {
+            if (situation.job(worker) == MdpState.FREE) {
                 successors.addAll(choices(situation, worker));
             }
         }
         return successors.isEmpty()
                 ? progression.chances(situation).stream()
-                        .map(Progression.Chance::next)
+                        .map(MdpTransitions.Chance::next)
                         .toList()
                 : successors;
     }

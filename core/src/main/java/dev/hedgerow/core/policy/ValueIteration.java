@@ -28,7 +28,7 @@ final class ValueIteration {
     private final int[][] choices;
 
     /** For any other. */
-    private final @Nullable Step[] steps;
+    private final @Nullable MdpStep[] steps;
 
     private final double[] values;
     /** The state with no free worker that the best choices lead to. */
@@ -39,7 +39,7 @@ final class ValueIteration {
     ValueIteration(DecisionProcess process) {
         int states = process.size();
         choices = new int[states][];
-        steps = new Step[states];
+        steps = new MdpStep[states];
         values = new double[states];
         destination = IntStream.range(0, states).toArray();
         long[] oldestNanos = IntStream.range(0, states)
@@ -48,7 +48,7 @@ final class ValueIteration {
         order = IntStream.range(0, states)
                 .boxed()
                 .sorted(Comparator.<Integer>comparingLong(state -> -oldestNanos[state])
-                        .thenComparingInt(state -> process.situation(state).count(Situation.FREE)))
+                        .thenComparingInt(state -> process.situation(state).count(MdpState.FREE)))
                 .mapToInt(Integer::intValue)
                 .toArray();
         for (int state = 0; state < states; state++) {
@@ -67,10 +67,10 @@ final class ValueIteration {
     }
 
     private void link(int state, DecisionProcess process) {
-        Situation situation = process.situation(state);
+        MdpState situation = process.situation(state);
         // Every way to share the jobs is open in any order of choosing, so one order is enough.
         OptionalInt chooser = IntStream.range(0, situation.workers())
-                .filter(worker -> situation.job(worker) == Situation.FREE)
+                .filter(worker -> situation.job(worker) == MdpState.FREE)
                 .findFirst();
         if (chooser.isPresent()) {
             choosing.set(state);
@@ -79,7 +79,7 @@ final class ValueIteration {
                     .toArray();
             return;
         }
-        steps[state] = Step.of(process.progression, situation, process::indexOf);
+        steps[state] = MdpStep.of(process.progression, situation, process::indexOf);
     }
 
     private void solve() {
@@ -108,14 +108,15 @@ final class ValueIteration {
                 }
             }
             Arrays.setAll(
-                    values, state -> before[state] + Step.DAMPING * (values[state] - before[state] - gains.getMax()));
+                    values,
+                    state -> before[state] + MdpStep.DAMPING * (values[state] - before[state] - gains.getMax()));
             chooseAll();
             spread = gains.getMax() - gains.getMin();
         }
     }
 
     private double expectedValue(int state) {
-        Step step = requireNonNull(steps[state]);
+        MdpStep step = requireNonNull(steps[state]);
         double value = step.jobsDone - jobsPerNano * step.nanos;
         for (int way = 0; way < step.successors.length; way++) {
             value += step.probabilities[way] * values[step.successors[way]];
@@ -137,7 +138,7 @@ final class ValueIteration {
     }
 
     private double rateOfChoices() {
-        return Step.flow(steps, order, destination[order[order.length - 1]], state -> destination[state])
+        return MdpStep.flow(steps, order, destination[order[order.length - 1]], state -> destination[state])
                 .jobsPerNano();
     }
 }

@@ -1,7 +1,7 @@
 package dev.hedgerow.core.queue;
 
 import dev.hedgerow.core.Nanos;
-import dev.hedgerow.core.collect.Deadlines;
+import dev.hedgerow.core.collect.DeadlineHeap;
 import java.util.ArrayDeque;
 import java.util.Queue;
 
@@ -9,9 +9,9 @@ import java.util.Queue;
  * A {@link WorkerQueue} with service by timer, which a cancel stops and which resumes after a preemption. The worker
  * process and the simulator both drive this class.
  */
-public final class SyntheticWorker<T extends SyntheticTicket<T>> {
+public final class SyntheticWorker<T extends SyntheticEntry<T>> {
     private final WorkerQueue<T> queue;
-    private final Deadlines<T> finishes = new Deadlines<>();
+    private final DeadlineHeap<T> finishes = new DeadlineHeap<>();
     /** Copies that have a slot, and so count as running, but wait for a core. */
     private final Queue<T> unseen = new ArrayDeque<>(1);
 
@@ -56,7 +56,7 @@ public final class SyntheticWorker<T extends SyntheticTicket<T>> {
     private void giveCore(T ticket, long nowNanos) {
         busyCores++;
         ticket.finishNanos = Nanos.plus(nowNanos, ticket.remainingNanos);
-        ticket.finish = new Deadlines.Entry<>(ticket);
+        ticket.finish = new DeadlineHeap.Entry<>(ticket);
         finishes.set(ticket.finish, ticket.finishNanos);
     }
 

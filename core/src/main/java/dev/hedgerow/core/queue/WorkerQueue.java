@@ -2,12 +2,12 @@ package dev.hedgerow.core.queue;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.hedgerow.core.CancelReach;
 import dev.hedgerow.core.Nanos;
-import dev.hedgerow.core.Reach;
-import dev.hedgerow.core.Release;
-import dev.hedgerow.core.collect.Chain;
-import dev.hedgerow.core.collect.Deadlines;
-import dev.hedgerow.core.queue.Ticket.Phase;
+import dev.hedgerow.core.ReleaseReport;
+import dev.hedgerow.core.collect.DeadlineHeap;
+import dev.hedgerow.core.collect.IntrusiveList;
+import dev.hedgerow.core.queue.QueueEntry.Phase;
 import java.util.Comparator;
 import org.jspecify.annotations.Nullable;
 
@@ -17,14 +17,14 @@ import org.jspecify.annotations.Nullable;
  * <p>Every ticket ends in exactly one {@link Effects#released}. Nothing starts until {@link #decide}, so that the
  * cancels of an instant come before its starts.
  */
-public final class WorkerQueue<T extends Ticket<T>> {
+public final class WorkerQueue<T extends QueueEntry<T>> {
     /** What the worker tells its dispatcher. No method may call back into the queue. */
     public interface Effects<T> {
         void started(T ticket);
 
         void answered(T ticket, long heldNanos);
 
-        void released(T ticket, Release release);
+        void released(T ticket, ReleaseReport release);
     }
 
     /** What does the work. It says when that is done through {@link WorkerQueue#finished}. */
@@ -46,12 +46,12 @@ public final class WorkerQueue<T extends Ticket<T>> {
         }
     }
 
-    private static final Comparator<Ticket<?>> ARRIVAL = (a, b) -> Long.compare(a.order, b.order);
+    private static final Comparator<QueueEntry<?>> ARRIVAL = (a, b) -> Long.compare(a.order, b.order);
 
     private final Effects<T> effects;
     private final Service<T> service;
-    private final Chain<T> running = new Chain<>();
-    private final Deadlines<T> cooling = new Deadlines<>();
+    private final IntrusiveList<T> running = new IntrusiveList<>();
+    private final DeadlineHeap<T> cooling = new DeadlineHeap<>();
     private Lane<T> highest = new Lane<>(0, null);
     private int slots;
     private int occupied;
@@ -95,7 +95,7 @@ public final class WorkerQueue<T extends Ticket<T>> {
     }
 
     /** Does nothing if the copy is out of reach or has ended. Only a copy in a slot pays the delay. */
-    public void cancel(T ticket, Reach reach, long delayNanos, long nowNanos) {
+    public void cancel(T ticket, CancelReach reach, long delayNanos, long nowNanos) {
         if (!reach.stops(ticket.started)) {
             return;
         }
@@ -231,7 +231,7 @@ public final class WorkerQueue<T extends Ticket<T>> {
     private void vacate(T ticket, long nowNanos) {
         ticket.unlink();
         if (ticket.coolNanos > 0) {
-            cooling.set(new Deadlines.Entry<>(ticket), Nanos.plus(nowNanos, ticket.coolNanos));
+            cooling.set(new DeadlineHeap.Entry<>(ticket), Nanos.plus(nowNanos, ticket.coolNanos));
         } else {
             occupied--;
             release(ticket, nowNanos);
@@ -242,7 +242,7 @@ public final class WorkerQueue<T extends Ticket<T>> {
         ticket.enter(Phase.RELEASED, nowNanos);
         effects.released(
                 ticket,
-                new Release(
+                new ReleaseReport(
                         ticket.started,
                         ticket.waitNanos,
                         ticket.heldNanos,
@@ -266,7 +266,7 @@ public final class WorkerQueue<T extends Ticket<T>> {
         return ticket;
     }
 
-    private Chain<T> lane(int level) {
+    private IntrusiveList<T> lane(int level) {
         if (level > highest.level) {
             highest = new Lane<>(level, highest);
         }
@@ -281,9 +281,9 @@ public final class WorkerQueue<T extends Ticket<T>> {
     }
 
     /** The copies that wait at one level. A scenario has few levels, most have one, so a list is enough. */
-    private static final class Lane<T extends Ticket<T>> {
+    private static final class Lane<T extends QueueEntry<T>> {
         final int level;
-        final Chain<T> tickets = new Chain<>();
+        final IntrusiveList<T> tickets = new IntrusiveList<>();
 
         @Nullable
         Lane<T> lower;

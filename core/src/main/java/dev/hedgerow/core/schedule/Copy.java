@@ -4,12 +4,12 @@ import static java.util.Objects.requireNonNull;
 
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Payload;
-import dev.hedgerow.core.Release;
-import dev.hedgerow.core.collect.Chain;
+import dev.hedgerow.core.ReleaseReport;
+import dev.hedgerow.core.collect.IntrusiveList;
 import org.jspecify.annotations.Nullable;
 
 /** One attempt at a job on one worker. */
-public final class Copy extends Chain.Link<Copy> {
+public final class Copy extends IntrusiveList.Node<Copy> {
     /** How a copy ends. It is final once the copy is released. */
     public enum Fate {
         /** Its answer counted towards the job's {@code need}. */
@@ -42,7 +42,7 @@ public final class Copy extends Chain.Link<Copy> {
     long startNanos;
 
     @Nullable
-    Release release;
+    ReleaseReport release;
 
     boolean neverWritten;
     /** How many copies were waiting on its worker when it was launched. */
@@ -127,7 +127,7 @@ public final class Copy extends Chain.Link<Copy> {
     }
 
     /** Only once it is released. */
-    public Release release() {
+    public ReleaseReport release() {
         return requireNonNull(release);
     }
 

@@ -7,8 +7,8 @@ import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Outcome;
 import dev.hedgerow.core.Status;
 import dev.hedgerow.core.Terms;
-import dev.hedgerow.core.collect.Chain;
-import dev.hedgerow.core.collect.Deadlines;
+import dev.hedgerow.core.collect.DeadlineHeap;
+import dev.hedgerow.core.collect.IntrusiveList;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
@@ -16,7 +16,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** One request, from its arrival until its last copy is released. Its link holds it in whichever queue it waits in. */
-public final class Job extends Chain.Link<Job> {
+public final class Job extends IntrusiveList.Node<Job> {
     public static final Comparator<Job> BY_ARRIVAL = (a, b) -> Long.compare(a.order, b.order);
 
     private final long order;
@@ -51,11 +51,11 @@ public final class Job extends Chain.Link<Job> {
     String reason = "";
     long settledNanos;
     long deadlineNanos = Nanos.NEVER;
-    Deadlines.@Nullable Entry<Job> timeout;
-    Deadlines.@Nullable Entry<Job> alarm;
+    DeadlineHeap.@Nullable Entry<Job> timeout;
+    DeadlineHeap.@Nullable Entry<Job> alarm;
     int alarmTag;
 
-    Job(long order, JobRequest request, Object origin, Cohorts cohorts, int policyNeed, long arrivalNanos) {
+    Job(long order, JobRequest request, Object origin, JobCohorts cohorts, int policyNeed, long arrivalNanos) {
         this.order = order;
         this.request = request;
         this.origin = origin;

@@ -1,36 +1,26 @@
 package dev.hedgerow.core.schedule;
 
-import dev.hedgerow.core.Nanos;
-import java.util.List;
-
-/**
- * Decides where and when copies are launched and cancelled, by acting on a {@link Board}. It launches only in {@link
- * #decide} and {@link #alarm}; the other methods keep it informed.
- */
+/** A policy's settings. Immutable, so that any number of schedulers can share one. */
 public interface Policy {
-    /** Deals with the jobs that wait and the slots that are free. */
-    void decide();
+    PolicyInstance create(PolicyContext board);
 
-    /** The worker became ready or ceased to be, or its slots or copies changed in number. */
-    default void workerChanged(Worker worker) {}
-
-    default void copyStarted(Copy copy) {}
-
-    /** The copy no longer races: it answered, failed or was cancelled. Called once for each copy. */
-    default void copyEnded(Copy copy) {}
-
-    default void copyReleased(Copy copy) {}
-
-    /** The time given to {@link Board#setAlarm} has come, and the job is still open. */
-    default void alarm(Job job, int tag) {}
-
-    /** What a policy that learns has decided for each route that it has seen, in order of route. */
-    default List<Decision> decisions() {
-        return List.of();
+    /** How many answers complete a job. */
+    default int need() {
+        return 1;
     }
 
-    /** When {@link #decide} must be called even if nothing else happens. */
-    default long nextDeadlineNanos() {
-        return Nanos.NEVER;
+    /** How many copies of a job it launches together, as a rule. */
+    default int copiesAtOnce() {
+        return 1;
+    }
+
+    /** Whether a job may ask for several answers. */
+    default boolean servesQuorums() {
+        return true;
+    }
+
+    /** Whether it names workers by number, or counts on how many there are, so that their list must not change. */
+    default boolean needsFixedWorkers() {
+        return false;
     }
 }

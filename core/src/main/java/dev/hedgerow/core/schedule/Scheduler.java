@@ -3,9 +3,9 @@ package dev.hedgerow.core.schedule;
 import dev.hedgerow.core.JobRequest;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Payload;
-import dev.hedgerow.core.Release;
+import dev.hedgerow.core.ReleaseReport;
 import dev.hedgerow.core.Status;
-import dev.hedgerow.core.collect.Deadlines;
+import dev.hedgerow.core.collect.DeadlineHeap;
 import dev.hedgerow.core.schedule.Copy.Fate;
 import java.util.List;
 
@@ -18,37 +18,37 @@ import java.util.List;
  */
 public final class Scheduler {
     private final int policyNeed;
-    private final Listener listener;
-    private final Board board;
-    private final Policy policy;
-    private final Fleet fleet;
-    private final Admission admission;
-    private final Health health;
-    private final Recovery recovery;
-    private final Heartbeats heartbeats;
-    private Cohorts cohorts;
+    private final SchedulerListener listener;
+    private final PolicyContext board;
+    private final PolicyInstance policy;
+    private final WorkerSet fleet;
+    private final AdmissionControl admission;
+    private final OutlierDetector health;
+    private final RetryDecider recovery;
+    private final HealthChecker heartbeats;
+    private JobCohorts cohorts;
     private long arrivals;
 
-    public Scheduler(SchedulerSettings settings, Effects effects, Listener listener) {
+    public Scheduler(SchedulerSettings settings, SchedulerEffects effects, SchedulerListener listener) {
         policyNeed = settings.policy().need();
         this.listener = listener;
         cohorts = settings.cohorts();
-        board = new Board(settings, effects, listener);
+        board = new PolicyContext(settings, effects, listener);
         policy = board.policy;
         fleet = board.fleet();
-        admission = new Admission(settings, board);
-        health = new Health(board, listener, policyNeed);
-        recovery = new Recovery(board, health);
-        heartbeats =
-                new Heartbeats(fleet, effects, this::fellQuiet, worker -> workerLeft(worker.number(), board.nowNanos));
+        admission = new AdmissionControl(settings, board);
+        health = new OutlierDetector(board, listener, policyNeed);
+        recovery = new RetryDecider(board, health);
+        heartbeats = new HealthChecker(
+                fleet, effects, this::fellQuiet, worker -> workerLeft(worker.number(), board.nowNanos));
     }
 
-    public Fleet fleet() {
+    public WorkerSet fleet() {
         return fleet;
     }
 
     /** What a policy that learns has decided, by route. */
-    public List<Decision> decisions() {
+    public List<PolicyDecision> decisions() {
         return policy.decisions();
     }
 
@@ -73,7 +73,7 @@ public final class Scheduler {
     /** The rollout applies to the jobs that arrive from now on. */
     public void limitReplication(double budget, double rollout) {
         board.budget.setShare(budget);
-        cohorts = new Cohorts(cohorts.classes(), rollout);
+        cohorts = new JobCohorts(cohorts.classes(), rollout);
     }
 
     /** Takes a job. A refusal, or a quorum out of reach, is replied to before this returns. */
@@ -87,7 +87,7 @@ public final class Scheduler {
         job.queuedBehind = board.waiting().size();
         board.waiting().add(job);
         if (request.timeoutNanos() != Nanos.NEVER) {
-            job.timeout = new Deadlines.Entry<>(job);
+            job.timeout = new DeadlineHeap.Entry<>(job);
             restartTimeout(job, nowNanos);
         }
         recovery.findWorkers(job);
@@ -177,7 +177,7 @@ public final class Scheduler {
         }
     }
 
-    public void released(Copy copy, Release release, long nowNanos) {
+    public void released(Copy copy, ReleaseReport release, long nowNanos) {
         board.nowNanos = nowNanos;
         if (copy.isReleased()) {
             return;
@@ -249,7 +249,7 @@ public final class Scheduler {
             if (wasLive) {
                 board.end(copy, Fate.FAILED);
             }
-            board.release(copy, new Release(copy.started, 0, 0, 0));
+            board.release(copy, new ReleaseReport(copy.started, 0, 0, 0));
             if (wasLive) {
                 recovery.lose(copy, !copy.neverWritten, "worker " + number + " was lost");
             }

@@ -9,11 +9,11 @@ import java.util.OptionalInt;
  * @param queueLimit the most jobs that may be admitted and unanswered at once
  */
 public record SchedulerSettings(
-        PolicySpec policy, Cancellation cancellation, Cohorts cohorts, double budget, OptionalInt queueLimit) {
+        Policy policy, CancelSettings cancellation, JobCohorts cohorts, double budget, OptionalInt queueLimit) {
     public static final double NO_BUDGET = Double.POSITIVE_INFINITY;
 
-    public SchedulerSettings(PolicySpec policy, Cancellation cancellation) {
-        this(policy, cancellation, Cohorts.NONE, NO_BUDGET, OptionalInt.empty());
+    public SchedulerSettings(Policy policy, CancelSettings cancellation) {
+        this(policy, cancellation, JobCohorts.NONE, NO_BUDGET, OptionalInt.empty());
     }
 
     public SchedulerSettings withQueueLimit(OptionalInt limit) {

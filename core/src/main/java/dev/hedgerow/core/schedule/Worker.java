@@ -1,6 +1,6 @@
 package dev.hedgerow.core.schedule;
 
-import dev.hedgerow.core.collect.Chain;
+import dev.hedgerow.core.collect.IntrusiveList;
 import org.jspecify.annotations.Nullable;
 
 /** A worker as the scheduler sees it. Its number stays the same when it leaves and comes back. */
@@ -14,7 +14,7 @@ public final class Worker {
     }
 
     private final int number;
-    final Chain<Copy> copies = new Chain<>();
+    final IntrusiveList<Copy> copies = new IntrusiveList<>();
     State state = State.GONE;
     int slots = 1;
     int unansweredPings;
@@ -26,7 +26,7 @@ public final class Worker {
 
     boolean interruptible = true;
     boolean takenOut;
-    Health.Chart chart = new Health.Chart(this);
+    OutlierDetector.Chart chart = new OutlierDetector.Chart(this);
     /** No copy before this one waits. */
     private @Nullable Copy maybeWaiting;
 

@@ -1,16 +1,16 @@
 package dev.hedgerow.core.faults;
 
-import static dev.hedgerow.core.Rig.ms;
+import static dev.hedgerow.core.SchedulerFixture.ms;
 
-import dev.hedgerow.core.Reach;
-import dev.hedgerow.core.Release;
+import dev.hedgerow.core.CancelReach;
+import dev.hedgerow.core.ReleaseReport;
 import dev.hedgerow.core.draw.DrawKey;
 import dev.hedgerow.core.schedule.Backoff;
 import dev.hedgerow.core.schedule.Copy;
-import dev.hedgerow.core.schedule.Effects;
 import dev.hedgerow.core.schedule.Job;
-import dev.hedgerow.core.schedule.Listener;
 import dev.hedgerow.core.schedule.Scheduler;
+import dev.hedgerow.core.schedule.SchedulerEffects;
+import dev.hedgerow.core.schedule.SchedulerListener;
 import dev.hedgerow.core.schedule.SchedulerSettings;
 import dev.hedgerow.core.schedule.Worker;
 import java.util.ArrayList;
@@ -18,14 +18,14 @@ import java.util.List;
 import java.util.function.Consumer;
 
 /** A dispatcher process around the real scheduler. */
-final class DispatcherNode extends Node implements Effects, Listener {
+final class DispatcherNode extends SimulatedNode implements SchedulerEffects, SchedulerListener {
     private static final long HEARTBEAT_NANOS = ms(50);
     private static final int SILENT_BEATS = 3;
     private static final long CONNECT_NANOS = ms(150);
     private static final Backoff RECONNECT = new Backoff(ms(10), ms(100));
 
     final Scheduler scheduler;
-    private final Ledger ledger;
+    private final InvariantChecker ledger;
     private final int need;
     private final List<Connection> connections = new ArrayList<>();
 
@@ -93,7 +93,7 @@ final class DispatcherNode extends Node implements Effects, Listener {
         }
     }
 
-    DispatcherNode(Timeline time, SchedulerSettings settings, List<WorkerNode.Site> sites, Ledger ledger) {
+    DispatcherNode(EventQueue time, SchedulerSettings settings, List<WorkerNode.Site> sites, InvariantChecker ledger) {
         super(time);
         this.ledger = ledger;
         need = settings.policy().need();
@@ -123,7 +123,7 @@ final class DispatcherNode extends Node implements Effects, Listener {
     }
 
     @Override
-    public void cancel(Copy copy, Reach reach, long delayNanos) {
+    public void cancel(Copy copy, CancelReach reach, long delayNanos) {
         to(copy.worker()).toWorker(session -> session.cancel(copy, reach, delayNanos));
     }
 
@@ -148,7 +148,7 @@ final class DispatcherNode extends Node implements Effects, Listener {
     }
 
     @Override
-    public void copyReleased(Copy copy, Release release) {
+    public void copyReleased(Copy copy, ReleaseReport release) {
         // Only a worker's own word says how long a copy waited or held its slot.
         boolean lost = to(copy.worker()).closed || release.heldNanos() + release.waitNanos() == 0;
         ledger.released(copy.job().request(), copy.worker().number(), lost && copy.fate() == Copy.Fate.FAILED);

@@ -41,7 +41,7 @@ class FaultSimulationTest {
 
     private static void run(long seed, Map<String, Integer> seen) {
         try {
-            new World(seed, seen).run();
+            new FaultSimulation(seed, seen).run();
         } catch (AssertionError | RuntimeException e) {
             throw new AssertionError("replay with -Dseed=" + seed + ": " + e.getMessage(), e);
         }

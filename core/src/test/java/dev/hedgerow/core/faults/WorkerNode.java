@@ -1,10 +1,10 @@
 package dev.hedgerow.core.faults;
 
+import dev.hedgerow.core.CancelReach;
 import dev.hedgerow.core.Payload;
-import dev.hedgerow.core.Reach;
-import dev.hedgerow.core.Release;
+import dev.hedgerow.core.ReleaseReport;
 import dev.hedgerow.core.queue.Slots;
-import dev.hedgerow.core.queue.SyntheticTicket;
+import dev.hedgerow.core.queue.SyntheticEntry;
 import dev.hedgerow.core.queue.SyntheticWorker;
 import dev.hedgerow.core.queue.WorkerQueue;
 import dev.hedgerow.core.schedule.Copy;
@@ -16,9 +16,9 @@ import java.util.Map;
 import java.util.function.Consumer;
 
 /** A worker process around the real queue. */
-final class WorkerNode extends Node implements WorkerQueue.Effects<WorkerNode.Held> {
+final class WorkerNode extends SimulatedNode implements WorkerQueue.Effects<WorkerNode.Held> {
     private final Site site;
-    private final Ledger ledger;
+    private final InvariantChecker ledger;
     private final SyntheticWorker<Held> worker;
     private final List<Session> sessions = new ArrayList<>();
     private boolean draining;
@@ -27,19 +27,19 @@ final class WorkerNode extends Node implements WorkerQueue.Effects<WorkerNode.He
     static final class Site {
         final int number;
         final int slots;
-        final Wire wire;
+        final SimulatedConnection wire;
         WorkerNode node;
         /** The faults in force that make it fail every copy at once. */
         int failing;
 
-        Site(int number, int slots, Wire wire) {
+        Site(int number, int slots, SimulatedConnection wire) {
             this.number = number;
             this.slots = slots;
             this.wire = wire;
         }
     }
 
-    static final class Held extends SyntheticTicket<Held> {
+    static final class Held extends SyntheticEntry<Held> {
         final Session session;
         final Copy copy;
         final boolean fails;
@@ -47,7 +47,7 @@ final class WorkerNode extends Node implements WorkerQueue.Effects<WorkerNode.He
         Held(Session session, Copy copy, boolean fails) {
             super(
                     copy.level(),
-                    fails ? 1000 : Plan.SERVICE.serviceNanos(copy.job().request(), copy.drawNumber()));
+                    fails ? 1000 : FaultPlan.SERVICE.serviceNanos(copy.job().request(), copy.drawNumber()));
             this.session = session;
             this.copy = copy;
             this.fails = fails;
@@ -69,7 +69,7 @@ final class WorkerNode extends Node implements WorkerQueue.Effects<WorkerNode.He
             worker.queue().enqueue(held, timeoutNanos, time.now());
         }
 
-        void cancel(Copy copy, Reach reach, long delayNanos) {
+        void cancel(Copy copy, CancelReach reach, long delayNanos) {
             if (copies.containsKey(copy)) {
                 worker.queue().cancel(copies.get(copy), reach, delayNanos, time.now());
             }
@@ -87,7 +87,7 @@ final class WorkerNode extends Node implements WorkerQueue.Effects<WorkerNode.He
 
         void closed() {
             sessions.remove(this);
-            List.copyOf(copies.keySet()).forEach(copy -> cancel(copy, Reach.RUNNING, 0));
+            List.copyOf(copies.keySet()).forEach(copy -> cancel(copy, CancelReach.RUNNING, 0));
         }
 
         private void report(Consumer<Scheduler> event) {
@@ -96,7 +96,7 @@ final class WorkerNode extends Node implements WorkerQueue.Effects<WorkerNode.He
         }
     }
 
-    WorkerNode(Timeline time, Site site, Ledger ledger) {
+    WorkerNode(EventQueue time, Site site, InvariantChecker ledger) {
         super(time);
         this.site = site;
         this.ledger = ledger;
@@ -155,7 +155,7 @@ final class WorkerNode extends Node implements WorkerQueue.Effects<WorkerNode.He
     }
 
     @Override
-    public void released(Held held, Release release) {
+    public void released(Held held, ReleaseReport release) {
         held.session.copies.remove(held.copy);
         held.session.report(scheduler -> scheduler.released(held.copy, release, time.now()));
     }

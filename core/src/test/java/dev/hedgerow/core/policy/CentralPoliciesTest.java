@@ -1,20 +1,20 @@
 package dev.hedgerow.core.policy;
 
-import static dev.hedgerow.core.Rig.copies;
-import static dev.hedgerow.core.Rig.ms;
-import static dev.hedgerow.core.Rig.workers;
+import static dev.hedgerow.core.SchedulerFixture.copies;
+import static dev.hedgerow.core.SchedulerFixture.ms;
+import static dev.hedgerow.core.SchedulerFixture.workers;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
+import dev.hedgerow.core.CancelReach;
 import dev.hedgerow.core.Nanos;
-import dev.hedgerow.core.Reach;
-import dev.hedgerow.core.Rig;
+import dev.hedgerow.core.SchedulerFixture;
 import dev.hedgerow.core.draw.Distribution;
-import dev.hedgerow.core.schedule.Cancellation;
-import dev.hedgerow.core.schedule.Cohorts;
+import dev.hedgerow.core.schedule.CancelSettings;
 import dev.hedgerow.core.schedule.Copy;
 import dev.hedgerow.core.schedule.Job;
+import dev.hedgerow.core.schedule.JobCohorts;
 import dev.hedgerow.core.schedule.SchedulerSettings;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -36,21 +36,23 @@ class CentralPoliciesTest {
 
     @Test
     void freeSlotsChooseByCopiesPerSlotThenLongestIdleThenNumber() {
-        Rig rig = new Rig(2, new NoRep());
+        SchedulerFixture rig = new SchedulerFixture(2, new NoRepPolicy());
         rig.join(3, 3);
         List<Job> jobs = Stream.generate(rig::submit).limit(4).toList();
-        assertThat(jobs).flatMap(Rig::workers).containsExactly(1, 2, 3, 3);
+        assertThat(jobs).flatMap(SchedulerFixture::workers).containsExactly(1, 2, 3, 3);
 
         rig.at(1).answer(jobs.get(1).firstCopy());
         rig.at(2).answer(jobs.get(0).firstCopy());
 
-        assertThat(Stream.generate(rig::submit).limit(4)).flatMap(Rig::workers).containsExactly(2, 1, 3);
+        assertThat(Stream.generate(rig::submit).limit(4))
+                .flatMap(SchedulerFixture::workers)
+                .containsExactly(2, 1, 3);
         assertThat(rig.scheduler.waitingJobs()).isOne();
     }
 
     @Test
     void anIdleSlotWaitsForEachThresholdAndAShortListEnds() {
-        Rig rig = new Rig(4, new AdaRep(List.of(ms(10), ms(30))));
+        SchedulerFixture rig = new SchedulerFixture(4, new AdaRepPolicy(List.of(ms(10), ms(30))));
         Job job = rig.submit();
 
         rig.at(1000);
@@ -60,7 +62,7 @@ class CentralPoliciesTest {
 
     @Test
     void theOldestDueJobGoesAheadOfTheNextJobAndAgeRunsFromTheLaunch() {
-        Rig rig = new Rig(3, new AdaRep(List.of(ms(10))));
+        SchedulerFixture rig = new SchedulerFixture(3, new AdaRepPolicy(List.of(ms(10))));
         Job oldest = rig.submit();
         Job older = rig.at(1).submit();
         Job quick = rig.submit();
@@ -80,7 +82,7 @@ class CentralPoliciesTest {
 
     @Test
     void aWorkerWithSeveralSlotsNeverCopiesItsOwnJob() {
-        Rig rig = new Rig(0, new AdaRep(List.of(0L)));
+        SchedulerFixture rig = new SchedulerFixture(0, new AdaRepPolicy(List.of(0L)));
         rig.join(1, 4);
 
         assertThat(workers(rig.submit())).containsExactly(1);
@@ -89,8 +91,8 @@ class CentralPoliciesTest {
 
     @Test
     void thresholdsByWorkerFollowTheHoldersAndWhatIsMissingIsNever() {
-        Rig rig =
-                new Rig(3, new AdaRepByWorker(Map.of(List.of(2), Map.of(1, ms(10)), List.of(2, 1), Map.of(3, ms(30)))));
+        SchedulerFixture rig = new SchedulerFixture(
+                3, new AdaRepByWorkerPolicy(Map.of(List.of(2), Map.of(1, ms(10)), List.of(2, 1), Map.of(3, ms(30)))));
         Job onFirst = rig.submit();
         Job onSecond = rig.submit();
 
@@ -104,19 +106,19 @@ class CentralPoliciesTest {
 
     @Test
     void upfrontWaitsForAWholeGroup() {
-        Rig rig = new Rig(3, new Upfront(List.of(List.of(1), List.of(2, 3))));
+        SchedulerFixture rig = new SchedulerFixture(3, new UpfrontPolicy(List.of(List.of(1), List.of(2, 3))));
         List<Job> jobs = Stream.generate(rig::submit).limit(3).toList();
 
         rig.answer(jobs.get(1).firstCopy());
         assertThat(copies(jobs.get(2))).isEmpty();
         rig.release(copies(jobs.get(1)).get(1), true);
 
-        assertThat(jobs).map(Rig::workers).containsExactly(List.of(1), List.of(2, 3), List.of(2, 3));
+        assertThat(jobs).map(SchedulerFixture::workers).containsExactly(List.of(1), List.of(2, 3), List.of(2, 3));
     }
 
     @Test
     void aGroupGoesOnWithoutALostMember() {
-        Rig rig = new Rig(3, Upfront.equalGroups(3, 3));
+        SchedulerFixture rig = new SchedulerFixture(3, UpfrontPolicy.equalGroups(3, 3));
 
         rig.leave(2);
 
@@ -126,19 +128,21 @@ class CentralPoliciesTest {
     @Test
     void withoutRolloutOrBudgetFullReplicationUsesEveryWorkerByItself() {
         for (SchedulerSettings settings : List.of(
-                Rig.settings(Upfront.equalGroups(3, 3), SchedulerSettings.NO_BUDGET, new Cohorts(List.of(), 0)),
-                Rig.settings(Upfront.equalGroups(3, 3), 0, Cohorts.NONE))) {
-            Rig rig = new Rig(3, settings);
+                SchedulerFixture.settings(
+                        UpfrontPolicy.equalGroups(3, 3), SchedulerSettings.NO_BUDGET, new JobCohorts(List.of(), 0)),
+                SchedulerFixture.settings(UpfrontPolicy.equalGroups(3, 3), 0, JobCohorts.NONE))) {
+            SchedulerFixture rig = new SchedulerFixture(3, settings);
 
             assertThat(Stream.generate(rig::submit).limit(3))
-                    .map(Rig::workers)
+                    .map(SchedulerFixture::workers)
                     .containsExactly(List.of(1), List.of(2), List.of(3));
         }
     }
 
     @Test
     void aBudgetBuysAWholeGroupOrNone() {
-        Rig rig = new Rig(4, Rig.settings(Upfront.equalGroups(4, 4), 1, Cohorts.NONE));
+        SchedulerFixture rig =
+                new SchedulerFixture(4, SchedulerFixture.settings(UpfrontPolicy.equalGroups(4, 4), 1, JobCohorts.NONE));
         List<Integer> copies = new ArrayList<>();
 
         for (int count = 0; count < 7; count++) {
@@ -154,11 +158,11 @@ class CentralPoliciesTest {
     @ParameterizedTest
     @CsvSource({"0.9, 0, 2", "0.98, 0, 1", "0.9, 2, 1"})
     void maxRateCopiesWhereThatAddsMoreRateThanTheNextJob(double quickShare, int delayMs, int copies) {
-        Rig rig = new Rig(
+        SchedulerFixture rig = new SchedulerFixture(
                 0,
                 new SchedulerSettings(
-                        new MaxRate(List.of(STEADY, twoPoint(quickShare, 10, 200))),
-                        new Cancellation(Reach.RUNNING, ms(delayMs), Cancellation.PaidBy.ALL)));
+                        new MaxRatePolicy(List.of(STEADY, twoPoint(quickShare, 10, 200))),
+                        new CancelSettings(CancelReach.RUNNING, ms(delayMs), CancelSettings.PaidBy.ALL)));
         Job first = rig.submit();
         rig.submit();
 
@@ -170,7 +174,8 @@ class CentralPoliciesTest {
 
     @Test
     void maxRateTakesTheNextJobOnATieAndTheBestCopyWhenThereIsNone() {
-        Rig rig = new Rig(0, new MaxRate(Collections.nCopies(3, new Distribution.Exponential(10e6))));
+        SchedulerFixture rig =
+                new SchedulerFixture(0, new MaxRatePolicy(Collections.nCopies(3, new Distribution.Exponential(10e6))));
         List<Job> jobs = List.of(rig.submit(), rig.submit());
 
         rig.scheduler.workerJoined(1, 1, 0);
@@ -183,7 +188,7 @@ class CentralPoliciesTest {
 
     @Test
     void optimalFindsTheRateOfJoshiAndKaushalsFirstExample() {
-        Optimal optimal = new Optimal(List.of(STEADY, twoPoint(0.9, 10, 200)), 1, Cancellation.FREE);
+        OptimalPolicy optimal = new OptimalPolicy(List.of(STEADY, twoPoint(0.9, 10, 200)), 1, CancelSettings.FREE);
 
         // Their equation 9: 2.9 jobs in 23.8 ms.
         assertThat(optimal.capacityPerSecond()).isCloseTo(2.9 / 0.0238, withinPercentage(0.001));
@@ -191,14 +196,14 @@ class CentralPoliciesTest {
 
     @Test
     void optimalDoesNotReplicateConstantService() {
-        assertThat(new Optimal(List.of(STEADY, STEADY, new Distribution.Constant(10e6)), 2, Cancellation.FREE)
+        assertThat(new OptimalPolicy(List.of(STEADY, STEADY, new Distribution.Constant(10e6)), 2, CancelSettings.FREE)
                         .capacityPerSecond())
                 .isCloseTo(100, withinPercentage(0.001));
     }
 
     @Test
     void optimalCopesWithAStallThousandsOfJobsLong() {
-        Optimal optimal = new Optimal(List.of(STEADY, twoPoint(0.9, 10, 100_000)), 1, Cancellation.FREE);
+        OptimalPolicy optimal = new OptimalPolicy(List.of(STEADY, twoPoint(0.9, 10, 100_000)), 1, CancelSettings.FREE);
 
         // A stall is copied as soon as it shows, so its length changes nothing.
         assertThat(optimal.capacityPerSecond()).isCloseTo(2.9 / 0.0238, withinPercentage(0.001));
@@ -206,7 +211,8 @@ class CentralPoliciesTest {
 
     @Test
     void optimalRefusesTooManyStatesAndSaysHowMany() {
-        assertThatThrownBy(() -> new Optimal(Collections.nCopies(7, twoPoint(0.9, 7, 1000)), 1, Cancellation.FREE))
+        assertThatThrownBy(
+                        () -> new OptimalPolicy(Collections.nCopies(7, twoPoint(0.9, 7, 1000)), 1, CancelSettings.FREE))
                 .hasMessageFindingMatch("[\\d,]+ states.*limit is 1,000,000");
     }
 }

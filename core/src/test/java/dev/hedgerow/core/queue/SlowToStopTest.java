@@ -2,15 +2,15 @@ package dev.hedgerow.core.queue;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.hedgerow.core.Reach;
-import dev.hedgerow.core.Release;
+import dev.hedgerow.core.CancelReach;
+import dev.hedgerow.core.ReleaseReport;
 import java.util.ArrayList;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 
 /** A queue whose work, like a real handler, takes time to stop. */
 class SlowToStopTest implements WorkerQueue.Effects<SlowToStopTest.Named>, WorkerQueue.Service<SlowToStopTest.Named> {
-    static final class Named extends Ticket<Named> {
+    static final class Named extends QueueEntry<Named> {
         final String name;
 
         Named(String name, int level) {
@@ -21,20 +21,20 @@ class SlowToStopTest implements WorkerQueue.Effects<SlowToStopTest.Named>, Worke
 
     private final List<String> log = new ArrayList<>();
     private final WorkerQueue<Named> queue = new WorkerQueue<>(2, this, this);
-    private Release last;
+    private ReleaseReport last;
 
     @Test
     void theCancelDelayBeginsWhenTheWorkHasStopped() {
         Named loser = launch("loser", 0);
 
-        queue.cancel(loser, Reach.RUNNING, 3, 10);
+        queue.cancel(loser, CancelReach.RUNNING, 3, 10);
         queue.hold(loser, 0);
         queue.finished(loser, 0, 15);
         assertThat(queue.running()).isEqualTo(1);
         queue.advance(18);
 
         assertThat(log).containsExactly("run loser", "halt loser", "release loser");
-        assertThat(last).isEqualTo(new Release(true, 0, 18, 0, 8, 0));
+        assertThat(last).isEqualTo(new ReleaseReport(true, 0, 18, 0, 8, 0));
     }
 
     @Test
@@ -68,7 +68,7 @@ class SlowToStopTest implements WorkerQueue.Effects<SlowToStopTest.Named>, Worke
         Named young = launch("young", -1);
         launch("urgent", 0);
 
-        queue.cancel(young, Reach.RUNNING, 0, 1);
+        queue.cancel(young, CancelReach.RUNNING, 0, 1);
         queue.finished(young, 0, 2);
         queue.decide(2);
 
@@ -107,7 +107,7 @@ class SlowToStopTest implements WorkerQueue.Effects<SlowToStopTest.Named>, Worke
     }
 
     @Override
-    public void released(Named ticket, Release release) {
+    public void released(Named ticket, ReleaseReport release) {
         log.add("release " + ticket.name);
         last = release;
     }

@@ -2,8 +2,8 @@ package dev.hedgerow.core.queue;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.hedgerow.core.Reach;
-import dev.hedgerow.core.Release;
+import dev.hedgerow.core.CancelReach;
+import dev.hedgerow.core.ReleaseReport;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
@@ -13,7 +13,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 class SyntheticWorkerTest implements WorkerQueue.Effects<SyntheticWorkerTest.Named> {
-    static final class Named extends SyntheticTicket<Named> {
+    static final class Named extends SyntheticEntry<Named> {
         final String name;
 
         Named(String name, int level, long serviceNanos) {
@@ -23,7 +23,7 @@ class SyntheticWorkerTest implements WorkerQueue.Effects<SyntheticWorkerTest.Nam
     }
 
     private final List<String> log = new ArrayList<>();
-    private final Map<String, Release> releases = new HashMap<>();
+    private final Map<String, ReleaseReport> releases = new HashMap<>();
     private SyntheticWorker<Named> worker = new SyntheticWorker<>(new Slots(1), this);
     private long now;
 
@@ -47,7 +47,7 @@ class SyntheticWorkerTest implements WorkerQueue.Effects<SyntheticWorkerTest.Nam
                         "5 release c",
                         "10 answer a",
                         "10 release a");
-        assertThat(releases).containsEntry("c", new Release(true, 4, 1, 0));
+        assertThat(releases).containsEntry("c", new ReleaseReport(true, 4, 1, 0));
     }
 
     @Test
@@ -57,9 +57,9 @@ class SyntheticWorkerTest implements WorkerQueue.Effects<SyntheticWorkerTest.Nam
         launch("next", 0, 1);
         runUntil(5);
 
-        worker.queue().cancel(queued, Reach.RUNNING, 3, now);
-        worker.queue().cancel(running, Reach.RUNNING, 3, now);
-        worker.queue().cancel(running, Reach.RUNNING, 3, now);
+        worker.queue().cancel(queued, CancelReach.RUNNING, 3, now);
+        worker.queue().cancel(running, CancelReach.RUNNING, 3, now);
+        worker.queue().cancel(running, CancelReach.RUNNING, 3, now);
         runUntil(200);
 
         assertThat(log)
@@ -71,13 +71,13 @@ class SyntheticWorkerTest implements WorkerQueue.Effects<SyntheticWorkerTest.Nam
                         "9 answer next",
                         "9 release next");
         assertThat(releases)
-                .containsEntry("queued", new Release(false, 5, 0, 0))
-                .containsEntry("running", new Release(true, 0, 8, 0, 3, 0));
+                .containsEntry("queued", new ReleaseReport(false, 5, 0, 0))
+                .containsEntry("running", new ReleaseReport(true, 0, 8, 0, 3, 0));
     }
 
     @ParameterizedTest
     @CsvSource({"RUNNING, 0", "QUEUED, 1", "NONE, 2"})
-    void aCancelStopsOnlyWhatItReaches(Reach reach, int answers) {
+    void aCancelStopsOnlyWhatItReaches(CancelReach reach, int answers) {
         List<Named> both = List.of(launch("a", 0, 10), launch("b", 0, 10));
 
         both.forEach(ticket -> worker.queue().cancel(ticket, reach, 0, now));
@@ -109,7 +109,7 @@ class SyntheticWorkerTest implements WorkerQueue.Effects<SyntheticWorkerTest.Nam
         assertThat(log)
                 .containsSubsequence("4 start high", "7 answer high", "13 answer low", "13 start later")
                 .containsOnlyOnce("0 start low");
-        assertThat(releases).containsEntry("low", new Release(true, 0, 10, 0, 0, 3));
+        assertThat(releases).containsEntry("low", new ReleaseReport(true, 0, 10, 0, 0, 3));
     }
 
     @Test
@@ -131,11 +131,11 @@ class SyntheticWorkerTest implements WorkerQueue.Effects<SyntheticWorkerTest.Nam
         runUntil(4);
         launch("high", 0, 3);
 
-        worker.queue().cancel(low, Reach.QUEUED, 5, now);
+        worker.queue().cancel(low, CancelReach.QUEUED, 5, now);
         assertThat(releases).isEmpty();
-        worker.queue().cancel(low, Reach.RUNNING, 5, now);
+        worker.queue().cancel(low, CancelReach.RUNNING, 5, now);
 
-        assertThat(releases).containsEntry("low", new Release(true, 0, 4, 0));
+        assertThat(releases).containsEntry("low", new ReleaseReport(true, 0, 4, 0));
     }
 
     @Test
@@ -145,7 +145,7 @@ class SyntheticWorkerTest implements WorkerQueue.Effects<SyntheticWorkerTest.Nam
         Named cancelled = launch("b", 0, 10);
         launch("c", 0, 10);
 
-        worker.queue().cancel(cancelled, Reach.RUNNING, 0, now);
+        worker.queue().cancel(cancelled, CancelReach.RUNNING, 0, now);
         runUntil(100);
 
         assertThat(log).contains("0 start c", "10 answer a", "20 answer c");
@@ -157,7 +157,7 @@ class SyntheticWorkerTest implements WorkerQueue.Effects<SyntheticWorkerTest.Nam
 
         worker.advance(13);
 
-        assertThat(releases).containsEntry("a", new Release(true, 0, 13, 3));
+        assertThat(releases).containsEntry("a", new ReleaseReport(true, 0, 13, 3));
     }
 
     @Test
@@ -168,7 +168,7 @@ class SyntheticWorkerTest implements WorkerQueue.Effects<SyntheticWorkerTest.Nam
 
         runUntil(100);
 
-        assertThat(releases).containsEntry("expired", new Release(false, 10, 0, 0));
+        assertThat(releases).containsEntry("expired", new ReleaseReport(false, 10, 0, 0));
         assertThat(log).contains("10 start in time", "15 answer in time");
     }
 
@@ -210,7 +210,7 @@ class SyntheticWorkerTest implements WorkerQueue.Effects<SyntheticWorkerTest.Nam
     }
 
     @Override
-    public void released(Named ticket, Release release) {
+    public void released(Named ticket, ReleaseReport release) {
         log.add(now + " release " + ticket.name);
         releases.put(ticket.name, release);
     }

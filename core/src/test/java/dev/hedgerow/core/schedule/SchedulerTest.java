@@ -1,20 +1,20 @@
 package dev.hedgerow.core.schedule;
 
-import static dev.hedgerow.core.Rig.copies;
-import static dev.hedgerow.core.Rig.fork;
-import static dev.hedgerow.core.Rig.ms;
-import static dev.hedgerow.core.Rig.workers;
+import static dev.hedgerow.core.SchedulerFixture.copies;
+import static dev.hedgerow.core.SchedulerFixture.fork;
+import static dev.hedgerow.core.SchedulerFixture.ms;
+import static dev.hedgerow.core.SchedulerFixture.workers;
 import static dev.hedgerow.core.policy.Placement.ROUND_ROBIN;
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.hedgerow.core.CancelReach;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Outcome;
-import dev.hedgerow.core.Reach;
-import dev.hedgerow.core.Rig;
+import dev.hedgerow.core.SchedulerFixture;
 import dev.hedgerow.core.Status;
-import dev.hedgerow.core.policy.AdaRep;
-import dev.hedgerow.core.policy.Fork;
-import dev.hedgerow.core.policy.NoRep;
+import dev.hedgerow.core.policy.AdaRepPolicy;
+import dev.hedgerow.core.policy.ForkPolicy;
+import dev.hedgerow.core.policy.NoRepPolicy;
 import java.util.ArrayList;
 import java.util.EnumSet;
 import java.util.List;
@@ -31,7 +31,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 class SchedulerTest {
     @Test
     void theAnswerDoesNotWaitForTheLoserButCostDoes() {
-        Rig rig = new Rig(2, new Fork(2));
+        SchedulerFixture rig = new SchedulerFixture(2, new ForkPolicy(2));
         Job job = rig.submit();
 
         rig.at(10).answer(copies(job).get(1));
@@ -49,7 +49,7 @@ class SchedulerTest {
 
     @Test
     void anAnswerThatCrossesItsCancelIsLost() {
-        Rig rig = new Rig(2, new Fork(2));
+        SchedulerFixture rig = new SchedulerFixture(2, new ForkPolicy(2));
         Job job = rig.submit();
 
         copies(job).forEach(rig::answer);
@@ -60,7 +60,7 @@ class SchedulerTest {
 
     @Test
     void aFastFailureDoesNotBeatASlowSuccess() {
-        Rig rig = new Rig(2, new Fork(2));
+        SchedulerFixture rig = new SchedulerFixture(2, new ForkPolicy(2));
         Job job = rig.submit();
 
         rig.at(1).fail(copies(job).get(0), "503", false);
@@ -72,7 +72,7 @@ class SchedulerTest {
 
     @Test
     void whenEveryWorkerFailsTheClientGetsAWorkersOwnError() {
-        Rig rig = new Rig(2, new Fork(2));
+        SchedulerFixture rig = new SchedulerFixture(2, new ForkPolicy(2));
         Job job = rig.submit();
 
         copies(job).forEach(copy -> rig.fail(copy, "disk full", false));
@@ -83,7 +83,8 @@ class SchedulerTest {
     @ParameterizedTest
     @CsvSource({"1, 1", "2, 0"})
     void aCopyThatFindsNoWorkerOrNoBudgetLeavesTheFirstToSucceed(int workers, double budget) {
-        Rig rig = new Rig(workers, Rig.settings(fork(2, ROUND_ROBIN, 10), budget, Cohorts.NONE));
+        SchedulerFixture rig = new SchedulerFixture(
+                workers, SchedulerFixture.settings(fork(2, ROUND_ROBIN, 10), budget, JobCohorts.NONE));
         Job job = rig.submit();
 
         rig.at(10).at(50).answer(job.firstCopy());
@@ -94,7 +95,8 @@ class SchedulerTest {
 
     @Test
     void withNoBudgetAndNobodyElseToAskTheErrorComesAtOnce() {
-        Rig rig = new Rig(1, Rig.settings(fork(2, ROUND_ROBIN, 1000), 0, Cohorts.NONE));
+        SchedulerFixture rig =
+                new SchedulerFixture(1, SchedulerFixture.settings(fork(2, ROUND_ROBIN, 1000), 0, JobCohorts.NONE));
         Job job = rig.submit();
 
         rig.at(5).fail(job.firstCopy(), "boom", false);
@@ -105,7 +107,8 @@ class SchedulerTest {
 
     @Test
     void failoverWaitsForNeitherTheHedgeDelayNorTheBudget() {
-        Rig rig = new Rig(2, Rig.settings(fork(2, ROUND_ROBIN, 1000), 0, Cohorts.NONE));
+        SchedulerFixture rig =
+                new SchedulerFixture(2, SchedulerFixture.settings(fork(2, ROUND_ROBIN, 1000), 0, JobCohorts.NONE));
         Job job = rig.submit();
 
         rig.at(5).fail(job.firstCopy(), "boom", false);
@@ -115,7 +118,7 @@ class SchedulerTest {
 
     @Test
     void aFinalErrorIsNotTriedElsewhere() {
-        Rig rig = new Rig(3, new Fork(2));
+        SchedulerFixture rig = new SchedulerFixture(3, new ForkPolicy(2));
         Job job = rig.submit();
 
         rig.fail(job.firstCopy(), "bad input", true);
@@ -127,7 +130,7 @@ class SchedulerTest {
 
     @Test
     void aJobWithACopyElsewhereOutlivesAWorker() {
-        Rig rig = new Rig(3, fork(2, ROUND_ROBIN));
+        SchedulerFixture rig = new SchedulerFixture(3, fork(2, ROUND_ROBIN));
         Job job = rig.submit();
 
         rig.leave(1);
@@ -139,7 +142,7 @@ class SchedulerTest {
 
     @Test
     void aJobThatLosesItsCopiesIsLaunchedAgainAtMostTwice() {
-        Rig rig = new Rig(4, new NoRep());
+        SchedulerFixture rig = new SchedulerFixture(4, new NoRepPolicy());
         Job job = rig.submit();
 
         IntStream.rangeClosed(1, 3).forEach(rig::leave);
@@ -150,7 +153,7 @@ class SchedulerTest {
 
     @Test
     void aJobThatIsLaunchedAgainGoesAheadOfYoungerOnes() {
-        Rig rig = new Rig(1, new NoRep());
+        SchedulerFixture rig = new SchedulerFixture(1, new NoRepPolicy());
         Job old = rig.submit();
         Job young = rig.submit();
 
@@ -163,7 +166,7 @@ class SchedulerTest {
 
     @Test
     void aJobGoesBackToAWorkerThatFailedItOnlyWhenTheOthersAreLost() {
-        Rig rig = new Rig(2, new NoRep());
+        SchedulerFixture rig = new SchedulerFixture(2, new NoRepPolicy());
         Job job = rig.submit();
 
         rig.fail(job.firstCopy(), "boom", false);
@@ -176,7 +179,7 @@ class SchedulerTest {
 
     @Test
     void aJobThatMustNotRunTwiceGetsOneCopyAndIsNotRestarted() {
-        Rig rig = new Rig(3, fork(3, ROUND_ROBIN));
+        SchedulerFixture rig = new SchedulerFixture(3, fork(3, ROUND_ROBIN));
         Job job = rig.submit(Nanos.NEVER, false);
 
         rig.leave(1);
@@ -187,7 +190,7 @@ class SchedulerTest {
 
     @Test
     void butItIsLaunchedAgainIfItWasNeverWrittenOrCameBackUnstarted() {
-        Rig rig = new Rig(3, fork(3, ROUND_ROBIN));
+        SchedulerFixture rig = new SchedulerFixture(3, fork(3, ROUND_ROBIN));
         Job job = rig.submit(Nanos.NEVER, false);
 
         rig.scheduler.neverWritten(job.firstCopy());
@@ -200,7 +203,8 @@ class SchedulerTest {
 
     @Test
     void andItIsRefusedWhereSeveralAnswersAreNeeded() {
-        Rig rig = new Rig(2, new Fork(2, 2, 2, ROUND_ROBIN, List.of(), Discipline.FIFO));
+        SchedulerFixture rig =
+                new SchedulerFixture(2, new ForkPolicy(2, 2, 2, ROUND_ROBIN, List.of(), QueueDiscipline.FIFO));
 
         assertThat(rig.submit(Nanos.NEVER, false).status()).isEqualTo(Status.REJECTED);
         assertThat(rig.launched).isEmpty();
@@ -209,7 +213,7 @@ class SchedulerTest {
     @ParameterizedTest
     @ValueSource(ints = {160, 100})
     void noCopyIsLaunchedAtOrAfterTheDeadline(int thirdLaunchMs) {
-        Rig rig = new Rig(3, fork(3, ROUND_ROBIN, 80, thirdLaunchMs));
+        SchedulerFixture rig = new SchedulerFixture(3, fork(3, ROUND_ROBIN, 80, thirdLaunchMs));
         Job job = rig.submit(ms(100), true);
 
         rig.at(500);
@@ -222,7 +226,8 @@ class SchedulerTest {
 
     @Test
     void aLimitOfNJobsAdmitsNJobsHoweverManyCopiesTheyHave() {
-        Rig rig = new Rig(3, new SchedulerSettings(new Fork(3), Cancellation.FREE).withQueueLimit(OptionalInt.of(5)));
+        SchedulerFixture rig = new SchedulerFixture(
+                3, new SchedulerSettings(new ForkPolicy(3), CancelSettings.FREE).withQueueLimit(OptionalInt.of(5)));
 
         List<Job> jobs = Stream.generate(rig::submit).limit(6).toList();
 
@@ -234,7 +239,7 @@ class SchedulerTest {
 
     @Test
     void aDrainingWorkerFinishesItsCopiesAndGetsNoMore() {
-        Rig rig = new Rig(1, new Fork(1));
+        SchedulerFixture rig = new SchedulerFixture(1, new ForkPolicy(1));
         Job before = rig.submit();
 
         rig.scheduler.workerDraining(1, 0);
@@ -249,7 +254,7 @@ class SchedulerTest {
 
     @Test
     void aSilentWorkerIsDroppedAndItsJobMoves() {
-        Rig rig = new Rig(2, new NoRep());
+        SchedulerFixture rig = new SchedulerFixture(2, new NoRepPolicy());
         rig.scheduler.startHeartbeats(ms(100), 3, 0);
         Job job = rig.submit();
 
@@ -264,7 +269,7 @@ class SchedulerTest {
 
     @Test
     void longBeforeThatItGetsNoCopiesAndJobsThatCannotWaitMove() {
-        Rig rig = new Rig(1, fork(1, ROUND_ROBIN));
+        SchedulerFixture rig = new SchedulerFixture(1, fork(1, ROUND_ROBIN));
         rig.scheduler.startHeartbeats(ms(250), 12, 0);
         Job hasty = rig.submit(ms(2000), true);
         Job patient = rig.submit(ms(30_000), true);
@@ -275,7 +280,7 @@ class SchedulerTest {
             rig.at(millis).scheduler.heardFrom(2);
         }
 
-        assertThat(Stream.of(hasty, patient, once, rig.submit()).map(Rig::workers))
+        assertThat(Stream.of(hasty, patient, once, rig.submit()).map(SchedulerFixture::workers))
                 .containsExactly(List.of(1, 2), List.of(1), List.of(1), List.of(2));
         rig.scheduler.heardFrom(1);
         assertThat(workers(rig.submit())).containsExactly(1);
@@ -283,7 +288,7 @@ class SchedulerTest {
 
     @Test
     void aDispatcherThatWasFrozenBlamesNoWorker() {
-        Rig rig = new Rig(2, new NoRep());
+        SchedulerFixture rig = new SchedulerFixture(2, new NoRepPolicy());
         rig.scheduler.startHeartbeats(ms(100), 3, 0);
 
         rig.scheduler.decide(ms(60_000));
@@ -294,10 +299,11 @@ class SchedulerTest {
 
     @Test
     void whereAllPayACopyIsToldToHoldOnlyWhileItHasARival() {
-        Rig rig = new Rig(
+        SchedulerFixture rig = new SchedulerFixture(
                 2,
                 new SchedulerSettings(
-                        new AdaRep(List.of(ms(10))), new Cancellation(Reach.RUNNING, ms(2), Cancellation.PaidBy.ALL)));
+                        new AdaRepPolicy(List.of(ms(10))),
+                        new CancelSettings(CancelReach.RUNNING, ms(2), CancelSettings.PaidBy.ALL)));
         Job job = rig.submit();
         assertThat(rig.holds).isEmpty();
 
@@ -310,7 +316,7 @@ class SchedulerTest {
 
     @Test
     void everyOrderOfAnswerTimerAbortAndLossGivesOneOutcome() {
-        List<BiConsumer<Rig, Job>> events = List.of(
+        List<BiConsumer<SchedulerFixture, Job>> events = List.of(
                 (rig, job) -> rig.answer(job.firstCopy()),
                 (rig, job) -> rig.at(rig.now / 1e6 + 10),
                 (rig, job) -> rig.at(rig.now / 1e6 + 25),
@@ -319,8 +325,8 @@ class SchedulerTest {
                 (rig, job) -> rig.fail(rig.launched.get(rig.launched.size() - 1), "boom", false));
         Set<Status> seen = EnumSet.noneOf(Status.class);
         for (List<Integer> order : permutations(events.size())) {
-            for (PolicySpec policy : List.of(fork(2, ROUND_ROBIN, 10), new AdaRep(List.of(ms(10))))) {
-                Rig rig = new Rig(2, policy);
+            for (Policy policy : List.of(fork(2, ROUND_ROBIN, 10), new AdaRepPolicy(List.of(ms(10))))) {
+                SchedulerFixture rig = new SchedulerFixture(2, policy);
                 Job job = rig.submit(ms(30), true);
 
                 order.forEach(event -> events.get(event).accept(rig, job));

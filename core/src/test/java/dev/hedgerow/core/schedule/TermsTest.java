@@ -1,23 +1,23 @@
 package dev.hedgerow.core.schedule;
 
-import static dev.hedgerow.core.Rig.copies;
-import static dev.hedgerow.core.Rig.fork;
-import static dev.hedgerow.core.Rig.ms;
-import static dev.hedgerow.core.Rig.workers;
+import static dev.hedgerow.core.SchedulerFixture.copies;
+import static dev.hedgerow.core.SchedulerFixture.fork;
+import static dev.hedgerow.core.SchedulerFixture.ms;
+import static dev.hedgerow.core.SchedulerFixture.workers;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.hedgerow.core.JobRequest;
 import dev.hedgerow.core.Outcome;
-import dev.hedgerow.core.Rig;
+import dev.hedgerow.core.SchedulerFixture;
 import dev.hedgerow.core.Status;
 import dev.hedgerow.core.draw.Distribution;
-import dev.hedgerow.core.policy.AdaRep;
-import dev.hedgerow.core.policy.Delay;
-import dev.hedgerow.core.policy.Fork;
-import dev.hedgerow.core.policy.MaxRate;
-import dev.hedgerow.core.policy.NoRep;
+import dev.hedgerow.core.policy.AdaRepPolicy;
+import dev.hedgerow.core.policy.ForkPolicy;
+import dev.hedgerow.core.policy.HedgeDelay;
+import dev.hedgerow.core.policy.MaxRatePolicy;
+import dev.hedgerow.core.policy.NoRepPolicy;
 import dev.hedgerow.core.policy.Placement;
-import dev.hedgerow.core.policy.Upfront;
+import dev.hedgerow.core.policy.UpfrontPolicy;
 import java.util.Collections;
 import java.util.List;
 import java.util.stream.Stream;
@@ -30,22 +30,22 @@ class TermsTest {
         return job.withNeed(2).withWorkers(List.of(5, 2, 3));
     }
 
-    static Stream<PolicySpec> policies() {
+    static Stream<Policy> policies() {
         return Stream.concat(
                 Stream.of(
-                        new NoRep(),
-                        new AdaRep(List.of(0L)),
-                        Upfront.equalGroups(6, 2),
-                        Upfront.equalGroups(6, 6),
-                        new Fork(1),
-                        new Fork(3, 1, 1, Placement.RANDOM, List.of(), Discipline.FIFO)),
+                        new NoRepPolicy(),
+                        new AdaRepPolicy(List.of(0L)),
+                        UpfrontPolicy.equalGroups(6, 2),
+                        UpfrontPolicy.equalGroups(6, 6),
+                        new ForkPolicy(1),
+                        new ForkPolicy(3, 1, 1, Placement.RANDOM, List.of(), QueueDiscipline.FIFO)),
                 Stream.of(Placement.values()).map(placement -> fork(3, placement)));
     }
 
     @ParameterizedTest
     @MethodSource("policies")
-    void twoOfTheThreeThatHoldAKeyAnswerAlthoughOneFails(PolicySpec policy) {
-        Rig rig = new Rig(6, policy);
+    void twoOfTheThreeThatHoldAKeyAnswerAlthoughOneFails(Policy policy) {
+        SchedulerFixture rig = new SchedulerFixture(6, policy);
         Job job = rig.submit(TermsTest::twoOfThree);
 
         rig.fail(job.firstCopy(), "boom", false);
@@ -61,8 +61,8 @@ class TermsTest {
 
     @ParameterizedTest
     @MethodSource("policies")
-    void aQuorumFailsTheMomentItIsOutOfReach(PolicySpec policy) {
-        Rig rig = new Rig(6, policy);
+    void aQuorumFailsTheMomentItIsOutOfReach(Policy policy) {
+        SchedulerFixture rig = new SchedulerFixture(6, policy);
         Job failing = rig.submit(TermsTest::twoOfThree);
         rig.fail(copies(failing).get(0), "boom", false);
         rig.fail(copies(failing).get(1), "bang", false);
@@ -81,7 +81,7 @@ class TermsTest {
 
     @Test
     void aWorkerThatDoesNotExistIsOutOfReachButOneNotYetCalledIsWaitedFor() {
-        Rig rig = new Rig(1, new NoRep());
+        SchedulerFixture rig = new SchedulerFixture(1, new NoRepPolicy());
         rig.scheduler.workerExpected(2);
 
         Job job = rig.submit(request -> request.withNeed(2));
@@ -95,7 +95,7 @@ class TermsTest {
 
     @Test
     void aNeedOfItsOwnDoesNotUseUpTheHedge() {
-        Rig rig = new Rig(6, fork(2, Placement.RANDOM, 20));
+        SchedulerFixture rig = new SchedulerFixture(6, fork(2, Placement.RANDOM, 20));
         Job job = rig.submit(TermsTest::twoOfThree);
 
         rig.at(100);
@@ -105,7 +105,8 @@ class TermsTest {
 
     @Test
     void aJobMayNeedFewerAnswersThanItsPolicy() {
-        Rig rig = new Rig(3, new Fork(3, 3, 2, Placement.RANDOM, List.of(), Discipline.FIFO));
+        SchedulerFixture rig =
+                new SchedulerFixture(3, new ForkPolicy(3, 3, 2, Placement.RANDOM, List.of(), QueueDiscipline.FIFO));
         Job job = rig.submit(request -> request.withNeed(1));
 
         rig.answer(job.firstCopy());
@@ -115,7 +116,8 @@ class TermsTest {
 
     @Test
     void aPolicyThatPlansForOneAnswerRefusesAQuorum() {
-        Rig rig = new Rig(2, new MaxRate(Collections.nCopies(2, new Distribution.Exponential(1e6))));
+        SchedulerFixture rig =
+                new SchedulerFixture(2, new MaxRatePolicy(Collections.nCopies(2, new Distribution.Exponential(1e6))));
 
         Job job = rig.submit(request -> request.withNeed(2));
 
@@ -127,8 +129,10 @@ class TermsTest {
 
     @Test
     void eachRouteLearnsItsOwnPercentile() {
-        Rig rig = new Rig(
-                2, new Fork(2, 2, 1, Placement.ROUND_ROBIN, List.of(new Delay.Percentile(0.5)), Discipline.FIFO));
+        SchedulerFixture rig = new SchedulerFixture(
+                2,
+                new ForkPolicy(
+                        2, 2, 1, Placement.ROUND_ROBIN, List.of(new HedgeDelay.Percentile(0.5)), QueueDiscipline.FIFO));
         for (int round = 0; round < 40; round++) {
             int route = round % 2;
             Job job = rig.submit(request -> request.withRoute(route));

@@ -42,7 +42,7 @@ public record AccessRecord(
             int status,
             Copy.Fate fate) {}
 
-    static AccessRecord of(Job job, Request request, String route, int status, boolean backends, long nowNanos) {
+    public static AccessRecord of(Job job, Request request, String route, int status, boolean backends, long nowNanos) {
         List<Attempt> copies = new ArrayList<>(job.launchedCopies());
         for (Copy copy = job.firstCopy(); copy != null; copy = copy.sibling()) {
             Call call = backends ? copy.attachment(Call.class) : null;

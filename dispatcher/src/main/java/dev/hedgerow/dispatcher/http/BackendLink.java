@@ -1,18 +1,18 @@
 package dev.hedgerow.dispatcher.http;
 
+import dev.hedgerow.core.CancelReach;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Payload;
-import dev.hedgerow.core.Reach;
-import dev.hedgerow.core.Release;
+import dev.hedgerow.core.ReleaseReport;
 import dev.hedgerow.core.queue.WorkerQueue;
 import dev.hedgerow.core.schedule.Copy;
-import dev.hedgerow.core.schedule.Fleet;
 import dev.hedgerow.core.schedule.Scheduler;
-import dev.hedgerow.dispatcher.Link;
-import dev.hedgerow.dispatcher.WorkerTarget;
+import dev.hedgerow.core.schedule.WorkerSet;
+import dev.hedgerow.dispatcher.transport.WorkerEndpoint;
+import dev.hedgerow.dispatcher.transport.WorkerTransport;
 import dev.hedgerow.wire.Frame;
 import dev.hedgerow.wire.Loop;
-import dev.hedgerow.wire.Pump;
+import dev.hedgerow.wire.StepDriver;
 import dev.hedgerow.wire.ThrottledLog;
 import dev.hedgerow.wire.Url;
 import java.util.ArrayDeque;
@@ -24,7 +24,7 @@ import java.util.Queue;
 import org.jspecify.annotations.Nullable;
 
 /** A backend as a worker: its queue lives here, and this turns what happens in it into the scheduler's events. */
-final class BackendLink implements Link {
+final class BackendLink implements WorkerTransport {
     /** One timer serves the health check and every call. */
     static final long TICK_NANOS = 100 * Nanos.PER_MILLI;
 
@@ -33,9 +33,9 @@ final class BackendLink implements Link {
 
     private final int number;
     private final Loop loop;
-    private final Pump pump;
+    private final StepDriver pump;
     private final Scheduler scheduler;
-    private final Pump steps;
+    private final StepDriver steps;
     private final WorkerQueue<Call> queue;
     private final Pool pool;
     private final HealthCheck health;
@@ -48,15 +48,15 @@ final class BackendLink implements Link {
     private @Nullable String trouble;
 
     /** A start, unless it has a release. */
-    private record Report(Call call, @Nullable Release release) {}
+    private record Report(Call call, @Nullable ReleaseReport release) {}
 
-    BackendLink(int number, BackendTarget target, Loop loop, Pump pump, Scheduler scheduler) {
+    BackendLink(int number, BackendTarget target, Loop loop, StepDriver pump, Scheduler scheduler) {
         this.number = number;
         this.target = target;
         this.loop = loop;
         this.pump = pump;
         this.scheduler = scheduler;
-        steps = new Pump(loop, this::step);
+        steps = new StepDriver(loop, this::step);
         Slots slots = new Slots();
         queue = new WorkerQueue<>(target.slots(), slots, slots);
         pool = new Pool(target, loop);
@@ -70,7 +70,7 @@ final class BackendLink implements Link {
     }
 
     @Override
-    public boolean adopt(WorkerTarget other) {
+    public boolean adopt(WorkerEndpoint other) {
         if (!(other instanceof BackendTarget backend && backend.equals(target.withSlots(backend.slots())))) {
             return false;
         }
@@ -107,7 +107,7 @@ final class BackendLink implements Link {
     }
 
     @Override
-    public void cancel(Copy copy, Reach reach, long delayNanos) {
+    public void cancel(Copy copy, CancelReach reach, long delayNanos) {
         queue.cancel(copy.attachment(Call.class), reach, delayNanos, steps.wake());
     }
 
@@ -244,7 +244,7 @@ final class BackendLink implements Link {
 
         @Override
         public boolean mayPreempt(Call call) {
-            return target.reach() == Reach.RUNNING && call.mayRunAgain();
+            return target.reach() == CancelReach.RUNNING && call.mayRunAgain();
         }
 
         @Override
@@ -258,9 +258,10 @@ final class BackendLink implements Link {
 
         /** A request that was never sent has not run, so even a POST may go elsewhere. */
         @Override
-        public void released(Call call, Release release) {
+        public void released(Call call, ReleaseReport release) {
             reports.add(new Report(
-                    call, call.hasRun() ? release : new Release(false, release.waitNanos(), release.heldNanos(), 0)));
+                    call,
+                    call.hasRun() ? release : new ReleaseReport(false, release.waitNanos(), release.heldNanos(), 0)));
         }
     }
 
@@ -289,13 +290,13 @@ final class BackendLink implements Link {
             }
             trouble = reason;
             pool.expire(Nanos.NEVER);
-            calls().forEach(call -> queue.cancel(call, Reach.QUEUED, 0, steps.wake()));
+            calls().forEach(call -> queue.cancel(call, CancelReach.QUEUED, 0, steps.wake()));
         }
 
         /** Silence can be overload, so the last backend stays. */
         @Override
         public void silent(String reason) {
-            Fleet fleet = scheduler.fleet();
+            WorkerSet fleet = scheduler.fleet();
             if (fleet.ready().size() > (fleet.worker(number).isReady() ? 1 : 0)) {
                 down(reason);
                 calls().forEach(Call::leaveSilentBackend);

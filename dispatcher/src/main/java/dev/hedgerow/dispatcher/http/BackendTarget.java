@@ -1,13 +1,14 @@
 package dev.hedgerow.dispatcher.http;
 
-import dev.hedgerow.core.Reach;
+import dev.hedgerow.config.HttpSettings;
+import dev.hedgerow.core.CancelReach;
 import dev.hedgerow.core.schedule.Scheduler;
-import dev.hedgerow.dispatcher.Link;
-import dev.hedgerow.dispatcher.WorkerTarget;
+import dev.hedgerow.dispatcher.transport.WorkerEndpoint;
+import dev.hedgerow.dispatcher.transport.WorkerTransport;
 import dev.hedgerow.wire.Access;
 import dev.hedgerow.wire.Address;
 import dev.hedgerow.wire.Loop;
-import dev.hedgerow.wire.Pump;
+import dev.hedgerow.wire.StepDriver;
 import dev.hedgerow.wire.Url;
 import java.util.function.Supplier;
 
@@ -21,13 +22,11 @@ import java.util.function.Supplier;
  * @param access whom to trust, if not the JVM's authorities. A backend never gets the token
  */
 public record BackendTarget(
-        Url url, Address address, int slots, Reach reach, HttpSettings settings, Supplier<Access> access)
-        implements WorkerTarget {
-    /** More than ordinary servers work on at once, so that the limit is theirs. */
-    public static final int DEFAULT_SLOTS = 1024;
+        Url url, Address address, int slots, CancelReach reach, HttpSettings settings, Supplier<Access> access)
+        implements WorkerEndpoint {
 
     /** For an https URL this reads the JVM's trust store, so never on the loop. */
-    public BackendTarget(Url url, int slots, Reach reach, HttpSettings settings) {
+    public BackendTarget(Url url, int slots, CancelReach reach, HttpSettings settings) {
         this(url, url.address(), slots, reach, settings, () -> Access.OPEN);
         if (url.tls()) {
             SystemTrust.get();
@@ -35,12 +34,12 @@ public record BackendTarget(
     }
 
     @Override
-    public WorkerTarget at(Address resolved) {
+    public WorkerEndpoint at(Address resolved) {
         return new BackendTarget(url, resolved, slots, reach, settings, access);
     }
 
     @Override
-    public WorkerTarget withAccess(Supplier<Access> other) {
+    public WorkerEndpoint withAccess(Supplier<Access> other) {
         return new BackendTarget(url, address, slots, reach, settings, other);
     }
 
@@ -49,7 +48,7 @@ public record BackendTarget(
     }
 
     @Override
-    public Link link(int number, Loop loop, Pump pump, Scheduler scheduler) {
+    public WorkerTransport link(int number, Loop loop, StepDriver pump, Scheduler scheduler) {
         return new BackendLink(number, this, loop, pump, scheduler);
     }
 }

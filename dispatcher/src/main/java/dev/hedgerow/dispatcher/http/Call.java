@@ -5,7 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Payload;
 import dev.hedgerow.core.Status;
-import dev.hedgerow.core.queue.Ticket;
+import dev.hedgerow.core.queue.QueueEntry;
 import dev.hedgerow.core.schedule.Copy;
 import dev.hedgerow.core.schedule.Job;
 import dev.hedgerow.wire.Url;
@@ -23,7 +23,7 @@ import org.jspecify.annotations.Nullable;
  * One copy at a backend. It waits for a slot, sends the request, reports at the response's headers, and keeps the slot
  * until the body has been relayed or drained.
  */
-final class Call extends Ticket<Call> implements BackendConnection.User {
+final class Call extends QueueEntry<Call> implements BackendConnection.User {
     // A loser's body is read so far, to save its connection.
     private static final int DRAIN_BYTES = 64 << 10;
     private static final long DRAIN_NANOS = Nanos.PER_SECOND - BackendLink.TICK_NANOS;

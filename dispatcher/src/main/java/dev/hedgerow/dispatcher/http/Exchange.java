@@ -8,7 +8,7 @@ import dev.hedgerow.core.Payload;
 import dev.hedgerow.core.Status;
 import dev.hedgerow.core.schedule.Copy;
 import dev.hedgerow.core.schedule.Job;
-import dev.hedgerow.dispatcher.Origin;
+import dev.hedgerow.dispatcher.pool.JobOwner;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
 import io.netty.handler.codec.http.EmptyHttpHeaders;
@@ -21,7 +21,7 @@ import org.jspecify.annotations.Nullable;
  * One request and its response: the job that it becomes, and the one copy whose response the client gets. It outlives
  * the client's interest, because a loser may still have the request to send.
  */
-final class Exchange implements Origin {
+final class Exchange implements JobOwner {
     /** Long enough to bridge a quick restart of the only worker. */
     private static final long NO_WORKER_NANOS = Nanos.PER_SECOND;
 
@@ -31,7 +31,7 @@ final class Exchange implements Origin {
     final Request request;
     final RequestBody body;
 
-    private final HttpDoor door;
+    private final HttpFrontend door;
     private final HttpSession session;
     private final Responder responder;
     private final Router.Match route;
@@ -44,7 +44,7 @@ final class Exchange implements Origin {
     private boolean over;
     private boolean moved;
 
-    Exchange(HttpDoor door, HttpSession session, Request request) {
+    Exchange(HttpFrontend door, HttpSession session, Request request) {
         this.door = door;
         this.session = session;
         this.request = request;

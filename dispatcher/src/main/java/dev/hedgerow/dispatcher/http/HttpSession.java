@@ -38,7 +38,7 @@ final class HttpSession extends ChannelInboundHandlerAdapter {
         CLOSING
     }
 
-    private final HttpDoor door;
+    private final HttpFrontend door;
     private final Channel channel;
     private final Request.Peer peer;
     private final Responder responder;
@@ -54,7 +54,7 @@ final class HttpSession extends ChannelInboundHandlerAdapter {
     /** When the head that is awaited is overdue, or lingering ends. */
     private long deadlineNanos;
 
-    HttpSession(HttpDoor door, Channel channel, Request.Peer peer) {
+    HttpSession(HttpFrontend door, Channel channel, Request.Peer peer) {
         this.door = door;
         this.channel = channel;
         this.peer = peer;

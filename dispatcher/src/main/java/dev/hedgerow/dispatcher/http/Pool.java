@@ -8,7 +8,7 @@ import java.util.Objects;
 
 /** A backend's idle connections, at most one for each slot. The last to come back is the first to go out. */
 final class Pool {
-    private static final Loop.Sockets SOCKETS = new Loop.Sockets(HttpDoor.WATER_MARKS, false);
+    private static final Loop.Sockets SOCKETS = new Loop.Sockets(HttpFrontend.WATER_MARKS, false);
 
     private final BackendTarget target;
     private final Loop loop;

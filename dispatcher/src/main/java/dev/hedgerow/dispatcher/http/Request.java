@@ -25,7 +25,7 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /** The head of a client's request: checked, rid of what is not for backends, and written again for each copy. */
-final class Request {
+public final class Request {
     private static final AsciiString COPY = AsciiString.cached("Hedgerow-Copy");
     private static final AsciiString JOB = AsciiString.cached("Hedgerow-Job");
     private static final AsciiString TOKEN = AsciiString.cached("Hedgerow-Token");
@@ -83,12 +83,12 @@ final class Request {
                 .remove(COPY);
     }
 
-    HttpMethod method() {
+    public HttpMethod method() {
         return message.method();
     }
 
     /** As it was sent, without the query. */
-    String path() {
+    public String path() {
         int query = target.indexOf('?');
         return query < 0 ? target : target.substring(0, query);
     }

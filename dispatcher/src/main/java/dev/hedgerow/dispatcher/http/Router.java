@@ -1,5 +1,7 @@
 package dev.hedgerow.dispatcher.http;
 
+import dev.hedgerow.config.HttpRoute;
+import dev.hedgerow.config.HttpSettings;
 import dev.hedgerow.core.Terms;
 import io.netty.handler.codec.http.HttpMethod;
 import io.netty.handler.codec.http.QueryStringDecoder;
@@ -25,7 +27,7 @@ final class Router {
 
     Router(HttpSettings settings) {
         this.settings = settings;
-        for (Route route : settings.routes()) {
+        for (HttpRoute route : settings.routes()) {
             matches.add(new Match(
                     new Terms(Terms.POLICY_NEED, List.of(), matches.size() + 1), route.path(), route.replicate()));
         }

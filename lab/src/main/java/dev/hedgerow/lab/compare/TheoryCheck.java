@@ -1,13 +1,13 @@
 package dev.hedgerow.lab.compare;
 
 import dev.hedgerow.core.Nanos;
-import dev.hedgerow.core.load.Load;
+import dev.hedgerow.core.load.LoadProfile;
 import dev.hedgerow.core.result.Estimate;
-import dev.hedgerow.core.result.Summary;
-import dev.hedgerow.lab.simulate.Stability;
-import dev.hedgerow.lab.theory.Finding;
-import dev.hedgerow.lab.theory.Finding.Kind;
+import dev.hedgerow.core.result.RunSummary;
+import dev.hedgerow.lab.simulate.StabilityCheck;
 import dev.hedgerow.lab.theory.Prediction;
+import dev.hedgerow.lab.theory.TheoryFinding;
+import dev.hedgerow.lab.theory.TheoryFinding.Kind;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Locale;
@@ -33,15 +33,16 @@ public final class TheoryCheck {
     }
 
     /** Empty if there was nothing to compare. */
-    public static Optional<Verdict> of(Prediction theory, Load load, Summary simulated, Stability stability) {
+    public static Optional<CheckResult> of(
+            Prediction theory, LoadProfile load, RunSummary simulated, StabilityCheck stability) {
         TheoryCheck check = new TheoryCheck(theory);
-        for (Finding finding : theory.findings()) {
+        for (TheoryFinding finding : theory.findings()) {
             if (finding.kind() == Kind.APPROX || Double.isInfinite(finding.value())) {
                 continue;
             }
-            Summary part = finding.jobClass().isEmpty()
+            RunSummary part = finding.jobClass().isEmpty()
                     ? simulated
-                    : simulated.classes().getOrDefault(finding.jobClass(), Summary.NONE);
+                    : simulated.classes().getOrDefault(finding.jobClass(), RunSummary.NONE);
             switch (finding.figure()) {
                 case LATENCY ->
                     part.latency().ifPresent(latency -> check.compare(finding, latency.mean(), LEAST_SLACK));
@@ -63,10 +64,10 @@ public final class TheoryCheck {
                 }
             }
         }
-        return check.compared == 0 ? Optional.empty() : Optional.of(new Verdict(check.failures));
+        return check.compared == 0 ? Optional.empty() : Optional.of(new CheckResult(check.failures));
     }
 
-    private void compare(Finding finding, Estimate simulated, double leastShare) {
+    private void compare(TheoryFinding finding, Estimate simulated, double leastShare) {
         if (simulated.ci95().isEmpty()) {
             return;
         }
@@ -91,7 +92,7 @@ public final class TheoryCheck {
         }
     }
 
-    private void compareStability(Finding capacity, double ratePerSecond, Stability stability) {
+    private void compareStability(TheoryFinding capacity, double ratePerSecond, StabilityCheck stability) {
         boolean overloaded = stability.capacityPerSecond().isPresent();
         boolean surelyAbove =
                 capacity.kind() != Kind.LOWER && ratePerSecond > capacity.value() * (1 + 3 * CAPACITY_SLACK);
@@ -106,7 +107,7 @@ public final class TheoryCheck {
         }
     }
 
-    private static String name(Finding finding) {
+    private static String name(TheoryFinding finding) {
         return switch (finding.figure()) {
             case LATENCY ->
                 finding.jobClass().isEmpty() ? "mean latency" : "mean latency of class " + finding.jobClass();
@@ -115,13 +116,13 @@ public final class TheoryCheck {
         };
     }
 
-    private static String claim(Finding finding) {
+    private static String claim(TheoryFinding finding) {
         String relation =
                 finding.kind() == Kind.EXACT ? "exactly " : finding.kind() == Kind.LOWER ? "at least " : "at most ";
         return finding.source() + " gives " + relation + figure(finding, finding.value());
     }
 
-    private static String figure(Finding finding, double value) {
+    private static String figure(TheoryFinding finding, double value) {
         return finding.figure().isTime()
                 ? String.format(Locale.ROOT, "%.3f ms", value / Nanos.PER_MILLI)
                 : String.format(Locale.ROOT, "%.1f jobs/s", value);

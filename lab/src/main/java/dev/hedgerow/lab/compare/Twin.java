@@ -2,12 +2,12 @@ package dev.hedgerow.lab.compare;
 
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Status;
-import dev.hedgerow.core.load.Load;
+import dev.hedgerow.core.load.LoadProfile;
 import dev.hedgerow.core.result.Estimate;
-import dev.hedgerow.core.result.Summary;
-import dev.hedgerow.core.result.Tally;
-import dev.hedgerow.core.schedule.Listener;
-import dev.hedgerow.lab.simulate.Model;
+import dev.hedgerow.core.result.RunRecorder;
+import dev.hedgerow.core.result.RunSummary;
+import dev.hedgerow.core.schedule.SchedulerListener;
+import dev.hedgerow.lab.simulate.ClusterModel;
 import dev.hedgerow.lab.simulate.Simulation;
 import java.util.ArrayList;
 import java.util.List;
@@ -21,7 +21,7 @@ import java.util.function.Function;
  * @param ideal with messages that take no time and timers that are never late
  * @param twin with the overhead that the run measured
  */
-public record Twin(Summary ideal, Summary twin, Overhead overhead) {
+public record Twin(RunSummary ideal, RunSummary twin, MeasuredOverhead overhead) {
     private static final double MEAN_TOLERANCE = 0.05;
     private static final double P99_TOLERANCE = 0.10;
 
@@ -29,27 +29,29 @@ public record Twin(Summary ideal, Summary twin, Overhead overhead) {
     private static final double MOST_LATENESS = 0.1;
 
     /** One repeat of the live run. */
-    public record Run(Load load, Overhead overhead) {}
+    public record Run(LoadProfile load, MeasuredOverhead overhead) {}
 
     /** Empty if so many jobs pile up that the simulator gives up. A saturated load keeps the live run's {@code backlog}. */
-    public static Optional<Twin> replay(Model ideal, List<Run> repeats, int backlog) {
-        Overhead overhead = Overhead.mean(repeats.stream().map(Run::overhead).toList());
+    public static Optional<Twin> replay(ClusterModel ideal, List<Run> repeats, int backlog) {
+        MeasuredOverhead overhead =
+                MeasuredOverhead.mean(repeats.stream().map(Run::overhead).toList());
         return simulate(repeats, run -> ideal, backlog)
                 .flatMap(without -> simulate(repeats, run -> run.overhead.applyTo(ideal), backlog)
                         .map(with -> new Twin(without, with, overhead)));
     }
 
     /** The figure that stands for a run: its mean latency, or its throughput if it is saturated and has none. */
-    public static Optional<Estimate> headline(Summary summary) {
-        return summary.latency().map(Summary.Latency::mean).or(summary::throughputPerSecond);
+    public static Optional<Estimate> headline(RunSummary summary) {
+        return summary.latency().map(RunSummary.Latency::mean).or(summary::throughputPerSecond);
     }
 
-    public static Optional<Estimate> p99(Summary summary) {
-        return summary.latency().map(Summary.Latency::p99);
+    public static Optional<Estimate> p99(RunSummary summary) {
+        return summary.latency().map(RunSummary.Latency::p99);
     }
 
     /** How far a figure lies above another, as a share of that one. */
-    public static Optional<Double> gap(Summary from, Summary to, Function<Summary, Optional<Estimate>> figure) {
+    public static Optional<Double> gap(
+            RunSummary from, RunSummary to, Function<RunSummary, Optional<Estimate>> figure) {
         return figure.apply(from)
                 .filter(base -> base.value() > 0
                         && from.latency().isPresent() == to.latency().isPresent())
@@ -57,7 +59,7 @@ public record Twin(Summary ideal, Summary twin, Overhead overhead) {
     }
 
     /** {@code onSchedule} is whether the load generator sent its jobs when they were due. */
-    public Verdict check(Summary measured, boolean onSchedule, Model ideal, Load load) {
+    public CheckResult check(RunSummary measured, boolean onSchedule, ClusterModel ideal, LoadProfile load) {
         List<String> failures = new ArrayList<>();
         if (!onSchedule) {
             failures.add("the load generator missed its schedule");
@@ -84,11 +86,11 @@ public record Twin(Summary ideal, Summary twin, Overhead overhead) {
                         serviceNanos / Nanos.PER_MILLI));
             }
         }
-        return new Verdict(failures);
+        return new CheckResult(failures);
     }
 
     private Optional<String> compare(
-            Summary measured, String name, Function<Summary, Optional<Estimate>> figure, double tolerance) {
+            RunSummary measured, String name, Function<RunSummary, Optional<Estimate>> figure, double tolerance) {
         Optional<Double> gap = gap(twin, measured, figure);
         if (gap.isEmpty()) {
             return Optional.of(name + " cannot be compared, because the run or its twin has none");
@@ -103,13 +105,14 @@ public record Twin(Summary ideal, Summary twin, Overhead overhead) {
                         100 * tolerance));
     }
 
-    private static Optional<Summary> simulate(List<Run> repeats, Function<Run, Model> model, int backlog) {
+    private static Optional<RunSummary> simulate(List<Run> repeats, Function<Run, ClusterModel> model, int backlog) {
         List<Simulation.Result> results = repeats.stream()
-                .map(run -> new Simulation(model.apply(run), run.load, backlog, job -> {}, Listener.NONE).run())
+                .map(run ->
+                        new Simulation(model.apply(run), run.load, backlog, job -> {}, SchedulerListener.NONE).run())
                 .toList();
         return results.stream().anyMatch(Simulation.Result::gaveUp)
                 ? Optional.empty()
-                : Optional.of(Tally.summarise(
+                : Optional.of(RunRecorder.summarise(
                         results.stream().map(Simulation.Result::tally).toList()));
     }
 }

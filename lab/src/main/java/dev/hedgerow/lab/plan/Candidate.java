@@ -1,6 +1,6 @@
 package dev.hedgerow.lab.plan;
 
-import dev.hedgerow.core.schedule.PolicySpec;
+import dev.hedgerow.core.schedule.Policy;
 import dev.hedgerow.core.schedule.SchedulerSettings;
 import java.math.BigDecimal;
 import java.math.MathContext;
@@ -13,7 +13,7 @@ import java.util.Map;
  * @param label a few words for a table
  * @param keys the policy as a scenario writes it
  */
-public record Candidate(Kind kind, String label, PolicySpec policy, double budget, Map<String, Object> keys) {
+public record Candidate(Kind kind, String label, Policy policy, double budget, Map<String, Object> keys) {
     /** From the least to the most that an operator has to understand and keep tuned. */
     public enum Kind {
         BASELINE,
@@ -30,7 +30,7 @@ public record Candidate(Kind kind, String label, PolicySpec policy, double budge
         UPFRONT
     }
 
-    Candidate(Kind kind, String label, PolicySpec policy, Map<String, Object> keys) {
+    Candidate(Kind kind, String label, Policy policy, Map<String, Object> keys) {
         this(kind, label, policy, SchedulerSettings.NO_BUDGET, keys);
     }
 

@@ -2,20 +2,20 @@ package dev.hedgerow.lab.plan;
 
 import static java.util.stream.Collectors.joining;
 
-import dev.hedgerow.core.Reach;
+import dev.hedgerow.config.DurationUnit;
+import dev.hedgerow.core.CancelReach;
 import dev.hedgerow.core.draw.Distribution;
-import dev.hedgerow.core.policy.AdaRep;
-import dev.hedgerow.core.policy.Delay;
-import dev.hedgerow.core.policy.Fork;
-import dev.hedgerow.core.policy.NoRep;
+import dev.hedgerow.core.policy.AdaRepPolicy;
+import dev.hedgerow.core.policy.ForkPolicy;
+import dev.hedgerow.core.policy.HedgeDelay;
+import dev.hedgerow.core.policy.NoRepPolicy;
 import dev.hedgerow.core.policy.Placement;
-import dev.hedgerow.core.policy.Upfront;
-import dev.hedgerow.core.policy.auto.Auto;
-import dev.hedgerow.core.schedule.Discipline;
+import dev.hedgerow.core.policy.UpfrontPolicy;
+import dev.hedgerow.core.policy.auto.AutoPolicy;
+import dev.hedgerow.core.schedule.QueueDiscipline;
 import dev.hedgerow.lab.plan.Candidate.Kind;
-import dev.hedgerow.lab.samples.Unit;
-import dev.hedgerow.lab.samples.Values;
-import dev.hedgerow.lab.theory.Advice;
+import dev.hedgerow.lab.samples.SortedSamples;
+import dev.hedgerow.lab.theory.TheoryAdvice;
 import java.math.BigDecimal;
 import java.math.MathContext;
 import java.math.RoundingMode;
@@ -36,14 +36,14 @@ final class Candidates {
 
     private static final int MOST_FORK_SIZES = 4;
 
-    private final Question question;
+    private final PlanRequest question;
     private final List<Distribution> services;
     private final double costLimitNanos;
-    private final Values pooled;
+    private final SortedSamples pooled;
     private final int need;
     private final List<Candidate> all = new ArrayList<>();
 
-    private Candidates(Question question, List<Distribution> services, double costLimitNanos) {
+    private Candidates(PlanRequest question, List<Distribution> services, double costLimitNanos) {
         this.question = question;
         this.services = services;
         this.costLimitNanos = costLimitNanos;
@@ -51,14 +51,14 @@ final class Candidates {
         need = question.need();
     }
 
-    static List<Candidate> of(Question question, List<Distribution> services, double costLimitNanos) {
+    static List<Candidate> of(PlanRequest question, List<Distribution> services, double costLimitNanos) {
         return new Candidates(question, services, costLimitNanos).list();
     }
 
     static Candidate baseline(int need) {
         String label = "no replication";
         return need == 1
-                ? new Candidate(Kind.BASELINE, label, new NoRep(), keys("norep"))
+                ? new Candidate(Kind.BASELINE, label, new NoRepPolicy(), keys("norep"))
                 : fork(Kind.BASELINE, label, shortestQueues(need, need, need, List.of()));
     }
 
@@ -92,11 +92,11 @@ final class Candidates {
     }
 
     private void addCentral(List<Long> delays) {
-        all.add(new Candidate(Kind.AUTO, "auto", new Auto(), keys("auto")));
+        all.add(new Candidate(Kind.AUTO, "auto", new AutoPolicy(), keys("auto")));
         // It spends all the idle time that it may, so under a cost limit it is tried on a leash too.
         for (int percent : Double.isFinite(costLimitNanos) ? List.of(5, 25) : List.<Integer>of()) {
             if (percent / 100.0 < question.budget()) {
-                all.add(new Candidate(Kind.AUTO, "auto, budget " + percent + "%", new Auto(), keys("auto"))
+                all.add(new Candidate(Kind.AUTO, "auto, budget " + percent + "%", new AutoPolicy(), keys("auto"))
                         .within(percent / 100.0));
             }
         }
@@ -112,13 +112,14 @@ final class Candidates {
         Map<String, Object> keys = keys("adarep");
         List<String> times = afterNanos.stream().map(Candidates::time).toList();
         keys.put("after", times);
-        all.add(new Candidate(Kind.ADAREP, "adarep after " + String.join(", ", times), new AdaRep(afterNanos), keys));
+        all.add(new Candidate(
+                Kind.ADAREP, "adarep after " + String.join(", ", times), new AdaRepPolicy(afterNanos), keys));
     }
 
     private void addForks(List<Long> delays) {
         for (long nanos : delays) {
-            List<Delay> launches = new ArrayList<>(Collections.nCopies(need - 1, new Delay.Fixed(0)));
-            launches.add(new Delay.Fixed(nanos));
+            List<HedgeDelay> launches = new ArrayList<>(Collections.nCopies(need - 1, new HedgeDelay.Fixed(0)));
+            launches.add(new HedgeDelay.Fixed(nanos));
             all.add(fork(Kind.HEDGE, "hedge after " + time(nanos), shortestQueues(need + 1, need + 1, need, launches)));
         }
         int most = question.mostCopies();
@@ -127,14 +128,14 @@ final class Candidates {
                 .forEach(copies -> all.add(
                         fork(Kind.FORK, copies + " copies at once", shortestQueues(copies, copies, need, List.of()))));
         // With one answer needed, the baseline's single queue already does what cancelling early could.
-        if (need > 1 && question.cancellation().reach() != Reach.NONE) {
+        if (need > 1 && question.cancellation().reach() != CancelReach.NONE) {
             all.add(fork(Kind.FORK, most + " copies, keep " + need, shortestQueues(most, need, need, List.of())));
         }
     }
 
     /** It is for equal workers, so unequal ones are taken as alike. The simulation shows what that costs. */
     private void addDefinition8() {
-        Advice.forkAndKeep(
+        TheoryAdvice.forkAndKeep(
                         pooled.distribution(),
                         question.workers() * question.slots(),
                         question.mostCopies(),
@@ -142,7 +143,7 @@ final class Candidates {
                         question.ratePerSecond(),
                         costLimitNanos)
                 .filter(fork ->
-                        fork.keep() == fork.copies() || question.cancellation().reach() != Reach.NONE)
+                        fork.keep() == fork.copies() || question.cancellation().reach() != CancelReach.NONE)
                 .ifPresent(fork ->
                         all.add(fork(Kind.JSW, "JSW Def. 8: " + fork.copies() + " copies, keep " + fork.keep(), fork)));
     }
@@ -150,10 +151,11 @@ final class Candidates {
     /** {@code upfront} gives each job whole workers. Where they have several slots, equal groups can still be forked to. */
     private void addBestGrouping(int mostCopies) {
         List<List<Integer>> groups =
-                Advice.bestGroups(services, question.cancellation().delayNanos(), mostCopies);
+                TheoryAdvice.bestGroups(services, question.cancellation().delayNanos(), mostCopies);
         int size = groups.get(0).size();
         boolean equal = question.workers() % size == 0
-                && groups.equals(Upfront.equalGroups(question.workers(), size).groups());
+                && groups.equals(
+                        UpfrontPolicy.equalGroups(question.workers(), size).groups());
         String label = "best upfront: "
                 + groups.stream()
                         .map(List::size)
@@ -164,19 +166,22 @@ final class Candidates {
         if (question.slots() == 1) {
             Map<String, Object> keys = keys("upfront");
             keys.put(equal ? "copies" : "groups", equal ? size : groups);
-            all.add(new Candidate(Kind.UPFRONT, label, new Upfront(groups), keys));
+            all.add(new Candidate(Kind.UPFRONT, label, new UpfrontPolicy(groups), keys));
         } else if (equal) {
-            all.add(fork(Kind.UPFRONT, label, new Fork(size, size, 1, Placement.GROUPS, List.of(), Discipline.FIFO)));
+            all.add(fork(
+                    Kind.UPFRONT,
+                    label,
+                    new ForkPolicy(size, size, 1, Placement.GROUPS, List.of(), QueueDiscipline.FIFO)));
         } else {
             addBestGrouping(mostCopies - 1);
         }
     }
 
-    private static Fork shortestQueues(int copies, int keep, int need, List<Delay> delays) {
-        return new Fork(copies, keep, need, Placement.SHORTEST_QUEUE, delays, Discipline.FIFO);
+    private static ForkPolicy shortestQueues(int copies, int keep, int need, List<HedgeDelay> delays) {
+        return new ForkPolicy(copies, keep, need, Placement.SHORTEST_QUEUE, delays, QueueDiscipline.FIFO);
     }
 
-    private static Candidate fork(Kind kind, String label, Fork fork) {
+    private static Candidate fork(Kind kind, String label, ForkPolicy fork) {
         Map<String, Object> keys = keys("fork");
         keys.put("copies", fork.copies());
         if (fork.keep() < fork.copies()) {
@@ -194,7 +199,7 @@ final class Candidates {
             keys.put(
                     "delays",
                     fork.delays().stream()
-                            .map(delay -> time(((Delay.Fixed) delay).nanos()))
+                            .map(delay -> time(((HedgeDelay.Fixed) delay).nanos()))
                             .toList());
         }
         return new Candidate(kind, label, fork, keys);
@@ -205,6 +210,6 @@ final class Candidates {
     }
 
     private static String time(long nanos) {
-        return Unit.MILLI.write(nanos);
+        return DurationUnit.MILLI.write(nanos);
     }
 }

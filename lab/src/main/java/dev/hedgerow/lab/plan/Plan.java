@@ -11,7 +11,7 @@ import java.util.stream.Stream;
  *
  * @param evaluations the baseline first
  */
-public record Plan(Question question, List<Evaluation> evaluations) {
+public record Plan(PlanRequest question, List<CandidateResult> evaluations) {
     /** The least gain that is worth replicating for. */
     public static final double WORTHWHILE = 0.05;
 
@@ -27,25 +27,25 @@ public record Plan(Question question, List<Evaluation> evaluations) {
     /** A gain of this much is worth a trial, whatever might be lost. */
     private static final double WORTH_ANY_RISK = 0.25;
 
-    private static final Comparator<Evaluation> BY_GOAL =
+    private static final Comparator<CandidateResult> BY_GOAL =
             Comparator.comparingDouble(each -> each.expected().goalNanos());
 
-    public Evaluation baseline() {
+    public CandidateResult baseline() {
         return evaluations.get(0);
     }
 
     /** The lowest goal within the limits, whether or not the difference means anything. */
-    public Optional<Evaluation> best() {
-        return evaluations.stream().filter(Evaluation::isEligible).min(BY_GOAL);
+    public Optional<CandidateResult> best() {
+        return evaluations.stream().filter(CandidateResult::isEligible).min(BY_GOAL);
     }
 
     /** The simplest policy that none clearly beats, among the safe ones unless those give up much of the gain. */
-    public Evaluation recommended() {
-        List<Evaluation> gaining = evaluations.stream()
+    public CandidateResult recommended() {
+        List<CandidateResult> gaining = evaluations.stream()
                 .filter(each -> each.isEligible() && isWorthwhile(each) && isWorthTheRisk(each))
                 .toList();
         double bestGain = gaining.stream().mapToDouble(this::gain).max().orElse(0);
-        List<Evaluation> pool = Stream.<Predicate<Evaluation>>of(this::isSafe, this::isStable)
+        List<CandidateResult> pool = Stream.<Predicate<CandidateResult>>of(this::isSafe, this::isStable)
                 .map(test -> gaining.stream()
                         .filter(test.and(each -> gain(each) >= SAFE_SHARE * bestGain))
                         .toList())
@@ -55,19 +55,19 @@ public record Plan(Question question, List<Evaluation> evaluations) {
         return pool.stream()
                 .filter(each ->
                         pool.stream().noneMatch(other -> other.expected().beats(each.expected(), WORTH_TUNING)))
-                .min(Comparator.<Evaluation, Candidate.Kind>comparing(
+                .min(Comparator.<CandidateResult, Candidate.Kind>comparing(
                                 each -> each.candidate().kind())
                         .thenComparing(BY_GOAL))
                 .orElse(baseline());
     }
 
     /** Whether it gains enough on the baseline, and by more than chance. */
-    public boolean isWorthwhile(Evaluation evaluation) {
+    public boolean isWorthwhile(CandidateResult evaluation) {
         return evaluation.expected().beats(baseline().expected(), WORTHWHILE);
     }
 
     /** A small gain that may not come is no reason to risk a larger loss. */
-    private boolean isWorthTheRisk(Evaluation evaluation) {
+    private boolean isWorthTheRisk(CandidateResult evaluation) {
         double mostNanos = (1 + gain(evaluation)) * baseline().identical().goalNanos();
         return question.identicalShare().isPresent()
                 || baseline().expected().latency().isEmpty()
@@ -76,25 +76,25 @@ public record Plan(Question question, List<Evaluation> evaluations) {
     }
 
     /** Whether it would do little harm if slow jobs were slow everywhere. A trial settles that question. */
-    public boolean isSafe(Evaluation evaluation) {
+    public boolean isSafe(CandidateResult evaluation) {
         return question.identicalShare().isPresent()
                 || (isStable(evaluation) && !baseline().identical().beats(evaluation.identical(), HARMLESS));
     }
 
     /** Whether it would at least carry the rate then. */
-    private boolean isStable(Evaluation evaluation) {
+    private boolean isStable(CandidateResult evaluation) {
         return evaluation.identical().latency().isPresent();
     }
 
     /** The share of the baseline's goal that it takes off. */
-    public double gain(Evaluation evaluation) {
+    public double gain(CandidateResult evaluation) {
         return 1 - evaluation.expected().goalNanos() / baseline().expected().goalNanos();
     }
 
     /** The best of each kind, and the recommended one. */
-    public List<Evaluation> shortList() {
-        Evaluation recommended = recommended();
-        Comparator<Evaluation> order = Comparator.<Evaluation, Boolean>comparing(each -> !each.isEligible())
+    public List<CandidateResult> shortList() {
+        CandidateResult recommended = recommended();
+        Comparator<CandidateResult> order = Comparator.<CandidateResult, Boolean>comparing(each -> !each.isEligible())
                 .thenComparing(BY_GOAL)
                 .thenComparingDouble(each -> -each.expected().capacityPerSecond());
         return evaluations.stream()

@@ -2,6 +2,7 @@ package dev.hedgerow.lab.samples;
 
 import static java.util.stream.Collectors.joining;
 
+import dev.hedgerow.config.SampleFileOptions;
 import dev.hedgerow.lab.samples.Grid.Line;
 import java.util.List;
 import java.util.Map;
@@ -36,7 +37,7 @@ record Column(Grid grid, int index, long firstLine, List<String> names) {
         return grids(top).stream().anyMatch(grid -> named(top, grid, wanted) != null);
     }
 
-    static Column locate(String top, ReadOptions options) {
+    static Column locate(String top, SampleFileOptions options) {
         List<Grid> grids = grids(top);
         Grid table = grids.get(0);
         String wanted = options.column();
@@ -113,7 +114,7 @@ record Column(Grid grid, int index, long firstLine, List<String> names) {
     }
 
     /** With no column named, just one may hold anything, or just one be called a latency. */
-    private static Column unnamed(String top, Grid table, ReadOptions options) {
+    private static Column unnamed(String top, Grid table, SampleFileOptions options) {
         Grid whole = Grid.of(top, Grid.NO_DELIMITER);
         boolean numberPerLine = whole.data().stream().allMatch(line -> Numbers.isNumber(line.cell(0)));
         Line header = table.header();
@@ -128,7 +129,7 @@ record Column(Grid grid, int index, long firstLine, List<String> names) {
         if (used.length == 1) {
             return fromFirstNumber(table, used[0]);
         }
-        Optional<String> name = header == null ? Optional.empty() : Layout.latencyAmong(header.cells());
+        Optional<String> name = header == null ? Optional.empty() : FileLayout.latencyAmong(header.cells());
         if (header == null || name.isEmpty()) {
             throw new IllegalArgumentException(
                     "it has several columns; pick one with " + options.spell("column", "NAME") + "; " + choices(table));

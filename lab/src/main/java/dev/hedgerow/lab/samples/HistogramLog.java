@@ -1,5 +1,7 @@
 package dev.hedgerow.lab.samples;
 
+import dev.hedgerow.config.DurationUnit;
+import dev.hedgerow.config.SampleFileOptions;
 import java.io.IOException;
 import java.nio.ByteBuffer;
 import java.util.Base64;
@@ -27,11 +29,11 @@ final class HistogramLog {
         return input.topHas(SIGN);
     }
 
-    static Reading read(Input input, ReadOptions options) throws IOException {
+    static ParsedLog read(Input input, SampleFileOptions options) throws IOException {
         String wanted = options.column();
-        Layout layout = new Layout("an HdrHistogram log", wanted == null ? "" : wanted, null, false);
-        Unit unit = layout.histogramUnit(options);
-        Values.Builder values = new Values.Builder();
+        FileLayout layout = new FileLayout("an HdrHistogram log", wanted == null ? "" : wanted, null, false);
+        DurationUnit unit = layout.histogramUnit(options);
+        SortedSamples.Builder values = new SortedSamples.Builder();
         // As in HdrHistogram, a percentile is the top of its bucket, and the mean is that of their middles.
         DoubleAdder sum = new DoubleAdder();
         Set<String> tags = new LinkedHashSet<>();
@@ -60,7 +62,7 @@ final class HistogramLog {
         if (values.count() == 0) {
             throw new IllegalArgumentException("its histograms are empty; record some requests");
         }
-        return Reading.ofHistogram(
+        return ParsedLog.ofHistogram(
                 layout.settled(options), values.build().withMean(sum.sum() / values.count()), List.of());
     }
 

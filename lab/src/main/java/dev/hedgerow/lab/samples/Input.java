@@ -1,5 +1,6 @@
 package dev.hedgerow.lab.samples;
 
+import dev.hedgerow.common.file.TextDecoder;
 import java.io.BufferedReader;
 import java.io.IOException;
 import java.io.PushbackReader;
@@ -18,7 +19,7 @@ record Input(String top, Reader whole) {
     private static final int TOP_CHARS = 1 << 20;
     private static final Pattern COLOUR = Pattern.compile("\\e\\[[\\d;]*m");
 
-    static Input of(Text text) throws IOException {
+    static Input of(TextDecoder text) throws IOException {
         BufferedReader rest = new BufferedReader(text);
         StringBuilder top = new StringBuilder();
         int lines = 0;

@@ -4,6 +4,8 @@ import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonParser;
 import com.fasterxml.jackson.core.JsonToken;
 import com.fasterxml.jackson.core.json.JsonReadFeature;
+import dev.hedgerow.config.DurationUnit;
+import dev.hedgerow.config.SampleFileOptions;
 import java.io.IOException;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -26,7 +28,7 @@ final class JsonLines {
         return 2 * lines.stream().filter(line -> !flatten(line).isEmpty()).count() >= lines.size();
     }
 
-    static Reading read(Input input, ReadOptions options) throws IOException {
+    static ParsedLog read(Input input, SampleFileOptions options) throws IOException {
         List<Map<String, String>> objects =
                 input.topLines().stream().map(JsonLines::flatten).toList();
         List<String> names = objects.stream()
@@ -43,8 +45,8 @@ final class JsonLines {
         Tool.Selection selection = tool.map(known -> known.select(column, options.column(), top))
                 .orElse(new Tool.Selection(
                         isNginx(column, objects)
-                                ? new Layout("nginx", column, Unit.SECOND, true)
-                                : new Layout("JSON lines", column, null, Field.hasHttpStatuses(top)),
+                                ? new FileLayout("nginx", column, DurationUnit.SECOND, true)
+                                : new FileLayout("JSON lines", column, null, Field.hasHttpStatuses(top)),
                         row -> true));
         Requests requests = new Requests(selection.layout(), options.withDecimalPoint());
         input.forEachLine((line, number) -> {
@@ -57,7 +59,7 @@ final class JsonLines {
     }
 
     private static String column(
-            List<String> names, List<Map<String, String>> objects, @Nullable String wanted, ReadOptions options) {
+            List<String> names, List<Map<String, String>> objects, @Nullable String wanted, SampleFileOptions options) {
         if (wanted != null) {
             return spelled(wanted, names)
                     .orElseThrow(() -> new IllegalArgumentException(
@@ -68,7 +70,7 @@ final class JsonLines {
                 .toList();
         Optional<String> plain = spelled(NGINX_COLUMN, numeric)
                 .filter(name -> isNginx(name, objects))
-                .or(() -> Layout.latencyAmong(numeric));
+                .or(() -> FileLayout.latencyAmong(numeric));
         if (plain.isPresent()) {
             return plain.get();
         }

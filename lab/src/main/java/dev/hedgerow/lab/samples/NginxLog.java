@@ -2,6 +2,8 @@ package dev.hedgerow.lab.samples;
 
 import static java.util.stream.Collectors.joining;
 
+import dev.hedgerow.config.DurationUnit;
+import dev.hedgerow.config.SampleFileOptions;
 import java.io.IOException;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -33,12 +35,13 @@ final class NginxLog {
         return input.topHas(LINE);
     }
 
-    static Reading read(Input input, ReadOptions options) throws IOException {
+    static ParsedLog read(Input input, SampleFileOptions options) throws IOException {
         boolean ingress = options.column() == null && input.topHas(INGRESS);
         String key = ingress ? "4" : column(input, options);
         String name = ingress ? REQUEST_TIME : Numbers.isNumber(key) ? "field " + key + " after the size" : key;
         Requests requests = new Requests(
-                new Layout(ingress ? "ingress-nginx" : "nginx", name, Unit.SECOND, true), options.withDecimalPoint());
+                new FileLayout(ingress ? "ingress-nginx" : "nginx", name, DurationUnit.SECOND, true),
+                options.withDecimalPoint());
         input.forEachLine((text, number) -> {
             Matcher line = LINE.matcher(text);
             if (line.find()) {
@@ -58,7 +61,7 @@ final class NginxLog {
         return last < 0 ? times : times.substring(last + 2);
     }
 
-    private static String column(Input input, ReadOptions options) {
+    private static String column(Input input, SampleFileOptions options) {
         Map<String, String> times = new LinkedHashMap<>();
         for (String text : input.topLines()) {
             Matcher line = LINE.matcher(text);

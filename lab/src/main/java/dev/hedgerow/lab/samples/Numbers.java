@@ -1,5 +1,6 @@
 package dev.hedgerow.lab.samples;
 
+import dev.hedgerow.config.DurationUnit;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -17,7 +18,7 @@ final class Numbers {
             Pattern.compile("[-+]?(\\d*|[1-9]\\d{0,2}(\\.\\d{3}){1,9})(,\\d*)?([eE].*)?");
 
     /** A number without spacing. Whether 1,234 is about one or about a thousand is up to the decimal mark. */
-    record Written(String digits, @Nullable Unit unit) {
+    record Written(String digits, @Nullable DurationUnit unit) {
         /** Not a number if it cannot be read with that mark. */
         double value(char decimalMark) {
             if (isPlain(digits, decimalMark)) {
@@ -35,7 +36,8 @@ final class Numbers {
     static boolean isNumber(String text) {
         Matcher form = FORM.matcher(text);
         return form.matches()
-                && (form.group(2).isEmpty() || Unit.spelled(form.group(2)).isPresent());
+                && (form.group(2).isEmpty()
+                        || DurationUnit.spelled(form.group(2)).isPresent());
     }
 
     /** What a program or a spreadsheet writes where it has no number. It is neither a title nor a comment. */
@@ -65,8 +67,9 @@ final class Numbers {
                 SPACING.matcher(form.group(1)).replaceAll(""),
                 symbol.isEmpty()
                         ? null
-                        : Unit.spelled(symbol)
-                                .orElseThrow(() -> row.fault("'" + symbol + "' is not a unit; use " + Unit.SYMBOLS)));
+                        : DurationUnit.spelled(symbol)
+                                .orElseThrow(() ->
+                                        row.fault("'" + symbol + "' is not a unit; use " + DurationUnit.SYMBOLS)));
     }
 
     /** Digits with at most one mark among them. Nearly all values are, and they are spared the patterns. */

@@ -1,5 +1,7 @@
 package dev.hedgerow.lab.samples;
 
+import dev.hedgerow.config.DurationUnit;
+import dev.hedgerow.config.SampleFileOptions;
 import java.io.IOException;
 import java.util.HashMap;
 import java.util.List;
@@ -37,7 +39,7 @@ final class PatternLog {
         return input.topHas(GATLING_RUN) || (input.topHas(GATLING_REQUEST) && input.topHas(GATLING));
     }
 
-    static Reading readHaproxy(Input input, ReadOptions options) throws IOException {
+    static ParsedLog readHaproxy(Input input, SampleFileOptions options) throws IOException {
         String timer = Objects.requireNonNullElse(options.column(), "Tr");
         if (!timer.matches("(?i)T[rat]")) {
             throw new IllegalArgumentException(
@@ -46,7 +48,7 @@ final class PatternLog {
         String group = timer.equalsIgnoreCase("Tr") ? "tr" : "ta";
         return read(
                 input,
-                new Layout("HAProxy", timer, Unit.MILLI, true),
+                new FileLayout("HAProxy", timer, DurationUnit.MILLI, true),
                 options.withDecimalPoint(),
                 HAPROXY,
                 (line, number) -> {
@@ -60,13 +62,13 @@ final class PatternLog {
                 });
     }
 
-    static Reading readGatling(Input input, ReadOptions options) throws IOException {
+    static ParsedLog readGatling(Input input, SampleFileOptions options) throws IOException {
         if (options.column() != null) {
             throw new IllegalArgumentException(
                     "Gatling's log has one time a request; drop " + options.spell("column", options.column()));
         }
-        Requests requests =
-                new Requests(new Layout("Gatling", "end less start", Unit.MILLI, true), options.withDecimalPoint());
+        Requests requests = new Requests(
+                new FileLayout("Gatling", "end less start", DurationUnit.MILLI, true), options.withDecimalPoint());
         input.forEachLine((text, number) -> {
             Matcher line = GATLING.matcher(text);
             if (GATLING_REQUEST.matcher(text).find() && line.find()) {
@@ -81,7 +83,7 @@ final class PatternLog {
     }
 
     /** The latency is in the group named {@code latency}, or the only group that is not named as a {@link Field}. */
-    static Reading readWith(String regex, Input input, ReadOptions options) throws IOException {
+    static ParsedLog readWith(String regex, Input input, SampleFileOptions options) throws IOException {
         if (options.column() != null) {
             throw new IllegalArgumentException(
                     "the pattern says what to read; drop " + options.spell("column", options.column()));
@@ -112,7 +114,7 @@ final class PatternLog {
                 .toList();
         return read(
                 input,
-                new Layout("a log", "the pattern's group", null, Field.hasHttpStatuses(top)),
+                new FileLayout("a log", "the pattern's group", null, Field.hasHttpStatuses(top)),
                 options,
                 pattern,
                 rows);
@@ -132,8 +134,12 @@ final class PatternLog {
         }
     }
 
-    private static Reading read(
-            Input input, Layout layout, ReadOptions options, Pattern pattern, BiFunction<Matcher, Long, Row> rows)
+    private static ParsedLog read(
+            Input input,
+            FileLayout layout,
+            SampleFileOptions options,
+            Pattern pattern,
+            BiFunction<Matcher, Long, Row> rows)
             throws IOException {
         Requests requests = new Requests(layout, options);
         input.forEachLine((text, number) -> {

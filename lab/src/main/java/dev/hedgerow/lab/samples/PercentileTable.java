@@ -2,6 +2,8 @@ package dev.hedgerow.lab.samples;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.hedgerow.config.DurationUnit;
+import dev.hedgerow.config.SampleFileOptions;
 import java.io.IOException;
 import java.util.HashMap;
 import java.util.LinkedHashSet;
@@ -26,7 +28,7 @@ final class PercentileTable {
     private static final Pattern WRK2_ERRORS = Pattern.compile("(Non-2xx or 3xx responses|Socket errors): .*");
     private static final int MAX_ROWS = 1_000_000;
 
-    private final Unit unit;
+    private final DurationUnit unit;
     private final NavigableMap<Double, Double> nanosByShare = new TreeMap<>();
     private final Map<Long, Double> nanosByRank = new HashMap<>();
     private final Map<Double, Double> printed = new HashMap<>();
@@ -35,7 +37,7 @@ final class PercentileTable {
     private long count;
     private double meanNanos = Double.NaN;
 
-    private PercentileTable(Unit unit) {
+    private PercentileTable(DurationUnit unit) {
         this.unit = unit;
     }
 
@@ -43,18 +45,18 @@ final class PercentileTable {
         return input.topHas(HEADER);
     }
 
-    static Reading read(Input input, ReadOptions options) throws IOException {
+    static ParsedLog read(Input input, SampleFileOptions options) throws IOException {
         if (options.column() != null && !options.column().equalsIgnoreCase("Value")) {
             throw new IllegalArgumentException(
                     "its times are in Value; drop " + options.spell("column", options.column()));
         }
-        Layout layout = input.topHas(WRK2)
-                ? new Layout("wrk2", "Value", Unit.MILLI, true)
-                : new Layout("an HdrHistogram table", "Value", null, false);
+        FileLayout layout = input.topHas(WRK2)
+                ? new FileLayout("wrk2", "Value", DurationUnit.MILLI, true)
+                : new FileLayout("an HdrHistogram table", "Value", null, false);
         PercentileTable table = new PercentileTable(layout.histogramUnit(options));
         layout.overruled(options).ifPresent(table.notes::add);
         input.forEachLine((line, number) -> table.take(line));
-        return Reading.ofHistogram(layout.settled(options), table.values(), List.copyOf(table.notes));
+        return ParsedLog.ofHistogram(layout.settled(options), table.values(), List.copyOf(table.notes));
     }
 
     private void take(String line) {
@@ -66,7 +68,7 @@ final class PercentileTable {
         } else if (tables == 0 && percentile.matches() && printed.size() < MAX_ROWS) {
             printed.put(
                     number(percentile.group(1)) / 100,
-                    Unit.of(percentile.group(3)).orElseThrow().toNanos(number(percentile.group(2))));
+                    DurationUnit.of(percentile.group(3)).orElseThrow().toNanos(number(percentile.group(2))));
         } else if (tables == 1 && row.matches() && nanosByShare.size() + nanosByRank.size() < MAX_ROWS) {
             double nanos = unit.toNanos(number(row.group(1)));
             count = Long.parseLong(row.group(3));
@@ -79,7 +81,7 @@ final class PercentileTable {
         }
     }
 
-    private Values values() {
+    private SortedSamples values() {
         if (count == 0 || nanosByShare.lastKey() != 1) {
             throw new IllegalArgumentException("its table of percentiles is empty or stops before 1.0; copy all of it");
         }
@@ -93,7 +95,7 @@ final class PercentileTable {
         });
         // A row's value holds from its percentile up to its count, which can be far where the values are few.
         nanosByRank.forEach((rank, nanos) -> nanosByShare.putIfAbsent((double) rank / count, nanos));
-        return Values.ofRanks(count, meanNanos, rank -> nanosAt((double) rank / count));
+        return SortedSamples.ofRanks(count, meanNanos, rank -> nanosAt((double) rank / count));
     }
 
     /** Values are taken to be spread evenly between two rows. */

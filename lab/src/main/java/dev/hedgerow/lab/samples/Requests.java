@@ -1,5 +1,7 @@
 package dev.hedgerow.lab.samples;
 
+import dev.hedgerow.config.DurationUnit;
+import dev.hedgerow.config.SampleFileOptions;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.draw.Distribution;
 import java.util.ArrayList;
@@ -11,12 +13,12 @@ import java.util.Set;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** Turns the rows of any format into a {@link Reading}: filters them, sets failures aside, and reads the numbers. */
+/** Turns the rows of any format into a {@link ParsedLog}: filters them, sets failures aside, and reads the numbers. */
 final class Requests {
     private static final int ENDPOINTS_NAMED = 10;
 
-    private final Layout layout;
-    private final ReadOptions options;
+    private final FileLayout layout;
+    private final SampleFileOptions options;
     private final @Nullable Pattern filter;
     private final List<String> notes = new ArrayList<>();
     private final Set<String> filteredOut = new LinkedHashSet<>();
@@ -31,10 +33,10 @@ final class Requests {
     private long skipped;
     private long firstSkippedLine;
 
-    Requests(Layout layout, ReadOptions options) {
+    Requests(FileLayout layout, SampleFileOptions options) {
         this.layout = layout.settled(options);
         this.options = options;
-        filter = options.filter() == null ? null : Target.filter(options.filter());
+        filter = options.filter() == null ? null : RequestTarget.filter(options.filter());
         Character mark = options.decimalMark();
         ways = new ArrayList<>(mark == null ? List.of(new Way('.'), new Way(',')) : List.of(new Way(mark)));
         layout.overruled(options).ifPresent(notes::add);
@@ -42,7 +44,7 @@ final class Requests {
 
     /** Returns whether the row became a sample. */
     boolean add(Row row) {
-        Target target = Target.of(row);
+        RequestTarget target = RequestTarget.of(row);
         if (filter != null && !target.passes(filter)) {
             if (filteredOut.size() < ENDPOINTS_NAMED && !target.path().isEmpty()) {
                 filteredOut.add(target.endpoint());
@@ -80,7 +82,7 @@ final class Requests {
         return ways.get(0).series.count();
     }
 
-    Reading finish() {
+    ParsedLog finish() {
         Way way = ways.size() == 1 ? ways.get(0) : settleMark();
         way.throwFault();
         if (count() == 0) {
@@ -94,7 +96,7 @@ final class Requests {
                     firstSkippedLine));
         }
         Series series = way.series;
-        return new Reading(
+        return new ParsedLog(
                 layout,
                 series.values(),
                 failed,
@@ -149,7 +151,7 @@ final class Requests {
         return point;
     }
 
-    private double scale(Row row, @Nullable Unit own) {
+    private double scale(Row row, @Nullable DurationUnit own) {
         if (!options.times()) {
             if (own != null) {
                 throw row.fault("'" + row.value() + "' has a unit, but plain numbers are needed here");
@@ -159,11 +161,11 @@ final class Requests {
             }
             return 1;
         }
-        Unit unit = own != null ? own : layout.unit();
+        DurationUnit unit = own != null ? own : layout.unit();
         if (unit == null) {
             throw row.fault("'" + row.value() + "' has no unit"
                     + (layout.column().isEmpty() ? "" : ", nor has '" + layout.column() + "'") + "; add "
-                    + options.spell("unit", "UNIT") + ", one of " + Unit.SYMBOLS);
+                    + options.spell("unit", "UNIT") + ", one of " + DurationUnit.SYMBOLS);
         }
         return unit.nanos();
     }

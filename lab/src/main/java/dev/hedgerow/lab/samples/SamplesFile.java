@@ -1,5 +1,9 @@
 package dev.hedgerow.lab.samples;
 
+import dev.hedgerow.common.file.TextDecoder;
+import dev.hedgerow.config.SampleFileOptions;
+import dev.hedgerow.config.SampleLoader;
+import dev.hedgerow.core.draw.Distribution;
 import java.io.EOFException;
 import java.io.IOException;
 import java.io.InputStream;
@@ -12,10 +16,15 @@ import java.util.zip.ZipException;
 public final class SamplesFile {
     private SamplesFile() {}
 
+    /** Reads a file as a distribution. This is the {@link SampleLoader} that the commands use. */
+    public static Distribution.Samples load(InputStream file, SampleFileOptions options) throws IOException {
+        return read(file, options).values().distribution();
+    }
+
     /** Throws {@link IllegalArgumentException} with the cause and the fix, and the line where there is one. */
-    public static Reading read(InputStream in, ReadOptions options) throws IOException {
+    public static ParsedLog read(InputStream in, SampleFileOptions options) throws IOException {
         try {
-            return read(Input.of(Text.of(in)), options);
+            return read(Input.of(TextDecoder.of(in)), options);
         } catch (EOFException | ZipException e) {
             throw new IllegalArgumentException("it is gzipped, but cut off or damaged; copy it again", e);
         } catch (StackOverflowError e) {
@@ -25,19 +34,19 @@ public final class SamplesFile {
         }
     }
 
-    private static Reading read(Input input, ReadOptions options) throws IOException {
+    private static ParsedLog read(Input input, SampleFileOptions options) throws IOException {
         String column = options.column();
         if (input.top().isBlank()) {
             throw new IllegalArgumentException("it is empty; give it one number a line");
         } else if (options.pattern() != null) {
             return PatternLog.readWith(options.pattern(), input, options);
-        } else if (column == null && AccessLog.fits(input)) {
-            return AccessLog.read(input, options);
+        } else if (column == null && AccessLogReader.fits(input)) {
+            return AccessLogReader.read(input, options);
         } else if (JsonLines.fits(input)) {
             return JsonLines.read(input, options);
         } else if (column != null && Column.exists(input.top(), column)) {
             // Its cells may quote the lines of a log.
-            return Table.read(input, options);
+            return CsvReader.read(input, options);
         } else if (HistogramLog.fits(input)) {
             return HistogramLog.read(input, options);
         } else if (PercentileTable.fits(input)) {
@@ -49,6 +58,6 @@ public final class SamplesFile {
         } else if (NginxLog.fits(input)) {
             return NginxLog.read(input, options);
         }
-        return Table.read(input, options);
+        return CsvReader.read(input, options);
     }
 }

@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
 final class Series {
     private static final int MAX_ENDPOINTS = 1000;
 
-    private final Values.Builder values = new Values.Builder();
+    private final SortedSamples.Builder values = new SortedSamples.Builder();
     private final Map<String, DoubleSummaryStatistics> endpoints = new LinkedHashMap<>();
 
     // Sums of the values less the first, so that a large mean cannot swamp a small variance.
@@ -54,7 +54,7 @@ final class Series {
         return values.count();
     }
 
-    Values values() {
+    SortedSamples values() {
         return values.build();
     }
 
@@ -69,13 +69,13 @@ final class Series {
                 : OptionalDouble.empty();
     }
 
-    List<Reading.Endpoint> endpoints() {
+    List<ParsedLog.Endpoint> endpoints() {
         return endpoints.entrySet().stream()
-                .map(entry -> new Reading.Endpoint(
+                .map(entry -> new ParsedLog.Endpoint(
                         entry.getKey(),
                         entry.getValue().getCount(),
                         entry.getValue().getAverage()))
-                .sorted(Comparator.comparingLong(Reading.Endpoint::count).reversed())
+                .sorted(Comparator.comparingLong(ParsedLog.Endpoint::count).reversed())
                 .toList();
     }
 }

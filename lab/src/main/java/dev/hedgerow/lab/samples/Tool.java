@@ -1,5 +1,6 @@
 package dev.hedgerow.lab.samples;
 
+import dev.hedgerow.config.DurationUnit;
 import java.util.Arrays;
 import java.util.Collection;
 import java.util.List;
@@ -12,22 +13,22 @@ import org.jspecify.annotations.Nullable;
 
 /** The tools whose tables and JSON lines are known by their names, and so need no option. */
 enum Tool {
-    HEY("hey", "response-time", Unit.SECOND, "responsetime dns+dialup"),
-    JMETER("JMeter", "elapsed", Unit.MILLI, "timestamp elapsed label responsecode"),
-    K6_CSV("k6", "metric_value", Unit.MILLI, "metricname timestamp metricvalue"),
-    K6_JSON("k6", "data.value", Unit.MILLI, "metric type data.value"),
-    VEGETA("vegeta", "latency", Unit.NANO, "code timestamp latency bytesout bytesin"),
-    JOBS("Hedgerow's jobs.csv", "latency_ms", Unit.MILLI, "job duems latencyms outcome");
+    HEY("hey", "response-time", DurationUnit.SECOND, "responsetime dns+dialup"),
+    JMETER("JMeter", "elapsed", DurationUnit.MILLI, "timestamp elapsed label responsecode"),
+    K6_CSV("k6", "metric_value", DurationUnit.MILLI, "metricname timestamp metricvalue"),
+    K6_JSON("k6", "data.value", DurationUnit.MILLI, "metric type data.value"),
+    VEGETA("vegeta", "latency", DurationUnit.NANO, "code timestamp latency bytesout bytesin"),
+    JOBS("Hedgerow's jobs.csv", "latency_ms", DurationUnit.MILLI, "job duems latencyms outcome");
 
     private static final String K6_METRIC = "http_req_duration";
     private static final Pattern K6_TIMER = Pattern.compile("(?i)http_req_(?!failed)\\w+|\\w+_duration");
 
     private final String format;
     private final String column;
-    private final Unit unit;
+    private final DurationUnit unit;
     private final String keys;
 
-    Tool(String format, String column, Unit unit, String keys) {
+    Tool(String format, String column, DurationUnit unit, String keys) {
         this.format = format;
         this.column = column;
         this.unit = unit;
@@ -35,7 +36,7 @@ enum Tool {
     }
 
     /** How to read a file, and which of its rows. */
-    record Selection(Layout layout, Predicate<Row> rows) {}
+    record Selection(FileLayout layout, Predicate<Row> rows) {}
 
     static Optional<Tool> of(Collection<String> names) {
         Set<String> known = names.stream().map(Field::key).collect(Collectors.toSet());
@@ -44,7 +45,7 @@ enum Tool {
                 .findFirst();
     }
 
-    static boolean writesWholeNumbers(Layout layout) {
+    static boolean writesWholeNumbers(FileLayout layout) {
         return layout.format().equals(JMETER.format) || layout.format().equals(VEGETA.format);
     }
 
@@ -62,11 +63,11 @@ enum Tool {
     Selection select(String read, @Nullable String wanted, List<Row> top) {
         boolean main = Field.key(read).equals(Field.key(column));
         if (!hasMetrics() || !main) {
-            return new Selection(new Layout(format, read, main ? unit : null, this != JOBS), row -> true);
+            return new Selection(new FileLayout(format, read, main ? unit : null, this != JOBS), row -> true);
         }
         String metric = metric(wanted, top);
         return new Selection(
-                new Layout(format, metric, K6_TIMER.matcher(metric).matches() ? unit : null, true),
+                new FileLayout(format, metric, K6_TIMER.matcher(metric).matches() ? unit : null, true),
                 // In JSON, a line without a value declares the metric.
                 row -> row.get(Field.METRIC).equalsIgnoreCase(metric)
                         && !row.value().isEmpty());

@@ -3,21 +3,21 @@ package dev.hedgerow.lab.simulate;
 import dev.hedgerow.core.JobRequest;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Status;
-import dev.hedgerow.core.load.Load;
-import dev.hedgerow.core.load.Traffic;
-import dev.hedgerow.core.policy.Fork;
-import dev.hedgerow.core.result.Demand;
+import dev.hedgerow.core.load.LoadProfile;
+import dev.hedgerow.core.load.TrafficSource;
+import dev.hedgerow.core.policy.ForkPolicy;
 import dev.hedgerow.core.result.JobRecord;
-import dev.hedgerow.core.result.Tally;
+import dev.hedgerow.core.result.RunRecorder;
+import dev.hedgerow.core.result.WorkerDemand;
 import dev.hedgerow.core.schedule.Job;
-import dev.hedgerow.core.schedule.Listener;
+import dev.hedgerow.core.schedule.SchedulerListener;
 import dev.hedgerow.core.schedule.Worker;
 import java.util.Optional;
 import java.util.OptionalDouble;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** One run of one load through a {@link Cluster}. Its memory is that of the jobs in the system at one time. */
+/** One run of one load through a {@link SimulatedCluster}. Its memory is that of the jobs in the system at one time. */
 public final class Simulation {
     private static final int JOBS_PER_PROGRESS = 4096;
 
@@ -31,22 +31,22 @@ public final class Simulation {
      * @param limit what the busiest worker allows; only for a saturated run whose copies wait at the workers
      */
     public record Result(
-            Tally tally,
+            RunRecorder tally,
             OptionalDouble synchronisedShare,
             boolean gaveUp,
             long jobsMidway,
             long jobsAtEnd,
             double longestQueue,
-            Optional<Demand.Limit> limit) {}
+            Optional<WorkerDemand.Limit> limit) {}
 
-    private final Load load;
+    private final LoadProfile load;
     private final long delayNanos;
     private final Consumer<JobRecord> jobs;
-    private final Traffic traffic;
-    private final Tally tally;
-    private final Cluster cluster;
-    private final @Nullable Synchrony synchrony;
-    private final @Nullable Demand demand;
+    private final TrafficSource traffic;
+    private final RunRecorder tally;
+    private final SimulatedCluster cluster;
+    private final @Nullable SynchronyMeter synchrony;
+    private final @Nullable WorkerDemand demand;
     private final long giveUpAt;
 
     private volatile double progress;
@@ -58,32 +58,34 @@ public final class Simulation {
     private double longestQueue;
 
     /** Every measured job goes to {@code jobs}, and {@code observer} sees the scheduler. */
-    public Simulation(Model model, Load load, Consumer<JobRecord> jobs, Listener observer) {
+    public Simulation(ClusterModel model, LoadProfile load, Consumer<JobRecord> jobs, SchedulerListener observer) {
         this(model, load, model.backlog(), jobs, observer);
     }
 
     /** The same with a backlog of another size, if the load is saturated. */
-    public Simulation(Model model, Load load, int backlog, Consumer<JobRecord> jobs, Listener observer) {
+    public Simulation(
+            ClusterModel model, LoadProfile load, int backlog, Consumer<JobRecord> jobs, SchedulerListener observer) {
         this.load = load;
         this.jobs = jobs;
         delayNanos = model.clientDelayNanos();
         traffic = load.start(backlog);
-        tally = new Tally(model.scheduler().cohorts(), load.isSaturated());
-        synchrony =
-                Synchrony.isDefined(model, load) ? new Synchrony(model.workers().size()) : null;
+        tally = new RunRecorder(model.scheduler().cohorts(), load.isSaturated());
+        synchrony = SynchronyMeter.isDefined(model, load)
+                ? new SynchronyMeter(model.workers().size())
+                : null;
         giveUpAt = model.mostJobs();
-        demand = load.isSaturated() && model.scheduler().policy() instanceof Fork
-                ? new Demand(model.workers().stream()
+        demand = load.isSaturated() && model.scheduler().policy() instanceof ForkPolicy
+                ? new WorkerDemand(model.workers().stream()
                         .mapToInt(worker -> worker.slots().count())
                         .toArray())
                 : null;
-        Listener retirements = new Listener() {
+        SchedulerListener retirements = new SchedulerListener() {
             @Override
             public void jobRetired(Job job) {
                 retire(job);
             }
         };
-        cluster = new Cluster(
+        cluster = new SimulatedCluster(
                 model, this::reply, retirements.andThen(demand == null ? observer : demand.andThen(observer)));
     }
 
@@ -125,7 +127,7 @@ public final class Simulation {
         return Nanos.plus(traffic.nextDueNanos(), delayNanos);
     }
 
-    private void submit(Traffic.Offer offer, long nowNanos) {
+    private void submit(TrafficSource.Offer offer, long nowNanos) {
         inSystem++;
         jobsAtEnd = inSystem;
         offered++;
@@ -158,7 +160,7 @@ public final class Simulation {
         if (visit.stay != null) {
             visit.stay.end(job);
         }
-        Traffic.Offer offer = visit.offer;
+        TrafficSource.Offer offer = visit.offer;
         long endNanos = Nanos.plus(cluster.nowNanos(), delayNanos);
         long latencyNanos =
                 job.status() == Status.TIMED_OUT ? offer.request().timeoutNanos() : endNanos - offer.dueNanos();
@@ -181,11 +183,11 @@ public final class Simulation {
     }
 
     private static final class Visit {
-        final Traffic.Offer offer;
-        final Synchrony.@Nullable Stay stay;
+        final TrafficSource.Offer offer;
+        final SynchronyMeter.@Nullable Stay stay;
         boolean measured;
 
-        Visit(Traffic.Offer offer, Synchrony.@Nullable Stay stay) {
+        Visit(TrafficSource.Offer offer, SynchronyMeter.@Nullable Stay stay) {
             this.offer = offer;
             this.stay = stay;
         }

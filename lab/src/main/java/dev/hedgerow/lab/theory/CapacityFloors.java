@@ -14,7 +14,7 @@ final class CapacityFloors {
     private CapacityFloors() {}
 
     /** Theorem III.2: m of a job's workers are among the d with the most work, which all have the same. */
-    static double closedFormPerNano(Work work, int workers, int copies) {
+    static double closedFormPerNano(CopyWork work, int workers, int copies) {
         double costNanos = 0;
         double othersNanos = 0;
         for (int m = copies; m >= 0; m--) {
@@ -28,7 +28,7 @@ final class CapacityFloors {
     }
 
     /** Equation 15: n over the most work that a job can add, whatever the gaps between the workloads. */
-    static double searchedPerNano(Work work, int workers, int copies) {
+    static double searchedPerNano(CopyWork work, int workers, int copies) {
         int lower = workers - copies;
         int tiers = Math.min(lower, MAX_TIERS);
         int[] sizes = IntStream.rangeClosed(0, tiers)
@@ -48,12 +48,12 @@ final class CapacityFloors {
     }
 
     /** A gap of never parts the tiers: a job's work is done among the lowest that it has a copy on. */
-    private static double addedNanos(Survival service, double[][][] picks, double[] gaps) {
+    private static double addedNanos(SurvivalFunction service, double[][][] picks, double[] gaps) {
         int copies = picks[0].length - 1;
         double added = 0;
         double chance = 1;
         for (int from = 0; from < picks.length && chance > 0; ) {
-            List<Survival> ends = new ArrayList<>(List.of(service));
+            List<SurvivalFunction> ends = new ArrayList<>(List.of(service));
             List<Double> levels = new ArrayList<>(List.of(0.0));
             int to = from + 1;
             for (; to < picks.length && gaps[to - 1] != TimeSearch.NEVER; to++) {
@@ -62,7 +62,8 @@ final class CapacityFloors {
             }
             int first = from;
             added += chance
-                    * Survival.combine(ends, service.tailIndex(), t -> running(service, picks, first, levels, t))
+                    * SurvivalFunction.combine(
+                                    ends, service.tailIndex(), t -> running(service, picks, first, levels, t))
                             .mean();
             for (; from < to; from++) {
                 chance *= picks[from][copies][0];
@@ -72,7 +73,8 @@ final class CapacityFloors {
     }
 
     /** The mean of (copies running at t) · (none has finished), over where the copies fall among the tiers from {@code first}. */
-    private static double running(Survival service, double[][][] picks, int first, List<Double> levels, double t) {
+    private static double running(
+            SurvivalFunction service, double[][][] picks, int first, List<Double> levels, double t) {
         int copies = picks[0].length - 1;
         // By the copies yet to be placed: the chance that none so far has finished, and that times those running.
         double[] unfinished = new double[copies + 1];

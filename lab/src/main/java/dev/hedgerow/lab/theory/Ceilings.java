@@ -15,7 +15,7 @@ final class Ceilings {
     private Ceilings() {}
 
     /** Each worker's job is copied at a threshold, pausing the other's. The times are for 1>2 and 2>1. */
-    static Ceiling ofPair(Survival one, Survival other, double delayNanos) {
+    static Ceiling ofPair(SurvivalFunction one, SurvivalFunction other, double delayNanos) {
         TimeSearch.Best best = TimeSearch.minimise(List.of(one, other), 2, (services, after) -> {
             Turn first = Turn.of(services.get(0), services.get(1), after[0], delayNanos);
             Turn second = Turn.of(services.get(1), services.get(0), after[1], delayNanos);
@@ -29,7 +29,7 @@ final class Ceilings {
     }
 
     /** Every copy finds a free worker just when it is wanted. The times are the first extra copies' launches. */
-    static Ceiling ofEqual(Work work, int workers, double delayNanos) {
+    static Ceiling ofEqual(CopyWork work, int workers, double delayNanos) {
         if (workers == 1 || work.tail().isLogConcave()) {
             return new Ceiling(workers / work.meanNanos(), List.of());
         }
@@ -51,8 +51,8 @@ final class Ceilings {
     }
 
     /** ∫ (copies running at t) · P(no copy has finished by t) dt, and Δ for each copy of a job that had several. */
-    private static double costNanos(Survival service, List<Integer> batches, double[] gaps, double delayNanos) {
-        Survival unfinished = service;
+    private static double costNanos(SurvivalFunction service, List<Integer> batches, double[] gaps, double delayNanos) {
+        SurvivalFunction unfinished = service;
         int running = 1;
         double launch = 0;
         double cost = 0;
@@ -69,7 +69,7 @@ final class Ceilings {
 
     /** A job's mean time on its own worker alone, and then on both. */
     private record Turn(double aloneNanos, double sharedNanos) {
-        static Turn of(Survival own, Survival helper, double afterNanos, double delayNanos) {
+        static Turn of(SurvivalFunction own, SurvivalFunction helper, double afterNanos, double delayNanos) {
             if (afterNanos == TimeSearch.NEVER) {
                 return new Turn(own.mean(), 0);
             }

@@ -1,24 +1,24 @@
 package dev.hedgerow.lab.theory;
 
-import static dev.hedgerow.lab.theory.Inquiry.JK;
-import static dev.hedgerow.lab.theory.Inquiry.JSW;
+import static dev.hedgerow.lab.theory.TheoryInputs.JK;
+import static dev.hedgerow.lab.theory.TheoryInputs.JSW;
 import static java.util.stream.Collectors.joining;
 
+import dev.hedgerow.core.CancelReach;
 import dev.hedgerow.core.Nanos;
-import dev.hedgerow.core.Reach;
 import dev.hedgerow.core.draw.Distribution;
-import dev.hedgerow.core.policy.AdaRep;
-import dev.hedgerow.core.policy.AdaRepByWorker;
-import dev.hedgerow.core.policy.MaxRate;
-import dev.hedgerow.core.policy.NoRep;
-import dev.hedgerow.core.policy.Optimal;
-import dev.hedgerow.core.policy.PolicyChain;
-import dev.hedgerow.core.policy.Upfront;
-import dev.hedgerow.core.schedule.Cancellation;
-import dev.hedgerow.core.schedule.PolicySpec;
-import dev.hedgerow.lab.simulate.Model;
-import dev.hedgerow.lab.theory.Finding.Figure;
-import dev.hedgerow.lab.theory.Finding.Kind;
+import dev.hedgerow.core.policy.AdaRepByWorkerPolicy;
+import dev.hedgerow.core.policy.AdaRepPolicy;
+import dev.hedgerow.core.policy.MarkovCapacity;
+import dev.hedgerow.core.policy.MaxRatePolicy;
+import dev.hedgerow.core.policy.NoRepPolicy;
+import dev.hedgerow.core.policy.OptimalPolicy;
+import dev.hedgerow.core.policy.UpfrontPolicy;
+import dev.hedgerow.core.schedule.CancelSettings;
+import dev.hedgerow.core.schedule.Policy;
+import dev.hedgerow.lab.simulate.ClusterModel;
+import dev.hedgerow.lab.theory.TheoryFinding.Figure;
+import dev.hedgerow.lab.theory.TheoryFinding.Kind;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
@@ -28,12 +28,12 @@ import java.util.stream.IntStream;
 final class CentralTheory {
     private static final int MOST_WORKERS_TO_GROUP = 64;
 
-    private final Inquiry inquiry;
-    private final PolicySpec policy;
+    private final TheoryInputs inquiry;
+    private final Policy policy;
     private final Searches searches;
     private final long delayNanos;
 
-    CentralTheory(Inquiry inquiry, Searches searches) {
+    CentralTheory(TheoryInputs inquiry, Searches searches) {
         this.inquiry = inquiry;
         this.searches = searches;
         policy = inquiry.model.scheduler().policy();
@@ -41,17 +41,19 @@ final class CentralTheory {
     }
 
     void apply() {
-        if (policy instanceof NoRep) {
+        if (policy instanceof NoRepPolicy) {
             oneCopy();
-        } else if (policy instanceof Upfront upfront) {
+        } else if (policy instanceof UpfrontPolicy upfront) {
             groups(upfront.groups().stream()
                     .map(group -> group.stream()
                             .map(number -> inquiry.workers.get(number - 1))
                             .toList())
                     .toList());
-        } else if (policy instanceof Optimal optimal) {
+        } else if (policy instanceof OptimalPolicy optimal) {
             saturated(optimal.capacityPerSecond() / Nanos.PER_SECOND, JK + "Section IV");
-        } else if (policy instanceof AdaRep || policy instanceof AdaRepByWorker || policy instanceof MaxRate) {
+        } else if (policy instanceof AdaRepPolicy
+                || policy instanceof AdaRepByWorkerPolicy
+                || policy instanceof MaxRatePolicy) {
             onDecisionProcess();
         } else {
             inquiry.notes.add("No result covers a policy that learns.");
@@ -62,7 +64,7 @@ final class CentralTheory {
     void applyToAny() {
         if (!inquiry.hasOneSlotEach()
                 || inquiry.count() == 1
-                || inquiry.cancellation().reach() != Reach.RUNNING
+                || inquiry.cancellation().reach() != CancelReach.RUNNING
                 || !allPay()) {
             return;
         }
@@ -87,7 +89,7 @@ final class CentralTheory {
         }
         inquiry.capacity(Kind.EXACT, jobsPerNano, JK + "Lemma 1");
         if (inquiry.workers.stream().distinct().count() == 1) {
-            Work work = inquiry.work();
+            CopyWork work = inquiry.work();
             inquiry.cost(Kind.EXACT, work.meanNanos(), JSW + "Theorem 2");
             inquiry.sharedQueue(work.firstOf(1), 0, 1, slots, work.isExponential(), JSW + "Theorem 2");
         } else {
@@ -95,7 +97,7 @@ final class CentralTheory {
         }
     }
 
-    private void groups(List<List<Work>> groups) {
+    private void groups(List<List<CopyWork>> groups) {
         if (groups.size() == inquiry.count()) {
             oneCopy();
             return;
@@ -105,23 +107,24 @@ final class CentralTheory {
             return;
         }
         String source = JK + (groups.size() == 1 ? "Lemma 2" : "Theorem 1");
-        Map<List<Work>, Double> rates = new HashMap<>();
+        Map<List<CopyWork>, Double> rates = new HashMap<>();
         double jobsPerNano = groups.stream()
-                .mapToDouble(group -> rates.computeIfAbsent(group, members -> Advice.jobsPerNano(members, delayNanos)))
+                .mapToDouble(
+                        group -> rates.computeIfAbsent(group, members -> TheoryAdvice.jobsPerNano(members, delayNanos)))
                 .sum();
         inquiry.capacity(Kind.EXACT, jobsPerNano, source);
         if (rates.size() > 1) {
             unequalUnderLoad(inquiry.count() / jobsPerNano);
             return;
         }
-        List<Work> group = groups.get(0);
+        List<CopyWork> group = groups.get(0);
         inquiry.cost(Kind.EXACT, inquiry.count() / jobsPerNano, source);
         inquiry.sharedQueue(
-                Work.firstOf(group),
+                CopyWork.firstOf(group),
                 (double) delayNanos,
                 1,
                 groups.size(),
-                group.stream().allMatch(Work::isExponential),
+                group.stream().allMatch(CopyWork::isExponential),
                 JSW + (groups.size() == 1 ? "Theorem 1" : "Theorem 2, with a group as one server"));
     }
 
@@ -133,8 +136,9 @@ final class CentralTheory {
     }
 
     private void onDecisionProcess() {
-        List<Distribution> services =
-                inquiry.model.workers().stream().map(Model.WorkerModel::service).toList();
+        List<Distribution> services = inquiry.model.workers().stream()
+                .map(ClusterModel.WorkerModel::service)
+                .toList();
         if (!inquiry.assume(
                         services.stream().allMatch(service -> service.isDiscrete() && service.survival(0) > 1 - 1e-12)
                                 && inquiry.work().isIndependent()
@@ -148,7 +152,7 @@ final class CentralTheory {
             searches.run(
                             List.of("process", policy, inquiry.workers, inquiry.cancellation()),
                             Double.class,
-                            () -> PolicyChain.jobsPerNano(
+                            () -> MarkovCapacity.jobsPerNano(
                                     policy, services, inquiry.load.jobSize().mean(), inquiry.cancellation()))
                     .ifPresent(rate -> saturated(rate, JK + "Section IV"));
         } catch (IllegalArgumentException e) {
@@ -208,7 +212,7 @@ final class CentralTheory {
     }
 
     private String bestGroups() {
-        List<List<Integer>> groups = Advice.bestGroupsOf(inquiry.workers, delayNanos, inquiry.count());
+        List<List<Integer>> groups = TheoryAdvice.bestGroupsOf(inquiry.workers, delayNanos, inquiry.count());
         List<Integer> sizes = groups.stream().map(List::size).distinct().toList();
         String best = sizes.equals(List.of(1))
                 ? "no replication"
@@ -217,12 +221,12 @@ final class CentralTheory {
     }
 
     private boolean allPay() {
-        return delayNanos == 0 || inquiry.cancellation().paidBy() == Cancellation.PaidBy.ALL;
+        return delayNanos == 0 || inquiry.cancellation().paidBy() == CancelSettings.PaidBy.ALL;
     }
 
     private boolean assumeLosersStop() {
         return inquiry.assume(
-                inquiry.cancellation().reach() == Reach.RUNNING,
+                inquiry.cancellation().reach() == CancelReach.RUNNING,
                 "The results for several copies need cancel.reaches: running.");
     }
 }

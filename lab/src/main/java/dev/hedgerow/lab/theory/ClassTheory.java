@@ -1,11 +1,11 @@
 package dev.hedgerow.lab.theory;
 
-import static dev.hedgerow.lab.theory.Inquiry.GHR;
+import static dev.hedgerow.lab.theory.TheoryInputs.GHR;
 
-import dev.hedgerow.core.policy.Fork;
-import dev.hedgerow.core.schedule.Discipline;
+import dev.hedgerow.core.policy.ForkPolicy;
 import dev.hedgerow.core.schedule.JobClass;
-import dev.hedgerow.lab.theory.Finding.Kind;
+import dev.hedgerow.core.schedule.QueueDiscipline;
+import dev.hedgerow.lab.theory.TheoryFinding.Kind;
 import java.util.BitSet;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -35,12 +35,12 @@ final class ClassTheory {
         }
     }
 
-    private final Inquiry inquiry;
-    private final Fork fork;
+    private final TheoryInputs inquiry;
+    private final ForkPolicy fork;
     private final List<JobClass> classes;
     private final Map<BitSet, Nest> nests = new LinkedHashMap<>();
 
-    ClassTheory(Inquiry inquiry, Fork fork) {
+    ClassTheory(TheoryInputs inquiry, ForkPolicy fork) {
         this.inquiry = inquiry;
         this.fork = fork;
         classes = inquiry.model.scheduler().cohorts().classes();
@@ -78,9 +78,10 @@ final class ClassTheory {
                 .min()
                 .orElseThrow();
         // A primary that preempts can keep a worker from a class that has no other.
-        inquiry.capacity(fork.discipline() == Discipline.PRIMARIES_FIRST ? Kind.UPPER : Kind.EXACT, capacity, SOURCE);
+        inquiry.capacity(
+                fork.discipline() == QueueDiscipline.PRIMARIES_FIRST ? Kind.UPPER : Kind.EXACT, capacity, SOURCE);
         if (inquiry.equalWorkers) {
-            inquiry.cost(Kind.EXACT, inquiry.work().meanNanos(), Inquiry.JSW + "Theorem 3");
+            inquiry.cost(Kind.EXACT, inquiry.work().meanNanos(), TheoryInputs.JSW + "Theorem 3");
         }
         switch (fork.discipline()) {
             case FIFO -> firstComeFirstServed();

@@ -1,14 +1,14 @@
 package dev.hedgerow.lab.theory;
 
-import static dev.hedgerow.lab.theory.Inquiry.JSW;
-import static dev.hedgerow.lab.theory.Inquiry.RBB;
+import static dev.hedgerow.lab.theory.TheoryInputs.JSW;
+import static dev.hedgerow.lab.theory.TheoryInputs.RBB;
 
-import dev.hedgerow.core.Reach;
-import dev.hedgerow.core.policy.Delay;
-import dev.hedgerow.core.policy.Fork;
+import dev.hedgerow.core.CancelReach;
+import dev.hedgerow.core.policy.ForkPolicy;
+import dev.hedgerow.core.policy.HedgeDelay;
 import dev.hedgerow.core.policy.Placement;
-import dev.hedgerow.core.schedule.Discipline;
-import dev.hedgerow.lab.theory.Finding.Kind;
+import dev.hedgerow.core.schedule.QueueDiscipline;
+import dev.hedgerow.lab.theory.TheoryFinding.Kind;
 import java.util.List;
 import java.util.stream.IntStream;
 
@@ -23,13 +23,13 @@ final class ForkTheory {
     /** A scale K from which the limit for large K is worth giving. */
     private static final double LARGE_SCALE = 10;
 
-    private final Inquiry inquiry;
-    private final Fork fork;
-    private final Work work;
+    private final TheoryInputs inquiry;
+    private final ForkPolicy fork;
+    private final CopyWork work;
     private final int n;
     private final Searches searches;
 
-    ForkTheory(Inquiry inquiry, Fork fork, Searches searches) {
+    ForkTheory(TheoryInputs inquiry, ForkPolicy fork, Searches searches) {
         this.inquiry = inquiry;
         this.fork = fork;
         this.searches = searches;
@@ -46,7 +46,7 @@ final class ForkTheory {
         } else if (hasPlainQueues(inquiry, fork)
                 && inquiry.assume(
                         fork.copies() <= MOST_COPIES, "Results are worked out for up to " + MOST_COPIES + " copies.")) {
-            if (!fork.delays().stream().allMatch(new Delay.Fixed(0)::equals)) {
+            if (!fork.delays().stream().allMatch(new HedgeDelay.Fixed(0)::equals)) {
                 inquiry.notes.add("No result gives the latency of delayed copies.");
                 costOfRace();
             } else if (fork.keep() == fork.need()) {
@@ -66,17 +66,17 @@ final class ForkTheory {
     }
 
     /** What every result on several copies in queues assumes. Where all that are kept are needed, none is cancelled as it runs. */
-    static boolean hasPlainQueues(Inquiry inquiry, Fork fork) {
+    static boolean hasPlainQueues(TheoryInputs inquiry, ForkPolicy fork) {
         boolean cancelsNothing = fork.need() == fork.copies();
         return inquiry.assume(inquiry.hasOneSlotEach(), "The results for several copies need one slot on each worker.")
                 && inquiry.assume(
-                        cancelsNothing || inquiry.cancellation().reach() == Reach.RUNNING,
+                        cancelsNothing || inquiry.cancellation().reach() == CancelReach.RUNNING,
                         "The results for several copies need cancel.reaches: running.")
                 && inquiry.assume(
                         cancelsNothing || inquiry.cancellation().delayNanos() == 0,
                         "The results for fork need cancel.delay: 0ms.")
                 && inquiry.assume(
-                        fork.discipline() != Discipline.PRIMARIES_FIRST
+                        fork.discipline() != QueueDiscipline.PRIMARIES_FIRST
                                 || !inquiry.model
                                         .scheduler()
                                         .cohorts()
@@ -166,10 +166,10 @@ final class ForkTheory {
         String source = JSW + "Theorem 3";
         double alone = work.meanNanos();
         double together = fork.keep() * work.firstOf(fork.keep()).mean();
-        if (work.tail() == Tail.EXPONENTIAL || fork.keep() == 1) {
+        if (work.tail() == TailShape.EXPONENTIAL || fork.keep() == 1) {
             inquiry.evenCost(Kind.EXACT, alone, source);
         } else if (inquiry.assume(
-                work.tail() != Tail.NEITHER,
+                work.tail() != TailShape.NEITHER,
                 "No result bounds the cost of staggered copies with a tail of this shape.")) {
             inquiry.evenCost(Kind.LOWER, Math.min(alone, together), source);
             inquiry.cost(Kind.UPPER, Math.max(alone, together), source);

@@ -5,7 +5,7 @@ record Moments(double mean, double meanSquare) {
     /** A load that is the capacity but for the integrals' rounding is not below it. */
     static final double AT_CAPACITY = 1 + 1e-7;
 
-    static Moments of(Survival time) {
+    static Moments of(SurvivalFunction time) {
         return new Moments(time.mean(), time.meanSquare());
     }
 

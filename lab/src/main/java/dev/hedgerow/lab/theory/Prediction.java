@@ -1,7 +1,7 @@
 package dev.hedgerow.lab.theory;
 
-import dev.hedgerow.lab.theory.Finding.Figure;
-import dev.hedgerow.lab.theory.Finding.Kind;
+import dev.hedgerow.lab.theory.TheoryFinding.Figure;
+import dev.hedgerow.lab.theory.TheoryFinding.Kind;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
@@ -16,9 +16,9 @@ import java.util.Optional;
  * @param notes what follows from the results, and why others do not apply
  */
 public record Prediction(
-        List<Finding> findings,
+        List<TheoryFinding> findings,
         Optional<Boolean> stable,
-        Optional<Tail> tail,
+        Optional<TailShape> tail,
         boolean slowToSettle,
         List<String> notes) {
     /** The tightest value of each kind. An approximation that a bound rules out is left to {@link #findings}. */
@@ -29,18 +29,18 @@ public record Prediction(
     /** The classes that have a latency. */
     public List<String> classes() {
         return findings.stream()
-                .map(Finding::jobClass)
+                .map(TheoryFinding::jobClass)
                 .filter(name -> !name.isEmpty())
                 .distinct()
                 .toList();
     }
 
     public List<String> sources() {
-        return findings.stream().map(Finding::source).distinct().toList();
+        return findings.stream().map(TheoryFinding::source).distinct().toList();
     }
 
-    static Map<Kind, Double> tightest(List<Finding> findings, Figure figure, String jobClass) {
-        List<Finding> about = findings.stream()
+    static Map<Kind, Double> tightest(List<TheoryFinding> findings, Figure figure, String jobClass) {
+        List<TheoryFinding> about = findings.stream()
                 .filter(finding ->
                         finding.figure() == figure && finding.jobClass().equals(jobClass))
                 .toList();
@@ -56,7 +56,7 @@ public record Prediction(
                         && finding.value() >= least
                         && finding.value() <= most
                         && !values.containsKey(Kind.EXACT))
-                .mapToDouble(Finding::value)
+                .mapToDouble(TheoryFinding::value)
                 .max()
                 .ifPresent(value -> values.put(Kind.APPROX, value));
         return values;

@@ -15,7 +15,7 @@ final class SlowestQueue {
     private SlowestQueue() {}
 
     /** Infinite where one latency's mean is. */
-    static double meanNanos(Survival service, double jobsPerNano, int k) {
+    static double meanNanos(SurvivalFunction service, double jobsPerNano, int k) {
         Moments moments = Moments.of(service);
         double latency = moments.mean() + moments.waitNanos(jobsPerNano);
         if (k == 1 || latency == 0 || Double.isInfinite(latency)) {

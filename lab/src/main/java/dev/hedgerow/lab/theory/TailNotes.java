@@ -9,9 +9,10 @@ final class TailNotes {
 
     private TailNotes() {}
 
-    static void add(Inquiry inquiry) {
-        List<Work> kinds = inquiry.workers.stream().distinct().limit(MOST_KINDS).toList();
-        for (Work work : kinds) {
+    static void add(TheoryInputs inquiry) {
+        List<CopyWork> kinds =
+                inquiry.workers.stream().distinct().limit(MOST_KINDS).toList();
+        for (CopyWork work : kinds) {
             String whose = kinds.size() == 1
                     ? "The service time's tail is "
                     : "Worker " + (inquiry.workers.indexOf(work) + 1) + "'s tail is ";
@@ -22,7 +23,7 @@ final class TailNotes {
                 "Copies share their job's size, so a second copy does nothing for a job that is slow because it is big.");
     }
 
-    private static String describe(Work work) {
+    private static String describe(CopyWork work) {
         return switch (work.tail()) {
             case EXPONENTIAL ->
                 "exponential, so both log-concave and log-convex: copies add no cost, and more of them lower the latency at any load.";
@@ -36,7 +37,7 @@ final class TailNotes {
         };
     }
 
-    private static String twoCopies(Work work) {
+    private static String twoCopies(CopyWork work) {
         double ratio = 2 * work.firstOf(2).mean() / work.meanNanos();
         return Double.isInfinite(work.meanNanos())
                 ? "The mean of one copy is infinite."

@@ -1,16 +1,16 @@
 package dev.hedgerow.lab.theory;
 
 import dev.hedgerow.core.Nanos;
-import dev.hedgerow.core.load.Extent;
-import dev.hedgerow.core.load.Load;
-import dev.hedgerow.core.policy.Fork;
-import dev.hedgerow.core.policy.NoRep;
-import dev.hedgerow.core.policy.Upfront;
-import dev.hedgerow.core.schedule.PolicySpec;
+import dev.hedgerow.core.load.LoadProfile;
+import dev.hedgerow.core.load.RunLength;
+import dev.hedgerow.core.policy.ForkPolicy;
+import dev.hedgerow.core.policy.NoRepPolicy;
+import dev.hedgerow.core.policy.UpfrontPolicy;
+import dev.hedgerow.core.schedule.Policy;
 import dev.hedgerow.core.schedule.SchedulerSettings;
-import dev.hedgerow.lab.simulate.Model;
-import dev.hedgerow.lab.theory.Finding.Figure;
-import dev.hedgerow.lab.theory.Finding.Kind;
+import dev.hedgerow.lab.simulate.ClusterModel;
+import dev.hedgerow.lab.theory.TheoryFinding.Figure;
+import dev.hedgerow.lab.theory.TheoryFinding.Kind;
 import java.math.BigDecimal;
 import java.math.MathContext;
 import java.math.RoundingMode;
@@ -30,7 +30,7 @@ public final class Theory {
 
     private final boolean thorough;
     private final double costLimitNanos;
-    private final Work.Cache works = new Work.Cache();
+    private final CopyWork.Cache works = new CopyWork.Cache();
     private final Map<List<Object>, Object> searched = new HashMap<>();
 
     private Theory(boolean thorough, double costLimitNanos) {
@@ -48,14 +48,14 @@ public final class Theory {
         return new Theory(false, Double.POSITIVE_INFINITY);
     }
 
-    public synchronized Prediction predict(Model model, Load load) {
-        Inquiry inquiry = new Inquiry(
+    public synchronized Prediction predict(ClusterModel model, LoadProfile load) {
+        TheoryInputs inquiry = new TheoryInputs(
                 model,
                 load,
                 model.workers().stream()
                         .map(worker -> works.of(worker.service(), load.jobSize()))
                         .toList());
-        Optional<Tail> tail = inquiry.workers.stream().distinct().count() == 1
+        Optional<TailShape> tail = inquiry.workers.stream().distinct().count() == 1
                 ? Optional.of(inquiry.work().tail())
                 : Optional.empty();
         if (inquiry.assume(
@@ -94,16 +94,16 @@ public final class Theory {
                 + "ms";
     }
 
-    private void apply(Inquiry inquiry, Searches searches) {
+    private void apply(TheoryInputs inquiry, Searches searches) {
         SchedulerSettings settings = inquiry.model.scheduler();
-        boolean oneCopy = settings.policy() instanceof NoRep
-                || (settings.policy() instanceof Fork fork && fork.copies() == fork.need());
+        boolean oneCopy = settings.policy() instanceof NoRepPolicy
+                || (settings.policy() instanceof ForkPolicy fork && fork.copies() == fork.need());
         boolean uncapped = inquiry.assume(
                 oneCopy
                         || (settings.budget() == SchedulerSettings.NO_BUDGET
                                 && !settings.cohorts().hasControlGroup()),
                 "No result covers a budget or a partial rollout.");
-        if (!(settings.policy() instanceof Fork fork)) {
+        if (!(settings.policy() instanceof ForkPolicy fork)) {
             CentralTheory central = new CentralTheory(inquiry, searches);
             if (uncapped) {
                 central.apply();
@@ -117,7 +117,7 @@ public final class Theory {
         }
     }
 
-    private void advise(Inquiry inquiry, Fork fork) {
+    private void advise(TheoryInputs inquiry, ForkPolicy fork) {
         if (!thorough
                 || inquiry.findings.isEmpty()
                 || !inquiry.isPoisson()
@@ -127,10 +127,11 @@ public final class Theory {
             return;
         }
         String limits = "With at most " + fork.copies() + " copies"
-                + (Double.isFinite(costLimitNanos) ? " and a cost of " + time(costLimitNanos) : "") + ", " + Inquiry.JSW
+                + (Double.isFinite(costLimitNanos) ? " and a cost of " + time(costLimitNanos) : "") + ", "
+                + TheoryInputs.JSW
                 + "Definition 8, ";
         inquiry.notes.add(limits
-                + Advice.forkAndKeep(
+                + TheoryAdvice.forkAndKeep(
                                 inquiry.work().time(),
                                 inquiry.count(),
                                 fork.copies(),
@@ -141,7 +142,7 @@ public final class Theory {
                         .orElse("finds no number to keep that has a finite latency."));
     }
 
-    private static Optional<Boolean> stability(Inquiry inquiry) {
+    private static Optional<Boolean> stability(TheoryInputs inquiry) {
         if (inquiry.load.isSaturated()) {
             return Optional.empty();
         }
@@ -155,7 +156,7 @@ public final class Theory {
     }
 
     /** No result knows of a timeout or a queue limit, so those on latency and cost hold only where it is far off. */
-    private static void dropWhatALimitCuts(Inquiry inquiry, Optional<Boolean> stable) {
+    private static void dropWhatALimitCuts(TheoryInputs inquiry, Optional<Boolean> stable) {
         double timeoutNanos = inquiry.load.timeoutNanos() == Nanos.NEVER
                 ? Double.POSITIVE_INFINITY
                 : (double) inquiry.load.timeoutNanos();
@@ -165,10 +166,10 @@ public final class Theory {
         }
         double latencyNanos = inquiry.findings.stream()
                 .filter(finding -> finding.figure() == Figure.LATENCY)
-                .mapToDouble(Finding::value)
+                .mapToDouble(TheoryFinding::value)
                 .max()
                 .orElseGet(() -> inquiry.workers.stream()
-                        .mapToDouble(Work::meanNanos)
+                        .mapToDouble(CopyWork::meanNanos)
                         .max()
                         .orElseThrow());
         boolean far = stable.orElse(false)
@@ -185,19 +186,19 @@ public final class Theory {
     }
 
     /** A wait grows with the square of the service time, so it is that which a run must sample well. */
-    private static boolean isSlowToSettle(Inquiry inquiry) {
-        PolicySpec policy = inquiry.model.scheduler().policy();
-        int racing = policy instanceof Fork fork
+    private static boolean isSlowToSettle(TheoryInputs inquiry) {
+        Policy policy = inquiry.model.scheduler().policy();
+        int racing = policy instanceof ForkPolicy fork
                 ? fork.keep() - fork.need() + 1
-                : policy instanceof Upfront upfront
+                : policy instanceof UpfrontPolicy upfront
                         ? upfront.groups().stream().mapToInt(List::size).max().orElseThrow()
                         : 1;
-        double jobs = inquiry.load.measured() instanceof Extent.Time time
+        double jobs = inquiry.load.measured() instanceof RunLength.Time time
                 ? (double) time.nanos()
                         * Math.min(
                                 inquiry.jobsPerNano(),
                                 inquiry.count() / inquiry.work().meanNanos())
-                : (double) ((Extent.Jobs) inquiry.load.measured()).count();
+                : (double) ((RunLength.Jobs) inquiry.load.measured()).count();
         return inquiry.workers.stream().distinct().anyMatch(work -> work.hidesFrom(Math.max(1, (long) jobs), racing));
     }
 }

@@ -27,17 +27,17 @@ final class TimeSearch {
 
     /** The function, given versions of the service times. Not a number counts as worst. */
     interface Objective {
-        double value(List<Survival> services, double[] timesNanos);
+        double value(List<SurvivalFunction> services, double[] timesNanos);
     }
 
     record Best(double value, List<Double> timesNanos) {}
 
     private final Objective objective;
-    private final List<Survival> rough;
-    private final List<Survival> fine;
+    private final List<SurvivalFunction> rough;
+    private final List<SurvivalFunction> fine;
     private final double[] landmarks;
 
-    private TimeSearch(List<Survival> services, Objective objective) {
+    private TimeSearch(List<SurvivalFunction> services, Objective objective) {
         this.objective = objective;
         fine = services.stream()
                 .map(service -> service.simplified(FINE_VALUES, false))
@@ -49,13 +49,13 @@ final class TimeSearch {
         landmarks = Stream.concat(
                         rough.stream(),
                         fine.stream().filter(service -> service.breaks().count() <= ROUGH_VALUES))
-                .flatMapToDouble(Survival::breaks)
+                .flatMapToDouble(SurvivalFunction::breaks)
                 .sorted()
                 .distinct()
                 .toArray();
     }
 
-    static Best minimise(List<Survival> services, int times, Objective objective) {
+    static Best minimise(List<SurvivalFunction> services, int times, Objective objective) {
         TimeSearch search = new TimeSearch(services, objective);
         return DoubleStream.of(NEVER, 0, services.get(0).above(0.3))
                 .mapToObj(
@@ -112,7 +112,7 @@ final class TimeSearch {
         return new Best(best, Arrays.stream(point).boxed().toList());
     }
 
-    private double value(List<Survival> services, double[] point) {
+    private double value(List<SurvivalFunction> services, double[] point) {
         double value = objective.value(services, point);
         return Double.isNaN(value) ? Double.POSITIVE_INFINITY : value;
     }

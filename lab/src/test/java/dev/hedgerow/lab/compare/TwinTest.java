@@ -5,46 +5,46 @@ import static org.assertj.core.api.Assertions.within;
 
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.draw.Distribution;
-import dev.hedgerow.core.load.Arrivals;
-import dev.hedgerow.core.load.Extent;
-import dev.hedgerow.core.load.Load;
-import dev.hedgerow.core.policy.NoRep;
+import dev.hedgerow.core.load.ArrivalProcess;
+import dev.hedgerow.core.load.LoadProfile;
+import dev.hedgerow.core.load.RunLength;
+import dev.hedgerow.core.policy.NoRepPolicy;
 import dev.hedgerow.core.queue.Slots;
-import dev.hedgerow.core.schedule.Cancellation;
+import dev.hedgerow.core.schedule.CancelSettings;
 import dev.hedgerow.core.schedule.SchedulerSettings;
-import dev.hedgerow.lab.simulate.Model;
+import dev.hedgerow.lab.simulate.ClusterModel;
 import java.util.Arrays;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 
 class TwinTest {
     private static final long MS = Nanos.PER_MILLI;
-    private static final Overhead NONE = new Overhead(0, 0, List.of(0L));
-    private static final Load LIGHT = new Load(
+    private static final MeasuredOverhead NONE = new MeasuredOverhead(0, 0, List.of(0L));
+    private static final LoadProfile LIGHT = new LoadProfile(
             1,
             0,
             10,
-            Arrivals.CONSTANT,
+            ArrivalProcess.CONSTANT,
             new Distribution.Constant(1),
-            new Extent.Jobs(0),
-            new Extent.Jobs(1000),
+            new RunLength.Jobs(0),
+            new RunLength.Jobs(1000),
             Nanos.NEVER);
-    private static final Load SATURATED = LIGHT.saturated(10, 1000);
-    private static final Model MODEL = model(new Distribution.Constant(10e6));
+    private static final LoadProfile SATURATED = LIGHT.saturated(10, 1000);
+    private static final ClusterModel MODEL = model(new Distribution.Constant(10e6));
 
-    private static Model model(Distribution service) {
-        return new Model(
-                List.of(new Model.WorkerModel(service, new Slots(1))),
-                new SchedulerSettings(new NoRep(), Cancellation.FREE),
+    private static ClusterModel model(Distribution service) {
+        return new ClusterModel(
+                List.of(new ClusterModel.WorkerModel(service, new Slots(1))),
+                new SchedulerSettings(new NoRepPolicy(), CancelSettings.FREE),
                 0);
     }
 
-    private static Twin twin(Model model, Load load, Overhead overhead) {
+    private static Twin twin(ClusterModel model, LoadProfile load, MeasuredOverhead overhead) {
         return Twin.replay(model, List.of(new Twin.Run(load, overhead)), 100).orElseThrow();
     }
 
     /** A simulation of other workers stands in for the measurement. */
-    private static List<String> failures(Load load, double... serviceMillis) {
+    private static List<String> failures(LoadProfile load, double... serviceMillis) {
         Distribution real = new Distribution.Samples(
                 Arrays.stream(serviceMillis).map(millis -> millis * 1e6).toArray());
         return twin(MODEL, load, NONE)
@@ -54,7 +54,7 @@ class TwinTest {
 
     @Test
     void eachDelayIsPaidBothWaysAndEachTimerOnce() {
-        Overhead overhead = new Overhead(100_000, 20_000, List.of(3_000L));
+        MeasuredOverhead overhead = new MeasuredOverhead(100_000, 20_000, List.of(3_000L));
         Twin light = twin(MODEL, LIGHT, overhead);
         assertThat(Twin.headline(light.ideal()).orElseThrow().value()).isEqualTo(10e6);
         assertThat(Twin.headline(light.twin()).orElseThrow().value()).isEqualTo(10_243_000);
@@ -87,7 +87,7 @@ class TwinTest {
 
     @Test
     void aPerfectMatchFailsIfTheGeneratorOrTheTimersWereLate() {
-        Twin late = twin(MODEL, LIGHT, new Overhead(0, 0, List.of(MS + 1000)));
+        Twin late = twin(MODEL, LIGHT, new MeasuredOverhead(0, 0, List.of(MS + 1000)));
         assertThat(late.check(late.twin(), false, MODEL, LIGHT).failures())
                 .containsExactly(
                         "the load generator missed its schedule",

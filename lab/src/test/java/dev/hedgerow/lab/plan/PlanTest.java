@@ -5,14 +5,14 @@ import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
-import dev.hedgerow.core.policy.NoRep;
-import dev.hedgerow.core.result.Summary;
-import dev.hedgerow.core.schedule.Cancellation;
+import dev.hedgerow.config.SampleFileOptions;
+import dev.hedgerow.core.policy.NoRepPolicy;
+import dev.hedgerow.core.result.RunSummary;
+import dev.hedgerow.core.schedule.CancelSettings;
 import dev.hedgerow.lab.plan.Candidate.Kind;
-import dev.hedgerow.lab.samples.ReadOptions;
+import dev.hedgerow.lab.samples.RolloutTrial;
 import dev.hedgerow.lab.samples.SamplesFile;
-import dev.hedgerow.lab.samples.Trial;
-import dev.hedgerow.lab.samples.Values;
+import dev.hedgerow.lab.samples.SortedSamples;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.util.ArrayList;
@@ -32,7 +32,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 /** The choice among candidates whose figures are given, and what pairs of copies show. */
 class PlanTest {
     private static final double OVERLOADED = Double.POSITIVE_INFINITY;
-    private static final Evaluation BASELINE = evaluation(Kind.BASELINE, 100, 100);
+    private static final CandidateResult BASELINE = evaluation(Kind.BASELINE, 100, 100);
 
     @Test
     void aSmallGainIsNoReasonToReplicate() {
@@ -42,8 +42,8 @@ class PlanTest {
 
     @Test
     void norIsALargeOneThatHalfTheBatchesContradict() {
-        Performance noisy = performance(80, List.of(40.0, 160.0, 50.0, 150.0));
-        assertThat(choice(new Evaluation(candidate(Kind.AUTO), noisy, noisy, noisy, Optional.empty())))
+        SimulatedPerformance noisy = performance(80, List.of(40.0, 160.0, 50.0, 150.0));
+        assertThat(choice(new CandidateResult(candidate(Kind.AUTO), noisy, noisy, noisy, Optional.empty())))
                 .isEqualTo(Kind.BASELINE);
     }
 
@@ -75,15 +75,16 @@ class PlanTest {
 
     @Test
     void aPolicyOverALimitIsNeverChosen() {
-        Performance fast = performance(10);
-        assertThat(choice(new Evaluation(candidate(Kind.AUTO), fast, fast, fast, Optional.of(Evaluation.Limit.COST))))
+        SimulatedPerformance fast = performance(10);
+        assertThat(choice(new CandidateResult(
+                        candidate(Kind.AUTO), fast, fast, fast, Optional.of(CandidateResult.Limit.COST))))
                 .isEqualTo(Kind.BASELINE);
     }
 
     @ParameterizedTest
     @CsvSource({"p99, 0.99", "P99.9, 0.999", "p999, 0.999", "p50, 0.5", "p97.5, 0.975"})
     void aGoalIsAnyPercentile(String text, double share) {
-        assertThat(Goal.parse(text).share()).hasValue(share);
+        assertThat(LatencyGoal.parse(text).share()).hasValue(share);
     }
 
     /** One job in twenty stalls. Only first copies that outlast the delay get a second, as in a real trial. */
@@ -102,45 +103,46 @@ class PlanTest {
         Random random = new Random(1);
         Supplier<Double> draw =
                 () -> 1e6 * (5 + 5 * random.nextDouble() + (random.nextInt(20) == 0 ? 200 * random.nextDouble() : 0));
-        List<Trial.Pair> pairs = new ArrayList<>();
+        List<RolloutTrial.Pair> pairs = new ArrayList<>();
         double delay = delayMillis * 1e6;
         for (int job = 0; job < 40_000; job++) {
             double first = draw.get();
             double secondEnd = delay + (random.nextDouble() < share ? first : draw.get());
             if (first > delay) {
                 boolean secondWins = secondEnd < first;
-                pairs.add(new Trial.Pair(
+                pairs.add(new RolloutTrial.Pair(
                         cancels ? Math.min(first, secondEnd) : first,
                         cancels && secondWins,
                         delay,
                         cancels && !secondWins ? Double.POSITIVE_INFINITY : secondEnd));
             }
         }
-        Values service = values(Stream.generate(draw)
+        SortedSamples service = values(Stream.generate(draw)
                 .limit(20_000)
                 .map(nanos -> Math.round(nanos) + "ns")
                 .collect(joining("\n")));
-        assertThat(Pairing.of(pairs, service).orElseThrow().identicalShare()).isCloseTo(share, within(0.05));
-        assertThat(Pairing.of(pairs.subList(0, 20), service)).isEmpty();
+        assertThat(CopyCorrelation.of(pairs, service).orElseThrow().identicalShare())
+                .isCloseTo(share, within(0.05));
+        assertThat(CopyCorrelation.of(pairs.subList(0, 20), service)).isEmpty();
     }
 
-    private static Values values(String text) throws IOException {
+    private static SortedSamples values(String text) throws IOException {
         return SamplesFile.read(
                         new ByteArrayInputStream(text.getBytes(UTF_8)),
-                        new ReadOptions(null, null, null, null, null, true, true))
+                        new SampleFileOptions(null, null, null, null, null, true, true))
                 .values();
     }
 
-    private static Kind choice(Evaluation... others) {
-        Question question = new Question(
+    private static Kind choice(CandidateResult... others) {
+        PlanRequest question = new PlanRequest(
                 List.of(),
                 1,
                 1,
-                Goal.parse("p99"),
+                LatencyGoal.parse("p99"),
                 1,
                 2,
-                Question.CostLimit.NONE,
-                Cancellation.FREE,
+                PlanRequest.CostLimit.NONE,
+                CancelSettings.FREE,
                 1,
                 OptionalDouble.empty(),
                 OptionalInt.empty());
@@ -152,8 +154,8 @@ class PlanTest {
                 .kind();
     }
 
-    private static Evaluation evaluation(Kind kind, double ifLuck, double ifSlowEverywhere) {
-        return new Evaluation(
+    private static CandidateResult evaluation(Kind kind, double ifLuck, double ifSlowEverywhere) {
+        return new CandidateResult(
                 candidate(kind),
                 performance(ifLuck),
                 performance(ifLuck),
@@ -162,19 +164,19 @@ class PlanTest {
     }
 
     private static Candidate candidate(Kind kind) {
-        return new Candidate(kind, kind.name(), new NoRep(), Map.of());
+        return new Candidate(kind, kind.name(), new NoRepPolicy(), Map.of());
     }
 
-    private static Performance performance(double goal) {
+    private static SimulatedPerformance performance(double goal) {
         return performance(goal, Collections.nCopies(4, goal));
     }
 
-    private static Performance performance(double goal, List<Double> batches) {
-        return new Performance(
+    private static SimulatedPerformance performance(double goal, List<Double> batches) {
+        return new SimulatedPerformance(
                 1,
                 2,
                 goal == OVERLOADED
                         ? Optional.empty()
-                        : Optional.of(new Performance.Latency(Summary.NONE, goal, batches)));
+                        : Optional.of(new SimulatedPerformance.Latency(RunSummary.NONE, goal, batches)));
     }
 }

@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 
+import dev.hedgerow.config.DurationUnit;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.io.PrintStream;
@@ -120,7 +121,7 @@ class FormatsTest {
             savings.add(text.replace(',', '\t').getBytes(StandardCharsets.UTF_16LE));
         }
         for (byte[] saved : savings) {
-            Reading reading = Texts.read(saved, Texts.NO_OPTIONS);
+            ParsedLog reading = Texts.read(saved, Texts.NO_OPTIONS);
             assertThat(reading.layout().format()).isEqualTo(format);
             assertThat(Texts.millis(reading)).containsExactly(2, 20, 1234);
             assertThat(reading.failed()).isEqualTo(1);
@@ -150,7 +151,7 @@ class FormatsTest {
 
     @Test
     void requestsThatTheClientGaveUpAreCountedApart() {
-        Reading reading =
+        ParsedLog reading =
                 Texts.read(NGINX.formatted(200) + " 0.002\n" + NGINX.formatted(499) + " 9.000\n", Texts.NO_OPTIONS);
         assertThat(List.of(reading.values().count(), reading.failed(), reading.abandoned()))
                 .containsExactly(1L, 0L, 1L);
@@ -207,9 +208,9 @@ class FormatsTest {
         }
         assertThatThrownBy(() -> Texts.read(log.toByteArray(), Texts.options("read", null)))
                 .hasMessageContaining("--unit UNIT");
-        assertThatThrownBy(() -> Texts.read(log.toByteArray(), Texts.options(null, Unit.MICRO)))
+        assertThatThrownBy(() -> Texts.read(log.toByteArray(), Texts.options(null, DurationUnit.MICRO)))
                 .hasMessageContaining("its tags are read, write");
-        assertThat(Texts.millis(Texts.read(log.toByteArray(), Texts.options("read", Unit.MICRO))))
+        assertThat(Texts.millis(Texts.read(log.toByteArray(), Texts.options("read", DurationUnit.MICRO))))
                 .containsExactly(0.5, 0.5, 0.5, 0.5);
     }
 
@@ -221,12 +222,13 @@ class FormatsTest {
         histogram.outputPercentileDistribution(new PrintStream(bytes, true, UTF_8), 1.0);
         String table = bytes.toString(UTF_8);
         assertThatThrownBy(() -> Texts.read(table, Texts.NO_OPTIONS)).hasMessageContaining("--unit UNIT");
-        Values values = Texts.read(table, Texts.options(null, Unit.MILLI)).values();
+        SortedSamples values =
+                Texts.read(table, Texts.options(null, DurationUnit.MILLI)).values();
         assertThat(values.count()).isEqualTo(1000);
         assertThat(values.mean()).isEqualTo(500.5e6);
         assertThat(values.percentile(0.99)).isCloseTo(990e6, within(1e6));
 
-        Reading wrk2 = Texts.read(
+        ParsedLog wrk2 = Texts.read(
                 "  Latency Distribution (HdrHistogram - Recorded Latency)\n 99.000%  990.25ms\n" + table
                         + table.replace("500.500", "1.0") + "  Non-2xx or 3xx responses: 7\n",
                 Texts.NO_OPTIONS);
@@ -238,19 +240,21 @@ class FormatsTest {
     @Test
     void aTableHoldsEachValueUpToItsCount() {
         String table = "Value\u00a0Percentile TotalCount\n1.0 0.0 1\n2.0 0.5 9\n50.0 0.95 10\n50.0 1.0 10\n";
-        assertThat(Texts.read(table, Texts.options(null, Unit.MILLI)).values().percentile(0.9))
+        assertThat(Texts.read(table, Texts.options(null, DurationUnit.MILLI))
+                        .values()
+                        .percentile(0.9))
                 .isEqualTo(2e6);
     }
 
     @Test
     void whereFirstCopiesWereCancelledOnlyTheControlGroupGivesSamples() {
-        Reading reading = Texts.read("""
+        ParsedLog reading = Texts.read("""
                 {"status":200,"rollout":"control","latency_ms":91,"copies":[{"duration_ms":90,"outcome":"won"}]}
                 {"status":200,"rollout":"policy","latency_ms":13,"copies":[{"launch_ms":0,"wait_ms":1,"duration_ms":12,"outcome":"cancelled"},{"launch_ms":10,"wait_ms":0,"duration_ms":3,"outcome":"won"}]}
                 """, Texts.NO_OPTIONS);
         assertThat(Texts.millis(reading)).containsExactly(90);
-        Trial trial = reading.trial().orElseThrow();
-        assertThat(trial.pairs()).containsExactly(new Trial.Pair(12e6, true, 9e6, 12e6));
+        RolloutTrial trial = reading.trial().orElseThrow();
+        assertThat(trial.pairs()).containsExactly(new RolloutTrial.Pair(12e6, true, 9e6, 12e6));
         assertThat(trial.policy().orElseThrow().mean()).isEqualTo(13e6);
         assertThat(trial.control().orElseThrow().mean()).isEqualTo(91e6);
     }

@@ -5,6 +5,8 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
+import dev.hedgerow.config.DurationUnit;
+import dev.hedgerow.config.SampleFileOptions;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -12,9 +14,9 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class SamplesFileTest {
-    private static double[] readMillis(String text, String column, Unit unit, Character mark) {
-        return Texts.millis(
-                Texts.read(text.replace('~', '\n'), new ReadOptions(column, unit, mark, null, null, true, false)));
+    private static double[] readMillis(String text, String column, DurationUnit unit, Character mark) {
+        return Texts.millis(Texts.read(
+                text.replace('~', '\n'), new SampleFileOptions(column, unit, mark, null, null, true, false)));
     }
 
     /** A tilde stands for a line end. */
@@ -46,7 +48,7 @@ class SamplesFileTest {
             {"a":{"t":1.5}}~{"a":{"t":3},"ok":false}~{"a":{"t":20}}~{"a":{"t":"1.2345s"}} @ A.T @ MILLI
             t~1,5~20,0~1234,5                                    @ t       @ MILLI
             """)
-    void readsTheSameValuesHoweverTheyWereSaved(String text, String column, Unit unit) {
+    void readsTheSameValuesHoweverTheyWereSaved(String text, String column, DurationUnit unit) {
         assertThat(readMillis(text, column, unit, null)).containsExactly(1.5, 20, 1234.5);
     }
 
@@ -74,14 +76,14 @@ class SamplesFileTest {
             latency_ms,status~1,500~2,502 @ @ @ all of its 2 requests failed
             id,t                     @ t    @ MILLI  @ no values
             """)
-    void refusesWhatItCannotReadForSure(String text, String column, Unit unit, String message) {
+    void refusesWhatItCannotReadForSure(String text, String column, DurationUnit unit, String message) {
         assertThatThrownBy(() -> readMillis(text, column, unit, null)).hasMessageContaining(message);
     }
 
     @Test
     void anOptionSettlesTheComma() {
-        assertThat(readMillis("1,234", null, Unit.MILLI, ',')).containsExactly(1.234);
-        assertThat(readMillis("1,234", null, Unit.MILLI, '.')).containsExactly(1234);
+        assertThat(readMillis("1,234", null, DurationUnit.MILLI, ',')).containsExactly(1.234);
+        assertThat(readMillis("1,234", null, DurationUnit.MILLI, '.')).containsExactly(1234);
     }
 
     @Test
@@ -97,24 +99,24 @@ class SamplesFileTest {
 
     @Test
     void aRowFarDownSettlesTheComma() {
-        assertThat(readMillis("1,234~".repeat(20_000) + "0,5", null, Unit.MILLI, null))
+        assertThat(readMillis("1,234~".repeat(20_000) + "0,5", null, DurationUnit.MILLI, null))
                 .startsWith(0.5, 1.234)
                 .endsWith(1.234);
     }
 
     @Test
     void pastAMillionValuesTheFiguresStayAndTheMemoryDoesNotGrow() {
-        Values.Builder builder = new Values.Builder();
+        SortedSamples.Builder builder = new SortedSamples.Builder();
         for (int value = 1; value <= 1_500_000; value++) {
             builder.add(value, 1);
         }
-        Values values = builder.build();
+        SortedSamples values = builder.build();
         assertThat(values.count()).isEqualTo(1_500_000);
         assertThat(values.mean()).isEqualTo(750_000.5);
         assertThat(values.percentile(0.99)).isCloseTo(1_485_000, withinPercentage(0.1));
         assertThat(values.distribution().count()).isEqualTo(100_000);
 
-        Values pooled = Values.pool(List.of(
+        SortedSamples pooled = SortedSamples.pool(List.of(
                 values, Texts.read("9ms\n".repeat(1000), Texts.NO_OPTIONS).values()));
         assertThat(pooled.count()).isEqualTo(1_501_000);
         assertThat(pooled.percentile(0.9995)).isCloseTo(9e6, withinPercentage(0.1));
@@ -136,7 +138,7 @@ class SamplesFileTest {
         String log = "method,url,latency_ms\nGET,http://a/users/7?x=1,1\nGET,/users/8,3\nPUT,/users/8,50\nGET,/,9\n";
         assertThat(Texts.read(log, Texts.NO_OPTIONS).endpoints())
                 .first()
-                .isEqualTo(new Reading.Endpoint("GET /users/*", 2, 2e6));
+                .isEqualTo(new ParsedLog.Endpoint("GET /users/*", 2, 2e6));
         assertThat(Texts.millis(filtered(log, "GET /users/*"))).containsExactly(1, 3);
         assertThat(Texts.millis(filtered(log, "/users/8"))).containsExactly(3, 50);
         assertThat(Texts.millis(filtered(log, "/"))).containsExactly(9);
@@ -153,7 +155,7 @@ class SamplesFileTest {
             })
     void aPatternReadsAnyOtherLog(String pattern) {
         String log = "starting\nI 200 took 1.5ms\nE 503 took 1ms\n\u001b[32mI 200 took 2s\u001b[0m\n";
-        assertThat(Texts.millis(Texts.read(log, new ReadOptions(null, null, null, pattern, null, true, true))))
+        assertThat(Texts.millis(Texts.read(log, new SampleFileOptions(null, null, null, pattern, null, true, true))))
                 .containsExactly(1.5, 2000);
     }
 
@@ -165,12 +167,12 @@ class SamplesFileTest {
         (?:.|\\n)*took (\\d+) @ repeats a group too often
         """)
     void aPatternThatCannotWorkIsRefused(String pattern, String message) {
-        ReadOptions options = new ReadOptions(null, Unit.MILLI, null, pattern, null, true, true);
+        SampleFileOptions options = new SampleFileOptions(null, DurationUnit.MILLI, null, pattern, null, true, true);
         assertThatThrownBy(() -> Texts.read("x".repeat(200_000) + "took 5", options))
                 .hasMessageContaining(message);
     }
 
-    private static Reading filtered(String text, String filter) {
-        return Texts.read(text, new ReadOptions(null, null, null, null, filter, true, true));
+    private static ParsedLog filtered(String text, String filter) {
+        return Texts.read(text, new SampleFileOptions(null, null, null, null, filter, true, true));
     }
 }

@@ -2,25 +2,27 @@ package dev.hedgerow.lab.samples;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.hedgerow.config.DurationUnit;
+import dev.hedgerow.config.SampleFileOptions;
 import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 
 /** Reads texts as if they were files. */
 final class Texts {
-    static final ReadOptions NO_OPTIONS = options(null, null);
+    static final SampleFileOptions NO_OPTIONS = options(null, null);
 
     private Texts() {}
 
-    static ReadOptions options(String column, Unit unit) {
-        return new ReadOptions(column, unit, null, null, null, true, true);
+    static SampleFileOptions options(String column, DurationUnit unit) {
+        return new SampleFileOptions(column, unit, null, null, null, true, true);
     }
 
-    static Reading read(String text, ReadOptions options) {
+    static ParsedLog read(String text, SampleFileOptions options) {
         return read(text.getBytes(UTF_8), options);
     }
 
-    static Reading read(byte[] bytes, ReadOptions options) {
+    static ParsedLog read(byte[] bytes, SampleFileOptions options) {
         try {
             return SamplesFile.read(new ByteArrayInputStream(bytes), options);
         } catch (IOException e) {
@@ -28,7 +30,7 @@ final class Texts {
         }
     }
 
-    static double[] millis(Reading reading) {
+    static double[] millis(ParsedLog reading) {
         return reading.values().distribution().atoms().map(nanos -> nanos / 1e6).toArray();
     }
 }

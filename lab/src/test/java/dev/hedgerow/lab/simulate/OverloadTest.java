@@ -5,19 +5,19 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Status;
 import dev.hedgerow.core.draw.Distribution;
-import dev.hedgerow.core.load.Load;
-import dev.hedgerow.core.load.Traffic;
-import dev.hedgerow.core.policy.AdaRep;
-import dev.hedgerow.core.policy.Fork;
-import dev.hedgerow.core.policy.NoRep;
+import dev.hedgerow.core.load.LoadProfile;
+import dev.hedgerow.core.load.TrafficSource;
+import dev.hedgerow.core.policy.AdaRepPolicy;
+import dev.hedgerow.core.policy.ForkPolicy;
+import dev.hedgerow.core.policy.NoRepPolicy;
 import dev.hedgerow.core.policy.Placement;
-import dev.hedgerow.core.policy.auto.Auto;
+import dev.hedgerow.core.policy.auto.AutoPolicy;
 import dev.hedgerow.core.queue.Slots;
-import dev.hedgerow.core.schedule.Cancellation;
-import dev.hedgerow.core.schedule.Discipline;
+import dev.hedgerow.core.schedule.CancelSettings;
 import dev.hedgerow.core.schedule.Job;
-import dev.hedgerow.core.schedule.Listener;
-import dev.hedgerow.core.schedule.PolicySpec;
+import dev.hedgerow.core.schedule.Policy;
+import dev.hedgerow.core.schedule.QueueDiscipline;
+import dev.hedgerow.core.schedule.SchedulerListener;
 import dev.hedgerow.core.schedule.SchedulerSettings;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -32,22 +32,22 @@ class OverloadTest {
     private static final long TIMEOUT_NANOS = 200 * MS;
     private static final int CAPACITY_PER_SECOND = 400;
 
-    static Stream<PolicySpec> policies() {
+    static Stream<Policy> policies() {
         return Stream.concat(
                 Stream.of(
-                        new NoRep(),
-                        new Auto(),
-                        new AdaRep(List.of(30 * MS)),
-                        new Fork(2, 1, 1, Placement.RANDOM, List.of(), Discipline.FIFO)),
+                        new NoRepPolicy(),
+                        new AutoPolicy(),
+                        new AdaRepPolicy(List.of(30 * MS)),
+                        new ForkPolicy(2, 1, 1, Placement.RANDOM, List.of(), QueueDiscipline.FIFO)),
                 Stream.of(Placement.values())
-                        .map(placement -> new Fork(1, 1, 1, placement, List.of(), Discipline.FIFO)));
+                        .map(placement -> new ForkPolicy(1, 1, 1, placement, List.of(), QueueDiscipline.FIFO)));
     }
 
     @ParameterizedTest
     @MethodSource("policies")
-    void atTwiceTheCapacityAnswersKeepComingInTimeAndLatencyRecoversAfterwards(PolicySpec policy) {
+    void atTwiceTheCapacityAnswersKeepComingInTimeAndLatencyRecoversAfterwards(Policy policy) {
         List<Job> replies = new ArrayList<>();
-        Cluster cluster = cluster(policy, replies);
+        SimulatedCluster cluster = cluster(policy, replies);
 
         int mostOpen = offer(cluster, 2 * CAPACITY_PER_SECOND, 10, TIMEOUT_NANOS);
 
@@ -71,7 +71,7 @@ class OverloadTest {
 
     @ParameterizedTest
     @MethodSource("policies")
-    void whereTheTimeoutAllowsALongQueueNoAdmittedJobExpires(PolicySpec policy) {
+    void whereTheTimeoutAllowsALongQueueNoAdmittedJobExpires(Policy policy) {
         List<Job> replies = new ArrayList<>();
 
         offer(cluster(policy, replies), 2 * CAPACITY_PER_SECOND, 5, 5 * TIMEOUT_NANOS);
@@ -82,18 +82,19 @@ class OverloadTest {
                 .hasSizeGreaterThan(CAPACITY_PER_SECOND * 5 * 98 / 100);
     }
 
-    private static Cluster cluster(PolicySpec policy, List<Job> replies) {
-        Model.WorkerModel worker = new Model.WorkerModel(new Distribution.Uniform(9 * MS, 11 * MS), new Slots(1));
-        return new Cluster(
-                new Model(Collections.nCopies(4, worker), new SchedulerSettings(policy, Cancellation.FREE), 0),
+    private static SimulatedCluster cluster(Policy policy, List<Job> replies) {
+        ClusterModel.WorkerModel worker =
+                new ClusterModel.WorkerModel(new Distribution.Uniform(9 * MS, 11 * MS), new Slots(1));
+        return new SimulatedCluster(
+                new ClusterModel(Collections.nCopies(4, worker), new SchedulerSettings(policy, CancelSettings.FREE), 0),
                 replies::add,
-                Listener.NONE);
+                SchedulerListener.NONE);
     }
 
     /** Returns the most jobs that were open at once. */
-    private static int offer(Cluster cluster, int perSecond, int seconds, long timeoutNanos) {
+    private static int offer(SimulatedCluster cluster, int perSecond, int seconds, long timeoutNanos) {
         long fromNanos = cluster.nowNanos();
-        Traffic traffic = new Load(perSecond, perSecond, 0, (long) perSecond * seconds)
+        TrafficSource traffic = new LoadProfile(perSecond, perSecond, 0, (long) perSecond * seconds)
                 .withTimeout(timeoutNanos)
                 .start(0);
         int mostOpen = 0;

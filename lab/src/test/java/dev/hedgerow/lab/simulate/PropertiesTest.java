@@ -4,21 +4,21 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Outcome;
-import dev.hedgerow.core.Release;
+import dev.hedgerow.core.ReleaseReport;
 import dev.hedgerow.core.Status;
-import dev.hedgerow.core.load.Traffic;
-import dev.hedgerow.core.policy.AdaRep;
-import dev.hedgerow.core.policy.Fork;
-import dev.hedgerow.core.policy.MaxRate;
-import dev.hedgerow.core.policy.Upfront;
-import dev.hedgerow.core.policy.auto.Auto;
+import dev.hedgerow.core.load.TrafficSource;
+import dev.hedgerow.core.policy.AdaRepPolicy;
+import dev.hedgerow.core.policy.ForkPolicy;
+import dev.hedgerow.core.policy.MaxRatePolicy;
+import dev.hedgerow.core.policy.UpfrontPolicy;
+import dev.hedgerow.core.policy.auto.AutoPolicy;
 import dev.hedgerow.core.queue.WorkerQueue;
 import dev.hedgerow.core.schedule.Copy;
-import dev.hedgerow.core.schedule.Fleet;
 import dev.hedgerow.core.schedule.Job;
-import dev.hedgerow.core.schedule.Listener;
+import dev.hedgerow.core.schedule.SchedulerListener;
 import dev.hedgerow.core.schedule.SchedulerSettings;
 import dev.hedgerow.core.schedule.Worker;
+import dev.hedgerow.core.schedule.WorkerSet;
 import java.util.ArrayList;
 import java.util.LinkedHashSet;
 import java.util.List;
@@ -40,11 +40,11 @@ class PropertiesTest {
         }
     }
 
-    private static final class Checker implements Listener {
-        private final Model model;
+    private static final class Checker implements SchedulerListener {
+        private final ClusterModel model;
         private final SchedulerSettings settings;
-        private final Traffic traffic;
-        private final Cluster cluster;
+        private final TrafficSource traffic;
+        private final SimulatedCluster cluster;
         private final List<Job> jobs = new ArrayList<>();
         private final List<Job> replies = new ArrayList<>();
         private final List<Job> retired = new ArrayList<>();
@@ -56,7 +56,7 @@ class PropertiesTest {
             model = scenario.model();
             settings = model.scheduler();
             traffic = scenario.load().start(0);
-            cluster = new Cluster(model, replies::add, this);
+            cluster = new SimulatedCluster(model, replies::add, this);
             unexplainedNanos = new long[model.workers().size()];
         }
 
@@ -98,7 +98,7 @@ class PropertiesTest {
         }
 
         @Override
-        public void copyReleased(Copy copy, Release release) {
+        public void copyReleased(Copy copy, ReleaseReport release) {
             assertThat(inFlight.remove(copy)).as("released once").isTrue();
             unexplainedNanos[copy.worker().number() - 1] += release.heldNanos();
         }
@@ -118,7 +118,7 @@ class PropertiesTest {
                 require(queue.running() <= worker.slots(), "a worker is oversubscribed");
                 require(queue.queued() == 0 || queue.running() == worker.slots(), "a slot idles beside its queue");
                 require(
-                        settings.policy() instanceof Fork || worker.copyCount() <= worker.slots(),
+                        settings.policy() instanceof ForkPolicy || worker.copyCount() <= worker.slots(),
                         "a central policy queued a copy");
                 require(
                         model.networkDelayNanos() > 0 || worker.copyCount() == queue.running() + queue.queued(),
@@ -127,17 +127,17 @@ class PropertiesTest {
         }
 
         private void checkNoSlotIdles() {
-            Fleet fleet = cluster.scheduler().fleet();
+            WorkerSet fleet = cluster.scheduler().fleet();
             List<Worker> free = fleet.ready().stream()
                     .filter(worker -> worker.copyCount() < worker.slots())
                     .toList();
-            boolean room = settings.policy() instanceof Upfront upfront
+            boolean room = settings.policy() instanceof UpfrontPolicy upfront
                     ? upfront.groups().stream()
                             .anyMatch(group -> group.stream().map(fleet::worker).allMatch(free::contains))
-                    : settings.policy() instanceof Fork || !free.isEmpty();
+                    : settings.policy() instanceof ForkPolicy || !free.isEmpty();
             // With several slots, a job may wait for the spare copy that was dropped for it.
             boolean makingRoom =
-                    settings.policy() instanceof Auto && inFlight.stream().anyMatch(copy -> !copy.isLive());
+                    settings.policy() instanceof AutoPolicy && inFlight.stream().anyMatch(copy -> !copy.isLive());
             require(
                     !room || makingRoom || cluster.scheduler().waitingJobs() == 0,
                     "a job waits beside a slot that should take it");
@@ -150,12 +150,12 @@ class PropertiesTest {
         }
 
         private boolean wantsCopy(Job job) {
-            if (settings.policy() instanceof AdaRep adaRep) {
+            if (settings.policy() instanceof AdaRepPolicy adaRep) {
                 return job.liveCopies() <= adaRep.afterNanos().size()
                         && cluster.nowNanos() - job.firstCopy().launchNanos()
                                 >= adaRep.afterNanos().get(job.liveCopies() - 1);
             }
-            return settings.policy() instanceof MaxRate;
+            return settings.policy() instanceof MaxRatePolicy;
         }
 
         private void checkJob(Job job) {

@@ -3,28 +3,28 @@ package dev.hedgerow.lab.simulate;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.withinPercentage;
 
+import dev.hedgerow.core.CancelReach;
 import dev.hedgerow.core.Nanos;
-import dev.hedgerow.core.Reach;
 import dev.hedgerow.core.draw.Distribution;
-import dev.hedgerow.core.load.Load;
-import dev.hedgerow.core.policy.AdaRep;
-import dev.hedgerow.core.policy.Delay;
-import dev.hedgerow.core.policy.Fork;
-import dev.hedgerow.core.policy.MaxRate;
-import dev.hedgerow.core.policy.NoRep;
-import dev.hedgerow.core.policy.Optimal;
+import dev.hedgerow.core.load.LoadProfile;
+import dev.hedgerow.core.policy.AdaRepPolicy;
+import dev.hedgerow.core.policy.ForkPolicy;
+import dev.hedgerow.core.policy.HedgeDelay;
+import dev.hedgerow.core.policy.MaxRatePolicy;
+import dev.hedgerow.core.policy.NoRepPolicy;
+import dev.hedgerow.core.policy.OptimalPolicy;
 import dev.hedgerow.core.policy.Placement;
-import dev.hedgerow.core.policy.Upfront;
+import dev.hedgerow.core.policy.UpfrontPolicy;
 import dev.hedgerow.core.queue.Slots;
 import dev.hedgerow.core.result.CopyRecord;
 import dev.hedgerow.core.result.Estimate;
-import dev.hedgerow.core.result.Summary;
-import dev.hedgerow.core.result.Tally;
-import dev.hedgerow.core.schedule.Cancellation;
+import dev.hedgerow.core.result.RunRecorder;
+import dev.hedgerow.core.result.RunSummary;
+import dev.hedgerow.core.schedule.CancelSettings;
 import dev.hedgerow.core.schedule.Copy;
-import dev.hedgerow.core.schedule.Discipline;
-import dev.hedgerow.core.schedule.Listener;
-import dev.hedgerow.core.schedule.PolicySpec;
+import dev.hedgerow.core.schedule.Policy;
+import dev.hedgerow.core.schedule.QueueDiscipline;
+import dev.hedgerow.core.schedule.SchedulerListener;
 import dev.hedgerow.core.schedule.SchedulerSettings;
 import java.util.ArrayList;
 import java.util.Collections;
@@ -44,36 +44,36 @@ class SimulationTest {
     private static final Distribution STALLING =
             new Distribution.Samples(10e6, 10e6, 10e6, 10e6, 10e6, 10e6, 10e6, 10e6, 10e6, 200e6);
 
-    private static Model model(
-            List<Distribution> services, PolicySpec policy, Cancellation cancellation, long networkDelayNanos) {
-        return new Model(
+    private static ClusterModel model(
+            List<Distribution> services, Policy policy, CancelSettings cancellation, long networkDelayNanos) {
+        return new ClusterModel(
                 services.stream()
-                        .map(service -> new Model.WorkerModel(service, new Slots(1)))
+                        .map(service -> new ClusterModel.WorkerModel(service, new Slots(1)))
                         .toList(),
                 new SchedulerSettings(policy, cancellation),
                 networkDelayNanos);
     }
 
-    private static Model model(int workers, Distribution service, PolicySpec policy) {
-        return model(Collections.nCopies(workers, service), policy, Cancellation.FREE, 0);
+    private static ClusterModel model(int workers, Distribution service, Policy policy) {
+        return model(Collections.nCopies(workers, service), policy, CancelSettings.FREE, 0);
     }
 
-    private static Simulation.Result run(Model model, Load load) {
-        return new Simulation(model, load, job -> {}, Listener.NONE).run();
+    private static Simulation.Result run(ClusterModel model, LoadProfile load) {
+        return new Simulation(model, load, job -> {}, SchedulerListener.NONE).run();
     }
 
-    private static Summary summary(Model model, Load load) {
-        return Tally.summarise(List.of(run(model, load).tally()));
+    private static RunSummary summary(ClusterModel model, LoadProfile load) {
+        return RunRecorder.summarise(List.of(run(model, load).tally()));
     }
 
-    private static Stability stability(Model model, Load load) {
-        return Stability.of(model, load, List.of(run(model, load)));
+    private static StabilityCheck stability(ClusterModel model, LoadProfile load) {
+        return StabilityCheck.of(model, load, List.of(run(model, load)));
     }
 
     @Test
     void twoCopiesOnFourExponentialWorkersMatchTheFormula() {
         // The sum over i = 2…4 of 1 / (400 · 3 / (i − 1) − 280) seconds, from Gardner and others.
-        Summary summary = summary(model(4, EXP, new Fork(2)), new Load(1, 280, 5000, 300_000));
+        RunSummary summary = summary(model(4, EXP, new ForkPolicy(2)), new LoadProfile(1, 280, 5000, 300_000));
 
         assertThat(summary.latency().orElseThrow().mean().value()).isCloseTo(12.5453e6, withinPercentage(3));
         assertThat(summary.meanCostNanos().orElseThrow()).isCloseTo(10e6, withinPercentage(1));
@@ -85,7 +85,7 @@ class SimulationTest {
         // five.
         long covered = LongStream.rangeClosed(1, 200)
                 .filter(seed -> {
-                    Estimate mean = summary(model(1, EXP, new Fork(1)), new Load(seed, 80, 1000, 20_000))
+                    Estimate mean = summary(model(1, EXP, new ForkPolicy(1)), new LoadProfile(seed, 80, 1000, 20_000))
                             .latency()
                             .orElseThrow()
                             .mean();
@@ -111,9 +111,10 @@ class SimulationTest {
 
     @Test
     void everyMessageTakesTheNetworkDelay() {
-        Model model = model(List.of(STEADY, new Distribution.Constant(100e6)), new Fork(2), Cancellation.FREE, MS);
+        ClusterModel model =
+                model(List.of(STEADY, new Distribution.Constant(100e6)), new ForkPolicy(2), CancelSettings.FREE, MS);
 
-        Summary summary = summary(model, new Load(1, 0.001, 0, 20));
+        RunSummary summary = summary(model, new LoadProfile(1, 0.001, 0, 20));
 
         // Client, dispatcher, worker and back; and the loser runs on until the answer and its cancel have travelled.
         assertThat(summary.latency().orElseThrow().mean().value()).isEqualTo(14e6);
@@ -123,50 +124,59 @@ class SimulationTest {
     @Test
     void ofCopiesThatFinishTogetherOneWinsAndTheOthersAreLostAndPayNothing() {
         List<Copy.Fate> fates = new ArrayList<>();
-        Model model = model(
+        ClusterModel model = model(
                 Collections.nCopies(3, STEADY),
-                new Fork(3),
-                new Cancellation(Reach.RUNNING, 5 * MS, Cancellation.PaidBy.LOSERS),
+                new ForkPolicy(3),
+                new CancelSettings(CancelReach.RUNNING, 5 * MS, CancelSettings.PaidBy.LOSERS),
                 0);
 
-        Tally tally = new Simulation(
-                        model, new Load(1, 1, 0, 1), job -> {}, CopyRecord.listener(copy -> fates.add(copy.fate())))
+        RunRecorder tally = new Simulation(
+                        model,
+                        new LoadProfile(1, 1, 0, 1),
+                        job -> {},
+                        CopyRecord.listener(copy -> fates.add(copy.fate())))
                 .run()
                 .tally();
 
         assertThat(fates).containsExactly(Copy.Fate.WON, Copy.Fate.LOST, Copy.Fate.LOST);
-        assertThat(Tally.summarise(List.of(tally)).meanCostNanos()).hasValue(30e6);
+        assertThat(RunRecorder.summarise(List.of(tally)).meanCostNanos()).hasValue(30e6);
     }
 
     @Test
     void aCompletionComesBeforeALaunchThatIsDueInTheSameInstant() {
-        Fork hedge = new Fork(2, 2, 1, Placement.RANDOM, List.of(new Delay.Fixed(10 * MS)), Discipline.FIFO);
-        Model model =
-                model(List.of(STEADY, STEADY), hedge, new Cancellation(Reach.NONE, 0, Cancellation.PaidBy.LOSERS), 0);
+        ForkPolicy hedge =
+                new ForkPolicy(2, 2, 1, Placement.RANDOM, List.of(new HedgeDelay.Fixed(10 * MS)), QueueDiscipline.FIFO);
+        ClusterModel model = model(
+                List.of(STEADY, STEADY),
+                hedge,
+                new CancelSettings(CancelReach.NONE, 0, CancelSettings.PaidBy.LOSERS),
+                0);
 
-        assertThat(summary(model, new Load(1, 0.001, 0, 20)).meanCostNanos()).hasValue(10e6);
+        assertThat(summary(model, new LoadProfile(1, 0.001, 0, 20)).meanCostNanos())
+                .hasValue(10e6);
     }
 
     /** The decision process and the simulator share no code for time, cancels or Δ, so each checks the other. */
     @ParameterizedTest
     @CsvSource({"0, LOSERS", "5, LOSERS", "5, ALL"})
-    void optimalOnThreeWorkersReachesTheRateItWasSolvedForAndBeatsTheOthers(int delayMs, Cancellation.PaidBy paidBy) {
+    void optimalOnThreeWorkersReachesTheRateItWasSolvedForAndBeatsTheOthers(int delayMs, CancelSettings.PaidBy paidBy) {
         List<Distribution> services =
                 List.of(new Distribution.Constant(20e6), STALLING, new Distribution.Samples(0, 10e6, 10e6, 90e6));
-        Cancellation cancellation = new Cancellation(Reach.RUNNING, delayMs * MS, paidBy);
-        Optimal optimal = new Optimal(services, 1, cancellation);
-        ToDoubleFunction<PolicySpec> rate =
-                policy -> summary(model(services, policy, cancellation, 0), new Load(1, Load.SATURATED, 1000, 150_000))
-                        .throughputPerSecond()
-                        .orElseThrow()
-                        .value();
+        CancelSettings cancellation = new CancelSettings(CancelReach.RUNNING, delayMs * MS, paidBy);
+        OptimalPolicy optimal = new OptimalPolicy(services, 1, cancellation);
+        ToDoubleFunction<Policy> rate = policy -> summary(
+                        model(services, policy, cancellation, 0),
+                        new LoadProfile(1, LoadProfile.SATURATED, 1000, 150_000))
+                .throughputPerSecond()
+                .orElseThrow()
+                .value();
 
         assertThat(rate.applyAsDouble(optimal)).isCloseTo(optimal.capacityPerSecond(), withinPercentage(1));
         assertThat(Stream.of(
-                                new NoRep(),
-                                Upfront.equalGroups(3, 3),
-                                new MaxRate(services),
-                                new AdaRep(List.of(20 * MS)))
+                                new NoRepPolicy(),
+                                UpfrontPolicy.equalGroups(3, 3),
+                                new MaxRatePolicy(services),
+                                new AdaRepPolicy(List.of(20 * MS)))
                         .mapToDouble(rate)
                         .max()
                         .orElseThrow())
@@ -176,7 +186,7 @@ class SimulationTest {
     @ParameterizedTest
     @CsvSource({"408, 5000", "800, 100000000"})
     void aLoadAboveCapacityIsRecognisedHoweverSlightOrLong(double rate, long jobs) {
-        Stability stability = stability(model(4, EXP, new Fork(2)), new Load(1, rate, 0, jobs));
+        StabilityCheck stability = stability(model(4, EXP, new ForkPolicy(2)), new LoadProfile(1, rate, 0, jobs));
 
         assertThat(stability.stable()).isFalse();
         assertThat(stability.capacityPerSecond().orElseThrow()).isCloseTo(400, withinPercentage(1));
@@ -184,19 +194,19 @@ class SimulationTest {
 
     @Test
     void aLoadJustBelowCapacityIsNot() {
-        assertThat(stability(model(4, EXP, new Fork(2)), new Load(1, 388, 0, 5000)))
-                .isEqualTo(new Stability(true, OptionalDouble.empty(), List.of()));
+        assertThat(stability(model(4, EXP, new ForkPolicy(2)), new LoadProfile(1, 388, 0, 5000)))
+                .isEqualTo(new StabilityCheck(true, OptionalDouble.empty(), List.of()));
     }
 
     @Test
     void oneSlowWorkerSetsTheCapacityWhereItsLosersCannotBeCancelled() {
-        Model model = model(
+        ClusterModel model = model(
                 List.of(STEADY, new Distribution.Constant(40e6)),
-                new Fork(2),
-                new Cancellation(Reach.NONE, 0, Cancellation.PaidBy.LOSERS),
+                new ForkPolicy(2),
+                new CancelSettings(CancelReach.NONE, 0, CancelSettings.PaidBy.LOSERS),
                 0);
 
-        assertThat(stability(model, new Load(1, 50, 0, 5000))
+        assertThat(stability(model, new LoadProfile(1, 50, 0, 5000))
                         .capacityPerSecond()
                         .orElseThrow())
                 .isCloseTo(25, withinPercentage(1));
@@ -208,9 +218,9 @@ class SimulationTest {
             int workers, double slowMs, double rate, double capacity) {
         List<Distribution> services = new ArrayList<>(Collections.nCopies(workers - 1, EXP));
         services.add(new Distribution.Exponential(slowMs * 1e6));
-        Model model = model(services, new Fork(1), Cancellation.FREE, 0);
+        ClusterModel model = model(services, new ForkPolicy(1), CancelSettings.FREE, 0);
 
-        Stability stability = stability(model, new Load(1, rate, 0, 100_000));
+        StabilityCheck stability = stability(model, new LoadProfile(1, rate, 0, 100_000));
 
         assertThat(stability.stable()).isFalse();
         // The slow worker serves at least 1,000 copies, so three standard errors are about 12%.
@@ -219,19 +229,20 @@ class SimulationTest {
 
     @Test
     void aSaturatedRunThatHasNotSettledSaysWhatTheCapacityIs() {
-        Load brief = new Load(1, Load.SATURATED, 200, 2000);
+        LoadProfile brief = new LoadProfile(1, LoadProfile.SATURATED, 200, 2000);
 
-        Stability unequal = stability(
+        StabilityCheck unequal = stability(
                 model(
                         List.of(new Distribution.Constant(1e6), new Distribution.Constant(100e6)),
-                        new Fork(1),
-                        Cancellation.FREE,
+                        new ForkPolicy(1),
+                        CancelSettings.FREE,
                         0),
                 brief);
 
         assertThat(unequal.capacityPerSecond().orElseThrow()).isCloseTo(20, withinPercentage(3));
         assertThat(unequal.warnings()).singleElement().asString().contains("cannot last: worker 2");
-        assertThat(stability(model(8, EXP, new Fork(2)), brief).warnings()).isEmpty();
+        assertThat(stability(model(8, EXP, new ForkPolicy(2)), brief).warnings())
+                .isEmpty();
     }
 
     @Test
@@ -239,12 +250,12 @@ class SimulationTest {
         Distribution rarelySlow = new Distribution.Mix(List.of(
                 new Distribution.Mix.Part(0.99, STEADY),
                 new Distribution.Mix.Part(0.01, new Distribution.Constant(5e9))));
-        Model model = new Model(
-                List.of(new Model.WorkerModel(rarelySlow, new Slots(400))),
-                new SchedulerSettings(new NoRep(), Cancellation.FREE),
+        ClusterModel model = new ClusterModel(
+                List.of(new ClusterModel.WorkerModel(rarelySlow, new Slots(400))),
+                new SchedulerSettings(new NoRepPolicy(), CancelSettings.FREE),
                 0);
 
-        Summary summary = summary(model, new Load(1, 1000, 500, 5000));
+        RunSummary summary = summary(model, new LoadProfile(1, 1000, 500, 5000));
 
         // Independent jobs with a standard deviation of 497 ms would give 14 ms.
         assertThat(summary.latency().orElseThrow().mean().ci95().orElseThrow()).isBetween(10e6, 28e6);
@@ -253,7 +264,7 @@ class SimulationTest {
 
     @Test
     void theThroughputOfAnOverloadIsWhatTheWorkersServe() {
-        assertThat(summary(model(1, STEADY, new NoRep()), new Load(1, 200, 100, 2000))
+        assertThat(summary(model(1, STEADY, new NoRepPolicy()), new LoadProfile(1, 200, 100, 2000))
                         .throughputPerSecond()
                         .orElseThrow()
                         .value())
@@ -262,7 +273,8 @@ class SimulationTest {
 
     @Test
     void aTimeoutKeepsAnOverloadMeaningful() {
-        Stability stability = stability(model(1, STEADY, new NoRep()), new Load(1, 150, 0, 5000).withTimeout(100 * MS));
+        StabilityCheck stability =
+                stability(model(1, STEADY, new NoRepPolicy()), new LoadProfile(1, 150, 0, 5000).withTimeout(100 * MS));
 
         assertThat(stability.stable()).isTrue();
         assertThat(stability.warnings()).singleElement().asString().contains("capacity of about 100 jobs/s");
@@ -270,11 +282,15 @@ class SimulationTest {
 
     @Test
     void aHedgeThatWouldCollapseUnderABacklogIsReportedWithAWarning() {
-        Fork hedge = new Fork(2, 2, 1, Placement.RANDOM, List.of(new Delay.Fixed(1000 * MS)), Discipline.FIFO);
-        Model model = model(
-                Collections.nCopies(4, STEADY), hedge, new Cancellation(Reach.NONE, 0, Cancellation.PaidBy.LOSERS), 0);
+        ForkPolicy hedge = new ForkPolicy(
+                2, 2, 1, Placement.RANDOM, List.of(new HedgeDelay.Fixed(1000 * MS)), QueueDiscipline.FIFO);
+        ClusterModel model = model(
+                Collections.nCopies(4, STEADY),
+                hedge,
+                new CancelSettings(CancelReach.NONE, 0, CancelSettings.PaidBy.LOSERS),
+                0);
 
-        Stability stability = stability(model, new Load(1, 280, 0, 10_000));
+        StabilityCheck stability = stability(model, new LoadProfile(1, 280, 0, 10_000));
 
         assertThat(stability.stable()).isTrue();
         assertThat(stability.warnings()).singleElement().asString().contains("a burst could start one");

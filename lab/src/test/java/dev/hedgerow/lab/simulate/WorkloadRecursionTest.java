@@ -4,15 +4,15 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.draw.Distribution;
-import dev.hedgerow.core.load.Arrivals;
-import dev.hedgerow.core.load.Extent;
-import dev.hedgerow.core.load.Load;
-import dev.hedgerow.core.load.Traffic;
-import dev.hedgerow.core.policy.Fork;
+import dev.hedgerow.core.load.ArrivalProcess;
+import dev.hedgerow.core.load.LoadProfile;
+import dev.hedgerow.core.load.RunLength;
+import dev.hedgerow.core.load.TrafficSource;
+import dev.hedgerow.core.policy.ForkPolicy;
 import dev.hedgerow.core.queue.Slots;
-import dev.hedgerow.core.schedule.Cancellation;
+import dev.hedgerow.core.schedule.CancelSettings;
 import dev.hedgerow.core.schedule.Copy;
-import dev.hedgerow.core.schedule.Listener;
+import dev.hedgerow.core.schedule.SchedulerListener;
 import dev.hedgerow.core.schedule.SchedulerSettings;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -37,23 +37,23 @@ class WorkloadRecursionTest {
     void theSimulatorAgreesOnEveryJobToTheNanosecond(long seed) {
         SplittableRandom random = new SplittableRandom(seed);
         int count = 1 + random.nextInt(8);
-        List<Model.WorkerModel> workers = Stream.generate(
-                        () -> new Model.WorkerModel(RandomScenario.service(random), new Slots(1)))
+        List<ClusterModel.WorkerModel> workers = Stream.generate(
+                        () -> new ClusterModel.WorkerModel(RandomScenario.service(random), new Slots(1)))
                 .limit(count)
                 .toList();
         int copies = 1 + random.nextInt(count);
-        Load load = new Load(
+        LoadProfile load = new LoadProfile(
                 seed,
                 0,
                 20.0 + random.nextInt(60 * count),
-                random.nextBoolean() ? Arrivals.POISSON : new Arrivals.Slotted(Nanos.PER_MILLI),
+                random.nextBoolean() ? ArrivalProcess.POISSON : new ArrivalProcess.Slotted(Nanos.PER_MILLI),
                 random.nextBoolean() ? new Distribution.Constant(1) : new Distribution.Erlang(2, 1),
-                new Extent.Jobs(0),
-                new Extent.Jobs(3000),
+                new RunLength.Jobs(0),
+                new RunLength.Jobs(3000),
                 Nanos.NEVER);
         Map<Long, List<Integer>> placed = new HashMap<>();
         Map<Long, Long> latencies = new HashMap<>();
-        Listener placements = new Listener() {
+        SchedulerListener placements = new SchedulerListener() {
             @Override
             public void copyLaunched(Copy copy) {
                 placed.computeIfAbsent(copy.job().request().key().job(), job -> new ArrayList<>())
@@ -62,7 +62,8 @@ class WorkloadRecursionTest {
         };
 
         Simulation.Result result = new Simulation(
-                        new Model(workers, new SchedulerSettings(new Fork(copies), Cancellation.FREE), 0),
+                        new ClusterModel(
+                                workers, new SchedulerSettings(new ForkPolicy(copies), CancelSettings.FREE), 0),
                         load,
                         job -> latencies.put(job.key().job(), job.latencyNanos()),
                         placements)
@@ -71,8 +72,8 @@ class WorkloadRecursionTest {
         long[] workloads = new long[count];
         long lastNanos = 0;
         long synchronisedNanos = 0;
-        for (Traffic traffic = load.start(0); traffic.nextDueNanos() != Nanos.NEVER; ) {
-            Traffic.Offer offer = traffic.take();
+        for (TrafficSource traffic = load.start(0); traffic.nextDueNanos() != Nanos.NEVER; ) {
+            TrafficSource.Offer offer = traffic.take();
             long gap = offer.dueNanos() - lastNanos;
             lastNanos = offer.dueNanos();
             LongSummaryStatistics before = Arrays.stream(workloads).summaryStatistics();

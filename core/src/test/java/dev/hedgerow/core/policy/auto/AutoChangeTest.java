@@ -1,27 +1,27 @@
 package dev.hedgerow.core.policy.auto;
 
-import static dev.hedgerow.core.policy.auto.Farm.EXPONENTIAL;
-import static dev.hedgerow.core.policy.auto.Farm.QUICK;
-import static dev.hedgerow.core.policy.auto.Farm.RUNS_ON;
-import static dev.hedgerow.core.policy.auto.Farm.STALLS;
-import static dev.hedgerow.core.policy.auto.Farm.STEADY;
-import static dev.hedgerow.core.policy.auto.Farm.STOPS;
-import static dev.hedgerow.core.policy.auto.Farm.mix;
-import static dev.hedgerow.core.policy.auto.Farm.shifted;
+import static dev.hedgerow.core.policy.auto.SimulatedWorkers.EXPONENTIAL;
+import static dev.hedgerow.core.policy.auto.SimulatedWorkers.QUICK;
+import static dev.hedgerow.core.policy.auto.SimulatedWorkers.RUNS_ON;
+import static dev.hedgerow.core.policy.auto.SimulatedWorkers.STALLS;
+import static dev.hedgerow.core.policy.auto.SimulatedWorkers.STEADY;
+import static dev.hedgerow.core.policy.auto.SimulatedWorkers.STOPS;
+import static dev.hedgerow.core.policy.auto.SimulatedWorkers.mix;
+import static dev.hedgerow.core.policy.auto.SimulatedWorkers.shifted;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.hedgerow.core.draw.Distribution;
-import dev.hedgerow.core.policy.NoRep;
-import dev.hedgerow.core.policy.auto.Farm.Phase;
-import dev.hedgerow.core.schedule.Decision.Reason;
+import dev.hedgerow.core.policy.NoRepPolicy;
+import dev.hedgerow.core.policy.auto.SimulatedWorkers.Phase;
+import dev.hedgerow.core.schedule.PolicyDecision.Reason;
 import java.util.function.Function;
 import org.junit.jupiter.api.Test;
 
-/** {@link Auto} follows a change within seconds, at a few hundred jobs a second. */
+/** {@link AutoPolicy} follows a change within seconds, at a few hundred jobs a second. */
 class AutoChangeTest {
     @Test
     void stopsCopyingWhenTheLoadRises() {
-        Farm farm = new Farm(new Auto(), RUNS_ON, 8, EXPONENTIAL);
+        SimulatedWorkers farm = new SimulatedWorkers(new AutoPolicy(), RUNS_ON, 8, EXPONENTIAL);
         assertThat(farm.run(200, 10).extraCopiesPerJob()).isGreaterThan(0.1);
 
         farm.run(780, 2);
@@ -31,7 +31,7 @@ class AutoChangeTest {
 
     @Test
     void copiesATailFromWhenItAppearsUntilItGoes() {
-        Farm farm = new Farm(new Auto(), RUNS_ON, 8, QUICK);
+        SimulatedWorkers farm = new SimulatedWorkers(new AutoPolicy(), RUNS_ON, 8, QUICK);
         assertThat(farm.run(300, 8).extraCopiesPerJob()).isLessThan(0.02);
 
         farm.serve(STALLS);
@@ -44,7 +44,7 @@ class AutoChangeTest {
 
     @Test
     void avoidsAWorkerForAsLongAsItIsSlow() {
-        Farm farm = new Farm(new Auto(), RUNS_ON, 8, STEADY);
+        SimulatedWorkers farm = new SimulatedWorkers(new AutoPolicy(), RUNS_ON, 8, STEADY);
         farm.run(400, 5);
 
         farm.serve(1, shifted(90, 10));
@@ -60,7 +60,7 @@ class AutoChangeTest {
 
     @Test
     void learnsWhetherASlowJobIsSlowEverywhere() {
-        Farm farm = new Farm(new Auto(), STOPS, 8, STALLS);
+        SimulatedWorkers farm = new SimulatedWorkers(new AutoPolicy(), STOPS, 8, STALLS);
         farm.run(400, 5);
 
         farm.serve(new Distribution.Constant(1));
@@ -76,7 +76,7 @@ class AutoChangeTest {
 
     @Test
     void aFrozenWorkerDoesNotInflateTheThreshold() {
-        Farm farm = new Farm(new Auto(), STOPS, 3, STALLS);
+        SimulatedWorkers farm = new SimulatedWorkers(new AutoPolicy(), STOPS, 3, STALLS);
         farm.run(100, 15);
         long healthyNanos = farm.decision().earnedAfterNanos();
 
@@ -91,9 +91,9 @@ class AutoChangeTest {
 
     @Test
     void doesNotDeepenAnOverload() {
-        Farm auto = new Farm(new Auto(), 0.1, RUNS_ON, 8, STALLS);
-        Farm plain = new Farm(new NoRep(), RUNS_ON, 8, STALLS);
-        Function<Farm, Phase> overload = farm -> {
+        SimulatedWorkers auto = new SimulatedWorkers(new AutoPolicy(), 0.1, RUNS_ON, 8, STALLS);
+        SimulatedWorkers plain = new SimulatedWorkers(new NoRepPolicy(), RUNS_ON, 8, STALLS);
+        Function<SimulatedWorkers, Phase> overload = farm -> {
             farm.run(367, 6);
             farm.serve(mix(0.95, shifted(12, 6), shifted(12, 300)));
             return farm.run(367, 8);

@@ -1,24 +1,24 @@
 package dev.hedgerow.core.policy.auto;
 
-import static dev.hedgerow.core.policy.auto.Farm.CONSTANT;
-import static dev.hedgerow.core.policy.auto.Farm.EXPONENTIAL;
-import static dev.hedgerow.core.policy.auto.Farm.RUNS_ON;
-import static dev.hedgerow.core.policy.auto.Farm.STALLS;
-import static dev.hedgerow.core.policy.auto.Farm.STEADY;
-import static dev.hedgerow.core.policy.auto.Farm.STOPS;
-import static dev.hedgerow.core.policy.auto.Farm.mix;
+import static dev.hedgerow.core.policy.auto.SimulatedWorkers.CONSTANT;
+import static dev.hedgerow.core.policy.auto.SimulatedWorkers.EXPONENTIAL;
+import static dev.hedgerow.core.policy.auto.SimulatedWorkers.RUNS_ON;
+import static dev.hedgerow.core.policy.auto.SimulatedWorkers.STALLS;
+import static dev.hedgerow.core.policy.auto.SimulatedWorkers.STEADY;
+import static dev.hedgerow.core.policy.auto.SimulatedWorkers.STOPS;
+import static dev.hedgerow.core.policy.auto.SimulatedWorkers.mix;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.hedgerow.core.Reach;
+import dev.hedgerow.core.CancelReach;
 import dev.hedgerow.core.draw.Distribution;
-import dev.hedgerow.core.policy.AdaRep;
-import dev.hedgerow.core.policy.NoRep;
-import dev.hedgerow.core.policy.Upfront;
-import dev.hedgerow.core.policy.auto.Farm.Phase;
+import dev.hedgerow.core.policy.AdaRepPolicy;
+import dev.hedgerow.core.policy.NoRepPolicy;
+import dev.hedgerow.core.policy.UpfrontPolicy;
+import dev.hedgerow.core.policy.auto.SimulatedWorkers.Phase;
 import dev.hedgerow.core.queue.Slots;
-import dev.hedgerow.core.schedule.Cancellation;
-import dev.hedgerow.core.schedule.Decision.Reason;
-import dev.hedgerow.core.schedule.PolicySpec;
+import dev.hedgerow.core.schedule.CancelSettings;
+import dev.hedgerow.core.schedule.Policy;
+import dev.hedgerow.core.schedule.PolicyDecision.Reason;
 import dev.hedgerow.core.schedule.SchedulerSettings;
 import java.util.List;
 import java.util.function.Function;
@@ -26,14 +26,15 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
-/** What {@link Auto} gains, and that it loses nothing, against fixed policies on the same draws. */
+/** What {@link AutoPolicy} gains, and that it loses nothing, against fixed policies on the same draws. */
 class AutoTest {
     private static final Distribution UNIT = new Distribution.Constant(1);
 
     @Test
     void cutsStallsShorterThanAWellTunedThreshold() {
-        Farm auto = warm(new Farm(new Auto(), STOPS, 8, STALLS), 550);
-        Farm tuned = warm(new Farm(new AdaRep(List.of(6_000_000L, 12_000_000L)), STOPS, 8, STALLS), 550);
+        SimulatedWorkers auto = warm(new SimulatedWorkers(new AutoPolicy(), STOPS, 8, STALLS), 550);
+        SimulatedWorkers tuned =
+                warm(new SimulatedWorkers(new AdaRepPolicy(List.of(6_000_000L, 12_000_000L)), STOPS, 8, STALLS), 550);
 
         assertThat(auto.run(550, 10).p99Ms()).isLessThan(tuned.run(550, 10).p99Ms());
         assertThat(auto.decision().reason()).isEqualTo(Reason.IDLE_SLOTS);
@@ -44,10 +45,12 @@ class AutoTest {
     @Test
     void launchesAFourthCopyOnlyWhereThreeLeaveMuchToGain() {
         Distribution heavy = new Distribution.Weibull(6.65e6, 0.6);
-        Phase auto = warm(new Farm(new Auto(), STOPS, 16, heavy), 500).run(500, 20);
-        Phase fours = warm(new Farm(Upfront.equalGroups(16, 4), STOPS, 16, heavy), 500)
+        Phase auto = warm(new SimulatedWorkers(new AutoPolicy(), STOPS, 16, heavy), 500)
                 .run(500, 20);
-        Phase steady = warm(new Farm(new Auto(), STOPS, 16, STEADY), 100).run(100, 10);
+        Phase fours = warm(new SimulatedWorkers(UpfrontPolicy.equalGroups(16, 4), STOPS, 16, heavy), 500)
+                .run(500, 20);
+        Phase steady = warm(new SimulatedWorkers(new AutoPolicy(), STOPS, 16, STEADY), 100)
+                .run(100, 10);
 
         assertThat(auto.p99Ms()).isLessThan(1.15 * fours.p99Ms());
         assertThat(steady.extraCopiesPerJob()).isLessThanOrEqualTo(2);
@@ -55,8 +58,10 @@ class AutoTest {
 
     @Test
     void aSmallBudgetGoesToTheStallsWhereLosersRunOn() {
-        Phase auto = warm(new Farm(new Auto(), 0.1, RUNS_ON, 8, STALLS), 367).run(367, 20);
-        Phase plain = warm(new Farm(new NoRep(), RUNS_ON, 8, STALLS), 367).run(367, 20);
+        Phase auto = warm(new SimulatedWorkers(new AutoPolicy(), 0.1, RUNS_ON, 8, STALLS), 367)
+                .run(367, 20);
+        Phase plain = warm(new SimulatedWorkers(new NoRepPolicy(), RUNS_ON, 8, STALLS), 367)
+                .run(367, 20);
 
         assertThat(auto.p99Ms()).isLessThan(plain.p99Ms() / 4);
         assertThat(auto.extraCopiesPerJob()).isLessThan(0.1);
@@ -64,9 +69,9 @@ class AutoTest {
 
     @Test
     void nearsTheOptimumOfJoshiAndKaushalsFirstExample() {
-        Farm farm = new Farm(
-                new Auto(),
-                new Cancellation(Reach.RUNNING, 0, Cancellation.PaidBy.LOSERS),
+        SimulatedWorkers farm = new SimulatedWorkers(
+                new AutoPolicy(),
+                new CancelSettings(CancelReach.RUNNING, 0, CancelSettings.PaidBy.LOSERS),
                 2,
                 new Distribution.Constant(20e6));
         farm.serve(2, mix(0.9, CONSTANT, new Distribution.Constant(200e6)));
@@ -76,10 +81,11 @@ class AutoTest {
         assertThat(farm.decision().reason()).isEqualTo(Reason.SAVES_WORK);
     }
 
-    record Hard(String name, Cancellation cancellation, Slots slots, Distribution service, Distribution sizes) {
+    record Hard(String name, CancelSettings cancellation, Slots slots, Distribution service, Distribution sizes) {
         /** With eight cores in all. */
-        Farm farm(PolicySpec policy) {
-            Farm farm = new Farm(new SchedulerSettings(policy, cancellation), 8 / slots.cores(), slots, service, 1);
+        SimulatedWorkers farm(Policy policy) {
+            SimulatedWorkers farm = new SimulatedWorkers(
+                    new SchedulerSettings(policy, cancellation), 8 / slots.cores(), slots, service, 1);
             farm.sizes = sizes;
             return farm;
         }
@@ -104,8 +110,8 @@ class AutoTest {
     @ParameterizedTest
     @MethodSource("hardCases")
     void doesNoHarm(Hard hard) {
-        Farm auto = hard.farm(new Auto());
-        Farm plain = hard.farm(new NoRep());
+        SimulatedWorkers auto = hard.farm(new AutoPolicy());
+        SimulatedWorkers plain = hard.farm(new NoRepPolicy());
         for (double load : new double[] {0.7, 0.95}) {
             double rate = 800 * load;
             assertThat(warm(auto, rate).run(rate, 6).p99Ms())
@@ -118,7 +124,8 @@ class AutoTest {
 
     @Test
     void doesNotTakeAWaitInsideACrowdedWorkerForATail() {
-        Farm farm = new Farm(new SchedulerSettings(new Auto(), STOPS), 4, new Slots(64, 4), CONSTANT, 1);
+        SimulatedWorkers farm =
+                new SimulatedWorkers(new SchedulerSettings(new AutoPolicy(), STOPS), 4, new Slots(64, 4), CONSTANT, 1);
         farm.run(1200, 8);
 
         assertThat(farm.run(1200, 2).extraCopiesPerJob()).isLessThan(0.3);
@@ -126,7 +133,7 @@ class AutoTest {
 
     @Test
     void doesNotCopyWhatHasNoTail() {
-        Farm farm = new Farm(new Auto(), RUNS_ON, 4, new Distribution.Constant(0.3e6));
+        SimulatedWorkers farm = new SimulatedWorkers(new AutoPolicy(), RUNS_ON, 4, new Distribution.Constant(0.3e6));
 
         assertThat(farm.run(3000, 1).extraCopiesPerJob()).isLessThan(0.001);
         assertThat(farm.decision().reason()).isEqualTo(Reason.NO_TAIL);
@@ -134,7 +141,7 @@ class AutoTest {
 
     @Test
     void copiesNothingUntilItHasSeenSomeJobs() {
-        Farm farm = new Farm(new Auto(), STOPS, 8, STALLS);
+        SimulatedWorkers farm = new SimulatedWorkers(new AutoPolicy(), STOPS, 8, STALLS);
 
         assertThat(farm.run(20, 1).extraCopiesPerJob()).isZero();
         assertThat(farm.decision().reason()).isEqualTo(Reason.LEARNING);
@@ -142,7 +149,8 @@ class AutoTest {
 
     @Test
     void doesNotCallWorkersBusyWhoseSlotsItHasYetToTry() {
-        Farm farm = new Farm(new SchedulerSettings(new Auto(), STOPS), 2, new Slots(16), EXPONENTIAL, 1);
+        SimulatedWorkers farm =
+                new SimulatedWorkers(new SchedulerSettings(new AutoPolicy(), STOPS), 2, new Slots(16), EXPONENTIAL, 1);
 
         for (int second = 0; second < 8; second++) {
             farm.run(300, 1);
@@ -153,7 +161,7 @@ class AutoTest {
 
     @Test
     void eachRouteLearnsItsOwnTail() {
-        Farm farm = new Farm(new Auto(), RUNS_ON, 8, STALLS);
+        SimulatedWorkers farm = new SimulatedWorkers(new AutoPolicy(), RUNS_ON, 8, STALLS);
         farm.jobs = job -> job.withRoute((int) (job.key().job() % 2));
         farm.service = copy -> copy.job().route() == 0 ? STALLS : new Distribution.Constant(30e6);
         Phase phase = warm(farm, 150).run(150, 15);
@@ -164,16 +172,17 @@ class AutoTest {
 
     @Test
     void oneDispatchersSpareCopiesGiveWayToAnothersJobs() {
-        Function<PolicySpec, Phase> shared =
-                policy -> warm(new Farm(new SchedulerSettings(policy, STOPS), 4, new Slots(2), STEADY, 2), 400)
-                        .run(400, 6);
-        Phase auto = shared.apply(new Auto());
+        Function<Policy, Phase> shared = policy -> warm(
+                        new SimulatedWorkers(new SchedulerSettings(policy, STOPS), 4, new Slots(2), STEADY, 2), 400)
+                .run(400, 6);
+        Phase auto = shared.apply(new AutoPolicy());
 
         assertThat(auto.extraCopiesPerJob()).isGreaterThan(0.5);
-        assertThat(auto.p99Ms()).isLessThan(1.1 * shared.apply(new NoRep()).p99Ms());
+        assertThat(auto.p99Ms())
+                .isLessThan(1.1 * shared.apply(new NoRepPolicy()).p99Ms());
     }
 
-    private static Farm warm(Farm farm, double perSecond) {
+    private static SimulatedWorkers warm(SimulatedWorkers farm, double perSecond) {
         farm.run(perSecond, 3);
         return farm;
     }

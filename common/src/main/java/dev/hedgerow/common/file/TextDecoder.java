@@ -1,0 +1,122 @@
+package dev.hedgerow.common.file;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import java.io.BufferedInputStream;
+import java.io.IOException;
+import java.io.InputStream;
+import java.io.Reader;
+import java.nio.ByteBuffer;
+import java.nio.CharBuffer;
+import java.nio.charset.Charset;
+import java.nio.charset.CharsetDecoder;
+import java.nio.charset.StandardCharsets;
+import java.util.zip.GZIPInputStream;
+
+/**
+ * Text however it was saved: gzipped or not, in UTF-8, UTF-16 or Windows-1252, with any line ends. It comes out with
+ * line feeds and without byte-order marks. What is not text is refused with an {@link IllegalArgumentException}.
+ */
+public final class TextDecoder extends Reader {
+    private static final int MAX_LINE_CHARS = 4 << 20;
+    private static final int BUFFER_BYTES = 1 << 16;
+    private static final int MAGIC_BYTES = 256;
+    private static final Charset WINDOWS = Charset.forName("windows-1252");
+
+    private final InputStream in;
+    private final CharsetDecoder decoder;
+    private final ByteBuffer bytes = ByteBuffer.allocate(BUFFER_BYTES).flip();
+    private final CharBuffer chars = CharBuffer.allocate(BUFFER_BYTES).flip();
+    private boolean ended;
+    private char previous;
+    private int lineChars;
+
+    private TextDecoder(InputStream in, Charset charset) {
+        this.in = in;
+        decoder = charset.newDecoder();
+    }
+
+    public static TextDecoder of(InputStream source) throws IOException {
+        BufferedInputStream in = new BufferedInputStream(source);
+        if (peek(in).startsWith("\u001f\u008b")) {
+            in = new BufferedInputStream(new GZIPInputStream(in, BUFFER_BYTES));
+        }
+        String magic = peek(in);
+        refuseKnownBinary(magic);
+        return new TextDecoder(in, charsetOf(magic));
+    }
+
+    /** Stops short of {@code length} only at the end. */
+    @Override
+    public int read(char[] target, int offset, int length) throws IOException {
+        int count = 0;
+        while (count < length && (chars.hasRemaining() || decode())) {
+            char c = chars.get();
+            if (c == '\0') {
+                throw new IllegalArgumentException("it is not a text file; unpack it, or save it as text");
+            }
+            if (c != '\ufeff' && c != '\u001a') {
+                boolean lineEnd = c == '\r' || c == '\n';
+                if (c != '\n' || previous != '\r') {
+                    target[offset + count++] = lineEnd ? '\n' : c;
+                }
+                previous = c;
+                lineChars = lineEnd ? 0 : lineChars + 1;
+            }
+        }
+        if (lineChars > MAX_LINE_CHARS) {
+            throw new IllegalArgumentException("it has a line of over four million characters; shorten or remove it");
+        }
+        return count == 0 && length > 0 ? -1 : count;
+    }
+
+    @Override
+    public void close() throws IOException {
+        in.close();
+    }
+
+    /** A stream cannot be tried as UTF-8 first, so each byte that is not valid in it is taken as Windows-1252. */
+    private boolean decode() throws IOException {
+        chars.clear();
+        while (chars.position() == 0 && !ended) {
+            int count = in.read(bytes.compact().array(), bytes.position(), bytes.remaining());
+            ended = count < 0;
+            bytes.position(bytes.position() + Math.max(0, count)).flip();
+            for (var result = decoder.decode(bytes, chars, ended);
+                    result.isError();
+                    result = decoder.decode(bytes, chars, ended)) {
+                byte[] invalid = new byte[result.length()];
+                bytes.get(invalid);
+                chars.put(decoder.charset().equals(UTF_8) ? new String(invalid, WINDOWS) : "\ufffd");
+            }
+        }
+        return chars.flip().hasRemaining();
+    }
+
+    /** The first bytes, a character each. */
+    private static String peek(BufferedInputStream in) throws IOException {
+        in.mark(MAGIC_BYTES);
+        byte[] magic = in.readNBytes(MAGIC_BYTES);
+        in.reset();
+        return new String(magic, StandardCharsets.ISO_8859_1);
+    }
+
+    private static Charset charsetOf(String magic) {
+        if (magic.matches("(?s)(\u00ff\u00fe|[^\0]\0).*")) {
+            return StandardCharsets.UTF_16LE;
+        }
+        return magic.matches("(?s)(\u00fe\u00ff|\0[^\0]).*") ? StandardCharsets.UTF_16BE : UTF_8;
+    }
+
+    private static void refuseKnownBinary(String magic) {
+        if (magic.contains("\u0006Result") && magic.contains("\u0007Latency")) {
+            throw new IllegalArgumentException(
+                    "it is in vegeta's binary form; convert it with: vegeta encode --to csv FILE > results.csv");
+        }
+        // A run record, and the length and text of Gatling's version.
+        if (magic.matches("(?s)\0{4}.\\d+\\.\\d+\\..*")) {
+            throw new IllegalArgumentException(
+                    "it is in the binary form that newer versions of Gatling write; only the text log can be read, so use the server's access log instead");
+        }
+    }
+}

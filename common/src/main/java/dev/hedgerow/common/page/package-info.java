@@ -1,0 +1,7 @@
+/** The chart library and the theme that reports and the live page share. */
+@Internal
+@NullMarked
+package dev.hedgerow.common.page;
+
+import dev.hedgerow.core.Internal;
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,107 @@
+package dev.hedgerow.config;
+
+import dev.hedgerow.common.BadInputException;
+import dev.hedgerow.core.queue.Slots;
+import dev.hedgerow.wire.Address;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The flags that add to a dispatcher's scenario.
+ *
+ * @param workers the addresses of the scenario's workers that have none, in order
+ * @param backends the same for HTTP backends
+ * @param http whether {@code --http} is given
+ */
+public record DispatcherFlags(
+        List<Address> workers,
+        List<String> backends,
+        @Nullable String slots,
+        boolean http,
+        boolean repeatable) {
+    private static final YamlNode.Origin FLAG = new YamlNode.Origin("", true);
+
+    /** The one scenario that the dispatcher serves. */
+    public Scenario scenario(ScenarioSource source, SampleLoader sampleLoader) {
+        Setting given = new ScenarioDocument(source).onlyPoint();
+        YamlNode root = withWorkers(given);
+        if (slots != null) {
+            Setting count = Setting.ofFlag("--slots", slots);
+            count.count(1, Slots.MAX_COUNT);
+            root = new KeyPath("workers.slots", FLAG).set(root, count.node());
+        }
+        if (repeatable) {
+            root = new KeyPath("http.repeatable", FLAG).set(root, text("true"));
+        }
+        Scenario scenario = new ScenarioReader(Path.of(source.folder()), sampleLoader)
+                .read(new Setting("", root), ScenarioUse.DISPATCH, idle -> {
+                    throw idle;
+                });
+        if (scenario.localWorkers() != workers.size()) {
+            throw mismatch(given, scenario.localWorkers(), "--worker", workers.size());
+        }
+        if (!http && !scenario.hasBackends()) {
+            if (repeatable) {
+                throw new BadInputException("--repeatable is for HTTP requests; add --http PORT, or remove it");
+            }
+            given.get("http").refuse("there is no HTTP front door; add --http PORT, or remove it");
+        }
+        return scenario;
+    }
+
+    private YamlNode withWorkers(Setting root) {
+        if (!workers.isEmpty() && !backends.isEmpty()) {
+            throw new BadInputException(
+                    "a dispatcher has worker processes or backends, not both; use --worker or --backend");
+        }
+        YamlNode node = root.node();
+        if (!root.get("workers").isGiven()) {
+            int count = workers.size() + backends.size();
+            if (count == 0) {
+                throw new BadInputException(
+                        "the dispatcher has no workers; name each with --worker HOST:PORT or --backend URL, or give a scenario");
+            }
+            node = new KeyPath("workers.count", FLAG).set(node, text(Integer.toString(count)));
+        }
+        return backends.isEmpty() ? node : withBackends(new Setting("", node));
+    }
+
+    /** Turns each count of workers into as many URLs. */
+    private YamlNode withBackends(Setting root) {
+        List<Setting> urls =
+                backends.stream().map(url -> Setting.ofFlag("--backend", url)).toList();
+        WorkersReader.requireDistinctUrls(urls);
+        List<YamlNode> groups = new ArrayList<>();
+        int wanted = 0;
+        for (Setting group : root.get("workers").items()) {
+            YamlNode.Fields fields = new YamlNode.Fields(group.node().origin(), group.fields());
+            if (!group.get("urls").isGiven() && !group.get("addresses").isGiven()) {
+                int count = WorkersReader.count(group);
+                List<YamlNode> own = urls.stream()
+                        .skip(wanted)
+                        .limit(count)
+                        .map(Setting::node)
+                        .toList();
+                fields = fields.with("count", new YamlNode.Absent(FLAG)).with("urls", new YamlNode.Items(FLAG, own));
+                wanted += count;
+            }
+            groups.add(fields);
+        }
+        if (wanted != urls.size()) {
+            throw mismatch(root, wanted, "--backend", urls.size());
+        }
+        return new KeyPath("workers", FLAG)
+                .set(root.node(), new YamlNode.Items(root.get("workers").node().origin(), groups));
+    }
+
+    private static BadInputException mismatch(Setting root, int wanted, String flag, int given) {
+        return root.get("workers")
+                .fault(wanted + " of these have no address, but " + flag + " gives " + given + "; give one for each");
+    }
+
+    private static YamlNode text(String value) {
+        return new YamlNode.Text(FLAG, value, false);
+    }
+}

@@ -1,0 +1,92 @@
+package dev.hedgerow.config;
+
+import static java.util.concurrent.TimeUnit.MILLISECONDS;
+
+import dev.hedgerow.common.BadInputException;
+import dev.hedgerow.common.DaemonThreads;
+import dev.hedgerow.wire.ThrottledLog;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.attribute.BasicFileAttributes;
+import java.nio.file.attribute.FileTime;
+import java.util.List;
+import java.util.Optional;
+import java.util.concurrent.Executors;
+import java.util.concurrent.ScheduledExecutorService;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Notices when any of some files changes. It polls what each path leads to, because the system's notifications miss a
+ * symbolic link that is swapped further up, which is how Kubernetes updates a mounted secret.
+ */
+public final class FileWatcher implements AutoCloseable {
+    private static final long PERIOD_MILLIS = 250;
+    private static final ThrottledLog LOG = new ThrottledLog(FileWatcher.class);
+
+    private record Version(Path target, @Nullable Object inode, FileTime modified, long bytes) {}
+
+    private final List<Path> files;
+    private final ScheduledExecutorService thread =
+            Executors.newSingleThreadScheduledExecutor(new DaemonThreads("watcher"));
+    private List<Optional<Version>> applied;
+    private List<Optional<Version>> seen;
+
+    /** Make it before the files are first read, so that no change falls between the two. */
+    public FileWatcher(List<Path> files) {
+        this.files = List.copyOf(files);
+        applied = versions();
+        seen = applied;
+    }
+
+    /** Runs {@code changed} on a thread of its own, once for each change. What it throws is logged. */
+    public void start(Runnable changed) {
+        var unused = thread.scheduleWithFixedDelay(
+                () -> {
+                    try {
+                        if (poll()) {
+                            changed.run();
+                        }
+                    } catch (RuntimeException e) {
+                        LOG.warning(() ->
+                                "the old settings stay: " + (e instanceof BadInputException ? e.getMessage() : e));
+                    }
+                },
+                PERIOD_MILLIS,
+                PERIOD_MILLIS,
+                MILLISECONDS);
+    }
+
+    @Override
+    public void close() {
+        thread.shutdownNow();
+    }
+
+    /** A change counts once two polls agree on it, so a file that is being written, or half of a pair, is not read. */
+    public boolean poll() {
+        List<Optional<Version>> before = seen;
+        seen = versions();
+        if (!seen.equals(before) || seen.equals(applied)) {
+            return false;
+        }
+        applied = seen;
+        return true;
+    }
+
+    private List<Optional<Version>> versions() {
+        return files.stream().map(FileWatcher::version).toList();
+    }
+
+    /** Empty for a file that is missing, or a pipe, which cannot be read again. */
+    private static Optional<Version> version(Path file) {
+        try {
+            BasicFileAttributes found = Files.readAttributes(file, BasicFileAttributes.class);
+            return found.isRegularFile()
+                    ? Optional.of(
+                            new Version(file.toRealPath(), found.fileKey(), found.lastModifiedTime(), found.size()))
+                    : Optional.empty();
+        } catch (IOException e) {
+            return Optional.empty();
+        }
+    }
+}

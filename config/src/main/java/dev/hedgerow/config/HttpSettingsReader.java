@@ -1,0 +1,118 @@
+package dev.hedgerow.config;
+
+import dev.hedgerow.core.Terms;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+import java.util.Optional;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Collectors;
+
+/** Reads the {@code http} section. */
+final class HttpSettingsReader {
+    private static final List<String> KEYS =
+            List.of("timeout", "idle_timeout", "replay_limit", "health", "access_log", "routes", "repeatable");
+    private static final Pattern SIZE = Pattern.compile("(\\d{1,9})\\s*(B|KiB|MiB)");
+    private static final int MAX_REPLAY_MEBIBYTES = 64;
+
+    private HttpSettingsReader() {}
+
+    /** {@code folder} is what the scenario's paths are relative to. */
+    static HttpSettings read(Setting http, boolean backends, Path folder) {
+        http.allowing(KEYS);
+        if (!backends) {
+            http.get("health").refuse("worker processes have heartbeats, and this is for backends; remove it");
+            http.get("replay_limit")
+                    .refuse(
+                            "for worker processes a body is the job, of 1 MiB at most, and this is for backends; remove it");
+        }
+        HttpSettings defaults = HttpSettings.DEFAULT;
+        return new HttpSettings(
+                http.get("timeout").orElse(defaults.timeoutNanos(), HttpSettingsReader::patience),
+                http.get("idle_timeout").orElse(defaults.idleNanos(), HttpSettingsReader::patience),
+                http.get("replay_limit")
+                        .orElse(defaults.replayLimitBytes(), limit -> limit.parse(HttpSettingsReader::bytes)),
+                http.get("health").isGiven() ? health(http.get("health")) : null,
+                http.get("access_log").isGiven() ? file(http.get("access_log"), folder) : null,
+                routes(http.get("routes")),
+                http.get("repeatable").orElse(false, HttpSettingsReader::flag));
+    }
+
+    private static List<HttpRoute> routes(Setting list) {
+        if (list.items().size() > Terms.MAX_ROUTE) {
+            throw list.fault("there are more than " + Terms.MAX_ROUTE + " routes; merge some");
+        }
+        List<HttpRoute> routes = new ArrayList<>();
+        for (Setting item : list.items()) {
+            item.allowing(List.of("path", "methods", "replicate"));
+            HttpRoute route = new HttpRoute(
+                    path(item.get("path").require("give the path that the route covers, such as /search")),
+                    item.get("methods").items().stream()
+                            .map(HttpSettingsReader::method)
+                            .collect(Collectors.toSet()),
+                    item.get("replicate").orElse(Optional.empty(), replicate -> Optional.of(flag(replicate))));
+            for (HttpRoute earlier : routes) {
+                if (earlier.covers(route)) {
+                    throw item.fault("the first match decides, and the route " + earlier.path()
+                            + " takes all of these requests; put this one before it");
+                }
+            }
+            routes.add(route);
+        }
+        return routes;
+    }
+
+    private static String path(Setting setting) {
+        String path = setting.text();
+        if (!path.matches("/[^?#*%;\\\\\\p{Cntrl}]*") || path.matches(".*/(/.*|\\.\\.?(/.*)?)")) {
+            throw setting.fault(
+                    "'" + path
+                            + "' will not do; write a plain path such as /search, with no query, wildcard or escape. It covers all that lies below it");
+        }
+        return path;
+    }
+
+    private static String health(Setting setting) {
+        if (!setting.text().matches("/[!-~]*")) {
+            throw setting.fault("'" + setting.text() + "' is not a path; write one such as /healthz");
+        }
+        return setting.text();
+    }
+
+    private static String method(Setting setting) {
+        if (!setting.text().matches("[A-Za-z_-]+")) {
+            throw setting.fault("'" + setting.text() + "' is not a method; list them as in [GET, POST]");
+        }
+        return setting.text().toUpperCase(Locale.ROOT);
+    }
+
+    private static Path file(Setting setting, Path folder) {
+        return setting.parse(setting.node().origin().commandLine() ? Path::of : folder::resolve);
+    }
+
+    private static boolean flag(Setting setting) {
+        return setting.oneOf(List.of("true", "false")).equals("true");
+    }
+
+    private static long patience(Setting setting) {
+        if (setting.nanos() == 0) {
+            throw setting.fault("no request would get through; give a time above 0");
+        }
+        return setting.nanos();
+    }
+
+    private static int bytes(String text) {
+        Matcher size = SIZE.matcher(text);
+        if (size.matches()) {
+            long bytes = Long.parseLong(size.group(1))
+                    << (10 * List.of("B", "KiB", "MiB").indexOf(size.group(2)));
+            if (bytes <= (long) MAX_REPLAY_MEBIBYTES << 20) {
+                return (int) bytes;
+            }
+        }
+        throw new IllegalArgumentException(
+                "'" + text + "' will not do; write a size from 0B to " + MAX_REPLAY_MEBIBYTES + "MiB, such as 256KiB");
+    }
+}

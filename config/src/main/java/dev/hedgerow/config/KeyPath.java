@@ -1,0 +1,87 @@
+package dev.hedgerow.config;
+
+import dev.hedgerow.common.BadInputException;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+
+/** A dotted path into a scenario, such as {@code policy.copies} or {@code workers[1].service}. */
+final class KeyPath {
+    private static final int MAX_STEPS = 8;
+    /** Setting one of these replaces the other. */
+    private static final Map<String, String> RIVALS = Map.of("load.jobs", "duration", "load.duration", "jobs");
+
+    private final String text;
+    private final YamlNode.Origin origin;
+    private final List<String> steps;
+
+    KeyPath(String text, YamlNode.Origin origin) {
+        this.text = text;
+        this.origin = origin;
+        // The keys of a sweep are paths themselves.
+        steps = text.startsWith("sweep.")
+                ? List.of(text.split("\\.", 2))
+                : List.of(text.replaceAll("\\[(\\d+)]", ".$1").split("\\.", -1));
+        if (steps.contains("") || steps.size() > MAX_STEPS) {
+            throw fault("'" + text + "' is not a path; write one such as policy.copies");
+        }
+    }
+
+    int length() {
+        return steps.size();
+    }
+
+    boolean isInSweep() {
+        return steps.get(0).equals("sweep");
+    }
+
+    /** Whether the other is this path, or lies below it. */
+    boolean covers(KeyPath other) {
+        return other.length() >= length() && other.steps.subList(0, length()).equals(steps);
+    }
+
+    /** A copy of the tree with the value at this path. An absent value removes the key. */
+    YamlNode set(YamlNode root, YamlNode value) {
+        return setBelow(0, root, value);
+    }
+
+    /** The same for a subtree, which the first {@code depth} steps lead to. A key applies to every item of a list. */
+    YamlNode setBelow(int depth, YamlNode node, YamlNode value) {
+        if (depth == length()) {
+            return value;
+        }
+        String step = steps.get(depth);
+        if (node instanceof YamlNode.Items list) {
+            List<YamlNode> items = new ArrayList<>(list.items());
+            if (!step.matches("\\d{1,9}")) {
+                items.replaceAll(item -> setBelow(depth, item, value));
+            } else if (Integer.parseInt(step) < items.size()) {
+                int index = Integer.parseInt(step);
+                items.set(index, setBelow(depth + 1, items.get(index), value));
+            } else {
+                throw fault(
+                        text + ": that list has no item " + step + "; items count from 0, and it has " + items.size());
+            }
+            return new YamlNode.Items(list.origin(), items);
+        }
+        if (node instanceof YamlNode.Text) {
+            throw fault(text + ": " + String.join(".", steps.subList(0, depth)) + " is a single value and has no '"
+                    + step + "'; set it as a whole");
+        }
+        YamlNode.Fields map = node instanceof YamlNode.Fields fields ? fields : new YamlNode.Fields(origin, Map.of());
+        YamlNode absent = new YamlNode.Absent(origin);
+        if (depth == length() - 1 && RIVALS.containsKey(text) && !(value instanceof YamlNode.Absent)) {
+            map = map.with(RIVALS.get(text), absent);
+        }
+        return map.with(step, setBelow(depth + 1, map.fields().getOrDefault(step, absent), value));
+    }
+
+    @Override
+    public String toString() {
+        return text;
+    }
+
+    private BadInputException fault(String what) {
+        return new BadInputException(origin.where() + ": " + what);
+    }
+}

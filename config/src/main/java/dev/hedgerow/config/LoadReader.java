@@ -1,0 +1,130 @@
+package dev.hedgerow.config;
+
+import dev.hedgerow.core.Nanos;
+import dev.hedgerow.core.draw.Distribution;
+import dev.hedgerow.core.load.ArrivalProcess;
+import dev.hedgerow.core.load.LoadProfile;
+import dev.hedgerow.core.load.RunLength;
+import java.util.List;
+import java.util.function.Consumer;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/** Reads a load, from a scenario's keys or from the load generator's flags. */
+public final class LoadReader {
+    private static final long DEFAULT_JOBS = 10_000;
+    private static final long MAX_JOBS = 1_000_000_000_000L;
+    private static final double LEAST_RATE = 1e-6;
+    private static final double MOST_RATE = 1e9;
+    /** Well within the 292 years that nanoseconds in a long can count. */
+    private static final double MAX_SECONDS = 50 * 365 * 86_400.0;
+
+    private static final Pattern SLOTTED = Pattern.compile("slotted\\s*\\((.*)\\)");
+
+    /** The settings, each of which may be absent, but for the rate. */
+    public record Settings(
+            Setting rate,
+            Setting arrivals,
+            Setting jobs,
+            Setting duration,
+            Setting warmup,
+            Setting timeout,
+            Setting seed,
+            Setting generator) {}
+
+    private LoadReader() {}
+
+    public static Distribution jobSize(Setting setting, DistributionParser distributions) {
+        return setting.orElse(new Distribution.Constant(1), distributions::numbers);
+    }
+
+    /** A load whose timeout is not given has none. */
+    public static LoadProfile read(
+            Settings settings, Distribution jobSize, DistributionParser distributions, Consumer<String> notes) {
+        double rate = settings.rate
+                .require("give jobs per second, as in load: {rate: 280}, or saturated")
+                .parse(LoadReader::rate);
+        ArrivalProcess arrivals =
+                settings.arrivals.orElse(ArrivalProcess.POISSON, setting -> arrivals(setting, rate, distributions));
+        RunLength measured = measured(settings);
+        RunLength warmup = settings.warmup.orElse(tenthOf(measured), LoadReader::extent);
+        if ((jobsIn(warmup) + jobsIn(measured)) / rate > MAX_SECONDS) {
+            throw settings.rate.fault("so many jobs at this rate take over 50 years; raise the rate, or run fewer");
+        }
+        LoadProfile load = new LoadProfile(
+                settings.seed.orElse(1L, setting -> setting.whole(Long.MIN_VALUE, Long.MAX_VALUE)),
+                settings.generator.orElse(0, setting -> setting.count(0, Integer.MAX_VALUE)),
+                rate,
+                arrivals,
+                jobSize,
+                warmup,
+                measured,
+                settings.timeout.orElse(Nanos.NEVER, LoadReader::positiveNanos));
+        if (load.isSaturated() && (settings.timeout.isGiven() || !arrivals.equals(ArrivalProcess.POISSON))) {
+            notes.accept("a saturated load is a backlog, so neither the timeout nor the kind of arrivals applied");
+        }
+        return load;
+    }
+
+    private static double rate(String text) {
+        if (text.equals("saturated")) {
+            return LoadProfile.SATURATED;
+        }
+        double rate = QuantityParser.isNumber(text) ? QuantityParser.number(text) : 0;
+        if (rate < LEAST_RATE || rate > MOST_RATE) {
+            throw new IllegalArgumentException("'" + text
+                    + "' is not a rate; write jobs per second as a plain number from 0.000001 to 1e9, or saturated");
+        }
+        return rate;
+    }
+
+    private static ArrivalProcess arrivals(Setting setting, double rate, DistributionParser distributions) {
+        Matcher slotted = SLOTTED.matcher(setting.text());
+        if (slotted.matches()) {
+            ArrivalProcess.Slotted ticks = setting.check(() -> new ArrivalProcess.Slotted(
+                    QuantityParser.nanos(slotted.group(1).strip())));
+            if (Double.isFinite(rate) && rate * (double) ticks.tickNanos() > Nanos.PER_SECOND) {
+                throw setting.fault("a tick brings one job at most, which is too few for the rate; shorten the tick");
+            }
+            return ticks;
+        }
+        if (setting.text().contains("(")) {
+            return setting.check(() -> new ArrivalProcess.Gaps(distributions.numbers(setting)));
+        }
+        return setting.oneOf(List.of("poisson", "constant", "slotted(TIME)", "erlang(2, 1)"))
+                        .equals("poisson")
+                ? ArrivalProcess.POISSON
+                : ArrivalProcess.CONSTANT;
+    }
+
+    private static RunLength measured(Settings settings) {
+        if (!settings.duration.isGiven()) {
+            return new RunLength.Jobs(settings.jobs.orElse(DEFAULT_JOBS, setting -> setting.whole(1, MAX_JOBS)));
+        }
+        settings.jobs.refuse("give either this or " + settings.duration.path() + ", not both");
+        return new RunLength.Time(positiveNanos(settings.duration));
+    }
+
+    private static RunLength extent(Setting setting) {
+        return QuantityParser.isNumber(setting.text())
+                ? new RunLength.Jobs(setting.whole(0, MAX_JOBS))
+                : new RunLength.Time(setting.nanos());
+    }
+
+    private static RunLength tenthOf(RunLength extent) {
+        return extent instanceof RunLength.Time time
+                ? new RunLength.Time(time.nanos() / 10)
+                : new RunLength.Jobs((long) jobsIn(extent) / 10);
+    }
+
+    private static double jobsIn(RunLength extent) {
+        return extent instanceof RunLength.Jobs jobs ? (double) jobs.count() : 0;
+    }
+
+    private static long positiveNanos(Setting setting) {
+        if (setting.nanos() == 0) {
+            throw setting.fault("this must be above 0");
+        }
+        return setting.nanos();
+    }
+}

@@ -1,0 +1,92 @@
+package dev.hedgerow.config;
+
+import dev.hedgerow.common.BadInputException;
+import java.util.ArrayList;
+import java.util.Comparator;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+
+/** A scenario file with its overrides worked in. Its sweep, if it has one, makes several points of it. */
+public final class ScenarioDocument {
+    /**
+     * One combination of the sweep's values.
+     *
+     * @param set the swept keys and their values at this point
+     * @param root the whole scenario at this point, with its names filled in
+     */
+    public record PointSettings(Map<String, YamlNode> set, Setting root) {}
+
+    private final YamlNode.Origin origin;
+    private final Sweep sweep;
+    /** The settings that all points have in common. */
+    private final YamlNode base;
+
+    public ScenarioDocument(ScenarioSource source) {
+        origin = new YamlNode.Origin(source.name(), false);
+        YamlNode file = YamlReader.read(source.text(), line -> new YamlNode.Origin(source.name() + ":" + line, false));
+        YamlNode root = new YamlNode.Fields(origin, new Setting("", file).fields());
+        List<KeyOverride> overrides = new ArrayList<>();
+        for (String text : source.overrides()) {
+            KeyOverride change = parseOverride(text, source);
+            if (change.path().isInSweep()) {
+                root = change.applyTo(root);
+            } else {
+                overrides.add(change);
+            }
+        }
+        sweep = new Sweep(new Setting("", root).get("sweep"), overrides);
+        root = new KeyPath("sweep", origin).set(root, new YamlNode.Absent(origin));
+        for (KeyOverride change : overrides) {
+            if (!sweep.absorb(change)) {
+                root = change.applyTo(root);
+            }
+        }
+        base = root;
+    }
+
+    /** The scenario as it could be written in one file, with its overrides and its sweep. */
+    public YamlNode resolved() {
+        return new KeyPath("sweep", origin).set(base, sweep.toNode(origin));
+    }
+
+    public int pointCount() {
+        return sweep.pointCount();
+    }
+
+    /** The settings of one point. Points count from 0, and a name that nothing uses is reported to {@code idle}. */
+    public PointSettings point(int index, Consumer<BadInputException> idle) {
+        List<KeyOverride> changes = sweep.at(index);
+        Map<String, YamlNode> set = new LinkedHashMap<>();
+        changes.forEach(change -> set.put(change.path().toString(), change.value()));
+        // Shorter paths first, or a sweep over policy would wipe out one over policy.budget.
+        changes.sort(Comparator.comparingInt(change -> change.path().length()));
+        YamlNode root = base;
+        for (KeyOverride change : changes) {
+            root = change.applyTo(root);
+        }
+        return new PointSettings(set, new Setting("", LetExpander.expand(root, idle)));
+    }
+
+    /** The settings of a scenario that must have no sweep, because a dispatcher serves one point. */
+    public Setting onlyPoint() {
+        sweep.firstPath().ifPresent(path -> {
+            throw new Setting("", base)
+                    .get("sweep")
+                    .fault("a dispatcher serves one point; pick it with --set " + path + "=VALUE");
+        });
+        return new Setting("", LetExpander.expand(base, idle -> {
+            throw idle;
+        }));
+    }
+
+    private static KeyOverride parseOverride(String text, ScenarioSource source) {
+        String[] pair = text.split("=", 2);
+        if (pair.length < 2) {
+            throw new BadInputException("--set " + text + ": write PATH=VALUE, as in --set policy.copies=3");
+        }
+        YamlNode.Origin origin = new YamlNode.Origin(source.name() + " (--set " + pair[0] + ")", true);
+        return new KeyOverride(new KeyPath(pair[0].strip(), origin), YamlReader.read(pair[1], line -> origin));
+    }
+}

@@ -1,0 +1,165 @@
+package dev.hedgerow.config;
+
+import dev.hedgerow.common.BadInputException;
+import dev.hedgerow.core.CancelReach;
+import dev.hedgerow.core.draw.Distribution;
+import dev.hedgerow.core.load.LoadProfile;
+import dev.hedgerow.core.schedule.CancelSettings;
+import dev.hedgerow.core.schedule.JobClass;
+import dev.hedgerow.core.schedule.JobCohorts;
+import dev.hedgerow.core.schedule.Policy;
+import dev.hedgerow.core.schedule.SchedulerSettings;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.OptionalInt;
+import java.util.Set;
+import java.util.function.Consumer;
+
+/** Reads one point of a study, and refuses what makes no sense together. */
+public final class ScenarioReader {
+    private static final int MAX_CLASSES = 1000;
+    private static final int MAX_REPEATS = 1000;
+    private static final int MAX_QUEUE_LIMIT = 1_000_000;
+    private static final double HTTP_BUDGET = 0.1;
+    private static final List<String> KEYS = List.of(
+            "name",
+            "seed",
+            "workers",
+            "job_size",
+            "discipline",
+            "cancel",
+            "network",
+            "policy",
+            "classes",
+            "queue_limit",
+            "load",
+            "http",
+            "sweep");
+
+    private final Path folder;
+    private final DistributionParser distributions;
+    private final PolicyReader policies = new PolicyReader();
+
+    /** {@code folder} is what the scenario's paths are relative to. */
+    public ScenarioReader(Path folder, SampleLoader sampleLoader) {
+        this.folder = folder;
+        distributions = new DistributionParser(folder, sampleLoader);
+    }
+
+    /** Reads a scenario that has no sweep, and refuses a setting that would have no effect. */
+    public static Scenario readOnlyPoint(ScenarioSource source, ScenarioUse use, SampleLoader sampleLoader) {
+        return new ScenarioReader(Path.of(source.folder()), sampleLoader)
+                .read(new ScenarioDocument(source).onlyPoint(), use, idle -> {
+                    throw idle;
+                });
+    }
+
+    /** A setting that is valid but has no effect at this point goes to {@code idle}. */
+    public Scenario read(Setting root, ScenarioUse use, Consumer<BadInputException> idle) {
+        root.allowing(KEYS).get("name").orElse("", Setting::text);
+        List<Scenario.WorkerSpec> workers = WorkersReader.read(root.get("workers"), use, distributions);
+        boolean backends = workers.get(0).url() != null;
+        HttpSettings http = HttpSettingsReader.read(root.get("http"), backends, folder);
+        Distribution jobSize = LoadReader.jobSize(root.get("job_size"), distributions);
+        CancelSettings cancellation =
+                cancellation(root.get("cancel"), backends ? CancelReach.QUEUED : CancelReach.RUNNING, idle);
+        List<JobClass> classes = classes(root.get("classes"), workers.size());
+
+        Setting policy = root.get("policy");
+        Policy spec = policies.read(new PolicyReader.Context(root, workers, classes, cancellation, jobSize), idle);
+        if (backends && spec.need() > 1) {
+            throw policy.get("need").fault("an HTTP request gets one backend's response; remove it");
+        }
+        double rollout = policy.get("rollout").orElse(1.0, setting -> setting.share(1));
+        SchedulerSettings scheduler = new SchedulerSettings(
+                spec,
+                cancellation,
+                root.get("classes").check(() -> new JobCohorts(classes, rollout)),
+                policy.get("budget")
+                        .orElse(backends ? HTTP_BUDGET : SchedulerSettings.NO_BUDGET, setting -> setting.share(100)),
+                root.get("queue_limit")
+                        .orElse(OptionalInt.empty(), setting -> OptionalInt.of(setting.count(1, MAX_QUEUE_LIMIT))));
+
+        Setting section = root.get("load")
+                .allowing(List.of("rate", "arrivals", "jobs", "duration", "warmup", "timeout", "repeats"));
+        List<String> notes = new ArrayList<>();
+        LoadProfile load = LoadReader.read(loadSettings(root, use), jobSize, distributions, notes::add);
+        if (load.isSaturated() && use != ScenarioUse.DISPATCH) {
+            root.get("queue_limit")
+                    .refuse("a saturated load keeps a backlog, which a limit would only reject; remove one of the two");
+            if (workers.stream()
+                    .map(Scenario.WorkerSpec::service)
+                    .anyMatch(service -> service != null && service.mean() * jobSize.mean() < 1)) {
+                throw section.get("rate").fault("jobs that take no time cannot saturate a worker; give a rate");
+            }
+        }
+        long networkDelayNanos =
+                root.get("network").allowing(List.of("delay")).get("delay").orElse(0L, Setting::nanos);
+        if (networkDelayNanos > 0 && use == ScenarioUse.RUN) {
+            notes.add("network.delay is for simulate; this run had the real network's");
+        }
+        if (use == ScenarioUse.RUN && !backends && root.get("http").isGiven()) {
+            notes.add("http is for backends and the dispatcher's --http; this run sent its jobs over TCP");
+        }
+        int repeats = section.get("repeats").orElse(1, setting -> setting.count(1, MAX_REPEATS));
+        return new Scenario(workers, scheduler, load, repeats, networkDelayNanos, http, notes);
+    }
+
+    /** A dispatcher serves whatever load comes, but a mistake in a file is a mistake for every command. */
+    private static LoadReader.Settings loadSettings(Setting root, ScenarioUse use) {
+        Setting load = root.get("load");
+        Setting rate = use == ScenarioUse.DISPATCH && !load.get("rate").isGiven()
+                ? Setting.ofFlag("load.rate", "1")
+                : load.get("rate");
+        return new LoadReader.Settings(
+                rate,
+                load.get("arrivals"),
+                load.get("jobs"),
+                load.get("duration"),
+                load.get("warmup"),
+                load.get("timeout"),
+                root.get("seed"),
+                load.get("generator"));
+    }
+
+    private static CancelSettings cancellation(Setting cancel, CancelReach usual, Consumer<BadInputException> idle) {
+        cancel.allowing(List.of("reaches", "delay", "paid_by"));
+        CancelReach reach = cancel.get("reaches").choice(usual);
+        long delayNanos = cancel.get("delay").orElse(0L, Setting::nanos);
+        CancelSettings.PaidBy paidBy = cancel.get("paid_by").choice(CancelSettings.PaidBy.LOSERS);
+        if (reach == CancelReach.RUNNING) {
+            return new CancelSettings(reach, delayNanos, paidBy);
+        }
+        if (delayNanos > 0) {
+            idle.accept(
+                    cancel.get("delay")
+                            .fault(
+                                    "only a cancelled running copy pays this, and these cancels reach none; remove it, or set cancel.reaches: running"));
+        }
+        return new CancelSettings(reach, 0, paidBy);
+    }
+
+    private static List<JobClass> classes(Setting section, int workers) {
+        List<Setting> items = section.items();
+        if (items.size() > MAX_CLASSES) {
+            throw section.fault("there are more than " + MAX_CLASSES + " classes; merge some");
+        }
+        Set<String> names = new HashSet<>();
+        List<JobClass> classes = new ArrayList<>();
+        for (Setting item : items) {
+            Setting name = item.allowing(List.of("name", "share", "workers"))
+                    .get("name")
+                    .require("give each class a name");
+            if (!names.add(name.text())) {
+                throw name.fault("another class is called '" + name.text() + "'; give each its own name");
+            }
+            double share = item.get("share")
+                    .require("give the class's share of the jobs, such as 0.4")
+                    .share(1);
+            classes.add(new JobClass(name.text(), share, WorkersReader.numbers(item.get("workers"), workers)));
+        }
+        return classes;
+    }
+}

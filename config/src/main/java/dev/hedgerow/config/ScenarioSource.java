@@ -1,0 +1,34 @@
+package dev.hedgerow.config;
+
+import dev.hedgerow.common.BadInputException;
+import dev.hedgerow.common.file.TextFile;
+import java.nio.file.Path;
+import java.util.List;
+
+/**
+ * A scenario as the user gave it. It is plain text, so {@code run} can hand it to its dispatcher process.
+ *
+ * @param name the file's name, for messages
+ * @param folder what its paths are relative to
+ * @param overrides the values of {@code --set}
+ */
+public record ScenarioSource(String name, String text, String folder, List<String> overrides) {
+    private static final int MAX_MEBIBYTES = 2;
+
+    public static ScenarioSource read(String file, List<String> overrides) {
+        try {
+            Path path = Path.of(file);
+            return new ScenarioSource(
+                    file,
+                    TextFile.read(path, MAX_MEBIBYTES),
+                    path.resolveSibling("").toString(),
+                    List.copyOf(overrides));
+        } catch (IllegalArgumentException e) {
+            throw new BadInputException("cannot read the scenario " + file + ": " + e.getMessage());
+        }
+    }
+
+    public static ScenarioSource flagsOnly(List<String> overrides) {
+        return new ScenarioSource("the command line", "", "", List.copyOf(overrides));
+    }
+}

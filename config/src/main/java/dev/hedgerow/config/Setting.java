@@ -1,0 +1,169 @@
+package dev.hedgerow.config;
+
+import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.joining;
+
+import dev.hedgerow.common.BadInputException;
+import dev.hedgerow.wire.Address;
+import java.util.Collection;
+import java.util.LinkedHashMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.Set;
+import java.util.function.Function;
+import java.util.function.Supplier;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** One value of a scenario or one flag, with its name and place, so that whatever is wrong with it can say where. */
+public record Setting(String path, YamlNode node) {
+    private static final int MAX_MESSAGE_CHARS = 600;
+
+    /** A null value is a flag that was not given. */
+    public static Setting ofFlag(String flag, @Nullable String value) {
+        YamlNode.Origin origin = new YamlNode.Origin("", true);
+        return new Setting(
+                flag, value == null ? new YamlNode.Absent(origin) : new YamlNode.Text(origin, value.strip(), false));
+    }
+
+    public int count(int least, int most) {
+        return (int) whole(least, most);
+    }
+
+    public Address address() {
+        return parse(Address::parse);
+    }
+
+    /** An address to connect to. */
+    public Address remoteAddress() {
+        Address address = address();
+        if (address.port() == 0) {
+            throw fault("port 0 is only for listening; give the port that the process printed");
+        }
+        return address;
+    }
+
+    public boolean isGiven() {
+        return !(node instanceof YamlNode.Absent);
+    }
+
+    public BadInputException fault(String what) {
+        String message = Stream.of(node.origin().where(), path, what)
+                .filter(part -> !part.isEmpty())
+                .collect(joining(": "))
+                .replaceAll("\\p{Cntrl}", " ");
+        int half = MAX_MESSAGE_CHARS / 2;
+        return new BadInputException(
+                message.length() <= MAX_MESSAGE_CHARS
+                        ? message
+                        : message.substring(0, half) + " ... " + message.substring(message.length() - half));
+    }
+
+    Setting require(String fix) {
+        if (!isGiven()) {
+            throw fault("this is missing; " + fix);
+        }
+        return this;
+    }
+
+    void refuse(String why) {
+        if (isGiven()) {
+            throw fault(why);
+        }
+    }
+
+    /** Blames this setting for a value that the core refuses. */
+    <T> T check(Supplier<T> make) {
+        try {
+            return make.get();
+        } catch (IllegalArgumentException e) {
+            throw fault(String.valueOf(e.getMessage()));
+        }
+    }
+
+    public <T> T parse(Function<String, T> parser) {
+        String text = text();
+        return check(() -> parser.apply(text));
+    }
+
+    public <T> T orElse(T fallback, Function<Setting, T> reader) {
+        return isGiven() ? reader.apply(this) : fallback;
+    }
+
+    String text() {
+        if (node instanceof YamlNode.Text text) {
+            return text.text();
+        }
+        throw fault(isGiven() ? "one value is needed here, not a list or a map" : "a value is needed here");
+    }
+
+    long whole(long least, long most) {
+        return parse(text -> QuantityParser.whole(text, least, most));
+    }
+
+    public long nanos() {
+        return parse(QuantityParser::nanos);
+    }
+
+    public double share(double most) {
+        return parse(text -> QuantityParser.share(text, most));
+    }
+
+    String oneOf(Collection<String> words) {
+        if (!words.contains(text())) {
+            throw fault("'" + text() + "' is unknown; " + SpellingSuggester.suggest(text(), words));
+        }
+        return text();
+    }
+
+    /** A constant of the fallback's enum, written in lower case with hyphens. */
+    public <E extends Enum<E>> E choice(E fallback) {
+        Map<String, E> choices = new LinkedHashMap<>();
+        for (E choice : fallback.getDeclaringClass().getEnumConstants()) {
+            choices.put(choice.name().toLowerCase(Locale.ROOT).replace('_', '-'), choice);
+        }
+        return isGiven() ? requireNonNull(choices.get(oneOf(choices.keySet()))) : fallback;
+    }
+
+    /** A lone value counts as a list of one. */
+    List<Setting> items() {
+        if (node instanceof YamlNode.Items list) {
+            return IntStream.range(0, list.items().size())
+                    .mapToObj(index ->
+                            new Setting(path + "[" + index + "]", list.items().get(index)))
+                    .toList();
+        }
+        return isGiven() ? List.of(this) : List.of();
+    }
+
+    public Set<String> keys() {
+        return fields().keySet();
+    }
+
+    /** Empty if the setting is absent. */
+    Map<String, YamlNode> fields() {
+        if (isGiven() && !(node instanceof YamlNode.Fields)) {
+            throw fault("keys with values are needed here, each on a line of its own or as in {key: value}");
+        }
+        return node instanceof YamlNode.Fields map ? map.fields() : Map.of();
+    }
+
+    /** Refuses any other key. */
+    Setting allowing(List<String> known) {
+        for (String key : keys()) {
+            if (!known.contains(key)) {
+                throw get(key).fault("unknown key; " + SpellingSuggester.suggest(key, known));
+            }
+        }
+        return this;
+    }
+
+    public Setting get(String key) {
+        YamlNode absent = new YamlNode.Absent(node.origin());
+        return new Setting(
+                path.isEmpty() ? key : path + "." + key,
+                node instanceof YamlNode.Fields map ? map.fields().getOrDefault(key, absent) : absent);
+    }
+}

@@ -1,0 +1,144 @@
+package dev.hedgerow.config;
+
+import dev.hedgerow.config.Scenario.WorkerSpec;
+import dev.hedgerow.core.draw.Distribution;
+import dev.hedgerow.core.queue.Slots;
+import dev.hedgerow.wire.Address;
+import dev.hedgerow.wire.Url;
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Objects;
+import java.util.Set;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
+
+/** Reads the workers, and settings that name them by number. */
+public final class WorkersReader {
+    private static final int MAX_WORKERS = 100_000;
+    private static final int MAX_PROCESSES = 64;
+
+    private static final String ONE_KIND =
+            "a scenario has worker processes or HTTP backends, not both; give urls for all workers or for none";
+
+    private WorkersReader() {}
+
+    /** Two names for one worker would put two copies of a job on it. */
+    public static List<Address> distinctAddresses(List<Setting> settings) {
+        return distinct(settings, Setting::remoteAddress);
+    }
+
+    static void requireDistinctUrls(List<Setting> settings) {
+        distinct(settings, setting -> url(setting).address());
+    }
+
+    /** Of a group that lists no addresses. */
+    static int count(Setting group) {
+        return group.get("count").orElse(1, setting -> setting.count(1, MAX_WORKERS));
+    }
+
+    static List<WorkerSpec> read(Setting section, ScenarioUse use, DistributionParser distributions) {
+        List<WorkerSpec> workers = new ArrayList<>();
+        for (Setting group : section.items()) {
+            group.allowing(List.of("count", "service", "slots", "cores", "addresses", "urls"));
+            Setting service = group.get("service");
+            Setting addresses = group.get("addresses");
+            Setting urls = group.get("urls");
+            if (use == ScenarioUse.RUN ? !addresses.isGiven() && !urls.isGiven() : use != ScenarioUse.DISPATCH) {
+                service.require("give a service time, such as exp(10ms)");
+            }
+            Distribution distribution = service.isGiven() ? distributions.times(service) : null;
+            Slots slots = slots(group);
+            if (urls.isGiven()) {
+                group.get("count").refuse("the URLs give the count; remove it");
+                addresses.refuse(ONE_KIND);
+                Slots given = Objects.requireNonNullElse(slots, new Slots(HttpSettings.DEFAULT_BACKEND_SLOTS));
+                urls.items().stream()
+                        .map(WorkersReader::url)
+                        .forEach(url -> workers.add(new WorkerSpec(url.address(), given, distribution, url)));
+            } else if (addresses.isGiven()) {
+                group.get("count").refuse("the addresses give the count; remove it");
+                addresses
+                        .items()
+                        .forEach(address ->
+                                workers.add(new WorkerSpec(address.remoteAddress(), slots, distribution, null)));
+            } else {
+                workers.addAll(Collections.nCopies(count(group), new WorkerSpec(null, slots, distribution, null)));
+            }
+            if (workers.size() > MAX_WORKERS) {
+                throw section.fault("there are more than " + MAX_WORKERS + " workers; use fewer");
+            }
+        }
+        if (workers.isEmpty()) {
+            throw section.fault("there are none; add some, as in workers: [{count: 4, service: exp(10ms)}]");
+        }
+        if (workers.stream().map(worker -> worker.url() == null).distinct().count() > 1) {
+            throw section.fault(ONE_KIND);
+        }
+        distinctAddresses(listed(section, "addresses"));
+        requireDistinctUrls(listed(section, "urls"));
+        if (use == ScenarioUse.RUN
+                && workers.stream().filter(worker -> worker.address() == null).count() > MAX_PROCESSES) {
+            throw section.fault("run starts at most " + MAX_PROCESSES
+                    + " worker processes; use simulate, or addresses of workers on other machines");
+        }
+        return List.copyOf(workers);
+    }
+
+    /** A list of distinct worker numbers, with at least one. */
+    static List<Integer> numbers(Setting list, int workers) {
+        Set<Integer> numbers = new LinkedHashSet<>();
+        for (Setting item : list.items()) {
+            if (!numbers.add(item.parse(text -> number(text, workers)))) {
+                throw item.fault(
+                        "worker " + item.text() + " is listed twice, but two copies never share a worker; remove one");
+            }
+        }
+        if (numbers.isEmpty()) {
+            throw list.fault("no workers are listed; give their numbers, as in [1, 2]");
+        }
+        return List.copyOf(numbers);
+    }
+
+    static int number(String text, int workers) {
+        if (!text.matches("[1-9]\\d{0,8}") || Integer.parseInt(text) > workers) {
+            throw new IllegalArgumentException("there is no worker '" + text + "'; use a number from 1 to " + workers);
+        }
+        return Integer.parseInt(text);
+    }
+
+    private static Url url(Setting setting) {
+        Url url = setting.parse(Url::parse);
+        if (!url.path().equals("/")) {
+            throw setting.fault("requests keep their own paths, so a backend has none; remove '" + url.path() + "'");
+        }
+        return url;
+    }
+
+    private static List<Setting> listed(Setting section, String key) {
+        return section.items().stream()
+                .flatMap(group -> group.get(key).items().stream())
+                .toList();
+    }
+
+    private static List<Address> distinct(List<Setting> settings, Function<Setting, Address> reader) {
+        Set<Address> addresses = new LinkedHashSet<>();
+        for (Setting setting : settings) {
+            Address address = reader.apply(setting);
+            if (!addresses.add(address)) {
+                throw setting.fault(address + " is listed twice; list a worker once, and give it more slots");
+            }
+        }
+        return List.copyOf(addresses);
+    }
+
+    private static @Nullable Slots slots(Setting group) {
+        if (!group.get("slots").isGiven()) {
+            group.get("cores").refuse("cores are those of the slots that really run at once; give slots too");
+            return null;
+        }
+        int count = group.get("slots").count(1, Slots.MAX_COUNT);
+        return new Slots(count, group.get("cores").orElse(count, cores -> cores.count(1, count)));
+    }
+}

@@ -1,0 +1,123 @@
+package dev.hedgerow.core.collect;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.hedgerow.core.Nanos;
+import java.util.Arrays;
+import org.jspecify.annotations.Nullable;
+
+/** A heap of deadlines that can be moved and withdrawn. Equal deadlines fall due in the order they were set. */
+public final class DeadlineHeap<T> {
+    /** One owner's place in a heap. It can be set again and again. */
+    public static final class Entry<T> {
+        private final T owner;
+        private int index = ABSENT;
+        private long order;
+
+        public Entry(T owner) {
+            this.owner = owner;
+        }
+    }
+
+    private static final int ABSENT = -1;
+    // Four children a node halve the depth, and their times share a cache line.
+    private static final int FAN = 4;
+
+    private long[] dueNanos = new long[2];
+
+    @SuppressWarnings("unchecked")
+    private @Nullable Entry<T>[] entries = (Entry<T>[]) new Entry<?>[2];
+
+    private int size;
+    private long nextOrder;
+
+    /** The earliest deadline, or {@link Nanos#NEVER}. */
+    public long nextNanos() {
+        return size == 0 ? Nanos.NEVER : dueNanos[0];
+    }
+
+    /** Sets or moves a deadline. {@link Nanos#NEVER} withdraws it. */
+    public void set(Entry<T> entry, long atNanos) {
+        if (atNanos == Nanos.NEVER) {
+            withdraw(entry);
+        } else if (entry.index == ABSENT) {
+            if (size == entries.length) {
+                entries = Arrays.copyOf(entries, 2 * size);
+                dueNanos = Arrays.copyOf(dueNanos, 2 * size);
+            }
+            entry.order = nextOrder++;
+            settle(size++, entry, atNanos);
+        } else if (dueNanos[entry.index] != atNanos) {
+            entry.order = nextOrder++;
+            settle(entry.index, entry, atNanos);
+        }
+    }
+
+    public void withdraw(@Nullable Entry<T> entry) {
+        if (entry == null || entry.index == ABSENT) {
+            return;
+        }
+        int hole = entry.index;
+        entry.index = ABSENT;
+        Entry<T> moved = at(--size);
+        entries[size] = null;
+        if (hole < size) {
+            settle(hole, moved, dueNanos[size]);
+        }
+    }
+
+    /** Withdraws the earliest deadline and returns its owner, if it is due. */
+    public @Nullable T pollDue(long nowNanos) {
+        if (size == 0 || dueNanos[0] > nowNanos) {
+            return null;
+        }
+        Entry<T> due = at(0);
+        withdraw(due);
+        return due.owner;
+    }
+
+    /** Moves a hole up or down to where the entry belongs, and fills it. */
+    private void settle(int hole, Entry<T> entry, long atNanos) {
+        while (hole > 0 && !precedes((hole - 1) / FAN, entry, atNanos)) {
+            hole = fill(hole, (hole - 1) / FAN);
+        }
+        for (int child = FAN * hole + 1; child < size; child = FAN * hole + 1) {
+            int earliest = child;
+            for (int other = child + 1; other < Math.min(child + FAN, size); other++) {
+                if (precedes(other, earliest)) {
+                    earliest = other;
+                }
+            }
+            if (!precedes(earliest, entry, atNanos)) {
+                break;
+            }
+            hole = fill(hole, earliest);
+        }
+        put(hole, entry, atNanos);
+    }
+
+    private boolean precedes(int index, int other) {
+        return dueNanos[index] == dueNanos[other]
+                ? at(index).order < at(other).order
+                : dueNanos[index] < dueNanos[other];
+    }
+
+    private boolean precedes(int index, Entry<T> entry, long atNanos) {
+        return dueNanos[index] == atNanos ? at(index).order < entry.order : dueNanos[index] < atNanos;
+    }
+
+    private int fill(int hole, int from) {
+        put(hole, at(from), dueNanos[from]);
+        return from;
+    }
+
+    private void put(int index, Entry<T> entry, long atNanos) {
+        entries[index] = entry;
+        dueNanos[index] = atNanos;
+        entry.index = index;
+    }
+
+    private Entry<T> at(int index) {
+        return requireNonNull(entries[index]);
+    }
+}

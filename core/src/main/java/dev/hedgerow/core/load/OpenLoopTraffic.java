@@ -1,0 +1,98 @@
+package dev.hedgerow.core.load;
+
+import dev.hedgerow.core.Nanos;
+import dev.hedgerow.core.draw.DrawKey;
+import dev.hedgerow.core.draw.Purpose;
+
+/** Open-loop traffic: due times follow from the draws alone, and never wait for an answer. */
+final class OpenLoopTraffic implements TrafficSource {
+    private final LoadProfile load;
+    private final double meanGapNanos;
+    private DrawKey nextKey;
+    private long nextDueNanos;
+    /** What rounding to whole nanoseconds has dropped so far, so that it cannot shift the rate. */
+    private double carryNanos;
+
+    private long firstMeasuredJob = Long.MAX_VALUE;
+    private long measuredFromNanos = Nanos.NEVER;
+    private long measuredUntilNanos;
+    private long unsettled;
+    private double progress;
+
+    OpenLoopTraffic(LoadProfile load) {
+        this.load = load;
+        meanGapNanos = Nanos.PER_SECOND / load.ratePerSecond();
+        nextKey = load.key(1);
+        plan();
+    }
+
+    @Override
+    public long nextDueNanos() {
+        return nextDueNanos;
+    }
+
+    @Override
+    public Offer take() {
+        Offer offer = new Offer(load.request(nextKey), nextDueNanos);
+        unsettled++;
+        nextKey = load.key(nextKey.job() + 1);
+        plan();
+        return offer;
+    }
+
+    @Override
+    public boolean settle(Offer offer, long nowNanos) {
+        unsettled--;
+        if (nextDueNanos != Nanos.NEVER) {
+            // A generator that is behind offers its jobs for longer than the schedule says.
+            measuredUntilNanos = Math.max(measuredUntilNanos, nowNanos);
+        }
+        return offer.request().key().job() >= firstMeasuredJob;
+    }
+
+    @Override
+    public boolean isFinished() {
+        return nextDueNanos == Nanos.NEVER && unsettled == 0;
+    }
+
+    @Override
+    public boolean isMeasuring(long nowNanos) {
+        return nowNanos > measuredFromNanos && (nextDueNanos != Nanos.NEVER || nowNanos <= measuredUntilNanos);
+    }
+
+    @Override
+    public long measuredNanos() {
+        return Math.max(0, measuredUntilNanos - measuredFromNanos);
+    }
+
+    @Override
+    public double progress() {
+        return Math.min(1, progress);
+    }
+
+    private void plan() {
+        long previousNanos = nextDueNanos;
+        double gapNanos = carryNanos + load.arrivals().gapNanos(meanGapNanos, nextKey.draws(Purpose.ARRIVAL));
+        long wholeNanos = Nanos.round(Math.max(0, gapNanos));
+        carryNanos = Math.min(1, gapNanos - wholeNanos);
+        nextDueNanos = Nanos.plus(nextDueNanos, wholeNanos);
+
+        // A job that is due at the very end of a timed part still belongs to it.
+        long job = nextKey.job();
+        if (job < firstMeasuredJob && load.warmup().isOver(job - 1, nextDueNanos - 1)) {
+            firstMeasuredJob = job;
+            measuredFromNanos = load.warmup() instanceof RunLength.Time time ? time.nanos() : previousNanos;
+        }
+        if (job >= firstMeasuredJob) {
+            progress = load.measured().progress(job - firstMeasuredJob, nextDueNanos - 1 - measuredFromNanos);
+            if (progress >= 1) {
+                nextDueNanos = Nanos.NEVER;
+                measuredUntilNanos = Math.max(
+                        measuredUntilNanos,
+                        load.measured() instanceof RunLength.Time time
+                                ? measuredFromNanos + time.nanos()
+                                : previousNanos);
+            }
+        }
+    }
+}

@@ -1,0 +1,111 @@
+package dev.hedgerow.core.policy;
+
+import dev.hedgerow.core.collect.IntrusiveList;
+import dev.hedgerow.core.draw.Distribution;
+import dev.hedgerow.core.schedule.Copy;
+import dev.hedgerow.core.schedule.Job;
+import dev.hedgerow.core.schedule.Policy;
+import dev.hedgerow.core.schedule.PolicyContext;
+import dev.hedgerow.core.schedule.PolicyInstance;
+import dev.hedgerow.core.schedule.Worker;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A free worker takes the action that maximises Σ 1/E[time until job m leaves] over the running jobs, given each
+ * copy's age and each job's size, with Δ added for a job with several copies. The next job wins a tie. With no job
+ * waiting it takes the best copy.
+ */
+public final class MaxRatePolicy implements Policy {
+    /** Exponential service makes every action equal, and rounding must not decide. */
+    private static final double TIE = 1e-6;
+
+    private final List<HazardTable> tables;
+
+    /** Takes each worker's service time, in order of number. */
+    public MaxRatePolicy(List<Distribution> services) {
+        Map<Distribution, HazardTable> shared = new HashMap<>();
+        tables = services.stream()
+                .map(service -> shared.computeIfAbsent(service, HazardTable::of))
+                .toList();
+    }
+
+    @Override
+    public boolean servesQuorums() {
+        return false;
+    }
+
+    @Override
+    public boolean needsFixedWorkers() {
+        return true;
+    }
+
+    @Override
+    public PolicyInstance create(PolicyContext board) {
+        return new Rule(board);
+    }
+
+    private final class Rule extends CentralQueueInstance {
+        private final IntrusiveList<Job> running = new IntrusiveList<>();
+        private final HazardTable.Race race = new HazardTable.Race(tables.size());
+
+        Rule(PolicyContext board) {
+            super(board, 1);
+        }
+
+        @Override
+        void track(Job job) {
+            running.addInOrder(job, AdaRepPolicy.OLDEST_FIRST);
+        }
+
+        @Override
+        boolean mayWantCopy() {
+            return !running.isEmpty();
+        }
+
+        @Override
+        @Nullable
+        Job chooseCopy(Worker worker, @Nullable Job next) {
+            Job best = null;
+            double bestGain = next == null
+                    ? Double.NEGATIVE_INFINITY
+                    : (1 + TIE) / (table(worker).mean() * next.request().size());
+            for (Job job = running.first(); job != null; job = job.next()) {
+                if (job.accepts(worker)) {
+                    double gain = gain(job, worker);
+                    if (gain > bestGain) {
+                        best = job;
+                        bestGain = gain;
+                    }
+                }
+            }
+            return best;
+        }
+
+        /** What a copy on the worker adds to the job's rate of leaving. */
+        private double gain(Job job, Worker worker) {
+            double size = job.request().size();
+            race.clear();
+            for (Copy copy = job.firstCopy(); copy != null; copy = copy.sibling()) {
+                if (copy.isLive()) {
+                    race.add(table(copy.worker()), (board.nowNanos() - copy.launchNanos()) / size);
+                }
+            }
+            double beforeNanos = size == 0 ? 0 : size * race.meanRemaining();
+            if (beforeNanos == 0) {
+                // Its answer is overdue by the model, so most likely on its way: the last job worth a copy.
+                return -Double.MAX_VALUE;
+            }
+            race.add(table(worker), 0);
+            double afterNanos = size * race.meanRemaining();
+            long delayNanos = board.cancellation().delayNanos();
+            return 1 / (afterNanos + delayNanos) - 1 / (beforeNanos + (job.liveCopies() > 1 ? delayNanos : 0));
+        }
+
+        private HazardTable table(Worker worker) {
+            return tables.get(worker.number() - 1);
+        }
+    }
+}

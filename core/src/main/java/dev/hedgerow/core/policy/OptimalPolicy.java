@@ -1,0 +1,131 @@
+package dev.hedgerow.core.policy;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.hedgerow.core.Nanos;
+import dev.hedgerow.core.draw.Distribution;
+import dev.hedgerow.core.schedule.CancelSettings;
+import dev.hedgerow.core.schedule.Copy;
+import dev.hedgerow.core.schedule.Job;
+import dev.hedgerow.core.schedule.Policy;
+import dev.hedgerow.core.schedule.PolicyContext;
+import dev.hedgerow.core.schedule.PolicyInstance;
+import dev.hedgerow.core.schedule.Worker;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The throughput-optimal table of Joshi and Kaushal's Markov decision process, for discrete service times.
+ *
+ * <p>The process assumes a backlog and exact timers. Without them ages fall between its states, and the nearest state
+ * decides. With no job waiting a free worker takes the best copy.
+ */
+public final class OptimalPolicy implements Policy {
+    private static final double TIE = 1e-9;
+
+    private final int workers;
+    private final DecisionProcess process;
+    private final ValueIteration solution;
+
+    /**
+     * Solves the process.
+     *
+     * @param services each worker's service time, in order of number
+     * @param size the size that all jobs have
+     * @throws IllegalArgumentException if it has too many states
+     */
+    public OptimalPolicy(List<Distribution> services, double size, CancelSettings cancellation) {
+        workers = services.size();
+        process = new DecisionProcess(services, size, cancellation);
+        solution = new ValueIteration(process);
+    }
+
+    /** The throughput that the table achieves under a backlog. */
+    public double capacityPerSecond() {
+        return solution.jobsPerNano() * Nanos.PER_SECOND;
+    }
+
+    @Override
+    public boolean servesQuorums() {
+        return false;
+    }
+
+    @Override
+    public boolean needsFixedWorkers() {
+        return true;
+    }
+
+    @Override
+    public PolicyInstance create(PolicyContext board) {
+        return new Rule(board);
+    }
+
+    private final class Rule extends CentralQueueInstance {
+        Rule(PolicyContext board) {
+            super(board, 1);
+        }
+
+        @Override
+        boolean mayWantCopy() {
+            return board.fleet().ready().size() == workers;
+        }
+
+        @Override
+        @Nullable
+        Job chooseCopy(Worker worker, @Nullable Job next) {
+            MdpState situation = process.nearest(observe());
+            if (situation == null) {
+                return null;
+            }
+            int chooser = worker.number() - 1;
+            Job best = null;
+            double bestValue = next == null ? Double.NEGATIVE_INFINITY : value(situation.start(chooser, chooser)) + TIE;
+            for (int holder = 0; holder < workers; holder++) {
+                if (situation.job(holder) == holder) {
+                    Job job = requireNonNull(board.fleet().worker(holder + 1).oldestCopy())
+                            .job();
+                    double value = value(situation.start(chooser, holder));
+                    if (value > bestValue && job.isReplicable() && job.accepts(worker)) {
+                        best = job;
+                        bestValue = value;
+                    }
+                }
+            }
+            return best;
+        }
+
+        private double value(MdpState situation) {
+            return solution.value(process.indexOf(situation));
+        }
+
+        private MdpState observe() {
+            MdpState situation = MdpState.allFree(workers);
+            for (int index = 0; index < workers; index++) {
+                Copy copy = board.fleet().worker(index + 1).oldestCopy();
+                if (copy == null) {
+                    continue;
+                }
+                if (copy.isLive()) {
+                    long ageNanos = board.nowNanos() - copy.launchNanos();
+                    situation.set(index, lowestHolder(copy.job()), ageNanos == 0 ? MdpState.FRESH : ageNanos);
+                } else {
+                    situation.set(
+                            index,
+                            MdpState.COOLING,
+                            copy.job().settledNanos() + board.cancellation().delayNanos() - board.nowNanos());
+                }
+            }
+            return situation;
+        }
+
+        private static int lowestHolder(Job job) {
+            int lowest = Integer.MAX_VALUE;
+            for (Copy copy = job.firstCopy(); copy != null; copy = copy.sibling()) {
+                if (copy.isLive()) {
+                    lowest = Math.min(lowest, copy.worker().number() - 1);
+                }
+            }
+            return lowest;
+        }
+    }
+}

@@ -1,0 +1,161 @@
+package dev.hedgerow.core.policy;
+
+import dev.hedgerow.core.collect.IntrusiveList;
+import dev.hedgerow.core.schedule.Job;
+import dev.hedgerow.core.schedule.Policy;
+import dev.hedgerow.core.schedule.PolicyContext;
+import dev.hedgerow.core.schedule.PolicyInstance;
+import dev.hedgerow.core.schedule.Worker;
+import java.util.Comparator;
+import java.util.List;
+import java.util.stream.IntStream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Each job runs on one whole group of workers, and waits until one is free. With a single group this is full
+ * replication. A job that may not be replicated needs only one free worker.
+ *
+ * @param groups worker numbers, each in exactly one group
+ */
+public record UpfrontPolicy(List<List<Integer>> groups) implements Policy {
+    public UpfrontPolicy {
+        groups = groups.stream().map(List::copyOf).toList();
+    }
+
+    /** Groups of neighbours. */
+    public static UpfrontPolicy equalGroups(int workers, int copies) {
+        return new UpfrontPolicy(IntStream.range(0, workers / copies)
+                .mapToObj(group -> IntStream.rangeClosed(group * copies + 1, (group + 1) * copies)
+                        .boxed()
+                        .toList())
+                .toList());
+    }
+
+    @Override
+    public int copiesAtOnce() {
+        return groups.stream().mapToInt(List::size).sum() / groups.size();
+    }
+
+    @Override
+    public boolean needsFixedWorkers() {
+        return true;
+    }
+
+    @Override
+    public PolicyInstance create(PolicyContext board) {
+        return new Rule(board, groups);
+    }
+
+    /** Counts only its ready members, so a group that has lost one goes on with the rest. */
+    private static final class Group extends IntrusiveList.Node<Group> {
+        static final Comparator<Group> LONGEST_IDLE = Comparator.<Group>comparingLong(group -> group.sinceNanos)
+                .thenComparingInt(group -> group.workers.get(0).number());
+
+        final List<Worker> workers;
+        int ready;
+        int free;
+        long sinceNanos;
+
+        Group(List<Worker> workers) {
+            this.workers = workers;
+        }
+    }
+
+    /** What a worker last added to its group's counts. */
+    private static final class Member {
+        @Nullable
+        Group group;
+
+        int ready;
+        int free;
+    }
+
+    private static final class Rule implements PolicyInstance {
+        private final PolicyContext board;
+        private final int largestGroup;
+        private final FreeSlotIndex freeWorkers = new FreeSlotIndex(1);
+        private final IntrusiveList<Group> freeGroups = new IntrusiveList<>();
+        private final PerWorker<Member> members = new PerWorker<>(worker -> new Member());
+
+        Rule(PolicyContext board, List<List<Integer>> groups) {
+            this.board = board;
+            largestGroup = groups.stream().mapToInt(List::size).max().orElse(1);
+            for (List<Integer> numbers : groups) {
+                Group group =
+                        new Group(numbers.stream().map(board.fleet()::worker).toList());
+                group.workers.forEach(worker -> members.of(worker).group = group);
+            }
+        }
+
+        @Override
+        public void decide() {
+            Job job = board.waiting().first();
+            while (job != null && !freeWorkers.isEmpty()) {
+                Job next = job.next();
+                launch(job);
+                // Only a job that cannot use every worker lets later ones pass.
+                if (job.launchedCopies() == 0 && job.workers().isEmpty()) {
+                    return;
+                }
+                job = next;
+            }
+        }
+
+        @Override
+        public void workerChanged(Worker worker) {
+            freeWorkers.update(worker, board.nowNanos());
+            Member member = members.of(worker);
+            Group group = member.group;
+            if (group == null) {
+                return;
+            }
+            int ready = worker.isReady() ? 1 : 0;
+            int free = freeWorkers.contains(worker) ? 1 : 0;
+            group.ready += ready - member.ready;
+            group.free += free - member.free;
+            member.ready = ready;
+            member.free = free;
+            if (group.free == 0 || group.free < group.ready) {
+                group.unlink();
+            } else if (!freeGroups.contains(group)) {
+                group.sinceNanos = freeWorkers.sinceNanos(worker);
+                freeGroups.addInOrder(group, Group.LONGEST_IDLE);
+            }
+        }
+
+        /** A job that needs more answers than one group gives takes further groups. */
+        private void launch(Job job) {
+            boolean launched = true;
+            while (launched && job.missingCopies() > 0) {
+                // Waiting for a whole group, only to leave part of it idle, would waste both.
+                boolean replicate = job.isReplicable() && board.hasBudgetFor(largestGroup - 1);
+                launched = replicate ? launchOnGroup(job) : launchAlone(job);
+            }
+        }
+
+        private boolean launchOnGroup(Job job) {
+            int before = job.launchedCopies();
+            for (Group group = freeGroups.first(); group != null; group = group.next()) {
+                for (Worker worker : group.workers) {
+                    if (job.accepts(worker) && board.mayLaunch(job)) {
+                        board.launch(job, worker);
+                    }
+                }
+                if (job.launchedCopies() > before) {
+                    return true;
+                }
+            }
+            return false;
+        }
+
+        private boolean launchAlone(Job job) {
+            for (Worker worker = freeWorkers.first(); worker != null; worker = freeWorkers.after(worker)) {
+                if (job.accepts(worker)) {
+                    board.launch(job, worker);
+                    return true;
+                }
+            }
+            return false;
+        }
+    }
+}

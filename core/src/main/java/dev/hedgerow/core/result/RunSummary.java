@@ -1,0 +1,39 @@
+package dev.hedgerow.core.result;
+
+import dev.hedgerow.core.Status;
+import java.util.Map;
+import java.util.Optional;
+import java.util.OptionalDouble;
+
+/**
+ * The figures of one point, or of one class or group of its jobs. Times are in nanoseconds.
+ *
+ * @param jobs how many measured jobs ended in each way
+ * @param classes by name, in the scenario's order; empty without classes
+ * @param rollout the jobs that the policy applied to and the control group; empty if it applied to all
+ */
+public record RunSummary(
+        Map<Status, Long> jobs,
+        Optional<Estimate> throughputPerSecond,
+        Optional<Latency> latency,
+        Optional<Estimate> cost,
+        Map<String, RunSummary> classes,
+        Map<String, RunSummary> rollout) {
+    public record Latency(Estimate mean, Estimate p50, Estimate p90, Estimate p99, Estimate p999, long maxNanos) {}
+
+    /** For a point of which nothing can be said. */
+    public static final RunSummary NONE =
+            new RunSummary(Map.of(), Optional.empty(), Optional.empty(), Optional.empty(), Map.of(), Map.of());
+
+    public OptionalDouble meanCostNanos() {
+        return cost.stream().mapToDouble(Estimate::value).findAny();
+    }
+
+    public long count(Status status) {
+        return jobs.getOrDefault(status, 0L);
+    }
+
+    public long offered() {
+        return jobs.values().stream().mapToLong(Long::longValue).sum();
+    }
+}

@@ -1,0 +1,18 @@
+package dev.hedgerow.core.schedule;
+
+import dev.hedgerow.core.CancelReach;
+
+/**
+ * How losers are cancelled.
+ *
+ * @param delayNanos Δ: how long a slot stays unavailable after its running copy is cancelled
+ */
+public record CancelSettings(CancelReach reach, long delayNanos, PaidBy paidBy) {
+    public static final CancelSettings FREE = new CancelSettings(CancelReach.RUNNING, 0, PaidBy.LOSERS);
+
+    public enum PaidBy {
+        LOSERS,
+        /** The winner's slot waits too, if it had a rival. */
+        ALL
+    }
+}

@@ -1,0 +1,72 @@
+package dev.hedgerow.core.schedule;
+
+import dev.hedgerow.core.ReleaseReport;
+
+/** Watches a scheduler, for meters, logs and files. */
+public interface SchedulerListener {
+    SchedulerListener NONE = new SchedulerListener() {};
+
+    default void copyLaunched(Copy copy) {}
+
+    default void copyReleased(Copy copy, ReleaseReport release) {}
+
+    default void jobSettled(Job job) {}
+
+    /** The job is settled and its last copy released, so its cost is final. */
+    default void jobRetired(Job job) {}
+
+    /** It has missed some heartbeats, and gets no copies until it is heard again. */
+    default void workerFellQuiet(Worker worker) {}
+
+    /** For its errors, and for so long unless a job cannot do without it. */
+    default void workerTakenOut(Worker worker, long awayNanos) {}
+
+    default void workerBroughtBack(Worker worker) {}
+
+    default SchedulerListener andThen(SchedulerListener second) {
+        SchedulerListener first = this;
+        return new SchedulerListener() {
+            @Override
+            public void copyLaunched(Copy copy) {
+                first.copyLaunched(copy);
+                second.copyLaunched(copy);
+            }
+
+            @Override
+            public void copyReleased(Copy copy, ReleaseReport release) {
+                first.copyReleased(copy, release);
+                second.copyReleased(copy, release);
+            }
+
+            @Override
+            public void jobSettled(Job job) {
+                first.jobSettled(job);
+                second.jobSettled(job);
+            }
+
+            @Override
+            public void jobRetired(Job job) {
+                first.jobRetired(job);
+                second.jobRetired(job);
+            }
+
+            @Override
+            public void workerFellQuiet(Worker worker) {
+                first.workerFellQuiet(worker);
+                second.workerFellQuiet(worker);
+            }
+
+            @Override
+            public void workerTakenOut(Worker worker, long awayNanos) {
+                first.workerTakenOut(worker, awayNanos);
+                second.workerTakenOut(worker, awayNanos);
+            }
+
+            @Override
+            public void workerBroughtBack(Worker worker) {
+                first.workerBroughtBack(worker);
+                second.workerBroughtBack(worker);
+            }
+        };
+    }
+}

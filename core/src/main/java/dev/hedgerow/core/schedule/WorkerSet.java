@@ -1,0 +1,59 @@
+package dev.hedgerow.core.schedule;
+
+import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.List;
+import java.util.function.BiPredicate;
+
+/** The workers, by number, and those of them that are ready. */
+public final class WorkerSet {
+    private static final Comparator<Worker> BY_NUMBER = Comparator.comparingInt(Worker::number);
+
+    private final List<Worker> all = new ArrayList<>();
+    // In order of number, not of joining, so that a draw picks the same worker live and simulated.
+    private final List<Worker> ready = new ArrayList<>();
+    private final List<Worker> readyView = Collections.unmodifiableList(ready);
+
+    WorkerSet() {}
+
+    /** The worker of that number, from 1. One that has never joined is simply not ready. */
+    public Worker worker(int number) {
+        while (all.size() < number) {
+            all.add(new Worker(all.size() + 1));
+        }
+        return all.get(number - 1);
+    }
+
+    /** The highest number known so far. */
+    public int size() {
+        return all.size();
+    }
+
+    public List<Worker> ready() {
+        return readyView;
+    }
+
+    /** Whether at least {@code count} of the workers that may serve the job pass the test. */
+    public boolean hasAtLeast(int count, Job job, BiPredicate<Job, Worker> test) {
+        List<Integer> numbers = job.workers();
+        int candidates = numbers.isEmpty() ? all.size() : numbers.size();
+        int found = 0;
+        for (int index = 0; index < candidates && found < count; index++) {
+            int number = numbers.isEmpty() ? index + 1 : numbers.get(index);
+            if (number <= all.size() && test.test(job, all.get(number - 1))) {
+                found++;
+            }
+        }
+        return found >= count;
+    }
+
+    void update(Worker worker) {
+        int index = Collections.binarySearch(ready, worker, BY_NUMBER);
+        if (worker.isReady() && index < 0) {
+            ready.add(-index - 1, worker);
+        } else if (!worker.isReady() && index >= 0) {
+            ready.remove(index);
+        }
+    }
+}

@@ -1,0 +1,126 @@
+package dev.hedgerow.core.faults;
+
+import static dev.hedgerow.core.SchedulerFixture.ms;
+
+import dev.hedgerow.core.CancelReach;
+import dev.hedgerow.core.JobRequest;
+import dev.hedgerow.core.Nanos;
+import dev.hedgerow.core.Payload;
+import dev.hedgerow.core.draw.Distribution;
+import dev.hedgerow.core.draw.DrawKey;
+import dev.hedgerow.core.policy.AdaRepByWorkerPolicy;
+import dev.hedgerow.core.policy.AdaRepPolicy;
+import dev.hedgerow.core.policy.ForkPolicy;
+import dev.hedgerow.core.policy.HedgeDelay;
+import dev.hedgerow.core.policy.MaxRatePolicy;
+import dev.hedgerow.core.policy.NoRepPolicy;
+import dev.hedgerow.core.policy.OptimalPolicy;
+import dev.hedgerow.core.policy.Placement;
+import dev.hedgerow.core.policy.UpfrontPolicy;
+import dev.hedgerow.core.policy.auto.AutoPolicy;
+import dev.hedgerow.core.schedule.CancelSettings;
+import dev.hedgerow.core.schedule.JobClass;
+import dev.hedgerow.core.schedule.JobCohorts;
+import dev.hedgerow.core.schedule.Policy;
+import dev.hedgerow.core.schedule.QueueDiscipline;
+import dev.hedgerow.core.schedule.SchedulerSettings;
+import java.util.Collections;
+import java.util.List;
+import java.util.Map;
+import java.util.OptionalInt;
+import java.util.SplittableRandom;
+import java.util.stream.IntStream;
+
+/** The settings and jobs of one schedule, drawn from its seed. */
+final class FaultPlan {
+    static final int WORKERS = 4;
+    static final Distribution SERVICE = new Distribution.Samples(2e6, 2e6, 2e6, 18e6);
+    /** Long enough to outlast every passing fault, and the backlog that it leaves. */
+    static final long AMPLE_NANOS = ms(4000);
+
+    private static final List<Distribution> SERVICES = Collections.nCopies(WORKERS, SERVICE);
+    private static final List<Policy> CENTRAL = List.of(
+            new NoRepPolicy(),
+            new AutoPolicy(),
+            new AdaRepPolicy(List.of(ms(3), ms(6))),
+            new AdaRepByWorkerPolicy(Map.of(List.of(1), Map.of(2, ms(3), 3, 0L), List.of(1, 2), Map.of(4, ms(5)))),
+            UpfrontPolicy.equalGroups(WORKERS, 2),
+            UpfrontPolicy.equalGroups(WORKERS, 4),
+            new MaxRatePolicy(SERVICES),
+            new OptimalPolicy(SERVICES, 1, CancelSettings.FREE));
+
+    final SchedulerSettings settings;
+    final int slots;
+    /** Whether some jobs have timeouts that a fault can use up, or the dispatcher has room for few. */
+    final boolean tight;
+
+    private final SplittableRandom random;
+    private int jobs;
+
+    FaultPlan(SplittableRandom random) {
+        this.random = random;
+        tight = random.nextInt(3) == 0;
+        Policy policy = random.nextInt(3) > 0 ? pick(CENTRAL) : fork();
+        slots = policy.needsFixedWorkers() ? 1 : 1 + random.nextInt(3);
+        boolean allPay = !(policy instanceof ForkPolicy) && random.nextInt(4) == 0;
+        List<JobClass> classes = policy instanceof ForkPolicy fork && random.nextInt(4) == 0
+                ? List.of(new JobClass("A", 1, someWorkers(fork.copies())))
+                : List.of();
+        settings = new SchedulerSettings(
+                policy,
+                new CancelSettings(
+                        pick(List.of(CancelReach.values())),
+                        ms(random.nextInt(2)),
+                        allPay ? CancelSettings.PaidBy.ALL : CancelSettings.PaidBy.LOSERS),
+                new JobCohorts(classes, rollout()),
+                budget(),
+                tight && random.nextBoolean() ? OptionalInt.of(10) : OptionalInt.empty());
+    }
+
+    double budget() {
+        return pick(List.of(SchedulerSettings.NO_BUDGET, SchedulerSettings.NO_BUDGET, 0.5, 0.0));
+    }
+
+    double rollout() {
+        return pick(List.of(1.0, 1.0, 0.5));
+    }
+
+    JobRequest nextJob(boolean mayBeHasty) {
+        long timeoutNanos = mayBeHasty && tight && random.nextBoolean()
+                ? ms(5 + random.nextInt(200))
+                : pick(List.of(AMPLE_NANOS, Nanos.NEVER));
+        JobRequest job = new JobRequest(
+                        new DrawKey(random.nextLong(), 0, jobs++),
+                        1,
+                        timeoutNanos,
+                        random.nextInt(5) > 0,
+                        Payload.EMPTY)
+                .withRoute(random.nextInt(2));
+        return random.nextInt(5) > 0
+                ? job
+                : job.withNeed(random.nextInt(3)).withWorkers(someWorkers(random.nextInt(WORKERS)));
+    }
+
+    private ForkPolicy fork() {
+        int copies = 1 + random.nextInt(WORKERS);
+        int keep = 1 + random.nextInt(copies);
+        int need = random.nextBoolean() ? 1 : 1 + random.nextInt(keep);
+        List<HedgeDelay> delays = random.nextBoolean()
+                ? List.of()
+                : IntStream.range(1, copies)
+                        .<HedgeDelay>mapToObj(index -> random.nextBoolean()
+                                ? new HedgeDelay.Fixed(ms(3 * index))
+                                : new HedgeDelay.Percentile(0.8))
+                        .toList();
+        return new ForkPolicy(
+                copies, keep, need, pick(List.of(Placement.values())), delays, pick(List.of(QueueDiscipline.values())));
+    }
+
+    private List<Integer> someWorkers(int count) {
+        return random.ints(1, WORKERS + 1).distinct().limit(count).boxed().toList();
+    }
+
+    private <T> T pick(List<T> choices) {
+        return choices.get(random.nextInt(choices.size()));
+    }
+}

@@ -1,0 +1,92 @@
+package dev.hedgerow.dispatcher.accesslog;
+
+import com.fasterxml.jackson.core.JsonFactory;
+import com.fasterxml.jackson.core.JsonGenerator;
+import dev.hedgerow.common.BadInputException;
+import dev.hedgerow.common.file.RecordWriter;
+import dev.hedgerow.core.result.RunRecorder;
+import dev.hedgerow.dispatcher.http.AccessRecord;
+import dev.hedgerow.wire.ThrottledLog;
+import java.io.ByteArrayOutputStream;
+import java.io.IOException;
+import java.io.OutputStream;
+import java.math.BigDecimal;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.nio.file.StandardOpenOption;
+import java.time.ZoneOffset;
+import java.time.format.DateTimeFormatter;
+import java.util.Locale;
+
+/** The access log: one line of JSON for each job that came over HTTP. It is appended to, and never replaced. */
+public final class AccessLogWriter implements RecordWriter<AccessRecord> {
+    private static final DateTimeFormatter TIME = DateTimeFormatter.ofPattern("uuuu-MM-dd'T'HH:mm:ss.SSSX", Locale.ROOT)
+            .withZone(ZoneOffset.UTC);
+    private static final ThrottledLog LOG = new ThrottledLog(AccessLogWriter.class);
+
+    private final Path path;
+    private final OutputStream file;
+    /** Only whole lines reach the file, so that its reader never meets half of one. */
+    private final ByteArrayOutputStream lines = new ByteArrayOutputStream();
+
+    private final JsonGenerator json =
+            new JsonFactory().setRootValueSeparator(null).createGenerator(lines);
+
+    public AccessLogWriter(Path path) throws IOException {
+        this.path = path;
+        file = Files.newOutputStream(path, StandardOpenOption.CREATE, StandardOpenOption.APPEND);
+    }
+
+    @Override
+    public void write(AccessRecord job) throws IOException {
+        json.writeStartObject();
+        json.writeStringField("time", TIME.format(job.arrival()));
+        json.writeStringField("method", job.method());
+        json.writeStringField("path", job.path());
+        json.writeStringField("route", job.route());
+        json.writeNumberField("status", job.status());
+        word("outcome", job.outcome());
+        json.writeStringField("rollout", RunRecorder.groupName(job.control()));
+        millis("latency_ms", job.latencyNanos());
+        json.writeArrayFieldStart("copies");
+        for (AccessRecord.Attempt copy : job.copies()) {
+            json.writeStartObject();
+            json.writeNumberField("copy", copy.number());
+            json.writeStringField("backend", copy.backend());
+            millis("launch_ms", copy.launchNanos());
+            millis("wait_ms", copy.waitNanos());
+            millis("duration_ms", copy.durationNanos());
+            json.writeNumberField("status", copy.status());
+            word("outcome", copy.fate());
+            json.writeEndObject();
+        }
+        json.writeEndArray();
+        json.writeEndObject();
+        json.writeRaw('\n');
+    }
+
+    /** A dispatcher outlives a full disk, so that costs these lines and not the rest. */
+    @Override
+    public void flush() throws IOException {
+        json.flush();
+        try {
+            lines.writeTo(file);
+        } catch (IOException e) {
+            LOG.warning(() -> "lines are missing from " + path + ": " + BadInputException.reason(e));
+        }
+        lines.reset();
+    }
+
+    @Override
+    public void close() throws IOException {
+        file.close();
+    }
+
+    private void word(String name, Enum<?> value) throws IOException {
+        json.writeStringField(name, value.name().toLowerCase(Locale.ROOT));
+    }
+
+    private void millis(String name, long nanos) throws IOException {
+        json.writeNumberField(name, BigDecimal.valueOf(nanos / 1000, 3));
+    }
+}

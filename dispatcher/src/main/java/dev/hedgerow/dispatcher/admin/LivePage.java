@@ -1,0 +1,65 @@
+package dev.hedgerow.dispatcher.admin;
+
+import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.PropertyNamingStrategies;
+import dev.hedgerow.common.page.PageTheme;
+import dev.hedgerow.dispatcher.admin.AdminServer.Response;
+import java.io.UncheckedIOException;
+import java.net.URI;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.function.Function;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+
+/** The live page's files, and the figures that it asks for every second. Nothing is loaded until a browser comes. */
+public final class LivePage {
+    private static final List<String> SCRIPTS = List.of("feed.js", "trends.js", "cards.js", "live.js");
+    private static final Pattern CURSOR = Pattern.compile("feed=([\\w-]*)&after=(\\d{1,18})");
+
+    private final LiveFeed feed;
+
+    private static final class Json {
+        static final ObjectMapper MAPPER =
+                new ObjectMapper().setPropertyNamingStrategy(new PropertyNamingStrategies.SnakeCaseStrategy());
+    }
+
+    public LivePage(LiveFeed feed) {
+        this.feed = feed;
+    }
+
+    Map<String, Function<URI, Response>> routes() {
+        return Map.of(
+                "/", uri -> file("text/html", own("live.html").replace("<!-- credits -->", PageTheme.credits())),
+                "/live.css", uri -> file("text/css", PageTheme.style() + own("live.css")),
+                "/live.js",
+                        uri -> file(
+                                "text/javascript",
+                                PageTheme.script(
+                                        SCRIPTS.stream().map(LivePage::own).toList())),
+                "/live.json", this::update);
+    }
+
+    private Response update(URI uri) {
+        Matcher cursor = CURSOR.matcher(Objects.requireNonNullElse(uri.getQuery(), "feed=&after=0"));
+        if (!cursor.matches()) {
+            return new Response(400, AdminServer.TEXT, "give no query, or feed=ID&after=NUMBER\n");
+        }
+        try {
+            LiveFeed.Update update = feed.after(cursor.group(1), Long.parseLong(cursor.group(2)));
+            return new Response(200, "application/json", Json.MAPPER.writeValueAsString(update));
+        } catch (JsonProcessingException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+
+    private static Response file(String type, String text) {
+        return new Response(200, type + "; charset=utf-8", text);
+    }
+
+    private static String own(String name) {
+        return PageTheme.resource(LivePage.class, name);
+    }
+}

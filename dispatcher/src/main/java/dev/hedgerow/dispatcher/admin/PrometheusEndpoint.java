@@ -1,0 +1,71 @@
+package dev.hedgerow.dispatcher.admin;
+
+import dev.hedgerow.core.Nanos;
+import io.micrometer.core.instrument.FunctionCounter;
+import io.micrometer.core.instrument.Meter;
+import io.micrometer.core.instrument.MeterRegistry;
+import io.micrometer.core.instrument.binder.jvm.JvmGcMetrics;
+import io.micrometer.core.instrument.binder.jvm.JvmMemoryMetrics;
+import io.micrometer.core.instrument.binder.jvm.JvmThreadMetrics;
+import io.micrometer.core.instrument.binder.system.FileDescriptorMetrics;
+import io.micrometer.core.instrument.binder.system.UptimeMetrics;
+import io.micrometer.core.instrument.config.MeterFilter;
+import io.micrometer.core.instrument.distribution.DistributionStatisticConfig;
+import io.micrometer.prometheusmetrics.PrometheusConfig;
+import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
+import java.time.Duration;
+import java.util.List;
+
+/** A process's meters, in Prometheus's format. Those of the JVM are there from the start. */
+public final class PrometheusEndpoint {
+    private static final String PROMETHEUS = "text/plain; version=0.0.4; charset=utf-8";
+
+    /** The same in every process, because buckets can be summed over instances and percentiles cannot. */
+    private static final DistributionStatisticConfig BUCKETS = DistributionStatisticConfig.builder()
+            .percentilesHistogram(true)
+            .minimumExpectedValue((double) Nanos.PER_MILLI / 10)
+            .maximumExpectedValue(60.0 * Nanos.PER_SECOND)
+            .build();
+
+    private final PrometheusMeterRegistry registry = new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
+    private Runnable beforeScrape = () -> {};
+
+    public PrometheusEndpoint() {
+        registry.config().meterFilter(new MeterFilter() {
+            @Override
+            public DistributionStatisticConfig configure(Meter.Id id, DistributionStatisticConfig config) {
+                return id.getName().startsWith("hedgerow.") ? BUCKETS.merge(config) : config;
+            }
+        });
+        List.of(
+                        new JvmMemoryMetrics(),
+                        new JvmGcMetrics(),
+                        new JvmThreadMetrics(),
+                        new UptimeMetrics(),
+                        new FileDescriptorMetrics())
+                .forEach(binder -> binder.bindTo(registry));
+        // Micrometer's own meters for the processor have names that promtool refuses.
+        FunctionCounter.builder("process.cpu", ProcessHandle.current(), PrometheusEndpoint::cpuSeconds)
+                .description("Processor time of all threads")
+                .baseUnit("seconds")
+                .register(registry);
+    }
+
+    public MeterRegistry registry() {
+        return registry;
+    }
+
+    public synchronized void beforeScrape(Runnable refresh) {
+        beforeScrape = refresh;
+    }
+
+    /** One at a time, so that a scrape never mixes two snapshots. */
+    synchronized AdminServer.Response scrape() {
+        beforeScrape.run();
+        return new AdminServer.Response(200, PROMETHEUS, registry.scrape());
+    }
+
+    private static double cpuSeconds(ProcessHandle process) {
+        return (double) process.info().totalCpuDuration().orElse(Duration.ZERO).toNanos() / Nanos.PER_SECOND;
+    }
+}

@@ -1,0 +1,36 @@
+package dev.hedgerow.dispatcher.discovery;
+
+import dev.hedgerow.config.Scenario;
+import dev.hedgerow.core.CancelReach;
+import dev.hedgerow.dispatcher.http.BackendTarget;
+import dev.hedgerow.dispatcher.transport.ProcessEndpoint;
+import dev.hedgerow.dispatcher.transport.WorkerEndpoint;
+import dev.hedgerow.wire.Address;
+import dev.hedgerow.wire.Frame;
+import dev.hedgerow.wire.Url;
+import java.util.ArrayList;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Objects;
+
+/** Turns the workers of a scenario into the endpoints that a pool connects to. */
+public final class ScenarioEndpoints {
+    private ScenarioEndpoints() {}
+
+    /** Returns an endpoint for each worker. Workers that have no address take those of {@code addresses}, in order. */
+    public static List<WorkerEndpoint> of(Scenario scenario, List<Address> addresses) {
+        CancelReach reach = scenario.scheduler().cancellation().reach();
+        Iterator<Address> unused = addresses.iterator();
+        List<WorkerEndpoint> endpoints = new ArrayList<>();
+        for (Scenario.WorkerSpec worker : scenario.workers()) {
+            Url url = worker.url();
+            endpoints.add(
+                    url != null
+                            ? new BackendTarget(url, worker.slotsOrOne().count(), reach, scenario.http())
+                            : new ProcessEndpoint(
+                                    Objects.requireNonNullElseGet(worker.address(), unused::next),
+                                    new Frame.Setup(worker.slots(), worker.service(), reach)));
+        }
+        return endpoints;
+    }
+}

@@ -1,0 +1,83 @@
+package dev.hedgerow.dispatcher.frontend;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.hedgerow.dispatcher.Dispatcher;
+import dev.hedgerow.wire.Access;
+import dev.hedgerow.wire.Address;
+import dev.hedgerow.wire.Connection;
+import dev.hedgerow.wire.Loop;
+import java.io.IOException;
+import java.util.Collections;
+import java.util.Comparator;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** The front door for Hedgerow's own protocol. */
+public final class TcpFrontend implements Frontend {
+    private static final long MAX_UNREAD_BYTES = Runtime.getRuntime().maxMemory() / 4;
+
+    private final Address listen;
+    private final Supplier<Access> access;
+    private final Set<TcpClientConnection> sessions = new HashSet<>();
+    private final Set<TcpClientConnection> lagging = new HashSet<>();
+    private Loop.@Nullable Listening listening;
+    private boolean finishing;
+
+    public TcpFrontend(Address listen) {
+        this(listen, () -> Access.OPEN);
+    }
+
+    public TcpFrontend(Address listen, Supplier<Access> access) {
+        this.listen = listen;
+        this.access = access;
+    }
+
+    @Override
+    public Address open(Dispatcher dispatcher) throws IOException {
+        listening = dispatcher.loop().listen(listen, access, () -> new TcpClientConnection(dispatcher, this));
+        return listening.address();
+    }
+
+    @Override
+    public void drain() {
+        requireNonNull(listening).stop().run();
+    }
+
+    @Override
+    public void finish() {
+        finishing = true;
+        List.copyOf(sessions).forEach(Connection::finish);
+    }
+
+    @Override
+    public boolean isIdle() {
+        return lagging.isEmpty() && (!finishing || sessions.isEmpty());
+    }
+
+    void entered(TcpClientConnection session) {
+        sessions.add(session);
+    }
+
+    void left(TcpClientConnection session) {
+        sessions.remove(session);
+        lagging.remove(session);
+    }
+
+    /** A client that lags submits nothing more, but the answers to its open jobs still come, and may be large. */
+    void lags(TcpClientConnection session) {
+        lagging.add(session);
+        if (lagging.stream().mapToLong(Connection::unsentBytes).sum() > MAX_UNREAD_BYTES) {
+            TcpClientConnection worst = Collections.max(lagging, Comparator.comparingLong(Connection::unsentBytes));
+            lagging.remove(worst);
+            worst.refuse("it does not read its answers, and the memory for them is used up");
+        }
+    }
+
+    void caughtUp(TcpClientConnection session) {
+        lagging.remove(session);
+    }
+}

@@ -1,0 +1,58 @@
+package dev.hedgerow.dispatcher.pool;
+
+import dev.hedgerow.core.Nanos;
+import dev.hedgerow.core.Status;
+import dev.hedgerow.core.policy.auto.DecisionLogFilter;
+import dev.hedgerow.core.schedule.Job;
+import dev.hedgerow.core.schedule.PolicyDecision;
+import dev.hedgerow.core.schedule.SchedulerListener;
+import dev.hedgerow.core.schedule.Worker;
+import dev.hedgerow.wire.ThrottledLog;
+import java.util.HashMap;
+import java.util.List;
+import java.util.Map;
+
+/** Logs what an operator should know of the scheduler's doings. */
+public final class SchedulerEventLog implements SchedulerListener {
+    private static final ThrottledLog HEALTH = new ThrottledLog(SchedulerEventLog.class);
+    private static final ThrottledLog REFUSALS = new ThrottledLog(SchedulerEventLog.class);
+    private static final ThrottledLog DECISIONS = new ThrottledLog(SchedulerEventLog.class);
+
+    private final Map<Integer, DecisionLogFilter> newsByRoute = new HashMap<>();
+
+    @Override
+    public void jobSettled(Job job) {
+        if (job.status() == Status.REJECTED) {
+            REFUSALS.warning(() -> "rejected a job: " + job.outcome().reason());
+        }
+    }
+
+    @Override
+    public void workerFellQuiet(Worker worker) {
+        HEALTH.warning(
+                () -> "worker " + worker.number() + " misses its heartbeats, and gets no copies until it answers");
+    }
+
+    @Override
+    public void workerTakenOut(Worker worker, long awayNanos) {
+        HEALTH.warning(() -> "worker " + worker.number() + " fails more than the others, and is taken out for "
+                + awayNanos / Nanos.PER_MILLI + " ms");
+    }
+
+    @Override
+    public void workerBroughtBack(Worker worker) {
+        HEALTH.info(() -> "worker " + worker.number() + " is tried again");
+    }
+
+    /** Logs those that are news. */
+    public void decided(List<PolicyDecision> decisions, long nowNanos) {
+        for (PolicyDecision decision : decisions) {
+            if (newsByRoute
+                    .computeIfAbsent(decision.route(), route -> new DecisionLogFilter())
+                    .isNews(decision, nowNanos)) {
+                DECISIONS.info(() -> (decision.route() == 0 ? "auto: " : "auto, route " + decision.route() + ": ")
+                        + decision.describe());
+            }
+        }
+    }
+}

@@ -1,0 +1,7 @@
+/** A scheduler together with its workers. */
+@Internal
+@NullMarked
+package dev.hedgerow.dispatcher.pool;
+
+import dev.hedgerow.core.Internal;
+import org.jspecify.annotations.NullMarked;

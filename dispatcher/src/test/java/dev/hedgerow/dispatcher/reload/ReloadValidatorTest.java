@@ -1,0 +1,62 @@
+package dev.hedgerow.dispatcher.reload;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import dev.hedgerow.common.BadInputException;
+import dev.hedgerow.config.DispatcherFlags;
+import dev.hedgerow.config.SampleLoader;
+import dev.hedgerow.config.Scenario;
+import dev.hedgerow.config.ScenarioSource;
+import java.util.List;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class ReloadValidatorTest {
+    private static final String FIRST = "{workers: [{addresses: [7001, 7002]}], policy: {type: norep}, queue_limit: 9}";
+
+    @Test
+    void workersBudgetAndRolloutMayChange() {
+        Scenario next = reload("{workers: [{addresses: [7001, 7002]}], policy: {type: fork, copies: 2}}")
+                .next(
+                        source(
+                                "{policy: {copies: 2, type: fork, budget: 5%, rollout: 10%}, workers: [{addresses: [7002, 7003, 7004], slots: 4}]}"));
+
+        assertThat(next.workers()).hasSize(3);
+        assertThat(next.scheduler().budget()).isEqualTo(0.05);
+        assertThat(next.scheduler().cohorts().rollout()).isEqualTo(0.1);
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            norep                   | auto                      | s.yaml: policy.type: only workers
+            , queue_limit: 9        | ''                        | s.yaml: queue_limit: only workers
+            queue_limit: 9          | queue_limit: 8, seed: 2   | s.yaml: queue_limit, seed: only workers
+            addresses: [7001, 7002] | urls: [http://127.0.0.1]  | s.yaml: workers: a running dispatcher cannot change between
+            7002                    | 7001                      | is listed twice
+            9}                      | 9                         | s.yaml:1
+            """)
+    void anyOtherChangeIsRefusedByName(String before, String after, String message) {
+        assertThatThrownBy(() -> reload(FIRST).next(source(FIRST.replace(before, after))))
+                .isInstanceOf(BadInputException.class)
+                .hasMessageContaining(message);
+    }
+
+    @Test
+    void workersThatAPolicyNamesByNumberMayNot() {
+        String groups = FIRST.replace("norep", "fullrep");
+
+        assertThatThrownBy(() -> reload(groups).next(source(groups.replace("7002", "7003"))))
+                .hasMessageContaining("name them by number");
+    }
+
+    private static ReloadValidator reload(String text) {
+        return new ReloadValidator(
+                new DispatcherFlags(List.of(), List.of(), null, false, false), SampleLoader.NONE, source(text));
+    }
+
+    private static ScenarioSource source(String text) {
+        return new ScenarioSource("s.yaml", text, "", List.of());
+    }
+}

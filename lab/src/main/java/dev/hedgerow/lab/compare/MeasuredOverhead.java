@@ -1,0 +1,48 @@
+package dev.hedgerow.lab.compare;
+
+import dev.hedgerow.lab.simulate.ClusterModel;
+import java.util.List;
+import java.util.function.ToLongFunction;
+import java.util.stream.IntStream;
+
+/**
+ * What a live run saw of its machines, none of it taken from the latency of its jobs.
+ *
+ * @param clientDelayNanos half the mean heartbeat between load generator and dispatcher
+ * @param workerDelayNanos half the mean heartbeat between dispatcher and workers
+ * @param timerLatenessNanos for each worker, how long after their deadlines its timers fired, on average
+ */
+public record MeasuredOverhead(long clientDelayNanos, long workerDelayNanos, List<Long> timerLatenessNanos) {
+    public MeasuredOverhead {
+        timerLatenessNanos = List.copyOf(timerLatenessNanos);
+    }
+
+    /** Of several repeats on the same workers. */
+    public static MeasuredOverhead mean(List<MeasuredOverhead> repeats) {
+        return new MeasuredOverhead(
+                mean(repeats, MeasuredOverhead::clientDelayNanos),
+                mean(repeats, MeasuredOverhead::workerDelayNanos),
+                IntStream.range(0, repeats.get(0).timerLatenessNanos.size())
+                        .mapToObj(index -> mean(repeats, repeat -> repeat.timerLatenessNanos.get(index)))
+                        .toList());
+    }
+
+    public long meanTimerLatenessNanos() {
+        return mean(timerLatenessNanos, Long::longValue);
+    }
+
+    ClusterModel applyTo(ClusterModel ideal) {
+        List<ClusterModel.WorkerModel> workers = IntStream.range(
+                        0, ideal.workers().size())
+                .mapToObj(index -> new ClusterModel.WorkerModel(
+                        ideal.workers().get(index).service(),
+                        ideal.workers().get(index).slots(),
+                        timerLatenessNanos.get(index)))
+                .toList();
+        return new ClusterModel(workers, ideal.scheduler(), workerDelayNanos, clientDelayNanos, ideal.identicalShare());
+    }
+
+    private static <T> long mean(List<T> items, ToLongFunction<T> nanos) {
+        return Math.round(items.stream().mapToLong(nanos).average().orElse(0));
+    }
+}

@@ -1,0 +1,64 @@
+package dev.hedgerow.lab.report;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.JsonNodeFactory;
+import dev.hedgerow.common.BadInputException;
+import dev.hedgerow.lab.result.ResultFolder;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Optional;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** The page for one or more result folders. It is made from their files alone, whichever command asks for it. */
+public final class HtmlReport {
+    private final List<SavedResult> results = new ArrayList<>();
+    private final @Nullable MergedLoadResults generators;
+
+    public HtmlReport(List<Path> folders) throws IOException {
+        Set<Path> seen = new HashSet<>();
+        for (Path folder : folders) {
+            results.add(SavedResult.read(folder));
+            if (!seen.add(folder.toRealPath())) {
+                throw new BadInputException(folder + " is given twice, which would count its jobs twice; give it once");
+            }
+        }
+        List<SavedResult> loads =
+                results.stream().filter(SavedResult::isLoadGenerator).toList();
+        generators = loads.size() > 1 ? new MergedLoadResults(loads) : null;
+    }
+
+    /** Adds {@code report.html} to a folder whose {@code result.json} is written. */
+    public static void save(Path folder) throws IOException {
+        new HtmlReport(List.of(folder)).write(folder.resolve(ResultFolder.REPORT));
+    }
+
+    /** A result document with one point, if several of the folders are load generators'. */
+    public Optional<JsonNode> generatorsTogether() {
+        return Optional.ofNullable(generators).map(MergedLoadResults::document);
+    }
+
+    /** Replaces an earlier report, which can be made again, but no other file. */
+    public void write(Path file) throws IOException {
+        if (Files.exists(file) && !ReportPage.isOne(file)) {
+            throw new BadInputException(file + " exists and is not a report; name another file with --out");
+        }
+        ArrayNode data = JsonNodeFactory.instance.arrayNode();
+        if (generators != null) {
+            data.add(generators.drawn());
+        }
+        results.forEach(result -> data.add(result.drawn(results.size())));
+        try {
+            Files.createDirectories(file.toAbsolutePath().resolveSibling(""));
+        } catch (IOException e) {
+            throw new BadInputException(
+                    "--out: cannot write " + file + ": " + BadInputException.reason(e) + "; pick another place");
+        }
+        ResultFolder.replace(file, ReportPage.html(data));
+    }
+}

@@ -1,0 +1,118 @@
+package dev.hedgerow.lab.report;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.node.JsonNodeFactory;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.hedgerow.common.BadInputException;
+import dev.hedgerow.core.Nanos;
+import dev.hedgerow.core.result.LatencyHistogram;
+import java.io.IOException;
+import java.math.BigDecimal;
+import java.math.MathContext;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.LongSummaryStatistics;
+import java.util.stream.DoubleStream;
+import org.HdrHistogram.Histogram;
+
+/** Several load generators as one. Counts and histograms add up; percentiles are never averaged. */
+final class MergedLoadResults {
+    /** A log's intervals are a second long, at either end, and two machines' clocks differ. */
+    private static final long SLACK_MILLIS = 2000;
+    /** The part of the whole time in which all must have run, if their rates are to be added. */
+    private static final double LEAST_OVERLAP = 0.8;
+
+    private final ObjectNode document = JsonNodeFactory.instance.objectNode();
+    private final Histogram histogram = LatencyHistogram.newHistogram();
+
+    MergedLoadResults(List<SavedResult> results) {
+        document.put("format", 1).put("command", "report");
+        ObjectNode point = document.putArray("points").addObject();
+        point.putObject("set");
+        ObjectNode sum = point.putObject("measured");
+        ObjectNode jobs = sum.putObject("jobs");
+        List<JsonNode> parts = new ArrayList<>();
+        List<LatencyLog> logs = new ArrayList<>();
+        List<String> warnings = new ArrayList<>();
+        double totalMillis = 0;
+        for (SavedResult result : results) {
+            JsonNode part = result.document().at("/points/0/measured");
+            parts.add(part);
+            part.path("jobs")
+                    .forEachEntry((outcome, count) ->
+                            jobs.put(outcome, jobs.path(outcome).asLong() + count.asLong()));
+            part.path("warnings").forEach(warning -> warnings.add(result.folder() + ": " + warning.asText()));
+            if (part.has("latency_ms")) {
+                LatencyLog log = latencies(result);
+                logs.add(log);
+                histogram.add(log.histogram());
+                totalMillis += part.at("/latency_ms/mean").asDouble()
+                        * (double) log.histogram().getTotalCount();
+            }
+        }
+        if (ranTogether(logs)) {
+            sum.put(
+                    "throughput_per_s",
+                    figure(values(parts, "/throughput_per_s").sum()));
+        } else {
+            warnings.add("by their clocks these generators did not run together, so their rates are not added");
+        }
+        if (!logs.isEmpty()) {
+            double maxMillis = values(parts, "/latency_ms/max").max().orElseThrow();
+            sum.putObject("latency_ms")
+                    .put("mean", figure(totalMillis / (double) histogram.getTotalCount()))
+                    .put("p50", percentile(50, maxMillis))
+                    .put("p90", percentile(90, maxMillis))
+                    .put("p99", percentile(99, maxMillis))
+                    .put("p999", percentile(99.9, maxMillis))
+                    .put("max", maxMillis);
+        }
+        sum.put("valid", parts.stream().allMatch(part -> part.path("valid").asBoolean()));
+        warnings.forEach(sum.putArray("warnings")::add);
+    }
+
+    JsonNode document() {
+        return document;
+    }
+
+    /** As {@link SavedResult#drawn}. */
+    ObjectNode drawn() {
+        ObjectNode drawn = document.deepCopy().put("name", "all generators");
+        drawn.withObject("/points/0").set("curve", LatencyLog.curve(histogram));
+        return drawn;
+    }
+
+    /** A sum that lacks a part would look like a whole one, so here a damaged file is an error. */
+    private static LatencyLog latencies(SavedResult result) {
+        try {
+            return result.latencies(result.document().at("/points/0"));
+        } catch (IOException e) {
+            throw new BadInputException(e.getMessage() + "; copy the whole folder again, or leave it out");
+        }
+    }
+
+    private static boolean ranTogether(List<LatencyLog> logs) {
+        LongSummaryStatistics starts =
+                logs.stream().mapToLong(LatencyLog::startEpochMillis).summaryStatistics();
+        LongSummaryStatistics ends =
+                logs.stream().mapToLong(LatencyLog::endEpochMillis).summaryStatistics();
+        long commonMillis = ends.getMin() - starts.getMax();
+        return logs.isEmpty()
+                || (commonMillis > 0
+                        && (double) (commonMillis + SLACK_MILLIS)
+                                >= LEAST_OVERLAP * (double) (ends.getMax() - starts.getMin()));
+    }
+
+    /** The histogram gives the top of a bucket, which may lie above every value in it. */
+    private double percentile(double rank, double maxMillis) {
+        return Math.min(maxMillis, figure((double) histogram.getValueAtPercentile(rank) / Nanos.PER_MILLI));
+    }
+
+    private static DoubleStream values(List<JsonNode> parts, String pointer) {
+        return parts.stream().mapToDouble(part -> part.at(pointer).asDouble());
+    }
+
+    private static double figure(double value) {
+        return new BigDecimal(value, MathContext.DECIMAL32).doubleValue();
+    }
+}

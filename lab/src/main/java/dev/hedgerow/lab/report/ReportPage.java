@@ -1,0 +1,69 @@
+package dev.hedgerow.lab.report;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import dev.hedgerow.common.page.PageTheme;
+import java.io.IOException;
+import java.io.InputStream;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.security.MessageDigest;
+import java.security.NoSuchAlgorithmException;
+import java.util.Base64;
+import java.util.List;
+
+/** One HTML file that holds the data, the chart library and the code that draws, and may load nothing else. */
+final class ReportPage {
+    private static final List<String> SCRIPTS =
+            List.of("study.js", "sweep.js", "tradeoff.js", "percentiles.js", "timeline.js", "tables.js", "report.js");
+
+    private static final String START = """
+            <!DOCTYPE html>
+            <html lang="en">
+            <meta charset="utf-8">
+            <meta name="generator" content="Hedgerow">
+            """;
+    private static final String REST = """
+            <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; img-src data:; script-src '%s'">
+            <meta name="viewport" content="width=device-width, initial-scale=1">
+            <link rel="icon" href="data:,">
+            <title>Hedgerow report</title>
+            <style>%s</style>
+            <main><noscript>This report needs JavaScript.</noscript></main>
+            <footer>%s</footer>
+            <script type="application/json" id="results">%s</script>
+            <script>%s</script>
+            </html>
+            """;
+
+    private ReportPage() {}
+
+    static String html(JsonNode results) throws IOException {
+        String script = PageTheme.script(SCRIPTS.stream()
+                .map(name -> PageTheme.resource(ReportPage.class, name))
+                .toList());
+        // Without a < no name can end the script element that holds it.
+        String data = new ObjectMapper().writeValueAsString(results).replace("<", "\\u003c");
+        return START + REST.formatted(hash(script), PageTheme.style(), PageTheme.credits(), data, script);
+    }
+
+    static boolean isOne(Path file) throws IOException {
+        if (!Files.isRegularFile(file)) {
+            return false;
+        }
+        try (InputStream in = Files.newInputStream(file)) {
+            return new String(in.readNBytes(START.length()), UTF_8).equals(START);
+        }
+    }
+
+    private static String hash(String script) {
+        try {
+            byte[] digest = MessageDigest.getInstance("SHA-256").digest(script.getBytes(UTF_8));
+            return "sha256-" + Base64.getEncoder().encodeToString(digest);
+        } catch (NoSuchAlgorithmException e) {
+            throw new IllegalStateException(e);
+        }
+    }
+}

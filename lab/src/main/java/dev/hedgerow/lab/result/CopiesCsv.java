@@ -1,0 +1,84 @@
+package dev.hedgerow.lab.result;
+
+import dev.hedgerow.common.file.AsyncFileWriter;
+import dev.hedgerow.common.file.RecordWriter;
+import dev.hedgerow.core.ReleaseReport;
+import dev.hedgerow.core.result.CopyRecord;
+import java.io.IOException;
+import java.math.BigDecimal;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.Stream;
+
+/** {@code copies.csv}: one row for each released copy, warm-up included. */
+public final class CopiesCsv implements RecordWriter<CopyRecord> {
+    public static final String NAME = "copies.csv";
+
+    private static final String HEADER =
+            "generator,job,copy,worker,launch_ms,wait_ms,held_ms,lateness_ms,started,outcome,arrival_ms,delay_ms,paused_ms";
+    private static final List<String> COLUMNS = List.of(HEADER.split(",", -1));
+
+    /** Takes one copy: its job's number, its worker's, and its slot time. */
+    public interface RowReader {
+        void accept(int job, int worker, long heldNanos);
+    }
+
+    private final CsvWriter csv;
+
+    public CopiesCsv(Path file) throws IOException {
+        csv = new CsvWriter(file, HEADER);
+    }
+
+    /** Writes the file on a thread of its own, so that an event loop can hand it records. */
+    public static AsyncFileWriter<CopyRecord> writeAsync(Path file) {
+        return new AsyncFileWriter<>(NAME, () -> new CopiesCsv(file));
+    }
+
+    /** A dispatcher that released no copy wrote no file. */
+    public static void read(Path file, RowReader reader) throws IOException {
+        if (Files.notExists(file)) {
+            return;
+        }
+        int job = COLUMNS.indexOf("job");
+        int worker = COLUMNS.indexOf("worker");
+        int held = COLUMNS.indexOf("held_ms");
+        try (Stream<String> lines = Files.lines(file)) {
+            lines.skip(1)
+                    .map(line -> line.split(",", -1))
+                    .filter(cells -> cells.length == COLUMNS.size())
+                    .forEach(cells -> reader.accept(
+                            Integer.parseInt(cells[job]),
+                            Integer.parseInt(cells[worker]),
+                            new BigDecimal(cells[held]).movePointRight(6).longValueExact()));
+        }
+    }
+
+    @Override
+    public void write(CopyRecord copy) throws IOException {
+        ReleaseReport release = copy.release();
+        csv.number(copy.job().generator())
+                .number(copy.job().job())
+                .number(copy.number())
+                .number(copy.worker());
+        csv.millis(copy.launchNanos())
+                .millis(release.waitNanos())
+                .millis(release.heldNanos())
+                .millis(release.latenessNanos());
+        csv.number(release.started() ? 1 : 0).word(copy.fate());
+        csv.millis(copy.arrivalNanos())
+                .millis(release.delayNanos())
+                .millis(release.pausedNanos())
+                .endRow();
+    }
+
+    @Override
+    public void flush() throws IOException {
+        csv.flush();
+    }
+
+    @Override
+    public void close() throws IOException {
+        csv.close();
+    }
+}

@@ -1,0 +1,98 @@
+package dev.hedgerow.lab.result;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import dev.hedgerow.common.file.RecordWriter;
+import dev.hedgerow.core.Nanos;
+import dev.hedgerow.core.result.JobRecord;
+import dev.hedgerow.core.result.LatencyHistogram;
+import dev.hedgerow.core.result.RunRecorder;
+import dev.hedgerow.core.schedule.JobClass;
+import dev.hedgerow.core.schedule.JobCohorts;
+import java.io.IOException;
+import java.io.PrintStream;
+import java.nio.file.Path;
+import java.util.Locale;
+import org.HdrHistogram.Histogram;
+import org.HdrHistogram.HistogramLogWriter;
+
+/** The measured jobs of one run: {@code jobs.csv}, and their latencies in HdrHistogram's two formats. */
+public final class JobFiles implements RecordWriter<JobRecord> {
+    public static final String LOG = "latency.hlog";
+
+    private static final long INTERVAL_NANOS = Nanos.PER_SECOND;
+
+    private final Path folder;
+    private final JobCohorts cohorts;
+    private final boolean saturated;
+    private final CsvWriter csv;
+    private final PrintStream log;
+    private final HistogramLogWriter logWriter;
+    private final Histogram interval = LatencyHistogram.newHistogram();
+    private final Histogram total = LatencyHistogram.newHistogram();
+    private long intervalIndex;
+
+    /** A saturated run has no latency, so its histograms stay empty. A simulation starts at epoch 0. */
+    public JobFiles(Path folder, JobCohorts cohorts, boolean saturated, long startEpochMillis) throws IOException {
+        this.folder = folder;
+        this.cohorts = cohorts;
+        this.saturated = saturated;
+        csv = new CsvWriter(folder.resolve("jobs.csv"), "job,due_ms,lateness_ms,latency_ms,outcome,class,rollout");
+        log = new PrintStream(ResultFolder.create(folder.resolve(LOG)), false, UTF_8);
+        logWriter = new HistogramLogWriter(log);
+        logWriter.outputLogFormatVersion();
+        // Not outputStartTime, which would add the date in this machine's time zone.
+        logWriter.outputComment(
+                String.format(Locale.ROOT, "[StartTime: %.3f (seconds since epoch)]", startEpochMillis / 1000.0));
+        logWriter.outputBaseTime(startEpochMillis);
+        logWriter.outputLegend();
+    }
+
+    @Override
+    public void write(JobRecord job) throws IOException {
+        JobClass jobClass = cohorts.classOf(job.key());
+        csv.number(job.key().job())
+                .millis(job.dueNanos())
+                .millis(job.latenessNanos())
+                .millis(job.latencyNanos())
+                .word(job.status());
+        csv.cell(jobClass == null ? "" : PointsCsv.escape(jobClass.name()));
+        csv.cell(cohorts.hasControlGroup() ? RunRecorder.groupName(cohorts.isControl(job.key())) : "")
+                .endRow();
+        if (job.hasLatency() && !saturated) {
+            if (job.endNanos() / INTERVAL_NANOS > intervalIndex) {
+                endInterval();
+                intervalIndex = job.endNanos() / INTERVAL_NANOS;
+            }
+            interval.recordValue(job.latencyNanos());
+            total.recordValue(job.latencyNanos());
+        }
+    }
+
+    @Override
+    public void flush() throws IOException {
+        csv.flush();
+        log.flush();
+    }
+
+    @Override
+    public void close() throws IOException {
+        try (csv;
+                log;
+                PrintStream percentiles =
+                        new PrintStream(ResultFolder.create(folder.resolve("latency.hgrm")), false, UTF_8)) {
+            endInterval();
+            total.outputPercentileDistribution(percentiles, (double) Nanos.PER_MILLI);
+            if (log.checkError() || percentiles.checkError()) {
+                throw new IOException("cannot write the histograms in " + folder);
+            }
+        }
+    }
+
+    private void endInterval() {
+        if (interval.getTotalCount() > 0) {
+            logWriter.outputIntervalHistogram((double) intervalIndex, intervalIndex + 1.0, interval);
+            interval.reset();
+        }
+    }
+}

@@ -1,0 +1,159 @@
+package dev.hedgerow.lab.result;
+
+import com.fasterxml.jackson.core.JsonGenerator;
+import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.DecimalNode;
+import com.fasterxml.jackson.databind.node.JsonNodeFactory;
+import com.fasterxml.jackson.databind.node.ObjectNode;
+import dev.hedgerow.config.YamlNode;
+import dev.hedgerow.core.Nanos;
+import dev.hedgerow.core.Status;
+import dev.hedgerow.core.result.Estimate;
+import dev.hedgerow.core.result.RunSummary;
+import dev.hedgerow.lab.compare.MeasuredOverhead;
+import dev.hedgerow.lab.compare.Twin;
+import java.io.UncheckedIOException;
+import java.math.BigDecimal;
+import java.math.MathContext;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import org.jspecify.annotations.Nullable;
+
+/** The JSON document of {@code docs/results.md}. Outside scripts rely on its names. */
+public final class ResultJson {
+    private static final int FORMAT = 1;
+    private static final MathContext DIGITS = new MathContext(7);
+    private static final JsonNodeFactory NODES = JsonNodeFactory.instance;
+    private static final List<Status> OUTCOMES =
+            List.of(Status.COMPLETED, Status.FAILED, Status.REJECTED, Status.TIMED_OUT, Status.UNSENT);
+
+    private final ObjectNode head = NODES.objectNode();
+
+    public ResultJson(String command, String version, @Nullable YamlNode scenario) {
+        head.put("format", FORMAT).put("version", version).put("command", command);
+        if (scenario != null) {
+            head.set("scenario", json(scenario));
+        }
+    }
+
+    public static String text(ObjectNode document) {
+        try {
+            return new ObjectMapper()
+                            .writerWithDefaultPrettyPrinter()
+                            .with(JsonGenerator.Feature.WRITE_BIGDECIMAL_AS_PLAIN)
+                            .writeValueAsString(document)
+                    + "\n";
+        } catch (JsonProcessingException e) {
+            throw new UncheckedIOException(e);
+        }
+    }
+
+    public ObjectNode document(Map<Integer, PointResult> points, boolean withFolders) {
+        ObjectNode document = head.deepCopy();
+        ArrayNode array = document.putArray("points");
+        points.forEach((index, point) -> {
+            ObjectNode node = array.addObject();
+            ObjectNode set = node.putObject("set");
+            point.set().forEach((path, value) -> set.set(path, json(value)));
+            if (withFolders) {
+                node.put("folder", ResultFolder.nameOf(index));
+            }
+            if (!(point.detail() instanceof PointResult.Predicted)) {
+                write(point, node.putObject(point.detail() instanceof PointResult.Measured ? "measured" : "simulated"));
+            }
+            point.twin().ifPresent(twin -> write(twin, node));
+            point.theory().ifPresent(theory -> TheoryJson.write(theory, node.putObject("theory")));
+            point.check()
+                    .ifPresent(check -> check.failures()
+                            .forEach(node.putObject("check")
+                                    .put("passed", check.passed())
+                                    .putArray("failures")::add));
+        });
+        return document;
+    }
+
+    private static void write(Twin twin, ObjectNode point) {
+        ObjectNode simulated = point.putObject("simulated");
+        write(twin.twin(), simulated);
+        simulated.putArray("warnings");
+        write(twin.ideal(), point.putObject("ideal"));
+        MeasuredOverhead overhead = twin.overhead();
+        point.putObject("overhead")
+                .put("client_delay_ms", millis((double) overhead.clientDelayNanos()))
+                .put("worker_delay_ms", millis((double) overhead.workerDelayNanos()))
+                .put("timer_lateness_ms", millis((double) overhead.meanTimerLatenessNanos()));
+    }
+
+    private static void write(PointResult point, ObjectNode node) {
+        write(point.summary(), node);
+        if (point.detail() instanceof PointResult.Measured measured) {
+            measured.lateness()
+                    .ifPresent(lateness -> node.putObject("lateness_ms")
+                            .put("mean", millis(lateness.mean().value()))
+                            .put("p99", millis(lateness.p99().value()))
+                            .put("max", millis((double) lateness.maxNanos())));
+            node.put("valid", measured.valid());
+        } else if (point.detail() instanceof PointResult.Simulated simulated) {
+            simulated.synchronisedShare().ifPresent(share -> node.put("synchronised_share", figure(share)));
+            simulated.capacityPerSecond().ifPresent(capacity -> node.put("capacity_per_s", figure(capacity)));
+            node.put("stable", simulated.stable());
+        }
+        point.warnings().forEach(node.putArray("warnings")::add);
+    }
+
+    public static void write(RunSummary summary, ObjectNode node) {
+        if (!summary.jobs().isEmpty()) {
+            ObjectNode jobs = node.putObject("jobs").put("offered", summary.offered());
+            OUTCOMES.forEach(status -> jobs.put(status.name().toLowerCase(Locale.ROOT), summary.count(status)));
+        }
+        summary.throughputPerSecond().ifPresent(throughput -> put(node, "throughput_per_s", throughput, 1));
+        summary.latency().ifPresent(latency -> {
+            ObjectNode figures = node.putObject("latency_ms");
+            put(figures, "mean", latency.mean(), Nanos.PER_MILLI);
+            put(figures, "p50", latency.p50(), Nanos.PER_MILLI);
+            put(figures, "p90", latency.p90(), Nanos.PER_MILLI);
+            put(figures, "p99", latency.p99(), Nanos.PER_MILLI);
+            put(figures, "p999", latency.p999(), Nanos.PER_MILLI);
+            figures.put("max", millis((double) latency.maxNanos()));
+        });
+        summary.cost().ifPresent(cost -> put(node.putObject("cost_ms"), "mean", cost, Nanos.PER_MILLI));
+        summary.classes()
+                .forEach((name, part) ->
+                        write(part, node.withObjectProperty("classes").putObject(name)));
+        summary.rollout()
+                .forEach((name, part) ->
+                        write(part, node.withObjectProperty("rollout").putObject(name)));
+    }
+
+    private static void put(ObjectNode node, String name, Estimate estimate, double divisor) {
+        node.put(name, figure(estimate.value() / divisor));
+        estimate.ci95().ifPresent(ci -> node.put(name + "_ci95", figure(ci / divisor)));
+    }
+
+    private static BigDecimal millis(double nanos) {
+        return figure(nanos / Nanos.PER_MILLI);
+    }
+
+    public static BigDecimal figure(double value) {
+        return new BigDecimal(value, DIGITS).stripTrailingZeros();
+    }
+
+    private static JsonNode json(YamlNode node) {
+        if (node instanceof YamlNode.Text text) {
+            boolean number = !text.quoted() && text.text().matches("-?(0|[1-9]\\d*)(\\.\\d+)?([eE][-+]?\\d{1,2})?");
+            return number ? DecimalNode.valueOf(new BigDecimal(text.text())) : NODES.textNode(text.text());
+        } else if (node instanceof YamlNode.Items list) {
+            return NODES.arrayNode()
+                    .addAll(list.items().stream().map(ResultJson::json).toList());
+        } else if (node instanceof YamlNode.Fields map) {
+            ObjectNode object = NODES.objectNode();
+            map.fields().forEach((key, value) -> object.set(key, json(value)));
+            return object;
+        }
+        return NODES.nullNode();
+    }
+}

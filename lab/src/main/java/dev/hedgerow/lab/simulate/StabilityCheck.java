@@ -1,0 +1,132 @@
+package dev.hedgerow.lab.simulate;
+
+import dev.hedgerow.core.Nanos;
+import dev.hedgerow.core.load.LoadProfile;
+import dev.hedgerow.core.policy.ForkPolicy;
+import dev.hedgerow.core.result.Estimate;
+import dev.hedgerow.core.result.WorkerDemand;
+import dev.hedgerow.core.schedule.SchedulerListener;
+import java.math.BigDecimal;
+import java.math.MathContext;
+import java.util.List;
+import java.util.Optional;
+import java.util.OptionalDouble;
+
+/**
+ * Whether a load is within the system's capacity. A run of finite length always has a mean latency, and near capacity
+ * it looks plausible, so the capacity itself is measured, by a saturated run.
+ *
+ * @param stable false if the run's latencies mean nothing
+ * @param capacityPerSecond given where the load reaches it, or where a saturated run's throughput overstates it
+ */
+public record StabilityCheck(boolean stable, OptionalDouble capacityPerSecond, List<String> warnings) {
+    private static final StabilityCheck STABLE = new StabilityCheck(true, OptionalDouble.empty(), List.of());
+
+    // The length of the saturated runs. It is in copies, because that is what they cost.
+    private static final long ROUGH_COPIES = 40_000;
+    private static final long PRECISE_COPIES = 1_000_000;
+    /** A load below this share of the rough capacity needs no precise one. */
+    private static final double CLEARLY_BELOW = 0.9;
+    /** The most by which a load may be under the measured capacity and still be taken as reaching it. */
+    private static final double MOST_MARGIN = 0.01;
+    /** Up to here a saturated run is cheap enough to make every time. */
+    private static final int CHEAP_BACKLOG = 20_000;
+    /** Copies for each slot that make one worker among many suspect. */
+    private static final int LONG_QUEUE = 50;
+
+    public static StabilityCheck of(ClusterModel model, LoadProfile load, List<Simulation.Result> runs) {
+        boolean gaveUp = runs.stream().anyMatch(Simulation.Result::gaveUp);
+        if (load.isSaturated()) {
+            return gaveUp ? cutShort() : ofBacklog(runs.get(0));
+        }
+        boolean bounded = load.timeoutNanos() != Nanos.NEVER
+                || model.scheduler().queueLimit().isPresent();
+        if (!gaveUp
+                && !bounded
+                && model.backlog() > CHEAP_BACKLOG
+                && runs.stream().noneMatch(StabilityCheck::piledUp)) {
+            return STABLE;
+        }
+        double rate = load.ratePerSecond();
+        Estimate estimate = capacity(model, load);
+        double capacity = estimate.value();
+        if (rate < capacity - Math.min(estimate.ci95().orElse(0), MOST_MARGIN * capacity)) {
+            return gaveUp ? cutShort() : STABLE;
+        }
+        String finding = "the load of " + figure(rate) + " jobs/s is at or above the capacity of about "
+                + figure(capacity) + " jobs/s";
+        if (!gaveUp && bounded) {
+            return over(true, capacity, finding + "; only the timeout or queue limit bounds the latency");
+        }
+        if (!gaveUp
+                && model.scheduler().policy() instanceof ForkPolicy fork
+                && !fork.delays().isEmpty()
+                && runs.stream().noneMatch(StabilityCheck::piledUp)) {
+            return over(
+                    true,
+                    capacity,
+                    finding
+                            + " that this hedge has under a backlog; no backlog formed here, but a burst could start one that never clears");
+        }
+        return over(false, capacity, finding + ", so queues grow without end and latency has no mean");
+    }
+
+    private static StabilityCheck ofBacklog(Simulation.Result run) {
+        return bottleneck(run)
+                .map(limit -> over(true, limit.perSecond(), limit.warning()))
+                .orElse(STABLE);
+    }
+
+    /** Measured roughly, and again precisely if the load is near it. */
+    private static Estimate capacity(ClusterModel model, LoadProfile load) {
+        Simulation.Result probe = saturate(model, load, ROUGH_COPIES);
+        Estimate rough = throughput(probe);
+        double least = Math.min(
+                rough.value(), probe.limit().map(WorkerDemand.Limit::perSecond).orElse(rough.value()));
+        double clearlyBelow = CLEARLY_BELOW * least - 2 * rough.ci95().orElse(0);
+        boolean preciseIsLonger = PRECISE_COPIES / model.queuedCopies() > model.backlog();
+        if (load.ratePerSecond() >= clearlyBelow && preciseIsLonger) {
+            probe = saturate(model, load, PRECISE_COPIES);
+        }
+        return bottleneck(probe).map(limit -> Estimate.of(limit.perSecond())).orElse(throughput(probe));
+    }
+
+    private static Simulation.Result saturate(ClusterModel model, LoadProfile load, long copies) {
+        LoadProfile saturated =
+                load.saturated(2L * model.backlog(), Math.max(model.backlog(), copies / model.queuedCopies()));
+        return new Simulation(model.withoutQueueLimit(), saturated, job -> {}, SchedulerListener.NONE).run();
+    }
+
+    /** Jobs that take no time leave nothing to divide by. */
+    private static Estimate throughput(Simulation.Result run) {
+        return run.tally().throughputPerSecond().orElse(Estimate.of(Double.POSITIVE_INFINITY));
+    }
+
+    private static Optional<WorkerDemand.Limit> bottleneck(Simulation.Result run) {
+        return run.limit().filter(limit -> limit.isExceededBy(run.tally()));
+    }
+
+    /** By more than the number of jobs in a steady system wanders, or at one worker. */
+    private static boolean piledUp(Simulation.Result run) {
+        return run.jobsAtEnd() - run.jobsMidway() > 6 * Math.sqrt(run.jobsMidway() + 25.0)
+                || run.longestQueue() > LONG_QUEUE;
+    }
+
+    private static StabilityCheck cutShort() {
+        return new StabilityCheck(
+                false,
+                OptionalDouble.empty(),
+                List.of(
+                        "the run was cut short because too many jobs were in the system at once; set load.timeout or queue_limit"));
+    }
+
+    private static StabilityCheck over(boolean stable, double capacity, String warning) {
+        return new StabilityCheck(stable, OptionalDouble.of(capacity), List.of(warning));
+    }
+
+    private static String figure(double perSecond) {
+        return new BigDecimal(perSecond, new MathContext(4))
+                .stripTrailingZeros()
+                .toPlainString();
+    }
+}

@@ -1,0 +1,83 @@
+package dev.hedgerow.lab.study;
+
+import dev.hedgerow.common.BadInputException;
+import dev.hedgerow.config.Scenario;
+import dev.hedgerow.config.ScenarioDocument;
+import dev.hedgerow.config.ScenarioReader;
+import dev.hedgerow.config.ScenarioSource;
+import dev.hedgerow.config.ScenarioUse;
+import dev.hedgerow.config.YamlNode;
+import dev.hedgerow.core.load.RunLength;
+import dev.hedgerow.core.policy.ForkPolicy;
+import dev.hedgerow.lab.samples.SamplesFile;
+import dev.hedgerow.lab.simulate.ClusterModel;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Map;
+import java.util.function.Consumer;
+
+/** The points that a scenario's sweep makes of it, each read and checked. */
+public final class Study {
+    /** One combination of the sweep's values. Points count from 0. */
+    public record Point(int index, Map<String, YamlNode> set, Scenario scenario) {}
+
+    private final ScenarioSource source;
+    private final ScenarioDocument document;
+    private final ScenarioReader reader;
+
+    public Study(ScenarioSource source) {
+        this.source = source;
+        document = new ScenarioDocument(source);
+        reader = new ScenarioReader(Path.of(source.folder()), SamplesFile::load);
+    }
+
+    public ScenarioSource source() {
+        return source;
+    }
+
+    /** The scenario with its overrides worked in. */
+    public YamlNode resolved() {
+        return document.resolved();
+    }
+
+    /** Every point, checked before any is run. */
+    public List<Point> points(ScenarioUse use) {
+        List<Point> points = new ArrayList<>();
+        List<List<BadInputException>> idle = new ArrayList<>();
+        for (int index = 0; index < document.pointCount(); index++) {
+            List<BadInputException> idleHere = new ArrayList<>();
+            points.add(point(index, use, idleHere::add));
+            idle.add(idleHere);
+        }
+        // A setting may have no effect at some points of a sweep, but not at all of them.
+        if (idle.stream().noneMatch(List::isEmpty)) {
+            throw idle.get(0).get(0);
+        }
+        return points;
+    }
+
+    /** One point of a study whose {@link #points} have been checked. */
+    public Scenario scenario(int index, ScenarioUse use) {
+        return point(index, use, idle -> {}).scenario;
+    }
+
+    private Point point(int index, ScenarioUse use, Consumer<BadInputException> idle) {
+        ScenarioDocument.PointSettings settings = document.point(index, idle);
+        Scenario scenario = reader.read(settings.root(), use, idle);
+        boolean warmupGiven = settings.root().get("load").get("warmup").isGiven();
+        return new Point(index, settings.set(), warmupGiven ? scenario : withBacklogWarmup(scenario, use));
+    }
+
+    /**
+     * Lengthens the warm-up of a saturated load whose copies wait in the workers' queues. The first backlog reaches
+     * those queues all at once, which is not how later jobs find them.
+     */
+    private static Scenario withBacklogWarmup(Scenario scenario, ScenarioUse use) {
+        if (!scenario.load().isSaturated() || !(scenario.scheduler().policy() instanceof ForkPolicy)) {
+            return scenario;
+        }
+        int backlog = use == ScenarioUse.SIMULATE ? ClusterModel.of(scenario).backlog() : scenario.liveBacklog();
+        return scenario.withLoad(scenario.load().withWarmup(new RunLength.Jobs(2L * backlog)));
+    }
+}

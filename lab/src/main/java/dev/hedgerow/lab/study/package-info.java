@@ -1,0 +1,7 @@
+/** Turns a scenario into the points of a study, simulates them, and collects their results. */
+@Internal
+@NullMarked
+package dev.hedgerow.lab.study;
+
+import dev.hedgerow.core.Internal;
+import org.jspecify.annotations.NullMarked;

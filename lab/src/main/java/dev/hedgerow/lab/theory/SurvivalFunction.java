@@ -1,0 +1,242 @@
+package dev.hedgerow.lab.theory;
+
+import dev.hedgerow.core.draw.Distribution;
+import java.util.Arrays;
+import java.util.List;
+import java.util.function.DoubleUnaryOperator;
+import java.util.stream.DoubleStream;
+import java.util.stream.IntStream;
+import org.hipparchus.special.Beta;
+
+/**
+ * A random time, as the chance of its being above each value. Minima, order statistics and what is left of a time are
+ * simple in this form, and every moment is one integral: E[X^p] = ∫ p·x^(p−1)·S(x) dx.
+ */
+final class SurvivalFunction {
+    /** A smooth part is cut where it has fallen to these, so that no panel steps over its fall. */
+    private static final double[] LEVELS = {1 - 1e-9, 1 - 1e-5, 0.99, 0.5, 0.1, 1e-3, 1e-6, 1e-10};
+
+    private static final double NEGLIGIBLE = 1e-12;
+
+    /** So many doublings past the last break, a power law has left shifts and lighter parts behind. */
+    private static final int DOUBLINGS_TO_POWER_LAW = 24;
+
+    private static final int MAX_DOUBLINGS = 200;
+
+    private final DoubleUnaryOperator function;
+
+    /** Rising from 0. The function jumps and bends only here. */
+    private final double[] breaks;
+
+    /** Whether it is flat between the breaks, and 0 after the last. */
+    private final boolean steps;
+
+    /** S(x) falls as x to the minus this, so the moments from this one up are infinite. Infinite for a lighter tail. */
+    private final double tailIndex;
+
+    private SurvivalFunction(DoubleUnaryOperator function, DoubleStream breaks, boolean steps, double tailIndex) {
+        this.function = function;
+        this.breaks = distinct(DoubleStream.concat(DoubleStream.of(0), breaks.filter(x -> x > 0 && Double.isFinite(x)))
+                .toArray());
+        this.steps = steps;
+        this.tailIndex = tailIndex;
+    }
+
+    static SurvivalFunction of(Distribution distribution) {
+        return new SurvivalFunction(
+                distribution::survival, breaksOf(distribution), distribution.isDiscrete(), tailIndexOf(distribution));
+    }
+
+    /** Any function that is smooth where all the parts are, and falls as the given power. */
+    static SurvivalFunction combine(List<SurvivalFunction> parts, double tailIndex, DoubleUnaryOperator function) {
+        return new SurvivalFunction(
+                function,
+                parts.stream().flatMapToDouble(SurvivalFunction::breaks),
+                parts.stream().allMatch(part -> part.steps),
+                tailIndex);
+    }
+
+    double at(double x) {
+        return x < 0 ? 1 : function.applyAsDouble(x);
+    }
+
+    double tailIndex() {
+        return tailIndex;
+    }
+
+    DoubleStream breaks() {
+        return Arrays.stream(breaks);
+    }
+
+    SurvivalFunction times(double factor) {
+        if (factor == 0) {
+            return of(new Distribution.Constant(0));
+        }
+        return factor == 1
+                ? this
+                : new SurvivalFunction(x -> at(x / factor), breaks().map(x -> x * factor), steps, tailIndex);
+    }
+
+    /** Shifted down, it is what is left after so long, and 0 where nothing is. */
+    SurvivalFunction plus(double shift) {
+        return new SurvivalFunction(x -> at(x - shift), breaks().map(x -> x + shift), steps, tailIndex);
+    }
+
+    /** The smaller of this and an independent other. */
+    SurvivalFunction min(SurvivalFunction other) {
+        return combine(List.of(this, other), tailIndex + other.tailIndex, x -> at(x) * other.at(x));
+    }
+
+    /** X(k:r), the k-th smallest of r independent draws. It is above x when r − k + 1 of them are. */
+    SurvivalFunction kthOf(int k, int r) {
+        if (r == 1) {
+            return this;
+        }
+        DoubleUnaryOperator chance = k == 1
+                ? s -> StrictMath.pow(s, r)
+                : s -> s <= 0 || s >= 1 ? Math.rint(s) : Beta.regularizedBeta(s, r - k + 1.0, k);
+        return new SurvivalFunction(x -> chance.applyAsDouble(at(x)), breaks(), steps, tailIndex * (r - k + 1));
+    }
+
+    double mean() {
+        return moment(1, x -> 1);
+    }
+
+    double meanSquare() {
+        return moment(2, x -> 2 * x);
+    }
+
+    /** What E[X²] would lose if the time were cut off there. */
+    double shareOfMeanSquareAbove(double cut) {
+        double whole = meanSquare();
+        return whole == 0 ? 0 : 1 - integral(0, cut, x -> 2 * x) / whole;
+    }
+
+    /** ∫ S between two finite points. From 0, that is the mean of the time cut off at {@code to}. */
+    double area(double from, double to) {
+        return integral(from, to, x -> 1);
+    }
+
+    /** The least value that is exceeded with no more than this chance. */
+    double above(double chance) {
+        return above(this::at, chance);
+    }
+
+    /** Itself if it has few breaks. Otherwise about so many values, each the mean of a band, with narrower bands in the tail. */
+    SurvivalFunction simplified(int values, boolean evenIfSmooth) {
+        if (breaks.length <= values && (steps || !evenIfSmooth)) {
+            return this;
+        }
+        double[] atoms = new double[values];
+        double[] beyond = new double[values + 1];
+        Arrays.setAll(beyond, band -> StrictMath.pow(1 - (double) band / values, 3));
+        double from = 0;
+        for (int band = 0; band < values; band++) {
+            double to = band == values - 1 ? from : above(beyond[band + 1]);
+            double excess = band == values - 1 ? plus(-from).mean() : area(from, to) - (to - from) * beyond[band + 1];
+            atoms[band] = Math.max(band == 0 ? 0 : atoms[band - 1], from + excess / (beyond[band] - beyond[band + 1]));
+            from = to;
+        }
+        return new SurvivalFunction(
+                x -> beyond[firstAbove(atoms, x)], Arrays.stream(atoms), true, Double.POSITIVE_INFINITY);
+    }
+
+    private double moment(int power, DoubleUnaryOperator weight) {
+        if (tailIndex <= power) {
+            return Double.POSITIVE_INFINITY;
+        }
+        double end = breaks[breaks.length - 1];
+        double sum = integral(0, end, weight);
+        if (steps) {
+            return sum;
+        }
+        boolean powerLaw = Double.isFinite(tailIndex);
+        end = Math.max(end, 1);
+        for (int doubling = 0; doubling < (powerLaw ? DOUBLINGS_TO_POWER_LAW : MAX_DOUBLINGS); doubling++) {
+            double more = integral(end, 2 * end, weight);
+            sum += more;
+            end *= 2;
+            if (more <= NEGLIGIBLE * sum) {
+                break;
+            }
+        }
+        return sum + (powerLaw ? at(end) * weight.applyAsDouble(end) * end / (tailIndex - power) : 0);
+    }
+
+    /** The weight is at most linear, so on a step its middle is exact. */
+    private double integral(double from, double to, DoubleUnaryOperator weight) {
+        double sum = 0;
+        for (int next = firstAbove(breaks, from); from < to; next++) {
+            double end = next < breaks.length ? Math.min(to, breaks[next]) : to;
+            double middle = (from + end) / 2;
+            sum += steps
+                    ? (end - from) * weight.applyAsDouble(middle) * at(middle)
+                    : Quadrature.between(from, end, x -> weight.applyAsDouble(x) * at(x));
+            from = end;
+        }
+        return sum;
+    }
+
+    private static int firstAbove(double[] rising, double x) {
+        int low = 0;
+        int high = rising.length;
+        while (low < high) {
+            int middle = (low + high) >>> 1;
+            if (rising[middle] <= x) {
+                low = middle + 1;
+            } else {
+                high = middle;
+            }
+        }
+        return low;
+    }
+
+    private static double[] distinct(double[] values) {
+        Arrays.sort(values);
+        return IntStream.range(0, values.length)
+                .filter(index -> index == 0 || values[index] != values[index - 1])
+                .mapToDouble(index -> values[index])
+                .toArray();
+    }
+
+    /** Positive doubles sort as their bits do, so this bisection lands on a jump exactly. */
+    private static double above(DoubleUnaryOperator survival, double chance) {
+        long low = -1;
+        long high = Double.doubleToLongBits(1e100);
+        while (high - low > 1) {
+            long middle = low + (high - low) / 2;
+            if (survival.applyAsDouble(Double.longBitsToDouble(middle)) > chance) {
+                low = middle;
+            } else {
+                high = middle;
+            }
+        }
+        return Double.longBitsToDouble(high);
+    }
+
+    private static DoubleStream breaksOf(Distribution distribution) {
+        if (distribution instanceof Distribution.Shifted shifted) {
+            return DoubleStream.concat(DoubleStream.of(0), breaksOf(shifted.base()))
+                    .map(x -> x + shifted.shift());
+        } else if (distribution instanceof Distribution.Mix mix) {
+            return mix.parts().stream().flatMapToDouble(part -> breaksOf(part.distribution()));
+        } else if (distribution instanceof Distribution.Uniform uniform) {
+            return DoubleStream.of(uniform.least(), uniform.most());
+        }
+        return distribution.isDiscrete()
+                ? distribution.atoms()
+                : Arrays.stream(LEVELS).map(level -> above(distribution::survival, level));
+    }
+
+    private static double tailIndexOf(Distribution distribution) {
+        if (distribution instanceof Distribution.Shifted shifted) {
+            return tailIndexOf(shifted.base());
+        } else if (distribution instanceof Distribution.Mix mix) {
+            return mix.parts().stream()
+                    .mapToDouble(part -> tailIndexOf(part.distribution()))
+                    .min()
+                    .orElseThrow();
+        }
+        return distribution instanceof Distribution.Pareto pareto ? pareto.shape() : Double.POSITIVE_INFINITY;
+    }
+}

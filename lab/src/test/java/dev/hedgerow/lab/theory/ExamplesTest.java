@@ -1,0 +1,72 @@
+package dev.hedgerow.lab.theory;
+
+import static org.assertj.core.api.Assertions.assertThat;
+
+import dev.hedgerow.config.ScenarioSource;
+import dev.hedgerow.config.ScenarioUse;
+import dev.hedgerow.lab.simulate.ClusterModel;
+import dev.hedgerow.lab.study.Study;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.regex.MatchResult;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.MethodSource;
+
+/** Keeps the example scenarios, and the page on them, from going stale. */
+class ExamplesTest {
+    private static final Path EXAMPLES = Path.of("../examples");
+
+    static List<Path> examples() throws IOException {
+        return scenariosIn(EXAMPLES);
+    }
+
+    static List<Path> studies() throws IOException {
+        return scenariosIn(EXAMPLES.resolve("studies"));
+    }
+
+    @ParameterizedTest
+    @MethodSource("examples")
+    void runAcceptsEveryPoint(Path file) {
+        assertThat(new Study(ScenarioSource.read(file.toString(), List.of())).points(ScenarioUse.RUN))
+                .isNotEmpty();
+    }
+
+    /** At the first point that theory covers, since the whole sweeps take minutes. */
+    @ParameterizedTest
+    @MethodSource("studies")
+    void theSimulationAgreesWithTheory(Path file) {
+        Study study = new Study(ScenarioSource.read(file.toString(), List.of("load.jobs=3000")));
+        Theory theory = Theory.forComparison();
+
+        assertThat(study.points(ScenarioUse.SIMULATE).stream()
+                        .map(Study.Point::scenario)
+                        .flatMap(point ->
+                                TheoryTest.check(theory.predict(ClusterModel.of(point), point.load()), point).stream())
+                        .findFirst())
+                .hasValueSatisfying(verdict -> assertThat(verdict.failures()).isEmpty());
+    }
+
+    @Test
+    void thePageOnStudiesNamesEachFileAndNoOther() throws IOException {
+        assertThat(Pattern.compile("[\\w-]+\\.yaml")
+                        .matcher(Files.readString(Path.of("../docs/studies.md")))
+                        .results()
+                        .map(MatchResult::group))
+                .hasSameElementsAs(studies().stream()
+                        .map(file -> file.getFileName().toString())
+                        .toList());
+    }
+
+    private static List<Path> scenariosIn(Path folder) throws IOException {
+        try (Stream<Path> files = Files.walk(folder)) {
+            return files.filter(file -> file.toString().endsWith(".yaml"))
+                    .sorted()
+                    .toList();
+        }
+    }
+}

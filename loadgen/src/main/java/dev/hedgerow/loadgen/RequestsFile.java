@@ -1,0 +1,148 @@
+package dev.hedgerow.loadgen;
+
+import static java.nio.charset.StandardCharsets.UTF_8;
+
+import com.fasterxml.jackson.core.JsonParser;
+import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.databind.DeserializationFeature;
+import com.fasterxml.jackson.databind.JsonNode;
+import com.fasterxml.jackson.databind.ObjectMapper;
+import com.fasterxml.jackson.databind.cfg.JsonNodeFeature;
+import dev.hedgerow.common.file.TextFile;
+import dev.hedgerow.wire.Url;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.Iterator;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+import java.util.regex.Matcher;
+import java.util.regex.Pattern;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/** Reads {@code --requests}. What a line leaves out comes from the URL and the other flags. */
+public final class RequestsFile {
+    private static final int MAX_MEBIBYTES = 64;
+    private static final int MAX_LINES = 1_000_000;
+    private static final int MAX_QUOTED_CHARS = 200;
+    private static final List<String> KEYS = List.of("method", "path", "headers", "body");
+    /** As typed, or as a request line in an access log. */
+    private static final Pattern PLAIN =
+            Pattern.compile("(?i)(?:([A-Z-]+)\\s+)?((?:/|https?://).*?)(?:\\sHTTP/[\\d.]+)?");
+
+    private final Url url;
+    private final @Nullable String method;
+    private final List<RequestTemplate.Header> headers;
+    private final byte @Nullable [] body;
+
+    public RequestsFile(
+            Url url, @Nullable String method, List<RequestTemplate.Header> headers, byte @Nullable [] body) {
+        this.url = url;
+        this.method = method;
+        this.headers = headers;
+        this.body = body;
+    }
+
+    /** The one request that is sent without a file. */
+    public RequestTemplate fromFlags() {
+        return request(null, null, List.of(), null);
+    }
+
+    /** Throws {@link IllegalArgumentException} with the line's number and the reason. */
+    public List<RequestTemplate> read(Path file) {
+        ObjectMapper json = new ObjectMapper()
+                .enable(DeserializationFeature.FAIL_ON_TRAILING_TOKENS)
+                .enable(DeserializationFeature.USE_BIG_DECIMAL_FOR_FLOATS)
+                .configure(JsonNodeFeature.STRIP_TRAILING_BIGDECIMAL_ZEROES, false)
+                .enable(JsonParser.Feature.STRICT_DUPLICATE_DETECTION);
+        List<RequestTemplate> requests = new ArrayList<>();
+        Iterator<String> lines = TextFile.read(file, MAX_MEBIBYTES).lines().iterator();
+        for (int number = 1; lines.hasNext(); number++) {
+            if (number > MAX_LINES) {
+                throw new IllegalArgumentException("it is over the limit of " + MAX_LINES + " lines; use a part of it");
+            }
+            String line = lines.next().strip();
+            try {
+                if (!line.isEmpty() && !line.startsWith("#")) {
+                    requests.add(line.startsWith("{") ? fromJson(json.readTree(line)) : fromPlain(line));
+                }
+            } catch (JsonProcessingException e) {
+                throw new IllegalArgumentException("line " + number + " is not JSON; write one whole object a line", e);
+            } catch (IllegalArgumentException e) {
+                String reason = String.valueOf(e.getMessage());
+                throw new IllegalArgumentException(
+                        "line " + number + ": " + reason.substring(0, Math.min(reason.length(), MAX_QUOTED_CHARS)), e);
+            }
+        }
+        if (requests.isEmpty()) {
+            throw new IllegalArgumentException("it holds no request; write one a line, as in GET /search?q=a");
+        }
+        return requests;
+    }
+
+    private RequestTemplate fromPlain(String line) {
+        Matcher form = PLAIN.matcher(line);
+        if (!form.matches()) {
+            throw new IllegalArgumentException("write /PATH, METHOD /PATH or a JSON object, not: " + line);
+        }
+        return request(form.group(1), form.group(2).strip(), List.of(), null);
+    }
+
+    private RequestTemplate fromJson(JsonNode line) {
+        for (Map.Entry<String, JsonNode> field : line.properties()) {
+            if (!KEYS.contains(field.getKey())) {
+                throw new IllegalArgumentException(
+                        "the keys are " + String.join(", ", KEYS) + ", not " + field.getKey());
+            }
+        }
+        if (line.hasNonNull("headers") && !line.path("headers").isObject()) {
+            throw new IllegalArgumentException("write headers as {\"NAME\": \"VALUE\"}");
+        }
+        List<RequestTemplate.Header> own = new ArrayList<>();
+        line.path("headers").properties().forEach(header -> {
+            JsonNode value = header.getValue();
+            (value.isArray() ? value.valueStream() : Stream.of(value))
+                    .forEach(each -> own.add(new RequestTemplate.Header(header.getKey(), text(each))));
+        });
+        String text = textOrNull(line, "body");
+        return request(
+                textOrNull(line, "method"), textOrNull(line, "path"), own, text == null ? null : text.getBytes(UTF_8));
+    }
+
+    private RequestTemplate request(
+            @Nullable String ownMethod,
+            @Nullable String path,
+            List<RequestTemplate.Header> own,
+            byte @Nullable [] ownBody) {
+        byte[] bytes = ownBody != null ? ownBody : body;
+        String verb = ownMethod != null ? ownMethod : method != null ? method : bytes != null ? "POST" : "GET";
+        return new RequestTemplate(
+                verb.toUpperCase(Locale.ROOT),
+                path == null ? url.path() : local(path),
+                RequestTemplate.merge(headers, own),
+                bytes != null ? bytes : new byte[0]);
+    }
+
+    /** A file must not send load to any server but the one on the command line. */
+    private String local(String path) {
+        if (path.startsWith("/") || !path.contains("://")) {
+            return path;
+        }
+        Url whole = Url.parse(path);
+        if (!whole.origin().equals(url.origin())) {
+            throw new IllegalArgumentException(
+                    whole.origin() + " is not the target, " + url.origin() + "; give only the path");
+        }
+        return whole.path();
+    }
+
+    private static @Nullable String textOrNull(JsonNode line, String key) {
+        return line.hasNonNull(key) ? text(line.path(key)) : null;
+    }
+
+    /** Anything but a string stands for its own JSON. */
+    private static String text(JsonNode value) {
+        return value.isTextual() ? value.asText() : value.toString();
+    }
+}

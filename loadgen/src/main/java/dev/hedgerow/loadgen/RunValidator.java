@@ -1,0 +1,78 @@
+package dev.hedgerow.loadgen;
+
+import dev.hedgerow.core.Nanos;
+import dev.hedgerow.core.Status;
+import dev.hedgerow.core.result.JobRecord;
+import dev.hedgerow.core.result.LatencyHistogram;
+import dev.hedgerow.core.result.LoadReport;
+import dev.hedgerow.core.result.RunRecorder;
+import java.util.ArrayList;
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Locale;
+import java.util.Map;
+
+/** Judges whether a run measured the target or the generator, and says why jobs did not complete. */
+final class RunValidator {
+    // A run is invalid when more than this share of its jobs left later than this.
+    private static final double MOST_LATE_SHARE = 0.01;
+    private static final long LATE_NANOS = 10 * Nanos.PER_MILLI;
+    /** Lateness that is more than this share of the latency gets a warning. */
+    private static final double NOTABLE_SHARE = 0.2;
+
+    private final LatencyHistogram lateness = new LatencyHistogram();
+    private final Map<Status, Long> counts = new EnumMap<>(Status.class);
+    private final Map<Status, String> firstReasons = new EnumMap<>(Status.class);
+    private long jobs;
+    private long lateJobs;
+    private long mostLatenessNanos;
+    private double latenessNanos;
+    private double latencyNanos;
+
+    void add(JobRecord job, String reason) {
+        jobs++;
+        lateness.add(job.key().job(), job.latenessNanos());
+        lateJobs += job.latenessNanos() > LATE_NANOS ? 1 : 0;
+        mostLatenessNanos = Math.max(mostLatenessNanos, job.latenessNanos());
+        if (job.hasLatency()) {
+            latenessNanos += (double) job.latenessNanos();
+            latencyNanos += (double) job.latencyNanos();
+        }
+        if (job.status() != Status.COMPLETED) {
+            counts.merge(job.status(), 1L, Long::sum);
+            firstReasons.putIfAbsent(job.status(), reason);
+        }
+    }
+
+    LoadReport report(RunRecorder tally, LoadReport.RoundTrips roundTrips) {
+        List<String> warnings = new ArrayList<>();
+        boolean late = lateJobs > MOST_LATE_SHARE * (double) jobs;
+        if (late) {
+            warnings.add(String.format(
+                    Locale.ROOT,
+                    "the run is invalid: the load generator, not the target, was the limit. It sent %,d of %,d jobs over %d ms late, by up to %,d ms. Lower the rate or give it a core of its own",
+                    lateJobs,
+                    jobs,
+                    LATE_NANOS / Nanos.PER_MILLI,
+                    mostLatenessNanos / Nanos.PER_MILLI));
+        } else if (latenessNanos > NOTABLE_SHARE * latencyNanos) {
+            warnings.add(String.format(
+                    Locale.ROOT,
+                    "%.0f%% of the mean latency is the load generator's own lateness",
+                    100 * latenessNanos / latencyNanos));
+        }
+        counts.forEach((status, count) -> warnings.add(String.format(
+                Locale.ROOT, "%,d of %,d jobs %s: %s", count, jobs, verb(status), firstReasons.get(status))));
+        return new LoadReport(
+                tally, lateness, !late && !counts.containsKey(Status.UNSENT), List.copyOf(warnings), roundTrips);
+    }
+
+    private static String verb(Status status) {
+        return switch (status) {
+            case UNSENT -> "were never sent, so the run is invalid";
+            case REJECTED -> "were rejected";
+            case TIMED_OUT -> "timed out";
+            default -> "failed";
+        };
+    }
+}

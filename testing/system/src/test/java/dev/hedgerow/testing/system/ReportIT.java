@@ -1,0 +1,134 @@
+package dev.hedgerow.testing.system;
+
+import static dev.hedgerow.testing.Waiting.eventually;
+import static org.assertj.core.api.Assertions.assertThat;
+
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import javax.xml.parsers.DocumentBuilderFactory;
+import org.junit.jupiter.api.AfterAll;
+import org.junit.jupiter.api.AfterEach;
+import org.junit.jupiter.api.BeforeAll;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.openqa.selenium.By;
+import org.openqa.selenium.WebElement;
+
+/** Reports in a real browser. */
+class ReportIT {
+    private static final String MARKUP = "=</script><img src=x onerror=alert(1)>{a|b}&amp;";
+
+    @TempDir
+    static Path folder;
+
+    private static Browser browser;
+    private final Processes processes = new Processes(folder);
+
+    @BeforeAll
+    static void startBrowser() {
+        browser = new Browser(folder);
+    }
+
+    @AfterAll
+    static void closeBrowser() {
+        if (browser != null) {
+            browser.close();
+        }
+    }
+
+    @AfterEach
+    void theConsoleIsClean() {
+        processes.close();
+        assertThat(browser.consoleErrors()).isEmpty();
+    }
+
+    @Test
+    void aSweepIsDrawnWithItsTheoryAndItsNamesStayText() throws Exception {
+        Files.writeString(folder.resolve("sweep.yaml"), """
+                name: "%1$s"
+                workers: [{count: 2, service: exp(10ms)}]
+                classes: [{name: "%1$s", share: 0.3, workers: [1]}, {name: R, share: 0.7, workers: [1, 2]}]
+                policy: {type: fork}
+                load: {jobs: 1000, repeats: 2}
+                sweep: {load.rate: [60, 100, 900]}
+                """.formatted(MARKUP));
+        hedgerow("simulate", "sweep.yaml", "--out", "sweep");
+        open("sweep/report.html");
+
+        assertThat(browser.driver().findElement(By.tagName("h1")).getText()).isEqualTo(MARKUP);
+        assertThat(browser.driver().findElements(By.tagName("img"))).isEmpty();
+        assertThat(Processes.csv(folder.resolve("sweep/point-1/repeat-1/jobs.csv")))
+                .extracting(row -> row.get("class"))
+                .containsOnly("R", "'" + MARKUP);
+        assertThat(text("Mean latency"))
+                .contains("Arrival rate (jobs/s)", "Mean latency (ms)", "theory, exact", "simulated", "over capacity");
+        assertThat(text("Cost")).contains("Worker time a job (ms)");
+        assertThat(text("Latency against cost")).contains("rate = 60");
+        assertThat(text("Latency by percentile"))
+                .contains("99.9%", "rate = 60", "rate = 100")
+                .doesNotContain("rate = 900");
+        assertThat(text("Copies on the workers"))
+                .contains("worker 2", "running, wins", "running, is cancelled", "waiting");
+        // A curve has 20 corners for each nine, and nothing else in the picture has so many.
+        assertThat(chart("Latency by percentile").findElements(By.cssSelector("path")))
+                .filteredOn(path ->
+                        path.getDomAttribute("d").chars().filter(c -> c == 'L').count() > 40)
+                .hasSize(2);
+
+        chart("Mean latency of class " + MARKUP)
+                .findElement(By.tagName("button"))
+                .click();
+        Path saved = folder.resolve("mean-latency-of-class-script-img-src-x-onerror-alert-1-a-b-amp-.svg");
+        eventually().until(() -> Files.exists(saved) && Files.size(saved) > 0);
+        var svg = DocumentBuilderFactory.newInstance()
+                .newDocumentBuilder()
+                .parse(saved.toFile())
+                .getDocumentElement();
+        assertThat(svg.getAttribute("xmlns")).isEqualTo("http://www.w3.org/2000/svg");
+        assertThat(svg.getTextContent()).contains(MARKUP, "Mean latency (ms)");
+
+        String background = background("Cost");
+        browser.driver().findElement(By.cssSelector("header button")).click();
+        assertThat(background("Cost")).isNotEqualTo(background);
+    }
+
+    @Test
+    void aFolderOfVersion010StillOpens() throws Exception {
+        hedgerow(
+                "report",
+                Path.of(getClass().getResource("report/version-0.1.0").toURI()).toString(),
+                "--out",
+                "old.html");
+        open("old.html");
+
+        assertThat(text("Latency by percentile")).contains("fifo", "primaries-first");
+        assertThat(text("Mean latency of class R")).contains("measured");
+        assertThat(text("Copies on the workers")).contains("running, wins", "does not record Δ");
+        assertThat(browser.driver().findElement(By.tagName("table")).getText()).contains("9.65 ± 4.38");
+        assertThat(browser.driver().findElement(By.tagName("footer")).getDomProperty("textContent"))
+                .contains("The Apache Software Foundation");
+    }
+
+    private void hedgerow(String... args) throws IOException {
+        Processes.Running command = processes.start(args);
+        assertThat(command.exitStatus()).as(command.err()).isZero();
+    }
+
+    private static void open(String file) {
+        browser.driver().get(folder.resolve(file).toUri().toString());
+    }
+
+    private static WebElement chart(String title) {
+        return browser.driver().findElement(By.xpath("//figure[.//*[@aria-label='" + title + "']]"));
+    }
+
+    private static String text(String title) {
+        return chart(title).findElement(By.tagName("svg")).getDomProperty("textContent")
+                + chart(title).findElement(By.tagName("figcaption")).getText();
+    }
+
+    private static String background(String title) {
+        return chart(title).findElement(By.tagName("rect")).getDomAttribute("fill");
+    }
+}
