@@ -3,6 +3,7 @@ package dev.hedgerow.bench;
 import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
+import dev.hedgerow.core.queue.ServiceTime;
 import dev.hedgerow.core.JobRequest;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Payload;
@@ -29,7 +30,7 @@ final class OneSlot {
 
         Request(DrawKey key, double size, int copyNumber, Runnable answer) {
             serviceNanos =
-                    SERVICE.serviceNanos(new JobRequest(key, size, Nanos.NEVER, true, Payload.EMPTY), copyNumber);
+                    ServiceTime.drawNanos(SERVICE, new JobRequest(key, size, Nanos.NEVER, true, Payload.EMPTY), copyNumber);
             this.answer = answer;
         }
     }

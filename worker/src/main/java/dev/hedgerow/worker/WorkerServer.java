@@ -6,6 +6,7 @@ import dev.hedgerow.core.CancelReach;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.ReleaseReport;
 import dev.hedgerow.core.draw.Distribution;
+import dev.hedgerow.core.queue.ServiceTime;
 import dev.hedgerow.core.queue.Slots;
 import dev.hedgerow.core.queue.WorkerQueue;
 import dev.hedgerow.wire.Access;
@@ -203,7 +204,8 @@ public final class WorkerServer implements AutoCloseable {
         }
         long serviceNanos = work.service == null
                 ? 0
-                : Objects.requireNonNullElse(service, work.service).serviceNanos(launch.request(), launch.copyNumber());
+                : ServiceTime.drawNanos(
+                        Objects.requireNonNullElse(service, work.service), launch.request(), launch.copyNumber());
         long nowNanos = pump.wake();
         HeldCopy copy = new HeldCopy(session, launch, serviceNanos, nowNanos);
         payloadBytes += bytes;

@@ -1,7 +1,6 @@
 package dev.hedgerow.core.draw;
 
-import dev.hedgerow.core.JobRequest;
-import dev.hedgerow.core.Nanos;
+import dev.hedgerow.core.draw.internal.WeightedChoice;
 import java.util.Arrays;
 import java.util.List;
 import java.util.function.ToDoubleFunction;
@@ -31,11 +30,6 @@ public sealed interface Distribution {
     /** Whether it has no values but its atoms. */
     default boolean isDiscrete() {
         return false;
-    }
-
-    /** A service time: this distribution's draw for one copy, times the size that the job's copies share. */
-    default long serviceNanos(JobRequest job, int copyNumber) {
-        return Nanos.round(draw(job.key().draws(Purpose.SERVICE, copyNumber)) * job.size());
     }
 
     record Constant(double value) implements Distribution {
@@ -244,7 +238,7 @@ public sealed interface Distribution {
 
         @Override
         public double draw(Draws draws) {
-            return parts.get(WeightedChoice.pick(parts, Part::share, draws))
+            return parts.get(WeightedChoice.pick(parts, Part::share, draws.uniform()))
                     .distribution
                     .draw(draws);
         }

@@ -2,7 +2,7 @@ package dev.hedgerow.core.schedule;
 
 import dev.hedgerow.core.draw.DrawKey;
 import dev.hedgerow.core.draw.Purpose;
-import dev.hedgerow.core.draw.WeightedChoice;
+import dev.hedgerow.core.draw.internal.WeightedChoice;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
@@ -26,7 +26,8 @@ public record JobCohorts(List<JobClass> classes, double rollout) {
     public @Nullable JobClass classOf(DrawKey key) {
         return classes.isEmpty()
                 ? null
-                : classes.get(WeightedChoice.pick(classes, JobClass::share, key.draws(Purpose.CLASS)));
+                : classes.get(WeightedChoice.pick(
+                        classes, JobClass::share, key.draws(Purpose.CLASS).uniform()));
     }
 
     public boolean hasControlGroup() {

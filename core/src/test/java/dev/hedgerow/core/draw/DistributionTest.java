@@ -6,6 +6,7 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 
 import dev.hedgerow.core.JobRequest;
 import dev.hedgerow.core.Payload;
+import dev.hedgerow.core.queue.ServiceTime;
 import java.util.Arrays;
 import java.util.List;
 import java.util.stream.LongStream;
@@ -63,7 +64,8 @@ class DistributionTest {
         DrawKey key = new DrawKey(1, 0, 1);
 
         assertThat(key.draws(Purpose.SERVICE, 1).uniform()).isEqualTo(0.6319899569017967);
-        assertThat(new Distribution.Exponential(10e6).serviceNanos(new JobRequest(key, 1, 0, true, Payload.EMPTY), 1))
+        assertThat(ServiceTime.drawNanos(
+                        new Distribution.Exponential(10e6), new JobRequest(key, 1, 0, true, Payload.EMPTY), 1))
                 .isEqualTo(4_588_818);
     }
 

@@ -3,6 +3,7 @@ package dev.hedgerow.core.faults;
 import dev.hedgerow.core.CancelReach;
 import dev.hedgerow.core.Payload;
 import dev.hedgerow.core.ReleaseReport;
+import dev.hedgerow.core.queue.ServiceTime;
 import dev.hedgerow.core.queue.Slots;
 import dev.hedgerow.core.queue.SyntheticEntry;
 import dev.hedgerow.core.queue.SyntheticWorker;
@@ -47,7 +48,10 @@ final class WorkerNode extends SimulatedNode implements WorkerQueue.Effects<Work
         Held(Session session, Copy copy, boolean fails) {
             super(
                     copy.level(),
-                    fails ? 1000 : FaultPlan.SERVICE.serviceNanos(copy.job().request(), copy.drawNumber()));
+                    fails
+                            ? 1000
+                            : ServiceTime.drawNanos(
+                                    FaultPlan.SERVICE, copy.job().request(), copy.drawNumber()));
             this.session = session;
             this.copy = copy;
             this.fails = fails;

@@ -6,6 +6,7 @@ import dev.hedgerow.core.Payload;
 import dev.hedgerow.core.ReleaseReport;
 import dev.hedgerow.core.collect.DeadlineHeap;
 import dev.hedgerow.core.draw.Distribution;
+import dev.hedgerow.core.queue.ServiceTime;
 import dev.hedgerow.core.queue.SyntheticEntry;
 import dev.hedgerow.core.queue.SyntheticWorker;
 import dev.hedgerow.core.queue.WorkerQueue;
@@ -148,7 +149,7 @@ final class SimulatedCluster {
         ReleaseReport release = ReleaseReport.UNSTARTED;
 
         Attempt(Copy copy, int drawNumber, Node node) {
-            super(copy.level(), node.service.serviceNanos(copy.job().request(), drawNumber));
+            super(copy.level(), ServiceTime.drawNanos(node.service, copy.job().request(), drawNumber));
             this.copy = copy;
             this.node = node;
         }

@@ -9,6 +9,7 @@ import dev.hedgerow.core.load.LoadProfile;
 import dev.hedgerow.core.load.RunLength;
 import dev.hedgerow.core.load.TrafficSource;
 import dev.hedgerow.core.policy.ForkPolicy;
+import dev.hedgerow.core.queue.ServiceTime;
 import dev.hedgerow.core.queue.Slots;
 import dev.hedgerow.core.schedule.CancelSettings;
 import dev.hedgerow.core.schedule.Copy;
@@ -84,7 +85,8 @@ class WorkloadRecursionTest {
             List<Integer> chosen = placed.get(job);
             long finish = IntStream.range(0, copies)
                     .mapToLong(copy -> workloads[chosen.get(copy)]
-                            + workers.get(chosen.get(copy)).service().serviceNanos(offer.request(), copy + 1))
+                            + ServiceTime.drawNanos(
+                                    workers.get(chosen.get(copy)).service(), offer.request(), copy + 1))
                     .min()
                     .orElseThrow();
             chosen.forEach(worker -> workloads[worker] = Math.max(workloads[worker], finish));

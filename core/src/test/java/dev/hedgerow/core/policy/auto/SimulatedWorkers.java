@@ -8,6 +8,7 @@ import dev.hedgerow.core.ReleaseReport;
 import dev.hedgerow.core.draw.Distribution;
 import dev.hedgerow.core.draw.DrawKey;
 import dev.hedgerow.core.draw.Purpose;
+import dev.hedgerow.core.queue.ServiceTime;
 import dev.hedgerow.core.queue.Slots;
 import dev.hedgerow.core.queue.SyntheticEntry;
 import dev.hedgerow.core.queue.SyntheticWorker;
@@ -221,7 +222,9 @@ final class SimulatedWorkers {
         final Scheduler scheduler;
 
         Held(Copy copy, Scheduler scheduler) {
-            super(copy.level(), service.apply(copy).serviceNanos(copy.job().request(), copy.drawNumber()));
+            super(
+                    copy.level(),
+                    ServiceTime.drawNanos(service.apply(copy), copy.job().request(), copy.drawNumber()));
             this.copy = copy;
             this.scheduler = scheduler;
         }

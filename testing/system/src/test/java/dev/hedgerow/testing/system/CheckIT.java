@@ -7,6 +7,7 @@ import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.hedgerow.core.Payload;
 import dev.hedgerow.core.ReleaseReport;
 import dev.hedgerow.core.draw.Distribution;
+import dev.hedgerow.core.queue.ServiceTime;
 import dev.hedgerow.wire.Address;
 import dev.hedgerow.wire.Connection;
 import dev.hedgerow.wire.Frame;
@@ -130,7 +131,7 @@ class CheckIT {
             } else if (frame instanceof Frame.Ping ping) {
                 send(new Frame.Pong(IDLE, ping.token()));
             } else if (frame instanceof Frame.Launch launch) {
-                long nanos = 2 * service.serviceNanos(launch.request(), launch.copyNumber());
+                long nanos = 2 * ServiceTime.drawNanos(service, launch.request(), launch.copyNumber());
                 send(new Frame.Started(IDLE, launch.copyId()));
                 loop.later(
                         () -> {
