@@ -179,7 +179,7 @@ class AccessTest {
                 0,
                 JobCohorts.NONE,
                 job -> {})) {
-            return RunRecorder.summarise(List.of(generator.start().join().tally()))
+            return RunRecorder.summarise(List.of(generator.start().join().recorder()))
                     .count(Status.COMPLETED);
         }
     }

@@ -236,7 +236,7 @@ class HttpLoadTest {
                 target, LoadGeneratorTest.load(rate, 0, jobs, timeoutNanos), 0, JobCohorts.NONE, records::add)) {
             report = generator.start().join();
         }
-        return RunRecorder.summarise(List.of(report.tally()));
+        return RunRecorder.summarise(List.of(report.recorder()));
     }
 
     private static RequestTemplate request(String method, String path, String body, String... headers) {

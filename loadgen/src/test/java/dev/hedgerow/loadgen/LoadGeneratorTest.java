@@ -233,7 +233,7 @@ class LoadGeneratorTest {
             await().atMost(Duration.ofSeconds(50)).until(done::isDone);
             report = done.join();
         }
-        return RunRecorder.summarise(List.of(report.tally()));
+        return RunRecorder.summarise(List.of(report.recorder()));
     }
 
     static LoadProfile load(double rate, long warmup, long jobs, long timeoutNanos) {

@@ -173,7 +173,7 @@ public final class LiveRun implements AutoCloseable {
         PointDispatcher.Stopped stopped = dispatcher.stop();
         List<String> warnings = new ArrayList<>(stopped.warnings());
         workers.deaths(local.size()).forEach(death -> warnings.add(death + " during this point"));
-        readCopies(copiesFile, scenario, load, measured, report.tally()).ifPresent(warnings::add);
+        readCopies(copiesFile, scenario, load, measured, report.recorder()).ifPresent(warnings::add);
         MeasuredOverhead overhead = new MeasuredOverhead(
                 Math.round(report.roundTrips().meanNanos() / 2),
                 stopped.workerDelayNanos(),

@@ -10,7 +10,7 @@ import java.util.stream.Stream;
  * @param valid false if the jobs were not offered as the schedule says
  */
 public record LoadReport(
-        RunRecorder tally, LatencyHistogram lateness, boolean valid, List<String> warnings, RoundTrips roundTrips) {
+        RunRecorder recorder, LatencyHistogram lateness, boolean valid, List<String> warnings, RoundTrips roundTrips) {
     /**
      * The pings between the generator and a dispatcher while jobs were being measured. They are independent of any job.
      * There are none to an HTTP server, or to a dispatcher of version 0.1.0.
@@ -19,7 +19,7 @@ public record LoadReport(
 
     public LoadReport withWarnings(List<String> more) {
         return new LoadReport(
-                tally,
+                recorder,
                 lateness,
                 valid,
                 Stream.concat(warnings.stream(), more.stream()).toList(),

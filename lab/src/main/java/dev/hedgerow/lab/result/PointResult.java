@@ -52,7 +52,7 @@ public record PointResult(
     public static PointResult measured(
             Map<String, YamlNode> set, List<LoadReport> repeats, Optional<Twin> twin, List<String> notes) {
         RunSummary summary =
-                RunRecorder.summarise(repeats.stream().map(LoadReport::tally).toList());
+                RunRecorder.summarise(repeats.stream().map(LoadReport::recorder).toList());
         Measured detail = new Measured(
                 repeats.stream().allMatch(LoadReport::valid),
                 LatencyHistogram.summarise(
