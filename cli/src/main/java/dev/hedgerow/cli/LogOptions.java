@@ -1,8 +1,8 @@
 package dev.hedgerow.cli;
 
 import dev.hedgerow.config.Setting;
-import dev.hedgerow.lab.advice.PlanInputs;
-import dev.hedgerow.lab.advice.PlanRequestReader;
+import dev.hedgerow.lab.plan.input.PlanInputs;
+import dev.hedgerow.lab.plan.input.PlanRequestReader;
 import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;

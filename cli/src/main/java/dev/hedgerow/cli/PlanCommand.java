@@ -2,17 +2,17 @@ package dev.hedgerow.cli;
 
 import dev.hedgerow.common.BadInputException;
 import dev.hedgerow.config.Setting;
-import dev.hedgerow.lab.advice.PlanAnswer;
-import dev.hedgerow.lab.advice.PlanInputs;
-import dev.hedgerow.lab.advice.PlanJson;
-import dev.hedgerow.lab.advice.PlanRequestReader;
-import dev.hedgerow.lab.advice.PlanScenario;
-import dev.hedgerow.lab.advice.PlanText;
 import dev.hedgerow.lab.plan.PlanRequest;
+import dev.hedgerow.lab.plan.input.PlanInputs;
+import dev.hedgerow.lab.plan.input.PlanRequestReader;
+import dev.hedgerow.lab.plan.output.PlanAnswer;
+import dev.hedgerow.lab.plan.output.PlanJson;
+import dev.hedgerow.lab.plan.output.PlanScenario;
+import dev.hedgerow.lab.plan.output.PlanText;
 import dev.hedgerow.lab.report.HtmlReport;
 import dev.hedgerow.lab.result.ResultFolder;
 import dev.hedgerow.lab.result.ResultJson;
-import dev.hedgerow.lab.study.ProgressBar;
+import dev.hedgerow.lab.terminal.ProgressBar;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -123,13 +123,14 @@ final class PlanCommand implements Callable<Integer> {
         PlanRequest question = reader.read(read);
         PlanAnswer answer;
         try (ProgressBar progress = new ProgressBar()) {
-            answer = PlanAnswer.to(question, read, slots != null, done -> progress.show("comparing policies", done));
+            answer = PlanAnswer.compute(
+                    question, read, slots != null, done -> progress.show("comparing policies", done));
         }
         String document = ResultJson.text(PlanJson.document(answer, Version.NUMBER));
         System.out.print(json ? document : PlanText.of(answer));
         System.out.flush();
         if (folder != null) {
-            folder.replace(ResultFolder.RESULT, document);
+            folder.replace(ResultFolder.RESULT_JSON, document);
             folder.replace(SCENARIO, PlanScenario.text(answer));
             HtmlReport.save(folder.resolve(""));
             System.err.println("saved in " + folder.resolve(""));

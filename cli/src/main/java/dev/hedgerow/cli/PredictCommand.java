@@ -45,7 +45,7 @@ final class PredictCommand implements Callable<Integer> {
             results.add(
                     point.index(),
                     PointResult.predicted(
-                            point.set(),
+                            point.sweptValues(),
                             theory.predict(
                                     ClusterModel.of(point.scenario()),
                                     point.scenario().load())));

@@ -37,13 +37,14 @@ final class ReportCommand implements Callable<Integer> {
 
     @Override
     public Integer call() throws IOException {
-        Path file =
-                out != null ? out : (folders.size() == 1 ? folders.get(0) : Path.of("")).resolve(ResultFolder.REPORT);
+        Path file = out != null
+                ? out
+                : (folders.size() == 1 ? folders.get(0) : Path.of("")).resolve(ResultFolder.REPORT_HTML);
         HtmlReport report = new HtmlReport(folders);
-        Optional<JsonNode> sum = report.generatorsTogether();
+        Optional<JsonNode> sum = report.mergedLoadResult();
         if (json && sum.isEmpty()) {
             throw new BadInputException("--json prints the sum of several loadgen folders; give two or more, or read "
-                    + ResultFolder.RESULT);
+                    + ResultFolder.RESULT_JSON);
         }
         boolean replaces = Files.exists(file);
         report.write(file);

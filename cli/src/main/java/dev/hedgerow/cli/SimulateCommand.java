@@ -2,8 +2,8 @@ package dev.hedgerow.cli;
 
 import dev.hedgerow.config.ScenarioUse;
 import dev.hedgerow.lab.study.ResultCollector;
-import dev.hedgerow.lab.study.SimulatedRun;
 import dev.hedgerow.lab.study.Study;
+import dev.hedgerow.lab.study.StudySimulator;
 import java.io.IOException;
 import java.util.List;
 import java.util.concurrent.Callable;
@@ -30,7 +30,7 @@ final class SimulateCommand implements Callable<Integer> {
         Study study = scenario.study();
         List<Study.Point> points = study.points(ScenarioUse.SIMULATE);
         ResultCollector results = output.open("simulate", study);
-        SimulatedRun.run(points, results, check);
+        StudySimulator.run(points, results, check);
         return results.print();
     }
 }

@@ -21,9 +21,9 @@ import dev.hedgerow.lab.compare.Twin;
 import dev.hedgerow.lab.result.CopiesCsv;
 import dev.hedgerow.lab.result.PointResult;
 import dev.hedgerow.lab.simulate.ClusterModel;
-import dev.hedgerow.lab.study.ProgressBar;
 import dev.hedgerow.lab.study.ResultCollector;
 import dev.hedgerow.lab.study.Study;
+import dev.hedgerow.lab.terminal.ProgressBar;
 import dev.hedgerow.lab.theory.Theory;
 import dev.hedgerow.loadgen.JvmWarmUp;
 import dev.hedgerow.loadgen.LoadTarget;
@@ -95,7 +95,7 @@ public final class LiveRun implements AutoCloseable {
         for (int repeat = 0; repeat < scenario.repeats(); repeat++) {
             String label = "point " + (point.index() + 1) + "/" + points.size()
                     + (scenario.repeats() == 1 ? "" : ", repeat " + (repeat + 1) + "/" + scenario.repeats())
-                    + (point.set().isEmpty() ? "" : " " + PointResult.label(point.set()));
+                    + (point.sweptValues().isEmpty() ? "" : " " + PointResult.label(point.sweptValues()));
             Path folder = results.folderOf(point.index(), repeat, scenario.repeats());
             try (Scratch scratch = new Scratch()) {
                 repeats.add(measure(
@@ -120,7 +120,7 @@ public final class LiveRun implements AutoCloseable {
         Scenario scenario = point.scenario();
         List<LoadReport> reports = repeats.stream().map(Repeat::report).toList();
         if (!canHaveTwin(scenario) || repeats.stream().anyMatch(repeat -> repeat.overhead.isEmpty())) {
-            return PointResult.measured(point.set(), reports, scenario.notes());
+            return PointResult.measured(point.sweptValues(), reports, scenario.notes());
         }
         ClusterModel declared = ClusterModel.of(scenario);
         ClusterModel ideal = new ClusterModel(declared.workers(), declared.scheduler(), 0);
@@ -130,7 +130,7 @@ public final class LiveRun implements AutoCloseable {
                         .map(repeat -> new Twin.Run(repeat.load, repeat.overhead.orElseThrow()))
                         .toList(),
                 scenario.liveBacklog());
-        PointResult result = PointResult.measured(point.set(), reports, twin, scenario.notes())
+        PointResult result = PointResult.measured(point.sweptValues(), reports, twin, scenario.notes())
                 .with(theory.predict(ideal, scenario.load()));
         if (!options.check) {
             return result;

@@ -1,5 +1,7 @@
-/** Holds a measurement against its twin, and a simulation against theory. */
+/** Compares a live run with its simulated twin, and a simulation with theory. These are what {@code --check} runs. */
+@Internal
 @NullMarked
 package dev.hedgerow.lab.compare;
 
+import dev.hedgerow.core.Internal;
 import org.jspecify.annotations.NullMarked;

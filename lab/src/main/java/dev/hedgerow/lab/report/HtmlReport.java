@@ -35,11 +35,11 @@ public final class HtmlReport {
 
     /** Adds {@code report.html} to a folder whose {@code result.json} is written. */
     public static void save(Path folder) throws IOException {
-        new HtmlReport(List.of(folder)).write(folder.resolve(ResultFolder.REPORT));
+        new HtmlReport(List.of(folder)).write(folder.resolve(ResultFolder.REPORT_HTML));
     }
 
     /** A result document with one point, if several of the folders are load generators'. */
-    public Optional<JsonNode> generatorsTogether() {
+    public Optional<JsonNode> mergedLoadResult() {
         return Optional.ofNullable(generators).map(MergedLoadResults::document);
     }
 

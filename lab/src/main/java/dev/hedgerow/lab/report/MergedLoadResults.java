@@ -32,7 +32,7 @@ final class MergedLoadResults {
         ObjectNode sum = point.putObject("measured");
         ObjectNode jobs = sum.putObject("jobs");
         List<JsonNode> parts = new ArrayList<>();
-        List<LatencyLog> logs = new ArrayList<>();
+        List<MergedLatencyLog> logs = new ArrayList<>();
         List<String> warnings = new ArrayList<>();
         double totalMillis = 0;
         for (SavedResult result : results) {
@@ -43,7 +43,7 @@ final class MergedLoadResults {
                             jobs.put(outcome, jobs.path(outcome).asLong() + count.asLong()));
             part.path("warnings").forEach(warning -> warnings.add(result.folder() + ": " + warning.asText()));
             if (part.has("latency_ms")) {
-                LatencyLog log = latencies(result);
+                MergedLatencyLog log = latencies(result);
                 logs.add(log);
                 histogram.add(log.histogram());
                 totalMillis += part.at("/latency_ms/mean").asDouble()
@@ -78,12 +78,12 @@ final class MergedLoadResults {
     /** As {@link SavedResult#drawn}. */
     ObjectNode drawn() {
         ObjectNode drawn = document.deepCopy().put("name", "all generators");
-        drawn.withObject("/points/0").set("curve", LatencyLog.curve(histogram));
+        drawn.withObject("/points/0").set("curve", MergedLatencyLog.curve(histogram));
         return drawn;
     }
 
     /** A sum that lacks a part would look like a whole one, so here a damaged file is an error. */
-    private static LatencyLog latencies(SavedResult result) {
+    private static MergedLatencyLog latencies(SavedResult result) {
         try {
             return result.latencies(result.document().at("/points/0"));
         } catch (IOException e) {
@@ -91,11 +91,11 @@ final class MergedLoadResults {
         }
     }
 
-    private static boolean ranTogether(List<LatencyLog> logs) {
+    private static boolean ranTogether(List<MergedLatencyLog> logs) {
         LongSummaryStatistics starts =
-                logs.stream().mapToLong(LatencyLog::startEpochMillis).summaryStatistics();
+                logs.stream().mapToLong(MergedLatencyLog::startEpochMillis).summaryStatistics();
         LongSummaryStatistics ends =
-                logs.stream().mapToLong(LatencyLog::endEpochMillis).summaryStatistics();
+                logs.stream().mapToLong(MergedLatencyLog::endEpochMillis).summaryStatistics();
         long commonMillis = ends.getMin() - starts.getMax();
         return logs.isEmpty()
                 || (commonMillis > 0

@@ -29,7 +29,7 @@ record SavedResult(Path folder, ObjectNode document) {
     private static final int MOST_TIMELINES = 24;
 
     static SavedResult read(Path folder) {
-        Path file = folder.resolve(ResultFolder.RESULT);
+        Path file = folder.resolve(ResultFolder.RESULT_JSON);
         if (Files.notExists(file) && Files.exists(folder.resolve(CopiesCsv.NAME))) {
             ObjectNode document = JsonNodeFactory.instance.objectNode().put("command", "dispatcher");
             document.putArray("points").addObject();
@@ -37,7 +37,7 @@ record SavedResult(Path folder, ObjectNode document) {
         }
         if (!Files.isRegularFile(file)) {
             throw new BadInputException(
-                    folder + (Files.isDirectory(folder) ? " has no " + ResultFolder.RESULT : " is not a folder")
+                    folder + (Files.isDirectory(folder) ? " has no " + ResultFolder.RESULT_JSON : " is not a folder")
                             + "; give a folder that a command's --out wrote");
         }
         JsonNode document = parse(file);
@@ -69,14 +69,15 @@ record SavedResult(Path folder, ObjectNode document) {
         addToSome(
                 timed,
                 MOST_CURVES / sharers,
-                point -> point.set("curve", LatencyLog.curve(latencies(point).histogram())));
+                point -> point.set(
+                        "curve", MergedLatencyLog.curve(latencies(point).histogram())));
         addToSome(points, MOST_TIMELINES / sharers, this::addTimeline);
         return drawn;
     }
 
     /** Those of all its repeats. */
-    LatencyLog latencies(JsonNode point) throws IOException {
-        LatencyLog log = new LatencyLog();
+    MergedLatencyLog latencies(JsonNode point) throws IOException {
+        MergedLatencyLog log = new MergedLatencyLog();
         for (Path run : runsOf(point)) {
             log.add(run.resolve(JobFiles.LOG));
         }
@@ -86,7 +87,7 @@ record SavedResult(Path folder, ObjectNode document) {
         if (found != expected) {
             throw new IOException("the " + JobFiles.LOG + " of "
                     + folder.resolve(point.path("folder").asText()) + " has " + found + " latencies, but "
-                    + ResultFolder.RESULT + " counts " + expected);
+                    + ResultFolder.RESULT_JSON + " counts " + expected);
         }
         return log;
     }
@@ -95,7 +96,7 @@ record SavedResult(Path folder, ObjectNode document) {
         for (Path run : runsOf(point)) {
             Path file = run.resolve(CopiesCsv.NAME);
             if (Files.exists(file)) {
-                WorkerTimeline.of(CopySample.read(file), !command().equals("simulate"))
+                WorkerTimeline.of(CopiesExcerpt.read(file), !command().equals("simulate"))
                         .ifPresent(timeline -> point.putPOJO("timeline", timeline));
                 return;
             }

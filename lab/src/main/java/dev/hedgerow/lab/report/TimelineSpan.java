@@ -1,7 +1,7 @@
 package dev.hedgerow.lab.report;
 
 import dev.hedgerow.core.schedule.Copy;
-import dev.hedgerow.lab.report.CopySample.Row;
+import dev.hedgerow.lab.report.CopiesExcerpt.Row;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;

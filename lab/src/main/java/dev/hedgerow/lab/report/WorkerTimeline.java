@@ -6,7 +6,7 @@ import static java.util.stream.Collectors.toMap;
 
 import com.fasterxml.jackson.annotation.JsonFormat;
 import dev.hedgerow.core.Nanos;
-import dev.hedgerow.lab.report.CopySample.Row;
+import dev.hedgerow.lab.report.CopiesExcerpt.Row;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.HashMap;
@@ -47,7 +47,7 @@ record WorkerTimeline(
             double wholeMillis) {}
 
     /** Live, a worker's durations hang on the dispatcher's clock, so they may overlap by the network's jitter. */
-    static Optional<WorkerTimeline> of(CopySample sample, boolean live) {
+    static Optional<WorkerTimeline> of(CopiesExcerpt sample, boolean live) {
         long slackNanos = live ? Nanos.PER_MILLI : 0;
         Map<Integer, List<Row>> all = sample.copies().stream().collect(groupingBy(Row::worker, TreeMap::new, toList()));
         List<List<Row>> byWorker = all.values().stream().limit(MOST_WORKERS).toList();
@@ -74,12 +74,12 @@ record WorkerTimeline(
                 .sorted(Comparator.comparingLong(TimelineSpan::fromNanos).thenComparingLong(TimelineSpan::toNanos))
                 .toList();
         List<Bar> bars = new ArrayList<>();
-        Map<List<Object>, TimelineLanes> rows = new HashMap<>();
+        Map<List<Object>, TimelineTracks> rows = new HashMap<>();
         boolean crowded = false;
         for (TimelineSpan span : spans) {
             boolean inSlot = span.state().isInSlot();
-            Optional<TimelineLanes.Place> place = rows.computeIfAbsent(
-                            List.of(span.worker(), inSlot), any -> new TimelineLanes(inSlot ? slackNanos : 0))
+            Optional<TimelineTracks.Place> place = rows.computeIfAbsent(
+                            List.of(span.worker(), inSlot), any -> new TimelineTracks(inSlot ? slackNanos : 0))
                     .place(span)
                     .filter(found -> found.fromNanos() < toNanos);
             crowded |= place.isEmpty() || place.get().fromNanos() > span.fromNanos();
@@ -99,7 +99,7 @@ record WorkerTimeline(
             notes.add("These are the first " + MOST_WORKERS + " workers.");
         }
         if (crowded) {
-            notes.add("A row shows the oldest " + TimelineLanes.MOST
+            notes.add("A row shows the oldest " + TimelineTracks.MOST
                     + " copies that wait or run at once, and there were more.");
         }
         if (!sample.hasPhases()) {

@@ -22,11 +22,11 @@ import java.util.stream.Stream;
 /**
  * What one point of a study came to.
  *
- * @param set the sweep's values at this point
+ * @param sweptValues the sweep's values at this point
  * @param check empty without {@code --check}, or where there was nothing to compare
  */
 public record PointResult(
-        Map<String, YamlNode> set,
+        Map<String, YamlNode> sweptValues,
         RunSummary summary,
         Detail detail,
         List<String> warnings,
@@ -45,12 +45,13 @@ public record PointResult(
     /** Nothing was run. */
     public record Predicted() implements Detail {}
 
-    public static PointResult measured(Map<String, YamlNode> set, List<LoadReport> repeats, List<String> notes) {
-        return measured(set, repeats, Optional.empty(), notes);
+    public static PointResult measured(
+            Map<String, YamlNode> sweptValues, List<LoadReport> repeats, List<String> notes) {
+        return measured(sweptValues, repeats, Optional.empty(), notes);
     }
 
     public static PointResult measured(
-            Map<String, YamlNode> set, List<LoadReport> repeats, Optional<Twin> twin, List<String> notes) {
+            Map<String, YamlNode> sweptValues, List<LoadReport> repeats, Optional<Twin> twin, List<String> notes) {
         RunSummary summary =
                 RunRecorder.summarise(repeats.stream().map(LoadReport::recorder).toList());
         Measured detail = new Measured(
@@ -60,7 +61,7 @@ public record PointResult(
                         .filter(any -> summary.latency().isPresent()),
                 twin);
         return of(
-                set,
+                sweptValues,
                 summary,
                 detail,
                 Stream.concat(notes.stream(), repeats.stream().flatMap(repeat -> repeat.warnings().stream())));
@@ -68,10 +69,13 @@ public record PointResult(
 
     /** Above capacity every figure is an accident of the run's length, so none is given. */
     public static PointResult simulated(
-            Map<String, YamlNode> set, List<Simulation.Result> repeats, StabilityCheck stability, List<String> notes) {
+            Map<String, YamlNode> sweptValues,
+            List<Simulation.Result> repeats,
+            StabilityCheck stability,
+            List<String> notes) {
         List<Simulation.Result> counted = stability.stable() ? repeats : List.of();
         return of(
-                set,
+                sweptValues,
                 counted.isEmpty()
                         ? RunSummary.NONE
                         : RunRecorder.summarise(
@@ -85,21 +89,21 @@ public record PointResult(
                 Stream.concat(notes.stream(), stability.warnings().stream()));
     }
 
-    public static PointResult predicted(Map<String, YamlNode> set, Prediction theory) {
-        return of(set, RunSummary.NONE, new Predicted(), Stream.empty()).with(theory);
+    public static PointResult predicted(Map<String, YamlNode> sweptValues, Prediction theory) {
+        return of(sweptValues, RunSummary.NONE, new Predicted(), Stream.empty()).with(theory);
     }
 
     public PointResult with(Prediction prediction) {
-        return new PointResult(set, summary, detail, warnings, Optional.of(prediction), check);
+        return new PointResult(sweptValues, summary, detail, warnings, Optional.of(prediction), check);
     }
 
     public PointResult with(CheckResult verdict) {
-        return new PointResult(set, summary, detail, warnings, theory, Optional.of(verdict));
+        return new PointResult(sweptValues, summary, detail, warnings, theory, Optional.of(verdict));
     }
 
     public PointResult withWarning(String warning) {
         return new PointResult(
-                set,
+                sweptValues,
                 summary,
                 detail,
                 Stream.concat(warnings.stream(), Stream.of(warning)).toList(),
@@ -122,21 +126,21 @@ public record PointResult(
     }
 
     /** Names a point by its swept values, as in {@code policy.copies=2}. */
-    public static String label(Map<String, YamlNode> set) {
-        return set.entrySet().stream()
+    public static String label(Map<String, YamlNode> sweptValues) {
+        return sweptValues.entrySet().stream()
                 .map(entry -> entry.getKey() + "=" + entry.getValue().brief())
                 .collect(joining(" "));
     }
 
     /** What starts a message about this point. */
     public String label() {
-        return set.isEmpty() ? "" : PointResult.label(set) + ": ";
+        return sweptValues.isEmpty() ? "" : PointResult.label(sweptValues) + ": ";
     }
 
     private static PointResult of(
-            Map<String, YamlNode> set, RunSummary summary, Detail detail, Stream<String> warnings) {
-        PointResult point =
-                new PointResult(set, summary, detail, warnings.distinct().toList(), Optional.empty(), Optional.empty());
+            Map<String, YamlNode> sweptValues, RunSummary summary, Detail detail, Stream<String> warnings) {
+        PointResult point = new PointResult(
+                sweptValues, summary, detail, warnings.distinct().toList(), Optional.empty(), Optional.empty());
         return !summary.jobs().isEmpty() && summary.offered() == 0
                 ? point.withWarning("no job was due in the measured time; raise the rate or the duration")
                 : point;

@@ -17,9 +17,9 @@ import java.util.stream.Stream;
 
 /** The folder behind {@code --out}. */
 public final class ResultFolder {
-    public static final String RESULT = "result.json";
-    public static final String REPORT = "report.html";
-    public static final String POINTS = "points.csv";
+    public static final String RESULT_JSON = "result.json";
+    public static final String REPORT_HTML = "report.html";
+    public static final String POINTS_CSV = "points.csv";
 
     private final Path path;
 
@@ -31,8 +31,9 @@ public final class ResultFolder {
     public static ResultFolder claim(Path path) {
         try (Stream<Path> entries = Files.list(Files.createDirectories(path))) {
             Optional<String> earlier = entries.map(entry -> entry.getFileName().toString())
-                    .filter(name ->
-                            Set.of(RESULT, POINTS, REPORT, CopiesCsv.NAME).contains(name) || name.matches("point-\\d+"))
+                    .filter(name -> Set.of(RESULT_JSON, POINTS_CSV, REPORT_HTML, CopiesCsv.NAME)
+                                    .contains(name)
+                            || name.matches("point-\\d+"))
                     .max(Comparator.naturalOrder());
             if (earlier.isPresent()) {
                 throw new BadInputException("--out: " + path + " holds an earlier result (" + earlier.get()

@@ -58,7 +58,7 @@ public final class ResultJson {
         points.forEach((index, point) -> {
             ObjectNode node = array.addObject();
             ObjectNode set = node.putObject("set");
-            point.set().forEach((path, value) -> set.set(path, json(value)));
+            point.sweptValues().forEach((path, value) -> set.set(path, json(value)));
             if (withFolders) {
                 node.put("folder", ResultFolder.nameOf(index));
             }

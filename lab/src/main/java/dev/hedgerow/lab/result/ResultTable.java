@@ -7,6 +7,7 @@ import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Status;
 import dev.hedgerow.core.result.Estimate;
 import dev.hedgerow.core.result.RunSummary;
+import dev.hedgerow.lab.terminal.TextTable;
 import dev.hedgerow.lab.theory.TheoryFinding;
 import java.math.BigDecimal;
 import java.math.RoundingMode;
@@ -48,7 +49,7 @@ public final class ResultTable {
         for (PointResult point : points) {
             RunSummary whole = point.summary();
             rows.add(new Row(
-                    point.set(),
+                    point.sweptValues(),
                     whole.classes().isEmpty() && whole.rollout().isEmpty() ? "" : "all",
                     whole,
                     theory(point, ""),

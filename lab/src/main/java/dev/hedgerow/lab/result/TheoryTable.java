@@ -3,6 +3,7 @@ package dev.hedgerow.lab.result;
 import static java.util.stream.Collectors.joining;
 
 import dev.hedgerow.core.result.Estimate;
+import dev.hedgerow.lab.terminal.TextTable;
 import dev.hedgerow.lab.theory.Prediction;
 import dev.hedgerow.lab.theory.TheoryFinding;
 import dev.hedgerow.lab.theory.TheoryFinding.Figure;
@@ -37,8 +38,8 @@ public final class TheoryTable {
         points.forEach(point -> point.theory()
                 .orElseThrow()
                 .notes()
-                .forEach(note ->
-                        notes.computeIfAbsent(note, any -> new ArrayList<>()).add(PointResult.label(point.set()))));
+                .forEach(note -> notes.computeIfAbsent(note, any -> new ArrayList<>())
+                        .add(PointResult.label(point.sweptValues()))));
         notes.forEach((note, where) -> paragraphs.add(note
                 + (where.size() == points.size()
                         ? ""
@@ -90,7 +91,7 @@ public final class TheoryTable {
     }
 
     private static String sweep(List<PointResult> points) {
-        TextTable<PointResult> table = new TextTable<>(points).swept(PointResult::set);
+        TextTable<PointResult> table = new TextTable<>(points).swept(PointResult::sweptValues);
         table.right(title(Figure.LATENCY), point -> cell(point.theory(), Figure.LATENCY, ""));
         points.stream()
                 .flatMap(point -> point.theory().orElseThrow().classes().stream())

@@ -7,6 +7,7 @@ import dev.hedgerow.core.result.Estimate;
 import dev.hedgerow.core.result.RunSummary;
 import dev.hedgerow.lab.compare.MeasuredOverhead;
 import dev.hedgerow.lab.compare.Twin;
+import dev.hedgerow.lab.terminal.TextTable;
 import dev.hedgerow.lab.theory.TheoryFinding.Figure;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -69,7 +70,7 @@ public final class TwinTable {
                 summary -> Twin.p99(summary).map(figure -> ResultTable.millis(Estimate.of(figure.value())));
         return "\n" + (latency ? "Mean latency and p99, ms\n" : "Throughput, jobs/s\n")
                 + new TextTable<>(rows)
-                        .swept(row -> row.isWhole() ? row.point.set() : Map.of())
+                        .swept(row -> row.isWhole() ? row.point.sweptValues() : Map.of())
                         .left("", row -> row.isWhole() ? "" : "class " + row.jobClass)
                         .right(
                                 "theory",

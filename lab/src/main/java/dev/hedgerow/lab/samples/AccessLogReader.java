@@ -20,23 +20,23 @@ final class AccessLogReader {
     private static final ObjectMapper JSON = new ObjectMapper();
     private static final int MAX_PAIRS = 100_000;
 
-    private final Requests all;
-    private final Requests control;
+    private final ParsedLogBuilder all;
+    private final ParsedLogBuilder control;
     private final SortedSamples.Builder policyLatencies = new SortedSamples.Builder();
     private final SortedSamples.Builder controlLatencies = new SortedSamples.Builder();
     private final List<RolloutTrial.Pair> pairs = new ArrayList<>();
     private long cancelledFirsts;
 
     private AccessLogReader(SampleFileOptions options) {
-        all = new Requests(LAYOUT, options);
-        control = new Requests(LAYOUT, options);
+        all = new ParsedLogBuilder(LAYOUT, options);
+        control = new ParsedLogBuilder(LAYOUT, options);
     }
 
-    static boolean fits(Input input) {
+    static boolean fits(PreviewedText input) {
         return input.topHas(SIGN);
     }
 
-    static ParsedLog read(Input input, SampleFileOptions options) throws IOException {
+    static ParsedLog read(PreviewedText input, SampleFileOptions options) throws IOException {
         AccessLogReader log = new AccessLogReader(options.withDecimalPoint());
         input.forEachLine((line, number) -> {
             try {
@@ -51,7 +51,7 @@ final class AccessLogReader {
     private void take(JsonNode job, long line) {
         List<JsonNode> copies =
                 job.path("copies").valueStream().filter(AccessLogReader::ran).toList();
-        Row row = new Row(
+        LoggedRequest row = new LoggedRequest(
                 line, copies.isEmpty() ? "" : copies.get(0).path("duration_ms").asText(), field -> switch (field) {
                     case STATUS -> job.path("status").asText();
                     case OUTCOME -> job.path("outcome").asText();

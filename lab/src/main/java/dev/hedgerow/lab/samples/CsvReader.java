@@ -2,7 +2,7 @@ package dev.hedgerow.lab.samples;
 
 import com.fasterxml.jackson.core.JsonProcessingException;
 import dev.hedgerow.config.SampleFileOptions;
-import dev.hedgerow.lab.samples.Grid.Line;
+import dev.hedgerow.lab.samples.CsvPreview.Line;
 import java.io.IOException;
 import java.util.EnumMap;
 import java.util.HashMap;
@@ -14,18 +14,18 @@ import java.util.regex.Pattern;
 final class CsvReader {
     private static final Pattern SUMMARY_ROW = Pattern.compile("(?i)(grand )?(total|sum|average|mean)s?:?");
 
-    private final Column column;
-    private final Map<Field, Integer> fields = new EnumMap<>(Field.class);
+    private final CsvColumn column;
+    private final Map<RequestField, Integer> fields = new EnumMap<>(RequestField.class);
 
-    private CsvReader(Column column) {
+    private CsvReader(CsvColumn column) {
         this.column = column;
         Map<String, Integer> indexes = new HashMap<>();
         for (int index = 0; index < column.names().size(); index++) {
             if (index != column.index()) {
-                indexes.putIfAbsent(Field.key(column.names().get(index)), index);
+                indexes.putIfAbsent(RequestField.key(column.names().get(index)), index);
             }
         }
-        for (Field field : Field.values()) {
+        for (RequestField field : RequestField.values()) {
             Integer index = field.find(indexes);
             if (index != null) {
                 fields.put(field, index);
@@ -33,30 +33,30 @@ final class CsvReader {
         }
     }
 
-    static ParsedLog read(Input input, SampleFileOptions options) throws IOException {
+    static ParsedLog read(PreviewedText input, SampleFileOptions options) throws IOException {
         try {
-            return new CsvReader(Column.locate(input.top(), options)).readRows(input, options);
+            return new CsvReader(CsvColumn.locate(input.top(), options)).readRows(input, options);
         } catch (IllegalArgumentException e) {
-            throw Summaries.explain(input)
+            throw UnsupportedFormats.explain(input)
                     .map(why -> new IllegalArgumentException(why, e))
                     .orElse(e);
         }
     }
 
-    private ParsedLog readRows(Input input, SampleFileOptions options) throws IOException {
-        List<Row> top = column.grid().lines().stream()
+    private ParsedLog readRows(PreviewedText input, SampleFileOptions options) throws IOException {
+        List<LoggedRequest> top = column.grid().lines().stream()
                 .filter(this::isData)
                 .map(this::row)
                 .toList();
         String format = column.grid().width() > 1 ? "CSV" : "a column of numbers";
-        Tool.Selection selection = Tool.of(column.names())
+        ToolFormat.Selection selection = ToolFormat.of(column.names())
                 .map(tool -> tool.select(column.name(), options.column(), top))
-                .orElse(new Tool.Selection(
-                        new FileLayout(format, column.name(), null, Field.hasHttpStatuses(top)), row -> true));
-        Requests requests = new Requests(selection.layout(), options);
+                .orElse(new ToolFormat.Selection(
+                        new FileLayout(format, column.name(), null, RequestField.hasHttpStatuses(top)), row -> true));
+        ParsedLogBuilder requests = new ParsedLogBuilder(selection.layout(), options);
         try {
-            Grid.scan(input.whole(), column.grid().delimiter(), line -> {
-                Row row = row(line);
+            CsvPreview.scan(input.whole(), column.grid().delimiter(), line -> {
+                LoggedRequest row = row(line);
                 if (isData(line) && selection.rows().test(row)) {
                     if (column.index() > 0 && SUMMARY_ROW.matcher(line.cell(0)).matches()) {
                         throw row.fault("this row is a summary ('" + line.cell(0) + "'), not a sample; remove it");
@@ -80,8 +80,8 @@ final class CsvReader {
                 && (column.name().isEmpty() || !line.cell(column.index()).equals(column.name()));
     }
 
-    private Row row(Line line) {
-        return new Row(line.number(), line.cell(column.index()), field -> {
+    private LoggedRequest row(Line line) {
+        return new LoggedRequest(line.number(), line.cell(column.index()), field -> {
             Integer index = fields.get(field);
             return index == null ? null : line.cell(index);
         });

@@ -30,7 +30,8 @@ public record FileLayout(
 
     /** The name that says that it is a latency, unless another could be one too. */
     static Optional<String> latencyAmong(List<String> names) {
-        Predicate<String> saysSo = name -> LATENCY_NAME.matcher(Field.key(name)).matches();
+        Predicate<String> saysSo =
+                name -> LATENCY_NAME.matcher(RequestField.key(name)).matches();
         List<String> likely = names.stream()
                 .filter(saysSo.or(name -> unitInName(name) != null))
                 .toList();

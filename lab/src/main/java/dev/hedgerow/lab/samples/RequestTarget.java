@@ -16,8 +16,8 @@ record RequestTarget(String method, String path) {
 
     private static final RequestTarget UNKNOWN = new RequestTarget("", "");
 
-    static RequestTarget of(Row row) {
-        String text = row.get(Field.ENDPOINT);
+    static RequestTarget of(LoggedRequest row) {
+        String text = row.get(RequestField.ENDPOINT);
         if (text.isEmpty()) {
             return UNKNOWN;
         }
@@ -27,7 +27,7 @@ record RequestTarget(String method, String path) {
             return new RequestTarget("", text);
         }
         return new RequestTarget(
-                Objects.requireNonNullElse(request.group(1), row.get(Field.METHOD)),
+                Objects.requireNonNullElse(request.group(1), row.get(RequestField.METHOD)),
                 request.group(2).isEmpty() ? "/" : request.group(2));
     }
 

@@ -24,7 +24,7 @@ public final class SamplesFile {
     /** Throws {@link IllegalArgumentException} with the cause and the fix, and the line where there is one. */
     public static ParsedLog read(InputStream in, SampleFileOptions options) throws IOException {
         try {
-            return read(Input.of(TextDecoder.of(in)), options);
+            return read(PreviewedText.of(TextDecoder.of(in)), options);
         } catch (EOFException | ZipException e) {
             throw new IllegalArgumentException("it is gzipped, but cut off or damaged; copy it again", e);
         } catch (StackOverflowError e) {
@@ -34,29 +34,29 @@ public final class SamplesFile {
         }
     }
 
-    private static ParsedLog read(Input input, SampleFileOptions options) throws IOException {
+    private static ParsedLog read(PreviewedText input, SampleFileOptions options) throws IOException {
         String column = options.column();
         if (input.top().isBlank()) {
             throw new IllegalArgumentException("it is empty; give it one number a line");
         } else if (options.pattern() != null) {
-            return PatternLog.readWith(options.pattern(), input, options);
+            return RegexLogReader.readWith(options.pattern(), input, options);
         } else if (column == null && AccessLogReader.fits(input)) {
             return AccessLogReader.read(input, options);
-        } else if (JsonLines.fits(input)) {
-            return JsonLines.read(input, options);
-        } else if (column != null && Column.exists(input.top(), column)) {
+        } else if (JsonLinesReader.fits(input)) {
+            return JsonLinesReader.read(input, options);
+        } else if (column != null && CsvColumn.exists(input.top(), column)) {
             // Its cells may quote the lines of a log.
             return CsvReader.read(input, options);
-        } else if (HistogramLog.fits(input)) {
-            return HistogramLog.read(input, options);
-        } else if (PercentileTable.fits(input)) {
-            return PercentileTable.read(input, options);
-        } else if (PatternLog.isGatling(input)) {
-            return PatternLog.readGatling(input, options);
-        } else if (PatternLog.isHaproxy(input)) {
-            return PatternLog.readHaproxy(input, options);
-        } else if (NginxLog.fits(input)) {
-            return NginxLog.read(input, options);
+        } else if (HdrLogReader.fits(input)) {
+            return HdrLogReader.read(input, options);
+        } else if (HdrTableReader.fits(input)) {
+            return HdrTableReader.read(input, options);
+        } else if (RegexLogReader.isGatling(input)) {
+            return RegexLogReader.readGatling(input, options);
+        } else if (RegexLogReader.isHaproxy(input)) {
+            return RegexLogReader.readHaproxy(input, options);
+        } else if (NginxLogReader.fits(input)) {
+            return NginxLogReader.read(input, options);
         }
         return CsvReader.read(input, options);
     }

@@ -8,9 +8,9 @@ import dev.hedgerow.lab.result.PointsCsv;
 import dev.hedgerow.lab.result.ResultFolder;
 import dev.hedgerow.lab.result.ResultJson;
 import dev.hedgerow.lab.result.ResultTable;
-import dev.hedgerow.lab.result.TextTable;
 import dev.hedgerow.lab.result.TheoryTable;
 import dev.hedgerow.lab.result.TwinTable;
+import dev.hedgerow.lab.terminal.TextTable;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
@@ -44,8 +44,8 @@ public final class ResultCollector {
         points.put(index, point);
         if (folder != null) {
             ObjectNode document = json.document(points, true);
-            folder.replace(ResultFolder.RESULT, ResultJson.text(document));
-            folder.replace(ResultFolder.POINTS, PointsCsv.text(document));
+            folder.replace(ResultFolder.RESULT_JSON, ResultJson.text(document));
+            folder.replace(ResultFolder.POINTS_CSV, PointsCsv.text(document));
         }
     }
 

@@ -20,7 +20,7 @@ import java.util.function.Consumer;
 /** The points that a scenario's sweep makes of it, each read and checked. */
 public final class Study {
     /** One combination of the sweep's values. Points count from 0. */
-    public record Point(int index, Map<String, YamlNode> set, Scenario scenario) {}
+    public record Point(int index, Map<String, YamlNode> sweptValues, Scenario scenario) {}
 
     private final ScenarioSource source;
     private final ScenarioDocument document;

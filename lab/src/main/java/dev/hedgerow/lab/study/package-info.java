@@ -1,4 +1,4 @@
-/** Turns a scenario into the points of a study, simulates them, and collects their results. */
+/** Expands a scenario's sweep into the points of a study, simulates them, and collects their results. */
 @Internal
 @NullMarked
 package dev.hedgerow.lab.study;

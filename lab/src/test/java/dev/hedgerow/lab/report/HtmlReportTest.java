@@ -99,10 +99,7 @@ class HtmlReportTest {
     }
 
     private static JsonNode together(Path... folders) throws IOException {
-        return new HtmlReport(List.of(folders))
-                .generatorsTogether()
-                .orElseThrow()
-                .at("/points/0/measured");
+        return new HtmlReport(List.of(folders)).mergedLoadResult().orElseThrow().at("/points/0/measured");
     }
 
     /** Ten seconds of jobs that all take the same time. */

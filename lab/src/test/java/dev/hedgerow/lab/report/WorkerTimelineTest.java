@@ -45,7 +45,9 @@ class WorkerTimelineTest {
                 0,4,1,1,13,0,5,0,1,lost,13,0,0
                 0,6,1,1,20,0,""");
 
-        assertThat(WorkerTimeline.of(CopySample.read(file), false).orElseThrow().bars())
+        assertThat(WorkerTimeline.of(CopiesExcerpt.read(file), false)
+                        .orElseThrow()
+                        .bars())
                 .extracting(Bar::worker, Bar::job, Bar::state, Bar::fromMillis, Bar::toMillis, Bar::cancelled)
                 .containsExactlyInAnyOrder(
                         tuple(0, "1", State.WAITING, 0.0, 2.0, false),
@@ -101,7 +103,7 @@ class WorkerTimelineTest {
         assertThat(timeline.bars())
                 .as("the backlog lasts to the end")
                 .filteredOn(bar -> bar.worker() == 0 && bar.toMillis() >= timeline.lengthMillis())
-                .hasSize(TimelineLanes.MOST);
+                .hasSize(TimelineTracks.MOST);
         assertThat(timeline.notes()).hasSize(2);
     }
 
@@ -117,6 +119,6 @@ class WorkerTimelineTest {
                             CopyRecord.listener(copies::writeUnchecked))
                     .run();
         }
-        return WorkerTimeline.of(CopySample.read(file), false).orElseThrow();
+        return WorkerTimeline.of(CopiesExcerpt.read(file), false).orElseThrow();
     }
 }

@@ -121,9 +121,9 @@ class FormatsTest {
             savings.add(text.replace(',', '\t').getBytes(StandardCharsets.UTF_16LE));
         }
         for (byte[] saved : savings) {
-            ParsedLog reading = Texts.read(saved, Texts.NO_OPTIONS);
+            ParsedLog reading = SampleTexts.read(saved, SampleTexts.NO_OPTIONS);
             assertThat(reading.layout().format()).isEqualTo(format);
-            assertThat(Texts.millis(reading)).containsExactly(2, 20, 1234);
+            assertThat(SampleTexts.millis(reading)).containsExactly(2, 20, 1234);
             assertThat(reading.failed()).isEqualTo(1);
         }
     }
@@ -137,7 +137,7 @@ class FormatsTest {
                     new StringBuilder(text.substring(0, text.length() - random.nextInt(text.length()) * (round % 2)));
             damaged.setCharAt(random.nextInt(damaged.length()), "\",;\t{[-.9 \n".charAt(random.nextInt(11)));
             try {
-                assertThat(Texts.read(damaged.toString(), Texts.NO_OPTIONS)
+                assertThat(SampleTexts.read(damaged.toString(), SampleTexts.NO_OPTIONS)
                                 .values()
                                 .count())
                         .isPositive();
@@ -151,8 +151,8 @@ class FormatsTest {
 
     @Test
     void requestsThatTheClientGaveUpAreCountedApart() {
-        ParsedLog reading =
-                Texts.read(NGINX.formatted(200) + " 0.002\n" + NGINX.formatted(499) + " 9.000\n", Texts.NO_OPTIONS);
+        ParsedLog reading = SampleTexts.read(
+                NGINX.formatted(200) + " 0.002\n" + NGINX.formatted(499) + " 9.000\n", SampleTexts.NO_OPTIONS);
         assertThat(List.of(reading.values().count(), reading.failed(), reading.abandoned()))
                 .containsExactly(1L, 0L, 1L);
     }
@@ -161,14 +161,15 @@ class FormatsTest {
     void twoTimesWithoutNamesAreAChoice() {
         String log = NGINX.formatted(200) + " 0.009 0.002\n" + NGINX.formatted(200) + " 0.030 0.001, 0.020\n"
                 + NGINX.formatted(200) + " 0.001 -\n";
-        assertThatThrownBy(() -> Texts.read(log, Texts.NO_OPTIONS))
+        assertThatThrownBy(() -> SampleTexts.read(log, SampleTexts.NO_OPTIONS))
                 .hasMessageContaining("--column 3 (such as 0.009) or --column 4 (such as 0.002)");
-        assertThat(Texts.millis(Texts.read(log, Texts.options("4", null)))).containsExactly(2, 20);
+        assertThat(SampleTexts.millis(SampleTexts.read(log, SampleTexts.options("4", null))))
+                .containsExactly(2, 20);
     }
 
     @Test
     void aLogWithoutTimesGetsTheLineToUse() {
-        assertThatThrownBy(() -> Texts.read(NGINX.formatted(200), Texts.NO_OPTIONS))
+        assertThatThrownBy(() -> SampleTexts.read(NGINX.formatted(200), SampleTexts.NO_OPTIONS))
                 .hasMessageContainingAll("log_format", "rt=$request_time");
     }
 
@@ -180,18 +181,18 @@ class FormatsTest {
             [~  {~    "latency": 1~  }~] @ jq -c
             """)
     void whatHoldsNoSamplesIsRefusedWithTheWayToGetThem(String text, String advice) {
-        assertThatThrownBy(() -> Texts.read(text.replace('~', '\n'), Texts.NO_OPTIONS))
+        assertThatThrownBy(() -> SampleTexts.read(text.replace('~', '\n'), SampleTexts.NO_OPTIONS))
                 .hasMessageContaining(advice);
     }
 
     @Test
     void soAreBinaryAndCutFiles() throws IOException {
-        assertThatThrownBy(() -> Texts.read("v\u0003\u0006Result\u0001\0\u0007Latency", Texts.NO_OPTIONS))
+        assertThatThrownBy(() -> SampleTexts.read("v\u0003\u0006Result\u0001\0\u0007Latency", SampleTexts.NO_OPTIONS))
                 .hasMessageContaining("vegeta encode --to csv");
-        assertThatThrownBy(() -> Texts.read("\0\0\0\0\u00063.13.1", Texts.NO_OPTIONS))
+        assertThatThrownBy(() -> SampleTexts.read("\0\0\0\0\u00063.13.1", SampleTexts.NO_OPTIONS))
                 .hasMessageContaining("Gatling");
         byte[] cut = Arrays.copyOf(gzip("1ms\n".repeat(100)), 16);
-        assertThatThrownBy(() -> Texts.read(cut, Texts.NO_OPTIONS)).hasMessageContaining("cut off");
+        assertThatThrownBy(() -> SampleTexts.read(cut, SampleTexts.NO_OPTIONS)).hasMessageContaining("cut off");
     }
 
     @Test
@@ -206,11 +207,12 @@ class FormatsTest {
             interval.setTag(tag);
             writer.outputIntervalHistogram(0, 1, interval);
         }
-        assertThatThrownBy(() -> Texts.read(log.toByteArray(), Texts.options("read", null)))
+        assertThatThrownBy(() -> SampleTexts.read(log.toByteArray(), SampleTexts.options("read", null)))
                 .hasMessageContaining("--unit UNIT");
-        assertThatThrownBy(() -> Texts.read(log.toByteArray(), Texts.options(null, DurationUnit.MICRO)))
+        assertThatThrownBy(() -> SampleTexts.read(log.toByteArray(), SampleTexts.options(null, DurationUnit.MICRO)))
                 .hasMessageContaining("its tags are read, write");
-        assertThat(Texts.millis(Texts.read(log.toByteArray(), Texts.options("read", DurationUnit.MICRO))))
+        assertThat(SampleTexts.millis(
+                        SampleTexts.read(log.toByteArray(), SampleTexts.options("read", DurationUnit.MICRO))))
                 .containsExactly(0.5, 0.5, 0.5, 0.5);
     }
 
@@ -221,17 +223,18 @@ class FormatsTest {
         ByteArrayOutputStream bytes = new ByteArrayOutputStream();
         histogram.outputPercentileDistribution(new PrintStream(bytes, true, UTF_8), 1.0);
         String table = bytes.toString(UTF_8);
-        assertThatThrownBy(() -> Texts.read(table, Texts.NO_OPTIONS)).hasMessageContaining("--unit UNIT");
-        SortedSamples values =
-                Texts.read(table, Texts.options(null, DurationUnit.MILLI)).values();
+        assertThatThrownBy(() -> SampleTexts.read(table, SampleTexts.NO_OPTIONS))
+                .hasMessageContaining("--unit UNIT");
+        SortedSamples values = SampleTexts.read(table, SampleTexts.options(null, DurationUnit.MILLI))
+                .values();
         assertThat(values.count()).isEqualTo(1000);
         assertThat(values.mean()).isEqualTo(500.5e6);
         assertThat(values.percentile(0.99)).isCloseTo(990e6, within(1e6));
 
-        ParsedLog wrk2 = Texts.read(
+        ParsedLog wrk2 = SampleTexts.read(
                 "  Latency Distribution (HdrHistogram - Recorded Latency)\n 99.000%  990.25ms\n" + table
                         + table.replace("500.500", "1.0") + "  Non-2xx or 3xx responses: 7\n",
-                Texts.NO_OPTIONS);
+                SampleTexts.NO_OPTIONS);
         assertThat(wrk2.values().percentile(0.99)).isEqualTo(990.25e6);
         assertThat(wrk2.values().mean()).isEqualTo(500.5e6);
         assertThat(wrk2.notes()).anyMatch(note -> note.contains("responses: 7"));
@@ -240,7 +243,7 @@ class FormatsTest {
     @Test
     void aTableHoldsEachValueUpToItsCount() {
         String table = "Value\u00a0Percentile TotalCount\n1.0 0.0 1\n2.0 0.5 9\n50.0 0.95 10\n50.0 1.0 10\n";
-        assertThat(Texts.read(table, Texts.options(null, DurationUnit.MILLI))
+        assertThat(SampleTexts.read(table, SampleTexts.options(null, DurationUnit.MILLI))
                         .values()
                         .percentile(0.9))
                 .isEqualTo(2e6);
@@ -248,11 +251,11 @@ class FormatsTest {
 
     @Test
     void whereFirstCopiesWereCancelledOnlyTheControlGroupGivesSamples() {
-        ParsedLog reading = Texts.read("""
+        ParsedLog reading = SampleTexts.read("""
                 {"status":200,"rollout":"control","latency_ms":91,"copies":[{"duration_ms":90,"outcome":"won"}]}
                 {"status":200,"rollout":"policy","latency_ms":13,"copies":[{"launch_ms":0,"wait_ms":1,"duration_ms":12,"outcome":"cancelled"},{"launch_ms":10,"wait_ms":0,"duration_ms":3,"outcome":"won"}]}
-                """, Texts.NO_OPTIONS);
-        assertThat(Texts.millis(reading)).containsExactly(90);
+                """, SampleTexts.NO_OPTIONS);
+        assertThat(SampleTexts.millis(reading)).containsExactly(90);
         RolloutTrial trial = reading.trial().orElseThrow();
         assertThat(trial.pairs()).containsExactly(new RolloutTrial.Pair(12e6, true, 9e6, 12e6));
         assertThat(trial.policy().orElseThrow().mean()).isEqualTo(13e6);

@@ -15,7 +15,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 class SamplesFileTest {
     private static double[] readMillis(String text, String column, DurationUnit unit, Character mark) {
-        return Texts.millis(Texts.read(
+        return SampleTexts.millis(SampleTexts.read(
                 text.replace('~', '\n'), new SampleFileOptions(column, unit, mark, null, null, true, false)));
     }
 
@@ -91,7 +91,7 @@ class SamplesFileTest {
         String jmeter = "timeStamp;elapsed;label;responseCode~1;537;a;200~2;1.623;a;200";
         assertThat(readMillis(jmeter, null, null, null)).containsExactly(537, 1623);
         assertThat(readMillis(jmeter.replace('.', ','), null, null, null)).containsExactly(537, 1623);
-        assertThat(Texts.read("537ms\n1.623ms", Texts.NO_OPTIONS).notes())
+        assertThat(SampleTexts.read("537ms\n1.623ms", SampleTexts.NO_OPTIONS).notes())
                 .singleElement()
                 .asString()
                 .contains("--decimal comma");
@@ -117,7 +117,8 @@ class SamplesFileTest {
         assertThat(values.distribution().count()).isEqualTo(100_000);
 
         SortedSamples pooled = SortedSamples.pool(List.of(
-                values, Texts.read("9ms\n".repeat(1000), Texts.NO_OPTIONS).values()));
+                values,
+                SampleTexts.read("9ms\n".repeat(1000), SampleTexts.NO_OPTIONS).values()));
         assertThat(pooled.count()).isEqualTo(1_501_000);
         assertThat(pooled.percentile(0.9995)).isCloseTo(9e6, withinPercentage(0.1));
         assertThat(pooled.percentile(0.5)).isCloseTo(750_500, withinPercentage(0.1));
@@ -125,23 +126,23 @@ class SamplesFileTest {
 
     @Test
     void correlationIsThatOfNeighboursUnlessTheFileWasSorted() {
-        assertThat(Texts.read("1ms\n3ms\n".repeat(50), Texts.NO_OPTIONS)
+        assertThat(SampleTexts.read("1ms\n3ms\n".repeat(50), SampleTexts.NO_OPTIONS)
                         .correlation()
                         .orElseThrow())
                 .isCloseTo(-1, within(1e-9));
-        assertThat(Texts.read("1ms\n2ms\n3ms\n", Texts.NO_OPTIONS).correlation())
+        assertThat(SampleTexts.read("1ms\n2ms\n3ms\n", SampleTexts.NO_OPTIONS).correlation())
                 .isEmpty();
     }
 
     @Test
     void aFilterKeepsTheEndpointsThatAreNamed() {
         String log = "method,url,latency_ms\nGET,http://a/users/7?x=1,1\nGET,/users/8,3\nPUT,/users/8,50\nGET,/,9\n";
-        assertThat(Texts.read(log, Texts.NO_OPTIONS).endpoints())
+        assertThat(SampleTexts.read(log, SampleTexts.NO_OPTIONS).endpoints())
                 .first()
                 .isEqualTo(new ParsedLog.Endpoint("GET /users/*", 2, 2e6));
-        assertThat(Texts.millis(filtered(log, "GET /users/*"))).containsExactly(1, 3);
-        assertThat(Texts.millis(filtered(log, "/users/8"))).containsExactly(3, 50);
-        assertThat(Texts.millis(filtered(log, "/"))).containsExactly(9);
+        assertThat(SampleTexts.millis(filtered(log, "GET /users/*"))).containsExactly(1, 3);
+        assertThat(SampleTexts.millis(filtered(log, "/users/8"))).containsExactly(3, 50);
+        assertThat(SampleTexts.millis(filtered(log, "/"))).containsExactly(9);
         assertThatThrownBy(() -> filtered(log, "/user"))
                 .hasMessageContaining("one of GET /users/*, PUT /users/*, GET /");
     }
@@ -155,7 +156,8 @@ class SamplesFileTest {
             })
     void aPatternReadsAnyOtherLog(String pattern) {
         String log = "starting\nI 200 took 1.5ms\nE 503 took 1ms\n\u001b[32mI 200 took 2s\u001b[0m\n";
-        assertThat(Texts.millis(Texts.read(log, new SampleFileOptions(null, null, null, pattern, null, true, true))))
+        assertThat(SampleTexts.millis(
+                        SampleTexts.read(log, new SampleFileOptions(null, null, null, pattern, null, true, true))))
                 .containsExactly(1.5, 2000);
     }
 
@@ -168,11 +170,11 @@ class SamplesFileTest {
         """)
     void aPatternThatCannotWorkIsRefused(String pattern, String message) {
         SampleFileOptions options = new SampleFileOptions(null, DurationUnit.MILLI, null, pattern, null, true, true);
-        assertThatThrownBy(() -> Texts.read("x".repeat(200_000) + "took 5", options))
+        assertThatThrownBy(() -> SampleTexts.read("x".repeat(200_000) + "took 5", options))
                 .hasMessageContaining(message);
     }
 
     private static ParsedLog filtered(String text, String filter) {
-        return Texts.read(text, new SampleFileOptions(null, null, null, null, filter, true, true));
+        return SampleTexts.read(text, new SampleFileOptions(null, null, null, null, filter, true, true));
     }
 }

@@ -158,7 +158,7 @@ class StudyTest {
                 .containsExactly(1100.0, 1200.0, 2100.0, 2200.0);
         assertThat(read(swept, "policy={type: norep}"))
                 .hasSize(2)
-                .allMatch(point -> point.set().keySet().equals(Set.of("load.rate")));
+                .allMatch(point -> point.sweptValues().keySet().equals(Set.of("load.rate")));
         assertThat(read(swept, "sweep=null")).hasSize(1);
         assertThat(read(BASE, "load={rate: 5}", "sweep.load.jobs=[1, 2]"))
                 .extracting(point -> point.scenario().load().measured())

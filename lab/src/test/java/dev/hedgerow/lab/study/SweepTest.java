@@ -31,7 +31,9 @@ class SweepTest {
 
     private static List<String> sets(Study study) {
         return study.points(ScenarioUse.SIMULATE).stream()
-                .map(point -> point.set().values().stream().map(YamlNode::brief).collect(joining(" ")))
+                .map(point -> point.sweptValues().values().stream()
+                        .map(YamlNode::brief)
+                        .collect(joining(" ")))
                 .toList();
     }
 

@@ -1,0 +1,7 @@
+/** Reads the latency files and the flags that the {@code plan} command is given. */
+@Internal
+@NullMarked
+package dev.hedgerow.lab.plan.input;
+
+import dev.hedgerow.core.Internal;
+import org.jspecify.annotations.NullMarked;

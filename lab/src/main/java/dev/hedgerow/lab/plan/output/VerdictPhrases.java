@@ -1,0 +1,53 @@
+package dev.hedgerow.lab.plan.output;
+
+import dev.hedgerow.core.Nanos;
+import java.math.BigDecimal;
+import java.math.MathContext;
+import java.util.Locale;
+
+/** Figures as they stand in a sentence. */
+final class VerdictPhrases {
+    private VerdictPhrases() {}
+
+    /** To three digits, or all of those before the point. */
+    static String number(double value) {
+        return value >= 1000
+                ? count(Math.round(value))
+                : new BigDecimal(value, new MathContext(3)).stripTrailingZeros().toPlainString();
+    }
+
+    /** With nothing lost, for a scenario. */
+    static String plain(double value) {
+        return new BigDecimal(value, new MathContext(12)).stripTrailingZeros().toPlainString();
+    }
+
+    static String count(long count) {
+        return String.format(Locale.ROOT, "%,d", count);
+    }
+
+    static String count(long count, String noun) {
+        return count(count) + " " + noun + (count == 1 ? "" : "s");
+    }
+
+    static String millis(double nanos) {
+        return number(nanos / Nanos.PER_MILLI) + " ms";
+    }
+
+    static String percent(double share) {
+        return (share > 0 && share < 0.01
+                        ? new BigDecimal(100 * share, new MathContext(1)).toPlainString()
+                        : count(Math.round(100 * share)))
+                + "%";
+    }
+
+    /** From one figure to another, with its sign. */
+    static String change(double from, double to) {
+        long percent = from == to ? 0 : Math.max(to > 0 ? -99 : -100, Math.round(100 * (to / from - 1)));
+        return from == 0 && to > 0 ? "up" : (percent > 0 ? "+" : "") + count(percent) + "%";
+    }
+
+    /** One word for a shell, whatever it holds. */
+    static String quoted(String text) {
+        return "'" + text.replace("'", "'\\''") + "'";
+    }
+}

@@ -1,0 +1,67 @@
+package dev.hedgerow.lab.report;
+
+import com.fasterxml.jackson.databind.node.ArrayNode;
+import com.fasterxml.jackson.databind.node.JsonNodeFactory;
+import dev.hedgerow.common.BadInputException;
+import dev.hedgerow.core.result.LatencyHistogram;
+import java.io.IOException;
+import java.io.InputStream;
+import java.math.BigDecimal;
+import java.math.MathContext;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import org.HdrHistogram.EncodableHistogram;
+import org.HdrHistogram.Histogram;
+import org.HdrHistogram.HistogramLogReader;
+
+/** The sum of the intervals in {@code latency.hlog} files, and the time that they span. */
+final class MergedLatencyLog {
+    /** The curve's points for each tenfold step into the tail. The page knows this number too. */
+    private static final int POINTS_PER_NINE = 20;
+
+    private final Histogram histogram = LatencyHistogram.newHistogram();
+    private long startEpochMillis = Long.MAX_VALUE;
+    private long endEpochMillis;
+
+    void add(Path file) throws IOException {
+        try (InputStream in = Files.newInputStream(file);
+                HistogramLogReader reader = new HistogramLogReader(in)) {
+            for (EncodableHistogram interval = reader.nextIntervalHistogram();
+                    interval != null;
+                    interval = reader.nextIntervalHistogram()) {
+                histogram.add((Histogram) interval);
+                startEpochMillis = Math.min(startEpochMillis, interval.getStartTimeStamp());
+                endEpochMillis = Math.max(endEpochMillis, interval.getEndTimeStamp());
+            }
+        } catch (IOException e) {
+            throw new IOException("cannot read " + file + ": " + BadInputException.reason(e), e);
+        } catch (RuntimeException e) {
+            // The library has no exception of its own for a line that does not decode.
+            throw new IOException(file + " is damaged", e);
+        }
+    }
+
+    Histogram histogram() {
+        return histogram;
+    }
+
+    long startEpochMillis() {
+        return startEpochMillis;
+    }
+
+    long endEpochMillis() {
+        return endEpochMillis;
+    }
+
+    /** Milliseconds at even steps along a logarithmic tail axis, up to where one job is left above. */
+    static ArrayNode curve(Histogram histogram) {
+        ArrayNode curve = JsonNodeFactory.instance.arrayNode();
+        for (int step = 0; step <= POINTS_PER_NINE * Math.log10((double) histogram.getTotalCount()); step++) {
+            double rank = 100 - 100 * Math.pow(10, -(double) step / POINTS_PER_NINE);
+            curve.add(new BigDecimal(histogram.getValueAtPercentile(rank), new MathContext(4))
+                    .movePointLeft(6)
+                    .doubleValue());
+        }
+        return curve;
+    }
+}

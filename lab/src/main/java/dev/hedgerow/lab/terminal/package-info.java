@@ -1,0 +1,7 @@
+/** Prints to a terminal: aligned tables, a progress bar, and untrusted text made safe to show. */
+@Internal
+@NullMarked
+package dev.hedgerow.lab.terminal;
+
+import dev.hedgerow.core.Internal;
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,272 @@
+package dev.hedgerow.lab.plan.output;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+import static org.assertj.core.api.Assertions.within;
+import static org.assertj.core.api.Assertions.withinPercentage;
+
+import com.fasterxml.jackson.databind.JsonNode;
+import dev.hedgerow.common.BadInputException;
+import dev.hedgerow.config.SampleFileOptions;
+import dev.hedgerow.config.Scenario;
+import dev.hedgerow.config.ScenarioSource;
+import dev.hedgerow.config.ScenarioUse;
+import dev.hedgerow.config.Setting;
+import dev.hedgerow.core.CancelReach;
+import dev.hedgerow.core.result.RunRecorder;
+import dev.hedgerow.core.schedule.SchedulerListener;
+import dev.hedgerow.lab.plan.Candidate;
+import dev.hedgerow.lab.plan.CandidateResult;
+import dev.hedgerow.lab.plan.PlanRequest;
+import dev.hedgerow.lab.plan.input.PlanInputs;
+import dev.hedgerow.lab.plan.input.PlanRequestReader;
+import dev.hedgerow.lab.simulate.ClusterModel;
+import dev.hedgerow.lab.simulate.Simulation;
+import dev.hedgerow.lab.study.Study;
+import java.io.IOException;
+import java.nio.file.Files;
+import java.nio.file.Path;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Objects;
+import java.util.function.Function;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+/** From a file to the verdict, the JSON and the scenario. Few workers and few distinct values keep the search short. */
+class PlanAnswerTest {
+    /** 10 ms, but 200 ms one time in twenty. */
+    private static final String STALLS = ("10ms\n".repeat(19) + "200ms\n").repeat(60);
+
+    @TempDir
+    Path folder;
+
+    @Test
+    void stallsAreWorthACopyAndTheScenarioGivesTheSameFigures() throws IOException {
+        PlanAnswer answer = plan("--workers 2 --rate 20 --max-cost 1.1x --cancel-delay 1ms", STALLS);
+        JsonNode json = PlanJson.document(answer, "");
+        assertThat(json.path("decision").asText()).isEqualTo("replicate");
+        assertThat(json.at("/samples/mean_ms").asDouble()).isEqualTo(19.5);
+        assertThat(json.at("/baseline/policy/type").asText()).isEqualTo("norep");
+        assertThat(json.at("/baseline/simulated/capacity_per_s").asDouble()).isCloseTo(2000 / 19.5, within(0.001));
+        assertThat(json.at("/baseline/goal_ms").asDouble()).isGreaterThanOrEqualTo(200);
+        assertThat(json.at("/recommended/goal_ms").asDouble()).isLessThan(100);
+        assertThat(json.at("/recommended/if_slow_everywhere/goal_ms").asDouble())
+                .isGreaterThanOrEqualTo(200);
+        assertThat(json.at("/recommended/simulated/cost_ms/mean").asDouble())
+                .isLessThanOrEqualTo(
+                        1.1 * json.at("/baseline/simulated/cost_ms/mean").asDouble());
+        assertThat(json.path("candidates").findValuesAsText("kind"))
+                .contains("auto", "adarep", "hedge", "fork", "jsw", "upfront");
+        assertThat(PlanText.of(answer))
+                .contains(
+                        "slow on every worker",
+                        "The file's p99 is 200 ms",
+                        json.path("scenario_text").asText());
+
+        Scenario scenario = study(
+                        PlanScenario.text(answer),
+                        "load.jobs=" + answer.question().jobs())
+                .points(ScenarioUse.SIMULATE)
+                .get(0)
+                .scenario();
+        RunRecorder tally = new Simulation(
+                        ClusterModel.of(scenario), scenario.load(), job -> {}, SchedulerListener.NONE)
+                .run()
+                .tally();
+        assertThat(RunRecorder.summarise(List.of(tally)))
+                .isEqualTo(answer.plan()
+                        .recommended()
+                        .expected()
+                        .latency()
+                        .orElseThrow()
+                        .summary());
+        assertScenariosAreWhatWasSimulated(answer);
+    }
+
+    @Test
+    void aTrialThatShowsSlowRequestsToBeSlowAgainTurnsTheVerdict() throws IOException {
+        String copy = "{\"launch_ms\":%d,\"duration_ms\":%d,\"outcome\":\"%s\"}";
+        String job = "{\"status\":200,\"rollout\":\"%s\",\"latency_ms\":%d,\"copies\":[%s]}\n";
+        PlanAnswer answer = plan(
+                "--workers 2 --rate 20",
+                (job.formatted("control", 10, copy.formatted(0, 10, "won")).repeat(19)
+                                + job.formatted(
+                                        "policy",
+                                        200,
+                                        copy.formatted(0, 200, "won") + "," + copy.formatted(15, 200, "lost")))
+                        .repeat(60));
+        JsonNode json = PlanJson.document(answer, "");
+        assertThat(json.at("/trial/slow_everywhere_share").asDouble()).isEqualTo(1);
+        assertThat(json.at("/verdict/0").asText()).startsWith("Do not replicate.");
+        assertThat(json.at("/recommended/policy/type").asText()).isEqualTo("norep");
+        assertThat(answer.question().cancellation().reach()).isEqualTo(CancelReach.QUEUED);
+        assertThat(json.at("/candidates/1/policy/budget").asText()).isEqualTo("10%");
+        assertScenariosAreWhatWasSimulated(answer);
+    }
+
+    @Test
+    void nearCapacityTheLuckOfTheDrawsIsNoGain() throws IOException {
+        PlanAnswer answer = plan("--workers 4 --rate 198 --cancel-reaches queued", STALLS);
+        CandidateResult keepOne = answer.plan().evaluations().stream()
+                .filter(each -> Objects.equals(each.candidate().keys().get("keep"), 1))
+                .findAny()
+                .orElseThrow();
+        assertThat(keepOne.expected().latency().orElseThrow().costNanos())
+                .isEqualTo(answer.plan()
+                        .baseline()
+                        .expected()
+                        .latency()
+                        .orElseThrow()
+                        .costNanos());
+        assertThat(verdict(answer)).contains("Do not replicate", "97% busy");
+    }
+
+    @Test
+    void aLargeSystemHasTheCapacityThatTheoryGives() throws IOException {
+        PlanAnswer answer = plan("--workers 60 --slots 100 --rate 1e9 --max-copies 2", "10ms\n".repeat(20));
+        assertThat(answer.plan().evaluations())
+                .filteredOn(each -> each.candidate().kind() == Candidate.Kind.AUTO)
+                .singleElement()
+                .satisfies(auto ->
+                        assertThat(auto.expected().capacityPerSecond()).isCloseTo(600_000, withinPercentage(3)));
+    }
+
+    @Test
+    void slotsAreAskedForBeforeMoreWorkers() throws IOException {
+        assertThat(verdict(plan("--workers 1 --rate 500", STALLS)))
+                .contains("--slots", "10 slots or more")
+                .doesNotContain("more workers");
+        assertThat(verdict(plan("--workers 1 --rate 500 --slots 2", STALLS)))
+                .contains("You need more workers", "With 7 workers");
+    }
+
+    @Test
+    void anAccessLogWithoutCopiesIsNoTrialAndItsSlotsAreAskedForWithoutASearch() throws IOException {
+        PlanAnswer answer = plan(
+                "--workers 2 --rate 900",
+                "{\"status\":200,\"copies\":[{\"duration_ms\":10,\"outcome\":\"won\"}]}\n".repeat(1000));
+        assertThat(verdict(answer)).contains("--slots", "5 slots or more");
+        assertThat(answer.plan().evaluations()).hasSize(1);
+        assertThat(PlanWarnings.of(answer)).isEmpty();
+    }
+
+    @Test
+    void unequalWorkersGetTheirOwnGroupingAndKOfNItsOwnBaseline() throws IOException {
+        PlanAnswer unequal = plan(
+                "--workers 1,2 --rate 9000 --max-copies 2",
+                "1ms\n".repeat(20),
+                "300ms\n".repeat(10) + "10ms\n".repeat(90));
+        assertThat(unequal.plan().evaluations())
+                .last()
+                .extracting(last -> last.candidate().keys().get("groups"))
+                .isEqualTo(List.of(List.of(1), List.of(2, 3)));
+        assertScenariosAreWhatWasSimulated(unequal);
+
+        PlanAnswer quorum = plan("--workers 3 --rate 9000 --need 2 --slots 2", STALLS);
+        assertThat(quorum.plan().evaluations())
+                .allMatch(each -> each.candidate().policy().need() == 2);
+        assertScenariosAreWhatWasSimulated(quorum);
+    }
+
+    @Test
+    void whatMakesAFileMisleadIsSaid() throws IOException {
+        String log = "method,path,status,latency_ms\n"
+                + ("GET,/a,200,1\n".repeat(40) + "POST,/it's,200,9\n".repeat(20)).repeat(3) + "GET,/a,503,1\n".repeat(9)
+                + "GET,/a,499,1\n";
+        assertThat(String.join("\n", PlanWarnings.of(plan("--workers 1 --rate 250", log))))
+                .contains(
+                        "correlated",
+                        "--filter 'GET /a'",
+                        "9 of 190 requests failed",
+                        "status 499",
+                        "33% of the requests are POST",
+                        "Too few samples for p99",
+                        "far above the file's");
+        assertThat(verdict(plan("--workers 2 --rate 900", "5ms\n"))).startsWith("Too few samples");
+    }
+
+    @Test
+    void pooledFilesBecomeAnOutlineWithTheirMean() throws IOException {
+        PlanAnswer answer = plan("--workers 1 --rate 900", STALLS, "1ms\n".repeat(800));
+        assertThat(PlanWarnings.of(answer)).anyMatch(warning -> warning.contains("pooled"));
+        assertThat(study(PlanScenario.text(answer))
+                        .points(ScenarioUse.SIMULATE)
+                        .get(0)
+                        .scenario()
+                        .workers()
+                        .get(0)
+                        .service()
+                        .mean())
+                .isCloseTo(12.1e6, withinPercentage(0.1));
+    }
+
+    @ParameterizedTest
+    @CsvSource(delimiter = '@', textBlock = """
+            --workers 2,2 --rate 1 @ 2 counts for 1 file
+            --workers 2 --rate 0 @ --rate: write jobs per second
+            --workers 2 --rate 1 --goal p100 @ is not a goal
+            --workers 2 --rate 1 --need 3 @ --need: '3' will not do
+            --workers 2 --rate 1 --max-cost 1.2 @ as in 1.2x
+            --workers 2 --rate 1 --cancel-reaches none --cancel-delay 1ms @ add --cancel-reaches running
+            """)
+    void aFlagThatMakesNoSenseIsRefused(String flags, String message) {
+        assertThatThrownBy(() -> plan(flags, STALLS))
+                .isInstanceOf(BadInputException.class)
+                .hasMessageContaining(message);
+    }
+
+    private static void assertScenariosAreWhatWasSimulated(PlanAnswer answer) {
+        PlanRequest question = answer.question();
+        for (CandidateResult evaluation : answer.plan().evaluations()) {
+            Candidate candidate = evaluation.candidate();
+            Study study = study(PlanScenario.text(answer, candidate));
+            Scenario scenario = study.points(ScenarioUse.RUN).get(0).scenario();
+            assertThat(scenario.scheduler().policy()).isEqualTo(candidate.policy());
+            assertThat(scenario.scheduler().budget()).isEqualTo(candidate.budget());
+            assertThat(scenario.scheduler().cancellation()).isEqualTo(question.cancellation());
+            assertThat(scenario.workers().get(0).service())
+                    .isEqualTo(question.groups().get(0).service().distribution());
+            assertThat(scenario.workers())
+                    .hasSize(question.workers())
+                    .allMatch(worker -> worker.slotsOrOne().count() == question.slots());
+        }
+    }
+
+    private static Study study(String text, String... overrides) {
+        return new Study(new ScenarioSource("plan", text, "", List.of(overrides)));
+    }
+
+    private static String verdict(PlanAnswer answer) {
+        return String.join("\n", new PlanVerdict(answer).paragraphs());
+    }
+
+    private PlanAnswer plan(String line, String... texts) throws IOException {
+        List<String> files = new ArrayList<>();
+        for (String text : texts) {
+            files.add(Files.writeString(Files.createTempFile(folder, "it's a, (log) #", ".txt"), text)
+                    .toString());
+        }
+        List<String> words = List.of(line.split(" ", -1));
+        Function<String, Setting> flag =
+                name -> Setting.ofFlag(name, words.contains(name) ? words.get(words.indexOf(name) + 1) : null);
+        PlanRequestReader reader = new PlanRequestReader(
+                new PlanRequestReader.Flags(
+                        flag.apply("--workers"),
+                        flag.apply("--rate"),
+                        flag.apply("--goal"),
+                        flag.apply("--slots"),
+                        flag.apply("--need"),
+                        flag.apply("--max-copies"),
+                        flag.apply("--max-cost"),
+                        flag.apply("--cancel-reaches"),
+                        flag.apply("--cancel-delay"),
+                        flag.apply("--budget"),
+                        Setting.ofFlag("--jobs", "6000")),
+                files.size());
+        PlanInputs logs = PlanInputs.read(files, new SampleFileOptions(null, null, null, null, null, true, true));
+        return PlanAnswer.compute(reader.read(logs), logs, words.contains("--slots"), done -> {});
+    }
+}
