@@ -8,7 +8,6 @@ import dev.hedgerow.config.ScenarioSource;
 import dev.hedgerow.config.ScenarioUse;
 import dev.hedgerow.core.draw.DrawKey;
 import dev.hedgerow.core.load.LoadProfile;
-import dev.hedgerow.core.policy.ForkPolicy;
 import dev.hedgerow.core.result.LoadReport;
 import dev.hedgerow.core.result.RunRecorder;
 import dev.hedgerow.core.result.WorkerDemand;
@@ -233,7 +232,7 @@ public final class LiveRun implements AutoCloseable {
         // A running worker may have more slots than the scenario knows of.
         boolean slotsKnown =
                 scenario.workers().stream().allMatch(worker -> worker.address() == null || worker.slots() != null);
-        if (!load.isSaturated() || !(scenario.scheduler().policy() instanceof ForkPolicy) || !slotsKnown) {
+        if (!load.isSaturated() || !scenario.scheduler().policy().queuesAtWorkers() || !slotsKnown) {
             return Optional.empty();
         }
         return demand.lowest(launched.cardinality())

@@ -38,6 +38,26 @@ public record ForkPolicy(
     }
 
     @Override
+    public int racingCopies() {
+        return keep - need + 1;
+    }
+
+    @Override
+    public boolean launchesExtraCopies() {
+        return copies > need;
+    }
+
+    @Override
+    public boolean queuesAtWorkers() {
+        return true;
+    }
+
+    @Override
+    public int queuedCopies() {
+        return copies;
+    }
+
+    @Override
     public PolicyInstance create(PolicyContext board) {
         return new ForkInstance(this, board);
     }

@@ -7,6 +7,11 @@ import dev.hedgerow.core.schedule.PolicyInstance;
 /** One copy of each job, on the next free slot. */
 public record NoRepPolicy() implements Policy {
     @Override
+    public boolean launchesExtraCopies() {
+        return false;
+    }
+
+    @Override
     public PolicyInstance create(PolicyContext board) {
         return new CentralQueueInstance(board, CentralQueueInstance.ALL_SLOTS);
     }

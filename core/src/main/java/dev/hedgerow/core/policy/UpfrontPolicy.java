@@ -37,6 +37,11 @@ public record UpfrontPolicy(List<List<Integer>> groups) implements Policy {
     }
 
     @Override
+    public int racingCopies() {
+        return groups.stream().mapToInt(List::size).max().orElse(1);
+    }
+
+    @Override
     public boolean needsFixedWorkers() {
         return true;
     }

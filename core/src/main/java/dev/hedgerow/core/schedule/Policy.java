@@ -1,25 +1,66 @@
 package dev.hedgerow.core.schedule;
 
-/** A policy's settings. Immutable, so that any number of schedulers can share one. */
+/**
+ * A policy with its settings. It is immutable, so that any number of schedulers can share one; each of them keeps the
+ * policy's changing state in a {@link PolicyInstance}.
+ *
+ * <p>The methods other than {@link #create} describe the policy, so that no other code has to recognise it by its
+ * class. Their defaults fit a policy that keeps jobs in the dispatcher and launches their copies one by one.
+ */
 public interface Policy {
-    PolicyInstance create(PolicyContext board);
+    /** Creates the state and the rule that one scheduler runs. The context stays valid for as long as that scheduler. */
+    PolicyInstance create(PolicyContext context);
 
-    /** How many answers complete a job. */
+    /** Returns how many answers complete a job that does not ask for a number of its own. */
     default int need() {
         return 1;
     }
 
-    /** How many copies of a job it launches together, as a rule. */
+    /** Returns how many copies of a typical job are launched together. */
     default int copiesAtOnce() {
         return 1;
     }
 
-    /** Whether a job may ask for several answers. */
+    /**
+     * Returns the most copies that race for a job's last answer whatever the load. Copies that are launched only when a
+     * slot happens to be free do not count.
+     */
+    default int racingCopies() {
+        return 1;
+    }
+
+    /** Returns whether a job may get more copies than it needs. If not, a budget or a rollout changes nothing. */
+    default boolean launchesExtraCopies() {
+        return true;
+    }
+
+    /**
+     * Returns whether copies are sent to busy workers and wait in their queues. If not, jobs wait in the dispatcher
+     * until a slot is free.
+     */
+    default boolean queuesAtWorkers() {
+        return false;
+    }
+
+    /** Returns the most queue entries that one waiting job may have. A job that waits in the dispatcher has one. */
+    default int queuedCopies() {
+        return 1;
+    }
+
+    /** Returns the order in which a worker serves the copies in its queue. */
+    default QueueDiscipline discipline() {
+        return QueueDiscipline.FIFO;
+    }
+
+    /** Returns whether a job may ask for several answers. */
     default boolean servesQuorums() {
         return true;
     }
 
-    /** Whether it names workers by number, or counts on how many there are, so that their list must not change. */
+    /**
+     * Returns whether the list of workers must not change, because the policy names workers by number or depends on
+     * how many there are.
+     */
     default boolean needsFixedWorkers() {
         return false;
     }

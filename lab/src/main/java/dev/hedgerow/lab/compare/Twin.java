@@ -113,6 +113,6 @@ public record Twin(RunSummary ideal, RunSummary twin, MeasuredOverhead overhead)
         return results.stream().anyMatch(Simulation.Result::gaveUp)
                 ? Optional.empty()
                 : Optional.of(RunRecorder.summarise(
-                        results.stream().map(Simulation.Result::tally).toList()));
+                        results.stream().map(Simulation.Result::recorder).toList()));
     }
 }

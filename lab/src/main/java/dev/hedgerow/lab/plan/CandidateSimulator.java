@@ -2,13 +2,13 @@ package dev.hedgerow.lab.plan;
 
 import dev.hedgerow.core.draw.Distribution;
 import dev.hedgerow.core.load.LoadProfile;
-import dev.hedgerow.core.policy.ForkPolicy;
 import dev.hedgerow.core.queue.Slots;
 import dev.hedgerow.core.result.Estimate;
 import dev.hedgerow.core.result.RunRecorder;
 import dev.hedgerow.core.result.WorkerDemand;
 import dev.hedgerow.core.schedule.Copy;
 import dev.hedgerow.core.schedule.JobCohorts;
+import dev.hedgerow.core.schedule.Policy;
 import dev.hedgerow.core.schedule.SchedulerListener;
 import dev.hedgerow.core.schedule.SchedulerSettings;
 import dev.hedgerow.lab.simulate.ClusterModel;
@@ -53,7 +53,8 @@ final class CandidateSimulator {
 
     SimulatedPerformance measure(Candidate candidate, double identicalShare) {
         // Where only one copy ever starts, giving all one draw changes nothing but keeps it that of the baseline.
-        boolean oneStarts = candidate.policy() instanceof ForkPolicy fork && fork.keep() == 1;
+        Policy policy = candidate.policy();
+        boolean oneStarts = policy.queuesAtWorkers() && policy.need() == 1 && policy.racingCopies() == 1;
         ClusterModel model = model(candidate, oneStarts ? 1 : identicalShare);
         double capacity = capacityCorrection * saturate(model);
         if (question.ratePerSecond() >= MOST_UTILISATION * capacity) {
@@ -75,7 +76,7 @@ final class CandidateSimulator {
                 capacity,
                 copies.most,
                 Optional.of(new SimulatedPerformance.Latency(
-                        RunRecorder.summarise(List.of(run.tally())),
+                        RunRecorder.summarise(List.of(run.recorder())),
                         question.goal().of(nanos),
                         batches)));
     }
@@ -96,9 +97,9 @@ final class CandidateSimulator {
                         model, load.saturated(settling, question.jobs() / 3), job -> {}, SchedulerListener.NONE)
                 .run();
         double perSecond = run.limit()
-                .filter(limit -> limit.isExceededBy(run.tally()))
+                .filter(limit -> limit.isExceededBy(run.recorder()))
                 .map(WorkerDemand.Limit::perSecond)
-                .or(() -> run.tally().throughputPerSecond().map(Estimate::value))
+                .or(() -> run.recorder().throughputPerSecond().map(Estimate::value))
                 .orElse(question.capacityPerSecond());
         return perSecond * speed(whole) / speed(model);
     }
@@ -110,7 +111,7 @@ final class CandidateSimulator {
                 || model.scheduler().policy().needsFixedWorkers()) {
             return model;
         }
-        int copies = model.scheduler().policy() instanceof ForkPolicy fork ? fork.copies() : 1;
+        int copies = model.scheduler().policy().queuedCopies();
         int count = Math.min(all, Math.max(copies, SATURATED_SLOTS / copies * copies));
         Slots slots = new Slots(Math.max(1, Math.min(question.slots(), SATURATED_SLOTS / count)));
         List<ClusterModel.WorkerModel> part = IntStream.range(0, count)

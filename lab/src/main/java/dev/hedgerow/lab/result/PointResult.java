@@ -78,8 +78,9 @@ public record PointResult(
                 sweptValues,
                 counted.isEmpty()
                         ? RunSummary.NONE
-                        : RunRecorder.summarise(
-                                counted.stream().map(Simulation.Result::tally).toList()),
+                        : RunRecorder.summarise(counted.stream()
+                                .map(Simulation.Result::recorder)
+                                .toList()),
                 new Simulated(
                         stability.stable(),
                         stability.capacityPerSecond(),

@@ -5,7 +5,6 @@ import static java.util.Objects.requireNonNull;
 import dev.hedgerow.config.Scenario;
 import dev.hedgerow.core.draw.Distribution;
 import dev.hedgerow.core.draw.Purpose;
-import dev.hedgerow.core.policy.ForkPolicy;
 import dev.hedgerow.core.queue.Slots;
 import dev.hedgerow.core.schedule.Copy;
 import dev.hedgerow.core.schedule.SchedulerSettings;
@@ -70,8 +69,7 @@ public record ClusterModel(
 
     /** The jobs that a saturated run keeps in the system. */
     public int backlog() {
-        long wanted =
-                Math.max(LEAST_BACKLOG, scheduler.policy() instanceof ForkPolicy ? BACKLOG_PER_SLOT * slots() : 0);
+        long wanted = Math.max(LEAST_BACKLOG, scheduler.policy().queuesAtWorkers() ? BACKLOG_PER_SLOT * slots() : 0);
         return (int) Math.min(
                 Integer.MAX_VALUE, Math.max(2 * slots(), Math.min(wanted, MOST_WAITING_COPIES / queuedCopies())));
     }
@@ -85,7 +83,7 @@ public record ClusterModel(
 
     /** The copies that a waiting job may have. One that waits in the dispatcher counts as one. */
     int queuedCopies() {
-        return scheduler.policy() instanceof ForkPolicy fork ? fork.copies() : 1;
+        return scheduler.policy().queuedCopies();
     }
 
     long slots() {

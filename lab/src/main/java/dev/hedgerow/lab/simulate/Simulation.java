@@ -5,7 +5,6 @@ import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Status;
 import dev.hedgerow.core.load.LoadProfile;
 import dev.hedgerow.core.load.TrafficSource;
-import dev.hedgerow.core.policy.ForkPolicy;
 import dev.hedgerow.core.result.JobRecord;
 import dev.hedgerow.core.result.RunRecorder;
 import dev.hedgerow.core.result.WorkerDemand;
@@ -31,7 +30,7 @@ public final class Simulation {
      * @param limit what the busiest worker allows; only for a saturated run whose copies wait at the workers
      */
     public record Result(
-            RunRecorder tally,
+            RunRecorder recorder,
             OptionalDouble synchronisedShare,
             boolean gaveUp,
             long jobsMidway,
@@ -43,7 +42,7 @@ public final class Simulation {
     private final long delayNanos;
     private final Consumer<JobRecord> jobs;
     private final TrafficSource traffic;
-    private final RunRecorder tally;
+    private final RunRecorder recorder;
     private final SimulatedCluster cluster;
     private final @Nullable SynchronyMeter synchrony;
     private final @Nullable WorkerDemand demand;
@@ -69,12 +68,12 @@ public final class Simulation {
         this.jobs = jobs;
         delayNanos = model.clientDelayNanos();
         traffic = load.start(backlog);
-        tally = new RunRecorder(model.scheduler().cohorts(), load.isSaturated());
+        recorder = new RunRecorder(model.scheduler().cohorts(), load.isSaturated());
         synchrony = SynchronyMeter.isDefined(model, load)
                 ? new SynchronyMeter(model.workers().size())
                 : null;
         giveUpAt = model.mostJobs();
-        demand = load.isSaturated() && model.scheduler().policy() instanceof ForkPolicy
+        demand = load.isSaturated() && model.scheduler().policy().queuesAtWorkers()
                 ? new WorkerDemand(model.workers().stream()
                         .mapToInt(worker -> worker.slots().count())
                         .toArray())
@@ -109,7 +108,7 @@ public final class Simulation {
         }
         OptionalDouble share = synchrony == null ? OptionalDouble.empty() : synchrony.share();
         return new Result(
-                tally,
+                recorder,
                 share,
                 gaveUp,
                 jobsMidway,
@@ -165,7 +164,7 @@ public final class Simulation {
         long latencyNanos =
                 job.status() == Status.TIMED_OUT ? offer.request().timeoutNanos() : endNanos - offer.dueNanos();
         JobRecord record = new JobRecord(offer.request().key(), offer.dueNanos(), 0, latencyNanos, job.status());
-        visit.measured = tally.settle(traffic, offer, record);
+        visit.measured = recorder.settle(traffic, offer, record);
         if (visit.measured) {
             measuredInSystem++;
             jobs.accept(record);
@@ -178,7 +177,7 @@ public final class Simulation {
         traffic.leave(cluster.nowNanos());
         if (job.origin(Visit.class).measured) {
             measuredInSystem--;
-            tally.charge(job.request().key(), job.costNanos());
+            recorder.charge(job.request().key(), job.costNanos());
         }
     }
 

@@ -2,9 +2,9 @@ package dev.hedgerow.lab.simulate;
 
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.load.LoadProfile;
-import dev.hedgerow.core.policy.ForkPolicy;
 import dev.hedgerow.core.result.Estimate;
 import dev.hedgerow.core.result.WorkerDemand;
+import dev.hedgerow.core.schedule.Policy;
 import dev.hedgerow.core.schedule.SchedulerListener;
 import java.math.BigDecimal;
 import java.math.MathContext;
@@ -59,8 +59,7 @@ public record StabilityCheck(boolean stable, OptionalDouble capacityPerSecond, L
             return over(true, capacity, finding + "; only the timeout or queue limit bounds the latency");
         }
         if (!gaveUp
-                && model.scheduler().policy() instanceof ForkPolicy fork
-                && !fork.delays().isEmpty()
+                && hedgesQueuedJobs(model.scheduler().policy())
                 && runs.stream().noneMatch(StabilityCheck::piledUp)) {
             return over(
                     true,
@@ -69,6 +68,11 @@ public record StabilityCheck(boolean stable, OptionalDouble capacityPerSecond, L
                             + " that this hedge has under a backlog; no backlog formed here, but a burst could start one that never clears");
         }
         return over(false, capacity, finding + ", so queues grow without end and latency has no mean");
+    }
+
+    /** Returns whether a job that waits in a worker's queue gets more copies later, so that a backlog adds work. */
+    private static boolean hedgesQueuedJobs(Policy policy) {
+        return policy.queuesAtWorkers() && policy.copiesAtOnce() < policy.queuedCopies();
     }
 
     private static StabilityCheck ofBacklog(Simulation.Result run) {
@@ -99,11 +103,11 @@ public record StabilityCheck(boolean stable, OptionalDouble capacityPerSecond, L
 
     /** Jobs that take no time leave nothing to divide by. */
     private static Estimate throughput(Simulation.Result run) {
-        return run.tally().throughputPerSecond().orElse(Estimate.of(Double.POSITIVE_INFINITY));
+        return run.recorder().throughputPerSecond().orElse(Estimate.of(Double.POSITIVE_INFINITY));
     }
 
     private static Optional<WorkerDemand.Limit> bottleneck(Simulation.Result run) {
-        return run.limit().filter(limit -> limit.isExceededBy(run.tally()));
+        return run.limit().filter(limit -> limit.isExceededBy(run.recorder()));
     }
 
     /** By more than the number of jobs in a steady system wanders, or at one worker. */

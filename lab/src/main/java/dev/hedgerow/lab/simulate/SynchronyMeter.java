@@ -4,10 +4,10 @@ import dev.hedgerow.core.CancelReach;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.load.LoadProfile;
 import dev.hedgerow.core.load.TrafficSource;
-import dev.hedgerow.core.policy.ForkPolicy;
 import dev.hedgerow.core.schedule.CancelSettings;
 import dev.hedgerow.core.schedule.Copy;
 import dev.hedgerow.core.schedule.Job;
+import dev.hedgerow.core.schedule.Policy;
 import dev.hedgerow.core.schedule.QueueDiscipline;
 import java.util.ArrayDeque;
 import java.util.OptionalDouble;
@@ -64,11 +64,12 @@ final class SynchronyMeter {
     /** Workloads are well defined only where a copy keeps its place in one queue until its job is over. */
     static boolean isDefined(ClusterModel model, LoadProfile load) {
         CancelSettings cancellation = model.scheduler().cancellation();
-        return model.scheduler().policy() instanceof ForkPolicy fork
-                && fork.need() == 1
-                && fork.keep() == fork.copies()
-                && fork.delays().isEmpty()
-                && fork.discipline() == QueueDiscipline.FIFO
+        Policy policy = model.scheduler().policy();
+        return policy.queuesAtWorkers()
+                && policy.need() == 1
+                && policy.racingCopies() == policy.queuedCopies()
+                && policy.copiesAtOnce() == policy.queuedCopies()
+                && policy.discipline() == QueueDiscipline.FIFO
                 && cancellation.reach() == CancelReach.RUNNING
                 && cancellation.delayNanos() == 0
                 && model.networkDelayNanos() == 0

@@ -8,7 +8,6 @@ import dev.hedgerow.config.ScenarioSource;
 import dev.hedgerow.config.ScenarioUse;
 import dev.hedgerow.config.YamlNode;
 import dev.hedgerow.core.load.RunLength;
-import dev.hedgerow.core.policy.ForkPolicy;
 import dev.hedgerow.lab.samples.SamplesFile;
 import dev.hedgerow.lab.simulate.ClusterModel;
 import java.nio.file.Path;
@@ -74,7 +73,7 @@ public final class Study {
      * those queues all at once, which is not how later jobs find them.
      */
     private static Scenario withBacklogWarmup(Scenario scenario, ScenarioUse use) {
-        if (!scenario.load().isSaturated() || !(scenario.scheduler().policy() instanceof ForkPolicy)) {
+        if (!scenario.load().isSaturated() || !scenario.scheduler().policy().queuesAtWorkers()) {
             return scenario;
         }
         int backlog = use == ScenarioUse.SIMULATE ? ClusterModel.of(scenario).backlog() : scenario.liveBacklog();

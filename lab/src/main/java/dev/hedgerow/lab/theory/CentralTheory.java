@@ -7,11 +7,7 @@ import static java.util.stream.Collectors.joining;
 import dev.hedgerow.core.CancelReach;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.draw.Distribution;
-import dev.hedgerow.core.policy.AdaRepByWorkerPolicy;
-import dev.hedgerow.core.policy.AdaRepPolicy;
 import dev.hedgerow.core.policy.MarkovCapacity;
-import dev.hedgerow.core.policy.MaxRatePolicy;
-import dev.hedgerow.core.policy.NoRepPolicy;
 import dev.hedgerow.core.policy.OptimalPolicy;
 import dev.hedgerow.core.policy.UpfrontPolicy;
 import dev.hedgerow.core.schedule.CancelSettings;
@@ -40,24 +36,16 @@ final class CentralTheory {
         delayNanos = inquiry.cancellation().delayNanos();
     }
 
-    void apply() {
-        if (policy instanceof NoRepPolicy) {
-            oneCopy();
-        } else if (policy instanceof UpfrontPolicy upfront) {
-            groups(upfront.groups().stream()
-                    .map(group -> group.stream()
-                            .map(number -> inquiry.workers.get(number - 1))
-                            .toList())
-                    .toList());
-        } else if (policy instanceof OptimalPolicy optimal) {
-            saturated(optimal.capacityPerSecond() / Nanos.PER_SECOND, JK + "Section IV");
-        } else if (policy instanceof AdaRepPolicy
-                || policy instanceof AdaRepByWorkerPolicy
-                || policy instanceof MaxRatePolicy) {
-            onDecisionProcess();
-        } else {
-            inquiry.notes.add("No result covers a policy that learns.");
-        }
+    void upfront(UpfrontPolicy upfront) {
+        groups(upfront.groups().stream()
+                .map(group -> group.stream()
+                        .map(number -> inquiry.workers.get(number - 1))
+                        .toList())
+                .toList());
+    }
+
+    void optimal(OptimalPolicy optimal) {
+        saturated(optimal.capacityPerSecond() / Nanos.PER_SECOND, JK + "Section IV");
     }
 
     /** What holds whatever the central policy is, and whatever caps its copies. */
@@ -79,7 +67,7 @@ final class CentralTheory {
         }
     }
 
-    private void oneCopy() {
+    void oneCopy() {
         double jobsPerNano = 0;
         long slots = 0;
         for (int index = 0; index < inquiry.count(); index++) {
@@ -135,7 +123,7 @@ final class CentralTheory {
         }
     }
 
-    private void onDecisionProcess() {
+    void onDecisionProcess() {
         List<Distribution> services = inquiry.model.workers().stream()
                 .map(ClusterModel.WorkerModel::service)
                 .toList();

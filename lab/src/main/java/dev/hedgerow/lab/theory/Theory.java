@@ -3,9 +3,14 @@ package dev.hedgerow.lab.theory;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.load.LoadProfile;
 import dev.hedgerow.core.load.RunLength;
+import dev.hedgerow.core.policy.AdaRepByWorkerPolicy;
+import dev.hedgerow.core.policy.AdaRepPolicy;
 import dev.hedgerow.core.policy.ForkPolicy;
+import dev.hedgerow.core.policy.MaxRatePolicy;
 import dev.hedgerow.core.policy.NoRepPolicy;
+import dev.hedgerow.core.policy.OptimalPolicy;
 import dev.hedgerow.core.policy.UpfrontPolicy;
+import dev.hedgerow.core.policy.auto.AutoPolicy;
 import dev.hedgerow.core.schedule.Policy;
 import dev.hedgerow.core.schedule.SchedulerSettings;
 import dev.hedgerow.lab.simulate.ClusterModel;
@@ -96,23 +101,47 @@ public final class Theory {
 
     private void apply(TheoryInputs inquiry, Searches searches) {
         SchedulerSettings settings = inquiry.model.scheduler();
-        boolean oneCopy = settings.policy() instanceof NoRepPolicy
-                || (settings.policy() instanceof ForkPolicy fork && fork.copies() == fork.need());
-        boolean uncapped = inquiry.assume(
-                oneCopy
+        Policy policy = settings.policy();
+        if (inquiry.assume(
+                !policy.launchesExtraCopies()
                         || (settings.budget() == SchedulerSettings.NO_BUDGET
                                 && !settings.cohorts().hasControlGroup()),
-                "No result covers a budget or a partial rollout.");
-        if (!(settings.policy() instanceof ForkPolicy fork)) {
-            CentralTheory central = new CentralTheory(inquiry, searches);
-            if (uncapped) {
-                central.apply();
-            }
-            central.applyToAny();
-        } else if (uncapped && settings.cohorts().classes().isEmpty()) {
+                "No result covers a budget or a partial rollout.")) {
+            applyFormulasOf(policy, inquiry, searches);
+        }
+        if (!policy.queuesAtWorkers()) {
+            new CentralTheory(inquiry, searches).applyToAny();
+        }
+    }
+
+    /**
+     * Applies the formulas that belong to one policy. This is the only place that tells policies apart by their class,
+     * and a policy that is not listed gets no formula.
+     */
+    private void applyFormulasOf(Policy policy, TheoryInputs inquiry, Searches searches) {
+        CentralTheory central = new CentralTheory(inquiry, searches);
+        if (policy instanceof ForkPolicy fork) {
+            applyFork(inquiry, fork, searches);
+        } else if (policy instanceof NoRepPolicy) {
+            central.oneCopy();
+        } else if (policy instanceof UpfrontPolicy upfront) {
+            central.upfront(upfront);
+        } else if (policy instanceof OptimalPolicy optimal) {
+            central.optimal(optimal);
+        } else if (policy instanceof AdaRepPolicy
+                || policy instanceof AdaRepByWorkerPolicy
+                || policy instanceof MaxRatePolicy) {
+            central.onDecisionProcess();
+        } else if (policy instanceof AutoPolicy) {
+            inquiry.notes.add("No result covers a policy that learns.");
+        }
+    }
+
+    private void applyFork(TheoryInputs inquiry, ForkPolicy fork, Searches searches) {
+        if (inquiry.model.scheduler().cohorts().classes().isEmpty()) {
             new ForkTheory(inquiry, fork, searches).apply();
             advise(inquiry, fork);
-        } else if (uncapped) {
+        } else {
             new ClassTheory(inquiry, fork).apply();
         }
     }
@@ -187,12 +216,7 @@ public final class Theory {
 
     /** A wait grows with the square of the service time, so it is that which a run must sample well. */
     private static boolean isSlowToSettle(TheoryInputs inquiry) {
-        Policy policy = inquiry.model.scheduler().policy();
-        int racing = policy instanceof ForkPolicy fork
-                ? fork.keep() - fork.need() + 1
-                : policy instanceof UpfrontPolicy upfront
-                        ? upfront.groups().stream().mapToInt(List::size).max().orElseThrow()
-                        : 1;
+        int racing = inquiry.model.scheduler().policy().racingCopies();
         double jobs = inquiry.load.measured() instanceof RunLength.Time time
                 ? (double) time.nanos()
                         * Math.min(

@@ -63,7 +63,7 @@ class SimulationTest {
     }
 
     private static RunSummary summary(ClusterModel model, LoadProfile load) {
-        return RunRecorder.summarise(List.of(run(model, load).tally()));
+        return RunRecorder.summarise(List.of(run(model, load).recorder()));
     }
 
     private static StabilityCheck stability(ClusterModel model, LoadProfile load) {
@@ -136,7 +136,7 @@ class SimulationTest {
                         job -> {},
                         CopyRecord.listener(copy -> fates.add(copy.fate())))
                 .run()
-                .tally();
+                .recorder();
 
         assertThat(fates).containsExactly(Copy.Fate.WON, Copy.Fate.LOST, Copy.Fate.LOST);
         assertThat(RunRecorder.summarise(List.of(tally)).meanCostNanos()).hasValue(30e6);

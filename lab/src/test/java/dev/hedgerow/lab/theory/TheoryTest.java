@@ -58,7 +58,7 @@ public class TheoryTest {
         return TheoryCheck.of(
                 theory,
                 scenario.load(),
-                stability.stable() ? RunRecorder.summarise(List.of(run.tally())) : RunSummary.NONE,
+                stability.stable() ? RunRecorder.summarise(List.of(run.recorder())) : RunSummary.NONE,
                 stability);
     }
 

@@ -75,7 +75,7 @@ class PlanAnswerTest {
         RunRecorder tally = new Simulation(
                         ClusterModel.of(scenario), scenario.load(), job -> {}, SchedulerListener.NONE)
                 .run()
-                .tally();
+                .recorder();
         assertThat(RunRecorder.summarise(List.of(tally)))
                 .isEqualTo(answer.plan()
                         .recommended()
