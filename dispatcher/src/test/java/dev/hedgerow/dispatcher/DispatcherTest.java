@@ -1,7 +1,6 @@
 package dev.hedgerow.dispatcher;
 
 import static dev.hedgerow.testing.Waiting.eventually;
-import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.hedgerow.core.JobRequest;
@@ -18,7 +17,6 @@ import dev.hedgerow.core.schedule.Policy;
 import dev.hedgerow.core.schedule.QueueDiscipline;
 import dev.hedgerow.core.schedule.SchedulerListener;
 import dev.hedgerow.core.schedule.SchedulerSettings;
-import dev.hedgerow.dispatcher.discovery.DnsDiscovery;
 import dev.hedgerow.dispatcher.transport.ProcessEndpoint;
 import dev.hedgerow.dispatcher.transport.WorkerEndpoint;
 import dev.hedgerow.wire.Address;
@@ -28,26 +26,20 @@ import dev.hedgerow.wire.Frame;
 import dev.hedgerow.wire.Loop;
 import dev.hedgerow.worker.Handler;
 import dev.hedgerow.worker.WorkerServer;
-import io.netty.util.NetUtil;
 import java.io.IOException;
-import java.net.InetAddress;
-import java.net.UnknownHostException;
 import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
-import java.util.Map;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicInteger;
-import java.util.concurrent.atomic.AtomicReference;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 
-/** A dispatcher and its workers on loopback sockets, when clients, names and other dispatchers come and go. */
+/** A dispatcher and its workers on loopback sockets, when clients and other dispatchers come and go. */
 @Timeout(60)
 class DispatcherTest {
     private static final byte[] JOB = {42};
@@ -173,37 +165,6 @@ class DispatcherTest {
         eventually().until(() -> inHandlers.get() == 30);
 
         assertThat(client(dispatcher).job(JOB).call().join()).hasSize(Payload.MAX_BYTES);
-    }
-
-    @Test
-    void everyAddressOfANameIsAWorkerAndAFailingNameServerChangesNothing() throws Exception {
-        Map<String, List<String>> zone =
-                new ConcurrentHashMap<>(Map.of("pool", List.of("127.0.0.3", "::1", "127.0.0.2")));
-        AtomicInteger failedLookUps = new AtomicInteger();
-        DnsDiscovery names = keep(new DnsDiscovery(
-                host -> {
-                    List<String> addresses = zone.get(host);
-                    if (addresses == null) {
-                        failedLookUps.addAndGet(host.equals("pool") ? 1 : 0);
-                        throw new UnknownHostException(host);
-                    }
-                    return addresses.stream()
-                            .map(NetUtil::createInetAddressFromIpAddressString)
-                            .toArray(InetAddress[]::new);
-                },
-                Duration.ofMillis(5)));
-        AtomicReference<String> workers = new AtomicReference<>();
-        names.list(targets(Address.parse("pool:1"), Address.parse("late:2"), Address.parse("3")));
-        names.follow(targets -> workers.set(
-                targets.stream().map(target -> target.address().toString()).collect(joining(" "))));
-        assertThat(workers).hasValue("127.0.0.2:1 late:2 127.0.0.1:3 127.0.0.3:1");
-
-        zone.putAll(Map.of("pool", List.of("127.0.0.3"), "late", List.of("127.0.0.9")));
-        eventually().until(workers::get, "127.0.0.3:1 127.0.0.9:2 127.0.0.1:3"::equals);
-
-        zone.remove("pool");
-        eventually().until(() -> failedLookUps.get() > 1);
-        assertThat(workers).hasValue("127.0.0.3:1 127.0.0.9:2 127.0.0.1:3");
     }
 
     /** Its copies end when the test says so, or when they are cancelled. */

@@ -35,9 +35,13 @@ public record Address(String host, int port) {
     public InetSocketAddress resolve() throws UnknownHostException {
         InetSocketAddress resolved = new InetSocketAddress(host, port);
         if (resolved.isUnresolved()) {
-            throw new UnknownHostException("unknown host " + host);
+            throw unknownHost(host);
         }
         return resolved;
+    }
+
+    static UnknownHostException unknownHost(String host) {
+        return new UnknownHostException("unknown host " + host);
     }
 
     @Override

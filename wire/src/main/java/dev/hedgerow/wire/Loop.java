@@ -27,7 +27,6 @@ import java.io.IOException;
 import java.net.InetSocketAddress;
 import java.net.UnknownHostException;
 import java.util.concurrent.Executor;
-import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.function.Consumer;
@@ -41,8 +40,6 @@ public final class Loop implements Executor, AutoCloseable {
     private static final Sockets FRAMED = new Sockets(new WriteBufferWaterMark(2 << 20, 4 << 20), false);
 
     private static final boolean NATIVE = chooseTransport();
-    /** Netty's own resolver would block the loop. */
-    private static final Executor RESOLVER = Executors.newCachedThreadPool(new DefaultThreadFactory("resolver", true));
 
     private final EventLoopGroup group;
     private final EventLoop loop;
@@ -152,16 +149,25 @@ public final class Loop implements Executor, AutoCloseable {
      * If it never does, {@code failed} gets the reason: on the loop, and not before this returns.
      */
     public void connect(Address address, Sockets sockets, Consumer<Channel> pipeline, Consumer<String> failed) {
-        Executor resolver =
-                NetUtil.createByteArrayFromIpAddressString(address.host()) == null ? RESOLVER : Runnable::run;
-        resolver.execute(() -> {
-            try {
-                InetSocketAddress resolved = address.resolve();
-                executeUnlessClosed(() -> dial(resolved, sockets, pipeline, failed));
-            } catch (UnknownHostException e) {
-                executeUnlessClosed(() -> failed.accept(describe(e)));
-            }
-        });
+        if (NetUtil.createByteArrayFromIpAddressString(address.host()) == null) {
+            var unused = HostResolver.system()
+                    .resolve(address.host())
+                    .whenComplete((found, error) -> executeUnlessClosed(() -> {
+                        if (error == null) {
+                            dial(new InetSocketAddress(found.get(0), address.port()), sockets, pipeline, failed);
+                        } else {
+                            failed.accept(describe(error));
+                        }
+                    }));
+            return;
+        }
+        try {
+            // This only parses an IP address, and so does not block. It fails if an IPv6 zone names no interface.
+            InetSocketAddress literal = address.resolve();
+            executeUnlessClosed(() -> dial(literal, sockets, pipeline, failed));
+        } catch (UnknownHostException e) {
+            executeUnlessClosed(() -> failed.accept(describe(e)));
+        }
     }
 
     /** Closes every socket. Waits for the thread to end, unless it is called on that thread. */

@@ -5,11 +5,11 @@ import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import dev.hedgerow.dispatcher.transport.WorkerEndpoint;
 import dev.hedgerow.wire.Address;
+import dev.hedgerow.wire.HostResolver;
 import dev.hedgerow.wire.ThrottledLog;
 import io.netty.util.NetUtil;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.net.InetAddress;
-import java.net.UnknownHostException;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.Arrays;
@@ -18,131 +18,159 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.CompletionStage;
 import java.util.concurrent.Executors;
-import java.util.concurrent.Future;
 import java.util.concurrent.ScheduledExecutorService;
 import java.util.function.Consumer;
+import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
 /**
- * Turns listed workers into one for each address of their host names, and again as those change. Look-ups block, so
- * they have threads of their own. A name that stops resolving keeps its last addresses: the workers are likelier to be
- * up than the name server.
+ * Expands each listed worker into one worker for every address of its host name, and keeps doing so as the addresses
+ * change. A name that stops resolving keeps its last addresses, because the workers are likelier to be up than the name
+ * server. This object's lock guards its state, and the listener is called with that lock held.
  */
 public final class DnsDiscovery implements AutoCloseable {
     private static final ThrottledLog LOG = new ThrottledLog(DnsDiscovery.class);
-    private static final int THREADS = 4;
-    private static final int MAX_ADDRESSES = 1000;
-    private static final Duration FIRST_ANSWER = Duration.ofSeconds(2);
+    private static final int MAX_ADDRESSES_PER_NAME = 1000;
+    private static final Duration LOOK_UP_INTERVAL = Duration.ofSeconds(2);
+    private static final Duration FIRST_ANSWER_TIMEOUT = Duration.ofSeconds(2);
 
-    /** Asks for a name's addresses, and blocks. */
-    public interface Resolver {
-        InetAddress[] resolve(String host) throws UnknownHostException;
-    }
+    private final Function<String, CompletionStage<List<InetAddress>>> resolver;
+    private final Duration interval;
+    /** Times the look-ups and handles their answers, so that the resolver's threads never wait for the lock. */
+    private final ScheduledExecutorService thread =
+            Executors.newSingleThreadScheduledExecutor(new DefaultThreadFactory("discovery", true));
 
-    private final Resolver resolver;
-    private final Duration period;
-    private final ScheduledExecutorService threads =
-            Executors.newScheduledThreadPool(THREADS, new DefaultThreadFactory("names", true));
-    private Map<String, Name> names = Map.of();
+    private Map<String, WatchedName> names = Map.of();
     private List<WorkerEndpoint> listed = List.of();
-    private Consumer<List<WorkerEndpoint>> follower = workers -> {};
+    private Consumer<List<WorkerEndpoint>> listener = workers -> {};
 
-    public DnsDiscovery(Resolver resolver, Duration period) {
-        this.resolver = resolver;
-        this.period = period;
+    /** Uses the process's {@link HostResolver}, which is not loaded until a host name is listed. */
+    public DnsDiscovery() {
+        this(host -> HostResolver.system().resolve(host), LOOK_UP_INTERVAL);
     }
 
-    /** Waits briefly for the addresses of new names, so that their workers need not change numbers when those come. */
-    public void list(List<WorkerEndpoint> targets) {
-        Map<String, Name> wanted = new HashMap<>();
+    DnsDiscovery(Function<String, CompletionStage<List<InetAddress>>> resolver, Duration interval) {
+        this.resolver = resolver;
+        this.interval = interval;
+    }
+
+    /**
+     * Replaces the listed workers. It blocks briefly for the addresses of new names, so that their workers need not
+     * change numbers when those arrive. It is therefore never called on an event loop.
+     */
+    public void list(List<WorkerEndpoint> endpoints) {
+        Map<String, WatchedName> wanted = new HashMap<>();
         synchronized (this) {
-            for (WorkerEndpoint target : targets) {
-                String host = target.address().host();
-                if (NetUtil.createByteArrayFromIpAddressString(host) == null) {
-                    wanted.computeIfAbsent(host, key -> names.containsKey(key) ? names.get(key) : new Name(key));
+            for (WorkerEndpoint endpoint : endpoints) {
+                if (NetUtil.createByteArrayFromIpAddressString(
+                                endpoint.address().host())
+                        == null) {
+                    wanted.computeIfAbsent(
+                            endpoint.address().host(), host -> names.containsKey(host) ? names.get(host) : watch(host));
                 }
             }
         }
-        CompletableFuture.allOf(wanted.values().stream().map(name -> name.asked).toArray(CompletableFuture<?>[]::new))
-                .completeOnTimeout(null, FIRST_ANSWER.toMillis(), MILLISECONDS)
+        CompletableFuture.allOf(
+                        wanted.values().stream().map(name -> name.firstLookUp).toArray(CompletableFuture<?>[]::new))
+                .completeOnTimeout(null, FIRST_ANSWER_TIMEOUT.toMillis(), MILLISECONDS)
                 .join();
         synchronized (this) {
             names.values().stream()
                     .filter(name -> !wanted.containsKey(name.host))
-                    .forEach(name -> name.task.cancel(false));
+                    .forEach(WatchedName::stop);
             names = wanted;
-            listed = List.copyOf(targets);
-            follower.accept(workers());
+            listed = List.copyOf(endpoints);
+            listener.accept(workers());
         }
     }
 
-    /** Hands over the workers now, and after every change. */
+    /** Gives {@code changed} the {@link #workers} now, and again after every change. It replaces an earlier listener. */
     public synchronized void follow(Consumer<List<WorkerEndpoint>> changed) {
-        follower = changed;
+        listener = changed;
         changed.accept(workers());
     }
 
-    /** One for each that is listed, in that order, and then the further addresses. An unknown name stands for itself. */
+    /**
+     * Returns the first address of each listed worker, in the listed order, and then all the further addresses. A name
+     * that has never resolved is returned as it was listed.
+     */
     public synchronized List<WorkerEndpoint> workers() {
-        List<WorkerEndpoint> first = new ArrayList<>();
+        List<WorkerEndpoint> workers = new ArrayList<>();
         List<WorkerEndpoint> further = new ArrayList<>();
-        for (WorkerEndpoint target : listed) {
-            Name name = names.get(target.address().host());
-            List<WorkerEndpoint> found = (name == null ? List.<String>of() : name.addresses)
-                    .stream()
-                            .map(host ->
-                                    target.at(new Address(host, target.address().port())))
-                            .toList();
-            first.add(found.isEmpty() ? target : found.get(0));
+        for (WorkerEndpoint endpoint : listed) {
+            WatchedName name = names.get(endpoint.address().host());
+            List<String> addresses = name == null ? List.of() : name.addresses;
+            List<WorkerEndpoint> found = addresses.stream()
+                    .map(ip -> endpoint.at(new Address(ip, endpoint.address().port())))
+                    .toList();
+            workers.add(found.isEmpty() ? endpoint : found.get(0));
             found.stream().skip(1).forEach(further::add);
         }
-        first.addAll(further);
-        return first;
+        workers.addAll(further);
+        return workers;
     }
 
     @Override
     public void close() {
-        threads.shutdownNow();
+        thread.shutdownNow();
     }
 
-    private final class Name {
+    private WatchedName watch(String host) {
+        WatchedName name = new WatchedName(host);
+        thread.execute(name::lookUp);
+        return name;
+    }
+
+    /** One host name, which is looked up again an interval after each answer or failure. */
+    private final class WatchedName {
         final String host;
-        final CompletableFuture<Boolean> asked = new CompletableFuture<>();
-        final Future<?> task;
+        final CompletableFuture<Boolean> firstLookUp = new CompletableFuture<>();
         List<String> addresses = List.of();
         private boolean failing;
+        private volatile boolean stopped;
 
-        Name(String host) {
+        WatchedName(String host) {
             this.host = host;
-            task = threads.scheduleWithFixedDelay(this::lookUp, 0, period.toNanos(), NANOSECONDS);
         }
 
-        private void lookUp() {
-            try {
-                found(resolver.resolve(host));
-                failing = false;
-            } catch (UnknownHostException e) {
-                if (!failing && !addresses.isEmpty()) {
-                    LOG.warning(() -> "cannot resolve " + host + ", so its last addresses stay");
-                }
-                failing = true;
+        void stop() {
+            stopped = true;
+        }
+
+        void lookUp() {
+            if (!stopped) {
+                var unused = resolver.apply(host).whenCompleteAsync((found, error) -> lookedUp(found), thread);
             }
-            asked.complete(true);
         }
 
-        /** Of one family only, or a machine with both would get two copies of a job. */
-        private void found(InetAddress[] all) {
-            List<String> latest = Arrays.stream(all)
-                    .filter(address -> address.getAddress().length == all[0].getAddress().length)
+        /** Handles the end of a look-up, which failed if {@code found} is null. */
+        private void lookedUp(@Nullable List<InetAddress> found) {
+            var unused = thread.schedule(this::lookUp, interval.toNanos(), NANOSECONDS);
+            if (found != null) {
+                update(found);
+            } else if (!failing && !addresses.isEmpty()) {
+                LOG.warning(() -> "cannot resolve " + host + ", so its last addresses stay");
+            }
+            failing = found == null;
+            firstLookUp.complete(true);
+        }
+
+        /** Keeps only the family of the first address, or a machine with both would get two copies of a job. */
+        private void update(List<InetAddress> found) {
+            int familyBytes = found.get(0).getAddress().length;
+            List<String> latest = found.stream()
+                    .filter(address -> address.getAddress().length == familyBytes)
                     .sorted(Comparator.comparing(InetAddress::getAddress, Arrays::compareUnsigned))
                     .map(InetAddress::getHostAddress)
                     .distinct()
-                    .limit(MAX_ADDRESSES)
+                    .limit(MAX_ADDRESSES_PER_NAME)
                     .toList();
             synchronized (DnsDiscovery.this) {
                 if (!latest.equals(addresses)) {
                     addresses = latest;
-                    follower.accept(workers());
+                    listener.accept(workers());
                 }
             }
         }

@@ -14,68 +14,76 @@ import dev.hedgerow.wire.Access;
 import dev.hedgerow.wire.ThrottledLog;
 import io.micrometer.core.instrument.FunctionCounter;
 import io.micrometer.core.instrument.MeterRegistry;
-import java.net.InetAddress;
 import java.nio.file.Path;
-import java.security.Security;
-import java.time.Duration;
 import java.util.List;
 import java.util.Map;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** Keeps a running dispatcher in step with its scenario file, and with the addresses of its workers' names. */
+/**
+ * Keeps a running dispatcher in step with its scenario file, and with the addresses of its workers' host names. A
+ * change that {@link ReloadValidator} refuses leaves the old settings in place.
+ */
 public final class ScenarioReloader {
     private static final ThrottledLog LOG = new ThrottledLog(ScenarioReloader.class);
-    private static final Duration LOOK_UP_EVERY = Duration.ofSeconds(2);
 
     private final @Nullable String file;
     private final List<String> overrides;
     private final DispatcherFlags flags;
     private final Supplier<Access> access;
     private final FileWatcher watcher;
-    private final ReloadValidator reload;
+    private final ReloadValidator validator;
     private final AtomicLong applied = new AtomicLong();
     private final AtomicLong refused = new AtomicLong();
-    private final DnsDiscovery names = new DnsDiscovery(InetAddress::getAllByName, LOOK_UP_EVERY);
+    private final DnsDiscovery discovery = new DnsDiscovery();
 
+    /**
+     * Reads the scenario for the first time. Nothing is watched until {@link #start}.
+     *
+     * @param file the scenario file, or null if the flags and overrides are the whole scenario
+     * @param overrides the {@code --set} values, which are applied again at each reload
+     * @param access gives the TLS settings and token for each new connection to a worker
+     */
     public ScenarioReloader(
             @Nullable String file,
             List<String> overrides,
             DispatcherFlags flags,
             SampleLoader sampleLoader,
             Supplier<Access> access) {
-        // The JVM would keep an answer for 30 s, and a failure for 10 s.
-        Security.setProperty("networkaddress.cache.ttl", "1");
-        Security.setProperty("networkaddress.cache.negative.ttl", "1");
         this.file = file;
         this.overrides = overrides;
         this.flags = flags;
         this.access = access;
         watcher = new FileWatcher(file == null ? List.of() : List.of(Path.of(file)));
-        reload = new ReloadValidator(flags, sampleLoader, source());
+        validator = new ReloadValidator(flags, sampleLoader, source());
     }
 
+    /** Returns the scenario as it was first read. Reloads do not change it. */
     public Scenario scenario() {
-        return reload.first();
+        return validator.first();
     }
 
-    /** Where workers are named by number, a host name stays one worker, and is looked up at each connection. */
+    /**
+     * Returns the workers to start with, blocking briefly for the addresses of their host names. If the scenario names
+     * workers by number, a host name stays one worker and is looked up at each connection.
+     */
     public List<WorkerEndpoint> firstWorkers() {
         if (hasFixedWorkers()) {
-            return targets(scenario());
+            return endpoints(scenario());
         }
-        names.list(targets(scenario()));
-        return names.workers();
+        discovery.list(endpoints(scenario()));
+        return discovery.workers();
     }
 
+    /** Starts passing changes of the file and of the workers' addresses to the dispatcher, from background threads. */
     public void start(Dispatcher dispatcher) {
         if (!hasFixedWorkers()) {
-            names.follow(dispatcher::setWorkers);
+            discovery.follow(dispatcher::setWorkers);
         }
         watcher.start(() -> {
             try {
-                apply(reload.next(source()), dispatcher);
+                apply(validator.next(source()), dispatcher);
                 applied.incrementAndGet();
             } catch (BadInputException e) {
                 refused.incrementAndGet();
@@ -84,6 +92,7 @@ public final class ScenarioReloader {
         });
     }
 
+    /** Registers the counts of applied and refused reloads. */
     public void bindTo(MeterRegistry registry) {
         Map.of("applied", applied, "refused", refused)
                 .forEach((outcome, count) -> FunctionCounter.builder("hedgerow.reloads", count, AtomicLong::doubleValue)
@@ -94,7 +103,7 @@ public final class ScenarioReloader {
 
     private void apply(Scenario next, Dispatcher dispatcher) {
         if (!hasFixedWorkers()) {
-            names.list(targets(next));
+            discovery.list(endpoints(next));
         }
         dispatcher.limitReplication(
                 next.scheduler().budget(), next.scheduler().cohorts().rollout());
@@ -109,9 +118,9 @@ public final class ScenarioReloader {
         return file == null ? ScenarioSource.flagsOnly(overrides) : ScenarioSource.read(file, overrides);
     }
 
-    private List<WorkerEndpoint> targets(Scenario scenario) {
+    private List<WorkerEndpoint> endpoints(Scenario scenario) {
         return ScenarioEndpoints.of(scenario, flags.workers()).stream()
-                .map(target -> target.withAccess(access))
+                .map(endpoint -> endpoint.withAccess(access))
                 .toList();
     }
 }
