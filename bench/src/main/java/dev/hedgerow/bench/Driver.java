@@ -1,5 +1,7 @@
 package dev.hedgerow.bench;
 
+import dev.hedgerow.wire.Access;
+import dev.hedgerow.wire.InternalClients;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import com.fasterxml.jackson.databind.ObjectMapper;
@@ -65,7 +67,7 @@ final class Driver {
         Loop loop = new Loop("crowd");
         Address dispatcher = Address.parse(order.target.addresses.get(0));
         for (int connected = 0; connected < order.clients; connected++) {
-            Client client = Client.connect(dispatcher, loop).join();
+            Client client = InternalClients.connect(dispatcher, Access.OPEN, loop).join();
             for (int job = connected; job < order.jobs; job += order.clients) {
                 var unused = client.job(new byte[Caller.PAYLOAD_BYTES])
                         .repeatable()

@@ -11,6 +11,7 @@ import dev.hedgerow.dispatcher.admin.PrometheusEndpoint;
 import dev.hedgerow.lab.samples.SamplesFile;
 import dev.hedgerow.wire.Access;
 import dev.hedgerow.worker.CommandHandler;
+import dev.hedgerow.worker.InternalWorkers;
 import dev.hedgerow.worker.Work;
 import dev.hedgerow.worker.WorkerServer;
 import java.nio.file.Path;
@@ -99,11 +100,11 @@ final class WorkerCommand implements Callable<Integer> {
                         + " could run the command; give a token with --token-file or " + AccessOptions.TOKEN_VARIABLE
                         + ", or listen on loopback");
             }
-            return new WorkerServer(address, count, work, access);
+            return InternalWorkers.start(address, count, work, access);
         });
         if (admin != null) {
             PrometheusEndpoint meters = new PrometheusEndpoint();
-            server.meters().bindTo(meters.registry());
+            InternalWorkers.meters(server).bindTo(meters.registry());
             admin.with(meters).withProbes(server::isReady).start();
         }
         return ServerOptions.serve("worker", server.address(), admin, () -> {

@@ -47,6 +47,7 @@ import picocli.CommandLine;
 
 /** TLS and the token on real sockets, with certificates and keys as openssl writes them. */
 @Timeout(value = 60, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
+@SuppressWarnings("deprecation") // The overloads that are deprecated must keep working.
 class AccessTest {
     @TempDir
     private Path folder;

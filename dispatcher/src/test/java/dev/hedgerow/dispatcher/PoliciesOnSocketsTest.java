@@ -51,6 +51,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** Each policy from scenario text to frames on loopback, with workers, dispatcher and client on loops of their own. */
 @Timeout(value = 60, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
+@SuppressWarnings("deprecation") // The overloads that are deprecated must keep working.
 class PoliciesOnSocketsTest {
     /** Only a cancel ends a copy on this one within the test. */
     private static final String STUCK = "{service: const(1h)}";

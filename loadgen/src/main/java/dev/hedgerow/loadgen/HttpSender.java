@@ -7,6 +7,7 @@ import dev.hedgerow.core.Status;
 import dev.hedgerow.core.collect.IntrusiveList;
 import dev.hedgerow.wire.Address;
 import dev.hedgerow.wire.Loop;
+import dev.hedgerow.wire.TlsHandlers;
 import dev.hedgerow.wire.Token;
 import io.netty.channel.WriteBufferWaterMark;
 import java.io.IOException;
@@ -177,7 +178,7 @@ final class HttpSender implements JobSender, HttpConnection.Pool {
                 address,
                 SOCKETS,
                 channel -> {
-                    target.access().secureDialled(channel, address);
+                    TlsHandlers.addClient(channel, target.access().trust(), address);
                     HttpConnection.install(channel, this, failed);
                 },
                 failed);

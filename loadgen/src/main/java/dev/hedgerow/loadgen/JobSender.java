@@ -7,22 +7,29 @@ import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
 
-/** Carries a generator's jobs to its target. Everything happens on the generator's loop. */
+/**
+ * Carries a generator's jobs to its target in one protocol. Its methods and callbacks all run on the generator's event
+ * loop.
+ */
 interface JobSender {
     /** Makes the first connection. The future fails with an {@link IOException} that names the target. */
     CompletableFuture<?> open();
 
-    /** Starts to mend a lost connection, and returns false until that is done. Meanwhile jobs come back unsent. */
+    /**
+     * Returns whether the sender is connected, and starts to reconnect if it is not. Until that succeeds, jobs come
+     * back unsent.
+     */
     default boolean keepOpen() {
         return true;
     }
 
-    /** Whether the target lags so far that jobs must be held back. */
+    /** Returns whether the target lags so far that jobs must be held back. */
     boolean isFull();
 
-    /** Gives {@code done} exactly one outcome, by the job's timeout at the latest. */
+    /** Sends a job, and gives {@code done} exactly one outcome, by the job's timeout at the latest. */
     void send(JobRequest job, Consumer<Outcome> done);
 
+    /** Returns what the report should tell the user about how the jobs were sent. */
     default List<String> warnings() {
         return List.of();
     }

@@ -19,32 +19,42 @@ import java.util.function.Consumer;
 
 /**
  * Sends each job when it is due, whatever became of earlier ones, and counts latency from that due time. So a target
- * that stalls cannot hide the stall by slowing the generator down.
+ * that stalls cannot hide the stall by slowing the generator down. One generator makes one run, on an event loop of its
+ * own.
  */
 public final class LoadGenerator implements AutoCloseable {
-    /** After so many the loop gets to read, or a generator that is behind would never see an answer. */
-    private static final int JOBS_PER_STEP = 256;
+    /**
+     * How many jobs one step sends before the loop gets to read. Without a limit, a generator that is behind would
+     * never see an answer.
+     */
+    private static final int MAX_JOBS_PER_STEP = 256;
 
     private static final long BLOCKED_POLL_NANOS = Nanos.PER_MILLI;
-    /** Saturated jobs have no timeout, so something else must end a run whose workers are gone. */
-    private static final long STALL_SECONDS = 60;
+    /**
+     * How long a saturated run may go without an outcome. Its jobs have no timeout, so nothing else would end a run
+     * whose workers are gone.
+     */
+    private static final long STALL_TIMEOUT_SECONDS = 60;
 
     private final Loop loop = new Loop("loadgen");
-    private final StepDriver pump = new StepDriver(loop, this::step);
+    private final StepDriver driver = new StepDriver(loop, this::step);
     private final LoadTarget target;
     private final JobSender sender;
     private final boolean saturated;
     private final long timeoutNanos;
     private final TrafficSource traffic;
-    private final RunRecorder tally;
-    private final RunValidator check = new RunValidator();
+    private final RunRecorder recorder;
+    private final RunValidator validator = new RunValidator();
     private final LongSummaryStatistics roundTrips = new LongSummaryStatistics();
-    private final Consumer<JobRecord> jobs;
+    private final Consumer<JobRecord> jobListener;
     private final CompletableFuture<LoadReport> report = new CompletableFuture<>();
 
     private long tickNanos = 1;
+    /** When the run began, on the loop's clock. The times of the traffic, and the two below, count from here. */
     private long startNanos = Nanos.NEVER;
-    /** Lateness up to here is the target's doing: it was not reading. */
+    /**
+     * Until when jobs were held back because the target was not reading. That delay is not the generator's lateness.
+     */
     private long blockedUntilNanos;
 
     private long lastOutcomeNanos;
@@ -54,29 +64,32 @@ public final class LoadGenerator implements AutoCloseable {
      * Prepares a run.
      *
      * @param backlog the jobs to keep in flight, if the load is saturated
-     * @param jobs gets every measured job on the event loop, so it must not block
+     * @param jobListener gets every measured job on the event loop, so it must not block
      */
     public LoadGenerator(
-            LoadTarget target, LoadProfile load, int backlog, JobCohorts cohorts, Consumer<JobRecord> jobs) {
+            LoadTarget target, LoadProfile load, int backlog, JobCohorts cohorts, Consumer<JobRecord> jobListener) {
         this.target = target;
-        this.jobs = jobs;
+        this.jobListener = jobListener;
         sender = target instanceof LoadTarget.Http http
                 ? new HttpSender(http, loop)
-                : new TcpSender((LoadTarget.Tcp) target, loop, this::roundTrip);
+                : new TcpSender((LoadTarget.Tcp) target, loop, this::recordRoundTrip);
         saturated = load.isSaturated();
         timeoutNanos = saturated ? Nanos.NEVER : load.timeoutNanos();
         traffic = load.start(backlog);
-        tally = new RunRecorder(cohorts, saturated);
+        recorder = new RunRecorder(cohorts, saturated);
     }
 
-    /** The schedule starts with the first connection. The future fails with an {@link IOException} if none is made. */
+    /**
+     * Connects and then starts the run. The future gives the report, or fails with an {@link IOException} if no
+     * connection can be made.
+     */
     public CompletableFuture<LoadReport> start() {
         return start(0);
     }
 
     /**
-     * The same, but jobs leave together at multiples of the tick, unless that is 0. Waking is most of what a job costs, so
-     * this saves processor time, and adds the wait for the tick to every latency.
+     * Starts as {@link #start()} does, but sends jobs together at multiples of the tick, unless that is 0. Waking is
+     * most of what a job costs, so this saves processor time. It adds the wait for the tick to every latency.
      */
     public CompletableFuture<LoadReport> start(long tickNanos) {
         this.tickNanos = Math.max(1, tickNanos);
@@ -84,7 +97,7 @@ public final class LoadGenerator implements AutoCloseable {
         return report;
     }
 
-    /** From 0 to 1. Safe from any thread. */
+    /** Returns how much of the run is done, from 0 to 1. Any thread may ask. */
     public double progress() {
         return progress;
     }
@@ -100,7 +113,7 @@ public final class LoadGenerator implements AutoCloseable {
                 .whenCompleteAsync(
                         (opened, error) -> {
                             if (error == null) {
-                                startNanos = pump.wake();
+                                startNanos = driver.wake();
                             } else {
                                 report.completeExceptionally(error);
                             }
@@ -108,12 +121,13 @@ public final class LoadGenerator implements AutoCloseable {
                         loop);
     }
 
-    private void roundTrip(long nanos) {
+    private void recordRoundTrip(long nanos) {
         if (startNanos != Nanos.NEVER && traffic.isMeasuring(elapsedNanos())) {
             roundTrips.accept(nanos);
         }
     }
 
+    /** Sends the jobs that are due, ends the run if it is over, and returns the next deadline on the loop's clock. */
     private long step(long loopNanos) {
         if (report.isDone()) {
             return Nanos.NEVER;
@@ -121,8 +135,8 @@ public final class LoadGenerator implements AutoCloseable {
         if (!sender.keepOpen() && saturated) {
             return fail("lost the connection to " + target);
         }
-        for (int sent = 0; sent < JOBS_PER_STEP && nextSendNanos() <= elapsedNanos(); sent++) {
-            if (sender.isFull() && !isExpired()) {
+        for (int sent = 0; sent < MAX_JOBS_PER_STEP && nextSendNanos() <= elapsedNanos(); sent++) {
+            if (sender.isFull() && !isNextJobExpired()) {
                 blockedUntilNanos = elapsedNanos() + BLOCKED_POLL_NANOS;
                 return startNanos + blockedUntilNanos;
             }
@@ -130,26 +144,28 @@ public final class LoadGenerator implements AutoCloseable {
         }
         progress = traffic.progress();
         if (traffic.isFinished()) {
-            report.complete(
-                    check.report(tally, new LoadReport.RoundTrips(roundTrips.getCount(), roundTrips.getAverage()))
-                            .withWarnings(sender.warnings()));
+            report.complete(validator
+                    .report(recorder, new LoadReport.RoundTrips(roundTrips.getCount(), roundTrips.getAverage()))
+                    .withWarnings(sender.warnings()));
             return Nanos.NEVER;
         }
-        long stallNanos = saturated ? lastOutcomeNanos + STALL_SECONDS * Nanos.PER_SECOND : Nanos.NEVER;
+        long stallNanos = saturated ? lastOutcomeNanos + STALL_TIMEOUT_SECONDS * Nanos.PER_SECOND : Nanos.NEVER;
         if (elapsedNanos() >= stallNanos) {
-            return fail("no job was answered for " + STALL_SECONDS + " s");
+            return fail("no job was answered for " + STALL_TIMEOUT_SECONDS + " s");
         }
         return Nanos.plus(startNanos, Math.min(nextSendNanos(), stallNanos));
     }
 
+    /** Returns the next job's due time, rounded up to the tick. */
     private long nextSendNanos() {
         return Nanos.plus(traffic.nextDueNanos(), Math.floorMod(-traffic.nextDueNanos(), tickNanos));
     }
 
-    private boolean isExpired() {
+    private boolean isNextJobExpired() {
         return Nanos.plus(traffic.nextDueNanos(), timeoutNanos) <= elapsedNanos();
     }
 
+    /** Sends a job with what is left of its timeout, which counts from its due time. */
     private void send(TrafficSource.Offer offer) {
         long nowNanos = elapsedNanos();
         long latenessNanos = saturated ? 0 : Math.max(0, nowNanos - Math.max(offer.dueNanos(), blockedUntilNanos));
@@ -157,7 +173,7 @@ public final class LoadGenerator implements AutoCloseable {
         if (request.timeoutNanos() != Nanos.NEVER) {
             long leftNanos = offer.dueNanos() + request.timeoutNanos() - nowNanos;
             if (leftNanos <= 0) {
-                settle(
+                jobEnded(
                         offer,
                         latenessNanos,
                         Outcome.unanswered(Status.UNSENT, "their timeout passed before they could be sent"));
@@ -165,25 +181,25 @@ public final class LoadGenerator implements AutoCloseable {
             }
             request = request.withTimeout(leftNanos);
         }
-        sender.send(request, outcome -> settle(offer, latenessNanos, outcome));
+        sender.send(request, outcome -> jobEnded(offer, latenessNanos, outcome));
     }
 
-    private void settle(TrafficSource.Offer offer, long latenessNanos, Outcome outcome) {
+    private void jobEnded(TrafficSource.Offer offer, long latenessNanos, Outcome outcome) {
         if (report.isDone()) {
             return;
         }
-        lastOutcomeNanos = pump.wake() - startNanos;
+        lastOutcomeNanos = driver.wake() - startNanos;
         long latencyNanos = lastOutcomeNanos - offer.dueNanos();
         if (outcome.status() == Status.TIMED_OUT) {
-            // A server's own timeout may be the shorter one.
+            // The latency is capped at the timeout and not set to it, because a server's own may be shorter.
             latencyNanos = Math.min(latencyNanos, timeoutNanos);
         }
         // This generator aborts nothing, so a target that says so has failed the job.
         Status status = outcome.status() == Status.ABORTED ? Status.FAILED : outcome.status();
         JobRecord job = new JobRecord(offer.request().key(), offer.dueNanos(), latenessNanos, latencyNanos, status);
-        if (tally.settle(traffic, offer, job)) {
-            check.add(job, outcome.reason());
-            jobs.accept(job);
+        if (recorder.settle(traffic, offer, job)) {
+            validator.add(job, outcome.reason());
+            jobListener.accept(job);
         }
         traffic.leave(lastOutcomeNanos);
     }

@@ -15,7 +15,9 @@ import java.util.Locale;
 import java.util.Map;
 import java.util.function.Consumer;
 
-/** A load generator's meters. Like its result, they cover the measured jobs and not the warm-up. */
+/**
+ * Turns a load generator's job records into meters. Like its result, they cover the measured jobs and not the warm-up.
+ */
 public final class LoadMeters implements Consumer<JobRecord> {
     private final Map<Status, Counter> jobs = new EnumMap<>(Status.class);
     private final Timer latency;
@@ -42,6 +44,7 @@ public final class LoadMeters implements Consumer<JobRecord> {
                 .register(registry);
     }
 
+    /** Sets how much of the run is done, from 0 to 1. */
     public void progress(double done) {
         progress = done;
     }

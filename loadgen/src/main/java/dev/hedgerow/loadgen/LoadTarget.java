@@ -5,9 +5,9 @@ import dev.hedgerow.wire.Address;
 import dev.hedgerow.wire.Url;
 import java.util.List;
 
-/** What a {@link LoadGenerator} drives. */
+/** The server that a {@link LoadGenerator} sends its jobs to. */
 public sealed interface LoadTarget {
-    /** A dispatcher's own protocol. */
+    /** A dispatcher, reached over Hedgerow's own TCP protocol. */
     record Tcp(Address address, Access access) implements LoadTarget {
         @Override
         public String toString() {
@@ -18,9 +18,9 @@ public sealed interface LoadTarget {
     /**
      * Any HTTP/1.1 server.
      *
-     * @param access has a trust exactly if the server speaks TLS; its token is for a dispatcher's HTTP door
-     * @param requests sent in turn, over and over
-     * @param connections the most that are open at once, and so the most jobs in flight
+     * @param access has a trust exactly if the server speaks TLS; its token is for a dispatcher's HTTP frontend
+     * @param requests are sent in turn, over and over
+     * @param connections the most connections that are open at once, and so the most jobs in flight
      */
     record Http(Url url, Access access, List<RequestTemplate> requests, int connections) implements LoadTarget {
         public static final int DEFAULT_CONNECTIONS = 10_000;
@@ -32,7 +32,7 @@ public sealed interface LoadTarget {
             }
         }
 
-        /** Plain GET requests. */
+        /** Makes a target whose every request is a GET of the URL. */
         public Http(Url url, Access access) {
             this(
                     url,

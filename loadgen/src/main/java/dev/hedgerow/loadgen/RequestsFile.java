@@ -21,14 +21,17 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** Reads {@code --requests}. What a line leaves out comes from the URL and the other flags. */
+/**
+ * Reads the file of {@code --requests}, which has one HTTP request on each line, as plain text or JSON. What a line
+ * leaves out comes from the URL and the other flags.
+ */
 public final class RequestsFile {
     private static final int MAX_MEBIBYTES = 64;
     private static final int MAX_LINES = 1_000_000;
     private static final int MAX_QUOTED_CHARS = 200;
     private static final List<String> KEYS = List.of("method", "path", "headers", "body");
-    /** As typed, or as a request line in an access log. */
-    private static final Pattern PLAIN =
+    /** Matches an optional method and a path or URL, as a user types them or as an access log records them. */
+    private static final Pattern REQUEST_LINE =
             Pattern.compile("(?i)(?:([A-Z-]+)\\s+)?((?:/|https?://).*?)(?:\\sHTTP/[\\d.]+)?");
 
     private final Url url;
@@ -36,6 +39,7 @@ public final class RequestsFile {
     private final List<RequestTemplate.Header> headers;
     private final byte @Nullable [] body;
 
+    /** Takes the defaults that the flags give. A null method means GET, or POST for a request with a body. */
     public RequestsFile(
             Url url, @Nullable String method, List<RequestTemplate.Header> headers, byte @Nullable [] body) {
         this.url = url;
@@ -44,12 +48,15 @@ public final class RequestsFile {
         this.body = body;
     }
 
-    /** The one request that is sent without a file. */
+    /** Returns the one request that is sent when there is no file. */
     public RequestTemplate fromFlags() {
         return request(null, null, List.of(), null);
     }
 
-    /** Throws {@link IllegalArgumentException} with the line's number and the reason. */
+    /**
+     * Reads the requests in order. For a bad line it throws {@link IllegalArgumentException} with the line's number and
+     * the reason.
+     */
     public List<RequestTemplate> read(Path file) {
         ObjectMapper json = new ObjectMapper()
                 .enable(DeserializationFeature.FAIL_ON_TRAILING_TOKENS)
@@ -82,7 +89,7 @@ public final class RequestsFile {
     }
 
     private RequestTemplate fromPlain(String line) {
-        Matcher form = PLAIN.matcher(line);
+        Matcher form = REQUEST_LINE.matcher(line);
         if (!form.matches()) {
             throw new IllegalArgumentException("write /PATH, METHOD /PATH or a JSON object, not: " + line);
         }
@@ -110,6 +117,7 @@ public final class RequestsFile {
                 textOrNull(line, "method"), textOrNull(line, "path"), own, text == null ? null : text.getBytes(UTF_8));
     }
 
+    /** Builds a request from a line's own parts, and from the defaults for those that are null. */
     private RequestTemplate request(
             @Nullable String ownMethod,
             @Nullable String path,
@@ -119,13 +127,16 @@ public final class RequestsFile {
         String verb = ownMethod != null ? ownMethod : method != null ? method : bytes != null ? "POST" : "GET";
         return new RequestTemplate(
                 verb.toUpperCase(Locale.ROOT),
-                path == null ? url.path() : local(path),
+                path == null ? url.path() : pathOnTarget(path),
                 RequestTemplate.merge(headers, own),
                 bytes != null ? bytes : new byte[0]);
     }
 
-    /** A file must not send load to any server but the one on the command line. */
-    private String local(String path) {
+    /**
+     * Reduces a whole URL to its path, and refuses one of another server. A file must not send load to any server but
+     * the one on the command line.
+     */
+    private String pathOnTarget(String path) {
         if (path.startsWith("/") || !path.contains("://")) {
             return path;
         }
@@ -141,7 +152,7 @@ public final class RequestsFile {
         return line.hasNonNull(key) ? text(line.path(key)) : null;
     }
 
-    /** Anything but a string stands for its own JSON. */
+    /** Returns a string's own text, and the JSON of any other value. */
     private static String text(JsonNode value) {
         return value.isTextual() ? value.asText() : value.toString();
     }

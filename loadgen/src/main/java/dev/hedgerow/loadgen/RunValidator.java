@@ -14,39 +14,42 @@ import java.util.Map;
 
 /** Judges whether a run measured the target or the generator, and says why jobs did not complete. */
 final class RunValidator {
-    // A run is invalid when more than this share of its jobs left later than this.
-    private static final double MOST_LATE_SHARE = 0.01;
+    /** A run is invalid when more than this share of its jobs were sent over {@link #LATE_NANOS} late. */
+    private static final double MAX_LATE_SHARE = 0.01;
+
     private static final long LATE_NANOS = 10 * Nanos.PER_MILLI;
     /** Lateness that is more than this share of the latency gets a warning. */
-    private static final double NOTABLE_SHARE = 0.2;
+    private static final double LATENESS_WARNING_SHARE = 0.2;
 
     private final LatencyHistogram lateness = new LatencyHistogram();
-    private final Map<Status, Long> counts = new EnumMap<>(Status.class);
+    private final Map<Status, Long> unansweredCounts = new EnumMap<>(Status.class);
     private final Map<Status, String> firstReasons = new EnumMap<>(Status.class);
     private long jobs;
     private long lateJobs;
-    private long mostLatenessNanos;
-    private double latenessNanos;
-    private double latencyNanos;
+    private long maxLatenessNanos;
+    private double totalLatenessNanos;
+    private double totalLatencyNanos;
 
+    /** Counts a measured job that has ended. Of the reasons, only the first for each status is kept. */
     void add(JobRecord job, String reason) {
         jobs++;
         lateness.add(job.key().job(), job.latenessNanos());
         lateJobs += job.latenessNanos() > LATE_NANOS ? 1 : 0;
-        mostLatenessNanos = Math.max(mostLatenessNanos, job.latenessNanos());
+        maxLatenessNanos = Math.max(maxLatenessNanos, job.latenessNanos());
         if (job.hasLatency()) {
-            latenessNanos += (double) job.latenessNanos();
-            latencyNanos += (double) job.latencyNanos();
+            totalLatenessNanos += (double) job.latenessNanos();
+            totalLatencyNanos += (double) job.latencyNanos();
         }
         if (job.status() != Status.COMPLETED) {
-            counts.merge(job.status(), 1L, Long::sum);
+            unansweredCounts.merge(job.status(), 1L, Long::sum);
             firstReasons.putIfAbsent(job.status(), reason);
         }
     }
 
-    LoadReport report(RunRecorder tally, LoadReport.RoundTrips roundTrips) {
+    /** Builds the report, which is invalid if too many jobs were late or any was never sent. */
+    LoadReport report(RunRecorder recorder, LoadReport.RoundTrips roundTrips) {
         List<String> warnings = new ArrayList<>();
-        boolean late = lateJobs > MOST_LATE_SHARE * (double) jobs;
+        boolean late = lateJobs > MAX_LATE_SHARE * (double) jobs;
         if (late) {
             warnings.add(String.format(
                     Locale.ROOT,
@@ -54,17 +57,21 @@ final class RunValidator {
                     lateJobs,
                     jobs,
                     LATE_NANOS / Nanos.PER_MILLI,
-                    mostLatenessNanos / Nanos.PER_MILLI));
-        } else if (latenessNanos > NOTABLE_SHARE * latencyNanos) {
+                    maxLatenessNanos / Nanos.PER_MILLI));
+        } else if (totalLatenessNanos > LATENESS_WARNING_SHARE * totalLatencyNanos) {
             warnings.add(String.format(
                     Locale.ROOT,
                     "%.0f%% of the mean latency is the load generator's own lateness",
-                    100 * latenessNanos / latencyNanos));
+                    100 * totalLatenessNanos / totalLatencyNanos));
         }
-        counts.forEach((status, count) -> warnings.add(String.format(
+        unansweredCounts.forEach((status, count) -> warnings.add(String.format(
                 Locale.ROOT, "%,d of %,d jobs %s: %s", count, jobs, verb(status), firstReasons.get(status))));
         return new LoadReport(
-                tally, lateness, !late && !counts.containsKey(Status.UNSENT), List.copyOf(warnings), roundTrips);
+                recorder,
+                lateness,
+                !late && !unansweredCounts.containsKey(Status.UNSENT),
+                List.copyOf(warnings),
+                roundTrips);
     }
 
     private static String verb(Status status) {

@@ -6,6 +6,7 @@ import dev.hedgerow.core.JobRequest;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Outcome;
 import dev.hedgerow.wire.Client;
+import dev.hedgerow.wire.InternalClients;
 import dev.hedgerow.wire.Loop;
 import java.time.Duration;
 import java.util.concurrent.CompletableFuture;
@@ -13,31 +14,34 @@ import java.util.function.Consumer;
 import java.util.function.LongConsumer;
 import org.jspecify.annotations.Nullable;
 
-/** Sends over one {@link Client}, and makes another when that is lost. */
+/**
+ * Sends jobs in Hedgerow's own protocol over one {@link Client}, and connects another when that is lost. It also times
+ * the round trips of pings.
+ */
 final class TcpSender implements JobSender {
-    private static final long RECONNECT_NANOS = 100 * Nanos.PER_MILLI;
+    private static final long RECONNECT_DELAY_NANOS = 100 * Nanos.PER_MILLI;
     private static final Duration MEAN_PING_GAP = Duration.ofMillis(25);
 
     private final LoadTarget.Tcp target;
     private final Loop loop;
-    private final LongConsumer roundTrips;
+    private final LongConsumer roundTripNanos;
     private @Nullable Client client;
     private boolean reconnecting;
 
-    TcpSender(LoadTarget.Tcp target, Loop loop, LongConsumer roundTrips) {
+    TcpSender(LoadTarget.Tcp target, Loop loop, LongConsumer roundTripNanos) {
         this.target = target;
         this.loop = loop;
-        this.roundTrips = roundTrips;
+        this.roundTripNanos = roundTripNanos;
     }
 
     @Override
     public CompletableFuture<?> open() {
-        return Client.connect(target.address(), target.access(), loop)
+        return InternalClients.connect(target.address(), target.access(), loop)
                 .thenAcceptAsync(
                         connected -> {
                             client = connected;
                             reconnecting = false;
-                            connected.timeRoundTrips(MEAN_PING_GAP, roundTrips);
+                            InternalClients.timeRoundTrips(connected, MEAN_PING_GAP, roundTripNanos);
                         },
                         loop);
     }
@@ -64,7 +68,7 @@ final class TcpSender implements JobSender {
         reconnecting = true;
         var unused = open().whenComplete((nothing, error) -> {
             if (error != null) {
-                loop.later(this::reconnect, RECONNECT_NANOS);
+                loop.later(this::reconnect, RECONNECT_DELAY_NANOS);
             }
         });
     }

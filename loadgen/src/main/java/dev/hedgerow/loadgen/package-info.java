@@ -1,5 +1,7 @@
-/** Drives the core's traffic against a live dispatcher. */
+/** The load generator, which sends the core's traffic to a live dispatcher or to any HTTP server. */
+@Internal
 @NullMarked
 package dev.hedgerow.loadgen;
 
+import dev.hedgerow.core.Internal;
 import org.jspecify.annotations.NullMarked;

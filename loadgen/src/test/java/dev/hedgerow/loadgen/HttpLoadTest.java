@@ -37,7 +37,7 @@ import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-/** Against a scripted server on a real socket. A busy machine only adds delay, so times have lower bounds alone. */
+/** Runs against a scripted server on a real socket. A busy machine only adds delay, so times have only lower bounds. */
 @Timeout(value = 60, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
 class HttpLoadTest {
     private static final long MS = Nanos.PER_MILLI;

@@ -37,7 +37,7 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 
-/** Against a scripted target on a real socket. A busy machine only adds delay, so times have lower bounds alone. */
+/** Runs against a scripted target on a real socket. A busy machine only adds delay, so times have only lower bounds. */
 @Timeout(value = 60, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
 class LoadGeneratorTest {
     private static final long MS = Nanos.PER_MILLI;
@@ -248,7 +248,7 @@ class LoadGeneratorTest {
                 timeoutNanos);
     }
 
-    /** For a flood of jobs, which would take a minute with a stack trace for each access. */
+    /** Turns leak tracking off for a flood of jobs, which would take a minute with a stack trace for each access. */
     private static void trackNoBuffers() {
         ResourceLeakDetector.setLevel(ResourceLeakDetector.Level.DISABLED);
     }

@@ -4,18 +4,18 @@ import io.netty.channel.Channel;
 import org.jspecify.annotations.Nullable;
 
 /**
- * How a process guards the connections that it accepts and makes. Servers take a supplier of this and ask it for each
- * new connection, so a new token or certificate drops no connection.
+ * The TLS settings and token that guard the connections which a process accepts and makes. Servers take a supplier of
+ * this and ask it for each new connection, so a new token or certificate drops no connection.
  *
- * @param identity if given, listen with TLS
- * @param trust if given, dial with TLS
- * @param token if given, demand it when listening and present it when dialling
+ * @param identity makes a server listen with TLS, unless it is null
+ * @param trust makes a client dial with TLS, unless it is null
+ * @param token is demanded when listening and presented when dialling, unless it is null
  */
 public record Access(
         Tls.@Nullable Identity identity,
         Tls.@Nullable Trust trust,
         @Nullable Token token) {
-    /** Plain TCP, for anybody. */
+    /** Plain TCP without a token, which lets anybody in. */
     public static final Access OPEN = new Access(null, null, null);
 
     public Access withIdentity(Tls.Identity other) {
@@ -30,21 +30,27 @@ public record Access(
         return new Access(identity, trust, other);
     }
 
-    /** Gives an accepted channel TLS, if there is an identity. */
+    /**
+     * Gives an accepted channel TLS, if there is an identity.
+     *
+     * @deprecated Pass this object to {@code WorkerServer.start}, which secures its own channels.
+     */
+    @Deprecated(since = "0.3.0")
     public void secureAccepted(Channel channel) {
-        if (identity != null) {
-            identity.secure(channel);
-        }
+        TlsHandlers.addServer(channel, identity);
     }
 
-    /** Gives a dialled channel TLS, if there is a trust. */
+    /**
+     * Gives a dialled channel TLS, if there is a trust.
+     *
+     * @deprecated Pass this object to {@link Client#connect(Address, Access)}, which secures its own channel.
+     */
+    @Deprecated(since = "0.3.0")
     public void secureDialled(Channel channel, Address peer) {
-        if (trust != null) {
-            trust.secure(channel, peer);
-        }
+        TlsHandlers.addClient(channel, trust, peer);
     }
 
-    /** Whether a peer that presents this may come in. Null is a peer that presents nothing. */
+    /** Returns whether a peer that presents this token may come in. Null stands for a peer that presents none. */
     public boolean admits(@Nullable String presented) {
         return token == null || (presented != null && token.accepts(presented));
     }

@@ -5,7 +5,7 @@ import java.net.UnknownHostException;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** A host and port. The host is not resolved here, because that can block. */
+/** A host name or IP address, and a port. Making one looks nothing up, so it never blocks. */
 public record Address(String host, int port) {
     private static final String LOOPBACK = "127.0.0.1";
     private static final Pattern FORM = Pattern.compile("(?:(?:\\[([0-9A-Za-z:.%]+)]|([\\w.-]+)):)?(\\d{1,5})");
@@ -16,7 +16,10 @@ public record Address(String host, int port) {
         }
     }
 
-    /** Reads {@code HOST:PORT}, {@code [IPv6]:PORT}, or a bare port, which means loopback. */
+    /**
+     * Parses {@code HOST:PORT}, {@code [IPv6]:PORT}, or a bare port, which means loopback. Throws {@link
+     * IllegalArgumentException} for anything else.
+     */
     public static Address parse(String text) {
         Matcher form = FORM.matcher(text.strip());
         if (!form.matches()) {
@@ -31,7 +34,7 @@ public record Address(String host, int port) {
         return new Address(host, other);
     }
 
-    /** Blocks, so never on an event loop. */
+    /** Looks the host up with the JDK's resolver. That blocks for a host name, so it is never done on an event loop. */
     public InetSocketAddress resolve() throws UnknownHostException {
         InetSocketAddress resolved = new InetSocketAddress(host, port);
         if (resolved.isUnresolved()) {
@@ -40,6 +43,7 @@ public record Address(String host, int port) {
         return resolved;
     }
 
+    /** Returns the error for a name without addresses, in the same words whichever resolver was asked. */
     static UnknownHostException unknownHost(String host) {
         return new UnknownHostException("unknown host " + host);
     }

@@ -27,22 +27,24 @@ import org.jspecify.annotations.Nullable;
  * reconnect: when {@link #isOpen} turns false, make another.
  */
 public final class Client implements AutoCloseable {
-    private static final int MAX_IN_FLIGHT = 1_000_000;
-    private static final long HEARTBEAT_NANOS = Nanos.PER_SECOND;
+    private static final int MAX_JOBS_IN_FLIGHT = 1_000_000;
+    private static final long HEARTBEAT_INTERVAL_NANOS = Nanos.PER_SECOND;
 
     private final Loop loop;
     private final boolean ownsLoop;
     private final Address address;
-    private final Link link = new Link();
+    private final ClientConnection connection = new ClientConnection();
     private final CompletableFuture<Client> connected = new CompletableFuture<>();
     private final Map<Long, CompletableFuture<Outcome>> inFlight = new ConcurrentHashMap<>();
     private final AtomicLong lastJobId = new AtomicLong();
-    /** So that the jobs of two clients are not placed alike. */
+    /**
+     * Seeds the draw keys of this client's jobs. It is random, so that the jobs of two clients are not placed alike.
+     */
     private final long seed = ThreadLocalRandom.current().nextLong();
 
-    private final AtomicLong lastKey = new AtomicLong();
+    private final AtomicLong lastKeyNumber = new AtomicLong();
     private volatile boolean open;
-    private volatile boolean honoursTerms;
+    private volatile boolean dispatcherHonoursTerms;
 
     private Client(Address address, Loop loop, boolean ownsLoop) {
         this.address = address;
@@ -50,32 +52,50 @@ public final class Client implements AutoCloseable {
         this.ownsLoop = ownsLoop;
     }
 
-    /** Connects on a thread of its own. The future fails with an {@link IOException} that names the address. */
+    /**
+     * Connects over plain TCP, on an event loop that the client owns. If that fails, so does the future, with an {@link
+     * IOException} that names the address.
+     */
     public static CompletableFuture<Client> connect(Address dispatcher) {
         return connect(dispatcher, Access.OPEN);
     }
 
-    /** Connects with TLS, a token or both. */
+    /** Connects as {@link #connect(Address)} does, but with TLS, a token or both. */
     public static CompletableFuture<Client> connect(Address dispatcher, Access access) {
-        return new Client(dispatcher, new Loop("client"), true).dial(access);
+        return new Client(dispatcher, new Loop("client"), /* ownsLoop= */ true).dial(access);
     }
 
-    /** Connects on the caller's loop, which {@link #close} leaves running. */
+    /**
+     * Connects on the caller's loop, which {@link #close} leaves running.
+     *
+     * @deprecated Use {@link #connect(Address)}, which gives the client a loop of its own.
+     */
+    @Deprecated(since = "0.3.0")
     public static CompletableFuture<Client> connect(Address dispatcher, Loop loop) {
-        return connect(dispatcher, Access.OPEN, loop);
+        return connectOn(loop, dispatcher, Access.OPEN);
     }
 
+    /**
+     * Connects with TLS, a token or both on the caller's loop, which {@link #close} leaves running.
+     *
+     * @deprecated Use {@link #connect(Address, Access)}, which gives the client a loop of its own.
+     */
+    @Deprecated(since = "0.3.0")
     public static CompletableFuture<Client> connect(Address dispatcher, Access access, Loop loop) {
-        return new Client(dispatcher, loop, false).dial(access);
+        return connectOn(loop, dispatcher, access);
     }
 
+    /** Returns whether the connection is still up. Once this is false, it stays false. */
     public boolean isOpen() {
         return open;
     }
 
-    /** False while the dispatcher lags so far in reading that a job would come back {@link Status#UNSENT}. */
+    /**
+     * Returns whether a job would be sent now. It would come back {@link Status#UNSENT} instead if the client is
+     * closed, has too many jobs in flight, or the dispatcher lags too far in reading.
+     */
     public boolean hasRoom() {
-        return open && link.isWritable() && inFlight.size() < MAX_IN_FLIGHT;
+        return open && connection.isWritable() && inFlight.size() < MAX_JOBS_IN_FLIGHT;
     }
 
     /** Begins a job of up to {@link Payload#MAX_BYTES}, which are copied. Nothing is sent yet. */
@@ -84,29 +104,29 @@ public final class Client implements AutoCloseable {
     }
 
     /**
-     * Every job gets an outcome, at its timeout at the latest, and errors are outcomes too: the future never fails.
-     * Cancelling it aborts the job.
+     * Sends a job. The future never fails: errors are outcomes too, and every job gets one by its timeout at the
+     * latest. Cancelling the future aborts the job.
      */
     public CompletableFuture<Outcome> submit(JobRequest request) {
         if (!hasRoom()) {
             return CompletableFuture.completedFuture(Outcome.unanswered(
                     Status.UNSENT, open ? "the dispatcher is not reading" : "not connected to " + address));
         }
-        if (!honoursTerms && !request.terms().equals(Terms.NONE)) {
+        if (!dispatcherHonoursTerms && !request.terms().equals(Terms.NONE)) {
             return CompletableFuture.completedFuture(Outcome.unanswered(
                     Status.REJECTED, "the dispatcher at " + address + " is too old for a job's own need or workers"));
         }
         long jobId = lastJobId.incrementAndGet();
         CompletableFuture<Outcome> outcome = new CompletableFuture<>();
         inFlight.put(jobId, outcome);
-        link.send(new Frame.Submit(jobId, request));
+        connection.send(new Frame.Submit(jobId, request));
         Future<?> timeout = startTimeout(jobId, request.timeoutNanos());
         var unused = outcome.whenComplete((result, error) -> {
             if (timeout != null) {
                 timeout.cancel(false);
             }
             if (error != null && inFlight.remove(jobId) != null) {
-                link.send(new Frame.Abort(jobId));
+                connection.send(new Frame.Abort(jobId));
             }
         });
         if (!open) {
@@ -116,40 +136,57 @@ public final class Client implements AutoCloseable {
     }
 
     /**
-     * Pings more often, and passes each round trip's nanoseconds to {@code roundTrips} on the event loop. The gaps are
-     * random, so they keep step with no traffic. Dispatchers of version 0.1.0 do not answer.
+     * Pings at random gaps, and passes each round trip's nanoseconds to {@code roundTrips} on the event loop. The
+     * client then stays open however long the dispatcher is silent.
      *
-     * <p>This is for measuring, so the client then sits out any silence: closing would turn timeouts into failures.
+     * @deprecated Time the futures of your own jobs, or measure with {@code hedgerow loadgen}, for which this exists.
      */
+    @Deprecated(since = "0.3.0")
     public void timeRoundTrips(Duration meanGap, LongConsumer roundTrips) {
+        startTimingRoundTrips(meanGap, roundTrips);
+    }
+
+    /**
+     * Closes the connection, without waiting. Jobs still in flight fail here, and the dispatcher cancels their copies.
+     */
+    @Override
+    public void close() {
+        loop.executeUnlessClosed(() -> connection.close("this client was closed"));
+    }
+
+    /** Implements {@link InternalClients#connect}. */
+    static CompletableFuture<Client> connectOn(Loop loop, Address dispatcher, Access access) {
+        return new Client(dispatcher, loop, /* ownsLoop= */ false).dial(access);
+    }
+
+    /** Implements {@link InternalClients#timeRoundTrips}. */
+    void startTimingRoundTrips(Duration meanGap, LongConsumer roundTrips) {
         loop.executeUnlessClosed(() -> {
-            link.roundTrips = roundTrips;
-            link.pingAtRandom(meanGap.toNanos());
+            connection.roundTrips = roundTrips;
+            connection.pingAtRandom(meanGap.toNanos());
         });
     }
 
-    /** Jobs still in flight fail here, and the dispatcher cancels their copies. */
-    @Override
-    public void close() {
-        loop.executeUnlessClosed(() -> link.close("this client was closed"));
-    }
-
+    /** Returns a draw key that no other job of this client has. */
     DrawKey nextKey() {
-        return new DrawKey(seed, 0, lastKey.incrementAndGet());
+        return new DrawKey(seed, 0, lastKeyNumber.incrementAndGet());
     }
 
     private CompletableFuture<Client> dial(Access access) {
-        loop.connect(address, access, link);
+        loop.connect(address, access, connection);
         return connected;
     }
 
-    /** The dispatcher keeps the timeout too, but a frozen one cannot say so. */
+    /**
+     * Starts a job's timer, or returns null if it needs none. The dispatcher keeps the timeout too, but a frozen
+     * dispatcher could not report it.
+     */
     private @Nullable Future<?> startTimeout(long jobId, long timeoutNanos) {
         try {
             return timeoutNanos == Nanos.NEVER
                     ? null
                     : loop.schedule(
-                            () -> settle(
+                            () -> complete(
                                     jobId, Outcome.unanswered(Status.TIMED_OUT, "no answer within the job's timeout")),
                             timeoutNanos);
         } catch (RejectedExecutionException e) {
@@ -158,7 +195,7 @@ public final class Client implements AutoCloseable {
         }
     }
 
-    private void settle(long jobId, Outcome result) {
+    private void complete(long jobId, Outcome result) {
         CompletableFuture<Outcome> outcome = inFlight.remove(jobId);
         if (outcome != null) {
             outcome.complete(result);
@@ -168,15 +205,18 @@ public final class Client implements AutoCloseable {
     private void failInFlight(String reason) {
         Outcome lost =
                 Outcome.unanswered(Status.FAILED, "outcome unknown: lost the connection to " + address + ": " + reason);
-        inFlight.keySet().forEach(jobId -> settle(jobId, lost));
+        inFlight.keySet().forEach(jobId -> complete(jobId, lost));
     }
 
-    private final class Link extends Connection {
+    /** The client's end of the connection, which completes jobs from replies and notices a silent dispatcher. */
+    private final class ClientConnection extends Connection {
+        /** Gets the nanoseconds of each round trip, or is null while those are not being timed. */
         private @Nullable LongConsumer roundTrips;
+
         private boolean answersPings;
         private int silentHeartbeats;
 
-        Link() {
+        ClientConnection() {
             super(Frame.Role.DISPATCHER);
         }
 
@@ -187,7 +227,7 @@ public final class Client implements AutoCloseable {
 
         @Override
         protected void opened(Frame.Hello theirs) {
-            honoursTerms = theirs.has(Frame.Trait.TERMS);
+            dispatcherHonoursTerms = theirs.has(Frame.Trait.TERMS);
             open = true;
             heartbeat();
             connected.complete(Client.this);
@@ -197,7 +237,7 @@ public final class Client implements AutoCloseable {
         protected void received(Frame frame) {
             silentHeartbeats = 0;
             if (frame instanceof Frame.Reply reply) {
-                settle(reply.jobId(), reply.outcome());
+                complete(reply.jobId(), reply.outcome());
             } else if (frame instanceof Frame.Pong pong) {
                 answersPings = true;
                 if (roundTrips != null) {
@@ -216,12 +256,15 @@ public final class Client implements AutoCloseable {
             }
         }
 
-        /** Beats are counted, not time, so a client that was itself frozen blames nobody. */
+        /**
+         * Pings the dispatcher, or closes the connection if it has been silent too long. Silence is counted in
+         * heartbeats and not in time, so a client that was itself frozen does not blame the dispatcher.
+         */
         private void heartbeat() {
-            if (answersPings && roundTrips == null && silentHeartbeats++ >= SILENCE_SECONDS) {
+            if (answersPings && roundTrips == null && silentHeartbeats++ >= MAX_SILENCE_SECONDS) {
                 close("it fell silent");
             } else {
-                ping(this::heartbeat, HEARTBEAT_NANOS);
+                ping(this::heartbeat, HEARTBEAT_INTERVAL_NANOS);
             }
         }
 

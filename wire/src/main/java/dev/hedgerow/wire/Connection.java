@@ -3,6 +3,7 @@ package dev.hedgerow.wire;
 import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
+import dev.hedgerow.core.Internal;
 import dev.hedgerow.core.Payload;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
@@ -19,61 +20,71 @@ import java.util.concurrent.Future;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One end of a connection: the greeting, frames in and out, and one {@link #closed} with the reason. The side that
- * dials greets first, and the other answers even a peer of the wrong role, so that the peer can say what it reached.
- * The side that accepted logs a peer's fault here; the side that dialled is left to say what it was trying.
+ * One end of a connection in Hedgerow's TCP protocol. It exchanges the greetings, sends and receives frames, and
+ * reports the end once, through {@link #closed}. A subclass supplies one role's behaviour. Its callbacks run on the
+ * event loop, and so must calls to {@link #close}, {@link #refuse} and {@link #finish}.
+ *
+ * <p>The side that dials greets first. The other side answers even a peer of the wrong role, so that the peer can say
+ * what it reached. The side that accepted logs a peer's fault here. The side that dialled leaves that to its subclass,
+ * which knows what it was trying to do.
  */
+@Internal
 public abstract class Connection {
     /** The largest frame that a dispatcher sends: a reply with several answers, or a setup with samples. */
     public static final int MAX_DISPATCHER_FRAME_BYTES = 16 << 20;
 
-    /** How long a peer that pings may stay silent. */
-    static final int SILENCE_SECONDS = 30;
+    /** How long a peer that sends pings may stay silent before it is disconnected. */
+    static final int MAX_SILENCE_SECONDS = 30;
 
-    /** A payload, the longest list of eligible workers, and the other fields. */
+    /**
+     * The largest frame that a client or worker sends: a payload, the longest list of eligible workers, and the other
+     * fields.
+     */
     private static final int MAX_FRAME_BYTES = Payload.MAX_BYTES + (129 << 10);
 
     private static final ThrottledLog LOG = new ThrottledLog(Connection.class);
-    private static final int GREETING_SECONDS = 5;
+    private static final int GREETING_TIMEOUT_SECONDS = 5;
     private static final int LINGER_SECONDS = 1;
 
-    private final Frame.Role peer;
-    private final FrameBatcher outbox = new FrameBatcher();
+    private final Frame.Role peerRole;
+    private final FrameBatcher batcher = new FrameBatcher();
     private @Nullable Channel channel;
     private boolean dialled;
     private boolean greeted;
     private boolean finishing;
     private @Nullable String closeReason;
 
-    protected Connection(Frame.Role peer) {
-        this.peer = peer;
+    /** Makes an end that is not connected yet, and that will refuse a peer of any other role. */
+    protected Connection(Frame.Role peerRole) {
+        this.peerRole = peerRole;
     }
 
-    /** This side's greeting. */
+    /** Returns the greeting that this side sends. */
     protected abstract Frame.Hello hello();
 
-    /** Both sides have greeted. */
+    /** Called when both sides have greeted, and so before the first frame is {@link #received}. */
     protected void opened(Frame.Hello theirs) {}
 
+    /** Called for each frame that follows the greeting, until this side closes or finishes the connection. */
     protected abstract void received(Frame frame);
 
-    /** Called once, whether or not the connection was ever {@link #opened}. */
+    /** Called once when the connection has ended or could not be made, whether or not it was ever {@link #opened}. */
     protected void closed(String reason) {}
 
     /**
-     * The peer has fallen behind in reading, or has caught up. May be called from within {@link #send}. A side that
-     * only answers calls {@link #pauseReading} here, which bounds what it has to buffer.
+     * Called when the peer has fallen behind in reading or has caught up, possibly from within {@link #send}. A side
+     * that only answers calls {@link #pauseReading} here, which bounds what it has to buffer.
      */
     protected void writabilityChanged(boolean writable) {}
 
-    /** Safe from any thread. Frames sent in one pass of the loop leave in one write. */
+    /** Sends a frame, from any thread. Frames that are sent in one pass of the event loop leave in one write. */
     public final void send(Frame frame) {
         if (finishing) {
             return;
         }
         Channel open = channel();
         if (open.eventLoop().inEventLoop()) {
-            outbox.add(frame);
+            batcher.add(frame);
         } else {
             ByteBuf bytes = open.alloc().ioBuffer();
             FrameCodec.write(frame, bytes);
@@ -81,15 +92,20 @@ public abstract class Connection {
         }
     }
 
+    /** Returns whether frames can still be sent: the socket is open, and {@link #finish} has not been called. */
     public final boolean isActive() {
         return channel().isActive() && !finishing;
     }
 
+    /** Returns whether what waits to be written is below the socket's high-water mark. */
     public final boolean isWritable() {
         return channel().isWritable();
     }
 
-    /** Only on the loop. What was sent before still leaves, if the peer has room for it. */
+    /**
+     * Closes the connection at once. Frames that were sent before still leave, if the peer has room for them. The first
+     * reason given is the one that {@link #closed} gets.
+     */
     public final void close(String reason) {
         if (closeReason == null) {
             closeReason = reason;
@@ -97,7 +113,9 @@ public abstract class Connection {
         var unused = channel().close();
     }
 
-    /** Closes the connection for a fault of the peer's, which is logged once. */
+    /**
+     * Closes the connection for a fault of the peer's. If this side accepted the connection, the fault is logged once.
+     */
     public final void refuse(String reason) {
         if (closeReason == null && !dialled) {
             LOG.warning(() -> (greeted ? "disconnected " : "turned away ") + peerAddress() + ": " + reason);
@@ -106,8 +124,9 @@ public abstract class Connection {
     }
 
     /**
-     * Sends and takes no more frames, and closes once the peer has read everything and closed its side. Closing at once
-     * would turn the peer's next ping into a reset, which discards what is still on its way. Only on the loop.
+     * Closes the connection gracefully: it sends and takes no more frames, and closes once the peer has read everything
+     * and closed its side. Closing at once would turn the peer's next ping into a reset, which discards what is still
+     * on its way.
      */
     public final void finish() {
         if (isActive()) {
@@ -120,29 +139,33 @@ public abstract class Connection {
         }
     }
 
-    /** Roughly how much waits to be written, once the connection is not writable. */
+    /** Returns roughly how many bytes wait to be written, or 0 while the connection is writable. */
     public final long unsentBytes() {
         return channel().bytesBeforeWritable();
     }
 
+    /** Stops or resumes reading from the socket, so that TCP holds the peer back. */
     protected final void pauseReading(boolean paused) {
         channel().config().setAutoRead(!paused);
     }
 
+    /** Returns the peer's address for use in messages. */
     protected final String peerAddress() {
         return channel().remoteAddress() instanceof InetSocketAddress address
                 ? new Address(address.getHostString(), address.getPort()).toString()
                 : "a peer";
     }
 
+    /** Attaches this end to a new channel, and gives that channel the protocol's handlers. */
     final void install(Channel opened, boolean byDialling, Access access) {
         channel = opened;
         dialled = byDialling;
         opened.pipeline()
                 .addLast(
-                        outbox,
-                        new FrameDecoder(peer == Frame.Role.DISPATCHER ? MAX_DISPATCHER_FRAME_BYTES : MAX_FRAME_BYTES),
-                        new Handler(access));
+                        batcher,
+                        new FrameDecoder(
+                                peerRole == Frame.Role.DISPATCHER ? MAX_DISPATCHER_FRAME_BYTES : MAX_FRAME_BYTES),
+                        new InboundHandler(access));
     }
 
     private Channel channel() {
@@ -153,11 +176,12 @@ public abstract class Connection {
         return role.name().toLowerCase(Locale.ROOT);
     }
 
-    private final class Handler extends ChannelInboundHandlerAdapter {
+    /** Runs the greeting, and then turns Netty's events into the connection's callbacks. */
+    private final class InboundHandler extends ChannelInboundHandlerAdapter {
         private final Access access;
         private @Nullable Future<?> greetingTimeout;
 
-        Handler(Access access) {
+        InboundHandler(Access access) {
             this.access = access;
         }
 
@@ -165,8 +189,8 @@ public abstract class Connection {
         public void channelActive(ChannelHandlerContext context) {
             greetingTimeout = context.executor()
                     .schedule(
-                            () -> refuse("no greeting came within " + GREETING_SECONDS + " s"),
-                            GREETING_SECONDS,
+                            () -> refuse("no greeting came within " + GREETING_TIMEOUT_SECONDS + " s"),
+                            GREETING_TIMEOUT_SECONDS,
                             SECONDS);
             if (dialled) {
                 Token token = access.token();
@@ -200,7 +224,7 @@ public abstract class Connection {
                 send(new Frame.Refuse(FrameCodec.UnknownVersion.KNOWN));
             }
             String reason = cause instanceof ReadTimeoutException ? "it fell silent" : Loop.describe(cause);
-            // A reset is how a process that ends looks from here, and no fault.
+            // A peer that exits resets its connections, so an I/O error is not logged as its fault.
             if (cause instanceof IOException) {
                 close(reason);
             } else {
@@ -211,14 +235,15 @@ public abstract class Connection {
         @Override
         public void channelInactive(ChannelHandlerContext context) {
             cancelGreetingTimeout();
-            closed(closeReason != null ? closeReason : greeted ? "it closed the connection" : unanswered());
+            closed(closeReason != null ? closeReason : greeted ? "it closed the connection" : closedBeforeGreeting());
         }
 
-        private String unanswered() {
+        private String closedBeforeGreeting() {
             return "it closed the connection without a greeting; "
                     + (access.trust() == null ? "does it expect TLS?" : "does it speak TLS?");
         }
 
+        /** Checks the peer's token and role, and answers its greeting if this side accepted the connection. */
         private void greet(ChannelHandlerContext context, Frame.Hello theirs) {
             cancelGreetingTimeout();
             if (!dialled && !access.admits(theirs.token())) {
@@ -231,13 +256,13 @@ public abstract class Connection {
             if (!dialled) {
                 send(hello());
             }
-            if (theirs.role() != peer) {
-                refuse("it is a " + nameOf(theirs.role()) + ", not a " + nameOf(peer));
+            if (theirs.role() != peerRole) {
+                refuse("it is a " + nameOf(theirs.role()) + ", not a " + nameOf(peerRole));
                 return;
             }
-            // A dispatcher always pings the workers that it dials.
-            if (theirs.has(Frame.Trait.PINGS) || (!dialled && peer == Frame.Role.DISPATCHER)) {
-                context.pipeline().addFirst(new ReadTimeoutHandler(SILENCE_SECONDS));
+            // Silence means a lost peer only if that peer pings. A dispatcher always pings the workers that it dials.
+            if (theirs.has(Frame.Trait.PINGS) || (!dialled && peerRole == Frame.Role.DISPATCHER)) {
+                context.pipeline().addFirst(new ReadTimeoutHandler(MAX_SILENCE_SECONDS));
             }
             greeted = true;
             opened(theirs);

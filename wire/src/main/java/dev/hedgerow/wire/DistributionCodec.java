@@ -2,7 +2,10 @@ package dev.hedgerow.wire;
 
 import dev.hedgerow.core.draw.Distribution;
 
-/** A distribution as a tag and its parameters. Samples travel by value, so a remote worker needs no file. */
+/**
+ * Encodes and decodes a distribution as a tag followed by its parameters. Samples travel by value, so a remote worker
+ * needs no file.
+ */
 final class DistributionCodec {
     private static final int MAX_DEPTH = 32;
 

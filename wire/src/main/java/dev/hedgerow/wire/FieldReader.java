@@ -16,9 +16,13 @@ import java.util.function.Supplier;
 import java.util.stream.Collectors;
 import java.util.stream.IntStream;
 
-/** Reads what a {@link FieldWriter} wrote. It allocates nothing on the word of a length that the frame does not back. */
+/**
+ * Reads the fields that a {@link FieldWriter} wrote. It allocates only for bytes that are really in the frame, so a
+ * false length cannot exhaust the heap. Reading past the end throws {@link IndexOutOfBoundsException}, and a bad value
+ * {@link IllegalArgumentException}.
+ */
 record FieldReader(ByteBuf in) {
-    /** Whether the writer knew of the field that was added next. */
+    /** Returns whether the frame goes on. An older peer's frame ends before the fields that were added since. */
     boolean hasMore() {
         return in.isReadable();
     }
@@ -43,10 +47,12 @@ record FieldReader(ByteBuf in) {
         return in.readDouble();
     }
 
+    /** Reads a 32-bit number that must not be negative. */
     int count() {
         return (int) notNegative(i32());
     }
 
+    /** Reads a 64-bit duration that must not be negative. */
     long nanos() {
         return notNegative(i64());
     }
@@ -55,6 +61,7 @@ record FieldReader(ByteBuf in) {
         return u8() != 0;
     }
 
+    /** Reads a byte, and returns the value at that index. */
     <T> T code(List<T> values) {
         int code = u8();
         if (code >= values.size()) {
@@ -63,7 +70,9 @@ record FieldReader(ByteBuf in) {
         return values.get(code);
     }
 
-    /** Bits that this version does not know are passed over. */
+    /**
+     * Reads a 32-bit mask, and returns the values whose bits are set. Bits that this release does not know are ignored.
+     */
     <T> Set<T> bits(List<T> values) {
         int bits = i32();
         return IntStream.range(0, values.size())
@@ -91,6 +100,7 @@ record FieldReader(ByteBuf in) {
         return values;
     }
 
+    /** Reads a count, and then that many elements. */
     <T> List<T> list(Supplier<T> element) {
         List<T> list = new ArrayList<>();
         for (int left = count(); left > 0; left--) {

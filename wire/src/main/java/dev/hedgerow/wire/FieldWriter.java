@@ -13,7 +13,7 @@ import java.util.Set;
 
 /** Writes the protocol's field types, big-endian. */
 record FieldWriter(ByteBuf out) {
-    /** At most three bytes each, so a text always fits its 16-bit length. */
+    /** Longer texts are cut to this. A char takes at most three bytes, so a text always fits its 16-bit length. */
     private static final int MAX_TEXT_CHARS = 4096;
 
     FieldWriter u8(int value) {
@@ -45,10 +45,12 @@ record FieldWriter(ByteBuf out) {
         return u8(value ? 1 : 0);
     }
 
+    /** Writes the value's index in {@code values} as one byte. */
     <T> FieldWriter code(List<T> values, T value) {
         return u8(values.indexOf(value));
     }
 
+    /** Writes a 32-bit mask, in which each member of the set has the bit of its index in {@code values}. */
     <T> FieldWriter bits(List<T> values, Set<T> set) {
         return i32(set.stream().mapToInt(value -> 1 << values.indexOf(value)).sum());
     }
@@ -84,6 +86,7 @@ record FieldWriter(ByteBuf out) {
         return u8(terms.route());
     }
 
+    /** Writes a job without its {@link #terms}, which only a dispatcher is sent. */
     FieldWriter request(JobRequest request) {
         DrawKey key = request.key();
         i64(key.seed()).i32(key.generator()).i64(key.job());

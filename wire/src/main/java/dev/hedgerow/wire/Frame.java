@@ -1,6 +1,7 @@
 package dev.hedgerow.wire;
 
 import dev.hedgerow.core.CancelReach;
+import dev.hedgerow.core.Internal;
 import dev.hedgerow.core.JobRequest;
 import dev.hedgerow.core.Outcome;
 import dev.hedgerow.core.Payload;
@@ -10,23 +11,28 @@ import dev.hedgerow.core.queue.Slots;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** One message. {@code docs/protocol.md} gives the bytes and the order in which they may come. */
+/**
+ * One message of Hedgerow's TCP protocol. {@code docs/protocol.md} gives the bytes and the order in which they may
+ * come.
+ */
+@Internal
 public sealed interface Frame {
+    /** The kind of process at one end of a connection. */
     enum Role {
         CLIENT,
         DISPATCHER,
         WORKER
     }
 
-    /** What a side says of itself in its greeting. */
+    /** A capability or habit that a side declares in its greeting. */
     enum Trait {
-        /** A dispatcher that honours a job's own terms. One without this would pass over them. */
+        /** The dispatcher honours a job's own terms. One without this trait would silently ignore them. */
         TERMS,
-        /** A client that pings, so that its silence means that it is gone. */
+        /** The client sends pings, so its silence means that it is gone. */
         PINGS,
-        /** A worker that does real work, and so ignores {@link Setup}. */
+        /** The worker does real work, and so ignores the slots and service time in {@link Setup}. */
         REAL_WORK,
-        /** A worker whose running copies a cancel cannot be relied on to stop. */
+        /** A cancel cannot be relied on to stop the worker's running copies. */
         UNINTERRUPTIBLE
     }
 
@@ -35,12 +41,12 @@ public sealed interface Frame {
         public static final Occupancy NONE = new Occupancy(0, 0);
     }
 
-    /** What a worker sends. */
+    /** A frame that a worker sends. Each carries the worker's current occupancy. */
     sealed interface Report extends Frame {
         Occupancy occupancy();
     }
 
-    /** What a worker sends about one copy. */
+    /** A frame that a worker sends about one copy. */
     sealed interface CopyReport extends Report {
         long copyId();
     }
@@ -67,26 +73,29 @@ public sealed interface Frame {
             return new Hello(role, slots, occupancy, traits, secret);
         }
 
-        /** Without the token. */
+        /** Describes the greeting without its token, which must not reach a log. */
         @Override
         public String toString() {
             return "Hello[" + role + ", " + slots + " slots, " + occupancy + ", " + traits + "]";
         }
     }
 
-    /** Comes in place of a greeting, and the connection then closes. */
+    /** Turns a peer away. It comes in place of a greeting, and the connection then closes. */
     record Refuse(String reason) implements Frame {}
 
+    /** Gives a dispatcher a job, under an id that the client chooses. */
     record Submit(long jobId, JobRequest request) implements Frame {}
 
+    /** Tells a dispatcher that the client no longer wants a job. */
     record Abort(long jobId) implements Frame {}
 
+    /** Tells a client how its job ended. */
     record Reply(long jobId, Outcome outcome) implements Frame {}
 
     /**
-     * Replaces a synthetic worker's own settings for as long as the connection lasts. Null leaves one as it is.
+     * Replaces a synthetic worker's own settings for as long as the connection lasts. Null leaves a setting as it is.
      *
-     * @param reach that of this dispatcher's cancels; real work is preempted only where they reach running copies
+     * @param reach how far this dispatcher's cancels reach; real work is preempted only if they reach running copies
      */
     record Setup(@Nullable Slots slots, @Nullable Distribution service, CancelReach reach) implements Frame {
         public Setup(@Nullable Slots slots, @Nullable Distribution service) {
@@ -94,26 +103,46 @@ public sealed interface Frame {
         }
     }
 
+    /**
+     * Puts a copy of a job in a worker's queue.
+     *
+     * @param copyNumber which of the job's copies this is, and so which synthetic service time it draws
+     * @param level its priority; higher levels are served first
+     */
     record Launch(long copyId, int copyNumber, int level, JobRequest request) implements Frame {}
 
+    /**
+     * Tells a worker that a copy is no longer wanted.
+     *
+     * @param reach whether this may remove a queued copy, and stop a running one too
+     * @param delayNanos how long a stopped copy keeps its slot
+     */
     record Cancel(long copyId, CancelReach reach, long delayNanos) implements Frame {}
 
+    /** Tells a worker that if this copy answers, it keeps its slot for the delay before it is released. */
     record Hold(long copyId, long delayNanos) implements Frame {}
 
+    /** Asks for a {@link Pong} with the same token, as a sign of life. */
     record Ping(long token) implements Frame {}
 
+    /** Answers a {@link Ping}. */
     record Pong(Occupancy occupancy, long token) implements Report {}
 
-    /** The dispatcher's share of the worker's slots has changed. */
+    /** Tells a dispatcher that its share of the worker's slots has changed. */
     record Share(Occupancy occupancy, int slots) implements Report {}
 
+    /** Tells a dispatcher that the worker is shutting down, and wants no more copies. */
     record Drain(Occupancy occupancy) implements Report {}
 
+    /** Says that a copy has got a slot. It is sent once, even if the copy is preempted later. */
     record Started(Occupancy occupancy, long copyId) implements CopyReport {}
 
+    /** Carries a copy's answer, and its time in a slot so far. */
     record Answered(Occupancy occupancy, long copyId, long heldNanos, Payload payload) implements CopyReport {}
 
+    /** Says that a copy failed. A final error is the job's own fault, so the job is not tried elsewhere. */
     record Failed(Occupancy occupancy, long copyId, boolean isFinal, String error) implements CopyReport {}
 
+    /** Says that a copy has left the worker, and what it cost. It is the last frame about every copy. */
     record Released(Occupancy occupancy, long copyId, ReleaseReport release) implements CopyReport {}
 }

@@ -9,29 +9,32 @@ import io.netty.channel.ChannelPromise;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Gathers the frames of one pass of the loop in one buffer, and sends it when the pass ends. Frames are small, so a
- * buffer and a trip down the pipeline for each would cost more than its encoding.
+ * Encodes all the frames of one pass of the event loop into one buffer, and sends it when the pass ends. Frames are
+ * small, so a buffer and a trip down the pipeline for each would cost more than its encoding.
  */
 final class FrameBatcher extends ChannelOutboundHandlerAdapter {
-    /** So much leaves at once. The peer can start on it, and the channel's writability stays true to what waits. */
-    private static final int FULL_BYTES = 16 << 10;
+    /**
+     * A batch of this size leaves without waiting for the pass to end. The peer can then start on it, and the channel's
+     * writability stays true to what is waiting.
+     */
+    private static final int MAX_BATCH_BYTES = 16 << 10;
 
-    private final Runnable passEnded = this::passEnded;
+    private final Runnable flushAtEndOfPass = this::flushAtEndOfPass;
     private @Nullable ChannelHandlerContext context;
-    private @Nullable ByteBuf gathered;
+    private @Nullable ByteBuf batch;
     private boolean flushQueued;
 
-    /** Only on the loop. */
+    /** Appends a frame to the batch. It must be called on the event loop. */
     void add(Frame frame) {
-        ChannelHandlerContext open = requireNonNull(context);
-        if (gathered == null) {
-            gathered = open.alloc().ioBuffer();
+        ChannelHandlerContext current = requireNonNull(context);
+        if (batch == null) {
+            batch = current.alloc().ioBuffer();
         }
-        FrameCodec.write(frame, gathered);
-        if (gathered.readableBytes() >= FULL_BYTES) {
-            send(open);
+        FrameCodec.write(frame, batch);
+        if (batch.readableBytes() >= MAX_BATCH_BYTES) {
+            writeAndFlushBatch(current);
         } else {
-            flush(open);
+            flush(current);
         }
     }
 
@@ -40,43 +43,47 @@ final class FrameBatcher extends ChannelOutboundHandlerAdapter {
         context = added;
     }
 
-    /** What other threads write keeps its place in the order. */
+    /** Writes a frame that another thread encoded. The batch goes first, so that frames keep their order. */
     @Override
-    public void write(ChannelHandlerContext open, Object bytes, ChannelPromise promise) {
-        handOn(open);
-        var unused = open.write(bytes, promise);
+    public void write(ChannelHandlerContext current, Object bytes, ChannelPromise promise) {
+        writeBatch(current);
+        var unused = current.write(bytes, promise);
     }
 
+    /** Puts the flush off until the pass ends, so that later frames share it. */
     @Override
-    public void flush(ChannelHandlerContext open) {
+    public void flush(ChannelHandlerContext current) {
         if (!flushQueued) {
             flushQueued = true;
-            open.executor().execute(passEnded);
+            current.executor().execute(flushAtEndOfPass);
         }
     }
 
     @Override
-    public void close(ChannelHandlerContext open, ChannelPromise promise) {
-        send(open);
-        var unused = open.close(promise);
+    public void close(ChannelHandlerContext current, ChannelPromise promise) {
+        writeAndFlushBatch(current);
+        var unused = current.close(promise);
     }
 
-    private void passEnded() {
+    private void flushAtEndOfPass() {
         flushQueued = false;
-        send(requireNonNull(context));
+        writeAndFlushBatch(requireNonNull(context));
     }
 
-    private void send(ChannelHandlerContext open) {
-        handOn(open);
-        open.flush();
+    private void writeAndFlushBatch(ChannelHandlerContext current) {
+        writeBatch(current);
+        current.flush();
     }
 
-    /** A write can change the channel's writability, and whoever hears of that may add a frame. */
-    private void handOn(ChannelHandlerContext open) {
-        ByteBuf bytes = gathered;
+    /**
+     * Passes the batch down the pipeline. The field is cleared first, because a write can change the channel's
+     * writability, and whoever hears of that may add a frame.
+     */
+    private void writeBatch(ChannelHandlerContext current) {
+        ByteBuf bytes = batch;
         if (bytes != null) {
-            gathered = null;
-            var unused = open.write(bytes, open.voidPromise());
+            batch = null;
+            var unused = current.write(bytes, current.voidPromise());
         }
     }
 }

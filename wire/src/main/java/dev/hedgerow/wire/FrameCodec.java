@@ -37,7 +37,10 @@ import java.util.function.BiConsumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** Frames to bytes and back. Each type's writer stands beside its reader, so that the two cannot drift apart. */
+/**
+ * Encodes and decodes frames as {@code docs/protocol.md} describes. Each type's writer stands beside its reader, so
+ * that the two cannot drift apart.
+ */
 final class FrameCodec {
     private static final int MAGIC = 0x48444752; // "HDGR"
     private static final int VERSION = 1;
@@ -134,6 +137,7 @@ final class FrameCodec {
         define(0x36, Drain.class, (f, out) -> out.occupancy(f.occupancy()), in -> new Drain(in.occupancy()));
     }
 
+    /** The type byte of one kind of frame, and how its fields are written and read. */
     private record Layout<F extends Frame>(
             int type, Class<F> frameClass, BiConsumer<F, FieldWriter> writer, Function<FieldReader, F> reader) {
         void write(Frame frame, FieldWriter out) {
@@ -141,8 +145,12 @@ final class FrameCodec {
         }
     }
 
-    /** Additions leave the version as it is, so another version is one that this code would misread. */
+    /**
+     * Says that the peer's greeting has another protocol version. Compatible additions leave the version as it is, so
+     * this code would misread any other.
+     */
     static final class UnknownVersion extends CorruptedFrameException {
+        /** The reason that the peer is sent. */
         static final String KNOWN = "only version " + VERSION + " of the protocol is known";
 
         UnknownVersion(int version) {
@@ -160,7 +168,10 @@ final class FrameCodec {
         out.setInt(start, out.writerIndex() - start - Integer.BYTES);
     }
 
-    /** Reads what follows a frame's length. Null for a type of a later version; trailing fields are left unread. */
+    /**
+     * Decodes the bytes that follow a frame's length. It returns null for an unknown type and ignores trailing fields,
+     * since a later release may add both.
+     */
     static @Nullable Frame read(ByteBuf body) {
         try {
             Layout<?> layout = BY_TYPE[body.readUnsignedByte()];

@@ -11,21 +11,25 @@ import java.util.Set;
 import java.util.concurrent.Future;
 import org.jspecify.annotations.Nullable;
 
-/** Cuts a stream into frames. It refuses an oversized one by its length alone, before any of it is buffered. */
+/**
+ * Cuts a byte stream into frames. It refuses an oversized frame by its length alone, before any of it is buffered, and
+ * discards everything after a corrupt one.
+ */
 final class FrameDecoder extends ByteToMessageDecoder {
+    /** The reason given for a peer that does not begin with a greeting. */
     static final String FOREIGN = "it does not speak Hedgerow's protocol";
 
-    /** Small, so that the first bytes of HTTP or TLS are seen for what they are. */
+    /** The limit on the first frame. It is small, so that the first bytes of HTTP or TLS cannot pass for a length. */
     private static final int MAX_GREETING_BYTES = 1024;
 
-    private static final int FRAME_SECONDS = 30;
-    /** A record of a handshake or an alert, and the major version. */
-    private static final Set<Long> TLS_STARTS = Set.of(0x1603L, 0x1503L);
+    private static final int FRAME_TIMEOUT_SECONDS = 30;
+    /** The first two bytes that a TLS peer sends: the record type of a handshake or an alert, and the major version. */
+    private static final Set<Long> TLS_PREFIXES = Set.of(0x1603L, 0x1503L);
 
     private final int maxFrameBytes;
     private boolean greeted;
     private boolean broken;
-    private @Nullable Future<?> patience;
+    private @Nullable Future<?> frameTimeout;
 
     FrameDecoder(int maxFrameBytes) {
         this.maxFrameBytes = maxFrameBytes;
@@ -45,45 +49,48 @@ final class FrameDecoder extends ByteToMessageDecoder {
             throw e;
         }
         if (in.readableBytes() < before) {
-            endPatience();
-        } else if (patience == null) {
-            awaitRest(context);
+            cancelFrameTimeout();
+        } else if (frameTimeout == null) {
+            startFrameTimeout(context);
         }
     }
 
     @Override
     protected void decodeLast(ChannelHandlerContext context, ByteBuf in, List<Object> out) {
         if (in.isReadable() && !broken) {
-            // Not thrown, since that would be heard only after the close.
+            // If this were thrown, the next handler would hear of it only after the close.
             context.fireExceptionCaught(new CorruptedFrameException("it closed the connection within a frame"));
         }
     }
 
     @Override
     protected void handlerRemoved0(ChannelHandlerContext context) {
-        endPatience();
+        cancelFrameTimeout();
     }
 
-    /** Bytes that trickle in would satisfy a read timeout for ever, so the time is per frame. */
-    private void awaitRest(ChannelHandlerContext context) {
-        patience = context.executor()
+    /**
+     * Limits the time that the rest of a frame may take. A read timeout would not do, because bytes that trickle in
+     * satisfy it for ever. If this side has paused reading, the time starts again.
+     */
+    private void startFrameTimeout(ChannelHandlerContext context) {
+        frameTimeout = context.executor()
                 .schedule(
                         () -> {
                             if (context.channel().config().isAutoRead()) {
                                 context.fireExceptionCaught(new CorruptedFrameException(
-                                        "it took over " + FRAME_SECONDS + " s to send one frame"));
+                                        "it took over " + FRAME_TIMEOUT_SECONDS + " s to send one frame"));
                             } else {
-                                awaitRest(context);
+                                startFrameTimeout(context);
                             }
                         },
-                        FRAME_SECONDS,
+                        FRAME_TIMEOUT_SECONDS,
                         SECONDS);
     }
 
-    private void endPatience() {
-        if (patience != null) {
-            patience.cancel(false);
-            patience = null;
+    private void cancelFrameTimeout() {
+        if (frameTimeout != null) {
+            frameTimeout.cancel(false);
+            frameTimeout = null;
         }
     }
 
@@ -96,7 +103,7 @@ final class FrameDecoder extends ByteToMessageDecoder {
             throw new CorruptedFrameException(
                     greeted
                             ? "it sent a frame of " + length + " bytes; the limit is " + maxFrameBytes
-                            : TLS_STARTS.contains(length >> 16) ? "it speaks TLS, and this side does not" : FOREIGN);
+                            : TLS_PREFIXES.contains(length >> 16) ? "it speaks TLS, and this side does not" : FOREIGN);
         }
         if (in.readableBytes() - Integer.BYTES < length) {
             return;

@@ -2,7 +2,7 @@ package dev.hedgerow.wire;
 
 import dev.hedgerow.core.Status;
 
-/** A job did not complete. The message is the reason. */
+/** Says that a job sent with {@link Submission#call} did not complete. The message is the reason. */
 public final class JobException extends RuntimeException {
     private final Status status;
 
@@ -11,6 +11,7 @@ public final class JobException extends RuntimeException {
         this.status = status;
     }
 
+    /** Returns how the job ended, which is never {@link Status#COMPLETED}. */
     public Status status() {
         return status;
     }

@@ -32,38 +32,53 @@ import java.util.concurrent.RejectedExecutionException;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
 
-/** One event loop, its sockets and its clock. Everything that a worker, dispatcher or client does runs on one. */
+/**
+ * One Netty event loop, with its sockets and its clock. A worker, a dispatcher and a client each keep all their state
+ * on one, and so need no locks. It uses epoll where that is available, and NIO elsewhere. Its thread is a daemon.
+ *
+ * <p>This type is public because deprecated overloads of {@link Client} take it. Other programs do not need it.
+ */
 public final class Loop implements Executor, AutoCloseable {
     private static final int CONNECT_TIMEOUT_MILLIS = 3000;
     private static final int MAX_CONNECTIONS = 10_000;
-    /** Room for a saturated run's opening burst, so that only a peer that really lags turns unwritable. */
-    private static final Sockets FRAMED = new Sockets(new WriteBufferWaterMark(2 << 20, 4 << 20), false);
+    /**
+     * The socket settings for Hedgerow's own protocol. They have room for the opening burst of a saturated run, so that
+     * only a peer that really lags turns unwritable.
+     */
+    private static final Sockets FRAME_SOCKETS = new Sockets(new WriteBufferWaterMark(2 << 20, 4 << 20), false);
 
-    private static final boolean NATIVE = chooseTransport();
+    private static final boolean USES_EPOLL = setUpEpoll();
 
     private final EventLoopGroup group;
     private final EventLoop loop;
     private final long originNanos = System.nanoTime();
 
-    /** A socket that accepts connections, and the address it got. */
+    /**
+     * A socket that accepts connections.
+     *
+     * @param address where it listens, with the port that it got if port 0 was asked for
+     * @param stop stops accepting, and leaves the accepted connections open
+     */
     public record Listening(Address address, Runnable stop) {}
 
     /**
-     * How sockets behave.
+     * The settings of accepted or dialled sockets.
      *
+     * @param waterMarks the amounts of unwritten bytes at which a socket turns unwritable, and writable again
      * @param halfClosure whether a socket stays open for writing once its peer has finished sending
      */
     public record Sockets(WriteBufferWaterMark waterMarks, boolean halfClosure) {}
 
+    /** Makes a loop whose thread has this name. */
     public Loop(String name) {
         group = new MultiThreadIoEventLoopGroup(
                 1,
                 new DefaultThreadFactory(name, true),
-                NATIVE ? HalfOpenEpoll.newFactory() : NioIoHandler.newFactory());
+                USES_EPOLL ? HalfClosureEpollHandler.newFactory() : NioIoHandler.newFactory());
         loop = group.next();
     }
 
-    /** The time since this loop was made. */
+    /** Returns the time since this loop was made. Any thread may ask. */
     public long nowNanos() {
         return System.nanoTime() - originNanos;
     }
@@ -73,43 +88,52 @@ public final class Loop implements Executor, AutoCloseable {
         loop.execute(task);
     }
 
-    /** Runs the task after so long, unless the result is cancelled first. */
+    /** Runs the task on the loop after the delay, unless the returned future is cancelled first. */
     public Future<?> schedule(Runnable task, long delayNanos) {
         return loop.schedule(task, delayNanos, NANOSECONDS);
     }
 
-    /** Runs the task after so long. */
+    /** Runs the task on the loop after the delay, for callers that will never cancel it. */
     public void later(Runnable task, long delayNanos) {
         var unused = schedule(task, delayNanos);
     }
 
-    /** Blocks until the port is bound, so never on the loop. */
+    /**
+     * Accepts Hedgerow's protocol over plain TCP from anybody, with a new {@link Connection} for each peer. This blocks
+     * until the port is bound, so it is never called on the loop.
+     */
     public Listening listen(Address address, Supplier<Connection> connections) throws IOException {
         return listen(address, () -> Access.OPEN, connections);
     }
 
-    /** Asks {@code access} anew for each connection. */
+    /**
+     * Accepts Hedgerow's protocol with the TLS settings and token that {@code access} gives for each new connection.
+     * This blocks until the port is bound, so it is never called on the loop.
+     */
     public Listening listen(Address address, Supplier<Access> access, Supplier<Connection> connections)
             throws IOException {
         ChannelGroup open = new DefaultChannelGroup(loop);
-        return listen(address, FRAMED, channel -> {
+        return listen(address, FRAME_SOCKETS, channel -> {
             Access current = access.get();
             Connection connection = connections.get();
-            connection.install(channel, false, current);
+            connection.install(channel, /* byDialling= */ false, current);
             open.add(channel);
             if (open.size() > MAX_CONNECTIONS) {
                 connection.refuse("the limit of " + MAX_CONNECTIONS + " connections is reached");
             } else {
-                current.secureAccepted(channel);
+                TlsHandlers.addServer(channel, current.identity());
             }
         });
     }
 
-    /** Listens for another protocol: {@code pipeline} gives each accepted channel its handlers. Never on the loop. */
+    /**
+     * Accepts any protocol: {@code pipeline} gives each accepted channel its handlers. This blocks until the port is
+     * bound, so it is never called on the loop.
+     */
     public Listening listen(Address address, Sockets sockets, Consumer<Channel> pipeline) throws IOException {
         ChannelFuture bound = new ServerBootstrap()
                 .group(group)
-                .channelFactory(() -> NATIVE ? new EpollServerSocketChannel() : new NioServerSocketChannel())
+                .channelFactory(() -> USES_EPOLL ? new EpollServerSocketChannel() : new NioServerSocketChannel())
                 .childOption(ChannelOption.TCP_NODELAY, true)
                 .childOption(ChannelOption.SO_KEEPALIVE, true)
                 .childOption(ChannelOption.WRITE_BUFFER_WATER_MARK, sockets.waterMarks())
@@ -126,27 +150,35 @@ public final class Loop implements Executor, AutoCloseable {
         });
     }
 
-    /** Whatever goes wrong, from the name on, reaches the connection's {@link Connection#closed} on the loop. */
+    /**
+     * Dials Hedgerow's protocol over plain TCP, without blocking. Every failure, including an unknown host name,
+     * reaches {@link Connection#closed} on the loop.
+     */
     public void connect(Address address, Connection connection) {
         connect(address, Access.OPEN, connection);
     }
 
+    /** Dials as {@link #connect(Address, Connection)} does, but with TLS, a token or both. */
     public void connect(Address address, Access access, Connection connection) {
         connect(address, address, access, connection);
     }
 
-    /** Dials one address of the host {@code named}, which is the name that a certificate must have. */
+    /**
+     * Dials {@code address}, which is one of the addresses of the host {@code named}. The peer's certificate must have
+     * that name.
+     */
     public void connect(Address address, Address named, Access access, Connection connection) {
         Consumer<Channel> pipeline = channel -> {
-            connection.install(channel, true, access);
-            access.secureDialled(channel, named);
+            connection.install(channel, /* byDialling= */ true, access);
+            TlsHandlers.addClient(channel, access.trust(), named);
         };
-        connect(address, FRAMED, pipeline, connection::closed);
+        connect(address, FRAME_SOCKETS, pipeline, connection::closed);
     }
 
     /**
-     * Dials for another protocol. {@code pipeline} gives the channel its handlers, which then see it become active.
-     * If it never does, {@code failed} gets the reason: on the loop, and not before this returns.
+     * Dials any protocol, without blocking. A host name is looked up with {@link HostResolver}, and its first address
+     * is used. {@code pipeline} gives the channel its handlers, which then see it become active. If it never does,
+     * {@code failed} gets the reason in a later task on the loop.
      */
     public void connect(Address address, Sockets sockets, Consumer<Channel> pipeline, Consumer<String> failed) {
         if (NetUtil.createByteArrayFromIpAddressString(address.host()) == null) {
@@ -179,11 +211,15 @@ public final class Loop implements Executor, AutoCloseable {
         }
     }
 
+    /** Returns whether {@link #close} has been called, after which the loop may reject tasks. */
     public boolean isClosing() {
         return loop.isShuttingDown();
     }
 
-    /** The operating system's words, without the call, the error number and the address that Netty adds. */
+    /**
+     * Words a network error for users. It keeps the operating system's text, without the system call, the error number
+     * and the address that Netty adds.
+     */
     public static String describe(Throwable cause) {
         String tls = Tls.describe(cause);
         if (tls != null) {
@@ -198,7 +234,7 @@ public final class Loop implements Executor, AutoCloseable {
     private void dial(InetSocketAddress address, Sockets sockets, Consumer<Channel> pipeline, Consumer<String> failed) {
         var unused = new Bootstrap()
                 .group(group)
-                .channelFactory(() -> NATIVE ? new EpollSocketChannel() : new NioSocketChannel())
+                .channelFactory(() -> USES_EPOLL ? new EpollSocketChannel() : new NioSocketChannel())
                 .option(ChannelOption.TCP_NODELAY, true)
                 .option(ChannelOption.WRITE_BUFFER_WATER_MARK, sockets.waterMarks())
                 .option(ChannelOption.ALLOW_HALF_CLOSURE, sockets.halfClosure())
@@ -212,7 +248,7 @@ public final class Loop implements Executor, AutoCloseable {
                 });
     }
 
-    /** For work that has no point once the loop is closed. */
+    /** Runs the task on the loop, or drops it if the loop is closed, where {@link #execute} would throw. */
     public void executeUnlessClosed(Runnable task) {
         try {
             loop.execute(task);
@@ -232,8 +268,9 @@ public final class Loop implements Executor, AutoCloseable {
         };
     }
 
-    private static boolean chooseTransport() {
-        // Without this epoll waits in whole milliseconds for longer timers; with it, always on a timerfd.
+    /** Tunes epoll for precise timers, and returns whether it is available. */
+    private static boolean setUpEpoll() {
+        // This makes epoll always wait on a timerfd. Otherwise it waits in whole milliseconds for longer timers.
         System.getProperties().putIfAbsent("io.netty.channel.epoll.epollWaitThreshold", "0");
         if (!Epoll.isAvailable()) {
             System.getLogger(Loop.class.getName())

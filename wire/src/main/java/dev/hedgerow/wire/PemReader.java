@@ -26,7 +26,10 @@ import java.util.List;
 import java.util.regex.MatchResult;
 import java.util.regex.Pattern;
 
-/** Reads certificates and keys. Netty's own reader knows only PKCS #8 keys, which is not what many issuers write. */
+/**
+ * Reads certificates and keys from PEM files. Netty's own reader knows only PKCS #8 keys, which is not what many
+ * issuers write.
+ */
 final class PemReader {
     private static final int MAX_BYTES = 4 << 20;
     private static final Pattern BLOCK = Pattern.compile("-----BEGIN ([A-Z0-9 ]+)-----([^-]*+)");
@@ -36,6 +39,7 @@ final class PemReader {
 
     private PemReader() {}
 
+    /** Reads every certificate in the file, in order. It throws if there is none. */
     static List<X509Certificate> certificates(Path file) throws IOException {
         List<X509Certificate> certificates = new ArrayList<>();
         for (MatchResult block : blocks(file, "CERTIFICATE")) {
@@ -49,7 +53,7 @@ final class PemReader {
         return certificates;
     }
 
-    /** The private half of {@code certified}. */
+    /** Reads the first private key in the file, and checks that it belongs to the public key {@code certified}. */
     static PrivateKey key(Path file, PublicKey certified) throws IOException {
         MatchResult block = blocks(file, "PRIVATE KEY").get(0);
         if (block.group(1).startsWith("ENCRYPTED") || block.group(2).contains("Proc")) {
@@ -60,7 +64,7 @@ final class PemReader {
             byte[] encoded = block.group(1).equals("PRIVATE KEY") ? bytes(block) : asPkcs8(bytes(block), certified);
             PrivateKey key =
                     KeyFactory.getInstance(certified.getAlgorithm()).generatePrivate(new PKCS8EncodedKeySpec(encoded));
-            if (!arePair(key, certified)) {
+            if (!isKeyPair(key, certified)) {
                 throw new IOException(mismatch);
             }
             return key;
@@ -69,6 +73,7 @@ final class PemReader {
         }
     }
 
+    /** Returns the blocks whose label ends with {@code kind}. Group 1 of each is the label, and group 2 the body. */
     private static List<MatchResult> blocks(Path file, String kind) throws IOException {
         List<MatchResult> blocks = BLOCK.matcher(read(file))
                 .results()
@@ -101,7 +106,8 @@ final class PemReader {
         return Base64.getMimeDecoder().decode(block.group(2));
     }
 
-    private static boolean arePair(PrivateKey key, PublicKey certified) throws GeneralSecurityException {
+    /** Returns whether the public key verifies what the private key signs. */
+    private static boolean isKeyPair(PrivateKey key, PublicKey certified) throws GeneralSecurityException {
         Signature signature = Signature.getInstance(
                 switch (key.getAlgorithm()) {
                     case "RSA" -> "SHA256withRSA";
@@ -116,7 +122,10 @@ final class PemReader {
         return signature.verify(signed);
     }
 
-    /** PKCS #8 is a bare RSA or EC key behind the algorithm identifier with which the public key's encoding begins. */
+    /**
+     * Wraps a bare RSA or EC key as PKCS #8, which puts an algorithm identifier in front of it. That identifier is
+     * copied from the start of the public key's encoding.
+     */
     private static byte[] asPkcs8(byte[] bareKey, PublicKey certified) {
         byte[] info = certified.getEncoded();
         int start = 2 + (info[1] < 0 ? info[1] & 0x7f : 0);
@@ -124,6 +133,7 @@ final class PemReader {
         return der(SEQUENCE, VERSION_ZERO, algorithm, der(OCTET_STRING, bareKey));
     }
 
+    /** Encodes one DER element, whose content is the parts joined. */
     private static byte[] der(int tag, byte[]... parts) {
         int length = Arrays.stream(parts).mapToInt(part -> part.length).sum();
         ByteArrayOutputStream out = new ByteArrayOutputStream();

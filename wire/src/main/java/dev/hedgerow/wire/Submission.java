@@ -13,8 +13,8 @@ import java.util.Arrays;
 import java.util.concurrent.CompletableFuture;
 
 /**
- * A job that has not been sent. Unless it is told otherwise it runs at most once, on any worker, within 30 seconds.
- * Immutable: each method returns another, and each {@link #submit} or {@link #call} is a job of its own.
+ * A job that has not been sent yet. By default it runs at most once, on any worker, within 30 seconds. It is immutable:
+ * each setter returns another submission, and each {@link #submit} or {@link #call} sends a job of its own.
  */
 public final class Submission {
     private static final long DEFAULT_TIMEOUT_NANOS = 30 * Nanos.PER_SECOND;
@@ -37,17 +37,19 @@ public final class Submission {
         this.terms = terms;
     }
 
-    /** The job does no harm if it runs several times, also at once. Only such a job is replicated. */
+    /** Declares that the job does no harm if it runs several times, even at once. Only such a job is replicated. */
     public Submission repeatable() {
         return new Submission(client, payload, timeoutNanos, true, terms);
     }
 
-    /** From the moment it is sent. One that is already over times the job out. */
+    /** Sets the timeout, which counts from the moment the job is sent. Zero or less times the job out at once. */
     public Submission timeout(Duration timeout) {
         return new Submission(client, payload, Math.max(0, NANOSECONDS.convert(timeout)), repeatable, terms);
     }
 
-    /** The job completes with answers from so many workers. Above 1, it must be {@link #repeatable}. */
+    /**
+     * Makes the job complete with answers from this many different workers. Above 1, it must be {@link #repeatable}.
+     */
     public Submission need(int answers) {
         if (answers < 1) {
             throw new IllegalArgumentException("a job needs at least 1 answer, not " + answers);
@@ -55,7 +57,9 @@ public final class Submission {
         return with(new Terms(answers, terms.workers(), terms.route()));
     }
 
-    /** Only these may serve the job. Workers are numbered from 1, in the order that the dispatcher was given them. */
+    /**
+     * Lets only these workers serve the job. They are numbered from 1, in the order that the dispatcher was given them.
+     */
     public Submission workers(int... numbers) {
         if (numbers.length == 0) {
             throw new IllegalArgumentException("a job needs at least one worker that may serve it");
@@ -63,12 +67,18 @@ public final class Submission {
         return with(new Terms(terms.need(), Arrays.stream(numbers).boxed().toList(), terms.route()));
     }
 
-    /** As {@link Client#submit}: errors are outcomes, and cancelling the future cancels the job's copies. */
+    /**
+     * Sends the job. As with {@link Client#submit}, errors are outcomes, and cancelling the future cancels the job's
+     * copies.
+     */
     public CompletableFuture<Outcome> submit() {
         return client.submit(new JobRequest(client.nextKey(), 1, timeoutNanos, repeatable, payload, terms));
     }
 
-    /** Submits the job for its first answer's bytes, or a {@link JobException}. Cancelling works as in {@link #submit}. */
+    /**
+     * Sends the job. The future gives the bytes of its first answer, or fails with a {@link JobException}. Cancelling
+     * it cancels the job's copies.
+     */
     public CompletableFuture<byte[]> call() {
         CompletableFuture<Outcome> outcome = submit();
         CompletableFuture<byte[]> answer = outcome.thenApply(ended -> {

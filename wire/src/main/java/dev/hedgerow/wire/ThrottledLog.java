@@ -1,5 +1,6 @@
 package dev.hedgerow.wire;
 
+import dev.hedgerow.core.Internal;
 import dev.hedgerow.core.Nanos;
 import java.lang.System.Logger.Level;
 import java.util.function.BiConsumer;
@@ -8,21 +9,23 @@ import java.util.function.Supplier;
 import java.util.regex.Pattern;
 
 /**
- * A log for what can happen thousands of times a second in a fault. It lets ten lines through and then one every five
- * seconds, which says how many were left out. Use one for each kind of event, so that a flood hides no other kind.
+ * A log for events that can happen thousands of times a second in a fault. It lets ten lines through and then one every
+ * five seconds, which says how many were left out. Use one for each kind of event, so that a flood hides no other kind.
+ * Any thread may use it, and the text of a line that is left out is never built.
  */
+@Internal
 public final class ThrottledLog {
-    private static final int BURST = 10;
+    private static final int BURST_LINES = 10;
     private static final long INTERVAL_NANOS = 5 * Nanos.PER_SECOND;
     private static final int MAX_CHARS = 1000;
-    private static final Pattern CONTROL = Pattern.compile("\\p{Cc}+");
+    private static final Pattern CONTROL_CHARS = Pattern.compile("\\p{Cc}+");
 
     private final BiConsumer<Level, String> sink;
     private final LongSupplier clock;
-    /** When the lines so far will have been paid for, at one an interval. */
-    private long paidNanos;
+    /** When a whole burst will be allowed again. Each line that is logged moves this on by one interval. */
+    private long refilledAtNanos;
 
-    private long leftOut;
+    private long linesLeftOut;
 
     public ThrottledLog(Class<?> source) {
         this(System.getLogger(source.getName())::log, System::nanoTime);
@@ -31,7 +34,7 @@ public final class ThrottledLog {
     ThrottledLog(BiConsumer<Level, String> sink, LongSupplier clock) {
         this.sink = sink;
         this.clock = clock;
-        paidNanos = clock.getAsLong();
+        refilledAtNanos = clock.getAsLong();
     }
 
     public void warning(Supplier<String> line) {
@@ -44,18 +47,18 @@ public final class ThrottledLog {
 
     private synchronized void log(Level level, Supplier<String> line) {
         long nowNanos = clock.getAsLong();
-        long owedNanos = Math.max(0, paidNanos - nowNanos);
-        if (owedNanos > (BURST - 1) * INTERVAL_NANOS) {
-            leftOut++;
+        long untilRefilledNanos = Math.max(0, refilledAtNanos - nowNanos);
+        if (untilRefilledNanos > (BURST_LINES - 1) * INTERVAL_NANOS) {
+            linesLeftOut++;
             return;
         }
-        paidNanos = nowNanos + owedNanos + INTERVAL_NANOS;
-        // A peer's words must not start a line of their own, or drive a terminal.
-        String text = CONTROL.matcher(line.get()).replaceAll(" ");
+        refilledAtNanos = nowNanos + untilRefilledNanos + INTERVAL_NANOS;
+        // The line may quote a peer, whose text must not start a line of its own or drive a terminal.
+        String text = CONTROL_CHARS.matcher(line.get()).replaceAll(" ");
         sink.accept(
                 level,
                 text.substring(0, Math.min(text.length(), MAX_CHARS))
-                        + (leftOut == 0 ? "" : " (" + leftOut + " such lines were left out)"));
-        leftOut = 0;
+                        + (linesLeftOut == 0 ? "" : " (" + linesLeftOut + " such lines were left out)"));
+        linesLeftOut = 0;
     }
 }

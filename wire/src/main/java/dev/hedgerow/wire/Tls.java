@@ -4,34 +4,35 @@ import io.netty.channel.Channel;
 import io.netty.handler.ssl.NotSslRecordException;
 import io.netty.handler.ssl.SslContext;
 import io.netty.handler.ssl.SslContextBuilder;
-import io.netty.util.concurrent.DefaultThreadFactory;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.security.cert.CertPathBuilderException;
 import java.security.cert.X509Certificate;
 import java.util.List;
-import java.util.concurrent.Executor;
-import java.util.concurrent.Executors;
 import javax.net.ssl.SSLException;
 import org.jspecify.annotations.Nullable;
 
-/** The two sides of TLS. Each is immutable, and a connection keeps the one that it began with. */
+/**
+ * The TLS settings of the side that listens and of the side that dials. Both are immutable, and a connection keeps the
+ * ones that it began with.
+ */
 public final class Tls {
-    /** A handshake's signatures take milliseconds, which every job on the loop would wait for. */
-    private static final Executor HANDSHAKES = Executors.newFixedThreadPool(
-            Runtime.getRuntime().availableProcessors(), new DefaultThreadFactory("handshake", true));
-
     private Tls() {}
 
-    /** What a listening side shows. */
+    /** The certificate chain and private key with which a listening side proves who it is. */
     public static final class Identity {
-        private final SslContext context;
+        final SslContext context;
 
         private Identity(SslContext context) {
             this.context = context;
         }
 
-        /** Reads PEM files, which may be one and the same: the certificate and then its chain, and its key. */
+        /**
+         * Reads an identity from PEM files, which may be one and the same. This blocks.
+         *
+         * @param certificates holds the certificate, followed by the rest of its chain
+         * @param key holds the private key of that certificate, unencrypted
+         */
         public static Identity read(Path certificates, Path key) throws IOException {
             List<X509Certificate> chain = PemReader.certificates(certificates);
             return new Identity(
@@ -39,37 +40,56 @@ public final class Tls {
                             .build());
         }
 
-        /** Puts TLS in front of an accepted channel's handlers. */
+        /**
+         * Puts TLS in front of an accepted channel's handlers.
+         *
+         * @deprecated Pass an {@link Access} with the identity to {@code WorkerServer.start}, which secures its own
+         *     channels.
+         */
+        @Deprecated(since = "0.3.0")
+        @SuppressWarnings("InlineMeSuggester") // Callers must not be sent to an internal class.
         public void secure(Channel channel) {
-            channel.pipeline().addFirst(context.newHandler(channel.alloc(), HANDSHAKES));
+            TlsHandlers.addServer(channel, this);
         }
     }
 
-    /** Whom a dialling side believes. The host name is always verified. */
+    /** The certificate authorities that a dialling side trusts. The peer's host name is always verified too. */
     public static final class Trust {
-        private final SslContext context;
+        final SslContext context;
 
         private Trust(SslContextBuilder builder) throws SSLException {
             context = builder.endpointIdentificationAlgorithm("HTTPS").build();
         }
 
-        /** The authorities that this JVM trusts. Reads its trust store, so never on an event loop. */
+        /**
+         * Trusts the authorities in this JVM's trust store. This reads a file, so it is never called on an event loop.
+         */
         public static Trust system() throws IOException {
             return new Trust(SslContextBuilder.forClient());
         }
 
-        /** The certificates in a PEM file, and no others. */
+        /** Trusts the certificates in a PEM file, and no others. This blocks. */
         public static Trust read(Path authorities) throws IOException {
             return new Trust(SslContextBuilder.forClient().trustManager(PemReader.certificates(authorities)));
         }
 
-        /** Puts TLS in front of a dialled channel's handlers. The certificate must name {@code peer}'s host. */
+        /**
+         * Puts TLS in front of a dialled channel's handlers. The certificate must name the host of {@code peer}.
+         *
+         * @deprecated Pass an {@link Access} with the trust to {@link Client#connect(Address, Access)}, which secures
+         *     its own channel.
+         */
+        @Deprecated(since = "0.3.0")
+        @SuppressWarnings("InlineMeSuggester") // Callers must not be sent to an internal class.
         public void secure(Channel channel, Address peer) {
-            channel.pipeline().addFirst(context.newHandler(channel.alloc(), peer.host(), peer.port(), HANDSHAKES));
+            TlsHandlers.addClient(channel, this, peer);
         }
     }
 
-    /** What went wrong with TLS, or null if the error is of another kind. Never with bytes that the peer sent. */
+    /**
+     * Says what went wrong with TLS, or returns null if the error is of another kind. The text never holds bytes that
+     * the peer sent.
+     */
     static @Nullable String describe(Throwable error) {
         boolean isTls = false;
         Throwable root = error;

@@ -19,7 +19,7 @@ public final class Token {
         this.values = values;
     }
 
-    /** Takes one value a line. Blank lines and the space around a value do not count. */
+    /** Parses a token with one value on each line. Blank lines and the space around a value do not count. */
     public static Token of(String text) {
         List<String> values =
                 text.lines().map(String::strip).filter(line -> !line.isEmpty()).toList();
@@ -34,12 +34,15 @@ public final class Token {
         return new Token(values);
     }
 
-    /** The value to present. Send it, and never log it. */
+    /** Returns the value to present to a peer. It must never be logged. */
     public String secret() {
         return values.get(0);
     }
 
-    /** Takes a time that depends on the length of {@code presented} alone. */
+    /**
+     * Returns whether {@code presented} is one of the values. The time that this takes depends only on its length, so
+     * timing reveals nothing about them.
+     */
     public boolean accepts(String presented) {
         byte[] theirs = presented.getBytes(UTF_8);
         boolean accepted = false;

@@ -1,5 +1,6 @@
 package dev.hedgerow.wire;
 
+import dev.hedgerow.core.Internal;
 import java.util.Locale;
 import java.util.Objects;
 import java.util.regex.Matcher;
@@ -8,12 +9,14 @@ import java.util.regex.Pattern;
 /**
  * An http or https URL. Unlike {@link java.net.URI} it takes host names with underscores, as containers have.
  *
- * @param path with the query, and without the fragment; it starts with a slash
+ * @param path starts with a slash, and holds the query but not the fragment
  */
+@Internal
 public record Url(boolean tls, Address address, String path) {
     private static final Pattern FORM =
             Pattern.compile("(?is)(https?)://(\\[[0-9a-z:.%]+]|[\\w.-]+)(?::(\\d{1,5}))?([/?][^#]*)?(?:#.*)?");
 
+    /** Parses a URL, or throws {@link IllegalArgumentException} with a message for the user. */
     public static Url parse(String text) {
         Matcher form = FORM.matcher(text.strip());
         if (!form.matches()) {
@@ -32,12 +35,12 @@ public record Url(boolean tls, Address address, String path) {
         return new Url(tls, address, path.startsWith("/") ? path : "/" + path);
     }
 
-    /** The value of a {@code Host} header. */
+    /** Returns the value for a {@code Host} header, which leaves out the scheme's default port. */
     public String authority() {
         return address.toString().replaceFirst(tls ? ":443$" : ":80$", "");
     }
 
-    /** Without the path. */
+    /** Returns the scheme, host and port, without the path. */
     public String origin() {
         return (tls ? "https://" : "http://") + address;
     }

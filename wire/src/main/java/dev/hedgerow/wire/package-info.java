@@ -1,4 +1,7 @@
-/** The protocol of {@code docs/protocol.md}, the event loop that speaks it, and the {@link dev.hedgerow.wire.Client}. */
+/**
+ * The TCP protocol of {@code docs/protocol.md} and its {@link dev.hedgerow.wire.Client}, with the event loop, TLS and
+ * name look-ups that every networked module shares.
+ */
 @NullMarked
 package dev.hedgerow.wire;
 

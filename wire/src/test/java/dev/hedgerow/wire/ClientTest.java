@@ -13,6 +13,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 
 @Timeout(60)
+@SuppressWarnings("deprecation") // The overloads that are deprecated must keep working.
 class ClientTest {
     @Test
     void aDispatcherThatWouldPassOverAJobsTermsDoesNotGetTheJob() throws IOException {

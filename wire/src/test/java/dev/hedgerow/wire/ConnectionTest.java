@@ -15,7 +15,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** The accepting side, on a clock that the test moves. */
+/** Tests the accepting side of a connection, on a clock that the test moves. */
 class ConnectionTest {
     private static final Frame.Hello CLIENT = new Frame.Hello(Frame.Role.CLIENT);
 
@@ -147,7 +147,7 @@ class ConnectionTest {
         return frame;
     }
 
-    /** A byte a second. */
+    /** Feeds the bytes in at one a second. */
     private void dribble(ByteBuf bytes, int seconds) {
         for (int second = 0; second < seconds; second++) {
             assertThat(reasons).isEmpty();

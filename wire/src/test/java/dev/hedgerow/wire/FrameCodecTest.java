@@ -106,7 +106,7 @@ class FrameCodecTest {
                 .isInstanceOf(CorruptedFrameException.class);
     }
 
-    /** Spelled out as in the protocol's tables, since programs outside this project depend on every byte. */
+    /** The bytes are spelled out as in the protocol's tables, since programs outside this project depend on every byte. */
     @Test
     void bytesAreThoseOfTheProtocol() {
         String job = "ffffffffffffffff 00000002 0000000000000003 3ff8000000000000 7fffffffffffffff 01 00000003 010203";

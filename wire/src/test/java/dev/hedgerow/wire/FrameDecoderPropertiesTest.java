@@ -18,7 +18,7 @@ import java.util.Random;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
-/** Random streams of frames, split, cut and mutated. A failure names its seed. */
+/** Decodes random streams of frames, split, cut and mutated. A failure names its seed. */
 class FrameDecoderPropertiesTest {
     private static final int SEEDS = 1000;
     private static final List<Frame> FRAMES = FrameCodecTest.frames().toList();
@@ -108,7 +108,7 @@ class FrameDecoderPropertiesTest {
         return bytes;
     }
 
-    /** In pieces of random sizes, all of which must have been released by the end. */
+    /** Decodes the bytes in pieces of random sizes, all of which must have been released by the end. */
     private static Heard feed(byte[] bytes, Random random) {
         Heard heard = new Heard(new ArrayList<>(), new ArrayList<>());
         EmbeddedChannel channel = new EmbeddedChannel(new FrameDecoder(4096), new ChannelInboundHandlerAdapter() {

@@ -3,15 +3,18 @@ package dev.hedgerow.worker;
 import java.time.Duration;
 import java.util.Optional;
 
-/** One run of a {@link Handler} on one copy. Safe to use from any thread. */
+/** One run of a {@link Handler} on one copy. Any thread may use it. */
 public interface Call {
-    /** A fresh copy of the job's bytes. */
+    /** Returns the job's bytes, in a new array each time. */
     byte[] bytes();
 
-    /** Until the job's timeout, and never negative. Empty if it has none. */
+    /** Returns the time until the job's timeout, which is never negative. It is empty if the job has no timeout. */
     Optional<Duration> timeLeft();
 
-    /** Whether the answer is no longer wanted: another copy won, the job is over, or a more urgent one needs the slot. */
+    /**
+     * Returns whether the answer is no longer wanted: another copy won, the job is over, or a more urgent copy needs
+     * the slot.
+     */
     boolean isCancelled();
 
     /** Runs the action on another thread when the call is cancelled, or now if it has been. It should be brief. */

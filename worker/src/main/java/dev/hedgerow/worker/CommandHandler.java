@@ -3,6 +3,7 @@ package dev.hedgerow.worker;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
+import dev.hedgerow.core.Internal;
 import dev.hedgerow.core.Payload;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.io.IOException;
@@ -19,20 +20,24 @@ import java.util.concurrent.Future;
 import java.util.concurrent.TimeoutException;
 
 /** Runs a command for each copy. The job goes to its standard input and nowhere else, and its output is the answer. */
+@Internal
 public final class CommandHandler implements Handler {
-    private static final int ERROR_BYTES = 1000;
-    /** After the command's exit, for what it started to let go of its output. */
-    private static final long OUTPUT_SECONDS = 1;
+    private static final int MAX_STDERR_BYTES = 1000;
+    /** How long to wait, after the command has exited, for processes that it started to close its output. */
+    private static final long OUTPUT_TIMEOUT_SECONDS = 1;
 
-    /** Three for each running copy, because reading or writing a pipe cannot be interrupted. */
-    private final ExecutorService pipes = Executors.newCachedThreadPool(new DefaultThreadFactory("pipe", true));
+    /**
+     * Serves the three pipes of each running copy. The handler's own thread cannot, because reading or writing a pipe
+     * cannot be interrupted.
+     */
+    private final ExecutorService pipeThreads = Executors.newCachedThreadPool(new DefaultThreadFactory("pipe", true));
 
     private final String name;
     private final ProcessBuilder builder;
     private final Set<Integer> finalStatuses;
 
     /**
-     * Throws {@link IllegalArgumentException} if there is no such program.
+     * Prepares the command, or throws {@link IllegalArgumentException} if there is no such program.
      *
      * @param hiddenVariables the part of this process's environment that the command does not get
      * @param finalStatuses the exit statuses that say that the job itself is at fault
@@ -58,19 +63,19 @@ public final class CommandHandler implements Handler {
     @Override
     public byte[] handle(Call call) throws IOException, InterruptedException, ExecutionException, FinalError {
         Process process = builder.start();
-        boolean over = false;
+        boolean endedCleanly = false;
         try {
-            pipes.execute(() -> feed(process, call.bytes()));
-            Future<byte[]> output = pipes.submit(() -> output(process));
-            Future<String> errors = pipes.submit(() -> tail(process.getErrorStream()));
+            pipeThreads.execute(() -> writeInput(process, call.bytes()));
+            Future<byte[]> output = pipeThreads.submit(() -> readOutput(process));
+            Future<String> errors = pipeThreads.submit(() -> readLastBytes(process.getErrorStream()));
             int status = process.waitFor();
-            byte[] answer = output.get(OUTPUT_SECONDS, SECONDS);
-            String said = errors.get(OUTPUT_SECONDS, SECONDS);
-            over = answer.length <= Payload.MAX_BYTES;
-            if (status == 0 || !over) {
+            byte[] answer = output.get(OUTPUT_TIMEOUT_SECONDS, SECONDS);
+            String stderr = errors.get(OUTPUT_TIMEOUT_SECONDS, SECONDS);
+            endedCleanly = answer.length <= Payload.MAX_BYTES;
+            if (status == 0 || !endedCleanly) {
                 return answer;
             }
-            String error = name + " exited with status " + status + (said.isEmpty() ? "" : ": " + said);
+            String error = name + " exited with status " + status + (stderr.isEmpty() ? "" : ": " + stderr);
             if (finalStatuses.contains(status)) {
                 throw new FinalError(error);
             }
@@ -78,22 +83,22 @@ public final class CommandHandler implements Handler {
         } catch (TimeoutException e) {
             throw new IOException(name + " exited, but left a process that kept its output open", e);
         } finally {
-            if (!over || call.isCancelled()) {
+            if (!endedCleanly || call.isCancelled()) {
                 ProcessTree.end(process.toHandle());
             }
         }
     }
 
-    private static void feed(Process process, byte[] job) {
+    private static void writeInput(Process process, byte[] job) {
         try (OutputStream in = process.getOutputStream()) {
             in.write(job);
         } catch (IOException e) {
-            // A command need not read its input, and its exit status has the last word.
+            // A command need not read its input, so only its exit status decides whether it failed.
         }
     }
 
-    /** Stops one byte past the limit, which the worker then refuses. */
-    private static byte[] output(Process process) throws IOException {
+    /** Reads the answer. At one byte past the limit it kills the command, and the worker then refuses the answer. */
+    private static byte[] readOutput(Process process) throws IOException {
         try (InputStream out = process.getInputStream()) {
             byte[] bytes = out.readNBytes(Payload.MAX_BYTES + 1);
             if (bytes.length > Payload.MAX_BYTES) {
@@ -103,15 +108,18 @@ public final class CommandHandler implements Handler {
         }
     }
 
-    private static String tail(InputStream errors) throws IOException {
+    /** Reads the stream to its end, and returns the last part as text for an error message. */
+    private static String readLastBytes(InputStream errors) throws IOException {
         byte[] last = new byte[0];
         try (errors) {
-            for (byte[] more = errors.readNBytes(ERROR_BYTES); more.length > 0; more = errors.readNBytes(ERROR_BYTES)) {
+            for (byte[] more = errors.readNBytes(MAX_STDERR_BYTES);
+                    more.length > 0;
+                    more = errors.readNBytes(MAX_STDERR_BYTES)) {
                 byte[] both = ByteBuffer.allocate(last.length + more.length)
                         .put(last)
                         .put(more)
                         .array();
-                last = Arrays.copyOfRange(both, Math.max(0, both.length - ERROR_BYTES), both.length);
+                last = Arrays.copyOfRange(both, Math.max(0, both.length - MAX_STDERR_BYTES), both.length);
             }
         }
         return new String(last, UTF_8).strip();

@@ -16,14 +16,14 @@ public interface Handler {
     byte[] handle(Call call) throws Exception;
 
     /**
-     * Whether a cancel may interrupt the handler's thread, and a more urgent copy may cancel a repeatable one, which
-     * then starts afresh. If not, the handler is only told, through its {@link Call}.
+     * Returns whether a cancel may interrupt the handler's thread. If so, a more urgent copy may also cancel a
+     * repeatable one, which later starts afresh. If not, the handler only learns of a cancel through its {@link Call}.
      */
     default boolean isInterruptible() {
         return false;
     }
 
-    /** The same handler, which may be interrupted. */
+    /** Wraps a handler so that {@link #isInterruptible} returns true. */
     static Handler interruptible(Handler handler) {
         return new Handler() {
             @Override

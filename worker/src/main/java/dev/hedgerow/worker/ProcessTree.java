@@ -21,25 +21,28 @@ import java.util.stream.Stream;
  * where there is {@code setsid} each command gets a session of its own, by which Linux still knows its members.
  */
 final class ProcessTree {
-    private static final long GRACE_NANOS = 500 * Nanos.PER_MILLI;
-    /** A process that is another user's, or stuck in the kernel, cannot be killed. */
-    private static final long PATIENCE_NANOS = 5 * Nanos.PER_SECOND;
+    private static final long SIGKILL_AFTER_NANOS = 500 * Nanos.PER_MILLI;
+    /** When to stop trying. A process that is another user's, or is stuck in the kernel, cannot be killed. */
+    private static final long GIVE_UP_AFTER_NANOS = 5 * Nanos.PER_SECOND;
 
-    private static final long LONGEST_POLL_NANOS = 50 * Nanos.PER_MILLI;
+    private static final long MAX_POLL_NANOS = 50 * Nanos.PER_MILLI;
     private static final Optional<Path> SETSID = findProgram("setsid");
     private static final ThrottledLog LOG = new ThrottledLog(ProcessTree.class);
 
-    /** From {@code /proc}. A zombie has ended, though Java takes it for alive until somebody reaps it. */
-    private record Stat(boolean zombie, long session) {
-        static final Stat UNKNOWN = new Stat(false, -1);
+    /**
+     * What {@code /proc} says about a process. A zombie has ended, though Java takes it for alive until somebody reaps
+     * it.
+     */
+    private record ProcStat(boolean zombie, long session) {
+        static final ProcStat UNKNOWN = new ProcStat(false, -1);
 
-        static Stat of(ProcessHandle process) {
+        static ProcStat of(ProcessHandle process) {
             try {
                 String line = Files.readString(Path.of("/proc/" + process.pid() + "/stat"), ISO_8859_1);
-                // After the name, which may hold anything: state, parent, group, session.
+                // The name may hold any character. The fields after it are the state, parent, group and session.
                 String[] fields =
                         line.substring(line.lastIndexOf(')') + 1).strip().split(" ", 5);
-                return fields.length < 5 ? UNKNOWN : new Stat(fields[0].equals("Z"), Long.parseLong(fields[3]));
+                return fields.length < 5 ? UNKNOWN : new ProcStat(fields[0].equals("Z"), Long.parseLong(fields[3]));
             } catch (IOException e) {
                 return UNKNOWN;
             }
@@ -48,6 +51,7 @@ final class ProcessTree {
 
     private ProcessTree() {}
 
+    /** Finds an executable file by its path, or else on the {@code PATH}. */
     static Optional<Path> findProgram(String name) {
         Stream<Path> places = name.contains(File.separator)
                 ? Stream.of(Path.of(name))
@@ -58,28 +62,32 @@ final class ProcessTree {
                 .findFirst();
     }
 
-    /** {@code setsid} becomes the command, so the session's id is the command's process id. */
+    /**
+     * Puts {@code setsid}, if there is one, in front of the command. It replaces itself with the command, so the
+     * session's id is the command's process id.
+     */
     static List<String> inOwnSession(List<String> command) {
         return Stream.concat(SETSID.map(Path::toString).stream(), command.stream())
                 .toList();
     }
 
-    /** Sends SIGTERM, then SIGKILL to what outlasts the grace, and returns when all are gone. Ignores interrupts. */
+    /**
+     * Sends SIGTERM to the whole tree, then SIGKILL to what is left after a grace period, and blocks until all are
+     * gone. It ignores interrupts.
+     */
     static void end(ProcessHandle root) {
         long startNanos = System.nanoTime();
         Set<ProcessHandle> left = survivors(root, Set.of(root));
         left.forEach(ProcessHandle::destroy);
-        for (long pollNanos = Nanos.PER_MILLI;
-                !left.isEmpty();
-                pollNanos = Math.min(2 * pollNanos, LONGEST_POLL_NANOS)) {
+        for (long pollNanos = Nanos.PER_MILLI; !left.isEmpty(); pollNanos = Math.min(2 * pollNanos, MAX_POLL_NANOS)) {
             var unused = Thread.interrupted();
             LockSupport.parkNanos(pollNanos);
             left = survivors(root, left);
             long spentNanos = System.nanoTime() - startNanos;
-            if (spentNanos > GRACE_NANOS) {
+            if (spentNanos > SIGKILL_AFTER_NANOS) {
                 left.forEach(ProcessHandle::destroyForcibly);
             }
-            if (spentNanos > PATIENCE_NANOS && !left.isEmpty()) {
+            if (spentNanos > GIVE_UP_AFTER_NANOS && !left.isEmpty()) {
                 String ids = left.toString();
                 LOG.warning(() -> "cannot end the processes " + ids + " of a cancelled copy");
                 return;
@@ -87,18 +95,21 @@ final class ProcessTree {
         }
     }
 
-    /** Looks afresh each time, since a process can fork between being found and being killed. */
+    /**
+     * Returns the tree's live processes. It searches afresh each time, since a process can fork between being found and
+     * being killed.
+     */
     private static Set<ProcessHandle> survivors(ProcessHandle root, Set<ProcessHandle> known) {
         Set<ProcessHandle> found = new LinkedHashSet<>(known);
         ProcessHandle.allProcesses()
-                .filter(process -> Stat.of(process).session == root.pid())
+                .filter(process -> ProcStat.of(process).session == root.pid())
                 .forEach(found::add);
-        // Asking costs a scan of all processes, so only the topmost are asked.
+        // Listing descendants costs a scan of all processes, so it is done only for the topmost.
         found.addAll(found.stream()
                 .filter(process -> process.parent().filter(found::contains).isEmpty())
                 .flatMap(ProcessHandle::descendants)
                 .toList());
-        found.removeIf(process -> !process.isAlive() || Stat.of(process).zombie);
+        found.removeIf(process -> !process.isAlive() || ProcStat.of(process).zombie);
         return found;
     }
 }

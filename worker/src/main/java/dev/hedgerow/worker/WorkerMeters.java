@@ -17,16 +17,22 @@ import java.util.Map;
 import java.util.concurrent.atomic.LongAdder;
 import java.util.function.Consumer;
 
-/** A worker's figures. They are plain fields until {@link #bindTo}, so a worker without meters loads no library. */
+/**
+ * A worker's metrics. The event loop writes them and any thread may read them. They are plain fields until {@link
+ * #bindTo}, so a worker that exports none does not load Micrometer.
+ *
+ * <p>This type is public because a deprecated method of {@link WorkerServer} returns it.
+ */
 public final class WorkerMeters {
-    enum End {
+    /** How a copy ended. The names, in lower case, are the values of the {@code outcome} label. */
+    enum CopyOutcome {
         ANSWERED,
         FAILED,
         CANCELLED,
         EXPIRED,
         REFUSED;
 
-        static End of(HeldCopy copy, ReleaseReport release) {
+        static CopyOutcome of(LaunchedCopy copy, ReleaseReport release) {
             if (copy.reported) {
                 return copy.failure == null ? ANSWERED : FAILED;
             }
@@ -34,19 +40,19 @@ public final class WorkerMeters {
         }
     }
 
-    private final Map<End, LongAdder> copies = new EnumMap<>(End.class);
+    private final Map<CopyOutcome, LongAdder> copies = new EnumMap<>(CopyOutcome.class);
     private final LongAdder heldNanos = new LongAdder();
     private volatile int slots;
     private volatile Frame.Occupancy occupancy = Frame.Occupancy.NONE;
-    private volatile Consumer<ReleaseReport> timers = release -> {};
+    private volatile Consumer<ReleaseReport> recordTimers = release -> {};
 
     WorkerMeters() {
-        for (End end : End.values()) {
-            copies.put(end, new LongAdder());
+        for (CopyOutcome outcome : CopyOutcome.values()) {
+            copies.put(outcome, new LongAdder());
         }
     }
 
-    /** The registry decides the timers' buckets. */
+    /** Registers the worker's meters. The registry decides the buckets of the timers. */
     public void bindTo(MeterRegistry registry) {
         Gauge.builder("hedgerow.worker.slots", () -> slots)
                 .description("Copies that can run at once")
@@ -71,22 +77,24 @@ public final class WorkerMeters {
         Timer service = Timer.builder("hedgerow.worker.service")
                 .description("Slot time, of copies that started")
                 .register(registry);
-        timers = timers.andThen(release -> {
+        recordTimers = recordTimers.andThen(release -> {
             wait.record(release.waitNanos(), NANOSECONDS);
             service.record(release.heldNanos(), NANOSECONDS);
         });
     }
 
+    /** Sets the values that the gauges show. */
     void publish(Slots current, Frame.Occupancy held) {
         slots = current.count();
         occupancy = held;
     }
 
-    void released(End end, ReleaseReport release) {
-        requireNonNull(copies.get(end)).increment();
+    /** Counts a copy that has left the worker. */
+    void released(CopyOutcome outcome, ReleaseReport release) {
+        requireNonNull(copies.get(outcome)).increment();
         heldNanos.add(release.heldNanos());
         if (release.started()) {
-            timers.accept(release);
+            recordTimers.accept(release);
         }
     }
 }

@@ -28,42 +28,61 @@ import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Serves any number of dispatchers from one queue, on one event loop. Its threads do not keep the JVM alive: a program
- * with nothing else to do calls {@link #awaitClose}.
+ * A worker: a TCP server that serves the copies of any number of dispatchers from one queue. Its state lives on one
+ * event loop, but any thread may call its public methods. Its threads do not keep the JVM alive, so a program with
+ * nothing else to do calls {@link #awaitClose}.
  */
 public final class WorkerServer implements AutoCloseable {
-    // Past these a copy is released unstarted, and its dispatcher looks elsewhere.
-    private static final long MAX_PAYLOAD_BYTES = Runtime.getRuntime().maxMemory() / 4;
+    // A copy that would exceed either limit is released unstarted, and its dispatcher looks elsewhere.
+    static final long MAX_PAYLOAD_BYTES = Runtime.getRuntime().maxMemory() / 4;
     private static final int MAX_COPIES = 100_000;
 
-    /** How long launches may cross a drain, from a dispatcher that does not close the connection after its last. */
-    private static final long CROSSING_NANOS = 2 * Nanos.PER_SECOND;
+    /**
+     * How long a draining worker waits for launches that were already on their way, if their dispatcher does not close
+     * the connection after its last.
+     */
+    private static final long LATE_LAUNCH_WINDOW_NANOS = 2 * Nanos.PER_SECOND;
 
     private static final ThrottledLog LOG = new ThrottledLog(WorkerServer.class);
 
+    final WorkerMeters meters = new WorkerMeters();
+
     private final Loop loop;
-    private final StepDriver pump;
-    private final Slots ownSlots;
+    private final StepDriver driver;
+    private final Slots configuredSlots;
     private final Work work;
     private final long maxPayloadBytes;
-    private final Engine engine;
-    private final WorkerQueue<HeldCopy> queue;
-    private final List<DispatcherSession> sessions = new ArrayList<>();
+    private final CopyRunner runner;
+    private final WorkerQueue<LaunchedCopy> queue;
+    private final List<DispatcherConnection> dispatchers = new ArrayList<>();
     private final CompletableFuture<Boolean> drained = new CompletableFuture<>();
     private final CountDownLatch closed = new CountDownLatch(1);
-    private final WorkerMeters meters = new WorkerMeters();
     private final Loop.Listening listening;
 
+    /** The slots in force: the configured ones, or those that a dispatcher asked a synthetic worker for. */
     private Slots slots;
+    /** The size of all the jobs that are queued or running. */
     private long payloadBytes;
+
     private volatile boolean draining;
 
-    /** Synthetic service, for anybody. */
+    /**
+     * Starts a worker with synthetic service, over plain TCP and for anybody.
+     *
+     * @deprecated Use {@link #start(Address, int, Handler)}, or {@code hedgerow worker --service} for synthetic
+     *     service.
+     */
+    @Deprecated(since = "0.3.0")
     public WorkerServer(Address listen, Slots slots, Distribution service) throws IOException {
-        this(listen, slots, Work.waiting(service), () -> Access.OPEN);
+        this(listen, slots, Work.waiting(service), () -> Access.OPEN, MAX_PAYLOAD_BYTES);
     }
 
-    /** Asks {@code access} for each new connection, on the event loop. */
+    /**
+     * Starts a worker that asks {@code access} for each new connection, on the event loop.
+     *
+     * @deprecated Use {@link #start(Address, int, Handler, Supplier)}.
+     */
+    @Deprecated(since = "0.3.0")
     public WorkerServer(Address listen, Slots slots, Work work, Supplier<Access> access) throws IOException {
         this(listen, slots, work, access, MAX_PAYLOAD_BYTES);
     }
@@ -76,58 +95,72 @@ public final class WorkerServer implements AutoCloseable {
         this.slots = slots;
         this.work = work;
         this.maxPayloadBytes = maxPayloadBytes;
-        ownSlots = slots;
+        configuredSlots = slots;
         loop = new Loop("worker");
-        pump = new StepDriver(loop, this::step);
-        engine = work.engine.make(slots, new Reports(), loop, pump);
-        queue = engine.queue();
+        driver = new StepDriver(loop, this::step);
+        runner = work.runnerFactory.create(slots, new CopyReporter(), loop, driver);
+        queue = runner.queue();
         meters.publish(slots, occupancy());
         try {
-            listening = loop.listen(listen, access, () -> new DispatcherSession(this));
+            listening = loop.listen(listen, access, () -> new DispatcherConnection(this));
         } catch (IOException e) {
             loop.close();
             throw e;
         }
     }
 
-    /** Serves up to {@code slots} copies at once with the handler, over plain TCP and for anybody. */
+    /**
+     * Starts a worker that serves up to {@code slots} copies at once with the handler, over plain TCP and for anybody.
+     */
     public static WorkerServer start(Address listen, int slots, Handler handler) throws IOException {
         return start(listen, slots, handler, () -> Access.OPEN);
     }
 
-    /** The same with TLS, a token or both. {@code access} is asked for each new connection, and must not block. */
+    /**
+     * Starts a worker that demands TLS, a token or both. {@code access} is asked for each new connection, and must not
+     * block.
+     */
     public static WorkerServer start(Address listen, int slots, Handler handler, Supplier<Access> access)
             throws IOException {
-        return new WorkerServer(listen, new Slots(slots), Work.of(handler), access);
+        return new WorkerServer(listen, new Slots(slots), Work.of(handler), access, MAX_PAYLOAD_BYTES);
     }
 
+    /** Returns the address that it listens on, with the port that it got if port 0 was asked for. */
     public Address address() {
         return listening.address();
     }
 
+    /** Returns whether the worker wants more copies, which it does until {@link #drain} is called. */
     public boolean isReady() {
         return !draining;
     }
 
+    /**
+     * Returns the worker's meters.
+     *
+     * @deprecated Measure in your {@link Handler}, or scrape the dispatcher, which has series for each of its workers.
+     */
+    @Deprecated(since = "0.3.0")
     public WorkerMeters meters() {
         return meters;
     }
 
     /**
-     * Asks its dispatchers for no more copies, and waits so long for those that it holds or that are on their way. It
-     * then hands back those that have not started, which leaves only running ones for {@link #close} to cancel.
+     * Asks its dispatchers for no more copies, and blocks until those that it holds or that are on their way have
+     * ended. If the timeout passes first, it hands back those that have not started, which leaves only running ones for
+     * {@link #close} to cancel.
      */
-    public void drain(Duration patience) {
+    public void drain(Duration timeout) {
         loop.executeUnlessClosed(() -> {
             draining = true;
             listening.stop().run();
-            sessions.forEach(this::announceDrain);
-            pump.wake();
+            dispatchers.forEach(this::announceDrain);
+            driver.wake();
         });
-        if (!drained.completeOnTimeout(false, NANOSECONDS.convert(patience), NANOSECONDS)
+        if (!drained.completeOnTimeout(false, NANOSECONDS.convert(timeout), NANOSECONDS)
                 .join()) {
             awaitOnLoop(() -> {
-                sessions.forEach(session -> session.cancelAll(CancelReach.QUEUED));
+                dispatchers.forEach(dispatcher -> dispatcher.cancelAll(CancelReach.QUEUED));
                 LOG.warning(() -> "the time for draining is over, with " + queue.running() + " copies still running");
             });
         }
@@ -136,14 +169,15 @@ public final class WorkerServer implements AutoCloseable {
     /** Stops at once. It cancels the handlers that are running, and waits a few seconds at most for them to return. */
     @Override
     public void close() {
-        // A loop that shuts down would drop the reports that it has not flushed yet.
-        awaitOnLoop(() -> List.copyOf(sessions).forEach(session -> session.close("the worker stopped")));
+        // The connections close first, because a loop that shuts down drops the reports that it has not flushed.
+        awaitOnLoop(() -> List.copyOf(dispatchers).forEach(dispatcher -> dispatcher.close("the worker stopped")));
         loop.close();
-        engine.close();
+        runner.close();
         drained.complete(true);
         closed.countDown();
     }
 
+    /** Blocks until {@link #close} has finished. */
     public void awaitClose() throws InterruptedException {
         closed.await();
     }
@@ -152,7 +186,10 @@ public final class WorkerServer implements AutoCloseable {
         return work.traits;
     }
 
-    /** The most that it holds of jobs, and of the answers that one dispatcher has not read. */
+    /**
+     * Returns the limit on the bytes of the jobs that it holds, which also limits the answers that one dispatcher has
+     * not read.
+     */
     long maxPayloadBytes() {
         return maxPayloadBytes;
     }
@@ -161,122 +198,136 @@ public final class WorkerServer implements AutoCloseable {
         return new Frame.Occupancy(queue.running(), queue.queued());
     }
 
-    /** The share that one more dispatcher would get. */
+    /** Returns how many of the slots one more dispatcher would get. */
     int nextShare() {
-        return share(sessions.size(), sessions.size() + 1);
+        return share(dispatchers.size(), dispatchers.size() + 1);
     }
 
-    void join(DispatcherSession session) {
-        sessions.add(session);
-        reshare();
+    /** Adds a dispatcher that has greeted, and gives it a share of the slots. */
+    void join(DispatcherConnection dispatcher) {
+        dispatchers.add(dispatcher);
+        redivideSlots();
         if (draining) {
-            announceDrain(session);
+            announceDrain(dispatcher);
         }
     }
 
-    void leave(DispatcherSession session) {
-        sessions.remove(session);
-        reshare();
+    void leave(DispatcherConnection dispatcher) {
+        dispatchers.remove(dispatcher);
+        redivideSlots();
     }
 
-    /** Divides the slots among the dispatchers. With synthetic service, the latest to ask for slots has its way. */
-    void reshare() {
-        slots = ownSlots;
+    /**
+     * Divides the slots among the dispatchers. With synthetic service, their number is set by the most recently
+     * connected dispatcher that has asked for one.
+     */
+    void redivideSlots() {
+        slots = configuredSlots;
         if (work.service != null) {
-            for (DispatcherSession session : sessions) {
-                slots = Objects.requireNonNullElse(session.wantedSlots(), slots);
+            for (DispatcherConnection dispatcher : dispatchers) {
+                slots = Objects.requireNonNullElse(dispatcher.wantedSlots(), slots);
             }
         }
-        engine.resize(slots);
-        for (int index = 0; index < sessions.size(); index++) {
-            sessions.get(index).share(share(index, sessions.size()));
+        runner.resize(slots);
+        for (int index = 0; index < dispatchers.size(); index++) {
+            dispatchers.get(index).updateShare(share(index, dispatchers.size()));
         }
-        pump.wake();
+        driver.wake();
     }
 
-    /** Queues the copy, or returns null if there is no room for it. */
+    /**
+     * Queues a copy, or returns null if there is no room for it.
+     *
+     * @param service the synthetic service time that the dispatcher asked for, if any
+     */
     @Nullable
-    HeldCopy launch(DispatcherSession session, Frame.Launch launch, @Nullable Distribution service) {
+    LaunchedCopy launch(DispatcherConnection dispatcher, Frame.Launch launch, @Nullable Distribution service) {
         int bytes = launch.request().payload().length();
         if (queue.running() + queue.queued() >= MAX_COPIES || payloadBytes + bytes > maxPayloadBytes) {
-            meters.released(WorkerMeters.End.REFUSED, ReleaseReport.UNSTARTED);
+            meters.released(WorkerMeters.CopyOutcome.REFUSED, ReleaseReport.UNSTARTED);
             return null;
         }
         long serviceNanos = work.service == null
                 ? 0
                 : ServiceTime.drawNanos(
                         Objects.requireNonNullElse(service, work.service), launch.request(), launch.copyNumber());
-        long nowNanos = pump.wake();
-        HeldCopy copy = new HeldCopy(session, launch, serviceNanos, nowNanos);
+        long nowNanos = driver.wake();
+        LaunchedCopy copy = new LaunchedCopy(dispatcher, launch, serviceNanos, nowNanos);
         payloadBytes += bytes;
         queue.enqueue(copy, launch.request().timeoutNanos(), nowNanos);
         return copy;
     }
 
-    void cancel(HeldCopy copy, CancelReach reach, long delayNanos) {
-        queue.cancel(copy, reach, delayNanos, pump.wake());
+    void cancel(LaunchedCopy copy, CancelReach reach, long delayNanos) {
+        queue.cancel(copy, reach, delayNanos, driver.wake());
     }
 
-    void hold(HeldCopy copy, long delayNanos) {
+    void hold(LaunchedCopy copy, long delayNanos) {
         queue.hold(copy, delayNanos);
     }
 
-    /** Launches that cross this are served, since turning them away would cost their jobs a try. */
-    private void announceDrain(DispatcherSession session) {
-        session.report(new Frame.Drain(occupancy()));
+    /**
+     * Tells a dispatcher to launch no more. Launches that are already on their way are still served, since turning them
+     * away would cost their jobs a try.
+     */
+    private void announceDrain(DispatcherConnection dispatcher) {
+        dispatcher.report(new Frame.Drain(occupancy()));
         loop.later(
                 () -> {
-                    session.expectNoMoreLaunches();
-                    pump.wake();
+                    dispatcher.expectNoMoreLaunches();
+                    driver.wake();
                 },
-                CROSSING_NANOS);
+                LATE_LAUNCH_WINDOW_NANOS);
     }
 
     private void awaitOnLoop(Runnable task) {
         try {
             CompletableFuture.runAsync(task, loop).join();
         } catch (RejectedExecutionException closedAlready) {
-            // Then there are no sessions left to act on.
+            // The loop has closed, so no connection is left to act on.
         }
     }
 
-    private int share(int index, int dispatchers) {
-        return Math.max(1, slots.count() / dispatchers + (index < slots.count() % dispatchers ? 1 : 0));
+    /** Returns one dispatcher's part of the slots, which is at least 1. The earliest dispatchers get the remainder. */
+    private int share(int index, int dispatcherCount) {
+        return Math.max(1, slots.count() / dispatcherCount + (index < slots.count() % dispatcherCount ? 1 : 0));
     }
 
+    /** Advances the queue, ends a drain that is complete, and returns the next deadline. */
     private long step(long nowNanos) {
-        long deadlineNanos = engine.step(nowNanos);
+        long deadlineNanos = runner.step(nowNanos);
         meters.publish(slots, occupancy());
         if (draining) {
-            sessions.forEach(DispatcherSession::finishIfDrained);
-            if (sessions.isEmpty() && queue.running() == 0) {
+            dispatchers.forEach(DispatcherConnection::finishIfDrained);
+            if (dispatchers.isEmpty() && queue.running() == 0) {
                 drained.complete(true);
             }
         }
         return deadlineNanos;
     }
 
-    private final class Reports implements WorkerQueue.Effects<HeldCopy> {
+    /** Reports what happens to each copy in the queue to the dispatcher that launched it. */
+    private final class CopyReporter implements WorkerQueue.Effects<LaunchedCopy> {
         @Override
-        public void started(HeldCopy copy) {
-            copy.session.report(new Frame.Started(occupancy(), copy.id));
+        public void started(LaunchedCopy copy) {
+            copy.dispatcher.report(new Frame.Started(occupancy(), copy.id));
         }
 
         @Override
-        public void answered(HeldCopy copy, long heldNanos) {
+        public void answered(LaunchedCopy copy, long heldNanos) {
             copy.reported = true;
-            HeldCopy.Failure failure = copy.failure;
-            copy.session.report(
+            LaunchedCopy.Failure failure = copy.failure;
+            copy.dispatcher.report(
                     failure == null
                             ? new Frame.Answered(occupancy(), copy.id, heldNanos, copy.answer)
                             : new Frame.Failed(occupancy(), copy.id, failure.isFinal(), failure.error()));
         }
 
         @Override
-        public void released(HeldCopy copy, ReleaseReport release) {
+        public void released(LaunchedCopy copy, ReleaseReport release) {
             payloadBytes -= copy.request.payload().length();
-            meters.released(WorkerMeters.End.of(copy, release), release);
-            copy.session.report(new Frame.Released(occupancy(), copy.id, release));
+            meters.released(WorkerMeters.CopyOutcome.of(copy, release), release);
+            copy.dispatcher.report(new Frame.Released(occupancy(), copy.id, release));
         }
     }
 }

@@ -51,7 +51,7 @@ final class ScriptedDispatcher extends Connection implements AutoCloseable {
         pauseReading(!reading);
     }
 
-    /** The next reports, each in a few words. */
+    /** Waits for the next reports, and describes each in a few words. */
     List<String> next(int count) throws InterruptedException {
         List<String> reports = new ArrayList<>();
         while (reports.size() < count) {
@@ -66,7 +66,7 @@ final class ScriptedDispatcher extends Connection implements AutoCloseable {
 
     /** Returns once the worker has acted on everything sent so far, and has reported nothing. */
     void expectNothing() throws InterruptedException {
-        // Twice, since the first answer may leave before the step that follows its batch of reads.
+        // This is done twice, since the first answer may leave before the step that follows its batch of reads.
         for (int round = 0; round < 2; round++) {
             send(new Frame.Ping(0));
             assertThat(next(1)).containsExactly("Pong");

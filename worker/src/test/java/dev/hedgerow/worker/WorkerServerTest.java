@@ -33,7 +33,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 class WorkerServerTest {
     private final BlockingQueue<Call> calls = new LinkedBlockingQueue<>();
     private final Semaphore mayReturn = new Semaphore(0);
-    /** Echoes, when the test lets it. */
+    /** A handler that answers with the job's bytes once the test lets it. */
     private final Handler gated = call -> {
         calls.add(call);
         mayReturn.acquire();
@@ -162,7 +162,7 @@ class WorkerServerTest {
                     return call.bytes().length == 0 ? new byte[Payload.MAX_BYTES] : call.bytes();
                 }),
                 4L * Payload.MAX_BYTES);
-        // Far more than the sockets' buffers take.
+        // This is far more than the sockets' buffers take.
         int copies = 200;
         for (int copy = 1; copy <= copies; copy++) {
             dispatcher.launch(copy, 0, job(""));

@@ -15,6 +15,7 @@ import dev.hedgerow.wire.Access;
 import dev.hedgerow.wire.Address;
 import dev.hedgerow.wire.Loop;
 import dev.hedgerow.wire.ThrottledLog;
+import dev.hedgerow.wire.TlsHandlers;
 import io.netty.channel.Channel;
 import io.netty.channel.WriteBufferWaterMark;
 import io.netty.handler.codec.http.HttpResponseStatus;
@@ -189,7 +190,7 @@ public final class HttpFrontend implements Frontend {
         HttpSession session = new HttpSession(
                 this, channel, new Request.Peer(address, current.identity() == null ? "http" : "https"));
         session.install();
-        current.secureAccepted(channel);
+        TlsHandlers.addServer(channel, current.identity());
         sessions.add(session);
         meters.connections(sessions.size());
     }

@@ -2,6 +2,7 @@ package dev.hedgerow.dispatcher.http;
 
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.wire.Loop;
+import dev.hedgerow.wire.TlsHandlers;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.Objects;
@@ -47,8 +48,11 @@ final class Pool {
                 channel -> {
                     new BackendConnection(this, channel, user).install();
                     if (target.url().tls()) {
-                        Objects.requireNonNullElseGet(target.access().get().trust(), SystemTrust::get)
-                                .secure(channel, target.url().address());
+                        TlsHandlers.addClient(
+                                channel,
+                                Objects.requireNonNullElseGet(
+                                        target.access().get().trust(), SystemTrust::get),
+                                target.url().address());
                     }
                 },
                 reason -> {

@@ -24,6 +24,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /** Backends that fail, clients that misbehave, the token, draining, and worker processes behind the door. */
+@SuppressWarnings("deprecation") // The overloads that are deprecated must keep working.
 class HttpOperationTest extends ProxyFixture {
     @Test
     void aKilledBackendCostsNoRequestAndComesBackOnItsPort() throws Exception {

@@ -292,6 +292,7 @@ class MonitoringIT {
         return prometheus;
     }
 
+    @SuppressWarnings("deprecation") // The overloads that are deprecated must keep working.
     private String startWorker() throws IOException {
         return keep(new WorkerServer(
                         Address.parse("0"), new Slots(4), new Distribution.Exponential(5 * Nanos.PER_MILLI)))

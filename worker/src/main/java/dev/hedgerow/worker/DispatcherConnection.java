@@ -11,35 +11,38 @@ import java.util.Map;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** One dispatcher's connection to this worker, and the copies that came over it. */
-final class DispatcherSession extends Connection {
+/** The worker's end of one dispatcher's connection, with the copies that came over it. It lives on the event loop. */
+final class DispatcherConnection extends Connection {
     private final WorkerServer server;
-    private final Map<Long, HeldCopy> copies = new HashMap<>();
+    private final Map<Long, LaunchedCopy> copies = new HashMap<>();
     private Frame.Setup setup = new Frame.Setup(null, null);
-    private int share;
-    /** The worker drains, and no launch is still on its way here. */
-    private boolean lastLaunchCame;
+    private int shareSlots;
+    /** Whether the worker is draining, and has waited long enough for launches that were on their way. */
+    private boolean noMoreLaunches;
 
-    DispatcherSession(WorkerServer server) {
+    DispatcherConnection(WorkerServer server) {
         super(Frame.Role.DISPATCHER);
         this.server = server;
     }
 
+    /** Returns the slots that this dispatcher asked a synthetic worker to have, or null if it did not ask. */
     @Nullable
     Slots wantedSlots() {
         return setup.slots();
     }
 
+    /** Returns how far this dispatcher's cancels reach, which decides whether its real work may be preempted. */
     CancelReach reach() {
         return setup.reach();
     }
 
     void expectNoMoreLaunches() {
-        lastLaunchCame = true;
+        noMoreLaunches = true;
     }
 
+    /** Closes the connection gracefully if no copy is left and no launch can still come. */
     void finishIfDrained() {
-        if (lastLaunchCame && copies.isEmpty()) {
+        if (noMoreLaunches && copies.isEmpty()) {
             finish();
         }
     }
@@ -48,13 +51,18 @@ final class DispatcherSession extends Connection {
         List.copyOf(copies.values()).forEach(copy -> server.cancel(copy, reach, 0));
     }
 
-    void share(int slots) {
-        if (slots != share) {
-            share = slots;
+    /** Tells the dispatcher its share of the worker's slots, if that has changed. */
+    void updateShare(int slots) {
+        if (slots != shareSlots) {
+            shareSlots = slots;
             report(new Frame.Share(server.occupancy(), slots));
         }
     }
 
+    /**
+     * Sends a report, and forgets the copy if this releases it. A dispatcher that lets too much pile up unread is
+     * disconnected.
+     */
     void report(Frame.Report report) {
         if (report instanceof Frame.Released released) {
             copies.remove(released.copyId());
@@ -63,7 +71,7 @@ final class DispatcherSession extends Connection {
             return;
         }
         send(report);
-        // Reading has stopped by now, but small jobs that are already here can have large answers.
+        // Pausing reads is not enough, because small jobs that are already here can have large answers.
         if (!isWritable() && unsentBytes() > server.maxPayloadBytes()) {
             refuse("it is not reading its answers");
         }
@@ -71,8 +79,8 @@ final class DispatcherSession extends Connection {
 
     @Override
     protected Frame.Hello hello() {
-        share = server.nextShare();
-        return new Frame.Hello(Frame.Role.WORKER, share, server.occupancy()).withTraits(server.traits());
+        shareSlots = server.nextShare();
+        return new Frame.Hello(Frame.Role.WORKER, shareSlots, server.occupancy()).withTraits(server.traits());
     }
 
     @Override
@@ -92,7 +100,7 @@ final class DispatcherSession extends Connection {
             report(new Frame.Pong(server.occupancy(), ping.token()));
         } else if (frame instanceof Frame.Setup wanted) {
             setup = wanted;
-            server.reshare();
+            server.redivideSlots();
         }
     }
 
@@ -101,7 +109,7 @@ final class DispatcherSession extends Connection {
         pauseReading(!writable);
     }
 
-    /** Nobody is left to take these copies' answers. */
+    /** Cancels this dispatcher's copies, since nobody is left to take their answers. */
     @Override
     protected void closed(String reason) {
         cancelAll(CancelReach.RUNNING);
@@ -113,7 +121,7 @@ final class DispatcherSession extends Connection {
             refuse("it launched copy " + launch.copyId() + " twice");
             return;
         }
-        HeldCopy copy = server.launch(this, launch, setup.service());
+        LaunchedCopy copy = server.launch(this, launch, setup.service());
         if (copy == null) {
             report(new Frame.Released(server.occupancy(), launch.copyId(), ReleaseReport.UNSTARTED));
         } else {
@@ -121,9 +129,12 @@ final class DispatcherSession extends Connection {
         }
     }
 
-    /** A frame about a copy may cross its release. */
-    private void ifHeld(long copyId, Consumer<HeldCopy> action) {
-        HeldCopy copy = copies.get(copyId);
+    /**
+     * Acts on a copy unless it has been released. The dispatcher may have sent its frame before it heard of the
+     * release.
+     */
+    private void ifHeld(long copyId, Consumer<LaunchedCopy> action) {
+        LaunchedCopy copy = copies.get(copyId);
         if (copy != null) {
             action.accept(copy);
         }

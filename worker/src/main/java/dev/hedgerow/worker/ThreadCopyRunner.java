@@ -22,51 +22,52 @@ import java.util.concurrent.LinkedBlockingQueue;
 import java.util.concurrent.ThreadPoolExecutor;
 import org.jspecify.annotations.Nullable;
 
-/** Runs a {@link Task} on a thread for each slot, and brings what it came to back to the loop. */
-final class ThreadEngine implements Engine, WorkerQueue.Service<HeldCopy> {
+/** Runs a {@link CopyTask} for each copy, on a thread for each slot, and brings the result back to the event loop. */
+final class ThreadCopyRunner implements CopyRunner, WorkerQueue.Service<LaunchedCopy> {
     static final int MAX_THREADS = 4096;
 
-    private static final long IDLE_SECONDS = 60;
-    /** Time enough for cancelled commands to be killed. */
-    private static final long CLOSE_SECONDS = 3;
+    private static final long THREAD_KEEP_ALIVE_SECONDS = 60;
+    /** How long {@link #close} waits, which is enough for cancelled commands to be killed. */
+    private static final long CLOSE_TIMEOUT_SECONDS = 3;
 
-    private static final ThrottledLog LOG = new ThrottledLog(ThreadEngine.class);
+    private static final ThrottledLog LOG = new ThrottledLog(ThreadCopyRunner.class);
 
-    private final Task task;
+    private final CopyTask task;
     private final boolean interruptible;
     private final Loop loop;
-    private final StepDriver pump;
-    private final WorkerQueue<HeldCopy> queue;
-    private final Map<HeldCopy, Run> runs = new HashMap<>();
-    // Neither of these ever has more to do than there are slots.
-    private final ThreadPoolExecutor threads = new ThreadPoolExecutor(
+    private final StepDriver driver;
+    private final WorkerQueue<LaunchedCopy> queue;
+    private final Map<LaunchedCopy, Execution> executions = new HashMap<>();
+    // Neither executor ever has more to do than there are slots, so neither needs a bound of its own.
+    private final ThreadPoolExecutor slotThreads = new ThreadPoolExecutor(
             MAX_THREADS,
             MAX_THREADS,
-            IDLE_SECONDS,
+            THREAD_KEEP_ALIVE_SECONDS,
             SECONDS,
             new LinkedBlockingQueue<>(),
             new DefaultThreadFactory("handler", true));
-    private final Executor signals = Executors.newCachedThreadPool(new DefaultThreadFactory("cancel", true));
+    private final Executor cancelThreads = Executors.newCachedThreadPool(new DefaultThreadFactory("cancel", true));
 
-    ThreadEngine(Task task, Slots slots, WorkerQueue.Effects<HeldCopy> effects, Loop loop, StepDriver pump) {
+    ThreadCopyRunner(
+            CopyTask task, Slots slots, WorkerQueue.Effects<LaunchedCopy> effects, Loop loop, StepDriver driver) {
         this.task = task;
         this.loop = loop;
-        this.pump = pump;
+        this.driver = driver;
         interruptible = task.isInterruptible();
         queue = new WorkerQueue<>(slots.count(), this, effects);
-        threads.allowCoreThreadTimeOut(true);
+        slotThreads.allowCoreThreadTimeOut(true);
         resize(slots);
     }
 
     @Override
-    public WorkerQueue<HeldCopy> queue() {
+    public WorkerQueue<LaunchedCopy> queue() {
         return queue;
     }
 
     @Override
     public void resize(Slots slots) {
         queue.resize(slots.count());
-        threads.setCorePoolSize(Math.min(slots.cores(), MAX_THREADS));
+        slotThreads.setCorePoolSize(Math.min(slots.cores(), MAX_THREADS));
     }
 
     @Override
@@ -78,27 +79,27 @@ final class ThreadEngine implements Engine, WorkerQueue.Service<HeldCopy> {
 
     @Override
     public void close() {
-        threads.shutdown();
+        slotThreads.shutdown();
         try {
-            var unused = threads.awaitTermination(CLOSE_SECONDS, SECONDS);
+            var unused = slotThreads.awaitTermination(CLOSE_TIMEOUT_SECONDS, SECONDS);
         } catch (InterruptedException e) {
             Thread.currentThread().interrupt();
         }
     }
 
     @Override
-    public void run(HeldCopy copy, long nowNanos) {
-        Run run = new Run(copy);
-        runs.put(copy, run);
-        threads.execute(run);
+    public void run(LaunchedCopy copy, long nowNanos) {
+        Execution execution = new Execution(copy);
+        executions.put(copy, execution);
+        slotThreads.execute(execution);
     }
 
     @Override
-    public void halt(HeldCopy copy, long nowNanos) {
-        Run run = requireNonNull(runs.get(copy));
-        run.cancel();
-        if (threads.remove(run)) {
-            run.end(Payload.EMPTY, null);
+    public void halt(LaunchedCopy copy, long nowNanos) {
+        Execution execution = requireNonNull(executions.get(copy));
+        execution.cancel();
+        if (slotThreads.remove(execution)) {
+            execution.end(Payload.EMPTY, null);
         }
     }
 
@@ -108,17 +109,21 @@ final class ThreadEngine implements Engine, WorkerQueue.Service<HeldCopy> {
     }
 
     @Override
-    public boolean mayPreempt(HeldCopy copy) {
+    public boolean mayPreempt(LaunchedCopy copy) {
         return interruptible && task.mayPreempt(copy);
     }
 
-    private final class Run implements Call, Runnable {
-        private final HeldCopy copy;
+    /** One run of the task on one copy. A copy that is preempted gets another when it has a slot again. */
+    private final class Execution implements Call, Runnable {
+        private final LaunchedCopy copy;
         private final CompletableFuture<Boolean> cancelled = new CompletableFuture<>();
-        /** Only while the task runs, so that an interrupt never reaches the thread's next copy. */
+        /**
+         * The thread to interrupt. It is set only while the task runs, so that an interrupt never reaches that thread's
+         * next copy.
+         */
         private @Nullable Thread thread;
 
-        Run(HeldCopy copy) {
+        Execution(LaunchedCopy copy) {
             this.copy = copy;
         }
 
@@ -141,43 +146,44 @@ final class ThreadEngine implements Engine, WorkerQueue.Service<HeldCopy> {
 
         @Override
         public void onCancel(Runnable action) {
-            var unused = cancelled.thenRunAsync(action, signals);
+            var unused = cancelled.thenRunAsync(action, cancelThreads);
         }
 
         @Override
         public void run() {
             Payload answer = Payload.EMPTY;
-            HeldCopy.Failure failure = null;
-            occupy(Thread.currentThread());
+            LaunchedCopy.Failure failure = null;
+            setThread(Thread.currentThread());
             try {
                 if (!isCancelled()) {
                     answer = task.perform(copy, this);
                 }
             } catch (Throwable e) {
-                failure = failure(e);
+                failure = toFailure(e);
             }
-            occupy(null);
+            setThread(null);
             end(answer, failure);
         }
 
         void cancel() {
             cancelled.complete(true);
             if (interruptible) {
-                // An interrupt closes the channel that the thread is blocked on, which can take a while.
-                signals.execute(this::interrupt);
+                // An interrupt closes the channel that the thread is blocked on, which can take too long for the loop.
+                cancelThreads.execute(this::interrupt);
             }
         }
 
-        void end(Payload answer, HeldCopy.@Nullable Failure failure) {
+        /** Hands the result to the event loop, where the queue frees the slot. */
+        void end(Payload answer, LaunchedCopy.@Nullable Failure failure) {
             loop.executeUnlessClosed(() -> {
-                runs.remove(copy);
+                executions.remove(copy);
                 copy.answer = answer;
                 copy.failure = failure;
-                queue.finished(copy, 0, pump.wake());
+                queue.finished(copy, 0, driver.wake());
             });
         }
 
-        private synchronized void occupy(@Nullable Thread current) {
+        private synchronized void setThread(@Nullable Thread current) {
             thread = current;
         }
 
@@ -187,7 +193,7 @@ final class ThreadEngine implements Engine, WorkerQueue.Service<HeldCopy> {
             }
         }
 
-        private HeldCopy.Failure failure(Throwable error) {
+        private LaunchedCopy.Failure toFailure(Throwable error) {
             boolean isFinal = error instanceof FinalError;
             // An unchecked exception's message seldom makes sense without its type.
             boolean isChecked = error instanceof Exception && !(error instanceof RuntimeException);
@@ -195,7 +201,7 @@ final class ThreadEngine implements Engine, WorkerQueue.Service<HeldCopy> {
             if (!isFinal && !isCancelled()) {
                 LOG.warning(() -> "a copy failed: " + text);
             }
-            return new HeldCopy.Failure(isFinal, text);
+            return new LaunchedCopy.Failure(isFinal, text);
         }
     }
 }

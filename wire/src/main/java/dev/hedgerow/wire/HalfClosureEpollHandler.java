@@ -10,14 +10,15 @@ import io.netty.channel.epoll.EpollIoHandler;
 import io.netty.channel.epoll.EpollIoOps;
 
 /**
- * Netty's epoll, mended for half-closed sockets. Netty 4.2.21 takes a socket that waits for nothing out of the epoll set
- * and never puts it back, so once the peer has finished sending, the first write that must wait fails. Here such a
- * socket stays in the set, edge-triggered so that a hang-up wakes the loop once and not for ever.
+ * Wraps Netty's epoll handler to work around a bug with half-closed sockets. Netty 4.2.21 takes a socket that waits for
+ * nothing out of the epoll set and never puts it back, so once the peer has finished sending, the first write that must
+ * wait fails. Here such a socket stays in the set, edge-triggered so that a hang-up wakes the loop once and not for
+ * ever.
  */
-record HalfOpenEpoll(IoHandler epoll) implements IoHandler {
+record HalfClosureEpollHandler(IoHandler epoll) implements IoHandler {
     static IoHandlerFactory newFactory() {
         IoHandlerFactory factory = EpollIoHandler.newFactory();
-        return executor -> new HalfOpenEpoll(factory.newHandler(executor));
+        return executor -> new HalfClosureEpollHandler(factory.newHandler(executor));
     }
 
     @Override
@@ -55,6 +56,7 @@ record HalfOpenEpoll(IoHandler epoll) implements IoHandler {
         return epoll.isCompatible(type);
     }
 
+    /** Replaces a request to wait for no events with one to wait edge-triggered, which keeps the socket in the set. */
     private record Registration(IoRegistration socket) implements IoRegistration {
         @Override
         public long submit(IoOps ops) {
@@ -62,7 +64,7 @@ record HalfOpenEpoll(IoHandler epoll) implements IoHandler {
         }
 
         @Override
-        @SuppressWarnings("TypeParameterUnusedInFormals") // Netty's signature.
+        @SuppressWarnings("TypeParameterUnusedInFormals") // Netty dictates this signature.
         public <T> T attachment() {
             return socket.attachment();
         }

@@ -4,16 +4,19 @@ import dev.hedgerow.core.queue.Slots;
 import dev.hedgerow.core.queue.SyntheticWorker;
 import dev.hedgerow.core.queue.WorkerQueue;
 
-/** Synthetic service that only lets time pass, as in the simulator. */
-final class TimerEngine implements Engine {
-    private final SyntheticWorker<HeldCopy> worker;
+/**
+ * Serves each copy by letting its service time pass, without a thread. It runs the simulator's own worker on a real
+ * clock.
+ */
+final class TimerCopyRunner implements CopyRunner {
+    private final SyntheticWorker<LaunchedCopy> worker;
 
-    TimerEngine(Slots slots, WorkerQueue.Effects<HeldCopy> effects) {
+    TimerCopyRunner(Slots slots, WorkerQueue.Effects<LaunchedCopy> effects) {
         worker = new SyntheticWorker<>(slots, effects);
     }
 
     @Override
-    public WorkerQueue<HeldCopy> queue() {
+    public WorkerQueue<LaunchedCopy> queue() {
         return worker.queue();
     }
 
