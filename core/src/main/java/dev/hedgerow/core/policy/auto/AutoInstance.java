@@ -13,33 +13,44 @@ import java.util.NavigableMap;
 import java.util.TreeMap;
 
 /**
- * The rule of {@link AutoPolicy}. Jobs wait in the dispatcher. Slots go first to <em>earned</em> copies, which are worth the
- * wait that they cause, then to waiting jobs, and then to <em>spare</em> copies, which give way to both.
+ * Makes the decisions of {@link AutoPolicy} for one scheduler. Jobs wait in the dispatcher, and free slots go to these,
+ * in order:
+ *
+ * <ol>
+ *   <li><em>Earned</em> copies: extra copies of jobs so old that a copy is worth the wait that it causes other jobs.
+ *   <li>Waiting jobs.
+ *   <li><em>Spare</em> copies: extra copies on slots that would be idle. They are cancelled when either of the others
+ *       needs the slot.
+ * </ol>
+ *
+ * <p>A worker's <em>room</em> is the number of copies that it runs without slowing any, which may be less than its
+ * slots. See {@link WorkerSelector}.
  */
 final class AutoInstance implements PolicyInstance {
-    /** Below any job of any dispatcher. */
+    /** The priority in a worker's queue that is below that of any job of any dispatcher. */
     private static final int LOWEST_LEVEL = Short.MIN_VALUE;
-    /** How many of a rung's due jobs may find no worker before the rest are left for now. */
-    private static final int TRIES = 4;
+    /** How many of a queue's due jobs may find no worker before the rest are left until the next decision. */
+    private static final int MAX_JOBS_TRIED = 4;
 
-    private final PolicyContext board;
-    private final WorkerSelector seating;
-    private final SlotPricing prices;
-    private final ExtraCopies extras;
+    private final PolicyContext context;
+    private final WorkerSelector selector;
+    private final SlotPricing pricing;
+    private final ExtraCopies extraCopies;
     private final NavigableMap<Integer, RouteState> routes = new TreeMap<>();
-    /** Of all routes, those for a third or fourth copy last. */
-    private final List<HedgeQueue> rungs = new ArrayList<>();
+    /** The queues of all routes in the order in which they are served, which puts third and fourth copies last. */
+    private final List<HedgeQueue> hedgeQueues = new ArrayList<>();
 
-    /** Copies that have ended and are about to free their slots. */
-    private int leaving;
+    /** The number of copies that have ended and are about to free their slots. */
+    private int slotsBeingFreed;
 
+    /** The earliest time at which a running job becomes due for a copy. */
     private long wakeNanos = Nanos.NEVER;
 
-    AutoInstance(PolicyContext board) {
-        this.board = board;
-        seating = new WorkerSelector(board);
-        prices = new SlotPricing(board, seating);
-        extras = new ExtraCopies(board, prices, routes.values());
+    AutoInstance(PolicyContext context) {
+        this.context = context;
+        selector = new WorkerSelector(context);
+        pricing = new SlotPricing(context, selector);
+        extraCopies = new ExtraCopies(context, pricing, routes.values());
     }
 
     @Override
@@ -56,86 +67,90 @@ final class AutoInstance implements PolicyInstance {
 
     @Override
     public void workerChanged(Worker worker) {
-        seating.update(worker);
+        selector.update(worker);
     }
 
     @Override
     public void copyEnded(Copy copy) {
-        CopyState attempt = CopyState.of(copy);
-        attempt.unlink();
-        attempt.leaving = prices.cancelsStopWork();
-        leaving += attempt.leaving ? 1 : 0;
+        CopyState state = CopyState.of(copy);
+        state.unlink();
+        state.freesSlotSoon = pricing.cancelsStopWork();
+        slotsBeingFreed += state.freesSlotSoon ? 1 : 0;
         boolean cancelled = copy.fate() == Copy.Fate.CANCELLED;
-        attempt.cancelledNanos = cancelled ? board.nowNanos() : Nanos.NEVER;
+        state.cancelledNanos = cancelled ? context.nowNanos() : Nanos.NEVER;
         if (copy.fate() == Copy.Fate.FAILED) {
-            attempt.route.track(copy.job());
+            state.route.requeue(copy.job());
         } else if (copy.isExtra()) {
-            attempt.route.tail.laterCopyEnded(attempt.lagNanos(), ageNanos(copy), !cancelled);
+            state.route.latency.laterCopyEnded(state.lagNanos(), ageNanos(copy), !cancelled);
         } else if (!cancelled) {
-            learn(attempt, ageNanos(copy), true);
+            learnFromFirstCopy(state, ageNanos(copy), true);
         }
     }
 
-    /** A copy may answer although it was cancelled, so only now is it known how long it went without. */
+    /**
+     * Learns from a cancelled copy. It may answer although it was cancelled, so only at its release is it known how
+     * long it went without an answer.
+     */
     @Override
     public void copyReleased(Copy copy) {
-        CopyState attempt = CopyState.of(copy);
-        leaving -= attempt.leaving ? 1 : 0;
-        if (attempt.cancelledNanos == Nanos.NEVER || copy.fate() == Copy.Fate.FAILED) {
+        CopyState state = CopyState.of(copy);
+        slotsBeingFreed -= state.freesSlotSoon ? 1 : 0;
+        if (state.cancelledNanos == Nanos.NEVER || copy.fate() == Copy.Fate.FAILED) {
             return;
         }
-        long tookNanos = board.nowNanos() - attempt.cancelledNanos;
-        if (attempt.leaving) {
-            prices.cancelTook(tookNanos);
+        long tookNanos = context.nowNanos() - state.cancelledNanos;
+        if (state.freesSlotSoon) {
+            pricing.recordCancel(tookNanos);
         }
         if (!copy.isExtra()) {
             boolean answered = copy.fate() != Copy.Fate.CANCELLED;
-            long stoppedNanos =
-                    answered ? 0 : Math.min(tookNanos, board.cancellation().delayNanos());
-            learn(attempt, ageNanos(copy) - stoppedNanos, answered);
+            long cancelDelayNanos =
+                    answered ? 0 : Math.min(tookNanos, context.cancellation().delayNanos());
+            learnFromFirstCopy(state, ageNanos(copy) - cancelDelayNanos, answered);
         }
     }
 
     @Override
     public List<PolicyDecision> decisions() {
-        return routes.values().stream().map(route -> route.decision(seating)).toList();
+        return routes.values().stream().map(route -> route.decision(selector)).toList();
     }
 
-    private void learn(CopyState attempt, long ageNanos, boolean answered) {
-        LatencyModel tail = attempt.route.tail;
-        // A worker is judged only up to the median age, or one stall would condemn it.
-        seating.observe(
-                attempt.copy.worker(),
-                attempt.others,
-                answered && ageNanos <= tail.medianNanos() ? 1 : 0,
-                tail.expectedAnswers(Math.min(ageNanos, tail.medianNanos())));
-        // A wait inside a crowded worker would pass for a tail, and more copies would lengthen it.
-        if (!seating.wasCrowded(attempt)) {
-            tail.firstCopyEnded(ageNanos, answered, attempt.onSlowWorker);
+    /** Feeds the end of a copy that was not extra to what is learned about its worker and its route. */
+    private void learnFromFirstCopy(CopyState state, long ageNanos, boolean answered) {
+        LatencyModel latency = state.route.latency;
+        // A worker is judged only on a copy's time up to the median age, or one stall would mark it as slow.
+        selector.observe(
+                state.copy.worker(),
+                state.otherCopies,
+                answered && ageNanos <= latency.medianNanos() ? 1 : 0,
+                latency.expectedAnswers(Math.min(ageNanos, latency.medianNanos())));
+        // A wait inside an overfull worker would pass for a tail, and more copies would lengthen it.
+        if (!selector.wasSlowedByOtherCopies(state)) {
+            latency.firstCopyEnded(ageNanos, answered, state.onSlowWorker);
         }
     }
 
-    // Each of the next three launches or drops at most one copy, and says whether it did.
-
+    /** Launches one earned copy, or cancels one extra copy to make way for it. Returns whether it did either. */
     private boolean serveEarned() {
-        if (!prices.cancelsStopWork() || !board.hasBudget() || !(seating.hasFreeSlot() || extras.hasSpares())) {
+        if (!pricing.cancelsStopWork() || !context.hasBudget() || !(selector.hasFreeSlot() || extraCopies.hasSpares())) {
             return false;
         }
-        for (HedgeQueue rung : rungs) {
-            Job job = rung.first();
-            long afterNanos = job == null ? Nanos.NEVER : rung.earnedAfterNanos(prices.ahead());
-            for (int tries = 0; tries < TRIES && job != null && isDue(job, afterNanos); tries++, job = job.next()) {
-                Worker worker = seating.withRoom(job, takesSlowWorkers(rung));
-                if (worker == null && leaving == 0) {
-                    if (extras.dropFor(job)) {
+        for (HedgeQueue queue : hedgeQueues) {
+            Job job = queue.first();
+            long afterNanos = job == null ? Nanos.NEVER : queue.earnedAfterNanos(pricing.earnedPrice());
+            for (int tries = 0; tries < MAX_JOBS_TRIED && job != null && isDueElseWake(job, afterNanos); tries++, job = job.next()) {
+                Worker worker = selector.withRoom(job, allowsSlowWorker(queue));
+                if (worker == null && slotsBeingFreed == 0) {
+                    if (extraCopies.cancelOneFor(job)) {
                         return true;
                     }
-                    worker = seating.idle() > 0 ? null : seating.withSlot(job);
+                    worker = selector.idleSlots() > 0 ? null : selector.withFreeSlot(job);
                 }
                 if (worker != null) {
-                    // Other dispatchers' jobs are not in the price, so they give way only to a copy that saves work.
-                    boolean savesWork = ageNanos(CopyState.newestLive(job)) >= rung.earnedAfterNanos(Double.MAX_VALUE);
-                    extras.addEarned(launch(job, worker, savesWork ? 0 : LOWEST_LEVEL));
+                    // The price leaves out other dispatchers' jobs, so they give way only to a copy that saves slot
+                    // time.
+                    boolean savesWork = ageNanos(CopyState.newestLive(job)) >= queue.earnedAfterNanos(Double.MAX_VALUE);
+                    extraCopies.addEarned(launch(job, worker, savesWork ? 0 : LOWEST_LEVEL));
                     return true;
                 }
             }
@@ -143,19 +158,22 @@ final class AutoInstance implements PolicyInstance {
         return false;
     }
 
-    /** A job waits for a slot that is about to come free, or frees one, rather than crowd a worker. */
+    /**
+     * Launches a copy for one waiting job, or cancels one extra copy to make way for it. Returns whether it did either.
+     * A job goes past a worker's room only if no slot is about to come free and none can be freed.
+     */
     private boolean serveWaiting() {
-        int unseated = 0;
-        for (Job job = board.waiting().first(); job != null; job = job.next()) {
-            if (!seating.hasFreeSlot()) {
-                return board.waiting().size() > leaving && extras.dropFor(job);
+        int jobsWithoutRoom = 0;
+        for (Job job = context.waiting().first(); job != null; job = job.next()) {
+            if (!selector.hasFreeSlot()) {
+                return context.waiting().size() > slotsBeingFreed && extraCopies.cancelOneFor(job);
             }
-            Worker worker = seating.forNeededCopy(job);
-            if (worker == null && ++unseated > leaving) {
-                if (extras.dropFor(job)) {
+            Worker worker = selector.forNeededCopy(job);
+            if (worker == null && ++jobsWithoutRoom > slotsBeingFreed) {
+                if (extraCopies.cancelOneFor(job)) {
                     return true;
                 }
-                worker = seating.withSlot(job);
+                worker = selector.withFreeSlot(job);
             }
             if (worker != null) {
                 launch(job, worker, 0);
@@ -165,17 +183,18 @@ final class AutoInstance implements PolicyInstance {
         return false;
     }
 
+    /** Launches one spare copy, if a job is due one and a worker has room. Returns whether it did. */
     private boolean serveSpare() {
-        if (!seating.hasFreeSlot() || !board.hasBudget()) {
+        if (!selector.hasFreeSlot() || !context.hasBudget()) {
             return false;
         }
-        for (HedgeQueue rung : rungs) {
-            Job job = rung.first();
-            long afterNanos = job == null ? Nanos.NEVER : rung.spareAfterNanos(seating.idle());
-            for (int tries = 0; tries < TRIES && job != null && isDue(job, afterNanos); tries++, job = job.next()) {
-                Worker worker = seating.withRoom(job, takesSlowWorkers(rung));
+        for (HedgeQueue queue : hedgeQueues) {
+            Job job = queue.first();
+            long afterNanos = job == null ? Nanos.NEVER : queue.spareAfterNanos(selector.idleSlots());
+            for (int tries = 0; tries < MAX_JOBS_TRIED && job != null && isDueElseWake(job, afterNanos); tries++, job = job.next()) {
+                Worker worker = selector.withRoom(job, allowsSlowWorker(queue));
                 if (worker != null) {
-                    extras.addSpare(launch(job, worker, LOWEST_LEVEL));
+                    extraCopies.addSpare(launch(job, worker, LOWEST_LEVEL));
                     return true;
                 }
             }
@@ -183,41 +202,44 @@ final class AutoInstance implements PolicyInstance {
         return false;
     }
 
-    /** Of two workers, the slow one is the only rival there is. */
-    private boolean takesSlowWorkers(HedgeQueue rung) {
-        return rung.gainsFromSlowWorkers() || seating.workers() == 2;
+    /**
+     * Whether an extra copy from this queue may go to a slow worker. With only two workers it must, or there would be
+     * no copy at all.
+     */
+    private boolean allowsSlowWorker(HedgeQueue queue) {
+        return queue.gainsFromSlowWorkers() || selector.workers() == 2;
     }
 
     private CopyState launch(Job job, Worker worker, int level) {
         RouteState route = route(job);
-        board.launch(job, worker, job.launchedCopies() + 1, level);
-        CopyState attempt = new CopyState(CopyState.newestLive(job), route, seating.isSlow(worker));
-        attempt.copy.setNote(attempt);
-        route.launched(attempt);
-        return attempt;
+        context.launch(job, worker, job.launchedCopies() + 1, level);
+        CopyState state = new CopyState(CopyState.newestLive(job), route, selector.isSlow(worker));
+        state.copy.setNote(state);
+        route.launched(state);
+        return state;
     }
 
     private RouteState route(Job job) {
         RouteState route = routes.get(job.route());
         if (route == null) {
-            route = new RouteState(job.route(), prices);
+            route = new RouteState(job.route(), pricing);
             routes.put(job.route(), route);
-            rungs.addAll(0, List.of(route.onSlowWorker, route.trial, route.second));
-            rungs.addAll(List.of(route.third, route.fourth));
+            hedgeQueues.addAll(0, List.of(route.onSlowWorker, route.trial, route.second));
+            hedgeQueues.addAll(List.of(route.third, route.fourth));
         }
         return route;
     }
 
-    /** If it is not, the policy is woken when it is. */
-    private boolean isDue(Job job, long afterNanos) {
+    /** Whether the job's newest live copy has reached this age. If not, the policy will be woken when it does. */
+    private boolean isDueElseWake(Job job, long afterNanos) {
         long dueNanos = Nanos.plus(CopyState.newestLive(job).launchNanos(), afterNanos);
-        if (dueNanos > board.nowNanos()) {
+        if (dueNanos > context.nowNanos()) {
             wakeNanos = Math.min(wakeNanos, dueNanos);
         }
-        return dueNanos <= board.nowNanos();
+        return dueNanos <= context.nowNanos();
     }
 
     private long ageNanos(Copy copy) {
-        return board.nowNanos() - copy.launchNanos();
+        return context.nowNanos() - copy.launchNanos();
     }
 }

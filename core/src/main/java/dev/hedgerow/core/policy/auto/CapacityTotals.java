@@ -3,7 +3,10 @@ package dev.hedgerow.core.policy.auto;
 import java.util.HashMap;
 import java.util.Map;
 
-/** Counts workers by their slots, so that their room is known without a scan when the limit on it changes. */
+/**
+ * Adds up the <em>room</em> of a set of workers: each one's slots, up to a limit that they share. It counts workers by
+ * their number of slots, so that a change of the limit needs no scan of the workers.
+ */
 final class CapacityTotals {
     private final Map<Integer, Integer> workersBySlots = new HashMap<>();
     private int limit;
@@ -18,17 +21,17 @@ final class CapacityTotals {
         return workers;
     }
 
-    /** Their slots, with no more than the limit for each. */
+    /** The sum of the workers' slots, counting no more than the limit for each. */
     long room() {
         return room;
     }
 
-    /** Whether the limit keeps any slot out of the room. */
+    /** Whether any worker has more slots than the limit. */
     boolean isLimited() {
         return workersBySlots.keySet().stream().anyMatch(slots -> slots > limit);
     }
 
-    /** One worker's slots have changed. A worker with none is not counted. */
+    /** Records that one worker's number of slots has changed. A worker with none is not counted. */
     void change(int fromSlots, int toSlots) {
         if (fromSlots != toSlots) {
             count(fromSlots, -1);

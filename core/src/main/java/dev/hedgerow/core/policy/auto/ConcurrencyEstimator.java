@@ -6,84 +6,93 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /**
- * Learns how many copies a worker really runs at once. A server may accept a thousand and have four cores, and then the
- * fifth copy is slower than the fourth.
+ * Learns a worker's <em>room</em>: how many copies it really runs at once. A server may accept a thousand and have four
+ * cores, and then the fifth copy is slower than the fourth. There is one estimate for all workers.
  *
- * <p>It keeps the {@link HazardRatio} of copies by how many others they found on their worker. The room ends at the first
- * level that is clearly slower than those below it. Until one is found the room grows a level at a time, ahead of the
- * evidence. After that only jobs that had to go past it can show that there is more.
+ * <p>It sorts copies into buckets by how many others they found on their worker, and keeps a {@link HazardRatio} for
+ * each bucket. The room ends at the first bucket that is clearly slower than those below it. Until one is found the
+ * room grows a bucket at a time, ahead of the evidence. After that only jobs that had to go past the room can show that
+ * there is more.
  */
 final class ConcurrencyEstimator {
-    /** The fewest other copies of each level. */
-    private static final int[] LEVELS = IntStream.iterate(
-                    0, others -> others <= Slots.MAX_COUNT, others -> others + Math.max(1, others / 4))
+    /** The fewest other copies in each bucket. Each bucket starts about a quarter above the one before. */
+    private static final int[] BUCKET_STARTS = IntStream.iterate(
+                    0, otherCopies -> otherCopies <= Slots.MAX_COUNT, otherCopies -> otherCopies + Math.max(1, otherCopies / 4))
             .toArray();
 
     private static final int COPIES_PER_REVIEW = 64;
-    private static final double MEMORY = 31.0 / 32;
-    /** In expected answers. */
+    /** The share of the evidence that is kept at each review, so that the estimate follows a change. */
+    private static final double KEPT_PER_REVIEW = 31.0 / 32;
+    /** The expected answers that a bucket must hold before the room may grow on its account. */
     private static final double ENOUGH_EVIDENCE = 24;
 
-    private static final double SLOWER = 0.85;
+    // A bucket is clearly slower if it answers at less than this share of the rate of those below it, and falls short
+    // by this many standard errors.
+    private static final double SLOWER_RATIO = 0.85;
     private static final double STANDARD_ERRORS = 3;
 
-    private final HazardRatio[] paces =
-            Stream.generate(HazardRatio::new).limit(LEVELS.length).toArray(HazardRatio[]::new);
+    private final HazardRatio[] buckets =
+            Stream.generate(HazardRatio::new).limit(BUCKET_STARTS.length).toArray(HazardRatio[]::new);
     private int room = 1;
     private boolean foundLimit;
-    private int copies;
+    private int observed;
 
-    /** The copies that a worker can hold without slowing any. */
+    /** The number of copies that a worker can hold without slowing any. */
     int room() {
         return room;
     }
 
+    /** Whether a number of copies has ever been found that slows a worker down. */
     boolean hasFoundLimit() {
         return foundLimit;
     }
 
     /** Whether a copy that finds so many others on its worker is known to be slowed by them. */
-    boolean slows(int others) {
-        return foundLimit && others >= room;
+    boolean isSlowedBy(int otherCopies) {
+        return foundLimit && otherCopies >= room;
     }
 
-    /** Takes a copy's early answers, actual and expected, and says whether the room has changed. */
-    boolean observe(int others, double answers, double expected) {
-        int found = Arrays.binarySearch(LEVELS, others);
-        paces[found >= 0 ? found : -found - 2].add(answers, expected);
+    /** Records a copy's actual and expected answers up to the median age, and returns whether the room has changed. */
+    boolean observe(int otherCopies, double answers, double expected) {
+        int found = Arrays.binarySearch(BUCKET_STARTS, otherCopies);
+        buckets[found >= 0 ? found : -found - 2].add(answers, expected);
         int before = room;
-        if (++copies % COPIES_PER_REVIEW == 0) {
+        if (++observed % COPIES_PER_REVIEW == 0) {
             review();
-            for (HazardRatio pace : paces) {
-                pace.fade(MEMORY);
+            for (HazardRatio bucket : buckets) {
+                bucket.decay(KEPT_PER_REVIEW);
             }
         }
         return room != before;
     }
 
+    /** Sets the room anew from the buckets, lowest first. */
     private void review() {
         HazardRatio below = new HazardRatio();
-        int proven = room;
-        for (int level = 0; level + 2 < LEVELS.length; level++) {
-            HazardRatio pace = paces[level];
-            if (isSlower(pace, below, STANDARD_ERRORS)) {
-                room = Math.min(proven, LEVELS[level]);
+        int provenRoom = room;
+        for (int bucket = 0; bucket + 2 < BUCKET_STARTS.length; bucket++) {
+            HazardRatio hazard = buckets[bucket];
+            if (isSlower(hazard, below, STANDARD_ERRORS)) {
+                room = Math.min(provenRoom, BUCKET_STARTS[bucket]);
                 foundLimit = true;
                 return;
             }
-            if (pace.expected() >= ENOUGH_EVIDENCE && !isSlower(pace, below, 0)) {
-                proven = Math.max(proven, LEVELS[level + (foundLimit ? 1 : 2)]);
+            if (hazard.expected() >= ENOUGH_EVIDENCE && !isSlower(hazard, below, 0)) {
+                provenRoom = Math.max(provenRoom, BUCKET_STARTS[bucket + (foundLimit ? 1 : 2)]);
             }
-            below.add(pace.answers(), pace.expected());
+            below.add(hazard.answers(), hazard.expected());
         }
-        room = proven;
+        room = provenRoom;
     }
 
-    /** Were the two alike, the answers would be shared in proportion to those expected. */
-    private static boolean isSlower(HazardRatio pace, HazardRatio below, double standardErrors) {
-        double answers = pace.answers() + below.answers();
-        double share = pace.expected() / (pace.expected() + below.expected());
-        return pace.ratio() < SLOWER * below.ratio()
-                && answers * share - pace.answers() > standardErrors * Math.sqrt(answers * share * (1 - share));
+    /**
+     * Whether a bucket's copies answer more slowly than those below it, by a binomial test: were the two alike, they
+     * would share the answers in proportion to those expected of each.
+     */
+    private static boolean isSlower(HazardRatio hazard, HazardRatio below, double standardErrors) {
+        double answers = hazard.answers() + below.answers();
+        double share = hazard.expected() / (hazard.expected() + below.expected());
+        return hazard.ratio() < SLOWER_RATIO * below.ratio()
+                && answers * share - hazard.answers() > standardErrors * Math.sqrt(answers * share * (1 - share));
     }
 }

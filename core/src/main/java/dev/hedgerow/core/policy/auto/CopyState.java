@@ -8,36 +8,39 @@ import dev.hedgerow.core.schedule.Copy;
 import dev.hedgerow.core.schedule.Job;
 import org.jspecify.annotations.Nullable;
 
-/** What the policy knows of one copy. Its link holds an extra copy among the {@link ExtraCopies}. */
+/** What the policy knows of one copy. As a list node, it holds an extra copy's place among the {@link ExtraCopies}. */
 final class CopyState extends IntrusiveList.Node<CopyState> {
     final Copy copy;
     final RouteState route;
 
+    /** Whether its worker was marked as slow when it was launched. */
     final boolean onSlowWorker;
-    /** The copies that it found on its worker. */
-    final int others;
+    /** How many copies its worker already held when it was launched. */
+    final int otherCopies;
 
+    /** When it was cancelled, or {@link Nanos#NEVER}. */
     long cancelledNanos = Nanos.NEVER;
-    /** Whether it was counted among the slots that are about to come free. */
-    boolean leaving;
+    /** Whether its slot was counted, when it ended, among those that are about to come free. */
+    boolean freesSlotSoon;
 
-    /** For a copy that has just been launched. */
+    /** Creates the state of a copy that has just been launched. */
     CopyState(Copy copy, RouteState route, boolean onSlowWorker) {
         this.copy = copy;
         this.route = route;
         this.onSlowWorker = onSlowWorker;
-        others = copy.worker().copyCount() - 1;
+        otherCopies = copy.worker().copyCount() - 1;
     }
 
     static CopyState of(Copy copy) {
         return copy.note(CopyState.class);
     }
 
-    /** The live copy that was launched last. A job's age, here, is this copy's. */
+    /** Returns the job's live copy that was launched last. In this package, a job's age is the age of that copy. */
     static Copy newestLive(Job job) {
         return newestLive(job, null);
     }
 
+    /** Returns the job's newest live copy other than the given one. There must be one. */
     static Copy newestLive(Job job, @Nullable Copy except) {
         Copy newest = null;
         for (Copy copy = job.firstCopy(); copy != null; copy = copy.sibling()) {
@@ -46,12 +49,12 @@ final class CopyState extends IntrusiveList.Node<CopyState> {
         return requireNonNull(newest);
     }
 
-    /** Also true of an extra copy, once those before it have failed. */
+    /** Whether its job has no copy to spare. An extra copy becomes needed once those before it have failed. */
     boolean isNeeded() {
         return copy.job().missingCopies() >= 0;
     }
 
-    /** From the launch of its job's first copy to its own. */
+    /** The time from the launch of its job's first copy to its own launch. */
     long lagNanos() {
         return copy.launchNanos() - requireNonNull(copy.job().firstCopy()).launchNanos();
     }

@@ -6,56 +6,59 @@ import java.util.ArrayDeque;
 import java.util.Deque;
 
 /**
- * Picks, from one route's decisions, those that an operator should be told of. Estimates wander, so under a steady load
- * near some boundary the decision crosses it again and again. A change counts only once it has lasted, and a return to
- * something that was told lately must last much longer.
+ * Picks the decisions of one route that are worth a line in the log. Estimates wander, so under a steady load near some
+ * boundary the decision crosses it again and again. A change is therefore logged only once it has lasted, and a return
+ * to something that was logged recently must last much longer.
  */
 public final class DecisionLogFilter {
-    private static final long NEW_LASTS_NANOS = 5 * Nanos.PER_SECOND;
-    private static final long REPEAT_LASTS_NANOS = 60 * Nanos.PER_SECOND;
-    private static final long LATELY_NANOS = 3600 * Nanos.PER_SECOND;
-    private static final int MOST_REMEMBERED = 16;
-    /** Ages that are within this factor are alike. */
+    private static final long NEW_MUST_LAST_NANOS = 5 * Nanos.PER_SECOND;
+    private static final long REPEAT_MUST_LAST_NANOS = 60 * Nanos.PER_SECOND;
+    private static final long REMEMBERED_NANOS = 3600 * Nanos.PER_SECOND;
+    private static final int MAX_REMEMBERED = 16;
+    /** Two ages count as alike if they are within this factor of each other. */
     private static final int AGE_FACTOR = 3;
 
-    private record Told(PolicyDecision decision, long atNanos) {}
+    private record Logged(PolicyDecision decision, long atNanos) {}
 
-    /** Newest first. */
-    private final Deque<Told> told = new ArrayDeque<>();
+    /** The decisions that were logged recently, newest first. */
+    private final Deque<Logged> logged = new ArrayDeque<>();
 
-    /** When the last that was told was last seen to hold. */
-    private long heldNanos;
-    /** The same for any that was told lately. */
-    private long familiarNanos;
+    /** When the current decision last looked like the one that was logged last. */
+    private long latestMatchedNanos;
+    /** When the current decision last looked like any that was logged recently. */
+    private long anyMatchedNanos;
 
-    /** To be asked about once a second. A decision that is news is taken as told. */
+    /**
+     * Whether the route's current decision should be logged. If so, it is remembered as logged. Call this about once a
+     * second.
+     */
     public boolean isNews(PolicyDecision decision, long nowNanos) {
         if (decision.reason() == PolicyDecision.Reason.LEARNING) {
             return false;
         }
-        if (!told.isEmpty() && !hasChanged(decision, nowNanos)) {
+        if (!logged.isEmpty() && !hasChanged(decision, nowNanos)) {
             return false;
         }
-        if (told.size() == MOST_REMEMBERED) {
-            told.removeLast();
+        if (logged.size() == MAX_REMEMBERED) {
+            logged.removeLast();
         }
-        told.addFirst(new Told(decision, nowNanos));
-        heldNanos = nowNanos;
-        familiarNanos = nowNanos;
+        logged.addFirst(new Logged(decision, nowNanos));
+        latestMatchedNanos = nowNanos;
+        anyMatchedNanos = nowNanos;
         return true;
     }
 
     private boolean hasChanged(PolicyDecision decision, long nowNanos) {
-        while (told.size() > 1 && nowNanos - told.getLast().atNanos > LATELY_NANOS) {
-            told.removeLast();
+        while (logged.size() > 1 && nowNanos - logged.getLast().atNanos > REMEMBERED_NANOS) {
+            logged.removeLast();
         }
-        if (areAlike(told.getFirst().decision, decision)) {
-            heldNanos = nowNanos;
+        if (areAlike(logged.getFirst().decision, decision)) {
+            latestMatchedNanos = nowNanos;
         }
-        if (told.stream().anyMatch(earlier -> areAlike(earlier.decision, decision))) {
-            familiarNanos = nowNanos;
+        if (logged.stream().anyMatch(earlier -> areAlike(earlier.decision, decision))) {
+            anyMatchedNanos = nowNanos;
         }
-        return nowNanos - familiarNanos >= NEW_LASTS_NANOS || nowNanos - heldNanos >= REPEAT_LASTS_NANOS;
+        return nowNanos - anyMatchedNanos >= NEW_MUST_LAST_NANOS || nowNanos - latestMatchedNanos >= REPEAT_MUST_LAST_NANOS;
     }
 
     private static boolean areAlike(PolicyDecision a, PolicyDecision b) {
@@ -66,7 +69,10 @@ public final class DecisionLogFilter {
                 && Math.max(aNanos, bNanos) / AGE_FACTOR <= Math.min(aNanos, bNanos);
     }
 
-    /** Where hardly any job is copied, the ages rest on a handful of samples and say nothing. */
+    /**
+     * Returns the age by which two decisions with this reason are compared. Where hardly any job is copied there is
+     * none, since the ages then rest on a handful of samples and say nothing.
+     */
     private static long mainAgeNanos(PolicyDecision decision) {
         return switch (decision.reason()) {
             case IDLE_SLOTS, BUDGET -> decision.spareAfterNanos();

@@ -7,70 +7,82 @@ import dev.hedgerow.core.schedule.PolicyContext;
 import java.util.Collection;
 import java.util.Comparator;
 
-/** The live copies that their jobs could do without, in the order in which they give up their slots. */
+/**
+ * Tracks the live copies that their jobs could do without, and cancels the least valuable when a slot is needed.
+ *
+ * <p><em>Spare</em> copies, which were launched only because a slot was idle, go first: third and fourth copies before
+ * second ones, and the newest first. An <em>earned</em> copy, which was worth making other jobs wait, goes only once it
+ * has itself run far longer than usual.
+ */
 final class ExtraCopies {
     private static final Comparator<CopyState> NEWEST_FIRST = (a, b) -> Long.compare(b.copy.id(), a.copy.id());
 
-    private final PolicyContext board;
-    private final SlotPricing prices;
+    private final PolicyContext context;
+    private final SlotPricing pricing;
     private final Collection<RouteState> routes;
-    private final IntrusiveList<CopyState> laterSpares = new IntrusiveList<>();
-    private final IntrusiveList<CopyState> spareSeconds = new IntrusiveList<>();
+    private final IntrusiveList<CopyState> spareLaterCopies = new IntrusiveList<>();
+    private final IntrusiveList<CopyState> spareSecondCopies = new IntrusiveList<>();
 
-    /** Takes a live view of the routes. */
-    ExtraCopies(PolicyContext board, SlotPricing prices, Collection<RouteState> routes) {
-        this.board = board;
-        this.prices = prices;
+    /** Takes a live view of the routes, since each route holds the list of its own earned copies. */
+    ExtraCopies(PolicyContext context, SlotPricing pricing, Collection<RouteState> routes) {
+        this.context = context;
+        this.pricing = pricing;
         this.routes = routes;
     }
 
     boolean hasSpares() {
-        return !spareSeconds.isEmpty() || !laterSpares.isEmpty();
+        return !spareSecondCopies.isEmpty() || !spareLaterCopies.isEmpty();
     }
 
-    void addSpare(CopyState attempt) {
-        (attempt.copy.job().missingCopies() < -1 ? laterSpares : spareSeconds).addInOrder(attempt, NEWEST_FIRST);
+    void addSpare(CopyState state) {
+        (state.copy.job().missingCopies() < -1 ? spareLaterCopies : spareSecondCopies).addInOrder(state, NEWEST_FIRST);
     }
 
-    void addEarned(CopyState attempt) {
-        attempt.route.earned.add(attempt);
+    void addEarned(CopyState state) {
+        state.route.earned.add(state);
     }
 
-    /** Cancels the copy that is worth least, on a worker that could serve the job, and says whether there was one. */
-    boolean dropFor(Job needy) {
-        return prices.cancelsStopWork()
-                && (dropSpare(laterSpares, needy) || dropSpare(spareSeconds, needy) || dropOverdue(needy));
+    /**
+     * Cancels the least valuable extra copy on a worker that could serve this job, and returns whether there was one.
+     */
+    boolean cancelOneFor(Job needingSlot) {
+        return pricing.cancelsStopWork()
+                && (cancelSpare(spareLaterCopies, needingSlot) || cancelSpare(spareSecondCopies, needingSlot) || cancelOverdue(needingSlot));
     }
 
-    private boolean dropSpare(IntrusiveList<CopyState> spares, Job needy) {
+    /** Cancels the first suitable copy in a list. On the way it takes out those that have become needed or earned. */
+    private boolean cancelSpare(IntrusiveList<CopyState> spares, Job needingSlot) {
         for (CopyState spare = spares.first(), next; spare != null; spare = next) {
             next = spare.next();
             if (spare.isNeeded()) {
                 spare.unlink();
             } else if (hasBeenEarned(spare)) {
                 addEarned(spare);
-            } else if (drop(spare, needy)) {
+            } else if (cancelIfUsable(spare, needingSlot)) {
                 return true;
             }
         }
         return false;
     }
 
-    /** Whether its job, without it, would be due an earned copy by now. */
+    /** Whether the job of this spare copy would, without it, be due an earned copy by now. */
     private boolean hasBeenEarned(CopyState spare) {
         Job job = spare.copy.job();
         Copy other = CopyState.newestLive(job, spare.copy);
-        HedgeQueue rung = spare.route.rung(-job.missingCopies() - 1, other);
-        return board.nowNanos() - other.launchNanos() >= rung.earnedAfterNanos(prices.ahead());
+        HedgeQueue queue = spare.route.queueFor(-job.missingCopies() - 1, other);
+        return context.nowNanos() - other.launchNanos() >= queue.earnedAfterNanos(pricing.earnedPrice());
     }
 
-    /** This bounds what is lost on a job that turns out to be big. */
-    private boolean dropOverdue(Job needy) {
+    /**
+     * Cancels a route's oldest earned copy if it is overdue. This bounds the slot time lost on a job that turns out to
+     * be big, and so slow on every worker.
+     */
+    private boolean cancelOverdue(Job needingSlot) {
         for (RouteState route : routes) {
             CopyState oldest = route.earned.first();
-            if (oldest != null && board.nowNanos() - oldest.copy.launchNanos() > route.tail.patienceNanos()) {
+            if (oldest != null && context.nowNanos() - oldest.copy.launchNanos() > route.latency.overdueAfterNanos()) {
                 oldest.unlink();
-                if (!oldest.isNeeded() && drop(oldest, needy)) {
+                if (!oldest.isNeeded() && cancelIfUsable(oldest, needingSlot)) {
                     return true;
                 }
             }
@@ -78,12 +90,13 @@ final class ExtraCopies {
         return false;
     }
 
-    private boolean drop(CopyState attempt, Job needy) {
-        if (!needy.accepts(attempt.copy.worker())) {
+    /** Cancels the copy if the job that needs a slot could use its worker, and returns whether it did. */
+    private boolean cancelIfUsable(CopyState state, Job needingSlot) {
+        if (!needingSlot.accepts(state.copy.worker())) {
             return false;
         }
-        board.cancel(attempt.copy);
-        attempt.route.track(attempt.copy.job());
+        context.cancel(state.copy);
+        state.route.requeue(state.copy.job());
         return true;
     }
 }

@@ -6,41 +6,53 @@ import dev.hedgerow.core.schedule.Job;
 import java.util.Comparator;
 import org.jspecify.annotations.Nullable;
 
-/** Running jobs that get their next copy at the same age, oldest first. So only the first can be the next to be due. */
+/**
+ * Holds the running jobs of one route that wait for the same kind of extra copy, and says at what age they get it. That
+ * age is the same for all of them and they are kept oldest first, so only the first can be the next to be due.
+ */
 final class HedgeQueue {
     private static final Comparator<Job> OLDEST_FIRST =
             Comparator.comparingLong(job -> CopyState.newestLive(job).id());
 
-    /** With the factor by which its copies are dearer than their {@link HedgeTradeoff} says. */
+    /**
+     * Which copy the jobs wait for. Each kind has a factor by which it is dearer than its {@link HedgeTradeoff} says.
+     */
     enum Kind {
         SECOND_COPY(1),
-        /** It has two rivals to beat, not one. */
+        /** A third copy costs double, because it has two rivals to beat and not one. */
         THIRD_COPY(2),
-        /** Judged against three fresh rivals, so it comes only where even those leave much to gain. */
+        /** A fourth copy is judged against three fresh rivals, so it comes only where even those leave much to gain. */
         FOURTH_COPY(2),
-        /** A slow worker that is freed takes the next job, which then needs a copy in its turn. */
+        /**
+         * A second copy of a job that a slow worker holds. It costs triple, because the slow worker that it frees takes
+         * the next job, which then needs a copy in its turn.
+         */
         ON_SLOW_WORKER(3),
-        /** To learn how fresh a late copy is, it comes between the median age and twice that, whatever it is worth. */
+        /**
+         * A second copy that is launched to measure {@linkplain LatencyModel#freshness freshness}. It comes between the
+         * median age and twice that, whatever it is worth.
+         */
         TRIAL(1);
 
-        private final double markup;
+        private final double costFactor;
 
-        Kind(double markup) {
-            this.markup = markup;
+        Kind(double costFactor) {
+            this.costFactor = costFactor;
         }
     }
 
     private final Kind kind;
-    private final LatencyModel tail;
-    private final SlotPricing prices;
+    private final LatencyModel latency;
+    private final SlotPricing pricing;
     private final IntrusiveList<Job> jobs = new IntrusiveList<>();
 
-    HedgeQueue(Kind kind, LatencyModel tail, SlotPricing prices) {
+    HedgeQueue(Kind kind, LatencyModel latency, SlotPricing pricing) {
         this.kind = kind;
-        this.tail = tail;
-        this.prices = prices;
+        this.latency = latency;
+        this.pricing = pricing;
     }
 
+    /** Moves the job into this queue, from whichever list it was in. */
     void add(Job job) {
         jobs.addInOrder(job, OLDEST_FIRST);
     }
@@ -50,42 +62,50 @@ final class HedgeQueue {
         return jobs.first();
     }
 
+    /** Whether a copy of these jobs has a fair chance to win even on a slow worker. */
     boolean gainsFromSlowWorkers() {
-        return kind != Kind.ON_SLOW_WORKER && tail.slowWorkersCanWin();
+        return kind != Kind.ON_SLOW_WORKER && latency.slowWorkersCanWin();
     }
 
-    /** The age from which a copy is worth slot time at this price. */
+    /**
+     * Returns the age from which a job gets an earned copy, one that goes ahead of waiting jobs, when slot time has
+     * this {@linkplain SlotPricing price}. It is {@link Nanos#NEVER} if no age is worth it.
+     */
     long earnedAfterNanos(double price) {
         HedgeTradeoff tradeoff = tradeoff();
-        if (tradeoff == null || !prices.cancelsStopWork()) {
+        if (tradeoff == null || !pricing.cancelsStopWork()) {
             return Nanos.NEVER;
         }
-        return allowed(tradeoff, tradeoff.afterNanosForPrice(kind.markup * tradeoff.waitWeight() * price));
+        return constrain(tradeoff, tradeoff.afterNanosForPrice(kind.costFactor * tradeoff.waitWeight() * price));
     }
 
-    /** The age from which a copy is worth one of so many idle slots. */
-    long spareAfterNanos(long idle) {
+    /**
+     * Returns the age from which a job gets a spare copy, one that takes an idle slot, while so many slots are idle. It
+     * is {@link Nanos#NEVER} if no age is worth it.
+     */
+    long spareAfterNanos(long idleSlots) {
         HedgeTradeoff tradeoff = tradeoff();
         if (tradeoff == null) {
             return Nanos.NEVER;
         }
-        return allowed(tradeoff, tradeoff.afterNanosForToll(kind.markup * prices.spareNanos(tradeoff, idle)));
+        return constrain(tradeoff, tradeoff.afterNanosForToll(kind.costFactor * pricing.spareTollNanos(tradeoff, idleSlots)));
     }
 
-    /** The age before which the budget is kept for slower jobs. */
+    /** Returns the age before which a job gets no copy, because what is left of the budget is kept for slower jobs. */
     long budgetAfterNanos(HedgeTradeoff tradeoff) {
-        double tollNanos = kind.markup * prices.budgetNanos(tradeoff);
+        double tollNanos = kind.costFactor * pricing.budgetTollNanos(tradeoff);
         return tollNanos == 0 ? 0 : tradeoff.afterNanosForToll(tollNanos);
     }
 
-    private long allowed(HedgeTradeoff tradeoff, long bestNanos) {
+    /** Puts off the best age as far as the budget demands, and keeps a trial copy within its range of ages. */
+    private long constrain(HedgeTradeoff tradeoff, long bestNanos) {
         long afterNanos = Math.max(bestNanos, budgetAfterNanos(tradeoff));
         return kind == Kind.TRIAL
-                ? Math.max(tail.medianNanos(), Math.min(2 * tail.medianNanos(), afterNanos))
+                ? Math.max(latency.medianNanos(), Math.min(2 * latency.medianNanos(), afterNanos))
                 : afterNanos;
     }
 
     private @Nullable HedgeTradeoff tradeoff() {
-        return kind == Kind.FOURTH_COPY ? tail.tradeoffOfThree() : tail.tradeoff(kind == Kind.ON_SLOW_WORKER);
+        return kind == Kind.FOURTH_COPY ? latency.fourthCopyTradeoff() : latency.tradeoff(kind == Kind.ON_SLOW_WORKER);
     }
 }

@@ -1,12 +1,15 @@
 package dev.hedgerow.core.policy.auto;
 
+import dev.hedgerow.core.stats.KaplanMeier;
 import dev.hedgerow.core.Nanos;
 import java.util.Arrays;
 import java.util.function.LongToDoubleFunction;
 import java.util.function.ToDoubleFunction;
 
 /**
- * What copying a job at each age t would gain and cost. With S the survival of its first copy and F that of the second:
+ * Works out what giving a job a second copy at each age t would gain and cost, and so the best age at any price. With S
+ * the survival of the first copy (the chance that it is still unanswered), F that of the second, and Δ the slot time of
+ * a cancel:
  *
  * <pre>
  *   gain(t) = ∫ H(x) · S(x) · (1 − F(x − t)) dx    the time saved, weighted by H = −ln S: the rarer, the more it counts
@@ -15,103 +18,124 @@ import java.util.function.ToDoubleFunction;
  *           + Δ · S(t)                              and the cancel
  * </pre>
  *
- * The integrals run from t on. A second copy has the hazard of a first, times its freshness. Where the cost is negative
- * copying raises capacity, and its lowest point is the threshold of Joshi and Kaushal's Theorem 4.
+ * The integrals run from t on. A second copy answers at the rate of a first, times its
+ * {@linkplain LatencyModel#freshness freshness}. Where the cost is negative copying raises capacity, and its lowest
+ * point is the threshold of Joshi and Kaushal's Theorem 4.
+ *
+ * <p>A copy can be charged in two ways: a <em>price</em> for each unit of slot time that it takes, or a <em>toll</em>,
+ * which is one fixed amount for each launch. {@link SlotPricing} sets both.
  */
 final class HedgeTradeoff {
-    /** Of a job that finds no slot, as a share of the mean. */
+    /** How long a job that finds no slot typically waits, as a share of a job's mean time. */
     private static final double TYPICAL_WAIT = 0.25;
 
     private final KaplanMeier.Step[] first;
     private final KaplanMeier.Step[] second;
-    private final double[] weights;
-    private final double[] secondLeft;
+    /** The weight H at each step of the first copy's curve. */
+    private final double[] tailWeights;
+    private final double[] secondSurvival;
 
     private final double meanNanos;
     private final double copyMeanNanos;
     private final double waitWeight;
     private final double leastCostNanos;
-    private final DelayByPrice byLaunch;
-    private final DelayByPrice bySlotTime;
+    private final DelayByPrice delayByToll;
+    private final DelayByPrice delayByPrice;
 
     /**
-     * @param held how copies fare on the worker that holds the job
-     * @param usual how they fare on the worker that would get the second
-     * @param all the survival over all workers, which says how rare an age is
+     * Evaluates a launch at the start of each step of the first copy's curve.
+     *
+     * @param firstCopySteps the survival curve on the worker that holds the job
+     * @param secondCopySteps the survival curve on the worker that would get the second copy
+     * @param overallSurvival the survival at an age over all workers, which says how rare that age is
+     * @param cancelNanos the slot time that it takes to end a race
      */
     HedgeTradeoff(
-            KaplanMeier.Step[] held,
-            KaplanMeier.Step[] usual,
-            LongToDoubleFunction all,
+            KaplanMeier.Step[] firstCopySteps,
+            KaplanMeier.Step[] secondCopySteps,
+            LongToDoubleFunction overallSurvival,
             double freshness,
             double cancelNanos) {
-        first = held;
-        second = usual;
-        weights = new double[first.length];
-        Arrays.setAll(weights, step -> -StrictMath.log(all.applyAsDouble(Nanos.round(first[step].meanNanos()) - 1)));
-        secondLeft = new double[second.length];
-        Arrays.setAll(secondLeft, step -> StrictMath.pow(second[step].left(), freshness));
+        first = firstCopySteps;
+        second = secondCopySteps;
+        tailWeights = new double[first.length];
+        Arrays.setAll(tailWeights, step -> -StrictMath.log(overallSurvival.applyAsDouble(Nanos.round(first[step].meanNanos()) - 1)));
+        secondSurvival = new double[second.length];
+        Arrays.setAll(secondSurvival, step -> StrictMath.pow(second[step].survival(), freshness));
         meanNanos = mean(first, KaplanMeier.Step::meanNanos);
         double waitNanos = TYPICAL_WAIT * meanNanos;
-        waitWeight = mean(first, step -> -StrictMath.log(all.applyAsDouble(Nanos.round(step.meanNanos() + waitNanos))));
+        waitWeight = mean(first, step -> -StrictMath.log(overallSurvival.applyAsDouble(Nanos.round(step.meanNanos() + waitNanos))));
         copyMeanNanos = mean(second, KaplanMeier.Step::meanNanos);
 
-        int never = first.length;
-        long[] agesNanos = new long[never + 1];
-        double[] gains = new double[never + 1];
-        double[] launches = new double[never + 1];
-        double[] costs = new double[never + 1];
-        for (int step = 0; step < never; step++) {
+        int neverIndex = first.length;
+        long[] agesNanos = new long[neverIndex + 1];
+        double[] gains = new double[neverIndex + 1];
+        double[] launches = new double[neverIndex + 1];
+        double[] costs = new double[neverIndex + 1];
+        for (int step = 0; step < neverIndex; step++) {
             agesNanos[step] = step == 0 ? 0 : first[step - 1].lastNanos();
             Race race = race(step, agesNanos[step]);
             gains[step] = race.gainNanos;
-            launches[step] = leftBefore(first, step);
-            costs[step] = race.bothNanos - worth() * race.savedNanos + cancelNanos * launches[step];
+            launches[step] = survivalBefore(first, step);
+            costs[step] = race.bothNanos - slotWorth() * race.savedNanos + cancelNanos * launches[step];
         }
-        agesNanos[never] = Nanos.NEVER;
+        agesNanos[neverIndex] = Nanos.NEVER;
         leastCostNanos = meanNanos + Arrays.stream(costs).min().orElseThrow();
-        byLaunch = new DelayByPrice(agesNanos, gains, launches);
-        bySlotTime = new DelayByPrice(agesNanos, gains, costs);
+        delayByToll = new DelayByPrice(agesNanos, gains, launches);
+        delayByPrice = new DelayByPrice(agesNanos, gains, costs);
     }
 
-    /** A job's slot time without a copy. */
+    /** The mean slot time of a job that gets no extra copy. */
     double meanNanos() {
         return meanNanos;
     }
 
-    /** The slot time of a second copy that is fresh and runs to its end. */
+    /** The mean slot time of a second copy that is a fresh draw and runs to its end. */
     double copyMeanNanos() {
         return copyMeanNanos;
     }
 
-    /** What the holder's slot time is worth against a usual worker's, since a slow one serves fewer jobs in it. */
-    double worth() {
+    /**
+     * What slot time on the first copy's worker is worth, as a share of a usual worker's. It is below 1 for a slow
+     * worker, which serves fewer jobs in that time.
+     */
+    double slotWorth() {
         return Math.min(1, copyMeanNanos / meanNanos);
     }
 
-    /** The H of a job that had to wait. Where times barely vary, a short wait puts it in the tail. */
+    /**
+     * The mean weight H of a job that had to wait for a slot, which turns waiting into the units of the gain. It is
+     * high where times barely vary, since a short wait then puts a job in the tail.
+     */
     double waitWeight() {
         return waitWeight;
     }
 
-    /** A job's slot time with a copy at the age that makes it least. */
+    /** The mean slot time of a job that is copied at the age that makes this time least. */
     double leastCostNanos() {
         return leastCostNanos;
     }
 
-    /** The best age if each copy that is launched costs this much, however long it runs. */
+    /** Returns the best age for a copy if each launch costs this much gain, however long the copy runs. */
     long afterNanosForToll(double tollNanos) {
-        return byLaunch.afterNanos(tollNanos);
+        return delayByToll.afterNanos(tollNanos);
     }
 
-    /** The best age if each unit of slot time costs so many units of waiting. */
+    /** Returns the best age for a copy if each unit of slot time costs so many units of gain. */
     long afterNanosForPrice(double price) {
-        return bySlotTime.afterNanos(price);
+        return delayByPrice.afterNanos(price);
     }
 
+    /**
+     * The integrals for one age of launch, as means over all jobs.
+     *
+     * @param gainNanos the time saved, weighted by H
+     * @param savedNanos the time by which the second copy cuts the first short
+     * @param bothNanos the time for which both copies run
+     */
     private record Race(double gainNanos, double savedNanos, double bothNanos) {}
 
-    /** The integrals for a copy launched at an age that lies just before the given step. */
+    /** Integrates over both curves, for a copy launched at an age that lies just before the given step of the first. */
     private Race race(int step, long launchNanos) {
         double gainNanos = 0;
         double savedNanos = 0;
@@ -122,15 +146,15 @@ final class HedgeTradeoff {
             double ownEndNanos = first[step].meanNanos();
             double otherEndNanos = other < second.length ? launchNanos + second[other].meanNanos() : Double.MAX_VALUE;
             double endNanos = Math.min(ownEndNanos, otherEndNanos);
-            double aloneNanos = leftBefore(first, step) * (endNanos - ageNanos);
+            double aloneNanos = survivalBefore(first, step) * (endNanos - ageNanos);
             bothNanos += aloneNanos * unanswered;
             savedNanos += aloneNanos * (1 - unanswered);
-            gainNanos += aloneNanos * (1 - unanswered) * weights[step];
+            gainNanos += aloneNanos * (1 - unanswered) * tailWeights[step];
             ageNanos = endNanos;
             if (ownEndNanos <= otherEndNanos) {
                 step++;
             } else {
-                unanswered = secondLeft[other++];
+                unanswered = secondSurvival[other++];
             }
         }
         return new Race(gainNanos, savedNanos, bothNanos);
@@ -139,12 +163,12 @@ final class HedgeTradeoff {
     private static double mean(KaplanMeier.Step[] steps, ToDoubleFunction<KaplanMeier.Step> value) {
         double mean = 0;
         for (int step = 0; step < steps.length; step++) {
-            mean += (leftBefore(steps, step) - steps[step].left()) * value.applyAsDouble(steps[step]);
+            mean += (survivalBefore(steps, step) - steps[step].survival()) * value.applyAsDouble(steps[step]);
         }
         return mean;
     }
 
-    private static double leftBefore(KaplanMeier.Step[] steps, int step) {
-        return step == 0 ? 1 : steps[step - 1].left();
+    private static double survivalBefore(KaplanMeier.Step[] steps, int step) {
+        return step == 0 ? 1 : steps[step - 1].survival();
     }
 }

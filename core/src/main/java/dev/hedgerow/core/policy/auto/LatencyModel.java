@@ -1,159 +1,200 @@
 package dev.hedgerow.core.policy.auto;
 
+import dev.hedgerow.core.stats.KaplanMeier;
 import dev.hedgerow.core.Nanos;
+import dev.hedgerow.core.stats.SampleWindow;
 import java.util.Arrays;
 import java.util.function.LongToDoubleFunction;
 import org.jspecify.annotations.Nullable;
 
-/** What has been learned of one route: how long its copies take, and whether a slow job's second copy is any quicker. */
+/**
+ * Learns how long one route's copies take, and whether a slow job's second copy is any quicker, and keeps the
+ * {@link HedgeTradeoff}s that follow. Copies on slow workers have a curve of their own, apart from those on
+ * <em>usual</em> workers, so that one sick worker does not pass for a tail.
+ */
 final class LatencyModel {
     private static final int WINDOW = 2048;
-    /** Slow workers get few jobs. */
+    /** The window for slow workers is shorter, because they get few jobs. */
     private static final int SLOW_WINDOW = 256;
 
-    // Evidence on freshness, in expected answers. Below the first, trials gather more; the others keep it nimble.
-    private static final double LITTLE_EVIDENCE = 10;
-    private static final double MOST_EVIDENCE = 128;
-    private static final double MOST_BAD_EVIDENCE = 24;
+    /** Estimates first after 32 copies, then each time that they have grown by half, and at least 8 times a window. */
+    private static final SampleWindow.Schedule SCHEDULE = new SampleWindow.Schedule(32, 2, 8);
 
-    // The share of that evidence that is forgotten at each estimate.
-    private static final double LEAST_FADING = 1.0 / 40;
-    private static final double MOST_FADING = 1.0 / 5;
+    // The evidence on freshness is counted in expected answers. Below the minimum, trial copies gather more. The maxima
+    // keep old evidence from outweighing a change.
+    private static final double MIN_EVIDENCE = 10;
+    private static final double MAX_EVIDENCE = 128;
+    private static final double MAX_EVIDENCE_IF_SLOW_EVERYWHERE = 24;
 
-    /** A change in freshness that does not wait for the next estimate. */
-    private static final double SURPRISE = 0.15;
+    // These bound the share of that evidence that is forgotten at each new estimate of the curve.
+    private static final double MIN_FORGOTTEN = 1.0 / 40;
+    private static final double MAX_FORGOTTEN = 1.0 / 5;
 
-    private static final double FRESH_ENOUGH = 0.25;
-    /** A slow worker still makes a useful rival if it takes at most so many times as long. */
-    private static final double RIVAL_FACTOR = 3;
+    /**
+     * A change in freshness of more than this rebuilds the tradeoffs at once, without waiting for the next estimate.
+     */
+    private static final double URGENT_FRESHNESS_CHANGE = 0.15;
 
-    private final SlotPricing prices;
-    private final SampleWindow usualTimes = new SampleWindow(WINDOW);
-    private final SampleWindow slowTimes = new SampleWindow(SLOW_WINDOW);
+    private static final double MIN_USEFUL_FRESHNESS = 0.25;
+    /** A copy on a slow worker is still of use if that worker takes at most so many times as long as the others. */
+    private static final double MAX_USEFUL_SLOWDOWN = 3;
+
+    private final SlotPricing pricing;
+    private final SampleWindow usualWindow = newWindow(WINDOW);
+    private final SampleWindow slowWindow = newWindow(SLOW_WINDOW);
     private final HazardRatio laterCopies = new HazardRatio();
 
-    private @Nullable KaplanMeier usual;
-    private @Nullable KaplanMeier slow;
-    private @Nullable HedgeTradeoff onUsual;
-    private @Nullable HedgeTradeoff onSlow;
-    private @Nullable HedgeTradeoff ofThree;
+    private @Nullable KaplanMeier usualCurve;
+    private @Nullable KaplanMeier slowCurve;
+    private @Nullable HedgeTradeoff usualTradeoff;
+    private @Nullable HedgeTradeoff slowTradeoff;
+    private @Nullable HedgeTradeoff fourthCopyTradeoff;
+    /** The moving average of the share of first copies that ran on slow workers. */
     private double slowShare;
-    private double plannedFreshness;
+    /** The freshness with which the tradeoffs were last built. */
+    private double freshnessInUse;
     private long medianNanos;
     private long slowMedianNanos;
-    private long patienceNanos;
+    private long overdueAfterNanos;
 
-    LatencyModel(SlotPricing prices) {
-        this.prices = prices;
+    LatencyModel(SlotPricing pricing) {
+        this.pricing = pricing;
     }
 
-    /** For a job that a slow worker holds, or any other. Null until enough copies have been seen. */
+    /**
+     * Returns the tradeoff of a second copy, for a job that a slow worker holds or for any other. It is null until
+     * enough copies have been seen.
+     */
     @Nullable
     HedgeTradeoff tradeoff(boolean onSlowWorker) {
-        return onSlowWorker ? onSlow : onUsual;
+        return onSlowWorker ? slowTradeoff : usualTradeoff;
     }
 
-    /** For a job that has three copies, taken as having started together. */
+    /** Returns the tradeoff for a job that has three copies, taken as having started together, or null as above. */
     @Nullable
-    HedgeTradeoff tradeoffOfThree() {
-        return ofThree;
+    HedgeTradeoff fourthCopyTradeoff() {
+        return fourthCopyTradeoff;
     }
 
+    /** The median time of a first copy on a usual worker, or 0 until it is known. */
     long medianNanos() {
         return medianNanos;
     }
 
-    /** An extra copy that has run this long is no better than the one it was to rescue. */
-    long patienceNanos() {
-        return patienceNanos;
+    /**
+     * The age at which an extra copy is no better than the one that it was to rescue: four times the 90th percentile.
+     */
+    long overdueAfterNanos() {
+        return overdueAfterNanos;
     }
 
-    /** The hazard of a slow job's later copies, as a share of that of a first copy. */
+    /**
+     * Returns how quickly the later copies of slow jobs answer, as a share of the rate of first copies. At 1 a later
+     * copy is a fresh draw. At 0 a slow job is as slow on any worker, as when it is slow because it is big.
+     */
     double freshness() {
         return Math.min(1, laterCopies.ratio());
     }
 
+    /** Whether freshness is so low that a slow job gains little from another worker. */
     boolean isSlowEverywhere() {
-        return freshness() < FRESH_ENOUGH;
+        return freshness() < MIN_USEFUL_FRESHNESS;
     }
 
+    /** Whether so little is known about freshness that some jobs should get a copy only to measure it. */
     boolean needsTrials() {
-        return usual != null && laterCopies.expected() < LITTLE_EVIDENCE;
+        return usualCurve != null && laterCopies.expected() < MIN_EVIDENCE;
     }
 
+    /** Whether the slow workers are quick enough for a copy on one of them to be of use. */
     boolean slowWorkersCanWin() {
-        return slowMedianNanos <= RIVAL_FACTOR * medianNanos;
+        return slowMedianNanos <= MAX_USEFUL_SLOWDOWN * medianNanos;
     }
 
-    /** The share of jobs that get this old without a copy. */
+    /** Returns the share of jobs that would get this old without an extra copy. */
     double shareReaching(long ageNanos) {
-        return usual == null || ageNanos == Nanos.NEVER ? 0 : usual.at(ageNanos);
+        return usualCurve == null || ageNanos == Nanos.NEVER ? 0 : usualCurve.survivalAt(ageNanos);
     }
 
+    /** Returns the answers to be expected of a first copy on a usual worker that is watched up to this age. */
     double expectedAnswers(long ageNanos) {
-        return usual == null ? 0 : usual.expectedAnswers(ageNanos);
+        return usualCurve == null ? 0 : usualCurve.expectedAnswers(ageNanos);
     }
 
-    /** Only first copies shape the tail: later ones belong to slow jobs, which need not be like the others. */
+    /**
+     * Learns from the end of a first copy. Only first copies shape the curves, since later ones belong to slow jobs,
+     * which need not be like the others.
+     */
     void firstCopyEnded(long ageNanos, boolean answered, boolean onSlowWorker) {
         slowShare += ((onSlowWorker ? 1 : 0) - slowShare) / SLOW_WINDOW;
-        KaplanMeier estimate = (onSlowWorker ? slowTimes : usualTimes).add(ageNanos, answered);
+        KaplanMeier estimate = (onSlowWorker ? slowWindow : usualWindow).add(ageNanos, answered);
         if (estimate == null) {
             return;
         }
         if (onSlowWorker) {
-            slow = estimate;
-            slowMedianNanos = estimate.quantileNanos(0.5);
+            slowCurve = estimate;
+            slowMedianNanos = estimate.lowerQuantileNanos(0.5);
         } else {
-            usual = estimate;
-            medianNanos = estimate.quantileNanos(0.5);
-            patienceNanos = 4 * estimate.quantileNanos(0.9);
-            laterCopies.fade(1 - fading());
+            usualCurve = estimate;
+            medianNanos = estimate.lowerQuantileNanos(0.5);
+            overdueAfterNanos = 4 * estimate.lowerQuantileNanos(0.9);
+            laterCopies.decay(1 - shareToForget());
         }
-        plan();
+        rebuildTradeoffs();
     }
 
-    /** Copies that start together win equally often whether or not they differ, so only a late one tells. */
+    /**
+     * Learns freshness from the end of an extra copy that was launched {@code lagNanos} after its job's first. Copies
+     * that start together win equally often whether or not they differ, so only one that started after the median age
+     * counts.
+     */
     void laterCopyEnded(long lagNanos, long ageNanos, boolean answered) {
         if (lagNanos < medianNanos) {
             return;
         }
         laterCopies.add(answered ? 1 : 0, expectedAnswers(ageNanos));
-        laterCopies.fade(Math.min(1, MOST_EVIDENCE / laterCopies.expected()));
-        if (Math.abs(freshness() - plannedFreshness) > SURPRISE) {
-            plan();
+        laterCopies.decay(Math.min(1, MAX_EVIDENCE / laterCopies.expected()));
+        if (Math.abs(freshness() - freshnessInUse) > URGENT_FRESHNESS_CHANGE) {
+            rebuildTradeoffs();
         }
     }
 
-    /** Bad news stops the copies that could disprove it, so it fades sooner, as far as there is room for trials. */
-    private double fading() {
+    /**
+     * Returns the share of the evidence on freshness to forget at a new estimate. A low freshness stops the very copies
+     * that could disprove it, so it is forgotten sooner, as far as the load leaves slots for trial copies.
+     */
+    private double shareToForget() {
         if (!isSlowEverywhere()) {
-            return LEAST_FADING;
+            return MIN_FORGOTTEN;
         }
-        double excess = 1 - MOST_BAD_EVIDENCE / laterCopies.expected();
-        return Math.max(LEAST_FADING, Math.max(excess, MOST_FADING * (1 - prices.load())));
+        double excess = 1 - MAX_EVIDENCE_IF_SLOW_EVERYWHERE / laterCopies.expected();
+        return Math.max(MIN_FORGOTTEN, Math.max(excess, MAX_FORGOTTEN * (1 - pricing.load())));
     }
 
-    private void plan() {
-        KaplanMeier usual = this.usual;
-        if (usual == null) {
+    private void rebuildTradeoffs() {
+        KaplanMeier usualCurve = this.usualCurve;
+        if (usualCurve == null) {
             return;
         }
-        plannedFreshness = freshness();
-        KaplanMeier.Step[] steps = usual.steps();
-        onUsual = new HedgeTradeoff(steps, steps, usual::at, plannedFreshness, prices.cancelNanos());
-        double rivals = 1 + 2 * plannedFreshness;
-        ofThree = new HedgeTradeoff(
-                Arrays.stream(steps).map(step -> step.among(rivals)).toArray(KaplanMeier.Step[]::new),
+        freshnessInUse = freshness();
+        KaplanMeier.Step[] steps = usualCurve.steps();
+        usualTradeoff = new HedgeTradeoff(steps, steps, usualCurve::survivalAt, freshnessInUse, pricing.cancelNanos());
+        double rivals = 1 + 2 * freshnessInUse;
+        fourthCopyTradeoff = new HedgeTradeoff(
+                Arrays.stream(steps).map(step -> step.firstOf(rivals)).toArray(KaplanMeier.Step[]::new),
                 steps,
-                age -> StrictMath.pow(usual.at(age), rivals),
-                plannedFreshness,
-                prices.cancelNanos());
-        onSlow = onUsual;
-        KaplanMeier slow = this.slow;
-        if (slow != null) {
-            LongToDoubleFunction all = age -> (1 - slowShare) * usual.at(age) + slowShare * slow.at(age);
-            onSlow = new HedgeTradeoff(slow.steps(), steps, all, plannedFreshness, prices.cancelNanos());
+                age -> StrictMath.pow(usualCurve.survivalAt(age), rivals),
+                freshnessInUse,
+                pricing.cancelNanos());
+        slowTradeoff = usualTradeoff;
+        KaplanMeier slowCurve = this.slowCurve;
+        if (slowCurve != null) {
+            LongToDoubleFunction overall = age -> (1 - slowShare) * usualCurve.survivalAt(age) + slowShare * slowCurve.survivalAt(age);
+            slowTradeoff = new HedgeTradeoff(slowCurve.steps(), steps, overall, freshnessInUse, pricing.cancelNanos());
         }
+    }
+
+    private static SampleWindow newWindow(int size) {
+        return new SampleWindow(size, SCHEDULE, KaplanMeier.RiskSet.OBSERVED_PLUS_ONE);
     }
 }

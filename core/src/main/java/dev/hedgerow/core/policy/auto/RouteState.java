@@ -9,119 +9,136 @@ import dev.hedgerow.core.schedule.Job;
 import dev.hedgerow.core.schedule.PolicyDecision;
 import dev.hedgerow.core.schedule.PolicyDecision.Reason;
 
-/** The running jobs of one route, and what has been learned of it. */
+/**
+ * Holds what the policy keeps for one route: its {@link LatencyModel}, and its running jobs, each in the
+ * {@link HedgeQueue} for the copy that it would get next. It also explains to the operator what the policy does with
+ * the route.
+ */
 final class RouteState {
+    /** While little is known about freshness, one job in so many gets a trial copy. */
     private static final int JOBS_PER_TRIAL = 32;
-    private static final int MOST_EXTRA_COPIES = 3;
-    /** Over a job's life, dropped ones included. */
-    private static final int MOST_EXTRA_LAUNCHES = 64;
+    /** The most extra copies that a job may have at once. */
+    private static final int MAX_EXTRA_COPIES = 3;
+    /** The most extra copies that a job may have over its life, cancelled ones included. */
+    private static final int MAX_EXTRA_LAUNCHES = 64;
 
-    // These choose only the reason that a decision gives.
-    private static final int LONG_AGO_JOBS = 1000;
-    private static final double FEW_JOBS = 0.005;
-    private static final double SOME_JOBS = 0.1;
-    private static final double CLEAR_SAVING = 0.85;
+    // These four affect only how a decision is reported, and not which copies are launched.
+    private static final int RECENT_LAUNCHES = 1000;
+    private static final double FEW_JOBS_SHARE = 0.005;
+    private static final double SOME_JOBS_SHARE = 0.1;
+    private static final double CLEAR_SAVING_RATIO = 0.85;
 
-    final LatencyModel tail;
+    final LatencyModel latency;
     final HedgeQueue second;
     final HedgeQueue third;
     final HedgeQueue fourth;
     final HedgeQueue onSlowWorker;
     final HedgeQueue trial;
-    /** Its earned copies, oldest first. */
+    /** The route's live earned copies, oldest first. {@link ExtraCopies} maintains the list. */
     final IntrusiveList<CopyState> earned = new IntrusiveList<>();
 
     private final int number;
-    private final SlotPricing prices;
+    private final SlotPricing pricing;
     private long trialCandidates;
-    private long sinceReplicable = LONG_AGO_JOBS;
+    private long launchesSinceReplicable = RECENT_LAUNCHES;
 
-    RouteState(int number, SlotPricing prices) {
+    RouteState(int number, SlotPricing pricing) {
         this.number = number;
-        this.prices = prices;
-        tail = new LatencyModel(prices);
-        second = new HedgeQueue(HedgeQueue.Kind.SECOND_COPY, tail, prices);
-        third = new HedgeQueue(HedgeQueue.Kind.THIRD_COPY, tail, prices);
-        fourth = new HedgeQueue(HedgeQueue.Kind.FOURTH_COPY, tail, prices);
-        onSlowWorker = new HedgeQueue(HedgeQueue.Kind.ON_SLOW_WORKER, tail, prices);
-        trial = new HedgeQueue(HedgeQueue.Kind.TRIAL, tail, prices);
+        this.pricing = pricing;
+        latency = new LatencyModel(pricing);
+        second = new HedgeQueue(HedgeQueue.Kind.SECOND_COPY, latency, pricing);
+        third = new HedgeQueue(HedgeQueue.Kind.THIRD_COPY, latency, pricing);
+        fourth = new HedgeQueue(HedgeQueue.Kind.FOURTH_COPY, latency, pricing);
+        onSlowWorker = new HedgeQueue(HedgeQueue.Kind.ON_SLOW_WORKER, latency, pricing);
+        trial = new HedgeQueue(HedgeQueue.Kind.TRIAL, latency, pricing);
     }
 
-    void launched(CopyState attempt) {
-        Job job = attempt.copy.job();
-        track(job);
-        sinceReplicable = job.isReplicable() ? 0 : sinceReplicable + 1;
-        HedgeTradeoff tradeoff = tail.tradeoff(attempt.onSlowWorker);
-        if (!attempt.copy.isExtra() && tradeoff != null) {
-            prices.jobLaunched(requireNonNull(tail.tradeoff(false)), job.isReplicable());
-            if (attempt.onSlowWorker) {
-                prices.setSlowWorth(tradeoff.worth());
+    /**
+     * Records a copy that has just been launched: queues its job for the next, and counts a first copy towards the
+     * load.
+     */
+    void launched(CopyState state) {
+        Job job = state.copy.job();
+        requeue(job);
+        launchesSinceReplicable = job.isReplicable() ? 0 : launchesSinceReplicable + 1;
+        HedgeTradeoff tradeoff = latency.tradeoff(state.onSlowWorker);
+        if (!state.copy.isExtra() && tradeoff != null) {
+            pricing.firstCopyLaunched(requireNonNull(latency.tradeoff(false)), job.isReplicable());
+            if (state.onSlowWorker) {
+                pricing.setSlowSlotWorth(tradeoff.slotWorth());
             }
         }
     }
 
-    /** Puts a job that has gained or lost a copy where it waits for the next. */
-    void track(Job job) {
+    /**
+     * Moves a job that has gained or lost a copy to the queue for its next one, or out of the queues if it may have no
+     * more. A job that is settled or lacks a copy is left where the scheduler has put it.
+     */
+    void requeue(Job job) {
         int extra = -job.missingCopies();
         if (job.isSettled() || extra < 0) {
             return;
         }
         if (!job.isReplicable()
-                || extra >= MOST_EXTRA_COPIES
-                || job.launchedCopies() >= job.need() + MOST_EXTRA_LAUNCHES) {
+                || extra >= MAX_EXTRA_COPIES
+                || job.launchedCopies() >= job.need() + MAX_EXTRA_LAUNCHES) {
             job.unlink();
             return;
         }
-        HedgeQueue rung = rung(extra, CopyState.newestLive(job));
-        boolean mayBeTrial = rung == second && job.launchedCopies() == job.need() && tail.needsTrials();
-        (mayBeTrial && ++trialCandidates % JOBS_PER_TRIAL == 0 ? trial : rung).add(job);
+        HedgeQueue queue = queueFor(extra, CopyState.newestLive(job));
+        boolean mayBeTrial = queue == second && job.launchedCopies() == job.need() && latency.needsTrials();
+        (mayBeTrial && ++trialCandidates % JOBS_PER_TRIAL == 0 ? trial : queue).add(job);
     }
 
-    /** For a job with so many extra copies. */
-    HedgeQueue rung(int extra, Copy newest) {
+    /** Returns the queue for a job that has so many extra copies, and whose newest live copy is the given one. */
+    HedgeQueue queueFor(int extra, Copy newest) {
         if (extra > 0) {
             return extra == 1 ? third : fourth;
         }
         return CopyState.of(newest).onSlowWorker ? onSlowWorker : second;
     }
 
-    /** Prices move with every event, so this is what holds on average at the present load. */
-    PolicyDecision decision(WorkerSelector seating) {
-        double load = prices.load();
-        boolean canCopy = sinceReplicable < LONG_AGO_JOBS && seating.workers() > 1;
-        long idle = Math.max(1, Math.round((1 - load) * seating.room()));
-        long earnedNanos = canCopy ? second.earnedAfterNanos(prices.aheadOfOneJob()) : Nanos.NEVER;
-        long spareNanos = canCopy ? Math.min(earnedNanos, second.spareAfterNanos(idle)) : Nanos.NEVER;
+    /**
+     * Describes what the policy does with this route, for the log, the metrics and the live page. Prices move with
+     * every event, so it gives the ages that hold on average at the present load.
+     */
+    PolicyDecision decision(WorkerSelector selector) {
+        double load = pricing.load();
+        boolean canCopy = launchesSinceReplicable < RECENT_LAUNCHES && selector.workers() > 1;
+        long idleSlots = Math.max(1, Math.round((1 - load) * selector.room()));
+        long earnedNanos = canCopy ? second.earnedAfterNanos(pricing.basePrice()) : Nanos.NEVER;
+        long spareNanos = canCopy ? Math.min(earnedNanos, second.spareAfterNanos(idleSlots)) : Nanos.NEVER;
         Reason reason =
-                canCopy && prices.isBusy() && seating.mayFindMoreRoom() ? Reason.LEARNING : reason(canCopy, spareNanos);
+                canCopy && pricing.isBusy() && selector.mayFindMoreRoom() ? Reason.LEARNING : reason(canCopy, spareNanos);
         return new PolicyDecision(
-                number, reason, spareNanos, earnedNanos, tail.freshness(), load, seating.slowWorkers());
+                number, reason, spareNanos, earnedNanos, latency.freshness(), load, selector.slowWorkers());
     }
 
+    /** Picks the reason that best explains why jobs get their first extra copy at this age. */
     private Reason reason(boolean canCopy, long afterNanos) {
-        HedgeTradeoff tradeoff = tail.tradeoff(false);
+        HedgeTradeoff tradeoff = latency.tradeoff(false);
         if (tradeoff == null) {
             return Reason.LEARNING;
         } else if (!canCopy) {
             return Reason.CANNOT_COPY;
-        } else if (prices.isBackedUp()) {
+        } else if (pricing.isBackedUp()) {
             return reasonWithoutIdleSlots(tradeoff);
         }
-        long ifIdleNanos = tradeoff.afterNanosForToll(prices.spareNanos(tradeoff, Integer.MAX_VALUE));
-        if (tail.isSlowEverywhere() && tail.shareReaching(afterNanos) < SOME_JOBS) {
+        long ifIdleNanos = tradeoff.afterNanosForToll(pricing.spareTollNanos(tradeoff, Integer.MAX_VALUE));
+        if (latency.isSlowEverywhere() && latency.shareReaching(afterNanos) < SOME_JOBS_SHARE) {
             return Reason.SLOW_EVERYWHERE;
-        } else if (tail.shareReaching(ifIdleNanos) < FEW_JOBS) {
+        } else if (latency.shareReaching(ifIdleNanos) < FEW_JOBS_SHARE) {
             return Reason.NO_TAIL;
         } else if (afterNanos > ifIdleNanos && afterNanos == second.budgetAfterNanos(tradeoff)) {
             return Reason.BUDGET;
-        } else if (!prices.isBusy() && tail.shareReaching(afterNanos) >= FEW_JOBS) {
+        } else if (!pricing.isBusy() && latency.shareReaching(afterNanos) >= FEW_JOBS_SHARE) {
             return Reason.IDLE_SLOTS;
         }
         return reasonWithoutIdleSlots(tradeoff);
     }
 
     private Reason reasonWithoutIdleSlots(HedgeTradeoff tradeoff) {
-        boolean savesWork = prices.cancelsStopWork() && tradeoff.leastCostNanos() < CLEAR_SAVING * tradeoff.meanNanos();
+        boolean savesWork = pricing.cancelsStopWork() && tradeoff.leastCostNanos() < CLEAR_SAVING_RATIO * tradeoff.meanNanos();
         return savesWork ? Reason.SAVES_WORK : Reason.BUSY;
     }
 }

@@ -5,95 +5,100 @@ import dev.hedgerow.core.policy.PerWorker;
 import dev.hedgerow.core.schedule.Job;
 import dev.hedgerow.core.schedule.PolicyContext;
 import dev.hedgerow.core.schedule.Worker;
+import dev.hedgerow.core.stats.SlowWorkerDetector;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Finds the worker for a copy. A worker has room up to its slots, or up to what {@link ConcurrencyEstimator} has found if that is
- * less. One that is much slower than the rest is used last.
+ * Picks the worker for each copy, and keeps totals of what the ready workers can take.
+ *
+ * <p>A worker's <em>room</em> is the number of copies that it runs without slowing any: its slots, or the limit that
+ * the {@link ConcurrencyEstimator} has found if that is less. A worker that the {@link SlowWorkerDetector} has marked
+ * is <em>slow</em> and is used last. The others are called <em>usual</em>.
  */
 final class WorkerSelector {
-    // A worker's score is a cumulative sum (CUSUM) of the log-likelihood that it answers at this share of the usual
-    // pace.
-    private static final double SLOW_PACE = 0.25;
-    private static final double PER_ANSWER = StrictMath.log(SLOW_PACE);
-    private static final double SLOW_SCORE = 9;
-    private static final double WELL_SCORE = 5;
-
-    /** One job in so many goes to a slow worker first, or none could show that it is well again. */
+    /** One job in so many goes to a slow worker first, or that worker could never show that it has recovered. */
     private static final int JOBS_PER_PROBE = 128;
 
-    private static final class Member {
-        double score;
-        boolean slow;
-
-        // What it last added to the totals.
+    /** What one worker last added to the totals, so that an update can take it out again. */
+    private static final class Contribution {
         int slots;
         int slowSlots;
         int copies;
         int uninterruptible;
     }
 
-    private final PolicyContext board;
-    private final PerWorker<Member> members = new PerWorker<>(worker -> new Member());
+    private final PolicyContext context;
+    private final SlowWorkerDetector detector = new SlowWorkerDetector(SlowWorkerDetector.Thresholds.ANSWER_RATE, this::mayMarkAnotherSlow);
+    private final PerWorker<Contribution> contributions = new PerWorker<>(worker -> new Contribution());
     private final FreeSlotIndex freeUsual = new FreeSlotIndex(worker -> isSlow(worker) ? 0 : worker.slots());
     private final FreeSlotIndex freeSlow = new FreeSlotIndex(worker -> isSlow(worker) ? worker.slots() : 0);
-    private final ConcurrencyEstimator crowding = new ConcurrencyEstimator();
+    private final ConcurrencyEstimator concurrency = new ConcurrencyEstimator();
 
-    // Of the ready workers.
-    private final CapacityTotals all = new CapacityTotals(crowding.room());
-    private final CapacityTotals slow = new CapacityTotals(crowding.room());
+    // These four totals count only the workers that are ready.
+    private final CapacityTotals allTotals = new CapacityTotals(concurrency.room());
+    private final CapacityTotals slowTotals = new CapacityTotals(concurrency.room());
     private long copies;
     private int uninterruptible;
 
     private long jobsSinceProbe;
 
-    WorkerSelector(PolicyContext board) {
-        this.board = board;
+    WorkerSelector(PolicyContext context) {
+        this.context = context;
     }
 
+    /** The number of ready workers. */
     int workers() {
-        return all.workers();
+        return allTotals.workers();
     }
 
+    /** The number of ready workers that are slow. */
     int slowWorkers() {
-        return slow.workers();
+        return slowTotals.workers();
     }
 
+    /** The room of all ready workers together. */
     long room() {
-        return all.room();
+        return allTotals.room();
     }
 
-    /** Whether there are slots that have yet to be tried. A lack of room then soon passes. */
+    /** Whether workers have slots beyond their room that have yet to be tried. A lack of room then soon passes. */
     boolean mayFindMoreRoom() {
-        return !crowding.hasFoundLimit() && all.isLimited();
+        return !concurrency.hasFoundLimit() && allTotals.isLimited();
     }
 
+    /** The part of {@link #room} that is on slow workers. */
     long slowRoom() {
-        return slow.room();
+        return slowTotals.room();
     }
 
-    /** Negative when the workers hold more than they have room for. */
-    long idle() {
-        return all.room() - copies;
+    /** The room that no copy takes up. It is negative when the workers hold more copies than they have room for. */
+    long idleSlots() {
+        return allTotals.room() - copies;
     }
 
+    /** Whether every ready worker can stop a copy that it is running. */
     boolean allInterruptible() {
         return uninterruptible == 0;
     }
 
     boolean isSlow(Worker worker) {
-        return members.of(worker).slow;
+        return detector.isSlow(worker.number());
     }
 
-    boolean wasCrowded(CopyState attempt) {
-        return crowding.slows(attempt.others);
+    /** Whether the copy was launched on a worker that is known to have had no room for it. */
+    boolean wasSlowedByOtherCopies(CopyState state) {
+        return concurrency.isSlowedBy(state.otherCopies);
     }
 
+    /** Whether any worker has a free slot, within its room or beyond it. */
     boolean hasFreeSlot() {
         return !freeUsual.isEmpty() || !freeSlow.isEmpty();
     }
 
-    /** A worker with room, on which the caller must then launch. */
+    /**
+     * Returns a worker with room for a copy that the job cannot do without, or null. Now and then it prefers a slow
+     * worker, as a probe. The caller must launch on the worker, since the job has been counted.
+     */
     @Nullable
     Worker forNeededCopy(Job job) {
         Worker worker = jobsSinceProbe < JOBS_PER_PROBE ? null : withRoom(freeSlow, job);
@@ -104,72 +109,74 @@ final class WorkerSelector {
         return worker;
     }
 
+    /**
+     * Returns the least loaded usual worker with room for the job, or else such a slow one if that is allowed, or null.
+     */
     @Nullable
-    Worker withRoom(Job job, boolean slowWillDo) {
+    Worker withRoom(Job job, boolean allowSlow) {
         Worker worker = withRoom(freeUsual, job);
-        return worker == null && slowWillDo ? withRoom(freeSlow, job) : worker;
+        return worker == null && allowSlow ? withRoom(freeSlow, job) : worker;
     }
 
-    /** The least loaded worker with a free slot, room or not. */
+    /** Returns the least loaded worker with a free slot for the job, even if it is slow or has no room, or null. */
     @Nullable
-    Worker withSlot(Job job) {
-        Worker one = freeUsual.firstFor(job);
-        Worker other = freeSlow.firstFor(job);
-        return one == null || (other != null && other.copiesPerSlot() < one.copiesPerSlot()) ? other : one;
+    Worker withFreeSlot(Job job) {
+        Worker usual = freeUsual.firstFor(job);
+        Worker slow = freeSlow.firstFor(job);
+        return usual == null || (slow != null && slow.copiesPerSlot() < usual.copiesPerSlot()) ? slow : usual;
     }
 
+    /** Brings the totals and the indexes up to date after any change to the worker. */
     void update(Worker worker) {
-        Member member = members.of(worker);
+        Contribution counted = contributions.of(worker);
         boolean ready = worker.isReady();
         if (!ready) {
-            // What comes back under this number may be another process.
-            member.score = 0;
-            member.slow = false;
+            // The worker that comes back under this number may be another process.
+            detector.reset(worker.number());
         }
         int slots = ready ? worker.slots() : 0;
-        all.change(member.slots, slots);
-        member.slots = slots;
-        slow.change(member.slowSlots, member.slow ? slots : 0);
-        member.slowSlots = member.slow ? slots : 0;
+        allTotals.change(counted.slots, slots);
+        counted.slots = slots;
+        int slowSlots = isSlow(worker) ? slots : 0;
+ slowTotals.change(counted.slowSlots, slowSlots);
+ counted.slowSlots = slowSlots;
 
-        copies -= member.copies;
-        member.copies = ready ? worker.copyCount() : 0;
-        copies += member.copies;
-        uninterruptible -= member.uninterruptible;
-        member.uninterruptible = ready && !worker.isInterruptible() ? 1 : 0;
-        uninterruptible += member.uninterruptible;
+        copies -= counted.copies;
+        counted.copies = ready ? worker.copyCount() : 0;
+        copies += counted.copies;
+        uninterruptible -= counted.uninterruptible;
+        counted.uninterruptible = ready && !worker.isInterruptible() ? 1 : 0;
+        uninterruptible += counted.uninterruptible;
 
-        freeUsual.update(worker, board.nowNanos());
-        freeSlow.update(worker, board.nowNanos());
+        freeUsual.update(worker, context.nowNanos());
+        freeSlow.update(worker, context.nowNanos());
     }
 
-    /** Takes a first copy's early answers, actual and expected, and how many others it found on its worker. */
-    void observe(Worker worker, int others, double answers, double expected) {
-        // A crowded worker is not a slow one, and the reverse.
-        if (others < crowding.room()) {
-            judge(worker, (1 - SLOW_PACE) * expected + PER_ANSWER * answers);
+    /**
+     * Learns from a first copy whether its worker is slow, and how much room workers have.
+     *
+     * @param otherCopies how many copies the worker already held when this one was launched
+     * @param answers 1 if the copy answered by the median age, or else 0
+     * @param expected the answers to be expected of a copy in the time for which this one was watched
+     */
+    void observe(Worker worker, int otherCopies, double answers, double expected) {
+        // An overfull worker must not pass for a slow one, nor a slow one for overfull.
+        if (otherCopies < concurrency.room() && detector.observe(worker.number(), answers, expected)) {
+ update(worker);
         }
-        if (worker.slots() > 1 && !isSlow(worker) && crowding.observe(others, answers, expected)) {
-            all.setLimit(crowding.room());
-            slow.setLimit(crowding.room());
+        if (worker.slots() > 1 && !isSlow(worker) && concurrency.observe(otherCopies, answers, expected)) {
+            allTotals.setLimit(concurrency.room());
+            slowTotals.setLimit(concurrency.room());
         }
     }
 
-    private void judge(Worker worker, double evidence) {
-        Member member = members.of(worker);
-        member.score = Math.max(0, Math.min(SLOW_SCORE, member.score + evidence));
-        // When most are slow, it is the usual that has changed.
-        boolean isSlow = member.slow
-                ? member.score > WELL_SCORE
-                : member.score == SLOW_SCORE && 2 * (slowWorkers() + 1) <= workers();
-        if (isSlow != member.slow) {
-            member.slow = isSlow;
-            update(worker);
-        }
+    /** Lets at most half of the workers be slow. When most look slow, it is the usual latency that has changed. */
+    private boolean mayMarkAnotherSlow() {
+        return 2 * (slowWorkers() + 1) <= workers();
     }
 
     private @Nullable Worker withRoom(FreeSlotIndex free, Job job) {
         Worker worker = free.firstFor(job);
-        return worker != null && worker.copyCount() < crowding.room() ? worker : null;
+        return worker != null && worker.copyCount() < concurrency.room() ? worker : null;
     }
 }

@@ -1,5 +1,20 @@
-/** The policy that learns when a copy is worth its slot. {@code docs/auto.md} gives the reasoning. */
+/**
+ * The {@code auto} policy, which learns when another copy of a job is worth its slot. {@code docs/auto.md} gives the
+ * reasoning. Start with {@link dev.hedgerow.core.policy.auto.AutoInstance}, which makes the decisions. The rest supply
+ * it:
+ *
+ * <ul>
+ *   <li>{@code LatencyModel} learns how long a route's copies take, and {@code HedgeTradeoff} works out from that what
+ *       a copy at each age would gain and cost.
+ *   <li>{@code SlotPricing} says how dear a slot is now, and the price picks the age.
+ *   <li>{@code HedgeQueue} holds the running jobs until they reach that age, and {@code ExtraCopies} the copies that
+ *       can be cancelled to free a slot.
+ *   <li>{@code WorkerSelector} picks the worker, knowing which are slow and how many copies one really runs at once.
+ * </ul>
+ */
+@Internal
 @NullMarked
 package dev.hedgerow.core.policy.auto;
 
+import dev.hedgerow.core.Internal;
 import org.jspecify.annotations.NullMarked;
