@@ -1,6 +1,9 @@
 package dev.hedgerow.core;
 
-/** Instants and durations in whole nanoseconds. Instants count from a start that the driver picks, so none is negative. */
+/**
+ * Constants and arithmetic for instants and durations, which are whole nanoseconds in a {@code long}. Instants count
+ * from a start that the owner of the clock picks, so none is negative.
+ */
 public final class Nanos {
     /** A deadline that does not come, or a duration without end. */
     public static final long NEVER = Long.MAX_VALUE;
@@ -19,7 +22,7 @@ public final class Nanos {
         return sum < 0 ? NEVER : sum;
     }
 
-    /** Rounds a drawn duration, up to {@link #LONGEST}. */
+    /** Rounds a drawn duration to whole nanoseconds, and caps it at {@link #LONGEST}. */
     public static long round(double nanos) {
         return Math.min(Math.round(nanos), LONGEST);
     }

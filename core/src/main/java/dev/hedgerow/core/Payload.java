@@ -4,7 +4,7 @@ import java.nio.ByteBuffer;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
-/** Bytes that Hedgerow carries and never looks into. */
+/** The immutable bytes of a job or of an answer, at most {@link #MAX_BYTES}. Hedgerow never looks into them. */
 public final class Payload {
     public static final int MAX_BYTES = 1 << 20;
     public static final Payload EMPTY = new Payload(new byte[0]);
@@ -15,11 +15,12 @@ public final class Payload {
         this.bytes = bytes;
     }
 
+    /** Creates a payload from a copy of the array. */
     public static Payload of(byte[] bytes) {
         return copyOf(ByteBuffer.wrap(bytes));
     }
 
-    /** Takes the buffer's remaining bytes. */
+    /** Creates a payload from a copy of the buffer's remaining bytes, and moves the buffer's position past them. */
     public static Payload copyOf(ByteBuffer source) {
         if (source.remaining() > MAX_BYTES) {
             throw new IllegalArgumentException(
@@ -34,12 +35,12 @@ public final class Payload {
         return bytes.length;
     }
 
-    /** A copy. */
+    /** Returns a copy of the bytes. */
     public byte[] toByteArray() {
         return bytes.clone();
     }
 
-    /** A read-only view. */
+    /** Returns a read-only view of the bytes, without copying them. */
     public ByteBuffer asBuffer() {
         return ByteBuffer.wrap(bytes).asReadOnlyBuffer();
     }

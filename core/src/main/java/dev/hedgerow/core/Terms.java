@@ -10,11 +10,12 @@ import java.util.List;
  * @param route the kind of work that it is, from 0. Each route learns its own latencies
  */
 public record Terms(int need, List<Integer> workers, int route) {
-    /** The job needs as many answers as its policy says. */
+    /** The {@code need} of a job that needs as many answers as its policy says. */
     public static final int POLICY_NEED = 0;
 
     public static final int MAX_WORKER = 65_535;
     public static final int MAX_ROUTE = 255;
+    /** The terms of a job that asks for nothing special. */
     public static final Terms NONE = new Terms(POLICY_NEED, List.of(), 0);
 
     public Terms {

@@ -1,4 +1,4 @@
-/** The values that every module shares: jobs, outcomes, cancels and time. */
+/** The immutable values that every module shares: jobs, their outcomes, cancels, and time in nanoseconds. */
 @NullMarked
 package dev.hedgerow.core;
 

@@ -6,9 +6,12 @@ import dev.hedgerow.core.Nanos;
 import java.util.Arrays;
 import org.jspecify.annotations.Nullable;
 
-/** A heap of deadlines that can be moved and withdrawn. Equal deadlines fall due in the order they were set. */
+/**
+ * A priority queue of deadlines, each of which can be moved or withdrawn in logarithmic time. Equal deadlines fall due
+ * in the order in which they were set, so that a simulation replays exactly. It is not thread-safe.
+ */
 public final class DeadlineHeap<T> {
-    /** One owner's place in a heap. It can be set again and again. */
+    /** The handle by which an owner sets, moves and withdraws its deadline. It can be reused, in one heap at a time. */
     public static final class Entry<T> {
         private final T owner;
         private int index = ABSENT;
@@ -20,8 +23,8 @@ public final class DeadlineHeap<T> {
     }
 
     private static final int ABSENT = -1;
-    // Four children a node halve the depth, and their times share a cache line.
-    private static final int FAN = 4;
+    /** Four children a node halve the depth of a binary heap, and their times share a cache line. */
+    private static final int ARITY = 4;
 
     private long[] dueNanos = new long[2];
 
@@ -31,7 +34,7 @@ public final class DeadlineHeap<T> {
     private int size;
     private long nextOrder;
 
-    /** The earliest deadline, or {@link Nanos#NEVER}. */
+    /** Returns the earliest deadline, or {@link Nanos#NEVER} if there is none. */
     public long nextNanos() {
         return size == 0 ? Nanos.NEVER : dueNanos[0];
     }
@@ -46,13 +49,14 @@ public final class DeadlineHeap<T> {
                 dueNanos = Arrays.copyOf(dueNanos, 2 * size);
             }
             entry.order = nextOrder++;
-            settle(size++, entry, atNanos);
+            sift(size++, entry, atNanos);
         } else if (dueNanos[entry.index] != atNanos) {
             entry.order = nextOrder++;
-            settle(entry.index, entry, atNanos);
+            sift(entry.index, entry, atNanos);
         }
     }
 
+    /** Removes the entry's deadline. It does nothing if the entry is null or has none. */
     public void withdraw(@Nullable Entry<T> entry) {
         if (entry == null || entry.index == ABSENT) {
             return;
@@ -62,11 +66,11 @@ public final class DeadlineHeap<T> {
         Entry<T> moved = at(--size);
         entries[size] = null;
         if (hole < size) {
-            settle(hole, moved, dueNanos[size]);
+            sift(hole, moved, dueNanos[size]);
         }
     }
 
-    /** Withdraws the earliest deadline and returns its owner, if it is due. */
+    /** Withdraws the earliest deadline and returns its owner, if it is due. Otherwise it returns null. */
     public @Nullable T pollDue(long nowNanos) {
         if (size == 0 || dueNanos[0] > nowNanos) {
             return null;
@@ -76,14 +80,14 @@ public final class DeadlineHeap<T> {
         return due.owner;
     }
 
-    /** Moves a hole up or down to where the entry belongs, and fills it. */
-    private void settle(int hole, Entry<T> entry, long atNanos) {
-        while (hole > 0 && !precedes((hole - 1) / FAN, entry, atNanos)) {
-            hole = fill(hole, (hole - 1) / FAN);
+    /** Moves an empty position up or down to where the entry belongs, and puts the entry there. */
+    private void sift(int hole, Entry<T> entry, long atNanos) {
+        while (hole > 0 && !precedes((hole - 1) / ARITY, entry, atNanos)) {
+            hole = moveInto(hole, (hole - 1) / ARITY);
         }
-        for (int child = FAN * hole + 1; child < size; child = FAN * hole + 1) {
+        for (int child = ARITY * hole + 1; child < size; child = ARITY * hole + 1) {
             int earliest = child;
-            for (int other = child + 1; other < Math.min(child + FAN, size); other++) {
+            for (int other = child + 1; other < Math.min(child + ARITY, size); other++) {
                 if (precedes(other, earliest)) {
                     earliest = other;
                 }
@@ -91,7 +95,7 @@ public final class DeadlineHeap<T> {
             if (!precedes(earliest, entry, atNanos)) {
                 break;
             }
-            hole = fill(hole, earliest);
+            hole = moveInto(hole, earliest);
         }
         put(hole, entry, atNanos);
     }
@@ -106,7 +110,8 @@ public final class DeadlineHeap<T> {
         return dueNanos[index] == atNanos ? at(index).order < entry.order : dueNanos[index] < atNanos;
     }
 
-    private int fill(int hole, int from) {
+    /** Fills the empty position with the entry at {@code from}, and returns the position that is now empty. */
+    private int moveInto(int hole, int from) {
         put(hole, at(from), dueNanos[from]);
         return from;
     }

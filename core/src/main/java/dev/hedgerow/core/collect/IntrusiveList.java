@@ -3,12 +3,15 @@ package dev.hedgerow.core.collect;
 import java.util.Comparator;
 import org.jspecify.annotations.Nullable;
 
-/** A doubly linked list whose members carry their own links. A member is in at most one chain. */
+/**
+ * A doubly linked list whose members carry their own links, so that adding allocates nothing and removal takes constant
+ * time. A member is in at most one list: adding it to one takes it out of any other. It is not thread-safe.
+ */
 public final class IntrusiveList<T extends IntrusiveList.Node<T>> {
-    /** The base of a member. */
+    /** The base class of a list's members, which holds their links. */
     public abstract static class Node<T extends Node<T>> {
         @Nullable
-        IntrusiveList<T> chain;
+        IntrusiveList<T> list;
 
         @Nullable
         T previous;
@@ -16,16 +19,17 @@ public final class IntrusiveList<T extends IntrusiveList.Node<T>> {
         @Nullable
         T next;
 
+        /** Returns the member after this one, or null if this is the last or is in no list. */
         public final @Nullable T next() {
             return next;
         }
 
-        /** Leaves its chain, if it is in one. */
+        /** Removes this member from its list, if it is in one. */
         public final void unlink() {
-            if (chain != null) {
-                chain.join(previous, next);
-                chain.size--;
-                chain = null;
+            if (list != null) {
+                list.join(previous, next);
+                list.size--;
+                list = null;
                 previous = null;
                 next = null;
             }
@@ -49,16 +53,19 @@ public final class IntrusiveList<T extends IntrusiveList.Node<T>> {
     }
 
     public boolean contains(T member) {
-        return member.chain == this;
+        return member.list == this;
     }
 
-    /** Moves the member to the end of this chain, from wherever it was. */
+    /** Moves the member to the end of this list, from wherever it was. */
     public void add(T member) {
         member.unlink();
         insertAfter(last, member);
     }
 
-    /** Moves the member to its place in an ordered chain. Quick where that is at the front or near the end. */
+    /**
+     * Moves the member to its place in this list, which must be sorted by {@code order}, after any that are equal to
+     * it. This is quick where that place is at the front or near the end.
+     */
     public void addInOrder(T member, Comparator<? super T> order) {
         member.unlink();
         T before = first == null || order.compare(member, first) < 0 ? null : last;
@@ -72,7 +79,7 @@ public final class IntrusiveList<T extends IntrusiveList.Node<T>> {
         T after = before == null ? first : before.next;
         join(before, member);
         join(member, after);
-        member.chain = this;
+        member.list = this;
         size++;
     }
 

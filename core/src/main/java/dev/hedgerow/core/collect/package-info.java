@@ -1,5 +1,7 @@
 /** Collections whose members can leave from the middle cheaply, as cancelled copies and timers do all the time. */
+@Internal
 @NullMarked
 package dev.hedgerow.core.collect;
 
+import dev.hedgerow.core.Internal;
 import org.jspecify.annotations.NullMarked;

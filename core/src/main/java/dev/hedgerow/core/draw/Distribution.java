@@ -10,28 +10,30 @@ import org.hipparchus.special.Gamma;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A distribution of values that are not negative: nanoseconds for service times, plain numbers for sizes and gaps.
- * All of it uses {@link StrictMath}, so a seed replays on any machine.
+ * A distribution of values that are not negative: nanoseconds for service times, plain numbers for sizes and gaps. All
+ * of it uses {@link StrictMath}, so a seed replays on any machine.
  */
 public sealed interface Distribution {
+    /** Returns one value, taking as many numbers from the stream as it needs. */
     double draw(Draws draws);
 
-    /** Infinite for a Pareto tail of shape 1 or less. */
+    /** Returns the mean, which is infinite for a Pareto tail of shape 1 or less. */
     double mean();
 
-    /** The probability of a value above {@code x}, which is not negative. */
+    /** Returns the probability of a value above {@code x}, which must not be negative. */
     double survival(double x);
 
-    /** The values that have a probability of their own, in any order and perhaps repeated. */
+    /** Returns the single values that have a probability above 0, in any order and perhaps repeated. */
     default DoubleStream atoms() {
         return DoubleStream.empty();
     }
 
-    /** Whether it has no values but its atoms. */
+    /** Whether it has no values but its {@link #atoms}. */
     default boolean isDiscrete() {
         return false;
     }
 
+    /** Always the same value. */
     record Constant(double value) implements Distribution {
         public Constant {
             requireNotNegative(value, "the value");
@@ -63,6 +65,7 @@ public sealed interface Distribution {
         }
     }
 
+    /** The memoryless distribution: a copy that has run for a while has as long to go as a new one. */
     record Exponential(double mean) implements Distribution {
         public Exponential {
             requirePositive(mean, "the mean");
@@ -79,6 +82,7 @@ public sealed interface Distribution {
         }
     }
 
+    /** Any value between two bounds, each as likely as any other. */
     record Uniform(double least, double most) implements Distribution {
         public Uniform {
             requireNotNegative(least, "the least value");
@@ -101,6 +105,7 @@ public sealed interface Distribution {
         }
     }
 
+    /** The sum of so many equal exponential stages. The mean is that of the sum. */
     record Erlang(int stages, double mean) implements Distribution {
         private static final int MAX_STAGES = 1000;
 
@@ -126,6 +131,7 @@ public sealed interface Distribution {
         }
     }
 
+    /** A heavy tail, in which a value exceeds x with probability (least / x)^shape. */
     record Pareto(double least, double shape) implements Distribution {
         public Pareto {
             requirePositive(least, "the least value");
@@ -148,6 +154,7 @@ public sealed interface Distribution {
         }
     }
 
+    /** A value whose logarithm is normal, with standard deviation {@code sigma}. */
     record LogNormal(double median, double sigma) implements Distribution {
         public LogNormal {
             requirePositive(median, "the median");
@@ -171,6 +178,7 @@ public sealed interface Distribution {
         }
     }
 
+    /** A value that exceeds x with probability exp(−(x / scale)^shape). A shape below 1 gives a long tail. */
     record Weibull(double scale, double shape) implements Distribution {
         public Weibull {
             requirePositive(scale, "the scale");
@@ -193,6 +201,7 @@ public sealed interface Distribution {
         }
     }
 
+    /** A fixed amount plus a draw from another distribution. */
     record Shifted(double shift, Distribution base) implements Distribution {
         public Shifted {
             requireNotNegative(shift, "the shift");
@@ -224,7 +233,9 @@ public sealed interface Distribution {
         }
     }
 
+    /** A draw from one of several distributions, picked by shares that add up to 1. */
     record Mix(List<Part> parts) implements Distribution {
+        /** One distribution of a mix, and the probability that it is picked. */
         public record Part(double share, Distribution distribution) {
             public Part {
                 requirePositive(share, "a share");
@@ -270,9 +281,9 @@ public sealed interface Distribution {
         }
     }
 
-    /** Measured values, each as likely as any other. */
+    /** A distribution of measured values, each as likely as any other. */
     final class Samples implements Distribution {
-        /** So that they fit in one frame and a worker's small heap. */
+        /** The most samples that readers should accept, so that they fit in one frame and in a worker's small heap. */
         public static final int MAX_COUNT = 1_000_000;
 
         private final double[] sorted;

@@ -1,6 +1,8 @@
 package dev.hedgerow.core.draw;
 
-/** The short SplitMix64 stream that one key gives for one purpose. */
+/**
+ * A short stream of random numbers (SplitMix64), which a {@link DrawKey} gives for one purpose. It is not thread-safe.
+ */
 public final class Draws {
     private static final long GAMMA = 0x9e3779b97f4a7c15L;
 
@@ -10,22 +12,23 @@ public final class Draws {
         this.state = state;
     }
 
-    /** Uniform between 0 and 1, and never either, so that its logarithm is finite. */
+    /** Returns a uniform value between 0 and 1, and never either, so that its logarithm is finite. */
     public double uniform() {
         state += GAMMA;
         return ((mix(state) >>> 12) + 0.5) * 0x1p-52;
     }
 
-    /** Exponential with mean 1. */
+    /** Returns an exponential value with mean 1. */
     public double exponential() {
         return -StrictMath.log(uniform());
     }
 
-    /** Uniform from 0 to {@code bound - 1}. */
+    /** Returns a uniform whole number from 0 to {@code bound - 1}. */
     public int below(int bound) {
         return (int) (uniform() * bound);
     }
 
+    /** Hashes one more part of a key into the state from which a stream starts. */
     static long absorb(long state, long value) {
         return mix((state ^ value) + GAMMA);
     }

@@ -1,14 +1,25 @@
 package dev.hedgerow.core.draw;
 
-/** What a draw is for. The codes are part of the wire protocol. */
+/**
+ * What a draw is for. Each purpose has a stream of its own, so that one more draw for one purpose changes no other. The
+ * codes are part of the wire protocol, and must not change.
+ */
 public enum Purpose {
+    /** The gap before the job arrives. */
     ARRIVAL(1),
+    /** The job's size, which all its copies share. */
     SIZE(2),
+    /** A copy's service time. */
     SERVICE(3),
+    /** The choice of workers for the job's copies. */
     PLACEMENT(4),
+    /** The choice of the job's class. */
     CLASS(5),
+    /** Whether the policy applies to the job, or it is in the control group. */
     ROLLOUT(6),
+    /** The choice of a group of workers. */
     GROUP(7),
+    /** The jitter of the wait before something is tried again. */
     BACKOFF(8);
 
     final int code;

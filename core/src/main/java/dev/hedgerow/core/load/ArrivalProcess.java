@@ -3,14 +3,15 @@ package dev.hedgerow.core.load;
 import dev.hedgerow.core.draw.Distribution;
 import dev.hedgerow.core.draw.Draws;
 
-/** The gaps between jobs. */
+/** Draws the gaps between the arrivals of jobs, at whatever rate it is asked for. */
 public sealed interface ArrivalProcess {
     ArrivalProcess POISSON = new Gaps(new Distribution.Exponential(1));
     ArrivalProcess CONSTANT = new Gaps(new Distribution.Constant(1));
 
+    /** Draws the gap before one job, such that gaps have the given mean. */
     double gapNanos(double meanGapNanos, Draws draws);
 
-    /** Independent gaps of any shape, scaled to the rate. */
+    /** Independent gaps from any distribution, which is scaled to the rate. */
     record Gaps(Distribution shape) implements ArrivalProcess {
         public Gaps {
             if (!(shape.mean() > 0 && Double.isFinite(shape.mean()))) {
@@ -25,7 +26,7 @@ public sealed interface ArrivalProcess {
         }
     }
 
-    /** Each tick brings one job or none, as in Mendelson's model. */
+    /** Arrivals in discrete time: each tick brings one job or none, as in Mendelson's model. */
     record Slotted(long tickNanos) implements ArrivalProcess {
         public Slotted {
             if (tickNanos <= 0) {

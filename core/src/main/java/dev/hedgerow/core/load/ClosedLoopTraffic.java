@@ -2,34 +2,42 @@ package dev.hedgerow.core.load;
 
 import dev.hedgerow.core.Nanos;
 
-/** Saturated traffic: a new job for each that leaves. What is measured are the answers that follow the warm-up's. */
+/**
+ * Saturates the system by keeping a fixed number of jobs in it: a new one is offered for each that leaves. Jobs count
+ * as measured by the order in which they end, and not that in which they were offered: first the warm-up's outcomes,
+ * then the measured ones.
+ */
 final class ClosedLoopTraffic implements TrafficSource {
     private final LoadProfile load;
-    private int room;
-    private long roomSinceNanos;
+    /** How many more jobs must be offered to fill the backlog. */
+    private int vacancies;
+
+    private long lastVacancyNanos;
     private long offered;
 
-    private boolean warm;
-    private long answers;
+    private boolean warmedUp;
+    /** The outcomes so far in the current part of the run: the warm-up, or the measured part. */
+    private long outcomes;
+
     private long measuredFromNanos;
     private long measuredNanos;
     private double progress;
 
-    ClosedLoopTraffic(LoadProfile load, int size) {
+    ClosedLoopTraffic(LoadProfile load, int backlog) {
         this.load = load;
-        room = size;
-        warm = load.warmup().isOver(0, 0);
+        vacancies = backlog;
+        warmedUp = load.warmup().isOver(0, 0);
     }
 
     @Override
     public long nextDueNanos() {
-        return room > 0 && !isFinished() ? roomSinceNanos : Nanos.NEVER;
+        return vacancies > 0 && !isFinished() ? lastVacancyNanos : Nanos.NEVER;
     }
 
     @Override
     public Offer take() {
-        room--;
-        return new Offer(load.request(load.key(++offered)), roomSinceNanos);
+        vacancies--;
+        return new Offer(load.request(load.key(++offered)), lastVacancyNanos);
     }
 
     @Override
@@ -37,15 +45,15 @@ final class ClosedLoopTraffic implements TrafficSource {
         if (isFinished()) {
             return false;
         }
-        answers++;
-        if (warm) {
+        outcomes++;
+        if (warmedUp) {
             measuredNanos = nowNanos - measuredFromNanos;
-            progress = load.measured().progress(answers, measuredNanos);
+            progress = load.measured().progress(outcomes, measuredNanos);
             return true;
         }
-        if (load.warmup().isOver(answers, nowNanos)) {
-            warm = true;
-            answers = 0;
+        if (load.warmup().isOver(outcomes, nowNanos)) {
+            warmedUp = true;
+            outcomes = 0;
             measuredFromNanos = nowNanos;
         }
         return false;
@@ -53,8 +61,8 @@ final class ClosedLoopTraffic implements TrafficSource {
 
     @Override
     public void leave(long nowNanos) {
-        room++;
-        roomSinceNanos = nowNanos;
+        vacancies++;
+        lastVacancyNanos = nowNanos;
     }
 
     @Override
@@ -64,7 +72,7 @@ final class ClosedLoopTraffic implements TrafficSource {
 
     @Override
     public boolean isMeasuring(long nowNanos) {
-        return warm && !isFinished();
+        return warmedUp && !isFinished();
     }
 
     @Override

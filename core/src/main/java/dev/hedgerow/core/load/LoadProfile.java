@@ -8,10 +8,13 @@ import dev.hedgerow.core.draw.DrawKey;
 import dev.hedgerow.core.draw.Purpose;
 
 /**
- * The traffic of one run.
+ * Describes the traffic of one run: how jobs arrive, how big they are, and for how long they are measured.
  *
+ * @param generator tells apart load generators that share a seed
  * @param ratePerSecond jobs a second, or {@link #SATURATED}
- * @param timeoutNanos from a job's due time, or {@link Nanos#NEVER}
+ * @param jobSize the distribution of the factor on a job's service times
+ * @param warmup the first part of the run, whose jobs are not measured
+ * @param timeoutNanos counted from a job's due time, or {@link Nanos#NEVER}
  */
 public record LoadProfile(
         long seed,
@@ -22,10 +25,10 @@ public record LoadProfile(
         RunLength warmup,
         RunLength measured,
         long timeoutNanos) {
-    /** Keeps a backlog instead of a schedule. */
+    /** The rate that stands for a constant backlog of jobs, in place of a schedule of arrivals. */
     public static final double SATURATED = Double.POSITIVE_INFINITY;
 
-    /** Poisson jobs of size 1 that never time out. */
+    /** Creates a load of Poisson arrivals, with jobs of size 1 that never time out. */
     public LoadProfile(long seed, double ratePerSecond, long warmupJobs, long jobs) {
         this(
                 seed,
@@ -42,7 +45,7 @@ public record LoadProfile(
         return Double.isInfinite(ratePerSecond);
     }
 
-    /** The same load on fresh draws. Repeats count from 0. */
+    /** Returns the same load with another seed, for an independent repeat. Repeat 0 is this load itself. */
     public LoadProfile repeat(int index) {
         return new LoadProfile(
                 seed + index, generator, ratePerSecond, arrivals, jobSize, warmup, measured, timeoutNanos);
@@ -52,11 +55,11 @@ public record LoadProfile(
         return new LoadProfile(seed, generator, ratePerSecond, arrivals, jobSize, warmup, measured, nanos);
     }
 
-    public LoadProfile withWarmup(RunLength extent) {
-        return new LoadProfile(seed, generator, ratePerSecond, arrivals, jobSize, extent, measured, timeoutNanos);
+    public LoadProfile withWarmup(RunLength length) {
+        return new LoadProfile(seed, generator, ratePerSecond, arrivals, jobSize, length, measured, timeoutNanos);
     }
 
-    /** The same jobs as a backlog. */
+    /** Returns a load that offers the same jobs as a constant backlog, without timeouts, to measure the capacity. */
     public LoadProfile saturated(long warmupJobs, long jobs) {
         return new LoadProfile(
                 seed,
@@ -78,6 +81,7 @@ public record LoadProfile(
         return new DrawKey(seed, generator, job);
     }
 
+    /** Creates the job that has this key, drawing its size. */
     JobRequest request(DrawKey key) {
         double size = Math.min(jobSize.draw(key.draws(Purpose.SIZE)), Double.MAX_VALUE);
         return new JobRequest(key, size, isSaturated() ? Nanos.NEVER : timeoutNanos, true, Payload.EMPTY);

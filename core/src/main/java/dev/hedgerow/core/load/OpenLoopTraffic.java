@@ -4,7 +4,10 @@ import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.draw.DrawKey;
 import dev.hedgerow.core.draw.Purpose;
 
-/** Open-loop traffic: due times follow from the draws alone, and never wait for an answer. */
+/**
+ * Offers jobs on a schedule. Due times follow from the draws alone and never wait for an answer, so a slow system
+ * cannot lower its own load and hide its latency.
+ */
 final class OpenLoopTraffic implements TrafficSource {
     private final LoadProfile load;
     private final double meanGapNanos;
@@ -23,7 +26,7 @@ final class OpenLoopTraffic implements TrafficSource {
         this.load = load;
         meanGapNanos = Nanos.PER_SECOND / load.ratePerSecond();
         nextKey = load.key(1);
-        plan();
+        scheduleNext();
     }
 
     @Override
@@ -36,7 +39,7 @@ final class OpenLoopTraffic implements TrafficSource {
         Offer offer = new Offer(load.request(nextKey), nextDueNanos);
         unsettled++;
         nextKey = load.key(nextKey.job() + 1);
-        plan();
+        scheduleNext();
         return offer;
     }
 
@@ -70,7 +73,8 @@ final class OpenLoopTraffic implements TrafficSource {
         return Math.min(1, progress);
     }
 
-    private void plan() {
+    /** Draws the next job's due time, and notes whether that job starts the measured part or lies past its end. */
+    private void scheduleNext() {
         long previousNanos = nextDueNanos;
         double gapNanos = carryNanos + load.arrivals().gapNanos(meanGapNanos, nextKey.draws(Purpose.ARRIVAL));
         long wholeNanos = Nanos.round(Math.max(0, gapNanos));

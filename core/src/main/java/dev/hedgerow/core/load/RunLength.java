@@ -1,9 +1,9 @@
 package dev.hedgerow.core.load;
 
-/** How long a part of a run lasts. */
+/** How long the warm-up or the measured part of a run lasts, as a number of jobs or as a time. */
 public sealed interface RunLength {
 
-    /** How much of it so many jobs in so much time make up; 1 or more once it is over. */
+    /** Returns the share of this length that is done after so many jobs and so much time: 1 or more once it is over. */
     double progress(long jobs, long elapsedNanos);
 
     default boolean isOver(long jobs, long elapsedNanos) {

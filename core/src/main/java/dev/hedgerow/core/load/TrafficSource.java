@@ -3,21 +3,25 @@ package dev.hedgerow.core.load;
 import dev.hedgerow.core.JobRequest;
 import dev.hedgerow.core.Nanos;
 
-/** A {@link LoadProfile} under way, as a state machine. The load generator and the simulator both drive it. */
+/**
+ * Produces the jobs of a {@link LoadProfile}, and says which are measured. It is a state machine without a clock, which
+ * the load generator and the simulator both drive: they {@link #take} each job when it is due, {@link #settle} it when
+ * it has its outcome, and then call {@link #leave}.
+ */
 public interface TrafficSource {
-    /** A job, and the moment from which its latency runs. */
+    /** A job to be sent, and the moment at which it is due. Its latency runs from then, even if it is sent late. */
     record Offer(JobRequest request, long dueNanos) {}
 
-    /** When the next job is due, or {@link Nanos#NEVER} if none is for now. */
+    /** Returns when the next job is due, or {@link Nanos#NEVER} if none is for now. */
     long nextDueNanos();
 
     /** Takes the job that is due next. */
     Offer take();
 
-    /** Notes a job's outcome, and says whether it is one of those measured. */
+    /** Records that a job has its outcome, and returns whether it is one of those measured. */
     boolean settle(Offer offer, long nowNanos);
 
-    /** A settled job no longer loads the system. */
+    /** Records that a settled job no longer loads the system, so that saturated traffic can replace it. */
     default void leave(long nowNanos) {}
 
     /** Whether every measured job has its outcome. */
@@ -26,9 +30,9 @@ public interface TrafficSource {
     /** Whether an answer at this moment counts towards the throughput. Ask before {@link #settle}. */
     boolean isMeasuring(long nowNanos);
 
-    /** How long the measured part has lasted. Final once it {@link #isFinished}. */
+    /** Returns how long the measured part has lasted. This is final once {@link #isFinished} is true. */
     long measuredNanos();
 
-    /** From 0 to 1, over the measured part. */
+    /** Returns how much of the measured part is done, from 0 to 1. */
     double progress();
 }

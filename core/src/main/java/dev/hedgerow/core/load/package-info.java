@@ -1,5 +1,7 @@
-/** Which jobs a load generator offers when, and which of them are measured. */
+/** Decides which jobs a load generator or the simulator offers when, and which of them are measured. */
+@Internal
 @NullMarked
 package dev.hedgerow.core.load;
 
+import dev.hedgerow.core.Internal;
 import org.jspecify.annotations.NullMarked;

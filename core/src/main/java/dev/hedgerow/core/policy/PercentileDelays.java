@@ -28,7 +28,8 @@ final class PercentileDelays {
         learnedNanos = new long[delays.size()];
         Arrays.fill(learnedNanos, Nanos.NEVER);
         // The window is to hold ten copies above the highest percentile, and the first estimate two.
-        double tailShare = 1 - delays.stream().mapToDouble(PercentileDelays::share).max().orElse(0);
+        double tailShare =
+                1 - delays.stream().mapToDouble(PercentileDelays::share).max().orElse(0);
         long firstSamples = (long) Math.max(MIN_FIRST_SAMPLES, 2 / tailShare);
         window = new SampleWindow(
                 (int) Math.max(MIN_WINDOW, 10 / tailShare),

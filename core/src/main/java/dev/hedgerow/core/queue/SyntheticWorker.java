@@ -1,28 +1,32 @@
 package dev.hedgerow.core.queue;
 
+import dev.hedgerow.core.Internal;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.collect.DeadlineHeap;
 import java.util.ArrayDeque;
 import java.util.Queue;
 
 /**
- * A {@link WorkerQueue} with service by timer, which a cancel stops and which resumes after a preemption. The worker
- * process and the simulator both drive this class.
+ * A {@link WorkerQueue} whose copies do no real work: each takes a core until its service time has passed. A cancel
+ * stops that at once, and a preempted copy later resumes where it left off. The worker process and the simulator both
+ * drive this class, from one thread.
  */
+@Internal
 public final class SyntheticWorker<T extends SyntheticEntry<T>> {
     private final WorkerQueue<T> queue;
     private final DeadlineHeap<T> finishes = new DeadlineHeap<>();
-    /** Copies that have a slot, and so count as running, but wait for a core. */
-    private final Queue<T> unseen = new ArrayDeque<>(1);
+    /** The copies that have a slot, and so count as running, but wait for a core. */
+    private final Queue<T> waitingForCore = new ArrayDeque<>(1);
 
     private int cores;
     private int busyCores;
 
     public SyntheticWorker(Slots slots, WorkerQueue.Effects<T> effects) {
         cores = slots.cores();
-        queue = new WorkerQueue<>(slots.count(), new Cores(), effects);
+        queue = new WorkerQueue<>(slots.count(), new TimedService(), effects);
     }
 
+    /** Returns the queue, on which copies are enqueued and cancelled. To let time pass, call this class instead. */
     public WorkerQueue<T> queue() {
         return queue;
     }
@@ -34,51 +38,55 @@ public final class SyntheticWorker<T extends SyntheticEntry<T>> {
 
     /** Ends the service times and cancel delays that are over. */
     public void advance(long nowNanos) {
-        for (T ticket = finishes.pollDue(nowNanos); ticket != null; ticket = finishes.pollDue(nowNanos)) {
+        for (T entry = finishes.pollDue(nowNanos); entry != null; entry = finishes.pollDue(nowNanos)) {
             busyCores--;
-            queue.finished(ticket, nowNanos - ticket.finishNanos, nowNanos);
+            queue.finished(entry, nowNanos - entry.finishNanos, nowNanos);
         }
         queue.advance(nowNanos);
     }
 
-    /** Starts what can start. A copy that takes no time still ends only at the next {@link #advance}. */
+    /**
+     * Starts every copy that can have a slot and a core. A copy that takes no time still ends only at the next
+     * {@link #advance}.
+     */
     public void decide(long nowNanos) {
         queue.decide(nowNanos);
-        while (busyCores < cores && !unseen.isEmpty()) {
-            giveCore(unseen.remove(), nowNanos);
+        while (busyCores < cores && !waitingForCore.isEmpty()) {
+            giveCore(waitingForCore.remove(), nowNanos);
         }
     }
 
+    /** Returns when {@link #advance} must next be called, or {@link Nanos#NEVER}. */
     public long nextDeadlineNanos() {
         return Math.min(finishes.nextNanos(), queue.nextDeadlineNanos());
     }
 
-    private void giveCore(T ticket, long nowNanos) {
+    private void giveCore(T entry, long nowNanos) {
         busyCores++;
-        ticket.finishNanos = Nanos.plus(nowNanos, ticket.remainingNanos);
-        ticket.finish = new DeadlineHeap.Entry<>(ticket);
-        finishes.set(ticket.finish, ticket.finishNanos);
+        entry.finishNanos = Nanos.plus(nowNanos, entry.remainingNanos);
+        entry.finish = new DeadlineHeap.Entry<>(entry);
+        finishes.set(entry.finish, entry.finishNanos);
     }
 
-    private final class Cores implements WorkerQueue.Service<T> {
+    private final class TimedService implements WorkerQueue.Service<T> {
         @Override
-        public void run(T ticket, long nowNanos) {
-            if (busyCores < cores && unseen.isEmpty()) {
-                giveCore(ticket, nowNanos);
+        public void run(T entry, long nowNanos) {
+            if (busyCores < cores && waitingForCore.isEmpty()) {
+                giveCore(entry, nowNanos);
             } else {
-                unseen.add(ticket);
+                waitingForCore.add(entry);
             }
         }
 
         @Override
-        public void halt(T ticket, long nowNanos) {
-            if (ticket.finish == null) {
-                unseen.remove(ticket);
+        public void halt(T entry, long nowNanos) {
+            if (entry.finish == null) {
+                waitingForCore.remove(entry);
                 return;
             }
-            finishes.withdraw(ticket.finish);
-            ticket.finish = null;
-            ticket.remainingNanos = Math.max(0, ticket.finishNanos - nowNanos);
+            finishes.withdraw(entry.finish);
+            entry.finish = null;
+            entry.remainingNanos = Math.max(0, entry.finishNanos - nowNanos);
             busyCores--;
         }
     }

@@ -3,6 +3,7 @@ package dev.hedgerow.core.queue;
 import static java.util.Objects.requireNonNull;
 
 import dev.hedgerow.core.CancelReach;
+import dev.hedgerow.core.Internal;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.ReleaseReport;
 import dev.hedgerow.core.collect.DeadlineHeap;
@@ -12,51 +13,62 @@ import java.util.Comparator;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A worker's slots and the copies that wait for them: highest level first, and first come, first served within one.
+ * Manages a worker's slots and the copies that wait for them. The highest level (priority) goes first and may preempt a
+ * lower one, and within a level it is first come, first served.
  *
- * <p>Every ticket ends in exactly one {@link Effects#released}. Nothing starts until {@link #decide}, so that the
- * cancels of an instant come before its starts.
+ * <p>Every entry ends in exactly one {@link Effects#released}. Nothing starts until {@link #decide}, so that all the
+ * cancels of one instant take effect before any start. The queue has no clock and is not thread-safe: its owner passes
+ * in the time, and calls {@link #advance} at {@link #nextDeadlineNanos}.
  */
+@Internal
 public final class WorkerQueue<T extends QueueEntry<T>> {
-    /** What the worker tells its dispatcher. No method may call back into the queue. */
+    /** Receives the events that a worker reports to its dispatcher. No method may call back into the queue. */
     public interface Effects<T> {
-        void started(T ticket);
+        /** The copy has got a slot for the first time. Resuming after a preemption is not reported. */
+        void started(T entry);
 
-        void answered(T ticket, long heldNanos);
+        /** The copy's work has finished without being cancelled, after holding a slot for so long. */
+        void answered(T entry, long heldNanos);
 
-        void released(T ticket, ReleaseReport release);
+        /** The copy has left the queue or its slot for good. This is the last event for it. */
+        void released(T entry, ReleaseReport release);
     }
 
-    /** What does the work. It says when that is done through {@link WorkerQueue#finished}. */
+    /** Does the copies' work, and calls {@link WorkerQueue#finished} when a copy's work has ended. */
     public interface Service<T> {
         /** Starts the work, or takes it up again. */
-        void run(T ticket, long nowNanos);
+        void run(T entry, long nowNanos);
 
         /** Stops the work, for good or until the next {@link #run}. */
-        void halt(T ticket, long nowNanos);
+        void halt(T entry, long nowNanos);
 
-        /** If not, halted work keeps its slot until it too reports {@link WorkerQueue#finished}. */
+        /**
+         * Whether work has stopped by the time that {@link #halt} returns. If not, halted work keeps its slot until it
+         * too reports {@link WorkerQueue#finished}.
+         */
         default boolean haltsAtOnce() {
             return true;
         }
 
         /** Whether the work may be halted for a copy of a higher level, and run again later. */
-        default boolean mayPreempt(T ticket) {
+        default boolean mayPreempt(T entry) {
             return true;
         }
     }
 
-    private static final Comparator<QueueEntry<?>> ARRIVAL = (a, b) -> Long.compare(a.order, b.order);
+    private static final Comparator<QueueEntry<?>> BY_ARRIVAL = (a, b) -> Long.compare(a.arrivalOrder, b.arrivalOrder);
 
     private final Effects<T> effects;
     private final Service<T> service;
     private final IntrusiveList<T> running = new IntrusiveList<>();
-    private final DeadlineHeap<T> cooling = new DeadlineHeap<>();
-    private Lane<T> highest = new Lane<>(0, null);
+    /** The copies whose work has ended but which keep their slots, by the end of their cancel delay. */
+    private final DeadlineHeap<T> holds = new DeadlineHeap<>();
+
+    private LevelQueue<T> highest = new LevelQueue<>(0, null);
     private int slots;
     private int occupied;
     private int queued;
-    /** Slots whose work has been halted and has not stopped yet. */
+    /** The number of slots whose work has been halted and has not stopped yet. */
     private int halting;
 
     private long arrivals;
@@ -67,7 +79,7 @@ public final class WorkerQueue<T extends QueueEntry<T>> {
         this.effects = effects;
     }
 
-    /** Copies in slots, cancel delays included. */
+    /** Returns the number of copies that hold a slot, including those that only wait out a cancel delay. */
     public int running() {
         return occupied;
     }
@@ -76,219 +88,243 @@ public final class WorkerQueue<T extends QueueEntry<T>> {
         return queued;
     }
 
-    /** Copies that already run keep their slots. */
+    /** Changes the number of slots. Copies that already run keep theirs, even if there are now too many. */
     public void resize(int slots) {
         this.slots = slots;
     }
 
-    public void enqueue(T ticket, long nowNanos) {
-        enqueue(ticket, Nanos.NEVER, nowNanos);
+    /** Queues a copy that has no timeout. */
+    public void enqueue(T entry, long nowNanos) {
+        enqueue(entry, Nanos.NEVER, nowNanos);
     }
 
-    /** A copy whose turn comes only after its timeout is released unserved. One that runs is left to its cancel. */
-    public void enqueue(T ticket, long timeoutNanos, long nowNanos) {
-        ticket.expiryNanos = Nanos.plus(nowNanos, timeoutNanos);
-        ticket.order = arrivals++;
-        ticket.sinceNanos = nowNanos;
-        lane(ticket.level).add(ticket);
+    /**
+     * Queues a copy. If its turn comes only after its timeout, it is released without being served. Once it runs the
+     * timeout has no effect, and only a cancel stops it.
+     */
+    public void enqueue(T entry, long timeoutNanos, long nowNanos) {
+        entry.expiryNanos = Nanos.plus(nowNanos, timeoutNanos);
+        entry.arrivalOrder = arrivals++;
+        entry.phaseSinceNanos = nowNanos;
+        entriesAt(entry.level).add(entry);
         queued++;
     }
 
-    /** Does nothing if the copy is out of reach or has ended. Only a copy in a slot pays the delay. */
-    public void cancel(T ticket, CancelReach reach, long delayNanos, long nowNanos) {
-        if (!reach.stops(ticket.started)) {
+    /**
+     * Cancels a copy, unless it has ended or has got further than {@code reach} can stop. A queued copy is released at
+     * once. One in a slot keeps the slot for {@code delayNanos} after its work has stopped.
+     */
+    public void cancel(T entry, CancelReach reach, long delayNanos, long nowNanos) {
+        if (!reach.stops(entry.started)) {
             return;
         }
-        switch (ticket.phase) {
-            case QUEUED -> drop(ticket, nowNanos);
+        switch (entry.phase) {
+            case QUEUED -> drop(entry, nowNanos);
             case RUNNING -> {
-                ticket.coolNanos = delayNanos;
-                halt(ticket, Phase.STOPPING, nowNanos);
+                entry.holdNanos = delayNanos;
+                halt(entry, Phase.STOPPING, nowNanos);
             }
-            case YIELDING -> {
-                ticket.coolNanos = delayNanos;
-                ticket.enter(Phase.STOPPING, nowNanos);
+            case PREEMPTING -> {
+                entry.holdNanos = delayNanos;
+                entry.enter(Phase.STOPPING, nowNanos);
             }
-            case STOPPING, COOLING, RELEASED -> {}
+            case STOPPING, HOLDING, RELEASED -> {}
         }
     }
 
-    /** Makes the copy keep its slot for a while after its answer. */
-    public void hold(T ticket, long delayNanos) {
-        if (ticket.phase != Phase.STOPPING) {
-            ticket.coolNanos = delayNanos;
+    /**
+     * Makes the copy keep its slot for so long after its answer, for scenarios in which the winner pays the cancel
+     * delay too.
+     */
+    public void hold(T entry, long delayNanos) {
+        if (entry.phase != Phase.STOPPING) {
+            entry.holdNanos = delayNanos;
         }
     }
 
-    /** The work has ended. If it had been halted, what it came to is no answer. */
-    public void finished(T ticket, long latenessNanos, long nowNanos) {
-        ticket.latenessNanos += latenessNanos;
-        if (ticket.phase == Phase.RUNNING) {
-            ticket.enter(Phase.COOLING, nowNanos);
-            effects.answered(ticket, ticket.heldNanos);
-            vacate(ticket, nowNanos);
+    /**
+     * Records that a copy's work has ended. That is its answer, unless the work had been halted.
+     *
+     * @param latenessNanos how much later than planned the work ended, because a timer fired late
+     */
+    public void finished(T entry, long latenessNanos, long nowNanos) {
+        entry.latenessNanos += latenessNanos;
+        if (entry.phase == Phase.RUNNING) {
+            entry.enter(Phase.HOLDING, nowNanos);
+            effects.answered(entry, entry.heldNanos);
+            holdOrRelease(entry, nowNanos);
         } else {
             halting--;
-            stopped(ticket, nowNanos);
+            stopped(entry, nowNanos);
         }
     }
 
     /** Frees the slots whose cancel delay is over. */
     public void advance(long nowNanos) {
-        while (cooling.nextNanos() <= nowNanos) {
-            long latenessNanos = nowNanos - cooling.nextNanos();
-            T ticket = requireNonNull(cooling.pollDue(nowNanos));
-            ticket.latenessNanos += latenessNanos;
+        while (holds.nextNanos() <= nowNanos) {
+            long latenessNanos = nowNanos - holds.nextNanos();
+            T entry = requireNonNull(holds.pollDue(nowNanos));
+            entry.latenessNanos += latenessNanos;
             occupied--;
-            release(ticket, nowNanos);
+            release(entry, nowNanos);
         }
     }
 
-    /** Starts every copy that can have a slot. */
+    /** Starts every copy that can have a slot, preempting copies of a lower level where that is allowed. */
     public void decide(long nowNanos) {
         while (queued > 0) {
             if (occupied < slots) {
-                startOrDrop(waiting(0), nowNanos);
-            } else if (!makeRoom(nowNanos)) {
+                startOrDrop(queuedAt(0), nowNanos);
+            } else if (!preempt(nowNanos)) {
                 return;
             }
         }
     }
 
+    /** Returns when {@link #advance} must next be called, or {@link Nanos#NEVER}. */
     public long nextDeadlineNanos() {
-        return cooling.nextNanos();
+        return holds.nextNanos();
     }
 
-    private void startOrDrop(T ticket, long nowNanos) {
-        if (ticket.expiryNanos <= nowNanos) {
-            drop(ticket, nowNanos);
+    private void startOrDrop(T entry, long nowNanos) {
+        if (entry.expiryNanos <= nowNanos) {
+            drop(entry, nowNanos);
             return;
         }
         queued--;
         occupied++;
-        running.add(ticket);
-        ticket.enter(Phase.RUNNING, nowNanos);
-        service.run(ticket, nowNanos);
-        if (!ticket.started) {
-            ticket.started = true;
-            effects.started(ticket);
+        running.add(entry);
+        entry.enter(Phase.RUNNING, nowNanos);
+        service.run(entry, nowNanos);
+        if (!entry.started) {
+            entry.started = true;
+            effects.started(entry);
         }
     }
 
-    /** Preempts the copy that would have come last, if its level is below that of the first copy with no slot in sight. */
-    private boolean makeRoom(long nowNanos) {
+    /**
+     * Makes way for the first queued copy for which no slot is already being freed. It halts the running copy that
+     * would have been served last, if that one's level is lower. Returns whether anything changed.
+     */
+    private boolean preempt(long nowNanos) {
         if (highest.lower == null || queued <= halting) {
             return false;
         }
-        T ticket = waiting(halting);
-        if (ticket.expiryNanos <= nowNanos) {
-            drop(ticket, nowNanos);
+        T entry = queuedAt(halting);
+        if (entry.expiryNanos <= nowNanos) {
+            drop(entry, nowNanos);
             return true;
         }
-        T last = ticket;
+        T victim = entry;
         for (T other = running.first(); other != null; other = other.next()) {
-            if ((other.level < last.level || (other.level == last.level && other.order > last.order))
+            if ((other.level < victim.level
+                            || (other.level == victim.level && other.arrivalOrder > victim.arrivalOrder))
                     && service.mayPreempt(other)) {
-                last = other;
+                victim = other;
             }
         }
-        if (last.level == ticket.level) {
+        if (victim.level == entry.level) {
             return false;
         }
-        halt(last, Phase.YIELDING, nowNanos);
+        halt(victim, Phase.PREEMPTING, nowNanos);
         return true;
     }
 
-    private void halt(T ticket, Phase until, long nowNanos) {
-        ticket.unlink();
-        ticket.enter(until, nowNanos);
-        service.halt(ticket, nowNanos);
+    private void halt(T entry, Phase phase, long nowNanos) {
+        entry.unlink();
+        entry.enter(phase, nowNanos);
+        service.halt(entry, nowNanos);
         if (service.haltsAtOnce()) {
-            stopped(ticket, nowNanos);
+            stopped(entry, nowNanos);
         } else {
             halting++;
         }
     }
 
-    private void stopped(T ticket, long nowNanos) {
-        if (ticket.phase == Phase.YIELDING) {
-            ticket.enter(Phase.QUEUED, nowNanos);
-            lane(ticket.level).addInOrder(ticket, ARRIVAL);
+    /** Handles halted work that has now stopped: a preempted copy is queued again, and a cancelled one is done. */
+    private void stopped(T entry, long nowNanos) {
+        if (entry.phase == Phase.PREEMPTING) {
+            entry.enter(Phase.QUEUED, nowNanos);
+            entriesAt(entry.level).addInOrder(entry, BY_ARRIVAL);
             occupied--;
             queued++;
         } else {
-            ticket.enter(Phase.COOLING, nowNanos);
-            vacate(ticket, nowNanos);
+            entry.enter(Phase.HOLDING, nowNanos);
+            holdOrRelease(entry, nowNanos);
         }
     }
 
-    private void drop(T ticket, long nowNanos) {
-        ticket.unlink();
+    private void drop(T entry, long nowNanos) {
+        entry.unlink();
         queued--;
-        release(ticket, nowNanos);
+        release(entry, nowNanos);
     }
 
-    private void vacate(T ticket, long nowNanos) {
-        ticket.unlink();
-        if (ticket.coolNanos > 0) {
-            cooling.set(new DeadlineHeap.Entry<>(ticket), Nanos.plus(nowNanos, ticket.coolNanos));
+    private void holdOrRelease(T entry, long nowNanos) {
+        entry.unlink();
+        if (entry.holdNanos > 0) {
+            holds.set(new DeadlineHeap.Entry<>(entry), Nanos.plus(nowNanos, entry.holdNanos));
         } else {
             occupied--;
-            release(ticket, nowNanos);
+            release(entry, nowNanos);
         }
     }
 
-    private void release(T ticket, long nowNanos) {
-        ticket.enter(Phase.RELEASED, nowNanos);
+    private void release(T entry, long nowNanos) {
+        entry.enter(Phase.RELEASED, nowNanos);
         effects.released(
-                ticket,
+                entry,
                 new ReleaseReport(
-                        ticket.started,
-                        ticket.waitNanos,
-                        ticket.heldNanos,
-                        ticket.latenessNanos,
-                        ticket.delayNanos,
-                        ticket.pausedNanos));
+                        entry.started,
+                        entry.waitNanos,
+                        entry.heldNanos,
+                        entry.latenessNanos,
+                        entry.delayNanos,
+                        entry.pausedNanos));
     }
 
-    /** The queued copy that has so many ahead of it. */
-    private T waiting(int place) {
-        Lane<T> lane = highest;
+    /** Returns the queued copy that has so many others ahead of it. */
+    private T queuedAt(int place) {
+        LevelQueue<T> queue = highest;
         int ahead = place;
-        while (lane.tickets.size() <= ahead) {
-            ahead -= lane.tickets.size();
-            lane = requireNonNull(lane.lower);
+        while (queue.entries.size() <= ahead) {
+            ahead -= queue.entries.size();
+            queue = requireNonNull(queue.lower);
         }
-        T ticket = requireNonNull(lane.tickets.first());
+        T entry = requireNonNull(queue.entries.first());
         for (; ahead > 0; ahead--) {
-            ticket = requireNonNull(ticket.next());
+            entry = requireNonNull(entry.next());
         }
-        return ticket;
+        return entry;
     }
 
-    private IntrusiveList<T> lane(int level) {
+    /** Returns the list of the copies that wait at this level, and creates it on first use. */
+    private IntrusiveList<T> entriesAt(int level) {
         if (level > highest.level) {
-            highest = new Lane<>(level, highest);
+            highest = new LevelQueue<>(level, highest);
         }
-        Lane<T> lane = highest;
-        while (lane.level != level) {
-            if (lane.lower == null || lane.lower.level < level) {
-                lane.lower = new Lane<>(level, lane.lower);
+        LevelQueue<T> queue = highest;
+        while (queue.level != level) {
+            if (queue.lower == null || queue.lower.level < level) {
+                queue.lower = new LevelQueue<>(level, queue.lower);
             }
-            lane = lane.lower;
+            queue = queue.lower;
         }
-        return lane.tickets;
+        return queue.entries;
     }
 
-    /** The copies that wait at one level. A scenario has few levels, most have one, so a list is enough. */
-    private static final class Lane<T extends QueueEntry<T>> {
+    /**
+     * The copies that wait at one level, linked to the next lower level. Scenarios have few levels, and most have one,
+     * so a linked list is enough.
+     */
+    private static final class LevelQueue<T extends QueueEntry<T>> {
         final int level;
-        final IntrusiveList<T> tickets = new IntrusiveList<>();
+        final IntrusiveList<T> entries = new IntrusiveList<>();
 
         @Nullable
-        Lane<T> lower;
+        LevelQueue<T> lower;
 
-        Lane(int level, @Nullable Lane<T> lower) {
+        LevelQueue(int level, @Nullable LevelQueue<T> lower) {
             this.level = level;
             this.lower = lower;
         }

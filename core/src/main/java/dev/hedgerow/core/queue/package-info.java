@@ -1,4 +1,7 @@
-/** A worker's queue, and the synthetic service behind it, as state machines. */
+/**
+ * A worker's slots and its queue of copies, and synthetic work that only lets time pass. They are state machines
+ * without a clock or a thread, so that worker processes and the simulator run the same code.
+ */
 @NullMarked
 package dev.hedgerow.core.queue;
 

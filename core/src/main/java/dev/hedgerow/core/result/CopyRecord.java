@@ -6,7 +6,13 @@ import dev.hedgerow.core.schedule.Copy;
 import dev.hedgerow.core.schedule.SchedulerListener;
 import java.util.function.Consumer;
 
-/** One released copy, as {@code copies.csv} keeps it. Immutable, so it can leave the scheduler's thread. */
+/**
+ * Describes one released copy, as a row of {@code copies.csv} does. It is immutable, so it can leave the scheduler's
+ * thread.
+ *
+ * @param number the copy's place among its job's copies, from 1
+ * @param arrivalNanos when its job arrived
+ */
 public record CopyRecord(
         DrawKey job,
         int number,
@@ -15,7 +21,7 @@ public record CopyRecord(
         long launchNanos,
         ReleaseReport release,
         Copy.Fate fate) {
-    /** A listener that passes on a record of each copy as it is released. */
+    /** Returns a listener that passes a record of each copy to the sink as the copy is released. */
     public static SchedulerListener listener(Consumer<CopyRecord> sink) {
         return new SchedulerListener() {
             @Override

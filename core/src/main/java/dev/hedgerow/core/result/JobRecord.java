@@ -14,7 +14,10 @@ public record JobRecord(DrawKey key, long dueNanos, long latenessNanos, long lat
         return dueNanos + latencyNanos;
     }
 
-    /** An error is not a fast answer, and a timeout is not the absence of a slow one. */
+    /**
+     * Whether the job counts in the latency figures. A failure does not, or a quick error would pass for a quick
+     * answer. A timeout does, or the slowest jobs would vanish from them.
+     */
     public boolean hasLatency() {
         return status == Status.COMPLETED || status == Status.TIMED_OUT;
     }

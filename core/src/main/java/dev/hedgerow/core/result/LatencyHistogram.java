@@ -5,28 +5,32 @@ import java.util.Optional;
 import java.util.function.DoubleFunction;
 import org.HdrHistogram.Histogram;
 
-/** Latencies from zero up, to three significant digits, with an exact mean and maximum. */
+/** Accumulates latencies from zero up, to three significant digits, with an exact mean and maximum. */
 public final class LatencyHistogram {
     private final Histogram histogram = newHistogram();
     private final BatchMeans means = new BatchMeans();
     private long maxNanos;
 
-    /** It grows as needed, so no value is out of range. */
+    /** Creates an empty histogram of the same precision. It grows as needed, so no value is out of range. */
     public static Histogram newHistogram() {
         return new Histogram(3);
     }
 
+    /** Records the latency of the job with this number. The number orders the values for the mean's interval. */
     public void add(long job, long nanos) {
         histogram.recordValue(nanos);
         means.add(job, (double) nanos);
         maxNanos = Math.max(maxNanos, nanos);
     }
 
-    public boolean isEmpty() {
+    private boolean isEmpty() {
         return means.count() == 0;
     }
 
-    /** Pools the repeats that have any latency. Percentiles come from the merged histogram, never from an average. */
+    /**
+     * Pools the repeats that have any latency, and is empty if none has. Percentiles come from the merged histogram,
+     * never from an average of percentiles.
+     */
     public static Optional<RunSummary.Latency> summarise(List<LatencyHistogram> all) {
         List<LatencyHistogram> repeats =
                 all.stream().filter(repeat -> !repeat.isEmpty()).toList();
@@ -54,7 +58,10 @@ public final class LatencyHistogram {
                 pooled.maxNanos));
     }
 
-    /** The histogram gives the top of a bucket, which may lie above every value in it. */
+    /**
+     * Returns a percentile, capped at the maximum: the histogram gives the top of a bucket, which may lie above every
+     * value in it.
+     */
     private double percentileNanos(double rank) {
         return (double) Math.min(histogram.getValueAtPercentile(rank), maxNanos);
     }

@@ -20,41 +20,48 @@ import java.util.function.Function;
 public final class RunRecorder {
     private final JobCohorts cohorts;
     private final boolean saturated;
-    private final Part all = new Part();
-    private final Map<String, Part> classes = new LinkedHashMap<>();
-    private final Map<String, Part> rollout = new LinkedHashMap<>();
-    /** Between successive answers under a backlog. Their mean is the inverse of the capacity. */
-    private final BatchMeans gaps = new BatchMeans();
+    private final GroupTotals all = new GroupTotals();
+    private final Map<String, GroupTotals> classes = new LinkedHashMap<>();
+    private final Map<String, GroupTotals> rollout = new LinkedHashMap<>();
+    /** The times between successive answers of a saturated run. Their mean is the inverse of the capacity. */
+    private final BatchMeans answerGaps = new BatchMeans();
 
     private long measuredNanos;
     private long lastAnswerNanos;
     private boolean hasCost;
 
-    /** Under a backlog latency says only how long the backlog is, so a saturated tally keeps none. */
+    /** Creates a recorder. That of a saturated run keeps no latency, which would say only how long the backlog is. */
     public RunRecorder(JobCohorts cohorts, boolean saturated) {
         this.cohorts = cohorts;
         this.saturated = saturated;
-        cohorts.classes().forEach(jobClass -> classes.put(jobClass.name(), new Part()));
+        cohorts.classes().forEach(jobClass -> classes.put(jobClass.name(), new GroupTotals()));
         if (cohorts.hasControlGroup()) {
-            rollout.put(groupName(false), new Part());
-            rollout.put(groupName(true), new Part());
+            rollout.put(groupName(false), new GroupTotals());
+            rollout.put(groupName(true), new GroupTotals());
         }
     }
 
+    /**
+     * Returns the name under which results list the rollout's control group, or the jobs that the policy applied to.
+     */
     public static String groupName(boolean control) {
         return control ? "control" : "policy";
     }
 
-    /** Settles a job with its traffic, and returns whether it is one of those measured. */
+    /**
+     * Reports a job's outcome to its traffic source, records it if it is one of those measured, and returns whether it
+     * is.
+     */
     public boolean settle(TrafficSource traffic, TrafficSource.Offer offer, JobRecord job) {
         boolean inTime = traffic.isMeasuring(job.endNanos());
         boolean measured = traffic.settle(offer, job.endNanos());
         measuredNanos = traffic.measuredNanos();
-        // The warm-up's last answers stand in for those that come after the end, so no straggler stretches the time.
+        // Throughput counts the answers that come during the measured part. The warm-up's last answers stand in for
+        // those that come after the end, so no straggler stretches the time.
         if (inTime && job.status() == Status.COMPLETED) {
-            forPartsOf(job.key(), part -> part.answers++);
+            forGroupsOf(job.key(), group -> group.answers++);
             if (saturated) {
-                gaps.add(all.answers, (double) (measuredNanos - lastAnswerNanos));
+                answerGaps.add(all.answers, (double) (measuredNanos - lastAnswerNanos));
                 lastAnswerNanos = measuredNanos;
             }
         }
@@ -64,31 +71,32 @@ public final class RunRecorder {
         return measured;
     }
 
+    /** Records the outcome and the latency of a measured job. */
     void record(JobRecord job) {
-        forPartsOf(job.key(), part -> {
-            part.jobs.add(job.status());
-            part.costs.add(job.key().job(), 0);
+        forGroupsOf(job.key(), group -> {
+            group.jobs.add(job.status());
+            group.costs.add(job.key().job(), 0);
             if (job.hasLatency() && !saturated) {
-                part.latencies.add(job.key().job(), job.latencyNanos());
+                group.latencies.add(job.key().job(), job.latencyNanos());
             }
         });
     }
 
-    /** Adds slot time that a measured job used. */
+    /** Adds slot time that a measured job used to the cost. */
     public void charge(DrawKey job, long costNanos) {
         hasCost = true;
-        forPartsOf(job, part -> part.costs.addToTotal(job.job(), (double) costNanos));
+        forGroupsOf(job, group -> group.costs.addToTotal(job.job(), (double) costNanos));
     }
 
-    /** Of this run alone. Empty if it took no time. */
+    /** Returns the throughput of this run alone, or nothing if its measured part took no time. */
     public Optional<Estimate> throughputPerSecond() {
         return summarise(List.of(this)).throughputPerSecond();
     }
 
-    /** Pools the repeats of one point. */
+    /** Pools one or more repeats of the same scenario into one summary. */
     public static RunSummary summarise(List<RunRecorder> repeats) {
         RunRecorder first = repeats.get(0);
-        RunSummary whole = summarise(repeats, tally -> tally.all);
+        RunSummary whole = summarise(repeats, run -> run.all);
         return new RunSummary(
                 whole.jobs(),
                 repeats.size() == 1 && first.saturated
@@ -96,54 +104,54 @@ public final class RunRecorder {
                         : whole.throughputPerSecond(),
                 whole.latency(),
                 whole.cost(),
-                summariseEach(repeats, tally -> tally.classes),
-                summariseEach(repeats, tally -> tally.rollout));
+                summariseEach(repeats, run -> run.classes),
+                summariseEach(repeats, run -> run.rollout));
     }
 
     private static Map<String, RunSummary> summariseEach(
-            List<RunRecorder> repeats, Function<RunRecorder, Map<String, Part>> parts) {
+            List<RunRecorder> repeats, Function<RunRecorder, Map<String, GroupTotals>> groups) {
         Map<String, RunSummary> summaries = new LinkedHashMap<>();
-        for (String name : parts.apply(repeats.get(0)).keySet()) {
+        for (String name : groups.apply(repeats.get(0)).keySet()) {
             summaries.put(
                     name,
-                    summarise(
-                            repeats, tally -> requireNonNull(parts.apply(tally).get(name))));
+                    summarise(repeats, run -> requireNonNull(groups.apply(run).get(name))));
         }
         return summaries;
     }
 
-    private static RunSummary summarise(List<RunRecorder> repeats, Function<RunRecorder, Part> part) {
-        List<Part> parts = repeats.stream().map(part).toList();
+    private static RunSummary summarise(List<RunRecorder> repeats, Function<RunRecorder, GroupTotals> group) {
+        List<GroupTotals> groups = repeats.stream().map(group).toList();
         Map<Status, Long> jobs = new EnumMap<>(Status.class);
         for (Status status : Status.values()) {
             jobs.put(
                     status,
-                    parts.stream().mapToLong(each -> each.jobs.of(status)).sum());
+                    groups.stream().mapToLong(each -> each.jobs.of(status)).sum());
         }
         long offered = jobs.values().stream().mapToLong(Long::longValue).sum();
         double seconds = repeats.stream().mapToDouble(RunRecorder::seconds).sum();
         double[] rates = repeats.stream()
-                .filter(tally -> tally.seconds() > 0)
-                .mapToDouble(tally -> part.apply(tally).answers / tally.seconds())
+                .filter(run -> run.seconds() > 0)
+                .mapToDouble(run -> group.apply(run).answers / run.seconds())
                 .toArray();
         return new RunSummary(
                 jobs,
                 seconds > 0
                         ? Optional.of(Estimate.overRepeats(
-                                parts.stream().mapToLong(each -> each.answers).sum() / seconds, rates))
+                                groups.stream().mapToLong(each -> each.answers).sum() / seconds, rates))
                         : Optional.empty(),
                 LatencyHistogram.summarise(
-                        parts.stream().map(each -> each.latencies).toList()),
-                offered > 0 && repeats.stream().allMatch(tally -> tally.hasCost)
+                        groups.stream().map(each -> each.latencies).toList()),
+                offered > 0 && repeats.stream().allMatch(run -> run.hasCost)
                         ? Optional.of(BatchMeans.pool(
-                                parts.stream().map(each -> each.costs).toList()))
+                                groups.stream().map(each -> each.costs).toList()))
                         : Optional.empty(),
                 Map.of(),
                 Map.of());
     }
 
+    /** Gives a single saturated run's throughput the relative interval of the gaps between its answers. */
     private Estimate withGapInterval(Estimate throughput) {
-        Estimate gap = gaps.estimate();
+        Estimate gap = answerGaps.estimate();
         return new Estimate(
                 throughput.value(),
                 gap.ci95().stream()
@@ -155,7 +163,7 @@ public final class RunRecorder {
         return (double) measuredNanos / Nanos.PER_SECOND;
     }
 
-    private void forPartsOf(DrawKey job, Consumer<Part> action) {
+    private void forGroupsOf(DrawKey job, Consumer<GroupTotals> action) {
         action.accept(all);
         JobClass jobClass = cohorts.classOf(job);
         if (jobClass != null) {
@@ -166,7 +174,8 @@ public final class RunRecorder {
         }
     }
 
-    private static final class Part {
+    /** The totals of one group of jobs: all of them, one class, or one side of the rollout. */
+    private static final class GroupTotals {
         final EnumCounts<Status> jobs = new EnumCounts<>(Status.class);
         final LatencyHistogram latencies = new LatencyHistogram();
         long answers;

@@ -6,9 +6,10 @@ import java.util.Optional;
 import java.util.OptionalDouble;
 
 /**
- * The figures of one point, or of one class or group of its jobs. Times are in nanoseconds.
+ * The figures of one point of a sweep, or of one class or group of its jobs. Times are in nanoseconds.
  *
  * @param jobs how many measured jobs ended in each way
+ * @param cost the mean slot time that a job's copies used together; empty if that was not recorded
  * @param classes by name, in the scenario's order; empty without classes
  * @param rollout the jobs that the policy applied to and the control group; empty if it applied to all
  */
@@ -19,9 +20,10 @@ public record RunSummary(
         Optional<Estimate> cost,
         Map<String, RunSummary> classes,
         Map<String, RunSummary> rollout) {
+    /** The mean, the percentiles and the maximum of the jobs' latency. */
     public record Latency(Estimate mean, Estimate p50, Estimate p90, Estimate p99, Estimate p999, long maxNanos) {}
 
-    /** For a point of which nothing can be said. */
+    /** The summary without any figures, for a point that has no results. */
     public static final RunSummary NONE =
             new RunSummary(Map.of(), Optional.empty(), Optional.empty(), Optional.empty(), Map.of(), Map.of());
 
@@ -33,6 +35,7 @@ public record RunSummary(
         return jobs.getOrDefault(status, 0L);
     }
 
+    /** Returns the number of measured jobs, however they ended. */
     public long offered() {
         return jobs.values().stream().mapToLong(Long::longValue).sum();
     }

@@ -10,18 +10,25 @@ import java.util.Optional;
 import java.util.stream.IntStream;
 
 /**
- * The slot time that an average job asks of each worker, and the rate at which that fills the busiest.
+ * Measures the slot time that an average job asks of each worker, and from that the rate of jobs that would fill the
+ * busiest worker.
  *
  * <p>Where copies wait in the workers' queues, a backlog drifts towards the slowest worker only slowly. Until it is all
- * there the others keep answering, at a rate that cannot last. This limit shows from the start.
+ * there the others keep answering, so a saturated run shows a throughput that cannot last. The limit that this class
+ * finds shows from the start.
  */
 public final class WorkerDemand implements SchedulerListener {
-    /** Standard errors. Many, since the least of many workers' limits is low by chance alone. */
-    private static final double MARGIN = 5;
+    /** The margin on a limit is wide, since the least of many workers' limits is low by chance alone. */
+    private static final double MARGIN_STANDARD_ERRORS = 5;
 
-    private static final int FEWEST_COPIES = 10;
+    private static final int MIN_COPIES = 10;
 
-    /** The most jobs a second that a worker can keep up with, and a rate that this is surely below. */
+    /**
+     * The most jobs a second that one worker can keep up with.
+     *
+     * @param perSecond the estimate of that rate
+     * @param surelyBelowPerSecond a rate that the true limit is surely below, allowing for chance
+     */
     public record Limit(int worker, double perSecond, double surelyBelowPerSecond) {
         /** Whether a saturated run answered faster than this worker can keep up with. */
         public boolean isExceededBy(RunRecorder run) {
@@ -30,7 +37,7 @@ public final class WorkerDemand implements SchedulerListener {
                     .isPresent();
         }
 
-        /** For a run that exceeded it. */
+        /** Returns the warning to show for a run that exceeded this limit. */
         public String warning() {
             return String.format(
                     Locale.ROOT,
@@ -46,7 +53,7 @@ public final class WorkerDemand implements SchedulerListener {
     private final double[] heldNanos;
     private final double[] heldSquares;
 
-    /** Takes each worker's slots, in order of number. */
+    /** Takes the number of slots of each worker, in the order of the workers' numbers. */
     public WorkerDemand(int... slots) {
         this.slots = slots.clone();
         launched = new long[slots.length];
@@ -65,21 +72,25 @@ public final class WorkerDemand implements SchedulerListener {
         served(copy.worker().number(), release.heldNanos());
     }
 
+    /** Records that a copy was launched on the worker of this number. */
     public void launched(int worker) {
         launched[worker - 1]++;
     }
 
-    /** A copy whose job ran its course held its slot so long, perhaps not at all. */
+    /** Records how long a copy held its slot, perhaps not at all. Its job must have run its course. */
     public void served(int worker, long nanos) {
         served[worker - 1]++;
         heldNanos[worker - 1] += (double) nanos;
         heldSquares[worker - 1] += (double) nanos * (double) nanos;
     }
 
-    /** The lowest limit, given how many jobs the launches were for. */
+    /**
+     * Returns the lowest of the workers' limits, given how many jobs the launches were for. It is empty until some
+     * worker has served enough copies.
+     */
     public Optional<Limit> lowest(long jobs) {
         return IntStream.range(0, slots.length)
-                .filter(index -> served[index] >= FEWEST_COPIES && heldNanos[index] > 0)
+                .filter(index -> served[index] >= MIN_COPIES && heldNanos[index] > 0)
                 .mapToObj(index -> limit(index, jobs))
                 .min(Comparator.comparingDouble(Limit::perSecond));
     }
@@ -91,6 +102,8 @@ public final class WorkerDemand implements SchedulerListener {
         double relativeVariance =
                 (heldSquares[index] / heldNanos[index] / meanNanos - 1) / served[index] + (1 - share) / launched[index];
         return new Limit(
-                index + 1, perSecond, perSecond * StrictMath.exp(MARGIN * Math.sqrt(Math.max(1e-6, relativeVariance))));
+                index + 1,
+                perSecond,
+                perSecond * StrictMath.exp(MARGIN_STANDARD_ERRORS * Math.sqrt(Math.max(1e-6, relativeVariance))));
     }
 }

@@ -1,5 +1,7 @@
-/** Turns jobs' outcomes into figures, in constant memory. */
+/** Turns the outcomes of jobs into latency, throughput and cost, with confidence intervals and in constant memory. */
+@Internal
 @NullMarked
 package dev.hedgerow.core.result;
 
+import dev.hedgerow.core.Internal;
 import org.jspecify.annotations.NullMarked;

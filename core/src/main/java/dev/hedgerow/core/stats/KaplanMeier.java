@@ -139,7 +139,9 @@ public final class KaplanMeier {
             do {
                 sumNanos += (after - survival[to]) * agesNanos[to];
                 after = survival[to++];
-            } while (to < size && survival[to] > before * STEP_SURVIVAL_FACTOR && agesNanos[to] < agesNanos[from] * STEP_AGE_FACTOR);
+            } while (to < size
+                    && survival[to] > before * STEP_SURVIVAL_FACTOR
+                    && agesNanos[to] < agesNanos[from] * STEP_AGE_FACTOR);
             steps.add(new Step(sumNanos / (before - after), agesNanos[to - 1], after));
             before = after;
         }

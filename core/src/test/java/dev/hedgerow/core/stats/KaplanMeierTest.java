@@ -31,7 +31,8 @@ class KaplanMeierTest {
 
     @Test
     void aCopyThatIsCancelledAtTheAgeOfAnAnswerWasStillAtRisk() {
-        assertThat(curve(RiskSet.OBSERVED, cancel(10), answer(10)).survivalAt(10)).isEqualTo(0.5);
+        assertThat(curve(RiskSet.OBSERVED, cancel(10), answer(10)).survivalAt(10))
+                .isEqualTo(0.5);
     }
 
     @Test
@@ -54,7 +55,8 @@ class KaplanMeierTest {
     @Test
     void roundingDoesNotMoveAPercentileThatFallsExactlyOnASample() {
         KaplanMeier curve = curve(
-                RiskSet.OBSERVED, LongStream.rangeClosed(1, 1000).map(KaplanMeierTest::answer).toArray());
+                RiskSet.OBSERVED,
+                LongStream.rangeClosed(1, 1000).map(KaplanMeierTest::answer).toArray());
 
         for (int percent = 1; percent < 100; percent++) {
             assertThat(curve.upperQuantileNanos(percent / 100.0)).isEqualTo(10L * percent);
@@ -63,8 +65,10 @@ class KaplanMeierTest {
 
     @Test
     void aQuantileThatCancelsHideIsTheOldestAgeSeen() {
-        assertThat(curve(RiskSet.OBSERVED, answer(10), cancel(20), cancel(30)).upperQuantileNanos(0.9)).isEqualTo(30);
-        assertThat(curve(RiskSet.OBSERVED, cancel(20), cancel(30)).lowerQuantileNanos(0.5)).isEqualTo(30);
+        assertThat(curve(RiskSet.OBSERVED, answer(10), cancel(20), cancel(30)).upperQuantileNanos(0.9))
+                .isEqualTo(30);
+        assertThat(curve(RiskSet.OBSERVED, cancel(20), cancel(30)).lowerQuantileNanos(0.5))
+                .isEqualTo(30);
     }
 
     @Test
@@ -76,7 +80,8 @@ class KaplanMeierTest {
         KaplanMeier.Step[] steps = curve.steps();
 
         assertThat(steps).hasSizeLessThan(100);
-        assertThat(Arrays.stream(steps).mapToLong(KaplanMeier.Step::lastNanos).toArray()).isSorted();
+        assertThat(Arrays.stream(steps).mapToLong(KaplanMeier.Step::lastNanos).toArray())
+                .isSorted();
         assertThat(steps)
                 .filteredOn(step -> step.lastNanos() <= 2_000_000)
                 .isNotEmpty()

@@ -132,13 +132,17 @@ final class AutoInstance implements PolicyInstance {
 
     /** Launches one earned copy, or cancels one extra copy to make way for it. Returns whether it did either. */
     private boolean serveEarned() {
-        if (!pricing.cancelsStopWork() || !context.hasBudget() || !(selector.hasFreeSlot() || extraCopies.hasSpares())) {
+        if (!pricing.cancelsStopWork()
+                || !context.hasBudget()
+                || !(selector.hasFreeSlot() || extraCopies.hasSpares())) {
             return false;
         }
         for (HedgeQueue queue : hedgeQueues) {
             Job job = queue.first();
             long afterNanos = job == null ? Nanos.NEVER : queue.earnedAfterNanos(pricing.earnedPrice());
-            for (int tries = 0; tries < MAX_JOBS_TRIED && job != null && isDueElseWake(job, afterNanos); tries++, job = job.next()) {
+            for (int tries = 0;
+                    tries < MAX_JOBS_TRIED && job != null && isDueElseWake(job, afterNanos);
+                    tries++, job = job.next()) {
                 Worker worker = selector.withRoom(job, allowsSlowWorker(queue));
                 if (worker == null && slotsBeingFreed == 0) {
                     if (extraCopies.cancelOneFor(job)) {
@@ -191,7 +195,9 @@ final class AutoInstance implements PolicyInstance {
         for (HedgeQueue queue : hedgeQueues) {
             Job job = queue.first();
             long afterNanos = job == null ? Nanos.NEVER : queue.spareAfterNanos(selector.idleSlots());
-            for (int tries = 0; tries < MAX_JOBS_TRIED && job != null && isDueElseWake(job, afterNanos); tries++, job = job.next()) {
+            for (int tries = 0;
+                    tries < MAX_JOBS_TRIED && job != null && isDueElseWake(job, afterNanos);
+                    tries++, job = job.next()) {
                 Worker worker = selector.withRoom(job, allowsSlowWorker(queue));
                 if (worker != null) {
                     extraCopies.addSpare(launch(job, worker, LOWEST_LEVEL));

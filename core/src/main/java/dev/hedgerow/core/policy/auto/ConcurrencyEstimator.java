@@ -17,7 +17,9 @@ import java.util.stream.Stream;
 final class ConcurrencyEstimator {
     /** The fewest other copies in each bucket. Each bucket starts about a quarter above the one before. */
     private static final int[] BUCKET_STARTS = IntStream.iterate(
-                    0, otherCopies -> otherCopies <= Slots.MAX_COUNT, otherCopies -> otherCopies + Math.max(1, otherCopies / 4))
+                    0,
+                    otherCopies -> otherCopies <= Slots.MAX_COUNT,
+                    otherCopies -> otherCopies + Math.max(1, otherCopies / 4))
             .toArray();
 
     private static final int COPIES_PER_REVIEW = 64;

@@ -58,7 +58,8 @@ public final class DecisionLogFilter {
         if (logged.stream().anyMatch(earlier -> areAlike(earlier.decision, decision))) {
             anyMatchedNanos = nowNanos;
         }
-        return nowNanos - anyMatchedNanos >= NEW_MUST_LAST_NANOS || nowNanos - latestMatchedNanos >= REPEAT_MUST_LAST_NANOS;
+        return nowNanos - anyMatchedNanos >= NEW_MUST_LAST_NANOS
+                || nowNanos - latestMatchedNanos >= REPEAT_MUST_LAST_NANOS;
     }
 
     private static boolean areAlike(PolicyDecision a, PolicyDecision b) {

@@ -47,7 +47,9 @@ final class ExtraCopies {
      */
     boolean cancelOneFor(Job needingSlot) {
         return pricing.cancelsStopWork()
-                && (cancelSpare(spareLaterCopies, needingSlot) || cancelSpare(spareSecondCopies, needingSlot) || cancelOverdue(needingSlot));
+                && (cancelSpare(spareLaterCopies, needingSlot)
+                        || cancelSpare(spareSecondCopies, needingSlot)
+                        || cancelOverdue(needingSlot));
     }
 
     /** Cancels the first suitable copy in a list. On the way it takes out those that have become needed or earned. */

@@ -1,6 +1,7 @@
 package dev.hedgerow.core.policy.auto;
 
 import dev.hedgerow.core.stats.KaplanMeier;
+
 /**
  * Measures how quickly a group of copies answers, compared with all copies. It divides the answers that they gave by
  * those that {@link KaplanMeier#expectedAnswers} predicts for the time that they were watched. So the ratio is 1 for

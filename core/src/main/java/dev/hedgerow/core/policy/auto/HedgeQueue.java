@@ -88,7 +88,8 @@ final class HedgeQueue {
         if (tradeoff == null) {
             return Nanos.NEVER;
         }
-        return constrain(tradeoff, tradeoff.afterNanosForToll(kind.costFactor * pricing.spareTollNanos(tradeoff, idleSlots)));
+        return constrain(
+                tradeoff, tradeoff.afterNanosForToll(kind.costFactor * pricing.spareTollNanos(tradeoff, idleSlots)));
     }
 
     /** Returns the age before which a job gets no copy, because what is left of the budget is kept for slower jobs. */

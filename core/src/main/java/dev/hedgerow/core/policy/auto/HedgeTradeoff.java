@@ -1,7 +1,7 @@
 package dev.hedgerow.core.policy.auto;
 
-import dev.hedgerow.core.stats.KaplanMeier;
 import dev.hedgerow.core.Nanos;
+import dev.hedgerow.core.stats.KaplanMeier;
 import java.util.Arrays;
 import java.util.function.LongToDoubleFunction;
 import java.util.function.ToDoubleFunction;
@@ -33,6 +33,7 @@ final class HedgeTradeoff {
     private final KaplanMeier.Step[] second;
     /** The weight H at each step of the first copy's curve. */
     private final double[] tailWeights;
+
     private final double[] secondSurvival;
 
     private final double meanNanos;
@@ -59,12 +60,16 @@ final class HedgeTradeoff {
         first = firstCopySteps;
         second = secondCopySteps;
         tailWeights = new double[first.length];
-        Arrays.setAll(tailWeights, step -> -StrictMath.log(overallSurvival.applyAsDouble(Nanos.round(first[step].meanNanos()) - 1)));
+        Arrays.setAll(
+                tailWeights,
+                step -> -StrictMath.log(overallSurvival.applyAsDouble(Nanos.round(first[step].meanNanos()) - 1)));
         secondSurvival = new double[second.length];
         Arrays.setAll(secondSurvival, step -> StrictMath.pow(second[step].survival(), freshness));
         meanNanos = mean(first, KaplanMeier.Step::meanNanos);
         double waitNanos = TYPICAL_WAIT * meanNanos;
-        waitWeight = mean(first, step -> -StrictMath.log(overallSurvival.applyAsDouble(Nanos.round(step.meanNanos() + waitNanos))));
+        waitWeight = mean(
+                first,
+                step -> -StrictMath.log(overallSurvival.applyAsDouble(Nanos.round(step.meanNanos() + waitNanos))));
         copyMeanNanos = mean(second, KaplanMeier.Step::meanNanos);
 
         int neverIndex = first.length;

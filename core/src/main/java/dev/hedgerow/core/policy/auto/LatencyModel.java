@@ -1,7 +1,7 @@
 package dev.hedgerow.core.policy.auto;
 
-import dev.hedgerow.core.stats.KaplanMeier;
 import dev.hedgerow.core.Nanos;
+import dev.hedgerow.core.stats.KaplanMeier;
 import dev.hedgerow.core.stats.SampleWindow;
 import java.util.Arrays;
 import java.util.function.LongToDoubleFunction;
@@ -53,6 +53,7 @@ final class LatencyModel {
     private double slowShare;
     /** The freshness with which the tradeoffs were last built. */
     private double freshnessInUse;
+
     private long medianNanos;
     private long slowMedianNanos;
     private long overdueAfterNanos;
@@ -189,7 +190,8 @@ final class LatencyModel {
         slowTradeoff = usualTradeoff;
         KaplanMeier slowCurve = this.slowCurve;
         if (slowCurve != null) {
-            LongToDoubleFunction overall = age -> (1 - slowShare) * usualCurve.survivalAt(age) + slowShare * slowCurve.survivalAt(age);
+            LongToDoubleFunction overall =
+                    age -> (1 - slowShare) * usualCurve.survivalAt(age) + slowShare * slowCurve.survivalAt(age);
             slowTradeoff = new HedgeTradeoff(slowCurve.steps(), steps, overall, freshnessInUse, pricing.cancelNanos());
         }
     }

@@ -108,8 +108,9 @@ final class RouteState {
         long idleSlots = Math.max(1, Math.round((1 - load) * selector.room()));
         long earnedNanos = canCopy ? second.earnedAfterNanos(pricing.basePrice()) : Nanos.NEVER;
         long spareNanos = canCopy ? Math.min(earnedNanos, second.spareAfterNanos(idleSlots)) : Nanos.NEVER;
-        Reason reason =
-                canCopy && pricing.isBusy() && selector.mayFindMoreRoom() ? Reason.LEARNING : reason(canCopy, spareNanos);
+        Reason reason = canCopy && pricing.isBusy() && selector.mayFindMoreRoom()
+                ? Reason.LEARNING
+                : reason(canCopy, spareNanos);
         return new PolicyDecision(
                 number, reason, spareNanos, earnedNanos, latency.freshness(), load, selector.slowWorkers());
     }
@@ -138,7 +139,8 @@ final class RouteState {
     }
 
     private Reason reasonWithoutIdleSlots(HedgeTradeoff tradeoff) {
-        boolean savesWork = pricing.cancelsStopWork() && tradeoff.leastCostNanos() < CLEAR_SAVING_RATIO * tradeoff.meanNanos();
+        boolean savesWork =
+                pricing.cancelsStopWork() && tradeoff.leastCostNanos() < CLEAR_SAVING_RATIO * tradeoff.meanNanos();
         return savesWork ? Reason.SAVES_WORK : Reason.BUSY;
     }
 }

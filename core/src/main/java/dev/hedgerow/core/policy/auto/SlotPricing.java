@@ -56,8 +56,8 @@ final class SlotPricing {
      * they only fill whatever is left.
      */
     void firstCopyLaunched(HedgeTradeoff usual, boolean replicable) {
-        workNanos = workNanos * LOAD_DECAY
-                + (replicable && cancelsStopWork() ? usual.leastCostNanos() : usual.meanNanos());
+        workNanos =
+                workNanos * LOAD_DECAY + (replicable && cancelsStopWork() ? usual.leastCostNanos() : usual.meanNanos());
         elapsedNanos = elapsedNanos * LOAD_DECAY + Math.max(0, context.nowNanos() - lastJobNanos);
         lastJobNanos = context.nowNanos();
     }

@@ -28,7 +28,8 @@ final class WorkerSelector {
     }
 
     private final PolicyContext context;
-    private final SlowWorkerDetector detector = new SlowWorkerDetector(SlowWorkerDetector.Thresholds.ANSWER_RATE, this::mayMarkAnotherSlow);
+    private final SlowWorkerDetector detector =
+            new SlowWorkerDetector(SlowWorkerDetector.Thresholds.ANSWER_RATE, this::mayMarkAnotherSlow);
     private final PerWorker<Contribution> contributions = new PerWorker<>(worker -> new Contribution());
     private final FreeSlotIndex freeUsual = new FreeSlotIndex(worker -> isSlow(worker) ? 0 : worker.slots());
     private final FreeSlotIndex freeSlow = new FreeSlotIndex(worker -> isSlow(worker) ? worker.slots() : 0);
@@ -138,8 +139,8 @@ final class WorkerSelector {
         allTotals.change(counted.slots, slots);
         counted.slots = slots;
         int slowSlots = isSlow(worker) ? slots : 0;
- slowTotals.change(counted.slowSlots, slowSlots);
- counted.slowSlots = slowSlots;
+        slowTotals.change(counted.slowSlots, slowSlots);
+        counted.slowSlots = slowSlots;
 
         copies -= counted.copies;
         counted.copies = ready ? worker.copyCount() : 0;
@@ -162,7 +163,7 @@ final class WorkerSelector {
     void observe(Worker worker, int otherCopies, double answers, double expected) {
         // An overfull worker must not pass for a slow one, nor a slow one for overfull.
         if (otherCopies < concurrency.room() && detector.observe(worker.number(), answers, expected)) {
- update(worker);
+            update(worker);
         }
         if (worker.slots() > 1 && !isSlow(worker) && concurrency.observe(otherCopies, answers, expected)) {
             allTotals.setLimit(concurrency.room());
