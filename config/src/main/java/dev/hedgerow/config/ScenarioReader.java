@@ -4,6 +4,7 @@ import dev.hedgerow.common.BadInputException;
 import dev.hedgerow.core.CancelReach;
 import dev.hedgerow.core.draw.Distribution;
 import dev.hedgerow.core.load.LoadProfile;
+import dev.hedgerow.core.policy.spi.WorkerNumbers;
 import dev.hedgerow.core.schedule.CancelSettings;
 import dev.hedgerow.core.schedule.JobClass;
 import dev.hedgerow.core.schedule.JobCohorts;
@@ -68,7 +69,7 @@ public final class ScenarioReader {
         List<JobClass> classes = classes(root.get("classes"), workers.size());
 
         Setting policy = root.get("policy");
-        Policy spec = policies.read(new PolicyReader.Context(root, workers, classes, cancellation, jobSize), idle);
+        Policy spec = policies.read(new ScenarioPolicyConfig(root, workers, classes, cancellation, jobSize, idle));
         if (backends && spec.need() > 1) {
             throw policy.get("need").fault("an HTTP request gets one backend's response; remove it");
         }
@@ -158,7 +159,7 @@ public final class ScenarioReader {
             double share = item.get("share")
                     .require("give the class's share of the jobs, such as 0.4")
                     .share(1);
-            classes.add(new JobClass(name.text(), share, WorkersReader.numbers(item.get("workers"), workers)));
+            classes.add(new JobClass(name.text(), share, WorkerNumbers.readList(item.get("workers"), workers)));
         }
         return classes;
     }

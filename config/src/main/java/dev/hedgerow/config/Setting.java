@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.joining;
 
 import dev.hedgerow.common.BadInputException;
+import dev.hedgerow.core.policy.spi.ConfigValue;
 import dev.hedgerow.wire.Address;
 import java.util.Collection;
 import java.util.LinkedHashMap;
@@ -18,7 +19,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /** One value of a scenario or one flag, with its name and place, so that whatever is wrong with it can say where. */
-public record Setting(String path, YamlNode node) {
+public record Setting(String path, YamlNode node) implements ConfigValue {
     private static final int MAX_MESSAGE_CHARS = 600;
 
     /** A null value is a flag that was not given. */
@@ -28,6 +29,7 @@ public record Setting(String path, YamlNode node) {
                 flag, value == null ? new YamlNode.Absent(origin) : new YamlNode.Text(origin, value.strip(), false));
     }
 
+    @Override
     public int count(int least, int most) {
         return (int) whole(least, most);
     }
@@ -45,10 +47,12 @@ public record Setting(String path, YamlNode node) {
         return address;
     }
 
+    @Override
     public boolean isGiven() {
         return !(node instanceof YamlNode.Absent);
     }
 
+    @Override
     public BadInputException fault(String what) {
         String message = Stream.of(node.origin().where(), path, what)
                 .filter(part -> !part.isEmpty())
@@ -61,21 +65,24 @@ public record Setting(String path, YamlNode node) {
                         : message.substring(0, half) + " ... " + message.substring(message.length() - half));
     }
 
-    Setting require(String fix) {
+    @Override
+    public Setting require(String fix) {
         if (!isGiven()) {
             throw fault("this is missing; " + fix);
         }
         return this;
     }
 
-    void refuse(String why) {
+    @Override
+    public void refuse(String why) {
         if (isGiven()) {
             throw fault(why);
         }
     }
 
     /** Blames this setting for a value that the core refuses. */
-    <T> T check(Supplier<T> make) {
+    @Override
+    public <T> T check(Supplier<T> make) {
         try {
             return make.get();
         } catch (IllegalArgumentException e) {
@@ -92,7 +99,8 @@ public record Setting(String path, YamlNode node) {
         return isGiven() ? reader.apply(this) : fallback;
     }
 
-    String text() {
+    @Override
+    public String text() {
         if (node instanceof YamlNode.Text text) {
             return text.text();
         }
@@ -103,10 +111,12 @@ public record Setting(String path, YamlNode node) {
         return parse(text -> QuantityParser.whole(text, least, most));
     }
 
+    @Override
     public long nanos() {
         return parse(QuantityParser::nanos);
     }
 
+    @Override
     public double share(double most) {
         return parse(text -> QuantityParser.share(text, most));
     }
@@ -119,6 +129,7 @@ public record Setting(String path, YamlNode node) {
     }
 
     /** A constant of the fallback's enum, written in lower case with hyphens. */
+    @Override
     public <E extends Enum<E>> E choice(E fallback) {
         Map<String, E> choices = new LinkedHashMap<>();
         for (E choice : fallback.getDeclaringClass().getEnumConstants()) {
@@ -128,7 +139,8 @@ public record Setting(String path, YamlNode node) {
     }
 
     /** A lone value counts as a list of one. */
-    List<Setting> items() {
+    @Override
+    public List<Setting> items() {
         if (node instanceof YamlNode.Items list) {
             return IntStream.range(0, list.items().size())
                     .mapToObj(index ->
@@ -138,8 +150,14 @@ public record Setting(String path, YamlNode node) {
         return isGiven() ? List.of(this) : List.of();
     }
 
+    @Override
     public Set<String> keys() {
         return fields().keySet();
+    }
+
+    @Override
+    public boolean isMap() {
+        return node instanceof YamlNode.Fields;
     }
 
     /** Empty if the setting is absent. */
@@ -160,6 +178,7 @@ public record Setting(String path, YamlNode node) {
         return this;
     }
 
+    @Override
     public Setting get(String key) {
         YamlNode absent = new YamlNode.Absent(node.origin());
         return new Setting(

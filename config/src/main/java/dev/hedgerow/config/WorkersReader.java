@@ -86,28 +86,6 @@ public final class WorkersReader {
         return List.copyOf(workers);
     }
 
-    /** A list of distinct worker numbers, with at least one. */
-    static List<Integer> numbers(Setting list, int workers) {
-        Set<Integer> numbers = new LinkedHashSet<>();
-        for (Setting item : list.items()) {
-            if (!numbers.add(item.parse(text -> number(text, workers)))) {
-                throw item.fault(
-                        "worker " + item.text() + " is listed twice, but two copies never share a worker; remove one");
-            }
-        }
-        if (numbers.isEmpty()) {
-            throw list.fault("no workers are listed; give their numbers, as in [1, 2]");
-        }
-        return List.copyOf(numbers);
-    }
-
-    static int number(String text, int workers) {
-        if (!text.matches("[1-9]\\d{0,8}") || Integer.parseInt(text) > workers) {
-            throw new IllegalArgumentException("there is no worker '" + text + "'; use a number from 1 to " + workers);
-        }
-        return Integer.parseInt(text);
-    }
-
     private static Url url(Setting setting) {
         Url url = setting.parse(Url::parse);
         if (!url.path().equals("/")) {

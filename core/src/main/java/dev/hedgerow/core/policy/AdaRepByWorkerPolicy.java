@@ -2,6 +2,8 @@ package dev.hedgerow.core.policy;
 
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.collect.IntrusiveList;
+import dev.hedgerow.core.policy.spi.ConfigValue;
+import dev.hedgerow.core.policy.spi.WorkerNumbers;
 import dev.hedgerow.core.schedule.Copy;
 import dev.hedgerow.core.schedule.Job;
 import dev.hedgerow.core.schedule.Policy;
@@ -9,8 +11,12 @@ import dev.hedgerow.core.schedule.PolicyContext;
 import dev.hedgerow.core.schedule.PolicyInstance;
 import dev.hedgerow.core.schedule.Worker;
 import java.util.ArrayList;
+import java.util.Arrays;
+import java.util.HashMap;
+import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -21,6 +27,33 @@ import org.jspecify.annotations.Nullable;
 public record AdaRepByWorkerPolicy(Map<List<Integer>, Map<Integer, Long>> afterNanos) implements Policy {
     public AdaRepByWorkerPolicy {
         afterNanos = Map.copyOf(afterNanos);
+    }
+
+    /** Reads a map such as <code>{"2>1": 10ms, "2,1>3": 30ms}</code>, whose keys name the holders and then the target. */
+    static AdaRepByWorkerPolicy read(ConfigValue after, int workerCount) {
+        Map<List<Integer>, ConfigValue> byLaunchOrder = new LinkedHashMap<>();
+        for (String key : after.keys()) {
+            ConfigValue entry = after.get(key);
+            if (!key.matches("[^>]+>[^>,]+")) {
+                throw entry.fault("write the holders, then > and the target, as in \"2>1\" or \"2,1>3\"");
+            }
+            List<Integer> workers = Arrays.stream(key.split("[,>]", -1))
+                    .map(number -> WorkerNumbers.parse(entry, number.strip(), workerCount))
+                    .toList();
+            if (Set.copyOf(workers).size() < workers.size() || byLaunchOrder.put(workers, entry) != null) {
+                throw entry.fault("this repeats a worker or another entry; name each once");
+            }
+        }
+        Map<List<Integer>, Map<Integer, Long>> afterNanos = new HashMap<>();
+        byLaunchOrder.forEach((workers, entry) -> {
+            List<Integer> holders = workers.subList(0, workers.size() - 1);
+            if (holders.size() > 1 && !byLaunchOrder.containsKey(holders)) {
+                throw entry.fault("no entry leads a job to workers " + holders
+                        + " in that order; add one, or list the holders in order of launch");
+            }
+            afterNanos.computeIfAbsent(holders, any -> new HashMap<>()).put(workers.get(holders.size()), entry.nanos());
+        });
+        return new AdaRepByWorkerPolicy(afterNanos);
     }
 
     @Override

@@ -2,6 +2,9 @@ package dev.hedgerow.core.policy;
 
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.collect.IntrusiveList;
+import dev.hedgerow.core.policy.spi.ConfigValue;
+import dev.hedgerow.core.policy.spi.PolicyConfig;
+import dev.hedgerow.core.policy.spi.PolicyProvider;
 import dev.hedgerow.core.schedule.Job;
 import dev.hedgerow.core.schedule.Policy;
 import dev.hedgerow.core.schedule.PolicyContext;
@@ -27,6 +30,33 @@ public record AdaRepPolicy(List<Long> afterNanos) implements Policy {
     @Override
     public PolicyInstance create(PolicyContext board) {
         return new Rule(board, afterNanos);
+    }
+
+    /** Provides {@code type: adarep}. A list under {@code after} gives this policy, and a map its per-worker form. */
+    public static final class Provider implements PolicyProvider {
+        @Override
+        public String name() {
+            return "adarep";
+        }
+
+        @Override
+        public List<String> keys() {
+            return List.of("after");
+        }
+
+        @Override
+        public Policy read(PolicyConfig config) {
+            ConfigValue after =
+                    config.get("after").require("give the age at which a job gets another copy, as in after: [20ms]");
+            if (after.isMap()) {
+                return AdaRepByWorkerPolicy.read(after, config.workerCount());
+            }
+            List<Long> afterNanos =
+                    after.items().stream().map(ConfigValue::nanos).toList();
+            SettingChecks.requireEnoughWorkers(after, afterNanos.size() + 1, config.workerCount());
+            SettingChecks.requireRising(after, afterNanos);
+            return new AdaRepPolicy(afterNanos);
+        }
     }
 
     /** The jobs that have the same number of extra copies, and so the same threshold. Only the oldest can be due first. */

@@ -2,6 +2,8 @@ package dev.hedgerow.core.policy;
 
 import dev.hedgerow.core.collect.IntrusiveList;
 import dev.hedgerow.core.draw.Distribution;
+import dev.hedgerow.core.policy.spi.PolicyConfig;
+import dev.hedgerow.core.policy.spi.PolicyProvider;
 import dev.hedgerow.core.schedule.Copy;
 import dev.hedgerow.core.schedule.Job;
 import dev.hedgerow.core.schedule.Policy;
@@ -45,6 +47,24 @@ public final class MaxRatePolicy implements Policy {
     @Override
     public PolicyInstance create(PolicyContext board) {
         return new Rule(board);
+    }
+
+    /** Provides {@code type: maxrate}. */
+    public static final class Provider implements PolicyProvider {
+        @Override
+        public String name() {
+            return "maxrate";
+        }
+
+        @Override
+        public boolean needsOneSlotPerWorker() {
+            return true;
+        }
+
+        @Override
+        public Policy read(PolicyConfig config) {
+            return new MaxRatePolicy(config.serviceTimes());
+        }
     }
 
     private final class Rule extends CentralQueueInstance {

@@ -1,5 +1,7 @@
 package dev.hedgerow.core.policy;
 
+import dev.hedgerow.core.policy.spi.PolicyConfig;
+import dev.hedgerow.core.policy.spi.PolicyProvider;
 import dev.hedgerow.core.schedule.Policy;
 import dev.hedgerow.core.schedule.PolicyContext;
 import dev.hedgerow.core.schedule.PolicyInstance;
@@ -14,5 +16,21 @@ public record NoRepPolicy() implements Policy {
     @Override
     public PolicyInstance create(PolicyContext board) {
         return new CentralQueueInstance(board, CentralQueueInstance.ALL_SLOTS);
+    }
+
+    /** Provides {@code type: norep}. */
+    public static final class Provider implements PolicyProvider {
+        @Override
+        public String name() {
+            return "norep";
+        }
+
+        @Override
+        public Policy read(PolicyConfig config) {
+            if (config.get("budget").isGiven()) {
+                config.reportNoEffect(config.get("budget"), "norep launches no extra copies to cap; remove it");
+            }
+            return new NoRepPolicy();
+        }
     }
 }

@@ -2,8 +2,12 @@ package dev.hedgerow.core.policy;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.hedgerow.core.CancelReach;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.draw.Distribution;
+import dev.hedgerow.core.policy.spi.ConfigValue;
+import dev.hedgerow.core.policy.spi.PolicyConfig;
+import dev.hedgerow.core.policy.spi.PolicyProvider;
 import dev.hedgerow.core.schedule.CancelSettings;
 import dev.hedgerow.core.schedule.Copy;
 import dev.hedgerow.core.schedule.Job;
@@ -11,7 +15,9 @@ import dev.hedgerow.core.schedule.Policy;
 import dev.hedgerow.core.schedule.PolicyContext;
 import dev.hedgerow.core.schedule.PolicyInstance;
 import dev.hedgerow.core.schedule.Worker;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -58,6 +64,50 @@ public final class OptimalPolicy implements Policy {
     @Override
     public PolicyInstance create(PolicyContext board) {
         return new Rule(board);
+    }
+
+    /** Provides {@code type: optimal}, for the scenarios that the decision process describes. */
+    public static final class Provider implements PolicyProvider {
+        private record Problem(List<Distribution> services, double jobSize, CancelSettings cancellation) {}
+
+        /** The tables solved so far. Solving takes a while, and a sweep over the load asks for the same one at each point. */
+        private final Map<Problem, OptimalPolicy> solved = new HashMap<>();
+
+        @Override
+        public String name() {
+            return "optimal";
+        }
+
+        @Override
+        public boolean needsOneSlotPerWorker() {
+            return true;
+        }
+
+        @Override
+        public Policy read(PolicyConfig config) {
+            ConfigValue type = config.get("type");
+            List<Distribution> services = config.serviceTimes();
+            if (services.size() < 2) {
+                throw type.fault("optimal has nothing to choose with one worker; add workers, or use norep");
+            }
+            if (!services.stream().allMatch(service -> service.isDiscrete() && service.mean() >= 1)) {
+                throw type.fault(
+                        "optimal needs discrete service times, not all 0: const, samples, or a mix of those; for others use maxrate");
+            }
+            if (!(config.jobSize() instanceof Distribution.Constant size && size.value() > 0)) {
+                throw config.scenarioKey("job_size")
+                        .fault("optimal's decision process has jobs of one size, above 0; use const, or maxrate");
+            }
+            CancelSettings cancellation = config.cancellation();
+            if (cancellation.reach() != CancelReach.RUNNING) {
+                throw config.scenarioKey("cancel")
+                        .get("reaches")
+                        .fault("optimal's decision process stops losers while they run; use running");
+            }
+            return type.check(() -> solved.computeIfAbsent(
+                    new Problem(services, size.value(), cancellation),
+                    problem -> new OptimalPolicy(problem.services(), problem.jobSize(), problem.cancellation())));
+        }
     }
 
     private final class Rule extends CentralQueueInstance {

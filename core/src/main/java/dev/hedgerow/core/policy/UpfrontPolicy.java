@@ -1,6 +1,10 @@
 package dev.hedgerow.core.policy;
 
 import dev.hedgerow.core.collect.IntrusiveList;
+import dev.hedgerow.core.policy.spi.ConfigValue;
+import dev.hedgerow.core.policy.spi.PolicyConfig;
+import dev.hedgerow.core.policy.spi.PolicyProvider;
+import dev.hedgerow.core.policy.spi.WorkerNumbers;
 import dev.hedgerow.core.schedule.Job;
 import dev.hedgerow.core.schedule.Policy;
 import dev.hedgerow.core.schedule.PolicyContext;
@@ -49,6 +53,73 @@ public record UpfrontPolicy(List<List<Integer>> groups) implements Policy {
     @Override
     public PolicyInstance create(PolicyContext board) {
         return new Rule(board, groups);
+    }
+
+    /** Provides {@code type: upfront}, with equal groups of {@code copies} workers or with the listed {@code groups}. */
+    public static final class Provider implements PolicyProvider {
+        @Override
+        public String name() {
+            return "upfront";
+        }
+
+        @Override
+        public List<String> keys() {
+            return List.of("copies", "groups");
+        }
+
+        @Override
+        public boolean needsOneSlotPerWorker() {
+            return true;
+        }
+
+        @Override
+        public Policy read(PolicyConfig config) {
+            ConfigValue copies = config.get("copies");
+            ConfigValue groups = config.get("groups");
+            int workerCount = config.workerCount();
+            if (groups.isGiven()) {
+                copies.refuse("the groups give the copies; remove one of the two");
+                return new UpfrontPolicy(readGroups(groups, workerCount));
+            }
+            int size = copies.require("give the size of each group, or list the groups")
+                    .count(1, Integer.MAX_VALUE);
+            SettingChecks.requireEnoughWorkers(copies, size, workerCount);
+            SettingChecks.requireEqualGroups(copies, size, workerCount);
+            return equalGroups(workerCount, size);
+        }
+
+        private static List<List<Integer>> readGroups(ConfigValue value, int workerCount) {
+            List<List<Integer>> groups = value.items().stream()
+                    .map(group -> WorkerNumbers.readList(group, workerCount))
+                    .toList();
+            int[] memberships = new int[workerCount + 1];
+            groups.forEach(group -> group.forEach(number -> memberships[number]++));
+            for (int number = 1; number <= workerCount; number++) {
+                if (memberships[number] != 1) {
+                    throw value.fault("worker " + number + " is in " + memberships[number]
+                            + " groups; put each worker in exactly one");
+                }
+            }
+            return groups;
+        }
+    }
+
+    /** Provides {@code type: fullrep}, in which all workers form one group. */
+    public static final class FullRepProvider implements PolicyProvider {
+        @Override
+        public String name() {
+            return "fullrep";
+        }
+
+        @Override
+        public boolean needsOneSlotPerWorker() {
+            return true;
+        }
+
+        @Override
+        public Policy read(PolicyConfig config) {
+            return equalGroups(config.workerCount(), config.workerCount());
+        }
     }
 
     /** Counts only its ready members, so a group that has lost one goes on with the rest. */

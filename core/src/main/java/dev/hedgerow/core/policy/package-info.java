@@ -1,5 +1,11 @@
-/** The policies. Each public type is one policy's settings, and the class behind it its rule. */
+/**
+ * The built-in policies. Each class whose name ends in {@code Policy} holds the settings of one policy, a nested {@code
+ * Provider} that names it and reads those settings, and a nested {@code Instance} that applies its rule. Only the rule
+ * of {@code fork} is long enough to have files of its own: {@code ForkInstance} and the placements.
+ */
+@Internal
 @NullMarked
 package dev.hedgerow.core.policy;
 
+import dev.hedgerow.core.Internal;
 import org.jspecify.annotations.NullMarked;

@@ -1,6 +1,5 @@
 package dev.hedgerow.lab.study;
 
-import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
@@ -9,19 +8,14 @@ import dev.hedgerow.config.Scenario;
 import dev.hedgerow.config.ScenarioSource;
 import dev.hedgerow.config.ScenarioUse;
 import dev.hedgerow.core.draw.Distribution;
-import dev.hedgerow.core.load.RunLength;
-import dev.hedgerow.core.policy.ForkPolicy;
 import java.io.IOException;
 import java.nio.charset.Charset;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
-import java.util.Set;
-import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
-import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class StudyTest {
@@ -43,128 +37,6 @@ class StudyTest {
                 .points(ScenarioUse.SIMULATE);
     }
 
-    private Distribution service(String text) {
-        return read(BASE, "workers.service=" + text)
-                .get(0)
-                .scenario()
-                .workers()
-                .get(0)
-                .service();
-    }
-
-    @ParameterizedTest
-    @CsvSource(delimiter = '@', quoteCharacter = '`', textBlock = """
-            type: fork   @ type: fork~  copys: 2  @ s.yaml:6: policy.copys: unknown key; did you mean 'copies'?
-            load:        @ laod:                  @ s.yaml:6: laod: unknown key; did you mean 'load'?
-            exp(10ms)    @ exp(10)                @ s.yaml:3: workers[0].service: the time '10' has no unit; write 10ms
-            type: fork   @ type: fork~  copies: 5 @ s.yaml:6: policy.copies: 5 copies need 5 workers, but the scenario has 4; use fewer
-            exp(10ms)    @ mix(90% const(1ms), 5% const(2ms)) @ s.yaml:3: workers[0].service: the shares add up to 95.0%
-            exp(10ms)    @ samples(gone.csv)      @ gone.csv: no such file
-            exp(10ms)    @ expo(10ms)             @ did you mean 'exp'?
-            exp(10ms)    @ 10ms                   @ write const(10ms)
-            exp(10ms)    @ pareto(10ms)           @ write pareto as pareto(LEAST, SHAPE)
-            exp(10ms)    @ exp(10ms               @ do not match
-            exp(10ms)    @ uniform(5ms, 2ms)      @ must be above 0
-            type: fork   @ type: forc             @ s.yaml:5: policy.type: 'forc' is unknown; did you mean 'fork'?
-            rate: 280    @ rate: 280~  rate: 1    @ s.yaml:8: 'rate' is given twice
-            rate: 280    @ jobs: 5                @ s.yaml:6: load.rate: this is missing
-            rate: 280    @ rate: [280             @ this is not valid YAML
-            count: 4     @ count: 2.5             @ s.yaml:2: workers[0].count: '2.5' will not do; write a whole number
-            count: 4     @ count: 1e9             @ from 1 to 100000
-            """)
-    void aMistakeNamesItsPlaceAndItsFix(String right, String wrong, String message) {
-        assertThatThrownBy(() -> read(BASE.replace(right, wrong.replace('~', '\n'))))
-                .isInstanceOf(BadInputException.class)
-                .hasMessageContaining(message);
-    }
-
-    /** Overrides are separated by ampersands. */
-    @ParameterizedTest
-    @CsvSource(delimiter = '@', quoteCharacter = '`', textBlock = """
-            policy={type: norep, copies: 2}                         @ does not apply to norep
-            policy={type: fork, copies: 2, keep: 3}                 @ need <= keep <= copies
-            policy={type: fork, copies: 3, keep: 1, need: 2}        @ 2 is more than keep
-            policy={type: fork, copies: 3, delays: [5ms]}           @ so 2 for 3 copies
-            policy={type: fork, delays: [9ms, 5ms]}                 @ rising order
-            policy={type: fork, delays: [p100]}                     @ at most p99.99
-            policy={type: fork, copies: 3, placement: groups}       @ do not divide into groups of 3
-            policy={type: fork, keep: 1} & cancel.reaches=none      @ cancel.reaches is none
-            policy={type: fork, delays: [p99, p50]}                 @ rising order
-            policy={type: norep, budget: 5%}                        @ no extra copies to cap
-            load.rate=saturated & job_size=const(1e-9)              @ take no time
-            policy.budget=10                                        @ such as 10% or 0.1
-            cancel.paid_by=all                                      @ for central policies
-            cancel={reaches: queued, delay: 1ms}                    @ these cancels reach none
-            discipline=least-redundant-first                        @ so this is fifo
-            policy.type=norep & discipline=primaries-first          @ nothing to order
-            policy.type=fullrep & workers.slots=2                   @ use slots: 1
-            policy={type: upfront, groups: [[1, 2], [2, 3, 4]]}     @ worker 2 is in 2 groups
-            policy={type: adarep, after: [1ms, 2ms, 3ms, 4ms]}      @ 5 copies need 5 workers
-            policy={type: adarep, after: {"2>5": 1ms}}              @ no worker '5'
-            policy={type: adarep, after: {"1,2>3": 1ms}}            @ no entry leads a job to workers [1, 2]
-            policy.type=optimal                                     @ needs discrete service times
-            policy.type=optimal & workers={count: 30, service: const(1ms)} @ more than 1,000,000 states
-            classes=[{name: A, share: 0.5, workers: [1]}]           @ shares add up to 50.0%
-            classes=[{name: A, share: 1, workers: [1]}] & policy.copies=1    @ all of its class's workers
-            classes=[{name: A, share: 1, workers: [1]}] & policy.type=norep  @ use type: fork
-            load.arrivals=slotted(10ms)                             @ one job at most
-            load.rate=saturated & queue_limit=5                     @ would only reject
-            load={rate: 1, jobs: 5, duration: 5s}                   @ not both
-            job_size=exp(10ms)                                      @ not a plain number
-            workers[3].count=1                                      @ has no item 3
-            policy.copies                                           @ write PATH=VALUE
-            sweep.policy.copies=2                                   @ a list of values
-            """)
-    void whatMakesNoSenseIsRefusedWithTheReason(String overrides, String reason) {
-        assertThatThrownBy(() -> read(BASE, overrides.split(" & ", -1)))
-                .isInstanceOf(BadInputException.class)
-                .hasMessageContaining(reason);
-    }
-
-    @Test
-    void readsEveryDistribution() {
-        assertThat(service("const(1.5 s)")).isEqualTo(new Distribution.Constant(1.5e9));
-        assertThat(service("uniform(200µs, 1e+3us)")).isEqualTo(new Distribution.Uniform(2e5, 1e6));
-        assertThat(service("erlang(2, 1m)")).isEqualTo(new Distribution.Erlang(2, 60e9));
-        assertThat(service("lognormal(6ms, 1.1)")).isEqualTo(new Distribution.LogNormal(6e6, 1.1));
-        assertThat(service("weibull(1h, 0.7)")).isEqualTo(new Distribution.Weibull(3600e9, 0.7));
-        assertThat(service("mix(90% pareto(5ns, 2.2), 10% 5ms + exp(200ms))"))
-                .isEqualTo(new Distribution.Mix(List.of(
-                        new Distribution.Mix.Part(0.9, new Distribution.Pareto(5, 2.2)),
-                        new Distribution.Mix.Part(
-                                0.1, new Distribution.Shifted(5e6, new Distribution.Exponential(200e6))))));
-    }
-
-    @Test
-    void aCommaInADistributionSurvivesYamlBrackets() {
-        List<Study.Point> points = read(
-                BASE, "workers=[{service: pareto(5ms, 2.2), count: 3}]", "sweep.job_size=[erlang(2, 1), const(2)]");
-
-        assertThat(points)
-                .extracting(point -> point.scenario().load().jobSize())
-                .containsExactly(new Distribution.Erlang(2, 1), new Distribution.Constant(2));
-        assertThat(points.get(0).scenario().workers())
-                .hasSize(3)
-                .allMatch(worker -> worker.service().equals(new Distribution.Pareto(5e6, 2.2)));
-    }
-
-    @Test
-    void aSweepMakesEveryCombinationAndAnOverrideTakesItsKeyOut() {
-        String swept = BASE + "sweep:\n  policy.copies: [1, 2]\n  load.rate: [100, 200]\n";
-
-        assertThat(read(swept))
-                .extracting(point -> ((ForkPolicy) point.scenario().scheduler().policy()).copies() * 1000
-                        + point.scenario().load().ratePerSecond())
-                .containsExactly(1100.0, 1200.0, 2100.0, 2200.0);
-        assertThat(read(swept, "policy={type: norep}"))
-                .hasSize(2)
-                .allMatch(point -> point.sweptValues().keySet().equals(Set.of("load.rate")));
-        assertThat(read(swept, "sweep=null")).hasSize(1);
-        assertThat(read(BASE, "load={rate: 5}", "sweep.load.jobs=[1, 2]"))
-                .extracting(point -> point.scenario().load().measured())
-                .containsExactly(new RunLength.Jobs(1), new RunLength.Jobs(2));
-    }
-
     @Test
     void theResolvedScenarioGivesTheSamePointsWithoutItsOverrides() {
         Study study = new Study(new ScenarioSource(
@@ -181,10 +53,17 @@ class StudyTest {
     }
 
     @Test
-    void aSettingMayBeIdleAtSomePointsOfASweep() {
+    void aSettingMayHaveNoEffectAtSomePointsOfASweep() {
         assertThat(read(BASE, "cancel.delay=1ms", "sweep.cancel.reaches=[running, queued]"))
                 .extracting(point -> point.scenario().scheduler().cancellation().delayNanos())
                 .containsExactly(1_000_000L, 0L);
+    }
+
+    @Test
+    void aSettingThatHasNoEffectAtAnyPointIsRefused() {
+        assertThatThrownBy(() -> read(BASE, "cancel.delay=1ms", "sweep.cancel.reaches=[none, queued]"))
+                .isInstanceOf(BadInputException.class)
+                .hasMessageContaining("these cancels reach none");
     }
 
     @ParameterizedTest
@@ -200,30 +79,5 @@ class StudyTest {
 
         assertThat(scenario.workers().get(0).service())
                 .isEqualTo(new Distribution.Shifted(3000, new Distribution.Samples(5000, 7000)));
-    }
-
-    @Test
-    void jsonMayBeIndentedWithTabs() {
-        assertThat(
-                        read("{\n\t\"workers\": [{\"count\": 4, \"service\": \"exp(10ms)\"}],\n\t\"policy\": {\"type\": \"fork\"},\n\t\"load\": {\"rate\": 280}\n}")
-                                .get(0)
-                                .scenario())
-                .isEqualTo(read(BASE).get(0).scenario());
-    }
-
-    @Test
-    void inputPastALimitIsRefused() throws IOException {
-        String aliases = IntStream.range(1, 12)
-                .mapToObj(level -> "a" + level + ": &a" + level + " [" + ("*a" + (level - 1) + ", ").repeat(9) + "1]\n")
-                .collect(joining("", "a0: &a0 1\n", ""));
-        Path huge = Files.writeString(folder.resolve("huge.yaml"), "#".repeat(3 << 20));
-        String forty = IntStream.rangeClosed(1, 40).boxed().toList().toString();
-
-        assertThatThrownBy(() -> read(aliases)).hasMessageContaining("over a million values");
-        assertThatThrownBy(() -> read("a: " + "[".repeat(5000))).isInstanceOf(BadInputException.class);
-        assertThatThrownBy(() -> ScenarioSource.read(huge.toString(), List.of()))
-                .hasMessageContaining("limit of 2 MiB");
-        assertThatThrownBy(() -> read(BASE, "sweep.seed=" + forty, "sweep.load.rate=" + forty))
-                .hasMessageContaining("more than 1000 points");
     }
 }

@@ -1,5 +1,7 @@
 package dev.hedgerow.core.policy.auto;
 
+import dev.hedgerow.core.policy.spi.PolicyConfig;
+import dev.hedgerow.core.policy.spi.PolicyProvider;
 import dev.hedgerow.core.schedule.Policy;
 import dev.hedgerow.core.schedule.PolicyContext;
 import dev.hedgerow.core.schedule.PolicyInstance;
@@ -9,5 +11,18 @@ public record AutoPolicy() implements Policy {
     @Override
     public PolicyInstance create(PolicyContext board) {
         return new AutoInstance(board);
+    }
+
+    /** Provides {@code type: auto}, which is the default. */
+    public static final class Provider implements PolicyProvider {
+        @Override
+        public String name() {
+            return "auto";
+        }
+
+        @Override
+        public Policy read(PolicyConfig config) {
+            return new AutoPolicy();
+        }
     }
 }

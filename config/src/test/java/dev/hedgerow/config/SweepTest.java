@@ -1,4 +1,4 @@
-package dev.hedgerow.lab.study;
+package dev.hedgerow.config;
 
 import static java.util.stream.Collectors.joining;
 import static org.assertj.core.api.Assertions.assertThat;
@@ -6,13 +6,11 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import static org.assertj.core.api.Assertions.within;
 
 import dev.hedgerow.common.BadInputException;
-import dev.hedgerow.config.ExpressionEvaluator;
-import dev.hedgerow.config.Scenario;
-import dev.hedgerow.config.ScenarioSource;
-import dev.hedgerow.config.ScenarioUse;
-import dev.hedgerow.config.YamlNode;
+import dev.hedgerow.core.load.RunLength;
 import dev.hedgerow.core.policy.ForkPolicy;
 import java.util.List;
+import java.util.Map;
+import java.util.Set;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -25,33 +23,59 @@ class SweepTest {
             load: {rate: 280}
             """;
 
-    private static Study study(String text, String... overrides) {
-        return new Study(new ScenarioSource("s.yaml", text, "", List.of(overrides)));
+    private static ScenarioSource source(String text, String... overrides) {
+        return new ScenarioSource("s.yaml", text, "", List.of(overrides));
     }
 
-    private static List<String> sets(Study study) {
-        return study.points(ScenarioUse.SIMULATE).stream()
-                .map(point -> point.sweptValues().values().stream()
-                        .map(YamlNode::brief)
-                        .collect(joining(" ")))
+    private static List<Scenario> read(String text, String... overrides) {
+        return ScenarioPoints.read(source(text, overrides));
+    }
+
+    /** Returns the swept keys and their values at each point. */
+    private static List<Map<String, YamlNode>> swept(String text, String... overrides) {
+        ScenarioDocument document = new ScenarioDocument(source(text, overrides));
+        return IntStream.range(0, read(text, overrides).size())
+                .mapToObj(index -> document.point(index, fault -> {}).set())
                 .toList();
+    }
+
+    private static List<String> sets(String text, String... overrides) {
+        return swept(text, overrides).stream()
+                .map(set -> set.values().stream().map(YamlNode::brief).collect(joining(" ")))
+                .toList();
+    }
+
+    @Test
+    void aSweepMakesEveryCombinationAndAnOverrideTakesItsKeyOut() {
+        String text = BASE + "sweep:\n  policy.copies: [1, 2]\n  load.rate: [100, 200]\n";
+
+        assertThat(read(text))
+                .extracting(point -> ((ForkPolicy) point.scheduler().policy()).copies() * 1000
+                        + point.load().ratePerSecond())
+                .containsExactly(1100.0, 1200.0, 2100.0, 2200.0);
+        assertThat(swept(text, "policy={type: norep}"))
+                .hasSize(2)
+                .allMatch(set -> set.keySet().equals(Set.of("load.rate")));
+        assertThat(read(text, "sweep=null")).hasSize(1);
+        assertThat(read(BASE, "load={rate: 5}", "sweep.load.jobs=[1, 2]"))
+                .extracting(point -> point.load().measured())
+                .containsExactly(new RunLength.Jobs(1), new RunLength.Jobs(2));
     }
 
     @Test
     void keysOnOneLineVaryTogether() {
         String text = BASE + "sweep:\n  policy.copies, policy.keep: [[2, 1], [4, 2]]\n  load.rate: [10, 20]\n";
-        assertThat(sets(study(text))).containsExactly("2 1 10", "2 1 20", "4 2 10", "4 2 20");
-        ForkPolicy last = (ForkPolicy)
-                study(text).scenario(3, ScenarioUse.SIMULATE).scheduler().policy();
+        assertThat(sets(text)).containsExactly("2 1 10", "2 1 20", "4 2 10", "4 2 20");
+        ForkPolicy last = (ForkPolicy) read(text).get(3).scheduler().policy();
         assertThat(List.of(last.copies(), last.keep())).containsExactly(4, 2);
-        assertThat(sets(study(text, "policy.keep=1", "load.rate=5"))).containsExactly("2", "4");
-        assertThat(study(text).resolved().brief())
+        assertThat(sets(text, "policy.keep=1", "load.rate=5")).containsExactly("2", "4");
+        assertThat(new ScenarioDocument(source(text)).resolved().brief())
                 .endsWith("sweep: {policy.copies, policy.keep: [[2, 1], [4, 2]], load.rate: [10, 20]}}");
     }
 
     @Test
     void aSweepReachesInsideADistribution() {
-        Study study = study("""
+        List<Scenario> points = read("""
                 let: {K: 2, p: "${100% / K}"}
                 workers:
                   - service: mix($p const(${K * 10ms}), ${100% - p} const(0ms))
@@ -59,7 +83,7 @@ class SweepTest {
                 load: {rate: "${0.5 / 10ms}"}
                 sweep: {let.K: [4, 30]}
                 """);
-        Scenario scenario = study.points(ScenarioUse.SIMULATE).get(1).scenario();
+        Scenario scenario = points.get(1);
         assertThat(scenario.workers().get(0).service().mean()).isCloseTo(10e6, within(0.01));
         assertThat(scenario.workers().get(0).service().survival(299e6)).isCloseTo(1 / 30.0, within(1e-12));
         assertThat(scenario.load().ratePerSecond()).isEqualTo(50);
@@ -86,8 +110,8 @@ class SweepTest {
     @Test
     void withoutLetADollarSignIsText() {
         String classes = "classes: [{name: '$5 ${a $$', share: 1, workers: [1]}]\n";
-        assertThat(study(BASE + classes)
-                        .scenario(0, ScenarioUse.SIMULATE)
+        assertThat(read(BASE + classes)
+                        .get(0)
                         .scheduler()
                         .cohorts()
                         .classes()
@@ -110,7 +134,7 @@ class SweepTest {
             sweep:~  seed, load.rate: [[1, 2]]~  seed: [1] @ seed is swept twice
             """)
     void mistakesAreNamed(String extra, String message) {
-        assertThatThrownBy(() -> study(BASE + extra.replace('~', '\n')).points(ScenarioUse.SIMULATE))
+        assertThatThrownBy(() -> read(BASE + extra.replace('~', '\n')))
                 .isInstanceOf(BadInputException.class)
                 .hasMessageContaining(message);
     }
@@ -120,7 +144,6 @@ class SweepTest {
         String doubling = IntStream.range(0, 60)
                 .mapToObj(index -> "  a" + (index + 1) + ": $a" + index + "$a" + index + "\n")
                 .collect(joining());
-        assertThatThrownBy(() -> study(BASE + "let:\n  a0: x\n" + doubling).points(ScenarioUse.SIMULATE))
-                .hasMessageContaining("expand to more");
+        assertThatThrownBy(() -> read(BASE + "let:\n  a0: x\n" + doubling)).hasMessageContaining("expand to more");
     }
 }
