@@ -9,11 +9,13 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The flags that add to a dispatcher's scenario.
+ * The flags of the {@code dispatcher} command that add to its scenario.
  *
- * @param workers the addresses of the scenario's workers that have none, in order
- * @param backends the same for HTTP backends
+ * @param workers the addresses for those of the scenario's workers that have none, in order
+ * @param backends the URLs for those workers, if they are HTTP backends
+ * @param slots the text of {@code --slots}, or null if it is not given
  * @param http whether {@code --http} is given
+ * @param repeatable whether {@code --repeatable} is given
  */
 public record DispatcherFlags(
         List<Address> workers,
@@ -23,7 +25,7 @@ public record DispatcherFlags(
         boolean repeatable) {
     private static final YamlNode.Origin FLAG = new YamlNode.Origin("", true);
 
-    /** The one scenario that the dispatcher serves. */
+    /** Reads the scenario with these flags worked in. It must have no sweep, and no setting without effect. */
     public Scenario scenario(ScenarioSource source, SampleLoader sampleLoader) {
         Setting given = new ScenarioDocument(source).onlyPoint();
         YamlNode root = withWorkers(given);
@@ -36,9 +38,7 @@ public record DispatcherFlags(
             root = new KeyPath("http.repeatable", FLAG).set(root, text("true"));
         }
         Scenario scenario = new ScenarioReader(Path.of(source.folder()), sampleLoader)
-                .read(new Setting("", root), ScenarioUse.DISPATCH, idle -> {
-                    throw idle;
-                });
+                .read(new Setting("", root), ScenarioUse.DISPATCH, ScenarioReader.REFUSE_NO_EFFECT);
         if (scenario.localWorkers() != workers.size()) {
             throw mismatch(given, scenario.localWorkers(), "--worker", workers.size());
         }
@@ -51,6 +51,7 @@ public record DispatcherFlags(
         return scenario;
     }
 
+    /** Returns the scenario with the workers that the flags name, adding a {@code workers} section if it has none. */
     private YamlNode withWorkers(Setting root) {
         if (!workers.isEmpty() && !backends.isEmpty()) {
             throw new BadInputException(
@@ -68,7 +69,7 @@ public record DispatcherFlags(
         return backends.isEmpty() ? node : withBackends(new Setting("", node));
     }
 
-    /** Turns each count of workers into as many URLs. */
+    /** Returns the scenario with each group's {@code count} replaced by that many of the flags' URLs. */
     private YamlNode withBackends(Setting root) {
         List<Setting> urls =
                 backends.stream().map(url -> Setting.ofFlag("--backend", url)).toList();

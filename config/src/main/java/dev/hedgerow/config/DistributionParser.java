@@ -13,8 +13,12 @@ import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** Reads distributions such as {@code 5ms + exp(10ms)}. One instance reads each of them, and so each file, once. */
+/**
+ * Parses distributions such as {@code 5ms + exp(10ms)}. An instance caches them by their text, so a file of samples is
+ * read once however many workers or points of a sweep name it.
+ */
 public final class DistributionParser {
+    /** The length of the longest text that may describe a distribution. */
     public static final int MAX_CHARS = 20_000;
 
     private static final int MAX_DEPTH = 12;
@@ -32,23 +36,25 @@ public final class DistributionParser {
             "mix(SHARE% DISTRIBUTION, ...)",
             "samples(FILE)");
 
-    private record Written(String text, boolean times, boolean commandLine) {}
+    /** The text of a distribution, with whether its values are times and whether it was typed on the command line. */
+    private record Expression(String text, boolean times, boolean commandLine) {}
 
     private final Path folder;
     private final SampleLoader sampleLoader;
-    private final Map<Written, Distribution> known = new HashMap<>();
+    private final Map<Expression, Distribution> cache = new HashMap<>();
 
-    /** Files are relative to {@code folder}. */
+    /** Creates a parser that looks for files of samples relative to {@code folder}. */
     public DistributionParser(Path folder, SampleLoader sampleLoader) {
         this.folder = folder;
         this.sampleLoader = sampleLoader;
     }
 
+    /** Reads a distribution of times, each written with a unit, into nanoseconds. */
     public Distribution times(Setting setting) {
         return read(setting, true);
     }
 
-    /** For sizes and gaps, which have no unit. */
+    /** Reads a distribution of plain numbers, such as job sizes or the gaps between arrivals. */
     public Distribution numbers(Setting setting) {
         return read(setting, false);
     }
@@ -58,12 +64,12 @@ public final class DistributionParser {
             throw setting.fault(
                     "this is over " + MAX_CHARS + " characters long; put many values in a file, as in samples(FILE)");
         }
-        Written written =
-                new Written(setting.text(), times, setting.node().origin().commandLine());
-        return setting.check(() -> known.computeIfAbsent(written, key -> new Parser(key).sum(key.text, 0)));
+        Expression expression =
+                new Expression(setting.text(), times, setting.node().origin().commandLine());
+        return setting.check(() -> cache.computeIfAbsent(expression, key -> new Parser(key).sum(key.text, 0)));
     }
 
-    /** Cuts at a separator that is outside brackets and quotes. */
+    /** Splits the text at each separator that is outside brackets and quotes. */
     private static List<String> split(String text, char separator) {
         List<String> parts = new ArrayList<>();
         int depth = 0;
@@ -90,14 +96,16 @@ public final class DistributionParser {
         return text.strip().replaceFirst("^([\"'])(.*)\\1$", "$2");
     }
 
+    /** Parses one expression by recursive descent, and counts the samples that its files hold. */
     private final class Parser {
-        private final Written written;
+        private final Expression expression;
         private long samples;
 
-        Parser(Written written) {
-            this.written = written;
+        Parser(Expression expression) {
+            this.expression = expression;
         }
 
+        /** Parses one distribution with any constants that are added to it. */
         Distribution sum(String text, int depth) {
             if (depth > MAX_DEPTH) {
                 throw new IllegalArgumentException(
@@ -153,7 +161,7 @@ public final class DistributionParser {
             };
         }
 
-        /** A part of 0% is left out, so that a sweep over a share can reach its ends. */
+        /** Parses the parts of a mix. A part of 0% is left out, so that a sweep over a share can reach its ends. */
         private Distribution mix(List<String> args, int depth) {
             List<Distribution.Mix.Part> parts = new ArrayList<>();
             for (String arg : args) {
@@ -175,7 +183,7 @@ public final class DistributionParser {
             SampleFileOptions options = options(args);
             Path path = folder.resolve(file);
             // A path typed on the command line may be meant from where it was typed.
-            if (written.commandLine && !Files.exists(path)) {
+            if (expression.commandLine && !Files.exists(path)) {
                 path = Path.of(file);
             }
             Distribution.Samples values;
@@ -207,7 +215,7 @@ public final class DistributionParser {
                 options.put(pair[0].strip(), unquote(pair[1]));
             }
             String unit = options.get("unit");
-            if (unit != null && !written.times) {
+            if (unit != null && !expression.times) {
                 throw new IllegalArgumentException("these are plain numbers, not times; drop unit=");
             }
             String decimal = options.get("decimal");
@@ -217,12 +225,12 @@ public final class DistributionParser {
                     decimal == null ? null : SampleFileOptions.decimalMark(decimal),
                     options.get("pattern"),
                     options.get("filter"),
-                    written.times,
+                    expression.times,
                     false);
         }
 
         private double value(String text) {
-            return written.times ? (double) QuantityParser.nanos(text) : QuantityParser.number(text);
+            return expression.times ? (double) QuantityParser.nanos(text) : QuantityParser.number(text);
         }
     }
 }

@@ -16,6 +16,7 @@ public enum DurationUnit {
     MINUTE("m", 60e9),
     HOUR("h", 3600e9);
 
+    /** Lists the symbols, for error messages. */
     public static final String SYMBOLS = "ns, us, ms, s, m or h";
 
     // The micro sign and the Greek letter look the same, and keyboards give either.
@@ -35,11 +36,15 @@ public enum DurationUnit {
         this.nanos = nanos;
     }
 
+    /** Returns the unit with exactly this symbol, as a scenario must write it. */
     public static Optional<DurationUnit> of(String symbol) {
         return Optional.ofNullable(BY_SYMBOL.get(symbol));
     }
 
-    /** As files have it: also {@code MS}, {@code millis} or {@code Seconds}. A capital M is more likely a million. */
+    /**
+     * Returns the unit that a log or a table names, which may also be written {@code MS}, {@code millis} or
+     * {@code Seconds}. A capital M is no unit, since it more likely means a million.
+     */
     public static Optional<DurationUnit> spelled(String text) {
         String word = text.equals("M") ? text : text.toLowerCase(Locale.ROOT);
         return of(word).or(() ->
@@ -50,15 +55,21 @@ public enum DurationUnit {
         return symbol;
     }
 
+    /** Returns the length of this unit in nanoseconds. */
     public double nanos() {
         return nanos;
     }
 
-    /** A time in this unit, as a scenario takes it. */
+    /** Formats a time in this unit, as a scenario would have it. */
     public String write(long timeNanos) {
         return BigDecimal.valueOf(timeNanos / nanos).stripTrailingZeros().toPlainString() + symbol;
     }
 
+    /**
+     * Converts a value in this unit to whole nanoseconds.
+     *
+     * @throws IllegalArgumentException if it is over 30 days, which suggests the wrong unit
+     */
     public double toNanos(double value) {
         if (value * nanos > Nanos.LONGEST) {
             throw new IllegalArgumentException("in " + symbol + " it has values of over 30 days; check the unit");

@@ -11,14 +11,18 @@ import java.util.regex.MatchResult;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** Works out what stands between <code>${</code> and <code>}</code>. Times and percentages keep their units. */
-public final class ExpressionEvaluator {
+/** Evaluates the arithmetic between <code>${</code> and <code>}</code>. Times and percentages keep their units. */
+final class ExpressionEvaluator {
     private static final int MAX_CHARS = 200;
     private static final MathContext DIGITS = new MathContext(12);
     private static final Pattern TOKEN =
             Pattern.compile("\\s*(?:([\\d.][\\d._]*(?:[eE][-+]?\\d+)?) ?([\\p{L}%]*)|\\$?([A-Za-z]\\w*)|(\\S))");
 
-    /** A time is in seconds, so that a number divided by a time is a rate per second. */
+    /**
+     * A number with its unit. A time is held in seconds, so that a number divided by a time is a rate per second.
+     *
+     * @param timePower 1 for a time, -1 for a rate and 0 for a plain number
+     */
     private record Value(double number, int timePower, boolean percent) {}
 
     private final Deque<MatchResult> tokens;
@@ -29,8 +33,13 @@ public final class ExpressionEvaluator {
         this.names = names;
     }
 
-    /** Throws {@link IllegalArgumentException} with the fix. */
-    public static String evaluate(String text, UnaryOperator<String> names) {
+    /**
+     * Returns the result as a scenario would write it.
+     *
+     * @param names gives the text that a name stands for
+     * @throws IllegalArgumentException if the expression is wrong; the message gives the fix
+     */
+    static String evaluate(String text, UnaryOperator<String> names) {
         if (text.length() > MAX_CHARS) {
             throw new IllegalArgumentException(
                     "a calculation is over " + MAX_CHARS + " characters long; name its parts under let");
@@ -114,7 +123,10 @@ public final class ExpressionEvaluator {
         };
     }
 
-    /** 1 for an operator, -1 for its inverse, 0 for anything else. */
+    /**
+     * Consumes the next token if it is one of the two. Returns 1 for the operator, -1 for its inverse and 0 for
+     * neither.
+     */
     private int take(String operator, String inverse) {
         return take(operator) ? 1 : take(inverse) ? -1 : 0;
     }

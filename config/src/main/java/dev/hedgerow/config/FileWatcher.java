@@ -24,6 +24,7 @@ public final class FileWatcher implements AutoCloseable {
     private static final long PERIOD_MILLIS = 250;
     private static final ThrottledLog LOG = new ThrottledLog(FileWatcher.class);
 
+    /** What is compared to tell whether a file has changed. */
     private record Version(Path target, @Nullable Object inode, FileTime modified, long bytes) {}
 
     private final List<Path> files;
@@ -32,7 +33,9 @@ public final class FileWatcher implements AutoCloseable {
     private List<Optional<Version>> applied;
     private List<Optional<Version>> seen;
 
-    /** Make it before the files are first read, so that no change falls between the two. */
+    /**
+     * Notes the files' present versions. Create it before they are first read, so that no change falls between the two.
+     */
     public FileWatcher(List<Path> files) {
         this.files = List.copyOf(files);
         applied = versions();
@@ -62,7 +65,10 @@ public final class FileWatcher implements AutoCloseable {
         thread.shutdownNow();
     }
 
-    /** A change counts once two polls agree on it, so a file that is being written, or half of a pair, is not read. */
+    /**
+     * Returns whether the files have changed since it last returned true. A change counts once two polls agree on it,
+     * so that a file that is being written, or half of a pair, is not read.
+     */
     public boolean poll() {
         List<Optional<Version>> before = seen;
         seen = versions();
@@ -77,7 +83,7 @@ public final class FileWatcher implements AutoCloseable {
         return files.stream().map(FileWatcher::version).toList();
     }
 
-    /** Empty for a file that is missing, or a pipe, which cannot be read again. */
+    /** Returns the file's version. It is empty for a missing file, and for a pipe, which cannot be read again. */
     private static Optional<Version> version(Path file) {
         try {
             BasicFileAttributes found = Files.readAttributes(file, BasicFileAttributes.class);

@@ -4,10 +4,10 @@ import java.util.Optional;
 import java.util.Set;
 
 /**
- * Requests that are treated alike, and learn their tail together.
+ * One entry of {@code http.routes}: a set of requests that are treated alike, and whose latencies are learned together.
  *
- * @param path matches itself and all that lies below it
- * @param methods empty for all
+ * @param path the path that it matches, along with all that lies below it
+ * @param methods the methods that it matches, or empty for all
  * @param replicate whether these requests may run twice; empty leaves that to their method
  */
 public record HttpRoute(String path, Set<String> methods, Optional<Boolean> replicate) {
@@ -15,17 +15,17 @@ public record HttpRoute(String path, Set<String> methods, Optional<Boolean> repl
         methods = Set.copyOf(methods);
     }
 
-    /** Whether it takes every request that the other would. */
+    /** Returns whether this route matches every request that the other does. */
     public boolean covers(HttpRoute other) {
-        return holds(other.path)
+        return coversPath(other.path)
                 && (methods.isEmpty() || (!other.methods.isEmpty() && methods.containsAll(other.methods)));
     }
 
     public boolean matches(String method, String requestPath) {
-        return holds(requestPath) && (methods.isEmpty() || methods.contains(method));
+        return coversPath(requestPath) && (methods.isEmpty() || methods.contains(method));
     }
 
-    private boolean holds(String other) {
+    private boolean coversPath(String other) {
         return other.startsWith(path)
                 && (other.length() == path.length()
                         || path.endsWith("/")

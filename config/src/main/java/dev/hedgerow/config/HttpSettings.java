@@ -9,11 +9,12 @@ import org.jspecify.annotations.Nullable;
 /**
  * The scenario's {@code http} section.
  *
- * @param timeoutNanos from the last byte of a request to the headers of its response
+ * @param timeoutNanos the most time from the last byte of a request to the headers of its response
  * @param idleNanos how long a connection or a body may stand still
  * @param replayLimitBytes the largest body that is kept, so that it can be sent more than once
- * @param health the path that backends are asked for, or null to go by their connections alone
- * @param routes the first match decides
+ * @param health the path that health checks ask backends for, or null to go by their connections alone
+ * @param accessLog the file to log requests to, or null for none
+ * @param routes the routes, of which the first that matches a request applies
  * @param repeatable whether a request may run twice whatever its method, unless its route says otherwise
  */
 public record HttpSettings(
@@ -24,7 +25,10 @@ public record HttpSettings(
         @Nullable Path accessLog,
         List<HttpRoute> routes,
         boolean repeatable) {
-    /** How many requests a backend gets at once by default. It is more than ordinary servers work on, so that the limit is theirs. */
+    /**
+     * How many requests a backend gets at once by default. It is more than ordinary servers work on, so that their own
+     * limit is the one that applies.
+     */
     public static final int DEFAULT_BACKEND_SLOTS = 1024;
 
     public static final HttpSettings DEFAULT = new HttpSettings(

@@ -19,7 +19,12 @@ final class HttpSettingsReader {
 
     private HttpSettingsReader() {}
 
-    /** {@code folder} is what the scenario's paths are relative to. */
+    /**
+     * Reads the section, which may be absent.
+     *
+     * @param backends whether the workers are HTTP backends, which some keys are only for
+     * @param folder what the scenario's paths are relative to
+     */
     static HttpSettings read(Setting http, boolean backends, Path folder) {
         http.allowing(KEYS);
         if (!backends) {
@@ -30,14 +35,14 @@ final class HttpSettingsReader {
         }
         HttpSettings defaults = HttpSettings.DEFAULT;
         return new HttpSettings(
-                http.get("timeout").orElse(defaults.timeoutNanos(), HttpSettingsReader::patience),
-                http.get("idle_timeout").orElse(defaults.idleNanos(), HttpSettingsReader::patience),
+                http.get("timeout").orElse(defaults.timeoutNanos(), HttpSettingsReader::timeoutNanos),
+                http.get("idle_timeout").orElse(defaults.idleNanos(), HttpSettingsReader::timeoutNanos),
                 http.get("replay_limit")
                         .orElse(defaults.replayLimitBytes(), limit -> limit.parse(HttpSettingsReader::bytes)),
                 http.get("health").isGiven() ? health(http.get("health")) : null,
                 http.get("access_log").isGiven() ? file(http.get("access_log"), folder) : null,
                 routes(http.get("routes")),
-                http.get("repeatable").orElse(false, HttpSettingsReader::flag));
+                http.get("repeatable").orElse(false, HttpSettingsReader::trueOrFalse));
     }
 
     private static List<HttpRoute> routes(Setting list) {
@@ -52,7 +57,7 @@ final class HttpSettingsReader {
                     item.get("methods").items().stream()
                             .map(HttpSettingsReader::method)
                             .collect(Collectors.toSet()),
-                    item.get("replicate").orElse(Optional.empty(), replicate -> Optional.of(flag(replicate))));
+                    item.get("replicate").orElse(Optional.empty(), replicate -> Optional.of(trueOrFalse(replicate))));
             for (HttpRoute earlier : routes) {
                 if (earlier.covers(route)) {
                     throw item.fault("the first match decides, and the route " + earlier.path()
@@ -88,15 +93,16 @@ final class HttpSettingsReader {
         return setting.text().toUpperCase(Locale.ROOT);
     }
 
+    /** Reads a path, which is relative to the scenario unless it was typed on the command line. */
     private static Path file(Setting setting, Path folder) {
         return setting.parse(setting.node().origin().commandLine() ? Path::of : folder::resolve);
     }
 
-    private static boolean flag(Setting setting) {
+    private static boolean trueOrFalse(Setting setting) {
         return setting.oneOf(List.of("true", "false")).equals("true");
     }
 
-    private static long patience(Setting setting) {
+    private static long timeoutNanos(Setting setting) {
         if (setting.nanos() == 0) {
             throw setting.fault("no request would get through; give a time above 0");
         }

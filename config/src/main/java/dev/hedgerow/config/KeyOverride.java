@@ -1,7 +1,8 @@
 package dev.hedgerow.config;
 
-/** A value for one key of a scenario, from an override or a sweep. */
+/** A value that replaces one key of a scenario. It comes from {@code --set} or from a sweep. */
 record KeyOverride(KeyPath path, YamlNode value) {
+    /** Returns a copy of the scenario with this value set. */
     YamlNode applyTo(YamlNode root) {
         return path.set(root, value);
     }

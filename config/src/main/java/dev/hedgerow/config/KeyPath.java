@@ -8,8 +8,8 @@ import java.util.Map;
 /** A dotted path into a scenario, such as {@code policy.copies} or {@code workers[1].service}. */
 final class KeyPath {
     private static final int MAX_STEPS = 8;
-    /** Setting one of these replaces the other. */
-    private static final Map<String, String> RIVALS = Map.of("load.jobs", "duration", "load.duration", "jobs");
+    /** For a path that excludes a sibling key, that key. Setting the one removes the other. */
+    private static final Map<String, String> ALTERNATIVES = Map.of("load.jobs", "duration", "load.duration", "jobs");
 
     private final String text;
     private final YamlNode.Origin origin;
@@ -35,17 +35,20 @@ final class KeyPath {
         return steps.get(0).equals("sweep");
     }
 
-    /** Whether the other is this path, or lies below it. */
+    /** Returns whether the other path is this one, or lies below it. */
     boolean covers(KeyPath other) {
         return other.length() >= length() && other.steps.subList(0, length()).equals(steps);
     }
 
-    /** A copy of the tree with the value at this path. An absent value removes the key. */
+    /** Returns a copy of the tree with the value at this path. An absent value removes the key. */
     YamlNode set(YamlNode root, YamlNode value) {
         return setBelow(0, root, value);
     }
 
-    /** The same for a subtree, which the first {@code depth} steps lead to. A key applies to every item of a list. */
+    /**
+     * Does what {@link #set} does to the subtree that the first {@code depth} steps lead to. A step that is a key,
+     * where the tree has a list, applies to every item of that list.
+     */
     YamlNode setBelow(int depth, YamlNode node, YamlNode value) {
         if (depth == length()) {
             return value;
@@ -70,8 +73,8 @@ final class KeyPath {
         }
         YamlNode.Fields map = node instanceof YamlNode.Fields fields ? fields : new YamlNode.Fields(origin, Map.of());
         YamlNode absent = new YamlNode.Absent(origin);
-        if (depth == length() - 1 && RIVALS.containsKey(text) && !(value instanceof YamlNode.Absent)) {
-            map = map.with(RIVALS.get(text), absent);
+        if (depth == length() - 1 && ALTERNATIVES.containsKey(text) && !(value instanceof YamlNode.Absent)) {
+            map = map.with(ALTERNATIVES.get(text), absent);
         }
         return map.with(step, setBelow(depth + 1, map.fields().getOrDefault(step, absent), value));
     }

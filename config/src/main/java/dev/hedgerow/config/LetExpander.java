@@ -10,7 +10,10 @@ import java.util.regex.MatchResult;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** The values named under {@code let}, put in wherever a scenario says {@code $name}. It lets a sweep reach inside a value. */
+/**
+ * Fills in the values named under {@code let} wherever a scenario says {@code $name}. That lets a sweep vary a part of
+ * a value, such as one parameter of a distribution.
+ */
 final class LetExpander {
     private static final int MAX_NAMES = 100;
     private static final int MAX_USES = 100_000;
@@ -23,8 +26,13 @@ final class LetExpander {
 
     private LetExpander() {}
 
-    /** The scenario without its {@code let}. One that has none is left as it is, dollar signs and all. */
-    static YamlNode expand(YamlNode root, Consumer<BadInputException> idle) {
+    /**
+     * Returns the scenario with its names filled in and its {@code let} removed. One that has no {@code let} is left as
+     * it is, dollar signs and all.
+     *
+     * @param noEffect receives a fault for each name that nothing uses
+     */
+    static YamlNode expand(YamlNode root, Consumer<BadInputException> noEffect) {
         Setting let = new Setting("", root).get("let");
         if (!let.isGiven() || !(root instanceof YamlNode.Fields fields)) {
             return root;
@@ -43,7 +51,7 @@ final class LetExpander {
         YamlNode expanded = names.expand(new Setting("", fields.with("let", new YamlNode.Absent(root.origin()))));
         names.values.keySet().stream()
                 .filter(name -> !names.used.contains(name))
-                .forEach(name -> idle.accept(
+                .forEach(name -> noEffect.accept(
                         let.get(name).fault("nothing uses this; write $" + name + " where it belongs, or remove it")));
         return expanded;
     }

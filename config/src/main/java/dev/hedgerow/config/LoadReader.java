@@ -14,14 +14,14 @@ import java.util.regex.Pattern;
 public final class LoadReader {
     private static final long DEFAULT_JOBS = 10_000;
     private static final long MAX_JOBS = 1_000_000_000_000L;
-    private static final double LEAST_RATE = 1e-6;
-    private static final double MOST_RATE = 1e9;
-    /** Well within the 292 years that nanoseconds in a long can count. */
+    private static final double MIN_RATE_PER_SECOND = 1e-6;
+    private static final double MAX_RATE_PER_SECOND = 1e9;
+    /** The longest run, which is well within the 292 years that nanoseconds in a long can count. */
     private static final double MAX_SECONDS = 50 * 365 * 86_400.0;
 
     private static final Pattern SLOTTED = Pattern.compile("slotted\\s*\\((.*)\\)");
 
-    /** The settings, each of which may be absent, but for the rate. */
+    /** The keys or flags that describe a load. Only the rate must be given. */
     public record Settings(
             Setting rate,
             Setting arrivals,
@@ -34,11 +34,16 @@ public final class LoadReader {
 
     private LoadReader() {}
 
+    /** Reads the distribution of job sizes. By default every job has size 1. */
     public static Distribution jobSize(Setting setting, DistributionParser distributions) {
         return setting.orElse(new Distribution.Constant(1), distributions::numbers);
     }
 
-    /** A load whose timeout is not given has none. */
+    /**
+     * Reads the load. It has no timeout unless one is given.
+     *
+     * @param notes receives the warnings that belong in the run's result
+     */
     public static LoadProfile read(
             Settings settings, Distribution jobSize, DistributionParser distributions, Consumer<String> notes) {
         double rate = settings.rate
@@ -47,7 +52,7 @@ public final class LoadReader {
         ArrivalProcess arrivals =
                 settings.arrivals.orElse(ArrivalProcess.POISSON, setting -> arrivals(setting, rate, distributions));
         RunLength measured = measured(settings);
-        RunLength warmup = settings.warmup.orElse(tenthOf(measured), LoadReader::extent);
+        RunLength warmup = settings.warmup.orElse(tenthOf(measured), LoadReader::length);
         if ((jobsIn(warmup) + jobsIn(measured)) / rate > MAX_SECONDS) {
             throw settings.rate.fault("so many jobs at this rate take over 50 years; raise the rate, or run fewer");
         }
@@ -71,7 +76,7 @@ public final class LoadReader {
             return LoadProfile.SATURATED;
         }
         double rate = QuantityParser.isNumber(text) ? QuantityParser.number(text) : 0;
-        if (rate < LEAST_RATE || rate > MOST_RATE) {
+        if (rate < MIN_RATE_PER_SECOND || rate > MAX_RATE_PER_SECOND) {
             throw new IllegalArgumentException("'" + text
                     + "' is not a rate; write jobs per second as a plain number from 0.000001 to 1e9, or saturated");
         }
@@ -105,20 +110,21 @@ public final class LoadReader {
         return new RunLength.Time(positiveNanos(settings.duration));
     }
 
-    private static RunLength extent(Setting setting) {
+    /** Reads a length, which is a number of jobs or, with a unit, a time. */
+    private static RunLength length(Setting setting) {
         return QuantityParser.isNumber(setting.text())
                 ? new RunLength.Jobs(setting.whole(0, MAX_JOBS))
                 : new RunLength.Time(setting.nanos());
     }
 
-    private static RunLength tenthOf(RunLength extent) {
-        return extent instanceof RunLength.Time time
+    private static RunLength tenthOf(RunLength length) {
+        return length instanceof RunLength.Time time
                 ? new RunLength.Time(time.nanos() / 10)
-                : new RunLength.Jobs((long) jobsIn(extent) / 10);
+                : new RunLength.Jobs((long) jobsIn(length) / 10);
     }
 
-    private static double jobsIn(RunLength extent) {
-        return extent instanceof RunLength.Jobs jobs ? (double) jobs.count() : 0;
+    private static double jobsIn(RunLength length) {
+        return length instanceof RunLength.Jobs jobs ? (double) jobs.count() : 0;
     }
 
     private static long positiveNanos(Setting setting) {

@@ -6,7 +6,10 @@ import java.util.Locale;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** Numbers, times and shares as they are written. Each method throws {@link IllegalArgumentException} with the fix. */
+/**
+ * Parses numbers, times and shares as a scenario or a flag writes them. For a text that will not do, each parsing
+ * method throws an {@link IllegalArgumentException} whose message gives the fix.
+ */
 public final class QuantityParser {
     private static final String NUMBER = "[-+]?(?:\\d[\\d_]{0,30}(?:\\.\\d{0,30})?|\\.\\d{1,30})(?:[eE][-+]?\\d{1,2})?";
     private static final Pattern QUANTITY = Pattern.compile("(" + NUMBER + ")\\s*([\\p{L}%]*)");
@@ -17,7 +20,7 @@ public final class QuantityParser {
         return text.matches(NUMBER);
     }
 
-    static BigDecimal exact(String text) {
+    private static BigDecimal exact(String text) {
         if (!isNumber(text)) {
             throw new IllegalArgumentException("'" + text + "' is not a plain number; write one such as 280 or 2.5");
         }
@@ -28,6 +31,9 @@ public final class QuantityParser {
         return exact(text).doubleValue();
     }
 
+    /**
+     * Parses a whole number from {@code least} to {@code most}, which may be written as {@code 1e6} or {@code 1_000}.
+     */
     public static long whole(String text, long least, long most) {
         BigDecimal value = isNumber(text) ? exact(text) : null;
         if (value == null
@@ -40,6 +46,7 @@ public final class QuantityParser {
         return value.longValueExact();
     }
 
+    /** Parses a time with a unit, from 0 to 30 days. */
     public static long nanos(String text) {
         Matcher form = QUANTITY.matcher(text);
         if (!form.matches()) {
@@ -62,7 +69,10 @@ public final class QuantityParser {
                         new IllegalArgumentException("'" + symbol + "' is not a unit; use " + DurationUnit.SYMBOLS));
     }
 
-    /** Either 25% or 0.25. A bare number above 1 is most likely a percentage that lost its sign. */
+    /**
+     * Parses a share, written as 25% or as 0.25, of at most {@code most}. A bare number above 1 is refused, because it
+     * is most likely a percentage that lost its sign.
+     */
     static double share(String text, double most) {
         boolean percent = text.endsWith("%");
         String digits = percent ? text.substring(0, text.length() - 1).strip() : text;

@@ -3,14 +3,14 @@ package dev.hedgerow.config;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What a file may leave unsaid.
+ * Tells the reader of a file of samples what the file may not say itself. An option that is null is not given.
  *
- * @param column a name from the file, or a number from 1
+ * @param column the column to read, by its name in the file or its number from 1
  * @param decimalMark a point or a comma
  * @param pattern a regular expression that finds the latency in a line
  * @param filter the endpoints to keep, with {@code *} for any text
- * @param times false for plain numbers, such as job sizes
- * @param flags whether the user writes these as {@code --unit ms}, not as {@code unit=ms}
+ * @param times whether the values are times, and not plain numbers such as job sizes
+ * @param flags whether the user writes these options as {@code --unit ms}, and not as {@code unit=ms}
  */
 public record SampleFileOptions(
         @Nullable String column,
@@ -20,6 +20,7 @@ public record SampleFileOptions(
         @Nullable String filter,
         boolean times,
         boolean flags) {
+    /** Parses the word {@code comma} or {@code point}. */
     public static char decimalMark(String word) {
         return switch (word) {
             case "comma" -> ',';
@@ -28,12 +29,12 @@ public record SampleFileOptions(
         };
     }
 
-    /** An option as the user would write it. */
+    /** Returns an option as the user would write it, for a message that suggests it. */
     public String spell(String name, String value) {
         return flags ? ("--" + name + " " + value).strip() : name + "=" + value;
     }
 
-    /** For a format whose numbers no locale changes. */
+    /** Returns these options with a point as the default decimal mark, for a format whose numbers no locale changes. */
     public SampleFileOptions withDecimalPoint() {
         return new SampleFileOptions(
                 column, unit, decimalMark == null ? '.' : decimalMark, pattern, filter, times, flags);

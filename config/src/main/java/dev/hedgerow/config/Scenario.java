@@ -10,10 +10,12 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One point of a study, checked and ready to run.
+ * A scenario, or one point of its sweep, that has been checked and is ready to run.
  *
- * @param workers in order of number
- * @param notes warnings that belong in its result
+ * @param workers the workers, in order of number
+ * @param repeats how many times the load is run
+ * @param networkDelayNanos the one-way delay that a simulation gives each message
+ * @param notes the warnings that belong in its result
  */
 public record Scenario(
         List<WorkerSpec> workers,
@@ -23,13 +25,14 @@ public record Scenario(
         long networkDelayNanos,
         HttpSettings http,
         List<String> notes) {
-    private static final int LEAST_BACKLOG = 1000;
-    private static final int MOST_BACKLOG = 50_000;
+    private static final int MIN_BACKLOG = 1000;
+    private static final int MAX_BACKLOG = 50_000;
     private static final int BACKLOG_PER_SLOT = 50;
 
     /**
-     * Without an address it is yet to be started. With one, it keeps its own slots or service where these are null.
+     * Describes one worker. A running worker keeps its own slots or service time where these are null.
      *
+     * @param address where it runs, or null if it is yet to be started
      * @param url null unless it is an HTTP backend, which always has an address and slots
      */
     public record WorkerSpec(
@@ -42,20 +45,23 @@ public record Scenario(
         }
     }
 
-    /** Smaller than a simulation's, because what is left at the end has to be cancelled or served in real time. */
+    /**
+     * Returns how many jobs a saturated live run keeps in the system. That is fewer than in a simulation, because what
+     * is left at the end has to be cancelled or served in real time.
+     */
     public int liveBacklog() {
         long slots = workers.stream()
                 .mapToLong(worker -> worker.slotsOrOne().count())
                 .sum();
-        return (int) Math.max(LEAST_BACKLOG, Math.min(MOST_BACKLOG, BACKLOG_PER_SLOT * slots));
+        return (int) Math.max(MIN_BACKLOG, Math.min(MAX_BACKLOG, BACKLOG_PER_SLOT * slots));
     }
 
-    /** Either all workers are HTTP backends or none is. */
+    /** Returns whether the workers are HTTP backends. Either all of them are or none is. */
     public boolean hasBackends() {
         return workers.get(0).url != null;
     }
 
-    /** How many workers have no address. */
+    /** Returns how many workers have no address, and so must be started or named by a flag. */
     public int localWorkers() {
         return (int) workers.stream().filter(worker -> worker.address == null).count();
     }

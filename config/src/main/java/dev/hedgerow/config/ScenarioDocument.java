@@ -8,7 +8,10 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
 
-/** A scenario file with its overrides worked in. Its sweep, if it has one, makes several points of it. */
+/**
+ * A scenario parsed as YAML, with its overrides worked in. It gives one tree of settings for each point of its sweep,
+ * which {@link ScenarioReader} then reads and checks.
+ */
 public final class ScenarioDocument {
     /**
      * One combination of the sweep's values.
@@ -29,56 +32,59 @@ public final class ScenarioDocument {
         YamlNode root = new YamlNode.Fields(origin, new Setting("", file).fields());
         List<KeyOverride> overrides = new ArrayList<>();
         for (String text : source.overrides()) {
-            KeyOverride change = parseOverride(text, source);
-            if (change.path().isInSweep()) {
-                root = change.applyTo(root);
+            KeyOverride override = parseOverride(text, source);
+            if (override.path().isInSweep()) {
+                root = override.applyTo(root);
             } else {
-                overrides.add(change);
+                overrides.add(override);
             }
         }
         sweep = new Sweep(new Setting("", root).get("sweep"), overrides);
         root = new KeyPath("sweep", origin).set(root, new YamlNode.Absent(origin));
-        for (KeyOverride change : overrides) {
-            if (!sweep.absorb(change)) {
-                root = change.applyTo(root);
+        for (KeyOverride override : overrides) {
+            if (!sweep.applyToSweptValues(override)) {
+                root = override.applyTo(root);
             }
         }
         base = root;
     }
 
-    /** The scenario as it could be written in one file, with its overrides and its sweep. */
+    /** Returns the scenario as it could be written in one file, with its overrides and its sweep. */
     public YamlNode resolved() {
         return new KeyPath("sweep", origin).set(base, sweep.toNode(origin));
     }
 
+    /** Returns how many points the sweep has, or 1 if there is no sweep. */
     public int pointCount() {
         return sweep.pointCount();
     }
 
-    /** The settings of one point. Points count from 0, and a name that nothing uses is reported to {@code idle}. */
-    public PointSettings point(int index, Consumer<BadInputException> idle) {
-        List<KeyOverride> changes = sweep.at(index);
+    /**
+     * Returns the settings of the point with this index, from 0.
+     *
+     * @param noEffect receives a fault for each name under {@code let} that nothing uses
+     */
+    public PointSettings point(int index, Consumer<BadInputException> noEffect) {
+        List<KeyOverride> sweptValues = sweep.at(index);
         Map<String, YamlNode> set = new LinkedHashMap<>();
-        changes.forEach(change -> set.put(change.path().toString(), change.value()));
+        sweptValues.forEach(override -> set.put(override.path().toString(), override.value()));
         // Shorter paths first, or a sweep over policy would wipe out one over policy.budget.
-        changes.sort(Comparator.comparingInt(change -> change.path().length()));
+        sweptValues.sort(Comparator.comparingInt(override -> override.path().length()));
         YamlNode root = base;
-        for (KeyOverride change : changes) {
-            root = change.applyTo(root);
+        for (KeyOverride override : sweptValues) {
+            root = override.applyTo(root);
         }
-        return new PointSettings(set, new Setting("", LetExpander.expand(root, idle)));
+        return new PointSettings(set, new Setting("", LetExpander.expand(root, noEffect)));
     }
 
-    /** The settings of a scenario that must have no sweep, because a dispatcher serves one point. */
+    /** Returns the settings of a scenario that must have no sweep, because a dispatcher serves one point. */
     public Setting onlyPoint() {
         sweep.firstPath().ifPresent(path -> {
             throw new Setting("", base)
                     .get("sweep")
                     .fault("a dispatcher serves one point; pick it with --set " + path + "=VALUE");
         });
-        return new Setting("", LetExpander.expand(base, idle -> {
-            throw idle;
-        }));
+        return new Setting("", LetExpander.expand(base, ScenarioReader.REFUSE_NO_EFFECT));
     }
 
     private static KeyOverride parseOverride(String text, ScenarioSource source) {

@@ -18,12 +18,20 @@ import java.util.OptionalInt;
 import java.util.Set;
 import java.util.function.Consumer;
 
-/** Reads one point of a study, and refuses what makes no sense together. */
+/**
+ * Reads the settings of one point into a {@link Scenario}, and refuses those that make no sense together. Use one
+ * reader for all the points of a sweep, so that they share files of samples and solved policies. It is not thread-safe.
+ */
 public final class ScenarioReader {
+    /** Throws the fault of a setting that has no effect. Only a sweep may have such a setting, at some of its points. */
+    static final Consumer<BadInputException> REFUSE_NO_EFFECT = fault -> {
+        throw fault;
+    };
+
     private static final int MAX_CLASSES = 1000;
     private static final int MAX_REPEATS = 1000;
     private static final int MAX_QUEUE_LIMIT = 1_000_000;
-    private static final double HTTP_BUDGET = 0.1;
+    private static final double DEFAULT_HTTP_BUDGET = 0.1;
     private static final List<String> KEYS = List.of(
             "name",
             "seed",
@@ -43,7 +51,7 @@ public final class ScenarioReader {
     private final DistributionParser distributions;
     private final PolicyReader policies = new PolicyReader();
 
-    /** {@code folder} is what the scenario's paths are relative to. */
+    /** Creates a reader for scenarios whose paths are relative to {@code folder}. */
     public ScenarioReader(Path folder, SampleLoader sampleLoader) {
         this.folder = folder;
         distributions = new DistributionParser(folder, sampleLoader);
@@ -52,34 +60,41 @@ public final class ScenarioReader {
     /** Reads a scenario that has no sweep, and refuses a setting that would have no effect. */
     public static Scenario readOnlyPoint(ScenarioSource source, ScenarioUse use, SampleLoader sampleLoader) {
         return new ScenarioReader(Path.of(source.folder()), sampleLoader)
-                .read(new ScenarioDocument(source).onlyPoint(), use, idle -> {
-                    throw idle;
-                });
+                .read(new ScenarioDocument(source).onlyPoint(), use, REFUSE_NO_EFFECT);
     }
 
-    /** A setting that is valid but has no effect at this point goes to {@code idle}. */
-    public Scenario read(Setting root, ScenarioUse use, Consumer<BadInputException> idle) {
+    /**
+     * Reads one point.
+     *
+     * @param noEffect receives a fault for each setting that is valid but changes nothing at this point
+     * @throws BadInputException for any other mistake
+     */
+    public Scenario read(Setting root, ScenarioUse use, Consumer<BadInputException> noEffect) {
         root.allowing(KEYS).get("name").orElse("", Setting::text);
         List<Scenario.WorkerSpec> workers = WorkersReader.read(root.get("workers"), use, distributions);
         boolean backends = workers.get(0).url() != null;
         HttpSettings http = HttpSettingsReader.read(root.get("http"), backends, folder);
         Distribution jobSize = LoadReader.jobSize(root.get("job_size"), distributions);
         CancelSettings cancellation =
-                cancellation(root.get("cancel"), backends ? CancelReach.QUEUED : CancelReach.RUNNING, idle);
+                cancellation(root.get("cancel"), backends ? CancelReach.QUEUED : CancelReach.RUNNING, noEffect);
         List<JobClass> classes = classes(root.get("classes"), workers.size());
 
-        Setting policy = root.get("policy");
-        Policy spec = policies.read(new ScenarioPolicyConfig(root, workers, classes, cancellation, jobSize, idle));
-        if (backends && spec.need() > 1) {
-            throw policy.get("need").fault("an HTTP request gets one backend's response; remove it");
+        Setting policySection = root.get("policy");
+        Policy policy =
+                policies.read(new ScenarioPolicyConfig(root, workers, classes, cancellation, jobSize, noEffect));
+        if (backends && policy.need() > 1) {
+            throw policySection.get("need").fault("an HTTP request gets one backend's response; remove it");
         }
-        double rollout = policy.get("rollout").orElse(1.0, setting -> setting.share(1));
+        double rollout = policySection.get("rollout").orElse(1.0, setting -> setting.share(1));
         SchedulerSettings scheduler = new SchedulerSettings(
-                spec,
+                policy,
                 cancellation,
                 root.get("classes").check(() -> new JobCohorts(classes, rollout)),
-                policy.get("budget")
-                        .orElse(backends ? HTTP_BUDGET : SchedulerSettings.NO_BUDGET, setting -> setting.share(100)),
+                policySection
+                        .get("budget")
+                        .orElse(
+                                backends ? DEFAULT_HTTP_BUDGET : SchedulerSettings.NO_BUDGET,
+                                setting -> setting.share(100)),
                 root.get("queue_limit")
                         .orElse(OptionalInt.empty(), setting -> OptionalInt.of(setting.count(1, MAX_QUEUE_LIMIT))));
 
@@ -108,7 +123,10 @@ public final class ScenarioReader {
         return new Scenario(workers, scheduler, load, repeats, networkDelayNanos, http, notes);
     }
 
-    /** A dispatcher serves whatever load comes, but a mistake in a file is a mistake for every command. */
+    /**
+     * Gathers the keys of the load. A dispatcher serves whatever load comes, so it needs no rate, but the other keys
+     * are still checked: a mistake in a file is a mistake for every command.
+     */
     private static LoadReader.Settings loadSettings(Setting root, ScenarioUse use) {
         Setting load = root.get("load");
         Setting rate = use == ScenarioUse.DISPATCH && !load.get("rate").isGiven()
@@ -125,16 +143,17 @@ public final class ScenarioReader {
                 load.get("generator"));
     }
 
-    private static CancelSettings cancellation(Setting cancel, CancelReach usual, Consumer<BadInputException> idle) {
+    private static CancelSettings cancellation(
+            Setting cancel, CancelReach defaultReach, Consumer<BadInputException> noEffect) {
         cancel.allowing(List.of("reaches", "delay", "paid_by"));
-        CancelReach reach = cancel.get("reaches").choice(usual);
+        CancelReach reach = cancel.get("reaches").choice(defaultReach);
         long delayNanos = cancel.get("delay").orElse(0L, Setting::nanos);
         CancelSettings.PaidBy paidBy = cancel.get("paid_by").choice(CancelSettings.PaidBy.LOSERS);
         if (reach == CancelReach.RUNNING) {
             return new CancelSettings(reach, delayNanos, paidBy);
         }
         if (delayNanos > 0) {
-            idle.accept(
+            noEffect.accept(
                     cancel.get("delay")
                             .fault(
                                     "only a cancelled running copy pays this, and these cancels reach none; remove it, or set cancel.reaches: running"));

@@ -15,6 +15,7 @@ import java.util.List;
 public record ScenarioSource(String name, String text, String folder, List<String> overrides) {
     private static final int MAX_MEBIBYTES = 2;
 
+    /** Reads the text of a scenario file, without parsing it. */
     public static ScenarioSource read(String file, List<String> overrides) {
         try {
             Path path = Path.of(file);
@@ -28,6 +29,7 @@ public record ScenarioSource(String name, String text, String folder, List<Strin
         }
     }
 
+    /** Returns the source of a scenario that has no file, and consists of its overrides alone. */
     public static ScenarioSource flagsOnly(List<String> overrides) {
         return new ScenarioSource("the command line", "", "", List.copyOf(overrides));
     }

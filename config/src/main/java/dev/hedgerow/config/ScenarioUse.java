@@ -1,8 +1,11 @@
 package dev.hedgerow.config;
 
-/** What a scenario is read for. Each use needs other keys. */
+/** What a scenario is read for, which decides the keys that it must have. */
 public enum ScenarioUse {
+    /** A live run, which needs a load, and a service time for each worker that it starts. */
     RUN,
+    /** A simulation or a prediction, which needs a load and every worker's service time. */
     SIMULATE,
+    /** A dispatcher that serves real clients, which needs neither a load nor service times. */
     DISPATCH
 }

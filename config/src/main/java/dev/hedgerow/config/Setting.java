@@ -18,11 +18,16 @@ import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
-/** One value of a scenario or one flag, with its name and place, so that whatever is wrong with it can say where. */
+/**
+ * One value of a scenario, or one flag, with its name and the place where it was written. Each method that reads it
+ * throws a {@link BadInputException} that names that place and the fix.
+ *
+ * @param path the dotted path of the key, or the flag's name
+ */
 public record Setting(String path, YamlNode node) implements ConfigValue {
     private static final int MAX_MESSAGE_CHARS = 600;
 
-    /** A null value is a flag that was not given. */
+    /** Wraps the value of a flag, which is null if the flag was not given. */
     public static Setting ofFlag(String flag, @Nullable String value) {
         YamlNode.Origin origin = new YamlNode.Origin("", true);
         return new Setting(
@@ -34,11 +39,12 @@ public record Setting(String path, YamlNode node) implements ConfigValue {
         return (int) whole(least, most);
     }
 
+    /** Reads an address to listen on, whose port may be 0. */
     public Address address() {
         return parse(Address::parse);
     }
 
-    /** An address to connect to. */
+    /** Reads an address to connect to, whose port may not be 0. */
     public Address remoteAddress() {
         Address address = address();
         if (address.port() == 0) {
@@ -80,7 +86,6 @@ public record Setting(String path, YamlNode node) implements ConfigValue {
         }
     }
 
-    /** Blames this setting for a value that the core refuses. */
     @Override
     public <T> T check(Supplier<T> make) {
         try {
@@ -90,11 +95,13 @@ public record Setting(String path, YamlNode node) implements ConfigValue {
         }
     }
 
+    /** Reads a single value with a parser, and turns the parser's {@link IllegalArgumentException} into a fault. */
     public <T> T parse(Function<String, T> parser) {
         String text = text();
         return check(() -> parser.apply(text));
     }
 
+    /** Reads this setting with {@code reader} if it is given, and otherwise returns the fallback. */
     public <T> T orElse(T fallback, Function<Setting, T> reader) {
         return isGiven() ? reader.apply(this) : fallback;
     }
@@ -121,6 +128,7 @@ public record Setting(String path, YamlNode node) implements ConfigValue {
         return parse(text -> QuantityParser.share(text, most));
     }
 
+    /** Reads one of these words, and suggests the nearest for any other. */
     String oneOf(Collection<String> words) {
         if (!words.contains(text())) {
             throw fault("'" + text() + "' is unknown; " + SpellingSuggester.suggest(text(), words));
@@ -128,7 +136,6 @@ public record Setting(String path, YamlNode node) implements ConfigValue {
         return text();
     }
 
-    /** A constant of the fallback's enum, written in lower case with hyphens. */
     @Override
     public <E extends Enum<E>> E choice(E fallback) {
         Map<String, E> choices = new LinkedHashMap<>();
@@ -138,7 +145,6 @@ public record Setting(String path, YamlNode node) implements ConfigValue {
         return isGiven() ? requireNonNull(choices.get(oneOf(choices.keySet()))) : fallback;
     }
 
-    /** A lone value counts as a list of one. */
     @Override
     public List<Setting> items() {
         if (node instanceof YamlNode.Items list) {
@@ -160,7 +166,7 @@ public record Setting(String path, YamlNode node) implements ConfigValue {
         return node instanceof YamlNode.Fields;
     }
 
-    /** Empty if the setting is absent. */
+    /** Returns the entries of a map, or none if the setting is not given. */
     Map<String, YamlNode> fields() {
         if (isGiven() && !(node instanceof YamlNode.Fields)) {
             throw fault("keys with values are needed here, each on a line of its own or as in {key: value}");
@@ -168,7 +174,7 @@ public record Setting(String path, YamlNode node) implements ConfigValue {
         return node instanceof YamlNode.Fields map ? map.fields() : Map.of();
     }
 
-    /** Refuses any other key. */
+    /** Refuses any key of this map that is not one of the known ones, and returns this setting. */
     Setting allowing(List<String> known) {
         for (String key : keys()) {
             if (!known.contains(key)) {

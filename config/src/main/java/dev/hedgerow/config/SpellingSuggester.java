@@ -10,7 +10,7 @@ import java.util.stream.IntStream;
 public final class SpellingSuggester {
     private SpellingSuggester() {}
 
-    /** Empty if no known word is anything like it. */
+    /** Returns the known word that is most like this one, or nothing if none is close. */
     public static Optional<String> nearest(String word, Collection<String> known) {
         String typed = word.substring(0, Math.min(word.length(), 100)).toLowerCase(Locale.ROOT);
         return known.stream()
@@ -19,13 +19,14 @@ public final class SpellingSuggester {
                 .min(Comparator.comparingInt(other -> distance(typed, other)));
     }
 
+    /** Returns the fix for an error message: the nearest known word, or else the list of them all. */
     static String suggest(String word, Collection<String> known) {
         return nearest(word, known)
                 .map(near -> "did you mean '" + near + "'?")
                 .orElse("use one of " + String.join(", ", known));
     }
 
-    /** Levenshtein's. */
+    /** Returns the Levenshtein distance between two words. */
     private static int distance(String a, String b) {
         int[] row = IntStream.rangeClosed(0, b.length()).toArray();
         for (int i = 1; i <= a.length(); i++) {

@@ -11,14 +11,17 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
 
-/** The settings that a study varies. Every combination of its axes' steps is a point, the last axis varying fastest. */
+/**
+ * The {@code sweep} section, which lists the settings that a study varies. Each of its entries is an axis, and every
+ * combination of the axes' steps is a point, with the last axis varying fastest.
+ */
 final class Sweep {
     private static final int MAX_POINTS = 1000;
 
     /** A swept key, and its value at each step of its axis. */
     private record Column(KeyPath path, List<YamlNode> values) {}
 
-    /** Keys that vary together. */
+    /** One entry of the sweep, whose keys vary together. */
     private record Axis(List<Column> columns) {
         int steps() {
             return columns.get(0).values.size();
@@ -27,7 +30,10 @@ final class Sweep {
 
     private final List<Axis> axes = new ArrayList<>();
 
-    /** A key that is set is no longer swept. Nor is one that the file sweeps within a section that is set. */
+    /**
+     * Reads the section. A key that an override sets is no longer swept, and nor is one that the file sweeps within a
+     * section that an override sets.
+     */
     Sweep(Setting section, List<KeyOverride> overrides) {
         Set<String> swept = new HashSet<>();
         for (String key : section.keys()) {
@@ -35,8 +41,8 @@ final class Sweep {
             boolean commandLine = values.node().origin().commandLine();
             List<Column> columns = columns(key, values).stream()
                     .filter(column -> overrides.stream()
-                            .noneMatch(change -> change.path().covers(column.path)
-                                    && (!commandLine || column.path.covers(change.path()))))
+                            .noneMatch(override -> override.path().covers(column.path)
+                                    && (!commandLine || column.path.covers(override.path()))))
                     .toList();
             for (Column column : columns) {
                 if (!swept.add(column.path.toString())) {
@@ -60,28 +66,31 @@ final class Sweep {
         return columns().map(Column::path).findFirst();
     }
 
-    /** Puts an override below a swept key into each of that key's values. False if it is below none. */
-    boolean absorb(KeyOverride change) {
+    /**
+     * Applies an override that lies below a swept key to each of that key's values. Returns false if it lies below
+     * none.
+     */
+    boolean applyToSweptValues(KeyOverride override) {
         Optional<Column> above =
-                columns().filter(column -> column.path.covers(change.path())).findFirst();
-        above.ifPresent(column ->
-                column.values.replaceAll(value -> change.path().setBelow(column.path.length(), value, change.value())));
+                columns().filter(column -> column.path.covers(override.path())).findFirst();
+        above.ifPresent(column -> column.values.replaceAll(
+                value -> override.path().setBelow(column.path.length(), value, override.value())));
         return above.isPresent();
     }
 
-    /** The swept values at a point, in the order they were written. */
+    /** Returns the swept values at a point, in the order in which they were written. */
     List<KeyOverride> at(int point) {
-        List<KeyOverride> changes = new ArrayList<>();
+        List<KeyOverride> values = new ArrayList<>();
         int stride = pointCount();
         for (Axis axis : axes) {
             stride /= axis.steps();
             int step = point / stride % axis.steps();
-            axis.columns.forEach(column -> changes.add(new KeyOverride(column.path, column.values.get(step))));
+            axis.columns.forEach(column -> values.add(new KeyOverride(column.path, column.values.get(step))));
         }
-        return changes;
+        return values;
     }
 
-    /** As it could be written in a scenario. */
+    /** Returns the section as it could be written in a scenario, or an absent node if nothing is swept. */
     YamlNode toNode(YamlNode.Origin origin) {
         Map<String, YamlNode> fields = new LinkedHashMap<>();
         for (Axis axis : axes) {

@@ -14,7 +14,7 @@ import java.util.Set;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** Reads the workers, and settings that name them by number. */
+/** Reads the {@code workers} section, and the flags that list workers. */
 public final class WorkersReader {
     private static final int MAX_WORKERS = 100_000;
     private static final int MAX_PROCESSES = 64;
@@ -24,20 +24,22 @@ public final class WorkersReader {
 
     private WorkersReader() {}
 
-    /** Two names for one worker would put two copies of a job on it. */
+    /** Reads workers' addresses, and refuses one that is listed twice, since a job could then get two copies there. */
     public static List<Address> distinctAddresses(List<Setting> settings) {
         return distinct(settings, Setting::remoteAddress);
     }
 
+    /** Refuses two URLs that lead to the same host and port. */
     static void requireDistinctUrls(List<Setting> settings) {
         distinct(settings, setting -> url(setting).address());
     }
 
-    /** Of a group that lists no addresses. */
+    /** Reads the number of workers in a group that lists no addresses. */
     static int count(Setting group) {
         return group.get("count").orElse(1, setting -> setting.count(1, MAX_WORKERS));
     }
 
+    /** Reads the groups of the section into one entry for each worker, in order of number. */
     static List<WorkerSpec> read(Setting section, ScenarioUse use, DistributionParser distributions) {
         List<WorkerSpec> workers = new ArrayList<>();
         for (Setting group : section.items()) {
@@ -94,6 +96,7 @@ public final class WorkersReader {
         return url;
     }
 
+    /** Returns the items that all groups list under one key. */
     private static List<Setting> listed(Setting section, String key) {
         return section.items().stream()
                 .flatMap(group -> group.get(key).items().stream())

@@ -8,20 +8,28 @@ import java.util.Map;
 
 /** A YAML value that remembers where it was written. */
 public sealed interface YamlNode {
-    /** A file and line, or a flag. */
+    /**
+     * The place where a value was written.
+     *
+     * @param where the start of an error message: a file and a line, or the override that set the value
+     * @param commandLine whether it was typed on the command line, which changes what a relative path means
+     */
     record Origin(String where, boolean commandLine) {}
 
     Origin origin();
 
+    /** A key that is left out, or whose value is null. */
     record Absent(Origin origin) implements YamlNode {}
 
-    /** Left as written: whether it is a number, a time or a name is up to its key. */
+    /** A scalar, left as it was written. Its key decides whether it is a number, a time or a name. */
     record Text(Origin origin, String text, boolean quoted) implements YamlNode {}
 
+    /** A YAML sequence. */
     record Items(Origin origin, List<YamlNode> items) implements YamlNode {}
 
+    /** A YAML mapping, in the order in which it was written. */
     record Fields(Origin origin, Map<String, YamlNode> fields) implements YamlNode {
-        /** The same with one field replaced, or removed if the value is absent. */
+        /** Returns a copy with one field replaced, or removed if the value is absent. */
         Fields with(String key, YamlNode value) {
             Map<String, YamlNode> changed = new LinkedHashMap<>(fields);
             if (value instanceof Absent) {
@@ -33,7 +41,7 @@ public sealed interface YamlNode {
         }
     }
 
-    /** On one line, as it could be written in a scenario. */
+    /** Returns the value on one line, as it could be written in a scenario. */
     default String brief() {
         if (this instanceof Text text) {
             return text.text;

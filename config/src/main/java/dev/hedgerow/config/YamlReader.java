@@ -27,6 +27,7 @@ final class YamlReader {
     private static final int MAX_NODES = 1_000_000;
     private static final Set<String> NULLS = Set.of("", "~", "null", "Null", "NULL");
 
+    /** The node that an anchor names, and how many nodes each alias of it adds. */
     private record Anchored(YamlNode node, int size) {}
 
     private final Iterator<Event> events;
@@ -41,7 +42,7 @@ final class YamlReader {
         this.origins = origins;
     }
 
-    /** {@code origins} names the place of a line. */
+    /** Parses one YAML or JSON document. {@code origins} gives the place to report for each line number. */
     static YamlNode read(String text, IntFunction<YamlNode.Origin> origins) {
         try {
             return new YamlReader(text, origins).document();
@@ -139,7 +140,10 @@ final class YamlReader {
         return new YamlNode.Fields(origin, fields);
     }
 
-    /** Within brackets YAML cuts pareto(5ms, 2.2) in two at the comma. Nobody means that. */
+    /**
+     * Joins two values if the first has a bracket open, and otherwise returns null. Within [] or {} YAML cuts
+     * {@code pareto(5ms, 2.2)} in two at the comma, which nobody means.
+     */
     private static @Nullable YamlNode rejoin(@Nullable YamlNode left, YamlNode right) {
         if (left instanceof YamlNode.Text head
                 && !head.quoted()

@@ -14,9 +14,7 @@ final class ScenarioPoints {
     static List<Scenario> read(ScenarioSource source) {
         ScenarioDocument document = new ScenarioDocument(source);
         ScenarioReader reader = new ScenarioReader(Path.of(source.folder()), SampleLoader.NONE);
-        Consumer<BadInputException> refuse = fault -> {
-            throw fault;
-        };
+        Consumer<BadInputException> refuse = ScenarioReader.REFUSE_NO_EFFECT;
         return IntStream.range(0, document.pointCount())
                 .mapToObj(index -> reader.read(document.point(index, refuse).root(), ScenarioUse.SIMULATE, refuse))
                 .toList();

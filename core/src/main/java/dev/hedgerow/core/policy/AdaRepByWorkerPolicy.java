@@ -20,9 +20,11 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * {@link AdaRepPolicy} for unequal workers: the threshold depends on who holds the job and who would copy it.
+ * The form of {@link AdaRepPolicy} for unequal workers, in which the age at which a job is copied depends on which
+ * workers hold it and which would take the copy.
  *
- * @param afterNanos by the holders' numbers, in order of launch, and then by the target's; what is missing is never
+ * @param afterNanos that age, by the holders' numbers in order of launch and then by the target's number. A missing
+ *     entry means never
  */
 public record AdaRepByWorkerPolicy(Map<List<Integer>, Map<Integer, Long>> afterNanos) implements Policy {
     public AdaRepByWorkerPolicy {
@@ -62,21 +64,22 @@ public record AdaRepByWorkerPolicy(Map<List<Integer>, Map<Integer, Long>> afterN
     }
 
     @Override
-    public PolicyInstance create(PolicyContext board) {
-        return new Rule(board, afterNanos);
+    public PolicyInstance create(PolicyContext context) {
+        return new Instance(context, afterNanos);
     }
 
-    private static final class Rule extends CentralQueueInstance {
+    private static final class Instance extends CentralQueueInstance {
         private final Map<List<Integer>, Map<Integer, Long>> afterNanos;
+        /** The running jobs that have a threshold for their present holders, oldest first. */
         private final IntrusiveList<Job> running = new IntrusiveList<>();
 
-        Rule(PolicyContext board, Map<List<Integer>, Map<Integer, Long>> afterNanos) {
-            super(board, ALL_SLOTS);
+        Instance(PolicyContext context, Map<List<Integer>, Map<Integer, Long>> afterNanos) {
+            super(context, ALL_SLOTS);
             this.afterNanos = afterNanos;
         }
 
         @Override
-        void track(Job job) {
+        void updateCandidate(Job job) {
             if (thresholds(job).isEmpty()) {
                 job.unlink();
             } else {
@@ -93,7 +96,7 @@ public record AdaRepByWorkerPolicy(Map<List<Integer>, Map<Integer, Long>> afterN
         @Nullable
         Job chooseCopy(Worker worker, @Nullable Job next) {
             Job job = running.first();
-            while (job != null && dueNanos(job, worker) > board.nowNanos()) {
+            while (job != null && dueNanos(job, worker) > context.nowNanos()) {
                 job = job.next();
             }
             return job;
@@ -102,12 +105,12 @@ public record AdaRepByWorkerPolicy(Map<List<Integer>, Map<Integer, Long>> afterN
         @Override
         public long nextDeadlineNanos() {
             long nextNanos = Nanos.NEVER;
-            if (!board.hasBudget()) {
+            if (!context.hasBudget()) {
                 return nextNanos;
             }
             for (Job job = running.first(); job != null; job = job.next()) {
                 for (int number : thresholds(job).keySet()) {
-                    Worker target = board.fleet().worker(number);
+                    Worker target = context.fleet().worker(number);
                     if (free.contains(target)) {
                         nextNanos = Math.min(nextNanos, dueNanos(job, target));
                     }
@@ -116,6 +119,7 @@ public record AdaRepByWorkerPolicy(Map<List<Integer>, Map<Integer, Long>> afterN
             return nextNanos;
         }
 
+        /** Returns when the job may be copied onto the target, or {@link Nanos#NEVER}. */
         private long dueNanos(Job job, Worker target) {
             Long threshold = thresholds(job).get(target.number());
             return threshold != null && job.accepts(target)
@@ -123,6 +127,7 @@ public record AdaRepByWorkerPolicy(Map<List<Integer>, Map<Integer, Long>> afterN
                     : Nanos.NEVER;
         }
 
+        /** Returns the thresholds for the workers that hold the job now, by the target's number. */
         private Map<Integer, Long> thresholds(Job job) {
             List<Integer> holders = new ArrayList<>(job.liveCopies());
             for (Copy copy = job.firstCopy(); copy != null; copy = copy.sibling()) {

@@ -15,11 +15,13 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A free slot copies the oldest running job whose age has reached its threshold, and otherwise takes the next job.
+ * Adaptive replication: a free slot copies the oldest running job whose age has reached its threshold, and otherwise
+ * takes the next waiting job.
  *
- * @param afterNanos the thresholds for the second, third and later copies
+ * @param afterNanos the ages, from a job's first launch, at which it may get its second, third and later copies
  */
 public record AdaRepPolicy(List<Long> afterNanos) implements Policy {
+    /** Orders running jobs by their first launch, and then by their arrival. */
     static final Comparator<Job> OLDEST_FIRST =
             Comparator.comparingLong(CentralQueueInstance::firstLaunchNanos).thenComparing(Job.BY_ARRIVAL);
 
@@ -28,8 +30,8 @@ public record AdaRepPolicy(List<Long> afterNanos) implements Policy {
     }
 
     @Override
-    public PolicyInstance create(PolicyContext board) {
-        return new Rule(board, afterNanos);
+    public PolicyInstance create(PolicyContext context) {
+        return new Instance(context, afterNanos);
     }
 
     /** Provides {@code type: adarep}. A list under {@code after} gives this policy, and a map its per-worker form. */
@@ -59,28 +61,32 @@ public record AdaRepPolicy(List<Long> afterNanos) implements Policy {
         }
     }
 
-    /** The jobs that have the same number of extra copies, and so the same threshold. Only the oldest can be due first. */
-    private record Rung(long afterNanos, IntrusiveList<Job> jobs) {
+    /**
+     * Holds the jobs that have the same number of extra copies, and so wait for the same age. They are kept oldest
+     * first, which is the order in which they fall due.
+     */
+    private record Threshold(long afterNanos, IntrusiveList<Job> jobs) {
         long dueNanos(Job job) {
             return Nanos.plus(CentralQueueInstance.firstLaunchNanos(job), afterNanos);
         }
     }
 
-    private static final class Rule extends CentralQueueInstance {
-        private final Rung[] rungs;
+    private static final class Instance extends CentralQueueInstance {
+        /** The thresholds, indexed by how many extra copies a job already has. */
+        private final Threshold[] thresholds;
 
-        Rule(PolicyContext board, List<Long> afterNanos) {
-            super(board, ALL_SLOTS);
-            rungs = afterNanos.stream()
-                    .map(nanos -> new Rung(nanos, new IntrusiveList<>()))
-                    .toArray(Rung[]::new);
+        Instance(PolicyContext context, List<Long> afterNanos) {
+            super(context, ALL_SLOTS);
+            thresholds = afterNanos.stream()
+                    .map(nanos -> new Threshold(nanos, new IntrusiveList<>()))
+                    .toArray(Threshold[]::new);
         }
 
         @Override
-        void track(Job job) {
+        void updateCandidate(Job job) {
             int extra = -job.missingCopies();
-            if (extra < rungs.length) {
-                rungs[extra].jobs.addInOrder(job, OLDEST_FIRST);
+            if (extra < thresholds.length) {
+                thresholds[extra].jobs.addInOrder(job, OLDEST_FIRST);
             } else {
                 job.unlink();
             }
@@ -88,9 +94,9 @@ public record AdaRepPolicy(List<Long> afterNanos) implements Policy {
 
         @Override
         boolean mayWantCopy() {
-            for (Rung rung : rungs) {
-                Job oldest = rung.jobs.first();
-                if (oldest != null && isDue(rung, oldest)) {
+            for (Threshold threshold : thresholds) {
+                Job oldest = threshold.jobs.first();
+                if (oldest != null && isDue(threshold, oldest)) {
                     return true;
                 }
             }
@@ -101,12 +107,12 @@ public record AdaRepPolicy(List<Long> afterNanos) implements Policy {
         @Nullable
         Job chooseCopy(Worker worker, @Nullable Job next) {
             Job oldest = null;
-            for (Rung rung : rungs) {
-                Job job = rung.jobs.first();
-                while (job != null && isDue(rung, job) && !job.accepts(worker)) {
+            for (Threshold threshold : thresholds) {
+                Job job = threshold.jobs.first();
+                while (job != null && isDue(threshold, job) && !job.accepts(worker)) {
                     job = job.next();
                 }
-                if (job != null && isDue(rung, job) && (oldest == null || OLDEST_FIRST.compare(job, oldest) < 0)) {
+                if (job != null && isDue(threshold, job) && (oldest == null || OLDEST_FIRST.compare(job, oldest) < 0)) {
                     oldest = job;
                 }
             }
@@ -116,23 +122,23 @@ public record AdaRepPolicy(List<Long> afterNanos) implements Policy {
         @Override
         public long nextDeadlineNanos() {
             long nextNanos = Nanos.NEVER;
-            if (free.isEmpty() || !board.hasBudget()) {
+            if (free.isEmpty() || !context.hasBudget()) {
                 return nextNanos;
             }
-            for (Rung rung : rungs) {
-                Job job = rung.jobs.first();
-                while (job != null && isDue(rung, job)) {
+            for (Threshold threshold : thresholds) {
+                Job job = threshold.jobs.first();
+                while (job != null && isDue(threshold, job)) {
                     job = job.next();
                 }
                 if (job != null) {
-                    nextNanos = Math.min(nextNanos, rung.dueNanos(job));
+                    nextNanos = Math.min(nextNanos, threshold.dueNanos(job));
                 }
             }
             return nextNanos;
         }
 
-        private boolean isDue(Rung rung, Job job) {
-            return rung.dueNanos(job) <= board.nowNanos();
+        private boolean isDue(Threshold threshold, Job job) {
+            return threshold.dueNanos(job) <= context.nowNanos();
         }
     }
 }

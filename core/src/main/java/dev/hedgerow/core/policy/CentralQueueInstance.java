@@ -10,40 +10,55 @@ import dev.hedgerow.core.schedule.Worker;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Jobs wait in the dispatcher, and each free slot chooses between the next job and a copy of a running one. This is the
- * setting of Joshi and Kaushal, "Synergy via Redundancy". Left as it is, it always chooses the next job.
+ * The base of the policies whose jobs wait in the dispatcher, where each free slot chooses between the next job and a
+ * copy of a running one. This is the setting of Joshi and Kaushal, "Synergy via Redundancy".
+ *
+ * <p>By itself it always chooses the next job. A subclass that makes copies overrides {@link #chooseCopy} and
+ * {@link #mayWantCopy}.
  */
 class CentralQueueInstance implements PolicyInstance {
+    /** The slot limit of a policy that uses every slot of each worker. */
     static final int ALL_SLOTS = Integer.MAX_VALUE;
 
-    final PolicyContext board;
+    final PolicyContext context;
     final FreeSlotIndex free;
 
-    CentralQueueInstance(PolicyContext board, int slotLimit) {
-        this.board = board;
+    /** Creates an instance that uses at most {@code slotLimit} of each worker's slots. */
+    CentralQueueInstance(PolicyContext context, int slotLimit) {
+        this.context = context;
         free = new FreeSlotIndex(slotLimit);
     }
 
-    /** A running job to copy onto the worker in place of {@code next}, the next job, if there is one. */
+    /**
+     * Returns the running job to copy onto the worker, or null to leave the slot to the next job.
+     *
+     * @param next the waiting job that the worker would otherwise take, or null if there is none
+     */
     @Nullable
     Job chooseCopy(Worker worker, @Nullable Job next) {
         return null;
     }
 
-    /** False only if {@link #chooseCopy} has nothing for any worker. It spares idle workers from being asked. */
+    /**
+     * Returns false only if {@link #chooseCopy} would return null for every worker. That saves asking it about each
+     * idle worker.
+     */
     boolean mayWantCopy() {
         return false;
     }
 
-    /** A job that may be copied has gained or lost a copy, and has all that it needs. */
-    void track(Job job) {}
+    /**
+     * Tells a subclass that a job which may be copied has gained or lost a copy, so that it can file the job among its
+     * candidates. The job has all the copies that it needs.
+     */
+    void updateCandidate(Job job) {}
 
     @Override
     public final void decide() {
         Worker worker = free.first();
         while (worker != null) {
-            boolean copying = board.hasBudget() && mayWantCopy();
-            if (!copying && board.waiting().isEmpty()) {
+            boolean copying = context.hasBudget() && mayWantCopy();
+            if (!copying && context.waiting().isEmpty()) {
                 return;
             }
             Job next = nextJob(worker);
@@ -52,7 +67,7 @@ class CentralQueueInstance implements PolicyInstance {
             if (job == null) {
                 worker = free.after(worker);
             } else {
-                board.launch(job, worker);
+                context.launch(job, worker);
                 copiesChanged(job);
                 worker = free.first();
             }
@@ -61,7 +76,7 @@ class CentralQueueInstance implements PolicyInstance {
 
     @Override
     public final void workerChanged(Worker worker) {
-        free.update(worker, board.nowNanos());
+        free.update(worker, context.nowNanos());
     }
 
     @Override
@@ -71,19 +86,20 @@ class CentralQueueInstance implements PolicyInstance {
         }
     }
 
-    /** A job's age runs from here. */
+    /** Returns when the job's first copy was launched, which is when its age starts to count. */
     static long firstLaunchNanos(Job job) {
         return requireNonNull(job.firstCopy()).launchNanos();
     }
 
     private void copiesChanged(Job job) {
         if (job.isReplicable() && job.missingCopies() <= 0 && !job.isSettled()) {
-            track(job);
+            updateCandidate(job);
         }
     }
 
+    /** Returns the oldest waiting job that may run on the worker. */
     private @Nullable Job nextJob(Worker worker) {
-        Job job = board.waiting().first();
+        Job job = context.waiting().first();
         while (job != null && !job.accepts(worker)) {
             job = job.next();
         }

@@ -12,34 +12,38 @@ import dev.hedgerow.core.schedule.PolicyInstance;
 import dev.hedgerow.core.schedule.Worker;
 import org.jspecify.annotations.Nullable;
 
-/** The rule of {@link ForkPolicy}. */
+/**
+ * Applies a {@link ForkPolicy} for one scheduler. It places a job's copies as the job arrives, launches delayed ones
+ * from the job's alarm, and cancels those that still queue once enough have started.
+ */
 final class ForkInstance implements PolicyInstance {
     private final ForkPolicy fork;
-    private final PolicyContext board;
-    private final PlacementRule placer;
-    /** By route. Empty where no delay is a percentile. */
-    private final @Nullable PercentileDelays[] recent;
+    private final PolicyContext context;
+    private final PlacementRule placement;
+    /** The learned delays of each route, made on first use. The array is empty if no delay is a percentile. */
+    private final @Nullable PercentileDelays[] percentilesByRoute;
 
+    /** The jobs that found too few workers. They are tried again when a worker turns ready or releases their copy. */
     private final IntrusiveList<Job> stalled;
 
     private int readyWorkers;
 
-    ForkInstance(ForkPolicy fork, PolicyContext board) {
+    ForkInstance(ForkPolicy fork, PolicyContext context) {
         this.fork = fork;
-        this.board = board;
-        placer = fork.placement().create(board.fleet(), fork.copies());
-        recent = new PercentileDelays
+        this.context = context;
+        placement = fork.placement().create(context.fleet(), fork.copies());
+        percentilesByRoute = new PercentileDelays
                 [fork.delays().stream().anyMatch(HedgeDelay.Percentile.class::isInstance) ? Terms.MAX_ROUTE + 1 : 0];
-        stalled = board.stalled();
+        stalled = context.stalled();
     }
 
     @Override
     public void decide() {
-        for (Job job = board.waiting().first();
+        for (Job job = context.waiting().first();
                 job != null;
-                job = board.waiting().first()) {
+                job = context.waiting().first()) {
             job.unlink();
-            if (!board.fleet().hasAtLeast(job.missingCopies(), job, Job::accepts)) {
+            if (!context.fleet().hasAtLeast(job.missingCopies(), job, Job::accepts)) {
                 stalled.add(job);
             } else if (job.launchedCopies() == 0) {
                 launchFrom(0, job);
@@ -63,35 +67,35 @@ final class ForkInstance implements PolicyInstance {
         if (fork.keep() == fork.copies() || startedCopies(job) < keepOf(job)) {
             return;
         }
-        board.setAlarm(job, Nanos.NEVER, 0);
+        context.setAlarm(job, Nanos.NEVER, 0);
         for (Copy other = job.firstCopy(); other != null; other = other.sibling()) {
             if (other.isLive() && !other.hasStarted()) {
-                board.cancel(other);
+                context.cancel(other);
             }
         }
     }
 
     @Override
     public void copyEnded(Copy copy) {
-        if (recent.length > 0) {
-            recentOf(copy.job()).observe(copy, board.nowNanos());
+        if (percentilesByRoute.length > 0) {
+            percentilesOf(copy.job()).observe(copy, context.nowNanos());
         }
     }
 
     @Override
     public void copyReleased(Copy copy) {
         if (stalled.contains(copy.job())) {
-            board.waiting().add(copy.job());
+            context.waiting().add(copy.job());
         }
     }
 
     @Override
     public void workerChanged(Worker worker) {
-        placer.workerChanged(worker);
-        int ready = board.fleet().ready().size();
+        placement.workerChanged(worker);
+        int ready = context.fleet().ready().size();
         if (ready > readyWorkers) {
             for (Job job = stalled.first(); job != null; job = stalled.first()) {
-                board.waiting().addInOrder(job, Job.BY_ARRIVAL);
+                context.waiting().addInOrder(job, Job.BY_ARRIVAL);
             }
         }
         readyWorkers = ready;
@@ -102,29 +106,32 @@ final class ForkInstance implements PolicyInstance {
         int copies = copiesOf(job);
         for (int index = first; index < copies && !job.isSettled(); index++) {
             long dueNanos = Nanos.plus(job.arrivalNanos(), job.isReplicable() ? delayNanos(job, index) : 0);
-            if (dueNanos > board.nowNanos()) {
-                board.setAlarm(job, dueNanos, index);
+            if (dueNanos > context.nowNanos()) {
+                context.setAlarm(job, dueNanos, index);
                 return;
             }
             launch(job);
         }
     }
 
-    /** A copy without budget or worker is skipped, unless the job cannot do without it. */
+    /**
+     * Launches one copy. If the budget has no room or no worker can take it, an extra copy is skipped, while a job that
+     * needs the copy is stalled. A new job whose worker is backed up goes to another or is refused.
+     */
     private void launch(Job job) {
-        Worker worker = board.mayLaunch(job) ? place(job) : null;
-        if (worker != null && job.launchedCopies() == 0 && board.isBackedUp(worker)) {
-            worker = withoutQueue(job);
+        Worker worker = context.mayLaunch(job) ? place(job) : null;
+        if (worker != null && job.launchedCopies() == 0 && context.isBackedUp(worker)) {
+            worker = leastLoadedWithoutQueue(job);
             if (worker == null) {
-                board.refuse(job);
+                context.refuse(job);
                 return;
             }
         }
         if (worker != null) {
             boolean primary = job.missingCopies() == job.need();
-            // With one copy kept, the same draw for all makes it not matter which wins the race to start.
-            boolean oneDraw = keepOf(job) == 1 && board.cancellation().reach() == CancelReach.RUNNING;
-            board.launch(
+            // When only one copy is kept, all draw the same service time, so it does not matter which starts first.
+            boolean oneDraw = keepOf(job) == 1 && context.cancellation().reach() == CancelReach.RUNNING;
+            context.launch(
                     job,
                     worker,
                     oneDraw ? 1 : job.launchedCopies() + 1,
@@ -134,13 +141,14 @@ final class ForkInstance implements PolicyInstance {
         }
     }
 
+    /** Returns the worker for the job's next copy: the next one of its class, or else the placement's choice. */
     private @Nullable Worker place(Job job) {
         JobClass jobClass = job.jobClass();
         if (jobClass == null) {
-            return placer.next(job);
+            return placement.next(job);
         }
         for (int number : jobClass.workers()) {
-            Worker worker = board.fleet().worker(number);
+            Worker worker = context.fleet().worker(number);
             if (job.accepts(worker)) {
                 return worker;
             }
@@ -148,13 +156,16 @@ final class ForkInstance implements PolicyInstance {
         return null;
     }
 
-    /** The least loaded worker, if it has no queue. Shifting an overload to other queues would only flood them. */
-    private @Nullable Worker withoutQueue(Job job) {
+    /**
+     * Returns the least loaded worker that has no queue, or null. Shifting an overload to other queues would only flood
+     * them.
+     */
+    private @Nullable Worker leastLoadedWithoutQueue(Job job) {
         Worker best = null;
-        for (Worker worker : board.fleet().ready()) {
+        for (Worker worker : context.fleet().ready()) {
             if (worker.copiesPerSlot() <= 1
                     && job.accepts(worker)
-                    && !board.isBackedUp(worker)
+                    && !context.isBackedUp(worker)
                     && (best == null || worker.copiesPerSlot() < best.copiesPerSlot())) {
                 best = worker;
             }
@@ -162,6 +173,7 @@ final class ForkInstance implements PolicyInstance {
         return best;
     }
 
+    /** Returns how many copies the job is meant to have in all. */
     private int copiesOf(Job job) {
         if (!job.isReplicable()) {
             return job.need();
@@ -171,15 +183,20 @@ final class ForkInstance implements PolicyInstance {
                 : job.workers().size();
     }
 
+    /** Returns how many of the job's copies must have started before the rest are cancelled. */
     private int keepOf(Job job) {
         return Math.max(job.need(), fork.keep() + addedCopies(job));
     }
 
-    /** The copies that a job's own need adds at the front, so that it uses up none of those that are delayed. */
+    /**
+     * Returns how many copies the job gets beyond the policy's because it needs more answers. They are launched at
+     * once, so that its need uses up none of the delayed copies.
+     */
     private int addedCopies(Job job) {
         return Math.max(0, job.need() - (fork.delays().isEmpty() ? fork.copies() : fork.need()));
     }
 
+    /** Returns how long after the job's arrival the copy of this index, from 0, is launched. */
     private long delayNanos(Job job, int index) {
         int delayed = index - 1 - addedCopies(job);
         if (delayed < 0 || fork.delays().isEmpty()) {
@@ -188,18 +205,18 @@ final class ForkInstance implements PolicyInstance {
         if (fork.delays().get(delayed) instanceof HedgeDelay.Fixed fixed) {
             return fixed.nanos();
         }
-        long learnedNanos = recentOf(job).delayNanos(delayed);
+        long learnedNanos = percentilesOf(job).delayNanos(delayed);
         // Until a percentile is known there is no hedge, but a copy that the job needs cannot wait for that.
         return learnedNanos == Nanos.NEVER && index < job.need() ? 0 : learnedNanos;
     }
 
-    private PercentileDelays recentOf(Job job) {
-        PercentileDelays latency = recent[job.route()];
-        if (latency == null) {
-            latency = new PercentileDelays(fork.delays());
-            recent[job.route()] = latency;
+    private PercentileDelays percentilesOf(Job job) {
+        PercentileDelays percentiles = percentilesByRoute[job.route()];
+        if (percentiles == null) {
+            percentiles = new PercentileDelays(fork.delays());
+            percentilesByRoute[job.route()] = percentiles;
         }
-        return latency;
+        return percentiles;
     }
 
     private static int startedCopies(Job job) {

@@ -16,11 +16,12 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /**
- * Copies wait in the workers' queues. A job goes to {@code copies} workers; once {@code keep} have started the others
- * are cancelled; {@code need} answers complete it. This is the (n, r_f, r, k) system of Joshi, Soljanin and Wornell.
+ * The policy whose copies wait in the workers' queues. A job goes to {@code copies} workers. Once {@code keep} of those
+ * have started, the others are cancelled, and {@code need} answers complete the job. This is the (n, r_f, r, k) system
+ * of Joshi, Soljanin and Wornell. {@link ForkInstance} applies it.
  *
- * @param copies where jobs have classes, the size of the largest; a job goes to all the workers of its own
- * @param delays launch times of the second and later copies, or empty to launch all at once
+ * @param copies if jobs have classes, the size of the largest class; each job then goes to all the workers of its own
+ * @param delays when the second and later copies are launched, or empty to launch all at once
  */
 public record ForkPolicy(
         int copies, int keep, int need, Placement placement, List<HedgeDelay> delays, QueueDiscipline discipline)
@@ -36,7 +37,7 @@ public record ForkPolicy(
         }
     }
 
-    /** Copies placed at random and cancelled on completion. */
+    /** Creates the policy that places all copies at once and at random, and cancels the rest when one answers. */
     public ForkPolicy(int copies) {
         this(copies, copies, 1, Placement.RANDOM, List.of(), QueueDiscipline.FIFO);
     }
@@ -67,8 +68,8 @@ public record ForkPolicy(
     }
 
     @Override
-    public PolicyInstance create(PolicyContext board) {
-        return new ForkInstance(this, board);
+    public PolicyInstance create(PolicyContext context) {
+        return new ForkInstance(this, context);
     }
 
     /** Provides {@code type: fork}. Its keys depend on each other, on the classes and on the cancel settings. */

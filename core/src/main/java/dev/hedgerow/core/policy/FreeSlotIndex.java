@@ -12,20 +12,27 @@ import java.util.TreeMap;
 import java.util.function.ToIntFunction;
 import org.jspecify.annotations.Nullable;
 
-/** The workers that have a free slot, in the order they choose: fewest copies per slot, longest idle, lowest number. */
+/**
+ * Keeps the workers that have a free slot in the order in which they get work: the fewest copies per slot first, then
+ * the longest idle, then the lowest number. Its owner must call {@link #update} whenever a worker changes.
+ */
 public final class FreeSlotIndex {
-    private static final Comparator<Seat> LONGEST_IDLE =
-            Comparator.<Seat>comparingLong(seat -> seat.sinceNanos).thenComparingInt(seat -> seat.worker.number());
+    private static final Comparator<WorkerEntry> LONGEST_IDLE = Comparator.<WorkerEntry>comparingLong(
+                    entry -> entry.sinceNanos)
+            .thenComparingInt(entry -> entry.worker.number());
 
     private final ToIntFunction<Worker> usableSlots;
-    private final NavigableMap<Double, IntrusiveList<Seat>> tiers = new TreeMap<>();
-    private final PerWorker<Seat> seats = new PerWorker<>(Seat::new);
+    /** The free workers, grouped by their copies per slot. No group is empty. */
+    private final NavigableMap<Double, IntrusiveList<WorkerEntry>> tiers = new TreeMap<>();
 
-    /** Uses at most {@code slotLimit} of each worker's slots. */
+    private final PerWorker<WorkerEntry> entries = new PerWorker<>(WorkerEntry::new);
+
+    /** Creates an index that uses at most {@code slotLimit} of each worker's slots. */
     FreeSlotIndex(int slotLimit) {
         this(worker -> Math.min(worker.slots(), slotLimit));
     }
 
+    /** Creates an index in which a ready worker is free while it has fewer copies than {@code usableSlots} gives it. */
     public FreeSlotIndex(ToIntFunction<Worker> usableSlots) {
         this.usableSlots = usableSlots;
     }
@@ -43,14 +50,15 @@ public final class FreeSlotIndex {
         return firstOf(tiers.firstEntry());
     }
 
+    /** Returns the free worker that comes after this one, which must itself be free, or null if it is the last. */
     @Nullable
     Worker after(Worker worker) {
-        Seat seat = seats.of(worker);
-        Seat next = seat.next();
-        return next != null ? next.worker : firstOf(tiers.higherEntry(seat.copiesPerSlot));
+        WorkerEntry entry = entries.of(worker);
+        WorkerEntry next = entry.next();
+        return next != null ? next.worker : firstOf(tiers.higherEntry(entry.copiesPerSlot));
     }
 
-    /** The first that the job accepts. */
+    /** Returns the first free worker that may take a copy of the job, or null if there is none. */
     public @Nullable Worker firstFor(Job job) {
         Worker worker = first();
         while (worker != null && !job.accepts(worker)) {
@@ -59,45 +67,46 @@ public final class FreeSlotIndex {
         return worker;
     }
 
-    /** When the worker last gained or lost a copy. */
+    /** Returns when the worker last gained or lost a copy. */
     long sinceNanos(Worker worker) {
-        return seats.of(worker).sinceNanos;
+        return entries.of(worker).sinceNanos;
     }
 
+    /** Adds, moves or removes the worker to match its present state. */
     public void update(Worker worker, long nowNanos) {
-        Seat seat = seats.of(worker);
-        seat.unlink();
-        if (seat.tier != null && seat.tier.isEmpty()) {
-            tiers.remove(seat.copiesPerSlot);
+        WorkerEntry entry = entries.of(worker);
+        entry.unlink();
+        if (entry.tier != null && entry.tier.isEmpty()) {
+            tiers.remove(entry.copiesPerSlot);
         }
-        seat.tier = null;
+        entry.tier = null;
         // Joining does not count, so that workers start out in order of number however they raced to connect.
-        if (seat.copies != worker.copyCount()) {
-            seat.copies = worker.copyCount();
-            seat.sinceNanos = nowNanos;
+        if (entry.copies != worker.copyCount()) {
+            entry.copies = worker.copyCount();
+            entry.sinceNanos = nowNanos;
         }
         if (contains(worker)) {
-            seat.copiesPerSlot = worker.copiesPerSlot();
-            seat.tier = tiers.computeIfAbsent(seat.copiesPerSlot, key -> new IntrusiveList<>());
-            seat.tier.addInOrder(seat, LONGEST_IDLE);
+            entry.copiesPerSlot = worker.copiesPerSlot();
+            entry.tier = tiers.computeIfAbsent(entry.copiesPerSlot, key -> new IntrusiveList<>());
+            entry.tier.addInOrder(entry, LONGEST_IDLE);
         }
     }
 
-    private static @Nullable Worker firstOf(Map.@Nullable Entry<Double, IntrusiveList<Seat>> tier) {
+    private static @Nullable Worker firstOf(Map.@Nullable Entry<Double, IntrusiveList<WorkerEntry>> tier) {
         return tier == null ? null : requireNonNull(tier.getValue().first()).worker;
     }
 
-    private static final class Seat extends IntrusiveList.Node<Seat> {
+    private static final class WorkerEntry extends IntrusiveList.Node<WorkerEntry> {
         final Worker worker;
 
         @Nullable
-        IntrusiveList<Seat> tier;
+        IntrusiveList<WorkerEntry> tier;
 
         int copies;
         double copiesPerSlot;
         long sinceNanos;
 
-        Seat(Worker worker) {
+        WorkerEntry(Worker worker) {
             this.worker = worker;
         }
     }

@@ -10,8 +10,9 @@ import java.util.Set;
 import java.util.TreeSet;
 
 /**
- * Any distribution as pieces of constant hazard with jumps between them. Products of such survival functions integrate
- * in closed form. It is exact for exponentials and for a few discrete values, and close for the rest.
+ * Approximates a distribution of times by pieces of constant hazard, with jumps between them. A product of such
+ * survival functions integrates in closed form, which {@link MaxRatePolicy} needs for each choice. The table is exact
+ * for exponentials and for a few discrete values, and close for the rest. All times are in nanoseconds.
  */
 final class HazardTable {
     private static final double NEGLIGIBLE = 1e-9;
@@ -24,11 +25,11 @@ final class HazardTable {
     private static final double THINNING = 0.95;
 
     private final double[] starts;
-    /** The chance of getting past each piece's start, having reached it. */
+    /** For each piece, the chance that a copy which reaches its start does not finish at that very time. */
     private final double[] jumps;
 
     private final double[] hazards;
-    private final double mean;
+    private final double meanNanos;
 
     private HazardTable(List<Piece> pieces) {
         starts = pieces.stream().mapToDouble(Piece::start).toArray();
@@ -36,7 +37,7 @@ final class HazardTable {
         hazards = pieces.stream().mapToDouble(Piece::hazard).toArray();
         Race alone = new Race(1);
         alone.add(this, 0);
-        mean = alone.meanRemaining();
+        meanNanos = alone.meanRemaining();
     }
 
     private record Piece(double start, double jump, double hazard) {}
@@ -65,10 +66,13 @@ final class HazardTable {
         return new HazardTable(pieces);
     }
 
-    double mean() {
-        return mean;
+    double meanNanos() {
+        return meanNanos;
     }
 
+    /**
+     * Returns the times at which pieces start: the distribution's atoms, and enough others to follow its smooth parts.
+     */
     private static double[] knots(Distribution service) {
         NavigableSet<Double> knots = new TreeSet<>(Set.of(0.0));
         double[] atoms = service.atoms().sorted().distinct().toArray();
@@ -92,6 +96,7 @@ final class HazardTable {
         return knots.stream().mapToDouble(Double::doubleValue).toArray();
     }
 
+    /** Halves an interval, and adds its middle to the knots, until a constant hazard fits each part. */
     private static void refine(Distribution service, double from, double to, int halvings, Set<Double> knots) {
         double first = service.survival(from);
         double middle = (from + to) / 2;
@@ -104,7 +109,10 @@ final class HazardTable {
         }
     }
 
-    /** Independent copies of given ages, of which the first to finish counts. Made to be filled again and again. */
+    /**
+     * A set of independent copies of given ages, of which the first to finish counts. It can be cleared and filled
+     * again, so that a choice allocates nothing.
+     */
     static final class Race {
         private final List<HazardTable> tables = new ArrayList<>();
         private final double[] ages;
@@ -124,7 +132,10 @@ final class HazardTable {
             tables.add(table);
         }
 
-        /** ∫ Π S(age + t) / S(age) dt, or 0 if a copy is older than its distribution allows. */
+        /**
+         * Returns the mean time until the first copy finishes, which is ∫ Π S(age + t) / S(age) dt. Returns 0 if a copy
+         * is older than its distribution allows.
+         */
         double meanRemaining() {
             double survival = 1;
             for (int copy = 0; copy < tables.size(); copy++) {

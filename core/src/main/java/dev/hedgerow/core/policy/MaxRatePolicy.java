@@ -16,17 +16,21 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A free worker takes the action that maximises Σ 1/E[time until job m leaves] over the running jobs, given each
- * copy's age and each job's size, with Δ added for a job with several copies. The next job wins a tie. With no job
- * waiting it takes the best copy.
+ * The policy under which a free worker takes the action that maximises the rate at which jobs leave. That rate is Σ
+ * 1/E[time until job m leaves] over the running jobs, given each copy's age and each job's size, with the cancel delay
+ * added for a job that has several copies. The next job wins a tie. With no job waiting, the worker takes the best
+ * copy.
  */
 public final class MaxRatePolicy implements Policy {
-    /** Exponential service makes every action equal, and rounding must not decide. */
+    /**
+     * The share by which a copy must beat the next job. Exponential service makes every action equal, and rounding must
+     * not decide between them.
+     */
     private static final double TIE = 1e-6;
 
     private final List<HazardTable> tables;
 
-    /** Takes each worker's service time, in order of number. */
+    /** Creates the policy for workers with these service times, in order of number. */
     public MaxRatePolicy(List<Distribution> services) {
         Map<Distribution, HazardTable> shared = new HashMap<>();
         tables = services.stream()
@@ -45,8 +49,8 @@ public final class MaxRatePolicy implements Policy {
     }
 
     @Override
-    public PolicyInstance create(PolicyContext board) {
-        return new Rule(board);
+    public PolicyInstance create(PolicyContext context) {
+        return new Instance(context);
     }
 
     /** Provides {@code type: maxrate}. */
@@ -67,16 +71,16 @@ public final class MaxRatePolicy implements Policy {
         }
     }
 
-    private final class Rule extends CentralQueueInstance {
+    private final class Instance extends CentralQueueInstance {
         private final IntrusiveList<Job> running = new IntrusiveList<>();
         private final HazardTable.Race race = new HazardTable.Race(tables.size());
 
-        Rule(PolicyContext board) {
-            super(board, 1);
+        Instance(PolicyContext context) {
+            super(context, 1);
         }
 
         @Override
-        void track(Job job) {
+        void updateCandidate(Job job) {
             running.addInOrder(job, AdaRepPolicy.OLDEST_FIRST);
         }
 
@@ -91,7 +95,7 @@ public final class MaxRatePolicy implements Policy {
             Job best = null;
             double bestGain = next == null
                     ? Double.NEGATIVE_INFINITY
-                    : (1 + TIE) / (table(worker).mean() * next.request().size());
+                    : (1 + TIE) / (table(worker).meanNanos() * next.request().size());
             for (Job job = running.first(); job != null; job = job.next()) {
                 if (job.accepts(worker)) {
                     double gain = gain(job, worker);
@@ -104,23 +108,23 @@ public final class MaxRatePolicy implements Policy {
             return best;
         }
 
-        /** What a copy on the worker adds to the job's rate of leaving. */
+        /** Returns how much a copy on the worker would add to the job's rate of leaving, in jobs per nanosecond. */
         private double gain(Job job, Worker worker) {
             double size = job.request().size();
             race.clear();
             for (Copy copy = job.firstCopy(); copy != null; copy = copy.sibling()) {
                 if (copy.isLive()) {
-                    race.add(table(copy.worker()), (board.nowNanos() - copy.launchNanos()) / size);
+                    race.add(table(copy.worker()), (context.nowNanos() - copy.launchNanos()) / size);
                 }
             }
             double beforeNanos = size == 0 ? 0 : size * race.meanRemaining();
             if (beforeNanos == 0) {
-                // Its answer is overdue by the model, so most likely on its way: the last job worth a copy.
+                // By the model its answer is overdue, so it is most likely on its way, and any other job gains more.
                 return -Double.MAX_VALUE;
             }
             race.add(table(worker), 0);
             double afterNanos = size * race.meanRemaining();
-            long delayNanos = board.cancellation().delayNanos();
+            long delayNanos = context.cancellation().delayNanos();
             return 1 / (afterNanos + delayNanos) - 1 / (beforeNanos + (job.liveCopies() > 1 ? delayNanos : 0));
         }
 

@@ -6,7 +6,7 @@ import dev.hedgerow.core.schedule.Policy;
 import dev.hedgerow.core.schedule.PolicyContext;
 import dev.hedgerow.core.schedule.PolicyInstance;
 
-/** One copy of each job, on the next free slot. */
+/** The policy without replication: each job waits in the dispatcher and runs once, on the next free slot. */
 public record NoRepPolicy() implements Policy {
     @Override
     public boolean launchesExtraCopies() {
@@ -14,8 +14,8 @@ public record NoRepPolicy() implements Policy {
     }
 
     @Override
-    public PolicyInstance create(PolicyContext board) {
-        return new CentralQueueInstance(board, CentralQueueInstance.ALL_SLOTS);
+    public PolicyInstance create(PolicyContext context) {
+        return new CentralQueueInstance(context, CentralQueueInstance.ALL_SLOTS);
     }
 
     /** Provides {@code type: norep}. */

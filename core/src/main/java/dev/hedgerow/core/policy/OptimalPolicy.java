@@ -5,6 +5,9 @@ import static java.util.Objects.requireNonNull;
 import dev.hedgerow.core.CancelReach;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.draw.Distribution;
+import dev.hedgerow.core.policy.mdp.DecisionProcess;
+import dev.hedgerow.core.policy.mdp.MdpState;
+import dev.hedgerow.core.policy.mdp.ValueIteration;
 import dev.hedgerow.core.policy.spi.ConfigValue;
 import dev.hedgerow.core.policy.spi.PolicyConfig;
 import dev.hedgerow.core.policy.spi.PolicyProvider;
@@ -21,32 +24,34 @@ import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The throughput-optimal table of Joshi and Kaushal's Markov decision process, for discrete service times.
+ * The policy with the highest throughput for discrete service times. It follows a table of choices, which it gets by
+ * solving Joshi and Kaushal's Markov decision process.
  *
  * <p>The process assumes a backlog and exact timers. Without them ages fall between its states, and the nearest state
- * decides. With no job waiting a free worker takes the best copy.
+ * decides. With no job waiting, a free worker takes the best copy.
  */
 public final class OptimalPolicy implements Policy {
+    /** The margin by which a copy must beat the next job, so that rounding does not decide a tie. */
     private static final double TIE = 1e-9;
 
-    private final int workers;
+    private final int workerCount;
     private final DecisionProcess process;
     private final ValueIteration solution;
 
     /**
-     * Solves the process.
+     * Solves the decision process, which can take many seconds.
      *
      * @param services each worker's service time, in order of number
-     * @param size the size that all jobs have
-     * @throws IllegalArgumentException if it has too many states
+     * @param jobSize the size that all jobs have
+     * @throws IllegalArgumentException if the process has too many states
      */
-    public OptimalPolicy(List<Distribution> services, double size, CancelSettings cancellation) {
-        workers = services.size();
-        process = new DecisionProcess(services, size, cancellation);
+    public OptimalPolicy(List<Distribution> services, double jobSize, CancelSettings cancellation) {
+        workerCount = services.size();
+        process = new DecisionProcess(services, jobSize, cancellation);
         solution = new ValueIteration(process);
     }
 
-    /** The throughput that the table achieves under a backlog. */
+    /** Returns the throughput that the table achieves under a backlog. */
     public double capacityPerSecond() {
         return solution.jobsPerNano() * Nanos.PER_SECOND;
     }
@@ -62,8 +67,8 @@ public final class OptimalPolicy implements Policy {
     }
 
     @Override
-    public PolicyInstance create(PolicyContext board) {
-        return new Rule(board);
+    public PolicyInstance create(PolicyContext context) {
+        return new Instance(context);
     }
 
     /** Provides {@code type: optimal}, for the scenarios that the decision process describes. */
@@ -110,31 +115,32 @@ public final class OptimalPolicy implements Policy {
         }
     }
 
-    private final class Rule extends CentralQueueInstance {
-        Rule(PolicyContext board) {
-            super(board, 1);
+    private final class Instance extends CentralQueueInstance {
+        Instance(PolicyContext context) {
+            super(context, 1);
         }
 
         @Override
         boolean mayWantCopy() {
-            return board.fleet().ready().size() == workers;
+            return context.fleet().ready().size() == workerCount;
         }
 
         @Override
         @Nullable
         Job chooseCopy(Worker worker, @Nullable Job next) {
-            MdpState situation = process.nearest(observe());
-            if (situation == null) {
+            MdpState state = process.nearest(observe());
+            if (state == null) {
                 return null;
             }
             int chooser = worker.number() - 1;
             Job best = null;
-            double bestValue = next == null ? Double.NEGATIVE_INFINITY : value(situation.start(chooser, chooser)) + TIE;
-            for (int holder = 0; holder < workers; holder++) {
-                if (situation.job(holder) == holder) {
-                    Job job = requireNonNull(board.fleet().worker(holder + 1).oldestCopy())
+            double bestValue =
+                    next == null ? Double.NEGATIVE_INFINITY : value(state.afterLaunch(chooser, chooser)) + TIE;
+            for (int holder = 0; holder < workerCount; holder++) {
+                if (state.job(holder) == holder) {
+                    Job job = requireNonNull(context.fleet().worker(holder + 1).oldestCopy())
                             .job();
-                    double value = value(situation.start(chooser, holder));
+                    double value = value(state.afterLaunch(chooser, holder));
                     if (value > bestValue && job.isReplicable() && job.accepts(worker)) {
                         best = job;
                         bestValue = value;
@@ -144,28 +150,29 @@ public final class OptimalPolicy implements Policy {
             return best;
         }
 
-        private double value(MdpState situation) {
-            return solution.value(process.indexOf(situation));
+        private double value(MdpState state) {
+            return solution.value(process.indexOf(state));
         }
 
+        /** Returns what the workers are doing now, as a state that may fall between those of the process. */
         private MdpState observe() {
-            MdpState situation = MdpState.allFree(workers);
-            for (int index = 0; index < workers; index++) {
-                Copy copy = board.fleet().worker(index + 1).oldestCopy();
+            MdpState state = MdpState.allFree(workerCount);
+            for (int index = 0; index < workerCount; index++) {
+                Copy copy = context.fleet().worker(index + 1).oldestCopy();
                 if (copy == null) {
                     continue;
                 }
                 if (copy.isLive()) {
-                    long ageNanos = board.nowNanos() - copy.launchNanos();
-                    situation.set(index, lowestHolder(copy.job()), ageNanos == 0 ? MdpState.FRESH : ageNanos);
+                    long ageNanos = context.nowNanos() - copy.launchNanos();
+                    state.set(index, lowestHolder(copy.job()), ageNanos == 0 ? MdpState.FRESH : ageNanos);
                 } else {
-                    situation.set(
+                    state.set(
                             index,
-                            MdpState.COOLING,
-                            copy.job().settledNanos() + board.cancellation().delayNanos() - board.nowNanos());
+                            MdpState.IN_CANCEL_DELAY,
+                            copy.job().settledNanos() + context.cancellation().delayNanos() - context.nowNanos());
                 }
             }
-            return situation;
+            return state;
         }
 
         private static int lowestHolder(Job job) {

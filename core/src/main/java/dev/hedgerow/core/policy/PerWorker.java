@@ -6,7 +6,7 @@ import java.util.List;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** What a policy keeps for each worker, made on first use. */
+/** Holds one value of a policy's for each worker, in a list indexed by the worker's number. */
 public final class PerWorker<T> {
     private final List<@Nullable T> byNumber = new ArrayList<>();
     private final Function<Worker, T> factory;
@@ -15,6 +15,7 @@ public final class PerWorker<T> {
         this.factory = factory;
     }
 
+    /** Returns the worker's value, and creates it on first use. */
     public T of(Worker worker) {
         while (byNumber.size() <= worker.number()) {
             byNumber.add(null);

@@ -7,22 +7,27 @@ import dev.hedgerow.core.schedule.Worker;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** The rule of a {@link Placement}. */
+/** Applies a {@link Placement} for one scheduler, and keeps whatever state that takes. */
 interface PlacementRule {
-    /** Guesses before {@link #anyOf} gives up and counts. With a few copies among many workers the first hits. */
+    /**
+     * How many random picks {@link #anyOf} tries before it scans all workers. With a few copies among many workers, the
+     * first pick nearly always serves.
+     */
     int GUESSES = 8;
 
-    /** The worker for the job's next copy, or null if it accepts none. */
+    /** Returns the worker for the job's next copy, or null if no worker can take it. */
     @Nullable
     Worker next(Job job);
 
+    /** Tells the rule that the worker's readiness or load has changed. */
     default void workerChanged(Worker worker) {}
 
+    /** Returns the random draws for placing the job's next copy, which are the same live and simulated. */
     static Draws draws(Job job) {
         return job.request().key().draws(Purpose.PLACEMENT, job.launchedCopies() + 1);
     }
 
-    /** Uniform over the workers that the job accepts, but for one. */
+    /** Picks uniformly among the workers other than {@code except} that can take the job. Returns null if none can. */
     static @Nullable Worker anyOf(List<Worker> workers, Job job, @Nullable Worker except, Draws draws) {
         for (int guess = 0; guess < GUESSES && !workers.isEmpty(); guess++) {
             Worker worker = workers.get(draws.below(workers.size()));

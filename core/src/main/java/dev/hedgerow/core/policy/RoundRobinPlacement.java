@@ -5,20 +5,20 @@ import dev.hedgerow.core.schedule.Worker;
 import dev.hedgerow.core.schedule.WorkerSet;
 import org.jspecify.annotations.Nullable;
 
-/** Each copy goes to the next worker in turn. */
+/** Sends each copy to the next worker in turn that can take it. */
 final class RoundRobinPlacement implements PlacementRule {
-    private final WorkerSet fleet;
+    private final WorkerSet workers;
     private int lastNumber;
 
-    RoundRobinPlacement(WorkerSet fleet) {
-        this.fleet = fleet;
+    RoundRobinPlacement(WorkerSet workers) {
+        this.workers = workers;
     }
 
     @Override
     public @Nullable Worker next(Job job) {
-        for (int step = 0; step < fleet.size(); step++) {
-            lastNumber = lastNumber % fleet.size() + 1;
-            Worker worker = fleet.worker(lastNumber);
+        for (int step = 0; step < workers.size(); step++) {
+            lastNumber = lastNumber % workers.size() + 1;
+            Worker worker = workers.worker(lastNumber);
             if (job.accepts(worker)) {
                 return worker;
             }

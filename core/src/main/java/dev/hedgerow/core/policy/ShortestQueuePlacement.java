@@ -9,7 +9,10 @@ import java.util.NavigableMap;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
-/** Keeps workers in tiers of equal copies per slot, so that finding a shortest queue takes no scan of the fleet. */
+/**
+ * Sends each copy to a worker with the fewest copies per slot. It keeps workers in tiers of equal load, so that finding
+ * one takes no scan of them all.
+ */
 final class ShortestQueuePlacement implements PlacementRule {
     private final NavigableMap<Double, List<Worker>> tiers = new TreeMap<>();
     private final PerWorker<Position> positions = new PerWorker<>(worker -> new Position());
@@ -48,6 +51,7 @@ final class ShortestQueuePlacement implements PlacementRule {
         }
     }
 
+    /** Records where a worker is in its tier, so that it can be removed without a search. */
     private static final class Position {
         @Nullable
         List<Worker> tier;

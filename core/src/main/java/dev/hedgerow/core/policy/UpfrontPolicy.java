@@ -16,17 +16,17 @@ import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Each job runs on one whole group of workers, and waits until one is free. With a single group this is full
- * replication. A job that may not be replicated needs only one free worker.
+ * The policy that runs each job on one whole group of workers, and keeps it waiting until a group is free. With a
+ * single group this is full replication. A job that may not be replicated needs only one free worker.
  *
- * @param groups worker numbers, each in exactly one group
+ * @param groups the workers' numbers, each in exactly one group
  */
 public record UpfrontPolicy(List<List<Integer>> groups) implements Policy {
     public UpfrontPolicy {
         groups = groups.stream().map(List::copyOf).toList();
     }
 
-    /** Groups of neighbours. */
+    /** Creates the policy whose groups each hold {@code copies} workers with consecutive numbers. */
     public static UpfrontPolicy equalGroups(int workers, int copies) {
         return new UpfrontPolicy(IntStream.range(0, workers / copies)
                 .mapToObj(group -> IntStream.rangeClosed(group * copies + 1, (group + 1) * copies)
@@ -51,8 +51,8 @@ public record UpfrontPolicy(List<List<Integer>> groups) implements Policy {
     }
 
     @Override
-    public PolicyInstance create(PolicyContext board) {
-        return new Rule(board, groups);
+    public PolicyInstance create(PolicyContext context) {
+        return new Instance(context, groups);
     }
 
     /** Provides {@code type: upfront}, with equal groups of {@code copies} workers or with the listed {@code groups}. */
@@ -122,7 +122,10 @@ public record UpfrontPolicy(List<List<Integer>> groups) implements Policy {
         }
     }
 
-    /** Counts only its ready members, so a group that has lost one goes on with the rest. */
+    /**
+     * A group of workers, which is free when all of its ready members are. So one that has lost a member goes on with
+     * the rest.
+     */
     private static final class Group extends IntrusiveList.Node<Group> {
         static final Comparator<Group> LONGEST_IDLE = Comparator.<Group>comparingLong(group -> group.sinceNanos)
                 .thenComparingInt(group -> group.workers.get(0).number());
@@ -137,7 +140,7 @@ public record UpfrontPolicy(List<List<Integer>> groups) implements Policy {
         }
     }
 
-    /** What a worker last added to its group's counts. */
+    /** Records a worker's group, and what the worker last added to that group's counts. */
     private static final class Member {
         @Nullable
         Group group;
@@ -146,26 +149,26 @@ public record UpfrontPolicy(List<List<Integer>> groups) implements Policy {
         int free;
     }
 
-    private static final class Rule implements PolicyInstance {
-        private final PolicyContext board;
+    private static final class Instance implements PolicyInstance {
+        private final PolicyContext context;
         private final int largestGroup;
         private final FreeSlotIndex freeWorkers = new FreeSlotIndex(1);
         private final IntrusiveList<Group> freeGroups = new IntrusiveList<>();
         private final PerWorker<Member> members = new PerWorker<>(worker -> new Member());
 
-        Rule(PolicyContext board, List<List<Integer>> groups) {
-            this.board = board;
+        Instance(PolicyContext context, List<List<Integer>> groups) {
+            this.context = context;
             largestGroup = groups.stream().mapToInt(List::size).max().orElse(1);
             for (List<Integer> numbers : groups) {
                 Group group =
-                        new Group(numbers.stream().map(board.fleet()::worker).toList());
+                        new Group(numbers.stream().map(context.fleet()::worker).toList());
                 group.workers.forEach(worker -> members.of(worker).group = group);
             }
         }
 
         @Override
         public void decide() {
-            Job job = board.waiting().first();
+            Job job = context.waiting().first();
             while (job != null && !freeWorkers.isEmpty()) {
                 Job next = job.next();
                 launch(job);
@@ -179,7 +182,7 @@ public record UpfrontPolicy(List<List<Integer>> groups) implements Policy {
 
         @Override
         public void workerChanged(Worker worker) {
-            freeWorkers.update(worker, board.nowNanos());
+            freeWorkers.update(worker, context.nowNanos());
             Member member = members.of(worker);
             Group group = member.group;
             if (group == null) {
@@ -199,12 +202,15 @@ public record UpfrontPolicy(List<List<Integer>> groups) implements Policy {
             }
         }
 
-        /** A job that needs more answers than one group gives takes further groups. */
+        /**
+         * Launches the job on a free group, if there is one. A job that needs more answers than one group gives takes
+         * further groups.
+         */
         private void launch(Job job) {
             boolean launched = true;
             while (launched && job.missingCopies() > 0) {
                 // Waiting for a whole group, only to leave part of it idle, would waste both.
-                boolean replicate = job.isReplicable() && board.hasBudgetFor(largestGroup - 1);
+                boolean replicate = job.isReplicable() && context.hasBudgetFor(largestGroup - 1);
                 launched = replicate ? launchOnGroup(job) : launchAlone(job);
             }
         }
@@ -213,8 +219,8 @@ public record UpfrontPolicy(List<List<Integer>> groups) implements Policy {
             int before = job.launchedCopies();
             for (Group group = freeGroups.first(); group != null; group = group.next()) {
                 for (Worker worker : group.workers) {
-                    if (job.accepts(worker) && board.mayLaunch(job)) {
-                        board.launch(job, worker);
+                    if (job.accepts(worker) && context.mayLaunch(job)) {
+                        context.launch(job, worker);
                     }
                 }
                 if (job.launchedCopies() > before) {
@@ -227,7 +233,7 @@ public record UpfrontPolicy(List<List<Integer>> groups) implements Policy {
         private boolean launchAlone(Job job) {
             for (Worker worker = freeWorkers.first(); worker != null; worker = freeWorkers.after(worker)) {
                 if (job.accepts(worker)) {
-                    board.launch(job, worker);
+                    context.launch(job, worker);
                     return true;
                 }
             }

@@ -36,68 +36,68 @@ class CentralPoliciesTest {
 
     @Test
     void freeSlotsChooseByCopiesPerSlotThenLongestIdleThenNumber() {
-        SchedulerFixture rig = new SchedulerFixture(2, new NoRepPolicy());
-        rig.join(3, 3);
-        List<Job> jobs = Stream.generate(rig::submit).limit(4).toList();
+        SchedulerFixture fixture = new SchedulerFixture(2, new NoRepPolicy());
+        fixture.join(3, 3);
+        List<Job> jobs = Stream.generate(fixture::submit).limit(4).toList();
         assertThat(jobs).flatMap(SchedulerFixture::workers).containsExactly(1, 2, 3, 3);
 
-        rig.at(1).answer(jobs.get(1).firstCopy());
-        rig.at(2).answer(jobs.get(0).firstCopy());
+        fixture.at(1).answer(jobs.get(1).firstCopy());
+        fixture.at(2).answer(jobs.get(0).firstCopy());
 
-        assertThat(Stream.generate(rig::submit).limit(4))
+        assertThat(Stream.generate(fixture::submit).limit(4))
                 .flatMap(SchedulerFixture::workers)
                 .containsExactly(2, 1, 3);
-        assertThat(rig.scheduler.waitingJobs()).isOne();
+        assertThat(fixture.scheduler.waitingJobs()).isOne();
     }
 
     @Test
     void anIdleSlotWaitsForEachThresholdAndAShortListEnds() {
-        SchedulerFixture rig = new SchedulerFixture(4, new AdaRepPolicy(List.of(ms(10), ms(30))));
-        Job job = rig.submit();
+        SchedulerFixture fixture = new SchedulerFixture(4, new AdaRepPolicy(List.of(ms(10), ms(30))));
+        Job job = fixture.submit();
 
-        rig.at(1000);
+        fixture.at(1000);
 
         assertThat(copies(job)).extracting(Copy::launchNanos).containsExactly(0L, ms(10), ms(30));
     }
 
     @Test
     void theOldestDueJobGoesAheadOfTheNextJobAndAgeRunsFromTheLaunch() {
-        SchedulerFixture rig = new SchedulerFixture(3, new AdaRepPolicy(List.of(ms(10))));
-        Job oldest = rig.submit();
-        Job older = rig.at(1).submit();
-        Job quick = rig.submit();
-        Job waiting = rig.submit();
+        SchedulerFixture fixture = new SchedulerFixture(3, new AdaRepPolicy(List.of(ms(10))));
+        Job oldest = fixture.submit();
+        Job older = fixture.at(1).submit();
+        Job quick = fixture.submit();
+        Job waiting = fixture.submit();
 
-        rig.at(15).answer(quick.firstCopy());
+        fixture.at(15).answer(quick.firstCopy());
 
         assertThat(workers(oldest)).containsExactly(1, 3);
         assertThat(workers(older)).containsExactly(2);
         assertThat(copies(waiting)).isEmpty();
 
-        rig.at(20).answer(older.firstCopy());
-        rig.answer(oldest.firstCopy());
-        rig.at(100);
+        fixture.at(20).answer(older.firstCopy());
+        fixture.answer(oldest.firstCopy());
+        fixture.at(100);
         assertThat(copies(waiting)).extracting(Copy::launchNanos).containsExactly(ms(20), ms(30));
     }
 
     @Test
     void aWorkerWithSeveralSlotsNeverCopiesItsOwnJob() {
-        SchedulerFixture rig = new SchedulerFixture(0, new AdaRepPolicy(List.of(0L)));
-        rig.join(1, 4);
+        SchedulerFixture fixture = new SchedulerFixture(0, new AdaRepPolicy(List.of(0L)));
+        fixture.join(1, 4);
 
-        assertThat(workers(rig.submit())).containsExactly(1);
-        assertThat(rig.scheduler.nextDeadlineNanos()).isEqualTo(Nanos.NEVER);
+        assertThat(workers(fixture.submit())).containsExactly(1);
+        assertThat(fixture.scheduler.nextDeadlineNanos()).isEqualTo(Nanos.NEVER);
     }
 
     @Test
     void thresholdsByWorkerFollowTheHoldersAndWhatIsMissingIsNever() {
-        SchedulerFixture rig = new SchedulerFixture(
+        SchedulerFixture fixture = new SchedulerFixture(
                 3, new AdaRepByWorkerPolicy(Map.of(List.of(2), Map.of(1, ms(10)), List.of(2, 1), Map.of(3, ms(30)))));
-        Job onFirst = rig.submit();
-        Job onSecond = rig.submit();
+        Job onFirst = fixture.submit();
+        Job onSecond = fixture.submit();
 
-        rig.at(15).answer(onFirst.firstCopy());
-        rig.at(100);
+        fixture.at(15).answer(onFirst.firstCopy());
+        fixture.at(100);
 
         assertThat(workers(onFirst)).containsExactly(1);
         assertThat(workers(onSecond)).containsExactly(2, 1, 3);
@@ -106,23 +106,23 @@ class CentralPoliciesTest {
 
     @Test
     void upfrontWaitsForAWholeGroup() {
-        SchedulerFixture rig = new SchedulerFixture(3, new UpfrontPolicy(List.of(List.of(1), List.of(2, 3))));
-        List<Job> jobs = Stream.generate(rig::submit).limit(3).toList();
+        SchedulerFixture fixture = new SchedulerFixture(3, new UpfrontPolicy(List.of(List.of(1), List.of(2, 3))));
+        List<Job> jobs = Stream.generate(fixture::submit).limit(3).toList();
 
-        rig.answer(jobs.get(1).firstCopy());
+        fixture.answer(jobs.get(1).firstCopy());
         assertThat(copies(jobs.get(2))).isEmpty();
-        rig.release(copies(jobs.get(1)).get(1), true);
+        fixture.release(copies(jobs.get(1)).get(1), true);
 
         assertThat(jobs).map(SchedulerFixture::workers).containsExactly(List.of(1), List.of(2, 3), List.of(2, 3));
     }
 
     @Test
     void aGroupGoesOnWithoutALostMember() {
-        SchedulerFixture rig = new SchedulerFixture(3, UpfrontPolicy.equalGroups(3, 3));
+        SchedulerFixture fixture = new SchedulerFixture(3, UpfrontPolicy.equalGroups(3, 3));
 
-        rig.leave(2);
+        fixture.leave(2);
 
-        assertThat(workers(rig.submit())).containsExactly(1, 3);
+        assertThat(workers(fixture.submit())).containsExactly(1, 3);
     }
 
     @Test
@@ -131,9 +131,9 @@ class CentralPoliciesTest {
                 SchedulerFixture.settings(
                         UpfrontPolicy.equalGroups(3, 3), SchedulerSettings.NO_BUDGET, new JobCohorts(List.of(), 0)),
                 SchedulerFixture.settings(UpfrontPolicy.equalGroups(3, 3), 0, JobCohorts.NONE))) {
-            SchedulerFixture rig = new SchedulerFixture(3, settings);
+            SchedulerFixture fixture = new SchedulerFixture(3, settings);
 
-            assertThat(Stream.generate(rig::submit).limit(3))
+            assertThat(Stream.generate(fixture::submit).limit(3))
                     .map(SchedulerFixture::workers)
                     .containsExactly(List.of(1), List.of(2), List.of(3));
         }
@@ -141,13 +141,13 @@ class CentralPoliciesTest {
 
     @Test
     void aBudgetBuysAWholeGroupOrNone() {
-        SchedulerFixture rig =
+        SchedulerFixture fixture =
                 new SchedulerFixture(4, SchedulerFixture.settings(UpfrontPolicy.equalGroups(4, 4), 1, JobCohorts.NONE));
         List<Integer> copies = new ArrayList<>();
 
         for (int count = 0; count < 7; count++) {
-            Job job = rig.submit();
-            copies(job).forEach(rig::answer);
+            Job job = fixture.submit();
+            copies(job).forEach(fixture::answer);
             copies.add(job.launchedCopies());
         }
 
@@ -158,32 +158,32 @@ class CentralPoliciesTest {
     @ParameterizedTest
     @CsvSource({"0.9, 0, 2", "0.98, 0, 1", "0.9, 2, 1"})
     void maxRateCopiesWhereThatAddsMoreRateThanTheNextJob(double quickShare, int delayMs, int copies) {
-        SchedulerFixture rig = new SchedulerFixture(
+        SchedulerFixture fixture = new SchedulerFixture(
                 0,
                 new SchedulerSettings(
                         new MaxRatePolicy(List.of(STEADY, twoPoint(quickShare, 10, 200))),
                         new CancelSettings(CancelReach.RUNNING, ms(delayMs), CancelSettings.PaidBy.ALL)));
-        Job first = rig.submit();
-        rig.submit();
+        Job first = fixture.submit();
+        fixture.submit();
 
-        rig.scheduler.workerJoined(1, 1, 0);
-        rig.join(2, 1);
+        fixture.scheduler.workerJoined(1, 1, 0);
+        fixture.join(2, 1);
 
         assertThat(copies(first)).hasSize(copies);
     }
 
     @Test
     void maxRateTakesTheNextJobOnATieAndTheBestCopyWhenThereIsNone() {
-        SchedulerFixture rig =
+        SchedulerFixture fixture =
                 new SchedulerFixture(0, new MaxRatePolicy(Collections.nCopies(3, new Distribution.Exponential(10e6))));
-        List<Job> jobs = List.of(rig.submit(), rig.submit());
+        List<Job> jobs = List.of(fixture.submit(), fixture.submit());
 
-        rig.scheduler.workerJoined(1, 1, 0);
-        rig.scheduler.workerJoined(2, 1, 0);
-        rig.join(3, 1);
+        fixture.scheduler.workerJoined(1, 1, 0);
+        fixture.scheduler.workerJoined(2, 1, 0);
+        fixture.join(3, 1);
 
         assertThat(jobs).map(job -> workers(job).get(0)).containsExactly(1, 2);
-        assertThat(rig.launched).hasSize(3);
+        assertThat(fixture.launched).hasSize(3);
     }
 
     @Test

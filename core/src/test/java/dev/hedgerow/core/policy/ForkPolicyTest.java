@@ -38,10 +38,10 @@ class ForkPolicyTest {
     @ParameterizedTest
     @EnumSource(Placement.class)
     void copiesNeverShareAWorkerAndSpreadEvenly(Placement placement) {
-        SchedulerFixture rig = new SchedulerFixture(6, fork(3, placement));
+        SchedulerFixture fixture = new SchedulerFixture(6, fork(3, placement));
         int[] copies = new int[6];
         for (int count = 0; count < 4000; count++) {
-            Job job = rig.submit();
+            Job job = fixture.submit();
             assertThat(workers(job)).hasSize(3).doesNotHaveDuplicates();
             workers(job).forEach(number -> copies[number - 1]++);
         }
@@ -64,9 +64,9 @@ class ForkPolicyTest {
 
     @Test
     void groupsAreNeighbours() {
-        SchedulerFixture rig = new SchedulerFixture(6, fork(3, Placement.GROUPS));
+        SchedulerFixture fixture = new SchedulerFixture(6, fork(3, Placement.GROUPS));
 
-        assertThat(Stream.generate(() -> Set.copyOf(workers(rig.submit())))
+        assertThat(Stream.generate(() -> Set.copyOf(workers(fixture.submit())))
                         .limit(100)
                         .distinct())
                 .containsExactlyInAnyOrder(Set.of(1, 2, 3), Set.of(4, 5, 6));
@@ -74,32 +74,34 @@ class ForkPolicyTest {
 
     @Test
     void theRotationAdvancesByTheNumberOfCopies() {
-        SchedulerFixture rig = new SchedulerFixture(5, fork(2, ROUND_ROBIN));
+        SchedulerFixture fixture = new SchedulerFixture(5, fork(2, ROUND_ROBIN));
 
-        assertThat(Stream.generate(() -> workers(rig.submit())).limit(3))
+        assertThat(Stream.generate(() -> workers(fixture.submit())).limit(3))
                 .containsExactly(List.of(1, 2), List.of(3, 4), List.of(5, 1));
     }
 
     @ParameterizedTest
     @EnumSource(names = {"SHORTEST_QUEUE", "POWER_OF_TWO"})
     void queuesAreComparedPerSlot(Placement placement) {
-        SchedulerFixture rig = new SchedulerFixture(1, fork(1, placement));
-        rig.join(2, 4);
+        SchedulerFixture fixture = new SchedulerFixture(1, fork(1, placement));
+        fixture.join(2, 4);
 
-        IntStream.range(0, 50).forEach(count -> rig.submit());
+        IntStream.range(0, 50).forEach(count -> fixture.submit());
 
-        assertThat(rig.scheduler.fleet().ready()).extracting(Worker::copyCount).containsExactly(10, 40);
+        assertThat(fixture.scheduler.fleet().ready())
+                .extracting(Worker::copyCount)
+                .containsExactly(10, 40);
     }
 
     @Test
     void aDelayedCopyIsLaunchedOnlyWhenDueAndOnlyIfTheJobIsOpen() {
-        SchedulerFixture rig = new SchedulerFixture(4, fork(2, ROUND_ROBIN, 20));
-        Job slow = rig.submit();
-        Job quick = rig.submit();
+        SchedulerFixture fixture = new SchedulerFixture(4, fork(2, ROUND_ROBIN, 20));
+        Job slow = fixture.submit();
+        Job quick = fixture.submit();
 
-        rig.at(19.999).answer(quick.firstCopy());
-        assertThat(rig.launched).hasSize(2);
-        rig.at(100);
+        fixture.at(19.999).answer(quick.firstCopy());
+        assertThat(fixture.launched).hasSize(2);
+        fixture.at(100);
 
         assertThat(copies(slow)).extracting(Copy::launchNanos).containsExactly(0L, ms(20));
         assertThat(copies(quick)).hasSize(1);
@@ -107,24 +109,24 @@ class ForkPolicyTest {
 
     @Test
     void theKeptStartsCancelTheRestAndAnyAnswerStillCounts() {
-        SchedulerFixture rig =
+        SchedulerFixture fixture =
                 new SchedulerFixture(4, new ForkPolicy(4, 2, 2, ROUND_ROBIN, List.of(), QueueDiscipline.FIFO));
-        Job job = rig.submit();
+        Job job = fixture.submit();
         List<Copy> copies = copies(job);
 
-        rig.scheduler.started(copies.get(0), 0);
-        assertThat(rig.cancelled).isEmpty();
-        rig.scheduler.started(copies.get(1), 0);
-        assertThat(rig.cancelled).containsExactly(copies.get(2), copies.get(3));
+        fixture.scheduler.started(copies.get(0), 0);
+        assertThat(fixture.cancelled).isEmpty();
+        fixture.scheduler.started(copies.get(1), 0);
+        assertThat(fixture.cancelled).containsExactly(copies.get(2), copies.get(3));
 
-        rig.answer(copies.get(3));
-        rig.answer(copies.get(0));
+        fixture.answer(copies.get(3));
+        fixture.answer(copies.get(0));
 
         assertThat(job.outcome().answers())
                 .containsExactly(
                         new Outcome.Answer(1, Payload.of(new byte[] {1})),
                         new Outcome.Answer(4, Payload.of(new byte[] {4})));
-        assertThat(rig.cancelled).endsWith(copies.get(1));
+        assertThat(fixture.cancelled).endsWith(copies.get(1));
     }
 
     @Test
@@ -140,37 +142,38 @@ class ForkPolicyTest {
 
     @Test
     void withTooFewWorkersItUsesThoseThereAreDownToNeed() {
-        SchedulerFixture rig =
+        SchedulerFixture fixture =
                 new SchedulerFixture(1, new ForkPolicy(4, 4, 2, ROUND_ROBIN, List.of(), QueueDiscipline.FIFO));
-        Job job = rig.submit();
+        Job job = fixture.submit();
         assertThat(copies(job)).isEmpty();
 
-        rig.join(2, 1);
+        fixture.join(2, 1);
 
         assertThat(workers(job)).containsExactly(1, 2);
     }
 
     @Test
     void theBudgetCapsExtraCopiesAndNeverTheFirst() {
-        SchedulerFixture rig =
+        SchedulerFixture fixture =
                 new SchedulerFixture(4, SchedulerFixture.settings(new ForkPolicy(3), 0.1, JobCohorts.NONE));
 
-        List<Job> jobs = Stream.generate(rig::submit).limit(1000).toList();
+        List<Job> jobs = Stream.generate(fixture::submit).limit(1000).toList();
 
-        assertThat(rig.launched).hasSize(1100);
+        assertThat(fixture.launched).hasSize(1100);
         assertThat(jobs).allMatch(job -> job.liveCopies() >= 1);
     }
 
     @Test
     void theBudgetForgetsWhatOldJobsEarned() {
-        SchedulerFixture rig =
+        SchedulerFixture fixture =
                 new SchedulerFixture(4, SchedulerFixture.settings(fork(2, ROUND_ROBIN, 10), 0.1, JobCohorts.NONE));
-        IntStream.range(0, 20_000).forEach(count -> rig.answer(rig.submit().firstCopy()));
+        IntStream.range(0, 20_000)
+                .forEach(count -> fixture.answer(fixture.submit().firstCopy()));
 
-        IntStream.range(0, 1000).forEach(count -> rig.submit());
-        rig.at(10);
+        IntStream.range(0, 1000).forEach(count -> fixture.submit());
+        fixture.at(10);
 
-        assertThat(rig.launched).hasSize(21_000 + 100);
+        assertThat(fixture.launched).hasSize(21_000 + 100);
     }
 
     @Test
@@ -182,38 +185,38 @@ class ForkPolicyTest {
                 ROUND_ROBIN,
                 List.of(new HedgeDelay.Fixed(ms(50)), new HedgeDelay.Fixed(ms(60))),
                 QueueDiscipline.FIFO);
-        SchedulerFixture rig = new SchedulerFixture(
+        SchedulerFixture fixture = new SchedulerFixture(
                 3, SchedulerFixture.settings(delayed, SchedulerSettings.NO_BUDGET, new JobCohorts(List.of(), 0)));
 
-        assertThat(workers(rig.submit())).containsExactly(1, 2);
+        assertThat(workers(fixture.submit())).containsExactly(1, 2);
     }
 
     @Test
     void theControlGroupGetsOneCopy() {
         JobCohorts cohorts = new JobCohorts(List.of(), 0.25);
-        SchedulerFixture rig = new SchedulerFixture(
+        SchedulerFixture fixture = new SchedulerFixture(
                 4, SchedulerFixture.settings(new ForkPolicy(2), SchedulerSettings.NO_BUDGET, cohorts));
 
-        List<Job> jobs = Stream.generate(rig::submit).limit(4000).toList();
+        List<Job> jobs = Stream.generate(fixture::submit).limit(4000).toList();
 
         assertThat(jobs)
                 .allMatch(job ->
                         job.liveCopies() == (cohorts.isControl(job.request().key()) ? 1 : 2));
-        assertThat(rig.launched.size()).isCloseTo(5000, within(110));
+        assertThat(fixture.launched.size()).isCloseTo(5000, within(110));
     }
 
     @ParameterizedTest
     @CsvSource({"FIFO, 0, 0", "LEAST_REDUNDANT_FIRST, -1, -1", "PRIMARIES_FIRST, 0, -1"})
     void aClassGoesToItsWorkersAtTheDisciplinesLevels(QueueDiscipline discipline, int first, int second) {
         JobCohorts cohorts = new JobCohorts(List.of(new JobClass("R", 1, List.of(3, 1))), 1);
-        SchedulerFixture rig = new SchedulerFixture(
+        SchedulerFixture fixture = new SchedulerFixture(
                 3,
                 SchedulerFixture.settings(
                         new ForkPolicy(2, 2, 1, Placement.RANDOM, List.of(), discipline),
                         SchedulerSettings.NO_BUDGET,
                         cohorts));
 
-        Job job = rig.submit();
+        Job job = fixture.submit();
 
         assertThat(workers(job)).containsExactly(3, 1);
         assertThat(copies(job)).extracting(Copy::level).containsExactly(first, second);
@@ -232,7 +235,7 @@ class ForkPolicyTest {
 
     /** Runs jobs one at a time under a hedge at p90, and gives the mean delay of the last hedges. */
     private static double learnedDelayMs(int frozenWorker) {
-        SchedulerFixture rig = new SchedulerFixture(
+        SchedulerFixture fixture = new SchedulerFixture(
                 3,
                 new ForkPolicy(
                         2, 2, 1, Placement.RANDOM, List.of(new HedgeDelay.Percentile(0.9)), QueueDiscipline.FIFO));
@@ -244,11 +247,11 @@ class ForkPolicyTest {
                         : service.draw(copy.job().request().key().draws(Purpose.SERVICE, copy.number())));
         DoubleSummaryStatistics delays = new DoubleSummaryStatistics();
         for (int count = 0; count < 20_000; count++) {
-            Job job = rig.submit();
-            rig.at(Math.min(finishMs.applyAsDouble(job.firstCopy()), rig.scheduler.nextDeadlineNanos() / 1e6));
+            Job job = fixture.submit();
+            fixture.at(Math.min(finishMs.applyAsDouble(job.firstCopy()), fixture.scheduler.nextDeadlineNanos() / 1e6));
             Copy winner = Collections.min(copies(job), Comparator.comparingDouble(finishMs));
-            rig.at(finishMs.applyAsDouble(winner)).answer(winner);
-            copies(job).forEach(copy -> rig.release(copy, true));
+            fixture.at(finishMs.applyAsDouble(winner)).answer(winner);
+            copies(job).forEach(copy -> fixture.release(copy, true));
             if (count > 10_000 && job.launchedCopies() == 2) {
                 delays.accept((copies(job).get(1).launchNanos() - job.arrivalNanos()) / 1e6);
             }

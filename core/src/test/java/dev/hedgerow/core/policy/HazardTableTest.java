@@ -35,7 +35,7 @@ class HazardTableTest {
     @MethodSource("services")
     void agreesWithDirectIntegration(Distribution service) {
         HazardTable table = HazardTable.of(service);
-        assertThat(table.mean()).isCloseTo(service.mean(), withinPercentage(1));
+        assertThat(table.meanNanos()).isCloseTo(service.mean(), withinPercentage(1));
 
         for (double age : new double[] {1e6, 6e6, 12e6}) {
             double expected = 0;

@@ -12,12 +12,12 @@ import java.util.List;
 import java.util.OptionalInt;
 
 /**
- * The system to simulate.
+ * Describes the system to simulate.
  *
- * @param workers in order of number
- * @param networkDelayNanos one way, on every message between dispatcher and workers
- * @param clientDelayNanos the same between client and dispatcher
- * @param identicalShare of the jobs, those whose copies all take one draw, so that a slow one is slow on every worker
+ * @param workers the workers, in order of number
+ * @param networkDelayNanos the one-way delay of every message between the dispatcher and a worker
+ * @param clientDelayNanos the one-way delay between the client and the dispatcher
+ * @param identicalShare the share of jobs whose copies all take one draw, so that a slow one is slow on every worker
  */
 public record ClusterModel(
         List<WorkerModel> workers,
@@ -25,13 +25,19 @@ public record ClusterModel(
         long networkDelayNanos,
         long clientDelayNanos,
         double identicalShare) {
-    private static final int LEAST_BACKLOG = 10_000;
-    /** With b jobs for each slot, random placement leaves a slot idle about 1/b of the time. */
+    private static final int MIN_BACKLOG = 10_000;
+    /**
+     * The backlog for each slot where copies queue at the workers. With b jobs for each slot, random placement leaves a
+     * slot idle about 1/b of the time.
+     */
     private static final int BACKLOG_PER_SLOT = 200;
-    /** About 250 MB of them. A fixed number, not a share of the heap, so that results do not depend on the machine. */
-    private static final int MOST_WAITING_COPIES = 400_000;
+    /**
+     * The most copies that may wait, which take about 250 MB. It is a fixed number and not a share of the heap, so that
+     * results do not depend on the machine.
+     */
+    private static final int MAX_WAITING_COPIES = 400_000;
 
-    /** Each of its timers fires {@code timerLatenessNanos} after its deadline. */
+    /** Describes one worker, each of whose timers fires {@code timerLatenessNanos} after its deadline. */
     public record WorkerModel(Distribution service, Slots slots, long timerLatenessNanos) {
         public WorkerModel(Distribution service, Slots slots) {
             this(service, slots, 0);
@@ -42,7 +48,7 @@ public record ClusterModel(
         workers = List.copyOf(workers);
     }
 
-    /** With the same delay on every message. */
+    /** Creates a model in which every message, the client's too, has the same delay. */
     public ClusterModel(List<WorkerModel> workers, SchedulerSettings scheduler, long networkDelayNanos) {
         this(workers, scheduler, networkDelayNanos, networkDelayNanos, 0);
     }
@@ -60,37 +66,43 @@ public record ClusterModel(
                 identicalShare);
     }
 
-    /** The copy number whose draw gives a copy its service time. No copy has number 0, so that draw is free for this. */
+    /**
+     * Returns the copy number whose draw gives this copy its service time. Draw 0 decides whether a job's copies are
+     * identical, since no copy has that number.
+     */
     int drawNumber(Copy copy) {
         boolean identical = identicalShare > 0
                 && copy.job().request().key().draws(Purpose.SERVICE, 0).uniform() < identicalShare;
         return identical ? 1 : copy.drawNumber();
     }
 
-    /** The jobs that a saturated run keeps in the system. */
+    /** Returns how many jobs a saturated run keeps in the system. */
     public int backlog() {
-        long wanted = Math.max(LEAST_BACKLOG, scheduler.policy().queuesAtWorkers() ? BACKLOG_PER_SLOT * slots() : 0);
+        long wanted = Math.max(MIN_BACKLOG, scheduler.policy().queuesAtWorkers() ? BACKLOG_PER_SLOT * slots() : 0);
         return (int) Math.min(
-                Integer.MAX_VALUE, Math.max(2 * slots(), Math.min(wanted, MOST_WAITING_COPIES / queuedCopies())));
+                Integer.MAX_VALUE, Math.max(2 * slots(), Math.min(wanted, MAX_WAITING_COPIES / queuedCopies())));
     }
 
-    /** With more jobs in the system than this, a run gives up. */
-    long mostJobs() {
-        return MOST_WAITING_COPIES / queuedCopies()
+    /**
+     * Returns the number of jobs in the system above which a run gives up, so that an overload cannot fill the heap.
+     */
+    long maxJobsInSystem() {
+        return MAX_WAITING_COPIES / queuedCopies()
                 + 4 * slots()
                 + scheduler.queueLimit().orElse(0);
     }
 
-    /** The copies that a waiting job may have. One that waits in the dispatcher counts as one. */
+    /** Returns how many copies a waiting job may have. One that waits in the dispatcher counts as one. */
     int queuedCopies() {
         return scheduler.policy().queuedCopies();
     }
 
+    /** Returns the number of slots of all workers together. */
     long slots() {
         return workers.stream().mapToLong(worker -> worker.slots().count()).sum();
     }
 
-    /** The system that a scenario describes. It must give every worker's service time. */
+    /** Returns the system that a scenario describes. The scenario must give every worker's service time. */
     public static ClusterModel of(Scenario scenario) {
         return new ClusterModel(
                 scenario.workers().stream()

@@ -19,22 +19,25 @@ import java.util.ArrayDeque;
 import java.util.Queue;
 import java.util.function.Consumer;
 
-/** A scheduler and its workers in simulated time, with the messages between them. */
+/**
+ * Runs a scheduler and its workers in simulated time, and carries the messages between them. For each instant the
+ * caller calls {@link #advance}, submits the jobs that arrive, and then calls {@link #decide}.
+ */
 final class SimulatedCluster {
     private final ClusterModel model;
     private final Consumer<Job> replies;
     private final Scheduler scheduler;
-    private final Node[] nodes;
-    private final DeadlineHeap<Node> timers = new DeadlineHeap<>();
-    private final SimulatedNetwork<Kind, Attempt> network;
-    /** Workers to which something has happened in this instant. */
-    private final Queue<Node> stirred = new ArrayDeque<>();
+    private final WorkerHost[] hosts;
+    private final DeadlineHeap<WorkerHost> timers = new DeadlineHeap<>();
+    private final SimulatedNetwork<MessageType, CopyEntry> network;
+    /** The workers to which something has happened in this instant, and which may therefore have a copy to start. */
+    private final Queue<WorkerHost> dirtyHosts = new ArrayDeque<>();
 
     private long nowNanos;
-    /** A slot has been freed since the scheduler last decided, as by the cancel of a job that it timed out. */
-    private boolean undecided;
+    /** Whether a slot has been freed since the scheduler last decided, as by the cancel of a job that it timed out. */
+    private boolean mustDecideAgain;
 
-    private enum Kind {
+    private enum MessageType {
         LAUNCH,
         CANCEL,
         HOLD,
@@ -43,16 +46,19 @@ final class SimulatedCluster {
         RELEASED
     }
 
+    /**
+     * Creates a cluster in which all workers have joined at time 0. {@code replies} receives each job as it settles.
+     */
     SimulatedCluster(ClusterModel model, Consumer<Job> replies, SchedulerListener listener) {
         this.model = model;
         this.replies = replies;
         network = new SimulatedNetwork<>(model.networkDelayNanos());
         scheduler = new Scheduler(model.scheduler(), new ToWorkers(), listener);
-        WorkerQueue.Effects<Attempt> reports = new ToDispatcher();
-        nodes = model.workers().stream()
-                .map(worker -> new Node(worker, reports))
-                .toArray(Node[]::new);
-        for (int number = 1; number <= nodes.length; number++) {
+        WorkerQueue.Effects<CopyEntry> reports = new ToDispatcher();
+        hosts = model.workers().stream()
+                .map(worker -> new WorkerHost(worker, reports))
+                .toArray(WorkerHost[]::new);
+        for (int number = 1; number <= hosts.length; number++) {
             scheduler.workerJoined(
                     number, model.workers().get(number - 1).slots().count(), 0);
         }
@@ -62,118 +68,131 @@ final class SimulatedCluster {
         return scheduler;
     }
 
+    /** Returns the queue of the worker with this number, from 1. */
     WorkerQueue<?> queue(int number) {
-        return nodes[number - 1].worker.queue();
+        return hosts[number - 1].worker.queue();
     }
 
     long nowNanos() {
         return nowNanos;
     }
 
+    /** Returns when the next message arrives or the next timer fires, or {@link Nanos#NEVER}. */
     long nextEventNanos() {
         long nextNanos =
                 Math.min(network.nextArrivalNanos(), Math.min(timers.nextNanos(), scheduler.nextDeadlineNanos()));
-        return undecided ? nowNanos : nextNanos;
+        return mustDecideAgain ? nowNanos : nextNanos;
     }
 
-    /** The first part of an instant: all its completions, and only then the cancels that they cause. */
+    /**
+     * Moves the clock and runs the first part of an instant: all of its completions, and only then the cancels that
+     * they cause.
+     */
     void advance(long toNanos) {
         nowNanos = toNanos;
-        for (Node node = timers.pollDue(nowNanos); node != null; node = timers.pollDue(nowNanos)) {
-            node.worker.advance(nowNanos);
-            stir(node);
+        for (WorkerHost host = timers.pollDue(nowNanos); host != null; host = timers.pollDue(nowNanos)) {
+            host.worker.advance(nowNanos);
+            markDirty(host);
         }
         deliver();
     }
 
-    /** The second part: launches, and then starts, each worker's heard before the next worker's. */
+    /**
+     * Runs the second part of an instant, in which the scheduler launches copies and then the workers start them. The
+     * scheduler hears of one worker's starts before the next worker acts.
+     */
     void decide() {
         do {
-            undecided = false;
+            mustDecideAgain = false;
             scheduler.decide(nowNanos);
             deliver();
-        } while (undecided);
-        for (Node node = stirred.poll(); node != null; node = stirred.poll()) {
-            node.isStirred = false;
-            node.worker.decide(nowNanos);
-            timers.set(node.timer, Nanos.plus(node.worker.nextDeadlineNanos(), node.timerLatenessNanos));
+        } while (mustDecideAgain);
+        for (WorkerHost host = dirtyHosts.poll(); host != null; host = dirtyHosts.poll()) {
+            host.dirty = false;
+            host.worker.decide(nowNanos);
+            timers.set(host.timer, Nanos.plus(host.worker.nextDeadlineNanos(), host.timerLatenessNanos));
             deliver();
         }
     }
 
+    /** Delivers every message that is due, including those that the deliveries themselves send. */
     private void deliver() {
         while (network.nextArrivalNanos() <= nowNanos) {
-            SimulatedNetwork.Message<Kind, Attempt> message = network.receive();
-            Attempt attempt = message.subject();
+            SimulatedNetwork.Message<MessageType, CopyEntry> message = network.receive();
+            CopyEntry entry = message.subject();
             switch (message.kind()) {
-                case LAUNCH -> stir(attempt.node).enqueue(attempt, attempt.copy.timeLeftNanos(), nowNanos);
-                case CANCEL -> stir(attempt.node).cancel(attempt, attempt.reach, message.nanos(), nowNanos);
-                case HOLD -> attempt.node.worker.queue().hold(attempt, message.nanos());
-                case STARTED -> scheduler.started(attempt.copy, nowNanos);
-                case ANSWERED -> scheduler.answered(attempt.copy, Payload.EMPTY, nowNanos);
+                case LAUNCH -> markDirty(entry.host).enqueue(entry, entry.copy.timeLeftNanos(), nowNanos);
+                case CANCEL -> markDirty(entry.host).cancel(entry, entry.reach, message.durationNanos(), nowNanos);
+                case HOLD -> entry.host.worker.queue().hold(entry, message.durationNanos());
+                case STARTED -> scheduler.started(entry.copy, nowNanos);
+                case ANSWERED -> scheduler.answered(entry.copy, Payload.EMPTY, nowNanos);
                 case RELEASED -> {
-                    scheduler.released(attempt.copy, attempt.release, nowNanos);
-                    undecided = true;
+                    scheduler.released(entry.copy, entry.release, nowNanos);
+                    mustDecideAgain = true;
                 }
             }
         }
     }
 
-    private WorkerQueue<Attempt> stir(Node node) {
-        if (!node.isStirred) {
-            node.isStirred = true;
-            stirred.add(node);
+    /** Notes that the worker must act in this instant, and returns its queue. */
+    private WorkerQueue<CopyEntry> markDirty(WorkerHost host) {
+        if (!host.dirty) {
+            host.dirty = true;
+            dirtyHosts.add(host);
         }
-        return node.worker.queue();
+        return host.worker.queue();
     }
 
-    private static final class Node {
+    /** One simulated worker, with its service time and its timer. */
+    private static final class WorkerHost {
         final Distribution service;
         final long timerLatenessNanos;
-        final SyntheticWorker<Attempt> worker;
-        final DeadlineHeap.Entry<Node> timer = new DeadlineHeap.Entry<>(this);
-        boolean isStirred;
+        final SyntheticWorker<CopyEntry> worker;
+        final DeadlineHeap.Entry<WorkerHost> timer = new DeadlineHeap.Entry<>(this);
+        boolean dirty;
 
-        Node(ClusterModel.WorkerModel model, WorkerQueue.Effects<Attempt> reports) {
+        WorkerHost(ClusterModel.WorkerModel model, WorkerQueue.Effects<CopyEntry> reports) {
             service = model.service();
             timerLatenessNanos = model.timerLatenessNanos();
             worker = new SyntheticWorker<>(model.slots(), reports);
         }
     }
 
-    private static final class Attempt extends SyntheticEntry<Attempt> {
+    /** A copy as its worker's queue holds it. It is also the subject of every message about that copy. */
+    private static final class CopyEntry extends SyntheticEntry<CopyEntry> {
         final Copy copy;
-        final Node node;
+        final WorkerHost host;
         // A copy is cancelled and released at most once, so what those messages say can travel here.
         CancelReach reach = CancelReach.NONE;
         ReleaseReport release = ReleaseReport.UNSTARTED;
 
-        Attempt(Copy copy, int drawNumber, Node node) {
-            super(copy.level(), ServiceTime.drawNanos(node.service, copy.job().request(), drawNumber));
+        CopyEntry(Copy copy, int drawNumber, WorkerHost host) {
+            super(copy.level(), ServiceTime.drawNanos(host.service, copy.job().request(), drawNumber));
             this.copy = copy;
-            this.node = node;
+            this.host = host;
         }
     }
 
+    /** Turns what the scheduler does into messages to the workers. */
     private final class ToWorkers implements SchedulerEffects {
         @Override
         public void launch(Copy copy) {
-            Attempt attempt = new Attempt(
-                    copy, model.drawNumber(copy), nodes[copy.worker().number() - 1]);
-            copy.attach(attempt);
-            network.send(Kind.LAUNCH, attempt, 0, nowNanos);
+            CopyEntry entry = new CopyEntry(
+                    copy, model.drawNumber(copy), hosts[copy.worker().number() - 1]);
+            copy.attach(entry);
+            network.send(MessageType.LAUNCH, entry, 0, nowNanos);
         }
 
         @Override
         public void cancel(Copy copy, CancelReach reach, long delayNanos) {
-            Attempt attempt = copy.attachment(Attempt.class);
-            attempt.reach = reach;
-            network.send(Kind.CANCEL, attempt, delayNanos, nowNanos);
+            CopyEntry entry = copy.attachment(CopyEntry.class);
+            entry.reach = reach;
+            network.send(MessageType.CANCEL, entry, delayNanos, nowNanos);
         }
 
         @Override
         public void hold(Copy copy, long delayNanos) {
-            network.send(Kind.HOLD, copy.attachment(Attempt.class), delayNanos, nowNanos);
+            network.send(MessageType.HOLD, copy.attachment(CopyEntry.class), delayNanos, nowNanos);
         }
 
         @Override
@@ -182,21 +201,22 @@ final class SimulatedCluster {
         }
     }
 
-    private final class ToDispatcher implements WorkerQueue.Effects<Attempt> {
+    /** Turns what the workers' queues report into messages to the scheduler. */
+    private final class ToDispatcher implements WorkerQueue.Effects<CopyEntry> {
         @Override
-        public void started(Attempt attempt) {
-            network.send(Kind.STARTED, attempt, 0, nowNanos);
+        public void started(CopyEntry entry) {
+            network.send(MessageType.STARTED, entry, 0, nowNanos);
         }
 
         @Override
-        public void answered(Attempt attempt, long heldNanos) {
-            network.send(Kind.ANSWERED, attempt, 0, nowNanos);
+        public void answered(CopyEntry entry, long heldNanos) {
+            network.send(MessageType.ANSWERED, entry, 0, nowNanos);
         }
 
         @Override
-        public void released(Attempt attempt, ReleaseReport release) {
-            attempt.release = release;
-            network.send(Kind.RELEASED, attempt, 0, nowNanos);
+        public void released(CopyEntry entry, ReleaseReport release) {
+            entry.release = release;
+            network.send(MessageType.RELEASED, entry, 0, nowNanos);
         }
     }
 }

@@ -10,16 +10,19 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Messages on their way. All take the same time, so they arrive in the order they were sent. A job makes about eight,
- * which is why they live in a ring and are used again.
+ * Holds the messages that are on their way. All take the same time, so they arrive in the order in which they were
+ * sent. A job makes about eight, which is why they are kept in a ring and reused.
+ *
+ * @param <K> the kind of a message
+ * @param <T> what a message is about
  */
 final class SimulatedNetwork<K, T> {
-    /** Valid until the next is sent. */
+    /** One message. A received one is valid only until the next is sent, which may reuse it. */
     static final class Message<K, T> {
         private long arrivalNanos;
         private @Nullable K kind;
         private @Nullable T subject;
-        private long nanos;
+        private long durationNanos;
 
         K kind() {
             return requireNonNull(kind);
@@ -29,14 +32,16 @@ final class SimulatedNetwork<K, T> {
             return requireNonNull(subject);
         }
 
-        /** A duration, for the kinds that carry one. */
-        long nanos() {
-            return nanos;
+        /** Returns the duration that the message carries, if it is of a kind that has one. */
+        long durationNanos() {
+            return durationNanos;
         }
     }
 
     private final long delayNanos;
+    /** The ring buffer, whose size is always a power of two. */
     private final List<Message<K, T>> ring = new ArrayList<>(List.of(new Message<>()));
+
     private int head;
     private int size;
 
@@ -44,7 +49,7 @@ final class SimulatedNetwork<K, T> {
         this.delayNanos = delayNanos;
     }
 
-    void send(K kind, T subject, long nanos, long nowNanos) {
+    void send(K kind, T subject, long durationNanos, long nowNanos) {
         if (size == ring.size()) {
             Collections.rotate(ring, -head);
             head = 0;
@@ -54,9 +59,10 @@ final class SimulatedNetwork<K, T> {
         message.arrivalNanos = Nanos.plus(nowNanos, delayNanos);
         message.kind = kind;
         message.subject = subject;
-        message.nanos = nanos;
+        message.durationNanos = durationNanos;
     }
 
+    /** Returns when the next message arrives, or {@link Nanos#NEVER} if none is on its way. */
     long nextArrivalNanos() {
         return size == 0 ? Nanos.NEVER : ring.get(head).arrivalNanos;
     }

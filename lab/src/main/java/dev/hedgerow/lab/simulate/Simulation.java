@@ -16,18 +16,24 @@ import java.util.OptionalDouble;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** One run of one load through a {@link SimulatedCluster}. Its memory is that of the jobs in the system at one time. */
+/**
+ * Runs one load through a {@link SimulatedCluster}, playing the client's part. It keeps only the jobs that are in the
+ * system, so its memory does not grow with the length of the run.
+ */
 public final class Simulation {
-    private static final int JOBS_PER_PROGRESS = 4096;
+    private static final int JOBS_PER_PROGRESS_UPDATE = 4096;
 
     /**
      * What a run showed.
      *
+     * @param recorder the figures of the measured jobs
+     * @param synchronisedShare the share of time in which all workers had the same workload, where that is defined
      * @param gaveUp whether it was cut short because jobs piled up
      * @param jobsMidway the jobs in the system when half of the measured ones had been offered
-     * @param jobsAtEnd the same when all had been
+     * @param jobsAtEnd the jobs in the system when all had been offered
      * @param longestQueue the most copies for each slot that any worker held then
-     * @param limit what the busiest worker allows; only for a saturated run whose copies wait at the workers
+     * @param limit the throughput that the busiest worker allows; only for a saturated run whose copies wait at the
+     *     workers
      */
     public record Result(
             RunRecorder recorder,
@@ -39,14 +45,14 @@ public final class Simulation {
             Optional<WorkerDemand.Limit> limit) {}
 
     private final LoadProfile load;
-    private final long delayNanos;
+    private final long clientDelayNanos;
     private final Consumer<JobRecord> jobs;
     private final TrafficSource traffic;
     private final RunRecorder recorder;
     private final SimulatedCluster cluster;
     private final @Nullable SynchronyMeter synchrony;
     private final @Nullable WorkerDemand demand;
-    private final long giveUpAt;
+    private final long maxJobsInSystem;
 
     private volatile double progress;
     private long inSystem;
@@ -56,23 +62,23 @@ public final class Simulation {
     private long offered;
     private double longestQueue;
 
-    /** Every measured job goes to {@code jobs}, and {@code observer} sees the scheduler. */
+    /** Prepares a run. {@code jobs} receives every measured job, and {@code observer} every event of the scheduler. */
     public Simulation(ClusterModel model, LoadProfile load, Consumer<JobRecord> jobs, SchedulerListener observer) {
         this(model, load, model.backlog(), jobs, observer);
     }
 
-    /** The same with a backlog of another size, if the load is saturated. */
+    /** Prepares a run that keeps {@code backlog} jobs in the system if its load is saturated, instead of the usual number. */
     public Simulation(
             ClusterModel model, LoadProfile load, int backlog, Consumer<JobRecord> jobs, SchedulerListener observer) {
         this.load = load;
         this.jobs = jobs;
-        delayNanos = model.clientDelayNanos();
+        clientDelayNanos = model.clientDelayNanos();
         traffic = load.start(backlog);
         recorder = new RunRecorder(model.scheduler().cohorts(), load.isSaturated());
         synchrony = SynchronyMeter.isDefined(model, load)
                 ? new SynchronyMeter(model.workers().size())
                 : null;
-        giveUpAt = model.mostJobs();
+        maxJobsInSystem = model.maxJobsInSystem();
         demand = load.isSaturated() && model.scheduler().policy().queuesAtWorkers()
                 ? new WorkerDemand(model.workers().stream()
                         .mapToInt(worker -> worker.slots().count())
@@ -88,19 +94,20 @@ public final class Simulation {
                 model, this::reply, retirements.andThen(demand == null ? observer : demand.andThen(observer)));
     }
 
-    /** From 0 to 1, give or take a few thousand jobs. Safe from any thread. */
+    /** Returns how far the run is, from 0 to 1, give or take a few thousand jobs. Any thread may call it. */
     public double progress() {
         return progress;
     }
 
+    /** Runs the load to its end on the calling thread. Call it only once. */
     public Result run() {
         boolean gaveUp = false;
         while (!gaveUp && !isOver()) {
             long nowNanos = Math.min(cluster.nextEventNanos(), nextArrivalNanos());
-            gaveUp = nowNanos == Nanos.NEVER || inSystem > giveUpAt;
+            gaveUp = nowNanos == Nanos.NEVER || inSystem > maxJobsInSystem;
             if (!gaveUp) {
                 cluster.advance(nowNanos);
-                while (nextArrivalNanos() <= nowNanos && inSystem <= giveUpAt) {
+                while (nextArrivalNanos() <= nowNanos && inSystem <= maxJobsInSystem) {
                     submit(traffic.take(), nowNanos);
                 }
                 cluster.decide();
@@ -117,13 +124,16 @@ public final class Simulation {
                 demand == null ? Optional.empty() : demand.lowest(offered));
     }
 
-    /** A backlog is left as it stands, once the measured jobs' losers have booked their cost. */
+    /**
+     * Returns whether the run is done. A saturated run leaves its backlog as it stands, once the losers of the measured
+     * jobs have booked their cost.
+     */
     private boolean isOver() {
         return traffic.isFinished() && (load.isSaturated() ? measuredInSystem : inSystem) == 0;
     }
 
     private long nextArrivalNanos() {
-        return Nanos.plus(traffic.nextDueNanos(), delayNanos);
+        return Nanos.plus(traffic.nextDueNanos(), clientDelayNanos);
     }
 
     private void submit(TrafficSource.Offer offer, long nowNanos) {
@@ -140,55 +150,59 @@ public final class Simulation {
             jobsMidway = inSystem;
         }
         JobRequest request = offer.request();
-        if (request.key().job() % JOBS_PER_PROGRESS == 0) {
+        if (request.key().job() % JOBS_PER_PROGRESS_UPDATE == 0) {
             progress = traffic.progress();
         }
         if (request.timeoutNanos() != Nanos.NEVER) {
             // The client's timeout also covers the way to the dispatcher and back.
-            request = request.withTimeout(Math.max(0, request.timeoutNanos() - 2 * delayNanos));
+            request = request.withTimeout(Math.max(0, request.timeoutNanos() - 2 * clientDelayNanos));
         }
         cluster.scheduler()
                 .submit(
                         request,
-                        new Visit(offer, synchrony == null ? null : synchrony.arrive(traffic, nowNanos)),
+                        new JobState(offer, synchrony == null ? null : synchrony.arrive(traffic, nowNanos)),
                         nowNanos);
     }
 
     private void reply(Job job) {
-        Visit visit = job.origin(Visit.class);
-        if (visit.stay != null) {
-            visit.stay.end(job);
+        JobState state = job.origin(JobState.class);
+        if (state.interval != null) {
+            state.interval.end(job);
         }
-        TrafficSource.Offer offer = visit.offer;
-        long endNanos = Nanos.plus(cluster.nowNanos(), delayNanos);
+        TrafficSource.Offer offer = state.offer;
+        long endNanos = Nanos.plus(cluster.nowNanos(), clientDelayNanos);
         long latencyNanos =
                 job.status() == Status.TIMED_OUT ? offer.request().timeoutNanos() : endNanos - offer.dueNanos();
         JobRecord record = new JobRecord(offer.request().key(), offer.dueNanos(), 0, latencyNanos, job.status());
-        visit.measured = recorder.settle(traffic, offer, record);
-        if (visit.measured) {
+        state.measured = recorder.settle(traffic, offer, record);
+        if (state.measured) {
             measuredInSystem++;
             jobs.accept(record);
         }
     }
 
-    /** A job stays in the backlog until its last loser is gone, or losers out of a cancel's reach could pile up. */
+    /**
+     * Takes a job out of the system once its last copy is released. If it left the backlog with its reply, losers that
+     * a cancel cannot reach could pile up.
+     */
     private void retire(Job job) {
         inSystem--;
         traffic.leave(cluster.nowNanos());
-        if (job.origin(Visit.class).measured) {
+        if (job.origin(JobState.class).measured) {
             measuredInSystem--;
             recorder.charge(job.request().key(), job.costNanos());
         }
     }
 
-    private static final class Visit {
+    /** What the simulation keeps with each job that it has submitted. */
+    private static final class JobState {
         final TrafficSource.Offer offer;
-        final SynchronyMeter.@Nullable Stay stay;
+        final SynchronyMeter.@Nullable JobInterval interval;
         boolean measured;
 
-        Visit(TrafficSource.Offer offer, SynchronyMeter.@Nullable Stay stay) {
+        JobState(TrafficSource.Offer offer, SynchronyMeter.@Nullable JobInterval interval) {
             this.offer = offer;
-            this.stay = stay;
+            this.interval = interval;
         }
     }
 }

@@ -13,31 +13,33 @@ import java.util.Optional;
 import java.util.OptionalDouble;
 
 /**
- * Whether a load is within the system's capacity. A run of finite length always has a mean latency, and near capacity
- * it looks plausible, so the capacity itself is measured, by a saturated run.
+ * Says whether a load is within the system's capacity. A run of finite length always has a mean latency, and near
+ * capacity that mean looks plausible, so the capacity itself is measured, by a saturated run.
  *
  * @param stable false if the run's latencies mean nothing
- * @param capacityPerSecond given where the load reaches it, or where a saturated run's throughput overstates it
+ * @param capacityPerSecond the capacity, given only where the load reaches it or a saturated run's throughput
+ *     overstates it
  */
 public record StabilityCheck(boolean stable, OptionalDouble capacityPerSecond, List<String> warnings) {
     private static final StabilityCheck STABLE = new StabilityCheck(true, OptionalDouble.empty(), List.of());
 
-    // The length of the saturated runs. It is in copies, because that is what they cost.
+    // These are the lengths of the saturated runs. They count copies, because a run's cost goes by its copies.
     private static final long ROUGH_COPIES = 40_000;
     private static final long PRECISE_COPIES = 1_000_000;
     /** A load below this share of the rough capacity needs no precise one. */
     private static final double CLEARLY_BELOW = 0.9;
     /** The most by which a load may be under the measured capacity and still be taken as reaching it. */
-    private static final double MOST_MARGIN = 0.01;
-    /** Up to here a saturated run is cheap enough to make every time. */
+    private static final double MAX_MARGIN = 0.01;
+    /** The largest backlog with which a saturated run is cheap enough to make every time. */
     private static final int CHEAP_BACKLOG = 20_000;
-    /** Copies for each slot that make one worker among many suspect. */
+    /** The copies for each slot above which one worker among many is suspected of being overloaded. */
     private static final int LONG_QUEUE = 50;
 
+    /** Judges the runs of one load. It may simulate the model again under saturation, which can take seconds. */
     public static StabilityCheck of(ClusterModel model, LoadProfile load, List<Simulation.Result> runs) {
         boolean gaveUp = runs.stream().anyMatch(Simulation.Result::gaveUp);
         if (load.isSaturated()) {
-            return gaveUp ? cutShort() : ofBacklog(runs.get(0));
+            return gaveUp ? cutShort() : ofSaturatedRun(runs.get(0));
         }
         boolean bounded = load.timeoutNanos() != Nanos.NEVER
                 || model.scheduler().queueLimit().isPresent();
@@ -50,24 +52,24 @@ public record StabilityCheck(boolean stable, OptionalDouble capacityPerSecond, L
         double rate = load.ratePerSecond();
         Estimate estimate = capacity(model, load);
         double capacity = estimate.value();
-        if (rate < capacity - Math.min(estimate.ci95().orElse(0), MOST_MARGIN * capacity)) {
+        if (rate < capacity - Math.min(estimate.ci95().orElse(0), MAX_MARGIN * capacity)) {
             return gaveUp ? cutShort() : STABLE;
         }
-        String finding = "the load of " + figure(rate) + " jobs/s is at or above the capacity of about "
-                + figure(capacity) + " jobs/s";
+        String finding = "the load of " + format(rate) + " jobs/s is at or above the capacity of about "
+                + format(capacity) + " jobs/s";
         if (!gaveUp && bounded) {
-            return over(true, capacity, finding + "; only the timeout or queue limit bounds the latency");
+            return withCapacity(true, capacity, finding + "; only the timeout or queue limit bounds the latency");
         }
         if (!gaveUp
                 && hedgesQueuedJobs(model.scheduler().policy())
                 && runs.stream().noneMatch(StabilityCheck::piledUp)) {
-            return over(
+            return withCapacity(
                     true,
                     capacity,
                     finding
                             + " that this hedge has under a backlog; no backlog formed here, but a burst could start one that never clears");
         }
-        return over(false, capacity, finding + ", so queues grow without end and latency has no mean");
+        return withCapacity(false, capacity, finding + ", so queues grow without end and latency has no mean");
     }
 
     /** Returns whether a job that waits in a worker's queue gets more copies later, so that a backlog adds work. */
@@ -75,13 +77,13 @@ public record StabilityCheck(boolean stable, OptionalDouble capacityPerSecond, L
         return policy.queuesAtWorkers() && policy.copiesAtOnce() < policy.queuedCopies();
     }
 
-    private static StabilityCheck ofBacklog(Simulation.Result run) {
+    private static StabilityCheck ofSaturatedRun(Simulation.Result run) {
         return bottleneck(run)
-                .map(limit -> over(true, limit.perSecond(), limit.warning()))
+                .map(limit -> withCapacity(true, limit.perSecond(), limit.warning()))
                 .orElse(STABLE);
     }
 
-    /** Measured roughly, and again precisely if the load is near it. */
+    /** Measures the capacity roughly, and again precisely if the load is near it. */
     private static Estimate capacity(ClusterModel model, LoadProfile load) {
         Simulation.Result probe = saturate(model, load, ROUGH_COPIES);
         Estimate rough = throughput(probe);
@@ -101,16 +103,20 @@ public record StabilityCheck(boolean stable, OptionalDouble capacityPerSecond, L
         return new Simulation(model.withoutQueueLimit(), saturated, job -> {}, SchedulerListener.NONE).run();
     }
 
-    /** Jobs that take no time leave nothing to divide by. */
+    /** Returns the run's throughput. It is infinite if jobs take no time, which leaves nothing to divide by. */
     private static Estimate throughput(Simulation.Result run) {
         return run.recorder().throughputPerSecond().orElse(Estimate.of(Double.POSITIVE_INFINITY));
     }
 
+    /** Returns the limit that the busiest worker sets, if the run's throughput was above it. */
     private static Optional<WorkerDemand.Limit> bottleneck(Simulation.Result run) {
         return run.limit().filter(limit -> limit.isExceededBy(run.recorder()));
     }
 
-    /** By more than the number of jobs in a steady system wanders, or at one worker. */
+    /**
+     * Returns whether the number of jobs grew by more than it wanders in a steady system, or one worker's queue grew
+     * long.
+     */
     private static boolean piledUp(Simulation.Result run) {
         return run.jobsAtEnd() - run.jobsMidway() > 6 * Math.sqrt(run.jobsMidway() + 25.0)
                 || run.longestQueue() > LONG_QUEUE;
@@ -124,11 +130,11 @@ public record StabilityCheck(boolean stable, OptionalDouble capacityPerSecond, L
                         "the run was cut short because too many jobs were in the system at once; set load.timeout or queue_limit"));
     }
 
-    private static StabilityCheck over(boolean stable, double capacity, String warning) {
+    private static StabilityCheck withCapacity(boolean stable, double capacity, String warning) {
         return new StabilityCheck(stable, OptionalDouble.of(capacity), List.of(warning));
     }
 
-    private static String figure(double perSecond) {
+    private static String format(double perSecond) {
         return new BigDecimal(perSecond, new MathContext(4))
                 .stripTrailingZeros()
                 .toPlainString();

@@ -22,18 +22,25 @@ import org.jspecify.annotations.Nullable;
  * jobs are kept until they settle and then taken in order of arrival.
  */
 final class SynchronyMeter {
-    /** One job that outlasts so many later ones makes this give up, rather than keep them all. */
-    private static final int MOST_PENDING = 1 << 20;
-    /** The little that is needed of a job. In a large system thousands wait here behind one slow one. */
-    static final class Stay {
+    /**
+     * The most jobs that are kept. If one job outlasts so many later ones, the meter gives up rather than keep them
+     * all.
+     */
+    private static final int MAX_PENDING = 1 << 20;
+    /**
+     * Records when a job came and went, and on which workers. It holds no more, because in a large system thousands
+     * wait here behind one slow job.
+     */
+    static final class JobInterval {
         private final long arrivalNanos;
         private long endNanos;
         private int @Nullable [] workers;
 
-        private Stay(long arrivalNanos) {
+        private JobInterval(long arrivalNanos) {
             this.arrivalNanos = arrivalNanos;
         }
 
+        /** Notes that the job has settled. */
         void end(Job job) {
             endNanos = job.settledNanos();
             workers = new int[job.launchedCopies()];
@@ -44,11 +51,11 @@ final class SynchronyMeter {
         }
     }
 
-    private final Queue<Stay> pending = new ArrayDeque<>();
-    /** When each worker runs dry, by number. */
-    private final long[] dryNanos;
+    private final Queue<JobInterval> pending = new ArrayDeque<>();
+    /** When each worker runs out of work, by number. */
+    private final long[] busyUntilNanos;
 
-    private long latestDryNanos;
+    private long latestBusyUntilNanos;
     private int workersAtLatest;
     private long fromNanos = Nanos.NEVER;
     private long lastArrivalNanos;
@@ -57,11 +64,14 @@ final class SynchronyMeter {
     private long synchronisedNanos;
 
     SynchronyMeter(int workers) {
-        dryNanos = new long[workers + 1];
+        busyUntilNanos = new long[workers + 1];
         workersAtLatest = workers;
     }
 
-    /** Workloads are well defined only where a copy keeps its place in one queue until its job is over. */
+    /**
+     * Returns whether workloads are well defined, which they are only where each copy keeps its place in one queue
+     * until its job is over.
+     */
     static boolean isDefined(ClusterModel model, LoadProfile load) {
         CancelSettings cancellation = model.scheduler().cancellation();
         Policy policy = model.scheduler().policy();
@@ -77,49 +87,54 @@ final class SynchronyMeter {
                 && !load.isSaturated();
     }
 
-    Stay arrive(TrafficSource traffic, long nowNanos) {
+    /** Notes a job's arrival, and returns the interval that the caller must end when the job settles. */
+    JobInterval arrive(TrafficSource traffic, long nowNanos) {
         if (fromNanos == Nanos.NEVER && traffic.isMeasuring(nowNanos)) {
             fromNanos = lastArrivalNanos;
         }
         lastArrivalNanos = nowNanos;
-        catchUp();
-        Stay stay = new Stay(nowNanos);
-        overflowed |= pending.size() == MOST_PENDING;
+        processSettledJobs();
+        JobInterval interval = new JobInterval(nowNanos);
+        overflowed |= pending.size() == MAX_PENDING;
         if (!overflowed) {
-            pending.add(stay);
+            pending.add(interval);
         }
-        return stay;
+        return interval;
     }
 
+    /** Returns the synchronised share of the measured time. It is empty if none was measured or the meter gave up. */
     OptionalDouble share() {
-        catchUp();
+        processSettledJobs();
         return untilNanos > fromNanos && !overflowed
                 ? OptionalDouble.of((double) synchronisedNanos / (untilNanos - fromNanos))
                 : OptionalDouble.empty();
     }
 
-    private void catchUp() {
-        for (Stay stay = pending.peek(); stay != null && stay.workers != null; stay = pending.peek()) {
+    private void processSettledJobs() {
+        for (JobInterval interval = pending.peek();
+                interval != null && interval.workers != null;
+                interval = pending.peek()) {
             pending.remove();
-            long equalFromNanos =
-                    workersAtLatest == dryNanos.length - 1 ? untilNanos : Math.max(untilNanos, latestDryNanos);
-            untilNanos = stay.arrivalNanos;
+            long equalFromNanos = workersAtLatest == busyUntilNanos.length - 1
+                    ? untilNanos
+                    : Math.max(untilNanos, latestBusyUntilNanos);
+            untilNanos = interval.arrivalNanos;
             synchronisedNanos += Math.max(0, untilNanos - Math.max(equalFromNanos, fromNanos));
-            for (int worker : stay.workers) {
-                extend(worker, stay.endNanos);
+            for (int worker : interval.workers) {
+                extend(worker, interval.endNanos);
             }
         }
     }
 
     private void extend(int worker, long toNanos) {
-        if (toNanos <= dryNanos[worker]) {
+        if (toNanos <= busyUntilNanos[worker]) {
             return;
         }
-        dryNanos[worker] = toNanos;
-        if (toNanos > latestDryNanos) {
-            latestDryNanos = toNanos;
+        busyUntilNanos[worker] = toNanos;
+        if (toNanos > latestBusyUntilNanos) {
+            latestBusyUntilNanos = toNanos;
             workersAtLatest = 1;
-        } else if (toNanos == latestDryNanos) {
+        } else if (toNanos == latestBusyUntilNanos) {
             workersAtLatest++;
         }
     }

@@ -26,7 +26,7 @@ import java.util.stream.Stream;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
-/** Four workers that take about 10 ms a job, and so 400 jobs a second. */
+/** Overloads four workers that take about 10 ms a job, and so can serve 400 jobs a second. */
 class OverloadTest {
     private static final long MS = Nanos.PER_MILLI;
     private static final long TIMEOUT_NANOS = 200 * MS;

@@ -49,7 +49,7 @@ class PropertiesTest {
         private final List<Job> replies = new ArrayList<>();
         private final List<Job> retired = new ArrayList<>();
         private final Set<Copy> inFlight = new LinkedHashSet<>();
-        /** By worker: the slot time that was reported, less that seen from here. */
+        /** For each worker, the slot time that it reported less the slot time that this checker saw. */
         private final long[] unexplainedNanos;
 
         Checker(RandomScenario scenario) {

@@ -110,7 +110,7 @@ record RandomScenario(ClusterModel model, LoadProfile load) {
                 discrete(random));
     }
 
-    /** On a common grid, so that many things happen in the same instant. */
+    /** The times lie on a common grid, so that many things happen in the same instant. */
     private static Distribution discrete(SplittableRandom random) {
         return pick(
                 random,

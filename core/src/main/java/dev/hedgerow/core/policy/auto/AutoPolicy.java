@@ -6,11 +6,13 @@ import dev.hedgerow.core.schedule.Policy;
 import dev.hedgerow.core.schedule.PolicyContext;
 import dev.hedgerow.core.schedule.PolicyInstance;
 
-/** Learns from the copies that it launches when another is worth its slot. It has nothing to set. */
+/**
+ * The default policy, which learns from the copies that it launches when another is worth its slot. It has no settings.
+ */
 public record AutoPolicy() implements Policy {
     @Override
-    public PolicyInstance create(PolicyContext board) {
-        return new AutoInstance(board);
+    public PolicyInstance create(PolicyContext context) {
+        return new AutoInstance(context);
     }
 
     /** Provides {@code type: auto}, which is the default. */

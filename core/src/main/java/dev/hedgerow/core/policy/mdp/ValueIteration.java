@@ -1,4 +1,4 @@
-package dev.hedgerow.core.policy;
+package dev.hedgerow.core.policy.mdp;
 
 import static java.util.Objects.requireNonNull;
 
@@ -17,69 +17,76 @@ import org.jspecify.annotations.Nullable;
  * charge by relative value iteration, measure the rate of the resulting choices, and repeat until it stops rising.
  * Sweeps go by the age of the oldest copy and work in place, so one sweep crosses a stall however long it is.
  */
-final class ValueIteration {
-    private static final double SETTLED = 1e-8;
+public final class ValueIteration {
+    private static final double TOLERANCE = 1e-8;
     private static final int MAX_SWEEPS = 2000;
-    /** Oldest first; and each state with a free worker after all the states that its choices lead to. */
+    /**
+     * The order of a sweep: oldest state first, and each state with a free worker after all that its choices lead to.
+     */
     private final int[] order;
 
+    /** The states that have a free worker. */
     private final BitSet choosing = new BitSet();
-    /** For a state with a free worker. */
+    /** For each state with a free worker, the states that it can choose. */
     private final int[][] choices;
 
-    /** For any other. */
+    /** For each state without a free worker, what follows it. */
     private final @Nullable MdpStep[] steps;
 
     private final double[] values;
-    /** The state with no free worker that the best choices lead to. */
+    /** For each state, the state without a free worker that the best choices lead to. */
     private final int[] destination;
 
     private double jobsPerNano;
 
-    ValueIteration(DecisionProcess process) {
+    /** Solves the process. */
+    public ValueIteration(DecisionProcess process) {
         int states = process.size();
         choices = new int[states][];
         steps = new MdpStep[states];
         values = new double[states];
         destination = IntStream.range(0, states).toArray();
         long[] oldestNanos = IntStream.range(0, states)
-                .mapToLong(state -> process.situation(state).oldestNanos())
+                .mapToLong(state -> process.state(state).oldestNanos())
                 .toArray();
         order = IntStream.range(0, states)
                 .boxed()
                 .sorted(Comparator.<Integer>comparingLong(state -> -oldestNanos[state])
-                        .thenComparingInt(state -> process.situation(state).count(MdpState.FREE)))
+                        .thenComparingInt(state -> process.state(state).count(MdpState.FREE)))
                 .mapToInt(Integer::intValue)
                 .toArray();
         for (int state = 0; state < states; state++) {
-            link(state, process);
+            addTransitions(state, process);
         }
         solve();
     }
 
-    /** The better of two states is the one of higher value. */
-    double value(int state) {
+    /**
+     * Returns the relative value of the state with this index. Of two states, the one with the higher value is better.
+     */
+    public double value(int state) {
         return values[state];
     }
 
-    double jobsPerNano() {
+    /** Returns the throughput of the best choices. */
+    public double jobsPerNano() {
         return jobsPerNano;
     }
 
-    private void link(int state, DecisionProcess process) {
-        MdpState situation = process.situation(state);
+    private void addTransitions(int state, DecisionProcess process) {
+        MdpState mdpState = process.state(state);
         // Every way to share the jobs is open in any order of choosing, so one order is enough.
-        OptionalInt chooser = IntStream.range(0, situation.workers())
-                .filter(worker -> situation.job(worker) == MdpState.FREE)
+        OptionalInt chooser = IntStream.range(0, mdpState.workers())
+                .filter(worker -> mdpState.job(worker) == MdpState.FREE)
                 .findFirst();
         if (chooser.isPresent()) {
             choosing.set(state);
-            choices[state] = DecisionProcess.choices(situation, chooser.getAsInt()).stream()
+            choices[state] = DecisionProcess.choices(mdpState, chooser.getAsInt()).stream()
                     .mapToInt(process::indexOf)
                     .toArray();
             return;
         }
-        steps[state] = MdpStep.of(process.progression, situation, process::indexOf);
+        steps[state] = MdpStep.of(process.transitions, mdpState, process::indexOf);
     }
 
     private void solve() {
@@ -91,12 +98,13 @@ final class ValueIteration {
             before = jobsPerNano;
             improve();
             jobsPerNano = rateOfChoices();
-        } while (jobsPerNano > before * (1 + 100 * SETTLED));
+        } while (jobsPerNano > before * (1 + 100 * TOLERANCE));
     }
 
+    /** Iterates the values until they converge, with time charged at the best rate found so far. */
     private void improve() {
         double spread = Double.POSITIVE_INFINITY;
-        for (int sweep = 0; sweep < MAX_SWEEPS && spread > SETTLED; sweep++) {
+        for (int sweep = 0; sweep < MAX_SWEEPS && spread > TOLERANCE; sweep++) {
             double[] before = values.clone();
             DoubleSummaryStatistics gains = new DoubleSummaryStatistics();
             for (int state : order) {
@@ -118,8 +126,8 @@ final class ValueIteration {
     private double expectedValue(int state) {
         MdpStep step = requireNonNull(steps[state]);
         double value = step.jobsDone - jobsPerNano * step.nanos;
-        for (int way = 0; way < step.successors.length; way++) {
-            value += step.probabilities[way] * values[step.successors[way]];
+        for (int outcome = 0; outcome < step.successors.length; outcome++) {
+            value += step.probabilities[outcome] * values[step.successors[outcome]];
         }
         return value;
     }
@@ -138,7 +146,7 @@ final class ValueIteration {
     }
 
     private double rateOfChoices() {
-        return MdpStep.flow(steps, order, destination[order[order.length - 1]], state -> destination[state])
+        return MdpStep.throughput(steps, order, destination[order[order.length - 1]], state -> destination[state])
                 .jobsPerNano();
     }
 }

@@ -1,4 +1,4 @@
-package dev.hedgerow.core.policy;
+package dev.hedgerow.core.policy.mdp;
 
 import dev.hedgerow.core.draw.Distribution;
 import dev.hedgerow.core.schedule.CancelSettings;
@@ -11,26 +11,33 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Every {@link MdpState} that a backlogged system can reach, and the ways between them. Where a worker is free it
- * chooses, which takes no time. Where none is, time passes until a copy may finish or a cancel delay ends.
+ * Holds every {@link MdpState} that a backlogged system can reach, and the transitions between them. A free worker
+ * chooses what to run, which takes no time. When no worker is free, time passes until a copy may finish or a cancel
+ * delay ends.
  */
-final class DecisionProcess {
-    static final int MAX_STATES = 1_000_000;
+public final class DecisionProcess {
+    private static final int MAX_STATES = 1_000_000;
     /** Eleven workers have more than {@link #MAX_STATES} ways to share jobs before any time has passed. */
     private static final int MAX_WORKERS = 10;
 
-    final MdpTransitions progression;
+    final MdpTransitions transitions;
     private final int workers;
     private final MdpState[] sorted;
 
-    DecisionProcess(List<Distribution> services, double size, CancelSettings cancellation) {
+    /**
+     * Finds all the states that can be reached from an idle system.
+     *
+     * @param services each worker's service time, which must be discrete
+     * @throws IllegalArgumentException if there are too many states
+     */
+    public DecisionProcess(List<Distribution> services, double jobSize, CancelSettings cancellation) {
 
         if (services.size() > MAX_WORKERS) {
             throw tooLarge(String.format(
                     Locale.ROOT, "%d workers alone give more than %,d states", services.size(), MAX_STATES));
         }
         workers = services.size();
-        progression = new MdpTransitions(services, size, cancellation);
+        transitions = new MdpTransitions(services, jobSize, cancellation);
         sorted = explore();
     }
 
@@ -38,17 +45,20 @@ final class DecisionProcess {
         return sorted.length;
     }
 
-    MdpState situation(int index) {
+    MdpState state(int index) {
         return sorted[index];
     }
 
-    int indexOf(MdpState situation) {
-        return Arrays.binarySearch(sorted, situation);
+    /** Returns the index of a state of this process, from 0 to below {@link #size}. */
+    public int indexOf(MdpState state) {
+        return Arrays.binarySearch(sorted, state);
     }
 
-    /** The state of the same shape whose times are nearest, worker by worker, or null if no state has that shape. */
-    @Nullable
-    MdpState nearest(MdpState observed) {
+    /**
+     * Returns the state in which the workers share jobs as they do in the observed one and whose times are nearest to
+     * it, taken worker by worker. Returns null if no state shares jobs in that way.
+     */
+    public @Nullable MdpState nearest(MdpState observed) {
         int from = 0;
         int to = sorted.length;
         for (int cell = 0; cell < 2 * observed.workers() && from < to; cell++) {
@@ -65,13 +75,13 @@ final class DecisionProcess {
         return from < to ? sorted[from] : null;
     }
 
-    /** What a free worker can do: the next job first, then a copy of each running one. */
-    static List<MdpState> choices(MdpState situation, int worker) {
+    /** Returns the states that a free worker can choose: first the one with the next job, then one for each copy. */
+    static List<MdpState> choices(MdpState state, int worker) {
         List<MdpState> choices = new ArrayList<>();
-        choices.add(situation.start(worker, worker));
-        for (int holder = 0; holder < situation.workers(); holder++) {
-            if (situation.job(holder) == holder) {
-                choices.add(situation.start(worker, holder));
+        choices.add(state.afterLaunch(worker, worker));
+        for (int holder = 0; holder < state.workers(); holder++) {
+            if (state.job(holder) == holder) {
+                choices.add(state.afterLaunch(worker, holder));
             }
         }
         return choices;
@@ -94,21 +104,22 @@ final class DecisionProcess {
         return found.stream().sorted().toArray(MdpState[]::new);
     }
 
-    /** Any free worker may be the one to choose first. */
-    private List<MdpState> successors(MdpState situation) {
+    /** Returns the states that can follow this one. Any of the free workers may be the first to choose. */
+    private List<MdpState> successors(MdpState state) {
         List<MdpState> successors = new ArrayList<>();
-        for (int worker = 0; worker < situation.workers(); worker++) {
-            if (situation.job(worker) == MdpState.FREE) {
-                successors.addAll(choices(situation, worker));
+        for (int worker = 0; worker < state.workers(); worker++) {
+            if (state.job(worker) == MdpState.FREE) {
+                successors.addAll(choices(state, worker));
             }
         }
         return successors.isEmpty()
-                ? progression.chances(situation).stream()
-                        .map(MdpTransitions.Chance::next)
+                ? transitions.outcomes(state).stream()
+                        .map(MdpTransitions.Transition::next)
                         .toList()
                 : successors;
     }
 
+    /** Returns the first index in the range whose state has at least this value in that cell, by binary search. */
     private int firstAtLeast(long value, int cell, int from, int to) {
         while (from < to) {
             int middle = (from + to) >>> 1;
