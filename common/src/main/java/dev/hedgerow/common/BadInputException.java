@@ -6,13 +6,19 @@ import java.nio.file.FileAlreadyExistsException;
 import java.nio.file.FileSystemException;
 import java.nio.file.NoSuchFileException;
 
-/** A fault in what the user gave. Its message names the place, the cause and the fix, and is all that they see. */
+/**
+ * Reports a mistake in the user's flags or files. The user sees the message and no stack trace, so it must name the
+ * place, the cause and the fix.
+ */
 public final class BadInputException extends RuntimeException {
     public BadInputException(String message) {
         super(message);
     }
 
-    /** The operating system's reason, without the path that most of these exceptions put in its place. */
+    /**
+     * Returns why a file operation failed, in a few words. The exception's own message often holds only the path, which
+     * the caller names already.
+     */
     public static String reason(IOException error) {
         if (error instanceof NoSuchFileException) {
             return "no such file";

@@ -2,7 +2,7 @@ package dev.hedgerow.common;
 
 import java.util.concurrent.ThreadFactory;
 
-/** Makes threads that do not keep the JVM alive, and that carry one name in a thread dump. */
+/** Makes threads that do not keep the JVM alive, and gives them all the same name for thread dumps. */
 public record DaemonThreads(String name) implements ThreadFactory {
     @Override
     public Thread newThread(Runnable task) {

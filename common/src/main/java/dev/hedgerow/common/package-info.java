@@ -1,4 +1,4 @@
-/** The error that reports a mistake in what the user gave. */
+/** Small classes that several modules share: the exception for a user's mistake, and a factory of daemon threads. */
 @Internal
 @NullMarked
 package dev.hedgerow.common;

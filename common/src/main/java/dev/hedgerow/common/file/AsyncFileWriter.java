@@ -14,32 +14,42 @@ import java.util.concurrent.atomic.LongAdder;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** Takes records from an event loop and writes them on a thread of its own. It drops what the disk cannot keep up with. */
+/**
+ * Takes records from an event loop and writes them to a file on a thread of its own, so that the loop never waits for
+ * the disk. Records that the disk cannot keep up with are dropped and counted.
+ */
 public final class AsyncFileWriter<T> implements Consumer<T> {
-    private static final int CAPACITY = 1 << 18;
-    /** The writer polls, because waking it for each record would cost the loop a system call. */
-    private static final long PERIOD_MILLIS = 100;
+    private static final int MAX_QUEUED_RECORDS = 1 << 18;
+    /** How often the writing thread polls the queue. Waking it for each record would cost the loop a system call. */
+    private static final long POLL_MILLIS = 100;
 
+    /** Opens the file. It is never called by the thread that hands over a record, so it may block. */
     public interface Opener<T> {
         RecordWriter<T> open() throws IOException;
     }
 
-    private final String name;
+    private final String fileName;
     private final Opener<T> opener;
-    private final BlockingQueue<T> queue = new ArrayBlockingQueue<>(CAPACITY);
-    private final ScheduledExecutorService writer =
-            Executors.newSingleThreadScheduledExecutor(new DaemonThreads("spool"));
+    private final BlockingQueue<T> queue = new ArrayBlockingQueue<>(MAX_QUEUED_RECORDS);
+    private final ScheduledExecutorService writerThread =
+            Executors.newSingleThreadScheduledExecutor(new DaemonThreads("file-writer"));
     private final LongAdder dropped = new LongAdder();
     private @Nullable RecordWriter<T> file;
     private @Nullable IOException failure;
 
-    /** The file is opened for the first record, so that a run that fails to start leaves nothing in the next one's way. */
-    public AsyncFileWriter(String name, Opener<T> opener) {
-        this.name = name;
+    /**
+     * Starts the writing thread. The file is opened only when there is a record to write, so that a run that fails to
+     * start leaves no file in the next run's way.
+     *
+     * @param fileName what warnings call the file
+     */
+    public AsyncFileWriter(String fileName, Opener<T> opener) {
+        this.fileName = fileName;
         this.opener = opener;
-        var unused = writer.scheduleWithFixedDelay(this::drain, PERIOD_MILLIS, PERIOD_MILLIS, MILLISECONDS);
+        var unused = writerThread.scheduleWithFixedDelay(this::drain, POLL_MILLIS, POLL_MILLIS, MILLISECONDS);
     }
 
+    /** Queues a record without waiting, or drops it if the queue is full. Any thread may call this. */
     @Override
     public void accept(T record) {
         if (!queue.offer(record)) {
@@ -47,9 +57,13 @@ public final class AsyncFileWriter<T> implements Consumer<T> {
         }
     }
 
-    /** Writes the rest and closes the file. Returns what the user should know of it. */
+    /**
+     * Writes the queued records and closes the file. This blocks, so it must not be called on an event loop.
+     *
+     * @return a warning for the user if a write failed or records were dropped, and otherwise an empty list
+     */
     public synchronized List<String> finish() {
-        writer.shutdown();
+        writerThread.shutdown();
         drain();
         try {
             if (file != null) {
@@ -59,13 +73,14 @@ public final class AsyncFileWriter<T> implements Consumer<T> {
             failure = failure == null ? e : failure;
         }
         if (failure != null) {
-            return List.of(name + " is incomplete: " + failure.getMessage());
+            return List.of(fileName + " is incomplete: " + failure.getMessage());
         }
         return dropped.sum() == 0
                 ? List.of()
-                : List.of(name + " lacks " + dropped.sum() + " records, because the disk could not keep up");
+                : List.of(fileName + " lacks " + dropped.sum() + " records, because the disk could not keep up");
     }
 
+    /** Writes and flushes the queued records. After a failure it discards them, and {@link #finish} reports it. */
     private synchronized void drain() {
         List<T> batch = new ArrayList<>();
         if (queue.drainTo(batch) == 0 || failure != null) {

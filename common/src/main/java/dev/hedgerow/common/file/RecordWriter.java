@@ -4,13 +4,16 @@ import java.io.Closeable;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 
-/** A file of records, written as they come. */
+/**
+ * Appends records to a file, one at a time. Its methods may block on the disk, so an event loop must reach it through
+ * an {@link AsyncFileWriter}.
+ */
 public interface RecordWriter<T> extends Closeable {
     void write(T record) throws IOException;
 
     void flush() throws IOException;
 
-    /** For a caller that can wait for the disk but cannot throw. */
+    /** Writes a record for a caller that may block but cannot throw a checked exception, such as a simulation. */
     default void writeUnchecked(T record) {
         try {
             write(record);

@@ -14,21 +14,22 @@ import java.nio.charset.StandardCharsets;
 import java.util.zip.GZIPInputStream;
 
 /**
- * Text however it was saved: gzipped or not, in UTF-8, UTF-16 or Windows-1252, with any line ends. It comes out with
- * line feeds and without byte-order marks. What is not text is refused with an {@link IllegalArgumentException}.
+ * Decodes text however it was saved: gzipped or not, in UTF-8, UTF-16 or Windows-1252, and with any line ends. The text
+ * comes out with line feeds and without byte-order marks. A stream that is not text is refused with an
+ * {@link IllegalArgumentException} whose message is meant for the user.
  */
 public final class TextDecoder extends Reader {
     private static final int MAX_LINE_CHARS = 4 << 20;
     private static final int BUFFER_BYTES = 1 << 16;
     private static final int MAGIC_BYTES = 256;
-    private static final Charset WINDOWS = Charset.forName("windows-1252");
+    private static final Charset WINDOWS_1252 = Charset.forName("windows-1252");
 
     private final InputStream in;
     private final CharsetDecoder decoder;
     private final ByteBuffer bytes = ByteBuffer.allocate(BUFFER_BYTES).flip();
     private final CharBuffer chars = CharBuffer.allocate(BUFFER_BYTES).flip();
-    private boolean ended;
-    private char previous;
+    private boolean endOfInput;
+    private char previousChar;
     private int lineChars;
 
     private TextDecoder(InputStream in, Charset charset) {
@@ -36,6 +37,7 @@ public final class TextDecoder extends Reader {
         decoder = charset.newDecoder();
     }
 
+    /** Detects the compression and the encoding from the first bytes of the stream, and returns a decoder for it. */
     public static TextDecoder of(InputStream source) throws IOException {
         BufferedInputStream in = new BufferedInputStream(source);
         if (peek(in).startsWith("\u001f\u008b")) {
@@ -46,21 +48,21 @@ public final class TextDecoder extends Reader {
         return new TextDecoder(in, charsetOf(magic));
     }
 
-    /** Stops short of {@code length} only at the end. */
+    /** Reads {@code length} characters. Unlike most readers, it returns fewer only at the end of the text. */
     @Override
     public int read(char[] target, int offset, int length) throws IOException {
         int count = 0;
-        while (count < length && (chars.hasRemaining() || decode())) {
+        while (count < length && (chars.hasRemaining() || fillChars())) {
             char c = chars.get();
             if (c == '\0') {
                 throw new IllegalArgumentException("it is not a text file; unpack it, or save it as text");
             }
             if (c != '\ufeff' && c != '\u001a') {
                 boolean lineEnd = c == '\r' || c == '\n';
-                if (c != '\n' || previous != '\r') {
+                if (c != '\n' || previousChar != '\r') {
                     target[offset + count++] = lineEnd ? '\n' : c;
                 }
-                previous = c;
+                previousChar = c;
                 lineChars = lineEnd ? 0 : lineChars + 1;
             }
         }
@@ -75,25 +77,28 @@ public final class TextDecoder extends Reader {
         in.close();
     }
 
-    /** A stream cannot be tried as UTF-8 first, so each byte that is not valid in it is taken as Windows-1252. */
-    private boolean decode() throws IOException {
+    /**
+     * Refills the character buffer, and returns false at the end of the stream. A stream cannot be read twice to try
+     * UTF-8 first, so each byte that is not valid UTF-8 is taken as Windows-1252.
+     */
+    private boolean fillChars() throws IOException {
         chars.clear();
-        while (chars.position() == 0 && !ended) {
+        while (chars.position() == 0 && !endOfInput) {
             int count = in.read(bytes.compact().array(), bytes.position(), bytes.remaining());
-            ended = count < 0;
+            endOfInput = count < 0;
             bytes.position(bytes.position() + Math.max(0, count)).flip();
-            for (var result = decoder.decode(bytes, chars, ended);
+            for (var result = decoder.decode(bytes, chars, endOfInput);
                     result.isError();
-                    result = decoder.decode(bytes, chars, ended)) {
+                    result = decoder.decode(bytes, chars, endOfInput)) {
                 byte[] invalid = new byte[result.length()];
                 bytes.get(invalid);
-                chars.put(decoder.charset().equals(UTF_8) ? new String(invalid, WINDOWS) : "\ufffd");
+                chars.put(decoder.charset().equals(UTF_8) ? new String(invalid, WINDOWS_1252) : "\ufffd");
             }
         }
         return chars.flip().hasRemaining();
     }
 
-    /** The first bytes, a character each. */
+    /** Returns the first bytes of the stream, one character for each, without consuming them. */
     private static String peek(BufferedInputStream in) throws IOException {
         in.mark(MAGIC_BYTES);
         byte[] magic = in.readNBytes(MAGIC_BYTES);
@@ -101,6 +106,7 @@ public final class TextDecoder extends Reader {
         return new String(magic, StandardCharsets.ISO_8859_1);
     }
 
+    /** Recognises UTF-16 by its byte-order mark or by the zero byte in its first character. All else is UTF-8. */
     private static Charset charsetOf(String magic) {
         if (magic.matches("(?s)(\u00ff\u00fe|[^\0]\0).*")) {
             return StandardCharsets.UTF_16LE;
@@ -108,12 +114,13 @@ public final class TextDecoder extends Reader {
         return magic.matches("(?s)(\u00fe\u00ff|\0[^\0]).*") ? StandardCharsets.UTF_16BE : UTF_8;
     }
 
+    /** Refuses the binary logs of vegeta and Gatling by name, so that the user learns what to give instead. */
     private static void refuseKnownBinary(String magic) {
         if (magic.contains("\u0006Result") && magic.contains("\u0007Latency")) {
             throw new IllegalArgumentException(
                     "it is in vegeta's binary form; convert it with: vegeta encode --to csv FILE > results.csv");
         }
-        // A run record, and the length and text of Gatling's version.
+        // Gatling's log starts with a run record, which holds the length and the text of Gatling's version.
         if (magic.matches("(?s)\0{4}.\\d+\\.\\d+\\..*")) {
             throw new IllegalArgumentException(
                     "it is in the binary form that newer versions of Gatling write; only the text log can be read, so use the server's access log instead");

@@ -6,11 +6,15 @@ import java.io.InputStream;
 import java.nio.file.Files;
 import java.nio.file.Path;
 
-/** Reads a text file however it was saved. See {@link TextDecoder}. */
+/** Reads a whole text file into memory, in any of the forms that {@link TextDecoder} accepts. */
 public final class TextFile {
     private TextFile() {}
 
-    /** Throws {@link IllegalArgumentException} with the reason, and never reads past the limit. */
+    /**
+     * Returns the text of a file, and never reads past the limit.
+     *
+     * @throws IllegalArgumentException with a reason for the user, if the file is unreadable, not text or too long
+     */
     public static String read(Path path, int maxMebibytes) {
         char[] chars = new char[(maxMebibytes << 20) + 1];
         int count;

@@ -9,16 +9,19 @@ import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.util.List;
 
-/** What reports and the live page share: the chart library, the code around it, and the theme. */
+/** Supplies the script, style sheet and licence texts that HTML reports and the dispatcher's live page share. */
 public final class PageTheme {
-    private static final String LIBRARY = "/META-INF/resources/webjars/echarts/5.3.1/";
-    private static final List<String> LICENCES = List.of("NOTICE", "LICENSE", "licenses/LICENSE-d3");
+    private static final String ECHARTS_FOLDER = "/META-INF/resources/webjars/echarts/5.3.1/";
+    private static final List<String> LICENCE_FILES = List.of("NOTICE", "LICENSE", "licenses/LICENSE-d3");
 
     private PageTheme() {}
 
-    /** The library, and then {@code charts.js} and a page's own sources in one scope. */
+    /**
+     * Builds a page's whole script: the ECharts library, and then {@code charts.js} and the page's own sources in one
+     * function scope, so that they can call each other.
+     */
     public static String script(List<String> sources) {
-        return resource(PageTheme.class, LIBRARY + "dist/echarts.min.js") + "\n(() => {\n'use strict';\n"
+        return resource(PageTheme.class, ECHARTS_FOLDER + "dist/echarts.min.js") + "\n(() => {\n'use strict';\n"
                 + resource(PageTheme.class, "charts.js") + "\n" + String.join("\n", sources) + "})();\n";
     }
 
@@ -26,16 +29,19 @@ public final class PageTheme {
         return resource(PageTheme.class, "theme.css");
     }
 
-    /** The library's licences, as HTML. */
+    /** Returns the licences of the chart library, as HTML for a page's footer. */
     public static String credits() {
-        String licences = LICENCES.stream()
-                .map(name -> resource(PageTheme.class, LIBRARY + name))
+        String licences = LICENCE_FILES.stream()
+                .map(name -> resource(PageTheme.class, ECHARTS_FOLDER + name))
                 .collect(joining("\n"));
         return "<details><summary>Drawn with Apache ECharts</summary><pre>"
                 + licences.replace("&", "&amp;").replace("<", "&lt;") + "</pre></details>";
     }
 
-    /** With the line ends that a browser hashes. */
+    /**
+     * Reads a text resource, relative to {@code owner}. Line ends become line feeds, because a browser does the same
+     * before it checks a script against the hash in the page's Content-Security-Policy.
+     */
     public static String resource(Class<?> owner, String name) {
         try (InputStream in = requireNonNull(owner.getResourceAsStream(name), name)) {
             return new String(in.readAllBytes(), UTF_8).replace("\r\n", "\n");

@@ -1,4 +1,4 @@
-/** The chart library and the theme that reports and the live page share. */
+/** The chart library and the theme that HTML reports and the dispatcher's live page share. */
 @Internal
 @NullMarked
 package dev.hedgerow.common.page;

@@ -12,45 +12,48 @@ import java.util.Locale;
 import java.util.Optional;
 import java.util.regex.Pattern;
 
-/** Reads Hedgerow's own access log. A sample is the time that a job's first copy took, which has no queueing in it. */
+/**
+ * Reads Hedgerow's own access log. Each sample is the time that a job's first copy ran, which includes no queueing. The
+ * reader also collects what the log shows of replication, as a {@link RolloutTrial}.
+ */
 final class AccessLogReader {
-    private static final Pattern SIGN = Pattern.compile("\"copies\"\\s*:\\s*\\[.*\"duration_ms\"");
+    private static final Pattern SIGNATURE = Pattern.compile("\"copies\"\\s*:\\s*\\[.*\"duration_ms\"");
     private static final FileLayout LAYOUT =
             new FileLayout("Hedgerow's access log", "the first copy's duration_ms", DurationUnit.MILLI, true);
     private static final ObjectMapper JSON = new ObjectMapper();
     private static final int MAX_PAIRS = 100_000;
 
-    private final ParsedLogBuilder all;
-    private final ParsedLogBuilder control;
+    private final ParsedLogBuilder allJobs;
+    private final ParsedLogBuilder controlJobs;
     private final SortedSamples.Builder policyLatencies = new SortedSamples.Builder();
     private final SortedSamples.Builder controlLatencies = new SortedSamples.Builder();
     private final List<RolloutTrial.Pair> pairs = new ArrayList<>();
-    private long cancelledFirsts;
+    private long cancelledFirstCopies;
 
     private AccessLogReader(SampleFileOptions options) {
-        all = new ParsedLogBuilder(LAYOUT, options);
-        control = new ParsedLogBuilder(LAYOUT, options);
+        allJobs = new ParsedLogBuilder(LAYOUT, options);
+        controlJobs = new ParsedLogBuilder(LAYOUT, options);
     }
 
-    static boolean fits(PreviewedText input) {
-        return input.topHas(SIGN);
+    static boolean recognises(PreviewedText input) {
+        return input.previewContains(SIGNATURE);
     }
 
     static ParsedLog read(PreviewedText input, SampleFileOptions options) throws IOException {
-        AccessLogReader log = new AccessLogReader(options.withDecimalPoint());
+        AccessLogReader reader = new AccessLogReader(options.withDecimalPoint());
         input.forEachLine((line, number) -> {
             try {
-                log.take(JSON.readTree(line), number);
+                reader.addJob(JSON.readTree(line), number);
             } catch (JsonProcessingException e) {
-                log.all.skip(number);
+                reader.allJobs.skip(number);
             }
         });
-        return log.finish();
+        return reader.finish();
     }
 
-    private void take(JsonNode job, long line) {
+    private void addJob(JsonNode job, long line) {
         List<JsonNode> copies =
-                job.path("copies").valueStream().filter(AccessLogReader::ran).toList();
+                job.path("copies").valueStream().filter(AccessLogReader::hasServiceTime).toList();
         LoggedRequest row = new LoggedRequest(
                 line, copies.isEmpty() ? "" : copies.get(0).path("duration_ms").asText(), field -> switch (field) {
                     case STATUS -> job.path("status").asText();
@@ -61,14 +64,14 @@ final class AccessLogReader {
                 });
         boolean isControl = job.path("rollout").asText().equals("control");
         if (isControl) {
-            control.addIfTimed(row);
+            controlJobs.addIfTimed(row);
         }
-        if (!all.addIfTimed(row)) {
+        if (!allJobs.addIfTimed(row)) {
             return;
         }
         (isControl ? controlLatencies : policyLatencies).add(nanos(job, "latency_ms"), 1);
         JsonNode first = copies.get(0);
-        cancelledFirsts += isCancelled(first) ? 1 : 0;
+        cancelledFirstCopies += isCancelled(first) ? 1 : 0;
         if (copies.size() > 1 && pairs.size() < MAX_PAIRS) {
             JsonNode second = copies.get(1);
             double gapNanos = startNanos(second) - startNanos(first);
@@ -80,30 +83,33 @@ final class AccessLogReader {
         }
     }
 
-    /** The first copies that were cancelled are the slow ones, so with any of them only the control group is whole. */
+    /**
+     * Builds the result, from the control group alone if any first copy was cancelled. The cancelled copies are the
+     * slow ones, so only the control group then shows the whole tail.
+     */
     private ParsedLog finish() {
-        boolean compared = policyLatencies.count() > 0 && controlLatencies.count() > 0;
+        boolean hasBothGroups = policyLatencies.count() > 0 && controlLatencies.count() > 0;
         RolloutTrial trial = new RolloutTrial(
                 pairs,
-                compared ? Optional.of(policyLatencies.build()) : Optional.empty(),
-                compared ? Optional.of(controlLatencies.build()) : Optional.empty());
-        if (cancelledFirsts == 0) {
-            return all.finish().with(trial, List.of());
+                hasBothGroups ? Optional.of(policyLatencies.build()) : Optional.empty(),
+                hasBothGroups ? Optional.of(controlLatencies.build()) : Optional.empty());
+        if (cancelledFirstCopies == 0) {
+            return allJobs.finish().withTrial(trial, List.of());
         }
         String cause =
-                String.format(Locale.ROOT, "%,d first copies were cancelled before they ended, so ", cancelledFirsts);
-        return control.count() > 0
-                ? control.finish().with(trial, List.of(cause + "only the control group gave samples."))
-                : all.finish()
-                        .with(
+                String.format(Locale.ROOT, "%,d first copies were cancelled before they ended, so ", cancelledFirstCopies);
+        return controlJobs.count() > 0
+                ? controlJobs.finish().withTrial(trial, List.of(cause + "only the control group gave samples."))
+                : allJobs.finish()
+                        .withTrial(
                                 trial,
                                 List.of(
                                         cause
                                                 + "the real tail is longer than this log shows. Set a rollout below 100% for a control group."));
     }
 
-    /** A copy that failed, or left its queue unstarted, says nothing of how long an answer takes. */
-    private static boolean ran(JsonNode copy) {
+    /** Whether a copy says anything about how long an answer takes. One that failed, or never started, does not. */
+    private static boolean hasServiceTime(JsonNode copy) {
         return !copy.path("outcome").asText().equals("failed")
                 && (!isCancelled(copy) || nanos(copy, "duration_ms") > 0);
     }
@@ -116,7 +122,7 @@ final class AccessLogReader {
         return nanos(copy, "launch_ms") + nanos(copy, "wait_ms");
     }
 
-    private static double nanos(JsonNode node, String millis) {
-        return DurationUnit.MILLI.toNanos(Math.max(0, node.path(millis).asDouble()));
+    private static double nanos(JsonNode node, String millisField) {
+        return DurationUnit.MILLI.toNanos(Math.max(0, node.path(millisField).asDouble()));
     }
 }

@@ -13,93 +13,110 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Where the values are in a table whose delimiter, header and first row have to be worked out.
+ * The column of a CSV file that holds the latencies. Finding it means working out the file's delimiter, header and
+ * first row of data, since exports differ in all three.
  *
- * @param names the header's cells; empty if there is none
+ * @param table the start of the file, split at the delimiter that was found
+ * @param index the column's position, counting from 0
+ * @param firstDataLine the number of the first line that may hold a value
+ * @param headerCells the names of all columns, or an empty list if the file has no header
  */
-record CsvColumn(CsvPreview grid, int index, long firstLine, List<String> names) {
+record CsvColumn(CsvPreview table, int index, long firstDataLine, List<String> headerCells) {
     private static final String DELIMITERS = "\t;|,";
 
-    /** Tools that write no header: the start of a row, and the names of its cells. */
-    private static final Map<String, String> HEADERLESS = Map.of(
+    /** For vegeta and JMeter, which may write no header, maps a pattern of their rows to the header they imply. */
+    private static final Map<String, String> HEADERLESS_FORMATS = Map.of(
             "\\d{19},\\d{1,3},\\d+,\\d+,\\d+,.*",
             "timestamp,code,latency,bytes_out,bytes_in,error,body,attack,seq,method,url",
             "(?i)\\d{13},\\d+(,[^,]*){5},(true|false),.*",
             "timeStamp,elapsed,label,responseCode,responseMessage,threadName,dataType,success");
 
-    /** Empty if there is none. */
+    /** Returns the column's name, or an empty string if it has none. */
     String name() {
-        return index < names.size() ? names.get(index) : "";
+        return index < headerCells.size() ? headerCells.get(index) : "";
     }
 
     /** Whether the text is a table with a column of that name. */
-    static boolean exists(String top, String wanted) {
-        return grids(top).stream().anyMatch(grid -> named(top, grid, wanted) != null);
+    static boolean exists(String preview, String wanted) {
+        return candidateSplits(preview).stream().anyMatch(table -> findByName(preview, table, wanted) != null);
     }
 
-    static CsvColumn locate(String top, SampleFileOptions options) {
-        List<CsvPreview> grids = grids(top);
-        CsvPreview table = grids.get(0);
+    /**
+     * Finds the column in the start of a file: the one that a known tool writes, or else the one that the user gave by
+     * name or number, or else the only one that can be meant.
+     *
+     * @throws IllegalArgumentException if there is no such column. The message lists the choices.
+     */
+    static CsvColumn locate(String preview, SampleFileOptions options) {
+        List<CsvPreview> tables = candidateSplits(preview);
+        CsvPreview likeliest = tables.get(0);
         String wanted = options.column();
-        for (CsvPreview grid : grids) {
-            for (Line line : grid.lines()) {
-                CsvColumn known = ofTool(grid, line, wanted);
+        for (CsvPreview table : tables) {
+            for (Line line : table.lines()) {
+                CsvColumn known = findForKnownTool(table, line, wanted);
                 if (known != null) {
                     return known;
                 }
             }
         }
         if (wanted == null) {
-            return unnamed(top, table, options);
+            return inferColumn(preview, likeliest, options);
         }
-        for (CsvPreview grid : grids) {
-            CsvColumn named = named(top, grid, wanted);
+        for (CsvPreview table : tables) {
+            CsvColumn named = findByName(preview, table, wanted);
             if (named != null) {
                 return named;
             }
         }
-        if (wanted.matches("[1-9]\\d{0,3}") && Integer.parseInt(wanted) <= table.width()) {
-            return fromFirstNumber(table, Integer.parseInt(wanted) - 1);
+        if (wanted.matches("[1-9]\\d{0,3}") && Integer.parseInt(wanted) <= likeliest.width()) {
+            return fromFirstNumber(likeliest, Integer.parseInt(wanted) - 1);
         }
-        throw new IllegalArgumentException("it has no column '" + wanted + "'; " + choices(table));
+        throw new IllegalArgumentException("it has no column '" + wanted + "'; " + describeChoices(likeliest));
     }
 
-    /** The likeliest first. Decimal commas split rows too, so a comma counts only where nothing else does. */
-    private static List<CsvPreview> grids(String top) {
-        List<CsvPreview> grids = DELIMITERS
+    /**
+     * Splits the text at each possible delimiter, and returns the likeliest split first. Decimal commas split rows too,
+     * so the comma is taken as the delimiter only where no other splits them.
+     */
+    private static List<CsvPreview> candidateSplits(String preview) {
+        List<CsvPreview> tables = DELIMITERS
                 .chars()
-                .mapToObj(delimiter -> CsvPreview.of(top, (char) delimiter))
+                .mapToObj(delimiter -> CsvPreview.of(preview, (char) delimiter))
                 .toList();
-        CsvPreview table = grids.stream()
-                .filter(grid -> grid.width() > 1)
+        CsvPreview likeliest = tables.stream()
+                .filter(table -> table.width() > 1)
                 .findFirst()
-                .orElseGet(() -> CsvPreview.of(top, CsvPreview.NO_DELIMITER));
-        return Stream.concat(Stream.of(table), grids.stream()).distinct().toList();
+                .orElseGet(() -> CsvPreview.of(preview, CsvPreview.NO_DELIMITER));
+        return Stream.concat(Stream.of(likeliest), tables.stream()).distinct().toList();
     }
 
-    /** Null unless the line is a known tool's header, or the first row of one that writes none. */
-    private static @Nullable CsvColumn ofTool(CsvPreview grid, Line line, @Nullable String wanted) {
+    /**
+     * Returns the column to read if the line is a known tool's header, or the first row of a tool that writes no
+     * header. Returns null for any other line.
+     */
+    private static @Nullable CsvColumn findForKnownTool(CsvPreview table, Line line, @Nullable String wanted) {
         String row = line.cells().stream().map(cell -> cell.replace(",", "")).collect(joining(","));
-        Optional<List<String>> implied = HEADERLESS.entrySet().stream()
+        Optional<List<String>> impliedHeader = HEADERLESS_FORMATS.entrySet().stream()
                 .filter(entry -> row.matches(entry.getKey()))
                 .map(entry -> List.of(entry.getValue().split(",", -1)))
                 .findAny();
-        Line header = grid.header();
-        if (implied.isPresent() && header != null && header.filled() >= line.filled()) {
+        Line header = table.header();
+        if (impliedHeader.isPresent() && header != null && header.filledCells() >= line.filledCells()) {
             return null;
         }
-        List<String> names = implied.orElse(line.cells());
-        int index = ToolFormat.of(names)
-                .map(tool -> names.stream()
-                        .map(RequestField::key)
+        List<String> headerCells = impliedHeader.orElse(line.cells());
+        int index = ToolFormat.of(headerCells)
+                .map(tool -> headerCells.stream()
+                        .map(RequestField::normaliseName)
                         .toList()
-                        .indexOf(RequestField.key(tool.column(wanted, names))))
+                        .indexOf(RequestField.normaliseName(tool.columnToRead(wanted, headerCells))))
                 .orElse(-1);
-        return index < 0 ? null : new CsvColumn(grid, index, line.number() + (implied.isPresent() ? 0 : 1), names);
+        return index < 0 ? null : new CsvColumn(table, index, line.number() + (impliedHeader.isPresent() ? 0 : 1), headerCells);
     }
 
-    private static @Nullable CsvColumn named(String top, CsvPreview grid, String wanted) {
-        for (Line line : grid.lines()) {
+    /** Returns the column under the first cell that has the wanted name, or null if no cell has it. */
+    private static @Nullable CsvColumn findByName(String preview, CsvPreview table, String wanted) {
+        for (Line line : table.lines()) {
             int[] matches = IntStream.range(0, line.cells().size())
                     .filter(index -> line.cell(index).equalsIgnoreCase(wanted) && !NumberParser.isNumber(wanted))
                     .toArray();
@@ -109,55 +126,59 @@ record CsvColumn(CsvPreview grid, int index, long firstLine, List<String> names)
             }
             if (matches.length == 1) {
                 // Under a header of one cell, a comma is part of the number.
-                CsvPreview split = line.cells().size() == 1 ? CsvPreview.of(top, CsvPreview.NO_DELIMITER) : grid;
+                CsvPreview split = line.cells().size() == 1 ? CsvPreview.of(preview, CsvPreview.NO_DELIMITER) : table;
                 return new CsvColumn(split, matches[0], line.number() + 1, line.cells());
             }
         }
         return null;
     }
 
-    /** With no column named, just one may hold anything, or just one be called a latency. */
-    private static CsvColumn unnamed(String top, CsvPreview table, SampleFileOptions options) {
-        CsvPreview whole = CsvPreview.of(top, CsvPreview.NO_DELIMITER);
-        boolean numberPerLine = whole.data().stream().allMatch(line -> NumberParser.isNumber(line.cell(0)));
+    /**
+     * Picks a column when the user named none. That is possible if only one column holds anything, or if only one has a
+     * name that says that it is a latency.
+     */
+    private static CsvColumn inferColumn(String preview, CsvPreview table, SampleFileOptions options) {
+        CsvPreview unsplit = CsvPreview.of(preview, CsvPreview.NO_DELIMITER);
+        boolean numberPerLine = unsplit.dataLines().stream().allMatch(line -> NumberParser.isNumber(line.cell(0)));
         Line header = table.header();
         if (table.width() <= 1
                 || (numberPerLine && (header == null || header.cells().size() == 1))) {
-            return fromFirstNumber(whole, 0);
+            return fromFirstNumber(unsplit, 0);
         }
         int[] used = IntStream.range(0, table.width())
                 .filter(index ->
-                        table.data().stream().anyMatch(line -> !line.cell(index).isEmpty()))
+                        table.dataLines().stream().anyMatch(line -> !line.cell(index).isEmpty()))
                 .toArray();
         if (used.length == 1) {
             return fromFirstNumber(table, used[0]);
         }
-        Optional<String> name = header == null ? Optional.empty() : FileLayout.latencyAmong(header.cells());
+        Optional<String> name = header == null ? Optional.empty() : FileLayout.findLatencyName(header.cells());
         if (header == null || name.isEmpty()) {
             throw new IllegalArgumentException(
-                    "it has several columns; pick one with " + options.spell("column", "NAME") + "; " + choices(table));
+                    "it has several columns; pick one with " + options.spell("column", "NAME") + "; " + describeChoices(table));
         }
         return new CsvColumn(table, header.cells().indexOf(name.get()), header.number() + 1, header.cells());
     }
 
-    private static CsvColumn fromFirstNumber(CsvPreview grid, int index) {
-        Predicate<String> isValue = grid.data().stream().anyMatch(line -> NumberParser.isTerseNumber(line.cell(index)))
-                ? NumberParser::isTerseNumber
+    /** Returns the column at an index. Its data start at its first number, and the line above that is its header. */
+    private static CsvColumn fromFirstNumber(CsvPreview table, int index) {
+        Predicate<String> isValue = table.dataLines().stream().anyMatch(line -> NumberParser.isNumberWithShortUnit(line.cell(index)))
+                ? NumberParser::isNumberWithShortUnit
                 : NumberParser::isNumber;
-        List<String> names = List.of();
-        for (Line line : grid.lines()) {
+        List<String> headerCells = List.of();
+        for (Line line : table.lines()) {
             // A mistyped number is data, so that it is refused and not taken for a title.
             String cell = line.cell(index);
             if (cell.matches("[-+.]?\\p{Nd}\\S*") || NumberParser.isPlaceholder(cell) || isValue.test(cell)) {
-                return new CsvColumn(grid, index, line.number(), names);
+                return new CsvColumn(table, index, line.number(), headerCells);
             }
-            names = line.cells();
+            headerCells = line.cells();
         }
-        throw new IllegalArgumentException("it has no numbers in its first " + CsvPreview.TOP_LINES
+        throw new IllegalArgumentException("it has no numbers in its first " + CsvPreview.MAX_LINES
                 + " lines, and is in no known format; give it one number a line, or give a pattern that finds them");
     }
 
-    private static String choices(CsvPreview table) {
+    private static String describeChoices(CsvPreview table) {
         Line header = table.header();
         return header == null
                 ? "it has no header, so give a number from 1 to " + Math.max(1, table.width())

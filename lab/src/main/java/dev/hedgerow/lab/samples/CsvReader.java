@@ -10,32 +10,35 @@ import java.util.List;
 import java.util.Map;
 import java.util.regex.Pattern;
 
-/** Reads one number a line, or a column of CSV. Below the header, a row that is no request is refused, not skipped. */
+/**
+ * Reads a column of a CSV file, or a file with one number on each line. Below the header, a row that is not a request
+ * is refused rather than skipped.
+ */
 final class CsvReader {
     private static final Pattern SUMMARY_ROW = Pattern.compile("(?i)(grand )?(total|sum|average|mean)s?:?");
 
     private final CsvColumn column;
-    private final Map<RequestField, Integer> fields = new EnumMap<>(RequestField.class);
+    private final Map<RequestField, Integer> fieldIndexes = new EnumMap<>(RequestField.class);
 
     private CsvReader(CsvColumn column) {
         this.column = column;
         Map<String, Integer> indexes = new HashMap<>();
-        for (int index = 0; index < column.names().size(); index++) {
+        for (int index = 0; index < column.headerCells().size(); index++) {
             if (index != column.index()) {
-                indexes.putIfAbsent(RequestField.key(column.names().get(index)), index);
+                indexes.putIfAbsent(RequestField.normaliseName(column.headerCells().get(index)), index);
             }
         }
         for (RequestField field : RequestField.values()) {
             Integer index = field.find(indexes);
             if (index != null) {
-                fields.put(field, index);
+                fieldIndexes.put(field, index);
             }
         }
     }
 
     static ParsedLog read(PreviewedText input, SampleFileOptions options) throws IOException {
         try {
-            return new CsvReader(CsvColumn.locate(input.top(), options)).readRows(input, options);
+            return new CsvReader(CsvColumn.locate(input.preview(), options)).readRows(input, options);
         } catch (IllegalArgumentException e) {
             throw UnsupportedFormats.explain(input)
                     .map(why -> new IllegalArgumentException(why, e))
@@ -44,24 +47,24 @@ final class CsvReader {
     }
 
     private ParsedLog readRows(PreviewedText input, SampleFileOptions options) throws IOException {
-        List<LoggedRequest> top = column.grid().lines().stream()
+        List<LoggedRequest> previewRows = column.table().lines().stream()
                 .filter(this::isData)
                 .map(this::row)
                 .toList();
-        String format = column.grid().width() > 1 ? "CSV" : "a column of numbers";
-        ToolFormat.Selection selection = ToolFormat.of(column.names())
-                .map(tool -> tool.select(column.name(), options.column(), top))
+        String format = column.table().width() > 1 ? "CSV" : "a column of numbers";
+        ToolFormat.Selection selection = ToolFormat.of(column.headerCells())
+                .map(tool -> tool.select(column.name(), options.column(), previewRows))
                 .orElse(new ToolFormat.Selection(
-                        new FileLayout(format, column.name(), null, RequestField.hasHttpStatuses(top)), row -> true));
-        ParsedLogBuilder requests = new ParsedLogBuilder(selection.layout(), options);
+                        new FileLayout(format, column.name(), null, RequestField.hasHttpStatuses(previewRows)), row -> true));
+        ParsedLogBuilder builder = new ParsedLogBuilder(selection.layout(), options);
         try {
-            CsvPreview.scan(input.whole(), column.grid().delimiter(), line -> {
+            CsvPreview.scan(input.fullText(), column.table().delimiter(), line -> {
                 LoggedRequest row = row(line);
-                if (isData(line) && selection.rows().test(row)) {
+                if (isData(line) && selection.rowFilter().test(row)) {
                     if (column.index() > 0 && SUMMARY_ROW.matcher(line.cell(0)).matches()) {
-                        throw row.fault("this row is a summary ('" + line.cell(0) + "'), not a sample; remove it");
+                        throw row.error("this row is a summary ('" + line.cell(0) + "'), not a sample; remove it");
                     }
-                    requests.add(row);
+                    builder.add(row);
                 }
                 return true;
             });
@@ -71,18 +74,18 @@ final class CsvReader {
                             + "it is not valid CSV; check the quotes",
                     e);
         }
-        return requests.finish();
+        return builder.finish();
     }
 
-    /** Files that were joined repeat their header, and that is no value. */
+    /** Whether a line lies below the header and does not repeat it, as the lines of concatenated files do. */
     private boolean isData(Line line) {
-        return line.number() >= column.firstLine()
+        return line.number() >= column.firstDataLine()
                 && (column.name().isEmpty() || !line.cell(column.index()).equals(column.name()));
     }
 
     private LoggedRequest row(Line line) {
         return new LoggedRequest(line.number(), line.cell(column.index()), field -> {
-            Integer index = fields.get(field);
+            Integer index = fieldIndexes.get(field);
             return index == null ? null : line.cell(index);
         });
     }

@@ -11,50 +11,60 @@ import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
- * How a file is to be read.
+ * Describes where a file's latencies are and how to interpret them.
  *
- * @param format its name, for the user
- * @param column what holds the latencies; empty if that has no name
- * @param unit that of values that have none of their own
- * @param http whether its rows are HTTP requests
+ * @param format the format's name, as the user is told it
+ * @param column the name of the column or field that holds the latencies, or an empty string if it has none
+ * @param unit the unit of values that are written without one, or null if it is unknown
+ * @param http whether the rows are HTTP requests
  */
 public record FileLayout(
         String format, String column, @Nullable DurationUnit unit, boolean http) {
+    /** Finds a unit's symbol at the end of a column's name, as in {@code latency_ms}. */
     private static final Pattern SYMBOL_IN_NAME = Pattern.compile(".*[ _(\\[/.-](ns|[u\u00b5\u03bc]s|ms|s)[)\\]]?");
-    /** As a whole name, s, us, ns and sec could be anything. */
+    /**
+     * Finds the last word of a column's name, which may be a unit. A name that is only s, us, ns or sec does not match,
+     * because it could mean anything.
+     */
     private static final Pattern WORD_IN_NAME =
             Pattern.compile("(?:.*(?:[ _(\\[/.-]|(?<=[a-z])(?=[A-Z]))|(?=(?i:ms|\\p{L}{5,})$))(\\p{L}+)[)\\]]?");
 
     private static final Pattern LATENCY_NAME =
             Pattern.compile(".*(latency|duration|elapsed|responsetime|requesttime|servicetime|timetaken).*");
 
-    /** The name that says that it is a latency, unless another could be one too. */
-    static Optional<String> latencyAmong(List<String> names) {
-        Predicate<String> saysSo =
-                name -> LATENCY_NAME.matcher(RequestField.key(name)).matches();
+    /** Returns the one name that says that it is a latency. It is empty if another name could be a latency too. */
+    static Optional<String> findLatencyName(List<String> names) {
+        Predicate<String> isLatencyName =
+                name -> LATENCY_NAME.matcher(RequestField.normaliseName(name)).matches();
         List<String> likely = names.stream()
-                .filter(saysSo.or(name -> unitInName(name) != null))
+                .filter(isLatencyName.or(name -> unitInName(name) != null))
                 .toList();
-        return likely.size() == 1 ? Optional.of(likely.get(0)).filter(saysSo) : Optional.empty();
+        return likely.size() == 1 ? Optional.of(likely.get(0)).filter(isLatencyName) : Optional.empty();
     }
 
-    /** Settles the unit: the one that was given, or else the format's, or else that in the column's name. */
-    FileLayout settled(SampleFileOptions options) {
+    /**
+     * Returns this layout with its unit decided: the user's, or else the format's, or else the one in the column's
+     * name. A user's unit that contradicts a symbol in the name is refused.
+     */
+    FileLayout withResolvedUnit(SampleFileOptions options) {
         if (!options.times()) {
             return new FileLayout(format, column, null, http);
         }
         Matcher symbol = SYMBOL_IN_NAME.matcher(column.toLowerCase(Locale.ROOT));
-        DurationUnit given = options.unit();
-        if (given != null
+        DurationUnit givenUnit = options.unit();
+        if (givenUnit != null
                 && symbol.matches()
-                && given != DurationUnit.of(symbol.group(1)).orElseThrow()) {
+                && givenUnit != DurationUnit.of(symbol.group(1)).orElseThrow()) {
             throw new IllegalArgumentException("the column '" + column + "' names another unit than "
-                    + options.spell("unit", given.symbol()) + " does; drop that");
+                    + options.spell("unit", givenUnit.symbol()) + " does; drop that");
         }
-        return new FileLayout(format, column, given != null ? given : ownUnit(), http);
+        return new FileLayout(format, column, givenUnit != null ? givenUnit : ownUnit(), http);
     }
 
-    /** A histogram has no value that could carry its own unit, and no request to filter. */
+    /**
+     * Returns the unit of a histogram, and refuses options that cannot apply to one. A histogram has no requests to
+     * filter, and no value that could carry its own unit, so the unit must be known.
+     */
     DurationUnit histogramUnit(SampleFileOptions options) {
         if (options.filter() != null) {
             throw new IllegalArgumentException("a histogram names no endpoints; drop the filter");
@@ -62,23 +72,23 @@ public record FileLayout(
         if (!options.times()) {
             throw new IllegalArgumentException("it is a histogram of times, but plain numbers are needed here");
         }
-        DurationUnit settled = settled(options).unit;
-        if (settled == null) {
+        DurationUnit resolved = withResolvedUnit(options).unit;
+        if (resolved == null) {
             throw new IllegalArgumentException("it is " + format + ", which does not say its unit; add "
                     + options.spell("unit", "UNIT") + ", one of " + DurationUnit.SYMBOLS
                     + " (Hedgerow's own latency.hlog is in ns, and its latency.hgrm in ms)");
         }
-        return settled;
+        return resolved;
     }
 
-    /** A warning, if the unit that was given is not the file's own. */
-    Optional<String> overruled(SampleFileOptions options) {
+    /** Returns a warning if the user gave a unit other than the file's own. */
+    Optional<String> unitOverrideWarning(SampleFileOptions options) {
         DurationUnit own = ownUnit();
-        DurationUnit given = options.unit();
-        return own == null || given == null || own == given
+        DurationUnit givenUnit = options.unit();
+        return own == null || givenUnit == null || own == givenUnit
                 ? Optional.empty()
                 : Optional.of("This file's values should be in " + own.symbol() + ", but were read as "
-                        + options.spell("unit", given.symbol()) + " says.");
+                        + options.spell("unit", givenUnit.symbol()) + " says.");
     }
 
     private @Nullable DurationUnit ownUnit() {
@@ -87,7 +97,7 @@ public record FileLayout(
 
     private static @Nullable DurationUnit unitInName(String name) {
         Matcher word = WORD_IN_NAME.matcher(name);
-        // As the end of a name, m and h could be anything.
+        // Units above a second are ignored, because a name that ends in m or h could mean anything.
         return word.matches()
                 ? DurationUnit.spelled(word.group(1))
                         .filter(unit -> unit.nanos() <= DurationUnit.SECOND.nanos())

@@ -16,54 +16,57 @@ import java.util.zip.DataFormatException;
 import org.HdrHistogram.Histogram;
 import org.HdrHistogram.HistogramIterationValue;
 
-/** Reads HdrHistogram's interval log, {@code .hlog}. Where it has several tags, the column is one of them. */
+/**
+ * Reads HdrHistogram's interval log, an {@code .hlog} file. If the log has several tags, the user picks one with the
+ * column option.
+ */
 final class HdrLogReader {
     private static final Pattern INTERVAL = Pattern.compile("^(?:Tag=([^,]*),)?[\\d.,]++(\\S*)");
-    private static final Pattern SIGN = Pattern.compile("^#\\[Histogram log format|,HIST[A-Za-z0-9+/=]{20}");
+    private static final Pattern SIGNATURE = Pattern.compile("^#\\[Histogram log format|,HIST[A-Za-z0-9+/=]{20}");
     private static final String UNTAGGED = "untagged";
-    private static final int TAGS_NAMED = 20;
+    private static final int MAX_TAGS_LISTED = 20;
 
     private HdrLogReader() {}
 
-    static boolean fits(PreviewedText input) {
-        return input.topHas(SIGN);
+    static boolean recognises(PreviewedText input) {
+        return input.previewContains(SIGNATURE);
     }
 
     static ParsedLog read(PreviewedText input, SampleFileOptions options) throws IOException {
-        String wanted = options.column();
-        FileLayout layout = new FileLayout("an HdrHistogram log", wanted == null ? "" : wanted, null, false);
+        String wantedTag = options.column();
+        FileLayout layout = new FileLayout("an HdrHistogram log", wantedTag == null ? "" : wantedTag, null, false);
         DurationUnit unit = layout.histogramUnit(options);
         SortedSamples.Builder values = new SortedSamples.Builder();
         // As in HdrHistogram, a percentile is the top of its bucket, and the mean is that of their middles.
-        DoubleAdder sum = new DoubleAdder();
+        DoubleAdder sumNanos = new DoubleAdder();
         Set<String> tags = new LinkedHashSet<>();
         input.forEachLine((text, number) -> {
             Matcher line = INTERVAL.matcher(text);
             if (line.matches()) {
                 String tag = Objects.requireNonNullElse(line.group(1), UNTAGGED);
-                if (tags.size() < TAGS_NAMED) {
+                if (tags.size() < MAX_TAGS_LISTED) {
                     tags.add(tag);
                 }
-                if (wanted == null || wanted.equalsIgnoreCase(tag)) {
+                if (wantedTag == null || wantedTag.equalsIgnoreCase(tag)) {
                     Histogram interval = decode(line.group(2), number);
                     for (HistogramIterationValue bucket : interval.recordedValues()) {
                         values.add(
                                 unit.toNanos((double) bucket.getValueIteratedTo()), bucket.getCountAtValueIteratedTo());
                     }
-                    sum.add(interval.getMean() * interval.getTotalCount() * unit.nanos());
+                    sumNanos.add(interval.getMean() * interval.getTotalCount() * unit.nanos());
                 }
             }
         });
-        if (wanted == null ? tags.size() > 1 : values.count() == 0) {
+        if (wantedTag == null ? tags.size() > 1 : values.count() == 0) {
             throw new IllegalArgumentException(
-                    (wanted == null ? "it has several tags" : "it has no tag '" + wanted + "'") + "; pick one with "
+                    (wantedTag == null ? "it has several tags" : "it has no tag '" + wantedTag + "'") + "; pick one with "
                             + options.spell("column", "TAG") + "; its tags are " + String.join(", ", tags));
         }
         if (values.count() == 0) {
             throw new IllegalArgumentException("its histograms are empty; record some requests");
         }
         return ParsedLog.ofHistogram(
-                layout.settled(options), values.build().withMean(sum.sum() / values.count()), List.of());
+                layout.withResolvedUnit(options), values.build().withMean(sumNanos.sum() / values.count()), List.of());
     }
 
     private static Histogram decode(String base64, long line) {

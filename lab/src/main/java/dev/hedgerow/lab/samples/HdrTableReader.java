@@ -15,14 +15,14 @@ import java.util.TreeMap;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** Reads HdrHistogram's table of percentiles: an {@code .hgrm} file, or the first table in wrk2's output. */
+/** Reads HdrHistogram's table of percentiles, from an {@code .hgrm} file or from the first table in wrk2's output. */
 final class HdrTableReader {
     private static final String NUMBER = "(\\d{1,20}(?:[.,]\\d{1,20})?)";
     private static final Pattern HEADER = Pattern.compile("(?i)^\\s*Value\\s+Percentile\\s+TotalCount");
     private static final Pattern ROW = Pattern.compile(NUMBER + "\\s+([01][.,]\\d{1,20})\\s+(\\d{1,15})(\\s+\\S+)?");
     private static final Pattern MEAN = Pattern.compile("(?i)#?\\[Mean\\s*=\\s*" + NUMBER);
     private static final Pattern WRK2 = Pattern.compile("Latency Distribution \\(HdrHistogram");
-    /** wrk2 prints the usual percentiles above its table, which has no rows for most of them. */
+    /** Matches the usual percentiles that wrk2 prints above its table, which has no rows for most of them. */
     private static final Pattern WRK2_PERCENTILE = Pattern.compile(NUMBER + "%\\s+" + NUMBER + "(us|ms|s|m|h)");
 
     private static final Pattern WRK2_ERRORS = Pattern.compile("(Non-2xx or 3xx responses|Socket errors): .*");
@@ -31,9 +31,9 @@ final class HdrTableReader {
     private final DurationUnit unit;
     private final NavigableMap<Double, Double> nanosByShare = new TreeMap<>();
     private final Map<Long, Double> nanosByRank = new HashMap<>();
-    private final Map<Double, Double> printed = new HashMap<>();
+    private final Map<Double, Double> wrk2NanosByShare = new HashMap<>();
     private final Set<String> notes = new LinkedHashSet<>();
-    private int tables;
+    private int tablesSeen;
     private long count;
     private double meanNanos = Double.NaN;
 
@@ -41,8 +41,8 @@ final class HdrTableReader {
         this.unit = unit;
     }
 
-    static boolean fits(PreviewedText input) {
-        return input.topHas(HEADER);
+    static boolean recognises(PreviewedText input) {
+        return input.previewContains(HEADER);
     }
 
     static ParsedLog read(PreviewedText input, SampleFileOptions options) throws IOException {
@@ -50,31 +50,31 @@ final class HdrTableReader {
             throw new IllegalArgumentException(
                     "its times are in Value; drop " + options.spell("column", options.column()));
         }
-        FileLayout layout = input.topHas(WRK2)
+        FileLayout layout = input.previewContains(WRK2)
                 ? new FileLayout("wrk2", "Value", DurationUnit.MILLI, true)
                 : new FileLayout("an HdrHistogram table", "Value", null, false);
-        HdrTableReader table = new HdrTableReader(layout.histogramUnit(options));
-        layout.overruled(options).ifPresent(table.notes::add);
-        input.forEachLine((line, number) -> table.take(line));
-        return ParsedLog.ofHistogram(layout.settled(options), table.values(), List.copyOf(table.notes));
+        HdrTableReader reader = new HdrTableReader(layout.histogramUnit(options));
+        layout.unitOverrideWarning(options).ifPresent(reader.notes::add);
+        input.forEachLine((line, number) -> reader.addLine(line));
+        return ParsedLog.ofHistogram(layout.withResolvedUnit(options), reader.values(), List.copyOf(reader.notes));
     }
 
-    private void take(String line) {
+    private void addLine(String line) {
         Matcher row = ROW.matcher(line);
         Matcher mean = MEAN.matcher(line);
         Matcher percentile = WRK2_PERCENTILE.matcher(line);
-        if (HEADER.matcher(line).find() && ++tables == 2) {
+        if (HEADER.matcher(line).find() && ++tablesSeen == 2) {
             notes.add("The file has several tables of percentiles. Only the first was read.");
-        } else if (tables == 0 && percentile.matches() && printed.size() < MAX_ROWS) {
-            printed.put(
+        } else if (tablesSeen == 0 && percentile.matches() && wrk2NanosByShare.size() < MAX_ROWS) {
+            wrk2NanosByShare.put(
                     number(percentile.group(1)) / 100,
                     DurationUnit.of(percentile.group(3)).orElseThrow().toNanos(number(percentile.group(2))));
-        } else if (tables == 1 && row.matches() && nanosByShare.size() + nanosByRank.size() < MAX_ROWS) {
+        } else if (tablesSeen == 1 && row.matches() && nanosByShare.size() + nanosByRank.size() < MAX_ROWS) {
             double nanos = unit.toNanos(number(row.group(1)));
             count = Long.parseLong(row.group(3));
             nanosByShare.put(number(row.group(2)), nanos);
             nanosByRank.put(count, nanos);
-        } else if (tables == 1 && mean.lookingAt()) {
+        } else if (tablesSeen == 1 && mean.lookingAt()) {
             meanNanos = unit.toNanos(number(mean.group(1)));
         } else if (notes.size() < 5 && WRK2_ERRORS.matcher(line).matches()) {
             notes.add("wrk2 reports '" + line + "'. Its table does not tell failures apart, so none were excluded.");
@@ -85,20 +85,21 @@ final class HdrTableReader {
         if (count == 0 || nanosByShare.lastKey() != 1) {
             throw new IllegalArgumentException("its table of percentiles is empty or stops before 1.0; copy all of it");
         }
-        // They are rounded, so they must not be allowed out of order.
-        printed.forEach((share, nanos) -> {
+        // The percentiles above wrk2's table are rounded, so each is used only if it falls between its neighbours.
+        wrk2NanosByShare.forEach((share, nanos) -> {
             var below = nanosByShare.floorEntry(share);
             var above = nanosByShare.ceilingEntry(share);
             if (below != null && above != null && below.getValue() < nanos && nanos < above.getValue()) {
                 nanosByShare.put(share, nanos);
             }
         });
-        // A row's value holds from its percentile up to its count, which can be far where the values are few.
+        // A row's value holds from its percentile up to its total count. The two are far apart where a table has few
+        // distinct values.
         nanosByRank.forEach((rank, nanos) -> nanosByShare.putIfAbsent((double) rank / count, nanos));
         return SortedSamples.ofRanks(count, meanNanos, rank -> nanosAt((double) rank / count));
     }
 
-    /** Values are taken to be spread evenly between two rows. */
+    /** Returns the value at a percentile, taking values to be spread evenly between two rows. */
     private double nanosAt(double share) {
         var above = requireNonNull(nanosByShare.ceilingEntry(share));
         var below = nanosByShare.lowerEntry(share);

@@ -7,58 +7,60 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One request, as a file has it.
+ * One request as a file records it, before its latency is parsed.
  *
- * @param value its latency as written
- * @param fields gives null for what the file does not say
+ * @param latencyText the latency as it is written
+ * @param fields looks up what else the file says about the request, and returns null for what it does not say
  */
-record LoggedRequest(long line, String value, Function<RequestField, @Nullable String> fields) {
-    private static final Set<String> FAILURES = Set.of(
+record LoggedRequest(long lineNumber, String latencyText, Function<RequestField, @Nullable String> fields) {
+    private static final Set<String> FAILURE_WORDS = Set.of(
             "failed", "fail", "failure", "error", "ko", "timeout", "timed_out", "timed out", "rejected", "unsent");
-    private static final Set<String> NO_ERROR = Set.of("", "false", "no", "none", "null", "nil", "-", "ok", "n/a");
+    private static final Set<String> NO_ERROR_WORDS = Set.of("", "false", "no", "none", "null", "nil", "-", "ok", "n/a");
 
-    enum Ending {
+    enum Outcome {
         ANSWERED,
         FAILED,
-        /** The client went away first, as under nginx's status 499. */
+        /** The client went away first, which nginx logs as status 499. */
         ABANDONED
     }
 
-    /** Empty if the file does not say. */
+    /** Returns a field as it is written, or an empty string if the file does not have it. */
     String get(RequestField field) {
         return Objects.requireNonNullElse(fields.apply(field), "");
     }
 
-    Ending ending(boolean http) {
-        String status = word(RequestField.STATUS);
-        String outcome = word(RequestField.OUTCOME);
+    /** Judges from the fields how the request ended. Numeric statuses count only if {@code http} is true. */
+    Outcome outcome(boolean http) {
+        String status = normalised(RequestField.STATUS);
+        String outcome = normalised(RequestField.OUTCOME);
         if ((http && status.equals("499")) || outcome.equals("aborted")) {
-            return Ending.ABANDONED;
+            return Outcome.ABANDONED;
         }
         boolean badStatus = (status.length() == 3 && status.charAt(0) == '5')
                 || status.equals("0")
                 || status.equals("000")
                 || status.equals("-1");
-        String success = word(RequestField.SUCCESS);
-        String error = word(RequestField.ERROR);
-        // A column of numbers that is called error may be a measurement's, unless they are flags.
-        boolean hasError = !NO_ERROR.contains(error) && (error.equals("1") || !NumberParser.isNumber(error));
+        String success = normalised(RequestField.SUCCESS);
+        String error = normalised(RequestField.ERROR);
+        // Numbers in a column called error may be errors of measurement, so only the flag 1 marks a failure.
+        boolean hasError = !NO_ERROR_WORDS.contains(error) && (error.equals("1") || !NumberParser.isNumber(error));
         return (http && badStatus)
-                        || FAILURES.contains(status)
-                        || FAILURES.contains(outcome)
+                        || FAILURE_WORDS.contains(status)
+                        || FAILURE_WORDS.contains(outcome)
                         || success.equals("false")
                         || success.equals("0")
                         || hasError
-                ? Ending.FAILED
-                : Ending.ANSWERED;
+                ? Outcome.FAILED
+                : Outcome.ANSWERED;
     }
 
-    IllegalArgumentException fault(String what) {
-        return new IllegalArgumentException("line " + line + ": " + what);
+    /** Creates an exception for the user that names this request's line. */
+    IllegalArgumentException error(String reason) {
+        return new IllegalArgumentException("line " + lineNumber + ": " + reason);
     }
 
-    /** In lower case, and without the decimals that a data frame gives to whole numbers. */
-    String word(RequestField field) {
+    /** Returns a field in lower case, and without the ".0" that a data frame adds to whole numbers. */
+    String normalised(RequestField field) {
         String word = get(field).toLowerCase(Locale.ROOT);
         return word.endsWith(".0") || word.endsWith(",0") ? word.substring(0, word.length() - 2) : word;
     }

@@ -14,15 +14,18 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /**
- * Reads nginx's combined log with times added to it, as ingress-nginx's is. The fields after the size go by their names
- * ({@code rt=0.012}), or else by their places, from 1.
+ * Reads nginx's combined log with timings appended to it, which includes the log of ingress-nginx. A field after the
+ * response size is known by its name, as in {@code rt=0.012}, or else by its position, counting from 1.
  */
 final class NginxLogReader {
     private static final Pattern LINE = Pattern.compile("\\[\\d[^\\]\\[]{15,35}] \"([^\"]*)\" (\\d{3}) (?:\\d+|-)");
     private static final Pattern FIELD =
             Pattern.compile("(?:([A-Za-z_]++)[=:] ?)?(?:\"([^\"]*+)\"|(\\[[^]]*+]|(?:[^\\s\"]|(?<=,) | : )++))");
     private static final Pattern SECONDS = Pattern.compile("\\d{1,6}\\.\\d{3}");
-    /** ingress-nginx has the request's length and time after the user agent, and then the upstream's name. */
+    /**
+     * Recognises ingress-nginx, which writes the request's length and time after the user agent, and then the
+     * upstream's name.
+     */
     private static final Pattern INGRESS = Pattern.compile("\\d \"[^\"]*\" \"[^\"]*\" \\d+ \\d+\\.\\d{3} \\[");
 
     private static final String REQUEST_TIME = "request_time";
@@ -31,44 +34,45 @@ final class NginxLogReader {
 
     private NginxLogReader() {}
 
-    static boolean fits(PreviewedText input) {
-        return input.topHas(LINE);
+    static boolean recognises(PreviewedText input) {
+        return input.previewContains(LINE);
     }
 
     static ParsedLog read(PreviewedText input, SampleFileOptions options) throws IOException {
-        boolean ingress = options.column() == null && input.topHas(INGRESS);
-        String key = ingress ? "4" : column(input, options);
+        boolean ingress = options.column() == null && input.previewContains(INGRESS);
+        String key = ingress ? "4" : latencyField(input, options);
         String name = ingress ? REQUEST_TIME : NumberParser.isNumber(key) ? "field " + key + " after the size" : key;
-        ParsedLogBuilder requests = new ParsedLogBuilder(
+        ParsedLogBuilder builder = new ParsedLogBuilder(
                 new FileLayout(ingress ? "ingress-nginx" : "nginx", name, DurationUnit.SECOND, true),
                 options.withDecimalPoint());
         input.forEachLine((text, number) -> {
             Matcher line = LINE.matcher(text);
             if (line.find()) {
-                String value = lastAttempt(fields(text, line.end()).getOrDefault(key, ""));
-                requests.addIfTimed(new LoggedRequest(
+                String value = lastUpstreamTime(trailingFields(text, line.end()).getOrDefault(key, ""));
+                builder.addIfTimed(new LoggedRequest(
                         number,
                         value,
                         Map.of(RequestField.ENDPOINT, line.group(1), RequestField.STATUS, line.group(2))::get));
             } else {
-                requests.skip(number);
+                builder.skip(number);
             }
         });
-        return requests.finish();
+        return builder.finish();
     }
 
-    /** nginx lists a time for each upstream that it tried, and the last one answered. */
-    static String lastAttempt(String times) {
+    /** Returns the last of a list of times. nginx logs one for each upstream that it tried, and the last answered. */
+    static String lastUpstreamTime(String times) {
         int last = Math.max(times.lastIndexOf(", "), times.lastIndexOf(": "));
         return last < 0 ? times : times.substring(last + 2);
     }
 
-    private static String column(PreviewedText input, SampleFileOptions options) {
+    /** Returns the name or position of the timing to read: the user's choice, the request time, or the only one. */
+    private static String latencyField(PreviewedText input, SampleFileOptions options) {
         Map<String, String> times = new LinkedHashMap<>();
-        for (String text : input.topLines()) {
+        for (String text : input.previewLines()) {
             Matcher line = LINE.matcher(text);
             if (line.find()) {
-                fields(text, line.end()).forEach((key, value) -> {
+                trailingFields(text, line.end()).forEach((key, value) -> {
                     if (SECONDS.matcher(value).matches()) {
                         times.putIfAbsent(key, value);
                     }
@@ -99,16 +103,17 @@ final class NginxLogReader {
                                 .collect(joining(" or "))));
     }
 
-    private static Map<String, String> fields(String line, int from) {
-        Map<String, String> fields = new LinkedHashMap<>();
+    /** Splits the rest of a line into fields, each under its name or its position. */
+    private static Map<String, String> trailingFields(String line, int from) {
+        Map<String, String> trailingFields = new LinkedHashMap<>();
         Matcher field = FIELD.matcher(line).region(from, line.length());
-        for (int place = 1; field.find(); place++) {
-            fields.put(
+        for (int position = 1; field.find(); position++) {
+            trailingFields.put(
                     field.group(1) == null
-                            ? Integer.toString(place)
+                            ? Integer.toString(position)
                             : field.group(1).toLowerCase(Locale.ROOT),
                     Objects.requireNonNullElse(field.group(2), field.group(3)));
         }
-        return fields;
+        return trailingFields;
     }
 }

@@ -5,27 +5,33 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** Numbers as people and spreadsheets write them: with either decimal mark, grouped thousands, and perhaps a unit. */
+/**
+ * Parses numbers as people and spreadsheets write them: with either decimal mark, with grouped thousands, and perhaps
+ * with a unit.
+ */
 final class NumberParser {
-    private static final Pattern FORM = Pattern.compile(
+    private static final Pattern NUMBER_AND_UNIT = Pattern.compile(
             "([-+]?[.,]?\\d(?:[\\d.]|,(?=\\d)|[ '\u2019\u202f](?=\\d{3}(?!\\d)))*+(?:[eE][-+]?\\d{1,3})?) ?(\\p{L}{0,12})");
     private static final Pattern PLACEHOLDER =
             Pattern.compile("(?i:nan|-?inf(inity)?|#?n/?a|null|none)|#[A-Z/0]{3,6}[!?]");
-    private static final Pattern SPACING = Pattern.compile("[ '\u2019\u202f]");
-    private static final Pattern POINT_FORM =
+    private static final Pattern GROUPING_SPACE = Pattern.compile("[ '\u2019\u202f]");
+    private static final Pattern WITH_DECIMAL_POINT =
             Pattern.compile("[-+]?(\\d*|[1-9]\\d{0,2}(,\\d{3}){1,9})(\\.\\d*)?([eE].*)?");
-    private static final Pattern COMMA_FORM =
+    private static final Pattern WITH_DECIMAL_COMMA =
             Pattern.compile("[-+]?(\\d*|[1-9]\\d{0,2}(\\.\\d{3}){1,9})(,\\d*)?([eE].*)?");
 
-    /** A number without spacing. Whether 1,234 is about one or about a thousand is up to the decimal mark. */
-    record Written(String digits, @Nullable DurationUnit unit) {
-        /** Not a number if it cannot be read with that mark. */
+    /**
+     * A number's digits and marks, without spaces, and its unit if it has one. It has no value until the file's decimal
+     * mark is known, since 1,234 may be about one or about a thousand.
+     */
+    record ParsedNumber(String digits, @Nullable DurationUnit unit) {
+        /** Returns the value under a decimal mark, or NaN if the number cannot be read with that mark. */
         double value(char decimalMark) {
             if (isPlain(digits, decimalMark)) {
                 return Double.parseDouble(digits.replace(',', '.'));
             }
             boolean comma = decimalMark == ',';
-            return (comma ? COMMA_FORM : POINT_FORM).matcher(digits).matches()
+            return (comma ? WITH_DECIMAL_COMMA : WITH_DECIMAL_POINT).matcher(digits).matches()
                     ? Double.parseDouble(comma ? digits.replace(".", "").replace(',', '.') : digits.replace(",", ""))
                     : Double.NaN;
         }
@@ -34,45 +40,51 @@ final class NumberParser {
     private NumberParser() {}
 
     static boolean isNumber(String text) {
-        Matcher form = FORM.matcher(text);
-        return form.matches()
-                && (form.group(2).isEmpty()
-                        || DurationUnit.spelled(form.group(2)).isPresent());
+        Matcher match = NUMBER_AND_UNIT.matcher(text);
+        return match.matches()
+                && (match.group(2).isEmpty()
+                        || DurationUnit.spelled(match.group(2)).isPresent());
     }
 
-    /** What a program or a spreadsheet writes where it has no number. It is neither a title nor a comment. */
+    /**
+     * Whether the text is what a program or a spreadsheet writes where it has no number, such as {@code NaN} or
+     * {@code #DIV/0!}. Such a cell is bad data, and must not be taken for a title or a comment.
+     */
     static boolean isPlaceholder(String text) {
         return text.length() <= 9 && PLACEHOLDER.matcher(text).matches();
     }
 
-    /** Not so with a unit in words, as a title such as "30 seconds" has. */
-    static boolean isTerseNumber(String text) {
-        Matcher form = FORM.matcher(text);
-        return isNumber(text) && form.matches() && form.group(2).length() <= 2;
+    /**
+     * Whether the text is a number with a unit of at most two letters, or none. A title such as "30 seconds" is not.
+     */
+    static boolean isNumberWithShortUnit(String text) {
+        Matcher match = NUMBER_AND_UNIT.matcher(text);
+        return isNumber(text) && match.matches() && match.group(2).length() <= 2;
     }
 
-    static Written read(LoggedRequest row) {
-        String text = row.value();
+    /** Parses a request's latency, or throws an error that names its line. */
+    static ParsedNumber parse(LoggedRequest row) {
+        String text = row.latencyText();
         if (isPlain(text, '.')) {
-            return new Written(text, null);
+            return new ParsedNumber(text, null);
         }
-        Matcher form = FORM.matcher(text);
-        if (!form.matches()) {
+        Matcher match = NUMBER_AND_UNIT.matcher(text);
+        if (!match.matches()) {
             String shown = text.length() > 40 ? text.substring(0, 40) + "..." : text;
-            throw row.fault((shown.isEmpty() ? "the value is missing" : "'" + shown + "' is not a number")
+            throw row.error((shown.isEmpty() ? "the value is missing" : "'" + shown + "' is not a number")
                     + "; correct or remove the row");
         }
-        String symbol = form.group(2);
-        return new Written(
-                SPACING.matcher(form.group(1)).replaceAll(""),
+        String symbol = match.group(2);
+        return new ParsedNumber(
+                GROUPING_SPACE.matcher(match.group(1)).replaceAll(""),
                 symbol.isEmpty()
                         ? null
                         : DurationUnit.spelled(symbol)
                                 .orElseThrow(() ->
-                                        row.fault("'" + symbol + "' is not a unit; use " + DurationUnit.SYMBOLS)));
+                                        row.error("'" + symbol + "' is not a unit; use " + DurationUnit.SYMBOLS)));
     }
 
-    /** Digits with at most one mark among them. Nearly all values are, and they are spared the patterns. */
+    /** Whether the text is digits with at most one decimal mark. Nearly all values are, and skip the slow patterns. */
     private static boolean isPlain(String text, char decimalMark) {
         int mark = text.indexOf(decimalMark);
         for (int index = 0; index < text.length(); index++) {

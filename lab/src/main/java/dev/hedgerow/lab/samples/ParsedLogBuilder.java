@@ -13,81 +13,93 @@ import java.util.Set;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** Turns the rows of any format into a {@link ParsedLog}: filters them, sets failures aside, and reads the numbers. */
+/**
+ * Builds a {@link ParsedLog} from the requests that any reader finds. It applies the user's filter, counts failed
+ * requests apart, and parses the latencies of the rest.
+ */
 final class ParsedLogBuilder {
-    private static final int ENDPOINTS_NAMED = 10;
+    private static final int MAX_ENDPOINTS_LISTED = 10;
 
     private final FileLayout layout;
     private final SampleFileOptions options;
     private final @Nullable Pattern filter;
     private final List<String> notes = new ArrayList<>();
-    private final Set<String> filteredOut = new LinkedHashSet<>();
+    private final Set<String> filteredOutEndpoints = new LinkedHashSet<>();
 
-    /** A row far down may be the first to show the decimal mark, so until then the file is read both ways. */
-    private final List<Way> ways;
+    /**
+     * The file as read with each decimal mark that is still possible, the point first. A row far down may be the first
+     * to show which mark the file uses, so until then it is read both ways.
+     */
+    private final List<Interpretation> interpretations;
 
-    private @Nullable IllegalArgumentException unsettledComma;
-    private boolean hasUnmarked;
+    private @Nullable IllegalArgumentException ambiguousCommaError;
+    private boolean sawNumberWithoutPoint;
     private long failed;
     private long abandoned;
     private long skipped;
     private long firstSkippedLine;
 
     ParsedLogBuilder(FileLayout layout, SampleFileOptions options) {
-        this.layout = layout.settled(options);
+        this.layout = layout.withResolvedUnit(options);
         this.options = options;
-        filter = options.filter() == null ? null : RequestTarget.filter(options.filter());
-        Character mark = options.decimalMark();
-        ways = new ArrayList<>(mark == null ? List.of(new Way('.'), new Way(',')) : List.of(new Way(mark)));
-        layout.overruled(options).ifPresent(notes::add);
+        filter = options.filter() == null ? null : RequestTarget.compileFilter(options.filter());
+        Character decimalMark = options.decimalMark();
+        interpretations = new ArrayList<>(decimalMark == null ? List.of(new Interpretation('.'), new Interpretation(',')) : List.of(new Interpretation(decimalMark)));
+        layout.unitOverrideWarning(options).ifPresent(notes::add);
     }
 
-    /** Returns whether the row became a sample. */
+    /** Adds a request, and returns whether it became a sample. One that is filtered out, or failed, does not. */
     boolean add(LoggedRequest row) {
         RequestTarget target = RequestTarget.of(row);
-        if (filter != null && !target.passes(filter)) {
-            if (filteredOut.size() < ENDPOINTS_NAMED && !target.path().isEmpty()) {
-                filteredOut.add(target.endpoint());
+        if (filter != null && !target.matches(filter)) {
+            if (filteredOutEndpoints.size() < MAX_ENDPOINTS_LISTED && !target.path().isEmpty()) {
+                filteredOutEndpoints.add(target.endpoint());
             }
             return false;
         }
-        LoggedRequest.Ending ending = row.ending(layout.http());
-        switch (ending) {
+        LoggedRequest.Outcome outcome = row.outcome(layout.http());
+        switch (outcome) {
             case FAILED -> {
                 failed++;
-                ways.forEach(way -> way.series.meet(target.endpoint()));
+                interpretations.forEach(interpretation -> interpretation.samples.registerEndpoint(target.endpoint()));
             }
             case ABANDONED -> abandoned++;
-            case ANSWERED -> sample(row, target.endpoint());
+            case ANSWERED -> addSample(row, target.endpoint());
         }
-        return ending == LoggedRequest.Ending.ANSWERED;
+        return outcome == LoggedRequest.Outcome.ANSWERED;
     }
 
-    /** For logs, which have other lines between their requests, and requests that were not timed. */
+    /**
+     * Adds a request as {@link #add} does, but skips an answered one that has no latency. Logs need this, because they
+     * have other lines between their requests, and requests that were not timed.
+     */
     boolean addIfTimed(LoggedRequest row) {
-        if ((row.value().isEmpty() || row.value().equals("-"))
-                && row.ending(layout.http()) == LoggedRequest.Ending.ANSWERED) {
-            skip(row.line());
+        if ((row.latencyText().isEmpty() || row.latencyText().equals("-"))
+                && row.outcome(layout.http()) == LoggedRequest.Outcome.ANSWERED) {
+            skip(row.lineNumber());
             return false;
         }
         return add(row);
     }
 
+    /** Counts a line that holds no latency, so that the user can be told how many there were. */
     void skip(long line) {
         if (skipped++ == 0) {
             firstSkippedLine = line;
         }
     }
 
+    /** Returns the number of samples so far. */
     long count() {
-        return ways.get(0).series.count();
+        return interpretations.get(0).samples.count();
     }
 
+    /** Returns the result, or throws if the file gave no samples or its decimal mark stayed ambiguous. */
     ParsedLog finish() {
-        Way way = ways.size() == 1 ? ways.get(0) : settleMark();
-        way.throwFault();
+        Interpretation interpretation = interpretations.size() == 1 ? interpretations.get(0) : chooseDecimalMark();
+        interpretation.throwFirstError();
         if (count() == 0) {
-            throw new IllegalArgumentException(whyEmpty());
+            throw new IllegalArgumentException(explainNoSamples());
         }
         if (skipped > 0) {
             notes.add(String.format(
@@ -96,126 +108,131 @@ final class ParsedLogBuilder {
                     skipped,
                     firstSkippedLine));
         }
-        SampleAccumulator series = way.series;
+        SampleAccumulator samples = interpretation.samples;
         return new ParsedLog(
                 layout,
-                series.values(),
+                samples.values(),
                 failed,
                 abandoned,
-                series.correlation(),
-                series.endpoints(),
+                samples.correlation(),
+                samples.endpoints(),
                 Optional.empty(),
                 notes);
     }
 
-    private void sample(LoggedRequest row, String endpoint) {
-        NumberParser.Written number = NumberParser.read(row);
+    private void addSample(LoggedRequest row, String endpoint) {
+        NumberParser.ParsedNumber number = NumberParser.parse(row);
         double scale = scale(row, number.unit());
-        if (ways.size() > 1) {
-            learnMark(row, number);
+        if (interpretations.size() > 1) {
+            narrowDecimalMark(row, number);
         }
-        for (Way way : ways) {
-            way.add(row, number.value(way.mark), scale, endpoint);
+        for (Interpretation interpretation : interpretations) {
+            interpretation.add(row, number.value(interpretation.decimalMark), scale, endpoint);
         }
-        if (ways.size() == 1) {
-            ways.get(0).throwFault();
+        if (interpretations.size() == 1) {
+            interpretations.get(0).throwFirstError();
         }
     }
 
-    private void learnMark(LoggedRequest row, NumberParser.Written number) {
-        hasUnmarked |= !number.digits().contains(".");
+    /** Rules out the decimal mark under which this number cannot be read, if there is one. */
+    private void narrowDecimalMark(LoggedRequest row, NumberParser.ParsedNumber number) {
+        sawNumberWithoutPoint |= !number.digits().contains(".");
         if (Double.isNaN(number.value(','))) {
-            ways.remove(1);
+            interpretations.remove(1);
         } else if (Double.isNaN(number.value('.'))) {
-            ways.remove(0);
-        } else if (unsettledComma == null && number.digits().contains(",")) {
-            unsettledComma = row.fault("the comma in '" + row.value() + "' could mark decimals or thousands; add "
+            interpretations.remove(0);
+        } else if (ambiguousCommaError == null && number.digits().contains(",")) {
+            ambiguousCommaError = row.error("the comma in '" + row.latencyText() + "' could mark decimals or thousands; add "
                     + options.spell("decimal", "comma") + " or " + options.spell("decimal", "point"));
         }
     }
 
-    /** Every mark in the file had three digits after it. */
-    private Way settleMark() {
-        Way point = ways.get(0);
-        Way comma = ways.get(1);
-        if (ToolFormat.writesWholeNumbers(layout) && point.whole != comma.whole) {
-            return point.whole ? point : comma;
+    /** Chooses the decimal mark of a file that reads either way, because every mark in it had three digits after it. */
+    private Interpretation chooseDecimalMark() {
+        Interpretation point = interpretations.get(0);
+        Interpretation comma = interpretations.get(1);
+        if (ToolFormat.writesWholeNumbers(layout) && point.allIntegers != comma.allIntegers) {
+            return point.allIntegers ? point : comma;
         }
-        if (unsettledComma != null) {
-            throw unsettledComma;
+        if (ambiguousCommaError != null) {
+            throw ambiguousCommaError;
         }
-        // Numbers of three decimals would all have them.
-        if (!point.whole && hasUnmarked) {
+        // If the values really had three decimals, all of them would have a point, so the user is warned.
+        if (!point.allIntegers && sawNumberWithoutPoint) {
             notes.add("Points were read as decimal marks. If they mark thousands, as in 1.234 for 1234, add "
                     + options.spell("decimal", "comma") + ".");
         }
         return point;
     }
 
-    private double scale(LoggedRequest row, @Nullable DurationUnit own) {
+    /** Returns the factor that turns a row's number into nanoseconds, or 1 if plain numbers were asked for. */
+    private double scale(LoggedRequest row, @Nullable DurationUnit valueUnit) {
         if (!options.times()) {
-            if (own != null) {
-                throw row.fault("'" + row.value() + "' has a unit, but plain numbers are needed here");
+            if (valueUnit != null) {
+                throw row.error("'" + row.latencyText() + "' has a unit, but plain numbers are needed here");
             }
             if (count() == Distribution.Samples.MAX_COUNT) {
                 throw new IllegalArgumentException("it has more than 1,000,000 values; take a sample of them");
             }
             return 1;
         }
-        DurationUnit unit = own != null ? own : layout.unit();
+        DurationUnit unit = valueUnit != null ? valueUnit : layout.unit();
         if (unit == null) {
-            throw row.fault("'" + row.value() + "' has no unit"
+            throw row.error("'" + row.latencyText() + "' has no unit"
                     + (layout.column().isEmpty() ? "" : ", nor has '" + layout.column() + "'") + "; add "
                     + options.spell("unit", "UNIT") + ", one of " + DurationUnit.SYMBOLS);
         }
         return unit.nanos();
     }
 
-    private String whyEmpty() {
+    private String explainNoSamples() {
         if (failed + abandoned > 0) {
             return "all of its " + (failed + abandoned) + " requests failed; measure a service that works";
         }
         if (filter != null) {
             return "no request fits " + options.spell("filter", "'" + options.filter() + "'")
-                    + (filteredOut.isEmpty()
+                    + (filteredOutEndpoints.isEmpty()
                             ? ", since it names no endpoints; drop that"
-                            : "; use * for any text, or one of " + String.join(", ", filteredOut));
+                            : "; use * for any text, or one of " + String.join(", ", filteredOutEndpoints));
         }
         return layout.column().isEmpty()
                 ? "it has no values; give it one number a line"
                 : "it has no values for " + layout.column() + "; check the file and the options";
     }
 
-    /** The file as it reads with one decimal mark. A fault counts only if that mark turns out to be the file's. */
-    private final class Way {
-        final char mark;
-        final SampleAccumulator series = new SampleAccumulator();
-        boolean whole = true;
-        private @Nullable IllegalArgumentException fault;
+    /**
+     * The file as it reads with one decimal mark. Its first error is held back, because it counts only if this mark
+     * turns out to be the file's.
+     */
+    private final class Interpretation {
+        final char decimalMark;
+        final SampleAccumulator samples = new SampleAccumulator();
+        boolean allIntegers = true;
+        private @Nullable IllegalArgumentException firstError;
 
-        Way(char mark) {
-            this.mark = mark;
+        Interpretation(char decimalMark) {
+            this.decimalMark = decimalMark;
         }
 
         void add(LoggedRequest row, double number, double scale, String endpoint) {
-            whole &= number == Math.rint(number);
+            allIntegers &= number == Math.rint(number);
             double value = number * scale;
             if (value >= 0 && value <= (options.times() ? Nanos.LONGEST : Double.MAX_VALUE)) {
-                series.add(options.times() ? Math.rint(value) : value, endpoint);
-            } else if (fault == null) {
-                fault = row.fault("'" + row.value() + "' " + whyNot(value));
+                samples.add(options.times() ? Math.rint(value) : value, endpoint);
+            } else if (firstError == null) {
+                firstError = row.error("'" + row.latencyText() + "' " + explainInvalid(value));
             }
         }
 
-        void throwFault() {
-            if (fault != null) {
-                throw fault;
+        void throwFirstError() {
+            if (firstError != null) {
+                throw firstError;
             }
         }
 
-        private String whyNot(double value) {
+        private String explainInvalid(double value) {
             if (Double.isNaN(value)) {
-                return "is not a number with a decimal " + (mark == ',' ? "comma" : "point")
+                return "is not a number with a decimal " + (decimalMark == ',' ? "comma" : "point")
                         + ", as the others are; correct it";
             }
             return value < 0

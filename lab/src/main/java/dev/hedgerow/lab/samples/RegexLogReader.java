@@ -12,81 +12,19 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import java.util.regex.PatternSyntaxException;
 
-/** Reads logs in which one regular expression finds a request: HAProxy's, Gatling's, and any that the user describes. */
+/** Reads any log in which a regular expression that the user gives finds each request's latency. */
 final class RegexLogReader {
-    /** {@code option httplog}: the timers TR/Tw/Tc/Tr/Ta, the status, and further on the request line. */
-    private static final Pattern HAPROXY =
-            Pattern.compile("] \\S+ \\S+/\\S+ -?\\d+/-?\\d+/-?\\d+/(?<tr>-?\\d+)/\\+?(?<ta>\\d+) "
-                    + "(?<status>-?\\d+) \\S+ \\S+ \\S+ (?<end>\\S)[^\"]*(?:\"(?<request>[^\"]*))?");
-
-    /** What precedes the name differs between versions, and the oldest have two more instants in the middle. */
-    private static final Pattern GATLING = Pattern.compile(
-            "\\t(?<name>[^\\t]*)\\t(?<start>\\d{13})\\t(?:\\d{13}\\t\\d{13}\\t)?(?<end>\\d{13})\\t(?<status>OK|KO)\\b");
-
-    private static final Pattern GATLING_RUN = Pattern.compile("(^|\\t)RUN\\t(.*\\t)?\\d{13}\\t");
-    private static final Pattern GATLING_REQUEST = Pattern.compile("(^|\\t)REQUEST\\t");
     private static final Pattern GROUP_NAME = Pattern.compile("\\(\\?<([A-Za-z]\\w*)>");
 
     private static final int MAX_PATTERN_CHARS = 2000;
 
     private RegexLogReader() {}
 
-    static boolean isHaproxy(PreviewedText input) {
-        return input.topHas(HAPROXY);
-    }
-
-    static boolean isGatling(PreviewedText input) {
-        return input.topHas(GATLING_RUN) || (input.topHas(GATLING_REQUEST) && input.topHas(GATLING));
-    }
-
-    static ParsedLog readHaproxy(PreviewedText input, SampleFileOptions options) throws IOException {
-        String timer = Objects.requireNonNullElse(options.column(), "Tr");
-        if (!timer.matches("(?i)T[rat]")) {
-            throw new IllegalArgumentException(
-                    "it has no timer '" + timer + "'; use Tr, the server's response, or Ta, the total");
-        }
-        String group = timer.equalsIgnoreCase("Tr") ? "tr" : "ta";
-        return read(
-                input,
-                new FileLayout("HAProxy", timer, DurationUnit.MILLI, true),
-                options.withDecimalPoint(),
-                HAPROXY,
-                (line, number) -> {
-                    // Without a response the status is HAProxy's own. A session that the client ended is nginx's 499.
-                    String status = !line.group("tr").equals("-1")
-                            ? line.group("status")
-                            : line.group("end").equals("C") ? "499" : "-1";
-                    String request = Objects.requireNonNullElse(line.group("request"), "");
-                    return new LoggedRequest(
-                            number,
-                            line.group(group),
-                            Map.of(RequestField.STATUS, status, RequestField.ENDPOINT, request)::get);
-                });
-    }
-
-    static ParsedLog readGatling(PreviewedText input, SampleFileOptions options) throws IOException {
-        if (options.column() != null) {
-            throw new IllegalArgumentException(
-                    "Gatling's log has one time a request; drop " + options.spell("column", options.column()));
-        }
-        ParsedLogBuilder requests = new ParsedLogBuilder(
-                new FileLayout("Gatling", "end less start", DurationUnit.MILLI, true), options.withDecimalPoint());
-        input.forEachLine((text, number) -> {
-            Matcher line = GATLING.matcher(text);
-            if (GATLING_REQUEST.matcher(text).find() && line.find()) {
-                long millis = Long.parseLong(line.group("end")) - Long.parseLong(line.group("start"));
-                requests.add(new LoggedRequest(
-                        number,
-                        Long.toString(millis),
-                        Map.of(RequestField.STATUS, line.group("status"), RequestField.ENDPOINT, line.group("name"))
-                                ::get));
-            }
-        });
-        return requests.finish();
-    }
-
-    /** The latency is in the group named {@code latency}, or the only group that is not named as a {@link RequestField}. */
-    static ParsedLog readWith(String regex, PreviewedText input, SampleFileOptions options) throws IOException {
+    /**
+     * Reads the latency from the group named {@code latency}, or from the only group. Groups that are named like a
+     * {@link RequestField} supply that field.
+     */
+    static ParsedLog read(String regex, PreviewedText input, SampleFileOptions options) throws IOException {
         if (options.column() != null) {
             throw new IllegalArgumentException(
                     "the pattern says what to read; drop " + options.spell("column", options.column()));
@@ -96,35 +34,35 @@ final class RegexLogReader {
         GROUP_NAME
                 .matcher(pattern.pattern())
                 .results()
-                .forEach(name -> groups.put(RequestField.key(name.group(1)), name.group(1)));
-        String latency = groups.get("latency");
-        if (latency == null && pattern.matcher("").groupCount() != 1) {
+                .forEach(name -> groups.put(RequestField.normaliseName(name.group(1)), name.group(1)));
+        String latencyGroup = groups.get("latency");
+        if (latencyGroup == null && pattern.matcher("").groupCount() != 1) {
             throw new IllegalArgumentException("the pattern needs one group around the latency, as in 'took (\\S+)'; "
                     + "among several, write it as (?<latency>...)");
         }
-        BiFunction<Matcher, Long, LoggedRequest> rows = (line, number) -> new LoggedRequest(
+        BiFunction<Matcher, Long, LoggedRequest> toRequest = (line, number) -> new LoggedRequest(
                 number,
-                Objects.requireNonNullElse(latency == null ? line.group(1) : line.group(latency), "")
+                Objects.requireNonNullElse(latencyGroup == null ? line.group(1) : line.group(latencyGroup), "")
                         .strip(),
                 field -> {
                     String group = field.find(groups);
                     return group == null ? null : line.group(group);
                 });
-        List<LoggedRequest> top = input.topLines().stream()
+        List<LoggedRequest> previewRows = input.previewLines().stream()
                 .map(pattern::matcher)
                 .filter(Matcher::find)
-                .map(line -> rows.apply(line, 0L))
+                .map(line -> toRequest.apply(line, 0L))
                 .toList();
-        return read(
+        return readMatchingLines(
                 input,
-                new FileLayout("a log", "the pattern's group", null, RequestField.hasHttpStatuses(top)),
+                new FileLayout("a log", "the pattern's group", null, RequestField.hasHttpStatuses(previewRows)),
                 options,
                 pattern,
-                rows);
+                toRequest);
     }
 
     private static Pattern compile(String regex) {
-        // Compiling takes time with the square of the length.
+        // The time to compile a pattern grows with the square of its length.
         if (regex.length() > MAX_PATTERN_CHARS) {
             throw new IllegalArgumentException("the pattern is over " + MAX_PATTERN_CHARS
                     + " characters long; match only the part around the latency");
@@ -137,22 +75,23 @@ final class RegexLogReader {
         }
     }
 
-    private static ParsedLog read(
+    /** Makes a request of each line in which the pattern is found, and counts the other lines as skipped. */
+    static ParsedLog readMatchingLines(
             PreviewedText input,
             FileLayout layout,
             SampleFileOptions options,
             Pattern pattern,
-            BiFunction<Matcher, Long, LoggedRequest> rows)
+            BiFunction<Matcher, Long, LoggedRequest> toRequest)
             throws IOException {
-        ParsedLogBuilder requests = new ParsedLogBuilder(layout, options);
+        ParsedLogBuilder builder = new ParsedLogBuilder(layout, options);
         input.forEachLine((text, number) -> {
             Matcher line = pattern.matcher(text);
             if (line.find()) {
-                requests.addIfTimed(rows.apply(line, number));
+                builder.addIfTimed(toRequest.apply(line, number));
             } else {
-                requests.skip(number);
+                builder.skip(number);
             }
         });
-        return requests.finish();
+        return builder.finish();
     }
 }

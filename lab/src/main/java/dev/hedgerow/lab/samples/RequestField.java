@@ -6,36 +6,39 @@ import java.util.Map;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
-/** What a row may say about its request beside the latency, and the names that tools give it, the likeliest first. */
+/**
+ * What a log may say about a request apart from its latency. Each constant lists the names that tools give the field,
+ * normalised, with the likeliest first.
+ */
 enum RequestField {
-    /** An HTTP status, or a word. */
+    /** An HTTP status, or a word such as {@code KO}. */
     STATUS("status", "statuscode", "responsecode", "httpstatus", "httpcode", "code"),
     OUTCOME("outcome", "result"),
     SUCCESS("success", "expectedresponse", "ok"),
     ERROR("error", "failed"),
     METHOD("method", "requestmethod", "httpmethod"),
     ENDPOINT("endpoint", "label", "path", "uri", "requesturi", "url", "requesturl", "request", "route"),
-    /** Which of several measurements the row holds. */
+    /** Which measurement the row holds, in a file that mixes several. */
     METRIC("metric", "metricname");
 
     private static final Pattern HTTP_STATUS = Pattern.compile("[1-5]\\d\\d");
 
     @SuppressWarnings("ImmutableEnumChecker") // List.of is immutable.
-    private final List<String> keys;
+    private final List<String> aliases;
 
-    RequestField(String... keys) {
-        this.keys = List.of(keys);
+    RequestField(String... aliases) {
+        this.aliases = List.of(aliases);
     }
 
-    /** The same for {@code status-code}, {@code Status Code} and {@code statusCode}. */
-    static String key(String name) {
+    /** Normalises a name, so that {@code status-code}, {@code Status Code} and {@code statusCode} are equal. */
+    static String normaliseName(String name) {
         return name.toLowerCase(Locale.ROOT).replace("_", "").replace("-", "").replace(" ", "");
     }
 
-    /** What {@code byKey} has under the first of this field's names that it knows. */
-    <T> @Nullable T find(Map<String, T> byKey) {
-        for (String key : keys) {
-            T found = byKey.get(key);
+    /** Returns the map's value under the first of this field's names that it contains, or null if it has none. */
+    <T> @Nullable T find(Map<String, T> byNormalisedName) {
+        for (String alias : aliases) {
+            T found = byNormalisedName.get(alias);
             if (found != null) {
                 return found;
             }
@@ -43,10 +46,13 @@ enum RequestField {
         return null;
     }
 
-    /** Elsewhere a status of 0 may mean success, and 500 nothing in particular. */
+    /**
+     * Whether the rows' numeric statuses look like HTTP's. In other logs a status of 0 may mean success, and 500
+     * nothing in particular, so neither may be counted as a failure.
+     */
     static boolean hasHttpStatuses(List<LoggedRequest> rows) {
         List<String> codes = rows.stream()
-                .map(row -> row.word(STATUS))
+                .map(row -> row.normalised(STATUS))
                 .filter(status -> status.matches("\\d*[1-9]\\d*"))
                 .toList();
         return !codes.isEmpty() && codes.stream().allMatch(HTTP_STATUS.asMatchPredicate());

@@ -7,12 +7,17 @@ import java.util.Objects;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** What a request asked for: a method, if known, and a path without its query, or a load test's label. */
+/**
+ * What a request asked for.
+ *
+ * @param method the HTTP method, or an empty string if it is unknown
+ * @param path the path without its query, or a load test's label for the request
+ */
 record RequestTarget(String method, String path) {
     private static final int MAX_CHARS = 200;
     private static final Pattern REQUEST = Pattern.compile("(?:([A-Z]{3,10}) +)?(?:\\w+://[^/?\\s]*|(?=/))([^?\\s]*)");
-    /** A part of a path that is a number, or a long run of hexadecimal digits such as a UUID. */
-    private static final Pattern ID = Pattern.compile("(?<=/)(?:\\d+|[\\p{XDigit}-]{16,})(?=[/.]|$)");
+    /** Matches a segment of a path that is a number, or a long run of hexadecimal digits such as a UUID. */
+    private static final Pattern PATH_ID = Pattern.compile("(?<=/)(?:\\d+|[\\p{XDigit}-]{16,})(?=[/.]|$)");
 
     private static final RequestTarget UNKNOWN = new RequestTarget("", "");
 
@@ -31,18 +36,22 @@ record RequestTarget(String method, String path) {
                 request.group(2).isEmpty() ? "/" : request.group(2));
     }
 
-    /** The same for {@code /users/7} and {@code /users/8}. Empty if the row names no target. */
+    /**
+     * Returns the method and the path with its ids replaced by *, so that {@code /users/7} and {@code /users/8} are one
+     * endpoint. It is empty if the request names no target.
+     */
     String endpoint() {
-        return path.isEmpty() ? "" : withMethod(ID.matcher(path).replaceAll("*"));
+        return path.isEmpty() ? "" : withMethod(PATH_ID.matcher(path).replaceAll("*"));
     }
 
-    /** The filter must fit the whole path, with or without the method before it. */
-    boolean passes(Pattern filter) {
+    /** Whether the filter matches the whole path, with or without the method before it. */
+    boolean matches(Pattern filter) {
         return filter.matcher(path).matches()
                 || filter.matcher(withMethod(path)).matches();
     }
 
-    static Pattern filter(String text) {
+    /** Compiles the user's filter, in which * stands for any text and case is ignored. */
+    static Pattern compileFilter(String text) {
         return Pattern.compile(
                 Arrays.stream(text.split("\\*+", -1)).map(Pattern::quote).collect(joining(".*")),
                 Pattern.CASE_INSENSITIVE);

@@ -8,21 +8,24 @@ import java.util.Map;
 import java.util.OptionalDouble;
 import org.jspecify.annotations.Nullable;
 
-/** Takes a file's values in the order of its rows, and keeps what can be said of them in bounded memory. */
+/**
+ * Accumulates a file's values in the order of its rows, in bounded memory. Besides their distribution, it keeps the
+ * mean of each endpoint and the correlation between neighbouring values.
+ */
 final class SampleAccumulator {
     private static final int MAX_ENDPOINTS = 1000;
 
     private final SortedSamples.Builder values = new SortedSamples.Builder();
     private final Map<String, DoubleSummaryStatistics> endpoints = new LinkedHashMap<>();
 
-    // Sums of the values less the first, so that a large mean cannot swamp a small variance.
+    // The sums are of each value's offset from the first, so that a large mean cannot swamp a small variance.
     private double first;
-    private double last;
+    private double lastOffset;
     private double sum;
-    private double squares;
-    private double products;
-    private boolean rose;
-    private boolean fell;
+    private double sumOfSquares;
+    private double sumOfNeighbourProducts;
+    private boolean hasRisen;
+    private boolean hasFallen;
 
     void add(double value, String endpoint) {
         if (values.count() == 0) {
@@ -31,20 +34,23 @@ final class SampleAccumulator {
         values.add(value, 1);
         double offset = value - first;
         sum += offset;
-        squares += offset * offset;
-        products += offset * last;
-        rose |= offset > last;
-        fell |= offset < last;
-        last = offset;
-        DoubleSummaryStatistics own = meet(endpoint);
-        if (own != null) {
-            own.accept(value);
+        sumOfSquares += offset * offset;
+        sumOfNeighbourProducts += offset * lastOffset;
+        hasRisen |= offset > lastOffset;
+        hasFallen |= offset < lastOffset;
+        lastOffset = offset;
+        DoubleSummaryStatistics statistics = registerEndpoint(endpoint);
+        if (statistics != null) {
+            statistics.accept(value);
         }
     }
 
-    /** Notes an endpoint, which may never give a value. Null if it has no name, or there is no room for it. */
+    /**
+     * Records that an endpoint exists, even if it never gives a value, and returns its statistics. Returns null if it
+     * has no name, or if the limit on endpoints has been reached.
+     */
     @Nullable
-    DoubleSummaryStatistics meet(String endpoint) {
+    DoubleSummaryStatistics registerEndpoint(String endpoint) {
         return endpoint.isEmpty() || endpoints.size() == MAX_ENDPOINTS
                 ? endpoints.get(endpoint)
                 : endpoints.computeIfAbsent(endpoint, any -> new DoubleSummaryStatistics());
@@ -58,17 +64,19 @@ final class SampleAccumulator {
         return values.build();
     }
 
-    /** Of each value with the next. A file that was sorted has lost it. */
+    /** Returns the correlation of each value with the next. It is empty for a sorted file, whose order is lost. */
     OptionalDouble correlation() {
         double pairs = (double) count() - 1;
-        // The earlier values lack the last, and the later ones the first, which is 0.
-        double earlier = sum - last;
-        double variances = (squares - last * last - earlier * earlier / pairs) * (squares - sum * sum / pairs);
-        return rose && fell && variances > 0
-                ? OptionalDouble.of((products - earlier * sum / pairs) / Math.sqrt(variances))
+        // Over all pairs of neighbours, the earlier values lack the last offset, and the later ones lack the first,
+        // which is 0.
+        double earlierSum = sum - lastOffset;
+        double variances = (sumOfSquares - lastOffset * lastOffset - earlierSum * earlierSum / pairs) * (sumOfSquares - sum * sum / pairs);
+        return hasRisen && hasFallen && variances > 0
+                ? OptionalDouble.of((sumOfNeighbourProducts - earlierSum * sum / pairs) / Math.sqrt(variances))
                 : OptionalDouble.empty();
     }
 
+    /** Returns the endpoints, the most frequent first. */
     List<ParsedLog.Endpoint> endpoints() {
         return endpoints.entrySet().stream()
                 .map(entry -> new ParsedLog.Endpoint(

@@ -10,8 +10,9 @@ import java.io.InputStream;
 import java.util.zip.ZipException;
 
 /**
- * Reads latencies from a file as its tool wrote it, in one pass and bounded memory. The format is told by the first
- * lines, never by the name. What cannot be read for sure is refused, and a unit is never guessed.
+ * Reads latencies from a file just as its tool wrote it, in one pass and in bounded memory. The format is recognised
+ * from the first lines, never from the file's name. What cannot be read for sure is refused, and a unit is never
+ * guessed.
  */
 public final class SamplesFile {
     private SamplesFile() {}
@@ -21,41 +22,46 @@ public final class SamplesFile {
         return read(file, options).values().distribution();
     }
 
-    /** Throws {@link IllegalArgumentException} with the cause and the fix, and the line where there is one. */
+    /**
+     * Reads a file's samples, together with what it says about their requests.
+     *
+     * @throws IllegalArgumentException if the file cannot be understood. The message gives the cause, the fix, and
+     *     the line where there is one.
+     */
     public static ParsedLog read(InputStream in, SampleFileOptions options) throws IOException {
         try {
-            return read(PreviewedText.of(TextDecoder.of(in)), options);
+            return detectFormatAndRead(PreviewedText.of(TextDecoder.of(in)), options);
         } catch (EOFException | ZipException e) {
             throw new IllegalArgumentException("it is gzipped, but cut off or damaged; copy it again", e);
         } catch (StackOverflowError e) {
-            // Java's matcher recurses for each repeat of a group.
+            // Java's matcher recurses for each repeat of a group, so the user's pattern can overflow the stack.
             throw new IllegalArgumentException(
                     "the pattern repeats a group too often in some line; write .* or [...]* instead", e);
         }
     }
 
-    private static ParsedLog read(PreviewedText input, SampleFileOptions options) throws IOException {
+    private static ParsedLog detectFormatAndRead(PreviewedText input, SampleFileOptions options) throws IOException {
         String column = options.column();
-        if (input.top().isBlank()) {
+        if (input.preview().isBlank()) {
             throw new IllegalArgumentException("it is empty; give it one number a line");
         } else if (options.pattern() != null) {
-            return RegexLogReader.readWith(options.pattern(), input, options);
-        } else if (column == null && AccessLogReader.fits(input)) {
+            return RegexLogReader.read(options.pattern(), input, options);
+        } else if (column == null && AccessLogReader.recognises(input)) {
             return AccessLogReader.read(input, options);
-        } else if (JsonLinesReader.fits(input)) {
+        } else if (JsonLinesReader.recognises(input)) {
             return JsonLinesReader.read(input, options);
-        } else if (column != null && CsvColumn.exists(input.top(), column)) {
-            // Its cells may quote the lines of a log.
+        } else if (column != null && CsvColumn.exists(input.preview(), column)) {
+            // This comes before the log formats, because a table's cells may quote the lines of a log.
             return CsvReader.read(input, options);
-        } else if (HdrLogReader.fits(input)) {
+        } else if (HdrLogReader.recognises(input)) {
             return HdrLogReader.read(input, options);
-        } else if (HdrTableReader.fits(input)) {
+        } else if (HdrTableReader.recognises(input)) {
             return HdrTableReader.read(input, options);
-        } else if (RegexLogReader.isGatling(input)) {
-            return RegexLogReader.readGatling(input, options);
-        } else if (RegexLogReader.isHaproxy(input)) {
-            return RegexLogReader.readHaproxy(input, options);
-        } else if (NginxLogReader.fits(input)) {
+        } else if (GatlingLogReader.recognises(input)) {
+            return GatlingLogReader.read(input, options);
+        } else if (HaproxyLogReader.recognises(input)) {
+            return HaproxyLogReader.read(input, options);
+        } else if (NginxLogReader.recognises(input)) {
             return NginxLogReader.read(input, options);
         }
         return CsvReader.read(input, options);

@@ -14,11 +14,11 @@ import org.HdrHistogram.HistogramIterationValue;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A file's values in order of size. Up to a million are kept as they are; of more, evenly spaced percentiles stand for
- * the rest, to three digits. The count and the mean are always those of all.
+ * A file's values in ascending order. Up to a million are kept exactly. If there are more, evenly spaced percentiles
+ * stand for them, to three significant digits. The count and the mean are always those of all the values.
  */
 public final class SortedSamples {
-    private static final int PERCENTILES = 100_000;
+    private static final int MAX_RANKS_KEPT = 100_000;
 
     private final double[] sorted;
     private final long count;
@@ -30,9 +30,12 @@ public final class SortedSamples {
         this.mean = mean;
     }
 
-    /** Ranks run from 1 to {@code count}. A mean that is not a number is worked out from them. */
+    /**
+     * Creates samples from a function that gives the value at each rank, from 1 to {@code count}. If {@code mean} is
+     * NaN, it is computed from those values.
+     */
     static SortedSamples ofRanks(long count, double mean, LongToDoubleFunction valueAtRank) {
-        double[] sorted = new double[(int) Math.min(count, PERCENTILES)];
+        double[] sorted = new double[(int) Math.min(count, MAX_RANKS_KEPT)];
         for (int index = 0; index < sorted.length; index++) {
             sorted[index] =
                     Math.rint(valueAtRank.applyAsDouble((long) Math.ceil((index + 0.5) / sorted.length * count)));
@@ -42,7 +45,7 @@ public final class SortedSamples {
                 sorted, count, Double.isNaN(mean) ? Arrays.stream(sorted).sum() / sorted.length : mean);
     }
 
-    /** As if they had been in one file. */
+    /** Merges several sets of samples, as if they had been in one file. */
     public static SortedSamples pool(List<SortedSamples> parts) {
         if (parts.size() == 1) {
             return parts.get(0);
@@ -51,17 +54,17 @@ public final class SortedSamples {
         double sum = 0;
         for (SortedSamples part : parts) {
             sum += part.mean * part.count;
-            double each = (double) part.count / part.sorted.length;
+            double weight = (double) part.count / part.sorted.length;
             for (int index = 0; index < part.sorted.length; index++) {
-                all.add(part.sorted[index], Math.round(each * (index + 1)) - Math.round(each * index));
+                all.add(part.sorted[index], Math.round(weight * (index + 1)) - Math.round(weight * index));
             }
         }
         return all.build().withMean(sum / all.count);
     }
 
-    /** For values that were rounded, where their mean is known better. */
-    SortedSamples withMean(double exact) {
-        return new SortedSamples(sorted, count, exact);
+    /** Returns these samples with another mean, for rounded values whose true mean is known from elsewhere. */
+    SortedSamples withMean(double exactMean) {
+        return new SortedSamples(sorted, count, exactMean);
     }
 
     public long count() {
@@ -72,18 +75,18 @@ public final class SortedSamples {
         return mean;
     }
 
-    /** By nearest rank, for a share from 0 to 1. */
+    /** Returns the percentile for a share from 0 to 1, by the nearest-rank method. */
     public double percentile(double share) {
         return sorted[Math.max(0, rank(share, sorted.length) - 1)];
     }
 
-    /** How many of {@code count} values make up the share. */
-    public static int rank(double share, int count) {
-        // Or 0.07 of 100 would round up to 8.
+    /** Returns how many of {@code count} values make up a share of them, rounded up. */
+    static int rank(double share, int count) {
+        // Without the small subtraction, floating-point error would round 0.07 of 100 up to 8.
         return (int) Math.ceil(share * count - 1e-7);
     }
 
-    /** The mean of the values between two percentiles, or the upper one if there are none. */
+    /** Returns the mean of the values between two percentiles, or the upper percentile if none lies between. */
     public double meanBetween(double fromShare, double toShare) {
         return Arrays.stream(sorted, rank(fromShare, sorted.length), rank(toShare, sorted.length))
                 .average()
@@ -94,7 +97,10 @@ public final class SortedSamples {
         return new Distribution.Samples(sorted);
     }
 
-    /** Takes any number of values in bounded memory. Past a million they are rounded, so they must be nanoseconds. */
+    /**
+     * Collects any number of values in bounded memory. Past a million they go into a histogram of integers, so they
+     * must then be nanoseconds.
+     */
     static final class Builder {
         private double[] exact = new double[16];
         private @Nullable Histogram overflow;
@@ -105,8 +111,8 @@ public final class SortedSamples {
             return count;
         }
 
-        void add(double value, long times) {
-            if (overflow == null && count + times > Distribution.Samples.MAX_COUNT) {
+        void add(double value, long occurrences) {
+            if (overflow == null && count + occurrences > Distribution.Samples.MAX_COUNT) {
                 overflow = LatencyHistogram.newHistogram();
                 for (int index = 0; index < count; index++) {
                     overflow.recordValue((long) exact[index]);
@@ -114,16 +120,16 @@ public final class SortedSamples {
                 exact = new double[0];
             }
             if (overflow != null) {
-                overflow.recordValueWithCount((long) value, times);
+                overflow.recordValueWithCount((long) value, occurrences);
             } else {
-                int end = (int) (count + times);
+                int end = (int) (count + occurrences);
                 if (end > exact.length) {
                     exact = Arrays.copyOf(exact, Math.min(2 * end, Distribution.Samples.MAX_COUNT));
                 }
                 Arrays.fill(exact, (int) count, end, value);
             }
-            count += times;
-            sum += value * times;
+            count += occurrences;
+            sum += value * occurrences;
         }
 
         SortedSamples build() {

@@ -5,51 +5,54 @@ import java.util.Optional;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** Files that users have to hand but that hold no samples, and how to get one that does. */
+/**
+ * Recognises files that users often have at hand but that cannot be read as samples, such as a load tester's summary,
+ * and says how to get a file that can.
+ */
 final class UnsupportedFormats {
     private static final Pattern LOCUST = Pattern.compile("(?i)Request Count\\W+Failure Count");
     private static final Pattern LOCUST_TOTAL = Pattern.compile("(?i)^\\W*Aggregated\\W+(\\d{1,18})\\W+(\\d{1,18})\\W");
 
-    private record Kind(Pattern sign, String advice) {
-        Kind(String sign, String advice) {
-            this(Pattern.compile(sign), advice);
+    private record Format(Pattern signature, String advice) {
+        Format(String signature, String advice) {
+            this(Pattern.compile(signature), advice);
         }
     }
 
-    private static final List<Kind> KINDS = List.of(
-            new Kind("^\\s*Thread Stats\\s+Avg", "it is wrk's summary, not samples; run wrk2 with --latency"),
-            new Kind("^Response time histogram:", "it is hey's summary, not samples; run hey with -o csv"),
-            new Kind("^Latencies\\s+\\[", "it is vegeta's report, not samples; use vegeta encode --to csv"),
-            new Kind("http_req_duration\\.{3}", "it is k6's summary, not samples; run k6 with --out csv=FILE"),
-            new Kind(
+    private static final List<Format> FORMATS = List.of(
+            new Format("^\\s*Thread Stats\\s+Avg", "it is wrk's summary, not samples; run wrk2 with --latency"),
+            new Format("^Response time histogram:", "it is hey's summary, not samples; run hey with -o csv"),
+            new Format("^Latencies\\s+\\[", "it is vegeta's report, not samples; use vegeta encode --to csv"),
+            new Format("http_req_duration\\.{3}", "it is k6's summary, not samples; run k6 with --out csv=FILE"),
+            new Format(
                     "(?i)^\\W*Label\\W+Samples\\W+Average",
                     "it is JMeter's summary, not samples; run JMeter with -l FILE"),
-            new Kind(
+            new Format(
                     "^<testResults", "it is JMeter's XML; run JMeter with -Jjmeter.save.saveservice.output_format=csv"),
-            new Kind(
+            new Format(
                     "Connect from \\S+ to \\S+ \\(|\\] \\S+ \\S+/\\S+ -?\\d+/-?\\d+/\\+?\\d+ ",
                     "it is an HAProxy log without response times; set 'mode http' and 'option httplog' in the frontend"),
-            new Kind(
+            new Format(
                     "^[\\[{]\\s*$|^\\[\\s*[{\\d].*]$",
                     "it is one JSON document; write an object a line, as jq -c '.[]' does"));
 
     private UnsupportedFormats() {}
 
-    /** Empty unless the text is one of those. */
+    /** Returns what the file is and what to give instead, or empty if it is none of the known formats. */
     static Optional<String> explain(PreviewedText input) {
-        if (input.topHas(LOCUST)) {
+        if (input.previewContains(LOCUST)) {
             return Optional.of(
                     "it is Locust's summary, not samples" + locustFailures(input)
                             + "; log each request's response_time from a request event listener, or use the server's access log");
         }
-        return KINDS.stream()
-                .filter(kind -> input.topHas(kind.sign))
-                .map(Kind::advice)
+        return FORMATS.stream()
+                .filter(format -> input.previewContains(format.signature))
+                .map(Format::advice)
                 .findFirst();
     }
 
     private static String locustFailures(PreviewedText input) {
-        return input.topLines().stream()
+        return input.previewLines().stream()
                 .map(LOCUST_TOTAL::matcher)
                 .filter(Matcher::find)
                 .map(total -> Math.round(100 * Double.parseDouble(total.group(2)) / Double.parseDouble(total.group(1))))

@@ -107,24 +107,24 @@ class FormatsTest {
     @ParameterizedTest
     @MethodSource("files")
     void aToolsFileNeedsNoOptionHoweverItWasSaved(String format, String text) throws IOException {
-        List<byte[]> savings = new ArrayList<>(List.of(
+        List<byte[]> encodings = new ArrayList<>(List.of(
                 text.getBytes(UTF_8),
                 gzip(text),
                 ("\ufeff" + text.replace("\n", "\r\n\r\n")).getBytes(UTF_8),
                 text.replace('\n', '\r').getBytes(StandardCharsets.UTF_16),
                 ("Messung f\u00fcr Mai\n\n" + text).getBytes(StandardCharsets.ISO_8859_1)));
         if (text.matches("(?s)[^{\\[\t]*")) {
-            savings.add(text.replace(',', ';')
+            encodings.add(text.replace(',', ';')
                     .replace('.', ',')
                     .toUpperCase(Locale.ROOT)
                     .getBytes(UTF_8));
-            savings.add(text.replace(',', '\t').getBytes(StandardCharsets.UTF_16LE));
+            encodings.add(text.replace(',', '\t').getBytes(StandardCharsets.UTF_16LE));
         }
-        for (byte[] saved : savings) {
-            ParsedLog reading = SampleTexts.read(saved, SampleTexts.NO_OPTIONS);
-            assertThat(reading.layout().format()).isEqualTo(format);
-            assertThat(SampleTexts.millis(reading)).containsExactly(2, 20, 1234);
-            assertThat(reading.failed()).isEqualTo(1);
+        for (byte[] saved : encodings) {
+            ParsedLog parsed = SampleTexts.read(saved, SampleTexts.NO_OPTIONS);
+            assertThat(parsed.layout().format()).isEqualTo(format);
+            assertThat(SampleTexts.millis(parsed)).containsExactly(2, 20, 1234);
+            assertThat(parsed.failed()).isEqualTo(1);
         }
     }
 
@@ -151,9 +151,9 @@ class FormatsTest {
 
     @Test
     void requestsThatTheClientGaveUpAreCountedApart() {
-        ParsedLog reading = SampleTexts.read(
+        ParsedLog parsed = SampleTexts.read(
                 NGINX.formatted(200) + " 0.002\n" + NGINX.formatted(499) + " 9.000\n", SampleTexts.NO_OPTIONS);
-        assertThat(List.of(reading.values().count(), reading.failed(), reading.abandoned()))
+        assertThat(List.of(parsed.values().count(), parsed.failed(), parsed.abandoned()))
                 .containsExactly(1L, 0L, 1L);
     }
 
@@ -251,12 +251,12 @@ class FormatsTest {
 
     @Test
     void whereFirstCopiesWereCancelledOnlyTheControlGroupGivesSamples() {
-        ParsedLog reading = SampleTexts.read("""
+        ParsedLog parsed = SampleTexts.read("""
                 {"status":200,"rollout":"control","latency_ms":91,"copies":[{"duration_ms":90,"outcome":"won"}]}
                 {"status":200,"rollout":"policy","latency_ms":13,"copies":[{"launch_ms":0,"wait_ms":1,"duration_ms":12,"outcome":"cancelled"},{"launch_ms":10,"wait_ms":0,"duration_ms":3,"outcome":"won"}]}
                 """, SampleTexts.NO_OPTIONS);
-        assertThat(SampleTexts.millis(reading)).containsExactly(90);
-        RolloutTrial trial = reading.trial().orElseThrow();
+        assertThat(SampleTexts.millis(parsed)).containsExactly(90);
+        RolloutTrial trial = parsed.trial().orElseThrow();
         assertThat(trial.pairs()).containsExactly(new RolloutTrial.Pair(12e6, true, 9e6, 12e6));
         assertThat(trial.policy().orElseThrow().mean()).isEqualTo(13e6);
         assertThat(trial.control().orElseThrow().mean()).isEqualTo(91e6);

@@ -8,7 +8,7 @@ import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.UncheckedIOException;
 
-/** Reads texts as if they were files. */
+/** Reads strings and byte arrays as if they were files of samples. */
 final class SampleTexts {
     static final SampleFileOptions NO_OPTIONS = options(null, null);
 
@@ -30,7 +30,7 @@ final class SampleTexts {
         }
     }
 
-    static double[] millis(ParsedLog reading) {
-        return reading.values().distribution().atoms().map(nanos -> nanos / 1e6).toArray();
+    static double[] millis(ParsedLog parsed) {
+        return parsed.values().distribution().atoms().map(nanos -> nanos / 1e6).toArray();
     }
 }
