@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
  * the disk. Records that the disk cannot keep up with are dropped and counted.
  */
 public final class AsyncFileWriter<T> implements Consumer<T> {
-    private static final int MAX_QUEUED_RECORDS = 1 << 18;
+    static final int MAX_QUEUED_RECORDS = 1 << 18;
     /** How often the writing thread polls the queue. Waking it for each record would cost the loop a system call. */
     private static final long POLL_MILLIS = 100;
 

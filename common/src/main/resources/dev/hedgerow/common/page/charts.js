@@ -1,34 +1,42 @@
-// What every Hedgerow page draws with: the theme, elements, controls, and charts that can be saved.
+// The helpers that every Hedgerow page draws with: the theme, elements, controls, and charts that can be saved.
 // Text from users only ever becomes a text node, never markup.
 
 /** @typedef {{text: string, faint: string, line: string, grid: string, card: string, good: string, bad: string, warn: string, series: string[], font: string, width: number}} Theme */
 /** @typedef {Record<string, any>} Option A part of an ECharts option. */
 /** @typedef {Node | string | false | undefined} Child */
 
-/** The charts on the page, each with what draws it again. @type {Map<HTMLElement, () => void>} */
+/** Maps each chart's element to the function that redraws it. @type {Map<HTMLElement, () => void>} */
 const painters = new Map();
 
-/** @param {string} tag @param {Record<string, unknown>} properties @param {(Child | Child[])[]} children */
+/**
+ * Creates an element. Strings become text nodes, and children that are false or undefined are left out.
+ *
+ * @param {string} tag @param {Record<string, unknown>} properties @param {(Child | Child[])[]} children
+ */
 function element(tag, properties, ...children) {
   const node = Object.assign(document.createElement(tag), properties);
   children.flat().forEach(child => child && node.append(child));
   return node;
 }
 
-/** @param {string} label @param {string[]} choices @param {number} chosen @param {(index: number) => void} choose */
+/**
+ * Creates a labelled drop-down list that calls `choose` with the index that the user picks.
+ *
+ * @param {string} label @param {string[]} choices @param {number} chosen @param {(index: number) => void} choose
+ */
 function selector(label, choices, chosen, choose) {
   const options = choices.map((text, index) => element('option', {selected: index === chosen}, text));
   const onchange = (/** @type {{target: HTMLSelectElement}} */ event) => choose(event.target.selectedIndex);
   return element('label', {}, `${label} `, element('select', {onchange}, options));
 }
 
-/** Three significant digits, or the whole part if that is longer. @param {number} value */
+/** Formats a number to three significant digits, or as a whole number from 100 up. @param {number} value */
 function rounded(value) {
   return value.toLocaleString('en-US', Math.abs(value) >= 100 ? {maximumFractionDigits: 0} : {maximumSignificantDigits: 3});
 }
 
-/** The colours and room that a chart has. @param {HTMLElement} canvas @returns {Theme} */
-function theme(canvas) {
+/** Reads the colours, font and width that apply to a chart's element. @param {HTMLElement} canvas @returns {Theme} */
+function themeOf(canvas) {
   const style = getComputedStyle(canvas);
   const colour = (/** @type {string} */ name) => style.getPropertyValue(`--${name}`).trim();
   return {
@@ -66,18 +74,18 @@ function paintAll() {
 }
 
 /**
- * A card with a chart, which appears at the next `paintAll`. Title and legend are inside the picture, so that a saved
- * one stands alone. `controls` gets a function that draws the chart again.
+ * Creates a card with a chart, which appears at the next `paintAll`. The title and legend are part of the picture, so
+ * that a saved one stands alone. `controls` is given a function that redraws the chart.
  *
- * @param {(look: Theme) => {title: string, subtitle?: string, caption?: string, height?: number, option: Option}} draw
+ * @param {(theme: Theme) => {title: string, subtitle?: string, caption?: string, height?: number, option: Option}} draw
  * @param {(repaint: () => void) => Child[]} controls
  */
 function figure(draw, controls = () => []) {
   const canvas = element('div', {className: 'chart', role: 'img'});
   const caption = element('figcaption', {});
   const paint = () => {
-    const look = theme(canvas);
-    const drawn = draw(look);
+    const theme = themeOf(canvas);
+    const drawn = draw(theme);
     canvas.ariaLabel = drawn.title;
     canvas.style.height = `${drawn.height ?? 440}px`;
     caption.textContent = drawn.caption ?? '';
@@ -86,14 +94,14 @@ function figure(draw, controls = () => []) {
     chart.resize();
     chart.setOption({
       animation: false,
-      backgroundColor: look.card,
-      textStyle: {fontFamily: look.font, color: look.text, fontSize: 14},
+      backgroundColor: theme.card,
+      textStyle: {fontFamily: theme.font, color: theme.text, fontSize: 14},
       title: {
         text: drawn.title, subtext: drawn.subtitle, itemGap: 4,
-        textStyle: {color: look.text, fontSize: 18, lineHeight: 22}, subtextStyle: {color: look.faint, fontSize: 13},
+        textStyle: {color: theme.text, fontSize: 18, lineHeight: 22}, subtextStyle: {color: theme.faint, fontSize: 13},
       },
       tooltip: {
-        confine: true, backgroundColor: look.card, borderColor: look.line, textStyle: {color: look.text, fontSize: 13},
+        confine: true, backgroundColor: theme.card, borderColor: theme.line, textStyle: {color: theme.text, fontSize: 13},
         formatter: (/** @type {Option} */ item) => element('div', {innerText: item.data.tip ?? item.seriesName}),
       },
       ...drawn.option,
@@ -103,11 +111,11 @@ function figure(draw, controls = () => []) {
   return element('figure', {className: 'card'},
     element('div', {className: 'scroll'}, canvas),
     caption,
-    element('div', {className: 'controls'}, controls(paint), element('button', {onclick: () => save(canvas)}, 'Save as SVG')));
+    element('div', {className: 'controls'}, controls(paint), element('button', {onclick: () => saveAsSvg(canvas)}, 'Save as SVG')));
 }
 
-/** @param {HTMLElement} canvas */
-function save(canvas) {
+/** Downloads a chart as an SVG file that is named for its title. @param {HTMLElement} canvas */
+function saveAsSvg(canvas) {
   const svg = /** @type {SVGElement} */ (canvas.querySelector('svg')?.cloneNode(true));
   svg.removeAttribute('style');
   svg.setAttribute('viewBox', `0 0 ${svg.getAttribute('width')} ${svg.getAttribute('height')}`);
@@ -119,20 +127,28 @@ function save(canvas) {
   URL.revokeObjectURL(href);
 }
 
-/** @param {Theme} look @param {'x' | 'y'} side @param {string} name With its unit. @returns {Option} */
-function axis(look, side, name) {
+/**
+ * Returns the options of a linear axis.
+ *
+ * @param {Theme} theme @param {'x' | 'y'} side @param {string} name The title and its unit. @returns {Option}
+ */
+function axis(theme, side, name) {
   return {
     type: 'value', name, nameLocation: 'middle', nameGap: side === 'x' ? 32 : 56,
-    nameTextStyle: {color: look.text, fontSize: 14},
-    axisLine: {show: true, onZero: false, lineStyle: {color: look.line}},
+    nameTextStyle: {color: theme.text, fontSize: 14},
+    axisLine: {show: true, onZero: false, lineStyle: {color: theme.line}},
     axisTick: {show: true},
-    axisLabel: {color: look.faint, fontSize: 13, hideOverlap: true},
-    splitLine: {lineStyle: {color: look.grid}},
+    axisLabel: {color: theme.faint, fontSize: 13, hideOverlap: true},
+    splitLine: {lineStyle: {color: theme.grid}},
   };
 }
 
-/** What makes an axis logarithmic, with round ends just beyond the values. @param {Theme} look @param {number[]} values */
-function logScale(look, values) {
+/**
+ * Returns the options that make an axis logarithmic, with round ends just beyond the values.
+ *
+ * @param {Theme} theme @param {number[]} values
+ */
+function logScale(theme, values) {
   const positive = values.filter(value => value > 0);
   const [least, most] = [Math.min(...positive), Math.max(...positive)];
   const steps = (/** @type {number} */ value) => [1, 2, 5, 10].map(step => step * 10 ** Math.floor(Math.log10(value)));
@@ -140,7 +156,7 @@ function logScale(look, values) {
     type: 'log',
     min: Math.max(...steps(least).filter(step => step <= least)),
     max: Math.min(...steps(most).filter(step => step >= most)),
-    axisLabel: {color: look.faint, fontSize: 13, hideOverlap: true, formatter: rounded},
+    axisLabel: {color: theme.faint, fontSize: 13, hideOverlap: true, formatter: rounded},
   };
 }
 
@@ -149,7 +165,11 @@ function spansWidely(values, ratio = 25) {
   return Math.min(...values) > 0 && Math.max(...values) >= ratio * Math.min(...values);
 }
 
-/** A checkbox for a chart's scale. @param {{log: boolean}} state @param {() => void} repaint */
+/**
+ * Creates the checkbox that switches a chart to a logarithmic scale.
+ *
+ * @param {{log: boolean}} state @param {() => void} repaint
+ */
 function logSwitch(state, repaint) {
   const onchange = () => {
     state.log = !state.log;
@@ -158,24 +178,28 @@ function logSwitch(state, repaint) {
   return element('label', {}, element('input', {type: 'checkbox', checked: state.log, onchange}), ' Log scale');
 }
 
-/** The room that the longest of these labels needs, within a limit. @param {Theme} look @param {string[]} labels */
-function labelWidth(look, labels) {
-  const widths = labels.map(label => echarts.format.getTextRect(label, `13px ${look.font}`).width);
+/**
+ * Returns the pixels that the longest of the labels needs, up to a limit.
+ *
+ * @param {Theme} theme @param {string[]} labels
+ */
+function labelWidth(theme, labels) {
+  const widths = labels.map(label => echarts.format.getTextRect(label, `13px ${theme.font}`).width);
   return Math.min(250, Math.ceil(Math.max(0, ...widths)) + 2);
 }
 
 /**
- * The plot's frame, and legends on its right. `names` are series that a click hides. `keys` explain marks and hide
- * nothing; each is a series without data, and belongs among the chart's series.
+ * Returns the options for the plot's margins and the legends on its right. `names` are series that a click hides.
+ * `keys` explain marks and hide nothing; each is a series without data, and must be among the chart's series too.
  *
- * @param {Theme} look @param {(string | Option)[]} names @param {Option[]} keys @param {number} left
+ * @param {Theme} theme @param {(string | Option)[]} names @param {Option[]} keys @param {number} left
  */
-function frame(look, names, keys = [], left = 78) {
+function frame(theme, names, keys = [], left = 78) {
   const keyNames = keys.map(key => key.name);
-  const width = labelWidth(look, [...names, ...keyNames].map(name => name.name ?? name));
+  const width = labelWidth(theme, [...names, ...keyNames].map(name => name.name ?? name));
   const style = {
-    orient: 'vertical', left: look.width - width - 34, itemWidth: 26, itemHeight: 11, itemGap: 7, align: 'left', inactiveColor: look.line,
-    padding: 0, textStyle: {color: look.text, fontSize: 13, lineHeight: 15, width, overflow: 'break'},
+    orient: 'vertical', left: theme.width - width - 34, itemWidth: 26, itemHeight: 11, itemGap: 7, align: 'left', inactiveColor: theme.line,
+    padding: 0, textStyle: {color: theme.text, fontSize: 13, lineHeight: 15, width, overflow: 'break'},
   };
   return {
     grid: {left, right: width > 2 ? width + 62 : 28, top: 66, bottom: 54},

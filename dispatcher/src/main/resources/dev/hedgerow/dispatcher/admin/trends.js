@@ -144,7 +144,7 @@ function trendCard(trend) {
     if (chart.getWidth() !== canvas.clientWidth || chart.getHeight() !== canvas.clientHeight) {
       chart.resize();
     }
-    chart.setOption(trendOption(theme(canvas), trend));
+    chart.setOption(trendOption(themeOf(canvas), trend));
   });
   return element('section', {id: trend.id, className: `card trend ${trend.large ? 'large' : ''}`},
     element('div', {className: 'heading'}, element('h2', {}, trend.title), unit),

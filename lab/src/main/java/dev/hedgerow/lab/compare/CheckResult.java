@@ -2,7 +2,7 @@ package dev.hedgerow.lab.compare;
 
 import java.util.List;
 
-/** What {@code --check} found wrong, if anything. */
+/** The outcome of {@code --check} at one point: a sentence for each comparison that failed. */
 public record CheckResult(List<String> failures) {
     public CheckResult {
         failures = List.copyOf(failures);

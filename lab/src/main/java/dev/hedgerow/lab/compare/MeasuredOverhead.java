@@ -6,10 +6,11 @@ import java.util.function.ToLongFunction;
 import java.util.stream.IntStream;
 
 /**
- * What a live run saw of its machines, none of it taken from the latency of its jobs.
+ * The delays that a live run measured on its own machines, which its twin then simulates. None is derived from the
+ * latency of the run's jobs, since that is what the twin is compared with.
  *
- * @param clientDelayNanos half the mean heartbeat between load generator and dispatcher
- * @param workerDelayNanos half the mean heartbeat between dispatcher and workers
+ * @param clientDelayNanos half the mean round trip of a heartbeat between the load generator and the dispatcher
+ * @param workerDelayNanos half the mean round trip of a heartbeat between the dispatcher and the workers
  * @param timerLatenessNanos for each worker, how long after their deadlines its timers fired, on average
  */
 public record MeasuredOverhead(long clientDelayNanos, long workerDelayNanos, List<Long> timerLatenessNanos) {
@@ -17,7 +18,7 @@ public record MeasuredOverhead(long clientDelayNanos, long workerDelayNanos, Lis
         timerLatenessNanos = List.copyOf(timerLatenessNanos);
     }
 
-    /** Of several repeats on the same workers. */
+    /** Averages the overhead of several repeats on the same workers. */
     public static MeasuredOverhead mean(List<MeasuredOverhead> repeats) {
         return new MeasuredOverhead(
                 mean(repeats, MeasuredOverhead::clientDelayNanos),
@@ -31,6 +32,7 @@ public record MeasuredOverhead(long clientDelayNanos, long workerDelayNanos, Lis
         return mean(timerLatenessNanos, Long::longValue);
     }
 
+    /** Returns the ideal model with these network delays and late timers added. */
     ClusterModel applyTo(ClusterModel ideal) {
         List<ClusterModel.WorkerModel> workers = IntStream.range(
                         0, ideal.workers().size())

@@ -13,26 +13,38 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Optional;
 
-/** Looks for an exact result or a bound that a simulation contradicts by more than chance explains. */
+/**
+ * Checks a simulation against theory. It fails where the simulation contradicts an exact result or a bound by more than
+ * chance explains.
+ */
 public final class TheoryCheck {
-    /** Two 95% intervals are four standard errors, so that a sweep of many points does not fail by luck. */
-    private static final double INTERVALS = 2;
+    /**
+     * How many 95% confidence intervals a figure may be off by. Two are about four standard errors, so that a sweep of
+     * many points does not fail by bad luck.
+     */
+    private static final double CI95_MULTIPLE = 2;
 
-    /** For the integrals' own error, and figures that do not vary. */
-    private static final double LEAST_SLACK = 0.001;
+    /**
+     * The share by which any figure may be off. It covers the error of theory's numerical integrals, and figures that
+     * do not vary and so have no interval to speak of.
+     */
+    private static final double MIN_TOLERANCE = 0.001;
 
-    /** A backlog of finite size leaves a slot idle now and then, and this near the capacity no run can tell stable from not. */
-    private static final double CAPACITY_SLACK = 0.01;
+    /**
+     * The share by which a saturated run's figures may be off. A finite backlog leaves a slot idle now and then, and
+     * this near the capacity no run can tell a stable load from an unstable one.
+     */
+    private static final double CAPACITY_TOLERANCE = 0.01;
 
     private final Prediction theory;
     private final List<String> failures = new ArrayList<>();
-    private int compared;
+    private int comparisons;
 
     private TheoryCheck(Prediction theory) {
         this.theory = theory;
     }
 
-    /** Empty if there was nothing to compare. */
+    /** Compares the simulation with each exact result and bound, and returns empty if none could be compared. */
     public static Optional<CheckResult> of(
             Prediction theory, LoadProfile load, RunSummary simulated, StabilityCheck stability) {
         TheoryCheck check = new TheoryCheck(theory);
@@ -45,11 +57,11 @@ public final class TheoryCheck {
                     : simulated.classes().getOrDefault(finding.jobClass(), RunSummary.NONE);
             switch (finding.figure()) {
                 case LATENCY ->
-                    part.latency().ifPresent(latency -> check.compare(finding, latency.mean(), LEAST_SLACK));
+                    part.latency().ifPresent(latency -> check.compare(finding, latency.mean(), MIN_TOLERANCE));
                 case COST ->
                     part.cost()
-                            .ifPresent(cost ->
-                                    check.compare(finding, cost, load.isSaturated() ? CAPACITY_SLACK : LEAST_SLACK));
+                            .ifPresent(cost -> check.compare(
+                                    finding, cost, load.isSaturated() ? CAPACITY_TOLERANCE : MIN_TOLERANCE));
                 case CAPACITY, CEILING -> {
                     if (load.isSaturated()) {
                         part.throughputPerSecond()
@@ -57,57 +69,59 @@ public final class TheoryCheck {
                                         finding,
                                         new Estimate(
                                                 stability.capacityPerSecond().orElse(rate.value()), rate.ci95()),
-                                        CAPACITY_SLACK));
+                                        CAPACITY_TOLERANCE));
                     } else {
                         check.compareStability(finding, load.ratePerSecond(), stability);
                     }
                 }
             }
         }
-        return check.compared == 0 ? Optional.empty() : Optional.of(new CheckResult(check.failures));
+        return check.comparisons == 0 ? Optional.empty() : Optional.of(new CheckResult(check.failures));
     }
 
-    private void compare(TheoryFinding finding, Estimate simulated, double leastShare) {
+    private void compare(TheoryFinding finding, Estimate simulated, double minTolerance) {
         if (simulated.ci95().isEmpty()) {
             return;
         }
-        compared++;
-        double slack = INTERVALS * simulated.ci95().getAsDouble() + leastShare * finding.value();
-        boolean time = finding.figure().isTime();
-        // A run that has yet to meet its rare long jobs is too quick, and too sure of it.
+        comparisons++;
+        double allowedGap = CI95_MULTIPLE * simulated.ci95().getAsDouble() + minTolerance * finding.value();
+        boolean isTime = finding.figure().isTime();
+        // A run that has yet to meet its rare long jobs looks too fast, with too narrow an interval. Where theory
+        // expects that, an error on the fast side is not a failure.
         boolean tooHigh = finding.kind() != Kind.LOWER
-                && simulated.value() > finding.value() + slack
-                && (time || !theory.slowToSettle());
+                && simulated.value() > finding.value() + allowedGap
+                && (isTime || !theory.slowToSettle());
         boolean tooLow = finding.kind() != Kind.UPPER
-                && simulated.value() < finding.value() - slack
-                && (!time || !theory.slowToSettle());
+                && simulated.value() < finding.value() - allowedGap
+                && (!isTime || !theory.slowToSettle());
         if (tooHigh || tooLow) {
             failures.add(String.format(
                     Locale.ROOT,
                     "the %s is %s ±%s, but %s",
-                    name(finding),
-                    figure(finding, simulated.value()),
-                    figure(finding, simulated.ci95().getAsDouble()),
-                    claim(finding)));
+                    figureName(finding),
+                    format(finding, simulated.value()),
+                    format(finding, simulated.ci95().getAsDouble()),
+                    describeClaim(finding)));
         }
     }
 
+    /** Checks that the simulation carried its load if that is clearly below the capacity, and not if clearly above. */
     private void compareStability(TheoryFinding capacity, double ratePerSecond, StabilityCheck stability) {
         boolean overloaded = stability.capacityPerSecond().isPresent();
         boolean surelyAbove =
-                capacity.kind() != Kind.LOWER && ratePerSecond > capacity.value() * (1 + 3 * CAPACITY_SLACK);
+                capacity.kind() != Kind.LOWER && ratePerSecond > capacity.value() * (1 + 3 * CAPACITY_TOLERANCE);
         boolean surelyBelow =
-                capacity.kind() != Kind.UPPER && ratePerSecond < capacity.value() * (1 - 3 * CAPACITY_SLACK);
+                capacity.kind() != Kind.UPPER && ratePerSecond < capacity.value() * (1 - 3 * CAPACITY_TOLERANCE);
         if ((surelyAbove && !theory.slowToSettle()) || surelyBelow) {
-            compared++;
+            comparisons++;
             if (overloaded ? surelyBelow : surelyAbove && stability.stable()) {
                 failures.add("the simulation " + (overloaded ? "cannot carry" : "carries") + " the load, but "
-                        + claim(capacity));
+                        + describeClaim(capacity));
             }
         }
     }
 
-    private static String name(TheoryFinding finding) {
+    private static String figureName(TheoryFinding finding) {
         return switch (finding.figure()) {
             case LATENCY ->
                 finding.jobClass().isEmpty() ? "mean latency" : "mean latency of class " + finding.jobClass();
@@ -116,13 +130,13 @@ public final class TheoryCheck {
         };
     }
 
-    private static String claim(TheoryFinding finding) {
+    private static String describeClaim(TheoryFinding finding) {
         String relation =
                 finding.kind() == Kind.EXACT ? "exactly " : finding.kind() == Kind.LOWER ? "at least " : "at most ";
-        return finding.source() + " gives " + relation + figure(finding, finding.value());
+        return finding.source() + " gives " + relation + format(finding, finding.value());
     }
 
-    private static String figure(TheoryFinding finding, double value) {
+    private static String format(TheoryFinding finding, double value) {
         return finding.figure().isTime()
                 ? String.format(Locale.ROOT, "%.3f ms", value / Nanos.PER_MILLI)
                 : String.format(Locale.ROOT, "%.1f jobs/s", value);

@@ -16,22 +16,31 @@ import java.util.Optional;
 import java.util.function.Function;
 
 /**
- * A live run replayed in the simulator, on its own draws.
+ * A live run replayed in the simulator, with the same arrivals and service times.
  *
- * @param ideal with messages that take no time and timers that are never late
- * @param twin with the overhead that the run measured
+ * @param ideal the replay in which messages take no time and timers are never late
+ * @param withOverhead the replay with the overhead that the live run measured, which the run should match
+ * @param overhead that overhead, averaged over the repeats
  */
-public record Twin(RunSummary ideal, RunSummary twin, MeasuredOverhead overhead) {
+public record Twin(RunSummary ideal, RunSummary withOverhead, MeasuredOverhead overhead) {
     private static final double MEAN_TOLERANCE = 0.05;
     private static final double P99_TOLERANCE = 0.10;
 
-    /** Of the service time. Beyond it the run measures the timers more than the policy. */
-    private static final double MOST_LATENESS = 0.1;
+    /**
+     * How late a worker's timers may fire, as a share of its mean service time. Beyond that, the run measures the
+     * timers more than the policy.
+     */
+    private static final double MAX_LATENESS_SHARE = 0.1;
 
-    /** One repeat of the live run. */
+    /** The load and the measured overhead of one repeat of the live run. */
     public record Run(LoadProfile load, MeasuredOverhead overhead) {}
 
-    /** Empty if so many jobs pile up that the simulator gives up. A saturated load keeps the live run's {@code backlog}. */
+    /**
+     * Simulates each repeat with and without its overhead. Returns empty if so many jobs pile up that the simulator
+     * gives up.
+     *
+     * @param backlog how many jobs the live run kept outstanding, if its load was saturated
+     */
     public static Optional<Twin> replay(ClusterModel ideal, List<Run> repeats, int backlog) {
         MeasuredOverhead overhead =
                 MeasuredOverhead.mean(repeats.stream().map(Run::overhead).toList());
@@ -40,7 +49,7 @@ public record Twin(RunSummary ideal, RunSummary twin, MeasuredOverhead overhead)
                         .map(with -> new Twin(without, with, overhead)));
     }
 
-    /** The figure that stands for a run: its mean latency, or its throughput if it is saturated and has none. */
+    /** Returns a run's main figure: its mean latency, or its throughput if it was saturated and has no latency. */
     public static Optional<Estimate> headline(RunSummary summary) {
         return summary.latency().map(RunSummary.Latency::mean).or(summary::throughputPerSecond);
     }
@@ -49,7 +58,10 @@ public record Twin(RunSummary ideal, RunSummary twin, MeasuredOverhead overhead)
         return summary.latency().map(RunSummary.Latency::p99);
     }
 
-    /** How far a figure lies above another, as a share of that one. */
+    /**
+     * Returns how far a figure of {@code to} lies above that of {@code from}, as a share of the latter. It is empty if
+     * the two cannot be compared.
+     */
     public static Optional<Double> gap(
             RunSummary from, RunSummary to, Function<RunSummary, Optional<Estimate>> figure) {
         return figure.apply(from)
@@ -58,7 +70,11 @@ public record Twin(RunSummary ideal, RunSummary twin, MeasuredOverhead overhead)
                 .flatMap(base -> figure.apply(to).map(other -> other.value() / base.value() - 1));
     }
 
-    /** {@code onSchedule} is whether the load generator sent its jobs when they were due. */
+    /**
+     * Checks that a live run agrees with this twin, and that it was a fair measurement.
+     *
+     * @param onSchedule whether the load generator sent its jobs when they were due
+     */
     public CheckResult check(RunSummary measured, boolean onSchedule, ClusterModel ideal, LoadProfile load) {
         List<String> failures = new ArrayList<>();
         if (!onSchedule) {
@@ -69,7 +85,7 @@ public record Twin(RunSummary ideal, RunSummary twin, MeasuredOverhead overhead)
         if (!load.isSaturated()) {
             compare(measured, "p99", Twin::p99, P99_TOLERANCE).ifPresent(failures::add);
         }
-        // Latency leaves these out, so the two could agree while jobs are lost.
+        // Latency leaves failed jobs out, so the run and its twin could agree while jobs are lost.
         if (measured.count(Status.FAILED) > 0) {
             failures.add(measured.count(Status.FAILED) + " jobs failed, and none does in the twin");
         }
@@ -77,7 +93,7 @@ public record Twin(RunSummary ideal, RunSummary twin, MeasuredOverhead overhead)
             double serviceNanos =
                     ideal.workers().get(index).service().mean() * load.jobSize().mean();
             long latenessNanos = overhead.timerLatenessNanos().get(index);
-            if (latenessNanos > MOST_LATENESS * serviceNanos) {
+            if (latenessNanos > MAX_LATENESS_SHARE * serviceNanos) {
                 failures.add(String.format(
                         Locale.ROOT,
                         "worker %d's timers fired %.3f ms late, over a tenth of its service time of %.3f ms",
@@ -91,7 +107,7 @@ public record Twin(RunSummary ideal, RunSummary twin, MeasuredOverhead overhead)
 
     private Optional<String> compare(
             RunSummary measured, String name, Function<RunSummary, Optional<Estimate>> figure, double tolerance) {
-        Optional<Double> gap = gap(twin, measured, figure);
+        Optional<Double> gap = gap(withOverhead, measured, figure);
         if (gap.isEmpty()) {
             return Optional.of(name + " cannot be compared, because the run or its twin has none");
         }

@@ -8,38 +8,44 @@ import java.util.LinkedHashMap;
 import java.util.Map;
 
 /**
- * A policy to try.
+ * A policy, with its settings, that the planner simulates.
  *
- * @param label a few words for a table
- * @param keys the policy as a scenario writes it
+ * @param label a few words that name it in a table
+ * @param budget the most extra copies that it may launch, as a share of the jobs
+ * @param scenarioKeys the keys and values that select this policy in a scenario
  */
-public record Candidate(Kind kind, String label, Policy policy, double budget, Map<String, Object> keys) {
-    /** From the least to the most that an operator has to understand and keep tuned. */
+public record Candidate(Kind kind, String label, Policy policy, double budget, Map<String, Object> scenarioKeys) {
+    /**
+     * The families of candidates, in order of how much an operator has to understand and keep tuned. Of two candidates
+     * that do about equally well, the planner recommends the earlier kind.
+     */
     public enum Kind {
+        /** Launches no more copies than a job needs. */
         BASELINE,
+        /** Learns by itself when to launch another copy. */
         AUTO,
-        /** Another copy after a delay, on a slot that is free. */
+        /** Launches another copy after a delay, if a slot is free. */
         ADAREP,
-        /** Another copy after a delay, even if it has to queue. */
+        /** Launches another copy after a delay, even if it has to queue. */
         HEDGE,
-        /** Several copies at once. */
+        /** Launches several copies at once. */
         FORK,
-        /** What Definition 8 of Joshi, Soljanin and Wornell recommends. */
+        /** Forks and keeps as many copies as Definition 8 of Joshi, Soljanin and Wornell recommends. */
         JSW,
-        /** The grouping that carries the most. */
+        /** Sends each job to a whole group of workers, with the grouping that has the highest capacity. */
         UPFRONT
     }
 
-    Candidate(Kind kind, String label, Policy policy, Map<String, Object> keys) {
-        this(kind, label, policy, SchedulerSettings.NO_BUDGET, keys);
+    Candidate(Kind kind, String label, Policy policy, Map<String, Object> scenarioKeys) {
+        this(kind, label, policy, SchedulerSettings.NO_BUDGET, scenarioKeys);
     }
 
-    /** The same, with at most that budget. */
-    Candidate within(double share) {
+    /** Returns this candidate with its budget lowered to a share, unless it is that low already. */
+    Candidate withBudgetAtMost(double share) {
         if (share >= budget) {
             return this;
         }
-        Map<String, Object> capped = new LinkedHashMap<>(keys);
+        Map<String, Object> capped = new LinkedHashMap<>(scenarioKeys);
         capped.put(
                 "budget",
                 BigDecimal.valueOf(share)

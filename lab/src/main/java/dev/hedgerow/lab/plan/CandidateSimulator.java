@@ -19,120 +19,146 @@ import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.stream.IntStream;
 
-/** Simulates policies on one question's workers and jobs. Safe from any thread. */
+/** Simulates candidates on the workers and the load of one request, all with the same draws. It is thread-safe. */
 final class CandidateSimulator {
     private static final int BATCHES = 20;
-    private static final int SATURATED_SLOTS = 48;
-    private static final long SETTLING_JOBS = 50;
+    private static final int MAX_SATURATED_SLOTS = 48;
+    private static final long WARMUP_JOBS_PER_WORKER = 50;
 
-    /** So near its capacity, a run's latency says more about its length than about the policy. */
-    private static final double MOST_UTILISATION = 0.99;
+    /**
+     * The share of its capacity at which a policy counts as overloaded. Any nearer, a run's latency says more about the
+     * run's length than about the policy.
+     */
+    private static final double MAX_UTILISATION = 0.99;
 
-    private final PlanRequest question;
+    private final PlanRequest request;
     private final List<ClusterModel.WorkerModel> workers;
     private final int warmupJobs;
     private final LoadProfile load;
 
-    /** The baseline's capacity is known, so the error in measuring it on these draws can be taken out of the others'. */
+    /**
+     * The factor that corrects a measured capacity for the luck of these draws. The baseline's true capacity is known,
+     * so the error in measuring it can be taken out of every candidate's.
+     */
     private final double capacityCorrection;
 
-    CandidateSimulator(PlanRequest question) {
-        this.question = question;
-        workers = question.workerModels();
-        // As a scenario has them unless it says otherwise.
-        warmupJobs = question.jobs() / 10;
-        load = new LoadProfile(1, question.ratePerSecond(), warmupJobs, question.jobs());
-        capacityCorrection = question.need() > 1 && question.groups().size() > 1
+    CandidateSimulator(PlanRequest request) {
+        this.request = request;
+        workers = request.workerModels();
+        // This is a scenario's default warm-up, so that simulating the recommended scenario repeats this run.
+        warmupJobs = request.jobs() / 10;
+        load = new LoadProfile(1, request.ratePerSecond(), warmupJobs, request.jobs());
+        capacityCorrection = request.need() > 1 && request.groups().size() > 1
                 ? 1
-                : question.capacityPerSecond() / saturate(model(Candidates.baseline(question.need()), 0));
+                : request.capacityPerSecond() / measureCapacity(model(Candidates.baseline(request.need()), 0));
     }
 
+    /** Returns the distribution of each worker's service time. */
     List<Distribution> services() {
         return workers.stream().map(ClusterModel.WorkerModel::service).toList();
     }
 
+    /**
+     * Measures a candidate's capacity, and then its latency at the requested rate if it can carry that.
+     *
+     * @param identicalShare the share of jobs whose copies all take the same time
+     */
     SimulatedPerformance measure(Candidate candidate, double identicalShare) {
-        // Where only one copy ever starts, giving all one draw changes nothing but keeps it that of the baseline.
+        // If only one copy ever starts, giving all copies the same draw changes no distribution, and keeps each job's
+        // service time the same as under the baseline.
         Policy policy = candidate.policy();
-        boolean oneStarts = policy.queuesAtWorkers() && policy.need() == 1 && policy.racingCopies() == 1;
-        ClusterModel model = model(candidate, oneStarts ? 1 : identicalShare);
-        double capacity = capacityCorrection * saturate(model);
-        if (question.ratePerSecond() >= MOST_UTILISATION * capacity) {
+        boolean onlyOneCopyStarts = policy.queuesAtWorkers() && policy.need() == 1 && policy.racingCopies() == 1;
+        ClusterModel model = model(candidate, onlyOneCopyStarts ? 1 : identicalShare);
+        double capacity = capacityCorrection * measureCapacity(model);
+        if (request.ratePerSecond() >= MAX_UTILISATION * capacity) {
             return new SimulatedPerformance(capacity, 0, Optional.empty());
         }
-        long[] nanos = new long[question.jobs()];
-        CopyCounter copies = new CopyCounter();
+        long[] latencyNanos = new long[request.jobs()];
+        PeakCopyCounter copies = new PeakCopyCounter();
         Simulation.Result run = new Simulation(
-                        model, load, job -> nanos[(int) job.key().job() - warmupJobs - 1] = job.latencyNanos(), copies)
+                        model,
+                        load,
+                        job -> latencyNanos[(int) job.key().job() - warmupJobs - 1] = job.latencyNanos(),
+                        copies)
                 .run();
         if (run.gaveUp()) {
-            return new SimulatedPerformance(capacity, copies.most, Optional.empty());
+            return new SimulatedPerformance(capacity, copies.peak, Optional.empty());
         }
-        int size = nanos.length / BATCHES;
+        int batchSize = latencyNanos.length / BATCHES;
         List<Double> batches = IntStream.range(0, BATCHES)
-                .mapToObj(batch -> question.goal().of(Arrays.copyOfRange(nanos, batch * size, (batch + 1) * size)))
+                .mapToObj(batch -> request.goal()
+                        .valueIn(Arrays.copyOfRange(latencyNanos, batch * batchSize, (batch + 1) * batchSize)))
                 .toList();
         return new SimulatedPerformance(
                 capacity,
-                copies.most,
+                copies.peak,
                 Optional.of(new SimulatedPerformance.Latency(
                         RunRecorder.summarise(List.of(run.recorder())),
-                        question.goal().of(nanos),
+                        request.goal().valueIn(latencyNanos),
                         batches)));
     }
 
     private ClusterModel model(Candidate candidate, double identicalShare) {
         SchedulerSettings scheduler = new SchedulerSettings(
-                candidate.policy(), question.cancellation(), JobCohorts.NONE, candidate.budget(), OptionalInt.empty());
+                candidate.policy(), request.cancellation(), JobCohorts.NONE, candidate.budget(), OptionalInt.empty());
         return new ClusterModel(workers, scheduler, 0).withIdenticalShare(identicalShare);
     }
 
-    /** Under a backlog, where a hedge that does well at the rate may show that a burst would sink it. */
-    private double saturate(ClusterModel whole) {
-        ClusterModel model = shrink(whole);
-        // A backlog that waits at the workers arrives there all at once, and has to turn over first.
-        long settling =
-                Math.max(model.backlog(), SETTLING_JOBS * model.workers().size());
+    /**
+     * Measures the jobs a second that a model completes under a standing backlog. A hedge that does well at the
+     * requested rate may show here that a burst would sink it.
+     */
+    private double measureCapacity(ClusterModel whole) {
+        ClusterModel model = scaleDown(whole);
+        // A backlog that waits at the workers arrives there all at once, so it has to turn over before measuring.
+        long saturatedWarmupJobs = Math.max(
+                model.backlog(), WARMUP_JOBS_PER_WORKER * model.workers().size());
         Simulation.Result run = new Simulation(
-                        model, load.saturated(settling, question.jobs() / 3), job -> {}, SchedulerListener.NONE)
+                        model,
+                        load.saturated(saturatedWarmupJobs, request.jobs() / 3),
+                        job -> {},
+                        SchedulerListener.NONE)
                 .run();
         double perSecond = run.limit()
                 .filter(limit -> limit.isExceededBy(run.recorder()))
                 .map(WorkerDemand.Limit::perSecond)
                 .or(() -> run.recorder().throughputPerSecond().map(Estimate::value))
-                .orElse(question.capacityPerSecond());
-        return perSecond * speed(whole) / speed(model);
+                .orElse(request.capacityPerSecond());
+        return perSecond * totalServiceRate(whole) / totalServiceRate(model);
     }
 
-    /** Capacity grows in step with the slots, and a few of them settle far sooner than thousands. */
-    private ClusterModel shrink(ClusterModel model) {
-        int all = workers.size();
-        if (all * question.slots() <= SATURATED_SLOTS
+    /**
+     * Returns a model with a few of the slots, for measuring capacity. Capacity grows in proportion to the slots, and a
+     * few of them reach a steady state far sooner than thousands.
+     */
+    private ClusterModel scaleDown(ClusterModel model) {
+        int workerCount = workers.size();
+        if (workerCount * request.slots() <= MAX_SATURATED_SLOTS
                 || model.scheduler().policy().needsFixedWorkers()) {
             return model;
         }
         int copies = model.scheduler().policy().queuedCopies();
-        int count = Math.min(all, Math.max(copies, SATURATED_SLOTS / copies * copies));
-        Slots slots = new Slots(Math.max(1, Math.min(question.slots(), SATURATED_SLOTS / count)));
+        int count = Math.min(workerCount, Math.max(copies, MAX_SATURATED_SLOTS / copies * copies));
+        Slots slots = new Slots(Math.max(1, Math.min(request.slots(), MAX_SATURATED_SLOTS / count)));
         List<ClusterModel.WorkerModel> part = IntStream.range(0, count)
                 .mapToObj(index -> new ClusterModel.WorkerModel(
-                        workers.get(index * all / count).service(), slots))
+                        workers.get(index * workerCount / count).service(), slots))
                 .toList();
         return new ClusterModel(part, model.scheduler(), 0).withIdenticalShare(model.identicalShare());
     }
 
-    private static double speed(ClusterModel model) {
+    private static double totalServiceRate(ClusterModel model) {
         return model.workers().stream()
                 .mapToDouble(worker -> worker.slots().count() / worker.service().mean())
                 .sum();
     }
 
-    private static final class CopyCounter implements SchedulerListener {
-        int most;
+    private static final class PeakCopyCounter implements SchedulerListener {
+        int peak;
 
         @Override
         public void copyLaunched(Copy copy) {
-            most = Math.max(most, copy.job().liveCopies());
+            peak = Math.max(peak, copy.job().liveCopies());
         }
     }
 }

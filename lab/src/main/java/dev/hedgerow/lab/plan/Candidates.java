@@ -29,60 +29,72 @@ import java.util.Map;
 import java.util.stream.DoubleStream;
 import java.util.stream.IntStream;
 
-/** The policies that are worth trying against the baseline. */
+/** Lists the policies, and their settings, that are worth trying against the baseline. */
 final class Candidates {
-    /** Delays are taken at these percentiles of the service time. */
-    private static final double[] DELAY_SHARES = {0.5, 0.8, 0.9, 0.95, 0.98};
+    /** The percentiles of the service time, as shares, that are tried as hedging delays. */
+    private static final double[] DELAY_PERCENTILES = {0.5, 0.8, 0.9, 0.95, 0.98};
 
-    private static final int MOST_FORK_SIZES = 4;
+    private static final int MAX_FORK_SIZES = 4;
 
-    private final PlanRequest question;
+    private final PlanRequest request;
     private final List<Distribution> services;
     private final double costLimitNanos;
     private final SortedSamples pooled;
     private final int need;
-    private final List<Candidate> all = new ArrayList<>();
+    private final List<Candidate> candidates = new ArrayList<>();
 
-    private Candidates(PlanRequest question, List<Distribution> services, double costLimitNanos) {
-        this.question = question;
+    private Candidates(PlanRequest request, List<Distribution> services, double costLimitNanos) {
+        this.request = request;
         this.services = services;
         this.costLimitNanos = costLimitNanos;
-        pooled = question.pooled();
-        need = question.need();
+        pooled = request.pooled();
+        need = request.need();
     }
 
-    static List<Candidate> of(PlanRequest question, List<Distribution> services, double costLimitNanos) {
-        return new Candidates(question, services, costLimitNanos).list();
+    /**
+     * Returns the candidates other than the baseline. There are none if no extra copy is allowed, or if there are too
+     * few samples.
+     *
+     * @param services the distribution of each worker's service time
+     */
+    static List<Candidate> of(PlanRequest request, List<Distribution> services, double costLimitNanos) {
+        return new Candidates(request, services, costLimitNanos).list();
     }
 
+    /** Returns the candidate that launches only the copies that a job needs. */
     static Candidate baseline(int need) {
         String label = "no replication";
         return need == 1
-                ? new Candidate(Kind.BASELINE, label, new NoRepPolicy(), keys("norep"))
-                : fork(Kind.BASELINE, label, shortestQueues(need, need, need, List.of()));
+                ? new Candidate(Kind.BASELINE, label, new NoRepPolicy(), scenarioKeys("norep"))
+                : fork(Kind.BASELINE, label, forkToShortestQueues(need, need, need, List.of()));
     }
 
     private List<Candidate> list() {
-        if (question.mostCopies() > need && question.hasEnoughSamples()) {
-            List<Long> delays = delays();
+        if (request.maxCopies() > need && request.hasEnoughSamples()) {
+            List<Long> delaysNanos = hedgeDelaysNanos();
             if (need == 1) {
-                addCentral(delays);
+                addAutoAndAdaRep(delaysNanos);
             }
-            addForks(delays);
-            addDefinition8();
+            addForks(delaysNanos);
+            addJswRecommendation();
             if (need == 1) {
-                addBestGrouping(question.mostCopies());
+                addBestGrouping(request.maxCopies());
             }
         }
-        return all.stream()
-                .map(candidate -> candidate.within(question.budget()))
+        return candidates.stream()
+                .map(candidate -> candidate.withBudgetAtMost(request.budget()))
                 .toList();
     }
 
-    /** A hedge for the goal must go before the goal's own percentile, so the last delays follow from that. */
-    private List<Long> delays() {
-        double beyond = 1 - question.goal().share().orElse(0.99);
-        return DoubleStream.concat(Arrays.stream(DELAY_SHARES), DoubleStream.of(1 - 5 * beyond, 1 - 2 * beyond))
+    /**
+     * Returns the delays to try, in ascending order. A hedge helps only if it is launched before the percentile that
+     * the goal names, so two delays are placed just below that.
+     */
+    private List<Long> hedgeDelaysNanos() {
+        double shareBeyondGoal = 1 - request.goal().share().orElse(0.99);
+        return DoubleStream.concat(
+                        Arrays.stream(DELAY_PERCENTILES),
+                        DoubleStream.of(1 - 5 * shareBeyondGoal, 1 - 2 * shareBeyondGoal))
                 .mapToObj(share ->
                         new BigDecimal(pooled.percentile(share), new MathContext(2, RoundingMode.UP)).longValue())
                 .filter(nanos -> nanos > 0)
@@ -91,71 +103,84 @@ final class Candidates {
                 .toList();
     }
 
-    private void addCentral(List<Long> delays) {
-        all.add(new Candidate(Kind.AUTO, "auto", new AutoPolicy(), keys("auto")));
-        // It spends all the idle time that it may, so under a cost limit it is tried on a leash too.
+    private void addAutoAndAdaRep(List<Long> delaysNanos) {
+        candidates.add(new Candidate(Kind.AUTO, "auto", new AutoPolicy(), scenarioKeys("auto")));
+        // Auto uses all the idle time that it may, so under a cost limit it is also tried with small budgets.
         for (int percent : Double.isFinite(costLimitNanos) ? List.of(5, 25) : List.<Integer>of()) {
-            if (percent / 100.0 < question.budget()) {
-                all.add(new Candidate(Kind.AUTO, "auto, budget " + percent + "%", new AutoPolicy(), keys("auto"))
-                        .within(percent / 100.0));
+            if (percent / 100.0 < request.budget()) {
+                candidates.add(new Candidate(
+                                Kind.AUTO, "auto, budget " + percent + "%", new AutoPolicy(), scenarioKeys("auto"))
+                        .withBudgetAtMost(percent / 100.0));
             }
         }
-        for (long nanos : delays) {
+        for (long nanos : delaysNanos) {
             addAdaRep(List.of(nanos));
         }
-        for (int index = 0; index < delays.size() && question.mostCopies() > 2; index += 2) {
-            addAdaRep(List.of(delays.get(index), 2 * delays.get(index)));
+        for (int index = 0; index < delaysNanos.size() && request.maxCopies() > 2; index += 2) {
+            addAdaRep(List.of(delaysNanos.get(index), 2 * delaysNanos.get(index)));
         }
     }
 
     private void addAdaRep(List<Long> afterNanos) {
-        Map<String, Object> keys = keys("adarep");
-        List<String> times = afterNanos.stream().map(Candidates::time).toList();
-        keys.put("after", times);
-        all.add(new Candidate(
-                Kind.ADAREP, "adarep after " + String.join(", ", times), new AdaRepPolicy(afterNanos), keys));
+        Map<String, Object> scenarioKeys = scenarioKeys("adarep");
+        List<String> times = afterNanos.stream().map(Candidates::formatDelay).toList();
+        scenarioKeys.put("after", times);
+        candidates.add(new Candidate(
+                Kind.ADAREP, "adarep after " + String.join(", ", times), new AdaRepPolicy(afterNanos), scenarioKeys));
     }
 
-    private void addForks(List<Long> delays) {
-        for (long nanos : delays) {
+    private void addForks(List<Long> delaysNanos) {
+        for (long nanos : delaysNanos) {
             List<HedgeDelay> launches = new ArrayList<>(Collections.nCopies(need - 1, new HedgeDelay.Fixed(0)));
             launches.add(new HedgeDelay.Fixed(nanos));
-            all.add(fork(Kind.HEDGE, "hedge after " + time(nanos), shortestQueues(need + 1, need + 1, need, launches)));
+            candidates.add(fork(
+                    Kind.HEDGE,
+                    "hedge after " + formatDelay(nanos),
+                    forkToShortestQueues(need + 1, need + 1, need, launches)));
         }
-        int most = question.mostCopies();
-        IntStream.concat(IntStream.rangeClosed(need + 1, most).limit(MOST_FORK_SIZES - 1), IntStream.of(most))
+        int maxCopies = request.maxCopies();
+        IntStream.concat(IntStream.rangeClosed(need + 1, maxCopies).limit(MAX_FORK_SIZES - 1), IntStream.of(maxCopies))
                 .distinct()
-                .forEach(copies -> all.add(
-                        fork(Kind.FORK, copies + " copies at once", shortestQueues(copies, copies, need, List.of()))));
+                .forEach(copies -> candidates.add(fork(
+                        Kind.FORK, copies + " copies at once", forkToShortestQueues(copies, copies, need, List.of()))));
         // With one answer needed, the baseline's single queue already does what cancelling early could.
-        if (need > 1 && question.cancellation().reach() != CancelReach.NONE) {
-            all.add(fork(Kind.FORK, most + " copies, keep " + need, shortestQueues(most, need, need, List.of())));
+        if (need > 1 && request.cancellation().reach() != CancelReach.NONE) {
+            candidates.add(fork(
+                    Kind.FORK,
+                    maxCopies + " copies, keep " + need,
+                    forkToShortestQueues(maxCopies, need, need, List.of())));
         }
     }
 
-    /** It is for equal workers, so unequal ones are taken as alike. The simulation shows what that costs. */
-    private void addDefinition8() {
+    /**
+     * Adds the fork that Definition 8 of Joshi, Soljanin and Wornell recommends. That rule assumes equal workers, so
+     * unequal ones are treated as alike, and the simulation shows what that costs.
+     */
+    private void addJswRecommendation() {
         TheoryAdvice.forkAndKeep(
                         pooled.distribution(),
-                        question.workers() * question.slots(),
-                        question.mostCopies(),
+                        request.workers() * request.slots(),
+                        request.maxCopies(),
                         need,
-                        question.ratePerSecond(),
+                        request.ratePerSecond(),
                         costLimitNanos)
                 .filter(fork ->
-                        fork.keep() == fork.copies() || question.cancellation().reach() != CancelReach.NONE)
-                .ifPresent(fork ->
-                        all.add(fork(Kind.JSW, "JSW Def. 8: " + fork.copies() + " copies, keep " + fork.keep(), fork)));
+                        fork.keep() == fork.copies() || request.cancellation().reach() != CancelReach.NONE)
+                .ifPresent(fork -> candidates.add(
+                        fork(Kind.JSW, "JSW Def. 8: " + fork.copies() + " copies, keep " + fork.keep(), fork)));
     }
 
-    /** {@code upfront} gives each job whole workers. Where they have several slots, equal groups can still be forked to. */
-    private void addBestGrouping(int mostCopies) {
+    /**
+     * Adds the grouping of workers with the highest capacity. The {@code upfront} policy gives each job whole workers,
+     * so workers with several slots get a fork to equal groups instead, with smaller groups tried until they are equal.
+     */
+    private void addBestGrouping(int maxCopies) {
         List<List<Integer>> groups =
-                TheoryAdvice.bestGroups(services, question.cancellation().delayNanos(), mostCopies);
+                TheoryAdvice.bestGroups(services, request.cancellation().delayNanos(), maxCopies);
         int size = groups.get(0).size();
-        boolean equal = question.workers() % size == 0
+        boolean equal = request.workers() % size == 0
                 && groups.equals(
-                        UpfrontPolicy.equalGroups(question.workers(), size).groups());
+                        UpfrontPolicy.equalGroups(request.workers(), size).groups());
         String label = "best upfront: "
                 + groups.stream()
                         .map(List::size)
@@ -163,53 +188,53 @@ final class Candidates {
                         .sorted()
                         .map(String::valueOf)
                         .collect(joining(" and ", "groups of ", ""));
-        if (question.slots() == 1) {
-            Map<String, Object> keys = keys("upfront");
-            keys.put(equal ? "copies" : "groups", equal ? size : groups);
-            all.add(new Candidate(Kind.UPFRONT, label, new UpfrontPolicy(groups), keys));
+        if (request.slots() == 1) {
+            Map<String, Object> scenarioKeys = scenarioKeys("upfront");
+            scenarioKeys.put(equal ? "copies" : "groups", equal ? size : groups);
+            candidates.add(new Candidate(Kind.UPFRONT, label, new UpfrontPolicy(groups), scenarioKeys));
         } else if (equal) {
-            all.add(fork(
+            candidates.add(fork(
                     Kind.UPFRONT,
                     label,
                     new ForkPolicy(size, size, 1, Placement.GROUPS, List.of(), QueueDiscipline.FIFO)));
         } else {
-            addBestGrouping(mostCopies - 1);
+            addBestGrouping(maxCopies - 1);
         }
     }
 
-    private static ForkPolicy shortestQueues(int copies, int keep, int need, List<HedgeDelay> delays) {
+    private static ForkPolicy forkToShortestQueues(int copies, int keep, int need, List<HedgeDelay> delays) {
         return new ForkPolicy(copies, keep, need, Placement.SHORTEST_QUEUE, delays, QueueDiscipline.FIFO);
     }
 
     private static Candidate fork(Kind kind, String label, ForkPolicy fork) {
-        Map<String, Object> keys = keys("fork");
-        keys.put("copies", fork.copies());
+        Map<String, Object> scenarioKeys = scenarioKeys("fork");
+        scenarioKeys.put("copies", fork.copies());
         if (fork.keep() < fork.copies()) {
-            keys.put("keep", fork.keep());
+            scenarioKeys.put("keep", fork.keep());
         }
         if (fork.need() > 1) {
-            keys.put("need", fork.need());
+            scenarioKeys.put("need", fork.need());
         }
         if (fork.placement() != Placement.RANDOM) {
-            keys.put(
+            scenarioKeys.put(
                     "placement",
                     fork.placement().name().toLowerCase(Locale.ROOT).replace('_', '-'));
         }
         if (!fork.delays().isEmpty()) {
-            keys.put(
+            scenarioKeys.put(
                     "delays",
                     fork.delays().stream()
-                            .map(delay -> time(((HedgeDelay.Fixed) delay).nanos()))
+                            .map(delay -> formatDelay(((HedgeDelay.Fixed) delay).nanos()))
                             .toList());
         }
-        return new Candidate(kind, label, fork, keys);
+        return new Candidate(kind, label, fork, scenarioKeys);
     }
 
-    private static Map<String, Object> keys(String type) {
+    private static Map<String, Object> scenarioKeys(String type) {
         return new LinkedHashMap<>(Map.of("type", type));
     }
 
-    private static String time(long nanos) {
+    private static String formatDelay(long nanos) {
         return DurationUnit.MILLI.write(nanos);
     }
 }

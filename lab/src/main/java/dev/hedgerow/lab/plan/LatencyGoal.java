@@ -9,17 +9,18 @@ import java.util.regex.Pattern;
 import org.HdrHistogram.Histogram;
 
 /**
- * The figure of latency to make small.
+ * The figure of latency that the planner minimises: the mean or a percentile.
  *
- * @param share that of a percentile; empty for the mean
+ * @param name the goal as the user wrote it, in lower case
+ * @param share the percentile as a share, such as 0.99, or empty for the mean
  */
 public record LatencyGoal(String name, OptionalDouble share) {
     private static final Pattern PERCENTILE = Pattern.compile("p(99\\d{1,2}|[1-9]\\d(\\.\\d{1,2})?)");
 
-    /** A figure is steady once about so many values lie beyond it. */
-    private static final int VALUES_BEYOND = 10;
+    /** How many samples must lie beyond a percentile for its estimate to be steady. */
+    private static final int MIN_VALUES_BEYOND = 10;
 
-    /** Takes {@code mean}, {@code p99} or {@code p99.9}, which is also written {@code p999}. */
+    /** Parses {@code mean}, or a percentile such as {@code p99} or {@code p99.9}, which may be written {@code p999}. */
     public static LatencyGoal parse(String text) {
         String name = text.toLowerCase(Locale.ROOT);
         if (name.equals("mean")) {
@@ -34,20 +35,25 @@ public record LatencyGoal(String name, OptionalDouble share) {
                 OptionalDouble.of(Double.parseDouble("0." + name.substring(1).replace(".", ""))));
     }
 
-    public double of(SortedSamples values) {
+    /** Returns the mean or the percentile of the samples. */
+    public double valueIn(SortedSamples values) {
         return share.isPresent() ? values.percentile(share.getAsDouble()) : values.mean();
     }
 
-    /** The fewest samples that say much about it. A mean hangs on the tail as p99 does. */
+    /**
+     * Returns the fewest samples that estimate this figure well. The mean depends on the tail, so it needs as many as
+     * p99.
+     */
     public long samplesNeeded() {
-        return Math.round(VALUES_BEYOND / (1 - share.orElse(0.99)));
+        return Math.round(MIN_VALUES_BEYOND / (1 - share.orElse(0.99)));
     }
 
-    double of(long[] nanos) {
+    /** Returns the mean or the percentile of simulated latencies. */
+    double valueIn(long[] nanos) {
         if (share.isEmpty()) {
             return Arrays.stream(nanos).asDoubleStream().average().orElseThrow();
         }
-        // As in a result's percentiles, so that the two agree to the digit.
+        // A result's percentiles come from the same kind of histogram, so the two agree to the digit.
         Histogram histogram = LatencyHistogram.newHistogram();
         Arrays.stream(nanos).forEach(histogram::recordValue);
         return (double) Math.min(

@@ -7,99 +7,109 @@ import java.util.function.Predicate;
 import java.util.stream.Stream;
 
 /**
- * The candidates of a question, and the choice among them.
+ * The simulated candidates for one request, and the rules that choose among them.
  *
- * @param evaluations the baseline first
+ * @param results the result of each candidate, with the baseline first
  */
-public record Plan(PlanRequest question, List<CandidateResult> evaluations) {
-    /** The least gain that is worth replicating for. */
-    public static final double WORTHWHILE = 0.05;
+public record Plan(PlanRequest request, List<CandidateResult> results) {
+    /** The smallest share of the baseline's goal latency that is worth replicating for. */
+    public static final double MIN_WORTHWHILE_GAIN = 0.05;
 
-    /** The least by which a policy must beat a simpler one. */
-    private static final double WORTH_TUNING = 0.1;
+    /** The share by which a policy must beat a simpler one to be preferred to it. */
+    private static final double MIN_GAIN_OVER_SIMPLER = 0.1;
 
-    /** The most that a safe policy may lose if slow jobs turn out to be slow everywhere. */
-    private static final double HARMLESS = 0.1;
+    /** The largest share that a safe policy may lose if slow jobs turn out to be slow on every worker. */
+    private static final double MAX_SAFE_LOSS = 0.1;
 
-    /** A safe policy is preferred as long as it has this much of the best gain. */
-    private static final double SAFE_SHARE = 0.75;
+    /** The share of the best gain that a safe policy must reach to be preferred to a risky one. */
+    private static final double MIN_SHARE_OF_BEST_GAIN = 0.75;
 
-    /** A gain of this much is worth a trial, whatever might be lost. */
-    private static final double WORTH_ANY_RISK = 0.25;
+    /** The gain from which a policy is worth a trial, whatever it might lose. */
+    private static final double GAIN_WORTH_ANY_RISK = 0.25;
 
     private static final Comparator<CandidateResult> BY_GOAL =
             Comparator.comparingDouble(each -> each.expected().goalNanos());
 
     public CandidateResult baseline() {
-        return evaluations.get(0);
+        return results.get(0);
     }
 
-    /** The lowest goal within the limits, whether or not the difference means anything. */
+    /** Returns the candidate with the lowest goal latency within the limits, even if its lead is only noise. */
     public Optional<CandidateResult> best() {
-        return evaluations.stream().filter(CandidateResult::isEligible).min(BY_GOAL);
+        return results.stream().filter(CandidateResult::isEligible).min(BY_GOAL);
     }
 
-    /** The simplest policy that none clearly beats, among the safe ones unless those give up much of the gain. */
+    /**
+     * Returns the simplest worthwhile candidate that no other clearly beats, or else the baseline. Only safe candidates
+     * are considered, unless they give up much of the gain.
+     */
     public CandidateResult recommended() {
-        List<CandidateResult> gaining = evaluations.stream()
+        List<CandidateResult> gaining = results.stream()
                 .filter(each -> each.isEligible() && isWorthwhile(each) && isWorthTheRisk(each))
                 .toList();
         double bestGain = gaining.stream().mapToDouble(this::gain).max().orElse(0);
-        List<CandidateResult> pool = Stream.<Predicate<CandidateResult>>of(this::isSafe, this::isStable)
+        List<CandidateResult> finalists = Stream.<Predicate<CandidateResult>>of(this::isSafe, this::isStableIfIdentical)
                 .map(test -> gaining.stream()
-                        .filter(test.and(each -> gain(each) >= SAFE_SHARE * bestGain))
+                        .filter(test.and(each -> gain(each) >= MIN_SHARE_OF_BEST_GAIN * bestGain))
                         .toList())
-                .filter(careful -> !careful.isEmpty())
+                .filter(passing -> !passing.isEmpty())
                 .findFirst()
                 .orElse(gaining);
-        return pool.stream()
-                .filter(each ->
-                        pool.stream().noneMatch(other -> other.expected().beats(each.expected(), WORTH_TUNING)))
+        return finalists.stream()
+                .filter(each -> finalists.stream()
+                        .noneMatch(other -> other.expected().beats(each.expected(), MIN_GAIN_OVER_SIMPLER)))
                 .min(Comparator.<CandidateResult, Candidate.Kind>comparing(
                                 each -> each.candidate().kind())
                         .thenComparing(BY_GOAL))
                 .orElse(baseline());
     }
 
-    /** Whether it gains enough on the baseline, and by more than chance. */
-    public boolean isWorthwhile(CandidateResult evaluation) {
-        return evaluation.expected().beats(baseline().expected(), WORTHWHILE);
+    /** Whether a candidate gains enough on the baseline, and by more than chance. */
+    public boolean isWorthwhile(CandidateResult result) {
+        return result.expected().beats(baseline().expected(), MIN_WORTHWHILE_GAIN);
     }
 
-    /** A small gain that may not come is no reason to risk a larger loss. */
-    private boolean isWorthTheRisk(CandidateResult evaluation) {
-        double mostNanos = (1 + gain(evaluation)) * baseline().identical().goalNanos();
-        return question.identicalShare().isPresent()
+    /**
+     * Whether a candidate's gain justifies what it would lose if slow jobs were slow on every worker. A small gain that
+     * may not come is no reason to risk a larger loss.
+     */
+    private boolean isWorthTheRisk(CandidateResult result) {
+        double worstAcceptableNanos =
+                (1 + gain(result)) * baseline().identical().goalNanos();
+        return request.identicalShare().isPresent()
                 || baseline().expected().latency().isEmpty()
-                || gain(evaluation) >= WORTH_ANY_RISK
-                || evaluation.identical().goalNanos() <= mostNanos;
+                || gain(result) >= GAIN_WORTH_ANY_RISK
+                || result.identical().goalNanos() <= worstAcceptableNanos;
     }
 
-    /** Whether it would do little harm if slow jobs were slow everywhere. A trial settles that question. */
-    public boolean isSafe(CandidateResult evaluation) {
-        return question.identicalShare().isPresent()
-                || (isStable(evaluation) && !baseline().identical().beats(evaluation.identical(), HARMLESS));
+    /**
+     * Whether a candidate would do little harm if slow jobs were slow on every worker. After a trial this is true of
+     * all, because their expected figures include the measured share of such jobs.
+     */
+    public boolean isSafe(CandidateResult result) {
+        return request.identicalShare().isPresent()
+                || (isStableIfIdentical(result) && !baseline().identical().beats(result.identical(), MAX_SAFE_LOSS));
     }
 
-    /** Whether it would at least carry the rate then. */
-    private boolean isStable(CandidateResult evaluation) {
-        return evaluation.identical().latency().isPresent();
+    /** Whether a candidate would at least carry the rate if slow jobs were slow on every worker. */
+    private boolean isStableIfIdentical(CandidateResult result) {
+        return result.identical().latency().isPresent();
     }
 
-    /** The share of the baseline's goal that it takes off. */
-    public double gain(CandidateResult evaluation) {
-        return 1 - evaluation.expected().goalNanos() / baseline().expected().goalNanos();
+    /** Returns the share of the baseline's goal latency that a candidate takes off. */
+    public double gain(CandidateResult result) {
+        return 1 - result.expected().goalNanos() / baseline().expected().goalNanos();
     }
 
-    /** The best of each kind, and the recommended one. */
+    /** Returns the results to show in a table: the best of each kind, and the recommended one. */
     public List<CandidateResult> shortList() {
         CandidateResult recommended = recommended();
         Comparator<CandidateResult> order = Comparator.<CandidateResult, Boolean>comparing(each -> !each.isEligible())
                 .thenComparing(BY_GOAL)
                 .thenComparingDouble(each -> -each.expected().capacityPerSecond());
-        return evaluations.stream()
+        return results.stream()
                 .filter(each -> each.equals(recommended)
-                        || evaluations.stream()
+                        || results.stream()
                                 .filter(other -> other.candidate().kind()
                                         == each.candidate().kind())
                                 .min(order)

@@ -12,12 +12,15 @@ import java.util.OptionalDouble;
 import java.util.OptionalInt;
 
 /**
- * The system to plan for, and what is wanted of it.
+ * The system to plan for, with the user's goal and limits.
  *
- * @param groups the workers, in order of number
+ * @param groups the groups of equal workers, in the order in which workers are numbered
+ * @param slots how many copies each worker serves at once
  * @param need how many answers complete a job
- * @param identicalShare the share of jobs that are slow on every worker, where it was measured
- * @param givenJobs how many jobs to simulate, unless that is left to {@link #jobs}
+ * @param maxCopies the most copies that a job may have at once
+ * @param budget the most extra copies that may be launched, as a share of the jobs
+ * @param identicalShare the share of jobs that are equally slow on every worker, if a trial measured it
+ * @param givenJobs how many jobs to simulate, or empty to let {@link #jobs} decide
  */
 public record PlanRequest(
         List<Group> groups,
@@ -25,20 +28,20 @@ public record PlanRequest(
         double ratePerSecond,
         LatencyGoal goal,
         int need,
-        int mostCopies,
+        int maxCopies,
         CostLimit costLimit,
         CancelSettings cancellation,
         double budget,
         OptionalDouble identicalShare,
         OptionalInt givenJobs) {
-    private static final int LEAST_JOBS = 60_000;
-    private static final int MOST_JOBS = 500_000;
-    private static final int FEWEST_SAMPLES = 20;
+    private static final int MIN_JOBS = 60_000;
+    private static final int MAX_JOBS = 500_000;
+    private static final int MIN_SAMPLES = 20;
 
-    /** Workers that are alike, and their service times. */
+    /** A number of equal workers, and the samples of their service time. */
     public record Group(int count, SortedSamples service) {}
 
-    /** The most worker time for an average job: nanoseconds, or a factor on the baseline's. */
+    /** A limit on the mean worker time for a job: a factor on the baseline's if relative, and otherwise nanoseconds. */
     public record CostLimit(double value, boolean relative) {
         public static final CostLimit NONE = new CostLimit(Double.POSITIVE_INFINITY, false);
     }
@@ -47,22 +50,22 @@ public record PlanRequest(
         return groups.stream().mapToInt(Group::count).sum();
     }
 
-    /** With fewer there is no tail to speak of, and no policy is tried. */
+    /** Whether every group has enough samples to show a tail. If not, no policy is tried. */
     public boolean hasEnoughSamples() {
-        return fewestSamples() >= FEWEST_SAMPLES;
+        return fewestSamples() >= MIN_SAMPLES;
     }
 
-    /** Of any group. */
+    /** Returns the number of samples of the group that has the fewest. */
     public long fewestSamples() {
         return groups.stream().mapToLong(group -> group.service.count()).min().orElseThrow();
     }
 
-    /** The service times of all groups together. */
+    /** Returns the service times of all groups together. */
     public SortedSamples pooled() {
         return SortedSamples.pool(groups.stream().map(Group::service).toList());
     }
 
-    /** The jobs a second that keep every slot busy, with no copy to spare. */
+    /** Returns the rate of jobs that keeps every slot busy without any extra copy. */
     public double capacityPerSecond() {
         return groups.stream()
                         .mapToDouble(group -> group.count / group.service.mean())
@@ -72,21 +75,24 @@ public record PlanRequest(
                 / need;
     }
 
-    /** The share of the slots' time that the load takes without replication. */
+    /** Returns the share of the slots' time that the load takes without replication. */
     public double utilisation() {
         return ratePerSecond / capacityPerSecond();
     }
 
-    /** On equal workers, only stopping a running copy can make a job cost less than one service time. */
+    /**
+     * Whether the load is certain to overload every policy. On equal workers, only stopping a running copy can make a
+     * job cost less than one service time.
+     */
     public boolean isBeyondEveryPolicy() {
         return utilisation() >= 1 && groups.size() == 1 && cancellation.reach() != CancelReach.RUNNING;
     }
 
-    /** How many jobs each simulation measures: enough for the goal, and for every slot to see many. */
+    /** Returns how many jobs each simulation measures: enough for the goal, and for every slot to see many. */
     public int jobs() {
         double busySlots = Math.min(1, utilisation()) * workers() * slots;
         double wanted = Math.max(20.0 * goal.samplesNeeded(), 50 * busySlots);
-        return givenJobs.orElse((int) Math.min(MOST_JOBS, Math.max(LEAST_JOBS, wanted)));
+        return givenJobs.orElse((int) Math.min(MAX_JOBS, Math.max(MIN_JOBS, wanted)));
     }
 
     List<ClusterModel.WorkerModel> workerModels() {

@@ -8,72 +8,80 @@ import java.util.function.DoubleConsumer;
 import java.util.function.Function;
 import java.util.stream.Stream;
 
-/** Simulates a question's candidates on all cores. Each has its own state, so the order changes nothing. */
+/**
+ * Simulates all the candidates for a request, on all cores. Each simulation has its own state, so the order in which
+ * they run changes nothing.
+ */
 public final class Planner {
-    private final PlanRequest question;
-    private final CandidateSimulator bench;
+    private final PlanRequest request;
+    private final CandidateSimulator simulator;
     private final DoubleConsumer progress;
-    private int done;
+    private int candidatesDone;
 
-    private Planner(PlanRequest question, DoubleConsumer progress) {
-        this.question = question;
+    private Planner(PlanRequest request, DoubleConsumer progress) {
+        this.request = request;
         this.progress = progress;
-        bench = new CandidateSimulator(question);
+        simulator = new CandidateSimulator(request);
     }
 
-    /** {@code progress} is told the share that is done, by one thread at a time. */
-    public static Plan plan(PlanRequest question, DoubleConsumer progress) {
-        return new Planner(question, progress).plan();
+    /**
+     * Simulates the baseline and every candidate, and blocks until all are done.
+     *
+     * @param progress receives the share of the work that is done, from one thread at a time
+     */
+    public static Plan plan(PlanRequest request, DoubleConsumer progress) {
+        return new Planner(request, progress).plan();
     }
 
-    /** Tries no policy but the baseline. */
-    public static Plan baselineOnly(PlanRequest question) {
-        return new Plan(question, List.of(new Planner(question, done -> {}).baseline()));
+    /** Returns a plan in which only the baseline was simulated. */
+    public static Plan baselineOnly(PlanRequest request) {
+        return new Plan(request, List.of(new Planner(request, share -> {}).baseline()));
     }
 
     private CandidateResult baseline() {
-        return evaluate(Candidates.baseline(question.need()), Double.POSITIVE_INFINITY);
+        return evaluate(Candidates.baseline(request.need()), Double.POSITIVE_INFINITY);
     }
 
     private Plan plan() {
         progress.accept(0);
         CandidateResult baseline = baseline();
-        PlanRequest.CostLimit limit = question.costLimit();
-        // The baseline's cost on these draws, so that their luck does not count against the limit.
+        PlanRequest.CostLimit limit = request.costLimit();
+        // A relative limit is based on the baseline's simulated cost, so that the luck of these draws does not count
+        // against the limit.
         double baselineNanos = baseline.expected()
                 .latency()
                 .map(SimulatedPerformance.Latency::costNanos)
-                .orElseGet(() -> question.need() * question.pooled().mean());
+                .orElseGet(() -> request.need() * request.pooled().mean());
         double limitNanos = limit.value() * (limit.relative() ? baselineNanos : 1);
-        List<Candidate> candidates = Candidates.of(question, bench.services(), limitNanos);
+        List<Candidate> candidates = Candidates.of(request, simulator.services(), limitNanos);
         List<CandidateResult> others = candidates.parallelStream()
                 .map(candidate -> {
-                    CandidateResult evaluation = evaluate(candidate, limitNanos);
-                    advance(candidates.size());
-                    return evaluation;
+                    CandidateResult result = evaluate(candidate, limitNanos);
+                    reportCandidateDone(candidates.size());
+                    return result;
                 })
                 .toList();
         return new Plan(
-                question, Stream.concat(Stream.of(baseline), others.stream()).toList());
+                request, Stream.concat(Stream.of(baseline), others.stream()).toList());
     }
 
-    private synchronized void advance(int of) {
-        progress.accept((double) ++done / of);
+    private synchronized void reportCandidateDone(int total) {
+        progress.accept((double) ++candidatesDone / total);
     }
 
     private CandidateResult evaluate(Candidate candidate, double costLimitNanos) {
         Map<Double, SimulatedPerformance> byShare = new HashMap<>();
-        Function<Double, SimulatedPerformance> at =
-                share -> byShare.computeIfAbsent(share, any -> bench.measure(candidate, share));
-        SimulatedPerformance expected = at.apply(question.identicalShare().orElse(0));
-        Optional<CandidateResult.Limit> breach = Optional.empty();
-        if (expected.mostCopies() > question.mostCopies()) {
-            breach = Optional.of(CandidateResult.Limit.COPIES);
+        Function<Double, SimulatedPerformance> measureAt =
+                share -> byShare.computeIfAbsent(share, any -> simulator.measure(candidate, share));
+        SimulatedPerformance expected = measureAt.apply(request.identicalShare().orElse(0));
+        Optional<CandidateResult.Limit> exceededLimit = Optional.empty();
+        if (expected.peakCopies() > request.maxCopies()) {
+            exceededLimit = Optional.of(CandidateResult.Limit.COPIES);
         } else if (expected.latency()
                 .filter(run -> run.costNanos() > costLimitNanos)
                 .isPresent()) {
-            breach = Optional.of(CandidateResult.Limit.COST);
+            exceededLimit = Optional.of(CandidateResult.Limit.COST);
         }
-        return new CandidateResult(candidate, expected, at.apply(0.0), at.apply(1.0), breach);
+        return new CandidateResult(candidate, expected, measureAt.apply(0.0), measureAt.apply(1.0), exceededLimit);
     }
 }

@@ -8,16 +8,18 @@ import java.util.Optional;
 import java.util.stream.IntStream;
 
 /**
- * How one policy did in one model.
+ * How one policy did in simulation, under one assumption about how alike a job's copies are.
  *
- * @param mostCopies the most that any job had at once
- * @param latency empty if the policy cannot carry the rate
+ * @param capacityPerSecond the most jobs a second that the policy can carry
+ * @param peakCopies the most copies that any job had at once
+ * @param latency the figures at the requested rate, or empty if the policy cannot carry that rate
  */
-public record SimulatedPerformance(double capacityPerSecond, int mostCopies, Optional<Latency> latency) {
+public record SimulatedPerformance(double capacityPerSecond, int peakCopies, Optional<Latency> latency) {
     /**
-     * What a run at the rate showed.
+     * The figures of a run at the requested rate.
      *
-     * @param batchNanos the goal's figure for each of some batches of jobs, which are the same for every policy
+     * @param goalNanos the latency that the goal names, over all jobs
+     * @param batchNanos the same figure for each batch of consecutive jobs. Every policy has the same batches.
      */
     public record Latency(RunSummary summary, double goalNanos, List<Double> batchNanos) {
         public double costNanos() {
@@ -25,32 +27,36 @@ public record SimulatedPerformance(double capacityPerSecond, int mostCopies, Opt
         }
     }
 
-    /** Infinite if the policy cannot carry the rate. */
+    /** Returns the latency that the goal names, or infinity if the policy cannot carry the rate. */
     public double goalNanos() {
         return latency.map(Latency::goalNanos).orElse(Double.POSITIVE_INFINITY);
     }
 
     /**
-     * Whether its goal is below the other's by more than that share, and by more than chance. Both saw the same jobs,
-     * so most of the noise cancels in the differences of their batches.
+     * Whether this goal latency is below the other's by more than the share {@code margin}, and by more than chance.
+     * Both runs saw the same jobs, so most of the noise cancels when they are compared batch by batch.
      */
     boolean beats(SimulatedPerformance other, double margin) {
         if (latency.isEmpty() || other.latency.isEmpty()) {
             return latency.isPresent();
         }
-        List<Double> mine = latency.get().batchNanos;
-        List<Double> theirs = other.latency.get().batchNanos;
-        // As ratios, or one batch that straddles a cliff in the distribution would drown the others.
-        double[] gains = IntStream.range(0, mine.size())
-                .mapToDouble(batch -> Math.log((theirs.get(batch) + 1) / (mine.get(batch) + 1)))
+        List<Double> ownBatches = latency.get().batchNanos;
+        List<Double> otherBatches = other.latency.get().batchNanos;
+        // Batches are compared by their ratios. With differences, one batch that straddles a cliff in the distribution
+        // would drown the others.
+        double[] gains = IntStream.range(0, ownBatches.size())
+                .mapToDouble(batch -> Math.log((otherBatches.get(batch) + 1) / (ownBatches.get(batch) + 1)))
                 .toArray();
         Estimate gain = Estimate.overRepeats(Arrays.stream(gains).average().orElseThrow(), gains);
         return goalNanos() < (1 - margin) * other.goalNanos()
-                && gain.value() > gain.ci95().orElseThrow() * widening(gains, gain.value());
+                && gain.value() > gain.ci95().orElseThrow() * autocorrelationFactor(gains, gain.value());
     }
 
-    /** Near capacity one long queue lasts for many batches, which then count for fewer, as in an AR(1) series. */
-    private static double widening(double[] values, double mean) {
+    /**
+     * Returns the factor by which to widen a confidence interval for correlated batches, as for an AR(1) series. Near
+     * capacity one long queue lasts for many batches, so they count for fewer independent ones.
+     */
+    private static double autocorrelationFactor(double[] values, double mean) {
         double squares = Arrays.stream(values)
                 .map(value -> (value - mean) * (value - mean))
                 .sum();

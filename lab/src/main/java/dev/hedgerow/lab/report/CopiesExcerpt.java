@@ -11,22 +11,30 @@ import java.util.List;
 import java.util.Locale;
 
 /**
- * A stretch from the middle of {@code copies.csv}: past the warm-up, before the queues drain, and as quick to read from
- * a large file as from a small one.
+ * An excerpt from the middle of {@code copies.csv}, for the timeline. The middle lies after the warm-up and before the
+ * queues drain, and an excerpt is as quick to read from a large file as from a small one.
  *
- * @param copies in order of release
- * @param completeFromNanos every copy that ended after this moment was released within the stretch or after it
- * @param hasPhases false for a file from before Δ and preemption were recorded
+ * @param copies the rows, in the order in which the copies released their slots
+ * @param completeFromNanos the moment from which the excerpt is complete: no copy that ended later is in the part
+ *     of the file before it
+ * @param hasPhases whether the file records arrivals, cancel delays (Δ) and preemption, which older ones do not
  */
 record CopiesExcerpt(List<Row> copies, long completeFromNanos, boolean hasPhases) {
-    /** Some 20,000 copies. One that outlasts them all is missed. */
-    private static final int MOST_BYTES = 1_500_000;
-    /** A file of fewer than some 400 copies is read from its start. */
-    private static final int LEAST_BYTES = 32_000;
-    /** These come before the part that is drawn, to explain the pauses of copies that began earlier. */
-    private static final int LEAD_ROWS = 100;
+    /** The size of the excerpt, about 20,000 copies. A copy that outlasts all of them is missed. */
+    private static final int MAX_BYTES = 1_500_000;
+    /** The size, about 400 copies, below which a file is read from its start. */
+    private static final int MIN_BYTES = 32_000;
+    /** How many rows precede the part that is drawn. They explain the pauses of copies that began earlier. */
+    private static final int LEAD_IN_ROWS = 100;
 
-    /** One copy, with its moments on the dispatcher's clock. */
+    /**
+     * One copy, with its times on the dispatcher's clock.
+     *
+     * @param number which copy of its job this is, counting from 1
+     * @param heldNanos how long it held a slot, the cancel delay included
+     * @param delayNanos how long it still held its slot after it was cancelled
+     * @param pausedNanos how long it was preempted
+     */
     record Row(
             String job,
             int number,
@@ -39,16 +47,17 @@ record CopiesExcerpt(List<Row> copies, long completeFromNanos, boolean hasPhases
             long pausedNanos,
             boolean started,
             Copy.Fate fate) {
-        /** Or when it left the queue, if it never started. */
+        /** Returns when the copy started, or when it left the queue if it never did. */
         long startNanos() {
             return launchNanos + waitNanos;
         }
 
-        /** When it answered or was cancelled. Δ follows. */
+        /** Returns when the copy answered or was cancelled. Any cancel delay comes after this. */
         long stopNanos() {
             return endNanos() - delayNanos;
         }
 
+        /** Returns when the copy released its slot. */
         long endNanos() {
             return startNanos() + heldNanos + pausedNanos;
         }
@@ -56,14 +65,14 @@ record CopiesExcerpt(List<Row> copies, long completeFromNanos, boolean hasPhases
 
     static CopiesExcerpt read(Path file) throws IOException {
         try (RandomAccessFile in = new RandomAccessFile(file.toFile(), "r")) {
-            List<String> columns = List.of(lines(in, 0, 1000).get(0).split(",", -1));
-            long offset = in.length() < LEAST_BYTES ? 0 : Math.min(in.length() / 2, in.length() - LEAST_BYTES);
-            List<Row> copies = lines(in, offset, MOST_BYTES).stream()
+            List<String> columns = List.of(readWholeLines(in, 0, 1000).get(0).split(",", -1));
+            long offset = in.length() < MIN_BYTES ? 0 : Math.min(in.length() / 2, in.length() - MIN_BYTES);
+            List<Row> copies = readWholeLines(in, offset, MAX_BYTES).stream()
                     .skip(1)
-                    .map(line -> new Cells(columns, line.split(",", -1)).row())
+                    .map(line -> new RowParser(columns, line.split(",", -1)).parse())
                     .toList();
             long completeFromNanos = copies.stream()
-                    .limit(offset == 0 ? 0 : LEAD_ROWS)
+                    .limit(offset == 0 ? 0 : LEAD_IN_ROWS)
                     .mapToLong(Row::endNanos)
                     .max()
                     .orElse(0);
@@ -73,9 +82,11 @@ record CopiesExcerpt(List<Row> copies, long completeFromNanos, boolean hasPhases
         }
     }
 
-    /** Without the last if it is cut off, as it may be while a dispatcher still writes. */
-    private static List<String> lines(RandomAccessFile in, long offset, int mostBytes) throws IOException {
-        byte[] bytes = new byte[(int) Math.min(mostBytes, in.length() - offset)];
+    /**
+     * Reads lines from an offset. A last line that is cut off is dropped, as happens while a dispatcher still writes.
+     */
+    private static List<String> readWholeLines(RandomAccessFile in, long offset, int maxBytes) throws IOException {
+        byte[] bytes = new byte[(int) Math.min(maxBytes, in.length() - offset)];
         in.seek(offset);
         in.readFully(bytes);
         String text = new String(bytes, UTF_8).replace("\ufeff", "");
@@ -85,16 +96,16 @@ record CopiesExcerpt(List<Row> copies, long completeFromNanos, boolean hasPhases
                 .toList();
     }
 
-    private static final class Cells {
+    private static final class RowParser {
         private final List<String> columns;
         private final String[] values;
 
-        Cells(List<String> columns, String[] values) {
+        RowParser(List<String> columns, String[] values) {
             this.columns = columns;
             this.values = values;
         }
 
-        Row row() {
+        Row parse() {
             boolean hasPhases = columns.contains("paused_ms");
             return new Row(
                     text("generator").equals("0") ? text("job") : text("generator") + ":" + text("job"),

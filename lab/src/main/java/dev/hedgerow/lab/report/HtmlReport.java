@@ -15,11 +15,15 @@ import java.util.Optional;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** The page for one or more result folders. It is made from their files alone, whichever command asks for it. */
+/**
+ * The HTML report for one or more result folders. It is made from their files alone, so it is the same whichever
+ * command asks for it.
+ */
 public final class HtmlReport {
     private final List<SavedResult> results = new ArrayList<>();
-    private final @Nullable MergedLoadResults generators;
+    private final @Nullable MergedLoadResults mergedLoad;
 
+    /** Reads the folders' results. If several come from load generators, their sum is added to the report. */
     public HtmlReport(List<Path> folders) throws IOException {
         Set<Path> seen = new HashSet<>();
         for (Path folder : folders) {
@@ -28,31 +32,33 @@ public final class HtmlReport {
                 throw new BadInputException(folder + " is given twice, which would count its jobs twice; give it once");
             }
         }
-        List<SavedResult> loads =
+        List<SavedResult> loadResults =
                 results.stream().filter(SavedResult::isLoadGenerator).toList();
-        generators = loads.size() > 1 ? new MergedLoadResults(loads) : null;
+        mergedLoad = loadResults.size() > 1 ? new MergedLoadResults(loadResults) : null;
     }
 
-    /** Adds {@code report.html} to a folder whose {@code result.json} is written. */
+    /** Adds {@code report.html} to a folder whose {@code result.json} has been written. */
     public static void save(Path folder) throws IOException {
         new HtmlReport(List.of(folder)).write(folder.resolve(ResultFolder.REPORT_HTML));
     }
 
-    /** A result document with one point, if several of the folders are load generators'. */
+    /** Returns the sum of the load generators' results as a document with one point, if there are several. */
     public Optional<JsonNode> mergedLoadResult() {
-        return Optional.ofNullable(generators).map(MergedLoadResults::document);
+        return Optional.ofNullable(mergedLoad).map(MergedLoadResults::document);
     }
 
-    /** Replaces an earlier report, which can be made again, but no other file. */
+    /**
+     * Writes the report. It replaces an earlier report, which can be made again, but refuses to replace any other file.
+     */
     public void write(Path file) throws IOException {
-        if (Files.exists(file) && !ReportPage.isOne(file)) {
+        if (Files.exists(file) && !ReportPage.isReport(file)) {
             throw new BadInputException(file + " exists and is not a report; name another file with --out");
         }
         ArrayNode data = JsonNodeFactory.instance.arrayNode();
-        if (generators != null) {
-            data.add(generators.drawn());
+        if (mergedLoad != null) {
+            data.add(mergedLoad.pageData());
         }
-        results.forEach(result -> data.add(result.drawn(results.size())));
+        results.forEach(result -> data.add(result.pageData(results.size())));
         try {
             Files.createDirectories(file.toAbsolutePath().resolveSibling(""));
         } catch (IOException e) {

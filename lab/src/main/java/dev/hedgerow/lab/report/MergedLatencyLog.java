@@ -14,9 +14,9 @@ import org.HdrHistogram.EncodableHistogram;
 import org.HdrHistogram.Histogram;
 import org.HdrHistogram.HistogramLogReader;
 
-/** The sum of the intervals in {@code latency.hlog} files, and the time that they span. */
+/** Adds up the intervals of {@code latency.hlog} files into one histogram, and tracks the time that they span. */
 final class MergedLatencyLog {
-    /** The curve's points for each tenfold step into the tail. The page knows this number too. */
+    /** How many points a curve has for each tenfold step into the tail. It must match {@code percentiles.js}. */
     private static final int POINTS_PER_NINE = 20;
 
     private final Histogram histogram = LatencyHistogram.newHistogram();
@@ -53,12 +53,15 @@ final class MergedLatencyLog {
         return endEpochMillis;
     }
 
-    /** Milliseconds at even steps along a logarithmic tail axis, up to where one job is left above. */
+    /**
+     * Returns the latencies, in milliseconds, at even steps along a logarithmic axis of percentiles. The curve ends
+     * where only one job lies above it.
+     */
     static ArrayNode curve(Histogram histogram) {
         ArrayNode curve = JsonNodeFactory.instance.arrayNode();
         for (int step = 0; step <= POINTS_PER_NINE * Math.log10((double) histogram.getTotalCount()); step++) {
-            double rank = 100 - 100 * Math.pow(10, -(double) step / POINTS_PER_NINE);
-            curve.add(new BigDecimal(histogram.getValueAtPercentile(rank), new MathContext(4))
+            double percentile = 100 - 100 * Math.pow(10, -(double) step / POINTS_PER_NINE);
+            curve.add(new BigDecimal(histogram.getValueAtPercentile(percentile), new MathContext(4))
                     .movePointLeft(6)
                     .doubleValue());
         }

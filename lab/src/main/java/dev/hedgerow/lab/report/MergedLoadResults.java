@@ -15,12 +15,18 @@ import java.util.LongSummaryStatistics;
 import java.util.stream.DoubleStream;
 import org.HdrHistogram.Histogram;
 
-/** Several load generators as one. Counts and histograms add up; percentiles are never averaged. */
+/**
+ * Merges the results of several load generators into one. Counts and histograms are added, and percentiles are computed
+ * from the merged histogram, never averaged.
+ */
 final class MergedLoadResults {
-    /** A log's intervals are a second long, at either end, and two machines' clocks differ. */
-    private static final long SLACK_MILLIS = 2000;
-    /** The part of the whole time in which all must have run, if their rates are to be added. */
-    private static final double LEAST_OVERLAP = 0.8;
+    /**
+     * The allowance when comparing the times at which generators ran. A log's first and last intervals are each a
+     * second long, and machines' clocks differ.
+     */
+    private static final long CLOCK_SLACK_MILLIS = 2000;
+    /** The share of the whole time in which all generators must have run for their rates to be added. */
+    private static final double MIN_OVERLAP_SHARE = 0.8;
 
     private final ObjectNode document = JsonNodeFactory.instance.objectNode();
     private final Histogram histogram = LatencyHistogram.newHistogram();
@@ -53,14 +59,14 @@ final class MergedLoadResults {
         if (ranTogether(logs)) {
             sum.put(
                     "throughput_per_s",
-                    figure(values(parts, "/throughput_per_s").sum()));
+                    rounded(values(parts, "/throughput_per_s").sum()));
         } else {
             warnings.add("by their clocks these generators did not run together, so their rates are not added");
         }
         if (!logs.isEmpty()) {
             double maxMillis = values(parts, "/latency_ms/max").max().orElseThrow();
             sum.putObject("latency_ms")
-                    .put("mean", figure(totalMillis / (double) histogram.getTotalCount()))
+                    .put("mean", rounded(totalMillis / (double) histogram.getTotalCount()))
                     .put("p50", percentile(50, maxMillis))
                     .put("p90", percentile(90, maxMillis))
                     .put("p99", percentile(99, maxMillis))
@@ -75,14 +81,17 @@ final class MergedLoadResults {
         return document;
     }
 
-    /** As {@link SavedResult#drawn}. */
-    ObjectNode drawn() {
-        ObjectNode drawn = document.deepCopy().put("name", "all generators");
-        drawn.withObject("/points/0").set("curve", MergedLatencyLog.curve(histogram));
-        return drawn;
+    /** Returns the merged result in the form of {@link SavedResult#pageData}. */
+    ObjectNode pageData() {
+        ObjectNode pageData = document.deepCopy().put("name", "all generators");
+        pageData.withObject("/points/0").set("curve", MergedLatencyLog.curve(histogram));
+        return pageData;
     }
 
-    /** A sum that lacks a part would look like a whole one, so here a damaged file is an error. */
+    /**
+     * Reads one generator's latencies. A damaged file is an error here, because a sum that lacked a part would look
+     * complete.
+     */
     private static MergedLatencyLog latencies(SavedResult result) {
         try {
             return result.latencies(result.document().at("/points/0"));
@@ -96,23 +105,26 @@ final class MergedLoadResults {
                 logs.stream().mapToLong(MergedLatencyLog::startEpochMillis).summaryStatistics();
         LongSummaryStatistics ends =
                 logs.stream().mapToLong(MergedLatencyLog::endEpochMillis).summaryStatistics();
-        long commonMillis = ends.getMin() - starts.getMax();
+        long overlapMillis = ends.getMin() - starts.getMax();
         return logs.isEmpty()
-                || (commonMillis > 0
-                        && (double) (commonMillis + SLACK_MILLIS)
-                                >= LEAST_OVERLAP * (double) (ends.getMax() - starts.getMin()));
+                || (overlapMillis > 0
+                        && (double) (overlapMillis + CLOCK_SLACK_MILLIS)
+                                >= MIN_OVERLAP_SHARE * (double) (ends.getMax() - starts.getMin()));
     }
 
-    /** The histogram gives the top of a bucket, which may lie above every value in it. */
+    /**
+     * Returns a percentile in milliseconds, capped at the true maximum. The histogram gives the top of a bucket, which
+     * may lie above every value in it.
+     */
     private double percentile(double rank, double maxMillis) {
-        return Math.min(maxMillis, figure((double) histogram.getValueAtPercentile(rank) / Nanos.PER_MILLI));
+        return Math.min(maxMillis, rounded((double) histogram.getValueAtPercentile(rank) / Nanos.PER_MILLI));
     }
 
     private static DoubleStream values(List<JsonNode> parts, String pointer) {
         return parts.stream().mapToDouble(part -> part.at(pointer).asDouble());
     }
 
-    private static double figure(double value) {
+    private static double rounded(double value) {
         return new BigDecimal(value, MathContext.DECIMAL32).doubleValue();
     }
 }

@@ -14,18 +14,21 @@ import java.security.NoSuchAlgorithmException;
 import java.util.Base64;
 import java.util.List;
 
-/** One HTML file that holds the data, the chart library and the code that draws, and may load nothing else. */
+/**
+ * Assembles the report's HTML. The one file holds the data, the chart library and the code that draws, and its
+ * Content-Security-Policy forbids loading anything else.
+ */
 final class ReportPage {
     private static final List<String> SCRIPTS =
             List.of("study.js", "sweep.js", "tradeoff.js", "percentiles.js", "timeline.js", "tables.js", "report.js");
 
-    private static final String START = """
+    private static final String PREAMBLE = """
             <!DOCTYPE html>
             <html lang="en">
             <meta charset="utf-8">
             <meta name="generator" content="Hedgerow">
             """;
-    private static final String REST = """
+    private static final String TEMPLATE = """
             <meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; img-src data:; script-src '%s'">
             <meta name="viewport" content="width=device-width, initial-scale=1">
             <link rel="icon" href="data:,">
@@ -44,21 +47,22 @@ final class ReportPage {
         String script = PageTheme.script(SCRIPTS.stream()
                 .map(name -> PageTheme.resource(ReportPage.class, name))
                 .toList());
-        // Without a < no name can end the script element that holds it.
+        // Escaping each < keeps a name in the data from closing the script element that holds it.
         String data = new ObjectMapper().writeValueAsString(results).replace("<", "\\u003c");
-        return START + REST.formatted(hash(script), PageTheme.style(), PageTheme.credits(), data, script);
+        return PREAMBLE + TEMPLATE.formatted(cspHash(script), PageTheme.style(), PageTheme.credits(), data, script);
     }
 
-    static boolean isOne(Path file) throws IOException {
+    /** Whether a file starts as the reports that this class writes do. */
+    static boolean isReport(Path file) throws IOException {
         if (!Files.isRegularFile(file)) {
             return false;
         }
         try (InputStream in = Files.newInputStream(file)) {
-            return new String(in.readNBytes(START.length()), UTF_8).equals(START);
+            return new String(in.readNBytes(PREAMBLE.length()), UTF_8).equals(PREAMBLE);
         }
     }
 
-    private static String hash(String script) {
+    private static String cspHash(String script) {
         try {
             byte[] digest = MessageDigest.getInstance("SHA-256").digest(script.getBytes(UTF_8));
             return "sha256-" + Base64.getEncoder().encodeToString(digest);

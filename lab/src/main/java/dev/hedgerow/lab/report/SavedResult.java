@@ -16,18 +16,22 @@ import java.util.List;
 import java.util.stream.IntStream;
 
 /**
- * A folder that {@code --out} wrote, by this version or an earlier one.
+ * A folder that a command's {@code --out} wrote, in this version or an earlier one.
  *
- * @param document its {@code result.json}
+ * @param document the contents of its {@code result.json}
  */
 record SavedResult(Path folder, ObjectNode document) {
-    private static final int FORMAT = 1;
+    private static final int FORMAT_VERSION = 1;
     private static final int MAX_MEBIBYTES = 64;
 
     // A page reads the files of only so many points, spread over the sweep, so that it stays quick and small.
-    private static final int MOST_CURVES = 64;
-    private static final int MOST_TIMELINES = 24;
+    private static final int MAX_CURVES = 64;
+    private static final int MAX_TIMELINES = 24;
 
+    /**
+     * Reads and checks a folder's {@code result.json}. A dispatcher saves only {@code copies.csv}, so its folder gets a
+     * document with one empty point.
+     */
     static SavedResult read(Path folder) {
         Path file = folder.resolve(ResultFolder.RESULT_JSON);
         if (Files.notExists(file) && Files.exists(folder.resolve(CopiesCsv.NAME))) {
@@ -41,11 +45,11 @@ record SavedResult(Path folder, ObjectNode document) {
                             + "; give a folder that a command's --out wrote");
         }
         JsonNode document = parse(file);
-        if (document.path("format").asInt() > FORMAT) {
+        if (document.path("format").asInt() > FORMAT_VERSION) {
             throw new BadInputException(file + " was written by a newer version; make the report with that one");
         }
         JsonNode rows = document.path(document.has("candidates") ? "candidates" : "points");
-        if (document.path("format").asInt() != FORMAT
+        if (document.path("format").asInt() != FORMAT_VERSION
                 || !rows.isArray()
                 || !rows.valueStream().allMatch(JsonNode::isObject)) {
             throw new BadInputException(
@@ -58,34 +62,40 @@ record SavedResult(Path folder, ObjectNode document) {
         return command().equals("loadgen");
     }
 
-    /** The document as the page takes it, with what its points' files add. The page is shared by so many results. */
-    ObjectNode drawn(int sharers) {
-        ObjectNode drawn = document.deepCopy().put("name", folder.normalize().toString());
-        List<ObjectNode> points =
-                drawn.path("points").valueStream().map(ObjectNode.class::cast).toList();
-        List<ObjectNode> timed = points.stream()
+    /**
+     * Returns the document for the page's script, with percentile curves and timelines added from the points' files.
+     *
+     * @param resultsOnPage how many results share the page's limits on curves and timelines
+     */
+    ObjectNode pageData(int resultsOnPage) {
+        ObjectNode pageData = document.deepCopy().put("name", folder.normalize().toString());
+        List<ObjectNode> points = pageData.path("points")
+                .valueStream()
+                .map(ObjectNode.class::cast)
+                .toList();
+        List<ObjectNode> withLatency = points.stream()
                 .filter(point -> figures(point).has("latency_ms"))
                 .toList();
-        addToSome(
-                timed,
-                MOST_CURVES / sharers,
+        decorateSome(
+                withLatency,
+                MAX_CURVES / resultsOnPage,
                 point -> point.set(
                         "curve", MergedLatencyLog.curve(latencies(point).histogram())));
-        addToSome(points, MOST_TIMELINES / sharers, this::addTimeline);
-        return drawn;
+        decorateSome(points, MAX_TIMELINES / resultsOnPage, this::addTimeline);
+        return pageData;
     }
 
-    /** Those of all its repeats. */
+    /** Merges the latency logs of all a point's repeats, and checks their count against the document. */
     MergedLatencyLog latencies(JsonNode point) throws IOException {
         MergedLatencyLog log = new MergedLatencyLog();
-        for (Path run : runsOf(point)) {
-            log.add(run.resolve(JobFiles.LOG));
+        for (Path repeatFolder : repeatFolders(point)) {
+            log.add(repeatFolder.resolve(JobFiles.LATENCY_LOG));
         }
         JsonNode jobs = figures(point).path("jobs");
         long expected = jobs.path("completed").asLong() + jobs.path("timed_out").asLong();
         long found = log.histogram().getTotalCount();
         if (found != expected) {
-            throw new IOException("the " + JobFiles.LOG + " of "
+            throw new IOException("the " + JobFiles.LATENCY_LOG + " of "
                     + folder.resolve(point.path("folder").asText()) + " has " + found + " latencies, but "
                     + ResultFolder.RESULT_JSON + " counts " + expected);
         }
@@ -93,8 +103,8 @@ record SavedResult(Path folder, ObjectNode document) {
     }
 
     private void addTimeline(ObjectNode point) throws IOException {
-        for (Path run : runsOf(point)) {
-            Path file = run.resolve(CopiesCsv.NAME);
+        for (Path repeatFolder : repeatFolders(point)) {
+            Path file = repeatFolder.resolve(CopiesCsv.NAME);
             if (Files.exists(file)) {
                 WorkerTimeline.of(CopiesExcerpt.read(file), !command().equals("simulate"))
                         .ifPresent(timeline -> point.putPOJO("timeline", timeline));
@@ -103,41 +113,44 @@ record SavedResult(Path folder, ObjectNode document) {
         }
     }
 
-    private interface Addition {
-        void addTo(ObjectNode point) throws IOException;
+    private interface PointDecorator {
+        void decorate(ObjectNode point) throws IOException;
     }
 
-    /** A damaged file costs the page one chart, not the rest. */
-    private static void addToSome(List<ObjectNode> points, int most, Addition addition) {
-        int count = Math.min(points.size(), Math.max(2, most));
+    /** Decorates evenly spaced points. A damaged file becomes a warning, so it costs the page only one chart. */
+    private static void decorateSome(List<ObjectNode> points, int maxPoints, PointDecorator decorator) {
+        int count = Math.min(points.size(), Math.max(2, maxPoints));
         IntStream.range(0, count)
                 .parallel()
                 .mapToObj(index -> points.get(index * (points.size() - 1) / Math.max(1, count - 1)))
                 .forEach(point -> {
                     try {
-                        addition.addTo(point);
+                        decorator.decorate(point);
                     } catch (IOException e) {
                         point.withArrayProperty("warnings").add("not drawn: " + e.getMessage());
                     }
                 });
     }
 
-    private List<Path> runsOf(JsonNode point) {
+    private List<Path> repeatFolders(JsonNode point) {
         String name = point.path("folder").asText();
-        // A result may come from anywhere, so it names nothing outside its folder.
-        Path own = name.matches("point-\\d+") ? folder.resolve(name) : folder;
+        // A result may come from anywhere, so it must not be able to name a path outside its folder.
+        Path pointFolder = name.matches("point-\\d+") ? folder.resolve(name) : folder;
         List<Path> repeats = IntStream.iterate(1, repeat -> repeat + 1)
-                .mapToObj(repeat -> own.resolve("repeat-" + repeat))
+                .mapToObj(repeat -> pointFolder.resolve("repeat-" + repeat))
                 .takeWhile(Files::isDirectory)
                 .toList();
-        return repeats.isEmpty() ? List.of(own) : repeats;
+        return repeats.isEmpty() ? List.of(pointFolder) : repeats;
     }
 
     private String command() {
         return document.path("command").asText();
     }
 
-    /** Those of the run that wrote the point's files. A twin writes none. */
+    /**
+     * Returns the figures of the run that wrote the point's files: the live run if there was one, as a twin writes no
+     * files.
+     */
     private static JsonNode figures(JsonNode point) {
         return point.path(point.has("measured") ? "measured" : "simulated");
     }

@@ -7,16 +7,19 @@ import java.util.Comparator;
 import java.util.List;
 
 /**
- * A time in which one copy stayed in one state.
+ * A period in which one copy stayed in one state.
  *
- * @param worker 0 for the dispatcher
- * @param cancelled whether it ends with a cancel that found the copy in the queue
+ * @param worker the worker's number, or 0 for the dispatcher
+ * @param cancelled whether the span ends with a cancel that found the copy in the queue
  */
 record TimelineSpan(int worker, String job, State state, long fromNanos, long toNanos, boolean cancelled) {
-    /** Live, a hand-over within one worker takes a little time, but far less than the network's jitter. */
-    private static final int INSTANTS_IN_SLACK = 10;
+    /**
+     * Divides the slack for network jitter into the longest gap that still counts as immediate. In a live run, a worker
+     * takes a little time to hand a slot to the next copy, but far less than the jitter.
+     */
+    private static final int HANDOVER_SLACK_DIVISOR = 10;
 
-    /** A running copy takes its state from how it ended. */
+    /** What a copy was doing. A running copy's state is named for how the copy ended. */
     enum State {
         WAITING,
         PREEMPTED,
@@ -24,8 +27,9 @@ record TimelineSpan(int worker, String job, State state, long fromNanos, long to
         LOST,
         CANCELLED,
         FAILED,
-        /** Running at times and preempted at others, where the records do not say which was when. */
+        /** The copy ran at times and was preempted at others, and the records do not say when. */
         INTERRUPTED,
+        /** The copy was cancelled, but held its slot until the cancel delay had passed. */
         DELAY;
 
         boolean isInSlot() {
@@ -33,54 +37,57 @@ record TimelineSpan(int worker, String job, State state, long fromNanos, long to
         }
     }
 
+    /** Returns the span in which a job waited in the dispatcher for its first copy to be launched. */
     static TimelineSpan inDispatcher(Row firstCopy) {
         return new TimelineSpan(
                 0, firstCopy.job(), State.WAITING, firstCopy.arrivalNanos(), firstCopy.launchNanos(), false);
     }
 
-    /** A copy's life on its worker, whose other copies are the {@code neighbours}. */
-    static List<TimelineSpan> of(Row copy, List<Row> neighbours, long slackNanos) {
+    /** Splits a copy's time on its worker into spans. {@code sameWorker} holds all the copies on that worker. */
+    static List<TimelineSpan> of(Row copy, List<Row> sameWorker, long slackNanos) {
         List<TimelineSpan> spans = new ArrayList<>();
-        if (copy.waitNanos() > slackNanos / INSTANTS_IN_SLACK || !copy.started()) {
-            spans.add(part(copy, State.WAITING, copy.launchNanos(), copy.startNanos(), !copy.started()));
+        if (copy.waitNanos() > slackNanos / HANDOVER_SLACK_DIVISOR || !copy.started()) {
+            spans.add(spanOf(copy, State.WAITING, copy.launchNanos(), copy.startNanos(), !copy.started()));
         }
         if (copy.started() || copy.fate() == Copy.Fate.FAILED) {
-            spans.addAll(service(copy, neighbours, slackNanos));
+            spans.addAll(serviceSpans(copy, sameWorker, slackNanos));
         }
         if (copy.delayNanos() > 0) {
-            spans.add(part(copy, State.DELAY, copy.stopNanos(), copy.endNanos(), false));
+            spans.add(spanOf(copy, State.DELAY, copy.stopNanos(), copy.endNanos(), false));
         }
         return spans;
     }
 
     /**
-     * A worker reports how long a copy was preempted, not when. With one slot, that is whenever a copy that started
-     * later was there. This is taken as the answer only if it adds up to the worker's figure.
+     * Returns the spans in which a copy ran or was preempted. A worker reports how long a copy was preempted, but not
+     * when. With one slot, that is whenever a copy that started later was there. This inference is used only if it adds
+     * up to the worker's figure.
      */
-    private static List<TimelineSpan> service(Row copy, List<Row> neighbours, long slackNanos) {
+    private static List<TimelineSpan> serviceSpans(Row copy, List<Row> sameWorker, long slackNanos) {
         State running = State.valueOf(copy.fate().name());
-        List<TimelineSpan> pauses = copy.pausedNanos() == 0 ? List.of() : overtakings(copy, neighbours, slackNanos);
+        List<TimelineSpan> pauses = copy.pausedNanos() == 0 ? List.of() : inferPauses(copy, sameWorker, slackNanos);
         long pausedNanos = pauses.stream()
                 .mapToLong(pause -> pause.toNanos - pause.fromNanos)
                 .sum();
         if (Math.abs(pausedNanos - copy.pausedNanos()) > slackNanos) {
-            return List.of(part(copy, State.INTERRUPTED, copy.startNanos(), copy.stopNanos(), false));
+            return List.of(spanOf(copy, State.INTERRUPTED, copy.startNanos(), copy.stopNanos(), false));
         }
         List<TimelineSpan> spans = new ArrayList<>();
         long resumedNanos = copy.startNanos();
         for (TimelineSpan pause : pauses) {
-            spans.add(part(copy, running, resumedNanos, pause.fromNanos, false));
+            spans.add(spanOf(copy, running, resumedNanos, pause.fromNanos, false));
             spans.add(pause);
             resumedNanos = pause.toNanos;
         }
         if (pauses.isEmpty() || resumedNanos < copy.stopNanos()) {
-            spans.add(part(copy, running, resumedNanos, copy.stopNanos(), false));
+            spans.add(spanOf(copy, running, resumedNanos, copy.stopNanos(), false));
         }
         return spans;
     }
 
-    private static List<TimelineSpan> overtakings(Row copy, List<Row> neighbours, long slackNanos) {
-        List<Row> later = neighbours.stream()
+    /** Returns the periods in which copies that started later than this one held the worker's slot. */
+    private static List<TimelineSpan> inferPauses(Row copy, List<Row> sameWorker, long slackNanos) {
+        List<Row> later = sameWorker.stream()
                 .filter(other -> other.started()
                         && other.startNanos() > copy.startNanos()
                         && other.startNanos() < copy.stopNanos())
@@ -92,17 +99,17 @@ record TimelineSpan(int worker, String job, State state, long fromNanos, long to
             long toNanos = Math.min(other.endNanos(), copy.stopNanos());
             // Where the next copy followed at once, this one did not get the slot back.
             if (!pauses.isEmpty()
-                    && pauses.get(pauses.size() - 1).toNanos + slackNanos / INSTANTS_IN_SLACK >= fromNanos) {
+                    && pauses.get(pauses.size() - 1).toNanos + slackNanos / HANDOVER_SLACK_DIVISOR >= fromNanos) {
                 TimelineSpan joined = pauses.remove(pauses.size() - 1);
                 fromNanos = joined.fromNanos;
                 toNanos = Math.max(toNanos, joined.toNanos);
             }
-            pauses.add(part(copy, State.PREEMPTED, fromNanos, toNanos, toNanos == copy.stopNanos()));
+            pauses.add(spanOf(copy, State.PREEMPTED, fromNanos, toNanos, toNanos == copy.stopNanos()));
         }
         return pauses;
     }
 
-    private static TimelineSpan part(Row copy, State state, long fromNanos, long toNanos, boolean leftQueue) {
+    private static TimelineSpan spanOf(Row copy, State state, long fromNanos, long toNanos, boolean leftQueue) {
         return new TimelineSpan(
                 copy.worker(), copy.job(), state, fromNanos, toNanos, leftQueue && copy.fate() == Copy.Fate.CANCELLED);
     }

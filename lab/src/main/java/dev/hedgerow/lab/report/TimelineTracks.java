@@ -8,48 +8,55 @@ import java.util.Optional;
 import java.util.function.Predicate;
 import java.util.stream.IntStream;
 
-/** Keeps the bars of one worker's slots, or of its queue, clear of each other. Takes spans in order of their start. */
+/**
+ * Stacks the spans of one worker's slots, or of its queue, on parallel tracks so that they do not overlap in the chart.
+ * Spans must be placed in the order of their start.
+ */
 final class TimelineTracks {
-    static final int MOST = 8;
+    static final int MAX_TRACKS = 8;
 
-    /** The span shows from this moment on, which is after its start if it had to wait for a lane. */
-    record Place(int lane, long fromNanos) {}
+    /** A span's track, and the moment from which it is shown. That is after its start if no track was free then. */
+    record Placement(int track, long fromNanos) {}
 
     private final long slackNanos;
-    private final List<TimelineSpan> last = new ArrayList<>();
+    private final List<TimelineSpan> lastSpanByTrack = new ArrayList<>();
 
-    /** Spans that overlap by no more than the slack share a lane. */
+    /** Creates empty tracks, on which two spans may overlap by up to {@code slackNanos}. */
     TimelineTracks(long slackNanos) {
         this.slackNanos = slackNanos;
     }
 
-    /** Empty if it ends before any lane is free. */
-    Optional<Place> place(TimelineSpan span) {
-        int lane = first(before -> before.job().equals(span.job()) && before.toNanos() == span.fromNanos())
-                .or(() -> first(before -> before.toNanos() <= span.fromNanos() + slackNanos))
-                .orElse(last.size());
-        if (lane == MOST) {
-            TimelineSpan soonest = Collections.min(last, Comparator.comparingLong(TimelineSpan::toNanos));
+    /**
+     * Puts a span on the track where its job left off, or else on the first free one. Returns empty if the span ends
+     * before any track is free.
+     */
+    Optional<Placement> place(TimelineSpan span) {
+        int track = firstTrackWhere(
+                        previous -> previous.job().equals(span.job()) && previous.toNanos() == span.fromNanos())
+                .or(() -> firstTrackWhere(previous -> previous.toNanos() <= span.fromNanos() + slackNanos))
+                .orElse(lastSpanByTrack.size());
+        if (track == MAX_TRACKS) {
+            TimelineSpan soonest = Collections.min(lastSpanByTrack, Comparator.comparingLong(TimelineSpan::toNanos));
             return soonest.toNanos() < span.toNanos()
-                    ? Optional.of(take(last.indexOf(soonest), span, soonest.toNanos()))
+                    ? Optional.of(assign(lastSpanByTrack.indexOf(soonest), span, soonest.toNanos()))
                     : Optional.empty();
         }
-        return Optional.of(take(lane, span, span.fromNanos()));
+        return Optional.of(assign(track, span, span.fromNanos()));
     }
 
-    private Optional<Integer> first(Predicate<TimelineSpan> test) {
-        return IntStream.range(0, last.size())
+    private Optional<Integer> firstTrackWhere(Predicate<TimelineSpan> test) {
+        return IntStream.range(0, lastSpanByTrack.size())
                 .boxed()
-                .filter(lane -> test.test(last.get(lane)))
+                .filter(track -> test.test(lastSpanByTrack.get(track)))
                 .findFirst();
     }
 
-    private Place take(int lane, TimelineSpan span, long fromNanos) {
-        if (lane == last.size()) {
-            last.add(span);
+    private Placement assign(int track, TimelineSpan span, long fromNanos) {
+        if (track == lastSpanByTrack.size()) {
+            lastSpanByTrack.add(span);
         } else {
-            last.set(lane, span);
+            lastSpanByTrack.set(track, span);
         }
-        return new Place(lane, fromNanos);
+        return new Placement(track, fromNanos);
     }
 }

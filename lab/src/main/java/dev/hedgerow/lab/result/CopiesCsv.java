@@ -11,7 +11,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.stream.Stream;
 
-/** {@code copies.csv}: one row for each released copy, warm-up included. */
+/** Writes and reads {@code copies.csv}, which has a row for each copy that was released, the warm-up included. */
 public final class CopiesCsv implements RecordWriter<CopyRecord> {
     public static final String NAME = "copies.csv";
 
@@ -19,8 +19,8 @@ public final class CopiesCsv implements RecordWriter<CopyRecord> {
             "generator,job,copy,worker,launch_ms,wait_ms,held_ms,lateness_ms,started,outcome,arrival_ms,delay_ms,paused_ms";
     private static final List<String> COLUMNS = List.of(HEADER.split(",", -1));
 
-    /** Takes one copy: its job's number, its worker's, and its slot time. */
-    public interface RowReader {
+    /** Receives one copy: the numbers of its job and its worker, and how long it held a slot. */
+    public interface RowConsumer {
         void accept(int job, int worker, long heldNanos);
     }
 
@@ -35,8 +35,11 @@ public final class CopiesCsv implements RecordWriter<CopyRecord> {
         return new AsyncFileWriter<>(NAME, () -> new CopiesCsv(file));
     }
 
-    /** A dispatcher that released no copy wrote no file. */
-    public static void read(Path file, RowReader reader) throws IOException {
+    /**
+     * Passes each complete row to the consumer. A missing file counts as empty, because a dispatcher that released no
+     * copy writes none.
+     */
+    public static void read(Path file, RowConsumer consumer) throws IOException {
         if (Files.notExists(file)) {
             return;
         }
@@ -47,7 +50,7 @@ public final class CopiesCsv implements RecordWriter<CopyRecord> {
             lines.skip(1)
                     .map(line -> line.split(",", -1))
                     .filter(cells -> cells.length == COLUMNS.size())
-                    .forEach(cells -> reader.accept(
+                    .forEach(cells -> consumer.accept(
                             Integer.parseInt(cells[job]),
                             Integer.parseInt(cells[worker]),
                             new BigDecimal(cells[held]).movePointRight(6).longValueExact()));

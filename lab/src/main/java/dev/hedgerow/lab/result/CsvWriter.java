@@ -9,7 +9,7 @@ import java.io.OutputStream;
 import java.nio.file.Path;
 import java.util.Locale;
 
-/** Writes rows of numbers and fixed words, which need no quoting. Its errors name the file. */
+/** Writes CSV rows of numbers and fixed words, which need no quoting. Its errors name the file. */
 final class CsvWriter implements Closeable {
     private final Path path;
     private final OutputStream out;
@@ -27,7 +27,7 @@ final class CsvWriter implements Closeable {
         return this;
     }
 
-    /** With all six decimals, so that nothing is lost. */
+    /** Appends a time in milliseconds, with all six decimals so that nothing is lost. */
     CsvWriter millis(long nanos) {
         String fraction = Long.toString(Nanos.PER_MILLI + nanos % Nanos.PER_MILLI);
         row.append(nanos / Nanos.PER_MILLI)
@@ -37,10 +37,12 @@ final class CsvWriter implements Closeable {
         return this;
     }
 
+    /** Appends a constant's name in lower case. */
     CsvWriter word(Enum<?> value) {
         return cell(value.name().toLowerCase(Locale.ROOT));
     }
 
+    /** Appends text that the caller has escaped already. */
     CsvWriter cell(String escaped) {
         row.append(escaped).append(',');
         return this;
@@ -50,25 +52,25 @@ final class CsvWriter implements Closeable {
         row.setCharAt(row.length() - 1, '\n');
         byte[] bytes = row.toString().getBytes(UTF_8);
         row.setLength(0);
-        naming(() -> out.write(bytes));
+        withFileInErrors(() -> out.write(bytes));
     }
 
     void flush() throws IOException {
-        naming(out::flush);
+        withFileInErrors(out::flush);
     }
 
     @Override
     public void close() throws IOException {
-        naming(out::close);
+        withFileInErrors(out::close);
     }
 
-    private interface Io {
+    private interface IoAction {
         void run() throws IOException;
     }
 
-    private void naming(Io io) throws IOException {
+    private void withFileInErrors(IoAction action) throws IOException {
         try {
-            io.run();
+            action.run();
         } catch (IOException e) {
             throw ResultFolder.cannotWrite(path, e);
         }

@@ -16,9 +16,12 @@ import java.util.Locale;
 import org.HdrHistogram.Histogram;
 import org.HdrHistogram.HistogramLogWriter;
 
-/** The measured jobs of one run: {@code jobs.csv}, and their latencies in HdrHistogram's two formats. */
+/**
+ * Writes the measured jobs of one run to {@code jobs.csv}, and their latencies to {@code latency.hlog} and
+ * {@code latency.hgrm}, in HdrHistogram's two formats.
+ */
 public final class JobFiles implements RecordWriter<JobRecord> {
-    public static final String LOG = "latency.hlog";
+    public static final String LATENCY_LOG = "latency.hlog";
 
     private static final long INTERVAL_NANOS = Nanos.PER_SECOND;
 
@@ -26,22 +29,27 @@ public final class JobFiles implements RecordWriter<JobRecord> {
     private final JobCohorts cohorts;
     private final boolean saturated;
     private final CsvWriter csv;
-    private final PrintStream log;
+    private final PrintStream latencyLog;
     private final HistogramLogWriter logWriter;
     private final Histogram interval = LatencyHistogram.newHistogram();
     private final Histogram total = LatencyHistogram.newHistogram();
     private long intervalIndex;
 
-    /** A saturated run has no latency, so its histograms stay empty. A simulation starts at epoch 0. */
+    /**
+     * Creates the files in a folder.
+     *
+     * @param saturated whether the run is saturated. Such a run has no latency, so its histograms stay empty.
+     * @param startEpochMillis when the run started, or 0 for a simulation
+     */
     public JobFiles(Path folder, JobCohorts cohorts, boolean saturated, long startEpochMillis) throws IOException {
         this.folder = folder;
         this.cohorts = cohorts;
         this.saturated = saturated;
         csv = new CsvWriter(folder.resolve("jobs.csv"), "job,due_ms,lateness_ms,latency_ms,outcome,class,rollout");
-        log = new PrintStream(ResultFolder.create(folder.resolve(LOG)), false, UTF_8);
-        logWriter = new HistogramLogWriter(log);
+        latencyLog = new PrintStream(ResultFolder.create(folder.resolve(LATENCY_LOG)), false, UTF_8);
+        logWriter = new HistogramLogWriter(latencyLog);
         logWriter.outputLogFormatVersion();
-        // Not outputStartTime, which would add the date in this machine's time zone.
+        // This avoids outputStartTime, which would add the date in the local time zone.
         logWriter.outputComment(
                 String.format(Locale.ROOT, "[StartTime: %.3f (seconds since epoch)]", startEpochMillis / 1000.0));
         logWriter.outputBaseTime(startEpochMillis);
@@ -72,18 +80,18 @@ public final class JobFiles implements RecordWriter<JobRecord> {
     @Override
     public void flush() throws IOException {
         csv.flush();
-        log.flush();
+        latencyLog.flush();
     }
 
     @Override
     public void close() throws IOException {
         try (csv;
-                log;
+                latencyLog;
                 PrintStream percentiles =
                         new PrintStream(ResultFolder.create(folder.resolve("latency.hgrm")), false, UTF_8)) {
             endInterval();
             total.outputPercentileDistribution(percentiles, (double) Nanos.PER_MILLI);
-            if (log.checkError() || percentiles.checkError()) {
+            if (latencyLog.checkError() || percentiles.checkError()) {
                 throw new IOException("cannot write the histograms in " + folder);
             }
         }

@@ -20,10 +20,10 @@ import java.util.OptionalDouble;
 import java.util.stream.Stream;
 
 /**
- * What one point of a study came to.
+ * The result of one point of a study, whether it was run live, simulated or only predicted.
  *
- * @param sweptValues the sweep's values at this point
- * @param check empty without {@code --check}, or where there was nothing to compare
+ * @param sweptValues the value of each swept key at this point
+ * @param check the outcome of {@code --check}, or empty without that flag or if there was nothing to compare
  */
 public record PointResult(
         Map<String, YamlNode> sweptValues,
@@ -32,17 +32,29 @@ public record PointResult(
         List<String> warnings,
         Optional<Prediction> theory,
         Optional<CheckResult> check) {
-    /** What only one kind of run knows. */
+    /** The part of a result that depends on how it was obtained. */
     public sealed interface Detail {}
 
-    /** Whether the jobs were offered as planned, and how late the generator sent them. */
+    /**
+     * The details of a live run.
+     *
+     * @param valid whether the jobs were offered as planned
+     * @param lateness how late the load generator sent them
+     */
     public record Measured(boolean valid, Optional<RunSummary.Latency> lateness, Optional<Twin> twin)
             implements Detail {}
 
+    /**
+     * The details of a simulation.
+     *
+     * @param stable whether the run reached a steady state
+     * @param capacityPerSecond the capacity, if the load was found to exceed it
+     * @param synchronisedShare the share of the time in which the workers had equal workloads, if that was measured
+     */
     public record Simulated(boolean stable, OptionalDouble capacityPerSecond, OptionalDouble synchronisedShare)
             implements Detail {}
 
-    /** Nothing was run. */
+    /** Marks a result that comes from theory alone, with nothing run. */
     public record Predicted() implements Detail {}
 
     public static PointResult measured(
@@ -67,7 +79,10 @@ public record PointResult(
                 Stream.concat(notes.stream(), repeats.stream().flatMap(repeat -> repeat.warnings().stream())));
     }
 
-    /** Above capacity every figure is an accident of the run's length, so none is given. */
+    /**
+     * Summarises a point's simulated repeats. An unstable point gets no figures, because above capacity each is an
+     * accident of the run's length.
+     */
     public static PointResult simulated(
             Map<String, YamlNode> sweptValues,
             List<Simulation.Result> repeats,
@@ -98,8 +113,8 @@ public record PointResult(
         return new PointResult(sweptValues, summary, detail, warnings, Optional.of(prediction), check);
     }
 
-    public PointResult with(CheckResult verdict) {
-        return new PointResult(sweptValues, summary, detail, warnings, theory, Optional.of(verdict));
+    public PointResult with(CheckResult checkResult) {
+        return new PointResult(sweptValues, summary, detail, warnings, theory, Optional.of(checkResult));
     }
 
     public PointResult withWarning(String warning) {
@@ -112,6 +127,7 @@ public record PointResult(
                 check);
     }
 
+    /** Whether the load generator kept its schedule. That is always true of a point that was not run live. */
     public boolean isOnSchedule() {
         return !(detail instanceof Measured measured) || measured.valid;
     }
@@ -120,7 +136,7 @@ public record PointResult(
         return detail instanceof Measured measured ? measured.twin : Optional.empty();
     }
 
-    /** One that failed its check, or a live one that was offered jobs and completed none. */
+    /** Whether the point failed its check, or was run live and completed none of the jobs that it was offered. */
     public boolean isFailure() {
         return !check.map(CheckResult::passed).orElse(true)
                 || (detail instanceof Measured && summary.offered() > 0 && summary.count(Status.COMPLETED) == 0);
@@ -133,7 +149,7 @@ public record PointResult(
                 .collect(joining(" "));
     }
 
-    /** What starts a message about this point. */
+    /** Returns the prefix for a message about this point, which is empty if nothing is swept. */
     public String label() {
         return sweptValues.isEmpty() ? "" : PointResult.label(sweptValues) + ": ";
     }

@@ -11,12 +11,18 @@ import java.util.List;
 import java.util.Map;
 import java.util.Set;
 
-/** The JSON's points as rows, for plotting: a column for each swept key and each figure, under its dotted path. */
+/**
+ * Writes {@code points.csv}, which holds the result document in a form for plotting: a row for each point, and a column
+ * for each swept key and each figure, named by its dotted path.
+ */
 public final class PointsCsv {
-    /** These keep their own name in front. What the command itself produced has none. */
-    private static final List<String> BESIDE = List.of("simulated", "ideal", "overhead", "theory", "check");
+    /**
+     * The sections of a point whose columns are prefixed with the section's name. The command's own figures have no
+     * prefix.
+     */
+    private static final List<String> PREFIXED_SECTIONS = List.of("simulated", "ideal", "overhead", "theory", "check");
 
-    private static final Set<String> PROSE = Set.of("theory.results", "theory.sources", "theory.notes");
+    private static final Set<String> OMITTED_PROSE = Set.of("theory.results", "theory.sources", "theory.notes");
 
     private PointsCsv() {}
 
@@ -27,11 +33,11 @@ public final class PointsCsv {
             Map<String, String> row = new LinkedHashMap<>();
             row.put("folder", cell(point.path("folder")));
             point.path("set").properties().forEach(set -> row.put(set.getKey(), cell(set.getValue())));
-            String main = point.has("measured") ? "measured" : "simulated";
-            flatten("", point.path(main), row);
-            BESIDE.stream()
-                    .filter(part -> point.has(part) && !part.equals(main))
-                    .forEach(part -> flatten(part, point.path(part), row));
+            String mainSection = point.has("measured") ? "measured" : "simulated";
+            flatten("", point.path(mainSection), row);
+            PREFIXED_SECTIONS.stream()
+                    .filter(section -> point.has(section) && !section.equals(mainSection))
+                    .forEach(section -> flatten(section, point.path(section), row));
             rows.add(row);
             columns.addAll(row.keySet());
         }
@@ -42,12 +48,15 @@ public final class PointsCsv {
         return csv.toString();
     }
 
-    /** Keeps text text: a spreadsheet would run a cell that starts like a formula. */
+    /**
+     * Escapes text for a CSV cell. Text that starts like a formula gets a leading apostrophe, or a spreadsheet would
+     * run it.
+     */
     static String escape(String text) {
-        String inert = !text.isEmpty() && "=+-@\t\r".indexOf(text.charAt(0)) >= 0 ? "'" + text : text;
-        return inert.chars().anyMatch(c -> ",\";\r\n".indexOf(c) >= 0)
-                ? '"' + inert.replace("\"", "\"\"") + '"'
-                : inert;
+        String defused = !text.isEmpty() && "=+-@\t\r".indexOf(text.charAt(0)) >= 0 ? "'" + text : text;
+        return defused.chars().anyMatch(c -> ",\";\r\n".indexOf(c) >= 0)
+                ? '"' + defused.replace("\"", "\"\"") + '"'
+                : defused;
     }
 
     private static void flatten(String path, JsonNode node, Map<String, String> row) {
@@ -57,7 +66,7 @@ public final class PointsCsv {
                             path.isEmpty() ? field.getKey() : path + "." + field.getKey(), field.getValue(), row));
         } else if (!node.isArray()) {
             row.put(path, cell(node));
-        } else if (!PROSE.contains(path)) {
+        } else if (!OMITTED_PROSE.contains(path)) {
             row.put(path, escape(node.valueStream().map(JsonNode::asText).collect(joining("; "))));
         }
     }

@@ -15,7 +15,7 @@ import java.util.Optional;
 import java.util.Set;
 import java.util.stream.Stream;
 
-/** The folder behind {@code --out}. */
+/** The folder that {@code --out} names, in which a command saves its results. */
 public final class ResultFolder {
     public static final String RESULT_JSON = "result.json";
     public static final String REPORT_HTML = "report.html";
@@ -27,7 +27,9 @@ public final class ResultFolder {
         this.path = path;
     }
 
-    /** Makes the folder, and refuses one that holds any part of an earlier result. */
+    /**
+     * Creates the folder and checks that it is writable. A folder that holds any part of an earlier result is refused.
+     */
     public static ResultFolder claim(Path path) {
         try (Stream<Path> entries = Files.list(Files.createDirectories(path))) {
             Optional<String> earlier = entries.map(entry -> entry.getFileName().toString())
@@ -51,11 +53,12 @@ public final class ResultFolder {
         return path.resolve(name);
     }
 
-    public static String nameOf(int point) {
+    /** Returns the name of a point's subfolder. The index counts from 0, and the names from 1. */
+    public static String pointFolderName(int point) {
         return "point-" + (point + 1);
     }
 
-    /** Opens a file that must not exist yet. */
+    /** Opens a file that must not exist yet, and creates the folders above it. */
     static OutputStream create(Path file) throws IOException {
         try {
             Files.createDirectories(file.toAbsolutePath().resolveSibling(""));
@@ -73,7 +76,7 @@ public final class ResultFolder {
         replace(resolve(name), text);
     }
 
-    /** By renaming, so that a run that is cut off leaves the last whole version. */
+    /** Replaces a file by an atomic rename, so that an interrupted run leaves the last complete version. */
     public static void replace(Path file, String text) throws IOException {
         try {
             Path draft = file.resolveSibling("." + file.getFileName() + ".new");

@@ -23,23 +23,24 @@ import java.util.Locale;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** The JSON document of {@code docs/results.md}. Outside scripts rely on its names. */
+/** Builds the result document that {@code docs/results.md} describes. Users' scripts rely on its field names. */
 public final class ResultJson {
-    private static final int FORMAT = 1;
-    private static final MathContext DIGITS = new MathContext(7);
+    private static final int FORMAT_VERSION = 1;
+    private static final MathContext SIGNIFICANT_DIGITS = new MathContext(7);
     private static final JsonNodeFactory NODES = JsonNodeFactory.instance;
     private static final List<Status> OUTCOMES =
             List.of(Status.COMPLETED, Status.FAILED, Status.REJECTED, Status.TIMED_OUT, Status.UNSENT);
 
-    private final ObjectNode head = NODES.objectNode();
+    private final ObjectNode header = NODES.objectNode();
 
     public ResultJson(String command, String version, @Nullable YamlNode scenario) {
-        head.put("format", FORMAT).put("version", version).put("command", command);
+        header.put("format", FORMAT_VERSION).put("version", version).put("command", command);
         if (scenario != null) {
-            head.set("scenario", json(scenario));
+            header.set("scenario", toJson(scenario));
         }
     }
 
+    /** Formats a document as indented JSON, without exponents in its numbers. */
     public static String text(ObjectNode document) {
         try {
             return new ObjectMapper()
@@ -52,15 +53,21 @@ public final class ResultJson {
         }
     }
 
+    /**
+     * Builds the document for the points so far.
+     *
+     * @param points the results, by the index of their point
+     * @param withFolders whether each point names the subfolder that holds its records
+     */
     public ObjectNode document(Map<Integer, PointResult> points, boolean withFolders) {
-        ObjectNode document = head.deepCopy();
+        ObjectNode document = header.deepCopy();
         ArrayNode array = document.putArray("points");
         points.forEach((index, point) -> {
             ObjectNode node = array.addObject();
             ObjectNode set = node.putObject("set");
-            point.sweptValues().forEach((path, value) -> set.set(path, json(value)));
+            point.sweptValues().forEach((path, value) -> set.set(path, toJson(value)));
             if (withFolders) {
-                node.put("folder", ResultFolder.nameOf(index));
+                node.put("folder", ResultFolder.pointFolderName(index));
             }
             if (!(point.detail() instanceof PointResult.Predicted)) {
                 write(point, node.putObject(point.detail() instanceof PointResult.Measured ? "measured" : "simulated"));
@@ -78,7 +85,7 @@ public final class ResultJson {
 
     private static void write(Twin twin, ObjectNode point) {
         ObjectNode simulated = point.putObject("simulated");
-        write(twin.twin(), simulated);
+        write(twin.withOverhead(), simulated);
         simulated.putArray("warnings");
         write(twin.ideal(), point.putObject("ideal"));
         MeasuredOverhead overhead = twin.overhead();
@@ -98,13 +105,14 @@ public final class ResultJson {
                             .put("max", millis((double) lateness.maxNanos())));
             node.put("valid", measured.valid());
         } else if (point.detail() instanceof PointResult.Simulated simulated) {
-            simulated.synchronisedShare().ifPresent(share -> node.put("synchronised_share", figure(share)));
-            simulated.capacityPerSecond().ifPresent(capacity -> node.put("capacity_per_s", figure(capacity)));
+            simulated.synchronisedShare().ifPresent(share -> node.put("synchronised_share", rounded(share)));
+            simulated.capacityPerSecond().ifPresent(capacity -> node.put("capacity_per_s", rounded(capacity)));
             node.put("stable", simulated.stable());
         }
         point.warnings().forEach(node.putArray("warnings")::add);
     }
 
+    /** Adds a run's counts, throughput, latency and cost to a node, and the same for each class and rollout group. */
     public static void write(RunSummary summary, ObjectNode node) {
         if (!summary.jobs().isEmpty()) {
             ObjectNode jobs = node.putObject("jobs").put("offered", summary.offered());
@@ -130,28 +138,29 @@ public final class ResultJson {
     }
 
     private static void put(ObjectNode node, String name, Estimate estimate, double divisor) {
-        node.put(name, figure(estimate.value() / divisor));
-        estimate.ci95().ifPresent(ci -> node.put(name + "_ci95", figure(ci / divisor)));
+        node.put(name, rounded(estimate.value() / divisor));
+        estimate.ci95().ifPresent(ci -> node.put(name + "_ci95", rounded(ci / divisor)));
     }
 
     private static BigDecimal millis(double nanos) {
-        return figure(nanos / Nanos.PER_MILLI);
+        return rounded(nanos / Nanos.PER_MILLI);
     }
 
-    public static BigDecimal figure(double value) {
-        return new BigDecimal(value, DIGITS).stripTrailingZeros();
+    /** Rounds a figure to the seven significant digits that all result documents use. */
+    public static BigDecimal rounded(double value) {
+        return new BigDecimal(value, SIGNIFICANT_DIGITS).stripTrailingZeros();
     }
 
-    private static JsonNode json(YamlNode node) {
+    private static JsonNode toJson(YamlNode node) {
         if (node instanceof YamlNode.Text text) {
             boolean number = !text.quoted() && text.text().matches("-?(0|[1-9]\\d*)(\\.\\d+)?([eE][-+]?\\d{1,2})?");
             return number ? DecimalNode.valueOf(new BigDecimal(text.text())) : NODES.textNode(text.text());
         } else if (node instanceof YamlNode.Items list) {
             return NODES.arrayNode()
-                    .addAll(list.items().stream().map(ResultJson::json).toList());
+                    .addAll(list.items().stream().map(ResultJson::toJson).toList());
         } else if (node instanceof YamlNode.Fields map) {
             ObjectNode object = NODES.objectNode();
-            map.fields().forEach((key, value) -> object.set(key, json(value)));
+            map.fields().forEach((key, value) -> object.set(key, toJson(value)));
             return object;
         }
         return NODES.nullNode();

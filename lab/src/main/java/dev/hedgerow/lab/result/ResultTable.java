@@ -19,28 +19,31 @@ import java.util.Optional;
 import java.util.function.DoubleFunction;
 import java.util.function.Function;
 
-/** The aligned table at the end of a command. A column that no row fills is left out. */
+/**
+ * Formats the table of results that a command prints at its end: a row for each point, and one for each of its classes
+ * and rollout groups. A column that no row fills is left out.
+ */
 public final class ResultTable {
 
-    private record Figure(String title, Function<RunSummary, Optional<String>> cell) {}
+    private record FigureColumn(String title, Function<RunSummary, Optional<String>> cell) {}
 
-    private static final List<Figure> FIGURES = List.of(
-            new Figure("jobs", summary -> count(summary.offered())),
-            new Figure("failed", summary -> count(summary.count(Status.FAILED))),
-            new Figure("rejected", summary -> count(summary.count(Status.REJECTED))),
-            new Figure("timed out", summary -> count(summary.count(Status.TIMED_OUT))),
-            new Figure("unsent", summary -> count(summary.count(Status.UNSENT))),
-            new Figure("jobs/s", summary -> summary.throughputPerSecond().map(ResultTable::rate)),
+    private static final List<FigureColumn> FIGURE_COLUMNS = List.of(
+            new FigureColumn("jobs", summary -> count(summary.offered())),
+            new FigureColumn("failed", summary -> count(summary.count(Status.FAILED))),
+            new FigureColumn("rejected", summary -> count(summary.count(Status.REJECTED))),
+            new FigureColumn("timed out", summary -> count(summary.count(Status.TIMED_OUT))),
+            new FigureColumn("unsent", summary -> count(summary.count(Status.UNSENT))),
+            new FigureColumn("jobs/s", summary -> summary.throughputPerSecond().map(ResultTable::rate)),
             latency("mean ms", RunSummary.Latency::mean),
             latency("p50 ms", latency -> Estimate.of(latency.p50().value())),
             latency("p90 ms", latency -> Estimate.of(latency.p90().value())),
             latency("p99 ms", RunSummary.Latency::p99),
             latency("p99.9 ms", latency -> Estimate.of(latency.p999().value())),
             latency("max ms", latency -> Estimate.of((double) latency.maxNanos())),
-            new Figure("cost ms", summary -> summary.cost().map(cost -> millis(Estimate.of(cost.value())))));
+            new FigureColumn("cost ms", summary -> summary.cost().map(cost -> millis(Estimate.of(cost.value())))));
 
     private record Row(
-            Map<String, YamlNode> set, String part, RunSummary summary, Optional<String> theory, String note) {}
+            Map<String, YamlNode> sweptValues, String part, RunSummary summary, Optional<String> theory, String note) {}
 
     private ResultTable() {}
 
@@ -52,20 +55,23 @@ public final class ResultTable {
                     point.sweptValues(),
                     whole.classes().isEmpty() && whole.rollout().isEmpty() ? "" : "all",
                     whole,
-                    theory(point, ""),
+                    theoryCell(point, ""),
                     note(point)));
             whole.classes()
                     .forEach((name, part) ->
-                            rows.add(new Row(Map.of(), "class " + name, part, theory(point, name), "")));
+                            rows.add(new Row(Map.of(), "class " + name, part, theoryCell(point, name), "")));
             whole.rollout().forEach((name, part) -> rows.add(new Row(Map.of(), name, part, Optional.empty(), "")));
         }
-        TextTable<Row> table = new TextTable<>(rows).swept(Row::set).left("", Row::part);
-        FIGURES.forEach(figure -> table.right(figure.title, row -> figure.cell.apply(row.summary)));
+        TextTable<Row> table = new TextTable<>(rows).swept(Row::sweptValues).left("", Row::part);
+        FIGURE_COLUMNS.forEach(figure -> table.right(figure.title, row -> figure.cell.apply(row.summary)));
         return table.right("theory", Row::theory).left("", Row::note).text();
     }
 
-    /** A live point has a table of its own for this. */
-    private static Optional<String> theory(PointResult point, String jobClass) {
+    /**
+     * Returns what theory says of the row's main figure. It is empty for a point with a twin, because {@link TwinTable}
+     * shows theory for those.
+     */
+    private static Optional<String> theoryCell(PointResult point, String jobClass) {
         if (point.twin().isPresent()) {
             return Optional.empty();
         }
@@ -91,18 +97,20 @@ public final class ResultTable {
         return point.isOnSchedule() ? "" : "invalid";
     }
 
-    private static Figure latency(String title, Function<RunSummary.Latency, Estimate> figure) {
-        return new Figure(title, summary -> summary.latency().map(figure).map(ResultTable::millis));
+    private static FigureColumn latency(String title, Function<RunSummary.Latency, Estimate> figure) {
+        return new FigureColumn(title, summary -> summary.latency().map(figure).map(ResultTable::millis));
     }
 
     private static Optional<String> count(long count) {
         return count == 0 ? Optional.empty() : Optional.of(Long.toString(count));
     }
 
+    /** Formats a rate, with its confidence interval if it has one. */
     static String rate(Estimate perSecond) {
         return estimate(perSecond, 1, 1);
     }
 
+    /** Formats a time in milliseconds, with its confidence interval if it has one. */
     static String millis(Estimate nanos) {
         return estimate(nanos, Nanos.PER_MILLI, nanos.value() > 0 && nanos.value() < Nanos.PER_MILLI / 10.0 ? 4 : 2);
     }

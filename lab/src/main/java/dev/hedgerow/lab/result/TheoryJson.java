@@ -9,23 +9,24 @@ import dev.hedgerow.lab.theory.TheoryFinding.Figure;
 import java.util.List;
 import java.util.Locale;
 
-/** A point's {@code theory}. JSON has no infinity, so a mean that does not exist is a flag. */
+/** Writes the {@code theory} section of a point. JSON has no infinity, so an infinite mean is written as a flag. */
 final class TheoryJson {
     private TheoryJson() {}
 
     static void write(Prediction theory, ObjectNode node) {
         for (Figure figure : List.of(Figure.LATENCY, Figure.COST, Figure.CAPACITY)) {
             theory.of(figure, "")
-                    .forEach((kind, value) -> put(node.withObjectProperty(key(figure)), word(kind), figure, value));
+                    .forEach((kind, value) -> put(node.withObjectProperty(key(figure)), jsonName(kind), figure, value));
         }
         theory.of(Figure.CEILING, "").values().forEach(value -> put(node, key(Figure.CEILING), Figure.CEILING, value));
         for (String name : theory.classes()) {
             ObjectNode latency =
                     node.withObjectProperty("classes").putObject(name).putObject(key(Figure.LATENCY));
-            theory.of(Figure.LATENCY, name).forEach((kind, value) -> put(latency, word(kind), Figure.LATENCY, value));
+            theory.of(Figure.LATENCY, name)
+                    .forEach((kind, value) -> put(latency, jsonName(kind), Figure.LATENCY, value));
         }
         theory.stable().ifPresent(stable -> node.put("stable", stable));
-        theory.tail().ifPresent(tail -> node.put("tail", word(tail)));
+        theory.tail().ifPresent(tail -> node.put("tail", jsonName(tail)));
         theory.sources().forEach(node.putArray("sources")::add);
         ArrayNode results = node.putArray("results");
         for (TheoryFinding finding : theory.findings()) {
@@ -33,7 +34,7 @@ final class TheoryJson {
             if (!finding.jobClass().isEmpty()) {
                 result.put("class", finding.jobClass());
             }
-            put(result.put("kind", word(finding.kind())), "value", finding.figure(), finding.value());
+            put(result.put("kind", jsonName(finding.kind())), "value", finding.figure(), finding.value());
             result.put("source", finding.source());
         }
         theory.notes().forEach(node.putArray("notes")::add);
@@ -43,7 +44,7 @@ final class TheoryJson {
         if (Double.isInfinite(value)) {
             node.put("infinite", true);
         } else {
-            node.put(name, ResultJson.figure(figure.isTime() ? value / Nanos.PER_MILLI : value));
+            node.put(name, ResultJson.rounded(figure.isTime() ? value / Nanos.PER_MILLI : value));
         }
     }
 
@@ -56,7 +57,7 @@ final class TheoryJson {
         };
     }
 
-    private static String word(Enum<?> value) {
+    private static String jsonName(Enum<?> value) {
         return value.name().toLowerCase(Locale.ROOT).replace('_', '-');
     }
 }

@@ -3,6 +3,7 @@ package dev.hedgerow.lab.result;
 import static java.util.stream.Collectors.joining;
 
 import dev.hedgerow.core.result.Estimate;
+import dev.hedgerow.lab.terminal.TerminalText;
 import dev.hedgerow.lab.terminal.TextTable;
 import dev.hedgerow.lab.theory.Prediction;
 import dev.hedgerow.lab.theory.TheoryFinding;
@@ -17,7 +18,7 @@ import java.util.Optional;
 import java.util.function.Function;
 import java.util.stream.Stream;
 
-/** What {@code predict} prints: every result for one point, or the tightest for each point of a sweep. */
+/** Formats what {@code predict} prints: every finding for a single point, or the tightest for each point of a sweep. */
 public final class TheoryTable {
     private static final int LINE_WIDTH = 110;
 
@@ -44,13 +45,13 @@ public final class TheoryTable {
                 + (where.size() == points.size()
                         ? ""
                         : " [" + where.get(0) + (where.size() > 1 ? ", and " + (where.size() - 1) + " more]" : "]"))));
-        String table = points.size() == 1 ? findings(theories.get(0)) : sweep(points);
+        String table = points.size() == 1 ? findingsTable(theories.get(0)) : sweepTable(points);
         return table
                 + (table.isEmpty() ? "" : "\n")
                 + paragraphs.stream().map(TheoryTable::wrap).collect(joining());
     }
 
-    /** An exact value, or else the bounds and the approximation that there are. */
+    /** Formats what theory knows of a figure: its exact value, or else whatever bounds and approximation there are. */
     static Optional<String> cell(Optional<Prediction> theory, Figure figure, String jobClass) {
         Map<Kind, Double> values =
                 theory.map(known -> known.of(figure, jobClass)).orElse(Map.of());
@@ -69,7 +70,7 @@ public final class TheoryTable {
                         .map(unstable -> "unstable"));
     }
 
-    private static String findings(Prediction theory) {
+    private static String findingsTable(Prediction theory) {
         return new TextTable<>(theory.findings().stream()
                         .sorted(Comparator.comparing(TheoryFinding::figure)
                                 .thenComparing(finding -> !finding.jobClass().isEmpty())
@@ -90,7 +91,7 @@ public final class TheoryTable {
                 .text();
     }
 
-    private static String sweep(List<PointResult> points) {
+    private static String sweepTable(List<PointResult> points) {
         TextTable<PointResult> table = new TextTable<>(points).swept(PointResult::sweptValues);
         table.right(title(Figure.LATENCY), point -> cell(point.theory(), Figure.LATENCY, ""));
         points.stream()
@@ -119,8 +120,9 @@ public final class TheoryTable {
     }
 
     private static String wrap(String paragraph) {
-        return TextTable.printable(paragraph)
+        return TerminalText.printable(paragraph)
                         .replaceAll("(.{1," + LINE_WIDTH + "})(?: |$)", "$1\n  ")
-                        .stripTrailing() + "\n";
+                        .stripTrailing()
+                + "\n";
     }
 }

@@ -17,28 +17,35 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.function.Function;
 
-/** Theory, twin and measurement side by side, with the overhead that lies between them. */
+/**
+ * Formats the table that puts theory, the twin and the live measurement side by side, followed by the overhead that the
+ * twin includes.
+ */
 public final class TwinTable {
-    /** All of a point's jobs, or one class. */
+    /** The figures of one class of a point's jobs, or of all of them if {@code jobClass} is empty. */
     private record Row(PointResult point, String jobClass, RunSummary ideal, RunSummary twin, RunSummary measured) {
-        boolean isWhole() {
+        boolean isAllJobs() {
             return jobClass.isEmpty();
         }
     }
 
     private TwinTable() {}
 
-    /** Empty if no point has a twin. Saturated points compare another figure, so they get a table of their own. */
+    /**
+     * Returns the tables, or an empty string if no point has a twin. Saturated points compare throughput instead of
+     * latency, so they get a table of their own.
+     */
     public static String text(List<PointResult> points) {
         Map<Boolean, List<Row>> rows = new LinkedHashMap<>();
         for (PointResult point : points) {
             point.twin().ifPresent(twin -> {
-                List<Row> table = rows.computeIfAbsent(twin.twin().latency().isPresent(), any -> new ArrayList<>());
-                table.add(new Row(point, "", twin.ideal(), twin.twin(), point.summary()));
+                List<Row> table =
+                        rows.computeIfAbsent(twin.withOverhead().latency().isPresent(), any -> new ArrayList<>());
+                table.add(new Row(point, "", twin.ideal(), twin.withOverhead(), point.summary()));
                 point.summary()
                         .classes()
-                        .forEach((name, part) -> table.add(
-                                new Row(point, name, classOf(twin.ideal(), name), classOf(twin.twin(), name), part)));
+                        .forEach((name, part) -> table.add(new Row(
+                                point, name, classOf(twin.ideal(), name), classOf(twin.withOverhead(), name), part)));
             });
         }
         if (rows.isEmpty()) {
@@ -61,21 +68,23 @@ public final class TwinTable {
                         millis(overhead.meanTimerLatenessNanos()));
     }
 
-    private static String text(List<Row> rows, boolean latency) {
+    private static String text(List<Row> rows, boolean showsLatency) {
         Function<RunSummary, Optional<String>> headline = summary -> Twin.headline(summary)
-                .filter(any -> summary.latency().isPresent() == latency)
+                .filter(any -> summary.latency().isPresent() == showsLatency)
                 .map(figure -> Estimate.of(figure.value()))
-                .map(latency ? ResultTable::millis : ResultTable::rate);
+                .map(showsLatency ? ResultTable::millis : ResultTable::rate);
         Function<RunSummary, Optional<String>> p99 =
                 summary -> Twin.p99(summary).map(figure -> ResultTable.millis(Estimate.of(figure.value())));
-        return "\n" + (latency ? "Mean latency and p99, ms\n" : "Throughput, jobs/s\n")
+        return "\n" + (showsLatency ? "Mean latency and p99, ms\n" : "Throughput, jobs/s\n")
                 + new TextTable<>(rows)
-                        .swept(row -> row.isWhole() ? row.point.sweptValues() : Map.of())
-                        .left("", row -> row.isWhole() ? "" : "class " + row.jobClass)
+                        .swept(row -> row.isAllJobs() ? row.point.sweptValues() : Map.of())
+                        .left("", row -> row.isAllJobs() ? "" : "class " + row.jobClass)
                         .right(
                                 "theory",
                                 row -> TheoryTable.cell(
-                                        row.point.theory(), latency ? Figure.LATENCY : Figure.CAPACITY, row.jobClass))
+                                        row.point.theory(),
+                                        showsLatency ? Figure.LATENCY : Figure.CAPACITY,
+                                        row.jobClass))
                         .right("ideal", row -> headline.apply(row.ideal))
                         .right("twin", row -> headline.apply(row.twin))
                         .right("gap", row -> percent(Twin.gap(row.ideal, row.twin, Twin::headline)))

@@ -52,8 +52,10 @@ final class AccessLogReader {
     }
 
     private void addJob(JsonNode job, long line) {
-        List<JsonNode> copies =
-                job.path("copies").valueStream().filter(AccessLogReader::hasServiceTime).toList();
+        List<JsonNode> copies = job.path("copies")
+                .valueStream()
+                .filter(AccessLogReader::hasServiceTime)
+                .toList();
         LoggedRequest row = new LoggedRequest(
                 line, copies.isEmpty() ? "" : copies.get(0).path("duration_ms").asText(), field -> switch (field) {
                     case STATUS -> job.path("status").asText();
@@ -96,8 +98,8 @@ final class AccessLogReader {
         if (cancelledFirstCopies == 0) {
             return allJobs.finish().withTrial(trial, List.of());
         }
-        String cause =
-                String.format(Locale.ROOT, "%,d first copies were cancelled before they ended, so ", cancelledFirstCopies);
+        String cause = String.format(
+                Locale.ROOT, "%,d first copies were cancelled before they ended, so ", cancelledFirstCopies);
         return controlJobs.count() > 0
                 ? controlJobs.finish().withTrial(trial, List.of(cause + "only the control group gave samples."))
                 : allJobs.finish()

@@ -111,7 +111,9 @@ record CsvColumn(CsvPreview table, int index, long firstDataLine, List<String> h
                         .toList()
                         .indexOf(RequestField.normaliseName(tool.columnToRead(wanted, headerCells))))
                 .orElse(-1);
-        return index < 0 ? null : new CsvColumn(table, index, line.number() + (impliedHeader.isPresent() ? 0 : 1), headerCells);
+        return index < 0
+                ? null
+                : new CsvColumn(table, index, line.number() + (impliedHeader.isPresent() ? 0 : 1), headerCells);
     }
 
     /** Returns the column under the first cell that has the wanted name, or null if no cell has it. */
@@ -146,25 +148,26 @@ record CsvColumn(CsvPreview table, int index, long firstDataLine, List<String> h
             return fromFirstNumber(unsplit, 0);
         }
         int[] used = IntStream.range(0, table.width())
-                .filter(index ->
-                        table.dataLines().stream().anyMatch(line -> !line.cell(index).isEmpty()))
+                .filter(index -> table.dataLines().stream()
+                        .anyMatch(line -> !line.cell(index).isEmpty()))
                 .toArray();
         if (used.length == 1) {
             return fromFirstNumber(table, used[0]);
         }
         Optional<String> name = header == null ? Optional.empty() : FileLayout.findLatencyName(header.cells());
         if (header == null || name.isEmpty()) {
-            throw new IllegalArgumentException(
-                    "it has several columns; pick one with " + options.spell("column", "NAME") + "; " + describeChoices(table));
+            throw new IllegalArgumentException("it has several columns; pick one with "
+                    + options.spell("column", "NAME") + "; " + describeChoices(table));
         }
         return new CsvColumn(table, header.cells().indexOf(name.get()), header.number() + 1, header.cells());
     }
 
     /** Returns the column at an index. Its data start at its first number, and the line above that is its header. */
     private static CsvColumn fromFirstNumber(CsvPreview table, int index) {
-        Predicate<String> isValue = table.dataLines().stream().anyMatch(line -> NumberParser.isNumberWithShortUnit(line.cell(index)))
-                ? NumberParser::isNumberWithShortUnit
-                : NumberParser::isNumber;
+        Predicate<String> isValue =
+                table.dataLines().stream().anyMatch(line -> NumberParser.isNumberWithShortUnit(line.cell(index)))
+                        ? NumberParser::isNumberWithShortUnit
+                        : NumberParser::isNumber;
         List<String> headerCells = List.of();
         for (Line line : table.lines()) {
             // A mistyped number is data, so that it is refused and not taken for a title.

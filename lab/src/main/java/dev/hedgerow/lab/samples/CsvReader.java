@@ -25,7 +25,8 @@ final class CsvReader {
         Map<String, Integer> indexes = new HashMap<>();
         for (int index = 0; index < column.headerCells().size(); index++) {
             if (index != column.index()) {
-                indexes.putIfAbsent(RequestField.normaliseName(column.headerCells().get(index)), index);
+                indexes.putIfAbsent(
+                        RequestField.normaliseName(column.headerCells().get(index)), index);
             }
         }
         for (RequestField field : RequestField.values()) {
@@ -55,7 +56,8 @@ final class CsvReader {
         ToolFormat.Selection selection = ToolFormat.of(column.headerCells())
                 .map(tool -> tool.select(column.name(), options.column(), previewRows))
                 .orElse(new ToolFormat.Selection(
-                        new FileLayout(format, column.name(), null, RequestField.hasHttpStatuses(previewRows)), row -> true));
+                        new FileLayout(format, column.name(), null, RequestField.hasHttpStatuses(previewRows)),
+                        row -> true));
         ParsedLogBuilder builder = new ParsedLogBuilder(selection.layout(), options);
         try {
             CsvPreview.scan(input.fullText(), column.table().delimiter(), line -> {

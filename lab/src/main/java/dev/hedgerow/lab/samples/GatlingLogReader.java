@@ -3,14 +3,9 @@ package dev.hedgerow.lab.samples;
 import dev.hedgerow.config.DurationUnit;
 import dev.hedgerow.config.SampleFileOptions;
 import java.io.IOException;
-import java.util.HashMap;
-import java.util.List;
 import java.util.Map;
-import java.util.Objects;
-import java.util.function.BiFunction;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import java.util.regex.PatternSyntaxException;
 
 /** Reads the text form of Gatling's {@code simulation.log}. A request's latency is its end less its start. */
 final class GatlingLogReader {
@@ -27,7 +22,8 @@ final class GatlingLogReader {
     private GatlingLogReader() {}
 
     static boolean recognises(PreviewedText input) {
-        return input.previewContains(RUN_RECORD) || (input.previewContains(REQUEST_RECORD) && input.previewContains(TIMED_REQUEST));
+        return input.previewContains(RUN_RECORD)
+                || (input.previewContains(REQUEST_RECORD) && input.previewContains(TIMED_REQUEST));
     }
 
     static ParsedLog read(PreviewedText input, SampleFileOptions options) throws IOException {

@@ -3,14 +3,9 @@ package dev.hedgerow.lab.samples;
 import dev.hedgerow.config.DurationUnit;
 import dev.hedgerow.config.SampleFileOptions;
 import java.io.IOException;
-import java.util.HashMap;
-import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.function.BiFunction;
-import java.util.regex.Matcher;
 import java.util.regex.Pattern;
-import java.util.regex.PatternSyntaxException;
 
 /** Reads HAProxy's HTTP log. The latency is the timer Tr, the server's response time, unless the user picks Ta. */
 final class HaproxyLogReader {

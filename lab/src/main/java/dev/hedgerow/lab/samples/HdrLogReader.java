@@ -59,8 +59,9 @@ final class HdrLogReader {
         });
         if (wantedTag == null ? tags.size() > 1 : values.count() == 0) {
             throw new IllegalArgumentException(
-                    (wantedTag == null ? "it has several tags" : "it has no tag '" + wantedTag + "'") + "; pick one with "
-                            + options.spell("column", "TAG") + "; its tags are " + String.join(", ", tags));
+                    (wantedTag == null ? "it has several tags" : "it has no tag '" + wantedTag + "'")
+                            + "; pick one with " + options.spell("column", "TAG") + "; its tags are "
+                            + String.join(", ", tags));
         }
         if (values.count() == 0) {
             throw new IllegalArgumentException("its histograms are empty; record some requests");

@@ -116,7 +116,9 @@ final class JsonLinesReader {
             }
         });
         return new LoggedRequest(
-                line, NginxLogReader.lastUpstreamTime(object.getOrDefault(column, "")), field -> field.find(byNormalisedName));
+                line,
+                NginxLogReader.lastUpstreamTime(object.getOrDefault(column, "")),
+                field -> field.find(byNormalisedName));
     }
 
     /**

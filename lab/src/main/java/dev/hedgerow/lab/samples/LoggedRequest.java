@@ -15,7 +15,8 @@ import org.jspecify.annotations.Nullable;
 record LoggedRequest(long lineNumber, String latencyText, Function<RequestField, @Nullable String> fields) {
     private static final Set<String> FAILURE_WORDS = Set.of(
             "failed", "fail", "failure", "error", "ko", "timeout", "timed_out", "timed out", "rejected", "unsent");
-    private static final Set<String> NO_ERROR_WORDS = Set.of("", "false", "no", "none", "null", "nil", "-", "ok", "n/a");
+    private static final Set<String> NO_ERROR_WORDS =
+            Set.of("", "false", "no", "none", "null", "nil", "-", "ok", "n/a");
 
     enum Outcome {
         ANSWERED,

@@ -31,7 +31,9 @@ final class NumberParser {
                 return Double.parseDouble(digits.replace(',', '.'));
             }
             boolean comma = decimalMark == ',';
-            return (comma ? WITH_DECIMAL_COMMA : WITH_DECIMAL_POINT).matcher(digits).matches()
+            return (comma ? WITH_DECIMAL_COMMA : WITH_DECIMAL_POINT)
+                            .matcher(digits)
+                            .matches()
                     ? Double.parseDouble(comma ? digits.replace(".", "").replace(',', '.') : digits.replace(",", ""))
                     : Double.NaN;
         }

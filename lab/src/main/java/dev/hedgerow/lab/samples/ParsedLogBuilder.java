@@ -44,7 +44,10 @@ final class ParsedLogBuilder {
         this.options = options;
         filter = options.filter() == null ? null : RequestTarget.compileFilter(options.filter());
         Character decimalMark = options.decimalMark();
-        interpretations = new ArrayList<>(decimalMark == null ? List.of(new Interpretation('.'), new Interpretation(',')) : List.of(new Interpretation(decimalMark)));
+        interpretations = new ArrayList<>(
+                decimalMark == null
+                        ? List.of(new Interpretation('.'), new Interpretation(','))
+                        : List.of(new Interpretation(decimalMark)));
         layout.unitOverrideWarning(options).ifPresent(notes::add);
     }
 
@@ -52,7 +55,8 @@ final class ParsedLogBuilder {
     boolean add(LoggedRequest row) {
         RequestTarget target = RequestTarget.of(row);
         if (filter != null && !target.matches(filter)) {
-            if (filteredOutEndpoints.size() < MAX_ENDPOINTS_LISTED && !target.path().isEmpty()) {
+            if (filteredOutEndpoints.size() < MAX_ENDPOINTS_LISTED
+                    && !target.path().isEmpty()) {
                 filteredOutEndpoints.add(target.endpoint());
             }
             return false;
@@ -142,8 +146,9 @@ final class ParsedLogBuilder {
         } else if (Double.isNaN(number.value('.'))) {
             interpretations.remove(0);
         } else if (ambiguousCommaError == null && number.digits().contains(",")) {
-            ambiguousCommaError = row.error("the comma in '" + row.latencyText() + "' could mark decimals or thousands; add "
-                    + options.spell("decimal", "comma") + " or " + options.spell("decimal", "point"));
+            ambiguousCommaError =
+                    row.error("the comma in '" + row.latencyText() + "' could mark decimals or thousands; add "
+                            + options.spell("decimal", "comma") + " or " + options.spell("decimal", "point"));
         }
     }
 

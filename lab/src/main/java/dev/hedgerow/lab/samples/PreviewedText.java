@@ -40,7 +40,10 @@ record PreviewedText(String preview, Reader fullText) {
 
     /** Returns the preview's lines that are not blank, stripped. */
     List<String> previewLines() {
-        return preview.lines().map(String::strip).filter(line -> !line.isEmpty()).toList();
+        return preview.lines()
+                .map(String::strip)
+                .filter(line -> !line.isEmpty())
+                .toList();
     }
 
     /** Whether the pattern is found in any one line of the preview. */

@@ -1,6 +1,5 @@
 package dev.hedgerow.lab.samples;
 
-import dev.hedgerow.config.DurationUnit;
 import dev.hedgerow.config.SampleFileOptions;
 import java.io.IOException;
 import java.util.HashMap;

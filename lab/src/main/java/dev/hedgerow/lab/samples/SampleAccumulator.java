@@ -70,7 +70,8 @@ final class SampleAccumulator {
         // Over all pairs of neighbours, the earlier values lack the last offset, and the later ones lack the first,
         // which is 0.
         double earlierSum = sum - lastOffset;
-        double variances = (sumOfSquares - lastOffset * lastOffset - earlierSum * earlierSum / pairs) * (sumOfSquares - sum * sum / pairs);
+        double variances = (sumOfSquares - lastOffset * lastOffset - earlierSum * earlierSum / pairs)
+                * (sumOfSquares - sum * sum / pairs);
         return hasRisen && hasFallen && variances > 0
                 ? OptionalDouble.of((sumOfNeighbourProducts - earlierSum * sum / pairs) / Math.sqrt(variances))
                 : OptionalDouble.empty();

@@ -78,7 +78,9 @@ enum ToolFormat {
     Selection select(String columnInFile, @Nullable String wanted, List<LoggedRequest> previewRows) {
         boolean isLatencyColumn = RequestField.normaliseName(columnInFile).equals(RequestField.normaliseName(column));
         if (!hasRowPerMetric() || !isLatencyColumn) {
-            return new Selection(new FileLayout(toolName, columnInFile, isLatencyColumn ? unit : null, this != HEDGEROW_JOBS), row -> true);
+            return new Selection(
+                    new FileLayout(toolName, columnInFile, isLatencyColumn ? unit : null, this != HEDGEROW_JOBS),
+                    row -> true);
         }
         String metric = metricToRead(wanted, previewRows);
         return new Selection(
@@ -97,8 +99,10 @@ enum ToolFormat {
             return wanted;
         }
         // A user who names the value column may have cut the file down to one other metric, which is then read.
-        List<String> metrics =
-                previewRows.stream().map(row -> row.get(RequestField.METRIC)).distinct().toList();
+        List<String> metrics = previewRows.stream()
+                .map(row -> row.get(RequestField.METRIC))
+                .distinct()
+                .toList();
         return wanted != null && metrics.size() == 1 ? metrics.get(0) : K6_DEFAULT_METRIC;
     }
 }

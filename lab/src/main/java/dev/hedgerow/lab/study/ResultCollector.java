@@ -10,7 +10,7 @@ import dev.hedgerow.lab.result.ResultJson;
 import dev.hedgerow.lab.result.ResultTable;
 import dev.hedgerow.lab.result.TheoryTable;
 import dev.hedgerow.lab.result.TwinTable;
-import dev.hedgerow.lab.terminal.TextTable;
+import dev.hedgerow.lab.terminal.TerminalText;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
@@ -18,28 +18,40 @@ import java.util.NavigableMap;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
-/** Collects a command's points, saves each as it ends, and prints them all. Points may end on any thread. */
+/**
+ * Collects the results of a command's points, saves each as it ends, and finally prints them all. It is thread-safe,
+ * since points may end on any thread.
+ */
 public final class ResultCollector {
     private final ResultJson json;
     private final @Nullable ResultFolder folder;
     private final boolean printJson;
     private final NavigableMap<Integer, PointResult> points = new TreeMap<>();
 
+    /**
+     * Creates a collector with no results yet.
+     *
+     * @param folder where to save the results, or null to only print them
+     * @param printJson whether to print JSON instead of a table
+     */
     public ResultCollector(ResultJson json, @Nullable ResultFolder folder, boolean printJson) {
         this.json = json;
         this.folder = folder;
         this.printJson = printJson;
     }
 
-    /** Where a repeat's records go, or null if nothing is saved. Points and repeats count from 0. */
+    /** Returns the folder for one repeat's records, or null if nothing is saved. Points and repeats count from 0. */
     public @Nullable Path folderOf(int point, int repeat, int repeats) {
         if (folder == null) {
             return null;
         }
-        Path path = folder.resolve(ResultFolder.nameOf(point));
+        Path path = folder.resolve(ResultFolder.pointFolderName(point));
         return repeats == 1 ? path : path.resolve("repeat-" + (repeat + 1));
     }
 
+    /**
+     * Adds a point's result and rewrites the saved summaries, so that an interrupted study keeps its finished points.
+     */
     public synchronized void add(int index, PointResult point) throws IOException {
         points.put(index, point);
         if (folder != null) {
@@ -49,42 +61,47 @@ public final class ResultCollector {
         }
     }
 
-    /** Returns the exit status. */
+    /**
+     * Prints the results, their warnings and the outcome of any checks, and saves the HTML report.
+     *
+     * @return the command's exit status: 1 if any point is a failure, and otherwise 0
+     */
     public synchronized int print() throws IOException {
-        List<PointResult> all = List.copyOf(points.values());
-        System.out.print(printJson ? ResultJson.text(json.document(points, folder != null)) : table(all));
+        List<PointResult> results = List.copyOf(points.values());
+        System.out.print(printJson ? ResultJson.text(json.document(points, folder != null)) : table(results));
         System.out.flush();
-        for (PointResult point : all) {
+        for (PointResult point : results) {
             point.warnings()
-                    .forEach(warning -> System.err.println("warning: " + TextTable.printable(point.label() + warning)));
+                    .forEach(warning ->
+                            System.err.println("warning: " + TerminalText.printable(point.label() + warning)));
         }
-        printVerdict(all);
+        printCheckResults(results);
         if (folder != null) {
             HtmlReport.save(folder.resolve(""));
             System.err.println("saved in " + folder.resolve(""));
         }
-        return all.stream().anyMatch(PointResult::isFailure) ? 1 : 0;
+        return results.stream().anyMatch(PointResult::isFailure) ? 1 : 0;
     }
 
-    private static String table(List<PointResult> all) {
-        return all.get(0).detail() instanceof PointResult.Predicted
-                ? TheoryTable.text(all)
-                : ResultTable.text(all) + TwinTable.text(all);
+    private static String table(List<PointResult> results) {
+        return results.get(0).detail() instanceof PointResult.Predicted
+                ? TheoryTable.text(results)
+                : ResultTable.text(results) + TwinTable.text(results);
     }
 
-    private static void printVerdict(List<PointResult> all) {
-        List<CheckResult> verdicts =
-                all.stream().flatMap(point -> point.check().stream()).toList();
-        for (PointResult point : all) {
+    private static void printCheckResults(List<PointResult> results) {
+        List<CheckResult> checks =
+                results.stream().flatMap(point -> point.check().stream()).toList();
+        for (PointResult point : results) {
             point.check()
                     .map(CheckResult::failures)
                     .orElse(List.of())
                     .forEach(failure ->
-                            System.err.println("check failed: " + TextTable.printable(point.label() + failure)));
+                            System.err.println("check failed: " + TerminalText.printable(point.label() + failure)));
         }
-        if (!verdicts.isEmpty() && verdicts.stream().allMatch(CheckResult::passed)) {
+        if (!checks.isEmpty() && checks.stream().allMatch(CheckResult::passed)) {
             System.err.println("check passed"
-                    + (all.size() == 1 ? "" : " at " + verdicts.size() + " of " + all.size() + " points"));
+                    + (results.size() == 1 ? "" : " at " + checks.size() + " of " + results.size() + " points"));
         }
     }
 }

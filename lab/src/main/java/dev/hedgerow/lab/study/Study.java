@@ -16,9 +16,9 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
 
-/** The points that a scenario's sweep makes of it, each read and checked. */
+/** A scenario expanded by its sweep into points, each of which is a complete scenario. */
 public final class Study {
-    /** One combination of the sweep's values. Points count from 0. */
+    /** One combination of the sweep's values, and the scenario that it gives. Indexes count from 0. */
     public record Point(int index, Map<String, YamlNode> sweptValues, Scenario scenario) {}
 
     private final ScenarioSource source;
@@ -35,35 +35,35 @@ public final class Study {
         return source;
     }
 
-    /** The scenario with its overrides worked in. */
+    /** Returns the scenario's YAML with the command line's overrides applied. */
     public YamlNode resolved() {
         return document.resolved();
     }
 
-    /** Every point, checked before any is run. */
+    /** Reads and checks every point, so that a mistake is reported before any is run. */
     public List<Point> points(ScenarioUse use) {
         List<Point> points = new ArrayList<>();
-        List<List<BadInputException>> idle = new ArrayList<>();
+        List<List<BadInputException>> ineffective = new ArrayList<>();
         for (int index = 0; index < document.pointCount(); index++) {
-            List<BadInputException> idleHere = new ArrayList<>();
-            points.add(point(index, use, idleHere::add));
-            idle.add(idleHere);
+            List<BadInputException> ineffectiveHere = new ArrayList<>();
+            points.add(point(index, use, ineffectiveHere::add));
+            ineffective.add(ineffectiveHere);
         }
         // A setting may have no effect at some points of a sweep, but not at all of them.
-        if (idle.stream().noneMatch(List::isEmpty)) {
-            throw idle.get(0).get(0);
+        if (ineffective.stream().noneMatch(List::isEmpty)) {
+            throw ineffective.get(0).get(0);
         }
         return points;
     }
 
-    /** One point of a study whose {@link #points} have been checked. */
+    /** Returns the scenario of one point, for a study that {@link #points} has checked before. */
     public Scenario scenario(int index, ScenarioUse use) {
-        return point(index, use, idle -> {}).scenario;
+        return point(index, use, ignored -> {}).scenario;
     }
 
-    private Point point(int index, ScenarioUse use, Consumer<BadInputException> idle) {
-        ScenarioDocument.PointSettings settings = document.point(index, idle);
-        Scenario scenario = reader.read(settings.root(), use, idle);
+    private Point point(int index, ScenarioUse use, Consumer<BadInputException> onIneffectiveSetting) {
+        ScenarioDocument.PointSettings settings = document.point(index, onIneffectiveSetting);
+        Scenario scenario = reader.read(settings.root(), use, onIneffectiveSetting);
         boolean warmupGiven = settings.root().get("load").get("warmup").isGiven();
         return new Point(index, settings.set(), warmupGiven ? scenario : withBacklogWarmup(scenario, use));
     }

@@ -33,51 +33,55 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** Simulates a study on all cores. Each run has its own draws and state, so the order they end in changes nothing. */
+/**
+ * Simulates every repeat of every point of a study, on all cores. Each run has its own draws and state, so the order in
+ * which they end changes nothing.
+ */
 public final class StudySimulator {
-    private static final long TICK_MILLIS = 200;
+    private static final long PROGRESS_INTERVAL_MILLIS = 200;
 
     private final ResultCollector results;
-    private final boolean check;
+    private final boolean checkAgainstTheory;
     private final Theory theory = Theory.forComparison();
-    private final ExecutorService pool =
+    private final ExecutorService executor =
             Executors.newFixedThreadPool(Runtime.getRuntime().availableProcessors(), new DaemonThreads("simulate"));
     private final Set<Simulation> running = ConcurrentHashMap.newKeySet();
-    private final AtomicInteger finished = new AtomicInteger();
-    private final CompletableFuture<Boolean> done = new CompletableFuture<>();
+    private final AtomicInteger finishedRuns = new AtomicInteger();
+    private final CompletableFuture<Boolean> allDone = new CompletableFuture<>();
 
-    private StudySimulator(ResultCollector results, boolean check) {
-        this.check = check;
+    private StudySimulator(ResultCollector results, boolean checkAgainstTheory) {
+        this.checkAgainstTheory = checkAgainstTheory;
         this.results = results;
     }
 
-    public static void run(List<Study.Point> points, ResultCollector results, boolean check)
+    /** Simulates the points, adds their results to the collector, and shows progress until all have ended. */
+    public static void run(List<Study.Point> points, ResultCollector results, boolean checkAgainstTheory)
             throws InterruptedException {
-        StudySimulator run = new StudySimulator(results, check);
+        StudySimulator simulator = new StudySimulator(results, checkAgainstTheory);
         try (ProgressBar progress = new ProgressBar()) {
-            AtomicInteger open = new AtomicInteger(points.size());
-            points.forEach(point -> run.start(point, open));
+            AtomicInteger unfinishedPoints = new AtomicInteger(points.size());
+            points.forEach(point -> simulator.startPoint(point, unfinishedPoints));
             int runs = points.stream()
                     .mapToInt(point -> point.scenario().repeats())
                     .sum();
-            while (!run.awaitTick()) {
+            while (!simulator.awaitAllDoneBriefly()) {
                 progress.show(
                         "simulating",
                         Math.min(
                                 1,
-                                (run.finished.get()
-                                                + run.running.stream()
+                                (simulator.finishedRuns.get()
+                                                + simulator.running.stream()
                                                         .mapToDouble(Simulation::progress)
                                                         .sum())
                                         / runs));
             }
         } finally {
-            run.pool.shutdownNow();
+            simulator.executor.shutdownNow();
         }
     }
 
-    /** Whichever repeat ends last sums the point up, so that it is saved at once. */
-    private void start(Study.Point point, AtomicInteger openPoints) {
+    /** Submits a point's repeats. Whichever ends last computes the point's result, so that it is saved at once. */
+    private void startPoint(Study.Point point, AtomicInteger unfinishedPoints) {
         Scenario scenario = point.scenario();
         ClusterModel model = ClusterModel.of(scenario);
         List<CompletableFuture<Simulation.Result>> repeats = IntStream.range(0, scenario.repeats())
@@ -86,23 +90,23 @@ public final class StudySimulator {
                                 model,
                                 scenario.load().repeat(repeat),
                                 results.folderOf(point.index(), repeat, scenario.repeats())),
-                        pool))
+                        executor))
                 .toList();
         var unused = CompletableFuture.allOf(repeats.toArray(CompletableFuture<?>[]::new))
-                .thenRun(() -> sumUp(
+                .thenRun(() -> finishPoint(
                         point,
                         model,
                         repeats.stream().map(CompletableFuture::join).toList()))
                 .whenComplete((nothing, error) -> {
                     if (error != null) {
-                        done.completeExceptionally(error);
-                    } else if (openPoints.decrementAndGet() == 0) {
-                        done.complete(true);
+                        allDone.completeExceptionally(error);
+                    } else if (unfinishedPoints.decrementAndGet() == 0) {
+                        allDone.complete(true);
                     }
                 });
     }
 
-    private void sumUp(Study.Point point, ClusterModel model, List<Simulation.Result> repeats) {
+    private void finishPoint(Study.Point point, ClusterModel model, List<Simulation.Result> repeats) {
         LoadProfile load = point.scenario().load();
         StabilityCheck stability = StabilityCheck.of(model, load, repeats);
         Prediction prediction = theory.predict(model, load);
@@ -115,7 +119,7 @@ public final class StudySimulator {
         try {
             results.add(
                     point.index(),
-                    !check
+                    !checkAgainstTheory
                             ? result
                             : TheoryCheck.of(prediction, load, result.summary(), stability)
                                     .map(result::with)
@@ -129,28 +133,29 @@ public final class StudySimulator {
 
     private Simulation.Result simulate(ClusterModel model, LoadProfile load, @Nullable Path folder) {
         if (folder == null) {
-            return watch(new Simulation(model, load, job -> {}, SchedulerListener.NONE));
+            return runWithProgress(new Simulation(model, load, job -> {}, SchedulerListener.NONE));
         }
         try (JobFiles jobs = new JobFiles(folder, model.scheduler().cohorts(), load.isSaturated(), 0);
                 CopiesCsv copies = new CopiesCsv(folder.resolve(CopiesCsv.NAME))) {
-            return watch(
+            return runWithProgress(
                     new Simulation(model, load, jobs::writeUnchecked, CopyRecord.listener(copies::writeUnchecked)));
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }
     }
 
-    private Simulation.Result watch(Simulation simulation) {
+    private Simulation.Result runWithProgress(Simulation simulation) {
         running.add(simulation);
         Simulation.Result result = simulation.run();
         running.remove(simulation);
-        finished.incrementAndGet();
+        finishedRuns.incrementAndGet();
         return result;
     }
 
-    private boolean awaitTick() throws InterruptedException {
+    /** Waits until the progress bar is due to be redrawn, and returns whether every point has ended. */
+    private boolean awaitAllDoneBriefly() throws InterruptedException {
         try {
-            return done.get(TICK_MILLIS, MILLISECONDS);
+            return allDone.get(PROGRESS_INTERVAL_MILLIS, MILLISECONDS);
         } catch (TimeoutException e) {
             return false;
         } catch (ExecutionException e) {

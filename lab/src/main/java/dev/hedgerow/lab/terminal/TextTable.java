@@ -11,9 +11,9 @@ import java.util.function.Function;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
-/** Text in aligned columns. A column that no row fills is left out. */
+/** Lays out rows of type {@code R} as text in aligned columns. A column that no row fills is left out. */
 public final class TextTable<R> {
-    public static final String BLANK = "-";
+    private static final String NO_VALUE = "-";
 
     private final List<R> rows;
     private final List<List<String>> columns = new ArrayList<>();
@@ -22,25 +22,22 @@ public final class TextTable<R> {
         this.rows = rows;
     }
 
-    /** Names and reasons come from files and peers, and must not drive the terminal. */
-    public static String printable(String text) {
-        return text.replaceAll("\\p{Cc}", " ");
-    }
-
+    /** Adds a left-aligned column, for words. */
     public TextTable<R> left(String title, Function<R, String> cell) {
-        return add(title, cell, true);
+        return addColumn(title, cell, true);
     }
 
+    /** Adds a right-aligned column, for figures. A row without a value shows a dash. */
     public TextTable<R> right(String title, Function<R, Optional<String>> cell) {
-        return add(title, row -> cell.apply(row).orElse(BLANK), false);
+        return addColumn(title, row -> cell.apply(row).orElse(NO_VALUE), false);
     }
 
-    /** A column for each swept key. A row that belongs to the one above has none. */
-    public TextTable<R> swept(Function<R, Map<String, YamlNode>> set) {
-        for (String path : set.apply(rows.get(0)).keySet()) {
+    /** Adds a column for each key that the study sweeps. A row that belongs to the one above leaves them empty. */
+    public TextTable<R> swept(Function<R, Map<String, YamlNode>> sweptValues) {
+        for (String path : sweptValues.apply(rows.get(0)).keySet()) {
             left(
                     path,
-                    row -> Optional.ofNullable(set.apply(row).get(path))
+                    row -> Optional.ofNullable(sweptValues.apply(row).get(path))
                             .map(YamlNode::brief)
                             .orElse(""));
         }
@@ -58,15 +55,16 @@ public final class TextTable<R> {
                 .collect(joining());
     }
 
-    private TextTable<R> add(String title, Function<R, String> cell, boolean left) {
+    private TextTable<R> addColumn(String title, Function<R, String> cell, boolean alignLeft) {
         List<String> cells = Stream.concat(Stream.of(title), rows.stream().map(cell))
-                .map(TextTable::printable)
+                .map(TerminalText::printable)
                 .toList();
-        if (!cells.stream().skip(1).allMatch(text -> text.isEmpty() || text.equals(BLANK))) {
+        if (!cells.stream().skip(1).allMatch(text -> text.isEmpty() || text.equals(NO_VALUE))) {
             int width = cells.stream().mapToInt(String::length).max().orElse(0);
             columns.add(cells.stream()
-                    .map(text ->
-                            left ? text + " ".repeat(width - text.length()) : " ".repeat(width - text.length()) + text)
+                    .map(text -> alignLeft
+                            ? text + " ".repeat(width - text.length())
+                            : " ".repeat(width - text.length()) + text)
                     .toList());
         }
         return this;

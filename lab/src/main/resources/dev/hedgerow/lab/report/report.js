@@ -1,10 +1,10 @@
-// Lays the page out.
+// Lays out the report. This script runs last, and calls the others.
 
-const MOST_PARTS = 8;
+const MAX_PARTS = 8;
 
-/** @param {View} view */
+/** Creates the charts and tables for the points that are shown. @param {View} view */
 function viewCards(view) {
-  const parts = distinct(view.points.flatMap(point => [...partsOf(observed(point)).keys()])).slice(0, MOST_PARTS);
+  const parts = distinct(view.points.flatMap(point => [...partsOf(observed(point)).keys()])).slice(0, MAX_PARTS);
   const measures = [CAPACITY, latencyMeasure('mean'), ...parts.map(part => latencyMeasure('mean', part)), latencyMeasure('p99'), COST];
   const shares = view.points.map(point => observed(point).synchronised_share);
   const sweep = [...measures, ...(view.axis.numeric && distinct(shares.filter(Boolean)).length > 1 ? [SYNCHRONY] : [])].map(measure => sweepFigure(view, measure));
@@ -18,10 +18,14 @@ function viewCards(view) {
   ];
 }
 
-/** The lists that choose the axis to draw along, and the values of the others, and below them what they chose. @param {Json[]} results */
+/**
+ * Creates the cards of a study, under lists that choose the axis to draw along and the values of the others.
+ *
+ * @param {Json[]} results
+ */
 function studyCards(results) {
   const study = studyOf(results);
-  let choice = firstChoice(study.axes);
+  let choice = initialChoice(study.axes);
   const body = element('div', {});
   const fill = () => {
     const others = study.axes.filter(axis => axis !== choice.along);
@@ -32,7 +36,7 @@ function studyCards(results) {
     };
     const controls = others.length > 0 && element('div', {className: 'card controls'},
       selector('Along', study.axes.map(axis => axis.title), study.axes.indexOf(choice.along), change(index => {
-        choice = {along: study.axes[index], fixed: fewEnough(study.axes.filter((_, at) => at !== index))};
+        choice = {along: study.axes[index], fixed: fixExcessAxes(study.axes.filter((_, at) => at !== index))};
       })),
       others.map(axis => selector(axis.title, ['all', ...axis.labels], axis.labels.findIndex(label => label === choice.fixed.get(axis)) + 1,
         change(index => index ? choice.fixed.set(axis, axis.labels[index - 1]) : choice.fixed.delete(axis)))));
@@ -40,13 +44,13 @@ function studyCards(results) {
   };
   fill();
   return [
-    ...verdictCards(study.points, point => study.axes.map(axis => axis.labelOf(point)).join(', ')),
+    ...checkAndWarningCards(study.points, point => study.axes.map(axis => axis.labelOf(point)).join(', ')),
     body,
     ...results.map(result => result.scenario && sourceCard(`Scenario of ${result.name}`, JSON.stringify(result.scenario, null, 2))),
   ];
 }
 
-/** @param {Json} plan */
+/** Creates the cards for the result of `plan`. @param {Json} plan */
 function planCards(plan) {
   const compared = [plan.baseline, plan.recommended].filter((each, at) => each && !(at && each.label === plan.baseline?.label));
   return [
@@ -59,7 +63,7 @@ function planCards(plan) {
   ];
 }
 
-/** @param {Json[]} results */
+/** Fills the page with the results. @param {Json[]} results */
 function show(results) {
   const [plans, runs] = [true, false].map(isPlan => results.filter(result => ('candidates' in result) === isPlan));
   const names = distinct(results.flatMap(result => result.scenario?.name ?? []));

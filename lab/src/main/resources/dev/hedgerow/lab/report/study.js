@@ -1,15 +1,16 @@
-// The results as points along axes. Their shape is that of result.json, plus each point's `curve` and `timeline`.
+// Arranges the results as points along the axes of their sweep. A point has the shape that it has in result.json, plus
+// a `curve` of percentiles and a `timeline`.
 
 /** @typedef {Record<string, any>} Json */
 /** @typedef {Json & {set: Json, live: boolean}} Point */
 /**
- * Settings that are swept together. Its first key names it.
+ * One dimension of a sweep: the settings that vary together. The first of them gives the axis its title.
  * @typedef {object} Axis
- * @property {string} title With its unit.
- * @property {string[]} labels Of its values, in order.
+ * @property {string} title Includes the unit.
+ * @property {string[]} labels One for each of the axis's values, in order.
  * @property {boolean} numeric
  * @property {(point: Point) => string} labelOf
- * @property {(point: Point) => number} valueOf Its place among the labels, unless the axis is numeric.
+ * @property {(point: Point) => number} valueOf Gives the point's number on a numeric axis, and otherwise its label's index.
  */
 /** @typedef {{label: string, points: Point[]}} Group */
 /**
@@ -17,27 +18,39 @@
  * @typedef {{axis: Axis, groups: Group[], points: Point[], subtitle: string, nameOf: (point: Point) => string}} View
  */
 
-const MOST_CURVES = 10;
+const MAX_CURVES = 10;
 const MILLIS_PER_UNIT = new Map(Object.entries({ns: 1e-6, us: 1e-3, 'µs': 1e-3, 'μs': 1e-3, ms: 1, s: 1e3, m: 6e4, h: 36e5}));
 const TITLES = new Map(Object.entries({
   'load.rate': 'Arrival rate (jobs/s)', 'policy.copies': 'Copies a job', 'policy.need': 'Answers needed',
   'policy.keep': 'Copies kept', 'workers.count': 'Workers', 'cancel.delay': 'Cancel delay Δ',
 }));
-/** Latency figures by their keys. */
+/** Maps the keys of latency figures to their names in charts. */
 const STATISTICS = new Map(Object.entries({mean: 'Mean', p50: 'Median', p90: 'p90', p99: 'p99', p999: 'p99.9'}));
 
 /** @template T @param {T[]} items */
 const distinct = items => [...new Set(items)];
 
-/** At most so many, evenly spaced from first to last. @template T @param {T[]} items @param {number} most */
-function spread(items, most) {
+/**
+ * Picks at most `most` items, evenly spaced from the first to the last.
+ *
+ * @template T @param {T[]} items @param {number} most
+ */
+function evenlySpaced(items, most) {
   return items.length <= most ? items : Array.from({length: most}, (_, at) => items[Math.round(at * (items.length - 1) / (most - 1))]);
 }
 
-/** The figures of the run itself, not of its twin. @param {Json} point @returns {Json} */
+/**
+ * Returns a point's own figures: the live run's if there was one, and otherwise the simulation's.
+ *
+ * @param {Json} point @returns {Json}
+ */
 const observed = point => point.measured ?? point.simulated ?? {};
 
-/** Its classes and rollout groups, each with its figures. @param {Json} figures @returns {Map<string, Json>} */
+/**
+ * Returns the figures of each class and rollout group, by its name.
+ *
+ * @param {Json} figures @returns {Map<string, Json>}
+ */
 function partsOf(figures = {}) {
   return new Map([
     ...Object.entries(figures.classes ?? {}).map(([name, part]) => /** @type {const} */ ([`class ${name}`, part])),
@@ -45,7 +58,7 @@ function partsOf(figures = {}) {
   ]);
 }
 
-/** On one line, much as a scenario has it. @param {any} value @returns {string} */
+/** Formats a setting's value on one line, much as a scenario writes it. @param {any} value @returns {string} */
 function brief(value) {
   if (Array.isArray(value)) {
     return `[${value.map(brief).join(', ')}]`;
@@ -55,7 +68,11 @@ function brief(value) {
   return Object.entries(value).map(([key, inner]) => key === 'type' ? brief(inner) : `${key}: ${brief(inner)}`).join(', ');
 }
 
-/** A number, a time or a share. @param {unknown} value */
+/**
+ * Parses a number, a time or a percentage, with times in milliseconds. Anything else gives undefined.
+ *
+ * @param {unknown} value
+ */
 function quantity(value) {
   const [, digits, unit] = /^(-?[\d.]+(?:e[-+]?\d+)?)\s*(\p{L}*|%)$/u.exec(brief(value)) ?? [];
   const millis = MILLIS_PER_UNIT.get(unit);
@@ -65,7 +82,12 @@ function quantity(value) {
   return {amount: Number(digits) * (millis ?? 1), unit: millis ? 'ms' : unit};
 }
 
-/** @param {string[]} keys @param {Point[]} points @returns {Axis} */
+/**
+ * Builds the axis for keys that are swept together. It is numeric if the first key's values are distinct quantities of
+ * one unit.
+ *
+ * @param {string[]} keys @param {Point[]} points @returns {Axis}
+ */
 function axisOver(keys, points) {
   const short = (/** @type {string} */ key) => key.replace(/^(let|policy|load)\.|\.count$/, '').replaceAll('_', ' ');
   const isBare = (/** @type {unknown} */ value) => quantity(value) || value === null || Array.isArray(value);
@@ -84,7 +106,12 @@ function axisOver(keys, points) {
   };
 }
 
-/** Results with one sweep share its axes, and any others are listed side by side. @param {Json[]} results */
+/**
+ * Combines results into one set of points and axes. Results with the same sweep share its axes, and others are listed
+ * side by side.
+ *
+ * @param {Json[]} results
+ */
 function studyOf(results) {
   /** @type {Point[]} */
   const points = results.flatMap(result => result.points.map((/** @type {Json} */ point) => ({
@@ -103,24 +130,24 @@ function studyOf(results) {
 }
 
 /**
- * The first choice of what to show: curves along the longest axis, numeric if possible, and of the other axes as much
- * as has colours. `fixed` holds the label that an axis is held at.
+ * Chooses what to show at first: curves along the longest axis, a numeric one if possible, for as many values of the
+ * other axes as there are colours. `fixed` maps each remaining axis to the label that it is held at.
  *
  * @param {Axis[]} axes
  */
-function firstChoice(axes) {
+function initialChoice(axes) {
   const worth = (/** @type {Axis} */ axis) => axis.labels.length * (axis.numeric && axis.labels.length > 2 ? 1000 : 1);
   const along = axes.reduce((best, axis) => worth(axis) >= worth(best) ? axis : best);
-  return {along, fixed: fewEnough(axes.filter(axis => axis !== along))};
+  return {along, fixed: fixExcessAxes(axes.filter(axis => axis !== along))};
 }
 
-/** @param {Axis[]} others */
-function fewEnough(others) {
+/** Holds axes at their first value where they would make more curves than there are colours. @param {Axis[]} others */
+function fixExcessAxes(others) {
   /** @type {Map<Axis, string>} */
   const fixed = new Map();
   let curves = 1;
   for (const axis of [...others].reverse()) {
-    if (curves * axis.labels.length > MOST_CURVES) {
+    if (curves * axis.labels.length > MAX_CURVES) {
       fixed.set(axis, axis.labels[0]);
     } else {
       curves *= axis.labels.length;
@@ -129,7 +156,11 @@ function fewEnough(others) {
   return fixed;
 }
 
-/** @param {{points: Point[], axes: Axis[]}} study @param {{along: Axis, fixed: Map<Axis, string>}} choice @returns {View} */
+/**
+ * Selects the points that a choice shows, and groups them into curves.
+ *
+ * @param {{points: Point[], axes: Axis[]}} study @param {{along: Axis, fixed: Map<Axis, string>}} choice @returns {View}
+ */
 function viewOf(study, {along, fixed}) {
   const free = study.axes.filter(axis => axis !== along && !fixed.has(axis));
   const points = study.points.filter(point => [...fixed].every(([axis, label]) => axis.labelOf(point) === label));

@@ -1,12 +1,12 @@
-// One figure along a sweep's axis: theory and its bounds as lines, runs as marks.
+// Draws one figure along a sweep's axis, with theory and its bounds as lines, and runs as marks.
 
 /**
  * A figure that a run and theory may both give.
  * @typedef {object} Measure
  * @property {string} title
- * @property {string} label With its unit.
+ * @property {string} label Includes the unit.
  * @property {(figures: Json) => {value?: number, ci95?: number}} ofRun
- * @property {(theory: Json) => Json} ofTheory Any of exact, approx, lower, upper, ceiling and floors.
+ * @property {(theory: Json) => Json} ofTheory Gives any of exact, approx, lower, upper, ceiling and floors.
  */
 /**
  * Where a value comes from, and how that is drawn.
@@ -14,19 +14,23 @@
  * @property {string} name
  * @property {(point: Point) => {value?: number, ci95?: number}} read
  * @property {string} symbol
- * @property {number} colour Of the theme's series, if there is only one curve. Below 0 for the text's.
+ * @property {number} colour Indexes the theme's series colours when there is only one curve. Below 0 means the text's colour.
  * @property {boolean} [solid] The run itself is a dot, and all other marks are outlines that leave it in view.
- * @property {string | number[]} [line] Only theory has one.
+ * @property {string | number[]} [line] The dash pattern. Only theory is drawn as a line.
  */
 
-const MOST_ROWS = 40;
-const MOST_RINGS = 2;
+const MAX_ROWS = 40;
+const MAX_COVERING_DOTS = 2;
 const POINTING_DOWN = 'path://M0,0L10,0L5,9Z';
 const LOWER = 'lower bound';
 const UPPER = 'upper bound';
 const SEARCHED_FLOOR = /\(a floor.*/;
 
-/** @param {string} statistic @param {string} [part] A class or rollout group. @returns {Measure} */
+/**
+ * Returns the measure for one statistic of latency.
+ *
+ * @param {string} statistic @param {string} [part] A class or rollout group. @returns {Measure}
+ */
 function latencyMeasure(statistic, part) {
   const latency = (/** @type {Json} */ figures) => (part ? partsOf(figures).get(part) : figures)?.latency_ms ?? {};
   const name = `${STATISTICS.get(statistic)} latency`;
@@ -46,7 +50,12 @@ const COST = {
   ofTheory: theory => theory.cost_ms ?? {},
 };
 
-/** A run without latency is a saturated one. Where its throughput cannot last, it gives the capacity itself. @type {Measure} */
+/**
+ * Capacity is the throughput of a saturated run, which is one without latency. A run whose throughput cannot last
+ * reports its capacity itself.
+ *
+ * @type {Measure}
+ */
 const CAPACITY = {
   title: 'Capacity',
   label: 'Capacity (jobs/s)',
@@ -60,7 +69,11 @@ const CAPACITY = {
   },
 };
 
-/** Each lower bound on the capacity, by its source. One that comes from a search is given as approximate. @param {Json} theory */
+/**
+ * Returns each lower bound on the capacity, by its source. One that comes from a search is marked as approximate.
+ *
+ * @param {Json} theory
+ */
 function floorsOf({results = []}) {
   return Object.fromEntries(results
     .filter((/** @type {Json} */ result) => result.figure === 'capacity_per_s' && (result.kind === 'lower' || SEARCHED_FLOOR.test(result.source)))
@@ -75,7 +88,11 @@ const SYNCHRONY = {
   ofTheory: () => ({}),
 };
 
-/** Those that have a value somewhere. @param {Measure} measure @param {Point[]} points @returns {Source[]} */
+/**
+ * Returns the sources that give the measure a value at any of the points.
+ *
+ * @param {Measure} measure @param {Point[]} points @returns {Source[]}
+ */
 function sourcesOf(measure, points) {
   const theory = (/** @type {Point} */ point) => measure.ofTheory(point.theory ?? {});
   const known = (/** @type {string} */ key) => (/** @type {Point} */ point) => ({value: theory(point)[key]});
@@ -101,7 +118,11 @@ function sourcesOf(measure, points) {
   return all.filter(source => points.some(point => source.read(point).value !== undefined));
 }
 
-/** Nothing unless a run gives the figure. @param {View} view @param {Measure} measure */
+/**
+ * Creates the chart of one measure, or returns undefined if no run gives it.
+ *
+ * @param {View} view @param {Measure} measure
+ */
 function sweepFigure(view, measure) {
   const {axis: along, groups} = view;
   const sources = sourcesOf(measure, view.points);
@@ -117,48 +138,52 @@ function sweepFigure(view, measure) {
   const state = {log: spansWidely(seen)};
   const hasMark = (/** @type {Point} */ point) => observed(point).stable === false || sources.some(source => source.read(point).value !== undefined);
   const labels = along.numeric ? [] : distinct(view.points.filter(hasMark).map(along.labelOf));
-  const rows = spread(labels, MOST_ROWS);
+  const rows = evenlySpaced(labels, MAX_ROWS);
 
-  return figure(look => {
+  return figure(theme => {
     const colourOf = (/** @type {number} */ group, /** @type {Source} */ source) =>
-      groups.length > 1 ? look.series[group % look.series.length] : look.series[source.colour] ?? look.text;
-    const plot = {look, view, sources, rows, log: state.log};
+      groups.length > 1 ? theme.series[group % theme.series.length] : theme.series[source.colour] ?? theme.text;
+    const plot = {theme, view, sources, rows, log: state.log};
     const series = groups.flatMap((group, index) => curves(plot, group, source => colourOf(index, source)));
     const isLine = (/** @type {Source} */ source) =>
       series.some(each => each.source === source.name && each.data.some((/** @type {Option} */ item) => item.symbol === 'none'));
-    const keys = sources.map(source => sourceKey(source, groups.length > 1 ? look.faint : colourOf(0, source), isLine(source)));
-    const unstable = unstableMarks(plot, index => groups.length > 1 ? look.series[index % look.series.length] : look.bad);
+    const keys = sources.map(source => sourceKey(source, groups.length > 1 ? theme.faint : colourOf(0, source), isLine(source)));
+    const unstable = unstableMarks(plot, index => groups.length > 1 ? theme.series[index % theme.series.length] : theme.bad);
     if (unstable.length) {
-      keys.push({type: 'scatter', name: 'over capacity', symbol: CROSS, color: groups.length > 1 ? look.faint : look.bad});
+      keys.push({type: 'scatter', name: 'over capacity', symbol: CROSS, color: groups.length > 1 ? theme.faint : theme.bad});
     }
     const valueAxis = {
-      ...axis(look, along.numeric ? 'y' : 'x', measure.label),
-      ...(state.log ? logScale(look, values) : values.length < all.length && {max: Number((1.1 * Math.max(...values)).toPrecision(2))}),
+      ...axis(theme, along.numeric ? 'y' : 'x', measure.label),
+      ...(state.log ? logScale(theme, values) : values.length < all.length && {max: Number((1.1 * Math.max(...values)).toPrecision(2))}),
     };
     const edge = {show: false, min: 0, max: 1};
     const names = groups.flatMap((group, index) =>
       groups.length > 1 && group.points.some(hasMark) ? [colourKey(group.label, colourOf(index, sources[0]))] : []);
-    const width = labelWidth(look, rows);
+    const width = labelWidth(theme, rows);
     return {
       title: measure.title,
       subtitle: view.subtitle,
       caption: rows.length < labels.length ? `${rows.length} of ${labels.length} values are drawn.` : '',
       height: along.numeric ? 440 : Math.max(140 + rows.length * (width < 250 ? 30 : 38), 130 + 22 * (names.length + keys.length)),
       option: {
-        ...frame(look, names, keys, along.numeric ? undefined : width + 24),
-        xAxis: along.numeric ? sweepAxis(look, view) : [valueAxis, edge],
-        yAxis: along.numeric ? [valueAxis, edge] : rowAxis(look, rows, width),
+        ...frame(theme, names, keys, along.numeric ? undefined : width + 24),
+        xAxis: along.numeric ? sweepAxis(theme, view) : [valueAxis, edge],
+        yAxis: along.numeric ? [valueAxis, edge] : rowAxis(theme, rows, width),
         series: [...series, ...unstable, ...keys],
       },
     };
   }, repaint => [logSwitch(state, repaint)]);
 }
 
-/** @typedef {{look: Theme, view: View, sources: Source[], rows: string[], log: boolean}} Plot */
+/** @typedef {{theme: Theme, view: View, sources: Source[], rows: string[], log: boolean}} Plot */
 
 const CROSS = 'path://M0,2L2,0L5,3L8,0L10,2L7,5L10,8L8,10L5,7L2,10L0,8L3,5Z';
 
-/** Values that are not numbers are rows, so that long names can be read. @param {Plot} plot @param {Point} point @param {number} value */
+/**
+ * Returns a value's coordinates. An axis that is not numeric is drawn as rows, so that long names can be read.
+ *
+ * @param {Plot} plot @param {Point} point @param {number} value
+ */
 function position({view, rows}, point, value) {
   return view.axis.numeric ? [view.axis.valueOf(point), value] : [value, rows.indexOf(view.axis.labelOf(point))];
 }
@@ -167,9 +192,13 @@ function position({view, rows}, point, value) {
 const drawnPoints = ({view, rows}, group) =>
   group.points.filter(point => view.axis.numeric || rows.includes(view.axis.labelOf(point)));
 
-/** @param {Plot} plot @param {Group} group @param {(source: Source) => string} colourOf @returns {Option[]} */
+/**
+ * Returns the series of one group: its lines and marks, their confidence intervals, and the band between its bounds.
+ *
+ * @param {Plot} plot @param {Group} group @param {(source: Source) => string} colourOf @returns {Option[]}
+ */
 function curves(plot, group, colourOf) {
-  const {look, view, sources} = plot;
+  const {theme, view, sources} = plot;
   const points = drawnPoints(plot, group);
   const name = view.groups.length > 1 ? group.label : undefined;
   const has = (/** @type {Source | undefined} */ source, /** @type {Point | undefined} */ point) =>
@@ -178,13 +207,13 @@ function curves(plot, group, colourOf) {
 
   const lines = sources.map(source => {
     // Every policy has the same ceiling.
-    const color = source.colour < 0 && source !== exact ? look.text : colourOf(source);
+    const color = source.colour < 0 && source !== exact ? theme.text : colourOf(source);
     const isMain = source.solid;
     const joined = view.axis.numeric && (source.line || (isMain && points.some(point => has(source, point) && !has(exact, point))));
     return {
       type: 'line', name, source: source.name, color, z: source.line ? 2 : isMain ? 5 : 4, showAllSymbol: true,
       symbol: source.symbol,
-      itemStyle: isMain ? {borderColor: look.card} : outline(color),
+      itemStyle: isMain ? {borderColor: theme.card} : outline(color),
       lineStyle: {color, type: source.line ?? 'solid', width: joined ? (source.line ? 2 : 1.2) : 0, opacity: source.line ? 1 : 0.7},
       emphasis: {lineStyle: {width: joined ? 2 : 0}},
       data: points.map((point, at) => {
@@ -193,7 +222,7 @@ function curves(plot, group, colourOf) {
         return {
           value: position(plot, point, has(source, point) ? value : NaN),
           symbol: onLine && has(source, point) ? 'none' : source.symbol,
-          symbolSize: points.length > 40 ? 4 : isMain ? 9 + 6 * dotsOver(view, group, source, point) : 15,
+          symbolSize: points.length > 40 ? 4 : isMain ? 9 + 6 * coveringDots(view, group, source, point) : 15,
           tip: `${view.nameOf(point)}\n${source.name}: ${rounded(value)}${ci95 ? ` ± ${rounded(ci95)}` : ''}`,
         };
       }),
@@ -215,17 +244,22 @@ function curves(plot, group, colourOf) {
 }
 
 /**
- * How many dots of later curves lie on this one, which must then be larger to show. Policies often agree exactly.
+ * Counts the dots of later curves that lie on this one, which must then be larger to show. Policies often agree
+ * exactly.
  *
  * @param {View} view @param {Group} group @param {Source} source @param {Point} point
  */
-function dotsOver({axis: along, groups}, group, source, point) {
+function coveringDots({axis: along, groups}, group, source, point) {
   const covers = (/** @type {Point} */ other) => along.valueOf(other) === along.valueOf(point)
     && Math.abs(Number(source.read(other).value) / Number(source.read(point).value) - 1) < 0.005;
-  return Math.min(MOST_RINGS, groups.slice(groups.indexOf(group) + 1).filter(later => later.points.some(covers)).length);
+  return Math.min(MAX_COVERING_DOTS, groups.slice(groups.indexOf(group) + 1).filter(later => later.points.some(covers)).length);
 }
 
-/** Lines or areas through points of the plot. @param {string | undefined} name @param {number[][][]} outlines @param {string} type @param {Option} style */
+/**
+ * Returns a series that draws lines or areas through points of the plot.
+ *
+ * @param {string | undefined} name @param {number[][][]} outlines @param {string} type @param {Option} style
+ */
 function shapes(name, outlines, type, style) {
   return {
     type: 'custom', name, silent: true, clip: true, z: 3, data: outlines.map(corners => corners[1]),
@@ -234,7 +268,11 @@ function shapes(name, outlines, type, style) {
   };
 }
 
-/** Loads without a steady state have no value, so they stand beyond the far edge, side by side. @param {Plot} plot @param {(group: number) => string} colourOf */
+/**
+ * Marks the loads that have no steady state. They have no value, so they stand side by side beyond the far edge.
+ *
+ * @param {Plot} plot @param {(group: number) => string} colourOf
+ */
 function unstableMarks(plot, colourOf) {
   const {view} = plot;
   const isUnstable = (/** @type {Point} */ point) => observed(point).stable === false;
@@ -251,7 +289,11 @@ function unstableMarks(plot, colourOf) {
   });
 }
 
-/** A series without data, for the legend. @param {Source} source @param {string} color @param {boolean} isLine @returns {Option} */
+/**
+ * Returns a series without data, which explains a source's marks in the legend.
+ *
+ * @param {Source} source @param {string} color @param {boolean} isLine @returns {Option}
+ */
 function sourceKey(source, color, isLine) {
   return {
     type: 'line', name: source.name, color, symbol: source.symbol,
@@ -266,22 +308,30 @@ const outline = color => ({color: 'transparent', borderColor: color, borderWidth
 /** @param {string} name @param {string} color */
 const colourKey = (name, color) => ({name, icon: 'roundRect', itemStyle: {color, opacity: 1, borderWidth: 0}});
 
-/** @param {Theme} look @param {View} view @returns {Option} */
-function sweepAxis(look, {axis: along, points}) {
+/**
+ * Returns the options of a numeric sweep's axis, which is logarithmic if the values crowd at its low end.
+ *
+ * @param {Theme} theme @param {View} view @returns {Option}
+ */
+function sweepAxis(theme, {axis: along, points}) {
   const values = points.map(along.valueOf);
   const [min, max] = [Math.min(...values), Math.max(...values)];
   return {
-    ...axis(look, 'x', along.title), scale: true,
+    ...axis(theme, 'x', along.title), scale: true,
     ...(values.every(Number.isInteger) && (max - min <= 12 ? {min, max, interval: 1} : {minInterval: 1})),
-    ...(spansWidely(values) && values.filter(value => value < max / 4).length > values.length / 2 && logScale(look, values)),
+    ...(spansWidely(values) && values.filter(value => value < max / 4).length > values.length / 2 && logScale(theme, values)),
   };
 }
 
-/** @param {Theme} look @param {string[]} rows @param {number} width @returns {Option} */
-function rowAxis(look, rows, width) {
+/**
+ * Returns the options of an axis that has a row for each label.
+ *
+ * @param {Theme} theme @param {string[]} rows @param {number} width @returns {Option}
+ */
+function rowAxis(theme, rows, width) {
   return {
-    ...axis(look, 'y', ''), type: 'category', data: rows, inverse: true, axisTick: {show: false},
-    axisLabel: {color: look.text, fontSize: 13, lineHeight: 15, width, overflow: 'break', interval: 0},
-    splitLine: {show: true, lineStyle: {color: look.grid}},
+    ...axis(theme, 'y', ''), type: 'category', data: rows, inverse: true, axisTick: {show: false},
+    axisLabel: {color: theme.text, fontSize: 13, lineHeight: 15, width, overflow: 'break', interval: 0},
+    splitLine: {show: true, lineStyle: {color: theme.grid}},
   };
 }

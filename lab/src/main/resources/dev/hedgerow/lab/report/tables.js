@@ -1,9 +1,9 @@
-// The figures as text, and what must be known before trusting them.
+// Builds the tables of figures, and the cards with what a reader must know before trusting them.
 
 /** @typedef {Record<string, string | undefined>} TableRow */
 
 /**
- * Leaves out the columns that no row fills. A row with a first cell begins a group.
+ * Creates a table, leaving out the columns that no row fills. A row whose first cell is filled begins a group.
  *
  * @param {string} title @param {string[]} columns @param {string[]} textColumns @param {TableRow[]} rows
  */
@@ -42,8 +42,12 @@ function runCells(figures) {
   };
 }
 
-/** @param {Json} known Any of exact, approx, lower, upper and infinite. */
-function knownText({exact, approx, lower, upper, infinite} = {}) {
+/**
+ * Formats what theory knows of a figure: its exact value, or else its approximation and bounds.
+ *
+ * @param {Json} known Any of exact, approx, lower, upper and infinite.
+ */
+function theoryText({exact, approx, lower, upper, infinite} = {}) {
   if (infinite) {
     return 'infinite';
   }
@@ -55,20 +59,24 @@ function knownText({exact, approx, lower, upper, infinite} = {}) {
 /** @param {Json} theory @returns {TableRow} */
 function theoryCells(theory) {
   return {
-    'mean ms': knownText(theory.latency_ms),
-    'cost ms': knownText(theory.cost_ms),
-    'capacity/s': knownText(theory.capacity_per_s),
+    'mean ms': theoryText(theory.latency_ms),
+    'cost ms': theoryText(theory.cost_ms),
+    'capacity/s': theoryText(theory.capacity_per_s),
     note: theory.stable === false ? 'unstable' : undefined,
   };
 }
 
-/** In the mean, or without one in the throughput. @param {Json | undefined} figures @param {Json | undefined} before */
+/**
+ * Formats the change from `before` in the mean latency, or in the throughput if there is no latency.
+ *
+ * @param {Json | undefined} figures @param {Json | undefined} before
+ */
 function gapText(figures, before) {
   const [to, from] = [figures, before].map(each => each?.latency_ms?.mean ?? each?.throughput_per_s);
   return to && from ? (to / from - 1).toLocaleString('en-US', {style: 'percent', signDisplay: 'always', minimumFractionDigits: 1}) : undefined;
 }
 
-/** @param {View} view */
+/** Creates the table with a row for each point, part and source of figures. @param {View} view */
 function resultsTable(view) {
   const rows = view.points.flatMap(point => {
     const sources = {theory: point.theory, ideal: point.ideal, [point.measured ? 'twin' : 'simulated']: point.simulated, measured: point.measured};
@@ -101,7 +109,11 @@ function candidatesTable(plan) {
   return tableCard('Candidates', ['policy', goal, risk, 'mean ms', 'p50 ms', 'p99 ms', 'p99.9 ms', 'cost ms', 'capacity/s', 'note'], ['policy', 'note'], rows);
 }
 
-/** A long list is folded after its first lines. @param {string} title @param {string} tone @param {string[]} lines */
+/**
+ * Creates a card with a list, of which all but the first lines are folded away.
+ *
+ * @param {string} title @param {string} tone @param {string[]} lines
+ */
 function listCard(title, tone, lines) {
   const list = (/** @type {string[]} */ some) => element('ul', {}, some.map(line => element('li', {}, line)));
   const shown = tone ? 4 : 12;
@@ -109,7 +121,7 @@ function listCard(title, tone, lines) {
     lines.length > shown && element('details', {}, element('summary', {}, `${lines.length - shown} more`), list(lines.slice(shown))));
 }
 
-/** A note that holds at only some points names them. @param {View} view */
+/** Lists theory's sources and notes. A note that holds at only some points names them. @param {View} view */
 function theoryCard({points, groups, nameOf}) {
   const sources = distinct(points.flatMap(point => point.theory?.sources ?? []));
   const notes = distinct(points.flatMap(point => point.theory?.notes ?? [])).map(note => {
@@ -120,8 +132,12 @@ function theoryCard({points, groups, nameOf}) {
   return listCard('Theory', '', [...sources.length ? [`From ${sources.join('; ')}.`] : [], ...notes]);
 }
 
-/** For all the points, whichever are drawn. @param {Point[]} points @param {(point: Point) => string} nameOf */
-function verdictCards(points, nameOf) {
+/**
+ * Reports the checks and warnings of all the points, including those that are not drawn.
+ *
+ * @param {Point[]} points @param {(point: Point) => string} nameOf
+ */
+function checkAndWarningCards(points, nameOf) {
   const lines = (/** @type {(point: Point) => string[]} */ of) =>
     points.flatMap(point => of(point).map(line => points.length > 1 ? `${nameOf(point)}: ${line}` : line));
   const checked = points.filter(point => point.check);

@@ -1,6 +1,6 @@
-// A few dozen jobs across the workers. A worker's slots are thick bars, and its queue is the thin lines above them.
+// Draws a few dozen jobs across the workers. A worker's slots are thick bars, and its queue is thin lines above them.
 
-/** @typedef {[worker: number, lane: number, job: string, state: string, from: number, to: number, cancelled: boolean, millis: number]} Bar */
+/** @typedef {[worker: number, track: number, job: string, state: string, from: number, to: number, cancelled: boolean, millis: number]} Bar */
 /** @typedef {{top: number, slotsTop: number, bottom: number}} Band A worker's rows, in pixels. */
 
 const SLOT_HEIGHT = 26;
@@ -8,21 +8,25 @@ const QUEUE_HEIGHT = 8;
 const BAND_GAP = 14;
 const ZOOMS = [1, 2, 4];
 
-/** @param {Theme} look @returns {Map<string, {name: string, color: string, queued?: boolean}>} */
-function statesOf(look) {
+/**
+ * Returns the name and colour of each state of a copy.
+ *
+ * @param {Theme} theme @returns {Map<string, {name: string, color: string, queued?: boolean}>}
+ */
+function statesOf(theme) {
   return new Map(Object.entries({
-    WON: {name: 'running, wins', color: look.series[2]},
-    CANCELLED: {name: 'running, is cancelled', color: look.series[1]},
-    LOST: {name: 'running, ends too late', color: look.series[5]},
-    FAILED: {name: 'fails', color: look.bad},
-    INTERRUPTED: {name: 'running or preempted', color: look.series[8]},
-    DELAY: {name: 'Δ, the cancel delay', color: look.series[4]},
-    WAITING: {name: 'waiting', color: look.faint, queued: true},
-    PREEMPTED: {name: 'preempted', color: look.series[0], queued: true},
+    WON: {name: 'running, wins', color: theme.series[2]},
+    CANCELLED: {name: 'running, is cancelled', color: theme.series[1]},
+    LOST: {name: 'running, ends too late', color: theme.series[5]},
+    FAILED: {name: 'fails', color: theme.bad},
+    INTERRUPTED: {name: 'running or preempted', color: theme.series[8]},
+    DELAY: {name: 'Δ, the cancel delay', color: theme.series[4]},
+    WAITING: {name: 'waiting', color: theme.faint, queued: true},
+    PREEMPTED: {name: 'preempted', color: theme.series[0], queued: true},
   }));
 }
 
-/** It starts with the point that has the most to show. @param {View} view */
+/** Creates the timeline. It starts at the point whose copies show the most different states. @param {View} view */
 function timelineFigure(view) {
   const points = view.points.filter(point => point.timeline);
   if (!points.length) {
@@ -32,23 +36,23 @@ function timelineFigure(view) {
   const first = variety.indexOf(Math.max(...variety));
   let point = points[first];
   let zoom = ZOOMS[0];
-  return figure(look => {
+  return figure(theme => {
     /** @type {{startMillis: number, lengthMillis: number, workers: number[], bars: Bar[], notes: string[]}} */
     const {startMillis, lengthMillis: wholeMillis, workers, bars: all, notes} = point.timeline;
     const lengthMillis = wholeMillis / zoom;
     const bars = all.filter(bar => bar[4] < lengthMillis);
-    const states = statesOf(look);
+    const states = statesOf(theme);
     const bands = bandsOf(workers, bars, bar => Boolean(states.get(bar[3])?.queued));
-    // Numbered afresh, since a job's own number would fit in few bars.
+    // Jobs are numbered afresh, since a job's own number would fit in few bars.
     const jobs = distinct(bars.filter(bar => !states.get(bar[3])?.queued).map(bar => bar[2]));
     const plotHeight = Math.max(...[...bands.values()].map(band => band.bottom));
     const series = [...states]
-      .map(([key, state]) => barSeries(look, state, bars.filter(bar => bar[3] === key), bands, {lengthMillis, jobs}))
+      .map(([key, state]) => barSeries(theme, state, bars.filter(bar => bar[3] === key), bands, {lengthMillis, jobs}))
       .filter(each => each.data.length);
-    const keys = bars.some(bar => bar[6]) ? [{type: 'scatter', name: 'cancelled in the queue', symbol: CROSS, color: look.series[1]}] : [];
+    const keys = bars.some(bar => bar[6]) ? [{type: 'scatter', name: 'cancelled in the queue', symbol: CROSS, color: theme.series[1]}] : [];
     const names = series.map(each => ({name: each.name, icon: each.queued ? 'path://M0,0H26V2.5H0Z' : 'rect'}));
-    const layout = frame(look, names, keys, 86);
-    const xAxis = axis(look, 'x', 'Time (ms)');
+    const layout = frame(theme, names, keys, 86);
+    const xAxis = axis(theme, 'x', 'Time (ms)');
     const height = Math.max(plotHeight, 22 * (names.length + keys.length)) + 120;
     return {
       title: 'Copies on the workers',
@@ -61,7 +65,7 @@ function timelineFigure(view) {
         grid: {...layout.grid, bottom: height - plotHeight - layout.grid.top},
         xAxis: {...xAxis, min: 0, max: lengthMillis, axisLabel: {...xAxis.axisLabel, showMaxLabel: false}},
         yAxis: {show: false, min: 0, max: 1},
-        series: [bandSeries(look, bands), ...series, ...keys],
+        series: [bandSeries(theme, bands), ...series, ...keys],
       },
     };
   }, repaint => [
@@ -76,24 +80,32 @@ function timelineFigure(view) {
   ]);
 }
 
-/** @param {number[]} workers @param {Bar[]} bars @param {(bar: Bar) => boolean} isQueued */
+/**
+ * Gives each worker a horizontal band that is tall enough for its queue and its slots.
+ *
+ * @param {number[]} workers @param {Bar[]} bars @param {(bar: Bar) => boolean} isQueued
+ */
 function bandsOf(workers, bars, isQueued) {
   /** @type {Map<number, Band>} */
   const bands = new Map();
   let top = 0;
   for (const worker of distinct([...workers, ...bars.map(bar => bar[0])]).sort((a, b) => a - b)) {
-    const lanes = (/** @type {boolean} */ queued) =>
+    const tracks = (/** @type {boolean} */ queued) =>
       Math.max(queued || !worker ? 0 : 1, ...bars.filter(bar => bar[0] === worker && isQueued(bar) === queued).map(bar => bar[1] + 1));
-    const slotsTop = top + BAND_GAP / 2 + lanes(true) * QUEUE_HEIGHT + 2;
-    const bottom = slotsTop + lanes(false) * SLOT_HEIGHT + BAND_GAP / 2;
+    const slotsTop = top + BAND_GAP / 2 + tracks(true) * QUEUE_HEIGHT + 2;
+    const bottom = slotsTop + tracks(false) * SLOT_HEIGHT + BAND_GAP / 2;
     bands.set(worker, {top, slotsTop, bottom});
     top = bottom;
   }
   return bands;
 }
 
-/** The workers' names, and the lines between them. @param {Theme} look @param {Map<number, Band>} bands */
-function bandSeries(look, bands) {
+/**
+ * Returns the series that draws the workers' names and the lines between them.
+ *
+ * @param {Theme} theme @param {Map<number, Band>} bands
+ */
+function bandSeries(theme, bands) {
   const entries = [...bands];
   return {
     type: 'custom', silent: true, data: entries.map(() => [0, 0]),
@@ -101,33 +113,35 @@ function bandSeries(look, bands) {
       const [worker, {top, bottom}] = entries[dataIndex];
       const text = worker ? `worker ${worker}` : 'dispatcher';
       return {type: 'group', children: [
-        {type: 'line', shape: {x1: x - 76, x2: x + width, y1: y + top, y2: y + top}, style: {stroke: look.line}},
-        {type: 'text', x: x - 10, y: y + (top + bottom) / 2, style: {text, fill: look.text, font: `13px ${look.font}`, align: 'right', verticalAlign: 'middle'}},
+        {type: 'line', shape: {x1: x - 76, x2: x + width, y1: y + top, y2: y + top}, style: {stroke: theme.line}},
+        {type: 'text', x: x - 10, y: y + (top + bottom) / 2, style: {text, fill: theme.text, font: `13px ${theme.font}`, align: 'right', verticalAlign: 'middle'}},
       ]};
     },
   };
 }
 
 /**
- * @param {Theme} look @param {{name: string, color: string, queued?: boolean}} state @param {Bar[]} bars
+ * Returns the series that draws all the bars of one state.
+ *
+ * @param {Theme} theme @param {{name: string, color: string, queued?: boolean}} state @param {Bar[]} bars
  * @param {Map<number, Band>} bands @param {{lengthMillis: number, jobs: string[]}} stretch
  */
-function barSeries(look, {name, color, queued}, bars, bands, {lengthMillis, jobs}) {
+function barSeries(theme, {name, color, queued}, bars, bands, {lengthMillis, jobs}) {
   const renderItem = (/** @type {Option} */ {dataIndex, coordSys}) => {
-    const [worker, lane, job, , from, to, cancelled] = bars[dataIndex];
+    const [worker, track, job, , from, to, cancelled] = bars[dataIndex];
     const [x, end] = [from, to].map(millis => coordSys.x + coordSys.width * Math.min(1, Math.max(0, millis / lengthMillis)));
     const base = coordSys.y + Number(bands.get(worker)?.slotsTop);
     const width = Math.max(1, end - x - 1);
-    const [y, height] = queued ? [base - (lane + 1) * QUEUE_HEIGHT, 2.5] : [base + lane * SLOT_HEIGHT, SLOT_HEIGHT - 2];
+    const [y, height] = queued ? [base - (track + 1) * QUEUE_HEIGHT, 2.5] : [base + track * SLOT_HEIGHT, SLOT_HEIGHT - 2];
     /** @type {Option[]} */
     const children = [{type: 'rect', shape: {x, y, width, height, r: queued ? 0 : 2}, style: {fill: color}}];
     const text = String(jobs.indexOf(job) + 1);
     if (!queued && width > 6.5 * text.length) {
       children.push({type: 'text', x: x + width / 2, y: y + height / 2 + 1, z2: 20, silent: true,
-        style: {text, fill: look.card, font: `bold 11px ${look.font}`, align: 'center', verticalAlign: 'middle'}});
+        style: {text, fill: theme.card, font: `bold 11px ${theme.font}`, align: 'center', verticalAlign: 'middle'}});
     }
     if (cancelled && to <= lengthMillis) {
-      children.push({type: 'path', shape: {pathData: CROSS.replace('path://', ''), x: end - 4, y: y - 2.75, width: 8, height: 8}, style: {fill: look.series[1]}});
+      children.push({type: 'path', shape: {pathData: CROSS.replace('path://', ''), x: end - 4, y: y - 2.75, width: 8, height: 8}, style: {fill: theme.series[1]}});
     }
     return {type: 'group', children};
   };

@@ -48,7 +48,7 @@ class TwinTest {
         Distribution real = new Distribution.Samples(
                 Arrays.stream(serviceMillis).map(millis -> millis * 1e6).toArray());
         return twin(MODEL, load, NONE)
-                .check(twin(model(real), load, NONE).twin(), true, MODEL, load)
+                .check(twin(model(real), load, NONE).withOverhead(), true, MODEL, load)
                 .failures();
     }
 
@@ -57,8 +57,8 @@ class TwinTest {
         MeasuredOverhead overhead = new MeasuredOverhead(100_000, 20_000, List.of(3_000L));
         Twin light = twin(MODEL, LIGHT, overhead);
         assertThat(Twin.headline(light.ideal()).orElseThrow().value()).isEqualTo(10e6);
-        assertThat(Twin.headline(light.twin()).orElseThrow().value()).isEqualTo(10_243_000);
-        assertThat(Twin.headline(twin(MODEL, SATURATED, overhead).twin())
+        assertThat(Twin.headline(light.withOverhead()).orElseThrow().value()).isEqualTo(10_243_000);
+        assertThat(Twin.headline(twin(MODEL, SATURATED, overhead).withOverhead())
                         .orElseThrow()
                         .value())
                 .isCloseTo(1e9 / 10_043_000, within(1e-6));
@@ -88,7 +88,7 @@ class TwinTest {
     @Test
     void aPerfectMatchFailsIfTheGeneratorOrTheTimersWereLate() {
         Twin late = twin(MODEL, LIGHT, new MeasuredOverhead(0, 0, List.of(MS + 1000)));
-        assertThat(late.check(late.twin(), false, MODEL, LIGHT).failures())
+        assertThat(late.check(late.withOverhead(), false, MODEL, LIGHT).failures())
                 .containsExactly(
                         "the load generator missed its schedule",
                         "worker 1's timers fired 1.001 ms late, over a tenth of its service time of 10.000 ms");

@@ -29,15 +29,15 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-/** The choice among candidates whose figures are given, and what pairs of copies show. */
+/** Tests the choice among candidates whose figures are given, and the estimate from pairs of copies. */
 class PlanTest {
     private static final double OVERLOADED = Double.POSITIVE_INFINITY;
-    private static final CandidateResult BASELINE = evaluation(Kind.BASELINE, 100, 100);
+    private static final CandidateResult BASELINE = result(Kind.BASELINE, 100, 100);
 
     @Test
     void aSmallGainIsNoReasonToReplicate() {
-        assertThat(choice(evaluation(Kind.AUTO, 96, 100))).isEqualTo(Kind.BASELINE);
-        assertThat(choice(evaluation(Kind.AUTO, 94, 100))).isEqualTo(Kind.AUTO);
+        assertThat(choice(result(Kind.AUTO, 96, 100))).isEqualTo(Kind.BASELINE);
+        assertThat(choice(result(Kind.AUTO, 94, 100))).isEqualTo(Kind.AUTO);
     }
 
     @Test
@@ -49,28 +49,28 @@ class PlanTest {
 
     @Test
     void theSimplerPolicyWinsUnlessItIsClearlyBeaten() {
-        assertThat(choice(evaluation(Kind.HEDGE, 46, 100), evaluation(Kind.AUTO, 50, 100)))
+        assertThat(choice(result(Kind.HEDGE, 46, 100), result(Kind.AUTO, 50, 100)))
                 .isEqualTo(Kind.AUTO);
-        assertThat(choice(evaluation(Kind.HEDGE, 44, 100), evaluation(Kind.AUTO, 50, 100)))
+        assertThat(choice(result(Kind.HEDGE, 44, 100), result(Kind.AUTO, 50, 100)))
                 .isEqualTo(Kind.HEDGE);
     }
 
     @Test
     void aSafePolicyWinsUnlessItGivesUpMuchOfTheGain() {
-        assertThat(choice(evaluation(Kind.FORK, 20, 300), evaluation(Kind.HEDGE, 30, 105)))
+        assertThat(choice(result(Kind.FORK, 20, 300), result(Kind.HEDGE, 30, 105)))
                 .isEqualTo(Kind.HEDGE);
-        assertThat(choice(evaluation(Kind.FORK, 20, 300), evaluation(Kind.HEDGE, 80, 105)))
+        assertThat(choice(result(Kind.FORK, 20, 300), result(Kind.HEDGE, 80, 105)))
                 .isEqualTo(Kind.FORK);
-        assertThat(choice(evaluation(Kind.ADAREP, 20, OVERLOADED), evaluation(Kind.FORK, 30, 300)))
+        assertThat(choice(result(Kind.ADAREP, 20, OVERLOADED), result(Kind.FORK, 30, 300)))
                 .isEqualTo(Kind.FORK);
     }
 
     @Test
     void aSmallGainIsNotWorthTheRiskOfALargerLoss() {
-        assertThat(choice(evaluation(Kind.HEDGE, 92, 115))).isEqualTo(Kind.BASELINE);
-        assertThat(choice(evaluation(Kind.HEDGE, 80, 115))).isEqualTo(Kind.HEDGE);
-        assertThat(choice(evaluation(Kind.HEDGE, 80, OVERLOADED))).isEqualTo(Kind.BASELINE);
-        assertThat(choice(evaluation(Kind.HEDGE, 50, OVERLOADED))).isEqualTo(Kind.HEDGE);
+        assertThat(choice(result(Kind.HEDGE, 92, 115))).isEqualTo(Kind.BASELINE);
+        assertThat(choice(result(Kind.HEDGE, 80, 115))).isEqualTo(Kind.HEDGE);
+        assertThat(choice(result(Kind.HEDGE, 80, OVERLOADED))).isEqualTo(Kind.BASELINE);
+        assertThat(choice(result(Kind.HEDGE, 50, OVERLOADED))).isEqualTo(Kind.HEDGE);
     }
 
     @Test
@@ -134,7 +134,7 @@ class PlanTest {
     }
 
     private static Kind choice(CandidateResult... others) {
-        PlanRequest question = new PlanRequest(
+        PlanRequest request = new PlanRequest(
                 List.of(),
                 1,
                 1,
@@ -147,14 +147,14 @@ class PlanTest {
                 OptionalDouble.empty(),
                 OptionalInt.empty());
         return new Plan(
-                        question,
+                        request,
                         Stream.concat(Stream.of(BASELINE), Stream.of(others)).toList())
                 .recommended()
                 .candidate()
                 .kind();
     }
 
-    private static CandidateResult evaluation(Kind kind, double ifLuck, double ifSlowEverywhere) {
+    private static CandidateResult result(Kind kind, double ifLuck, double ifSlowEverywhere) {
         return new CandidateResult(
                 candidate(kind),
                 performance(ifLuck),

@@ -63,7 +63,7 @@ class HtmlReportTest {
         Path result = generator("result", 100, 10, 0);
         Files.writeString(result.resolve("point-1/latency.hlog"), "0.000,1.000,1.0,HISTFAAAnonsense\n");
 
-        JsonNode point = SavedResult.read(result).drawn(1).at("/points/0");
+        JsonNode point = SavedResult.read(result).pageData(1).at("/points/0");
         assertThat(point.has("curve")).isFalse();
         assertThat(point.at("/warnings/0").asText()).contains("latency.hlog is damaged");
     }

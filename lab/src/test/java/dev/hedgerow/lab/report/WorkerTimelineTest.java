@@ -72,7 +72,7 @@ class WorkerTimelineTest {
                 .contains(State.PREEMPTED, State.DELAY)
                 .doesNotContain(State.INTERRUPTED);
         List<Bar> inSlots = bars.stream().filter(bar -> bar.state().isInSlot()).toList();
-        assertThat(inSlots).extracting(Bar::lane).containsOnly(0);
+        assertThat(inSlots).extracting(Bar::track).containsOnly(0);
         assertThat(bars)
                 .filteredOn(
                         bar -> !bar.state().isInSlot() && bar.fromMillis() >= 0 && bar.toMillis() > bar.fromMillis())
@@ -103,7 +103,7 @@ class WorkerTimelineTest {
         assertThat(timeline.bars())
                 .as("the backlog lasts to the end")
                 .filteredOn(bar -> bar.worker() == 0 && bar.toMillis() >= timeline.lengthMillis())
-                .hasSize(TimelineTracks.MOST);
+                .hasSize(TimelineTracks.MAX_TRACKS);
         assertThat(timeline.notes()).hasSize(2);
     }
 

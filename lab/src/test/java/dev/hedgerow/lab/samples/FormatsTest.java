@@ -186,11 +186,7 @@ class FormatsTest {
     }
 
     @Test
-    void soAreBinaryAndCutFiles() throws IOException {
-        assertThatThrownBy(() -> SampleTexts.read("v\u0003\u0006Result\u0001\0\u0007Latency", SampleTexts.NO_OPTIONS))
-                .hasMessageContaining("vegeta encode --to csv");
-        assertThatThrownBy(() -> SampleTexts.read("\0\0\0\0\u00063.13.1", SampleTexts.NO_OPTIONS))
-                .hasMessageContaining("Gatling");
+    void aGzippedFileThatIsCutOffIsRefused() throws IOException {
         byte[] cut = Arrays.copyOf(gzip("1ms\n".repeat(100)), 16);
         assertThatThrownBy(() -> SampleTexts.read(cut, SampleTexts.NO_OPTIONS)).hasMessageContaining("cut off");
     }

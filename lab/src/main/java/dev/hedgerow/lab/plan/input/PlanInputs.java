@@ -7,7 +7,7 @@ import dev.hedgerow.lab.samples.ParsedLog;
 import dev.hedgerow.lab.samples.RolloutTrial;
 import dev.hedgerow.lab.samples.SamplesFile;
 import dev.hedgerow.lab.samples.SortedSamples;
-import dev.hedgerow.lab.terminal.TextTable;
+import dev.hedgerow.lab.terminal.TerminalText;
 import java.io.IOException;
 import java.io.InputStream;
 import java.nio.file.Files;
@@ -19,70 +19,80 @@ import java.util.function.Function;
 import java.util.function.ToLongFunction;
 
 /**
- * The files that {@code plan} was given, read.
+ * The latency files that the {@code plan} command was given, parsed.
  *
- * @param pooled the values of them all
- * @param pairing what their pairs of copies show, if they have enough
+ * @param pooled the samples of all the files together
+ * @param copyCorrelation what the files' pairs of copies show, if there are enough of them
  */
 public record PlanInputs(
-        List<Log> files, SampleFileOptions options, SortedSamples pooled, Optional<CopyCorrelation> pairing) {
+        List<InputFile> files,
+        SampleFileOptions options,
+        SortedSamples pooled,
+        Optional<CopyCorrelation> copyCorrelation) {
     private static final String STANDARD_INPUT = "-";
 
-    /** {@code path} is empty for what can be read only once. */
-    public record Log(String name, Optional<Path> path, ParsedLog reading) {}
+    /** One parsed file. Its {@code path} is empty if it cannot be read a second time, as with a pipe. */
+    public record InputFile(String name, Optional<Path> path, ParsedLog parsed) {}
 
+    /**
+     * Reads the files, taking "-" for standard input.
+     *
+     * @throws BadInputException if one cannot be read or understood
+     */
     public static PlanInputs read(List<String> names, SampleFileOptions options) {
         if (Collections.frequency(names, STANDARD_INPUT) > 1) {
             throw new BadInputException("standard input can be read only once; give - once");
         }
-        List<Log> files = names.stream().map(name -> read(name, options)).toList();
+        List<InputFile> files = names.stream().map(name -> read(name, options)).toList();
         SortedSamples pooled = SortedSamples.pool(
-                files.stream().map(log -> log.reading.values()).toList());
+                files.stream().map(file -> file.parsed.values()).toList());
         List<RolloutTrial.Pair> pairs = files.stream()
-                .flatMap(log -> log.reading.trial().stream())
+                .flatMap(file -> file.parsed.trial().stream())
                 .flatMap(trial -> trial.pairs().stream())
                 .toList();
         return new PlanInputs(
                 files, options, pooled, pairs.isEmpty() ? Optional.empty() : CopyCorrelation.of(pairs, pooled));
     }
 
+    /** Whether any of the files records HTTP requests. */
     public boolean isHttp() {
-        return files.stream().anyMatch(log -> log.reading.layout().http());
+        return files.stream().anyMatch(file -> file.parsed.layout().http());
     }
 
+    /** Adds up a count over all the files. */
     public long sum(ToLongFunction<ParsedLog> count) {
-        return files.stream().map(Log::reading).mapToLong(count).sum();
+        return files.stream().map(InputFile::parsed).mapToLong(count).sum();
     }
 
-    /** The latencies of one side of a trial. */
-    public Optional<SortedSamples> trial(Function<RolloutTrial, Optional<SortedSamples>> side) {
+    /** Pools the latencies of the policy group or the control group over the files, if any of them has that group. */
+    public Optional<SortedSamples> trialLatencies(Function<RolloutTrial, Optional<SortedSamples>> group) {
         List<SortedSamples> parts = files.stream()
-                .flatMap(log -> log.reading.trial().flatMap(side).stream())
+                .flatMap(file -> file.parsed.trial().flatMap(group).stream())
                 .toList();
         return parts.isEmpty() ? Optional.empty() : Optional.of(SortedSamples.pool(parts));
     }
 
-    private static Log read(String file, SampleFileOptions options) {
-        boolean piped = file.equals(STANDARD_INPUT);
-        String name = piped ? "standard input" : file;
-        try (InputStream in = piped ? System.in : Files.newInputStream(Path.of(file))) {
-            ParsedLog reading = SamplesFile.read(in, options);
-            if (reading.values().mean() < 1) {
+    private static InputFile read(String argument, SampleFileOptions options) {
+        boolean isStandardInput = argument.equals(STANDARD_INPUT);
+        String name = isStandardInput ? "standard input" : argument;
+        try (InputStream in = isStandardInput ? System.in : Files.newInputStream(Path.of(argument))) {
+            ParsedLog parsed = SamplesFile.read(in, options);
+            if (parsed.values().mean() < 1) {
                 throw new IllegalArgumentException(
                         "its latencies are all 0; check the column and the unit, or log finer times");
             }
-            // Not /dev/stdin either, which is a regular file when it is redirected from one.
-            Optional<Path> path = Optional.of(Path.of(file).toAbsolutePath())
-                    .filter(whole -> !piped
-                            && Files.isRegularFile(whole)
-                            && !whole.startsWith("/dev/fd")
-                            && !whole.endsWith("dev/stdin"));
-            return new Log(name, path, reading);
+            // /dev/stdin cannot be read again either, although it is a regular file when it is redirected from one.
+            Optional<Path> path = Optional.of(Path.of(argument).toAbsolutePath())
+                    .filter(absolute -> !isStandardInput
+                            && Files.isRegularFile(absolute)
+                            && !absolute.startsWith("/dev/fd")
+                            && !absolute.endsWith("dev/stdin"));
+            return new InputFile(name, path, parsed);
         } catch (IOException e) {
             throw new BadInputException(
                     "cannot read " + name + ": " + BadInputException.reason(e) + "; check the path");
         } catch (IllegalArgumentException e) {
-            throw new BadInputException(TextTable.printable("cannot read " + name + ": " + e.getMessage()));
+            throw new BadInputException(TerminalText.printable("cannot read " + name + ": " + e.getMessage()));
         }
     }
 }

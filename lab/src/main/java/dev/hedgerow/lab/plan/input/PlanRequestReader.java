@@ -16,17 +16,20 @@ import java.util.OptionalInt;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** Reads the flags of {@code plan}. Those that need no file are checked before a long one is read. */
+/**
+ * Turns the flags of the {@code plan} command into a {@link PlanRequest}. It works in two steps, so that a mistake in a
+ * flag is reported before a long file is read.
+ */
 public final class PlanRequestReader {
     private static final int MAX_WORKERS = 1000;
-    private static final int MAX_SLOTS_IN_ALL = 100_000;
+    private static final int MAX_TOTAL_SLOTS = 100_000;
     private static final int MAX_COPIES = 64;
-    private static final int LEAST_JOBS = 2000;
-    private static final int MOST_JOBS = 5_000_000;
-    private static final int USUAL_SPARE_COPIES = 3;
-    private static final double HTTP_BUDGET = 0.1;
+    private static final int MIN_JOBS = 2000;
+    private static final int MAX_JOBS = 5_000_000;
+    private static final int DEFAULT_EXTRA_COPIES = 3;
+    private static final double DEFAULT_HTTP_BUDGET = 0.1;
 
-    /** Each may be absent, but for the first two. */
+    /** The flags as the user wrote them. Only {@code workers} and {@code rate} are required. */
     public record Flags(
             Setting workers,
             Setting rate,
@@ -41,28 +44,31 @@ public final class PlanRequestReader {
             Setting jobs) {}
 
     private final Flags flags;
-    private final List<Integer> counts;
-    private final double rate;
+    private final List<Integer> workerCounts;
+    private final double ratePerSecond;
     private final LatencyGoal goal;
     private final int slots;
     private final int need;
-    private final int mostCopies;
+    private final int maxCopies;
 
-    public PlanRequestReader(Flags flags, int files) {
+    /** Checks the flags whose meaning does not depend on the files' contents. */
+    public PlanRequestReader(Flags flags, int fileCount) {
         this.flags = flags;
-        counts = flags.workers.parse(text -> counts(text, files));
-        int workers = counts.stream().mapToInt(Integer::intValue).sum();
-        rate = flags.rate.parse(QuantityParser::number);
-        if (rate < 1e-3 || rate > 1e9) {
+        workerCounts = flags.workers.parse(text -> parseWorkerCounts(text, fileCount));
+        int workers = workerCounts.stream().mapToInt(Integer::intValue).sum();
+        ratePerSecond = flags.rate.parse(QuantityParser::number);
+        if (ratePerSecond < 1e-3 || ratePerSecond > 1e9) {
             throw flags.rate.fault("write jobs per second, from 0.001 to 1e9");
         }
         goal = flags.goal.orElse(LatencyGoal.parse("p99"), setting -> setting.parse(LatencyGoal::parse));
-        slots = flags.slots.orElse(1, setting -> setting.count(1, MAX_SLOTS_IN_ALL / workers));
+        slots = flags.slots.orElse(1, setting -> setting.count(1, MAX_TOTAL_SLOTS / workers));
         need = flags.need.orElse(1, setting -> setting.count(1, Math.min(workers, MAX_COPIES)));
-        mostCopies = Math.min(
-                workers, flags.maxCopies.orElse(need + USUAL_SPARE_COPIES, setting -> setting.count(need, MAX_COPIES)));
+        maxCopies = Math.min(
+                workers,
+                flags.maxCopies.orElse(need + DEFAULT_EXTRA_COPIES, setting -> setting.count(need, MAX_COPIES)));
     }
 
+    /** Parses the flags that say how to read the latency files. */
     public static SampleFileOptions readOptions(
             @Nullable String column, Setting unit, Setting decimal, @Nullable String pattern, @Nullable String filter) {
         return new SampleFileOptions(
@@ -75,16 +81,18 @@ public final class PlanRequestReader {
                 true);
     }
 
-    public PlanRequest read(PlanInputs logs) {
-        List<PlanRequest.Group> groups = counts.size() == 1
-                ? List.of(new PlanRequest.Group(counts.get(0), logs.pooled()))
-                : IntStream.range(0, counts.size())
+    /** Completes the request with the files' samples, and with the defaults that depend on whether they are HTTP. */
+    public PlanRequest read(PlanInputs inputs) {
+        List<PlanRequest.Group> groups = workerCounts.size() == 1
+                ? List.of(new PlanRequest.Group(workerCounts.get(0), inputs.pooled()))
+                : IntStream.range(0, workerCounts.size())
                         .mapToObj(index -> new PlanRequest.Group(
-                                counts.get(index),
-                                logs.files().get(index).reading().values()))
+                                workerCounts.get(index),
+                                inputs.files().get(index).parsed().values()))
                         .toList();
-        // Several answers are for worker processes, whatever wrote the log.
-        boolean http = logs.isHttp() && need == 1;
+        // Only worker processes can give a job several answers, so HTTP's defaults do not apply then, whatever wrote
+        // the log.
+        boolean http = inputs.isHttp() && need == 1;
         CancelReach reach = flags.reaches.choice(http ? CancelReach.QUEUED : CancelReach.RUNNING);
         long delayNanos = flags.cancelDelay.orElse(0L, Setting::nanos);
         if (delayNanos > 0 && reach != CancelReach.RUNNING) {
@@ -94,35 +102,38 @@ public final class PlanRequestReader {
         return new PlanRequest(
                 groups,
                 slots,
-                rate,
+                ratePerSecond,
                 goal,
                 need,
-                mostCopies,
+                maxCopies,
                 flags.maxCost.orElse(
                         PlanRequest.CostLimit.NONE, setting -> setting.parse(PlanRequestReader::costLimit)),
                 new CancelSettings(reach, delayNanos, CancelSettings.PaidBy.LOSERS),
-                flags.budget.orElse(http ? HTTP_BUDGET : SchedulerSettings.NO_BUDGET, setting -> setting.share(100)),
-                logs.pairing().stream()
+                flags.budget.orElse(
+                        http ? DEFAULT_HTTP_BUDGET : SchedulerSettings.NO_BUDGET, setting -> setting.share(100)),
+                inputs.copyCorrelation().stream()
                         .mapToDouble(CopyCorrelation::identicalShare)
                         .findAny(),
-                flags.jobs.orElse(
-                        OptionalInt.empty(), setting -> OptionalInt.of(setting.count(LEAST_JOBS, MOST_JOBS))));
+                flags.jobs.orElse(OptionalInt.empty(), setting -> OptionalInt.of(setting.count(MIN_JOBS, MAX_JOBS))));
     }
 
-    /** One count pools the files, unless there are just as many workers as files. */
-    private static List<Integer> counts(String text, int files) {
-        List<Integer> counts = Arrays.stream(text.split(",", -1))
+    /**
+     * Parses {@code --workers} into the size of each group. A single count makes one group that pools the files, unless
+     * it equals the number of files, in which case each file is one worker.
+     */
+    private static List<Integer> parseWorkerCounts(String text, int fileCount) {
+        List<Integer> workerCounts = Arrays.stream(text.split(",", -1))
                 .map(count -> (int) QuantityParser.whole(count.strip(), 1, MAX_WORKERS))
                 .toList();
-        if (counts.size() > 1 && counts.size() != files) {
-            throw new IllegalArgumentException("there are " + counts.size() + " counts for " + files
-                    + (files == 1 ? " file" : " files") + "; give one count in all, or one for each file");
+        if (workerCounts.size() > 1 && workerCounts.size() != fileCount) {
+            throw new IllegalArgumentException("there are " + workerCounts.size() + " counts for " + fileCount
+                    + (fileCount == 1 ? " file" : " files") + "; give one count in all, or one for each file");
         }
-        if (counts.stream().mapToInt(Integer::intValue).sum() > MAX_WORKERS) {
+        if (workerCounts.stream().mapToInt(Integer::intValue).sum() > MAX_WORKERS) {
             throw new IllegalArgumentException(
                     "these are over " + MAX_WORKERS + " workers; plan for a part of them, at its part of the rate");
         }
-        return counts.equals(List.of(files)) ? Collections.nCopies(files, 1) : counts;
+        return workerCounts.equals(List.of(fileCount)) ? Collections.nCopies(fileCount, 1) : workerCounts;
     }
 
     private static PlanRequest.CostLimit costLimit(String text) {

@@ -7,29 +7,34 @@ import dev.hedgerow.lab.plan.input.PlanInputs;
 import java.util.function.DoubleConsumer;
 
 /**
- * A plan, and what it was made from.
+ * A plan together with the inputs that it was made from, which is all that the output needs.
  *
- * @param slotsGiven false if one slot a worker was only assumed
+ * @param slotsGiven whether the user gave {@code --slots}. If not, one slot for each worker was assumed.
  */
-public record PlanAnswer(PlanInputs logs, Plan plan, boolean slotsGiven) {
-    /** Where the answer can only be to ask for the slots, the user is not kept waiting for a search. */
+public record PlanAnswer(PlanInputs inputs, Plan plan, boolean slotsGiven) {
+    /**
+     * Runs the planner. If the answer can only be to ask for {@code --slots}, it simulates just the baseline, so that
+     * the user does not wait for a useless search.
+     */
     public static PlanAnswer compute(
-            PlanRequest question, PlanInputs logs, boolean slotsGiven, DoubleConsumer progress) {
-        Plan plan = !slotsGiven && question.isBeyondEveryPolicy()
-                ? Planner.baselineOnly(question)
-                : Planner.plan(question, progress);
-        return new PlanAnswer(logs, plan, slotsGiven);
+            PlanRequest request, PlanInputs inputs, boolean slotsGiven, DoubleConsumer progress) {
+        Plan plan = !slotsGiven && request.isBeyondEveryPolicy()
+                ? Planner.baselineOnly(request)
+                : Planner.plan(request, progress);
+        return new PlanAnswer(inputs, plan, slotsGiven);
     }
 
-    PlanRequest question() {
-        return plan.question();
+    PlanRequest request() {
+        return plan.request();
     }
 
+    /** Whether the advice is for HTTP backends rather than for worker processes. */
     boolean isHttp() {
-        return logs.isHttp() && question().need() == 1;
+        return inputs.isHttp() && request().need() == 1;
     }
 
+    /** Returns the goal as a sentence names it, such as "p99" or "the mean". */
     String goalName() {
-        return question().goal().share().isPresent() ? question().goal().name() : "the mean";
+        return request().goal().share().isPresent() ? request().goal().name() : "the mean";
     }
 }

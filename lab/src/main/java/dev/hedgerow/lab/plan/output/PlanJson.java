@@ -1,6 +1,6 @@
 package dev.hedgerow.lab.plan.output;
 
-import static dev.hedgerow.lab.result.ResultJson.figure;
+import static dev.hedgerow.lab.result.ResultJson.rounded;
 
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.node.ArrayNode;
@@ -18,9 +18,12 @@ import dev.hedgerow.lab.samples.SortedSamples;
 import java.math.BigDecimal;
 import java.util.Locale;
 
-/** The JSON document of {@code docs/planning.md}. Outside scripts and the report rely on its names. */
+/**
+ * Writes a plan as the JSON document that {@code docs/planning.md} describes. Users' scripts and the HTML report rely
+ * on its field names.
+ */
 public final class PlanJson {
-    private static final int FORMAT = 1;
+    private static final int FORMAT_VERSION = 1;
     private static final ObjectMapper JSON = new ObjectMapper();
 
     private PlanJson() {}
@@ -29,33 +32,33 @@ public final class PlanJson {
         PlanVerdict verdict = new PlanVerdict(answer);
         Plan plan = answer.plan();
         ObjectNode document = JSON.createObjectNode()
-                .put("format", FORMAT)
+                .put("format", FORMAT_VERSION)
                 .put("version", version)
                 .put("command", "plan")
-                .put("goal", plan.question().goal().name())
-                .put("decision", word(verdict.decision()));
+                .put("goal", plan.request().goal().name())
+                .put("decision", lowerCaseName(verdict.decision()));
         verdict.paragraphs().forEach(document.putArray("verdict")::add);
-        write(answer.logs(), document.putObject("samples"));
-        answer.logs()
-                .pairing()
-                .ifPresent(pairing -> document.putObject("trial")
-                        .put("pairs", pairing.pairs())
-                        .put("slow_everywhere_share", figure(pairing.identicalShare()))
-                        .put("slow_everywhere_share_ci95", figure(pairing.ci95())));
+        write(answer.inputs(), document.putObject("samples"));
+        answer.inputs()
+                .copyCorrelation()
+                .ifPresent(copyCorrelation -> document.putObject("trial")
+                        .put("pairs", copyCorrelation.pairs())
+                        .put("slow_everywhere_share", rounded(copyCorrelation.identicalShare()))
+                        .put("slow_everywhere_share_ci95", rounded(copyCorrelation.ci95())));
         PlanWarnings.of(answer).forEach(document.putArray("warnings")::add);
         write(plan.baseline(), document.putObject("baseline"));
         write(plan.recommended(), document.putObject("recommended"));
         ArrayNode candidates = document.putArray("candidates");
-        plan.evaluations().forEach(evaluation -> write(evaluation, candidates.addObject()));
+        plan.results().forEach(result -> write(result, candidates.addObject()));
         return document.put("scenario_text", PlanScenario.text(answer));
     }
 
-    private static void write(PlanInputs logs, ObjectNode node) {
-        write(logs.pooled(), logs.sum(ParsedLog::failed), logs.sum(ParsedLog::abandoned), node);
+    private static void write(PlanInputs inputs, ObjectNode node) {
+        write(inputs.pooled(), inputs.sum(ParsedLog::failed), inputs.sum(ParsedLog::abandoned), node);
         ArrayNode files = node.putArray("files");
-        for (PlanInputs.Log log : logs.files()) {
-            ParsedLog reading = log.reading();
-            FileLayout layout = reading.layout();
+        for (PlanInputs.InputFile log : inputs.files()) {
+            ParsedLog parsed = log.parsed();
+            FileLayout layout = parsed.layout();
             ObjectNode file = files.addObject()
                     .put("name", log.name())
                     .put("format", layout.format())
@@ -63,8 +66,8 @@ public final class PlanJson {
             if (layout.unit() != null) {
                 file.put("unit", layout.unit().symbol());
             }
-            write(reading.values(), reading.failed(), reading.abandoned(), file);
-            reading.correlation().ifPresent(correlation -> file.put("correlation", figure(correlation)));
+            write(parsed.values(), parsed.failed(), parsed.abandoned(), file);
+            parsed.correlation().ifPresent(correlation -> file.put("correlation", rounded(correlation)));
         }
     }
 
@@ -77,14 +80,14 @@ public final class PlanJson {
                 .put("p99_ms", millis(values.percentile(0.99)));
     }
 
-    private static void write(CandidateResult evaluation, ObjectNode node) {
-        Candidate candidate = evaluation.candidate();
-        node.put("label", candidate.label()).put("kind", word(candidate.kind()));
-        node.set("policy", JSON.valueToTree(candidate.keys()));
-        evaluation.breach().ifPresent(limit -> node.put("over_limit", word(limit)));
-        write(evaluation.expected(), node);
-        write(evaluation.independent(), node.putObject("if_independent"));
-        write(evaluation.identical(), node.putObject("if_slow_everywhere"));
+    private static void write(CandidateResult result, ObjectNode node) {
+        Candidate candidate = result.candidate();
+        node.put("label", candidate.label()).put("kind", lowerCaseName(candidate.kind()));
+        node.set("policy", JSON.valueToTree(candidate.scenarioKeys()));
+        result.exceededLimit().ifPresent(limit -> node.put("over_limit", lowerCaseName(limit)));
+        write(result.expected(), node);
+        write(result.independent(), node.putObject("if_independent"));
+        write(result.identical(), node.putObject("if_slow_everywhere"));
     }
 
     private static void write(SimulatedPerformance performance, ObjectNode node) {
@@ -92,15 +95,15 @@ public final class PlanJson {
         ObjectNode simulated = node.putObject("simulated");
         performance.latency().ifPresent(latency -> ResultJson.write(latency.summary(), simulated));
         simulated
-                .put("capacity_per_s", figure(performance.capacityPerSecond()))
+                .put("capacity_per_s", rounded(performance.capacityPerSecond()))
                 .put("stable", performance.latency().isPresent());
     }
 
     private static BigDecimal millis(double nanos) {
-        return figure(nanos / Nanos.PER_MILLI);
+        return rounded(nanos / Nanos.PER_MILLI);
     }
 
-    private static String word(Enum<?> value) {
+    private static String lowerCaseName(Enum<?> value) {
         return value.name().toLowerCase(Locale.ROOT);
     }
 }

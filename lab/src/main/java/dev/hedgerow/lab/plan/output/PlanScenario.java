@@ -24,14 +24,19 @@ import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** The recommendation as a scenario that {@code simulate}, {@code run} and {@code dispatcher} all take. */
+/**
+ * Writes a plan's recommendation as a scenario that {@code simulate}, {@code run} and {@code dispatcher} all accept.
+ */
 public final class PlanScenario {
-    /** Where an outline cuts the values, in percent: finely in the tail, which is what copies are for. */
-    private static final double[] CUTS = {
+    /**
+     * The percentiles at which {@link #outline} slices the samples. They are dense in the tail, since that is what
+     * copies are for.
+     */
+    private static final double[] OUTLINE_PERCENTILES = {
         0, 10, 20, 30, 40, 50, 60, 70, 80, 85, 90, 92, 94, 95, 96, 97, 98, 98.5, 99, 99.3, 99.5, 99.7, 99.9, 99.97, 100
     };
 
-    /** What cannot stand between the quotes of {@code samples(...)}. */
+    /** Matches the characters that cannot stand between the quotes of {@code samples(...)}. */
     private static final Pattern UNQUOTABLE = Pattern.compile("[\"\\p{C}\\p{Zl}\\p{Zp}\u00a0]");
 
     private PlanScenario() {}
@@ -41,59 +46,69 @@ public final class PlanScenario {
     }
 
     static String text(PlanAnswer answer, Candidate candidate) {
-        PlanRequest question = answer.question();
-        List<PlanInputs.Log> files = answer.logs().files();
+        PlanRequest request = answer.request();
+        List<PlanInputs.InputFile> files = answer.inputs().files();
         List<String> lines = new ArrayList<>(List.of("workers:"));
-        for (int index = 0; index < question.groups().size(); index++) {
-            PlanRequest.Group group = question.groups().get(index);
-            Optional<String> samples = files.size() == question.groups().size()
-                    ? samples(files.get(index), answer.logs().options())
+        for (int index = 0; index < request.groups().size(); index++) {
+            PlanRequest.Group group = request.groups().get(index);
+            Optional<String> samples = files.size() == request.groups().size()
+                    ? samplesCall(files.get(index), answer.inputs().options())
                     : Optional.empty();
             lines.add("  - count: " + group.count());
             if (answer.slotsGiven()) {
-                lines.add("    slots: " + question.slots());
+                lines.add("    slots: " + request.slots());
             }
             lines.add(samples.map(call -> "    service: '" + call.replace("'", "''") + "'")
                     .orElseGet(() -> outline(group.service())));
         }
-        CancelSettings cancellation = question.cancellation();
+        CancelSettings cancellation = request.cancellation();
         lines.add("cancel: {reaches: " + cancellation.reach().name().toLowerCase(Locale.ROOT)
                 + (cancellation.delayNanos() > 0
                         ? ", delay: " + DurationUnit.MILLI.write(cancellation.delayNanos())
                         : "")
                 + "}");
-        lines.add(candidate.keys().entrySet().stream()
+        lines.add(candidate.scenarioKeys().entrySet().stream()
                 .map(key -> key.getKey() + ": " + key.getValue())
                 .collect(joining(", ", "policy: {", "}")));
-        lines.add("load: {rate: " + VerdictPhrases.plain(question.ratePerSecond())
-                + ", duration: 20s}  # simulate --set load.jobs=" + question.jobs() + " repeats the plan's run");
+        lines.add("load: {rate: " + VerdictPhrases.plain(request.ratePerSecond())
+                + ", duration: 20s}  # simulate --set load.jobs=" + request.jobs() + " repeats the plan's run");
         return String.join("\n", lines) + "\n";
     }
 
-    /** Empty if the file cannot be named so that it reads the same again. */
-    private static Optional<String> samples(PlanInputs.Log log, SampleFileOptions options) {
-        Map<String, @Nullable String> texts = new LinkedHashMap<>();
-        texts.put("", log.path().map(Path::toString).orElse(null));
-        texts.put("column=", options.column());
-        texts.put("filter=", options.filter());
-        texts.put("pattern=", options.pattern());
-        texts.put("unit=", options.unit() == null ? null : options.unit().symbol());
-        texts.put("decimal=", options.decimalMark() == null ? null : options.decimalMark() == ',' ? "comma" : "point");
-        texts.values().removeIf(Objects::isNull);
-        if (log.path().isEmpty() || texts.values().stream().anyMatch(UNQUOTABLE.asPredicate())) {
+    /**
+     * Returns the {@code samples(...)} call that reads the file again as the plan read it, or empty if there can be no
+     * such call.
+     */
+    private static Optional<String> samplesCall(PlanInputs.InputFile log, SampleFileOptions options) {
+        Map<String, @Nullable String> arguments = new LinkedHashMap<>();
+        arguments.put("", log.path().map(Path::toString).orElse(null));
+        arguments.put("column=", options.column());
+        arguments.put("filter=", options.filter());
+        arguments.put("pattern=", options.pattern());
+        arguments.put("unit=", options.unit() == null ? null : options.unit().symbol());
+        arguments.put(
+                "decimal=", options.decimalMark() == null ? null : options.decimalMark() == ',' ? "comma" : "point");
+        arguments.values().removeIf(Objects::isNull);
+        if (log.path().isEmpty() || arguments.values().stream().anyMatch(UNQUOTABLE.asPredicate())) {
             return Optional.empty();
         }
-        return Optional.of(texts.entrySet().stream()
+        return Optional.of(arguments.entrySet().stream()
                 .map(text -> text.getKey() + requireNonNull(text.getValue()).replaceFirst("^.*[^\\w/.-].*$", "\"$0\""))
                 .collect(joining(", ", "samples(", ")")));
     }
 
-    /** Each slice of the values as its mean, which keeps the mean of all and so the capacity. */
+    /**
+     * Approximates samples by a mixture of constants, for when their file cannot be named. Each slice is replaced by
+     * its mean, which preserves the overall mean and so the capacity.
+     */
     private static String outline(SortedSamples values) {
-        List<String> parts = IntStream.range(1, CUTS.length)
-                .mapToObj(cut -> VerdictPhrases.plain(CUTS[cut] - CUTS[cut - 1]) + "% const("
+        List<String> parts = IntStream.range(1, OUTLINE_PERCENTILES.length)
+                .mapToObj(cut -> VerdictPhrases.plain(OUTLINE_PERCENTILES[cut] - OUTLINE_PERCENTILES[cut - 1])
+                        + "% const("
                         + DurationUnit.MILLI.write(new BigDecimal(
-                                        values.meanBetween(CUTS[cut - 1] / 100, CUTS[cut] / 100), new MathContext(4))
+                                        values.meanBetween(
+                                                OUTLINE_PERCENTILES[cut - 1] / 100, OUTLINE_PERCENTILES[cut] / 100),
+                                        new MathContext(4))
                                 .longValue())
                         + ")")
                 .toList();

@@ -16,6 +16,7 @@ import dev.hedgerow.lab.plan.input.PlanInputs;
 import dev.hedgerow.lab.samples.FileLayout;
 import dev.hedgerow.lab.samples.ParsedLog;
 import dev.hedgerow.lab.samples.SortedSamples;
+import dev.hedgerow.lab.terminal.TerminalText;
 import dev.hedgerow.lab.terminal.TextTable;
 import java.util.ArrayList;
 import java.util.List;
@@ -25,10 +26,16 @@ import java.util.function.Function;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
-/** What {@code plan} prints: what it read and assumed, the verdict, the table, the warnings and the scenario. */
+/**
+ * Writes the text that {@code plan} prints: what it read and assumed, the verdict, the table, the warnings and the
+ * scenario.
+ */
 public final class PlanText {
-    /** Breaks neither a figure from its unit, nor a filter that is there to be copied. */
-    private static final Pattern LINE =
+    /**
+     * Matches one line of a wrapped paragraph. It never breaks between a figure and its unit, nor inside a
+     * {@code --filter} that the user is meant to copy.
+     */
+    private static final Pattern WRAPPED_LINE =
             Pattern.compile("(.{1,110}|.+?)(?:$|(?<!--filter(?: '[^']{0,200})?) (?!ms\\b|jobs/s))");
 
     private PlanText() {}
@@ -36,13 +43,15 @@ public final class PlanText {
     public static String of(PlanAnswer answer) {
         List<String> blocks = new ArrayList<>();
         PlanVerdict verdict = new PlanVerdict(answer);
-        blocks.add(
-                answer.logs().files().stream().map(log -> wrap(read(log))).collect(joining()) + wrap(assumed(answer)));
+        blocks.add(answer.inputs().files().stream()
+                        .map(log -> wrap(describeFile(log)))
+                        .collect(joining())
+                + wrap(describeAssumptions(answer)));
         verdict.paragraphs().forEach(paragraph -> blocks.add(wrap(paragraph)));
         boolean advised = verdict.decision() == PlanVerdict.Decision.REPLICATE
                 || verdict.decision() == PlanVerdict.Decision.DO_NOT_REPLICATE;
         if (advised || verdict.decision() == PlanVerdict.Decision.MORE_WORKERS) {
-            blocks.add(table(answer) + "\n" + beside(answer));
+            blocks.add(table(answer) + "\n" + tableCaption(answer));
         }
         PlanWarnings.of(answer).forEach(warning -> blocks.add(wrap("Warning: " + warning)));
         if (advised) {
@@ -52,49 +61,49 @@ public final class PlanText {
         return String.join("\n", blocks);
     }
 
-    private static String read(PlanInputs.Log log) {
-        ParsedLog reading = log.reading();
-        FileLayout layout = reading.layout();
-        SortedSamples values = reading.values();
+    private static String describeFile(PlanInputs.InputFile log) {
+        ParsedLog parsed = log.parsed();
+        FileLayout layout = parsed.layout();
+        SortedSamples values = parsed.values();
         return "Read " + log.name() + " (" + layout.format() + "): "
                 + (layout.column().isEmpty() ? "" : layout.column() + ", ")
                 + (layout.unit() == null
                         ? "each value in its own unit"
                         : "in " + layout.unit().symbol()) + ". "
-                + count(values.count(), "sample") + ", " + count(reading.failed()) + " failed and excluded"
-                + (reading.abandoned() == 0 ? "" : ", " + count(reading.abandoned()) + " closed by the client")
+                + count(values.count(), "sample") + ", " + count(parsed.failed()) + " failed and excluded"
+                + (parsed.abandoned() == 0 ? "" : ", " + count(parsed.abandoned()) + " closed by the client")
                 + ". Mean " + millis(values.mean()) + ", p50 " + millis(values.percentile(0.5)) + ", p99 "
                 + millis(values.percentile(0.99)) + ".";
     }
 
-    private static String assumed(PlanAnswer answer) {
-        PlanRequest question = answer.question();
+    private static String describeAssumptions(PlanAnswer answer) {
+        PlanRequest request = answer.request();
         List<String> parts = new ArrayList<>();
-        parts.add(count(question.workers(), "worker")
-                + (question.groups().size() == 1
+        parts.add(count(request.workers(), "worker")
+                + (request.groups().size() == 1
                         ? ""
-                        : question.groups().stream()
+                        : request.groups().stream()
                                 .map(group -> count(group.count()))
                                 .collect(joining(" + ", " (", ", by file)")))
-                + " of " + count(question.slots(), "slot") + " at " + number(question.ratePerSecond()) + " jobs/s, "
-                + VerdictPhrases.percent(question.utilisation()) + " busy");
-        if (question.need() > 1) {
-            parts.add("a job needs " + question.need() + " answers");
+                + " of " + count(request.slots(), "slot") + " at " + number(request.ratePerSecond()) + " jobs/s, "
+                + VerdictPhrases.percent(request.utilisation()) + " busy");
+        if (request.need() > 1) {
+            parts.add("a job needs " + request.need() + " answers");
         }
         parts.add(
-                switch (question.cancellation().reach()) {
+                switch (request.cancellation().reach()) {
                     case RUNNING ->
                         "a cancel stops a running copy"
-                                + (question.cancellation().delayNanos() > 0
+                                + (request.cancellation().delayNanos() > 0
                                         ? " after "
                                                 + millis((double)
-                                                        question.cancellation().delayNanos())
+                                                        request.cancellation().delayNanos())
                                         : "");
                     case QUEUED -> "a copy that has started runs to its end";
                     case NONE -> "no copy can be cancelled";
                 });
-        if (Double.isFinite(question.budget())) {
-            parts.add("extra copies for up to " + VerdictPhrases.percent(question.budget()) + " of jobs");
+        if (Double.isFinite(request.budget())) {
+            parts.add("extra copies for up to " + VerdictPhrases.percent(request.budget()) + " of jobs");
         }
         return "Assumed" + (answer.isHttp() ? ", for HTTP: " : ": ") + String.join("; ", parts) + ".";
     }
@@ -103,10 +112,10 @@ public final class PlanText {
         Plan plan = answer.plan();
         CandidateResult baseline = plan.baseline();
         CandidateResult chosen = plan.recommended();
-        LatencyGoal goal = plan.question().goal();
+        LatencyGoal goal = plan.request().goal();
         TextTable<CandidateResult> table = new TextTable<>(plan.shortList())
                 .left("policy", row -> row.candidate().label());
-        BiConsumer<String, Function<CandidateResult, Optional<Double>>> column = (title, figure) -> table.right(
+        BiConsumer<String, Function<CandidateResult, Optional<Double>>> addColumn = (title, figure) -> table.right(
                 title,
                 row -> figure.apply(row)
                         .map(value -> number(value)
@@ -114,20 +123,20 @@ public final class PlanText {
                                         .filter(any -> !row.equals(baseline))
                                         .map(before -> " (" + VerdictPhrases.change(before, value) + ")")
                                         .orElse("")));
-        column.accept(goal.name() + " ms", row -> goalMillis(row.expected()));
-        if (plan.question().identicalShare().isPresent()) {
-            column.accept("if luck", row -> goalMillis(row.independent()));
+        addColumn.accept(goal.name() + " ms", row -> goalMillis(row.expected()));
+        if (plan.request().identicalShare().isPresent()) {
+            addColumn.accept("if luck", row -> goalMillis(row.independent()));
         }
-        column.accept("if slow everywhere", row -> goalMillis(row.identical()));
-        column.accept(
+        addColumn.accept("if slow everywhere", row -> goalMillis(row.identical()));
+        addColumn.accept(
                 goal.share().isPresent() ? "mean ms" : "p99 ms",
                 row -> row.expected()
                         .latency()
                         .flatMap(run -> run.summary().latency())
                         .map(latency ->
                                 (goal.share().isPresent() ? latency.mean() : latency.p99()).value() / Nanos.PER_MILLI));
-        column.accept("cost ms", row -> row.expected().latency().map(run -> run.costNanos() / Nanos.PER_MILLI));
-        column.accept("capacity jobs/s", row -> Optional.of(row.expected().capacityPerSecond()));
+        addColumn.accept("cost ms", row -> row.expected().latency().map(run -> run.costNanos() / Nanos.PER_MILLI));
+        addColumn.accept("capacity jobs/s", row -> Optional.of(row.expected().capacityPerSecond()));
         return table.left("", row -> note(row, chosen)).text();
     }
 
@@ -141,10 +150,12 @@ public final class PlanText {
         }
         return row.equals(chosen)
                 ? "recommended"
-                : row.breach().map(limit -> "over " + PlanVerdict.flag(limit)).orElse("");
+                : row.exceededLimit()
+                        .map(limit -> "over " + PlanVerdict.flag(limit))
+                        .orElse("");
     }
 
-    private static String beside(PlanAnswer answer) {
+    private static String tableCaption(PlanAnswer answer) {
         Plan plan = answer.plan();
         String baseline = plan.baseline()
                 .expected()
@@ -153,25 +164,25 @@ public final class PlanText {
                 .map(latency -> ", and the simulated p99 without replication "
                         + millis(latency.p99().value()))
                 .orElse("");
-        // A column that has no figure at all is left out.
-        boolean dashes = Stream.<Function<CandidateResult, SimulatedPerformance>>of(
+        // A column without any figure is left out, so dashes appear only in one that has some.
+        boolean hasDashes = Stream.<Function<CandidateResult, SimulatedPerformance>>of(
                         CandidateResult::expected, CandidateResult::identical)
                 .anyMatch(column -> plan.shortList().stream()
                                 .map(row -> column.apply(row).latency().isPresent())
                                 .distinct()
                                 .count()
                         > 1);
-        return wrap("The file's p99 is " + millis(answer.logs().pooled().percentile(0.99)) + baseline
+        return wrap("The file's p99 is " + millis(answer.inputs().pooled().percentile(0.99)) + baseline
                 + ". The table has the best of each kind among "
-                + plan.evaluations().size() + " policies, on the same "
-                + count(plan.question().jobs(), "job") + "."
-                + (dashes ? " A dash: it cannot carry the rate." : "")
-                + (plan.question().cancellation().reach() == CancelReach.RUNNING
+                + plan.results().size() + " policies, on the same "
+                + count(plan.request().jobs(), "job") + "."
+                + (hasDashes ? " A dash: it cannot carry the rate." : "")
+                + (plan.request().cancellation().reach() == CancelReach.RUNNING
                         ? ""
                         : " The rules from theory (JSW, upfront) count on cancels that stop running copies."));
     }
 
     private static String wrap(String paragraph) {
-        return LINE.matcher(TextTable.printable(paragraph)).replaceAll("$1\n");
+        return WRAPPED_LINE.matcher(TerminalText.printable(paragraph)).replaceAll("$1\n");
     }
 }

@@ -15,12 +15,12 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.stream.Stream;
 
-/** The answer in plain words, a paragraph for each point. */
+/** Decides what a plan advises, and explains that in plain words, with a paragraph for each point. */
 final class PlanVerdict {
-    /** What a count of workers is advised for, and above which waiting makes much of the latency. */
+    /** The utilisation that the advised number of workers aims for. Above it, queueing makes much of the latency. */
     private static final double HEALTHY_UTILISATION = 0.75;
 
-    /** The answer in a word, for scripts. */
+    /** The verdict in one word, which the JSON gives to scripts. */
     enum Decision {
         REPLICATE,
         DO_NOT_REPLICATE,
@@ -31,22 +31,22 @@ final class PlanVerdict {
 
     private final PlanAnswer answer;
     private final Plan plan;
-    private final PlanRequest question;
+    private final PlanRequest request;
     private final CandidateResult baseline;
     private final CandidateResult chosen;
-    private final String goal;
+    private final String goalName;
 
     PlanVerdict(PlanAnswer answer) {
         this.answer = answer;
         plan = answer.plan();
-        question = plan.question();
+        request = plan.request();
         baseline = plan.baseline();
         chosen = plan.recommended();
-        goal = answer.goalName();
+        goalName = answer.goalName();
     }
 
     Decision decision() {
-        if (!question.hasEnoughSamples()) {
+        if (!request.hasEnoughSamples()) {
             return Decision.TOO_FEW_SAMPLES;
         } else if (chosen.candidate().replicates()) {
             return Decision.REPLICATE;
@@ -58,19 +58,20 @@ final class PlanVerdict {
 
     List<String> paragraphs() {
         Stream<String> paragraphs = switch (decision()) {
-            case TOO_FEW_SAMPLES -> Stream.of(tooFew());
+            case TOO_FEW_SAMPLES -> Stream.of(tooFewSamples());
             case GIVE_SLOTS -> Stream.of(askForSlots());
             case MORE_WORKERS ->
-                Stream.of("You need more workers. " + overload() + " No policy that was tried carries that rate. "
-                        + workersAdvice());
-            case DO_NOT_REPLICATE -> Stream.of("Do not replicate. " + whyNot(), trial(), waiting());
+                Stream.of("You need more workers. " + describeOverload()
+                        + " No policy that was tried carries that rate. " + workersAdvice());
+            case DO_NOT_REPLICATE ->
+                Stream.of("Do not replicate. " + whyNotReplicate(), describeTrial(), highUtilisationAdvice());
             case REPLICATE ->
                 Stream.of(
-                        gain(),
+                        describeGain(),
                         isOverloaded() && !answer.slotsGiven() ? askForSlots() : "",
-                        trial(),
-                        assumption(),
-                        passedOver());
+                        describeTrial(),
+                        luckCaveat(),
+                        whyNotTheBest());
         };
         return paragraphs.filter(text -> !text.isEmpty()).toList();
     }
@@ -79,95 +80,98 @@ final class PlanVerdict {
         return baseline.expected().latency().isEmpty();
     }
 
-    private String tooFew() {
-        return "Too few samples to plan from: " + count(question.fewestSamples()) + ". Record at least "
-                + count(question.goal().samplesNeeded()) + " requests, and ask again.";
+    private String tooFewSamples() {
+        return "Too few samples to plan from: " + count(request.fewestSamples()) + ". Record at least "
+                + count(request.goal().samplesNeeded()) + " requests, and ask again.";
     }
 
-    /** By Little's law. */
+    /** Returns how many slots are busy on average, by Little's law. */
     private double busySlots() {
-        return question.utilisation() * question.workers() * question.slots();
+        return request.utilisation() * request.workers() * request.slots();
     }
 
     private String askForSlots() {
-        return "Say how many requests a worker serves at once, with --slots. At " + number(question.ratePerSecond())
+        return "Say how many requests a worker serves at once, with --slots. At " + number(request.ratePerSecond())
                 + " jobs/s, these latencies mean that about " + number(busySlots())
                 + " are in progress at any time, and one for each worker was assumed, "
-                + count(question.workers()) + " in all. If your workers carry this rate today, they have "
-                + count((long) (busySlots() / question.workers() / 0.99) + 1)
+                + count(request.workers()) + " in all. If your workers carry this rate today, they have "
+                + count((long) (busySlots() / request.workers() / 0.99) + 1)
                 + " slots or more each. If they really serve one at a time, give --slots 1.";
     }
 
-    private String overload() {
+    private String describeOverload() {
         return "Without replication these workers carry "
                 + number(baseline.expected().capacityPerSecond()) + " jobs/s at most, and you ask for "
-                + number(question.ratePerSecond()) + ".";
+                + number(request.ratePerSecond()) + ".";
     }
 
     private String workersAdvice() {
-        long workers = (long) Math.ceil(question.workers() * question.utilisation() / HEALTHY_UTILISATION);
+        long workers = (long) Math.ceil(request.workers() * request.utilisation() / HEALTHY_UTILISATION);
         return "With " + count(workers, "worker") + " they would be at most " + percent(HEALTHY_UTILISATION) + " busy.";
     }
 
-    private String whyNot() {
-        if (question.mostCopies() == question.need()) {
-            return question.workers() == question.need()
+    private String whyNotReplicate() {
+        if (request.maxCopies() == request.need()) {
+            return request.workers() == request.need()
                     ? "There is no other worker for another copy to go to."
                     : "--max-copies allows no more copies than a job needs.";
         }
-        double now = baseline.expected().goalNanos();
+        double baselineNanos = baseline.expected().goalNanos();
         CandidateResult best = plan.best().orElse(baseline);
         String finding = plan.gain(best) >= 0.005
-                ? "The best policy that was tried (" + best.candidate().label() + ") takes " + goal + " from "
-                        + millis(now) + " to " + millis(best.expected().goalNanos())
+                ? "The best policy that was tried (" + best.candidate().label() + ") takes " + goalName + " from "
+                        + millis(baselineNanos) + " to "
+                        + millis(best.expected().goalNanos())
                         + drawback(best)
-                : "No policy that was tried lowers " + goal + " from its " + millis(now) + ".";
-        return finding + beyondLimits(baseline);
+                : "No policy that was tried lowers " + goalName + " from its " + millis(baselineNanos) + ".";
+        return finding + gainBeyondLimits(baseline);
     }
 
     private String drawback(CandidateResult best) {
-        if (plan.gain(best) < Plan.WORTHWHILE) {
+        if (plan.gain(best) < Plan.MIN_WORTHWHILE_GAIN) {
             return ", which is too little to be worth it.";
         }
         return plan.isWorthwhile(best)
-                ? ", but only if slowness is luck. If a slow request is slow on every worker, " + otherwise(best) + "."
+                ? ", but only if slowness is luck. If a slow request is slow on every worker, "
+                        + outcomeIfSlowEverywhere(best) + "."
                 : ", which is within the noise.";
     }
 
-    /** What becomes of it if slowness is not luck. */
-    private String otherwise(CandidateResult evaluation) {
+    /** Says what would become of a candidate if slow jobs were slow on every worker. */
+    private String outcomeIfSlowEverywhere(CandidateResult result) {
         double before = baseline.identical().goalNanos();
-        double after = evaluation.identical().goalNanos();
+        double after = result.identical().goalNanos();
         return Double.isInfinite(after)
                 ? "this policy cannot carry the rate, and queues grow without end"
-                : goal + " would be " + millis(after)
+                : goalName + " would be " + millis(after)
                         + (Double.isInfinite(before) ? "" : " (" + change(before, after) + ")");
     }
 
-    private String waiting() {
-        if (question.utilisation() <= HEALTHY_UTILISATION) {
+    private String highUtilisationAdvice() {
+        if (request.utilisation() <= HEALTHY_UTILISATION) {
             return "";
         }
-        return "The workers are " + percent(question.utilisation())
+        return "The workers are " + percent(request.utilisation())
                 + " busy, so jobs wait for them and copies find no room. "
                 + (answer.slotsGiven()
                         ? "More workers would help. " + workersAdvice()
                         : "That is with one request at a time for each; if they serve more, give --slots.");
     }
 
-    private String gain() {
+    private String describeGain() {
         SimulatedPerformance after = chosen.expected();
         SimulatedPerformance before = baseline.expected();
-        boolean sure = plan.isSafe(chosen) && doubts().isEmpty();
-        String advice = (sure
+        boolean confident = plan.isSafe(chosen) && evidenceAgainstLuck().isEmpty();
+        String advice = (confident
                         ? "Replicate, with "
                         : "Replication may help, but try it before you rely on it. The best choice is ")
-                + name(chosen) + ". ";
+                + quotedLabel(chosen) + ". ";
         if (isOverloaded()) {
-            return advice + overload() + " This policy raises that to " + number(after.capacityPerSecond()) + ", with "
-                    + goal + " at " + millis(after.goalNanos()) + ".";
+            return advice + describeOverload() + " This policy raises that to " + number(after.capacityPerSecond())
+                    + ", with " + goalName + " at " + millis(after.goalNanos()) + ".";
         }
-        return advice + "It takes " + goal + " from " + millis(before.goalNanos()) + " to " + millis(after.goalNanos())
+        return advice + "It takes " + goalName + " from " + millis(before.goalNanos()) + " to "
+                + millis(after.goalNanos())
                 + " (" + change(before.goalNanos(), after.goalNanos())
                 + "). Worker time for a job changes by "
                 + change(
@@ -176,77 +180,85 @@ final class PlanVerdict {
                 + ", and capacity by " + change(before.capacityPerSecond(), after.capacityPerSecond()) + ".";
     }
 
-    private String assumption() {
-        if (answer.logs().pairing().isPresent()) {
+    /** Warns that the gain assumes that slowness is luck. It is empty if a trial has measured that. */
+    private String luckCaveat() {
+        if (answer.inputs().copyCorrelation().isPresent()) {
             return "";
         }
         return "That holds if slowness is luck, such as a pause or a cold cache, and the file cannot show that. If a slow request is slow on every worker, "
-                + otherwise(chosen) + ". "
-                + (doubts().isEmpty()
+                + outcomeIfSlowEverywhere(chosen) + ". "
+                + (evidenceAgainstLuck().isEmpty()
                         ? ""
-                        : "Expect little of the gain, since in this file " + String.join(" and ", doubts()) + ". ")
+                        : "Expect little of the gain, since in this file " + String.join(" and ", evidenceAgainstLuck())
+                                + ". ")
                 + (answer.isHttp()
                         ? "To find out, run it on a part of the traffic (rollout: 10%) with an access log, and plan from that log."
                         : "To find out, run it on a part of the traffic (rollout: 10%) and compare with the control group.");
     }
 
-    private List<String> doubts() {
-        return answer.logs().pairing().isPresent() ? List.of() : PlanWarnings.doubts(answer.logs());
+    private List<String> evidenceAgainstLuck() {
+        return answer.inputs().copyCorrelation().isPresent()
+                ? List.of()
+                : PlanWarnings.evidenceAgainstLuck(answer.inputs());
     }
 
-    private static String name(CandidateResult evaluation) {
-        return "'" + evaluation.candidate().label() + "'";
+    private static String quotedLabel(CandidateResult result) {
+        return "'" + result.candidate().label() + "'";
     }
 
-    private String trial() {
-        String pairs = answer.logs()
-                .pairing()
-                .map(pairing -> "This rests on the log's " + count(pairing.pairs(), "pair")
-                        + " of copies. Second copies saved " + percent(1 - pairing.identicalShare())
-                        + " (±" + percent(pairing.ci95())
+    /** Reports what a trial in the files measured. It is empty if they hold none. */
+    private String describeTrial() {
+        String pairs = answer.inputs()
+                .copyCorrelation()
+                .map(copyCorrelation -> "This rests on the log's " + count(copyCorrelation.pairs(), "pair")
+                        + " of copies. Second copies saved " + percent(1 - copyCorrelation.identicalShare())
+                        + " (±" + percent(copyCorrelation.ci95())
                         + ") of the time that they would if slowness were pure luck, so "
-                        + percent(pairing.identicalShare())
+                        + percent(copyCorrelation.identicalShare())
                         + " of jobs are simulated as equally slow on every worker. ")
                 .orElse("");
-        String groups = answer.logs()
-                .trial(RolloutTrial::policy)
-                .flatMap(policy -> answer.logs()
-                        .trial(RolloutTrial::control)
-                        .map(control -> "In the trial itself, " + goal + " was "
-                                + millis(question.goal().of(policy)) + " over " + count(policy.count(), "job")
+        String groups = answer.inputs()
+                .trialLatencies(RolloutTrial::policy)
+                .flatMap(policy -> answer.inputs()
+                        .trialLatencies(RolloutTrial::control)
+                        .map(control -> "In the trial itself, " + goalName + " was "
+                                + millis(request.goal().valueIn(policy)) + " over " + count(policy.count(), "job")
                                 + " under its policy, and "
-                                + millis(question.goal().of(control)) + " over " + count(control.count())
+                                + millis(request.goal().valueIn(control)) + " over " + count(control.count())
                                 + " in the control group."))
                 .orElse("");
         return (pairs + groups).strip();
     }
 
-    /** Why the table's lowest figure is not the advice. */
-    private String passedOver() {
+    /** Explains why the candidate with the lowest figure is not the recommended one, if it is not. */
+    private String whyNotTheBest() {
         CandidateResult best = plan.best().orElse(chosen);
         String why = best.expected().goalNanos() > 0.99 * chosen.expected().goalNanos()
                 ? ""
-                : name(best) + " reaches "
+                : quotedLabel(best) + " reaches "
                         + millis(best.expected().goalNanos()) + ", but "
                         + (best.identical().goalNanos()
                                                 > 1.1 * chosen.identical().goalNanos()
                                         && !plan.isSafe(best)
                                 ? "does worse if slow requests are slow everywhere."
                                 : "that is too close to be worth a policy that needs more tuning.");
-        return (why + beyondLimits(chosen)).strip();
+        return (why + gainBeyondLimits(chosen)).strip();
     }
 
-    private String beyondLimits(CandidateResult allowed) {
-        return plan.evaluations().stream()
-                .filter(each -> each.breach().isPresent()
+    /** Names a candidate that would do clearly better than {@code allowed} without one of the user's limits. */
+    private String gainBeyondLimits(CandidateResult allowed) {
+        return plan.results().stream()
+                .filter(each -> each.exceededLimit().isPresent()
                         && each.expected().goalNanos()
-                                < (1 - Plan.WORTHWHILE) * allowed.expected().goalNanos())
+                                < (1 - Plan.MIN_WORTHWHILE_GAIN)
+                                        * allowed.expected().goalNanos())
                 .min(Comparator.comparingDouble(each -> each.expected().goalNanos()))
-                .map(each -> " Without " + flag(each.breach().orElseThrow()) + ", " + name(each) + " would reach "
-                        + millis(each.expected().goalNanos()) + ".")
+                .map(each -> " Without " + flag(each.exceededLimit().orElseThrow()) + ", " + quotedLabel(each)
+                        + " would reach " + millis(each.expected().goalNanos()) + ".")
                 .orElse("");
     }
 
+    /** Returns the flag that sets a limit. */
     static String flag(CandidateResult.Limit limit) {
         return limit == CandidateResult.Limit.COST ? "--max-cost" : "--max-copies";
     }

@@ -18,87 +18,95 @@ import java.util.Locale;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
-/** The ways in which the files may mislead. */
+/**
+ * Finds the ways in which the user's files may make a plan misleading. Each check returns its warning, or an empty
+ * string if it has none.
+ */
 final class PlanWarnings {
     private static final double STRONG_CORRELATION = 0.3;
-    private static final double MANY_FAILURES = 0.01;
-    private static final double MANY_UNSAFE = 0.05;
+    private static final double MIN_FAILED_SHARE = 0.01;
+    private static final double MIN_UNSAFE_SHARE = 0.05;
 
-    /** Figures that differ by this factor are not of the same system. */
-    private static final double UNLIKE = 1.5;
+    /** The ratio from which two figures are taken not to describe the same system. */
+    private static final double DISSIMILAR_RATIO = 1.5;
 
     private static final Pattern UNSAFE_METHOD = Pattern.compile("(POST|PUT|PATCH|DELETE) .*");
 
     private PlanWarnings() {}
 
     static List<String> of(PlanAnswer answer) {
-        List<PlanInputs.Log> files = answer.logs().files();
+        List<PlanInputs.InputFile> files = answer.inputs().files();
         List<String> warnings = new ArrayList<>();
-        for (PlanInputs.Log log : files) {
-            ParsedLog reading = log.reading();
+        for (PlanInputs.InputFile log : files) {
+            ParsedLog parsed = log.parsed();
             Stream.concat(
                             Stream.of(
-                                    correlation(reading),
-                                    endpoints(reading, answer),
-                                    failures(reading),
-                                    abandoned(reading),
-                                    unsafe(reading)),
-                            reading.notes().stream())
+                                    correlatedValues(parsed),
+                                    mixedEndpoints(parsed, answer),
+                                    failedRequests(parsed),
+                                    abandonedRequests(parsed),
+                                    unsafeMethods(parsed)),
+                            parsed.notes().stream())
                     .filter(text -> !text.isEmpty())
                     .forEach(text -> warnings.add(files.size() == 1 ? text : log.name() + ": " + text));
         }
-        Stream.of(samples(answer), pooling(answer), pairs(answer), baseline(answer), costLimit(answer))
+        Stream.of(
+                        tooFewSamples(answer),
+                        dissimilarFiles(answer),
+                        tooFewPairs(answer),
+                        baselineAboveFile(answer),
+                        baselineOverCostLimit(answer))
                 .filter(text -> !text.isEmpty())
                 .forEach(warnings::add);
         return warnings;
     }
 
-    /** What in the files themselves speaks against slowness being luck. */
-    static List<String> doubts(PlanInputs logs) {
-        List<String> doubts = new ArrayList<>();
-        List<ParsedLog> readings =
-                logs.files().stream().map(PlanInputs.Log::reading).toList();
-        if (readings.stream().anyMatch(PlanWarnings::isCorrelated)) {
-            doubts.add("slow requests come in runs");
+    /** Returns a clause for each sign in the files that a slow request would be slow on another worker too. */
+    static List<String> evidenceAgainstLuck(PlanInputs inputs) {
+        List<String> evidence = new ArrayList<>();
+        List<ParsedLog> parsedFiles =
+                inputs.files().stream().map(PlanInputs.InputFile::parsed).toList();
+        if (parsedFiles.stream().anyMatch(PlanWarnings::isCorrelated)) {
+            evidence.add("slow requests come in runs");
         }
-        // An endpoint that is both slow and frequent enough to shape the tail.
-        if (readings.stream()
-                .anyMatch(reading -> reading.endpoints().stream()
+        // An endpoint counts only if it is both slow and frequent enough to shape the tail.
+        if (parsedFiles.stream()
+                .anyMatch(parsed -> parsed.endpoints().stream()
                         .anyMatch(each -> each.mean()
-                                        > UNLIKE * reading.values().mean()
+                                        > DISSIMILAR_RATIO * parsed.values().mean()
                                 && each.count()
-                                        >= Math.max(10, 0.005 * reading.values().count())))) {
-            doubts.add("some endpoints are much slower than others");
+                                        >= Math.max(10, 0.005 * parsed.values().count())))) {
+            evidence.add("some endpoints are much slower than others");
         }
-        return doubts;
+        return evidence;
     }
 
-    private static boolean isCorrelated(ParsedLog reading) {
-        return reading.correlation().orElse(0)
+    private static boolean isCorrelated(ParsedLog parsed) {
+        return parsed.correlation().orElse(0)
                 > Math.max(
                         STRONG_CORRELATION,
-                        3 / Math.sqrt((double) reading.values().count()));
+                        3 / Math.sqrt((double) parsed.values().count()));
     }
 
-    private static String correlation(ParsedLog reading) {
-        if (!isCorrelated(reading)) {
+    private static String correlatedValues(ParsedLog parsed) {
+        if (!isCorrelated(parsed)) {
             return "";
         }
         return String.format(
                         Locale.ROOT,
                         "Consecutive values are strongly correlated (%.2f). ",
-                        reading.correlation().orElseThrow())
+                        parsed.correlation().orElseThrow())
                 + "They probably include queueing, or slow spells that all workers share. Taking them as independent service times overstates what a second copy gains. Measure at a low load if you can.";
     }
 
-    private static String endpoints(ParsedLog reading, PlanAnswer answer) {
-        List<ParsedLog.Endpoint> endpoints = reading.endpoints();
+    private static String mixedEndpoints(ParsedLog parsed, PlanAnswer answer) {
+        List<ParsedLog.Endpoint> endpoints = parsed.endpoints();
         if (endpoints.size() < 2 || endpoints.get(1).count() == 0) {
             return "";
         }
         ParsedLog.Endpoint slowest = endpoints.stream()
                 .max(Comparator.comparingDouble(
-                        each -> (each.mean() - reading.values().mean()) * each.count()))
+                        each -> (each.mean() - parsed.values().mean()) * each.count()))
                 .orElseThrow();
         String named = Stream.of(endpoints.get(0), endpoints.get(1), slowest)
                 .distinct()
@@ -106,43 +114,43 @@ final class PlanWarnings {
                 .collect(joining("; "));
         return count(endpoints.size(), "endpoint") + " are mixed" + (endpoints.size() > 3 ? ", among them " : ": ")
                 + named + ". "
-                + (answer.logs().pairing().isPresent()
+                + (answer.inputs().copyCorrelation().isPresent()
                         ? ""
                         : "A slow endpoint is slow on every worker, so a mix overstates the gain. ")
                 + "Plan for one, as in --filter "
                 + VerdictPhrases.quoted(endpoints.get(0).name()) + ".";
     }
 
-    private static String failures(ParsedLog reading) {
-        double share = (double) reading.failed() / requests(reading);
-        return share < MANY_FAILURES
+    private static String failedRequests(ParsedLog parsed) {
+        double share = (double) parsed.failed() / requestCount(parsed);
+        return share < MIN_FAILED_SHARE
                 ? ""
-                : count(reading.failed()) + " of " + count(requests(reading)) + " requests failed (" + percent(share)
+                : count(parsed.failed()) + " of " + count(requestCount(parsed)) + " requests failed (" + percent(share)
                         + ") and are excluded. If they were timeouts, the real tail is longer than the file shows.";
     }
 
-    private static String abandoned(ParsedLog reading) {
-        return reading.abandoned() == 0
+    private static String abandonedRequests(ParsedLog parsed) {
+        return parsed.abandoned() == 0
                 ? ""
-                : "Clients gave up on " + count(reading.abandoned(), "request")
+                : "Clients gave up on " + count(parsed.abandoned(), "request")
                         + " (status 499), counted apart from the failures. Those are often the slowest, so the real tail may be longer.";
     }
 
-    private static String unsafe(ParsedLog reading) {
-        double share = reading.endpoints().stream()
+    private static String unsafeMethods(ParsedLog parsed) {
+        double share = parsed.endpoints().stream()
                         .filter(each -> UNSAFE_METHOD.matcher(each.name()).matches())
                         .mapToDouble(ParsedLog.Endpoint::count)
                         .sum()
-                / reading.values().count();
-        return share < MANY_UNSAFE
+                / parsed.values().count();
+        return share < MIN_UNSAFE_SHARE
                 ? ""
                 : percent(share)
                         + " of the requests are POST, PUT, PATCH or DELETE. The plan replicates them all, but the dispatcher sends each once unless http.routes says otherwise.";
     }
 
-    private static String samples(PlanAnswer answer) {
-        LatencyGoal goal = answer.question().goal();
-        long fewest = answer.question().fewestSamples();
+    private static String tooFewSamples(PlanAnswer answer) {
+        LatencyGoal goal = answer.request().goal();
+        long fewest = answer.request().fewestSamples();
         return fewest >= goal.samplesNeeded()
                 ? ""
                 : "Too few samples for " + answer.goalName() + ": with "
@@ -150,39 +158,40 @@ final class PlanWarnings {
                         + count(goal.samplesNeeded()) + ".";
     }
 
-    private static String pooling(PlanAnswer answer) {
-        DoubleSummaryStatistics means = answer.logs().files().stream()
-                .mapToDouble(log -> log.reading().values().mean())
+    private static String dissimilarFiles(PlanAnswer answer) {
+        DoubleSummaryStatistics means = answer.inputs().files().stream()
+                .mapToDouble(log -> log.parsed().values().mean())
                 .summaryStatistics();
-        return answer.question().groups().size() > 1 || means.getMax() < UNLIKE * means.getMin()
+        return answer.request().groups().size() > 1 || means.getMax() < DISSIMILAR_RATIO * means.getMin()
                 ? ""
                 : "The files were pooled, but their means range from " + millis(means.getMin()) + " to "
                         + millis(means.getMax())
                         + ". If they are of unequal workers, give --workers a count for each file, with commas between.";
     }
 
-    private static String pairs(PlanAnswer answer) {
-        PlanInputs logs = answer.logs();
-        long pairs = logs.sum(
-                reading -> reading.trial().map(trial -> trial.pairs().size()).orElse(0));
-        boolean wasTrial = pairs > 0 || logs.trial(RolloutTrial::control).isPresent();
-        return logs.pairing().isPresent() || !wasTrial
+    private static String tooFewPairs(PlanAnswer answer) {
+        PlanInputs inputs = answer.inputs();
+        long pairs = inputs.sum(
+                parsed -> parsed.trial().map(trial -> trial.pairs().size()).orElse(0));
+        boolean wasTrial =
+                pairs > 0 || inputs.trialLatencies(RolloutTrial::control).isPresent();
+        return inputs.copyCorrelation().isPresent() || !wasTrial
                 ? ""
                 : "The log has " + count(pairs, "pair")
                         + " of copies, and too few slow ones among them to tell whether a slow request is slow again. Let the trial run longer, or raise its rollout.";
     }
 
-    private static String baseline(PlanAnswer answer) {
-        PlanRequest question = answer.question();
-        double fileNanos = answer.logs().pooled().percentile(0.99);
+    private static String baselineAboveFile(PlanAnswer answer) {
+        PlanRequest request = answer.request();
+        double fileNanos = answer.inputs().pooled().percentile(0.99);
         return answer.plan()
                 .baseline()
                 .expected()
                 .latency()
                 .map(run -> run.summary().latency().orElseThrow().p99().value())
-                .filter(nanos -> nanos > UNLIKE * fileNanos
-                        && question.need() == 1
-                        && question.groups().size() == 1)
+                .filter(nanos -> nanos > DISSIMILAR_RATIO * fileNanos
+                        && request.need() == 1
+                        && request.groups().size() == 1)
                 .map(nanos -> "The simulated p99 without replication, " + millis(nanos) + ", is far above the file's "
                         + millis(fileNanos)
                         + ", because jobs wait for a slot. If the file was recorded at this rate, its times hold that wait already: "
@@ -190,8 +199,8 @@ final class PlanWarnings {
                 .orElse("");
     }
 
-    private static String costLimit(PlanAnswer answer) {
-        PlanRequest.CostLimit limit = answer.question().costLimit();
+    private static String baselineOverCostLimit(PlanAnswer answer) {
+        PlanRequest.CostLimit limit = answer.request().costLimit();
         return answer.plan()
                 .recommended()
                 .expected()
@@ -203,7 +212,7 @@ final class PlanWarnings {
                 .orElse("");
     }
 
-    private static long requests(ParsedLog reading) {
-        return reading.values().count() + reading.failed() + reading.abandoned();
+    private static long requestCount(ParsedLog parsed) {
+        return parsed.values().count() + parsed.failed() + parsed.abandoned();
     }
 }

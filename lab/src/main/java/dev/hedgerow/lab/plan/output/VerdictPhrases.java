@@ -5,18 +5,18 @@ import java.math.BigDecimal;
 import java.math.MathContext;
 import java.util.Locale;
 
-/** Figures as they stand in a sentence. */
+/** Formats numbers for the sentences, table and scenario of a plan. */
 final class VerdictPhrases {
     private VerdictPhrases() {}
 
-    /** To three digits, or all of those before the point. */
+    /** Formats a number to three significant digits, or as a whole number from 1,000 up. */
     static String number(double value) {
         return value >= 1000
                 ? count(Math.round(value))
                 : new BigDecimal(value, new MathContext(3)).stripTrailingZeros().toPlainString();
     }
 
-    /** With nothing lost, for a scenario. */
+    /** Formats a number for a scenario, without grouping and with all its meaningful digits. */
     static String plain(double value) {
         return new BigDecimal(value, new MathContext(12)).stripTrailingZeros().toPlainString();
     }
@@ -25,6 +25,7 @@ final class VerdictPhrases {
         return String.format(Locale.ROOT, "%,d", count);
     }
 
+    /** Formats a count and its noun, as in "1 worker" or "2,000 jobs". */
     static String count(long count, String noun) {
         return count(count) + " " + noun + (count == 1 ? "" : "s");
     }
@@ -40,13 +41,13 @@ final class VerdictPhrases {
                 + "%";
     }
 
-    /** From one figure to another, with its sign. */
+    /** Formats the change from one figure to another as a signed percentage. */
     static String change(double from, double to) {
         long percent = from == to ? 0 : Math.max(to > 0 ? -99 : -100, Math.round(100 * (to / from - 1)));
         return from == 0 && to > 0 ? "up" : (percent > 0 ? "+" : "") + count(percent) + "%";
     }
 
-    /** One word for a shell, whatever it holds. */
+    /** Quotes text so that a shell takes it as one word, whatever it holds. */
     static String quoted(String text) {
         return "'" + text.replace("'", "'\\''") + "'";
     }

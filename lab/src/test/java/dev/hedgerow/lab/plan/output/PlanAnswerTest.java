@@ -35,7 +35,10 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-/** From a file to the verdict, the JSON and the scenario. Few workers and few distinct values keep the search short. */
+/**
+ * Tests planning from a file to the verdict, the JSON and the scenario. Few workers and few distinct values keep the
+ * search short.
+ */
 class PlanAnswerTest {
     /** 10 ms, but 200 ms one time in twenty. */
     private static final String STALLS = ("10ms\n".repeat(19) + "200ms\n").repeat(60);
@@ -68,7 +71,7 @@ class PlanAnswerTest {
 
         Scenario scenario = study(
                         PlanScenario.text(answer),
-                        "load.jobs=" + answer.question().jobs())
+                        "load.jobs=" + answer.request().jobs())
                 .points(ScenarioUse.SIMULATE)
                 .get(0)
                 .scenario();
@@ -102,7 +105,7 @@ class PlanAnswerTest {
         assertThat(json.at("/trial/slow_everywhere_share").asDouble()).isEqualTo(1);
         assertThat(json.at("/verdict/0").asText()).startsWith("Do not replicate.");
         assertThat(json.at("/recommended/policy/type").asText()).isEqualTo("norep");
-        assertThat(answer.question().cancellation().reach()).isEqualTo(CancelReach.QUEUED);
+        assertThat(answer.request().cancellation().reach()).isEqualTo(CancelReach.QUEUED);
         assertThat(json.at("/candidates/1/policy/budget").asText()).isEqualTo("10%");
         assertScenariosAreWhatWasSimulated(answer);
     }
@@ -110,8 +113,8 @@ class PlanAnswerTest {
     @Test
     void nearCapacityTheLuckOfTheDrawsIsNoGain() throws IOException {
         PlanAnswer answer = plan("--workers 4 --rate 198 --cancel-reaches queued", STALLS);
-        CandidateResult keepOne = answer.plan().evaluations().stream()
-                .filter(each -> Objects.equals(each.candidate().keys().get("keep"), 1))
+        CandidateResult keepOne = answer.plan().results().stream()
+                .filter(each -> Objects.equals(each.candidate().scenarioKeys().get("keep"), 1))
                 .findAny()
                 .orElseThrow();
         assertThat(keepOne.expected().latency().orElseThrow().costNanos())
@@ -127,7 +130,7 @@ class PlanAnswerTest {
     @Test
     void aLargeSystemHasTheCapacityThatTheoryGives() throws IOException {
         PlanAnswer answer = plan("--workers 60 --slots 100 --rate 1e9 --max-copies 2", "10ms\n".repeat(20));
-        assertThat(answer.plan().evaluations())
+        assertThat(answer.plan().results())
                 .filteredOn(each -> each.candidate().kind() == Candidate.Kind.AUTO)
                 .singleElement()
                 .satisfies(auto ->
@@ -149,7 +152,7 @@ class PlanAnswerTest {
                 "--workers 2 --rate 900",
                 "{\"status\":200,\"copies\":[{\"duration_ms\":10,\"outcome\":\"won\"}]}\n".repeat(1000));
         assertThat(verdict(answer)).contains("--slots", "5 slots or more");
-        assertThat(answer.plan().evaluations()).hasSize(1);
+        assertThat(answer.plan().results()).hasSize(1);
         assertThat(PlanWarnings.of(answer)).isEmpty();
     }
 
@@ -159,14 +162,14 @@ class PlanAnswerTest {
                 "--workers 1,2 --rate 9000 --max-copies 2",
                 "1ms\n".repeat(20),
                 "300ms\n".repeat(10) + "10ms\n".repeat(90));
-        assertThat(unequal.plan().evaluations())
+        assertThat(unequal.plan().results())
                 .last()
-                .extracting(last -> last.candidate().keys().get("groups"))
+                .extracting(last -> last.candidate().scenarioKeys().get("groups"))
                 .isEqualTo(List.of(List.of(1), List.of(2, 3)));
         assertScenariosAreWhatWasSimulated(unequal);
 
         PlanAnswer quorum = plan("--workers 3 --rate 9000 --need 2 --slots 2", STALLS);
-        assertThat(quorum.plan().evaluations())
+        assertThat(quorum.plan().results())
                 .allMatch(each -> each.candidate().policy().need() == 2);
         assertScenariosAreWhatWasSimulated(quorum);
     }
@@ -219,19 +222,19 @@ class PlanAnswerTest {
     }
 
     private static void assertScenariosAreWhatWasSimulated(PlanAnswer answer) {
-        PlanRequest question = answer.question();
-        for (CandidateResult evaluation : answer.plan().evaluations()) {
-            Candidate candidate = evaluation.candidate();
+        PlanRequest request = answer.request();
+        for (CandidateResult result : answer.plan().results()) {
+            Candidate candidate = result.candidate();
             Study study = study(PlanScenario.text(answer, candidate));
             Scenario scenario = study.points(ScenarioUse.RUN).get(0).scenario();
             assertThat(scenario.scheduler().policy()).isEqualTo(candidate.policy());
             assertThat(scenario.scheduler().budget()).isEqualTo(candidate.budget());
-            assertThat(scenario.scheduler().cancellation()).isEqualTo(question.cancellation());
+            assertThat(scenario.scheduler().cancellation()).isEqualTo(request.cancellation());
             assertThat(scenario.workers().get(0).service())
-                    .isEqualTo(question.groups().get(0).service().distribution());
+                    .isEqualTo(request.groups().get(0).service().distribution());
             assertThat(scenario.workers())
-                    .hasSize(question.workers())
-                    .allMatch(worker -> worker.slotsOrOne().count() == question.slots());
+                    .hasSize(request.workers())
+                    .allMatch(worker -> worker.slotsOrOne().count() == request.slots());
         }
     }
 
@@ -266,7 +269,7 @@ class PlanAnswerTest {
                         flag.apply("--budget"),
                         Setting.ofFlag("--jobs", "6000")),
                 files.size());
-        PlanInputs logs = PlanInputs.read(files, new SampleFileOptions(null, null, null, null, null, true, true));
-        return PlanAnswer.compute(reader.read(logs), logs, words.contains("--slots"), done -> {});
+        PlanInputs inputs = PlanInputs.read(files, new SampleFileOptions(null, null, null, null, null, true, true));
+        return PlanAnswer.compute(reader.read(inputs), inputs, words.contains("--slots"), done -> {});
     }
 }
