@@ -19,7 +19,8 @@ import java.util.regex.Pattern;
 final class HdrTableReader {
     private static final String NUMBER = "(\\d{1,20}(?:[.,]\\d{1,20})?)";
     private static final Pattern HEADER = Pattern.compile("(?i)^\\s*Value\\s+Percentile\\s+TotalCount");
-    private static final Pattern ROW = Pattern.compile(NUMBER + "\\s+([01][.,]\\d{1,20})\\s+(\\d{1,15})(\\s+\\S+)?");
+    private static final Pattern TABLE_ROW =
+            Pattern.compile(NUMBER + "\\s+([01][.,]\\d{1,20})\\s+(\\d{1,15})(\\s+\\S+)?");
     private static final Pattern MEAN = Pattern.compile("(?i)#?\\[Mean\\s*=\\s*" + NUMBER);
     private static final Pattern WRK2 = Pattern.compile("Latency Distribution \\(HdrHistogram");
     /** Matches the usual percentiles that wrk2 prints above its table, which has no rows for most of them. */
@@ -60,7 +61,7 @@ final class HdrTableReader {
     }
 
     private void addLine(String line) {
-        Matcher row = ROW.matcher(line);
+        Matcher row = TABLE_ROW.matcher(line);
         Matcher mean = MEAN.matcher(line);
         Matcher percentile = WRK2_PERCENTILE.matcher(line);
         if (HEADER.matcher(line).find() && ++tablesSeen == 2) {

@@ -105,15 +105,15 @@ final class NginxLogReader {
 
     /** Splits the rest of a line into fields, each under its name or its position. */
     private static Map<String, String> trailingFields(String line, int from) {
-        Map<String, String> trailingFields = new LinkedHashMap<>();
+        Map<String, String> fields = new LinkedHashMap<>();
         Matcher field = FIELD.matcher(line).region(from, line.length());
         for (int position = 1; field.find(); position++) {
-            trailingFields.put(
+            fields.put(
                     field.group(1) == null
                             ? Integer.toString(position)
                             : field.group(1).toLowerCase(Locale.ROOT),
                     Objects.requireNonNullElse(field.group(2), field.group(3)));
         }
-        return trailingFields;
+        return fields;
     }
 }

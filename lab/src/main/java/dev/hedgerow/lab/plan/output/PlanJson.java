@@ -56,11 +56,11 @@ public final class PlanJson {
     private static void write(PlanInputs inputs, ObjectNode node) {
         write(inputs.pooled(), inputs.sum(ParsedLog::failed), inputs.sum(ParsedLog::abandoned), node);
         ArrayNode files = node.putArray("files");
-        for (PlanInputs.InputFile log : inputs.files()) {
-            ParsedLog parsed = log.parsed();
+        for (PlanInputs.InputFile input : inputs.files()) {
+            ParsedLog parsed = input.parsed();
             FileLayout layout = parsed.layout();
             ObjectNode file = files.addObject()
-                    .put("name", log.name())
+                    .put("name", input.name())
                     .put("format", layout.format())
                     .put("column", layout.column());
             if (layout.unit() != null) {

@@ -79,9 +79,9 @@ public final class PlanScenario {
      * Returns the {@code samples(...)} call that reads the file again as the plan read it, or empty if there can be no
      * such call.
      */
-    private static Optional<String> samplesCall(PlanInputs.InputFile log, SampleFileOptions options) {
+    private static Optional<String> samplesCall(PlanInputs.InputFile input, SampleFileOptions options) {
         Map<String, @Nullable String> arguments = new LinkedHashMap<>();
-        arguments.put("", log.path().map(Path::toString).orElse(null));
+        arguments.put("", input.path().map(Path::toString).orElse(null));
         arguments.put("column=", options.column());
         arguments.put("filter=", options.filter());
         arguments.put("pattern=", options.pattern());
@@ -89,7 +89,7 @@ public final class PlanScenario {
         arguments.put(
                 "decimal=", options.decimalMark() == null ? null : options.decimalMark() == ',' ? "comma" : "point");
         arguments.values().removeIf(Objects::isNull);
-        if (log.path().isEmpty() || arguments.values().stream().anyMatch(UNQUOTABLE.asPredicate())) {
+        if (input.path().isEmpty() || arguments.values().stream().anyMatch(UNQUOTABLE.asPredicate())) {
             return Optional.empty();
         }
         return Optional.of(arguments.entrySet().stream()

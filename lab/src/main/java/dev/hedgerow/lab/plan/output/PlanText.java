@@ -44,7 +44,7 @@ public final class PlanText {
         List<String> blocks = new ArrayList<>();
         PlanVerdict verdict = new PlanVerdict(answer);
         blocks.add(answer.inputs().files().stream()
-                        .map(log -> wrap(describeFile(log)))
+                        .map(input -> wrap(describeFile(input)))
                         .collect(joining())
                 + wrap(describeAssumptions(answer)));
         verdict.paragraphs().forEach(paragraph -> blocks.add(wrap(paragraph)));
@@ -61,11 +61,11 @@ public final class PlanText {
         return String.join("\n", blocks);
     }
 
-    private static String describeFile(PlanInputs.InputFile log) {
-        ParsedLog parsed = log.parsed();
+    private static String describeFile(PlanInputs.InputFile input) {
+        ParsedLog parsed = input.parsed();
         FileLayout layout = parsed.layout();
         SortedSamples values = parsed.values();
-        return "Read " + log.name() + " (" + layout.format() + "): "
+        return "Read " + input.name() + " (" + layout.format() + "): "
                 + (layout.column().isEmpty() ? "" : layout.column() + ", ")
                 + (layout.unit() == null
                         ? "each value in its own unit"

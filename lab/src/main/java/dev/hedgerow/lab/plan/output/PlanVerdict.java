@@ -139,12 +139,12 @@ final class PlanVerdict {
 
     /** Says what would become of a candidate if slow jobs were slow on every worker. */
     private String outcomeIfSlowEverywhere(CandidateResult result) {
-        double before = baseline.identical().goalNanos();
-        double after = result.identical().goalNanos();
-        return Double.isInfinite(after)
+        double beforeNanos = baseline.identical().goalNanos();
+        double afterNanos = result.identical().goalNanos();
+        return Double.isInfinite(afterNanos)
                 ? "this policy cannot carry the rate, and queues grow without end"
-                : goalName + " would be " + millis(after)
-                        + (Double.isInfinite(before) ? "" : " (" + change(before, after) + ")");
+                : goalName + " would be " + millis(afterNanos)
+                        + (Double.isInfinite(beforeNanos) ? "" : " (" + change(beforeNanos, afterNanos) + ")");
     }
 
     private String highUtilisationAdvice() {

@@ -37,8 +37,8 @@ final class PlanWarnings {
     static List<String> of(PlanAnswer answer) {
         List<PlanInputs.InputFile> files = answer.inputs().files();
         List<String> warnings = new ArrayList<>();
-        for (PlanInputs.InputFile log : files) {
-            ParsedLog parsed = log.parsed();
+        for (PlanInputs.InputFile input : files) {
+            ParsedLog parsed = input.parsed();
             Stream.concat(
                             Stream.of(
                                     correlatedValues(parsed),
@@ -48,7 +48,7 @@ final class PlanWarnings {
                                     unsafeMethods(parsed)),
                             parsed.notes().stream())
                     .filter(text -> !text.isEmpty())
-                    .forEach(text -> warnings.add(files.size() == 1 ? text : log.name() + ": " + text));
+                    .forEach(text -> warnings.add(files.size() == 1 ? text : input.name() + ": " + text));
         }
         Stream.of(
                         tooFewSamples(answer),
@@ -160,7 +160,7 @@ final class PlanWarnings {
 
     private static String dissimilarFiles(PlanAnswer answer) {
         DoubleSummaryStatistics means = answer.inputs().files().stream()
-                .mapToDouble(log -> log.parsed().values().mean())
+                .mapToDouble(input -> input.parsed().values().mean())
                 .summaryStatistics();
         return answer.request().groups().size() > 1 || means.getMax() < DISSIMILAR_RATIO * means.getMin()
                 ? ""
