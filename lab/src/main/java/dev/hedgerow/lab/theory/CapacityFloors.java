@@ -6,14 +6,24 @@ import java.util.List;
 import java.util.stream.IntStream;
 import org.hipparchus.util.CombinatoricsUtils;
 
-/** What d copies placed at random among n workers can surely carry (Mendelson, "A Lower Bound on the Stability Region of Redundancy-d with FIFO Service Discipline"). */
+/**
+ * Works out lower bounds on the capacity when each job has d copies on random workers out of n (Mendelson, "A Lower
+ * Bound on the Stability Region of Redundancy-d with FIFO Service Discipline"). A worker's <em>workload</em> is the
+ * time that it would take to finish all that it holds.
+ */
 final class CapacityFloors {
-    /** Workers whose workloads the search moves together count as one tier. */
+    /**
+     * The search sorts the workers below the top d into at most so many tiers, and gives a tier's workers the same
+     * workload.
+     */
     private static final int MAX_TIERS = 4;
 
     private CapacityFloors() {}
 
-    /** Theorem III.2: m of a job's workers are among the d with the most work, which all have the same. */
+    /**
+     * Returns the bound of Theorem III.2. It sums over the number m of a job's workers that are among the d with the
+     * highest workload, which is the same for all d.
+     */
     static double closedFormPerNano(CopyWork work, int workers, int copies) {
         double costNanos = 0;
         double othersNanos = 0;
@@ -27,18 +37,24 @@ final class CapacityFloors {
         return workers / costNanos;
     }
 
-    /** Equation 15: n over the most work that a job can add, whatever the gaps between the workloads. */
+    /**
+     * Returns the bound of equation 15: n over the most work that a job can add, whatever the gaps between the
+     * workloads. The search may miss the worst gaps, so the result can be too high.
+     */
     static double searchedPerNano(CopyWork work, int workers, int copies) {
         int lower = workers - copies;
         int tiers = Math.min(lower, MAX_TIERS);
         int[] sizes = IntStream.rangeClosed(0, tiers)
                 .map(tier -> tier == tiers ? copies : (lower + tier) / tiers)
                 .toArray();
-        double[][][] picks = picks(sizes, workers, copies);
+        double[][][] placementChances = placementChances(sizes, workers, copies);
         double mostNanos = -TimeSearch.minimise(
-                        List.of(work.time()), tiers, (services, gaps) -> -addedNanos(services.get(0), picks, gaps))
+                        List.of(work.time()),
+                        tiers,
+                        (services, gaps) -> -addedNanos(services.get(0), placementChances, gaps))
                 .value();
-        // Where all workloads are far apart, but for the top d, tiers do not reach.
+        // Tiers cannot express the case in which all workloads but the top d are far apart, so that case is tried
+        // separately.
         double apart = hypergeometric(workers, copies, copies, copies);
         return workers
                 / Math.max(
@@ -47,36 +63,45 @@ final class CapacityFloors {
                                 + apart * copies * work.firstOf(copies).mean());
     }
 
-    /** A gap of never parts the tiers: a job's work is done among the lowest that it has a copy on. */
-    private static double addedNanos(SurvivalFunction service, double[][][] picks, double[] gaps) {
-        int copies = picks[0].length - 1;
+    /**
+     * Returns the mean work that a job adds, given the gaps between the tiers' workloads. An infinite gap splits the
+     * tiers into parts, and a job's work is all done in the lowest part on which it has a copy.
+     */
+    private static double addedNanos(SurvivalFunction service, double[][][] placementChances, double[] gaps) {
+        int copies = placementChances[0].length - 1;
         double added = 0;
         double chance = 1;
-        for (int from = 0; from < picks.length && chance > 0; ) {
+        for (int from = 0; from < placementChances.length && chance > 0; ) {
             List<SurvivalFunction> ends = new ArrayList<>(List.of(service));
             List<Double> levels = new ArrayList<>(List.of(0.0));
             int to = from + 1;
-            for (; to < picks.length && gaps[to - 1] != TimeSearch.NEVER; to++) {
+            for (; to < placementChances.length && gaps[to - 1] != TimeSearch.NEVER; to++) {
                 levels.add(levels.get(levels.size() - 1) + gaps[to - 1]);
                 ends.add(service.plus(levels.get(levels.size() - 1)));
             }
             int first = from;
             added += chance
                     * SurvivalFunction.combine(
-                                    ends, service.tailIndex(), t -> running(service, picks, first, levels, t))
+                                    ends,
+                                    service.tailIndex(),
+                                    t -> running(service, placementChances, first, levels, t))
                             .mean();
             for (; from < to; from++) {
-                chance *= picks[from][copies][0];
+                chance *= placementChances[from][copies][0];
             }
         }
         return added;
     }
 
-    /** The mean of (copies running at t) · (none has finished), over where the copies fall among the tiers from {@code first}. */
+    /**
+     * Returns the mean of (copies running at t) · (1 if none has finished), over the ways in which the copies can fall
+     * among the tiers from {@code first} on.
+     */
     private static double running(
-            SurvivalFunction service, double[][][] picks, int first, List<Double> levels, double t) {
-        int copies = picks[0].length - 1;
-        // By the copies yet to be placed: the chance that none so far has finished, and that times those running.
+            SurvivalFunction service, double[][][] placementChances, int first, List<Double> levels, double t) {
+        int copies = placementChances[0].length - 1;
+        // Both are indexed by the copies yet to be placed. They hold the chance that none so far has finished, and that
+        // chance times the number running.
         double[] unfinished = new double[copies + 1];
         double[] running = new double[copies + 1];
         unfinished[copies] = 1;
@@ -89,7 +114,7 @@ final class CapacityFloors {
                 running[left] = 0;
                 double power = 1;
                 for (int here = 0; here <= left; here++, power *= survival) {
-                    double weight = picks[first + tier][left][here] * power;
+                    double weight = placementChances[first + tier][left][here] * power;
                     unfinished[left - here] += weight * wasUnfinished;
                     running[left - here] += weight * (wasRunning + here * wasUnfinished);
                 }
@@ -98,17 +123,20 @@ final class CapacityFloors {
         return Arrays.stream(running).sum();
     }
 
-    /** By tier, lowest first, and by the copies that fall on it or above: the chance of each number on it. */
-    private static double[][][] picks(int[] sizes, int workers, int copies) {
-        double[][][] picks = new double[sizes.length][copies + 1][copies + 1];
+    /**
+     * Returns the chance that so many copies fall on a tier. The indices are the tier, lowest first; the copies that
+     * fall on it or above; and the copies that fall on it.
+     */
+    private static double[][][] placementChances(int[] sizes, int workers, int copies) {
+        double[][][] placementChances = new double[sizes.length][copies + 1][copies + 1];
         for (int tier = 0; tier < sizes.length; workers -= sizes[tier++]) {
             for (int left = 0; left <= copies; left++) {
                 for (int here = 0; here <= left; here++) {
-                    picks[tier][left][here] = hypergeometric(workers, sizes[tier], left, here);
+                    placementChances[tier][left][here] = hypergeometric(workers, sizes[tier], left, here);
                 }
             }
         }
-        return picks;
+        return placementChances;
     }
 
     private static double hypergeometric(int all, int marked, int drawn, int hits) {

@@ -20,78 +20,87 @@ import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
 
-/** The results for policies whose jobs wait in the dispatcher. */
+/**
+ * Applies the results for central policies, whose jobs wait in the dispatcher. Each {@code apply} method adds its
+ * findings to the inputs, or a note on the assumption that fails.
+ */
 final class CentralTheory {
-    private static final int MOST_WORKERS_TO_GROUP = 64;
+    private static final int MAX_WORKERS_TO_GROUP = 64;
 
-    private final TheoryInputs inquiry;
+    private final TheoryInputs inputs;
     private final Policy policy;
-    private final Searches searches;
+    private final SearchCache searches;
     private final long delayNanos;
 
-    CentralTheory(TheoryInputs inquiry, Searches searches) {
-        this.inquiry = inquiry;
+    CentralTheory(TheoryInputs inputs, SearchCache searches) {
+        this.inputs = inputs;
         this.searches = searches;
-        policy = inquiry.model.scheduler().policy();
-        delayNanos = inquiry.cancellation().delayNanos();
+        policy = inputs.model.scheduler().policy();
+        delayNanos = inputs.cancellation().delayNanos();
     }
 
-    void upfront(UpfrontPolicy upfront) {
-        groups(upfront.groups().stream()
+    void applyUpfront(UpfrontPolicy upfront) {
+        applyGroups(upfront.groups().stream()
                 .map(group -> group.stream()
-                        .map(number -> inquiry.workers.get(number - 1))
+                        .map(number -> inputs.workers.get(number - 1))
                         .toList())
                 .toList());
     }
 
-    void optimal(OptimalPolicy optimal) {
-        saturated(optimal.capacityPerSecond() / Nanos.PER_SECOND, JK + "Section IV");
+    void applyOptimal(OptimalPolicy optimal) {
+        addExactCapacity(optimal.capacityPerSecond() / Nanos.PER_SECOND, JK + "Section IV");
     }
 
-    /** What holds whatever the central policy is, and whatever caps its copies. */
-    void applyToAny() {
-        if (!inquiry.hasOneSlotEach()
-                || inquiry.count() == 1
-                || inquiry.cancellation().reach() != CancelReach.RUNNING
-                || !allPay()) {
+    /**
+     * Adds the ceiling on capacity and the best fixed grouping. They hold for any central policy, whatever caps its
+     * copies.
+     */
+    void applyCeilingAndGrouping() {
+        if (!inputs.hasOneSlotEach()
+                || inputs.workerCount() == 1
+                || inputs.cancellation().reach() != CancelReach.RUNNING
+                || !allCopiesPayDelay()) {
             return;
         }
-        if (inquiry.work().isIndependent()
-                && inquiry.workers.stream()
+        if (inputs.work().isIndependent()
+                && inputs.workers.stream()
                         .allMatch(work -> work.meanNanos() > 0 && Double.isFinite(work.meanNanos()))) {
-            ceiling();
+            addCeiling();
         }
-        if (inquiry.count() <= MOST_WORKERS_TO_GROUP) {
-            searches.run(List.of("groups", inquiry.workers, delayNanos), String.class, this::bestGroups)
-                    .ifPresent(inquiry.notes::add);
+        if (inputs.workerCount() <= MAX_WORKERS_TO_GROUP) {
+            searches.run(List.of("groups", inputs.workers, delayNanos), String.class, this::describeBestGroups)
+                    .ifPresent(inputs.notes::add);
         }
     }
 
-    void oneCopy() {
+    /** Covers jobs that run as a single copy on whichever slot is free first. */
+    void applyOneCopy() {
         double jobsPerNano = 0;
         long slots = 0;
-        for (int index = 0; index < inquiry.count(); index++) {
-            int count = inquiry.model.workers().get(index).slots().count();
-            jobsPerNano += count / inquiry.workers.get(index).meanNanos();
+        for (int index = 0; index < inputs.workerCount(); index++) {
+            int count = inputs.model.workers().get(index).slots().count();
+            jobsPerNano += count / inputs.workers.get(index).meanNanos();
             slots += count;
         }
-        inquiry.capacity(Kind.EXACT, jobsPerNano, JK + "Lemma 1");
-        if (inquiry.workers.stream().distinct().count() == 1) {
-            CopyWork work = inquiry.work();
-            inquiry.cost(Kind.EXACT, work.meanNanos(), JSW + "Theorem 2");
-            inquiry.sharedQueue(work.firstOf(1), 0, 1, slots, work.isExponential(), JSW + "Theorem 2");
+        inputs.addCapacity(Kind.EXACT, jobsPerNano, JK + "Lemma 1");
+        if (inputs.workers.stream().distinct().count() == 1) {
+            CopyWork work = inputs.work();
+            inputs.addCost(Kind.EXACT, work.meanNanos(), JSW + "Theorem 2");
+            inputs.addSharedQueueLatency(work.firstOf(1), 0, 1, slots, work.isExponential(), JSW + "Theorem 2");
         } else {
-            unequalUnderLoad(slots / jobsPerNano);
+            addCostOfUnequal(slots / jobsPerNano);
         }
     }
 
-    private void groups(List<List<CopyWork>> groups) {
-        if (groups.size() == inquiry.count()) {
-            oneCopy();
+    /** Covers fixed groups of workers, each of which runs a job on all its members at once. */
+    private void applyGroups(List<List<CopyWork>> groups) {
+        if (groups.size() == inputs.workerCount()) {
+            applyOneCopy();
             return;
         }
         if (!assumeLosersStop()
-                || !inquiry.assume(allPay(), "With a cancel.delay, the results for groups need cancel.paid_by: all.")) {
+                || !inputs.assume(
+                        allCopiesPayDelay(), "With a cancel.delay, the results for groups need cancel.paid_by: all.")) {
             return;
         }
         String source = JK + (groups.size() == 1 ? "Lemma 2" : "Theorem 1");
@@ -100,14 +109,14 @@ final class CentralTheory {
                 .mapToDouble(
                         group -> rates.computeIfAbsent(group, members -> TheoryAdvice.jobsPerNano(members, delayNanos)))
                 .sum();
-        inquiry.capacity(Kind.EXACT, jobsPerNano, source);
+        inputs.addCapacity(Kind.EXACT, jobsPerNano, source);
         if (rates.size() > 1) {
-            unequalUnderLoad(inquiry.count() / jobsPerNano);
+            addCostOfUnequal(inputs.workerCount() / jobsPerNano);
             return;
         }
         List<CopyWork> group = groups.get(0);
-        inquiry.cost(Kind.EXACT, inquiry.count() / jobsPerNano, source);
-        inquiry.sharedQueue(
+        inputs.addCost(Kind.EXACT, inputs.workerCount() / jobsPerNano, source);
+        inputs.addSharedQueueLatency(
                 CopyWork.firstOf(group),
                 (double) delayNanos,
                 1,
@@ -116,81 +125,86 @@ final class CentralTheory {
                 JSW + (groups.size() == 1 ? "Theorem 1" : "Theorem 2, with a group as one server"));
     }
 
-    /** Which of them serves a job depends on the load, unless all are always busy. */
-    private void unequalUnderLoad(double saturatedCostNanos) {
-        if (inquiry.assume(inquiry.load.isSaturated(), "No result gives the latency of unequal workers or groups.")) {
-            inquiry.cost(Kind.EXACT, saturatedCostNanos, JK + "Claim 2");
+    /**
+     * Adds the cost on unequal workers or groups, if the load is saturated. Under any other load the share of jobs that
+     * each serves depends on the load, and no result gives it.
+     */
+    private void addCostOfUnequal(double saturatedCostNanos) {
+        if (inputs.assume(inputs.load.isSaturated(), "No result gives the latency of unequal workers or groups.")) {
+            inputs.addCost(Kind.EXACT, saturatedCostNanos, JK + "Claim 2");
         }
     }
 
-    void onDecisionProcess() {
-        List<Distribution> services = inquiry.model.workers().stream()
+    /** Works out a policy's exact capacity from the Markov chain of its choices, which needs discrete service times. */
+    void applyDecisionProcess() {
+        List<Distribution> services = inputs.model.workers().stream()
                 .map(ClusterModel.WorkerModel::service)
                 .toList();
-        if (!inquiry.assume(
+        if (!inputs.assume(
                         services.stream().allMatch(service -> service.isDiscrete() && service.survival(0) > 1 - 1e-12)
-                                && inquiry.work().isIndependent()
-                                && inquiry.hasOneSlotEach()
-                                && inquiry.load.jobSize().mean() > 0,
+                                && inputs.work().isIndependent()
+                                && inputs.hasOneSlotEach()
+                                && inputs.load.jobSize().mean() > 0,
                         "This policy's capacity is known only for one slot on each worker, jobs of one size, and discrete service times above 0.")
                 || !assumeLosersStop()) {
             return;
         }
         try {
             searches.run(
-                            List.of("process", policy, inquiry.workers, inquiry.cancellation()),
+                            List.of("process", policy, inputs.workers, inputs.cancellation()),
                             Double.class,
                             () -> MarkovCapacity.jobsPerNano(
-                                    policy, services, inquiry.load.jobSize().mean(), inquiry.cancellation()))
-                    .ifPresent(rate -> saturated(rate, JK + "Section IV"));
+                                    policy, services, inputs.load.jobSize().mean(), inputs.cancellation()))
+                    .ifPresent(rate -> addExactCapacity(rate, JK + "Section IV"));
         } catch (IllegalArgumentException e) {
-            inquiry.notes.add("This policy's capacity was not worked out: " + e.getMessage() + ".");
+            inputs.notes.add("This policy's capacity was not worked out: " + e.getMessage() + ".");
         }
     }
 
-    private void saturated(double jobsPerNano, String source) {
-        inquiry.capacity(Kind.EXACT, jobsPerNano, source);
-        if (inquiry.assume(inquiry.load.isSaturated(), "No result gives this policy's latency.")) {
-            inquiry.cost(Kind.EXACT, inquiry.count() / jobsPerNano, JK + "Claim 2");
+    /** Adds an exact capacity, and the cost that follows from it if the load is saturated. */
+    private void addExactCapacity(double jobsPerNano, String source) {
+        inputs.addCapacity(Kind.EXACT, jobsPerNano, source);
+        if (inputs.assume(inputs.load.isSaturated(), "No result gives this policy's latency.")) {
+            inputs.addCost(Kind.EXACT, inputs.workerCount() / jobsPerNano, JK + "Claim 2");
         }
     }
 
-    private void ceiling() {
-        List<Object> key = List.of("ceiling", inquiry.workers, delayNanos);
-        if (inquiry.equalWorkers) {
+    private void addCeiling() {
+        List<Object> key = List.of("ceiling", inputs.workers, delayNanos);
+        if (inputs.equalWorkers) {
             searches.run(
                             key,
-                            Ceilings.Ceiling.class,
-                            () -> Ceilings.ofEqual(inquiry.work(), inquiry.count(), (double) delayNanos))
+                            CapacityCeilings.Ceiling.class,
+                            () -> CapacityCeilings.ofEqual(inputs.work(), inputs.workerCount(), (double) delayNanos))
                     .ifPresent(ceiling -> {
-                        inquiry.rate(Figure.CEILING, Kind.UPPER, ceiling.jobsPerNano(), JK + "Theorem 4");
+                        inputs.addRate(Figure.CEILING, Kind.UPPER, ceiling.jobsPerNano(), JK + "Theorem 4");
                         List<String> times = ceiling.timesNanos().stream()
                                 .filter(Double::isFinite)
-                                .map(Theory::time)
+                                .map(Theory::formatTime)
                                 .toList();
-                        inquiry.notes.add(
+                        inputs.notes.add(
                                 times.isEmpty()
                                         ? "No central policy carries more than norep does."
                                         : "The ceiling's first extra copies are launched at " + times + ".");
                     });
-        } else if (inquiry.count() == 2) {
+        } else if (inputs.workerCount() == 2) {
             searches.run(
                             key,
-                            Ceilings.Ceiling.class,
-                            () -> Ceilings.ofPair(
-                                    inquiry.workers.get(0).time(),
-                                    inquiry.workers.get(1).time(),
+                            CapacityCeilings.Ceiling.class,
+                            () -> CapacityCeilings.ofPair(
+                                    inputs.workers.get(0).time(),
+                                    inputs.workers.get(1).time(),
                                     (double) delayNanos))
                     .ifPresent(ceiling -> {
-                        inquiry.rate(Figure.CEILING, Kind.UPPER, ceiling.jobsPerNano(), JK + "Theorem 3");
-                        List<String> routes = List.of("\"1>2\": ", "\"2>1\": ");
+                        inputs.addRate(Figure.CEILING, Kind.UPPER, ceiling.jobsPerNano(), JK + "Theorem 3");
+                        List<String> directions = List.of("\"1>2\": ", "\"2>1\": ");
                         String after = IntStream.range(0, 2)
                                 .filter(index ->
                                         Double.isFinite(ceiling.timesNanos().get(index)))
-                                .mapToObj(index -> routes.get(index)
-                                        + Theory.time(ceiling.timesNanos().get(index)))
+                                .mapToObj(index -> directions.get(index)
+                                        + Theory.formatTime(ceiling.timesNanos().get(index)))
                                 .collect(joining(", "));
-                        inquiry.notes.add(
+                        inputs.notes.add(
                                 after.isEmpty()
                                         ? "No central policy carries more than norep does."
                                         : "The ceiling's thresholds are a good start for adarep: after: {" + after
@@ -199,22 +213,23 @@ final class CentralTheory {
         }
     }
 
-    private String bestGroups() {
-        List<List<Integer>> groups = TheoryAdvice.bestGroupsOf(inquiry.workers, delayNanos, inquiry.count());
+    private String describeBestGroups() {
+        List<List<Integer>> groups = TheoryAdvice.bestGroupsOf(inputs.workers, delayNanos, inputs.workerCount());
         List<Integer> sizes = groups.stream().map(List::size).distinct().toList();
         String best = sizes.equals(List.of(1))
                 ? "no replication"
-                : inquiry.equalWorkers && sizes.size() == 1 ? "copies: " + sizes.get(0) : "groups: " + groups;
+                : inputs.equalWorkers && sizes.size() == 1 ? "copies: " + sizes.get(0) : "groups: " + groups;
         return "The upfront grouping that carries the most is " + best + " (" + JK + "Theorems 1 and 2).";
     }
 
-    private boolean allPay() {
-        return delayNanos == 0 || inquiry.cancellation().paidBy() == CancelSettings.PaidBy.ALL;
+    /** Whether the winner of a race pays the cancel delay too, as the papers assume, or there is no delay. */
+    private boolean allCopiesPayDelay() {
+        return delayNanos == 0 || inputs.cancellation().paidBy() == CancelSettings.PaidBy.ALL;
     }
 
     private boolean assumeLosersStop() {
-        return inquiry.assume(
-                inquiry.cancellation().reach() == CancelReach.RUNNING,
+        return inputs.assume(
+                inputs.cancellation().reach() == CancelReach.RUNNING,
                 "The results for several copies need cancel.reaches: running.");
     }
 }

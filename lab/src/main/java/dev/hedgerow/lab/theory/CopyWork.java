@@ -8,13 +8,15 @@ import java.util.Map;
 import java.util.stream.Stream;
 
 /**
- * What a copy asks of one worker: its service time X, times the size Y that all copies of its job share. It keeps the
- * integrals that it has done, since a sweep asks for the same ones at every point.
+ * The slot time that a copy asks of one worker: its service time X, times the size Y that all copies of its job share.
+ * It keeps the integrals that it has done, since a sweep asks for the same ones at every point.
  */
 final class CopyWork {
-    private static final double RARE_SIZE = 1e-10;
-    private static final double MEETINGS = 10;
-    private static final double MUCH = 0.05;
+    private static final double RARE_SIZE_CHANCE = 1e-10;
+    // A run is too short if values that it would meet fewer than so many times hold more than this share of the mean
+    // square.
+    private static final double MIN_OCCURRENCES = 10;
+    private static final double MAX_UNSEEN_SHARE = 0.05;
 
     private final Distribution service;
     private final Distribution size;
@@ -22,14 +24,14 @@ final class CopyWork {
     private final Moments randomSize;
     private final TailShape tail;
     private final Map<List<Integer>, Moments> orderStatistics = new HashMap<>();
-    private final Map<List<Number>, Boolean> hiding = new HashMap<>();
+    private final Map<List<Number>, Boolean> undersampled = new HashMap<>();
 
     CopyWork(Distribution service, Distribution size) {
         this.service = service;
         this.size = size;
-        boolean sized = !TailShape.isConstant(size);
-        time = SurvivalFunction.of(service).times(sized ? 1 : size.mean());
-        randomSize = sized ? Moments.of(SurvivalFunction.of(size)) : new Moments(1, 1);
+        boolean hasRandomSize = !TailShape.isConstant(size);
+        time = SurvivalFunction.of(service).times(hasRandomSize ? 1 : size.mean());
+        randomSize = hasRandomSize ? Moments.of(SurvivalFunction.of(size)) : new Moments(1, 1);
         tail = TailShape.of(service);
     }
 
@@ -38,11 +40,12 @@ final class CopyWork {
         return TailShape.isConstant(size);
     }
 
-    /** With a constant size worked in, and without a random one. */
+    /** Returns the service time, multiplied by the job size if that is constant. A random size is left out. */
     SurvivalFunction time() {
         return time;
     }
 
+    /** Returns the moments of the size that {@link #time} leaves out, which are 1 if the size is constant. */
     Moments randomSize() {
         return randomSize;
     }
@@ -51,29 +54,32 @@ final class CopyWork {
         return tail;
     }
 
-    /** Whether the first of so many copies ends after an exponential time. */
+    /** Whether the first of any number of copies ends after an exponential time. */
     boolean isExponential() {
         return (tail == TailShape.EXPONENTIAL && isIndependent())
                 || (TailShape.isConstant(service) && TailShape.of(size) == TailShape.EXPONENTIAL);
     }
 
-    /** Whether much of the spread of Y·X(1:r) lies in values that so many jobs would hardly ever meet. */
-    boolean hidesFrom(long jobs, int r) {
-        double chance = Math.min(0.5, MEETINGS / (double) jobs);
-        return hiding.computeIfAbsent(
+    /** Whether much of the mean square of Y·X(1:r) lies in values that a run of so many jobs would hardly ever meet. */
+    boolean isUndersampledBy(long jobs, int r) {
+        double chance = Math.min(0.5, MIN_OCCURRENCES / (double) jobs);
+        return undersampled.computeIfAbsent(
                 List.of(jobs, r),
                 key -> Stream.of(time.kthOf(1, r), SurvivalFunction.of(size))
-                        .anyMatch(part -> part.shareOfMeanSquareAbove(part.above(chance)) > MUCH));
+                        .anyMatch(part -> part.shareOfMeanSquareAbove(part.above(chance)) > MAX_UNSEEN_SHARE));
     }
 
-    /** At least the chance that one copy takes longer: it does only if its size is rare, or its service time long for the rest. */
+    /**
+     * Returns an upper bound on the chance that one copy takes longer than this. With a random size it can do so only
+     * if its size is among the rarest, or its service time is long enough at any other size.
+     */
     double chanceAbove(double nanos) {
         return isIndependent()
                 ? time.at(nanos)
-                : RARE_SIZE + time.at(nanos / SurvivalFunction.of(size).above(RARE_SIZE));
+                : RARE_SIZE_CHANCE + time.at(nanos / SurvivalFunction.of(size).above(RARE_SIZE_CHANCE));
     }
 
-    /** Of Y·X(k:r). */
+    /** Returns the moments of Y·X(k:r), the time until k of r copies that start together have finished. */
     Moments kthOf(int k, int r) {
         return orderStatistics.computeIfAbsent(
                 List.of(k, r), key -> Moments.of(time.kthOf(k, r)).times(randomSize));
@@ -87,7 +93,7 @@ final class CopyWork {
         return firstOf(1).mean();
     }
 
-    /** Of the first to finish, of one copy on each worker. */
+    /** Returns the moments of the time until the first copy finishes, when one starts on each of these workers. */
     static Moments firstOf(List<CopyWork> workers) {
         Map<CopyWork, Integer> counts = new LinkedHashMap<>();
         workers.forEach(work -> counts.merge(work, 1, Integer::sum));
@@ -102,7 +108,10 @@ final class CopyWork {
         return Moments.of(least).times(first.randomSize);
     }
 
-    /** Equal workers get the same instance. */
+    /**
+     * Hands out one instance for each pair of distributions, so that equal workers share their integrals and compare as
+     * equal.
+     */
     static final class Cache {
         private final Map<List<Distribution>, CopyWork> known = new HashMap<>();
 

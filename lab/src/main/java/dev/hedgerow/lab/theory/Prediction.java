@@ -8,10 +8,10 @@ import java.util.Map;
 import java.util.Optional;
 
 /**
- * What theory says of one point.
+ * Everything that theory says of one point of a sweep.
  *
- * @param stable empty where no result tells, or the load is saturated
- * @param tail of the service time, where all workers have the same
+ * @param stable whether the load is below the capacity; empty where no result tells, or the load is saturated
+ * @param tail the shape of the service time's tail; empty unless all workers have the same service time
  * @param slowToSettle whether the run is too short to meet the rare long jobs that its means depend on
  * @param notes what follows from the results, and why others do not apply
  */
@@ -21,25 +21,12 @@ public record Prediction(
         Optional<TailShape> tail,
         boolean slowToSettle,
         List<String> notes) {
-    /** The tightest value of each kind. An approximation that a bound rules out is left to {@link #findings}. */
+    /**
+     * Returns the tightest value of each kind for one figure, of one class or of all jobs if the name is empty. An
+     * approximation is left out if there is an exact value or a bound rules it out; it is still among the
+     * {@link #findings}.
+     */
     public Map<Kind, Double> of(Figure figure, String jobClass) {
-        return tightest(findings, figure, jobClass);
-    }
-
-    /** The classes that have a latency. */
-    public List<String> classes() {
-        return findings.stream()
-                .map(TheoryFinding::jobClass)
-                .filter(name -> !name.isEmpty())
-                .distinct()
-                .toList();
-    }
-
-    public List<String> sources() {
-        return findings.stream().map(TheoryFinding::source).distinct().toList();
-    }
-
-    static Map<Kind, Double> tightest(List<TheoryFinding> findings, Figure figure, String jobClass) {
         List<TheoryFinding> about = findings.stream()
                 .filter(finding ->
                         finding.figure() == figure && finding.jobClass().equals(jobClass))
@@ -60,5 +47,18 @@ public record Prediction(
                 .max()
                 .ifPresent(value -> values.put(Kind.APPROX, value));
         return values;
+    }
+
+    /** Returns the names of the classes for which there is a finding on latency. */
+    public List<String> classes() {
+        return findings.stream()
+                .map(TheoryFinding::jobClass)
+                .filter(name -> !name.isEmpty())
+                .distinct()
+                .toList();
+    }
+
+    public List<String> sources() {
+        return findings.stream().map(TheoryFinding::source).distinct().toList();
     }
 }

@@ -4,19 +4,28 @@ import org.hipparchus.analysis.UnivariateFunction;
 import org.hipparchus.analysis.integration.gauss.GaussIntegrator;
 import org.hipparchus.analysis.integration.gauss.LegendreRuleFactory;
 
-/** Integrates a function that is smooth between two points, by halving a Gauss–Legendre panel until it agrees with itself. */
+/**
+ * Integrates a smooth function numerically. It applies a Gauss–Legendre rule to an interval, called a panel, and halves
+ * the panel until the halves add up to what the whole gave.
+ */
 final class Quadrature {
-    /** Not from GaussIntegratorFactory, which at every start works out constants to 50 digits for other rules. */
+    /**
+     * The six-point rule. It avoids GaussIntegratorFactory, which at every start works out other rules to 50 digits.
+     */
     private static final GaussIntegrator RULE = new GaussIntegrator(new LegendreRuleFactory().getRule(6));
 
     private static final double TOLERANCE = 1e-8;
     private static final int MAX_HALVINGS = 24;
 
-    /** Among many samples most panels are this narrow for their place, and their middle says all. */
+    /**
+     * A panel that is this narrow, relative to its upper end, is taken at its midpoint alone. Most panels are so narrow
+     * when a distribution has many samples.
+     */
     private static final double NARROW = 1e-4;
 
     private Quadrature() {}
 
+    /** Returns the integral between two points. The function must be smooth between them. */
     static double between(double from, double to, UnivariateFunction function) {
         if (to - from <= NARROW * to) {
             return (to - from) * function.value((from + to) / 2);
@@ -33,7 +42,7 @@ final class Quadrature {
         if (halvings == 0 || !(Math.abs(left + right - rough) > tolerance)) {
             return left + right;
         }
-        // From the finer sum, since a rough one that missed everything would allow no error at all.
+        // The tolerance follows the finer sum, since a rough one that missed everything would allow no error at all.
         double finer = Math.max(tolerance, TOLERANCE * Math.abs(left + right));
         return refine(from, middle, function, left, finer, halvings - 1)
                 + refine(middle, to, function, right, finer, halvings - 1);

@@ -9,36 +9,45 @@ import java.util.stream.IntStream;
 import org.hipparchus.special.Beta;
 
 /**
- * A random time, as the chance of its being above each value. Minima, order statistics and what is left of a time are
- * simple in this form, and every moment is one integral: E[X^p] = ∫ p·x^(p−1)·S(x) dx.
+ * Represents a random time X by its survival function S(x), the chance that it is above x. Minima, order statistics and
+ * what is left of a time are simple in this form, and every moment is one integral: E[X^p] = ∫ p·x^(p−1)·S(x) dx.
  */
 final class SurvivalFunction {
-    /** A smooth part is cut where it has fallen to these, so that no panel steps over its fall. */
-    private static final double[] LEVELS = {1 - 1e-9, 1 - 1e-5, 0.99, 0.5, 0.1, 1e-3, 1e-6, 1e-10};
+    /**
+     * A smooth distribution gets a break where S has fallen to each of these, so that integration cannot miss its fall.
+     */
+    private static final double[] BREAK_CHANCES = {1 - 1e-9, 1 - 1e-5, 0.99, 0.5, 0.1, 1e-3, 1e-6, 1e-10};
 
     private static final double NEGLIGIBLE = 1e-12;
 
-    /** So many doublings past the last break, a power law has left shifts and lighter parts behind. */
+    /**
+     * So many doublings past the last break, a power law has left shifts and lighter parts behind, and the rest of its
+     * integral has a closed form.
+     */
     private static final int DOUBLINGS_TO_POWER_LAW = 24;
 
     private static final int MAX_DOUBLINGS = 200;
 
     private final DoubleUnaryOperator function;
 
-    /** Rising from 0. The function jumps and bends only here. */
+    /** The only values at which the function may jump or bend, in rising order from 0. Integrals are split at them. */
     private final double[] breaks;
 
-    /** Whether it is flat between the breaks, and 0 after the last. */
-    private final boolean steps;
+    /** Whether the function is flat between the breaks, and 0 after the last. */
+    private final boolean isStepFunction;
 
-    /** S(x) falls as x to the minus this, so the moments from this one up are infinite. Infinite for a lighter tail. */
+    /**
+     * The power α for which S(x) falls as x^−α, so that moments from the α-th up are infinite. It is infinite for a
+     * tail that is lighter than any power.
+     */
     private final double tailIndex;
 
-    private SurvivalFunction(DoubleUnaryOperator function, DoubleStream breaks, boolean steps, double tailIndex) {
+    private SurvivalFunction(
+            DoubleUnaryOperator function, DoubleStream breaks, boolean isStepFunction, double tailIndex) {
         this.function = function;
         this.breaks = distinct(DoubleStream.concat(DoubleStream.of(0), breaks.filter(x -> x > 0 && Double.isFinite(x)))
                 .toArray());
-        this.steps = steps;
+        this.isStepFunction = isStepFunction;
         this.tailIndex = tailIndex;
     }
 
@@ -47,15 +56,19 @@ final class SurvivalFunction {
                 distribution::survival, breaksOf(distribution), distribution.isDiscrete(), tailIndexOf(distribution));
     }
 
-    /** Any function that is smooth where all the parts are, and falls as the given power. */
+    /**
+     * Wraps a function that is built from several parts. It must be smooth wherever they all are, and fall as the given
+     * power.
+     */
     static SurvivalFunction combine(List<SurvivalFunction> parts, double tailIndex, DoubleUnaryOperator function) {
         return new SurvivalFunction(
                 function,
                 parts.stream().flatMapToDouble(SurvivalFunction::breaks),
-                parts.stream().allMatch(part -> part.steps),
+                parts.stream().allMatch(part -> part.isStepFunction),
                 tailIndex);
     }
 
+    /** Returns the chance that the time is above {@code x}. */
     double at(double x) {
         return x < 0 ? 1 : function.applyAsDouble(x);
     }
@@ -68,26 +81,30 @@ final class SurvivalFunction {
         return Arrays.stream(breaks);
     }
 
+    /** Returns this time multiplied by a constant. */
     SurvivalFunction times(double factor) {
         if (factor == 0) {
             return of(new Distribution.Constant(0));
         }
         return factor == 1
                 ? this
-                : new SurvivalFunction(x -> at(x / factor), breaks().map(x -> x * factor), steps, tailIndex);
+                : new SurvivalFunction(x -> at(x / factor), breaks().map(x -> x * factor), isStepFunction, tailIndex);
     }
 
-    /** Shifted down, it is what is left after so long, and 0 where nothing is. */
+    /**
+     * Returns this time plus a constant. A negative shift gives what is left of the time after so long, which is 0
+     * where nothing is left.
+     */
     SurvivalFunction plus(double shift) {
-        return new SurvivalFunction(x -> at(x - shift), breaks().map(x -> x + shift), steps, tailIndex);
+        return new SurvivalFunction(x -> at(x - shift), breaks().map(x -> x + shift), isStepFunction, tailIndex);
     }
 
-    /** The smaller of this and an independent other. */
+    /** Returns the smaller of this time and another that is independent of it. */
     SurvivalFunction min(SurvivalFunction other) {
         return combine(List.of(this, other), tailIndex + other.tailIndex, x -> at(x) * other.at(x));
     }
 
-    /** X(k:r), the k-th smallest of r independent draws. It is above x when r − k + 1 of them are. */
+    /** Returns X(k:r), the k-th smallest of r independent draws. It is above x when at least r − k + 1 of them are. */
     SurvivalFunction kthOf(int k, int r) {
         if (r == 1) {
             return this;
@@ -95,7 +112,8 @@ final class SurvivalFunction {
         DoubleUnaryOperator chance = k == 1
                 ? s -> StrictMath.pow(s, r)
                 : s -> s <= 0 || s >= 1 ? Math.rint(s) : Beta.regularizedBeta(s, r - k + 1.0, k);
-        return new SurvivalFunction(x -> chance.applyAsDouble(at(x)), breaks(), steps, tailIndex * (r - k + 1));
+        return new SurvivalFunction(
+                x -> chance.applyAsDouble(at(x)), breaks(), isStepFunction, tailIndex * (r - k + 1));
     }
 
     double mean() {
@@ -106,25 +124,29 @@ final class SurvivalFunction {
         return moment(2, x -> 2 * x);
     }
 
-    /** What E[X²] would lose if the time were cut off there. */
+    /** Returns the share of E[X²] that would be lost if the time were cut off at this value. */
     double shareOfMeanSquareAbove(double cut) {
         double whole = meanSquare();
         return whole == 0 ? 0 : 1 - integral(0, cut, x -> 2 * x) / whole;
     }
 
-    /** ∫ S between two finite points. From 0, that is the mean of the time cut off at {@code to}. */
+    /** Returns ∫ S between two finite points. From 0, that is the mean of the time cut off at {@code to}. */
     double area(double from, double to) {
         return integral(from, to, x -> 1);
     }
 
-    /** The least value that is exceeded with no more than this chance. */
+    /** Returns the least value that is exceeded with no more than this chance. */
     double above(double chance) {
         return above(this::at, chance);
     }
 
-    /** Itself if it has few breaks. Otherwise about so many values, each the mean of a band, with narrower bands in the tail. */
+    /**
+     * Returns an approximation that is quicker to integrate. It has about so many values, each the mean of a band of
+     * this distribution, with narrower bands in the tail. A function with few breaks is returned as it is, unless it is
+     * smooth and {@code evenIfSmooth} is set.
+     */
     SurvivalFunction simplified(int values, boolean evenIfSmooth) {
-        if (breaks.length <= values && (steps || !evenIfSmooth)) {
+        if (breaks.length <= values && (isStepFunction || !evenIfSmooth)) {
             return this;
         }
         double[] atoms = new double[values];
@@ -147,7 +169,7 @@ final class SurvivalFunction {
         }
         double end = breaks[breaks.length - 1];
         double sum = integral(0, end, weight);
-        if (steps) {
+        if (isStepFunction) {
             return sum;
         }
         boolean powerLaw = Double.isFinite(tailIndex);
@@ -163,13 +185,13 @@ final class SurvivalFunction {
         return sum + (powerLaw ? at(end) * weight.applyAsDouble(end) * end / (tailIndex - power) : 0);
     }
 
-    /** The weight is at most linear, so on a step its middle is exact. */
+    /** Integrates weight(x) · S(x). The weight must be at most linear, so that on a step its midpoint is exact. */
     private double integral(double from, double to, DoubleUnaryOperator weight) {
         double sum = 0;
         for (int next = firstAbove(breaks, from); from < to; next++) {
             double end = next < breaks.length ? Math.min(to, breaks[next]) : to;
             double middle = (from + end) / 2;
-            sum += steps
+            sum += isStepFunction
                     ? (end - from) * weight.applyAsDouble(middle) * at(middle)
                     : Quadrature.between(from, end, x -> weight.applyAsDouble(x) * at(x));
             from = end;
@@ -199,7 +221,10 @@ final class SurvivalFunction {
                 .toArray();
     }
 
-    /** Positive doubles sort as their bits do, so this bisection lands on a jump exactly. */
+    /**
+     * Inverts a survival function by bisection on a double's bits. Positive doubles sort as their bits do, so it lands
+     * exactly on a jump.
+     */
     private static double above(DoubleUnaryOperator survival, double chance) {
         long low = -1;
         long high = Double.doubleToLongBits(1e100);
@@ -225,7 +250,7 @@ final class SurvivalFunction {
         }
         return distribution.isDiscrete()
                 ? distribution.atoms()
-                : Arrays.stream(LEVELS).map(level -> above(distribution::survival, level));
+                : Arrays.stream(BREAK_CHANCES).map(chance -> above(distribution::survival, chance));
     }
 
     private static double tailIndexOf(Distribution distribution) {

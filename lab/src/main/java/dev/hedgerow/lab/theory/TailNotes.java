@@ -5,21 +5,22 @@ import java.util.Locale;
 
 /** Says what shape the service time's tail has, and what follows for replication (Joshi, Soljanin and Wornell). */
 final class TailNotes {
-    private static final int MOST_KINDS = 4;
+    private static final int MAX_KINDS = 4;
 
     private TailNotes() {}
 
-    static void add(TheoryInputs inquiry) {
+    /** Adds a note for each of the first few kinds of worker, and one more if a job's copies share a random size. */
+    static void add(TheoryInputs inputs) {
         List<CopyWork> kinds =
-                inquiry.workers.stream().distinct().limit(MOST_KINDS).toList();
+                inputs.workers.stream().distinct().limit(MAX_KINDS).toList();
         for (CopyWork work : kinds) {
             String whose = kinds.size() == 1
                     ? "The service time's tail is "
-                    : "Worker " + (inquiry.workers.indexOf(work) + 1) + "'s tail is ";
-            inquiry.notes.add(whose + describe(work));
+                    : "Worker " + (inputs.workers.indexOf(work) + 1) + "'s tail is ";
+            inputs.notes.add(whose + describe(work));
         }
-        inquiry.assume(
-                inquiry.work().isIndependent(),
+        inputs.assume(
+                inputs.work().isIndependent(),
                 "Copies share their job's size, so a second copy does nothing for a job that is slow because it is big.");
     }
 

@@ -5,9 +5,11 @@ import java.util.List;
 
 /** The shape of log P(X > x), which decides whether copies add to a job's cost (Joshi, Soljanin and Wornell, Theorem 3). */
 public enum TailShape {
-    /** Both log-concave and log-convex. */
+    /** The tail is both log-concave and log-convex, and copies neither add to the cost nor lower it. */
     EXPONENTIAL,
+    /** A copy is ever more likely to finish as it ages, so further copies add cost. */
     LOG_CONCAVE,
+    /** A copy is ever less likely to finish as it ages, so further copies lower the cost. */
     LOG_CONVEX,
     NEITHER;
 
@@ -60,7 +62,10 @@ public enum TailShape {
         return bySlopes(SurvivalFunction.of(mix), light);
     }
 
-    /** A heavy part may take over only beyond any grid, so only a mix of light parts can pass as log-concave. */
+    /**
+     * Classifies a mix numerically, by whether its hazard rate rises or falls along a grid. A heavy part may take over
+     * only beyond any grid, so only a mix of {@code light} (log-concave) parts can pass as log-concave.
+     */
     private static TailShape bySlopes(SurvivalFunction time, boolean light) {
         double[] breaks = time.breaks().toArray();
         boolean concave = light && time.at(0) > 1 - ROUNDING;

@@ -25,73 +25,80 @@ import java.util.Map;
 import java.util.Optional;
 import java.util.OptionalInt;
 
-/** Picks the results whose assumptions a point meets. One instance serves a sweep, and repeats no integral or search. */
+/**
+ * Predicts a scenario's latency, cost and capacity, from the published results whose assumptions it meets. Use one
+ * instance for a whole sweep, since it remembers every integral and search that it has done.
+ */
 public final class Theory {
-    /** A timeout or queue limit so many times the mean is taken as never reached. */
-    private static final double FAR = 50;
+    /** A timeout or queue limit of so many times the mean is taken as never reached. */
+    private static final double FAR_FACTOR = 50;
 
-    private static final double RARE = 1e-9;
-    private static final int MOST_COPIES_TO_ADVISE = 100;
+    private static final double NEGLIGIBLE_CHANCE = 1e-9;
+    private static final int MAX_COPIES_TO_ADVISE = 100;
 
     private final boolean thorough;
     private final double costLimitNanos;
-    private final CopyWork.Cache works = new CopyWork.Cache();
-    private final Map<List<Object>, Object> searched = new HashMap<>();
+    private final CopyWork.Cache copyWorkCache = new CopyWork.Cache();
+    private final Map<List<Object>, Object> searchResults = new HashMap<>();
 
     private Theory(boolean thorough, double costLimitNanos) {
         this.thorough = thorough;
         this.costLimitNanos = costLimitNanos;
     }
 
-    /** Everything, with advice on how many copies to keep within a mean cost. */
+    /** Returns an instance that works out every result, and advises how many copies to keep within this mean cost. */
     public static Theory inFull(double costLimitNanos) {
         return new Theory(true, costLimitNanos);
     }
 
-    /** To stand beside a run. The results that take a search are all on capacity, so only a saturated run gets them. */
+    /**
+     * Returns a quicker instance, for figures that are shown beside a run's. It gives no advice on copies to keep. The
+     * results that take a search are all on capacity, so it works them out only for a saturated run.
+     */
     public static Theory forComparison() {
         return new Theory(false, Double.POSITIVE_INFINITY);
     }
 
+    /** Returns the results that apply to this cluster under this load, with notes on why others do not. */
     public synchronized Prediction predict(ClusterModel model, LoadProfile load) {
-        TheoryInputs inquiry = new TheoryInputs(
+        TheoryInputs inputs = new TheoryInputs(
                 model,
                 load,
                 model.workers().stream()
-                        .map(worker -> works.of(worker.service(), load.jobSize()))
+                        .map(worker -> copyWorkCache.of(worker.service(), load.jobSize()))
                         .toList());
-        Optional<TailShape> tail = inquiry.workers.stream().distinct().count() == 1
-                ? Optional.of(inquiry.work().tail())
+        Optional<TailShape> tail = inputs.workers.stream().distinct().count() == 1
+                ? Optional.of(inputs.work().tail())
                 : Optional.empty();
-        if (inquiry.assume(
+        if (inputs.assume(
                         model.networkDelayNanos() == 0,
                         "Every result assumes that messages take no time; set network.delay to 0us.")
-                && inquiry.assume(
+                && inputs.assume(
                         model.workers().stream()
                                 .allMatch(worker ->
                                         worker.slots().cores() == worker.slots().count()),
                         "No result covers fewer cores than slots.")) {
-            apply(inquiry, new Searches(thorough || load.isSaturated(), searched));
+            apply(inputs, new SearchCache(thorough || load.isSaturated(), searchResults));
         }
-        Optional<Boolean> stable = stability(inquiry);
+        Optional<Boolean> stable = stability(inputs);
         if (stable.equals(Optional.of(false))) {
-            inquiry.findings.removeIf(finding -> finding.figure() == Figure.LATENCY);
-            inquiry.notes.add(
+            inputs.findings.removeIf(finding -> finding.figure() == Figure.LATENCY);
+            inputs.notes.add(
                     "The load is at or above the capacity, so queues grow without end and latency has no mean.");
         }
-        dropWhatALimitCuts(inquiry, stable);
-        if (inquiry.findings.stream().anyMatch(finding -> Double.isInfinite(finding.value()))) {
-            inquiry.notes.add(
+        dropFindingsNearLimits(inputs, stable);
+        if (inputs.findings.stream().anyMatch(finding -> Double.isInfinite(finding.value()))) {
+            inputs.notes.add(
                     "A mean is infinite, because the service time's tail is too heavy: a run's figure grows with its length.");
         }
-        inquiry.assume(!inquiry.findings.isEmpty(), "No result applies to this scenario; simulate it.");
-        TailNotes.add(inquiry);
+        inputs.assume(!inputs.findings.isEmpty(), "No result applies to this scenario; simulate it.");
+        TailNotes.add(inputs);
         return new Prediction(
-                List.copyOf(inquiry.findings), stable, tail, isSlowToSettle(inquiry), List.copyOf(inquiry.notes));
+                List.copyOf(inputs.findings), stable, tail, isSlowToSettle(inputs), List.copyOf(inputs.notes));
     }
 
-    /** As a scenario would have it. */
-    static String time(double nanos) {
+    /** Formats a time to three digits as a scenario file would give it, such as {@code 12.5ms}. */
+    static String formatTime(double nanos) {
         return new BigDecimal(nanos / Nanos.PER_MILLI, new MathContext(3))
                         .setScale(3, RoundingMode.HALF_EVEN)
                         .stripTrailingZeros()
@@ -99,18 +106,18 @@ public final class Theory {
                 + "ms";
     }
 
-    private void apply(TheoryInputs inquiry, Searches searches) {
-        SchedulerSettings settings = inquiry.model.scheduler();
+    private void apply(TheoryInputs inputs, SearchCache searches) {
+        SchedulerSettings settings = inputs.model.scheduler();
         Policy policy = settings.policy();
-        if (inquiry.assume(
+        if (inputs.assume(
                 !policy.launchesExtraCopies()
                         || (settings.budget() == SchedulerSettings.NO_BUDGET
                                 && !settings.cohorts().hasControlGroup()),
                 "No result covers a budget or a partial rollout.")) {
-            applyFormulasOf(policy, inquiry, searches);
+            applyFormulasOf(policy, inputs, searches);
         }
         if (!policy.queuesAtWorkers()) {
-            new CentralTheory(inquiry, searches).applyToAny();
+            new CentralTheory(inputs, searches).applyCeilingAndGrouping();
         }
     }
 
@@ -118,111 +125,124 @@ public final class Theory {
      * Applies the formulas that belong to one policy. This is the only place that tells policies apart by their class,
      * and a policy that is not listed gets no formula.
      */
-    private void applyFormulasOf(Policy policy, TheoryInputs inquiry, Searches searches) {
-        CentralTheory central = new CentralTheory(inquiry, searches);
+    private void applyFormulasOf(Policy policy, TheoryInputs inputs, SearchCache searches) {
+        CentralTheory central = new CentralTheory(inputs, searches);
         if (policy instanceof ForkPolicy fork) {
-            applyFork(inquiry, fork, searches);
+            applyFork(inputs, fork, searches);
         } else if (policy instanceof NoRepPolicy) {
-            central.oneCopy();
+            central.applyOneCopy();
         } else if (policy instanceof UpfrontPolicy upfront) {
-            central.upfront(upfront);
+            central.applyUpfront(upfront);
         } else if (policy instanceof OptimalPolicy optimal) {
-            central.optimal(optimal);
+            central.applyOptimal(optimal);
         } else if (policy instanceof AdaRepPolicy
                 || policy instanceof AdaRepByWorkerPolicy
                 || policy instanceof MaxRatePolicy) {
-            central.onDecisionProcess();
+            central.applyDecisionProcess();
         } else if (policy instanceof AutoPolicy) {
-            inquiry.notes.add("No result covers a policy that learns.");
+            inputs.notes.add("No result covers a policy that learns.");
         }
     }
 
-    private void applyFork(TheoryInputs inquiry, ForkPolicy fork, Searches searches) {
-        if (inquiry.model.scheduler().cohorts().classes().isEmpty()) {
-            new ForkTheory(inquiry, fork, searches).apply();
-            advise(inquiry, fork);
+    private void applyFork(TheoryInputs inputs, ForkPolicy fork, SearchCache searches) {
+        if (inputs.model.scheduler().cohorts().classes().isEmpty()) {
+            new ForkTheory(inputs, fork, searches).apply();
+            advise(inputs, fork);
         } else {
-            new ClassTheory(inquiry, fork).apply();
+            new ClassTheory(inputs, fork).apply();
         }
     }
 
-    private void advise(TheoryInputs inquiry, ForkPolicy fork) {
+    /** Adds a note that recommends how many of the copies to keep, where the paper's rule applies. */
+    private void advise(TheoryInputs inputs, ForkPolicy fork) {
         if (!thorough
-                || inquiry.findings.isEmpty()
-                || !inquiry.isPoisson()
-                || !inquiry.work().isIndependent()
+                || inputs.findings.isEmpty()
+                || !inputs.isPoisson()
+                || !inputs.work().isIndependent()
                 || fork.copies() == fork.need()
-                || fork.copies() > MOST_COPIES_TO_ADVISE) {
+                || fork.copies() > MAX_COPIES_TO_ADVISE) {
             return;
         }
         String limits = "With at most " + fork.copies() + " copies"
-                + (Double.isFinite(costLimitNanos) ? " and a cost of " + time(costLimitNanos) : "") + ", "
+                + (Double.isFinite(costLimitNanos) ? " and a cost of " + formatTime(costLimitNanos) : "") + ", "
                 + TheoryInputs.JSW
                 + "Definition 8, ";
-        inquiry.notes.add(limits
+        inputs.notes.add(limits
                 + TheoryAdvice.forkAndKeep(
-                                inquiry.work().time(),
-                                inquiry.count(),
+                                inputs.work().time(),
+                                inputs.workerCount(),
                                 fork.copies(),
                                 fork.need(),
-                                inquiry.jobsPerNano(),
+                                inputs.jobsPerNano(),
                                 costLimitNanos)
                         .map(best -> "recommends copies: " + best.copies() + ", keep: " + best.keep() + ".")
                         .orElse("finds no number to keep that has a finite latency."));
     }
 
-    private static Optional<Boolean> stability(TheoryInputs inquiry) {
-        if (inquiry.load.isSaturated()) {
+    /**
+     * Says whether the load is below the capacity. It is empty if the load is saturated, or no exact result or bound
+     * tells.
+     */
+    private static Optional<Boolean> stability(TheoryInputs inputs) {
+        if (inputs.load.isSaturated()) {
             return Optional.empty();
         }
 
-        double rate = inquiry.load.ratePerSecond() * Moments.AT_CAPACITY;
-        return inquiry.findings.stream()
+        double rate = inputs.load.ratePerSecond() * Moments.AT_CAPACITY;
+        return inputs.findings.stream()
                 .filter(finding -> !finding.figure().isTime() && finding.kind() != Kind.APPROX)
                 .filter(finding -> finding.kind() != (rate < finding.value() ? Kind.UPPER : Kind.LOWER))
                 .map(finding -> rate < finding.value())
                 .findFirst();
     }
 
-    /** No result knows of a timeout or a queue limit, so those on latency and cost hold only where it is far off. */
-    private static void dropWhatALimitCuts(TheoryInputs inquiry, Optional<Boolean> stable) {
-        double timeoutNanos = inquiry.load.timeoutNanos() == Nanos.NEVER
+    /**
+     * Removes the findings on latency and cost unless the timeout and the queue limit are far off. No result allows for
+     * jobs that either cuts short.
+     */
+    private static void dropFindingsNearLimits(TheoryInputs inputs, Optional<Boolean> stable) {
+        double timeoutNanos = inputs.load.timeoutNanos() == Nanos.NEVER
                 ? Double.POSITIVE_INFINITY
-                : (double) inquiry.load.timeoutNanos();
-        OptionalInt queueLimit = inquiry.model.scheduler().queueLimit();
-        if (inquiry.load.isSaturated() || (Double.isInfinite(timeoutNanos) && queueLimit.isEmpty())) {
+                : (double) inputs.load.timeoutNanos();
+        OptionalInt queueLimit = inputs.model.scheduler().queueLimit();
+        if (inputs.load.isSaturated() || (Double.isInfinite(timeoutNanos) && queueLimit.isEmpty())) {
             return;
         }
-        double latencyNanos = inquiry.findings.stream()
+        double latencyNanos = inputs.findings.stream()
                 .filter(finding -> finding.figure() == Figure.LATENCY)
                 .mapToDouble(TheoryFinding::value)
                 .max()
-                .orElseGet(() -> inquiry.workers.stream()
+                .orElseGet(() -> inputs.workers.stream()
                         .mapToDouble(CopyWork::meanNanos)
                         .max()
                         .orElseThrow());
         boolean far = stable.orElse(false)
-                && timeoutNanos >= FAR * latencyNanos
-                && queueLimit.orElse(Integer.MAX_VALUE) >= FAR * (1 + inquiry.jobsPerNano() * latencyNanos)
+                && timeoutNanos >= FAR_FACTOR * latencyNanos
+                && queueLimit.orElse(Integer.MAX_VALUE) >= FAR_FACTOR * (1 + inputs.jobsPerNano() * latencyNanos)
                 && (Double.isInfinite(timeoutNanos)
-                        || inquiry.workers.stream()
+                        || inputs.workers.stream()
                                 .distinct()
-                                .allMatch(work -> work.chanceAbove(timeoutNanos / 4) <= RARE));
-        if (!far && inquiry.findings.removeIf(finding -> finding.figure().isTime())) {
-            inquiry.notes.add(
+                                .allMatch(work -> work.chanceAbove(timeoutNanos / 4) <= NEGLIGIBLE_CHANCE));
+        if (!far && inputs.findings.removeIf(finding -> finding.figure().isTime())) {
+            inputs.notes.add(
                     "The timeout or queue limit may cut jobs short here, which no result on latency or cost allows for; remove it to see them.");
         }
     }
 
-    /** A wait grows with the square of the service time, so it is that which a run must sample well. */
-    private static boolean isSlowToSettle(TheoryInputs inquiry) {
-        int racing = inquiry.model.scheduler().policy().racingCopies();
-        double jobs = inquiry.load.measured() instanceof RunLength.Time time
+    /**
+     * Whether the run is too short to meet the rare long jobs that its means depend on. A wait grows with the square of
+     * the service time, so it is the square that a run must sample well.
+     */
+    private static boolean isSlowToSettle(TheoryInputs inputs) {
+        int racing = inputs.model.scheduler().policy().racingCopies();
+        double jobs = inputs.load.measured() instanceof RunLength.Time time
                 ? (double) time.nanos()
                         * Math.min(
-                                inquiry.jobsPerNano(),
-                                inquiry.count() / inquiry.work().meanNanos())
-                : (double) ((RunLength.Jobs) inquiry.load.measured()).count();
-        return inquiry.workers.stream().distinct().anyMatch(work -> work.hidesFrom(Math.max(1, (long) jobs), racing));
+                                inputs.jobsPerNano(),
+                                inputs.workerCount() / inputs.work().meanNanos())
+                : (double) ((RunLength.Jobs) inputs.load.measured()).count();
+        return inputs.workers.stream()
+                .distinct()
+                .anyMatch(work -> work.isUndersampledBy(Math.max(1, (long) jobs), racing));
     }
 }

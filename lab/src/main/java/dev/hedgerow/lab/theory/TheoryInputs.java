@@ -14,8 +14,9 @@ import java.util.List;
 import java.util.Set;
 import java.util.function.DoubleSupplier;
 
-/** One point in theory's terms, and what has been found about it so far. */
+/** Presents one point in the terms that the formulas use, and collects the findings and notes that they produce. */
 final class TheoryInputs {
+    // These are the authors of the papers, as they start the source of a finding.
     static final String RBB = "Raaijmakers, Borst and Boxma, ";
     static final String GHR = "Gardner, Hyytiä and Righter, ";
     static final String JK = "Joshi and Kaushal, ";
@@ -24,10 +25,12 @@ final class TheoryInputs {
     final ClusterModel model;
     final LoadProfile load;
 
-    /** By worker number less one. Equal workers share an instance. */
+    /** What a copy asks of each worker, indexed by worker number less one. Equal workers share an instance. */
     final List<CopyWork> workers;
 
+    /** Whether all workers have the same service time and the same slots. */
     final boolean equalWorkers;
+
     final List<TheoryFinding> findings = new ArrayList<>();
     final Set<String> notes = new LinkedHashSet<>();
 
@@ -40,11 +43,11 @@ final class TheoryInputs {
                 && model.workers().stream().allMatch(worker -> worker.slots().equals(slots));
     }
 
-    int count() {
+    int workerCount() {
         return workers.size();
     }
 
-    /** Of every worker, where they are equal. */
+    /** Returns what a copy asks of the first worker, which stands for all where they are equal. */
     CopyWork work() {
         return workers.get(0);
     }
@@ -61,14 +64,16 @@ final class TheoryInputs {
         return model.workers().stream().allMatch(worker -> worker.slots().count() == 1);
     }
 
-    /** Every result on latency needs this. */
+    /** Whether jobs arrive as a Poisson process, which every result on latency assumes. */
     boolean isPoisson() {
         return !load.isSaturated()
                 && load.arrivals() instanceof ArrivalProcess.Gaps gaps
                 && TailShape.of(gaps.shape()) == TailShape.EXPONENTIAL;
     }
 
-    /** Notes what a result lacks, if the assumption does not hold, and returns whether it does. */
+    /**
+     * Returns whether an assumption holds. If it does not, the note is added to tell the user why a result is missing.
+     */
     boolean assume(boolean holds, String otherwise) {
         if (!holds) {
             notes.add(otherwise);
@@ -76,36 +81,42 @@ final class TheoryInputs {
         return holds;
     }
 
-    /** The value is not worked out unless arrivals are Poisson. */
-    void latency(Kind kind, DoubleSupplier nanos, String source) {
-        latency("", kind, nanos, source);
+    /**
+     * Adds a finding on the mean latency of all jobs. It is neither worked out nor added unless arrivals are Poisson.
+     */
+    void addLatency(Kind kind, DoubleSupplier nanos, String source) {
+        addLatency("", kind, nanos, source);
     }
 
-    void latency(String jobClass, Kind kind, DoubleSupplier nanos, String source) {
+    /** Adds a finding on the mean latency of one class, likewise only if arrivals are Poisson. */
+    void addLatency(String jobClass, Kind kind, DoubleSupplier nanos, String source) {
         if (!load.isSaturated() && assume(isPoisson(), "The results on latency need Poisson arrivals.")) {
             add(new TheoryFinding(Figure.LATENCY, jobClass, kind, nanos.getAsDouble(), source));
         }
     }
 
-    void cost(Kind kind, double nanos, String source) {
+    void addCost(Kind kind, double nanos, String source) {
         add(new TheoryFinding(Figure.COST, "", kind, nanos, source));
     }
 
-    void capacity(Kind kind, double jobsPerNano, String source) {
-        rate(Figure.CAPACITY, kind, jobsPerNano, source);
+    void addCapacity(Kind kind, double jobsPerNano, String source) {
+        addRate(Figure.CAPACITY, kind, jobsPerNano, source);
     }
 
-    void rate(Figure figure, Kind kind, double jobsPerNano, String source) {
+    /** Adds a finding on the capacity or its ceiling, or a note if the rate is infinite. */
+    void addRate(Figure figure, Kind kind, double jobsPerNano, String source) {
         if (assume(Double.isFinite(jobsPerNano), "Jobs take no time, so there is no limit to the capacity.")) {
             add(new TheoryFinding(figure, "", kind, jobsPerNano * Nanos.PER_SECOND, source));
         }
     }
 
-    /** Where all workers are equally busy, the capacity is their number over the cost. */
-    void evenCost(Kind kind, double nanos, String source) {
-        cost(kind, nanos, source);
+    /**
+     * Adds a finding on cost, and the capacity that follows if all workers are equally busy: their slots over the cost.
+     */
+    void addCostAndCapacity(Kind kind, double nanos, String source) {
+        addCost(kind, nanos, source);
         Kind inverse = kind == Kind.LOWER ? Kind.UPPER : kind == Kind.UPPER ? Kind.LOWER : kind;
-        capacity(
+        addCapacity(
                 inverse,
                 model.workers().stream()
                                 .mapToLong(worker -> worker.slots().count())
@@ -114,8 +125,14 @@ final class TheoryInputs {
                 JSW + "Lemma 1");
     }
 
-    /** One queue before so many equal servers, each of which a job holds for a further {@code heldNanos} after its answer. */
-    void sharedQueue(
+    /**
+     * Adds the latency of one queue in front of equal servers (M/G/n). It is exact for one server or for exponential
+     * service, and otherwise approximate.
+     *
+     * @param heldNanos how long a job keeps its server after its answer
+     * @param share the share of all jobs that come to this queue
+     */
+    void addSharedQueueLatency(
             Moments service, double heldNanos, double share, long servers, boolean exponential, String source) {
         Kind kind = servers == 1 || (exponential && heldNanos == 0) ? Kind.EXACT : Kind.APPROX;
         Moments held = service.plus(heldNanos);
@@ -128,17 +145,19 @@ final class TheoryInputs {
                     "The approximation for several workers behind one queue needs a service time with a finite variance.");
             return;
         }
-        latency(kind, () -> service.mean() + held.waitNanos(share * jobsPerNano(), servers), source);
+        addLatency(kind, () -> service.mean() + held.waitNanos(share * jobsPerNano(), servers), source);
     }
 
-    /** A bound that is infinite above, or 0 below, says nothing. */
+    /**
+     * Adds a finding, unless it is a repeat or a bound that says nothing: an infinite upper one, or a lower one of 0.
+     */
     private void add(TheoryFinding finding) {
-        boolean empty = finding.kind() == Kind.UPPER
+        boolean uninformative = finding.kind() == Kind.UPPER
                 ? Double.isInfinite(finding.value())
                 : finding.kind() == Kind.LOWER && finding.value() == 0;
-        if (empty && finding.figure() == Figure.LATENCY && finding.kind() == Kind.UPPER) {
+        if (uninformative && finding.figure() == Figure.LATENCY && finding.kind() == Kind.UPPER) {
             notes.add(finding.source() + " gives no finite bound on latency at this load.");
-        } else if (!empty && !findings.contains(finding)) {
+        } else if (!uninformative && !findings.contains(finding)) {
             findings.add(finding);
         }
     }

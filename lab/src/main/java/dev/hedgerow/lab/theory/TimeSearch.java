@@ -13,9 +13,10 @@ import org.hipparchus.optim.univariate.UnivariateObjectiveFunction;
 import org.hipparchus.optim.univariate.UnivariatePointValuePair;
 
 /**
- * Minimises a function of a few times, each from 0 to never. Such functions have many dips, and jump where a service time
- * has a value of its own. So a quick version is tried at all the landmarks, one time after another, and Brent's method
- * then polishes the best on the real one.
+ * Minimises a function of a few times, each from 0 to {@link #NEVER}. Such functions have many local minima, and jump
+ * at every value that a service time takes with a probability above 0. So the search first tries every breakpoint of
+ * the service times, for one time after another, on rough approximations of them. Brent's method then refines the best
+ * point on fine ones.
  */
 final class TimeSearch {
     static final double NEVER = Double.POSITIVE_INFINITY;
@@ -23,19 +24,23 @@ final class TimeSearch {
     private static final int ROUGH_VALUES = 40;
     private static final int FINE_VALUES = 1000;
     private static final int MAX_ROUNDS = 6;
-    private static final double BETTER = 1 - 1e-9;
+    private static final double IMPROVEMENT_FACTOR = 1 - 1e-9;
 
-    /** The function, given versions of the service times. Not a number counts as worst. */
+    /**
+     * The function to minimise. It is given rough or fine approximations of the service times. NaN counts as the worst
+     * value.
+     */
     interface Objective {
         double value(List<SurvivalFunction> services, double[] timesNanos);
     }
 
+    /** The lowest value found, and the times that give it. */
     record Best(double value, List<Double> timesNanos) {}
 
     private final Objective objective;
     private final List<SurvivalFunction> rough;
     private final List<SurvivalFunction> fine;
-    private final double[] landmarks;
+    private final double[] breakpoints;
 
     private TimeSearch(List<SurvivalFunction> services, Objective objective) {
         this.objective = objective;
@@ -45,8 +50,9 @@ final class TimeSearch {
         rough = fine.stream()
                 .map(service -> service.simplified(ROUGH_VALUES, true))
                 .toList();
-        // A smooth part's own breaks are where it starts and ends, and a threshold often lies just there.
-        landmarks = Stream.concat(
+        // A smooth distribution's own breaks are tried too: they are where it starts and ends, and the best time often
+        // lies just there.
+        breakpoints = Stream.concat(
                         rough.stream(),
                         fine.stream().filter(service -> service.breaks().count() <= ROUGH_VALUES))
                 .flatMapToDouble(SurvivalFunction::breaks)
@@ -55,6 +61,10 @@ final class TimeSearch {
                 .toArray();
     }
 
+    /**
+     * Searches over so many times from three starting points, and returns the best result. It may miss the true
+     * minimum.
+     */
     static Best minimise(List<SurvivalFunction> services, int times, Objective objective) {
         TimeSearch search = new TimeSearch(services, objective);
         return DoubleStream.of(NEVER, 0, services.get(0).above(0.3))
@@ -62,12 +72,13 @@ final class TimeSearch {
                         start -> DoubleStream.generate(() -> start).limit(times).toArray())
                 .flatMap(start -> Stream.of(start, search.descend(start.clone())))
                 .min(Comparator.comparingDouble(point -> search.value(search.fine, point)))
-                .map(search::polish)
+                .map(search::refine)
                 .orElseThrow();
     }
 
+    /** Moves each time in turn to its best breakpoint, until a round changes nothing. It changes the array in place. */
     private double[] descend(double[] point) {
-        double[] candidates = DoubleStream.concat(DoubleStream.of(NEVER), Arrays.stream(landmarks))
+        double[] candidates = DoubleStream.concat(DoubleStream.of(NEVER), Arrays.stream(breakpoints))
                 .toArray();
         double best = value(rough, point);
         boolean moved = true;
@@ -76,7 +87,7 @@ final class TimeSearch {
             for (int index = 0; index < point.length; index++) {
                 for (double candidate : candidates) {
                     double value = value(rough, with(point, index, candidate));
-                    if (value < best * (best > 0 ? BETTER : 1 / BETTER)) {
+                    if (value < best * (best > 0 ? IMPROVEMENT_FACTOR : 1 / IMPROVEMENT_FACTOR)) {
                         best = value;
                         point[index] = candidate;
                         moved = true;
@@ -87,13 +98,14 @@ final class TimeSearch {
         return point;
     }
 
-    private Best polish(double[] point) {
+    /** Improves each finite time by Brent's method, within a few breakpoints either side of it. */
+    private Best refine(double[] point) {
         double best = value(fine, point);
         for (int step = 0; step < 2 * point.length; step++) {
             int index = step % point.length;
-            int place = Arrays.binarySearch(landmarks, point[index]);
+            int place = Arrays.binarySearch(breakpoints, point[index]);
             place = place < 0 ? -place - 1 : place;
-            if (point[index] == NEVER || landmarks.length < 2) {
+            if (point[index] == NEVER || breakpoints.length < 2) {
                 continue;
             }
             UnivariatePointValuePair found = new BrentOptimizer(1e-3, 1000)
@@ -101,8 +113,8 @@ final class TimeSearch {
                             MaxEval.unlimited(),
                             GoalType.MINIMIZE,
                             new SearchInterval(
-                                    landmarks[Math.max(0, place - 4)],
-                                    landmarks[Math.min(landmarks.length - 1, place + 4)]),
+                                    breakpoints[Math.max(0, place - 4)],
+                                    breakpoints[Math.min(breakpoints.length - 1, place + 4)]),
                             new UnivariateObjectiveFunction(time -> value(fine, with(point, index, time))));
             if (found.getValue() < best) {
                 best = found.getValue();

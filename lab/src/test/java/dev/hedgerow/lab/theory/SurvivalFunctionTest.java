@@ -73,7 +73,7 @@ class SurvivalFunctionTest {
     @CsvSource({"0.1, 2", "0.7, 10", "0.98, 4"})
     void theSlowestOfExponentialQueuesIsAHarmonicSum(double load, int k) {
         double harmonic = IntStream.rangeClosed(1, k).mapToDouble(i -> 1.0 / i).sum();
-        assertThat(SlowestQueue.meanNanos(SurvivalFunction.of(new Exponential(MS)), load / MS, k))
+        assertThat(MaxQueueLatency.meanNanos(SurvivalFunction.of(new Exponential(MS)), load / MS, k))
                 .isCloseTo(harmonic * MS / (1 - load), withinPercentage(0.1));
     }
 

@@ -4,21 +4,27 @@ import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.List;
 
-/** The most that any central policy can carry (Joshi and Kaushal, "Synergy via Redundancy", Theorems 3 and 4). */
-final class Ceilings {
+/**
+ * Works out upper bounds on the capacity of any policy whose jobs wait in the dispatcher (Joshi and Kaushal, "Synergy
+ * via Redundancy", Theorems 3 and 4).
+ */
+final class CapacityCeilings {
     /** So many extra copies have a launch time each. Later ones go in batches that grow fourfold, to keep the search short. */
     private static final int SINGLE_COPIES = 4;
 
-    /** With the times that reach it, of which some may be {@link TimeSearch#NEVER}. */
+    /** An upper bound on capacity, with the ages for copies that reach it. An age may be {@link TimeSearch#NEVER}. */
     record Ceiling(double jobsPerNano, List<Double> timesNanos) {}
 
-    private Ceilings() {}
+    private CapacityCeilings() {}
 
-    /** Each worker's job is copied at a threshold, pausing the other's. The times are for 1>2 and 2>1. */
+    /**
+     * Returns the bound for two unequal workers. It assumes that each worker's job is copied at some age, pausing the
+     * other worker's job. The two ages are for copying from worker 1 to 2, and from 2 to 1.
+     */
     static Ceiling ofPair(SurvivalFunction one, SurvivalFunction other, double delayNanos) {
         TimeSearch.Best best = TimeSearch.minimise(List.of(one, other), 2, (services, after) -> {
-            Turn first = Turn.of(services.get(0), services.get(1), after[0], delayNanos);
-            Turn second = Turn.of(services.get(1), services.get(0), after[1], delayNanos);
+            JobPhases first = JobPhases.of(services.get(0), services.get(1), after[0], delayNanos);
+            JobPhases second = JobPhases.of(services.get(1), services.get(0), after[1], delayNanos);
             return (1 + first.sharedNanos / first.aloneNanos + second.sharedNanos / second.aloneNanos)
                     / (1 / first.aloneNanos + 1 / second.aloneNanos);
         });
@@ -28,7 +34,10 @@ final class Ceilings {
                 : new Ceiling(1 / best.value(), best.timesNanos());
     }
 
-    /** Every copy finds a free worker just when it is wanted. The times are the first extra copies' launches. */
+    /**
+     * Returns the bound for equal workers. It assumes that every copy finds a free worker just when it is wanted. The
+     * ages are those at which the first few extra copies are launched.
+     */
     static Ceiling ofEqual(CopyWork work, int workers, double delayNanos) {
         if (workers == 1 || work.tail().isLogConcave()) {
             return new Ceiling(workers / work.meanNanos(), List.of());
@@ -50,7 +59,10 @@ final class Ceilings {
                 workers / best.value(), Arrays.stream(launches).boxed().toList());
     }
 
-    /** ∫ (copies running at t) · P(no copy has finished by t) dt, and Δ for each copy of a job that had several. */
+    /**
+     * Returns a job's mean cost when batches of copies are launched with these gaps: ∫ (copies running at t) · P(no
+     * copy has finished by t) dt, plus Δ for each copy of a job that had several.
+     */
     private static double costNanos(SurvivalFunction service, List<Integer> batches, double[] gaps, double delayNanos) {
         SurvivalFunction unfinished = service;
         int running = 1;
@@ -67,13 +79,13 @@ final class Ceilings {
         return cost + running * unfinished.plus(-launch).mean();
     }
 
-    /** A job's mean time on its own worker alone, and then on both. */
-    private record Turn(double aloneNanos, double sharedNanos) {
-        static Turn of(SurvivalFunction own, SurvivalFunction helper, double afterNanos, double delayNanos) {
+    /** A job's mean time on its own worker alone, and then on both workers. */
+    private record JobPhases(double aloneNanos, double sharedNanos) {
+        static JobPhases of(SurvivalFunction own, SurvivalFunction helper, double afterNanos, double delayNanos) {
             if (afterNanos == TimeSearch.NEVER) {
-                return new Turn(own.mean(), 0);
+                return new JobPhases(own.mean(), 0);
             }
-            return new Turn(
+            return new JobPhases(
                     own.area(0, afterNanos),
                     own.plus(-afterNanos).min(helper).mean() + delayNanos * own.at(afterNanos));
         }
