@@ -77,20 +77,20 @@ class SlowToStopTest implements WorkerQueue.Effects<SlowToStopTest.Named>, Worke
     }
 
     private Named launch(String name, int level) {
-        Named ticket = new Named(name, level);
-        queue.enqueue(ticket, 0);
+        Named entry = new Named(name, level);
+        queue.enqueue(entry, 0);
         queue.decide(0);
-        return ticket;
+        return entry;
     }
 
     @Override
-    public void run(Named ticket, long nowNanos) {
-        log.add("run " + ticket.name);
+    public void run(Named entry, long nowNanos) {
+        log.add("run " + entry.name);
     }
 
     @Override
-    public void halt(Named ticket, long nowNanos) {
-        log.add("halt " + ticket.name);
+    public void halt(Named entry, long nowNanos) {
+        log.add("halt " + entry.name);
     }
 
     @Override
@@ -99,16 +99,16 @@ class SlowToStopTest implements WorkerQueue.Effects<SlowToStopTest.Named>, Worke
     }
 
     @Override
-    public void started(Named ticket) {}
+    public void started(Named entry) {}
 
     @Override
-    public void answered(Named ticket, long heldNanos) {
-        log.add("answer " + ticket.name);
+    public void answered(Named entry, long heldNanos) {
+        log.add("answer " + entry.name);
     }
 
     @Override
-    public void released(Named ticket, ReleaseReport release) {
-        log.add("release " + ticket.name);
+    public void released(Named entry, ReleaseReport release) {
+        log.add("release " + entry.name);
         last = release;
     }
 }

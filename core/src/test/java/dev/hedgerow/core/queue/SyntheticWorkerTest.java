@@ -80,7 +80,7 @@ class SyntheticWorkerTest implements WorkerQueue.Effects<SyntheticWorkerTest.Nam
     void aCancelStopsOnlyWhatItReaches(CancelReach reach, int answers) {
         List<Named> both = List.of(launch("a", 0, 10), launch("b", 0, 10));
 
-        both.forEach(ticket -> worker.queue().cancel(ticket, reach, 0, now));
+        both.forEach(entry -> worker.queue().cancel(entry, reach, 0, now));
         runUntil(100);
 
         assertThat(log).filteredOn(line -> line.contains("answer")).hasSize(answers);
@@ -183,10 +183,10 @@ class SyntheticWorkerTest implements WorkerQueue.Effects<SyntheticWorkerTest.Nam
     }
 
     private Named launch(String name, int level, long serviceNanos) {
-        Named ticket = new Named(name, level, serviceNanos);
-        worker.queue().enqueue(ticket, now);
+        Named entry = new Named(name, level, serviceNanos);
+        worker.queue().enqueue(entry, now);
         worker.decide(now);
-        return ticket;
+        return entry;
     }
 
     private void runUntil(long endNanos) {
@@ -200,18 +200,18 @@ class SyntheticWorkerTest implements WorkerQueue.Effects<SyntheticWorkerTest.Nam
     }
 
     @Override
-    public void started(Named ticket) {
-        log.add(now + " start " + ticket.name);
+    public void started(Named entry) {
+        log.add(now + " start " + entry.name);
     }
 
     @Override
-    public void answered(Named ticket, long heldNanos) {
-        log.add(now + " answer " + ticket.name);
+    public void answered(Named entry, long heldNanos) {
+        log.add(now + " answer " + entry.name);
     }
 
     @Override
-    public void released(Named ticket, ReleaseReport release) {
-        log.add(now + " release " + ticket.name);
-        releases.put(ticket.name, release);
+    public void released(Named entry, ReleaseReport release) {
+        log.add(now + " release " + entry.name);
+        releases.put(entry.name, release);
     }
 }

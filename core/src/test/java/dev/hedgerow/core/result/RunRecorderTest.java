@@ -13,14 +13,14 @@ import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
 
 class RunRecorderTest {
-    private static RunRecorder tally(Status status, long... latencyNanos) {
+    private static RunRecorder recorderOf(Status status, long... latencyNanos) {
         return add(new RunRecorder(JobCohorts.NONE, false), status, latencyNanos);
     }
 
-    private static RunRecorder add(RunRecorder tally, Status status, long... latencyNanos) {
+    private static RunRecorder add(RunRecorder recorder, Status status, long... latencyNanos) {
         Arrays.stream(latencyNanos)
-                .forEach(nanos -> tally.record(new JobRecord(new DrawKey(1, 0, 1), 0, 0, nanos, status)));
-        return tally;
+                .forEach(nanos -> recorder.record(new JobRecord(new DrawKey(1, 0, 1), 0, 0, nanos, status)));
+        return recorder;
     }
 
     private static long[] times(int count, long nanos) {
@@ -32,7 +32,7 @@ class RunRecorderTest {
         long twoHours = 7200 * Nanos.PER_SECOND;
 
         RunSummary.Latency latency = RunRecorder.summarise(
-                        List.of(tally(Status.COMPLETED, 0), tally(Status.COMPLETED, twoHours)))
+                        List.of(recorderOf(Status.COMPLETED, 0), recorderOf(Status.COMPLETED, twoHours)))
                 .latency()
                 .orElseThrow();
 
@@ -43,7 +43,7 @@ class RunRecorderTest {
 
     @Test
     void noPercentileIsAboveTheMaximum() {
-        assertThat(RunRecorder.summarise(List.of(tally(Status.COMPLETED, 10_000_001)))
+        assertThat(RunRecorder.summarise(List.of(recorderOf(Status.COMPLETED, 10_000_001)))
                         .latency()
                         .orElseThrow()
                         .p999()
@@ -53,12 +53,12 @@ class RunRecorderTest {
 
     @Test
     void timeoutsStayInTheTailAndErrorsStayOutOfIt() {
-        RunRecorder tally = add(
-                add(tally(Status.COMPLETED, times(95, 1000)), Status.TIMED_OUT, times(5, 2000)),
+        RunRecorder recorder = add(
+                add(recorderOf(Status.COMPLETED, times(95, 1000)), Status.TIMED_OUT, times(5, 2000)),
                 Status.FAILED,
                 times(200, 1));
 
-        RunSummary summary = RunRecorder.summarise(List.of(tally));
+        RunSummary summary = RunRecorder.summarise(List.of(recorder));
 
         assertThat(summary.offered()).isEqualTo(300);
         assertThat(summary.latency().orElseThrow().p50().value()).isEqualTo(1000);
@@ -67,8 +67,8 @@ class RunRecorderTest {
 
     @Test
     void repeatsArePooledAndGiveIntervals() {
-        RunSummary.Latency latency = RunRecorder.summarise(
-                        List.of(tally(Status.COMPLETED, times(900, 100)), tally(Status.COMPLETED, times(100, 300))))
+        RunSummary.Latency latency = RunRecorder.summarise(List.of(
+                        recorderOf(Status.COMPLETED, times(900, 100)), recorderOf(Status.COMPLETED, times(100, 300))))
                 .latency()
                 .orElseThrow();
 

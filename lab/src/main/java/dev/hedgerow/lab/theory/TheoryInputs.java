@@ -88,7 +88,7 @@ final class TheoryInputs {
         addLatency("", kind, nanos, source);
     }
 
-    /** Adds a finding on the mean latency of one class, likewise only if arrivals are Poisson. */
+    /** Adds a finding on the mean latency of one class, if arrivals are Poisson. */
     void addLatency(String jobClass, Kind kind, DoubleSupplier nanos, String source) {
         if (!load.isSaturated() && assume(isPoisson(), "The results on latency need Poisson arrivals.")) {
             add(new TheoryFinding(Figure.LATENCY, jobClass, kind, nanos.getAsDouble(), source));

@@ -71,7 +71,10 @@ final class LatencyModel {
         return onSlowWorker ? slowTradeoff : usualTradeoff;
     }
 
-    /** Returns the tradeoff for a job that has three copies, taken as having started together, or null as above. */
+    /**
+     * Returns the tradeoff for a job that has three copies, taken as having started together. It is null until enough
+     * copies have been seen.
+     */
     @Nullable
     HedgeTradeoff fourthCopyTradeoff() {
         return fourthCopyTradeoff;

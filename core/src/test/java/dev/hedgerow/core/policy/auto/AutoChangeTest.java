@@ -21,70 +21,70 @@ import org.junit.jupiter.api.Test;
 class AutoChangeTest {
     @Test
     void stopsCopyingWhenTheLoadRises() {
-        SimulatedWorkers farm = new SimulatedWorkers(new AutoPolicy(), RUNS_ON, 8, EXPONENTIAL);
-        assertThat(farm.run(200, 10).extraCopiesPerJob()).isGreaterThan(0.1);
+        SimulatedWorkers workers = new SimulatedWorkers(new AutoPolicy(), RUNS_ON, 8, EXPONENTIAL);
+        assertThat(workers.run(200, 10).extraCopiesPerJob()).isGreaterThan(0.1);
 
-        farm.run(780, 2);
-        assertThat(farm.run(780, 2).extraCopiesPerJob()).isLessThan(0.02);
-        assertThat(farm.decision().reason()).isEqualTo(Reason.BUSY);
+        workers.run(780, 2);
+        assertThat(workers.run(780, 2).extraCopiesPerJob()).isLessThan(0.02);
+        assertThat(workers.decision().reason()).isEqualTo(Reason.BUSY);
     }
 
     @Test
     void copiesATailFromWhenItAppearsUntilItGoes() {
-        SimulatedWorkers farm = new SimulatedWorkers(new AutoPolicy(), RUNS_ON, 8, QUICK);
-        assertThat(farm.run(300, 8).extraCopiesPerJob()).isLessThan(0.02);
+        SimulatedWorkers workers = new SimulatedWorkers(new AutoPolicy(), RUNS_ON, 8, QUICK);
+        assertThat(workers.run(300, 8).extraCopiesPerJob()).isLessThan(0.02);
 
-        farm.serve(STALLS);
-        assertThat(farm.run(300, 4).p99Ms()).as("160 ms without copies").isLessThan(50);
+        workers.serve(STALLS);
+        assertThat(workers.run(300, 4).p99Ms()).as("160 ms without copies").isLessThan(50);
 
-        farm.serve(STEADY);
-        farm.run(300, 6);
-        assertThat(farm.run(300, 3).extraCopiesPerJob()).isLessThan(0.02);
+        workers.serve(STEADY);
+        workers.run(300, 6);
+        assertThat(workers.run(300, 3).extraCopiesPerJob()).isLessThan(0.02);
     }
 
     @Test
     void avoidsAWorkerForAsLongAsItIsSlow() {
-        SimulatedWorkers farm = new SimulatedWorkers(new AutoPolicy(), RUNS_ON, 8, STEADY);
-        farm.run(400, 5);
+        SimulatedWorkers workers = new SimulatedWorkers(new AutoPolicy(), RUNS_ON, 8, STEADY);
+        workers.run(400, 5);
 
-        farm.serve(1, shifted(90, 10));
-        farm.run(400, 2);
-        assertThat(farm.decision().slowWorkers()).isOne();
-        assertThat(farm.run(400, 3).p99Ms()).isLessThan(30);
+        workers.serve(1, shifted(90, 10));
+        workers.run(400, 2);
+        assertThat(workers.decision().slowWorkers()).isOne();
+        assertThat(workers.run(400, 3).p99Ms()).isLessThan(30);
 
-        farm.serve(STEADY);
-        farm.run(400, 5);
-        assertThat(farm.decision().slowWorkers()).isZero();
-        assertThat(farm.run(400, 2).shareStartedOn(1)).isGreaterThan(0.1);
+        workers.serve(STEADY);
+        workers.run(400, 5);
+        assertThat(workers.decision().slowWorkers()).isZero();
+        assertThat(workers.run(400, 2).shareStartedOn(1)).isGreaterThan(0.1);
     }
 
     @Test
     void learnsWhetherASlowJobIsSlowEverywhere() {
-        SimulatedWorkers farm = new SimulatedWorkers(new AutoPolicy(), STOPS, 8, STALLS);
-        farm.run(400, 5);
+        SimulatedWorkers workers = new SimulatedWorkers(new AutoPolicy(), STOPS, 8, STALLS);
+        workers.run(400, 5);
 
-        farm.serve(new Distribution.Constant(1));
-        farm.sizes = STALLS;
-        farm.run(400, 8);
-        assertThat(farm.decision().freshness()).isLessThan(0.25);
+        workers.serve(new Distribution.Constant(1));
+        workers.sizes = STALLS;
+        workers.run(400, 8);
+        assertThat(workers.decision().freshness()).isLessThan(0.25);
 
-        farm.serve(STALLS);
-        farm.sizes = new Distribution.Constant(1);
-        farm.run(400, 10);
-        assertThat(farm.run(400, 2).p99Ms()).isLessThan(20);
+        workers.serve(STALLS);
+        workers.sizes = new Distribution.Constant(1);
+        workers.run(400, 10);
+        assertThat(workers.run(400, 2).p99Ms()).isLessThan(20);
     }
 
     @Test
     void aFrozenWorkerDoesNotInflateTheThreshold() {
-        SimulatedWorkers farm = new SimulatedWorkers(new AutoPolicy(), STOPS, 3, STALLS);
-        farm.run(100, 15);
-        long healthyNanos = farm.decision().earnedAfterNanos();
+        SimulatedWorkers workers = new SimulatedWorkers(new AutoPolicy(), STOPS, 3, STALLS);
+        workers.run(100, 15);
+        long healthyNanos = workers.decision().earnedAfterNanos();
 
-        farm.serve(1, new Distribution.Constant(3600e9));
-        Phase frozen = farm.run(100, 25);
+        workers.serve(1, new Distribution.Constant(3600e9));
+        Phase frozen = workers.run(100, 25);
 
-        assertThat(farm.decision().slowWorkers()).isOne();
-        assertThat(farm.decision().earnedAfterNanos()).isLessThan(2 * healthyNanos);
+        assertThat(workers.decision().slowWorkers()).isOne();
+        assertThat(workers.decision().earnedAfterNanos()).isLessThan(2 * healthyNanos);
         assertThat(frozen.perSecond()).isGreaterThan(95);
         assertThat(frozen.p99Ms()).isLessThan(100);
     }
@@ -93,10 +93,10 @@ class AutoChangeTest {
     void doesNotDeepenAnOverload() {
         SimulatedWorkers auto = new SimulatedWorkers(new AutoPolicy(), 0.1, RUNS_ON, 8, STALLS);
         SimulatedWorkers plain = new SimulatedWorkers(new NoRepPolicy(), RUNS_ON, 8, STALLS);
-        Function<SimulatedWorkers, Phase> overload = farm -> {
-            farm.run(367, 6);
-            farm.serve(mix(0.95, shifted(12, 6), shifted(12, 300)));
-            return farm.run(367, 8);
+        Function<SimulatedWorkers, Phase> overload = workers -> {
+            workers.run(367, 6);
+            workers.serve(mix(0.95, shifted(12, 6), shifted(12, 300)));
+            return workers.run(367, 8);
         };
         Phase slowed = overload.apply(auto);
         assertThat(slowed.extraCopiesPerJob()).isLessThan(0.02);

@@ -69,25 +69,25 @@ class AutoTest {
 
     @Test
     void nearsTheOptimumOfJoshiAndKaushalsFirstExample() {
-        SimulatedWorkers farm = new SimulatedWorkers(
+        SimulatedWorkers workers = new SimulatedWorkers(
                 new AutoPolicy(),
                 new CancelSettings(CancelReach.RUNNING, 0, CancelSettings.PaidBy.LOSERS),
                 2,
                 new Distribution.Constant(20e6));
-        farm.serve(2, mix(0.9, CONSTANT, new Distribution.Constant(200e6)));
-        farm.saturate(10);
+        workers.serve(2, mix(0.9, CONSTANT, new Distribution.Constant(200e6)));
+        workers.saturate(10);
 
-        assertThat(farm.saturate(50).perSecond()).isGreaterThan(115);
-        assertThat(farm.decision().reason()).isEqualTo(Reason.SAVES_WORK);
+        assertThat(workers.saturate(50).perSecond()).isGreaterThan(115);
+        assertThat(workers.decision().reason()).isEqualTo(Reason.SAVES_WORK);
     }
 
     record Hard(String name, CancelSettings cancellation, Slots slots, Distribution service, Distribution sizes) {
         /** With eight cores in all. */
-        SimulatedWorkers farm(Policy policy) {
-            SimulatedWorkers farm = new SimulatedWorkers(
+        SimulatedWorkers workers(Policy policy) {
+            SimulatedWorkers workers = new SimulatedWorkers(
                     new SchedulerSettings(policy, cancellation), 8 / slots.cores(), slots, service, 1);
-            farm.sizes = sizes;
-            return farm;
+            workers.sizes = sizes;
+            return workers;
         }
 
         @Override
@@ -110,8 +110,8 @@ class AutoTest {
     @ParameterizedTest
     @MethodSource("hardCases")
     void doesNoHarm(Hard hard) {
-        SimulatedWorkers auto = hard.farm(new AutoPolicy());
-        SimulatedWorkers plain = hard.farm(new NoRepPolicy());
+        SimulatedWorkers auto = hard.workers(new AutoPolicy());
+        SimulatedWorkers plain = hard.workers(new NoRepPolicy());
         for (double load : new double[] {0.7, 0.95}) {
             double rate = 800 * load;
             assertThat(warm(auto, rate).run(rate, 6).p99Ms())
@@ -124,47 +124,47 @@ class AutoTest {
 
     @Test
     void doesNotTakeAWaitInsideACrowdedWorkerForATail() {
-        SimulatedWorkers farm =
+        SimulatedWorkers workers =
                 new SimulatedWorkers(new SchedulerSettings(new AutoPolicy(), STOPS), 4, new Slots(64, 4), CONSTANT, 1);
-        farm.run(1200, 8);
+        workers.run(1200, 8);
 
-        assertThat(farm.run(1200, 2).extraCopiesPerJob()).isLessThan(0.3);
+        assertThat(workers.run(1200, 2).extraCopiesPerJob()).isLessThan(0.3);
     }
 
     @Test
     void doesNotCopyWhatHasNoTail() {
-        SimulatedWorkers farm = new SimulatedWorkers(new AutoPolicy(), RUNS_ON, 4, new Distribution.Constant(0.3e6));
+        SimulatedWorkers workers = new SimulatedWorkers(new AutoPolicy(), RUNS_ON, 4, new Distribution.Constant(0.3e6));
 
-        assertThat(farm.run(3000, 1).extraCopiesPerJob()).isLessThan(0.001);
-        assertThat(farm.decision().reason()).isEqualTo(Reason.NO_TAIL);
+        assertThat(workers.run(3000, 1).extraCopiesPerJob()).isLessThan(0.001);
+        assertThat(workers.decision().reason()).isEqualTo(Reason.NO_TAIL);
     }
 
     @Test
     void copiesNothingUntilItHasSeenSomeJobs() {
-        SimulatedWorkers farm = new SimulatedWorkers(new AutoPolicy(), STOPS, 8, STALLS);
+        SimulatedWorkers workers = new SimulatedWorkers(new AutoPolicy(), STOPS, 8, STALLS);
 
-        assertThat(farm.run(20, 1).extraCopiesPerJob()).isZero();
-        assertThat(farm.decision().reason()).isEqualTo(Reason.LEARNING);
+        assertThat(workers.run(20, 1).extraCopiesPerJob()).isZero();
+        assertThat(workers.decision().reason()).isEqualTo(Reason.LEARNING);
     }
 
     @Test
     void doesNotCallWorkersBusyWhoseSlotsItHasYetToTry() {
-        SimulatedWorkers farm =
+        SimulatedWorkers workers =
                 new SimulatedWorkers(new SchedulerSettings(new AutoPolicy(), STOPS), 2, new Slots(16), EXPONENTIAL, 1);
 
         for (int second = 0; second < 8; second++) {
-            farm.run(300, 1);
-            assertThat(farm.decision().reason()).isIn(Reason.LEARNING, Reason.IDLE_SLOTS);
+            workers.run(300, 1);
+            assertThat(workers.decision().reason()).isIn(Reason.LEARNING, Reason.IDLE_SLOTS);
         }
-        assertThat(farm.decision().reason()).isEqualTo(Reason.IDLE_SLOTS);
+        assertThat(workers.decision().reason()).isEqualTo(Reason.IDLE_SLOTS);
     }
 
     @Test
     void eachRouteLearnsItsOwnTail() {
-        SimulatedWorkers farm = new SimulatedWorkers(new AutoPolicy(), RUNS_ON, 8, STALLS);
-        farm.jobs = job -> job.withRoute((int) (job.key().job() % 2));
-        farm.service = copy -> copy.job().route() == 0 ? STALLS : new Distribution.Constant(30e6);
-        Phase phase = warm(farm, 150).run(150, 15);
+        SimulatedWorkers workers = new SimulatedWorkers(new AutoPolicy(), RUNS_ON, 8, STALLS);
+        workers.jobs = job -> job.withRoute((int) (job.key().job() % 2));
+        workers.service = copy -> copy.job().route() == 0 ? STALLS : new Distribution.Constant(30e6);
+        Phase phase = warm(workers, 150).run(150, 15);
 
         assertThat(phase.where(job -> job.route() == 0).p99Ms()).isLessThan(40);
         assertThat(phase.where(job -> job.route() == 1).extraCopiesPerJob()).isZero();
@@ -182,8 +182,8 @@ class AutoTest {
                 .isLessThan(1.1 * shared.apply(new NoRepPolicy()).p99Ms());
     }
 
-    private static SimulatedWorkers warm(SimulatedWorkers farm, double perSecond) {
-        farm.run(perSecond, 3);
-        return farm;
+    private static SimulatedWorkers warm(SimulatedWorkers workers, double perSecond) {
+        workers.run(perSecond, 3);
+        return workers;
     }
 }
