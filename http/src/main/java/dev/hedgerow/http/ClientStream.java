@@ -1,0 +1,22 @@
+package dev.hedgerow.http;
+
+/**
+ * A place for one request on a connection to a server. Its user must either {@link #start} it or {@link #release} it. The
+ * stream is over when its response has ended, and the connection then goes back to its {@link HttpStreamClient}.
+ */
+public interface ClientStream extends HttpStream {
+    /**
+     * Writes the head of the request. The caller may change the head's headers once this returns. It must then {@link
+     * #end} the request, also one that has no body.
+     */
+    void start(RequestHead head, ResponseListener listener);
+
+    /** Gives back a stream that was never started, so that its connection can serve another request. */
+    void release();
+
+    /** Like {@link #reset}, but drops whatever is unsent and tells the server at once that nobody waits for the response. */
+    void abort();
+
+    /** Turns the stream into a WebSocket's tunnel, after a head with status 101. This handle is then over. */
+    TunnelStream upgrade();
+}

@@ -1,0 +1,197 @@
+package dev.hedgerow.http;
+
+import static io.netty.handler.codec.http.HttpHeaderNames.CONNECTION;
+import static java.util.Objects.requireNonNull;
+
+import io.netty.buffer.ByteBuf;
+import io.netty.handler.codec.http.HttpContent;
+import io.netty.handler.codec.http.HttpHeaderValues;
+import io.netty.handler.codec.http.HttpHeaders;
+import io.netty.handler.codec.http.HttpMethod;
+import io.netty.handler.codec.http.HttpResponse;
+import io.netty.handler.codec.http.HttpUtil;
+import io.netty.handler.codec.http.LastHttpContent;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/** One request on an {@link Http1ClientConnection}. It frames the request, and passes the response to its listener. */
+final class Http1ClientStream implements ClientStream {
+    private final Http1ClientConnection connection;
+    private final String defaultAuthority;
+
+    /** Null until the stream is started, and once it is over. */
+    private @Nullable ResponseListener listener;
+
+    private boolean headRequest;
+    private boolean chunked;
+    private boolean requestEnded;
+    private boolean keepAlive;
+    private boolean over;
+
+    Http1ClientStream(Http1ClientConnection connection, String defaultAuthority) {
+        this.connection = connection;
+        this.defaultAuthority = defaultAuthority;
+    }
+
+    @Override
+    public void start(RequestHead head, ResponseListener receiver) {
+        if (over || listener != null) {
+            throw new IllegalStateException("a stream can be started only once, and only when it is handed over");
+        }
+        listener = receiver;
+        headRequest = head.method().equals(HttpMethod.HEAD);
+        chunked = head.bodyLength() == RequestHead.UNKNOWN_LENGTH;
+        // A server that is asked to close need not say that it will.
+        keepAlive = !head.headers().contains(CONNECTION, HttpHeaderValues.CLOSE, true);
+        connection.write(encode(head));
+    }
+
+    @Override
+    public void release() {
+        if (finish()) {
+            connection.streamEnded(true);
+        }
+    }
+
+    @Override
+    public void write(ByteBuf data) {
+        if (over || !data.isReadable()) {
+            data.release();
+        } else if (chunked) {
+            Http1Syntax.writeChunk(data, connection.channel().alloc(), connection::write);
+        } else {
+            connection.write(data);
+        }
+    }
+
+    @Override
+    public void flush() {
+        if (!over) {
+            connection.channel().flush();
+        }
+    }
+
+    @Override
+    public void end(HttpHeaders trailers) {
+        if (!over && chunked) {
+            connection.write(
+                    Http1Syntax.lastChunk(trailers, connection.channel().alloc()));
+        }
+        requestEnded = true;
+        flush();
+    }
+
+    @Override
+    public boolean isWritable() {
+        return !over && connection.channel().isWritable();
+    }
+
+    @Override
+    public void setPaused(boolean paused) {
+        if (!over) {
+            connection.channel().config().setAutoRead(!paused);
+        }
+    }
+
+    @Override
+    public void reset() {
+        if (finish()) {
+            connection.close();
+        }
+    }
+
+    @Override
+    public void abort() {
+        if (finish()) {
+            connection.abort();
+        }
+    }
+
+    @Override
+    public TunnelStream upgrade() {
+        finish();
+        return connection.upgrade();
+    }
+
+    // What the connection reports and asks.
+
+    boolean isStarted() {
+        return listener != null;
+    }
+
+    boolean isHeadRequest() {
+        return headRequest;
+    }
+
+    void receiveHead(HttpResponse message) {
+        ResponseHead head = new ResponseHead(
+                message.status(),
+                message.headers(),
+                HttpUtil.getContentLength(message, ResponseHead.UNKNOWN_LENGTH),
+                Http1Syntax.version(message));
+        keepAlive &= HttpUtil.isKeepAlive(message) && !head.isUpgrade();
+        requireNonNull(listener).onHead(head);
+    }
+
+    /** Passes on a piece of the body. At its end the connection is freed first, so that the listener can use it again. */
+    void receive(HttpContent piece) {
+        ResponseListener receiver = requireNonNull(listener);
+        if (piece.content().isReadable()) {
+            receiver.onData(piece.content());
+        } else {
+            piece.release();
+        }
+        if (piece instanceof LastHttpContent last && finish()) {
+            // A server may answer before it has read the whole request, as with a 413.
+            connection.streamEnded(keepAlive && requestEnded);
+            receiver.onEnd(last.trailingHeaders());
+        }
+    }
+
+    void readComplete() {
+        if (listener != null) {
+            listener.onReadComplete();
+        }
+    }
+
+    void becameWritable() {
+        if (listener != null) {
+            listener.onWritable();
+        }
+    }
+
+    void fail(StreamFailure failure) {
+        ResponseListener receiver = listener;
+        if (finish() && receiver != null) {
+            receiver.onReset(failure);
+        }
+    }
+
+    private ByteBuf encode(RequestHead head) {
+        ByteBuf out = connection.channel().alloc().ioBuffer(Http1Syntax.HEAD_BYTES);
+        Http1Syntax.writeText(head.method().asciiName(), out);
+        out.writeByte(' ');
+        Http1Syntax.writeText(head.target(), out);
+        Http1Syntax.writeText(" HTTP/1.1\r\n", out);
+        Http1Syntax.writeField("Host", Objects.requireNonNullElse(head.authority(), defaultAuthority), out);
+        Http1Syntax.writeFields(head.headers(), out);
+        if (chunked) {
+            Http1Syntax.writeText(Http1Syntax.CHUNKED_FIELD, out);
+        } else if (head.bodyLength() >= 0) {
+            Http1Syntax.writeContentLength(head.bodyLength(), out);
+        }
+        if (head.webSocket()) {
+            Http1Syntax.writeText(Http1Syntax.WEBSOCKET_FIELDS, out);
+        }
+        Http1Syntax.writeText(Http1Syntax.CRLF, out);
+        return out;
+    }
+
+    /** Marks the stream as over, and returns false if it already was. */
+    private boolean finish() {
+        boolean wasOpen = !over;
+        over = true;
+        listener = null;
+        return wasOpen;
+    }
+}

@@ -1,0 +1,390 @@
+package dev.hedgerow.http;
+
+import dev.hedgerow.core.Nanos;
+import dev.hedgerow.wire.Loop;
+import dev.hedgerow.wire.ThrottledLog;
+import io.netty.buffer.Unpooled;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelFutureListener;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelInboundHandlerAdapter;
+import io.netty.channel.ChannelOption;
+import io.netty.channel.socket.ChannelInputShutdownEvent;
+import io.netty.channel.socket.DuplexChannel;
+import io.netty.handler.codec.http.DefaultHttpRequest;
+import io.netty.handler.codec.http.HttpContent;
+import io.netty.handler.codec.http.HttpMethod;
+import io.netty.handler.codec.http.HttpObject;
+import io.netty.handler.codec.http.HttpRequest;
+import io.netty.handler.codec.http.HttpRequestDecoder;
+import io.netty.handler.codec.http.HttpResponseStatus;
+import io.netty.handler.codec.http.HttpVersion;
+import io.netty.util.NetUtil;
+import io.netty.util.ReferenceCountUtil;
+import java.io.IOException;
+import java.net.InetSocketAddress;
+import java.util.ArrayDeque;
+import java.util.Queue;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * A client's HTTP/1.1 connection. It serves one request at a time, which keeps pipelined responses in order, and reads no
+ * faster than that request's body is taken.
+ */
+final class Http1ServerConnection extends ChannelInboundHandlerAdapter {
+    /** The longest time for a request's head, from its first byte or from the start of the connection. */
+    private static final long HEAD_TIMEOUT_NANOS = 10 * Nanos.PER_SECOND;
+    /**
+     * How long input is read and dropped after the last response. Closing with input unread would reset the connection,
+     * which could cost the client that response (RFC 9112, 9.6).
+     */
+    private static final long LINGER_NANOS = 5 * Nanos.PER_SECOND;
+
+    private static final ThrottledLog LOG = new ThrottledLog(Http1ServerConnection.class);
+
+    private enum State {
+        OPEN,
+        /** The connection carries a WebSocket, and an {@link Http1Tunnel} handles its bytes. */
+        TUNNEL,
+        /** The last response is written, and input is dropped. */
+        CLOSING
+    }
+
+    private final HttpStreamServer server;
+    private final Channel channel;
+    private final String peerAddress;
+    private final String scheme;
+    /** The parts of pipelined requests. Nothing is read while there are any, so they are at most those of one read. */
+    private final Queue<HttpObject> backlog = new ArrayDeque<>(2);
+
+    private State state = State.OPEN;
+    private @Nullable Http1ServerStream stream;
+    private boolean inputEnded;
+    private boolean draining;
+    private boolean advancing;
+    private boolean headBegun;
+    private long lastActivityNanos;
+    /** When the head that is awaited becomes overdue, or when lingering ends. */
+    private long deadlineNanos;
+
+    /** Takes over an accepted channel. */
+    Http1ServerConnection(HttpStreamServer server, Channel channel, String scheme) {
+        this.server = server;
+        this.channel = channel;
+        this.scheme = scheme;
+        peerAddress = NetUtil.toAddressString(((InetSocketAddress) channel.remoteAddress()).getAddress());
+        lastActivityNanos = server.nowNanos();
+        deadlineNanos = lastActivityNanos + headTimeoutNanos();
+        channel.pipeline().addLast(new RequestDecoder(), this);
+    }
+
+    // What the server asks.
+
+    boolean isTunnel() {
+        return state == State.TUNNEL;
+    }
+
+    /** Makes the request in hand the last, or closes the connection if there is none. */
+    void drain() {
+        draining = true;
+        if (stream != null) {
+            stream.closeConnectionAfter();
+        } else if (state == State.OPEN && !headBegun) {
+            closeWhenSent(!backlog.isEmpty());
+        }
+    }
+
+    /** Enforces the timeouts. The wait for the head of a response is not among them: that is the handler's to limit. */
+    void checkTimeouts(long nowNanos) {
+        boolean idle = nowNanos - lastActivityNanos >= server.idleTimeoutNanos();
+        if (stream != null) {
+            if (idle && stream.hasResponseBegun()) {
+                failStream(StreamFailure.error("the response stood still for the idle timeout"));
+                reset();
+            } else if (idle && !stream.hasRequestEnded() && stream.wantsInput()) {
+                refuse(HttpResponseStatus.REQUEST_TIMEOUT, "the request's body stopped coming");
+            }
+        } else if (nowNanos >= deadlineNanos && state == State.OPEN && headBegun) {
+            refuse(HttpResponseStatus.REQUEST_TIMEOUT, "the request's headers took too long");
+        } else if (nowNanos >= deadlineNanos || idle) {
+            close();
+        }
+    }
+
+    // What the stream asks.
+
+    RequestHandler handler() {
+        return server.handler();
+    }
+
+    String peerAddress() {
+        return peerAddress;
+    }
+
+    String scheme() {
+        return scheme;
+    }
+
+    boolean isWritable() {
+        return channel.isWritable();
+    }
+
+    void flush() {
+        noteActivity();
+        channel.flush();
+    }
+
+    /** Applies the stream's pause. The client is not to blame for a pause, so the idle timeout starts again after one. */
+    void pauseChanged(boolean paused) {
+        if (!paused) {
+            noteActivity();
+        }
+        updateAutoRead();
+    }
+
+    /** Goes on to the next request, or closes the connection if the response was its last. */
+    void responseEnded(Http1ResponseWriter response, boolean requestEnded) {
+        stream = null;
+        noteActivity();
+        if (response.keepsAlive()) {
+            advance();
+        } else if (response.endsByClosing()) {
+            closeToEndBody();
+        } else {
+            closeWhenSent(!requestEnded || !backlog.isEmpty());
+        }
+    }
+
+    /** Ends a response that cannot be completed, in a way that the client cannot take for its end. */
+    void responseBroken(Http1ResponseWriter response) {
+        stream = null;
+        if (response.endsByClosing()) {
+            reset();
+        } else {
+            closeWhenSent(!backlog.isEmpty());
+        }
+    }
+
+    /** Chooses whether closing the socket sends a reset, which also holds if this process dies. */
+    void setResetOnClose(boolean reset) {
+        if (channel.isOpen()) {
+            channel.config().setOption(ChannelOption.SO_LINGER, reset ? 0 : -1);
+        }
+    }
+
+    TunnelStream upgrade() {
+        stream = null;
+        state = State.TUNNEL;
+        dropBacklog();
+        channel.flush();
+        return new Http1Tunnel(channel, this::noteActivity);
+    }
+
+    // What Netty reports.
+
+    @Override
+    public void channelRead(ChannelHandlerContext context, Object message) {
+        if (state == State.OPEN && message instanceof HttpObject part) {
+            if (part instanceof HttpRequest) {
+                headBegun = false;
+                deadlineNanos = Nanos.NEVER;
+            }
+            backlog.add(part);
+            advance();
+        } else {
+            ReferenceCountUtil.release(message);
+        }
+    }
+
+    @Override
+    public void channelReadComplete(ChannelHandlerContext context) {
+        if (stream != null) {
+            stream.readComplete();
+        }
+    }
+
+    @Override
+    public void channelWritabilityChanged(ChannelHandlerContext context) {
+        if (channel.isWritable()) {
+            noteActivity();
+            if (stream != null) {
+                stream.becameWritable();
+            } else {
+                advance();
+            }
+        }
+    }
+
+    @Override
+    public void userEventTriggered(ChannelHandlerContext context, Object event) {
+        if (event instanceof ChannelInputShutdownEvent) {
+            inputEnded = true;
+            if (state == State.CLOSING) {
+                closeWhenSent(false);
+            } else {
+                advance();
+            }
+        }
+    }
+
+    /** Closes the connection. An I/O error is not logged, because clients reset their connections all the time. */
+    @Override
+    public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
+        if (!(cause instanceof IOException) && state == State.OPEN) {
+            LOG.warning(() -> "turned away " + peerAddress + ": " + Loop.describe(cause));
+        }
+        close();
+    }
+
+    @Override
+    public void channelInactive(ChannelHandlerContext context) {
+        state = State.CLOSING;
+        dropBacklog();
+        failStream(StreamFailure.CLOSED);
+        server.closed(this);
+    }
+
+    /** Hands on as much of the backlog as can go now. A response that ends meanwhile calls this again, hence the guard. */
+    private void advance() {
+        if (advancing) {
+            return;
+        }
+        advancing = true;
+        try {
+            while (state == State.OPEN
+                    && !backlog.isEmpty()
+                    && (stream == null ? isWritable() : !stream.hasRequestEnded())) {
+                handOn(backlog.remove());
+            }
+        } finally {
+            advancing = false;
+        }
+        if (state == State.OPEN && inputEnded && backlog.isEmpty()) {
+            if (stream == null) {
+                closeWhenSent(false);
+            } else if (!stream.hasRequestEnded()) {
+                refuse(HttpResponseStatus.BAD_REQUEST, "the request's body is cut short");
+            }
+        }
+        updateAutoRead();
+    }
+
+    private void handOn(HttpObject part) {
+        if (part instanceof HttpRequest head) {
+            // A head that could not be decoded comes with an empty body.
+            ReferenceCountUtil.release(part);
+            openStream(head).begin(head);
+        } else if (stream != null && part.decoderResult().isSuccess()) {
+            stream.receive((HttpContent) part);
+        } else {
+            ReferenceCountUtil.release(part);
+            refuse(HttpResponseStatus.BAD_REQUEST, "the request's body is malformed");
+        }
+    }
+
+    private Http1ServerStream openStream(HttpRequest head) {
+        stream = new Http1ServerStream(this, new Http1ResponseWriter(channel, head));
+        if (draining) {
+            stream.closeConnectionAfter();
+        }
+        return stream;
+    }
+
+    /** Refuses the request in hand. If its head never came whole, it is answered as a GET would be. */
+    private void refuse(HttpResponseStatus status, String reason) {
+        Http1ServerStream refused =
+                stream != null ? stream : openStream(new DefaultHttpRequest(HttpVersion.HTTP_1_1, HttpMethod.GET, "/"));
+        refused.refuse(new RefusedRequestException(status, reason));
+    }
+
+    private void failStream(StreamFailure failure) {
+        Http1ServerStream failed = stream;
+        stream = null;
+        if (failed != null) {
+            failed.fail(failure);
+        }
+    }
+
+    private void updateAutoRead() {
+        if (state != State.TUNNEL) {
+            channel.config().setAutoRead(backlog.isEmpty() && (stream == null || stream.wantsInput()));
+        }
+    }
+
+    /** Closes the connection once all that is written has left. With {@code linger}, the client may still be sending. */
+    private void closeWhenSent(boolean linger) {
+        whenSent(sent -> {
+            if (sent.isSuccess() && linger && !inputEnded) {
+                deadlineNanos = server.nowNanos() + LINGER_NANOS;
+                var unused = ((DuplexChannel) channel).shutdownOutput();
+            } else {
+                close();
+            }
+        });
+    }
+
+    /** Ends a body that has no length with an orderly close, but only if all of it has left. */
+    private void closeToEndBody() {
+        whenSent(sent -> {
+            setResetOnClose(!sent.isSuccess());
+            close();
+        });
+    }
+
+    /** Takes no more requests, and runs the action once all that is written has left or has failed to. */
+    private void whenSent(ChannelFutureListener action) {
+        state = State.CLOSING;
+        deadlineNanos = Nanos.NEVER;
+        dropBacklog();
+        updateAutoRead();
+        var unused = channel.writeAndFlush(Unpooled.EMPTY_BUFFER).addListener(action);
+    }
+
+    private void close() {
+        state = State.CLOSING;
+        var unused = channel.close();
+    }
+
+    /** Resets the connection, and drops what the client has not taken. */
+    private void reset() {
+        state = State.CLOSING;
+        setResetOnClose(true);
+        // This bypasses the TLS handler, whose close_notify would tell the client that nothing is missing.
+        var unused = channel.pipeline().firstContext().close();
+    }
+
+    private void dropBacklog() {
+        backlog.forEach(ReferenceCountUtil::release);
+        backlog.clear();
+    }
+
+    /** Starts the idle timeout again. */
+    private void noteActivity() {
+        lastActivityNanos = server.nowNanos();
+    }
+
+    private long headTimeoutNanos() {
+        return Math.min(HEAD_TIMEOUT_NANOS, server.idleTimeoutNanos());
+    }
+
+    /** Starts the head's timeout at its first byte. Only a decoder sees the bytes of a head that trickles in and never ends. */
+    private final class RequestDecoder extends HttpRequestDecoder {
+        RequestDecoder() {
+            super(Http1Syntax.decoderConfig());
+        }
+
+        @Override
+        public void channelRead(ChannelHandlerContext context, Object bytes) throws Exception {
+            if (state == State.CLOSING) {
+                ReferenceCountUtil.release(bytes);
+                return;
+            }
+            noteActivity();
+            if (stream == null && !headBegun) {
+                headBegun = true;
+                deadlineNanos = lastActivityNanos + headTimeoutNanos();
+            }
+            super.channelRead(context, bytes);
+        }
+    }
+}

@@ -1,0 +1,199 @@
+package dev.hedgerow.http;
+
+import io.netty.buffer.ByteBuf;
+import io.netty.handler.codec.http.HttpContent;
+import io.netty.handler.codec.http.HttpHeaders;
+import io.netty.handler.codec.http.HttpRequest;
+import io.netty.handler.codec.http.LastHttpContent;
+import org.jspecify.annotations.Nullable;
+
+/** One request on an {@link Http1ServerConnection}, from its head until its response has ended or broken. */
+final class Http1ServerStream implements ServerStream {
+    private final Http1ServerConnection connection;
+    private final Http1ResponseWriter response;
+
+    /** Null before the handler has taken the request, and once the handler must hear no more of it. */
+    private @Nullable StreamListener listener;
+
+    private boolean requestEnded;
+    private boolean paused;
+    private boolean over;
+
+    Http1ServerStream(Http1ServerConnection connection, Http1ResponseWriter response) {
+        this.connection = connection;
+        this.response = response;
+    }
+
+    @Override
+    public String peerAddress() {
+        return connection.peerAddress();
+    }
+
+    @Override
+    public String scheme() {
+        return connection.scheme();
+    }
+
+    @Override
+    public void sendContinue() {
+        if (!over) {
+            response.sendContinue();
+        }
+    }
+
+    @Override
+    public void writeHead(ResponseHead head) {
+        if (over) {
+            return;
+        }
+        if (!requestEnded) {
+            // The rest of the request's body could not be told from the next request.
+            response.closeAfter();
+        }
+        response.writeHead(head);
+        if (response.endsByClosing()) {
+            // Until the body is whole, however the connection or this process ends, the client must see a reset.
+            connection.setResetOnClose(true);
+        }
+    }
+
+    @Override
+    public void write(ByteBuf data) {
+        if (over) {
+            data.release();
+        } else {
+            response.writeData(data);
+        }
+    }
+
+    @Override
+    public void flush() {
+        if (!over) {
+            connection.flush();
+        }
+    }
+
+    @Override
+    public void end(HttpHeaders trailers) {
+        if (finish()) {
+            response.end(trailers);
+            connection.responseEnded(response, requestEnded);
+        }
+    }
+
+    @Override
+    public boolean isWritable() {
+        return !over && connection.isWritable();
+    }
+
+    @Override
+    public void setPaused(boolean pause) {
+        if (!over && paused != pause) {
+            paused = pause;
+            connection.pauseChanged(pause);
+        }
+    }
+
+    @Override
+    public void reset() {
+        if (finish()) {
+            connection.responseBroken(response);
+        }
+    }
+
+    @Override
+    public void refuse(RefusedRequestException refusal) {
+        if (over) {
+            return;
+        }
+        resetListener(StreamFailure.error(refusal.reason()));
+        if (response.hasBegun()) {
+            reset();
+        } else {
+            // Whatever follows a refused request cannot be trusted, so it is treated as a body that nobody will read.
+            requestEnded = false;
+            connection.handler().onRefused(this, refusal);
+        }
+    }
+
+    @Override
+    public TunnelStream upgrade() {
+        finish();
+        return connection.upgrade();
+    }
+
+    // What the connection reports and asks.
+
+    /** Hands the request to the connection's handler. */
+    void begin(HttpRequest message) {
+        try {
+            listener = connection.handler().onRequest(this, Http1RequestReader.read(message));
+        } catch (RefusedRequestException refusal) {
+            refuse(refusal);
+        }
+    }
+
+    /** Passes a piece of the request's body to the listener, which may refuse the request at any step. */
+    void receive(HttpContent piece) {
+        if (listener != null && piece.content().isReadable()) {
+            listener.onData(piece.content());
+        } else {
+            piece.release();
+        }
+        if (listener != null && piece instanceof LastHttpContent last) {
+            requestEnded = true;
+            listener.onEnd(last.trailingHeaders());
+        }
+    }
+
+    void readComplete() {
+        if (listener != null) {
+            listener.onReadComplete();
+        }
+    }
+
+    void becameWritable() {
+        if (listener != null) {
+            listener.onWritable();
+        }
+    }
+
+    /** Ends the stream because its connection has closed or is about to be reset. */
+    void fail(StreamFailure failure) {
+        over = true;
+        resetListener(failure);
+    }
+
+    void closeConnectionAfter() {
+        response.closeAfter();
+    }
+
+    boolean hasRequestEnded() {
+        return requestEnded;
+    }
+
+    boolean hasResponseBegun() {
+        return response.hasBegun();
+    }
+
+    /** Whether the connection should read. After the request's end it always should, to notice that the client has gone. */
+    boolean wantsInput() {
+        return requestEnded || !paused;
+    }
+
+    /** Marks the stream as over, and returns false if it already was. */
+    private boolean finish() {
+        boolean wasOpen = !over;
+        over = true;
+        listener = null;
+        return wasOpen;
+    }
+
+    private void resetListener(StreamFailure failure) {
+        StreamListener last = listener;
+        listener = null;
+        if (last != null) {
+            last.onReset(failure);
+        }
+    }
+}

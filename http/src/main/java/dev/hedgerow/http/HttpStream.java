@@ -1,0 +1,31 @@
+package dev.hedgerow.http;
+
+import io.netty.buffer.ByteBuf;
+import io.netty.handler.codec.http.HttpHeaders;
+
+/**
+ * This side's handle on one request and its response. It sends this side's body, and controls how the peer's is received;
+ * a {@link StreamListener} receives it. Once the stream is over, every method does nothing, so a late call can never
+ * affect another request on the same connection.
+ */
+public interface HttpStream {
+    /** Writes part of the body, and takes ownership of the buffer. Nothing leaves until {@link #flush} or {@link #end}. */
+    void write(ByteBuf data);
+
+    void flush();
+
+    /** Ends this side's body with the given trailers, which may be empty, and flushes. */
+    void end(HttpHeaders trailers);
+
+    /** Whether the peer keeps up. If not, stop writing until {@link StreamListener#onWritable}. */
+    boolean isWritable();
+
+    /** Stops or resumes receiving. Data that has already been read may still be delivered during a pause. */
+    void setPaused(boolean paused);
+
+    /**
+     * Ends the stream unfinished, in a way that the peer cannot take for a proper end. What has been written may still
+     * arrive. This side's listener hears nothing more.
+     */
+    void reset();
+}

@@ -1,0 +1,104 @@
+package dev.hedgerow.http;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.hedgerow.core.Nanos;
+import dev.hedgerow.wire.Access;
+import dev.hedgerow.wire.Address;
+import dev.hedgerow.wire.Loop;
+import dev.hedgerow.wire.ThrottledLog;
+import dev.hedgerow.wire.TlsHandlers;
+import io.netty.channel.Channel;
+import java.io.IOException;
+import java.util.HashSet;
+import java.util.List;
+import java.util.Set;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** Listens on one port, and hands each request to a {@link RequestHandler} as a stream. */
+public final class HttpStreamServer {
+    /** How often timeouts are checked. One timer serves all connections, which is far cheaper than one for each. */
+    private static final long CHECK_INTERVAL_NANOS = 100 * Nanos.PER_MILLI;
+
+    private static final ThrottledLog LOG = new ThrottledLog(HttpStreamServer.class);
+
+    private final Loop loop;
+    private final RequestHandler handler;
+    private final Supplier<Access> access;
+    private final int maxConnections;
+    private final long idleTimeoutNanos;
+    private final Set<Http1ServerConnection> connections = new HashSet<>();
+
+    private Loop.@Nullable Listening listening;
+
+    /**
+     * Makes a server that does not listen yet.
+     *
+     * @param access is asked for each new connection, which gets TLS if the answer has an identity
+     * @param idleTimeoutNanos how long a connection or a body may stand still
+     */
+    public HttpStreamServer(
+            Loop loop, RequestHandler handler, Supplier<Access> access, int maxConnections, long idleTimeoutNanos) {
+        this.loop = loop;
+        this.handler = handler;
+        this.access = access;
+        this.maxConnections = maxConnections;
+        this.idleTimeoutNanos = idleTimeoutNanos;
+    }
+
+    /** Starts to listen, and returns the address that it got. It blocks, so it must not be called on the loop. */
+    public Address listen(Address address) throws IOException {
+        // Half-closure lets a client that has closed its sending side still get its answer.
+        listening = loop.listen(address, new Loop.Sockets(Http1Syntax.WATER_MARKS, true), this::accept);
+        loop.later(this::checkTimeouts, CHECK_INTERVAL_NANOS);
+        return listening.address();
+    }
+
+    /** Accepts no more connections, and closes each open one after the request that it has in hand. */
+    public void drain() {
+        requireNonNull(listening).stop().run();
+        List.copyOf(connections).forEach(Http1ServerConnection::drain);
+    }
+
+    /** Whether no connection is open but those of WebSockets, which have no end to wait for. */
+    public boolean isDrained() {
+        return connections.stream().allMatch(Http1ServerConnection::isTunnel);
+    }
+
+    RequestHandler handler() {
+        return handler;
+    }
+
+    long idleTimeoutNanos() {
+        return idleTimeoutNanos;
+    }
+
+    long nowNanos() {
+        return loop.nowNanos();
+    }
+
+    void closed(Http1ServerConnection connection) {
+        connections.remove(connection);
+        handler.onConnectionCount(connections.size());
+    }
+
+    private void accept(Channel channel) {
+        if (connections.size() >= maxConnections) {
+            handler.onTurnedAway();
+            LOG.warning(() -> "turned away an HTTP client: " + maxConnections + " are connected, which is the limit");
+            var unused = channel.close();
+            return;
+        }
+        Access current = access.get();
+        connections.add(new Http1ServerConnection(this, channel, current.identity() == null ? "http" : "https"));
+        TlsHandlers.addServer(channel, current.identity());
+        handler.onConnectionCount(connections.size());
+    }
+
+    private void checkTimeouts() {
+        long nowNanos = nowNanos();
+        List.copyOf(connections).forEach(connection -> connection.checkTimeouts(nowNanos));
+        loop.later(this::checkTimeouts, CHECK_INTERVAL_NANOS);
+    }
+}

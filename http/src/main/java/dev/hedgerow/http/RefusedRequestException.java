@@ -1,0 +1,26 @@
+package dev.hedgerow.http;
+
+import static java.util.Objects.requireNonNull;
+
+import io.netty.handler.codec.http.HttpResponseStatus;
+
+/** Says why a request is not served. The client gets the status and the reason, and its connection is closed. */
+public final class RefusedRequestException extends Exception {
+    private static final long serialVersionUID = 1;
+
+    private final int code;
+
+    public RefusedRequestException(HttpResponseStatus status, String reason) {
+        // A bad request is no fault of the code, so a stack trace would cost time and say nothing.
+        super(reason, null, false, false);
+        code = status.code();
+    }
+
+    public HttpResponseStatus status() {
+        return HttpResponseStatus.valueOf(code);
+    }
+
+    public String reason() {
+        return requireNonNull(getMessage());
+    }
+}

@@ -1,0 +1,25 @@
+package dev.hedgerow.http;
+
+/** A request that a client has sent, as the server sees it. The stream is over when its response has {@linkplain #end ended}. */
+public interface ServerStream extends HttpStream {
+    /** The client's IP address. */
+    String peerAddress();
+
+    /** Either {@code http} or {@code https}. */
+    String scheme();
+
+    /** Sends {@code 100 Continue}, which tells a client that asked for it to send its body. */
+    void sendContinue();
+
+    /** Writes the head of the response. Its headers must hold no {@linkplain HopByHopHeaders hop-by-hop fields}. */
+    void writeHead(ResponseHead head);
+
+    /**
+     * Gives up on a request that turns out to be unacceptable. The stream's listener is reset, and {@link
+     * RequestHandler#onRefused} then writes the response.
+     */
+    void refuse(RefusedRequestException refusal);
+
+    /** Turns the stream into a WebSocket's tunnel, after a head with status 101. This handle is then over. */
+    TunnelStream upgrade();
+}
