@@ -3,12 +3,12 @@ package dev.hedgerow.bench;
 import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
-import dev.hedgerow.core.queue.ServiceTime;
 import dev.hedgerow.core.JobRequest;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Payload;
 import dev.hedgerow.core.draw.Distribution;
 import dev.hedgerow.core.draw.DrawKey;
+import dev.hedgerow.core.queue.ServiceTime;
 import java.util.ArrayDeque;
 import java.util.List;
 import java.util.Queue;

@@ -9,10 +9,9 @@ import dev.hedgerow.dispatcher.Dispatcher;
 import dev.hedgerow.dispatcher.admin.AdminServer;
 import dev.hedgerow.dispatcher.admin.DispatcherAdmin;
 import dev.hedgerow.dispatcher.admin.LiveFeed;
-import dev.hedgerow.dispatcher.frontend.TcpFrontend;
+import dev.hedgerow.dispatcher.frontend.HttpFrontend;
 import dev.hedgerow.dispatcher.reload.ScenarioReloader;
 import dev.hedgerow.dispatcher.server.DispatcherServer;
-import dev.hedgerow.dispatcher.server.HttpFront;
 import dev.hedgerow.lab.result.CopiesCsv;
 import dev.hedgerow.lab.result.ResultFolder;
 import dev.hedgerow.lab.samples.SamplesFile;
@@ -98,15 +97,16 @@ final class DispatcherCommand implements Callable<Integer> {
         AdminServer server = options.openAdmin();
         DispatcherAdmin admin = server == null ? null : new DispatcherAdmin(server);
         DispatcherServer running = new DispatcherServer(
+                scenario,
                 configuration.firstWorkers(),
-                scenario.scheduler(),
                 admin == null ? SchedulerListener.NONE : admin.listener(),
                 copiesFile == null ? null : CopiesCsv.writeAsync(copiesFile));
-        Map<String, Address> ports = openDoors(running, scenario, access, admin);
+        Map<String, Address> ports = openDoors(running, scenario, access);
         Dispatcher dispatcher = running.dispatcher();
         dispatcher.start();
         configuration.start(dispatcher);
         if (admin != null) {
+            running.bindHttpMeters(admin.registry());
             configuration.bindTo(admin.registry());
             admin.start(
                     new LiveFeed.Subject(
@@ -121,8 +121,7 @@ final class DispatcherCommand implements Callable<Integer> {
                 () -> running.stop(patience).forEach(warning -> System.err.println("hedgerow: " + warning)));
     }
 
-    private Map<String, Address> openDoors(
-            DispatcherServer running, Scenario scenario, Supplier<Access> access, @Nullable DispatcherAdmin admin) {
+    private Map<String, Address> openDoors(DispatcherServer running, Scenario scenario, Supplier<Access> access) {
         Map<String, Address> ports = new LinkedHashMap<>();
         String httpListen = http.listen(scenario);
         if (listen != null || httpListen == null) {
@@ -131,16 +130,15 @@ final class DispatcherCommand implements Callable<Integer> {
                     ServerOptions.bind(
                             "--listen",
                             Objects.requireNonNullElse(listen, "7000"),
-                            address -> running.dispatcher().open(new TcpFrontend(address, access))));
+                            address -> running.openTcp(address, access)));
         }
         if (httpListen != null) {
-            ports.put("http", ServerOptions.bind("--http", httpListen, address -> {
-                HttpFront front = new HttpFront(address, scenario, access);
-                if (admin != null) {
-                    front.meters().bindTo(admin.registry());
-                }
-                return running.openHttp(front);
-            }));
+            ports.put(
+                    "http",
+                    ServerOptions.bind(
+                            "--http",
+                            httpListen,
+                            address -> running.openHttp(address, access, HttpFrontend.Limits.DEFAULT)));
         }
         return ports;
     }

@@ -1,5 +1,7 @@
-/** The live driver of the core's scheduler: a front door for clients, and a link to each worker. */
+/** The live driver of the core's scheduler. A {@link dev.hedgerow.dispatcher.Dispatcher} takes jobs from its frontends and gives them to its pool of workers. */
+@Internal
 @NullMarked
 package dev.hedgerow.dispatcher;
 
+import dev.hedgerow.core.Internal;
 import org.jspecify.annotations.NullMarked;

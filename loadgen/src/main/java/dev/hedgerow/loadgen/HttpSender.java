@@ -1,19 +1,25 @@
 package dev.hedgerow.loadgen;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.hedgerow.core.JobRequest;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Outcome;
 import dev.hedgerow.core.Status;
 import dev.hedgerow.core.collect.IntrusiveList;
-import dev.hedgerow.wire.Address;
+import dev.hedgerow.http.ClientStream;
+import dev.hedgerow.http.ConnectListener;
+import dev.hedgerow.http.HttpStreamClient;
+import dev.hedgerow.http.ResponseHead;
+import dev.hedgerow.http.ResponseListener;
+import dev.hedgerow.http.StreamFailure;
 import dev.hedgerow.wire.Loop;
-import dev.hedgerow.wire.TlsHandlers;
 import dev.hedgerow.wire.Token;
-import io.netty.channel.WriteBufferWaterMark;
+import io.netty.buffer.ByteBuf;
+import io.netty.handler.codec.http.HttpHeaders;
+import io.netty.handler.codec.http.HttpResponseStatus;
 import java.io.IOException;
-import java.util.ArrayDeque;
 import java.util.ArrayList;
-import java.util.Deque;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Future;
@@ -21,84 +27,50 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Sends each job on a connection that has no other, so that no response waits behind a slow one. A job that finds none
- * idle has one dialled, and takes whichever is free first. No request is ever sent twice: that would hide an error.
+ * Sends each job to an HTTP server on a connection that has no other, so that no response waits behind a slow one. A job
+ * that finds no idle connection has one made, and takes whichever is free first. No request is ever sent twice, because
+ * that would hide an error.
  */
-final class HttpSender implements JobSender, HttpConnection.Pool {
-    private static final Loop.Sockets SOCKETS = new Loop.Sockets(WriteBufferWaterMark.DEFAULT, false);
-    private static final int MAX_DIALLING = 512;
-    /** A dial that fails only after so long met a server that is behind in accepting, not one that is gone. */
-    private static final long SLOW_DIAL_NANOS = Nanos.PER_SECOND;
+final class HttpSender implements JobSender {
+    private static final int MAX_CONNECTING = 512;
+    /** A connection that fails only after so long has met a server that is behind in accepting, and not one that is gone. */
+    private static final long SLOW_CONNECT_NANOS = Nanos.PER_SECOND;
 
     private final LoadTarget.Http target;
     private final Loop loop;
-    private final List<HttpConnection.Prepared> requests;
+    private final HttpStreamClient client;
+    private final List<PreparedRequest> requests;
     private final CompletableFuture<Boolean> opened = new CompletableFuture<>();
-    private final IntrusiveList<Exchange> waiting = new IntrusiveList<>();
-    /** The last one in goes out first, so that a burst's spare connections are left to the server's idle timeout. */
-    private final Deque<HttpConnection> idle = new ArrayDeque<>();
+    /** The jobs that wait for a connection, oldest first. */
+    private final IntrusiveList<HttpJob> waiting = new IntrusiveList<>();
 
-    private int dialling;
-    private int connected;
+    private int connecting;
     private int inFlight;
     private boolean wasFull;
-
-    private final class Exchange extends IntrusiveList.Node<Exchange> {
-        final JobRequest job;
-        final Consumer<Outcome> done;
-        final @Nullable Future<?> timeout;
-
-        @Nullable
-        HttpConnection connection;
-
-        Exchange(JobRequest job, Consumer<Outcome> done) {
-            this.job = job;
-            this.done = done;
-            timeout = job.timeoutNanos() == Nanos.NEVER ? null : loop.schedule(this::expire, job.timeoutNanos());
-        }
-
-        void start(HttpConnection free) {
-            unlink();
-            connection = free;
-            free.send(requests.get(Math.floorMod(job.key().job() - 1, requests.size())), job, this::end);
-        }
-
-        void expire() {
-            if (connection == null) {
-                end(Outcome.unanswered(Status.UNSENT, "no connection to " + target + " was made within their timeout"));
-            } else {
-                connection.abandon(Outcome.unanswered(Status.TIMED_OUT, "no whole response within the job's timeout"));
-            }
-        }
-
-        void end(Outcome outcome) {
-            unlink();
-            inFlight--;
-            if (timeout != null) {
-                timeout.cancel(false);
-            }
-            done.accept(outcome);
-        }
-    }
 
     HttpSender(LoadTarget.Http target, Loop loop) {
         this.target = target;
         this.loop = loop;
-        List<RequestTemplate.Header> defaults = new ArrayList<>(List.of(
-                new RequestTemplate.Header("Host", target.url().authority()),
-                new RequestTemplate.Header("User-Agent", "hedgerow")));
+        client = new HttpStreamClient(
+                loop,
+                target.url(),
+                target.url().address(),
+                () -> requireNonNull(target.access().trust()),
+                () -> {});
+        List<RequestTemplate.Header> defaults =
+                new ArrayList<>(List.of(new RequestTemplate.Header("User-Agent", "hedgerow")));
         Token token = target.access().token();
         if (token != null) {
             defaults.add(new RequestTemplate.Header("Hedgerow-Token", token.secret()));
         }
         requests = target.requests().stream()
-                .map(request -> new HttpConnection.Prepared(request, defaults))
+                .map(request -> request.prepare(defaults))
                 .toList();
     }
 
     @Override
     public CompletableFuture<?> open() {
-        dial();
+        connect();
         return opened;
     }
 
@@ -112,18 +84,8 @@ final class HttpSender implements JobSender, HttpConnection.Pool {
     @Override
     public void send(JobRequest job, Consumer<Outcome> done) {
         inFlight++;
-        Exchange exchange = new Exchange(job, done);
-        HttpConnection free = idle.pollLast();
-        // Word of a close comes a pass after the close.
-        while (free != null && !free.isActive()) {
-            free = idle.pollLast();
-        }
-        if (free != null) {
-            exchange.start(free);
-        } else {
-            waiting.add(exchange);
-            dialForWaiting();
-        }
+        waiting.add(new HttpJob(job, done));
+        serveWaiting();
     }
 
     @Override
@@ -135,65 +97,128 @@ final class HttpSender implements JobSender, HttpConnection.Pool {
                 : List.of();
     }
 
-    @Override
-    public void opened(HttpConnection connection) {
-        dialling--;
-        connected++;
-        freed(connection);
-        dialForWaiting();
-        opened.complete(true);
-    }
-
-    @Override
-    public void freed(HttpConnection connection) {
-        Exchange oldest = waiting.first();
-        if (oldest == null) {
-            idle.addLast(connection);
-        } else {
-            oldest.start(connection);
+    /** Starts waiting jobs on the idle connections, and makes new connections for the rest, as far as the limits allow. */
+    private void serveWaiting() {
+        for (HttpJob oldest = waiting.first(); oldest != null; oldest = waiting.first()) {
+            ClientStream stream = client.openOnIdleConnection();
+            if (stream == null) {
+                break;
+            }
+            oldest.start(stream);
         }
-    }
-
-    @Override
-    public void closed(HttpConnection connection) {
-        connected--;
-        idle.remove(connection);
-        dialForWaiting();
-    }
-
-    private void dialForWaiting() {
-        while (dialling < Math.min(waiting.size(), MAX_DIALLING)
-                && dialling + connected < target.connections()
+        while (connecting < Math.min(waiting.size(), MAX_CONNECTING)
+                && client.connectionCount() < target.connections()
                 && !loop.isClosing()) {
-            dial();
+            connect();
         }
     }
 
-    private void dial() {
-        dialling++;
+    private void connect() {
+        connecting++;
         long sinceNanos = loop.nowNanos();
-        Consumer<String> failed = reason -> dialFailed(reason, loop.nowNanos() - sinceNanos);
-        Address address = target.url().address();
-        loop.connect(
-                address,
-                SOCKETS,
-                channel -> {
-                    TlsHandlers.addClient(channel, target.access().trust(), address);
-                    HttpConnection.install(channel, this, failed);
-                },
-                failed);
+        client.openOnNewConnection(new ConnectListener() {
+            @Override
+            public void onConnected(ClientStream stream) {
+                connecting--;
+                stream.release();
+                serveWaiting();
+                opened.complete(true);
+            }
+
+            @Override
+            public void onConnectFailed(String reason) {
+                connecting--;
+                String why = "cannot connect to " + target + ": " + reason;
+                if (!opened.isDone()) {
+                    opened.completeExceptionally(new IOException(why));
+                }
+                HttpJob oldest = waiting.first();
+                if (oldest != null && loop.nowNanos() - sinceNanos < SLOW_CONNECT_NANOS) {
+                    oldest.end(Outcome.unanswered(Status.UNSENT, why));
+                }
+                serveWaiting();
+            }
+        });
     }
 
-    private void dialFailed(String reason, long afterNanos) {
-        dialling--;
-        String why = "cannot connect to " + target + ": " + reason;
-        if (!opened.isDone()) {
-            opened.completeExceptionally(new IOException(why));
+    /** One job, from its wait for a connection until the end of its response, whose body is read and dropped. */
+    private final class HttpJob extends IntrusiveList.Node<HttpJob> implements ResponseListener {
+        private static final Outcome COMPLETED = new Outcome(Status.COMPLETED, "", List.of());
+
+        private final JobRequest job;
+        private final Consumer<Outcome> done;
+        private final @Nullable Future<?> timeout;
+        private @Nullable ClientStream stream;
+        private @Nullable HttpResponseStatus status;
+
+        HttpJob(JobRequest job, Consumer<Outcome> done) {
+            this.job = job;
+            this.done = done;
+            timeout = job.timeoutNanos() == Nanos.NEVER ? null : loop.schedule(this::timeOut, job.timeoutNanos());
         }
-        Exchange oldest = waiting.first();
-        if (oldest != null && afterNanos < SLOW_DIAL_NANOS) {
-            oldest.end(Outcome.unanswered(Status.UNSENT, why));
+
+        void start(ClientStream free) {
+            unlink();
+            stream = free;
+            requests.get(Math.floorMod(job.key().job() - 1, requests.size())).send(job, free, this);
         }
-        dialForWaiting();
+
+        @Override
+        public void onHead(ResponseHead head) {
+            status = head.status();
+        }
+
+        @Override
+        public void onData(ByteBuf data) {
+            data.release();
+        }
+
+        @Override
+        public void onEnd(HttpHeaders trailers) {
+            end(outcomeOf(requireNonNull(status)));
+        }
+
+        @Override
+        public void onReset(StreamFailure failure) {
+            String reason = switch (failure.cause()) {
+                case CLOSED -> "the connection closed before the response was whole";
+                case MALFORMED -> "the response is broken: " + failure.detail();
+                case ERROR -> failure.detail();
+            };
+            end(Outcome.unanswered(Status.FAILED, reason));
+        }
+
+        private void timeOut() {
+            if (stream == null) {
+                end(Outcome.unanswered(Status.UNSENT, "no connection to " + target + " was made within their timeout"));
+            } else {
+                stream.abort();
+                end(Outcome.unanswered(Status.TIMED_OUT, "no whole response within the job's timeout"));
+            }
+        }
+
+        /** Reports the outcome, and lets a waiting job have the connection or the room for a new one. */
+        private void end(Outcome outcome) {
+            unlink();
+            inFlight--;
+            if (timeout != null) {
+                timeout.cancel(false);
+            }
+            done.accept(outcome);
+            serveWaiting();
+        }
+
+        private static Outcome outcomeOf(HttpResponseStatus status) {
+            if (status.code() >= 200 && status.code() < 400) {
+                return COMPLETED;
+            }
+            return Outcome.unanswered(
+                    switch (status.code()) {
+                        case 429, 503 -> Status.REJECTED;
+                        case 504 -> Status.TIMED_OUT;
+                        default -> Status.FAILED;
+                    },
+                    "HTTP " + status);
+        }
     }
 }

@@ -2,13 +2,14 @@ package dev.hedgerow.loadgen;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.hedgerow.http.RequestHead;
 import java.util.HexFormat;
 import java.util.List;
 import java.util.Set;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 
-/** One HTTP request of a load. Whatever could break its framing is refused or escaped here. */
+/** One HTTP request of a load, which is sent many times. Whatever could break its framing is refused or escaped here. */
 public final class RequestTemplate {
     private static final Pattern TOKEN = Pattern.compile("[-!#$%&'*+.^_`|~0-9A-Za-z]+");
     private static final Pattern CONTROL = Pattern.compile("[\\p{Cntrl}&&[^\t]]");
@@ -20,6 +21,7 @@ public final class RequestTemplate {
     private final List<Header> headers;
     private final byte[] body;
 
+    /** A header field that is safe to send, and that does not set the framing. */
     public record Header(String name, String value) {
         public Header {
             if (!TOKEN.matcher(name).matches()) {
@@ -33,6 +35,7 @@ public final class RequestTemplate {
             }
         }
 
+        /** Reads a header that is written as {@code NAME: VALUE}. */
         public static Header parse(String line) {
             int colon = line.indexOf(':');
             if (colon < 0) {
@@ -43,7 +46,7 @@ public final class RequestTemplate {
         }
     }
 
-    /** Keeps {@code body} itself, so that many requests can share one. */
+    /** Checks the request and escapes its path. It keeps {@code body} without copying it, so that many requests can share one. */
     public RequestTemplate(String method, String path, List<Header> headers, byte[] body) {
         if (!TOKEN.matcher(method).matches() || method.equals("CONNECT")) {
             throw new IllegalArgumentException(
@@ -63,17 +66,14 @@ public final class RequestTemplate {
         this.body = body;
     }
 
-    /** The request line and the headers, with no blank line yet. Its own headers replace {@code defaults}. */
-    byte[] head(List<Header> defaults) {
-        StringBuilder head = new StringBuilder(method + " " + path + " HTTP/1.1\r\n");
-        merge(defaults, headers).forEach(header -> head.append(header.name + ": " + header.value + "\r\n"));
-        if (body.length > 0 || EXPECT_A_BODY.contains(method)) {
-            head.append("Content-Length: " + body.length + "\r\n");
-        }
-        return head.toString().getBytes(UTF_8);
+    /** Returns the request as it is sent. Its own headers replace those of the same names among {@code defaults}. */
+    PreparedRequest prepare(List<Header> defaults) {
+        boolean statesLength = body.length > 0 || EXPECT_A_BODY.contains(method);
+        return new PreparedRequest(
+                method, path, merge(defaults, headers), statesLength ? body.length : RequestHead.NO_BODY, body);
     }
 
-    /** Both lists, without the defaults whose names are among {@code own}. */
+    /** Returns both lists as one, without the defaults whose names are among {@code own}. */
     public static List<Header> merge(List<Header> defaults, List<Header> own) {
         return Stream.concat(
                         defaults.stream()
@@ -81,20 +81,5 @@ public final class RequestTemplate {
                                         own.stream().noneMatch(other -> other.name.equalsIgnoreCase(header.name))),
                         own.stream())
                 .toList();
-    }
-
-    byte[] body() {
-        return body;
-    }
-
-    boolean isHead() {
-        return method.equals("HEAD");
-    }
-
-    /** Whether the server must close the connection after its response, even if it does not say so. */
-    boolean asksToClose() {
-        return headers.stream()
-                .anyMatch(
-                        header -> header.name.equalsIgnoreCase("Connection") && header.value.equalsIgnoreCase("close"));
     }
 }

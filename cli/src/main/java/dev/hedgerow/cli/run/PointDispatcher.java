@@ -9,10 +9,10 @@ import dev.hedgerow.dispatcher.admin.AdminServer;
 import dev.hedgerow.dispatcher.admin.LiveFeed;
 import dev.hedgerow.dispatcher.admin.LivePage;
 import dev.hedgerow.dispatcher.discovery.ScenarioEndpoints;
-import dev.hedgerow.dispatcher.frontend.TcpFrontend;
+import dev.hedgerow.dispatcher.frontend.HttpFrontend;
 import dev.hedgerow.dispatcher.metrics.LiveStats;
 import dev.hedgerow.dispatcher.server.DispatcherServer;
-import dev.hedgerow.dispatcher.server.HttpFront;
+import dev.hedgerow.dispatcher.transport.RoundTripTotals;
 import dev.hedgerow.dispatcher.transport.WorkerEndpoint;
 import dev.hedgerow.lab.result.CopiesCsv;
 import dev.hedgerow.lab.study.Study;
@@ -91,18 +91,18 @@ public final class PointDispatcher implements AutoCloseable {
             TimerLateness lateness = new TimerLateness(scenario.workers().size());
             LiveStats vitals = new LiveStats();
             DispatcherServer running = new DispatcherServer(
+                    scenario,
                     targets(scenario, order, access),
-                    scenario.scheduler(),
                     lateness.andThen(vitals),
                     order.copiesFile == null ? null : CopiesCsv.writeAsync(Path.of(order.copiesFile)));
             Dispatcher dispatcher = running.dispatcher();
             Address anyPort = Address.parse("0");
             Address door = scenario.hasBackends()
-                    ? running.openHttp(new HttpFront(anyPort, scenario))
-                    : dispatcher.open(new TcpFrontend(anyPort));
+                    ? running.openHttp(anyPort, () -> Access.OPEN, HttpFrontend.Limits.DEFAULT)
+                    : running.openTcp(anyPort, () -> Access.OPEN);
             dispatcher.start();
             List<String> troubles = dispatcher.awaitWorkers(CONNECT);
-            dispatcher.probe(PROBE, scenario.scheduler().policy().copiesAtOnce());
+            dispatcher.measureRoundTrips(PROBE, scenario.scheduler().policy().copiesAtOnce());
             LiveFeed.Watch watch = order.label == null
                     ? () -> {}
                     : feed.watch(
@@ -116,14 +116,12 @@ public final class PointDispatcher implements AutoCloseable {
 
             lines.take();
             watch.close();
-            List<Dispatcher.RoundTrips> pings = dispatcher.roundTrips();
-            long roundTripNanos =
-                    pings.stream().mapToLong(Dispatcher.RoundTrips::totalNanos).sum()
-                            / Math.max(
-                                    1,
-                                    pings.stream()
-                                            .mapToLong(Dispatcher.RoundTrips::count)
-                                            .sum());
+            List<RoundTripTotals> pings = dispatcher.roundTrips();
+            long roundTripNanos = pings.stream()
+                            .mapToLong(RoundTripTotals::totalNanos)
+                            .sum()
+                    / Math.max(
+                            1, pings.stream().mapToLong(RoundTripTotals::count).sum());
             List<String> warnings = running.stop(DRAIN);
             reply(new Stopped(warnings, roundTripNanos / 2, lateness.meansNanos()));
         }

@@ -8,11 +8,13 @@ import dev.hedgerow.core.CancelReach;
  * @param delayNanos Δ: how long a slot stays unavailable after its running copy is cancelled
  */
 public record CancelSettings(CancelReach reach, long delayNanos, PaidBy paidBy) {
+    /** Cancels that stop running copies and cost nothing. */
     public static final CancelSettings FREE = new CancelSettings(CancelReach.RUNNING, 0, PaidBy.LOSERS);
 
+    /** Whose slots stay unavailable for the cancel delay. */
     public enum PaidBy {
         LOSERS,
-        /** The winner's slot waits too, if it had a rival. */
+        /** The winner's slot stays unavailable too, if it had a rival. */
         ALL
     }
 }

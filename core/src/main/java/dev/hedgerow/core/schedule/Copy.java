@@ -8,9 +8,9 @@ import dev.hedgerow.core.ReleaseReport;
 import dev.hedgerow.core.collect.IntrusiveList;
 import org.jspecify.annotations.Nullable;
 
-/** One attempt at a job on one worker. */
+/** One attempt at a job on one worker. It is a node in its worker's list from its launch until its release. */
 public final class Copy extends IntrusiveList.Node<Copy> {
-    /** How a copy ends. It is final once the copy is released. */
+    /** How a copy ends. A cancelled copy may still answer or fail, so its fate is final only once it is released. */
     public enum Fate {
         /** Its answer counted towards the job's {@code need}. */
         WON,
@@ -44,14 +44,17 @@ public final class Copy extends IntrusiveList.Node<Copy> {
     @Nullable
     ReleaseReport release;
 
+    /** Whether the copy is known never to have left this process. */
     boolean neverWritten;
     /** How many copies were waiting on its worker when it was launched. */
     int queuedBehind;
 
-    /** The worker has answered or failed this job, so asking it again is pointless. */
-    boolean spentWorker;
+    /** Whether the worker has answered, failed or turned away this copy, which makes it pointless to ask it again. */
+    boolean workerReplied;
 
+    /** How long the worker has been told to keep the slot after an answer. */
     long holdNanos;
+
     private @Nullable Object attachment;
     private @Nullable Object note;
 
@@ -66,7 +69,7 @@ public final class Copy extends IntrusiveList.Node<Copy> {
         this.launchNanos = launchNanos;
     }
 
-    /** Unique within its scheduler. */
+    /** A number that no other copy of the same scheduler has. */
     public long id() {
         return id;
     }
@@ -79,7 +82,7 @@ public final class Copy extends IntrusiveList.Node<Copy> {
         return worker;
     }
 
-    /** Its place among its job's copies, from 1. */
+    /** The copy's place among its job's copies in order of launch, from 1. */
     public int number() {
         return number;
     }
@@ -89,11 +92,12 @@ public final class Copy extends IntrusiveList.Node<Copy> {
         return extra;
     }
 
-    /** Selects its service time. Copies that must draw alike share one. */
+    /** The number that selects the copy's synthetic service time. Copies that must take equally long share one. */
     public int drawNumber() {
         return drawNumber;
     }
 
+    /** The copy's priority in its worker's queue. A higher level goes first. */
     public int level() {
         return level;
     }
@@ -102,31 +106,37 @@ public final class Copy extends IntrusiveList.Node<Copy> {
         return launchNanos;
     }
 
-    /** What was left of its job's timeout at its launch, or {@link Nanos#NEVER}. */
+    /** What was left of the job's timeout when the copy was launched, or {@link Nanos#NEVER} if the job has none. */
     public long timeLeftNanos() {
         return job.deadlineNanos == Nanos.NEVER ? Nanos.NEVER : Math.max(0, job.deadlineNanos - launchNanos);
     }
 
+    /** Whether the copy has had a slot. */
     public boolean hasStarted() {
         return started;
     }
 
-    /** When word of its start came. Only once it has started. */
+    /** Whether the copy has reached its worker and started, or is on its way to a backend. */
+    public boolean hasRun() {
+        return started && !neverWritten;
+    }
+
+    /** When the scheduler heard that the copy had started. Call it only once it has. */
     public long startNanos() {
         return startNanos;
     }
 
-    /** Whether it still races: it has not answered, failed or been cancelled. */
+    /** Whether the copy is still in the race: it has not answered, failed or been cancelled. */
     public boolean isLive() {
         return fate == null;
     }
 
-    /** Only once it is no longer live. */
+    /** How the copy ended. Call it only once the copy is no longer live. */
     public Fate fate() {
         return requireNonNull(fate);
     }
 
-    /** Only once it is released. */
+    /** The times that the worker reported for the copy. Call it only once the copy is released. */
     public ReleaseReport release() {
         return requireNonNull(release);
     }
@@ -136,7 +146,7 @@ public final class Copy extends IntrusiveList.Node<Copy> {
         return sibling;
     }
 
-    /** Keeps one object for the policy. */
+    /** Attaches the policy's own state for this copy, which {@link #note} returns. */
     public void setNote(Object value) {
         note = value;
     }
@@ -145,7 +155,7 @@ public final class Copy extends IntrusiveList.Node<Copy> {
         return type.cast(requireNonNull(note));
     }
 
-    /** Keeps one object for the driver, which saves it a look-up on every cancel. */
+    /** Attaches the driver's own state for this copy, which {@link #attachment} returns. That saves a look-up at every cancel. */
     public void attach(Object value) {
         attachment = value;
     }
@@ -154,6 +164,7 @@ public final class Copy extends IntrusiveList.Node<Copy> {
         return type.cast(requireNonNull(attachment));
     }
 
+    /** Whether the copy waits in its worker's queue while its job has a timeout and too few started copies. */
     boolean keepsJobWaiting() {
         return isLive() && !started && job.timeout != null && job.startedCopies < job.need();
     }

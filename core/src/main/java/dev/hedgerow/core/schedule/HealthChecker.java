@@ -1,63 +1,203 @@
 package dev.hedgerow.core.schedule;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.hedgerow.core.Nanos;
-import java.util.function.Consumer;
+import dev.hedgerow.core.draw.DrawKey;
+import dev.hedgerow.core.draw.Draws;
+import dev.hedgerow.core.draw.Purpose;
+import dev.hedgerow.core.schedule.HealthCheckSettings.Mode;
+import org.jspecify.annotations.Nullable;
 
 /**
- * Notices silence in two steps: a worker that lets a quarter of the allowed pings go unanswered is quiet, and one that
- * lets them all is gone. Pings are counted, not time, so a dispatcher that was itself frozen blames nobody.
+ * Probes workers, and notices those that are silent or fail their probes. It serves worker processes and backends alike:
+ * a worker is silent from a probe until its next sign of life.
+ *
+ * <p>It counts ticks and not elapsed time, so a dispatcher that was itself frozen blames nobody. Errors in ordinary
+ * copies are the business of the {@link OutlierDetector}.
  */
 final class HealthChecker {
+    /** The pause after a backend has passed a probe. */
+    private static final int INTERVAL_TICKS = 10;
+    /** The longest pause after a backend has not. */
+    private static final int LONGEST_RETRY_TICKS = 5;
+
+    /** What is known of one worker's health. */
+    static final class WorkerHealth {
+        /** Whether a probe has been sent since the last sign of life. */
+        private boolean awaitingReply;
+
+        private int silentTicks;
+
+        // The rest is for backends, which have one probe at a time.
+        private boolean probing;
+        /** The ticks until the probe under way times out, or else until the next probe may be sent. */
+        private int ticksLeft;
+        /** The probes in a row that have not passed, up to the number at which the pause stops growing. */
+        private int failures;
+        /** The ticks since the last sign of life in which the backend has owed an answer. */
+        private int owedTicks;
+
+        private boolean heardInThisTick;
+        /** Whether the backend may be frozen. The kernel accepts connections for a frozen process, so one proves nothing. */
+        private boolean maybeFrozen;
+
+        void endSilence() {
+            awaitingReply = false;
+            silentTicks = 0;
+        }
+    }
+
     private final WorkerSet fleet;
+    private final WorkerLifecycle workers;
     private final SchedulerEffects effects;
-    private final Consumer<Worker> onQuiet;
-    private final Consumer<Worker> onSilence;
-    private long intervalNanos;
-    private int silentBeats;
-    private long nextNanos = Nanos.NEVER;
 
-    HealthChecker(WorkerSet fleet, SchedulerEffects effects, Consumer<Worker> onQuiet, Consumer<Worker> onSilence) {
-        this.onQuiet = onQuiet;
+    private @Nullable HealthCheckSettings settings;
+    private long nextTickNanos = Nanos.NEVER;
+    private long jitterDraws;
+
+    HealthChecker(WorkerSet fleet, WorkerLifecycle workers, SchedulerEffects effects) {
         this.fleet = fleet;
+        this.workers = workers;
         this.effects = effects;
-        this.onSilence = onSilence;
     }
 
-    void start(long intervalNanos, int silentBeats, long nowNanos) {
-        this.intervalNanos = intervalNanos;
-        this.silentBeats = silentBeats;
-        nextNanos = nowNanos + intervalNanos;
-    }
-
-    void advance(long nowNanos) {
-        if (nowNanos < nextNanos) {
-            return;
-        }
-        nextNanos = nowNanos + intervalNanos;
-        for (int number = 1; number <= fleet.size(); number++) {
-            Worker worker = fleet.worker(number);
-            if (worker.state == Worker.State.GONE || worker.state == Worker.State.EXPECTED) {
-                continue;
-            }
-            int missed = worker.unansweredPings++;
-            if (missed >= silentBeats) {
-                onSilence.accept(worker);
-                effects.disconnect(worker);
-            } else {
-                effects.ping(worker);
-                if (missed == Math.max(2, silentBeats / 4)) {
-                    onQuiet.accept(worker);
-                }
-            }
-        }
-    }
-
-    /** How long a worker may be silent. */
-    long limitNanos() {
-        return intervalNanos * silentBeats;
+    void start(HealthCheckSettings chosen, long nowNanos) {
+        settings = chosen;
+        nextTickNanos = nowNanos + chosen.tickNanos();
     }
 
     long nextDeadlineNanos() {
-        return nextNanos;
+        return nextTickNanos;
+    }
+
+    /** Counts one tick for every worker, if a tick is due. */
+    void advance(long nowNanos) {
+        if (nowNanos < nextTickNanos) {
+            return;
+        }
+        nextTickNanos = nowNanos + settings().tickNanos();
+        for (int number = 1; number <= fleet.size(); number++) {
+            Worker worker = fleet.worker(number);
+            // A worker process that is not connected cannot be pinged, and its transport keeps trying to connect.
+            if (worker.localQueue != null
+                    || worker.state == Worker.State.READY
+                    || worker.state == Worker.State.DRAINING) {
+                tick(worker);
+            }
+        }
+    }
+
+    void heardFrom(Worker worker) {
+        worker.health.endSilence();
+        worker.health.heardInThisTick = true;
+        workers.resume(worker);
+    }
+
+    /** Sends a backend the cheapest probe that can show that it is well. */
+    void probe(Worker backend) {
+        WorkerHealth health = backend.health;
+        health.probing = true;
+        health.ticksLeft = settings().quietTicks();
+        send(backend, settings().mode() == Mode.PERIODIC || health.maybeFrozen ? ProbeKind.REQUEST : ProbeKind.CONNECT);
+    }
+
+    void probePassed(Worker backend) {
+        backend.health = new WorkerHealth();
+        backend.health.ticksLeft = INTERVAL_TICKS;
+        workers.markUp(backend);
+    }
+
+    /** Marks the backend down at its second bad answer in a row, because one may be chance. */
+    void probeFailed(Worker backend, String reason) {
+        retryProbeLater(backend);
+        if (backend.health.failures > 1) {
+            workers.markDown(backend, reason);
+        }
+    }
+
+    /** Marks the backend down at once, and makes sure that probes will notice its return. */
+    void connectFailed(Worker backend, boolean forProbe, String reason) {
+        if (forProbe || (!backend.health.probing && backend.health.failures == 0)) {
+            retryProbeLater(backend);
+        }
+        workers.markDown(backend, reason);
+    }
+
+    private void tick(Worker worker) {
+        WorkerHealth health = worker.health;
+        health.silentTicks += health.awaitingReply ? 1 : 0;
+        if (health.silentTicks >= settings().goneTicks()) {
+            workers.leave(worker);
+            effects.disconnect(worker);
+            return;
+        }
+        boolean fellQuiet = health.silentTicks == settings().quietTicks();
+        if (settings().mode() == Mode.HEARTBEATS) {
+            send(worker, ProbeKind.PING);
+        } else {
+            advanceProbes(worker);
+        }
+        if (fellQuiet) {
+            fellQuiet(worker);
+        }
+    }
+
+    private void fellQuiet(Worker worker) {
+        long tickNanos = settings().tickNanos();
+        if (worker.localQueue == null) {
+            // A job whose deadline is further off than this can wait for the worker to be gone, and still be retried.
+            workers.suspend(worker, 2 * settings().goneTicks() * tickNanos);
+        } else {
+            worker.health.maybeFrozen = true;
+            long seconds = settings().quietTicks() * tickNanos / Nanos.PER_SECOND;
+            workers.markSilent(worker, "it is silent, and did not answer a check within " + seconds + " s");
+        }
+    }
+
+    /**
+     * Gives up a backend's probe that has had its time, or sends the next. A probe that times out is not held against a
+     * backend that has sent anything else meanwhile: that backend is busy, and not frozen.
+     */
+    private void advanceProbes(Worker backend) {
+        WorkerHealth health = backend.health;
+        if (health.heardInThisTick) {
+            health.owedTicks = 0;
+        } else if (requireNonNull(backend.localQueue).isOwedAnAnswer()) {
+            health.owedTicks++;
+        }
+        health.heardInThisTick = false;
+        health.ticksLeft = Math.max(0, health.ticksLeft - 1);
+        if (health.ticksLeft > 0) {
+            return;
+        }
+        boolean owedTooLong = health.owedTicks >= settings().quietTicks();
+        if (health.probing) {
+            effects.disconnect(backend);
+            retryProbeLater(backend);
+        } else if (settings().mode() == Mode.PERIODIC || health.failures > 0 || owedTooLong) {
+            health.maybeFrozen |= owedTooLong;
+            probe(backend);
+        }
+    }
+
+    private void send(Worker worker, ProbeKind kind) {
+        worker.health.awaitingReply = true;
+        effects.probe(worker, kind);
+    }
+
+    /** Ends a backend's probe, and pauses before the next for a random time that grows with its failures. */
+    private void retryProbeLater(Worker backend) {
+        WorkerHealth health = backend.health;
+        health.endSilence();
+        health.probing = false;
+        health.failures = Math.min(health.failures + 1, LONGEST_RETRY_TICKS);
+        int fewestTicks = (health.failures + 1) / 2;
+        Draws jitter = new DrawKey(settings().seed(), 0, jitterDraws++).draws(Purpose.BACKOFF);
+        health.ticksLeft = fewestTicks + jitter.below(health.failures - fewestTicks + 1);
+    }
+
+    private HealthCheckSettings settings() {
+        return requireNonNull(settings, "health checks have not been started");
     }
 }

@@ -15,7 +15,7 @@ import java.util.Comparator;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** One request, from its arrival until its last copy is released. Its link holds it in whichever queue it waits in. */
+/** One request, from its arrival until its last copy is released. A job is <em>open</em> until it has an outcome, then <em>settled</em>, and <em>retired</em> once its last copy is released. It is a list node, so it can wait in one list at a time. */
 public final class Job extends IntrusiveList.Node<Job> {
     public static final Comparator<Job> BY_ARRIVAL = (a, b) -> Long.compare(a.order, b.order);
 
@@ -31,16 +31,25 @@ public final class Job extends IntrusiveList.Node<Job> {
 
     private @Nullable Copy firstCopy;
     private @Nullable Copy lastCopy;
-    /** How many jobs were waiting when it came. */
+    /** How many jobs were waiting when this one arrived. */
     int queuedBehind;
 
+    /** The answers that the job still needs. */
     int missingAnswers;
+    /** The copies that have been launched, whatever has become of them. */
     int launched;
+    /** The copies that have not answered, failed or been cancelled. */
     int live;
+
     int unreleased;
     int startedCopies;
+    /** How often the job has been put back to wait after a copy that may have run. */
     int relaunches;
-    /** The errors of so many of its first copies no longer keep it from their workers. */
+
+    /** Whether the job has already given up a copy on a silent backend. */
+    boolean leftSilentBackend;
+
+    /** How many of the first copies no longer keep the job away from their workers for having failed there. */
     int forgivenCopies;
 
     long costNanos;
@@ -73,36 +82,37 @@ public final class Job extends IntrusiveList.Node<Job> {
         return request;
     }
 
-    /** What the driver passed to {@link Scheduler#submit}. */
+    /** Returns the owner that the driver passed to {@link Scheduler#submit}. */
     public <T> T origin(Class<T> type) {
         return type.cast(origin);
     }
 
-    /** How many answers complete it: its own number, or else its policy's. */
+    /** How many answers complete the job. It is the job's own number if it has one, and otherwise the policy's. */
     public int need() {
         return need;
     }
 
+    /** The kind of work that the job is. A policy that learns does so for each route separately. */
     public int route() {
         return request.terms().route();
     }
 
-    /** The numbers of the workers that may serve it, its own or its class's. Empty for all. */
+    /** The numbers of the workers that may serve the job, from its own terms or from its class. An empty list allows all. */
     public List<Integer> workers() {
         return workers;
     }
 
-    /** Whether the rollout left it out when it arrived. */
+    /** Whether the job is in the control group, which the rollout keeps from being replicated. */
     public boolean isControl() {
         return control;
     }
 
-    /** Null also for a job that names its own workers. */
+    /** The job's class. It is null if the scenario has no classes, or if the job names its own workers. */
     public @Nullable JobClass jobClass() {
         return jobClass;
     }
 
-    /** Whether it may have more copies than it needs. */
+    /** Whether the job may have more copies than it needs. */
     public boolean isReplicable() {
         return replicable;
     }
@@ -111,7 +121,7 @@ public final class Job extends IntrusiveList.Node<Job> {
         return arrivalNanos;
     }
 
-    /** The rest follow by {@link Copy#sibling}. */
+    /** The copy that was launched first, or null before that. {@link Copy#sibling} leads from it to the others. */
     public @Nullable Copy firstCopy() {
         return firstCopy;
     }
@@ -124,12 +134,12 @@ public final class Job extends IntrusiveList.Node<Job> {
         return live;
     }
 
-    /** How many more copies it takes before the job can complete. Negative when it has some to spare. */
+    /** How many more copies the job needs before it can complete. The number is negative when it has extra ones. */
     public int missingCopies() {
         return missingAnswers - live;
     }
 
-    /** Whether a copy may go there: two never share a worker, and none goes back to one that answered or failed. */
+    /** Whether a new copy may go to the worker now. Two copies never share a worker, and none goes to a worker that has already answered or failed this job. */
     public boolean accepts(Worker worker) {
         for (Copy copy = firstCopy; copy != null; copy = copy.sibling) {
             if (copy.worker() == worker && (!copy.isReleased() || rulesOutWorker(copy))) {
@@ -143,12 +153,12 @@ public final class Job extends IntrusiveList.Node<Job> {
         return status != null;
     }
 
-    /** Only once it is settled. */
+    /** How the job ended. Call it only once the job is settled. */
     public Status status() {
         return requireNonNull(status);
     }
 
-    /** Only once it is settled. */
+    /** Builds the reply for the client. Call it only once the job is settled. */
     public Outcome outcome() {
         List<Outcome.Answer> answers = new ArrayList<>();
         for (Copy copy = firstCopy; copy != null && status == Status.COMPLETED; copy = copy.sibling) {
@@ -168,13 +178,13 @@ public final class Job extends IntrusiveList.Node<Job> {
         return costNanos;
     }
 
-    /** Whether it set its own need or workers. */
+    /** Whether the job set its own need or named its own workers. */
     boolean hasOwnQuorum() {
         return request.terms().need() != Terms.POLICY_NEED
                 || !request.terms().workers().isEmpty();
     }
 
-    /** Whether an answer may still come from there: the worker is not gone, and has not answered or failed the job. */
+    /** Whether the worker may still answer the job, now or later: it is allowed to, is not gone, and has not answered or failed it. */
     boolean mayYetUse(Worker worker) {
         for (Copy copy = firstCopy; copy != null; copy = copy.sibling) {
             if (copy.worker() == worker && rulesOutWorker(copy)) {
@@ -184,7 +194,7 @@ public final class Job extends IntrusiveList.Node<Job> {
         return worker.state != Worker.State.GONE && mayUse(worker);
     }
 
-    boolean racesOn(Worker worker) {
+    boolean hasLiveCopyOn(Worker worker) {
         for (Copy copy = firstCopy; copy != null; copy = copy.sibling) {
             if (copy.worker() == worker && copy.isLive()) {
                 return true;
@@ -193,12 +203,13 @@ public final class Job extends IntrusiveList.Node<Job> {
         return false;
     }
 
+    /** Whether every worker that may serve the other job may serve this one, so that the other would wait behind it. */
     boolean mayUseAllWorkersOf(Job other) {
         return workers.isEmpty()
                 || (!other.workers.isEmpty() && other.workers.stream().allMatch(this::lists));
     }
 
-    boolean isHalfTimeout(long nanos) {
+    boolean exceedsHalfTimeout(long nanos) {
         return nanos > request.timeoutNanos() / 2;
     }
 
@@ -214,15 +225,16 @@ public final class Job extends IntrusiveList.Node<Job> {
         unreleased++;
     }
 
+    /** Whether the copy keeps the job from asking its worker again. */
     private boolean rulesOutWorker(Copy copy) {
-        return copy.spentWorker && (copy.fate == Copy.Fate.WON || copy.number() > forgivenCopies);
+        return copy.workerReplied && (copy.fate == Copy.Fate.WON || copy.number() > forgivenCopies);
     }
 
     private boolean mayUse(Worker worker) {
         return workers.isEmpty() || lists(worker.number());
     }
 
-    /** A job's own list is sorted and may be long; a class's is in order of preference. */
+    /** Whether {@link #workers} has the number. A job's own list is sorted and may be long, while a class's is in order of preference. */
     private boolean lists(int number) {
         return jobClass == null ? Collections.binarySearch(workers, number) >= 0 : workers.contains(number);
     }

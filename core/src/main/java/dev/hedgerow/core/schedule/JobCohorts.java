@@ -23,6 +23,7 @@ public record JobCohorts(List<JobClass> classes, double rollout) {
         }
     }
 
+    /** Returns the job's class, or null if there are no classes. */
     public @Nullable JobClass classOf(DrawKey key) {
         return classes.isEmpty()
                 ? null
@@ -34,6 +35,7 @@ public record JobCohorts(List<JobClass> classes, double rollout) {
         return rollout < 1;
     }
 
+    /** Whether the job is in the control group, which is never replicated. */
     public boolean isControl(DrawKey key) {
         return hasControlGroup() && key.draws(Purpose.ROLLOUT).uniform() > rollout;
     }

@@ -6,142 +6,154 @@ import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.collect.DeadlineHeap;
 
 /**
- * Takes out a worker that fails far more than its peers, and brings it back on probation after a back-off.
+ * Takes out a worker whose copies fail far more often than its peers', and brings it back on probation after a back-off.
+ * It serves worker processes and backends alike.
  *
- * <p>The peers are the ready workers whose last copy did not fail. With p their error rate, the evidence against a
- * worker is Page's cumulative sum of log-likelihood ratios, for "it fails at (1 + p) / 2" against "it fails at p". So
- * five errors in a row take it out among sound peers, and a rate of errors that all share does not.
+ * <p>The peers are the ready workers whose last copy did not fail. With p as their error rate, the evidence against a
+ * worker is Page's cumulative sum of log-likelihood ratios for "it fails at (1 + p) / 2" against "it fails at p". So five
+ * errors in a row take a worker out among sound peers, while a rate of errors that all workers share takes out none.
  */
 final class OutlierDetector {
     private static final Backoff BACKOFF = new Backoff(Nanos.PER_SECOND, 30 * Nanos.PER_SECOND);
-    /** A worker that fails at p reaches this less than once in e^11.5, or 100,000, copies. */
-    private static final double PROOF = 11.5;
+    /** The evidence that takes a worker out. One that fails at p reaches it less than once in e^11.5, or 100,000, copies. */
+    private static final double EVIDENCE_LIMIT = 11.5;
 
-    private static final double PER_ANSWER = StrictMath.log(0.5);
+    private static final double EVIDENCE_PER_ANSWER = StrictMath.log(0.5);
     private static final double LEAST_PEER_RATE = 0.05;
-    /** The error rate is the higher of two averages: one quick to see a new fault, and one steady. */
-    private static final int QUICK_COPIES = 8;
+    // An error rate is the higher of two moving averages: a short one that sees a new fault quickly, and a steady one.
+    private static final int SHORT_AVERAGE_COPIES = 8;
+    private static final int LONG_AVERAGE_COPIES = 64;
 
-    private static final int STEADY_COPIES = 64;
-
-    private final PolicyContext board;
-    private final SchedulerListener listener;
-    private final int leastReady;
-    private final DeadlineHeap<Worker> returns = new DeadlineHeap<>();
-    private int out;
-
-    /** One worker's record. */
-    static final class Chart {
-        private final DeadlineHeap.Entry<Worker> comeback;
-        private double quickRate;
-        private double steadyRate;
+    /** One worker's recent errors. */
+    static final class ErrorHistory {
+        private final DeadlineHeap.Entry<Worker> returnTime;
+        private double shortRate;
+        private double longRate;
         private double evidence;
         private boolean lastFailed;
-        /** How often it has been taken out since it was last above suspicion. */
-        private int strikes;
+        /** How often the worker has been taken out since the evidence against it was last 0. */
+        private int takeouts;
 
-        Chart(Worker worker) {
-            comeback = new DeadlineHeap.Entry<>(worker);
+        ErrorHistory(Worker worker) {
+            returnTime = new DeadlineHeap.Entry<>(worker);
         }
 
         private void add(boolean failed) {
             lastFailed = failed;
-            quickRate += ((failed ? 1 : 0) - quickRate) / QUICK_COPIES;
-            steadyRate += ((failed ? 1 : 0) - steadyRate) / STEADY_COPIES;
+            shortRate += ((failed ? 1 : 0) - shortRate) / SHORT_AVERAGE_COPIES;
+            longRate += ((failed ? 1 : 0) - longRate) / LONG_AVERAGE_COPIES;
         }
     }
 
-    OutlierDetector(PolicyContext board, SchedulerListener listener, int leastReady) {
-        this.board = board;
+    private final JobLifecycle lifecycle;
+    private final SchedulerListener listener;
+    private final int fewestPeers;
+    private final DeadlineHeap<Worker> returnTimes = new DeadlineHeap<>();
+    private int takenOut;
+
+    /** Makes a detector that takes a worker out only while at least {@code fewestPeers} sound workers remain. */
+    OutlierDetector(JobLifecycle lifecycle, SchedulerListener listener, int fewestPeers) {
+        this.lifecycle = lifecycle;
         this.listener = listener;
-        this.leastReady = leastReady;
+        this.fewestPeers = fewestPeers;
     }
 
-    boolean anyOut() {
-        return out > 0;
+    boolean anyTakenOut() {
+        return takenOut > 0;
     }
 
+    /** Counts an answer, which lowers the evidence against its worker. */
     void answered(Worker worker) {
-        Chart chart = worker.chart;
-        chart.add(false);
-        if (chart.evidence > 0 && worker.isReady()) {
-            chart.evidence = Math.max(0, chart.evidence + PER_ANSWER);
-            chart.strikes = chart.evidence == 0 ? 0 : chart.strikes;
+        ErrorHistory errors = worker.errors;
+        errors.add(false);
+        if (errors.evidence > 0 && worker.isReady()) {
+            errors.evidence = Math.max(0, errors.evidence + EVIDENCE_PER_ANSWER);
+            errors.takeouts = errors.evidence == 0 ? 0 : errors.takeouts;
         }
     }
 
-    /** Returns whether that took the worker out. */
+    /** Counts an error against the copy's worker, and returns whether that took the worker out. */
     boolean failed(Copy copy) {
         Worker worker = copy.worker();
-        Chart chart = worker.chart;
-        chart.add(true);
+        ErrorHistory errors = worker.errors;
+        errors.add(true);
         int peers = 0;
-        double sum = 0;
-        for (Worker peer : board.fleet().ready()) {
-            if (!peer.chart.lastFailed) {
+        double sumOfRates = 0;
+        for (Worker peer : lifecycle.fleet().ready()) {
+            if (!peer.errors.lastFailed) {
                 peers++;
-                sum += Math.max(peer.chart.quickRate, peer.chart.steadyRate);
+                sumOfRates += Math.max(peer.errors.shortRate, peer.errors.longRate);
             }
         }
-        if (!worker.isReady() || peers < leastReady) {
+        if (!worker.isReady() || peers < fewestPeers) {
             return false;
         }
-        double peerRate = Math.max(LEAST_PEER_RATE, sum / peers);
-        chart.evidence += StrictMath.log((1 + peerRate) / 2 / peerRate);
-        if (chart.evidence >= PROOF) {
-            long awayNanos = BACKOFF.nanos(chart.strikes++, copy.job().request().key());
-            returns.set(chart.comeback, board.nowNanos + awayNanos);
-            out++;
-            worker.takenOut = true;
-            board.changed(worker);
-            listener.workerTakenOut(worker, awayNanos);
+        double peerRate = Math.max(LEAST_PEER_RATE, sumOfRates / peers);
+        errors.evidence += StrictMath.log((1 + peerRate) / 2 / peerRate);
+        if (errors.evidence >= EVIDENCE_LIMIT) {
+            takeOut(
+                    worker,
+                    BACKOFF.nanos(errors.takeouts++, copy.job().request().key()));
         }
         return worker.takenOut;
     }
 
-    /** Whoever joins under this number next may be another process, and starts with a clean record. */
+    /** Clears the record of a worker that has left. */
     void forget(Worker worker) {
         if (worker.takenOut) {
-            returns.withdraw(worker.chart.comeback);
-            out--;
-            worker.takenOut = false;
+            endTakeout(worker);
         }
-        worker.chart = new Chart(worker);
+        worker.errors = new ErrorHistory(worker);
     }
 
-    /** Brings workers back early if the job cannot complete without them: a doubtful worker is better than none. */
-    void recallFor(Job job) {
-        WorkerSet fleet = board.fleet();
-        for (int number = 1; out > 0 && number <= fleet.size(); number++) {
+    /** Brings workers back early if the job cannot complete without them, because a doubtful worker is better than none. */
+    void bringBackFor(Job job) {
+        WorkerSet fleet = lifecycle.fleet();
+        for (int number = 1; takenOut > 0 && number <= fleet.size(); number++) {
             Worker worker = fleet.worker(number);
             if (worker.takenOut
                     && job.mayYetUse(worker)
-                    && !fleet.hasAtLeast(job.missingAnswers, job, OutlierDetector::servesUnaided)) {
+                    && !fleet.hasAtLeast(job.missingAnswers, job, OutlierDetector::canAnswerAsItIs)) {
                 bringBack(worker);
             }
         }
     }
 
+    /** Brings back the workers whose back-off is over. */
     void advance() {
-        while (returns.nextNanos() <= board.nowNanos) {
-            bringBack(requireNonNull(returns.pollDue(board.nowNanos)));
+        long nowNanos = lifecycle.nowNanos();
+        while (returnTimes.nextNanos() <= nowNanos) {
+            bringBack(requireNonNull(returnTimes.pollDue(nowNanos)));
         }
     }
 
     long nextDeadlineNanos() {
-        return returns.nextNanos();
+        return returnTimes.nextNanos();
     }
 
-    private static boolean servesUnaided(Job job, Worker worker) {
-        return job.racesOn(worker) || (worker.isReady() && job.mayYetUse(worker));
+    private static boolean canAnswerAsItIs(Job job, Worker worker) {
+        return job.hasLiveCopyOn(worker) || (worker.isReady() && job.mayYetUse(worker));
     }
 
+    private void takeOut(Worker worker, long awayNanos) {
+        returnTimes.set(worker.errors.returnTime, lifecycle.nowNanos() + awayNanos);
+        takenOut++;
+        worker.takenOut = true;
+        lifecycle.readinessChanged(worker);
+        listener.workerTakenOut(worker, awayNanos);
+    }
+
+    /** Puts the worker on probation: the evidence stays at its limit, so an error that comes next takes it out again. */
     private void bringBack(Worker worker) {
-        returns.withdraw(worker.chart.comeback);
-        out--;
-        worker.takenOut = false;
-        worker.chart.evidence = PROOF;
-        board.changed(worker);
+        endTakeout(worker);
+        worker.errors.evidence = EVIDENCE_LIMIT;
+        lifecycle.readinessChanged(worker);
         listener.workerBroughtBack(worker);
+    }
+
+    private void endTakeout(Worker worker) {
+        returnTimes.withdraw(worker.errors.returnTime);
+        takenOut--;
+        worker.takenOut = false;
     }
 }

@@ -21,6 +21,7 @@ public record PolicyDecision(
         double load,
         int slowWorkers) {
 
+    /** Why jobs get the copies that they do. */
     public enum Reason {
         CANNOT_COPY("its jobs may not be copied, or there is no second worker"),
         LEARNING("too few jobs have been seen"),
@@ -41,13 +42,13 @@ public record PolicyDecision(
             return words;
         }
 
-        /** For a metric's label, such as {@code no_tail}. */
+        /** The reason as the value of a metric's label, such as {@code no_tail}. */
         public String label() {
             return name().toLowerCase(Locale.ROOT);
         }
     }
 
-    /** For the log. */
+    /** Describes the decision in one line for the log. */
     public String describe() {
         return String.format(
                 Locale.ROOT,

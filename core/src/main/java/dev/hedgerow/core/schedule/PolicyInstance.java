@@ -4,24 +4,25 @@ import dev.hedgerow.core.Nanos;
 import java.util.List;
 
 /**
- * Decides where and when copies are launched and cancelled, by acting on a {@link PolicyContext}. It launches only in {@link
- * #decide} and {@link #alarm}; the other methods keep it informed.
+ * The state and the rule of a {@link Policy} in one scheduler. It decides where and when copies are launched and cancelled,
+ * and acts through a {@link PolicyContext}. It launches copies only in {@link #decide} and {@link #alarm}; the other methods
+ * keep it informed.
  */
 public interface PolicyInstance {
-    /** Deals with the jobs that wait and the slots that are free. */
+    /** Launches copies for the jobs that wait and the slots that are free. It is called once after each batch of events. */
     void decide();
 
-    /** The worker became ready or ceased to be, or its slots or copies changed in number. */
+    /** Is called when the worker becomes ready or ceases to be, and when the number of its slots or copies changes. */
     default void workerChanged(Worker worker) {}
 
     default void copyStarted(Copy copy) {}
 
-    /** The copy no longer races: it answered, failed or was cancelled. Called once for each copy. */
+    /** Is called once for each copy, when it answers, fails or is cancelled. */
     default void copyEnded(Copy copy) {}
 
     default void copyReleased(Copy copy) {}
 
-    /** The time given to {@link PolicyContext#setAlarm} has come, and the job is still open. */
+    /** Is called at the time given to {@link PolicyContext#setAlarm}, if the job is still open. */
     default void alarm(Job job, int tag) {}
 
     /** What a policy that learns has decided for each route that it has seen, in order of route. */
@@ -29,7 +30,7 @@ public interface PolicyInstance {
         return List.of();
     }
 
-    /** When {@link #decide} must be called even if nothing else happens. */
+    /** The time at which {@link #decide} must be called even if nothing else happens. */
     default long nextDeadlineNanos() {
         return Nanos.NEVER;
     }

@@ -1,12 +1,12 @@
 package dev.hedgerow.core.schedule;
 
-/** Which copies go first. Workers never hear of it: they see only the level that it gives each copy. */
+/** The order in which copies leave a worker's queue. It takes effect through the priority that each launch carries, so a worker needs no restart when the scenario changes. */
 public enum QueueDiscipline {
     FIFO,
     LEAST_REDUNDANT_FIRST,
     PRIMARIES_FIRST;
 
-    /** The level of a copy whose job is meant to have {@code copies} of them. */
+    /** Returns the priority of a copy whose job is meant to have {@code copies} of them. A higher level goes first. */
     public int level(int copies, boolean primary) {
         return switch (this) {
             case FIFO -> 0;

@@ -1,141 +1,149 @@
 package dev.hedgerow.core.schedule;
 
 import dev.hedgerow.core.JobRequest;
-import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Payload;
 import dev.hedgerow.core.ReleaseReport;
 import dev.hedgerow.core.Status;
-import dev.hedgerow.core.collect.DeadlineHeap;
 import dev.hedgerow.core.schedule.Copy.Fate;
 import java.util.List;
 
 /**
- * The life of jobs, copies and workers under one policy. A driver delivers the events of one instant, calls {@link
- * #decide} once, and comes back no later than {@link #nextDeadlineNanos}. One thread owns an instance.
+ * Runs the life of jobs, copies and workers under one policy. It has no clock, thread or I/O: a <em>driver</em>, such as
+ * the dispatcher or the simulator, reports events to it and carries out its {@link SchedulerEffects}.
  *
- * <p>A copy reports {@link #started}, then {@link #answered} or {@link #failed}, then exactly one {@link #released}.
- * A cancelled copy skips what it did not reach.
+ * <p>The driver delivers the events of one instant, calls {@link #decide} once, and calls it again no later than {@link
+ * #nextDeadlineNanos}. One thread owns an instance.
+ *
+ * <p>A copy reports {@link #started}, then {@link #answered} or {@link #failed}, and then exactly one {@link #released}.
+ * A cancelled copy skips the steps that it did not reach.
  */
 public final class Scheduler {
     private final int policyNeed;
-    private final SchedulerListener listener;
-    private final PolicyContext board;
+    private final CopyBudget budget;
+    private final JobLifecycle lifecycle;
     private final PolicyInstance policy;
     private final WorkerSet fleet;
     private final AdmissionControl admission;
-    private final OutlierDetector health;
-    private final RetryDecider recovery;
-    private final HealthChecker heartbeats;
+    private final OutlierDetector outliers;
+    private final RetryDecider retries;
+    private final WorkerLifecycle workers;
+    private final HealthChecker health;
+
     private JobCohorts cohorts;
-    private long arrivals;
 
     public Scheduler(SchedulerSettings settings, SchedulerEffects effects, SchedulerListener listener) {
         policyNeed = settings.policy().need();
-        this.listener = listener;
         cohorts = settings.cohorts();
-        board = new PolicyContext(settings, effects, listener);
-        policy = board.policy;
-        fleet = board.fleet();
-        admission = new AdmissionControl(settings, board);
-        health = new OutlierDetector(board, listener, policyNeed);
-        recovery = new RetryDecider(board, health);
-        heartbeats = new HealthChecker(
-                fleet, effects, this::fellQuiet, worker -> workerLeft(worker.number(), board.nowNanos));
+        budget = new CopyBudget(settings.budget());
+        lifecycle = new JobLifecycle(settings, budget, effects, listener);
+        policy = lifecycle.policy();
+        fleet = lifecycle.fleet();
+        admission = new AdmissionControl(settings, lifecycle);
+        outliers = new OutlierDetector(lifecycle, listener, policyNeed);
+        retries = new RetryDecider(lifecycle, outliers);
+        workers = new WorkerLifecycle(lifecycle, outliers, retries, listener);
+        health = new HealthChecker(fleet, workers, effects);
     }
 
     public WorkerSet fleet() {
         return fleet;
     }
 
-    /** What a policy that learns has decided, by route. */
+    /** What a policy that learns has decided for each route. */
     public List<PolicyDecision> decisions() {
         return policy.decisions();
     }
 
-    /** Jobs admitted and not yet settled. */
+    /** The number of jobs that are admitted and not yet settled. */
     public int openJobs() {
-        return board.openJobs;
+        return lifecycle.openJobs();
     }
 
-    /** Jobs that wait here for a slot or a worker. */
+    /** The number of jobs that wait here for a slot or a worker. */
     public int waitingJobs() {
-        return board.waiting().size() + board.stalled().size();
+        return lifecycle.waiting().size() + lifecycle.stalled().size();
     }
 
+    /** The most extra copies, as a share of the jobs. */
     public double budget() {
-        return board.budget.share();
+        return budget.share();
     }
 
+    /** The share of jobs that the policy applies to. */
     public double rollout() {
         return cohorts.rollout();
     }
 
-    /** The rollout applies to the jobs that arrive from now on. */
-    public void limitReplication(double budget, double rollout) {
-        board.budget.setShare(budget);
+    /** Changes the budget at once, and the rollout for the jobs that arrive from now on. */
+    public void limitReplication(double budgetShare, double rollout) {
+        budget.setShare(budgetShare);
         cohorts = new JobCohorts(cohorts.classes(), rollout);
     }
 
-    /** Takes a job. A refusal, or a quorum out of reach, is replied to before this returns. */
-    public Job submit(JobRequest request, Object origin, long nowNanos) {
-        Job job = open(request, origin, nowNanos);
-        String refusal = admission.refusal(job, board.openJobs);
+    // Events of jobs.
+
+    /**
+     * Takes a new job. One that is refused, or whose quorum is out of reach, is replied to before this returns.
+     *
+     * @param owner any object, which the driver gets back from {@link Job#origin}
+     */
+    public Job submit(JobRequest request, Object owner, long nowNanos) {
+        lifecycle.setNow(nowNanos);
+        Job job = lifecycle.open(request, owner, cohorts, policyNeed);
+        String refusal = admission.refusal(job);
         if (refusal != null) {
-            board.settle(job, Status.REJECTED, refusal);
-            return job;
+            lifecycle.settle(job, Status.REJECTED, refusal);
+        } else {
+            lifecycle.admit(job);
+            retries.findWorkers(job);
         }
-        job.queuedBehind = board.waiting().size();
-        board.waiting().add(job);
-        if (request.timeoutNanos() != Nanos.NEVER) {
-            job.timeout = new DeadlineHeap.Entry<>(job);
-            restartTimeout(job, nowNanos);
-        }
-        recovery.findWorkers(job);
         return job;
     }
 
-    /** Counts and replies to a job that the driver has no room for. */
-    public Job reject(JobRequest request, Object origin, String reason, long nowNanos) {
-        Job job = open(request, origin, nowNanos);
-        board.settle(job, Status.REJECTED, reason);
+    /** Rejects a new job for which the driver has no room, so that it is counted and replied to like any other. */
+    public Job reject(JobRequest request, Object owner, String reason, long nowNanos) {
+        lifecycle.setNow(nowNanos);
+        Job job = lifecycle.open(request, owner, cohorts, policyNeed);
+        lifecycle.settle(job, Status.REJECTED, reason);
         return job;
     }
 
-    /** Rejects an open job after all, unless a copy of it is out or may have run. */
+    /** Rejects a job that was admitted. Does nothing if a copy of it is live or may have run. */
     public void reject(Job job, String reason, long nowNanos) {
-        board.nowNanos = nowNanos;
+        lifecycle.setNow(nowNanos);
         if (job.live == 0 && job.relaunches == 0) {
-            board.settle(job, Status.REJECTED, reason);
+            lifecycle.settle(job, Status.REJECTED, reason);
         }
     }
 
-    /** Gives an open job its whole timeout again, as when an upload makes progress. */
+    /** Gives an open job its whole timeout again, as when its upload makes progress. */
     public void restartTimeout(Job job, long nowNanos) {
-        if (job.timeout != null && !job.isSettled()) {
-            job.deadlineNanos = Nanos.plus(nowNanos, job.request().timeoutNanos());
-            board.timeouts.set(job.timeout, job.deadlineNanos);
-        }
+        lifecycle.restartTimeout(job, nowNanos);
     }
 
+    /** Ends a job that its client has given up, and cancels its copies. */
     public void abort(Job job, long nowNanos) {
-        board.nowNanos = nowNanos;
-        board.settle(job, Status.ABORTED, "the client gave the job up");
+        lifecycle.setNow(nowNanos);
+        lifecycle.settle(job, Status.ABORTED, "the client gave the job up");
     }
 
     /** Ends every open job, because the driver is about to stop. */
     public void abandon(String reason, long nowNanos) {
-        board.nowNanos = nowNanos;
-        List<Job> open = board.lackingCopies();
+        lifecycle.setNow(nowNanos);
+        List<Job> open = lifecycle.queuedJobs();
         for (int number = 1; number <= fleet.size(); number++) {
             for (Copy copy = fleet.worker(number).oldestCopy(); copy != null; copy = copy.next()) {
                 open.add(copy.job());
             }
         }
-        open.forEach(job -> board.settle(job, job.launched == 0 ? Status.REJECTED : Status.FAILED, reason));
+        open.forEach(job -> lifecycle.settle(job, job.launched == 0 ? Status.REJECTED : Status.FAILED, reason));
     }
 
+    // Events of copies.
+
+    /** Reports that the copy has taken a slot on its worker. */
     public void started(Copy copy, long nowNanos) {
-        board.nowNanos = nowNanos;
+        lifecycle.setNow(nowNanos);
         copy.started = true;
         copy.startNanos = nowNanos;
         copy.job().startedCopies++;
@@ -144,140 +152,105 @@ public final class Scheduler {
         }
     }
 
+    /**
+     * Reports the copy's answer. The copy wins if its job is still open, and the job completes once it has as many
+     * winners as it needs.
+     */
     public void answered(Copy copy, Payload payload, long nowNanos) {
         Job job = copy.job();
-        if (!report(copy, job.isSettled() ? Fate.LOST : Fate.WON, nowNanos)) {
+        if (!recordResult(copy, job.isSettled() ? Fate.LOST : Fate.WON, nowNanos)) {
             return;
         }
-        health.answered(copy.worker());
+        outliers.answered(copy.worker());
         if (job.isSettled()) {
             return;
         }
         copy.answer = payload;
         if (--job.missingAnswers == 0) {
-            board.settle(job, Status.COMPLETED, "");
-        } else if (job.missingCopies() <= 0 && board.isQueued(job)) {
+            lifecycle.settle(job, Status.COMPLETED, "");
+        } else if (job.missingCopies() <= 0 && lifecycle.isQueued(job)) {
             // A cancelled copy has given the answer that the job was waiting to ask another worker for.
             job.unlink();
         }
     }
 
-    /** A final error is the job's own fault, so no other worker is asked and this one is not blamed. */
+    /**
+     * Reports the copy's error.
+     *
+     * @param isFinal whether the error is the job's own fault, so that no other worker is asked and this one is not
+     *     blamed
+     */
     public void failed(Copy copy, String error, boolean isFinal, long nowNanos) {
-        if (!report(copy, Fate.FAILED, nowNanos)) {
-            return;
-        }
-        if (!isFinal) {
-            recovery.blame(copy);
-        }
-        if (isFinal || !copy.job().request().repeatable()) {
-            board.settle(copy.job(), Status.FAILED, error);
-        } else {
-            recovery.recover(copy, true, error);
+        if (recordResult(copy, Fate.FAILED, nowNanos)) {
+            retries.copyFailed(copy, error, isFinal);
         }
     }
 
+    /** Reports that the copy has left its worker. If it has not answered, failed or been cancelled, it was turned away. */
     public void released(Copy copy, ReleaseReport release, long nowNanos) {
-        board.nowNanos = nowNanos;
+        lifecycle.setNow(nowNanos);
         if (copy.isReleased()) {
             return;
         }
         if (!copy.isLive()) {
-            board.release(copy, release);
+            lifecycle.release(copy, release);
             return;
         }
-        // A worker that drains, or drops an expired copy, is right to, and may be asked again.
+        // A worker that drains, or that drops an expired copy, is right to do so and may be asked again.
         boolean atFault = copy.worker().state == Worker.State.READY && nowNanos < copy.job().deadlineNanos;
-        copy.spentWorker = atFault;
-        board.end(copy, Fate.FAILED);
-        board.release(copy, release);
+        copy.workerReplied = atFault;
+        lifecycle.end(copy, Fate.FAILED);
+        lifecycle.release(copy, release);
         if (atFault) {
-            recovery.blame(copy);
+            retries.blameWorker(copy);
         }
-        recovery.lose(copy, release.started(), "worker " + copy.worker().number() + " turned the job away");
+        retries.copyLost(copy, release.started(), "worker " + copy.worker().number() + " turned the job away");
     }
 
-    /** The driver knows that the launch never left this process, so the copy cannot have run. */
+    /** Reports that the copy never left this process, so it cannot have run and even a job that must run once may retry. */
     public void neverWritten(Copy copy) {
         copy.neverWritten = true;
     }
 
-    /** The driver is about to make its first call to the worker, so a quorum that needs it is not yet out of reach. */
+    // Events of workers.
+
+    /** Announces a worker that the driver is about to connect to, so that a quorum that needs it is not yet out of reach. */
     public void workerExpected(int number) {
         fleet.worker(number).state = Worker.State.EXPECTED;
     }
 
-    /** Also for a worker that is back from draining, or whose slots have changed. */
-    public void workerJoined(int number, int slots, long nowNanos) {
-        board.nowNanos = nowNanos;
-        Worker worker = fleet.worker(number);
-        worker.slots = slots;
-        worker.unansweredPings = 0;
-        worker.quiet = false;
-        move(worker, Worker.State.READY);
-    }
-
-    /** What the worker says of itself, before it joins. */
+    /** Records whether a cancel can stop the copies that run on the worker. Call it before the worker joins. */
     public void workerInterruptible(int number, boolean interruptible) {
         fleet.worker(number).interruptible = interruptible;
     }
 
-    /** The worker finishes what it has and gets nothing new. */
+    /** Reports that the worker takes copies: it is new, is back from draining, or has a new number of slots. */
+    public void workerJoined(int number, int slots, long nowNanos) {
+        lifecycle.setNow(nowNanos);
+        Worker worker = fleet.worker(number);
+        worker.health.endSilence();
+        workers.join(worker, slots);
+    }
+
+    /** Reports that the worker finishes the copies that it has, and must get no new ones. */
     public void workerDraining(int number, long nowNanos) {
-        board.nowNanos = nowNanos;
-        Worker worker = fleet.worker(number);
-        if (worker.state == Worker.State.READY) {
-            move(worker, Worker.State.DRAINING);
-            if (health.anyOut()) {
-                recovery.findWorkersForAll();
-            }
-        }
+        lifecycle.setNow(nowNanos);
+        workers.drain(fleet.worker(number));
     }
 
-    /** Releases the worker's copies. Their slot time left with it, so they book no cost. */
+    /** Reports that the worker is gone, and with it the copies that it held. */
     public void workerLeft(int number, long nowNanos) {
-        board.nowNanos = nowNanos;
-        Worker worker = fleet.worker(number);
-        if (worker.state == Worker.State.GONE) {
-            return;
-        }
-        health.forget(worker);
-        worker.foreignCopies = 0;
-        move(worker, Worker.State.GONE);
-        for (Copy copy = worker.oldestCopy(); copy != null; copy = worker.oldestCopy()) {
-            boolean wasLive = copy.isLive();
-            if (wasLive) {
-                board.end(copy, Fate.FAILED);
-            }
-            board.release(copy, new ReleaseReport(copy.started, 0, 0, 0));
-            if (wasLive) {
-                recovery.lose(copy, !copy.neverWritten, "worker " + number + " was lost");
-            }
-        }
-        recovery.findWorkersForAll();
-    }
-
-    /** Pings every worker at this interval, and drops one that lets {@code silentBeats} in a row go unanswered. */
-    public void startHeartbeats(long intervalNanos, int silentBeats, long nowNanos) {
-        heartbeats.start(intervalNanos, silentBeats, nowNanos);
-    }
-
-    /** Any frame is a sign of life. */
-    public void heardFrom(int number) {
-        Worker worker = fleet.worker(number);
-        worker.unansweredPings = 0;
-        if (worker.quiet) {
-            worker.quiet = false;
-            board.changed(worker);
-        }
+        lifecycle.setNow(nowNanos);
+        workers.leave(fleet.worker(number));
     }
 
     /**
-     * The copies that the worker says it holds for all its dispatchers. Call it after the event that came with the report.
-     * Launches still on their way hide as many foreign copies until the next one.
+     * Reports how many copies the worker holds for all its dispatchers together. Call it after the event that came in
+     * the same message. Launches that are still on their way hide as many copies of other dispatchers until the next
+     * report.
      */
     public void workerHolds(int number, int copies, long nowNanos) {
-        board.nowNanos = nowNanos;
+        lifecycle.setNow(nowNanos);
         Worker worker = fleet.worker(number);
         int foreignCopies = Math.max(0, copies - worker.copyCount());
         if (foreignCopies != worker.foreignCopies) {
@@ -286,53 +259,69 @@ public final class Scheduler {
         }
     }
 
-    /** Deadlines come first, so that no copy is launched for a job that is over. */
+    // Events of health checks.
+
+    /** Starts to probe the workers and to notice their silence. A driver whose workers cannot fail need not call it. */
+    public void startHealthChecks(HealthCheckSettings settings, long nowNanos) {
+        health.start(settings, nowNanos);
+    }
+
+    /** Reports a sign of life, which is anything that comes from the worker. */
+    public void heardFrom(int number) {
+        health.heardFrom(fleet.worker(number));
+    }
+
+    /** Probes a backend that has just been added, which gets no copies until a probe passes. */
+    public void probeNow(int number) {
+        health.probe(fleet.worker(number));
+    }
+
+    /** Reports that a backend has passed its probe. */
+    public void probePassed(int number, long nowNanos) {
+        lifecycle.setNow(nowNanos);
+        health.probePassed(fleet.worker(number));
+    }
+
+    /** Reports that a backend gave a bad answer to its probe. */
+    public void probeFailed(int number, String reason, long nowNanos) {
+        lifecycle.setNow(nowNanos);
+        health.probeFailed(fleet.worker(number), reason);
+    }
+
+    /** Reports that no connection to a backend could be made, for a probe or else for a copy. */
+    public void connectFailed(int number, boolean forProbe, String reason, long nowNanos) {
+        lifecycle.setNow(nowNanos);
+        health.connectFailed(fleet.worker(number), forProbe, reason);
+    }
+
+    // Time.
+
+    /** Handles what is due, and lets the policy act. Timeouts come first, so that no copy is launched for a job that is over. */
     public void decide(long nowNanos) {
-        board.nowNanos = nowNanos;
-        for (Job job = board.timeouts.pollDue(nowNanos); job != null; job = board.timeouts.pollDue(nowNanos)) {
-            recovery.timeOut(job);
+        lifecycle.setNow(nowNanos);
+        for (Job job = lifecycle.pollTimedOut(); job != null; job = lifecycle.pollTimedOut()) {
+            retries.jobTimedOut(job);
         }
-        heartbeats.advance(nowNanos);
-        health.advance();
-        for (Job job = board.alarms.pollDue(nowNanos); job != null; job = board.alarms.pollDue(nowNanos)) {
-            policy.alarm(job, job.alarmTag);
-        }
+        health.advance(nowNanos);
+        outliers.advance();
+        lifecycle.fireAlarms();
         policy.decide();
     }
 
-    /** Valid after {@link #decide}. */
+    /** The time by which {@link #decide} must be called again. It is valid just after a call of {@code decide}. */
     public long nextDeadlineNanos() {
-        long forJobs = Math.min(board.timeouts.nextNanos(), board.alarms.nextNanos());
-        long forWorkers = Math.min(heartbeats.nextDeadlineNanos(), health.nextDeadlineNanos());
-        return Math.min(Math.min(forJobs, forWorkers), policy.nextDeadlineNanos());
+        long forWorkersNanos = Math.min(health.nextDeadlineNanos(), outliers.nextDeadlineNanos());
+        return Math.min(Math.min(lifecycle.nextDeadlineNanos(), forWorkersNanos), policy.nextDeadlineNanos());
     }
 
-    private Job open(JobRequest request, Object origin, long nowNanos) {
-        board.nowNanos = nowNanos;
-        board.openJobs++;
-        return new Job(arrivals++, request, origin, cohorts, policyNeed, nowNanos);
-    }
-
-    /** Records a worker's verdict on a copy, unless there is one already. */
-    private boolean report(Copy copy, Fate fate, long nowNanos) {
-        board.nowNanos = nowNanos;
-        if (copy.isReleased() || copy.spentWorker) {
+    /** Records a worker's answer or error for a copy. Returns false, and ignores it, if the copy already has one. */
+    private boolean recordResult(Copy copy, Fate fate, long nowNanos) {
+        lifecycle.setNow(nowNanos);
+        if (copy.isReleased() || copy.workerReplied) {
             return false;
         }
-        copy.spentWorker = true;
-        board.end(copy, fate);
+        copy.workerReplied = true;
+        lifecycle.end(copy, fate);
         return true;
-    }
-
-    private void fellQuiet(Worker worker) {
-        worker.quiet = true;
-        board.changed(worker);
-        listener.workerFellQuiet(worker);
-        recovery.rescueFrom(worker, board.nowNanos + 2 * heartbeats.limitNanos());
-    }
-
-    private void move(Worker worker, Worker.State state) {
-        worker.state = state;
-        board.changed(worker);
     }
 }

@@ -4,19 +4,28 @@ import dev.hedgerow.core.CancelReach;
 
 /** What the scheduler asks of its driver. No method may call back into the scheduler. */
 public interface SchedulerEffects {
+    /** Sends the copy to its worker. */
     void launch(Copy copy);
 
+    /**
+     * Tells the copy's worker to stop the copy, if it is within the cancel's reach.
+     *
+     * @param delayNanos how long a running copy keeps its slot after it is stopped
+     */
     void cancel(Copy copy, CancelReach reach, long delayNanos);
 
-    /** Tells the copy's worker to keep the slot this long after an answer. Replaces any earlier value. */
+    /** Tells the copy's worker to keep the slot for this long after an answer. It replaces any earlier value. */
     void hold(Copy copy, long delayNanos);
 
-    /** Called exactly once for each job. */
+    /** Gives a settled job's outcome to its client. It is called exactly once for each job. */
     void reply(Job job);
 
-    /** Asks for a sign of life. Only after {@link Scheduler#startHeartbeats}. */
-    default void ping(Worker worker) {}
+    /** Asks the worker for a sign of life. It is called only after {@link Scheduler#startHealthChecks}. */
+    default void probe(Worker worker, ProbeKind kind) {}
 
-    /** The worker stayed silent, and the scheduler has taken it as gone. */
+    /**
+     * Closes the connection on which probes went unanswered. For a worker process that is its only connection, and the
+     * scheduler has already taken the worker as gone. For a backend it is the probe's own.
+     */
     default void disconnect(Worker worker) {}
 }

@@ -2,7 +2,7 @@ package dev.hedgerow.core.schedule;
 
 import dev.hedgerow.core.ReleaseReport;
 
-/** Watches a scheduler, for meters, logs and files. */
+/** Observes a scheduler, for meters, logs and files. It is called on the scheduler's thread, and must not block or call back. */
 public interface SchedulerListener {
     SchedulerListener NONE = new SchedulerListener() {};
 
@@ -12,17 +12,18 @@ public interface SchedulerListener {
 
     default void jobSettled(Job job) {}
 
-    /** The job is settled and its last copy released, so its cost is final. */
+    /** Is called once the job is settled and its last copy is released, when its cost is final. */
     default void jobRetired(Job job) {}
 
-    /** It has missed some heartbeats, and gets no copies until it is heard again. */
+    /** Is called when a worker process has missed some heartbeats. It gets no copies until it is heard again. */
     default void workerFellQuiet(Worker worker) {}
 
-    /** For its errors, and for so long unless a job cannot do without it. */
+    /** Is called when a worker is taken out for its errors. It stays out for {@code awayNanos}, unless a job cannot do without it. */
     default void workerTakenOut(Worker worker, long awayNanos) {}
 
     default void workerBroughtBack(Worker worker) {}
 
+    /** Returns a listener that calls this one and then the second. */
     default SchedulerListener andThen(SchedulerListener second) {
         SchedulerListener first = this;
         return new SchedulerListener() {

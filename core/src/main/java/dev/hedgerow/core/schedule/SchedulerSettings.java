@@ -20,7 +20,7 @@ public record SchedulerSettings(
         return new SchedulerSettings(policy, cancellation, cohorts, budget, limit);
     }
 
-    /** Whether anything here names workers by number. */
+    /** Whether the policy or a class names workers by number, so that the list of workers must not change. */
     public boolean needsFixedWorkers() {
         return policy.needsFixedWorkers() || !cohorts.classes().isEmpty();
     }

@@ -7,7 +7,7 @@ import org.jspecify.annotations.Nullable;
 public final class Worker {
     enum State {
         GONE,
-        /** Listed, and not yet heard of. */
+        /** The worker is listed, and the driver has not reached it yet. */
         EXPECTED,
         READY,
         DRAINING
@@ -17,17 +17,22 @@ public final class Worker {
     final IntrusiveList<Copy> copies = new IntrusiveList<>();
     State state = State.GONE;
     int slots = 1;
-    int unansweredPings;
-    /** It has missed some heartbeats, and may be frozen. */
+
+    /** Whether the worker has missed some heartbeats, and may be frozen. */
     boolean quiet;
 
-    /** The copies that other dispatchers have on it, by its last report. */
+    /** How many copies other dispatchers have on the worker, by its last report. */
     int foreignCopies;
 
     boolean interruptible = true;
     boolean takenOut;
-    OutlierDetector.Chart chart = new OutlierDetector.Chart(this);
-    /** No copy before this one waits. */
+    OutlierDetector.ErrorHistory errors = new OutlierDetector.ErrorHistory(this);
+    HealthChecker.WorkerHealth health = new HealthChecker.WorkerHealth();
+    /** The queue that the dispatcher keeps for a backend. It is null for a worker process, which keeps its own. */
+    @Nullable
+    LocalQueue<?> localQueue;
+
+    /** Where the search for the oldest waiting copy goes on. No copy before this one waits. */
     private @Nullable Copy maybeWaiting;
 
     Worker(int number) {
@@ -38,17 +43,17 @@ public final class Worker {
         return number;
     }
 
-    /** Whether it takes new copies. */
+    /** Whether the worker takes new copies. */
     public boolean isReady() {
         return state == State.READY && !takenOut && !quiet;
     }
 
-    /** Whether it is kept from new copies for its errors. */
+    /** Whether the worker gets no new copies because too many have failed. */
     public boolean isTakenOut() {
         return takenOut;
     }
 
-    /** Whether a cancel can stop a copy that runs there. */
+    /** Whether a cancel can stop a copy that runs on this worker. */
     public boolean isInterruptible() {
         return interruptible;
     }
@@ -57,21 +62,22 @@ public final class Worker {
         return slots;
     }
 
-    /** Copies launched on it and not yet released. */
+    /** The number of copies that have been launched on the worker and not yet released. */
     public int copyCount() {
         return copies.size();
     }
 
-    /** Its load, other dispatchers' copies included. */
+    /** The worker's load, with the copies of other dispatchers included. */
     public double copiesPerSlot() {
         return (double) (copies.size() + foreignCopies) / slots;
     }
 
+    /** The oldest copy that has not been released. {@link Copy#next} leads from it to the others. */
     public @Nullable Copy oldestCopy() {
         return copies.first();
     }
 
-    /** Its copies beyond its slots. */
+    /** How many more copies the worker holds than it has slots. */
     int queuedCopies() {
         return Math.max(0, copies.size() - slots);
     }

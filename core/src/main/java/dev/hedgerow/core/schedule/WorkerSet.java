@@ -6,18 +6,18 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.function.BiPredicate;
 
-/** The workers, by number, and those of them that are ready. */
+/** A scheduler's workers by number, and the list of those that are ready. */
 public final class WorkerSet {
     private static final Comparator<Worker> BY_NUMBER = Comparator.comparingInt(Worker::number);
 
     private final List<Worker> all = new ArrayList<>();
-    // In order of number, not of joining, so that a draw picks the same worker live and simulated.
+    // This list is in order of number and not of joining, so that a draw picks the same worker live and simulated.
     private final List<Worker> ready = new ArrayList<>();
     private final List<Worker> readyView = Collections.unmodifiableList(ready);
 
     WorkerSet() {}
 
-    /** The worker of that number, from 1. One that has never joined is simply not ready. */
+    /** Returns the worker with this number, counted from 1. A number that has never joined gives a worker that is not ready. */
     public Worker worker(int number) {
         while (all.size() < number) {
             all.add(new Worker(all.size() + 1));
@@ -25,11 +25,12 @@ public final class WorkerSet {
         return all.get(number - 1);
     }
 
-    /** The highest number known so far. */
+    /** The highest worker number that is known so far. */
     public int size() {
         return all.size();
     }
 
+    /** A live view of the workers that take new copies, in order of number. */
     public List<Worker> ready() {
         return readyView;
     }
@@ -48,6 +49,7 @@ public final class WorkerSet {
         return found >= count;
     }
 
+    /** Adds the worker to the ready list or removes it, as its state requires. */
     void update(Worker worker) {
         int index = Collections.binarySearch(ready, worker, BY_NUMBER);
         if (worker.isReady() && index < 0) {

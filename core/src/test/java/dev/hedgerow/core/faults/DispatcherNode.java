@@ -7,7 +7,9 @@ import dev.hedgerow.core.ReleaseReport;
 import dev.hedgerow.core.draw.DrawKey;
 import dev.hedgerow.core.schedule.Backoff;
 import dev.hedgerow.core.schedule.Copy;
+import dev.hedgerow.core.schedule.HealthCheckSettings;
 import dev.hedgerow.core.schedule.Job;
+import dev.hedgerow.core.schedule.ProbeKind;
 import dev.hedgerow.core.schedule.Scheduler;
 import dev.hedgerow.core.schedule.SchedulerEffects;
 import dev.hedgerow.core.schedule.SchedulerListener;
@@ -98,7 +100,7 @@ final class DispatcherNode extends SimulatedNode implements SchedulerEffects, Sc
         this.ledger = ledger;
         need = settings.policy().need();
         scheduler = new Scheduler(settings, this, this);
-        scheduler.startHeartbeats(HEARTBEAT_NANOS, SILENT_BEATS, time.now());
+        scheduler.startHealthChecks(HealthCheckSettings.heartbeats(HEARTBEAT_NANOS, SILENT_BEATS), time.now());
         for (WorkerNode.Site site : sites) {
             scheduler.workerExpected(site.number);
             connections.add(new Connection(site, 0));
@@ -138,7 +140,7 @@ final class DispatcherNode extends SimulatedNode implements SchedulerEffects, Sc
     }
 
     @Override
-    public void ping(Worker worker) {
+    public void probe(Worker worker, ProbeKind kind) {
         to(worker).toWorker(WorkerNode.Session::ping);
     }
 

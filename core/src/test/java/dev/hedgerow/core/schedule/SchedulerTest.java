@@ -255,7 +255,7 @@ class SchedulerTest {
     @Test
     void aSilentWorkerIsDroppedAndItsJobMoves() {
         SchedulerFixture rig = new SchedulerFixture(2, new NoRepPolicy());
-        rig.scheduler.startHeartbeats(ms(100), 3, 0);
+        rig.scheduler.startHealthChecks(HealthCheckSettings.heartbeats(ms(100), 3), 0);
         Job job = rig.submit();
 
         for (int millis = 100; millis <= 400; millis += 100) {
@@ -270,7 +270,7 @@ class SchedulerTest {
     @Test
     void longBeforeThatItGetsNoCopiesAndJobsThatCannotWaitMove() {
         SchedulerFixture rig = new SchedulerFixture(1, fork(1, ROUND_ROBIN));
-        rig.scheduler.startHeartbeats(ms(250), 12, 0);
+        rig.scheduler.startHealthChecks(HealthCheckSettings.heartbeats(ms(250), 12), 0);
         Job hasty = rig.submit(ms(2000), true);
         Job patient = rig.submit(ms(30_000), true);
         Job once = rig.submit(ms(2000), false);
@@ -289,7 +289,7 @@ class SchedulerTest {
     @Test
     void aDispatcherThatWasFrozenBlamesNoWorker() {
         SchedulerFixture rig = new SchedulerFixture(2, new NoRepPolicy());
-        rig.scheduler.startHeartbeats(ms(100), 3, 0);
+        rig.scheduler.startHealthChecks(HealthCheckSettings.heartbeats(ms(100), 3), 0);
 
         rig.scheduler.decide(ms(60_000));
 

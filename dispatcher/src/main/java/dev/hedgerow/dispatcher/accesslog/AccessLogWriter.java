@@ -3,9 +3,9 @@ package dev.hedgerow.dispatcher.accesslog;
 import com.fasterxml.jackson.core.JsonFactory;
 import com.fasterxml.jackson.core.JsonGenerator;
 import dev.hedgerow.common.BadInputException;
+import dev.hedgerow.common.file.AsyncFileWriter;
 import dev.hedgerow.common.file.RecordWriter;
 import dev.hedgerow.core.result.RunRecorder;
-import dev.hedgerow.dispatcher.http.AccessRecord;
 import dev.hedgerow.wire.ThrottledLog;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -37,6 +37,17 @@ public final class AccessLogWriter implements RecordWriter<AccessRecord> {
         file = Files.newOutputStream(path, StandardOpenOption.CREATE, StandardOpenOption.APPEND);
     }
 
+    /** Returns a writer that an event loop can hand records to. The file is tried now, so that a bad path is refused at the start. */
+    public static AsyncFileWriter<AccessRecord> writeAsync(Path file) {
+        try {
+            new AccessLogWriter(file).close();
+        } catch (IOException e) {
+            throw new BadInputException("http.access_log: cannot write " + file + ": " + BadInputException.reason(e)
+                    + "; pick another file");
+        }
+        return new AsyncFileWriter<>("the access log", () -> new AccessLogWriter(file));
+    }
+
     @Override
     public void write(AccessRecord job) throws IOException {
         json.writeStartObject();
@@ -49,7 +60,7 @@ public final class AccessLogWriter implements RecordWriter<AccessRecord> {
         json.writeStringField("rollout", RunRecorder.groupName(job.control()));
         millis("latency_ms", job.latencyNanos());
         json.writeArrayFieldStart("copies");
-        for (AccessRecord.Attempt copy : job.copies()) {
+        for (AccessRecord.CopyEntry copy : job.copies()) {
             json.writeStartObject();
             json.writeNumberField("copy", copy.number());
             json.writeStringField("backend", copy.backend());

@@ -2,7 +2,7 @@ package dev.hedgerow.dispatcher.discovery;
 
 import dev.hedgerow.config.Scenario;
 import dev.hedgerow.core.CancelReach;
-import dev.hedgerow.dispatcher.http.BackendTarget;
+import dev.hedgerow.dispatcher.backend.BackendEndpoint;
 import dev.hedgerow.dispatcher.transport.ProcessEndpoint;
 import dev.hedgerow.dispatcher.transport.WorkerEndpoint;
 import dev.hedgerow.wire.Address;
@@ -26,7 +26,7 @@ public final class ScenarioEndpoints {
             Url url = worker.url();
             endpoints.add(
                     url != null
-                            ? new BackendTarget(url, worker.slotsOrOne().count(), reach, scenario.http())
+                            ? new BackendEndpoint(url, worker.slotsOrOne().count(), reach, scenario.http())
                             : new ProcessEndpoint(
                                     Objects.requireNonNullElseGet(worker.address(), unused::next),
                                     new Frame.Setup(worker.slots(), worker.service(), reach)));

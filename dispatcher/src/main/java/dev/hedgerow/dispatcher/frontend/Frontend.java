@@ -1,22 +1,21 @@
 package dev.hedgerow.dispatcher.frontend;
 
-import dev.hedgerow.dispatcher.Dispatcher;
+import dev.hedgerow.dispatcher.pool.WorkerPool;
 import dev.hedgerow.wire.Address;
+import dev.hedgerow.wire.Loop;
 import java.io.IOException;
 
-/** A port where jobs come in. */
+/** A port on which jobs come in. It submits them to a pool, and answers their clients. All methods but {@link #open} run on the loop. */
 public interface Frontend {
-    /** Starts to listen, and returns the address it got. Blocks, so never on the loop. */
-    Address open(Dispatcher dispatcher) throws IOException;
+    /** Starts to listen, and returns the address that it got. It blocks, so it must not be called on the loop. */
+    Address open(Loop loop, WorkerPool pool) throws IOException;
 
-    /** Takes no more connections, and lets those it has finish. On the loop. */
+    /** Accepts no more connections, and lets the open ones finish. */
     void drain();
 
-    /** No job is left: ends its connections so that their last replies are not lost. On the loop. */
+    /** Ends the connections that are left once no job is, in a way that does not lose their last replies. */
     default void finish() {}
 
-    /** Whether it has nothing left to send for the jobs that are settled. On the loop. */
-    default boolean isIdle() {
-        return true;
-    }
+    /** Whether the frontend has nothing left to send for the jobs that are settled. */
+    boolean isIdle();
 }

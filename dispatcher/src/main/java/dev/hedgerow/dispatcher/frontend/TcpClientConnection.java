@@ -3,43 +3,43 @@ package dev.hedgerow.dispatcher.frontend;
 import dev.hedgerow.core.Outcome;
 import dev.hedgerow.core.Status;
 import dev.hedgerow.core.schedule.Job;
-import dev.hedgerow.dispatcher.Dispatcher;
 import dev.hedgerow.dispatcher.pool.JobOwner;
+import dev.hedgerow.dispatcher.pool.WorkerPool;
 import dev.hedgerow.wire.Connection;
 import dev.hedgerow.wire.Frame;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 
-/** One client's connection, and its open jobs. */
+/** One client's connection to a {@link TcpFrontend}. It submits the client's jobs, and aborts those that are open when it closes. */
 final class TcpClientConnection extends Connection {
-    /** An answer's worker number and length. */
+    /** The bytes of the worker number and the length that precede each answer in a reply. */
     private static final int ANSWER_HEADER_BYTES = 8;
 
     private static final int MAX_ANSWERS_BYTES = MAX_DISPATCHER_FRAME_BYTES - 1024;
 
-    private final Dispatcher dispatcher;
-    private final TcpFrontend door;
+    private final WorkerPool pool;
+    private final TcpFrontend frontend;
     private final Map<Long, Job> jobs = new HashMap<>();
 
-    /** Where a job's reply goes. */
-    private record Sender(TcpClientConnection session, long jobId) implements JobOwner {
+    /** The connection and the client's own id for a job, which together say where its reply goes. */
+    private record ReplyAddress(TcpClientConnection connection, long jobId) implements JobOwner {
         @Override
         public void reply(Job job) {
-            session.jobs.remove(jobId);
-            if (session.isActive()) {
-                session.send(new Frame.Reply(jobId, withinOneFrame(job.outcome())));
-                if (!session.isWritable()) {
-                    session.door.lags(session);
+            connection.jobs.remove(jobId);
+            if (connection.isActive()) {
+                connection.send(new Frame.Reply(jobId, withinOneFrame(job.outcome())));
+                if (!connection.isWritable()) {
+                    connection.frontend.onLagging(connection);
                 }
             }
         }
     }
 
-    TcpClientConnection(Dispatcher dispatcher, TcpFrontend door) {
+    TcpClientConnection(WorkerPool pool, TcpFrontend frontend) {
         super(Frame.Role.CLIENT);
-        this.dispatcher = dispatcher;
-        this.door = door;
+        this.pool = pool;
+        this.frontend = frontend;
     }
 
     @Override
@@ -49,7 +49,7 @@ final class TcpClientConnection extends Connection {
 
     @Override
     protected void opened(Frame.Hello theirs) {
-        door.entered(this);
+        frontend.onOpened(this);
     }
 
     @Override
@@ -61,7 +61,7 @@ final class TcpClientConnection extends Connection {
         } else if (frame instanceof Frame.Abort abort) {
             Job job = jobs.get(abort.jobId());
             if (job != null) {
-                dispatcher.abort(job);
+                pool.abort(job);
             }
         }
     }
@@ -70,16 +70,16 @@ final class TcpClientConnection extends Connection {
     protected void writabilityChanged(boolean writable) {
         pauseReading(!writable);
         if (writable) {
-            door.caughtUp(this);
-            dispatcher.wake();
+            frontend.onCaughtUp(this);
+            pool.wake();
         }
     }
 
     @Override
     protected void closed(String reason) {
-        door.left(this);
-        dispatcher.wake();
-        List.copyOf(jobs.values()).forEach(dispatcher::abort);
+        frontend.onClosed(this);
+        pool.wake();
+        List.copyOf(jobs.values()).forEach(pool::abort);
     }
 
     private void submit(Frame.Submit submit) {
@@ -87,10 +87,10 @@ final class TcpClientConnection extends Connection {
             refuse("it used job id " + submit.jobId() + " twice at once");
             return;
         }
-        jobs.put(submit.jobId(), dispatcher.submit(submit.request(), new Sender(this, submit.jobId())));
+        jobs.put(submit.jobId(), pool.submit(submit.request(), new ReplyAddress(this, submit.jobId())));
     }
 
-    /** A frame over the limit would cost the client its connection, and all its other jobs with it. */
+    /** Replaces an outcome that is too large for one frame by a failure. Such a frame would cost the client its connection, and all its other jobs with it. */
     private static Outcome withinOneFrame(Outcome outcome) {
         long bytes = 0;
         for (Outcome.Answer answer : outcome.answers()) {

@@ -2,7 +2,7 @@ package dev.hedgerow.dispatcher.frontend;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.hedgerow.dispatcher.Dispatcher;
+import dev.hedgerow.dispatcher.pool.WorkerPool;
 import dev.hedgerow.wire.Access;
 import dev.hedgerow.wire.Address;
 import dev.hedgerow.wire.Connection;
@@ -16,13 +16,13 @@ import java.util.Set;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** The front door for Hedgerow's own protocol. */
+/** The frontend for Hedgerow's own protocol, which the Java client and the load generator speak. */
 public final class TcpFrontend implements Frontend {
     private static final long MAX_UNREAD_BYTES = Runtime.getRuntime().maxMemory() / 4;
 
     private final Address listen;
     private final Supplier<Access> access;
-    private final Set<TcpClientConnection> sessions = new HashSet<>();
+    private final Set<TcpClientConnection> connections = new HashSet<>();
     private final Set<TcpClientConnection> lagging = new HashSet<>();
     private Loop.@Nullable Listening listening;
     private boolean finishing;
@@ -37,8 +37,8 @@ public final class TcpFrontend implements Frontend {
     }
 
     @Override
-    public Address open(Dispatcher dispatcher) throws IOException {
-        listening = dispatcher.loop().listen(listen, access, () -> new TcpClientConnection(dispatcher, this));
+    public Address open(Loop loop, WorkerPool pool) throws IOException {
+        listening = loop.listen(listen, access, () -> new TcpClientConnection(pool, this));
         return listening.address();
     }
 
@@ -50,26 +50,26 @@ public final class TcpFrontend implements Frontend {
     @Override
     public void finish() {
         finishing = true;
-        List.copyOf(sessions).forEach(Connection::finish);
+        List.copyOf(connections).forEach(Connection::finish);
     }
 
     @Override
     public boolean isIdle() {
-        return lagging.isEmpty() && (!finishing || sessions.isEmpty());
+        return lagging.isEmpty() && (!finishing || connections.isEmpty());
     }
 
-    void entered(TcpClientConnection session) {
-        sessions.add(session);
+    void onOpened(TcpClientConnection connection) {
+        connections.add(connection);
     }
 
-    void left(TcpClientConnection session) {
-        sessions.remove(session);
-        lagging.remove(session);
+    void onClosed(TcpClientConnection connection) {
+        connections.remove(connection);
+        lagging.remove(connection);
     }
 
-    /** A client that lags submits nothing more, but the answers to its open jobs still come, and may be large. */
-    void lags(TcpClientConnection session) {
-        lagging.add(session);
+    /** Notes a client that is behind in reading, and disconnects the worst one if all such clients together hold too much memory. A client that lags can submit nothing more, but the answers to its open jobs still come and may be large. */
+    void onLagging(TcpClientConnection connection) {
+        lagging.add(connection);
         if (lagging.stream().mapToLong(Connection::unsentBytes).sum() > MAX_UNREAD_BYTES) {
             TcpClientConnection worst = Collections.max(lagging, Comparator.comparingLong(Connection::unsentBytes));
             lagging.remove(worst);
@@ -77,7 +77,7 @@ public final class TcpFrontend implements Frontend {
         }
     }
 
-    void caughtUp(TcpClientConnection session) {
-        lagging.remove(session);
+    void onCaughtUp(TcpClientConnection connection) {
+        lagging.remove(connection);
     }
 }

@@ -1,4 +1,4 @@
-/** The ports on which jobs come in, and the one that speaks Hedgerow's own protocol. */
+/** The ports on which jobs come in: one for Hedgerow's own protocol, and one for HTTP. */
 @Internal
 @NullMarked
 package dev.hedgerow.dispatcher.frontend;

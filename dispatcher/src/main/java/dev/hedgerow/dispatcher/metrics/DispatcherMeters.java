@@ -13,8 +13,8 @@ import dev.hedgerow.core.schedule.Scheduler;
 import dev.hedgerow.core.schedule.SchedulerListener;
 import dev.hedgerow.core.schedule.Worker;
 import dev.hedgerow.dispatcher.Dispatcher;
-import dev.hedgerow.dispatcher.pool.WorkerRegistry;
-import dev.hedgerow.wire.Frame;
+import dev.hedgerow.dispatcher.pool.PoolMember;
+import dev.hedgerow.dispatcher.pool.WorkerPool;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.Tags;
 import io.micrometer.core.instrument.Timer;
@@ -47,7 +47,7 @@ public final class DispatcherMeters implements SchedulerListener {
     /** Shows the dispatcher that this listens to. Run the result before each scrape. */
     public Runnable watch(Dispatcher dispatcher) {
         SnapshotMeters snapshot = new SnapshotMeters(registry);
-        return () -> snapshot.show(dispatcher.onLoop(() -> new Reading(dispatcher).figures));
+        return () -> snapshot.show(dispatcher.read(pool -> new Reading(pool).figures));
     }
 
     @Override
@@ -105,15 +105,15 @@ public final class DispatcherMeters implements SchedulerListener {
     private final class Reading {
         final List<SnapshotMeters.Figure> figures = new ArrayList<>();
 
-        Reading(Dispatcher dispatcher) {
-            Scheduler scheduler = dispatcher.scheduler();
+        Reading(WorkerPool pool) {
+            Scheduler scheduler = pool.scheduler();
             jobs(scheduler);
             replication();
             // A number that is free keeps its counters, so that their sums never fall.
             for (int number = 1; number <= scheduler.fleet().size(); number++) {
                 counters(tags(number), totals.worker(number));
             }
-            dispatcher.seats().forEach(seat -> gauges(seat, scheduler.fleet().worker(seat.number())));
+            pool.members().forEach(member -> gauges(member, scheduler.fleet().worker(member.number())));
             scheduler.decisions().forEach(this::decision);
         }
 
@@ -172,13 +172,13 @@ public final class DispatcherMeters implements SchedulerListener {
             counter("hedgerow.worker.takeouts", "Times that it was taken out for its errors", tags, worker.takenOut);
         }
 
-        private void gauges(WorkerRegistry.Seat seat, Worker worker) {
-            Tags tags = tags(seat.number());
-            Frame.Occupancy occupancy = seat.link().occupancy();
+        private void gauges(PoolMember member, Worker worker) {
+            Tags tags = tags(member.number());
+
             gauge(
                     "hedgerow.worker.address",
                     "Where the worker of this number is",
-                    tags.and("address", seat.target().address().toString()),
+                    tags.and("address", member.endpoint().address().toString()),
                     1);
             gauge("hedgerow.copies.in.flight", "Copies launched and not yet released", tags, worker.copyCount());
             gauge("hedgerow.worker.ready", "1 if the worker takes new copies", tags, worker.isReady() ? 1 : 0);
@@ -192,17 +192,17 @@ public final class DispatcherMeters implements SchedulerListener {
                     "hedgerow.worker.reported.running",
                     "Copies in slots, for all dispatchers",
                     tags,
-                    occupancy.running());
+                    member.transport().runningCopies());
             gauge(
                     "hedgerow.worker.reported.queued",
                     "Copies in its queue, for all dispatchers",
                     tags,
-                    occupancy.queued());
+                    member.transport().queuedCopies());
             gauge(
                     "hedgerow.worker.round.trip.seconds",
                     "Of the last heartbeat",
                     tags,
-                    seconds(seat.link().roundTripNanos()));
+                    seconds(member.transport().lastRoundTripNanos()));
         }
 
         private void decision(PolicyDecision decision) {

@@ -10,10 +10,9 @@ import dev.hedgerow.core.schedule.Scheduler;
 import dev.hedgerow.core.schedule.SchedulerListener;
 import dev.hedgerow.core.schedule.Worker;
 import dev.hedgerow.dispatcher.Dispatcher;
-import dev.hedgerow.dispatcher.pool.WorkerRegistry;
+import dev.hedgerow.dispatcher.pool.PoolMember;
 import dev.hedgerow.dispatcher.transport.WorkerTransport;
 import dev.hedgerow.wire.Address;
-import dev.hedgerow.wire.Frame;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
@@ -71,11 +70,11 @@ public final class LiveStats implements SchedulerListener {
     /** Of the dispatcher that this listens to. Blocks until its loop has answered. */
     public Reading read(Dispatcher dispatcher) {
         Histogram next = newHistogram();
-        return dispatcher.onLoop(() -> {
+        return dispatcher.read(pool -> {
             Histogram taken = latencyNanos;
             latencyNanos = next;
-            Scheduler scheduler = dispatcher.scheduler();
-            long nowNanos = dispatcher.loop().nowNanos();
+            Scheduler scheduler = pool.scheduler();
+            long nowNanos = dispatcher.nowNanos();
             Map<Status, Long> jobs = new EnumMap<>(Status.class);
             JobTotals.OUTCOMES.forEach(outcome -> jobs.put(outcome, totals.jobs(outcome)));
             return new Reading(
@@ -87,8 +86,8 @@ public final class LiveStats implements SchedulerListener {
                     scheduler.waitingJobs(),
                     scheduler.budget(),
                     scheduler.rollout(),
-                    dispatcher.seats().stream()
-                            .map(seat -> read(seat, scheduler.fleet().worker(seat.number()), nowNanos))
+                    pool.members().stream()
+                            .map(member -> read(member, scheduler.fleet().worker(member.number()), nowNanos))
                             .toList(),
                     scheduler.decisions());
         });
@@ -113,17 +112,17 @@ public final class LiveStats implements SchedulerListener {
         }
     }
 
-    private WorkerReading read(WorkerRegistry.Seat seat, Worker worker, long nowNanos) {
-        State state = state(seat.link(), worker);
-        Frame.Occupancy occupancy = seat.link().occupancy();
+    private WorkerReading read(PoolMember member, Worker worker, long nowNanos) {
+        State state = state(member.transport(), worker);
+
         return new WorkerReading(
-                seat.number(),
-                seat.target().address(),
+                member.number(),
+                member.endpoint().address(),
                 state,
                 worker.slots(),
-                occupancy.running(),
-                occupancy.queued(),
-                totals.worker(seat.number()).heldNanos + runningNanos(worker, nowNanos));
+                member.transport().runningCopies(),
+                member.transport().queuedCopies(),
+                totals.worker(member.number()).heldNanos + runningNanos(worker, nowNanos));
     }
 
     private static State state(WorkerTransport link, Worker worker) {

@@ -2,11 +2,11 @@ package dev.hedgerow.dispatcher.pool;
 
 import dev.hedgerow.core.schedule.Job;
 
-/** Where a job came from. It is called after the scheduler has decided, and may submit and abort jobs. */
+/** Whoever submitted a job and answers its client. It is called after the scheduler has decided, so it may submit and abort jobs. */
 public interface JobOwner {
-    /** The job is settled. */
+    /** Gives the client the outcome of the job, which is settled. */
     void reply(Job job);
 
-    /** After {@link #reply}, once the job's last copy is released. */
+    /** Is called after {@link #reply}, once the job's last copy has been released. */
     default void retired(Job job) {}
 }

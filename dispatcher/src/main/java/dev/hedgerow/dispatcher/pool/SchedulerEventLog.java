@@ -12,13 +12,13 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 
-/** Logs what an operator should know of the scheduler's doings. */
-public final class SchedulerEventLog implements SchedulerListener {
+/** Logs the scheduler's events that an operator should know of: rejected jobs, workers' health, and the decisions of {@code auto}. */
+final class SchedulerEventLog implements SchedulerListener {
     private static final ThrottledLog HEALTH = new ThrottledLog(SchedulerEventLog.class);
     private static final ThrottledLog REFUSALS = new ThrottledLog(SchedulerEventLog.class);
     private static final ThrottledLog DECISIONS = new ThrottledLog(SchedulerEventLog.class);
 
-    private final Map<Integer, DecisionLogFilter> newsByRoute = new HashMap<>();
+    private final Map<Integer, DecisionLogFilter> filtersByRoute = new HashMap<>();
 
     @Override
     public void jobSettled(Job job) {
@@ -44,10 +44,10 @@ public final class SchedulerEventLog implements SchedulerListener {
         HEALTH.info(() -> "worker " + worker.number() + " is tried again");
     }
 
-    /** Logs those that are news. */
-    public void decided(List<PolicyDecision> decisions, long nowNanos) {
+    /** Logs each route's decision if it has changed in a way that matters. Call it about once a second. */
+    void logDecisions(List<PolicyDecision> decisions, long nowNanos) {
         for (PolicyDecision decision : decisions) {
-            if (newsByRoute
+            if (filtersByRoute
                     .computeIfAbsent(decision.route(), route -> new DecisionLogFilter())
                     .isNews(decision, nowNanos)) {
                 DECISIONS.info(() -> (decision.route() == 0 ? "auto: " : "auto, route " + decision.route() + ": ")

@@ -18,117 +18,126 @@ import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The workers that a dispatcher has at present, by number. One that is removed finishes its copies first, and a new one
- * takes the lowest number that is free, so tables and meters stay as large as the fleet ever was at once.
+ * The workers that a pool has at present, by number. A worker that is removed finishes its copies first. A new one takes
+ * the lowest number that is free, so tables and meters grow only to the most workers that there ever were at once.
  */
-public final class WorkerRegistry {
+final class WorkerRegistry {
     private static final ThrottledLog LOG = new ThrottledLog(WorkerRegistry.class);
 
     private final Loop loop;
-    private final StepDriver pump;
+    private final StepDriver driver;
     private final Scheduler scheduler;
-    private final List<@Nullable Seat> seats = new ArrayList<>();
-    private final List<Seat> leaving = new ArrayList<>();
-    private List<Seat> staying = List.of();
+    /** Each worker at the index of its number less one, with null where a number is free. */
+    private final List<@Nullable PoolMember> byNumber = new ArrayList<>();
+
+    private final List<PoolMember> retiring = new ArrayList<>();
+    private List<PoolMember> wanted = List.of();
     private boolean started;
 
-    public record Seat(int number, WorkerEndpoint target, WorkerTransport link) {}
-
-    public WorkerRegistry(Loop loop, StepDriver pump, Scheduler scheduler) {
+    WorkerRegistry(Loop loop, StepDriver driver, Scheduler scheduler) {
         this.loop = loop;
-        this.pump = pump;
+        this.driver = driver;
         this.scheduler = scheduler;
     }
 
-    public WorkerTransport link(Worker worker) {
-        return requireNonNull(seats.get(worker.number() - 1)).link;
+    WorkerTransport transportOf(Worker worker) {
+        return requireNonNull(byNumber.get(worker.number() - 1)).transport();
     }
 
-    /** In order of number, those that are leaving included. */
-    public List<Seat> seats() {
-        return seats.stream().filter(Objects::nonNull).toList();
+    /** All workers in order of number, including those that were removed and still hold copies. */
+    List<PoolMember> members() {
+        return byNumber.stream().filter(Objects::nonNull).toList();
     }
 
-    /** How many workers are wanted. */
-    public int size() {
-        return staying.size();
+    /** The number of workers in the list that was last {@linkplain #set set}. */
+    int wantedCount() {
+        return wanted.size();
     }
 
-    public void start() {
+    /** Starts the transports. Those of workers that are added later start at once. */
+    void start() {
         started = true;
-        staying.forEach(seat -> seat.link.start());
+        wanted.forEach(member -> member.transport().start());
     }
 
-    /** Workers that are in the list already keep their numbers and connections. */
-    public void set(List<WorkerEndpoint> targets) {
-        Map<Address, List<Seat>> unclaimed = new HashMap<>();
-        staying.forEach(seat -> unclaimed
-                .computeIfAbsent(seat.target.address(), address -> new ArrayList<>())
-                .add(seat));
-        staying = new ArrayList<>();
+    /** Replaces the list of workers. Those that are in both lists keep their numbers and connections. */
+    void set(List<WorkerEndpoint> endpoints) {
+        Map<Address, List<PoolMember>> unclaimed = new HashMap<>();
+        for (PoolMember member : wanted) {
+            unclaimed
+                    .computeIfAbsent(member.endpoint().address(), address -> new ArrayList<>())
+                    .add(member);
+        }
+        wanted = new ArrayList<>();
         List<WorkerEndpoint> added = new ArrayList<>();
-        for (WorkerEndpoint target : targets) {
-            if (!keep(target, unclaimed.getOrDefault(target.address(), List.of()))) {
-                added.add(target);
+        for (WorkerEndpoint endpoint : endpoints) {
+            if (!keep(endpoint, unclaimed.getOrDefault(endpoint.address(), List.of()))) {
+                added.add(endpoint);
             }
         }
-        unclaimed.values().forEach(removed -> removed.forEach(this::remove));
-        dismissIdle();
+        unclaimed.values().forEach(removed -> removed.forEach(this::retire));
+        releaseRetired();
         int number = 1;
-        for (WorkerEndpoint target : added) {
-            while (number <= seats.size() && seats.get(number - 1) != null) {
+        for (WorkerEndpoint endpoint : added) {
+            while (number <= byNumber.size() && byNumber.get(number - 1) != null) {
                 number++;
             }
-            add(number, target);
+            add(number, endpoint);
         }
     }
 
-    /** Lets go of the removed workers that hold no copies. */
-    public void dismissIdle() {
-        for (int index = leaving.size() - 1; index >= 0; index--) {
-            Seat seat = leaving.get(index);
-            if (seat.link.isIdle()) {
-                leaving.remove(index);
-                seats.set(seat.number - 1, null);
-                seat.link.stop();
-                scheduler.workerLeft(seat.number, pump.wake());
+    /** Stops the transports of the removed workers that hold no more copies, and frees their numbers. */
+    void releaseRetired() {
+        for (int index = retiring.size() - 1; index >= 0; index--) {
+            PoolMember member = retiring.get(index);
+            if (holdsNoCopies(member)) {
+                retiring.remove(index);
+                byNumber.set(member.number() - 1, null);
+                member.transport().stop();
+                scheduler.workerLeft(member.number(), driver.wake());
             }
         }
     }
 
-    private boolean keep(WorkerEndpoint target, List<Seat> candidates) {
-        for (Seat seat : candidates) {
-            if (seat.target.equals(target) || seat.link.adopt(target)) {
-                candidates.remove(seat);
-                seat(new Seat(seat.number, target, seat.link));
+    boolean holdsNoCopies(PoolMember member) {
+        return scheduler.fleet().worker(member.number()).copyCount() == 0;
+    }
+
+    /** Lets one of the candidates serve as the endpoint, if it can, and takes it out of their list. */
+    private boolean keep(WorkerEndpoint endpoint, List<PoolMember> candidates) {
+        for (PoolMember member : candidates) {
+            if (member.endpoint().equals(endpoint) || member.transport().adopt(endpoint)) {
+                candidates.remove(member);
+                register(new PoolMember(member.number(), endpoint, member.transport()));
                 return true;
             }
         }
         return false;
     }
 
-    private void add(int number, WorkerEndpoint target) {
-        WorkerTransport link = target.link(number, loop, pump, scheduler);
-        seat(new Seat(number, target, link));
+    private void add(int number, WorkerEndpoint endpoint) {
+        WorkerTransport transport = endpoint.newTransport(number, loop, driver, scheduler);
+        register(new PoolMember(number, endpoint, transport));
         scheduler.workerExpected(number);
         if (started) {
-            LOG.info(() -> "added worker " + number + " at " + target.address());
-            link.start();
+            LOG.info(() -> "added worker " + number + " at " + endpoint.address());
+            transport.start();
         }
     }
 
-    private void remove(Seat seat) {
-        LOG.info(() -> "removed worker " + seat.number + " at " + seat.target.address());
-        leaving.add(seat);
-        seat.link.drain();
+    private void retire(PoolMember member) {
+        LOG.info(() ->
+                "removed worker " + member.number() + " at " + member.endpoint().address());
+        retiring.add(member);
+        member.transport().retire();
     }
 
-    private void seat(Seat seat) {
-        staying.add(seat);
-        if (seat.number > seats.size()) {
-            seats.add(seat);
+    private void register(PoolMember member) {
+        wanted.add(member);
+        if (member.number() > byNumber.size()) {
+            byNumber.add(member);
         } else {
-            seats.set(seat.number - 1, seat);
+            byNumber.set(member.number() - 1, member);
         }
     }
 }

@@ -1,74 +1,99 @@
 package dev.hedgerow.dispatcher.server;
 
 import dev.hedgerow.common.file.AsyncFileWriter;
+import dev.hedgerow.config.Scenario;
 import dev.hedgerow.core.result.CopyRecord;
 import dev.hedgerow.core.schedule.SchedulerListener;
-import dev.hedgerow.core.schedule.SchedulerSettings;
 import dev.hedgerow.dispatcher.Dispatcher;
+import dev.hedgerow.dispatcher.accesslog.AccessLogWriter;
+import dev.hedgerow.dispatcher.accesslog.AccessRecord;
+import dev.hedgerow.dispatcher.frontend.HttpFrontend;
 import dev.hedgerow.dispatcher.frontend.TcpFrontend;
 import dev.hedgerow.dispatcher.transport.WorkerEndpoint;
+import dev.hedgerow.wire.Access;
 import dev.hedgerow.wire.Address;
+import io.micrometer.core.instrument.MeterRegistry;
 import java.io.IOException;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** A dispatcher, and the {@code copies.csv} that it writes. */
+/** A {@link Dispatcher} that serves a scenario, together with the files that it writes. Open its ports, and then start the dispatcher. */
 public final class DispatcherServer {
+    private static final System.Logger LOG = System.getLogger(DispatcherServer.class.getName());
+
+    private final Scenario scenario;
     private final Dispatcher dispatcher;
-    private final @Nullable AsyncFileWriter<CopyRecord> copies;
+    private final List<AsyncFileWriter<?>> files = new ArrayList<>();
 
-    private @Nullable HttpFront http;
+    private @Nullable HttpFrontend http;
 
-    /** Writes no file if {@code copies} is null. Open the dispatcher's doors, then start it. */
+    /** Makes a server with no port open. It writes a record of each copy to {@code copies}, if that is given. */
     public DispatcherServer(
+            Scenario scenario,
             List<WorkerEndpoint> workers,
-            SchedulerSettings settings,
             SchedulerListener listener,
             @Nullable AsyncFileWriter<CopyRecord> copies) {
-        this.copies = copies;
+        this.scenario = scenario;
+        if (copies != null) {
+            files.add(copies);
+        }
         dispatcher = new Dispatcher(
-                workers, settings, copies == null ? listener : listener.andThen(CopyRecord.listener(copies)));
-    }
-
-    /** Started, with a {@link TcpFrontend}. */
-    public DispatcherServer(
-            Address listen,
-            List<WorkerEndpoint> workers,
-            SchedulerSettings settings,
-            SchedulerListener listener,
-            @Nullable AsyncFileWriter<CopyRecord> copies)
-            throws IOException {
-        this(workers, settings, listener, copies);
-        dispatcher.open(new TcpFrontend(listen));
-        dispatcher.start();
-    }
-
-    /** Returns the address that the door got. */
-    public Address openHttp(HttpFront front) throws IOException {
-        http = front;
-        return dispatcher.open(front.door());
+                workers,
+                scenario.scheduler(),
+                copies == null ? listener : listener.andThen(CopyRecord.listener(copies)));
     }
 
     public Dispatcher dispatcher() {
         return dispatcher;
     }
 
-    /** Waits so long for the copies in flight, and stops. Returns a warning for each way the file falls short. */
-    public List<String> stop(Duration patience) {
+    /** Opens the port for Hedgerow's own protocol, and returns the address that it got. */
+    public Address openTcp(Address listen, Supplier<Access> access) throws IOException {
+        return dispatcher.open(new TcpFrontend(listen, access));
+    }
+
+    /** Opens the HTTP port and the scenario's access log, and returns the address that the port got. */
+    public Address openHttp(Address listen, Supplier<Access> access, HttpFrontend.Limits limits) throws IOException {
+        Path logFile = scenario.http().accessLog();
+        AsyncFileWriter<AccessRecord> accessLog = logFile == null ? null : AccessLogWriter.writeAsync(logFile);
+        if (accessLog != null) {
+            files.add(accessLog);
+        }
+        if (scenario.hasBackends() && scenario.workers().size() == 1) {
+            LOG.log(
+                    System.Logger.Level.WARNING,
+                    "warning: there is only one backend to choose from, so nothing is replicated unless its name has several addresses."
+                            + " If it is a load balancer, list the servers behind it instead");
+        }
+        http = new HttpFrontend(listen, scenario, access, accessLog, limits);
+        return dispatcher.open(http);
+    }
+
+    /** Adds the meters of the HTTP port to the registry, if that port is open. */
+    public void bindHttpMeters(MeterRegistry registry) {
+        if (http != null) {
+            http.meters().bindTo(registry);
+        }
+    }
+
+    /** Waits up to the timeout for the copies in flight, and then closes. Returns a warning for each way in which that fell short. */
+    public List<String> stop(Duration timeout) {
         List<String> warnings = new ArrayList<>();
-        if (!dispatcher.drain(patience)) {
-            warnings.add("copies were still in flight " + patience.toSeconds()
+        if (!dispatcher.drain(timeout)) {
+            warnings.add("copies were still in flight " + timeout.toSeconds()
                     + " s after the end, and their cost is not counted");
         }
-        dispatcher.close();
-        if (copies != null) {
-            warnings.addAll(copies.finish());
-        }
-        if (http != null) {
-            warnings.addAll(http.finish());
-        }
+        warnings.addAll(close());
         return warnings;
+    }
+
+    /** Closes the dispatcher at once, and finishes the files. Returns a warning for each file that is incomplete. */
+    public List<String> close() {
+        dispatcher.close();
+        return files.stream().flatMap(file -> file.finish().stream()).toList();
     }
 }

@@ -1,5 +1,7 @@
 package dev.hedgerow.dispatcher.transport;
 
+import dev.hedgerow.core.Nanos;
+import dev.hedgerow.core.schedule.HealthCheckSettings;
 import dev.hedgerow.core.schedule.Scheduler;
 import dev.hedgerow.wire.Access;
 import dev.hedgerow.wire.Address;
@@ -9,13 +11,15 @@ import dev.hedgerow.wire.StepDriver;
 import java.util.function.Supplier;
 
 /**
- * A worker process, and what it is told each time the dispatcher connects.
+ * Where a worker process is, and what it is told each time the dispatcher connects.
  *
- * @param listed what its certificate must name
- * @param address the listed one, or one that its name resolves to
+ * @param listed the address as the user gave it, which the worker's certificate must name
+ * @param address the address to connect to: the listed one, or one that its name resolves to
  */
 public record ProcessEndpoint(Address listed, Address address, Frame.Setup setup, Supplier<Access> access)
         implements WorkerEndpoint {
+    private static final HealthCheckSettings HEARTBEATS = HealthCheckSettings.heartbeats(250 * Nanos.PER_MILLI, 12);
+
     public ProcessEndpoint(Address address, Frame.Setup setup) {
         this(address, address, setup, () -> Access.OPEN);
     }
@@ -31,7 +35,12 @@ public record ProcessEndpoint(Address listed, Address address, Frame.Setup setup
     }
 
     @Override
-    public WorkerTransport link(int number, Loop loop, StepDriver pump, Scheduler scheduler) {
-        return new ProcessTransport(number, this, loop, pump, scheduler);
+    public HealthCheckSettings healthChecks() {
+        return HEARTBEATS;
+    }
+
+    @Override
+    public WorkerTransport newTransport(int number, Loop loop, StepDriver driver, Scheduler scheduler) {
+        return new ProcessTransport(number, this, loop, driver, scheduler);
     }
 }

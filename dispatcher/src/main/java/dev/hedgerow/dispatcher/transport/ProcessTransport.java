@@ -6,8 +6,8 @@ import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.draw.DrawKey;
 import dev.hedgerow.core.schedule.Backoff;
 import dev.hedgerow.core.schedule.Copy;
+import dev.hedgerow.core.schedule.ProbeKind;
 import dev.hedgerow.core.schedule.Scheduler;
-import dev.hedgerow.dispatcher.Dispatcher;
 import dev.hedgerow.wire.Connection;
 import dev.hedgerow.wire.Frame;
 import dev.hedgerow.wire.Loop;
@@ -22,30 +22,34 @@ import java.util.Optional;
 import java.util.concurrent.ThreadLocalRandom;
 import org.jspecify.annotations.Nullable;
 
-/** The one connection to a worker, made again whenever it breaks. It turns the worker's frames into events. */
+/** Reaches a worker process over one connection, which it makes again whenever it breaks. It sends the scheduler's effects as frames, and reports the worker's frames as events. */
 final class ProcessTransport implements WorkerTransport {
     private static final ThrottledLog LOG = new ThrottledLog(ProcessTransport.class);
     private static final Backoff RETRY = new Backoff(50 * Nanos.PER_MILLI, Nanos.PER_SECOND);
-    /** By then a restart is over, and what still keeps the worker away is worth a line. */
+    /** After so many failed tries an ordinary restart would be over, so whatever still keeps the worker away is logged. */
     private static final int TRIES_OF_A_RESTART = 6;
-    /** A connection that breaks sooner counts as a failed try, so a worker that keeps crashing is not called at once. */
+    /** How long a connection must last to reset the back-off. Otherwise a worker that keeps crashing would be called again at once. */
     private static final long STEADY_NANOS = 2 * Nanos.PER_SECOND;
 
+    private static final String STOPPED = "the transport was stopped";
     private static final String DRAINED = "it has drained";
 
     private final int number;
     private final Loop loop;
-    private final StepDriver pump;
+    private final StepDriver driver;
     private final Scheduler scheduler;
     private final Map<Long, Copy> copies = new HashMap<>();
-    /** Launched when the socket had closed but word of that had not come yet. */
+    /** The copies that were launched after the socket had closed, but before this class heard of that. They cannot have run. */
     private final List<Copy> unwritten = new ArrayList<>();
 
     private final DrawKey jitter = new DrawKey(ThreadLocalRandom.current().nextLong(), 0, 0);
 
-    private ProcessEndpoint target;
-    private @Nullable Socket socket;
+    private ProcessEndpoint endpoint;
+    /** The connection, from its greeting until it ends. */
+    private @Nullable WorkerConnection connection;
+    /** Why the last connection ended or failed. It is null before the first has, and while one is open. */
     private @Nullable String trouble;
+
     private @Nullable String loggedTrouble;
     private int failedTries;
     private boolean synthetic;
@@ -53,69 +57,70 @@ final class ProcessTransport implements WorkerTransport {
     private boolean stopped;
     private Frame.Occupancy occupancy = Frame.Occupancy.NONE;
     private long roundTripNanos;
-    private Dispatcher.RoundTrips roundTrips = Dispatcher.RoundTrips.NONE;
+    private RoundTripTotals roundTrips = RoundTripTotals.NONE;
 
-    ProcessTransport(int number, ProcessEndpoint target, Loop loop, StepDriver pump, Scheduler scheduler) {
+    ProcessTransport(int number, ProcessEndpoint endpoint, Loop loop, StepDriver driver, Scheduler scheduler) {
         this.number = number;
-        this.target = target;
+        this.endpoint = endpoint;
         this.loop = loop;
-        this.pump = pump;
+        this.driver = driver;
         this.scheduler = scheduler;
     }
 
     @Override
     public void start() {
         if (!stopped) {
-            loop.connect(target.address(), target.listed(), target.access().get(), new Socket());
+            loop.connect(
+                    endpoint.address(), endpoint.listed(), endpoint.access().get(), new WorkerConnection());
         }
     }
 
     @Override
     public boolean adopt(WorkerEndpoint other) {
-        if (!(other instanceof ProcessEndpoint process && process.listed().equals(target.listed()))) {
+        if (!(other instanceof ProcessEndpoint process && process.listed().equals(endpoint.listed()))) {
             return false;
         }
-        target = process;
-        send(target.setup());
+        endpoint = process;
+        send(endpoint.setup());
         return true;
     }
 
     @Override
-    public void drain() {
+    public void retire() {
         retiring = true;
-        scheduler.workerDraining(number, pump.wake());
+        scheduler.workerDraining(number, driver.wake());
     }
 
     @Override
     public void stop() {
         stopped = true;
-        drop("the link was stopped");
+        drop(STOPPED);
     }
 
     @Override
     public Optional<String> trouble() {
-        return socket != null
+        return connection != null
                 ? Optional.empty()
                 : Optional.of(name() + ": " + Objects.requireNonNullElse(trouble, "no answer"));
     }
 
     @Override
-    public boolean isIdle() {
-        return copies.isEmpty();
+    public int runningCopies() {
+        return occupancy.running();
     }
 
     @Override
-    public Frame.Occupancy occupancy() {
-        return occupancy;
+    public int queuedCopies() {
+        return occupancy.queued();
     }
 
     @Override
-    public long roundTripNanos() {
+    public long lastRoundTripNanos() {
         return roundTripNanos;
     }
 
     @Override
-    public Dispatcher.RoundTrips roundTrips() {
+    public RoundTripTotals roundTrips() {
         return roundTrips;
     }
 
@@ -128,8 +133,8 @@ final class ProcessTransport implements WorkerTransport {
     public void launch(Copy copy) {
         copies.put(copy.id(), copy);
         JobRequest request = copy.job().request().withTimeout(copy.timeLeftNanos());
-        if (socket != null && socket.isActive()) {
-            socket.send(new Frame.Launch(copy.id(), copy.drawNumber(), copy.level(), request));
+        if (connection != null && connection.isActive()) {
+            connection.send(new Frame.Launch(copy.id(), copy.drawNumber(), copy.level(), request));
         } else {
             unwritten.add(copy);
         }
@@ -146,35 +151,45 @@ final class ProcessTransport implements WorkerTransport {
     }
 
     @Override
-    public void ping() {
+    public void probe(ProbeKind kind) {
+        measureRoundTrip();
+    }
+
+    @Override
+    public void measureRoundTrip() {
         send(new Frame.Ping(loop.nowNanos()));
     }
 
     @Override
-    public void drop(String reason) {
-        if (socket != null) {
-            socket.close(reason);
-            socket.end(reason);
+    public void disconnect() {
+        drop("it fell silent");
+    }
+
+    private void drop(String reason) {
+        if (connection != null) {
+            connection.close(reason);
+            connection.end(reason);
         }
     }
 
     private void send(Frame frame) {
-        if (socket != null && socket.isActive()) {
-            socket.send(frame);
+        if (connection != null && connection.isActive()) {
+            connection.send(frame);
         }
     }
 
     private String name() {
-        return "worker " + number + " at " + target.address();
+        return "worker " + number + " at " + endpoint.address();
     }
 
-    private final class Socket extends Connection {
+    /** One attempt to connect to the worker, and the connection if it succeeds. */
+    private final class WorkerConnection extends Connection {
         private int slots;
         private boolean draining;
         private boolean over;
         private long openedNanos = Nanos.NEVER;
 
-        Socket() {
+        WorkerConnection() {
             super(Frame.Role.WORKER);
         }
 
@@ -186,11 +201,11 @@ final class ProcessTransport implements WorkerTransport {
         @Override
         protected void opened(Frame.Hello theirs) {
             if (stopped) {
-                close("the link was stopped");
+                close(STOPPED);
                 return;
             }
-            socket = this;
-            openedNanos = pump.wake();
+            connection = this;
+            openedNanos = driver.wake();
             synthetic = !theirs.has(Frame.Trait.REAL_WORK);
             if (trouble != null) {
                 LOG.info(() -> name() + " is up");
@@ -200,9 +215,9 @@ final class ProcessTransport implements WorkerTransport {
             scheduler.workerInterruptible(number, !theirs.has(Frame.Trait.UNINTERRUPTIBLE));
             slots = theirs.slots();
             occupancy = theirs.occupancy();
-            send(target.setup());
+            send(endpoint.setup());
             updateReadiness(openedNanos);
-            noteOthersLoad(openedNanos);
+            reportOccupancy(openedNanos);
         }
 
         @Override
@@ -210,15 +225,14 @@ final class ProcessTransport implements WorkerTransport {
             if (!(frame instanceof Frame.Report report)) {
                 return;
             }
-            long nowNanos = pump.wake();
+            long nowNanos = driver.wake();
             occupancy = report.occupancy();
             scheduler.heardFrom(number);
             if (report instanceof Frame.CopyReport about) {
                 copyReported(about, nowNanos);
             } else if (report instanceof Frame.Pong pong) {
                 roundTripNanos = nowNanos - pong.token();
-                roundTrips =
-                        new Dispatcher.RoundTrips(roundTrips.count() + 1, roundTrips.totalNanos() + roundTripNanos);
+                roundTrips = roundTrips.plus(roundTripNanos);
             } else if (report instanceof Frame.Share share) {
                 slots = share.slots();
                 updateReadiness(nowNanos);
@@ -226,18 +240,18 @@ final class ProcessTransport implements WorkerTransport {
                 draining = true;
                 updateReadiness(nowNanos);
             }
-            noteOthersLoad(nowNanos);
-            if (draining && isIdle()) {
+            reportOccupancy(nowNanos);
+            if (draining && copies.isEmpty()) {
                 // This tells the worker that no launch is on its way, so it may stop.
                 close(DRAINED);
                 closed(DRAINED);
             }
         }
 
-        /** This can come from within an effect, and effects must not call back into the scheduler. */
+        /** Updates the worker's readiness later, because this can be called from within an effect, which must not call back into the scheduler. */
         @Override
         protected void writabilityChanged(boolean writable) {
-            loop.execute(() -> updateReadiness(pump.wake()));
+            loop.execute(() -> updateReadiness(driver.wake()));
         }
 
         @Override
@@ -245,14 +259,14 @@ final class ProcessTransport implements WorkerTransport {
             if (!stopped && !over) {
                 unwritten.forEach(scheduler::neverWritten);
                 end(reason);
-                scheduler.workerLeft(number, pump.wake());
+                scheduler.workerLeft(number, driver.wake());
             }
         }
 
-        /** Does not wait for {@link #closed}, which under TLS takes its time. */
+        /** Forgets this connection and plans the next. It does not wait for {@link #closed}, which can take a while under TLS. */
         private void end(String reason) {
             over = true;
-            socket = null;
+            connection = null;
             occupancy = Frame.Occupancy.NONE;
             unwritten.clear();
             copies.clear();
@@ -273,13 +287,13 @@ final class ProcessTransport implements WorkerTransport {
             }
         }
 
-        private void noteOthersLoad(long nowNanos) {
+        private void reportOccupancy(long nowNanos) {
             if (!over) {
                 scheduler.workerHolds(number, occupancy.running() + occupancy.queued(), nowNanos);
             }
         }
 
-        /** A worker that lags in reading gets nothing new, which bounds what is buffered for it. */
+        /** Tells the scheduler whether the worker takes copies. One that lags in reading gets none, which bounds what is buffered for it. */
         private void updateReadiness(long nowNanos) {
             if (over || stopped || !isActive()) {
                 return;

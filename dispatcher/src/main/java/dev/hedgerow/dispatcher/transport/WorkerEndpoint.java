@@ -1,5 +1,6 @@
 package dev.hedgerow.dispatcher.transport;
 
+import dev.hedgerow.core.schedule.HealthCheckSettings;
 import dev.hedgerow.core.schedule.Scheduler;
 import dev.hedgerow.wire.Access;
 import dev.hedgerow.wire.Address;
@@ -7,19 +8,24 @@ import dev.hedgerow.wire.Loop;
 import dev.hedgerow.wire.StepDriver;
 import java.util.function.Supplier;
 
-/** Where a worker is, and how to speak to it: a worker process, or an HTTP backend. */
+/** Where a worker is, and how to speak to it. It is either a worker process or an HTTP backend. */
 public interface WorkerEndpoint {
-    /** What is dialled. */
+    /** The address to connect to. */
     Address address();
 
-    /** The same worker at one of the addresses of its name. */
+    /** Returns the same worker at one of the addresses that its name resolves to. */
     WorkerEndpoint at(Address resolved);
 
-    /** The same worker, dialled with the TLS and token that are current at each connection. */
-    default WorkerEndpoint withAccess(Supplier<Access> access) {
-        return this;
-    }
+    /** Returns the same worker, reached with whatever TLS settings and token are current at each new connection. */
+    WorkerEndpoint withAccess(Supplier<Access> access);
 
-    /** A link that is not started yet. */
-    WorkerTransport link(int number, Loop loop, StepDriver pump, Scheduler scheduler);
+    /** How the health of workers of this kind is checked. */
+    HealthCheckSettings healthChecks();
+
+    /**
+     * Makes the transport for this worker, which is not started yet.
+     *
+     * @param driver the scheduler's driver, which must be woken for every event that is reported
+     */
+    WorkerTransport newTransport(int number, Loop loop, StepDriver driver, Scheduler scheduler);
 }

@@ -2,57 +2,63 @@ package dev.hedgerow.dispatcher.transport;
 
 import dev.hedgerow.core.CancelReach;
 import dev.hedgerow.core.schedule.Copy;
-import dev.hedgerow.dispatcher.Dispatcher;
-import dev.hedgerow.wire.Frame;
+import dev.hedgerow.core.schedule.ProbeKind;
+import dev.hedgerow.core.schedule.SchedulerEffects;
 import java.util.Optional;
 
 /**
- * The dispatcher's hold on one worker. It carries out the scheduler's effects, from within which it must not call back,
- * and tells the scheduler what becomes of the worker and its copies. Only the loop calls it.
+ * A pool's means of reaching one worker. It carries out the scheduler's effects, and reports to the scheduler what becomes
+ * of the worker and its copies, but never from within an effect. Only the event loop calls it.
  */
 public interface WorkerTransport {
-    /** Reaches for the worker, and again whenever it is lost. */
+    /** Starts to connect to the worker, and keeps trying whenever it is lost. */
     void start();
 
-    /** Takes on the settings of a target with the same address, if it can. Returns whether it has. */
-    default boolean adopt(WorkerEndpoint target) {
-        return false;
-    }
+    /** Takes on the settings of an endpoint with the same address, if that needs no new connection. Returns whether it has. */
+    boolean adopt(WorkerEndpoint endpoint);
 
-    /** For good: the worker finishes what it has and gets nothing new. */
-    void drain();
+    /** Lets the worker finish the copies that it has, and never gives it another. */
+    void retire();
 
-    /** For good. The scheduler is not told, now or later: the worker's number may go to another. */
+    /** Closes the transport for good. The scheduler is not told, now or later, because the worker's number may go to another. */
     void stop();
 
+    /** Carries out {@link SchedulerEffects#launch}. */
     void launch(Copy copy);
 
+    /** Carries out {@link SchedulerEffects#cancel}. */
     void cancel(Copy copy, CancelReach reach, long delayNanos);
 
+    /** Carries out {@link SchedulerEffects#hold}. */
     void hold(Copy copy, long delayNanos);
 
-    /** Asks for a sign of life. */
-    void ping();
+    /** Carries out {@link SchedulerEffects#probe}. */
+    void probe(ProbeKind kind);
 
-    /** The scheduler has taken the worker as gone, and has released its copies. */
-    void drop(String reason);
+    /** Carries out {@link SchedulerEffects#disconnect}. */
+    void disconnect();
 
-    /** Empty while the worker is up. */
+    /** Says which worker this is and why it is down. It is empty while the worker is up. */
     Optional<String> trouble();
 
-    /** Whether it holds no copies. */
-    boolean isIdle();
+    /** The copies in the worker's slots. A worker process counts those of all its dispatchers. */
+    int runningCopies();
 
-    Frame.Occupancy occupancy();
+    /** The copies that wait for one of the worker's slots. A worker process counts those of all its dispatchers. */
+    int queuedCopies();
 
-    long roundTripNanos();
+    /** How long the last answered probe took. */
+    long lastRoundTripNanos();
 
-    /** All its heartbeats so far. */
-    default Dispatcher.RoundTrips roundTrips() {
-        return Dispatcher.RoundTrips.NONE;
+    /** Takes one more measurement for {@link #roundTrips}, if the worker can be pinged. */
+    default void measureRoundTrip() {}
+
+    /** All the pings that the worker has answered so far. */
+    default RoundTripTotals roundTrips() {
+        return RoundTripTotals.NONE;
     }
 
-    /** Whether the worker serves the times that it is told. */
+    /** Whether the worker only lets pass the service times that it is told, so that a run on it can have a twin. */
     default boolean isSynthetic() {
         return false;
     }

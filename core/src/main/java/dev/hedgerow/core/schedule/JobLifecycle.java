@@ -1,0 +1,283 @@
+package dev.hedgerow.core.schedule;
+
+import dev.hedgerow.core.JobRequest;
+import dev.hedgerow.core.Nanos;
+import dev.hedgerow.core.ReleaseReport;
+import dev.hedgerow.core.Status;
+import dev.hedgerow.core.collect.DeadlineHeap;
+import dev.hedgerow.core.collect.IntrusiveList;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Makes every change to the state of a job or a copy, and tells the policy, the driver and the listener of it. The
+ * policy sees this class as its {@link PolicyContext}. The other parts of the scheduler decide what should happen, and
+ * call this class to make it so.
+ */
+final class JobLifecycle implements PolicyContext {
+    private final CancelSettings cancellation;
+    private final SchedulerEffects effects;
+    private final SchedulerListener listener;
+    private final CopyBudget budget;
+    private final WorkerSet fleet = new WorkerSet();
+    private final IntrusiveList<Job> waiting = new IntrusiveList<>();
+    private final IntrusiveList<Job> stalled = new IntrusiveList<>();
+    private final DeadlineHeap<Job> timeouts = new DeadlineHeap<>();
+    private final DeadlineHeap<Job> alarms = new DeadlineHeap<>();
+    private final PolicyInstance policy;
+
+    private long nowNanos;
+    private int openJobs;
+    private long nextJobOrder;
+    private long nextCopyId;
+
+    JobLifecycle(SchedulerSettings settings, CopyBudget budget, SchedulerEffects effects, SchedulerListener listener) {
+        cancellation = settings.cancellation();
+        this.budget = budget;
+        this.effects = effects;
+        this.listener = listener;
+        policy = settings.policy().create(this);
+    }
+
+    @Override
+    public long nowNanos() {
+        return nowNanos;
+    }
+
+    @Override
+    public CancelSettings cancellation() {
+        return cancellation;
+    }
+
+    @Override
+    public WorkerSet fleet() {
+        return fleet;
+    }
+
+    @Override
+    public IntrusiveList<Job> waiting() {
+        return waiting;
+    }
+
+    @Override
+    public IntrusiveList<Job> stalled() {
+        return stalled;
+    }
+
+    @Override
+    public boolean isBackedUp(Worker worker) {
+        return AdmissionControl.isBackedUp(worker, nowNanos);
+    }
+
+    @Override
+    public void refuse(Job job) {
+        if (job.launched > 0) {
+            throw new IllegalStateException("the policy refused a job that may have run");
+        }
+        settle(job, Status.REJECTED, AdmissionControl.OVERLOADED);
+    }
+
+    @Override
+    public boolean hasBudgetFor(int copies) {
+        return budget.allows(copies);
+    }
+
+    @Override
+    public double budgetLeft() {
+        return budget.left();
+    }
+
+    @Override
+    public void launch(Job job, Worker worker, int drawNumber, int level) {
+        if (job.isSettled() || !mayLaunch(job) || !job.accepts(worker)) {
+            throw new IllegalStateException(
+                    "the policy launched a copy that is not allowed on worker " + worker.number());
+        }
+        if (job.launched == 0) {
+            budget.earn();
+        } else if (job.missingCopies() <= 0) {
+            budget.spend();
+        }
+        Copy copy = new Copy(nextCopyId++, job, worker, drawNumber, level, nowNanos);
+        job.add(copy);
+        if (job.missingCopies() <= 0 && isQueued(job)) {
+            job.unlink();
+        }
+        worker.add(copy);
+        policy.workerChanged(worker);
+        listener.copyLaunched(copy);
+        effects.launch(copy);
+        updateHolds(job);
+    }
+
+    @Override
+    public void cancel(Copy copy) {
+        end(copy, Copy.Fate.CANCELLED);
+        if (cancellation.reach().stops(copy.started)) {
+            effects.cancel(copy, cancellation.reach(), cancellation.delayNanos());
+        }
+    }
+
+    @Override
+    public void setAlarm(Job job, long atNanos, int tag) {
+        if (job.alarm == null) {
+            job.alarm = new DeadlineHeap.Entry<>(job);
+        }
+        job.alarmTag = tag;
+        alarms.set(job.alarm, atNanos);
+    }
+
+    PolicyInstance policy() {
+        return policy;
+    }
+
+    /** Sets the time of the event that is about to be handled. */
+    void setNow(long nanos) {
+        nowNanos = nanos;
+    }
+
+    int openJobs() {
+        return openJobs;
+    }
+
+    /** Makes the job for a request that has just arrived. It must then be {@linkplain #admit admitted} or settled. */
+    Job open(JobRequest request, Object owner, JobCohorts cohorts, int policyNeed) {
+        openJobs++;
+        return new Job(nextJobOrder++, request, owner, cohorts, policyNeed, nowNanos);
+    }
+
+    /** Puts a new job at the end of the waiting list, and starts its timeout. */
+    void admit(Job job) {
+        job.queuedBehind = waiting.size();
+        waiting.add(job);
+        if (job.request().timeoutNanos() != Nanos.NEVER) {
+            job.timeout = new DeadlineHeap.Entry<>(job);
+            restartTimeout(job, nowNanos);
+        }
+    }
+
+    /** Lets the job's whole timeout run from the given time. Does nothing if the job has no timeout or is settled. */
+    void restartTimeout(Job job, long fromNanos) {
+        if (job.timeout != null && !job.isSettled()) {
+            job.deadlineNanos = Nanos.plus(fromNanos, job.request().timeoutNanos());
+            timeouts.set(job.timeout, job.deadlineNanos);
+        }
+    }
+
+    /** Puts a job that has lost a copy back in the waiting list, in its place by arrival. */
+    void requeue(Job job) {
+        waiting.addInOrder(job, Job.BY_ARRIVAL);
+    }
+
+    /** Gives the job its outcome and cancels its live copies. Every job ends here, and only the first call counts. */
+    void settle(Job job, Status status, String reason) {
+        if (job.isSettled()) {
+            return;
+        }
+        job.status = status;
+        job.reason = reason;
+        job.settledNanos = nowNanos;
+        job.unlink();
+        timeouts.withdraw(job.timeout);
+        alarms.withdraw(job.alarm);
+        openJobs--;
+        effects.reply(job);
+        listener.jobSettled(job);
+        for (Copy copy = job.firstCopy(); copy != null; copy = copy.sibling) {
+            if (copy.isLive()) {
+                cancel(copy);
+            }
+        }
+        if (job.unreleased == 0) {
+            listener.jobRetired(job);
+        }
+    }
+
+    /** Records how a copy ended. A cancelled copy may end a second time, when its answer or error crosses the cancel. */
+    void end(Copy copy, Copy.Fate fate) {
+        boolean wasLive = copy.isLive();
+        copy.fate = fate;
+        if (wasLive) {
+            copy.job().live--;
+            policy.copyEnded(copy);
+        }
+    }
+
+    /** Frees the slot of a copy that has ended, and adds the slot time to its job's cost. */
+    void release(Copy copy, ReleaseReport release) {
+        Job job = copy.job();
+        copy.release = release;
+        copy.worker().remove(copy);
+        job.unreleased--;
+        job.costNanos = Nanos.plus(job.costNanos, release.heldNanos());
+        policy.workerChanged(copy.worker());
+        policy.copyReleased(copy);
+        listener.copyReleased(copy, release);
+        if (job.unreleased == 0 && job.isSettled()) {
+            listener.jobRetired(job);
+        }
+    }
+
+    /**
+     * Tells the workers of a job's live copies whether to keep their slots for the cancel delay after an answer. This
+     * applies only where the winner pays that delay too. A worker cannot know that it has won, so it must be told
+     * beforehand whether its copy has a rival.
+     */
+    void updateHolds(Job job) {
+        if (cancellation.paidBy() == CancelSettings.PaidBy.LOSERS) {
+            return;
+        }
+        long holdNanos = job.live > 1 ? cancellation.delayNanos() : 0;
+        for (Copy copy = job.firstCopy(); copy != null; copy = copy.sibling) {
+            if (copy.isLive() && copy.holdNanos != holdNanos) {
+                copy.holdNanos = holdNanos;
+                effects.hold(copy, holdNanos);
+            }
+        }
+    }
+
+    /** Updates the list of ready workers, and tells the policy, after a change that may affect whether a worker is ready. */
+    void readinessChanged(Worker worker) {
+        fleet.update(worker);
+        policy.workerChanged(worker);
+    }
+
+    /** Whether the job is in the waiting list or the stalled list. */
+    boolean isQueued(Job job) {
+        return waiting.contains(job) || stalled.contains(job);
+    }
+
+    /** Returns a new list of the waiting and the stalled jobs. */
+    List<Job> queuedJobs() {
+        List<Job> jobs = new ArrayList<>();
+        for (IntrusiveList<Job> queue : List.of(waiting, stalled)) {
+            for (Job job = queue.first(); job != null; job = job.next()) {
+                jobs.add(job);
+            }
+        }
+        return jobs;
+    }
+
+    boolean anyJobHasTimeout() {
+        return timeouts.nextNanos() != Nanos.NEVER;
+    }
+
+    /** Removes and returns one job whose timeout has passed, or returns null if there is none. */
+    @Nullable
+    Job pollTimedOut() {
+        return timeouts.pollDue(nowNanos);
+    }
+
+    /** Calls the policy for each alarm that is due. */
+    void fireAlarms() {
+        for (Job job = alarms.pollDue(nowNanos); job != null; job = alarms.pollDue(nowNanos)) {
+            policy.alarm(job, job.alarmTag);
+        }
+    }
+
+    /** The time of the next timeout or alarm. */
+    long nextDeadlineNanos() {
+        return Math.min(timeouts.nextNanos(), alarms.nextNanos());
+    }
+}

@@ -1,0 +1,301 @@
+package dev.hedgerow.core.schedule;
+
+import dev.hedgerow.core.CancelReach;
+import dev.hedgerow.core.Nanos;
+import dev.hedgerow.core.Payload;
+import dev.hedgerow.core.ReleaseReport;
+import dev.hedgerow.core.Status;
+import dev.hedgerow.core.queue.WorkerQueue;
+import dev.hedgerow.core.schedule.LocalCopy.Progress;
+import java.util.ArrayDeque;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Queue;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The queue of a <em>backend</em>, which is a worker that knows nothing of Hedgerow and so cannot keep a queue that
+ * cancels reach. This class keeps that queue for it on the scheduler's thread, and reports to the scheduler what a worker
+ * process would report over its connection. A {@link Transport} does the I/O.
+ */
+public final class LocalQueue<T extends LocalCopy<T>> {
+    /** What the queue asks of the code that talks to the backend. No method may report anything back but that a copy is {@link LocalQueue#sent}. */
+    public interface Transport<T> {
+        /** Connects to the backend and sends the copy, which has got a slot. A preempted copy is sent again later. */
+        void send(T copy);
+
+        /** Stops whatever I/O is left for the copy, which has lost or given up its slot. */
+        void abort(T copy);
+
+        /** Calls {@link LocalQueue#advance} soon, after the events in hand. */
+        void wake();
+
+        /** Is told that the backend has passed a probe and gets copies now. */
+        default void markedUp() {}
+
+        /** Is told that the backend gets no copies until it passes a probe, and told again at each further failure. */
+        default void markedDown(String reason) {}
+    }
+
+    /** A start or a release that the scheduler has yet to hear. It is a start unless it has a release. */
+    private record PendingReport(Copy copy, @Nullable ReleaseReport release) {}
+
+    private final Scheduler scheduler;
+    private final Worker worker;
+    private final CancelReach reach;
+    private final Transport<T> transport;
+    private final WorkerQueue<T> queue;
+    /** The queue often reports from within one of the scheduler's effects, which must not call back, so reports wait here. */
+    private final Queue<PendingReport> reports = new ArrayDeque<>();
+
+    private int slots;
+    private boolean retiring;
+
+    /**
+     * Makes the queue of the worker with this number, which is a backend from now until it leaves.
+     *
+     * @param reach a copy that has been sent may be preempted only if cancels reach running copies
+     */
+    public LocalQueue(Scheduler scheduler, int number, int slots, CancelReach reach, Transport<T> transport) {
+        this.scheduler = scheduler;
+        this.slots = slots;
+        this.reach = reach;
+        this.transport = transport;
+        QueueCallbacks callbacks = new QueueCallbacks();
+        queue = new WorkerQueue<>(slots, callbacks, callbacks);
+        worker = scheduler.fleet().worker(number);
+        worker.localQueue = this;
+    }
+
+    public int running() {
+        return queue.running();
+    }
+
+    public int queued() {
+        return queue.queued();
+    }
+
+    /** Returns a new list of the copies that have not been released, in order of launch. */
+    public List<T> copies() {
+        List<T> copies = new ArrayList<>(worker.copyCount());
+        for (Copy copy = worker.oldestCopy(); copy != null; copy = copy.next()) {
+            copies.add(entryOf(copy));
+        }
+        return copies;
+    }
+
+    /** Changes the number of slots. Copies that already have one keep it. */
+    public void resize(int count, long nowNanos) {
+        slots = count;
+        queue.resize(count);
+        transport.wake();
+        if (worker.state == Worker.State.READY) {
+            scheduler.workerJoined(worker.number(), count, nowNanos);
+        }
+    }
+
+    /** Lets the backend finish the copies that it has, and gives it no more, whatever its probes say. */
+    public void retire(long nowNanos) {
+        retiring = true;
+        scheduler.workerDraining(worker.number(), nowNanos);
+    }
+
+    // The scheduler's effects.
+
+    /**
+     * Queues a copy that the scheduler has launched. It expires in the queue only if its job is repeatable: any other
+     * job may be an upload, whose deadline moves.
+     */
+    public void launch(T copy, long nowNanos) {
+        Copy launched = copy.copy();
+        launched.attach(copy);
+        queue.enqueue(copy, launched.job().request().repeatable() ? launched.timeLeftNanos() : Nanos.NEVER, nowNanos);
+        transport.wake();
+    }
+
+    /** Carries out {@link SchedulerEffects#cancel}. */
+    public void cancel(Copy copy, CancelReach cancelReach, long delayNanos, long nowNanos) {
+        queue.cancel(entryOf(copy), cancelReach, delayNanos, nowNanos);
+        transport.wake();
+    }
+
+    /** Carries out {@link SchedulerEffects#hold}. */
+    public void hold(Copy copy, long delayNanos) {
+        queue.hold(entryOf(copy), delayNanos);
+    }
+
+    // The transport's events. The driver calls Scheduler.decide after them, as after any other event.
+
+    /**
+     * Whether a copy that has got its connection should still be sent. One that must run only once should not, if its
+     * client has been told of a failure or has left, perhaps with the request half uploaded.
+     */
+    public boolean shouldSend(T copy) {
+        Job job = copy.copy().job();
+        return job.request().repeatable() || !job.isSettled() || job.status() == Status.COMPLETED;
+    }
+
+    /** Reports that the copy is on its way to the backend. */
+    public void sent(T copy) {
+        copy.progress = Progress.SENT;
+        copy.everSent = true;
+    }
+
+    /** Reports the answer of a copy, which keeps its slot until it has {@link #finished}. */
+    public void answered(T copy, Payload answer, long nowNanos) {
+        copy.progress = Progress.RESPONDED;
+        scheduler.answered(copy.copy(), answer, nowNanos);
+    }
+
+    /** Reports the error of a copy, which keeps its slot until it has {@link #finished}. */
+    public void failed(T copy, String error, boolean isFinal, long nowNanos) {
+        copy.progress = Progress.RESPONDED;
+        scheduler.failed(copy.copy(), error, isFinal, nowNanos);
+    }
+
+    /**
+     * Reports that a reused connection closed with no word of a response, which is what happens when a backend closes an
+     * idle connection just as a request is on its way (RFC 9112, 9.5). Returns whether the transport should send the
+     * copy again on a new connection. If not, it must report the copy as failed or finished.
+     */
+    public boolean retriesOnNewConnection(T copy) {
+        if (!RetryDecider.resendsAfterIdleClose(copy.copy().job())) {
+            return false;
+        }
+        copy.progress = Progress.CONNECTING;
+        return true;
+    }
+
+    /** Gives up the slot of a copy that has one. A copy that was never sent has not run, so its job may go elsewhere. */
+    public void finished(T copy, long nowNanos) {
+        if (copy.progress == Progress.QUEUED || copy.progress == Progress.FINISHED) {
+            return;
+        }
+        if (!copy.everSent) {
+            scheduler.neverWritten(copy.copy());
+        }
+        copy.progress = Progress.FINISHED;
+        transport.abort(copy);
+        queue.finished(copy, 0, nowNanos);
+        if (queue.queued() > 0 || queue.nextDeadlineNanos() != Nanos.NEVER) {
+            transport.wake();
+        }
+        deliverReports(nowNanos);
+    }
+
+    /** Ends the copies of settled jobs that have waited a whole timeout for their answers. Call it now and then. */
+    public void endAbandoned(long nowNanos) {
+        for (T copy : copies()) {
+            Job job = copy.copy().job();
+            if (copy.progress == Progress.SENT
+                    && job.isSettled()
+                    && nowNanos - copy.slotSinceNanos >= job.request().timeoutNanos()) {
+                finished(copy, nowNanos);
+            }
+        }
+    }
+
+    /** Starts the copies that can have a slot and reports to the scheduler. Returns the time by which to call it again. */
+    public long advance(long nowNanos) {
+        queue.advance(nowNanos);
+        queue.decide(nowNanos);
+        deliverReports(nowNanos);
+        return queue.nextDeadlineNanos();
+    }
+
+    // For the health checks.
+
+    int slots() {
+        return slots;
+    }
+
+    boolean isRetiring() {
+        return retiring;
+    }
+
+    /** Whether the backend has the whole of a request that it has not answered. */
+    boolean isOwedAnAnswer() {
+        return copies().stream().anyMatch(copy -> copy.progress == Progress.SENT && copy.isRequestComplete());
+    }
+
+    void markedUp() {
+        transport.markedUp();
+    }
+
+    /** Turns away the copies that wait for a slot, so that their jobs go to other backends. */
+    void markedDown(String reason, long nowNanos) {
+        transport.markedDown(reason);
+        copies().forEach(copy -> queue.cancel(copy, CancelReach.QUEUED, 0, nowNanos));
+        transport.wake();
+    }
+
+    /** Ends the unanswered copies of a silent backend, except those whose jobs must go on waiting for it. */
+    void giveUpUnanswered(long nowNanos) {
+        for (T copy : copies()) {
+            Job job = copy.copy().job();
+            if (copy.progress == Progress.CONNECTING || (copy.progress == Progress.SENT && job.isSettled())) {
+                finished(copy, nowNanos);
+            } else if (copy.progress == Progress.SENT && RetryDecider.leavesSilentBackend(job)) {
+                failed(copy, "the backend fell silent", false, nowNanos);
+                finished(copy, nowNanos);
+            }
+        }
+    }
+
+    @SuppressWarnings("unchecked") // Only launch attaches anything to this worker's copies, and it attaches a T.
+    private T entryOf(Copy copy) {
+        return (T) copy.attachment(LocalCopy.class);
+    }
+
+    private void deliverReports(long nowNanos) {
+        for (PendingReport report = reports.poll(); report != null; report = reports.poll()) {
+            if (report.release == null) {
+                scheduler.started(report.copy, nowNanos);
+            } else {
+                scheduler.released(report.copy, report.release, nowNanos);
+            }
+        }
+    }
+
+    /** Passes what the {@link WorkerQueue} does on to the transport and the scheduler. */
+    private final class QueueCallbacks implements WorkerQueue.Service<T>, WorkerQueue.Effects<T> {
+        @Override
+        public void run(T copy, long nowNanos) {
+            copy.progress = Progress.CONNECTING;
+            copy.slotSinceNanos = nowNanos;
+            transport.send(copy);
+        }
+
+        @Override
+        public void halt(T copy, long nowNanos) {
+            copy.progress = Progress.QUEUED;
+            transport.abort(copy);
+        }
+
+        @Override
+        public boolean mayPreempt(T copy) {
+            return reach == CancelReach.RUNNING
+                    && copy.progress != Progress.RESPONDED
+                    && copy.copy().job().request().repeatable();
+        }
+
+        @Override
+        public void started(T copy) {
+            reports.add(new PendingReport(copy.copy(), null));
+        }
+
+        /** Does nothing, because the transport reported the answer when it began, long before the slot is free. */
+        @Override
+        public void answered(T copy, long heldNanos) {}
+
+        @Override
+        public void released(T copy, ReleaseReport release) {
+
+            reports.add(new PendingReport(
+                    copy.copy(),
+                    copy.copy().neverWritten
+                            ? new ReleaseReport(false, release.waitNanos(), release.heldNanos(), 0)
+                            : release));
+        }
+    }
+}

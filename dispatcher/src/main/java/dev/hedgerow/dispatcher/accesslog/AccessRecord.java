@@ -1,0 +1,64 @@
+package dev.hedgerow.dispatcher.accesslog;
+
+import dev.hedgerow.core.Status;
+import dev.hedgerow.core.schedule.Copy;
+import java.time.Instant;
+import java.util.List;
+
+/**
+ * One retired job, as the access log keeps it. It is immutable, so it can leave the event loop.
+ *
+ * @param route the path of the route that matched, or empty if none did
+ * @param status the status that the client got, or 0 if it left before that
+ * @param control whether the job was in the rollout's control group
+ */
+public record AccessRecord(
+        Instant arrival,
+        String method,
+        String path,
+        String route,
+        int status,
+        Status outcome,
+        boolean control,
+        long latencyNanos,
+        List<CopyEntry> copies) {
+    /** The longest method and path that are kept, so that the records that wait for the disk take a bounded amount of memory. */
+    private static final int MAX_CHARS = 512;
+
+    public AccessRecord {
+        method = truncate(method);
+        path = truncate(path);
+    }
+
+    /**
+     * One of the job's copies.
+     *
+     * @param launchNanos the time from the job's arrival until the copy's launch
+     * @param durationNanos the time from taking a slot until the head of the response, or else until giving the slot up
+     * @param status the status of the response, or 0 if no head came
+     */
+    public record CopyEntry(
+            int number,
+            String backend,
+            long launchNanos,
+            long waitNanos,
+            long durationNanos,
+            int status,
+            Copy.Fate fate) {
+        /** Describes a released copy. {@code timeToHeadNanos} counts only if there is a status. */
+        public static CopyEntry of(Copy copy, String backend, int status, long timeToHeadNanos) {
+            return new CopyEntry(
+                    copy.number(),
+                    backend,
+                    copy.launchNanos() - copy.job().arrivalNanos(),
+                    copy.release().waitNanos(),
+                    status == 0 ? copy.release().heldNanos() : timeToHeadNanos,
+                    status,
+                    copy.fate());
+        }
+    }
+
+    private static String truncate(String text) {
+        return text.substring(0, Math.min(text.length(), MAX_CHARS));
+    }
+}

@@ -1,0 +1,316 @@
+package dev.hedgerow.dispatcher.backend;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.hedgerow.core.Nanos;
+import dev.hedgerow.core.Payload;
+import dev.hedgerow.core.Status;
+import dev.hedgerow.core.schedule.Copy;
+import dev.hedgerow.core.schedule.Job;
+import dev.hedgerow.core.schedule.LocalCopy;
+import dev.hedgerow.core.schedule.LocalQueue;
+import dev.hedgerow.dispatcher.proxy.BackendAttempt;
+import dev.hedgerow.dispatcher.proxy.ProxiedRequest;
+import dev.hedgerow.dispatcher.proxy.ResponseJudge;
+import dev.hedgerow.dispatcher.proxy.ResponseJudge.Verdict;
+import dev.hedgerow.http.ClientStream;
+import dev.hedgerow.http.ConnectListener;
+import dev.hedgerow.http.ResponseHead;
+import dev.hedgerow.http.ResponseListener;
+import dev.hedgerow.http.StreamFailure;
+import dev.hedgerow.http.StreamListener;
+import dev.hedgerow.http.TunnelStream;
+import io.netty.buffer.ByteBuf;
+import io.netty.buffer.ByteBufUtil;
+import io.netty.buffer.Unpooled;
+import io.netty.handler.codec.http.HttpHeaders;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One copy at a backend. Once it has a slot it sends the request, shows the response to a {@link ResponseJudge}, and
+ * reports the verdict to the scheduler, which says whether this copy has won. A winner's response is relayed to the client,
+ * and any other is drained. The call keeps its slot until then.
+ */
+final class BackendCall extends LocalCopy<BackendCall> implements ConnectListener, ResponseListener, BackendAttempt {
+    /** How much of a response is held while it is judged, and how much of a loser's is read to save its connection. */
+    private static final int MAX_BUFFERED_BYTES = 64 << 10;
+    /** How long a loser's response is read. It is one tick short of a second, because a tick enforces it. */
+    private static final long DRAIN_NANOS = Nanos.PER_SECOND - BackendTransport.TICK_NANOS;
+
+    private final BackendTransport transport;
+    private final LocalQueue<BackendCall> queue;
+    private final ProxiedRequest request;
+
+    /** The stream that carries the request. It is null before the call has one, and once that is over. */
+    private @Nullable ClientStream stream;
+
+    private @Nullable ResponseHead response;
+    private long timeToHeadNanos;
+    /** Set from the head of the response until the verdict. */
+    private @Nullable ResponseJudge judge;
+    /** The body so far, while it is being judged or is a failure that the client may yet get. It is on the heap. */
+    private @Nullable ByteBuf heldBody;
+    /** Set while the response is relayed to the client. */
+    private @Nullable StreamListener relay;
+
+    private long drainDeadlineNanos = Nanos.NEVER;
+    private int unrelayedBytes;
+
+    BackendCall(BackendTransport transport, Copy copy) {
+        super(copy);
+        this.transport = transport;
+        queue = transport.queue();
+        request = copy.job().origin(ProxiedRequest.class);
+        request.addAttempt(this);
+    }
+
+    // Sending the request.
+
+    @Override
+    public void onConnected(ClientStream opened) {
+        if (!isConnecting()) {
+            opened.release();
+        } else if (!queue.shouldSend(this)) {
+            opened.release();
+            // The queue may be the caller here, and must not be called back.
+            transport.loop().executeUnlessClosed(this::finishUnsent);
+        } else {
+            queue.sent(this);
+            stream = opened;
+            opened.start(request.headFor(copy().number()), this);
+            request.sendBody(this, opened);
+        }
+    }
+
+    @Override
+    public void onConnectFailed(String reason) {
+        finishUnsent();
+        transport.connectFailed(false, reason);
+    }
+
+    @Override
+    public void onWritable() {
+        request.resumeUpload();
+    }
+
+    @Override
+    protected boolean isRequestComplete() {
+        return request.isBodyComplete();
+    }
+
+    // Receiving the response.
+
+    @Override
+    public void onHead(ResponseHead head) {
+        if (!head.isRelayable()) {
+            onReset(new StreamFailure(
+                    StreamFailure.Cause.ERROR,
+                    "its response has a status or a transfer coding that cannot be relayed",
+                    false));
+        } else if (head.isUpgrade() && !request.isWebSocket()) {
+            fail("the backend switched protocols unasked");
+        } else {
+            response = head;
+            timeToHeadNanos = transport.loop().nowNanos() - slotSinceNanos();
+            judge = request.newJudge();
+            // A 101 has no body or end to wait for.
+            apply(head.isUpgrade() ? Verdict.WINS : judge.onHead(head));
+        }
+    }
+
+    @Override
+    public void onData(ByteBuf data) {
+        if (relay != null) {
+            relay.onData(data);
+            return;
+        }
+        unrelayedBytes += data.readableBytes();
+        if (heldBody != null) {
+            heldBody.writeBytes(data);
+        }
+        data.release();
+        if (judge != null) {
+            Verdict verdict = judge.onData(requireNonNull(heldBody).asReadOnly());
+            apply(verdict == Verdict.UNDECIDED && unrelayedBytes > MAX_BUFFERED_BYTES ? Verdict.WINS : verdict);
+        }
+        if (judge == null && relay == null && unrelayedBytes > MAX_BUFFERED_BYTES) {
+            finish();
+        }
+    }
+
+    @Override
+    public void onReadComplete() {
+        if (relay != null) {
+            relay.onReadComplete();
+        }
+    }
+
+    @Override
+    public void onEnd(HttpHeaders trailers) {
+        if (judge != null) {
+            Verdict verdict = judge.onEnd(trailers);
+            apply(verdict == Verdict.UNDECIDED ? Verdict.WINS : verdict);
+        }
+        StreamListener toClient = relay;
+        if (heldBody != null) {
+            request.keepFailedResponse(requireNonNull(response), ByteBufUtil.getBytes(heldBody));
+        }
+        // The slot is freed first, because the client's next request may be waiting for the end of this response.
+        finish();
+        if (toClient != null) {
+            toClient.onEnd(trailers);
+        }
+    }
+
+    @Override
+    public void onReset(StreamFailure failure) {
+        StreamListener toClient = relay;
+        Job job = copy().job();
+        if (toClient != null) {
+            finish();
+            toClient.onReset(failure);
+        } else if (drainDeadlineNanos != Nanos.NEVER || (failure.stale() && job.isSettled())) {
+            finish();
+        } else if (failure.stale() && queue.retriesOnNewConnection(this)) {
+            closeStream();
+            transport.client().openOnNewConnection(this);
+        } else {
+            transport.logNoResponse(failure);
+            fail((job.request().repeatable() ? "" : "outcome unknown: ") + "the backend gave no valid response");
+        }
+    }
+
+    // What the client's side asks.
+
+    @Override
+    public String backendOrigin() {
+        return transport.url().origin();
+    }
+
+    @Override
+    public int status() {
+        return response == null ? 0 : response.code();
+    }
+
+    @Override
+    public long timeToHeadNanos() {
+        return timeToHeadNanos;
+    }
+
+    @Override
+    public void clientLeft() {
+        if (!request.isBodyComplete()) {
+            finish();
+        } else if (relay != null) {
+            relay = null;
+            drain();
+            requireNonNull(stream).setPaused(false);
+        }
+    }
+
+    // What the transport asks.
+
+    /** Resets the stream if it is not over, and forgets any response. A preempted call starts afresh after this. */
+    void closeStream() {
+        if (stream != null) {
+            stream.reset();
+        }
+        stream = null;
+        judge = null;
+        heldBody = null;
+        relay = null;
+        drainDeadlineNanos = Nanos.NEVER;
+        unrelayedBytes = 0;
+    }
+
+    void endDrainIfOverdue(long nowNanos) {
+        if (nowNanos >= drainDeadlineNanos) {
+            finish();
+        }
+    }
+
+    void releaseBody() {
+        request.releaseBody();
+    }
+
+    /**
+     * Acts on the judge's verdict. The client gets this response if it is the first to answer, or if it is the failure that
+     * has just ended the job.
+     */
+    private void apply(Verdict verdict) {
+        if (verdict == Verdict.UNDECIDED) {
+            holdBody();
+            return;
+        }
+        judge = null;
+        ResponseHead head = requireNonNull(response);
+        Job job = copy().job();
+        boolean isForClient;
+        if (verdict == Verdict.WINS) {
+            queue.answered(this, Payload.EMPTY, transport.eventNanos());
+            isForClient = copy().fate() == Copy.Fate.WON;
+        } else {
+            queue.failed(
+                    this,
+                    "the backend answered " + head.code(),
+                    verdict == Verdict.FAILS_FINALLY,
+                    transport.eventNanos());
+            isForClient = job.isSettled() && job.status() == Status.FAILED;
+        }
+        if (isForClient && request.awaitsResponse()) {
+            startRelay(head);
+            return;
+        }
+        if (job.isSettled()) {
+            heldBody = null;
+        } else {
+            holdBody();
+        }
+        drain();
+    }
+
+    private void startRelay(ResponseHead head) {
+        ClientStream source = requireNonNull(stream);
+        if (head.isUpgrade()) {
+            // A WebSocket is not work that ends, so it holds no slot.
+            TunnelStream tunnel = source.upgrade();
+            finish();
+            request.relayUpgrade(head, tunnel);
+            return;
+        }
+        ByteBuf bodySoFar = heldBody;
+        heldBody = null;
+        relay = request.relayResponse(this, head, source);
+        if (bodySoFar != null && bodySoFar.isReadable()) {
+            relay.onData(bodySoFar);
+        }
+    }
+
+    /** Keeps the body from now on. An unpooled buffer on the heap can be dropped without a release. */
+    private void holdBody() {
+        if (heldBody == null) {
+            heldBody = Unpooled.buffer();
+        }
+    }
+
+    /** Reads and drops the rest of the response, within limits, so that its connection can be used again. */
+    private void drain() {
+        drainDeadlineNanos = transport.loop().nowNanos() + DRAIN_NANOS;
+    }
+
+    private void fail(String reason) {
+        queue.failed(this, reason, false, transport.eventNanos());
+        finish();
+    }
+
+    private void finishUnsent() {
+        if (isConnecting()) {
+            finish();
+        }
+    }
+
+    /** Gives up the slot, which also closes the stream. Does nothing if the call has none. */
+    private void finish() {
+        queue.finished(this, transport.eventNanos());
+    }
+}

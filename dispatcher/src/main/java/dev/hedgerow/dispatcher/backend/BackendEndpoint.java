@@ -1,0 +1,70 @@
+package dev.hedgerow.dispatcher.backend;
+
+import dev.hedgerow.config.HttpSettings;
+import dev.hedgerow.core.CancelReach;
+import dev.hedgerow.core.schedule.HealthCheckSettings;
+import dev.hedgerow.core.schedule.Scheduler;
+import dev.hedgerow.dispatcher.transport.WorkerEndpoint;
+import dev.hedgerow.dispatcher.transport.WorkerTransport;
+import dev.hedgerow.wire.Access;
+import dev.hedgerow.wire.Address;
+import dev.hedgerow.wire.Loop;
+import dev.hedgerow.wire.StepDriver;
+import dev.hedgerow.wire.Tls;
+import dev.hedgerow.wire.Url;
+import java.util.Objects;
+import java.util.concurrent.ThreadLocalRandom;
+import java.util.function.Supplier;
+
+/**
+ * Where an HTTP backend is, and how it is used.
+ *
+ * @param url the URL as the user gave it, whose host the backend's certificate must name
+ * @param address the address to connect to: the URL's own, or one that its name resolves to
+ * @param slots how many requests the backend gets at once
+ * @param reach says whether a request that it has may be broken off to make room for another
+ * @param access says whom to trust, if not the JVM's authorities. A backend never gets the token
+ */
+public record BackendEndpoint(
+        Url url, Address address, int slots, CancelReach reach, HttpSettings settings, Supplier<Access> access)
+        implements WorkerEndpoint {
+    /** Makes the endpoint of a URL. For https this reads the JVM's trust store, so it must not be called on the loop. */
+    public BackendEndpoint(Url url, int slots, CancelReach reach, HttpSettings settings) {
+        this(url, url.address(), slots, reach, settings, () -> Access.OPEN);
+        if (url.tls()) {
+            SystemTrust.get();
+        }
+    }
+
+    @Override
+    public WorkerEndpoint at(Address resolved) {
+        return new BackendEndpoint(url, resolved, slots, reach, settings, access);
+    }
+
+    @Override
+    public WorkerEndpoint withAccess(Supplier<Access> other) {
+        return new BackendEndpoint(url, address, slots, reach, settings, other);
+    }
+
+    @Override
+    public HealthCheckSettings healthChecks() {
+        return HealthCheckSettings.backends(
+                settings.health() != null,
+                BackendTransport.TICK_NANOS,
+                ThreadLocalRandom.current().nextLong());
+    }
+
+    @Override
+    public WorkerTransport newTransport(int number, Loop loop, StepDriver driver, Scheduler scheduler) {
+        return new BackendTransport(number, this, loop, driver, scheduler);
+    }
+
+    BackendEndpoint withSlots(int other) {
+        return new BackendEndpoint(url, address, other, reach, settings, access);
+    }
+
+    /** The authorities that a new connection trusts. */
+    Tls.Trust trust() {
+        return Objects.requireNonNullElseGet(access.get().trust(), SystemTrust::get);
+    }
+}

@@ -1,0 +1,254 @@
+package dev.hedgerow.dispatcher.backend;
+
+import dev.hedgerow.core.CancelReach;
+import dev.hedgerow.core.Nanos;
+import dev.hedgerow.core.schedule.Copy;
+import dev.hedgerow.core.schedule.LocalQueue;
+import dev.hedgerow.core.schedule.ProbeKind;
+import dev.hedgerow.core.schedule.Scheduler;
+import dev.hedgerow.dispatcher.transport.WorkerEndpoint;
+import dev.hedgerow.dispatcher.transport.WorkerTransport;
+import dev.hedgerow.http.HttpStreamClient;
+import dev.hedgerow.http.StreamFailure;
+import dev.hedgerow.wire.Loop;
+import dev.hedgerow.wire.StepDriver;
+import dev.hedgerow.wire.ThrottledLog;
+import dev.hedgerow.wire.Url;
+import java.util.Objects;
+import java.util.Optional;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Reaches one HTTP backend. The core's {@link LocalQueue} says when each copy is sent or stopped, and the scheduler says
+ * when the backend is probed. This class does that I/O, with a {@link BackendCall} for each copy and a {@link HealthProbe}
+ * for each probe.
+ */
+final class BackendTransport implements WorkerTransport {
+    /** How often the deadlines of calls and idle connections are checked. One timer serves them all. */
+    static final long TICK_NANOS = 100 * Nanos.PER_MILLI;
+
+    private static final ThrottledLog HEALTH_LOG = new ThrottledLog(BackendTransport.class);
+    private static final ThrottledLog ERROR_LOG = new ThrottledLog(BackendTransport.class);
+
+    private final int number;
+    private final Loop loop;
+    private final StepDriver schedulerDriver;
+    private final Scheduler scheduler;
+    private final StepDriver queueDriver;
+    private final LocalQueue<BackendCall> queue;
+    private final HttpStreamClient client;
+
+    private BackendEndpoint endpoint;
+    private @Nullable HealthProbe probe;
+    private long lastRoundTripNanos;
+    private boolean up;
+    /** Why the backend was last marked down. It is null until it has been, and while it is up. */
+    private @Nullable String trouble;
+
+    BackendTransport(int number, BackendEndpoint endpoint, Loop loop, StepDriver schedulerDriver, Scheduler scheduler) {
+        this.number = number;
+        this.endpoint = endpoint;
+        this.loop = loop;
+        this.schedulerDriver = schedulerDriver;
+        this.scheduler = scheduler;
+        queue = new LocalQueue<>(scheduler, number, endpoint.slots(), endpoint.reach(), new QueueTransport());
+        queueDriver = new StepDriver(loop, this::advanceQueue);
+        client =
+                new HttpStreamClient(loop, endpoint.url(), endpoint.address(), endpoint::trust, this::heardFromBackend);
+        client.setMaxIdle(endpoint.slots());
+    }
+
+    @Override
+    public void start() {
+        scheduler.probeNow(number);
+        loop.later(this::tick, TICK_NANOS);
+    }
+
+    /** Takes on an endpoint that differs only in its slots. */
+    @Override
+    public boolean adopt(WorkerEndpoint other) {
+        if (!(other instanceof BackendEndpoint backend && backend.equals(endpoint.withSlots(backend.slots())))) {
+            return false;
+        }
+        endpoint = backend;
+        client.setMaxIdle(backend.slots());
+        queue.resize(backend.slots(), eventNanos());
+        return true;
+    }
+
+    @Override
+    public void retire() {
+        queue.retire(eventNanos());
+    }
+
+    @Override
+    public void stop() {
+        disconnect();
+        client.close();
+        // Only a shutdown stops a transport that holds copies, and their jobs will then never retire.
+        queue.copies().forEach(BackendCall::releaseBody);
+    }
+
+    @Override
+    public void launch(Copy copy) {
+        queue.launch(new BackendCall(this, copy), loop.nowNanos());
+    }
+
+    @Override
+    public void cancel(Copy copy, CancelReach reach, long delayNanos) {
+        queue.cancel(copy, reach, delayNanos, loop.nowNanos());
+    }
+
+    @Override
+    public void hold(Copy copy, long delayNanos) {
+        queue.hold(copy, delayNanos);
+    }
+
+    @Override
+    public void probe(ProbeKind kind) {
+        probe = new HealthProbe(this, kind, endpoint.settings().health());
+        client.openOnNewConnection(probe);
+    }
+
+    @Override
+    public void disconnect() {
+        if (probe != null) {
+            probe.cancel();
+        }
+    }
+
+    @Override
+    public Optional<String> trouble() {
+        return up ? Optional.empty() : Optional.of(name() + ": " + Objects.requireNonNullElse(trouble, "no answer"));
+    }
+
+    @Override
+    public int runningCopies() {
+        return queue.running();
+    }
+
+    @Override
+    public int queuedCopies() {
+        return queue.queued();
+    }
+
+    @Override
+    public long lastRoundTripNanos() {
+        return lastRoundTripNanos;
+    }
+
+    // What calls and probes use.
+
+    Loop loop() {
+        return loop;
+    }
+
+    Url url() {
+        return endpoint.url();
+    }
+
+    LocalQueue<BackendCall> queue() {
+        return queue;
+    }
+
+    HttpStreamClient client() {
+        return client;
+    }
+
+    /** Returns the time for an event that is about to be reported, and makes sure that the scheduler decides after it. */
+    long eventNanos() {
+        return schedulerDriver.wake();
+    }
+
+    void probePassed(long roundTripNanos) {
+        lastRoundTripNanos = roundTripNanos;
+        scheduler.probePassed(number, eventNanos());
+    }
+
+    void probeFailed(String reason) {
+        scheduler.probeFailed(number, reason, eventNanos());
+    }
+
+    void connectFailed(boolean forProbe, String reason) {
+        scheduler.connectFailed(number, forProbe, reason, eventNanos());
+    }
+
+    void logNoResponse(StreamFailure failure) {
+        ERROR_LOG.warning(() -> name() + " gave no response: " + describe(failure));
+    }
+
+    /** Says what went wrong, without quoting any bytes that the backend sent. */
+    static String describe(StreamFailure failure) {
+        return failure.cause() == StreamFailure.Cause.MALFORMED
+                ? "its response is malformed or cut short"
+                : failure.detail();
+    }
+
+    private long advanceQueue(long nowNanos) {
+        schedulerDriver.wake();
+        return queue.advance(nowNanos);
+    }
+
+    private void heardFromBackend() {
+        if (!client.isClosed()) {
+            scheduler.heardFrom(number);
+        }
+    }
+
+    private void tick() {
+        if (client.isClosed()) {
+            return;
+        }
+        if (queue.running() > 0) {
+            long nowNanos = eventNanos();
+            queue.endAbandoned(nowNanos);
+            queue.copies().forEach(call -> call.endDrainIfOverdue(nowNanos));
+        }
+        client.closeIdleSince(loop.nowNanos() - endpoint.settings().idleNanos());
+        loop.later(this::tick, TICK_NANOS);
+    }
+
+    private String name() {
+        boolean resolved = !endpoint.address().equals(endpoint.url().address());
+        return "backend " + number + " at " + endpoint.url().origin()
+                + (resolved ? " (" + endpoint.address() + ")" : "");
+    }
+
+    /** Does what the queue asks. */
+    private final class QueueTransport implements LocalQueue.Transport<BackendCall> {
+        @Override
+        public void send(BackendCall call) {
+            client.openStream(call);
+        }
+
+        @Override
+        public void abort(BackendCall call) {
+            call.closeStream();
+        }
+
+        @Override
+        public void wake() {
+            queueDriver.wake();
+        }
+
+        @Override
+        public void markedUp() {
+            up = true;
+            if (trouble != null) {
+                HEALTH_LOG.info(() -> name() + " is up");
+                trouble = null;
+            }
+        }
+
+        @Override
+        public void markedDown(String reason) {
+            up = false;
+            if (trouble == null) {
+                String rest = scheduler.fleet().ready().size() == 1 ? "; only one backend is left to choose from" : "";
+                HEALTH_LOG.warning(() -> name() + " is down, and will be tried again: " + reason + rest);
+            }
+            trouble = reason;
+            client.closeIdleSince(Nanos.NEVER);
+        }
+    }
+}

@@ -1,0 +1,115 @@
+package dev.hedgerow.dispatcher.backend;
+
+import dev.hedgerow.core.Nanos;
+import dev.hedgerow.core.schedule.ProbeKind;
+import dev.hedgerow.http.ClientStream;
+import dev.hedgerow.http.ConnectListener;
+import dev.hedgerow.http.RequestHead;
+import dev.hedgerow.http.ResponseHead;
+import dev.hedgerow.http.ResponseListener;
+import dev.hedgerow.http.StreamFailure;
+import io.netty.buffer.ByteBuf;
+import io.netty.handler.codec.http.DefaultHttpHeaders;
+import io.netty.handler.codec.http.EmptyHttpHeaders;
+import io.netty.handler.codec.http.HttpHeaders;
+import io.netty.handler.codec.http.HttpMethod;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One probe of a backend, on a connection of its own. It only reports the result: the scheduler's health checker decides
+ * when to probe, and what follows.
+ */
+final class HealthProbe implements ConnectListener, ResponseListener {
+    /** How long the backend gets to finish its response after the head. Waiting for that spares its log a broken pipe. */
+    private static final long BODY_TIMEOUT_NANOS = 2 * Nanos.PER_SECOND;
+
+    private final BackendTransport transport;
+    private final ProbeKind kind;
+    private final @Nullable String path;
+    private final long startNanos;
+
+    private @Nullable ClientStream stream;
+    /** Whether the probe has been reported or cancelled. */
+    private boolean done;
+
+    /**
+     * Makes a probe that waits for its connection.
+     *
+     * @param path the path that must answer with a 2xx or a 3xx. Without one the request is {@code OPTIONS *}, and any
+     *     reaction to it passes
+     */
+    HealthProbe(BackendTransport transport, ProbeKind kind, @Nullable String path) {
+        this.transport = transport;
+        this.kind = kind;
+        this.path = path;
+        startNanos = transport.loop().nowNanos();
+    }
+
+    /** Closes the probe's connection, and reports nothing more. */
+    void cancel() {
+        done = true;
+        if (stream != null) {
+            stream.reset();
+        }
+    }
+
+    @Override
+    public void onConnected(ClientStream opened) {
+        if (done) {
+            opened.reset();
+        } else if (kind == ProbeKind.CONNECT) {
+            opened.release();
+            report(true, "");
+        } else {
+            stream = opened;
+            HttpHeaders headers = new DefaultHttpHeaders()
+                    .add("User-Agent", "hedgerow-health")
+                    .add("Connection", "close");
+            HttpMethod method = path == null ? HttpMethod.OPTIONS : HttpMethod.GET;
+            opened.start(
+                    new RequestHead(method, Objects.requireNonNullElse(path, "*"), null, headers, RequestHead.NO_BODY),
+                    this);
+            opened.end(EmptyHttpHeaders.INSTANCE);
+        }
+    }
+
+    @Override
+    public void onConnectFailed(String reason) {
+        if (!done) {
+            done = true;
+            transport.connectFailed(true, reason);
+        }
+    }
+
+    @Override
+    public void onHead(ResponseHead head) {
+        transport.loop().later(this::cancel, BODY_TIMEOUT_NANOS);
+        report(head.code() >= 200 && head.code() < 400, "it answered " + head.code());
+    }
+
+    @Override
+    public void onData(ByteBuf data) {
+        data.release();
+    }
+
+    @Override
+    public void onEnd(HttpHeaders trailers) {}
+
+    @Override
+    public void onReset(StreamFailure failure) {
+        report(false, BackendTransport.describe(failure));
+    }
+
+    private void report(boolean isGoodAnswer, String answer) {
+        if (done) {
+            return;
+        }
+        done = true;
+        if (isGoodAnswer || path == null) {
+            transport.probePassed(transport.loop().nowNanos() - startNanos);
+        } else {
+            transport.probeFailed("its check at " + path + " failed: " + answer);
+        }
+    }
+}

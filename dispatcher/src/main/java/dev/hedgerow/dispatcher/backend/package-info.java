@@ -1,0 +1,7 @@
+/** The backend's side of HTTP: sends copies and probes to HTTP servers. It knows no protocol version. */
+@Internal
+@NullMarked
+package dev.hedgerow.dispatcher.backend;
+
+import dev.hedgerow.core.Internal;
+import org.jspecify.annotations.NullMarked;

@@ -1,0 +1,86 @@
+package dev.hedgerow.dispatcher.frontend;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.hedgerow.config.Scenario;
+import dev.hedgerow.dispatcher.accesslog.AccessRecord;
+import dev.hedgerow.dispatcher.pool.WorkerPool;
+import dev.hedgerow.dispatcher.proxy.HttpMeters;
+import dev.hedgerow.dispatcher.proxy.ProxyContext;
+import dev.hedgerow.dispatcher.proxy.ProxyHandler;
+import dev.hedgerow.http.HttpStreamServer;
+import dev.hedgerow.wire.Access;
+import dev.hedgerow.wire.Address;
+import dev.hedgerow.wire.Loop;
+import java.io.IOException;
+import java.util.function.Consumer;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/** The frontend for HTTP. It runs an {@link HttpStreamServer} whose requests a {@link ProxyHandler} turns into jobs. */
+public final class HttpFrontend implements Frontend {
+    /**
+     * The frontend's own bounds.
+     *
+     * @param heldBodyBytes the most bytes of all the request bodies that wait to be sent, or are kept to be sent again
+     */
+    public record Limits(int connections, long heldBodyBytes) {
+        public static final Limits DEFAULT =
+                new Limits(20_000, Runtime.getRuntime().maxMemory() / 8);
+    }
+
+    private final Address listen;
+    private final Scenario scenario;
+    private final Supplier<Access> access;
+    private final @Nullable Consumer<AccessRecord> accessLog;
+    private final Limits limits;
+    private final HttpMeters meters = new HttpMeters();
+
+    private @Nullable HttpStreamServer server;
+
+    /**
+     * Makes a frontend that is not open yet.
+     *
+     * @param accessLog gets each job on the loop, so it must not block
+     */
+    public HttpFrontend(
+            Address listen,
+            Scenario scenario,
+            Supplier<Access> access,
+            @Nullable Consumer<AccessRecord> accessLog,
+            Limits limits) {
+        this.listen = listen;
+        this.scenario = scenario;
+        this.access = access;
+        this.accessLog = accessLog;
+        this.limits = limits;
+    }
+
+    public HttpMeters meters() {
+        return meters;
+    }
+
+    @Override
+    public Address open(Loop loop, WorkerPool pool) throws IOException {
+        ProxyContext context = new ProxyContext(loop, pool, scenario, limits.heldBodyBytes, accessLog);
+        server = new HttpStreamServer(
+                loop,
+                new ProxyHandler(context, scenario, access, meters),
+                access,
+                limits.connections,
+                scenario.http().idleNanos());
+        Address opened = server.listen(listen);
+        context.start();
+        return opened;
+    }
+
+    @Override
+    public void drain() {
+        requireNonNull(server).drain();
+    }
+
+    @Override
+    public boolean isIdle() {
+        return requireNonNull(server).isDrained();
+    }
+}

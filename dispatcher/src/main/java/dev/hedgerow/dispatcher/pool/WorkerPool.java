@@ -1,0 +1,235 @@
+package dev.hedgerow.dispatcher.pool;
+
+import dev.hedgerow.core.CancelReach;
+import dev.hedgerow.core.JobRequest;
+import dev.hedgerow.core.Nanos;
+import dev.hedgerow.core.schedule.Copy;
+import dev.hedgerow.core.schedule.HealthCheckSettings;
+import dev.hedgerow.core.schedule.Job;
+import dev.hedgerow.core.schedule.ProbeKind;
+import dev.hedgerow.core.schedule.Scheduler;
+import dev.hedgerow.core.schedule.SchedulerEffects;
+import dev.hedgerow.core.schedule.SchedulerListener;
+import dev.hedgerow.core.schedule.SchedulerSettings;
+import dev.hedgerow.core.schedule.Worker;
+import dev.hedgerow.dispatcher.transport.WorkerEndpoint;
+import dev.hedgerow.wire.Loop;
+import dev.hedgerow.wire.StepDriver;
+import java.util.ArrayDeque;
+import java.util.List;
+import java.util.OptionalInt;
+import java.util.Queue;
+
+/**
+ * A {@link Scheduler} together with its workers. It drives the scheduler on an event loop, carries its effects to the
+ * workers' transports and its replies to the jobs' owners, and decides nothing itself. Only the event loop calls it, except
+ * where a method says otherwise.
+ */
+public final class WorkerPool {
+    private static final int DEFAULT_QUEUE_LIMIT = 100_000;
+    private static final long MAX_PAYLOAD_BYTES = Runtime.getRuntime().maxMemory() / 4;
+
+    private final Loop loop;
+    private final StepDriver driver;
+    private final Scheduler scheduler;
+    private final WorkerRegistry workers;
+    private final HealthCheckSettings healthChecks;
+    private final int need;
+    private final Runnable afterStep;
+    private final SchedulerEventLog log = new SchedulerEventLog();
+    // An owner may call the scheduler, so these jobs wait here until it has decided.
+    private final Queue<Job> settled = new ArrayDeque<>();
+    private final Queue<Job> retired = new ArrayDeque<>();
+
+    private long payloadBytes;
+    private volatile int readyWorkers;
+    private volatile boolean draining;
+
+    /**
+     * Makes a pool that is not started yet.
+     *
+     * @param endpoints at least one worker, all of one kind. They are numbered from 1, and need not be running yet
+     * @param afterStep runs whenever the scheduler has decided and its replies are out
+     */
+    public WorkerPool(
+            Loop loop,
+            List<WorkerEndpoint> endpoints,
+            SchedulerSettings settings,
+            SchedulerListener listener,
+            Runnable afterStep) {
+        this.loop = loop;
+        this.afterStep = afterStep;
+        driver = new StepDriver(loop, this::step);
+        healthChecks = endpoints.get(0).healthChecks();
+        need = settings.policy().need();
+        EffectRouter router = new EffectRouter();
+        scheduler = new Scheduler(
+                settings.withQueueLimit(OptionalInt.of(settings.queueLimit().orElse(DEFAULT_QUEUE_LIMIT))),
+                router,
+                listener.andThen(router).andThen(log));
+        workers = new WorkerRegistry(loop, driver, scheduler);
+        workers.set(endpoints);
+    }
+
+    /** Connects to the workers, and starts to check their health. */
+    public void start() {
+        scheduler.startHealthChecks(healthChecks, driver.wake());
+        workers.start();
+        logDecisions();
+    }
+
+    /** The scheduler, for reading its state. */
+    public Scheduler scheduler() {
+        return scheduler;
+    }
+
+    /** The workers in order of number, including those that were removed and still hold copies. */
+    public List<PoolMember> members() {
+        return workers.members();
+    }
+
+    /** Replaces the workers. Those that stay keep their numbers and connections, and those that go finish their copies. */
+    public void setWorkers(List<WorkerEndpoint> endpoints) {
+        workers.set(endpoints);
+    }
+
+    /** Changes the budget and the rollout, as {@link Scheduler#limitReplication} does. */
+    public void limitReplication(double budget, double rollout) {
+        scheduler.limitReplication(budget, rollout);
+        driver.wake();
+    }
+
+    /** Whether a job that came now could be served. Any thread may ask. */
+    public boolean isReady() {
+        return !draining && readyWorkers >= need;
+    }
+
+    /** Whether the pool would take jobs, but has too few ready workers to serve them. */
+    public boolean lacksWorkers() {
+        return !draining && readyWorkers < need;
+    }
+
+    public boolean allWorkersAreReady() {
+        return readyWorkers == workers.wantedCount();
+    }
+
+    /** Whether no job is open and no worker holds a copy. */
+    public boolean isIdle() {
+        return scheduler.openJobs() == 0 && members().stream().allMatch(workers::holdsNoCopies);
+    }
+
+    /** Takes a job. Its owner hears of the outcome only after this returns, also if the job is rejected. */
+    public Job submit(JobRequest request, JobOwner owner) {
+        payloadBytes += request.payload().length();
+        if (draining || payloadBytes > MAX_PAYLOAD_BYTES) {
+            String reason =
+                    draining ? "the dispatcher is shutting down" : "the dispatcher has no memory left for payloads";
+            return scheduler.reject(request, owner, reason, driver.wake());
+        }
+        return scheduler.submit(request, owner, driver.wake());
+    }
+
+    /** Ends a job that its client has given up. */
+    public void abort(Job job) {
+        scheduler.abort(job, driver.wake());
+    }
+
+    /** Rejects a job that was admitted. Does nothing if a copy of it is live or may have run. */
+    public void reject(Job job, String reason) {
+        scheduler.reject(job, reason, driver.wake());
+    }
+
+    /** Gives an open job its whole timeout again. */
+    public void restartTimeout(Job job) {
+        scheduler.restartTimeout(job, driver.wake());
+    }
+
+    /** Asks for a step. A frontend calls it when it may have become idle, because a drain is checked after each step. */
+    public void wake() {
+        driver.wake();
+    }
+
+    /** Rejects every job that comes from now on. */
+    public void drain() {
+        draining = true;
+    }
+
+    public boolean isDraining() {
+        return draining;
+    }
+
+    /** Ends every open job, and tells their owners before it returns. */
+    public void abandonJobs(String reason) {
+        scheduler.abandon(reason, driver.wake());
+        tellOwners();
+    }
+
+    /** Closes the transports. */
+    public void stop() {
+        members().forEach(member -> member.transport().stop());
+    }
+
+    private long step(long nowNanos) {
+        scheduler.decide(nowNanos);
+        // Replies go after cancels and launches, because a slot idles for every microsecond that those wait.
+        tellOwners();
+        workers.releaseRetired();
+        readyWorkers = scheduler.fleet().ready().size();
+        afterStep.run();
+        return scheduler.nextDeadlineNanos();
+    }
+
+    private void tellOwners() {
+        for (Job job = settled.poll(); job != null; job = settled.poll()) {
+            job.origin(JobOwner.class).reply(job);
+        }
+        while (settled.isEmpty() && !retired.isEmpty()) {
+            Job job = retired.remove();
+            job.origin(JobOwner.class).retired(job);
+        }
+    }
+
+    private void logDecisions() {
+        log.logDecisions(scheduler.decisions(), loop.nowNanos());
+        loop.later(this::logDecisions, Nanos.PER_SECOND);
+    }
+
+    /** Passes each effect to the transport of the worker that it concerns, and queues the jobs whose owners must be told. */
+    private final class EffectRouter implements SchedulerEffects, SchedulerListener {
+        @Override
+        public void launch(Copy copy) {
+            workers.transportOf(copy.worker()).launch(copy);
+        }
+
+        @Override
+        public void cancel(Copy copy, CancelReach reach, long delayNanos) {
+            workers.transportOf(copy.worker()).cancel(copy, reach, delayNanos);
+        }
+
+        @Override
+        public void hold(Copy copy, long delayNanos) {
+            workers.transportOf(copy.worker()).hold(copy, delayNanos);
+        }
+
+        @Override
+        public void probe(Worker worker, ProbeKind kind) {
+            workers.transportOf(worker).probe(kind);
+        }
+
+        @Override
+        public void disconnect(Worker worker) {
+            workers.transportOf(worker).disconnect();
+        }
+
+        @Override
+        public void reply(Job job) {
+            payloadBytes -= job.request().payload().length();
+            settled.add(job);
+        }
+
+        @Override
+        public void jobRetired(Job job) {
+            retired.add(job);
+        }
+    }
+}

@@ -1,0 +1,16 @@
+package dev.hedgerow.dispatcher.proxy;
+
+/** One copy of a {@link ProxiedRequest} at a backend, as the client's side of the proxy sees it. */
+public interface BackendAttempt {
+    /** The backend's URL, without a path. */
+    String backendOrigin();
+
+    /** The status of the response, or 0 if no head has come. */
+    int status();
+
+    /** The time from taking a slot until the head of the response, if that has come. */
+    long timeToHeadNanos();
+
+    /** Tells the attempt that nobody will send the rest of its request or read the rest of its response. */
+    void clientLeft();
+}

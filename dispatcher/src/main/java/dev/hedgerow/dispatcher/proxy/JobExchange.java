@@ -1,0 +1,206 @@
+package dev.hedgerow.dispatcher.proxy;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.hedgerow.core.JobRequest;
+import dev.hedgerow.core.Outcome;
+import dev.hedgerow.core.Payload;
+import dev.hedgerow.core.collect.IntrusiveList;
+import dev.hedgerow.core.draw.DrawKey;
+import dev.hedgerow.core.schedule.Copy;
+import dev.hedgerow.core.schedule.Job;
+import dev.hedgerow.dispatcher.accesslog.AccessRecord;
+import dev.hedgerow.dispatcher.pool.JobOwner;
+import dev.hedgerow.http.RefusedRequestException;
+import dev.hedgerow.http.RequestHead;
+import dev.hedgerow.http.ServerStream;
+import dev.hedgerow.http.StreamFailure;
+import dev.hedgerow.http.StreamListener;
+import io.netty.buffer.ByteBuf;
+import io.netty.handler.codec.http.HttpHeaders;
+import io.netty.handler.codec.http.HttpResponseStatus;
+import java.time.Instant;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * One HTTP request and the job that it becomes. It listens to the client's stream, owns the job, and answers the client
+ * itself when no backend's response does. It outlives the client's stream, because a losing copy may still have the
+ * request to send.
+ */
+abstract class JobExchange extends IntrusiveList.Node<JobExchange> implements StreamListener, JobOwner {
+    final ProxyContext context;
+    final ServerStream client;
+    final RequestHead head;
+    final Router.Match route;
+    final RequestBody body;
+
+    /** The draws and the size that a load generator asks for, so that its records match the dispatcher's. */
+    private final @Nullable String requestedDraws;
+
+    private @Nullable Job job;
+    /** The status that the client has been sent, or 0 before that. */
+    private int status;
+
+    private boolean clientGone;
+
+    JobExchange(ProxyContext context, ServerStream client, RequestHead head, Router.Match route) {
+        this.context = context;
+        this.client = client;
+        this.head = head;
+        this.route = route;
+        body = new RequestBody(context.bodyMemory());
+        requestedDraws = ProxyHeaders.take(head.headers(), ProxyHeaders.JOB);
+    }
+
+    /** Acts on the head, before any of the body has come. */
+    abstract void begin() throws RefusedRequestException;
+
+    /** Submits the job if enough of the body has come. It is called for each part of the body until there is a job. */
+    abstract void submitIfReady() throws RefusedRequestException;
+
+    /** Answers the client of a settled job that has had no response yet. */
+    abstract void respond(Outcome outcome);
+
+    /** Describes one of the job's copies for the access log. */
+    abstract AccessRecord.CopyEntry describe(Copy copy);
+
+    @Override
+    public final void onData(ByteBuf data) {
+        body.add(data);
+        bodyProgressed();
+    }
+
+    @Override
+    public final void onEnd(HttpHeaders trailers) {
+        body.end(trailers);
+        bodyProgressed();
+    }
+
+    @Override
+    public void onReset(StreamFailure failure) {
+        clientGone = true;
+        if (job == null) {
+            body.release();
+        } else {
+            context.pool().abort(job);
+        }
+    }
+
+    @Override
+    public final void reply(Job settled) {
+        unlink();
+        if (awaitsResponse()) {
+            respond(settled.outcome());
+        }
+    }
+
+    @Override
+    public final void retired(Job retired) {
+        body.release();
+        context.log(this);
+    }
+
+    /** Whether the client is still there, and has not been sent the head of a response. */
+    public final boolean awaitsResponse() {
+        return !clientGone && status == 0;
+    }
+
+    final Job job() {
+        return requireNonNull(job);
+    }
+
+    final boolean isSettled() {
+        return job != null && job.isSettled();
+    }
+
+    /** Whether this request has a body, and the bodies of all requests together hold more memory than they may. */
+    final boolean lacksBodyMemory() {
+        return head.hasBody() && context.bodyMemory().isExceeded();
+    }
+
+    /** Submits the job. Only a synthetic worker process has a use for a size, so {@code sized} says whether to read one. */
+    final void submit(boolean repeatable, Payload payload, boolean sized) throws RefusedRequestException {
+        long timeoutNanos = context.settings().timeoutNanos();
+        JobRequest request;
+        if (requestedDraws == null) {
+            request = new JobRequest(context.nextKey(), 1, timeoutNanos, repeatable, payload, route.terms());
+        } else {
+            try {
+                String[] parts = requestedDraws.split(",", -1);
+                DrawKey key =
+                        new DrawKey(Long.parseLong(parts[0]), Integer.parseInt(parts[1]), Long.parseLong(parts[2]));
+                double size = sized ? Double.parseDouble(parts[3]) : 1;
+                request = new JobRequest(key, size, timeoutNanos, repeatable, payload, route.terms());
+            } catch (IllegalArgumentException | IndexOutOfBoundsException e) {
+                throw new RefusedRequestException(
+                        HttpResponseStatus.BAD_REQUEST, "write Hedgerow-Job as SEED,GENERATOR,JOB,SIZE");
+            }
+        }
+        job = context.submit(request, this);
+    }
+
+    /** Records the status of the response that is about to be written. */
+    final void setStatus(HttpResponseStatus sent) {
+        status = sent.code();
+    }
+
+    /** Answers with the dispatcher's own error for a job that did not complete. */
+    final void respondWithError(Outcome outcome) {
+        respondWithError(
+                switch (outcome.status()) {
+                    case TIMED_OUT -> HttpResponseStatus.GATEWAY_TIMEOUT;
+                    case REJECTED -> HttpResponseStatus.SERVICE_UNAVAILABLE;
+                    default -> HttpResponseStatus.BAD_GATEWAY;
+                },
+                outcome.reason());
+    }
+
+    final void respondWithError(HttpResponseStatus error, String reason) {
+        setStatus(error);
+        LocalReply.error(client, error, reason, copiesRun());
+    }
+
+    /** The number of the job's copies that have reached a worker, which every response reports. */
+    final int copiesRun() {
+        int copies = 0;
+        for (Copy copy = job().firstCopy(); copy != null; copy = copy.sibling()) {
+            copies += copy.hasRun() ? 1 : 0;
+        }
+        return copies;
+    }
+
+    /** Describes the job for the access log. Call it only once the job is retired. */
+    final AccessRecord accessRecord(long nowNanos) {
+        Job retired = job();
+        List<AccessRecord.CopyEntry> copies = new ArrayList<>(retired.launchedCopies());
+        for (Copy copy = retired.firstCopy(); copy != null; copy = copy.sibling()) {
+            copies.add(describe(copy));
+        }
+        return new AccessRecord(
+                Instant.now().minusNanos(nowNanos - retired.arrivalNanos()),
+                head.method().name(),
+                head.path(),
+                route.path(),
+                status,
+                retired.status(),
+                retired.isControl(),
+                retired.settledNanos() - retired.arrivalNanos(),
+                copies);
+    }
+
+    /** Submits the job or restarts its timeout, and stops reading a streamed body that has nowhere to go. */
+    private void bodyProgressed() {
+        try {
+            if (job == null) {
+                submitIfReady();
+            } else {
+                context.pool().restartTimeout(job);
+            }
+            client.setPaused(job != null && !body.isComplete() && !body.hasRoom());
+        } catch (RefusedRequestException refusal) {
+            client.refuse(refusal);
+        }
+    }
+}

@@ -1,0 +1,182 @@
+package dev.hedgerow.dispatcher.proxy;
+
+import dev.hedgerow.core.Outcome;
+import dev.hedgerow.core.Payload;
+import dev.hedgerow.core.Status;
+import dev.hedgerow.core.schedule.Copy;
+import dev.hedgerow.dispatcher.accesslog.AccessRecord;
+import dev.hedgerow.http.HttpStream;
+import dev.hedgerow.http.RefusedRequestException;
+import dev.hedgerow.http.RequestHead;
+import dev.hedgerow.http.ResponseHead;
+import dev.hedgerow.http.ServerStream;
+import dev.hedgerow.http.StreamFailure;
+import dev.hedgerow.http.StreamListener;
+import dev.hedgerow.http.StreamRelay;
+import dev.hedgerow.http.TunnelStream;
+import io.netty.buffer.Unpooled;
+import io.netty.handler.codec.http.EmptyHttpHeaders;
+import io.netty.handler.codec.http.HttpResponseStatus;
+import java.util.ArrayList;
+import java.util.List;
+import org.jspecify.annotations.Nullable;
+
+/** An HTTP request that is served by backends. Each copy sends the request as it stands, and the client gets one copy's response. */
+final class ProxyExchange extends JobExchange implements ProxiedRequest {
+    @SuppressWarnings("ArrayRecordComponent") // The bytes are never changed or compared.
+    private record FailedResponse(ResponseHead head, byte[] body) {}
+
+    /** One for each copy, in order of launch. */
+    private final List<BackendAttempt> attempts = new ArrayList<>(2);
+
+    /** The attempt whose response is being relayed, or that the body is being streamed to. */
+    private @Nullable BackendAttempt activeAttempt;
+    /** The stream of the response that is being relayed. */
+    private @Nullable HttpStream responseSource;
+
+    private @Nullable FailedResponse lastFailure;
+
+    ProxyExchange(ProxyContext context, ServerStream client, RequestHead head, Router.Match route) {
+        super(context, client, head, route);
+        ProxyHeaders.prepareRequest(head, client);
+    }
+
+    /** Submits the job now if its body is to be streamed to one backend. A body that may be sent twice is awaited. */
+    @Override
+    void begin() throws RefusedRequestException {
+        if (head.hasBody()
+                && (!route.isRepeatable()
+                        || head.bodyLength() > context.settings().replayLimitBytes())) {
+            submit(false);
+        }
+    }
+
+    /** Submits the job when its body is complete, or as one that runs once when the body turns out too large to keep. */
+    @Override
+    void submitIfReady() throws RefusedRequestException {
+        if (lacksBodyMemory() || body.heldBytes() > context.settings().replayLimitBytes()) {
+            submit(false);
+        } else if (body.isComplete()) {
+            submit(route.isRepeatable());
+        }
+    }
+
+    @Override
+    void respond(Outcome outcome) {
+        boolean uploadStalled = !body.isComplete() && activeAttempt != null && body.hasRoom();
+        leaveActiveAttempt();
+        if (outcome.status() == Status.TIMED_OUT) {
+            respondWithError(
+                    uploadStalled ? HttpResponseStatus.REQUEST_TIMEOUT : HttpResponseStatus.GATEWAY_TIMEOUT,
+                    outcome.reason());
+        } else if (lastFailure != null) {
+            writeHead(lastFailure.head);
+            client.write(Unpooled.wrappedBuffer(lastFailure.body));
+            client.end(EmptyHttpHeaders.INSTANCE);
+        } else {
+            respondWithError(outcome);
+        }
+    }
+
+    @Override
+    AccessRecord.CopyEntry describe(Copy copy) {
+        BackendAttempt attempt = attempts.get(copy.number() - 1);
+        return AccessRecord.CopyEntry.of(copy, attempt.backendOrigin(), attempt.status(), attempt.timeToHeadNanos());
+    }
+
+    @Override
+    public void onWritable() {
+        if (responseSource != null) {
+            responseSource.setPaused(false);
+        }
+    }
+
+    @Override
+    public void onReset(StreamFailure failure) {
+        super.onReset(failure);
+        leaveActiveAttempt();
+    }
+
+    @Override
+    public void addAttempt(BackendAttempt attempt) {
+        attempts.add(attempt);
+    }
+
+    @Override
+    public RequestHead headFor(int copyNumber) {
+        head.headers().setInt(ProxyHeaders.COPY, copyNumber);
+        return head;
+    }
+
+    @Override
+    public void sendBody(BackendAttempt attempt, HttpStream backend) {
+        body.sendTo(backend);
+        if (!body.isComplete()) {
+            activeAttempt = attempt;
+            resumeUpload();
+        }
+    }
+
+    @Override
+    public boolean isWebSocket() {
+        return head.webSocket();
+    }
+
+    @Override
+    public boolean isBodyComplete() {
+        return body.isComplete();
+    }
+
+    @Override
+    public void resumeUpload() {
+        client.setPaused(!body.isComplete() && !body.hasRoom());
+    }
+
+    @Override
+    public void releaseBody() {
+        body.release();
+    }
+
+    @Override
+    public ResponseJudge newJudge() {
+        return StatusCodeJudge.INSTANCE;
+    }
+
+    @Override
+    public StreamListener relayResponse(BackendAttempt attempt, ResponseHead response, HttpStream backend) {
+        activeAttempt = attempt;
+        responseSource = backend;
+        writeHead(response);
+        return new StreamRelay(backend, client);
+    }
+
+    @Override
+    public void relayUpgrade(ResponseHead response, TunnelStream backend) {
+        writeHead(response);
+        StreamRelay.join(client.upgrade(), backend);
+    }
+
+    @Override
+    public void keepFailedResponse(ResponseHead response, byte[] bytes) {
+        lastFailure = new FailedResponse(response, bytes);
+    }
+
+    private void submit(boolean repeatable) throws RefusedRequestException {
+        submit(repeatable, Payload.EMPTY, false);
+    }
+
+    private void writeHead(ResponseHead response) {
+        setStatus(response.status());
+        ProxyHeaders.prepareResponse(response, copiesRun());
+        client.writeHead(response);
+    }
+
+    private void leaveActiveAttempt() {
+        BackendAttempt attempt = activeAttempt;
+        activeAttempt = null;
+        responseSource = null;
+        if (attempt != null) {
+            attempt.clientLeft();
+        }
+    }
+}

@@ -1,0 +1,62 @@
+package dev.hedgerow.dispatcher.proxy;
+
+import static io.netty.handler.codec.http.HttpHeaderNames.EXPECT;
+
+import dev.hedgerow.config.Scenario;
+import dev.hedgerow.http.RefusedRequestException;
+import dev.hedgerow.http.RequestHandler;
+import dev.hedgerow.http.RequestHead;
+import dev.hedgerow.http.ServerStream;
+import dev.hedgerow.http.StreamListener;
+import dev.hedgerow.wire.Access;
+import io.netty.handler.codec.http.HttpHeaderValues;
+import java.util.function.Supplier;
+
+/** Takes each HTTP request: checks its token, finds its route, and starts the exchange that will serve it. */
+public final class ProxyHandler implements RequestHandler {
+    private final ProxyContext context;
+    private final boolean hasBackends;
+    private final Router router;
+    private final Supplier<Access> access;
+    private final HttpMeters meters;
+
+    public ProxyHandler(ProxyContext context, Scenario scenario, Supplier<Access> access, HttpMeters meters) {
+        this.context = context;
+        this.access = access;
+        this.meters = meters;
+        hasBackends = scenario.hasBackends();
+        router = new Router(scenario.http());
+    }
+
+    @Override
+    public StreamListener onRequest(ServerStream stream, RequestHead head) throws RefusedRequestException {
+        ProxyHeaders.requireToken(head.headers(), access.get());
+        boolean expectsContinue = head.hasBody() && head.headers().contains(EXPECT, HttpHeaderValues.CONTINUE, true);
+        Router.Match route = router.match(head);
+        JobExchange exchange = hasBackends
+                ? new ProxyExchange(context, stream, head, route)
+                : new PayloadExchange(context, stream, head, route);
+        exchange.begin();
+        if (expectsContinue && !exchange.isSettled()) {
+            stream.sendContinue();
+        }
+        return exchange;
+    }
+
+    @Override
+    public void onRefused(ServerStream stream, RefusedRequestException refusal) {
+        meters.refused(refusal.status().code());
+        LocalReply.error(stream, refusal.status(), refusal.reason(), 0);
+    }
+
+    @Override
+    public void onConnectionCount(int connections) {
+        meters.connections(connections);
+        context.wakePoolIfDraining();
+    }
+
+    @Override
+    public void onTurnedAway() {
+        meters.turnedAway();
+    }
+}

@@ -1,0 +1,91 @@
+package dev.hedgerow.dispatcher.proxy;
+
+import static io.netty.handler.codec.http.HttpHeaderNames.AUTHORIZATION;
+import static io.netty.handler.codec.http.HttpHeaderNames.EXPECT;
+
+import dev.hedgerow.http.HopByHopHeaders;
+import dev.hedgerow.http.RefusedRequestException;
+import dev.hedgerow.http.RequestHead;
+import dev.hedgerow.http.ResponseHead;
+import dev.hedgerow.http.ServerStream;
+import dev.hedgerow.wire.Access;
+import io.netty.handler.codec.http.HttpHeaders;
+import io.netty.handler.codec.http.HttpResponseStatus;
+import io.netty.util.AsciiString;
+import java.util.Objects;
+import org.jspecify.annotations.Nullable;
+
+/** The header fields that the proxy reads, removes and adds. */
+final class ProxyHeaders {
+    /** Tells a backend which copy of its job a request is. */
+    static final AsciiString COPY = AsciiString.cached("Hedgerow-Copy");
+    /** Tells a client how many copies of its job have run. */
+    static final AsciiString COPIES = AsciiString.cached("Hedgerow-Copies");
+    /** Lets a load generator name the draws of its job. */
+    static final AsciiString JOB = AsciiString.cached("Hedgerow-Job");
+
+    private static final AsciiString TOKEN = AsciiString.cached("Hedgerow-Token");
+    private static final AsciiString VIA = AsciiString.cached("Via");
+    private static final AsciiString VIA_1_1 = AsciiString.cached("1.1 hedgerow");
+    private static final AsciiString FORWARDED_FOR = AsciiString.cached("X-Forwarded-For");
+    private static final AsciiString FORWARDED_HOST = AsciiString.cached("X-Forwarded-Host");
+    private static final AsciiString FORWARDED_PROTO = AsciiString.cached("X-Forwarded-Proto");
+    private static final String BEARER = "Bearer ";
+
+    private ProxyHeaders() {}
+
+    /**
+     * Refuses a request that lacks the dispatcher's token, and removes the token so that no backend sees it. An Authorization
+     * field stays, unless it is what holds the token.
+     */
+    static void requireToken(HttpHeaders headers, Access access) throws RefusedRequestException {
+        if (access.admits(take(headers, TOKEN))) {
+            return;
+        }
+        String credentials = Objects.requireNonNullElse(take(headers, AUTHORIZATION), "");
+        if (!credentials.regionMatches(true, 0, BEARER, 0, BEARER.length())
+                || !access.admits(credentials.substring(BEARER.length()).strip())) {
+            throw new RefusedRequestException(
+                    HttpResponseStatus.UNAUTHORIZED, "send the dispatcher's token in the header " + TOKEN);
+        }
+    }
+
+    /** Turns a client's headers into those that backends get. Expect is removed, because the proxy answers it itself. */
+    static void prepareRequest(RequestHead head, ServerStream client) {
+        HttpHeaders headers = head.headers();
+        HopByHopHeaders.strip(headers);
+        String forwardedFor = headers.contains(FORWARDED_FOR)
+                ? String.join(", ", headers.getAll(FORWARDED_FOR)) + ", " + client.peerAddress()
+                : client.peerAddress();
+        headers.remove(EXPECT)
+                .add(VIA, via(head.version()))
+                .set(FORWARDED_FOR, forwardedFor)
+                .set(FORWARDED_PROTO, client.scheme());
+        String authority = head.authority();
+        if (authority == null) {
+            headers.remove(FORWARDED_HOST);
+        } else {
+            headers.set(FORWARDED_HOST, authority);
+        }
+    }
+
+    /** Turns a backend's headers into those that the client gets. */
+    static void prepareResponse(ResponseHead head, int copiesRun) {
+        HopByHopHeaders.strip(head.headers());
+        head.headers().add(VIA, via(head.version())).setInt(COPIES, copiesRun);
+    }
+
+    /** Removes a field, and returns its first value. */
+    static @Nullable String take(HttpHeaders headers, AsciiString name) {
+        String value = headers.get(name);
+        if (value != null) {
+            headers.remove(name);
+        }
+        return value;
+    }
+
+    /** Returns the proxy's own Via, without building a string for the usual version. */
+    private static CharSequence via(String version) {
+        return version.equals("1.1") ? VIA_1_1 : version + " hedgerow";
+    }
+}

@@ -1,0 +1,35 @@
+package dev.hedgerow.dispatcher.proxy;
+
+import dev.hedgerow.http.ResponseHead;
+import io.netty.buffer.ByteBuf;
+import io.netty.handler.codec.http.HttpHeaders;
+
+/**
+ * Says whether one copy's response answers the request. It is shown the head, then the data and the trailers, and is asked
+ * no more once it has decided. The first copy whose judge says {@link Verdict#WINS} is the one that the client gets.
+ */
+public interface ResponseJudge {
+    /** What a judge makes of the response so far. */
+    enum Verdict {
+        /** More of the response is needed. It is held back meanwhile, and wins if it ends or outgrows its buffer undecided. */
+        UNDECIDED,
+        /** The response answers the request. */
+        WINS,
+        /** The backend has failed, and another may do better. */
+        FAILS,
+        /** The request itself is at fault, so no other backend is asked and this one is not blamed. */
+        FAILS_FINALLY
+    }
+
+    Verdict onHead(ResponseHead head);
+
+    /** Looks at the body that has come so far, without consuming or keeping it. */
+    default Verdict onData(ByteBuf bodySoFar) {
+        return Verdict.UNDECIDED;
+    }
+
+    /** Looks at the trailers, which may be empty, when the response has ended. */
+    default Verdict onEnd(HttpHeaders trailers) {
+        return Verdict.UNDECIDED;
+    }
+}
