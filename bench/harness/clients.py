@@ -6,15 +6,15 @@ import re
 from .stage import Failure
 
 
-class Driver:
-    """A process of dev.hedgerow.bench.Driver."""
+class LoadDriver:
+    """A process of dev.hedgerow.bench.LoadDriver."""
 
     def __init__(self, stage):
         self.process = stage.start("bench", "driver")
 
-    def send(self, target, pace, jobs, **settings):
-        result = self.process.ask({"target": target, "pace": pace, "jobs": jobs, "size": 1, **settings})
-        if pace != "CROWD" and result["answered"] != jobs:
+    def send(self, target, pacing, jobs, **settings):
+        result = self.process.ask({"target": target, "pacing": pacing, "jobs": jobs, "size": 1, **settings})
+        if pacing != "MANY_CONNECTIONS" and result["answered"] != jobs:
             raise self.process.failure(f"got {result['answered']} answers to {jobs} jobs")
         return result
 

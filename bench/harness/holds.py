@@ -1,7 +1,7 @@
 """Figures that have a limit, and no peer."""
 import re
 
-from .clients import Driver, get, hedgerow_target
+from .clients import LoadDriver, get, hedgerow_target
 from .rounds import HEDGEROW, Bar, Rounds, Row, spread
 from .stage import Failure, wait_until
 from .tools import ROOT
@@ -14,11 +14,11 @@ def crowd(stage):
     _, addresses = stage.workers(1, "const(1h)")
     gc_log = stage.folder / "gc.log"
     # One more job is admitted than is to wait, since the worker takes one.
-    dispatcher, door = stage.dispatcher(
+    dispatcher, frontend = stage.dispatcher(
         "--worker", addresses, "--admin", 0, "--set", f"queue_limit={jobs + 1}",
         JAVA_TOOL_OPTIONS=f"-Xmx{HEAP_MB}m -XX:+ExitOnOutOfMemoryError -Xlog:gc:{gc_log}")
     admin = dispatcher.address()
-    Driver(stage).send(hedgerow_target(door), "CROWD", jobs + 1, clients=clients)
+    LoadDriver(stage).send(hedgerow_target(frontend), "MANY_CONNECTIONS", jobs + 1, clients=clients)
 
     def waiting():
         return float(re.search(r"^hedgerow_jobs_waiting (.*)", get(admin, "/metrics"), re.MULTILINE)[1])
@@ -33,10 +33,10 @@ def crowd(stage):
 def worker_memory(stage):
     workers, addresses = stage.workers(1, "const(0ms)", "--slots", 64, "--admin", 0)
     admin = workers[0].address()
-    _, door = stage.dispatcher("--worker", addresses)
+    _, frontend = stage.dispatcher("--worker", addresses)
     yield spread("MB resident at the start", [workers[0].peak_resident_mb()])
     jobs = stage.amount(1_000_000, 100)
-    Driver(stage).send(hedgerow_target(door), "CLOSED", jobs, clients=64)
+    LoadDriver(stage).send(hedgerow_target(frontend), "CLOSED", jobs, clients=64)
     get(admin, "/metrics")
     yield spread(f"most MB resident in {jobs:,} jobs", [workers[0].peak_resident_mb()], Bar("at most", 120))
 

@@ -3,7 +3,7 @@ import functools
 import json
 import time
 
-from .clients import Driver, grpc_target, hedgerow_target, measured, wrk
+from .clients import LoadDriver, grpc_target, hedgerow_target, measured, wrk
 from .rounds import HEDGEROW, Bar, CpuMeter, Rounds, Row, spread
 from .stage import PEERS, Failure
 
@@ -31,12 +31,12 @@ def http_cpu(stage):
 
 def tcp_cpu(stage):
     workers, addresses = stage.workers(2, "const(0ms)", "--slots", 4 * IN_FLIGHT)
-    dispatcher, door = stage.dispatcher("--worker", addresses, "--set", "policy={type: fork, copies: 2}")
+    dispatcher, frontend = stage.dispatcher("--worker", addresses, "--set", "policy={type: fork, copies: 2}")
     servers = [stage.start("bench", "grpc-instant") for _ in range(2)]
     grpc = grpc_target([server.address() for server in servers], "round_robin", attempts=2, delay_ms=0)
 
     def side(target, processes, jobs):
-        driver = Driver(stage)
+        driver = LoadDriver(stage)
 
         def send(seed):
             cpu = CpuMeter([driver.process, *processes])
@@ -45,7 +45,7 @@ def tcp_cpu(stage):
             return {CPU: micros, "jobs/CPU-second": 1e6 / micros, "jobs/s": jobs / result["seconds"]}
         return send
 
-    rounds = Rounds(stage, {HEDGEROW: side(hedgerow_target(door), [dispatcher, *workers], stage.amount(500_000, 500)),
+    rounds = Rounds(stage, {HEDGEROW: side(hedgerow_target(frontend), [dispatcher, *workers], stage.amount(500_000, 500)),
                             "gRPC": side(grpc, servers, stage.amount(80_000, 500))}, 5, warmups=3)
     yield from rounds.table()
     yield rounds.ratio("jobs/CPU-second", HEDGEROW, "gRPC", Bar("at least", 5, 20))
@@ -56,15 +56,15 @@ def tcp_idle(stage):
     direct = echo.address()
     relay = stage.start("bench", "relay", direct)
     workers, addresses = stage.workers(1, "const(0ms)")
-    dispatcher, door = stage.dispatcher("--worker", addresses)
-    paths = {HEDGEROW: (door, [dispatcher, *workers]), "relay": (relay.address(), [relay, echo]),
+    dispatcher, frontend = stage.dispatcher("--worker", addresses)
+    paths = {HEDGEROW: (frontend, [dispatcher, *workers]), "relay": (relay.address(), [relay, echo]),
              "direct": (direct, [echo])}
-    driver = Driver(stage)
+    driver = LoadDriver(stage)
     jobs = stage.amount(1000, 10)
 
     def send(address, processes, seed):
         cpu = CpuMeter(processes)
-        result = driver.send(hedgerow_target(address), "IDLE", jobs, rate=1000, seed=seed)
+        result = driver.send(hedgerow_target(address), "ONE_BY_ONE", jobs, rate=1000, seed=seed)
         return {"p50 µs": 1000 * result["p50_ms"], "jobs/s": jobs / result["seconds"], CPU: cpu.micros_per(jobs)}
 
     for address, _ in paths.values():

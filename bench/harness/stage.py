@@ -138,10 +138,10 @@ class Stage:
         return self.serve("nginx", ["-p", self.folder, "-e", "stderr", "-c"], template, **values)
 
     def dispatcher(self, flag, targets, *arguments, **environment):
-        """Returns it and its door's address. The flag is --worker or --backend."""
-        door = "--listen" if flag == "--worker" else "--http"
+        """Returns it and its frontend's address. The flag is --worker or --backend."""
+        frontend = "--listen" if flag == "--worker" else "--http"
         listed = [word for target in targets for word in (flag, target)]
-        process = self.start("hedgerow", "dispatcher", door, 0, *listed, *arguments, **environment)
+        process = self.start("hedgerow", "dispatcher", frontend, 0, *listed, *arguments, **environment)
         return process, process.address()
 
     def workers(self, count, service, *arguments, **environment):

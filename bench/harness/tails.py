@@ -2,7 +2,7 @@
 import functools
 import json
 
-from .clients import Driver, get, grpc_target, hedgerow_target, measured, wrk
+from .clients import LoadDriver, get, grpc_target, hedgerow_target, measured, wrk
 from .rounds import HEDGEROW, Bar, CpuMeter, Rounds, Row, spread
 
 SERVERS = 8
@@ -56,11 +56,11 @@ def tcp_tail(rate, stage):
     hedges = shortlist(stage, rate)
     count = stage.amount(SERVERS, 2)
     workers, addresses = stage.workers(count, SERVICE, HEDGEROW_JAVA_OPTS=QUICK_WORKER)
-    dispatcher, door = stage.dispatcher("--worker", addresses)
+    dispatcher, frontend = stage.dispatcher("--worker", addresses)
     servers = stage.start("bench", "grpc-one-slot", count)
     ports = [servers.address() for _ in range(count)]
-    driver = Driver(stage)
-    sides = {HEDGEROW: (hedgerow_target(door), [dispatcher, *workers])}
+    driver = LoadDriver(stage)
+    sides = {HEDGEROW: (hedgerow_target(frontend), [dispatcher, *workers])}
     sides.update((name, (grpc_target(ports, *hedge), [servers])) for name, hedge in hedges.items())
     jobs = stage.amount(rate * ROUND_SECONDS, 20)
 

@@ -32,7 +32,7 @@ def prepare(peers, options):
     if "bench" in peers:
         classpath = options.classpath or build_java()
         programs["bench"] = [java, "-XX:+UseSerialGC", "-Xmn16m", "--enable-native-access=ALL-UNNAMED",
-                             "-cp", classpath, "dev.hedgerow.bench.Main"]
+                             "-cp", classpath, "dev.hedgerow.bench.BenchPrograms"]
     return programs
 
 

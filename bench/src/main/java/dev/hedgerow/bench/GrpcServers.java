@@ -14,14 +14,14 @@ import java.util.List;
 import java.util.Objects;
 import org.jspecify.annotations.Nullable;
 
-/** gRPC servers that answer with the request. */
+/** Starts gRPC servers that answer each call with its own request. */
 final class GrpcServers {
     private static final Metadata.Key<String> EARLIER_ATTEMPTS =
             Metadata.Key.of("grpc-previous-rpc-attempts", Metadata.ASCII_STRING_MARSHALLER);
 
     private GrpcServers() {}
 
-    /** It has no service time and no limit. */
+    /** Starts a server that answers at once, however many calls it has, and returns its address. */
     static Address instant() throws IOException {
         return start((call, headers) -> {
             call.request(1);
@@ -34,25 +34,26 @@ final class GrpcServers {
         });
     }
 
-    /** Each has one slot, which a cancel frees at once. */
+    /** Starts servers that each have one slot, which a cancel frees at once, and returns their addresses. */
     static List<Address> oneSlot(int count) throws IOException {
         List<Address> addresses = new ArrayList<>();
         while (addresses.size() < count) {
-            OneSlot slot = new OneSlot(Grpc.LOOP.next());
+            SingleSlotQueue slot = new SingleSlotQueue(GrpcService.LOOP.next());
             addresses.add(start((call, headers) -> queue(call, headers, slot)));
         }
         return addresses;
     }
 
-    private static ServerCall.Listener<byte[]> queue(ServerCall<byte[], byte[]> call, Metadata headers, OneSlot slot) {
+    private static ServerCall.Listener<byte[]> queue(
+            ServerCall<byte[], byte[]> call, Metadata headers, SingleSlotQueue slot) {
         int copyNumber = 1 + Integer.parseInt(Objects.requireNonNullElse(headers.get(EARLIER_ATTEMPTS), "0"));
         call.request(1);
         return new ServerCall.Listener<>() {
-            private OneSlot.@Nullable Request queued;
+            private SingleSlotQueue.@Nullable Request queued;
 
             @Override
             public void onMessage(byte[] request) {
-                queued = Grpc.read(request, copyNumber, () -> answer(call, request));
+                queued = GrpcService.decode(request, copyNumber, () -> answer(call, request));
                 slot.add(queued);
             }
 
@@ -65,7 +66,7 @@ final class GrpcServers {
         };
     }
 
-    /** Headers commit the client to an attempt, so they wait for the answer. */
+    /** Sends the whole response. The headers wait until now, because they commit the client to this attempt. */
     private static void answer(ServerCall<byte[], byte[]> call, byte[] answer) {
         call.sendHeaders(new Metadata());
         call.sendMessage(answer);
@@ -73,17 +74,17 @@ final class GrpcServers {
     }
 
     private static Address start(ServerCallHandler<byte[], byte[]> handler) throws IOException {
-        int port = NettyServerBuilder.forAddress(Main.ANY_PORT.resolve())
+        int port = NettyServerBuilder.forAddress(BenchPrograms.ANY_PORT.resolve())
                 .channelType(EpollServerSocketChannel.class)
-                .bossEventLoopGroup(Grpc.LOOP)
-                .workerEventLoopGroup(Grpc.LOOP)
+                .bossEventLoopGroup(GrpcService.LOOP)
+                .workerEventLoopGroup(GrpcService.LOOP)
                 .directExecutor()
-                .addService(ServerServiceDefinition.builder(Grpc.SERVICE)
-                        .addMethod(Grpc.SERVE, handler)
+                .addService(ServerServiceDefinition.builder(GrpcService.SERVICE)
+                        .addMethod(GrpcService.SERVE, handler)
                         .build())
                 .build()
                 .start()
                 .getPort();
-        return Main.ANY_PORT.withPort(port);
+        return BenchPrograms.ANY_PORT.withPort(port);
     }
 }

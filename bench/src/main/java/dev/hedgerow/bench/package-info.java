@@ -1,4 +1,4 @@
-/** Programs that {@code bench/run} starts: peers, the servers behind them, and one client for both sides. */
+/** Holds the programs that {@code bench/run} starts: peers, the servers behind them, and one client for both sides. */
 @NullMarked
 package dev.hedgerow.bench;
 

@@ -9,17 +9,18 @@ import dev.hedgerow.wire.Address;
 import dev.hedgerow.wire.Client;
 import java.util.function.Consumer;
 
-/** Sends one job, which may run more than once. */
-interface Caller {
-    /** Of every request and every answer. */
+/** Sends jobs that may run more than once, to a Hedgerow dispatcher or to gRPC servers. */
+interface JobClient {
+    /** The size of every request and every answer. */
     int PAYLOAD_BYTES = 64;
 
     long TIMEOUT_NANOS = 30 * Nanos.PER_SECOND;
 
-    /** Tells {@code done}, on any thread, whether the job was answered. */
+    /** Sends one job, and later tells {@code done}, on any thread, whether it was answered. */
     void call(DrawKey key, double size, Consumer<Boolean> done);
 
-    static Caller hedgerow(Address dispatcher) {
+    /** Connects to a dispatcher with Hedgerow's own client. */
+    static JobClient hedgerow(Address dispatcher) {
         Client client = Client.connect(dispatcher).join();
         Payload payload = Payload.of(new byte[PAYLOAD_BYTES]);
         return (key, size, done) -> {

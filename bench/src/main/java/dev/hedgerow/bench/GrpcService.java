@@ -14,52 +14,55 @@ import java.io.OutputStream;
 import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
 
-/** What gRPC's client and servers share. Messages are plain bytes, so gRPC pays nothing for Protocol Buffers. */
-final class Grpc {
+/** Defines the service that the gRPC client and servers share. Messages are plain bytes, so gRPC pays nothing for Protocol Buffers. */
+final class GrpcService {
     static final String SERVICE = "bench.Worker";
-    static final MethodDescriptor<byte[], byte[]> SERVE = MethodDescriptor.newBuilder(new Bytes(), new Bytes())
+    static final MethodDescriptor<byte[], byte[]> SERVE = MethodDescriptor.newBuilder(
+                    new ByteArrayMarshaller(), new ByteArrayMarshaller())
             .setType(MethodDescriptor.MethodType.UNARY)
             .setFullMethodName(SERVICE + "/Serve")
             .build();
 
-    /** One native event loop for the process, on which calls also run, as in Hedgerow. */
+    /** The process's one native event loop. Calls run on it too, as they do in Hedgerow. */
     static final EventLoopGroup LOOP = new MultiThreadIoEventLoopGroup(1, EpollIoHandler.newFactory());
 
-    private Grpc() {}
+    private GrpcService() {}
 
-    static byte[] request(DrawKey key, double size) {
-        return ByteBuffer.allocate(Caller.PAYLOAD_BYTES)
+    /** Encodes a job, so that a server can draw the service time that a Hedgerow worker would. */
+    static byte[] encode(DrawKey key, double size) {
+        return ByteBuffer.allocate(JobClient.PAYLOAD_BYTES)
                 .putLong(key.seed())
                 .putLong(key.job())
                 .putDouble(size)
                 .array();
     }
 
-    static OneSlot.Request read(byte[] request, int copyNumber, Runnable answer) {
+    /** Decodes a job into an entry for a queue, which runs {@code answer} once it has been served. */
+    static SingleSlotQueue.Request decode(byte[] request, int copyNumber, Runnable answer) {
         ByteBuffer fields = ByteBuffer.wrap(request);
         DrawKey key = new DrawKey(fields.getLong(), 0, fields.getLong());
-        return new OneSlot.Request(key, fields.getDouble(), copyNumber, answer);
+        return new SingleSlotQueue.Request(key, fields.getDouble(), copyNumber, answer);
     }
 
-    private static final class Bytes implements MethodDescriptor.Marshaller<byte[]> {
+    private static final class ByteArrayMarshaller implements MethodDescriptor.Marshaller<byte[]> {
         @Override
         public InputStream stream(byte[] message) {
-            return new Sized(message);
+            return new KnownLengthStream(message);
         }
 
         @Override
         public byte[] parse(InputStream message) {
             try {
-                return message.readNBytes(Caller.PAYLOAD_BYTES);
+                return message.readNBytes(JobClient.PAYLOAD_BYTES);
             } catch (IOException e) {
                 throw new UncheckedIOException(e);
             }
         }
     }
 
-    /** gRPC frames a message of known length without buffering it first. */
-    private static final class Sized extends ByteArrayInputStream implements KnownLength, Drainable {
-        Sized(byte[] message) {
+    /** Tells gRPC the length of a message, so that gRPC frames it without buffering it first. */
+    private static final class KnownLengthStream extends ByteArrayInputStream implements KnownLength, Drainable {
+        KnownLengthStream(byte[] message) {
             super(message);
         }
 

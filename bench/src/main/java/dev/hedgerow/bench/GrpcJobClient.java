@@ -23,20 +23,20 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
 
-/** A gRPC channel over a fixed list of servers. Its service config says how it balances and hedges. */
-final class GrpcCaller implements Caller {
+/** Sends jobs through a gRPC channel over a fixed list of servers. Its service config says how it balances and hedges. */
+final class GrpcJobClient implements JobClient {
     private static final String SCHEME = "listed";
 
     static {
-        NameResolverRegistry.getDefaultRegistry().register(new ListedServers());
+        NameResolverRegistry.getDefaultRegistry().register(new StaticResolverProvider());
     }
 
     private final ManagedChannel channel;
 
-    GrpcCaller(List<String> servers, Map<String, ?> serviceConfig) {
+    GrpcJobClient(List<String> servers, Map<String, ?> serviceConfig) {
         channel = NettyChannelBuilder.forTarget(SCHEME + ":///" + String.join(",", servers))
                 .channelType(EpollSocketChannel.class)
-                .eventLoopGroup(Grpc.LOOP)
+                .eventLoopGroup(GrpcService.LOOP)
                 .directExecutor()
                 .usePlaintext()
                 .defaultServiceConfig(serviceConfig)
@@ -47,7 +47,7 @@ final class GrpcCaller implements Caller {
     @Override
     public void call(DrawKey key, double size, Consumer<Boolean> done) {
         ClientCall<byte[], byte[]> call =
-                channel.newCall(Grpc.SERVE, CallOptions.DEFAULT.withDeadlineAfter(TIMEOUT_NANOS, NANOSECONDS));
+                channel.newCall(GrpcService.SERVE, CallOptions.DEFAULT.withDeadlineAfter(TIMEOUT_NANOS, NANOSECONDS));
         call.start(
                 new ClientCall.Listener<>() {
                     @Override
@@ -57,12 +57,12 @@ final class GrpcCaller implements Caller {
                 },
                 new Metadata());
         call.request(1);
-        call.sendMessage(Grpc.request(key, size));
+        call.sendMessage(GrpcService.encode(key, size));
         call.halfClose();
     }
 
-    /** Resolves {@code listed:///HOST:PORT,HOST:PORT}. */
-    private static final class ListedServers extends NameResolverProvider {
+    /** Resolves a target of the form {@code listed:///HOST:PORT,HOST:PORT} to the addresses in it. */
+    private static final class StaticResolverProvider extends NameResolverProvider {
         @Override
         public NameResolver newNameResolver(URI target, NameResolver.Args args) {
             List<EquivalentAddressGroup> servers = Arrays.stream(

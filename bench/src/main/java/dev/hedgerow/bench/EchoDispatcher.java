@@ -9,14 +9,17 @@ import dev.hedgerow.wire.Loop;
 import java.io.IOException;
 import java.util.List;
 
-/** Answers a client at once, as a dispatcher would that had nothing to do. It is the path with no hop in between. */
-final class Echo extends Connection {
-    private Echo() {
+/** Poses as a dispatcher, and answers each job at once with its own payload. It measures a round trip without a worker's hop. */
+final class EchoDispatcher extends Connection {
+    private EchoDispatcher() {
         super(Frame.Role.CLIENT);
     }
 
+    /** Listens on a free port of loopback, and returns its address. */
     static Address start() throws IOException {
-        return new Loop("echo").listen(Main.ANY_PORT, Echo::new).address();
+        return new Loop("echo")
+                .listen(BenchPrograms.ANY_PORT, EchoDispatcher::new)
+                .address();
     }
 
     @Override

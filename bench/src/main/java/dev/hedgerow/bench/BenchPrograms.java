@@ -5,26 +5,26 @@ import java.io.IOException;
 import java.io.OutputStream;
 import java.util.List;
 
-/** Runs one program until standard input closes. A server first prints the address of each of its ports. */
-public final class Main {
+/** Runs the program that the first argument names, until standard input closes. A server first prints the address of each of its ports. */
+public final class BenchPrograms {
     static final Address ANY_PORT = Address.parse("0");
 
-    private Main() {}
+    private BenchPrograms() {}
 
     public static void main(String[] args) throws IOException {
-        // The settings that Hedgerow gives its own Netty, for this one and for the copy inside gRPC.
+        // Both this Netty and the copy inside gRPC get the settings that Hedgerow gives its own.
         for (String netty : List.of("io.netty.", "io.grpc.netty.shaded.io.netty.")) {
             System.setProperty(netty + "leakDetection.level", "disabled");
             System.setProperty(netty + "allocator.type", "pooled");
             System.setProperty(netty + "channel.epoll.epollWaitThreshold", "0");
         }
         switch (args[0]) {
-            case "driver" -> new Driver().obey();
-            case "http-backends" -> serve(HttpBackends.start(Integer.parseInt(args[1])));
+            case "driver" -> new LoadDriver().serveRequests();
+            case "http-backends" -> serve(SingleSlotHttpServers.start(Integer.parseInt(args[1])));
             case "grpc-one-slot" -> serve(GrpcServers.oneSlot(Integer.parseInt(args[1])));
             case "grpc-instant" -> serve(List.of(GrpcServers.instant()));
-            case "echo" -> serve(List.of(Echo.start()));
-            case "relay" -> serve(List.of(Relay.start(Address.parse(args[1]))));
+            case "echo" -> serve(List.of(EchoDispatcher.start()));
+            case "relay" -> serve(List.of(TcpRelay.start(Address.parse(args[1]))));
             default -> throw new IllegalArgumentException("no program is called " + args[0]);
         }
         System.exit(0);

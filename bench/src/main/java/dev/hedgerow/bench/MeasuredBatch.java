@@ -12,35 +12,36 @@ import java.util.concurrent.locks.LockSupport;
 import java.util.stream.IntStream;
 import org.HdrHistogram.Histogram;
 
-/** One order's jobs, and their latencies. */
-final class Round {
-    private final Driver.Order order;
-    private final Caller caller;
+/** Sends one batch of jobs for the {@link LoadDriver}, and measures their latencies. */
+final class MeasuredBatch {
+    private final LoadDriver.BatchRequest request;
+    private final JobClient client;
     private final Histogram latencies = LatencyHistogram.newHistogram();
     private final AtomicLong lastJob = new AtomicLong();
     private final AtomicInteger unsettled;
     private final CompletableFuture<Boolean> finished = new CompletableFuture<>();
 
-    Round(Driver.Order order, Caller caller) {
-        this.order = order;
-        this.caller = caller;
-        unsettled = new AtomicInteger(order.jobs());
+    MeasuredBatch(LoadDriver.BatchRequest request, JobClient client) {
+        this.request = request;
+        this.client = client;
+        unsettled = new AtomicInteger(request.jobs());
     }
 
-    Driver.Result run() {
+    /** Sends the jobs, and blocks until all have ended or one has failed. */
+    LoadDriver.Result run() {
         long startNanos = System.nanoTime();
-        switch (order.pace()) {
+        switch (request.pacing()) {
             case OPEN -> sendOnSchedule(startNanos);
-            case IDLE -> sendOneByOne();
-            default -> IntStream.range(0, order.clients()).forEach(client -> keepSending());
+            case ONE_BY_ONE -> sendOneByOne();
+            default -> IntStream.range(0, request.clients()).forEach(unused -> keepSending());
         }
         finished.join();
         double seconds = (System.nanoTime() - startNanos) / (double) Nanos.PER_SECOND;
-        return new Driver.Result(latencies.getTotalCount(), seconds, percentileMs(50), percentileMs(99));
+        return new LoadDriver.Result(latencies.getTotalCount(), seconds, percentileMs(50), percentileMs(99));
     }
 
     private void sendOnSchedule(long startNanos) {
-        TrafficSource traffic = new LoadProfile(order.seed(), order.rate(), 0, order.jobs()).start(0);
+        TrafficSource traffic = new LoadProfile(request.seed(), request.rate(), 0, request.jobs()).start(0);
         while (traffic.nextDueNanos() != Nanos.NEVER) {
             long dueNanos = startNanos + traffic.take().dueNanos();
             while (dueNanos - System.nanoTime() > 0) {
@@ -52,7 +53,7 @@ final class Round {
 
     private void sendOneByOne() {
         while (unsettled.get() > 0) {
-            LockSupport.parkNanos(Nanos.round(Nanos.PER_SECOND / order.rate()));
+            LockSupport.parkNanos(Nanos.round(Nanos.PER_SECOND / request.rate()));
             CompletableFuture<Boolean> settled = new CompletableFuture<>();
             send(System.nanoTime(), () -> settled.complete(true));
             settled.join();
@@ -63,21 +64,21 @@ final class Round {
         send(System.nanoTime(), this::keepSending);
     }
 
-    /** Does nothing once all jobs are sent. */
+    /** Sends the next job unless all are sent, and runs {@code then} once it ends. Its latency counts from {@code fromNanos}. */
     private void send(long fromNanos, Runnable then) {
         long job = lastJob.incrementAndGet();
-        if (job > order.jobs()) {
+        if (job > request.jobs()) {
             return;
         }
-        caller.call(new DrawKey(order.seed(), 0, job), order.size(), answered -> {
+        client.call(new DrawKey(request.seed(), 0, job), request.size(), answered -> {
             if (answered) {
                 record(System.nanoTime() - fromNanos);
             }
-            // One failure spoils the round, and a closed loop would recurse through all the rest.
+            // One failure spoils the batch, and a closed loop would recurse through all the rest.
             if (unsettled.decrementAndGet() == 0 || !answered) {
                 finished.complete(true);
             }
-            if (answered || order.pace() != Driver.Pace.CLOSED) {
+            if (answered || request.pacing() != LoadDriver.Pacing.CLOSED) {
                 then.run();
             }
         });

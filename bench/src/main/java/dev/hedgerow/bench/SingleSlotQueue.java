@@ -16,32 +16,36 @@ import java.util.concurrent.Future;
 import java.util.concurrent.ScheduledExecutorService;
 import org.jspecify.annotations.Nullable;
 
-/** A server that works on one request at a time, in order, and sometimes stalls. It lives on one event loop. */
-final class OneSlot {
-    /** {@code mix(95% 4ms + exp(2ms), 5% 4ms + exp(100ms))}, written so that a key draws what it does in a worker. */
+/** Serves one request at a time, in order of arrival, and sometimes stalls. Call it only on its event loop. */
+final class SingleSlotQueue {
+    /**
+     * The service time, {@code mix(95% 4ms + exp(2ms), 5% 4ms + exp(100ms))}. It is built as a worker builds it, so that a
+     * key draws the same time in both.
+     */
     private static final Distribution SERVICE = new Distribution.Mix(List.of(part(0.95, 2), part(0.05, 100)));
 
-    /** Timers ring early and poll for the rest, as a Hedgerow worker's do, so that neither side's service is longer. */
-    private static final long LEAD_NANOS = 100_000;
+    /** How early a timer fires before it polls for the rest. A Hedgerow worker does the same, so neither serves for longer. */
+    private static final long EARLY_WAKEUP_NANOS = 100_000;
 
+    /** One copy of a job, with the action that sends its answer. */
     static final class Request {
         private final long serviceNanos;
         private final Runnable answer;
 
         Request(DrawKey key, double size, int copyNumber, Runnable answer) {
-            serviceNanos =
-                    ServiceTime.drawNanos(SERVICE, new JobRequest(key, size, Nanos.NEVER, true, Payload.EMPTY), copyNumber);
+            serviceNanos = ServiceTime.drawNanos(
+                    SERVICE, new JobRequest(key, size, Nanos.NEVER, true, Payload.EMPTY), copyNumber);
             this.answer = answer;
         }
     }
 
     private final ScheduledExecutorService loop;
-    /** The first is being served. The benchmark's client bounds it. */
+    /** The request that is being served, and then those that wait. Only the benchmark's client bounds their number. */
     private final Queue<Request> requests = new ArrayDeque<>();
 
     private @Nullable Future<?> timer;
 
-    OneSlot(ScheduledExecutorService loop) {
+    SingleSlotQueue(ScheduledExecutorService loop) {
         this.loop = loop;
     }
 
@@ -52,6 +56,7 @@ final class OneSlot {
         }
     }
 
+    /** Removes a request without answering it. If it was being served, the next one starts at once. */
     void cancel(Request request) {
         boolean running = request.equals(requests.peek());
         requests.remove(request);
@@ -69,10 +74,10 @@ final class OneSlot {
     }
 
     private void finishAt(long endNanos) {
-        timer = loop.schedule(() -> rung(endNanos), endNanos - LEAD_NANOS - System.nanoTime(), NANOSECONDS);
+        timer = loop.schedule(() -> onTimer(endNanos), endNanos - EARLY_WAKEUP_NANOS - System.nanoTime(), NANOSECONDS);
     }
 
-    private void rung(long endNanos) {
+    private void onTimer(long endNanos) {
         if (System.nanoTime() - endNanos < 0) {
             finishAt(endNanos);
             return;

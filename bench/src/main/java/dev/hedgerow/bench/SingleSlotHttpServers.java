@@ -19,36 +19,39 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /**
- * One-slot HTTP servers that finish every request, whoever still waits. {@code GET /SEED/JOB} draws its service time
- * from those numbers and the copy's, so every proxy meets the same stalls. {@code /served} counts those requests.
+ * Runs HTTP servers that each have one slot, and finish a request even if its client has left.
+ *
+ * <p>{@code GET /SEED/JOB} draws its service time from those numbers and the copy's number, so every proxy meets the same
+ * stalls. {@code GET /served} returns the count of those requests.
  */
-final class HttpBackends {
+final class SingleSlotHttpServers {
     private static final Loop.Sockets SOCKETS = new Loop.Sockets(WriteBufferWaterMark.DEFAULT, false);
     private static final Pattern JOB = Pattern.compile("/(\\d+)/(\\d+)");
 
-    private final Map<Integer, OneSlot> slots = new HashMap<>();
+    private final Map<Integer, SingleSlotQueue> slots = new HashMap<>();
     private long served;
 
-    private HttpBackends() {}
+    private SingleSlotHttpServers() {}
 
+    /** Starts the servers on free ports of loopback, and returns their addresses. */
     static List<Address> start(int count) throws IOException {
-        HttpBackends backends = new HttpBackends();
+        SingleSlotHttpServers backends = new SingleSlotHttpServers();
         Loop loop = new Loop("backends");
         List<Address> addresses = new ArrayList<>();
         for (int index = 0; index < count; index++) {
             int number = index;
-            addresses.add(loop.listen(Main.ANY_PORT, SOCKETS, channel -> backends.accept(number, channel))
+            addresses.add(loop.listen(BenchPrograms.ANY_PORT, SOCKETS, channel -> backends.accept(number, channel))
                     .address());
         }
         return addresses;
     }
 
     private void accept(int backend, Channel channel) {
-        OneSlot slot = slots.computeIfAbsent(backend, unused -> new OneSlot(channel.eventLoop()));
+        SingleSlotQueue slot = slots.computeIfAbsent(backend, unused -> new SingleSlotQueue(channel.eventLoop()));
         channel.pipeline().addLast(new HttpRequestDecoder(), new SimpleChannelInboundHandler<HttpRequest>() {
             @Override
             protected void channelRead0(ChannelHandlerContext context, HttpRequest request) {
-                take(request, slot, channel);
+                handle(request, slot, channel);
             }
 
             @Override
@@ -58,13 +61,13 @@ final class HttpBackends {
         });
     }
 
-    private void take(HttpRequest request, OneSlot slot, Channel channel) {
+    private void handle(HttpRequest request, SingleSlotQueue slot, Channel channel) {
         Matcher job = JOB.matcher(request.uri());
         if (job.matches()) {
             served++;
             DrawKey key = new DrawKey(Long.parseLong(job.group(1)), 0, Long.parseLong(job.group(2)));
             int copyNumber = request.headers().getInt("Hedgerow-Copy", 1);
-            slot.add(new OneSlot.Request(key, 1, copyNumber, () -> respond("ok", channel)));
+            slot.add(new SingleSlotQueue.Request(key, 1, copyNumber, () -> respond("ok", channel)));
         } else {
             respond(request.uri().equals("/served") ? Long.toString(served) : "ok", channel);
         }
