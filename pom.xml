@@ -29,7 +29,7 @@
     <module>loadgen</module>
     <module>lab</module>
     <module>cli</module>
-    <module>testing/system</module>
+    <!-- The profile "checks" adds testing/system. -->
   </modules>
 
   <properties>
@@ -38,6 +38,11 @@
     <build.folder>target</build.folder>
     <!-- When sources and Javadoc are packed. The libraries set it to install. -->
     <library.phase>none</library.phase>
+    <!-- The JUnit tag of the slow suites that need Chromium, Prometheus or nginx. The profile "all-tests" runs them too. -->
+    <excludedGroups>outside-programs</excludedGroups>
+    <!-- Modules are tested side by side, so a test's JVM has no spare core for a collector or an optimising compiler. -->
+    <test.jit>-XX:TieredStopAtLevel=1</test.jit>
+    <argLine>-XX:+UseSerialGC ${test.jit}</argLine>
     <!-- The last Error Prone that runs on Java 17. -->
     <errorprone.version>2.42.0</errorprone.version>
     <errorprone.flags>-Xplugin:ErrorProne -XepOpt:NullAway:OnlyNullMarked=true</errorprone.flags>
@@ -299,6 +304,9 @@
           <name>!launcher</name>
         </property>
       </activation>
+      <modules>
+        <module>testing/system</module>
+      </modules>
       <properties>
         <maven.compiler.failOnWarning>true</maven.compiler.failOnWarning>
       </properties>
@@ -378,7 +386,45 @@
       </activation>
       <properties>
         <build.folder>target/launcher</build.folder>
-        <maven.test.skip>true</maven.test.skip>
+      </properties>
+      <!-- Skipped test steps would still download the libraries of the tests, so they are taken out of the build. -->
+      <build>
+        <plugins>
+          <plugin>
+            <artifactId>maven-resources-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>default-testResources</id>
+                <phase>none</phase>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
+            <artifactId>maven-compiler-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>default-testCompile</id>
+                <phase>none</phase>
+              </execution>
+            </executions>
+          </plugin>
+          <plugin>
+            <artifactId>maven-surefire-plugin</artifactId>
+            <executions>
+              <execution>
+                <id>default-test</id>
+                <phase>none</phase>
+              </execution>
+            </executions>
+          </plugin>
+        </plugins>
+      </build>
+    </profile>
+    <profile>
+      <!-- .ci/run builds with this. It adds the suites that need outside programs. -->
+      <id>all-tests</id>
+      <properties>
+        <excludedGroups/>
       </properties>
     </profile>
     <profile>

@@ -58,6 +58,8 @@
       <plugin>
         <artifactId>maven-failsafe-plugin</artifactId>
         <configuration>
+          <!-- This starts the two longest suites, ClusterIT and CommandsIT, early and in different JVMs. -->
+          <runOrder>alphabetical</runOrder>
           <systemPropertyVariables>
             <hedgerow.jar>${project.basedir}/../../cli/${build.folder}/hedgerow.jar</hedgerow.jar>
           </systemPropertyVariables>

@@ -7,16 +7,18 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 
-/** Makes {@code cert.pem}, self-signed for localhost, and {@code key.pem} in a folder. */
+/** Makes TLS certificates for tests, with the installed {@code openssl}. */
 public final class Certificates {
     private Certificates() {}
 
+    /** Writes an elliptic-curve {@code key.pem} and a {@code cert.pem}, self-signed for localhost, and returns the folder. */
     public static Path issue(Path folder) throws Exception {
         return issue(folder, "ecparam -genkey -name prime256v1");
     }
 
-    public static Path issue(Path folder, String generateKey) throws Exception {
-        openssl(Files.createDirectories(folder), generateKey + " -out key.pem");
+    /** Does the same as {@link #issue(Path)} with another kind of key, which these arguments of openssl generate. */
+    public static Path issue(Path folder, String keyArguments) throws Exception {
+        openssl(Files.createDirectories(folder), keyArguments + " -out key.pem");
         openssl(
                 folder,
                 "req -x509 -subj /CN=" + folder.getFileName()
@@ -24,12 +26,13 @@ public final class Certificates {
         return folder;
     }
 
-    public static void openssl(Path folder, String words) throws Exception {
-        List<String> command = new ArrayList<>(List.of(words.split(" ", -1)));
-        command.add(0, Programs.require("openssl").toString());
+    /** Runs openssl in the folder with these space-separated arguments, and fails unless it succeeds. */
+    public static void openssl(Path folder, String arguments) throws Exception {
+        List<String> command = new ArrayList<>(List.of(arguments.split(" ", -1)));
+        command.add(0, OutsidePrograms.require("openssl").toString());
         assertEquals(
                 0,
                 new ProcessBuilder(command).directory(folder.toFile()).start().waitFor(),
-                words);
+                arguments);
     }
 }

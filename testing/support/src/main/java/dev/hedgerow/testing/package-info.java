@@ -1,4 +1,4 @@
-/** What the tests of several modules share. */
+/** Holds the helpers that the tests of several modules share. It is not shipped. */
 @NullMarked
 package dev.hedgerow.testing;
 

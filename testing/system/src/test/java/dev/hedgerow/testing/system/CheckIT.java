@@ -23,17 +23,17 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 
-/** Theory, twin and measurement from the commands. */
+/** Tests how the commands compare theory, the twin and a measurement. */
 @Timeout(value = 120, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
 class CheckIT {
     @TempDir
     Path folder;
 
-    private Processes processes;
+    private ProcessFixture processes;
 
     @BeforeEach
     void prepare() throws IOException {
-        processes = new Processes(folder);
+        processes = new ProcessFixture(folder);
         Files.writeString(folder.resolve("s.yaml"), """
                 workers: [{service: const(10ms)}]
                 policy: {type: norep}
@@ -52,7 +52,7 @@ class CheckIT {
             Address worker =
                     loop.listen(Address.parse("0"), () -> new SlowWorker(loop)).address();
 
-            Processes.Running run = processes.start(
+            HedgerowProcess run = processes.start(
                     "run", "s.yaml", "--check", "--json", "--set", "workers.addresses=['" + worker + "']");
 
             assertThat(run.exitStatus()).as(run.err()).isEqualTo(1);
@@ -72,15 +72,15 @@ class CheckIT {
 
     @Test
     void theCheckIsRefusedWhereServiceIsNotSynthetic() throws IOException {
-        Processes.Running backends =
+        HedgerowProcess backends =
                 processes.start("run", "s.yaml", "--check", "--set", "workers=[{urls: ['http://127.0.0.1:1']}]");
         String worker = processes
                 .start("worker", "--listen", "0", "--exec", "--", "touch", "ran")
                 .address("worker");
-        Processes.Running commands =
+        HedgerowProcess commands =
                 processes.start("run", "s.yaml", "--check", "--set", "workers.addresses=['" + worker + "']");
 
-        for (Processes.Running run : List.of(backends, commands)) {
+        for (HedgerowProcess run : List.of(backends, commands)) {
             assertThat(run.exitStatus()).isEqualTo(2);
             assertThat(run.err()).contains("--check needs a twin");
         }
@@ -107,7 +107,7 @@ class CheckIT {
         assertThat(points.at("/1/theory").has("latency_ms")).isFalse();
     }
 
-    /** Takes twice the time that it is told to. */
+    /** A worker that takes twice the service time that its dispatcher sets. */
     private static final class SlowWorker extends Connection {
         private static final Frame.Occupancy IDLE = Frame.Occupancy.NONE;
 

@@ -9,7 +9,6 @@ import dev.hedgerow.core.Outcome;
 import dev.hedgerow.core.Payload;
 import dev.hedgerow.core.Status;
 import dev.hedgerow.core.draw.DrawKey;
-import dev.hedgerow.testing.system.Processes.Running;
 import dev.hedgerow.wire.Address;
 import dev.hedgerow.wire.Client;
 import java.io.IOException;
@@ -29,7 +28,7 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** Worker and dispatcher processes, seen through a client, {@code /metrics} and {@code copies.csv}. */
+/** Tests worker and dispatcher processes, through a client, {@code /metrics} and {@code copies.csv}. */
 @Timeout(value = 120, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
 class ClusterIT {
     /** On a job of this size, only a cancel ends a copy within the test. */
@@ -38,14 +37,14 @@ class ClusterIT {
     @TempDir
     Path folder;
 
-    private Processes processes;
-    private Running dispatcher;
+    private ProcessFixture processes;
+    private HedgerowProcess dispatcher;
     private Client client;
     private long jobs;
 
     @BeforeEach
     void prepare() {
-        processes = new Processes(folder);
+        processes = new ProcessFixture(folder);
     }
 
     @AfterEach
@@ -103,7 +102,7 @@ class ClusterIT {
     @ParameterizedTest
     @ValueSource(strings = {"{type: norep}", "{type: fork, copies: 1}", "{type: fork, copies: 2}"})
     void killingAWorkerLosesNoJob(String policy) throws Exception {
-        Running doomed = worker("const(1h)", 1);
+        HedgerowProcess doomed = worker("const(1h)", 1);
         dispatch("policy=" + policy, doomed, worker("const(50ms)", 1));
         List<CompletableFuture<Outcome>> outcomes =
                 Stream.generate(() -> submit(1)).limit(40).toList();
@@ -120,7 +119,7 @@ class ClusterIT {
 
     @Test
     void aFrozenWorkerIsNoticedAndTakenBackWhenItThaws() throws Exception {
-        Running frozen = worker("const(1ms)", 1);
+        HedgerowProcess frozen = worker("const(1ms)", 1);
         dispatch("policy={type: fork, copies: 1, placement: round-robin}", frozen, worker("const(1ms)", 1));
 
         frozen.signal("STOP");
@@ -133,7 +132,7 @@ class ClusterIT {
 
     @Test
     void aWorkerFinishesItsCopiesOnStoppingAndAJobWaitsForOneToStart() throws Exception {
-        Running first = worker("const(1s)", 1);
+        HedgerowProcess first = worker("const(1s)", 1);
         dispatch("policy={type: norep}", first);
         CompletableFuture<Outcome> running = submit(1);
         eventually().until(() -> dispatcher.meter("hedgerow_worker_reported_running") == 1);
@@ -146,7 +145,7 @@ class ClusterIT {
         assertThat(dispatcher.admin("GET", "/readyz").statusCode()).isEqualTo(503);
         assertThat(dispatcher.admin("GET", "/healthz").statusCode()).isEqualTo(200);
 
-        Running second = processes.start(
+        HedgerowProcess second = processes.start(
                 "worker", "--listen", first.address("worker"), "--service", "const(1ms)", "--admin", "0");
 
         assertThat(waiting.join().status()).isEqualTo(Status.COMPLETED);
@@ -158,12 +157,13 @@ class ClusterIT {
     void copiesAddUpInEveryScrapeAndNoneIsLeftAfterTenThousandJobs() throws Exception {
         dispatch("policy={type: fork, copies: 2}", worker("exp(200us)", 2), worker("exp(200us)", 2));
 
-        Running loadgen = processes.start(
+        HedgerowProcess loadgen = processes.start(
                 "loadgen", dispatcher.address("dispatcher"), "--rate", "3000", "--jobs", "10000", "--json");
         eventually().until(() -> {
             String page = dispatcher.admin("GET", "/metrics").body();
-            assertThat(Processes.sum(page, "hedgerow_copies_total") + Processes.sum(page, "hedgerow_copies_in_flight"))
-                    .isEqualTo(Processes.sum(page, "hedgerow_copies_launched_total"));
+            assertThat(HedgerowProcess.sumOfSeries(page, "hedgerow_copies_total")
+                            + HedgerowProcess.sumOfSeries(page, "hedgerow_copies_in_flight"))
+                    .isEqualTo(HedgerowProcess.sumOfSeries(page, "hedgerow_copies_launched_total"));
             return !loadgen.process().isAlive();
         });
 
@@ -178,11 +178,11 @@ class ClusterIT {
                 .isZero();
     }
 
-    private Running worker(String service, int slots) throws IOException {
+    private HedgerowProcess worker(String service, int slots) throws IOException {
         return processes.start("worker", "--listen", "0", "--service", service, "--slots", Integer.toString(slots));
     }
 
-    private void dispatch(String overrides, Running... workers) throws IOException {
+    private void dispatch(String overrides, HedgerowProcess... workers) throws IOException {
         List<String> args = new ArrayList<>(List.of("dispatcher", "--listen", "0", "--admin", "0", "--out", "out"));
         Arrays.stream(overrides.split(" & ", -1)).forEach(override -> args.addAll(List.of("--set", override)));
         Arrays.stream(workers).forEach(worker -> args.addAll(List.of("--worker", worker.address("worker"))));
@@ -200,7 +200,7 @@ class ClusterIT {
         return eventually()
                 .ignoreExceptions()
                 .until(
-                        () -> Processes.csv(folder.resolve("out/copies.csv")).stream()
+                        () -> CsvRows.read(folder.resolve("out/copies.csv")).stream()
                                 .filter(row -> row.get("job").equals("" + job)
                                         && row.get("worker").equals("" + worker))
                                 .findAny(),

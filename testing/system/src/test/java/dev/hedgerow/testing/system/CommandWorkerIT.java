@@ -11,7 +11,6 @@ import dev.hedgerow.core.schedule.SchedulerListener;
 import dev.hedgerow.dispatcher.Dispatcher;
 import dev.hedgerow.dispatcher.discovery.ScenarioEndpoints;
 import dev.hedgerow.lab.study.Study;
-import dev.hedgerow.testing.system.Processes.Running;
 import dev.hedgerow.wire.Address;
 import dev.hedgerow.wire.Client;
 import java.io.IOException;
@@ -25,7 +24,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 
-/** {@code worker --exec} as a process. */
+/** Tests {@code worker --exec} as a process. */
 @Timeout(value = 120, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
 class CommandWorkerIT {
     @TempDir
@@ -33,8 +32,8 @@ class CommandWorkerIT {
 
     @Test
     void itListensBeyondLoopbackOnlyWithAToken() throws IOException {
-        try (Processes processes = new Processes(folder)) {
-            Running worker = processes.start("worker", "--listen", "0.0.0.0:0", "--exec", "--", "cat");
+        try (ProcessFixture processes = new ProcessFixture(folder)) {
+            HedgerowProcess worker = processes.start("worker", "--listen", "0.0.0.0:0", "--exec", "--", "cat");
 
             assertThat(worker.exitStatus()).isEqualTo(2);
             assertThat(worker.err()).contains("--token-file");
@@ -43,8 +42,8 @@ class CommandWorkerIT {
 
     @Test
     void strangersGetOneLineAndSigtermLetsTheCommandFinish() throws Exception {
-        try (Processes processes = new Processes(folder)) {
-            Running worker = processes.start(
+        try (ProcessFixture processes = new ProcessFixture(folder)) {
+            HedgerowProcess worker = processes.start(
                     "worker",
                     "--listen",
                     "0",

@@ -6,7 +6,6 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
-import dev.hedgerow.testing.system.Processes.Running;
 import java.io.IOException;
 import java.math.BigDecimal;
 import java.net.InetAddress;
@@ -30,17 +29,17 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** The commands as a user runs them. */
+/** Tests the commands as a user runs them. */
 @Timeout(value = 120, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
 class CommandsIT {
     @TempDir
     Path folder;
 
-    private Processes processes;
+    private ProcessFixture processes;
 
     @BeforeEach
     void prepare() throws IOException {
-        processes = new Processes(folder);
+        processes = new ProcessFixture(folder);
         Files.writeString(folder.resolve("s.yaml"), """
                 workers: [{count: 2, service: exp(2ms)}]
                 policy: {type: fork}
@@ -66,16 +65,16 @@ class CommandsIT {
         assertThat(result)
                 .isEqualTo(new ObjectMapper()
                         .readTree(folder.resolve("live/result.json").toFile()));
-        assertThat(Processes.csv(folder.resolve("live/points.csv")))
+        assertThat(CsvRows.read(folder.resolve("live/points.csv")))
                 .extracting(row -> row.get("policy.copies"))
                 .containsExactly("1", "2");
         JsonNode measured = result.at("/points/1/measured");
         assertThat(measured.at("/jobs/completed").asLong()).isEqualTo(200);
 
-        List<Map<String, String>> jobs = Processes.csv(folder.resolve("live/point-2/jobs.csv"));
+        List<Map<String, String>> jobs = CsvRows.read(folder.resolve("live/point-2/jobs.csv"));
         assertThat(total(jobs.stream(), "latency_ms") / 200)
                 .isCloseTo(measured.at("/latency_ms/mean").asDouble(), withinPercentage(0.001));
-        Stream<Map<String, String>> copies = Processes.csv(folder.resolve("live/point-2/copies.csv")).stream()
+        Stream<Map<String, String>> copies = CsvRows.read(folder.resolve("live/point-2/copies.csv")).stream()
                 .filter(row -> Long.parseLong(row.get("job")) > 20);
         assertThat(total(copies, "held_ms") / 200)
                 .isCloseTo(measured.at("/cost_ms/mean").asDouble(), withinPercentage(0.001));
@@ -99,7 +98,7 @@ class CommandsIT {
 
     @Test
     void aSweepOnRunningWorkersTellsThemEachPointsServiceAndRepeats() throws IOException {
-        Running worker = processes.start("worker", "--listen", "0", "--service", "const(1h)");
+        HedgerowProcess worker = processes.start("worker", "--listen", "0", "--service", "const(1h)");
 
         JsonNode points = processes
                 .start(
@@ -131,7 +130,7 @@ class CommandsIT {
     @ParameterizedTest
     @ValueSource(strings = {"TERM", "KILL", "the dispatcher dies"})
     void noChildOutlivesARun(String end) throws IOException {
-        Running run =
+        HedgerowProcess run =
                 processes.start(List.of("-Djava.io.tmpdir=" + folder), "run", "s.yaml", "--set", "load.duration=1h");
         eventually().until(() -> run.err().contains("point 1/1"));
         List<ProcessHandle> children = run.process().descendants().toList();
@@ -171,10 +170,10 @@ class CommandsIT {
             "--out",
             "a"
         };
-        Running first = processes.start(args);
+        HedgerowProcess first = processes.start(args);
         JsonNode points = first.json().get("points");
         args[args.length - 1] = "b";
-        Running second = processes.start(args);
+        HedgerowProcess second = processes.start(args);
         second.json();
 
         assertThat(second.out()).isEqualTo(first.out());
@@ -185,7 +184,7 @@ class CommandsIT {
         assertThat(points.at("/3/simulated").fieldNames())
                 .toIterable()
                 .containsExactly("capacity_per_s", "stable", "warnings");
-        assertThat(Processes.csv(folder.resolve("a/point-1/repeat-3/jobs.csv")).get(0))
+        assertThat(CsvRows.read(folder.resolve("a/point-1/repeat-3/jobs.csv")).get(0))
                 .containsEntry("class", "'=1+1, \"x\"");
     }
 
@@ -231,7 +230,7 @@ class CommandsIT {
     void badInputGivesOneLineAndStatusTwo(String command, String message) throws IOException {
         Files.writeString(Files.createDirectory(folder.resolve("earlier")).resolve("result.json"), "{}");
         try (ServerSocket busy = new ServerSocket(0, 1, InetAddress.getLoopbackAddress())) {
-            Running run = processes.start(
+            HedgerowProcess run = processes.start(
                     command.replace("BUSY", "" + busy.getLocalPort()).split(" ", -1));
 
             assertThat(run.exitStatus()).isEqualTo(2);
@@ -248,16 +247,16 @@ class CommandsIT {
         }
 
         for (int attempt = 0; attempt < 2; attempt++) {
-            Running run = processes.start("loadgen", "" + port, "--rate", "10", "--jobs", "5", "--out", "out");
+            HedgerowProcess run = processes.start("loadgen", "" + port, "--rate", "10", "--jobs", "5", "--out", "out");
 
             assertThat(run.exitStatus()).isOne();
             assertThat(run.err()).contains("cannot connect to 127.0.0.1:" + port);
         }
     }
 
-    /** What each job of the point with one copy drew: its worker, and its time held less the timer's lateness. */
+    /** Returns what each job of the point with one copy drew: its worker, and its time held less the timer's lateness. */
     private Set<String> serviceTimes(String out) throws IOException {
-        return Processes.csv(folder.resolve(out + "/point-1/copies.csv")).stream()
+        return CsvRows.read(folder.resolve(out + "/point-1/copies.csv")).stream()
                 .map(row -> row.get("job") + " " + row.get("worker") + " "
                         + new BigDecimal(row.get("held_ms")).subtract(new BigDecimal(row.get("lateness_ms"))))
                 .collect(Collectors.toSet());

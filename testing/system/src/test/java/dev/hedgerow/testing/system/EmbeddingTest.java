@@ -55,7 +55,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 
-/** The Java API, from client to handler. It compiles and runs the examples of docs/embedding.md as they stand. */
+/** Tests the Java API, from client to handler. It compiles and runs the examples of docs/embedding.md as they stand. */
 @Timeout(value = 120, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
 class EmbeddingTest {
     private static final Address ANY_PORT = Address.parse("localhost:0");
@@ -104,13 +104,13 @@ class EmbeddingTest {
     void theGuardedExampleGetsIn() throws Exception {
         Path certificate = Certificates.issue(folder.resolve("tls")).resolve("cert.pem");
         Path token = Files.writeString(folder.resolve("token"), "secret\n");
-        Access door = Access.OPEN
+        Access frontendAccess = Access.OPEN
                 .withIdentity(Tls.Identity.read(certificate, certificate.resolveSibling("key.pem")))
                 .withToken(Token.of("secret"));
 
         assertThat(run(
                         "GuardedAsker",
-                        dispatcher(shouters(2), door).toString(),
+                        dispatcher(shouters(2), frontendAccess).toString(),
                         certificate.toString(),
                         token.toString()))
                 .isEqualTo("COMPLETED\n");
@@ -177,14 +177,14 @@ class EmbeddingTest {
         return client;
     }
 
-    private Address dispatcher(List<Address> workers, Access door) throws IOException {
+    private Address dispatcher(List<Address> workers, Access frontendAccess) throws IOException {
         String yaml = "workers: [{count: " + workers.size() + "}]\npolicy: {type: fork, copies: 2}";
         Scenario scenario =
                 new Study(new ScenarioSource("test", yaml, "", List.of())).scenario(0, ScenarioUse.DISPATCH);
         Dispatcher dispatcher = new Dispatcher(
                 ScenarioEndpoints.of(scenario, workers), scenario.scheduler(), CopyRecord.listener(copies::add));
         running.push(dispatcher);
-        Address address = dispatcher.open(new TcpFrontend(ANY_PORT, () -> door));
+        Address address = dispatcher.open(new TcpFrontend(ANY_PORT, () -> frontendAccess));
         dispatcher.start();
         assertThat(dispatcher.awaitWorkers(Duration.ofSeconds(30))).isEmpty();
         return address;

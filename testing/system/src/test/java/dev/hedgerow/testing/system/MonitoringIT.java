@@ -9,7 +9,6 @@ import com.fasterxml.jackson.databind.ObjectMapper;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.draw.Distribution;
 import dev.hedgerow.core.queue.Slots;
-import dev.hedgerow.testing.system.Processes.Running;
 import dev.hedgerow.wire.Address;
 import dev.hedgerow.worker.WorkerServer;
 import java.io.IOException;
@@ -28,7 +27,6 @@ import java.util.Map;
 import java.util.Set;
 import java.util.TreeSet;
 import java.util.regex.MatchResult;
-import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 import org.junit.jupiter.api.AfterAll;
@@ -43,30 +41,31 @@ import org.openqa.selenium.By;
 import org.openqa.selenium.Dimension;
 
 /**
- * One cluster as a browser, promtool and Prometheus see it. The tests share it and run in order: it is idle, then under
+ * Tests one cluster as a browser, promtool and Prometheus see it. The tests share it and run in order: it is idle, then under
  * load, and then its dispatcher is replaced. Prometheus starts first, because it takes 5 s to find its targets.
  */
 @TestInstance(TestInstance.Lifecycle.PER_CLASS)
 @TestMethodOrder(MethodOrderer.OrderAnnotation.class)
 @SuppressWarnings("NullAway.Init")
+@NeedsOutsidePrograms
 class MonitoringIT {
     private static final String NAME = "<img src=x>.yaml";
     private static final ObjectMapper JSON = new ObjectMapper();
 
     private final Deque<AutoCloseable> opened = new ArrayDeque<>();
     private Path folder;
-    private Processes processes;
-    private Running worker;
-    private Running dispatcher;
+    private ProcessFixture processes;
+    private HedgerowProcess worker;
+    private HedgerowProcess dispatcher;
     // Each is started by the first test that needs it, so that a missing program skips only its own tests.
-    private @Nullable Running loadgen;
-    private @Nullable Browser browser;
-    private @Nullable Prometheus prometheus;
+    private @Nullable HedgerowProcess loadgen;
+    private @Nullable HeadlessBrowser browser;
+    private @Nullable PrometheusServer prometheus;
 
     @BeforeAll
     void startCluster(@TempDir Path temporary) throws IOException {
         folder = temporary;
-        processes = keep(new Processes(folder));
+        processes = keep(new ProcessFixture(folder));
         worker = processes.start("worker", "--listen=0", "--admin=0", "--slots=4", "--service=exp(5ms)");
         Files.writeString(folder.resolve(NAME), "policy: {type: auto, budget: 50%, rollout: 90%}");
         String second = startWorker();
@@ -91,8 +90,8 @@ class MonitoringIT {
     @Order(1)
     void theShippedConfigurationIsValidAndItsAlertsFireWhenTheyShould() throws Exception {
         prometheus();
-        Prometheus.promtool("", "check", "config", "prometheus.yml");
-        Prometheus.promtool("", "test", "rules", "alerts-test.yml");
+        PrometheusServer.promtool("", "check", "config", "prometheus.yml");
+        PrometheusServer.promtool("", "test", "rules", "alerts-test.yml");
     }
 
     @Test
@@ -131,7 +130,7 @@ class MonitoringIT {
         }
         assertThat(find(
                         "hedgerow_\\w+",
-                        Files.readString(Prometheus.SHIPPED.resolve("alerts.yml"))
+                        Files.readString(PrometheusServer.SHIPPED_FOLDER.resolve("alerts.yml"))
                                 .replaceAll("instance:\\S+", "")))
                 .isNotEmpty()
                 .allSatisfy(name -> assertThat(docs).contains("`" + name + "`"));
@@ -163,7 +162,7 @@ class MonitoringIT {
     @Order(5)
     void promtoolFindsNoFaultInAnyScrape() throws Exception {
         for (String address : adminAddresses().values()) {
-            Prometheus.promtool(get(address, "/metrics"), "check", "metrics");
+            PrometheusServer.promtool(get(address, "/metrics"), "check", "metrics");
         }
     }
 
@@ -177,8 +176,8 @@ class MonitoringIT {
                 """.formatted(
                         keep(WorkerServer.start(Address.parse("0"), 1, call -> call.bytes()))
                                 .address()));
-        Running run = processes.start("run", "run.yaml");
-        String address = printed(run, "live page at http://(\\S+)/\n");
+        HedgerowProcess run = processes.start("run", "run.yaml");
+        String address = run.awaitInErr("live page at http://(\\S+)/\n");
 
         eventually().until(() -> get(address, "/live.json").contains("point 2/2"));
         JsonNode update = JSON.readTree(get(address, "/live.json"));
@@ -190,7 +189,7 @@ class MonitoringIT {
     @Test
     @Order(7)
     void everyPanelOfTheDashboardHasData() throws Exception {
-        Prometheus server = prometheus();
+        PrometheusServer server = prometheus();
         loadgen();
         eventually()
                 .ignoreExceptionsInstanceOf(AssertionError.class)
@@ -220,7 +219,7 @@ class MonitoringIT {
     @Order(8)
     void theLivePageAndTheScrapeCountTheSameJobs() throws Exception {
         String completed = "hedgerow_jobs_total{outcome=\"completed\"}";
-        Running load = loadgen();
+        HedgerowProcess load = loadgen();
         eventually().until(() -> dispatcher.meter(completed) > 0);
         load.process().destroyForcibly().onExit().join();
 
@@ -235,7 +234,7 @@ class MonitoringIT {
     @Test
     @Order(9)
     void thePageOutlivesItsDispatcherAndFitsAHundredWorkersOnAPhone() throws Exception {
-        Browser page = browser();
+        HeadlessBrowser page = browser();
         dispatcher.process().destroyForcibly().onExit().join();
         List<String> args = new ArrayList<>(List.of(
                 "dispatcher",
@@ -264,7 +263,7 @@ class MonitoringIT {
         assertThat(page.consoleErrors()).allMatch(error -> error.contains("live.json") && error.contains("net::ERR_"));
     }
 
-    private Running loadgen() throws IOException {
+    private HedgerowProcess loadgen() throws IOException {
         if (loadgen == null) {
             loadgen = processes.start(
                     "loadgen", dispatcher.address("dispatcher"), "--rate=100", "--duration=10m", "--admin=0");
@@ -275,16 +274,16 @@ class MonitoringIT {
         return loadgen;
     }
 
-    private Browser browser() {
+    private HeadlessBrowser browser() {
         if (browser == null) {
-            browser = keep(new Browser(folder));
+            browser = keep(new HeadlessBrowser(folder));
         }
         return browser;
     }
 
-    private Prometheus prometheus() throws IOException {
+    private PrometheusServer prometheus() throws IOException {
         if (prometheus == null) {
-            prometheus = keep(new Prometheus(Files.createTempDirectory(folder, "prometheus")));
+            prometheus = keep(new PrometheusServer(Files.createTempDirectory(folder, "prometheus")));
             if (loadgen != null) {
                 prometheus.scrape(adminAddresses());
             }
@@ -309,10 +308,10 @@ class MonitoringIT {
         return Map.of(
                 "dispatcher", dispatcher.address("admin"),
                 "worker", worker.address("admin"),
-                "loadgen", printed(loadgen(), "admin listening on (\\S+)\n"));
+                "loadgen", loadgen().awaitInErr("admin listening on (\\S+)\n"));
     }
 
-    /** In one step, since the page replaces its elements every second. Hidden text is left out. */
+    /** Returns an element's visible text. It is read in one script, since the page replaces its elements every second. */
     private String text(String selector) {
         return String.valueOf(script("const node = document.querySelector(\"" + selector
                         + "\"); return node.hidden ? '' : node.innerText"))
@@ -327,7 +326,7 @@ class MonitoringIT {
         return browser().driver().executeScript(code);
     }
 
-    /** Each meter as "name type labels". The {@code _max} beside a timer is described once, in words. */
+    /** Returns each meter as "name type labels". It leaves out the {@code _max} gauges, which the docs describe only once. */
     private static Set<String> scraped(String scrape) {
         Set<String> meters = new HashSet<>();
         for (String family : find("(?m)(?<=^# TYPE )(?!\\w+_max ).*", scrape)) {
@@ -357,12 +356,6 @@ class MonitoringIT {
                 .results()
                 .map(MatchResult::group)
                 .toList();
-    }
-
-    private static String printed(Running process, String pattern) {
-        return eventually()
-                .until(() -> Pattern.compile(pattern).matcher(process.err()), Matcher::find)
-                .group(1);
     }
 
     private static String get(String address, String path) throws IOException {

@@ -4,7 +4,7 @@ import static dev.hedgerow.testing.Waiting.eventually;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.hedgerow.testing.Programs;
+import dev.hedgerow.testing.OutsidePrograms;
 import dev.hedgerow.wire.Address;
 import java.io.IOException;
 import java.net.InetAddress;
@@ -19,7 +19,8 @@ import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-/** The dispatcher as a process, between real curl and real nginx, with TLS on both sides. */
+/** Tests the dispatcher as a process, between real curl and real nginx, with TLS on both sides. */
+@NeedsOutsidePrograms
 class NginxIT {
     private static final String CONFIG = """
             daemon off; master_process off; pid nginx.pid; error_log stderr; events {}
@@ -50,7 +51,7 @@ class NginxIT {
 
     @Test
     void curlReachesNginxThroughTheProxy() throws Exception {
-        Programs.require("curl");
+        OutsidePrograms.require("curl");
         run(
                 "openssl",
                 "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -keyout key.pem -out cert.pem -subj /CN=localhost -addext subjectAltName=DNS:localhost"
@@ -64,38 +65,44 @@ class NginxIT {
         Files.write(folder.resolve("upload"), upload);
         Files.write(folder.resolve("huge"), new byte[20 << 20]);
         nginx = new ProcessBuilder(
-                        Programs.require("nginx").toString(), "-p", folder + "/", "-c", "nginx.conf", "-e", "stderr")
+                        OutsidePrograms.require("nginx").toString(),
+                        "-p",
+                        folder + "/",
+                        "-c",
+                        "nginx.conf",
+                        "-e",
+                        "stderr")
                 .redirectErrorStream(true)
                 .redirectOutput(folder.resolve("nginx.log").toFile())
                 .start();
 
-        try (Processes processes = new Processes(folder)) {
-            Processes.Running proxy = processes.start(("dispatcher --http 0 --admin 0 --backend http://127.0.0.1:"
+        try (ProcessFixture processes = new ProcessFixture(folder)) {
+            HedgerowProcess proxy = processes.start(("dispatcher --http 0 --admin 0 --backend http://127.0.0.1:"
                             + ports[0]
                             + " --backend https://localhost:" + ports[1] + " --backend https://127.0.0.1:" + ports[2]
                             + " --tls-cert cert.pem --tls-key key.pem --tls-ca cert.pem --token-file token --set http.health=/healthz"
                             + " --set policy.type=fork --set policy.placement=round-robin --set policy.budget=100%")
                     .split(" ", -1));
-            String door =
+            String proxyUrl =
                     "https://localhost:" + Address.parse(proxy.address("http")).port();
             eventually()
-                    .until(() -> curl("-X", "POST", "-H", "Authorization: Basic own", door + "/who")
+                    .until(() -> curl("-X", "POST", "-H", "Authorization: Basic own", proxyUrl + "/who")
                             .equals("https https Basic own"));
-            eventually().until(() -> curl("-X", "POST", door + "/who").equals("http https "));
+            eventually().until(() -> curl("-X", "POST", proxyUrl + "/who").equals("http https "));
             // The certificate names localhost, and not its address.
             eventually()
                     .until(() ->
                             proxy.err().matches("(?s).*:" + ports[2] + " is down[^\n]*TLS failed[^\n]*127.0.0.1.*"));
-            assertThat(run("curl", "-s", "--noproxy", "*", "--cacert", "cert.pem", "-i", door))
+            assertThat(run("curl", "-s", "--noproxy", "*", "--cacert", "cert.pem", "-i", proxyUrl))
                     .startsWith("HTTP/1.1 401");
 
             // curl asks before it uploads, and here would wait for longer than it may take.
-            assertThat(curl("-i", "--expect100-timeout", "60", "-T", "upload", door + "/file"))
+            assertThat(curl("-i", "--expect100-timeout", "60", "-T", "upload", proxyUrl + "/file"))
                     .contains("100 Continue", "201 Created", "Hedgerow-Copies: 1");
-            assertThat(curl("-D", "-", "-o", "download", door + "/file")).contains("200 OK", "Hedgerow-Copies: 2");
+            assertThat(curl("-D", "-", "-o", "download", proxyUrl + "/file")).contains("200 OK", "Hedgerow-Copies: 2");
             assertThat(folder.resolve("download")).hasBinaryContent(upload);
-            assertThat(curl("-I", door + "/file")).contains("Content-Length: " + upload.length);
-            assertThat(curl("-i", "-T", "huge", door + "/huge")).contains("413 Request Entity Too Large", "nginx");
+            assertThat(curl("-I", proxyUrl + "/file")).contains("Content-Length: " + upload.length);
+            assertThat(curl("-i", "-T", "huge", proxyUrl + "/huge")).contains("413 Request Entity Too Large", "nginx");
             assertThat(curl("http://" + proxy.address("admin") + "/metrics"))
                     .contains("hedgerow_http_refused_total{status=\"401\"} 1.0");
 
@@ -125,7 +132,7 @@ class NginxIT {
 
     private String run(String program, String... args) throws Exception {
         List<String> command = new ArrayList<>(List.of(args));
-        command.add(0, Programs.require(program).toString());
+        command.add(0, OutsidePrograms.require(program).toString());
         Process process = new ProcessBuilder(command)
                 .directory(folder.toFile())
                 .redirectErrorStream(true)
@@ -135,7 +142,7 @@ class NginxIT {
         return output;
     }
 
-    /** nginx cannot pick its own. */
+    /** Finds three free ports, because nginx cannot pick its own. */
     private static int[] freePorts() throws IOException {
         InetAddress loopback = InetAddress.getLoopbackAddress();
         try (ServerSocket first = new ServerSocket(0, 1, loopback);

@@ -6,7 +6,6 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.hedgerow.core.Status;
 import dev.hedgerow.testing.Certificates;
-import dev.hedgerow.testing.system.Processes.Running;
 import dev.hedgerow.wire.Access;
 import dev.hedgerow.wire.Address;
 import dev.hedgerow.wire.Client;
@@ -31,7 +30,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 
-/** Restarts, signals and changing files, as an operator meets them. Killed and frozen workers are in {@link ClusterIT}. */
+/** Tests restarts, signals and changing files, as an operator meets them. Killed and frozen workers are in {@link ClusterIT}. */
 @Timeout(value = 120, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
 class OperationIT {
     private static final byte[] JOB = {42};
@@ -40,12 +39,12 @@ class OperationIT {
     Path folder;
 
     private final Deque<AutoCloseable> running = new ArrayDeque<>();
-    private Processes processes;
+    private ProcessFixture processes;
     private int versions;
 
     @BeforeEach
     void prepare() {
-        processes = keep(new Processes(folder));
+        processes = keep(new ProcessFixture(folder));
     }
 
     @AfterEach
@@ -57,8 +56,8 @@ class OperationIT {
 
     @Test
     void aRollingRestartOfAllWorkersLosesNoJobThoughNoneMayRunTwice() throws Exception {
-        List<Running> workers = List.of(worker("0"), worker("0"));
-        Running dispatcher = processes.start(
+        List<HedgerowProcess> workers = List.of(worker("0"), worker("0"));
+        HedgerowProcess dispatcher = processes.start(
                 "dispatcher",
                 "--listen",
                 "0",
@@ -78,7 +77,7 @@ class OperationIT {
                 Stream.generate(() -> sendWhile(restarting, client)).limit(8).toList();
 
         for (int number = 1; number <= 2; number++) {
-            Running old = workers.get(number - 1);
+            HedgerowProcess old = workers.get(number - 1);
             String won = "hedgerow_copies_total{outcome=\"won\",worker=\"" + number + "\"}";
             eventually().until(() -> dispatcher.meter(won) > 0);
             old.process().destroy();
@@ -101,7 +100,7 @@ class OperationIT {
             mayAnswer.await();
             return JOB;
         }));
-        Running dispatcher = processes.start(
+        HedgerowProcess dispatcher = processes.start(
                 "dispatcher",
                 "--listen",
                 "0",
@@ -147,14 +146,14 @@ class OperationIT {
         String scenario = "workers: [{addresses: [%s]}]\npolicy: {type: fork, copies: 1, %s}\n";
         mount(scenario.formatted("localhost:" + first.port(), "budget: 5%"));
         Files.createSymbolicLink(folder.resolve("scenario.yaml"), Path.of("..data/scenario.yaml"));
-        Running dispatcher = processes.start(
+        HedgerowProcess dispatcher = processes.start(
                 List.of("-XX:TieredStopAtLevel=1", "-Djdk.net.hosts.file=" + hosts),
                 "dispatcher scenario.yaml --listen 0 --admin 0 --token-file token --tls-cert tls/cert.pem --tls-key tls/key.pem --tls-ca tls/cert.pem"
                         .split(" ", -1));
-        Address door = new Address(
+        Address frontend = new Address(
                 "localhost", Address.parse(dispatcher.address("dispatcher")).port());
-        Client client = keep(Client.connect(door, access).join());
-        assertThatThrownBy(() -> Client.connect(door, access.withToken(Token.of("another-secret-as-long")))
+        Client client = keep(Client.connect(frontend, access).join());
+        assertThatThrownBy(() -> Client.connect(frontend, access.withToken(Token.of("another-secret-as-long")))
                         .join())
                 .hasMessageContaining("the token is wrong");
         AtomicBoolean changing = new AtomicBoolean(true);
@@ -182,7 +181,7 @@ class OperationIT {
         assertThat(dispatcher.err()).doesNotContain("secret");
     }
 
-    /** As Kubernetes does: a new folder, and a link swapped over to it. */
+    /** Replaces the scenario as Kubernetes does: it writes a new folder, and swaps a symbolic link over to it. */
     private void mount(String scenario) throws IOException {
         Path version = Files.createDirectory(folder.resolve("..version" + ++versions));
         Files.writeString(version.resolve("scenario.yaml"), scenario);
@@ -205,7 +204,7 @@ class OperationIT {
                 task -> new Thread(task).start());
     }
 
-    private Running worker(String listen) throws IOException {
+    private HedgerowProcess worker(String listen) throws IOException {
         return processes.start("worker", "--listen", listen, "--service", "const(5ms)");
     }
 

@@ -12,11 +12,12 @@ import java.util.zip.GZIPOutputStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
+/** Tests {@code plan} as a process, with a heap that is smaller than its input. */
 class PlanIT {
     @Test
     void plansFromGzippedStandardInputThatDoesNotFitItsHeapAndSavesAReport(@TempDir Path folder) throws IOException {
-        try (Processes processes = new Processes(folder)) {
-            Processes.Running plan = processes.start(
+        try (ProcessFixture processes = new ProcessFixture(folder)) {
+            HedgerowProcess plan = processes.start(
                     List.of("-XX:TieredStopAtLevel=1", "-Xmx40m"),
                     "plan",
                     "-",

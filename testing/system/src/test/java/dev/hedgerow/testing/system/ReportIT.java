@@ -15,19 +15,20 @@ import org.junit.jupiter.api.io.TempDir;
 import org.openqa.selenium.By;
 import org.openqa.selenium.WebElement;
 
-/** Reports in a real browser. */
+/** Opens reports in a real browser, and checks what they draw. */
+@NeedsOutsidePrograms
 class ReportIT {
     private static final String MARKUP = "=</script><img src=x onerror=alert(1)>{a|b}&amp;";
 
     @TempDir
     static Path folder;
 
-    private static Browser browser;
-    private final Processes processes = new Processes(folder);
+    private static HeadlessBrowser browser;
+    private final ProcessFixture processes = new ProcessFixture(folder);
 
     @BeforeAll
     static void startBrowser() {
-        browser = new Browser(folder);
+        browser = new HeadlessBrowser(folder);
     }
 
     @AfterAll
@@ -58,7 +59,7 @@ class ReportIT {
 
         assertThat(browser.driver().findElement(By.tagName("h1")).getText()).isEqualTo(MARKUP);
         assertThat(browser.driver().findElements(By.tagName("img"))).isEmpty();
-        assertThat(Processes.csv(folder.resolve("sweep/point-1/repeat-1/jobs.csv")))
+        assertThat(CsvRows.read(folder.resolve("sweep/point-1/repeat-1/jobs.csv")))
                 .extracting(row -> row.get("class"))
                 .containsOnly("R", "'" + MARKUP);
         assertThat(text("Mean latency"))
@@ -111,7 +112,7 @@ class ReportIT {
     }
 
     private void hedgerow(String... args) throws IOException {
-        Processes.Running command = processes.start(args);
+        HedgerowProcess command = processes.start(args);
         assertThat(command.exitStatus()).as(command.err()).isZero();
     }
 

@@ -1,6 +1,6 @@
 package dev.hedgerow.testing.system;
 
-import dev.hedgerow.testing.Programs;
+import dev.hedgerow.testing.OutsidePrograms;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
@@ -11,13 +11,14 @@ import org.openqa.selenium.chrome.ChromeOptions;
 import org.openqa.selenium.logging.LogEntry;
 import org.openqa.selenium.logging.LogType;
 
-/** The installed Chromium, headless. Given both programs, Selenium has nothing to download. */
-final class Browser implements AutoCloseable {
+/** Drives the installed Chromium without a window. It names the browser and its driver, so Selenium downloads neither. */
+final class HeadlessBrowser implements AutoCloseable {
     private final ChromeDriver driver;
 
-    Browser(Path downloads) {
+    /** Starts a browser that saves the files that it downloads in the folder. */
+    HeadlessBrowser(Path downloads) {
         ChromeOptions options = new ChromeOptions()
-                .setBinary(Programs.require("chromium").toFile())
+                .setBinary(OutsidePrograms.require("chromium").toFile())
                 .addArguments(
                         "--headless",
                         "--window-size=1200,900",
@@ -35,7 +36,8 @@ final class Browser implements AutoCloseable {
         options.setCapability("goog:loggingPrefs", Map.of(LogType.BROWSER, "ALL"));
         driver = new ChromeDriver(
                 new ChromeDriverService.Builder()
-                        .usingDriverExecutable(Programs.require("chromedriver").toFile())
+                        .usingDriverExecutable(
+                                OutsidePrograms.require("chromedriver").toFile())
                         .build(),
                 options);
     }
@@ -44,7 +46,7 @@ final class Browser implements AutoCloseable {
         return driver;
     }
 
-    /** Since the last call. A request that a page's policy blocks is among them. */
+    /** Returns the console's warnings and errors since the last call. They include requests that a page's policy blocked. */
     List<String> consoleErrors() {
         return driver.manage().logs().get(LogType.BROWSER).getAll().stream()
                 .filter(entry -> entry.getLevel().intValue() >= Level.WARNING.intValue())

@@ -5,11 +5,12 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import io.netty.buffer.ByteBufAllocator;
 import org.junit.jupiter.api.Test;
 
-class LeakCheckTest {
+/** Shows that the check for leaked buffers can fail. */
+class BufferLeakExtensionTest {
     @Test
     void oneUnreleasedBufferIsFoundAndTracedToItsMaker() {
         ByteBufAllocator.DEFAULT.buffer(1);
 
-        assertThatThrownBy(LeakCheck::requireNoLeaks).hasMessageContaining("oneUnreleasedBufferIsFound");
+        assertThatThrownBy(BufferLeakExtension::requireNoLeaks).hasMessageContaining("oneUnreleasedBufferIsFound");
     }
 }

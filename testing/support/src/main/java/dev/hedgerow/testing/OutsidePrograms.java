@@ -8,10 +8,14 @@ import java.nio.file.Path;
 import java.util.Optional;
 import java.util.stream.Stream;
 
-/** Outside programs that some tests use. A plain build skips those tests where one is missing, and CI fails. */
-public final class Programs {
-    private Programs() {}
+/** Finds the installed programs that some tests use, such as openssl or nginx. */
+public final class OutsidePrograms {
+    private OutsidePrograms() {}
 
+    /**
+     * Returns the path of a program. If it is missing, the calling test is skipped, or fails where the system property
+     * {@code hedgerow.requirePrograms} is true, as it is in CI.
+     */
     public static Path require(String name) {
         // Debian keeps servers off an ordinary user's PATH.
         Optional<Path> found = Stream.concat(

@@ -6,7 +6,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
-import dev.hedgerow.testing.Programs;
+import dev.hedgerow.testing.OutsidePrograms;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.net.URI;
@@ -22,9 +22,9 @@ import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** The installed Prometheus on the shipped configuration, but quicker, and without its look-ups of names. */
-final class Prometheus implements AutoCloseable {
-    static final Path SHIPPED = Path.of("../../deploy/prometheus");
+/** Runs the installed Prometheus on the shipped configuration, changed to scrape more often and to look up no names. */
+final class PrometheusServer implements AutoCloseable {
+    static final Path SHIPPED_FOLDER = Path.of("../../deploy/prometheus");
 
     private static final Pattern LISTENING = Pattern.compile("Listening on\" address=(\\S+)\\s");
 
@@ -32,17 +32,17 @@ final class Prometheus implements AutoCloseable {
     private final Path folder;
     private final Process process;
 
-    /** It scrapes what {@link #scrape} names, now or later. */
-    Prometheus(Path folder) throws IOException {
+    /** Starts a server that keeps its files in the folder. It has no targets until {@link #scrape} names them. */
+    PrometheusServer(Path folder) throws IOException {
         this.folder = folder;
-        String configuration = Files.readString(SHIPPED.resolve("prometheus.yml"))
+        String configuration = Files.readString(SHIPPED_FOLDER.resolve("prometheus.yml"))
                 .replaceAll("(scrape|evaluation)_interval: .*", "$1_interval: 500ms")
                 .replaceAll(" {4}dns_sd_configs:\n( {6}.*\n)+", "");
         assertThat(configuration).doesNotContain("dns_sd_configs");
         Files.writeString(folder.resolve("prometheus.yml"), configuration);
-        Files.copy(SHIPPED.resolve("alerts.yml"), folder.resolve("alerts.yml"));
+        Files.copy(SHIPPED_FOLDER.resolve("alerts.yml"), folder.resolve("alerts.yml"));
         process = new ProcessBuilder(
-                        Programs.require("prometheus").toString(),
+                        OutsidePrograms.require("prometheus").toString(),
                         "--config.file=prometheus.yml",
                         "--storage.tsdb.path=data",
                         "--web.listen-address=127.0.0.1:0")
@@ -52,13 +52,13 @@ final class Prometheus implements AutoCloseable {
                 .start();
     }
 
-    /** Fails, with what it printed, unless it succeeds. */
+    /** Runs promtool beside the shipped files with this standard input, and fails with its output unless it succeeds. */
     static void promtool(String input, String... args) throws IOException, InterruptedException {
         List<String> command =
-                new ArrayList<>(List.of(Programs.require("promtool").toString()));
+                new ArrayList<>(List.of(OutsidePrograms.require("promtool").toString()));
         command.addAll(List.of(args));
         Process tool = new ProcessBuilder(command)
-                .directory(SHIPPED.toFile())
+                .directory(SHIPPED_FOLDER.toFile())
                 .redirectErrorStream(true)
                 .start();
         try (OutputStream in = tool.getOutputStream()) {
@@ -71,12 +71,12 @@ final class Prometheus implements AutoCloseable {
     /** Fills in the shipped list of targets, with one address for each role. */
     void scrape(Map<String, String> addresses) throws IOException {
         String targets = Pattern.compile("(role: (\\w+)}\\s+targets: )\\[]")
-                .matcher(Files.readString(SHIPPED.resolve("targets.yml")))
+                .matcher(Files.readString(SHIPPED_FOLDER.resolve("targets.yml")))
                 .replaceAll(role -> "$1['" + addresses.get(role.group(2)) + "']");
         Files.move(Files.writeString(folder.resolve("targets.new"), targets), folder.resolve("targets.yml"));
     }
 
-    /** What an instant query returns, without NaN, which a panel shows as no data. */
+    /** Returns the values of an instant query. It leaves out NaN, which a panel shows as no data. */
     List<String> values(String query) throws IOException, InterruptedException {
         String address = eventually()
                 .until(() -> LISTENING.matcher(Files.readString(folder.resolve("log"))), Matcher::find)

@@ -13,9 +13,12 @@ import org.junit.jupiter.api.extension.AfterAllCallback;
 import org.junit.jupiter.api.extension.BeforeAllCallback;
 import org.junit.jupiter.api.extension.ExtensionContext;
 
-/** Has Netty track every buffer, and fails a test class after which one is found unreleased. */
-public final class LeakCheck implements BeforeAllCallback, AfterAllCallback {
-    private static final long PATIENCE_MILLIS = 5000;
+/**
+ * Has Netty track every buffer, and fails a test class after which one is found unreleased. JUnit applies it to every
+ * test class of a module that depends on this one, through {@code META-INF/services}.
+ */
+public final class BufferLeakExtension implements BeforeAllCallback, AfterAllCallback {
+    private static final long COLLECTION_TIMEOUT_MILLIS = 5000;
     private static final Queue<String> LEAKS = new ConcurrentLinkedQueue<>();
 
     @Override
@@ -29,11 +32,14 @@ public final class LeakCheck implements BeforeAllCallback, AfterAllCallback {
         requireNoLeaks();
     }
 
-    /** Netty learns of a leak once the buffer has been collected, and says so at the next allocation. */
+    /**
+     * Fails if a buffer has leaked since the last call. It collects garbage and allocates first, because Netty learns of a
+     * leak only once the buffer has been collected, and reports it at the next allocation.
+     */
     static void requireNoLeaks() throws InterruptedException {
         // References are queued in batches, so the second collection's proves that the first's are all in.
-        collect();
-        collect();
+        collectGarbage();
+        collectGarbage();
         ByteBufAllocator.DEFAULT.buffer(1).release();
         List<String> leaks = List.copyOf(LEAKS);
         LEAKS.clear();
@@ -42,11 +48,11 @@ public final class LeakCheck implements BeforeAllCallback, AfterAllCallback {
         }
     }
 
-    private static void collect() throws InterruptedException {
+    private static void collectGarbage() throws InterruptedException {
         ReferenceQueue<Object> collected = new ReferenceQueue<>();
         Reference<Object> marker = new WeakReference<>(new Object(), collected);
         System.gc();
-        if (collected.remove(PATIENCE_MILLIS) != marker) {
+        if (collected.remove(COLLECTION_TIMEOUT_MILLIS) != marker) {
             throw new AssertionError("the JVM did not collect garbage when asked, so leaks cannot be found");
         }
     }
