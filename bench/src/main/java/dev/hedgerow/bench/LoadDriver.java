@@ -72,7 +72,8 @@ final class LoadDriver {
         Loop loop = new Loop("connections");
         Address dispatcher = Address.parse(request.target.addresses.get(0));
         for (int connected = 0; connected < request.clients; connected++) {
-            Client client = InternalClients.connect(dispatcher, Access.OPEN, loop).join();
+            Client client =
+                    InternalClients.connect(dispatcher, Access.OPEN, loop).join();
             for (int job = connected; job < request.jobs; job += request.clients) {
                 var unused = client.job(new byte[JobClient.PAYLOAD_BYTES])
                         .repeatable()

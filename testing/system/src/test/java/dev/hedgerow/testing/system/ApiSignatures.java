@@ -142,6 +142,7 @@ record ApiSignatures(Map<String, SortedSet<String>> factsByType) {
     }
 
     /** Includes a constant's value, which the compiler copies into its users, and an enum constant's ordinal. */
+    @SuppressWarnings("EnumOrdinal") // Users can see the order, so it is part of the API.
     private static String describe(Field field) throws IllegalAccessException {
         int modifiers = field.getModifiers();
         if (field.isEnumConstant()) {

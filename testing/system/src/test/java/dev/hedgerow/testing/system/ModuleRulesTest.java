@@ -164,9 +164,14 @@ class ModuleRulesTest {
 
     @Test
     void everyPublicTypeIsRecordedApiOrMarkedInternal() throws IOException {
-        assertThat(unmarkedPublicTypes(PRODUCT))
-                .isSubsetOf(
-                        ApiSignatures.read(ApiSignatures.RELEASED).factsByType().keySet());
+        Set<String> api =
+                ApiSignatures.read(ApiSignatures.RELEASED).factsByType().keySet();
+
+        assertThat(unmarkedPublicTypes(PRODUCT).stream()
+                        .filter(name -> !api.contains(name))
+                        .sorted())
+                .as("public types that need @Internal, on themselves or in their package-info")
+                .isEmpty();
     }
 
     @Test

@@ -11,6 +11,7 @@ import dev.hedgerow.wire.Address;
 import dev.hedgerow.worker.Call;
 import dev.hedgerow.worker.WorkerServer;
 import java.io.IOException;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -169,7 +170,7 @@ class ReleasedMonitoringIT {
 
     /** Starts a server that answers every request with 204, and returns its URL. */
     private String startBackend() throws IOException {
-        HttpServer backend = HttpServer.create(new InetSocketAddress("127.0.0.1", 0), 0);
+        HttpServer backend = HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
         backends.add(backend);
         backend.createContext("/", exchange -> {
             exchange.sendResponseHeaders(204, -1);
