@@ -12,6 +12,11 @@
   <artifactId>hedgerow-lab</artifactId>
   <description>The simulator, theory, the twin, the planner, log readers, studies, result folders and reports.</description>
 
+  <properties>
+    <!-- These tests simulate for long enough to repay the optimising compiler. -->
+    <test.jit>-XX:TieredStopAtLevel=4</test.jit>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.hedgerow</groupId>

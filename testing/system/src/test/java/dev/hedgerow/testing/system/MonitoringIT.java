@@ -47,7 +47,7 @@ import org.openqa.selenium.Dimension;
 @TestInstance(TestInstance.Lifecycle.PER_CLASS)
 @TestMethodOrder(MethodOrderer.OrderAnnotation.class)
 @SuppressWarnings("NullAway.Init")
-@NeedsOutsidePrograms
+@SlowSuite
 class MonitoringIT {
     private static final String NAME = "<img src=x>.yaml";
     private static final ObjectMapper JSON = new ObjectMapper();

@@ -20,7 +20,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** Tests the dispatcher as a process, between real curl and real nginx, with TLS on both sides. */
-@NeedsOutsidePrograms
+@SlowSuite
 class NginxIT {
     private static final String CONFIG = """
             daemon off; master_process off; pid nginx.pid; error_log stderr; events {}

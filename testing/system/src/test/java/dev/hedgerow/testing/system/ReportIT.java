@@ -16,7 +16,7 @@ import org.openqa.selenium.By;
 import org.openqa.selenium.WebElement;
 
 /** Opens reports in a real browser, and checks what they draw. */
-@NeedsOutsidePrograms
+@SlowSuite
 class ReportIT {
     private static final String MARKUP = "=</script><img src=x onerror=alert(1)>{a|b}&amp;";
 
