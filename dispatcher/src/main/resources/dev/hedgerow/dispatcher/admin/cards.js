@@ -1,9 +1,10 @@
-// How things stand now: the headline figures, the workers, and what auto does.
+// Builds the cards that show the dispatcher's current state: the headline figures, the workers, and what auto does.
 
-/** Beyond so many, a worker is a small cell. */
-const MOST_DETAILED_WORKERS = 18;
-const MOST_NAMED_WORKERS = 8;
-/** @type {Record<string, string>} */
+/** With more workers than this, each is drawn as a small cell without its address. */
+const MAX_DETAILED_WORKERS = 18;
+/** How many workers of one state are named below the small cells. */
+const MAX_NAMED_WORKERS = 8;
+/** The CSS class that colours a worker in each state but ready. @type {Record<string, string>} */
 const STATE_TONES = {down: 'bad', taken_out: 'warn', draining: 'warn'};
 
 /** @param {number[]} values */
@@ -13,13 +14,17 @@ const isReady = worker => worker.state === 'ready';
 /** @param {string} state */
 const stateWords = state => state.replace('_', ' ');
 
-/** @param {string} name @param {number | null | undefined} value @param {(value: number) => string} format A space or % starts the unit. */
+/**
+ * Builds the tile of one headline figure, which shows a dash if there is no value.
+ * @param {string} name @param {number | null | undefined} value
+ * @param {(value: number) => string} format Words the value. What follows a space or % is set in small type, as the unit.
+ */
 function tile(name, value, format, tone = '') {
   const [, figure, unit] = (value === null || value === undefined ? '–' : format(value)).match(/^([^ %]*)(.*)$/) ?? [];
   return element('div', {className: `card tile ${tone}`}, element('span', {className: 'faint'}, name), element('b', {}, figure, unit && element('small', {}, unit)));
 }
 
-/** @param {Json[]} workers @param {Json | undefined} figures */
+/** Builds the row of headline figures. @param {Json[]} workers @param {Json | undefined} figures */
 function tiles(workers, figures) {
   const rates = figures?.jobs_per_s;
   const errors = rates && rates.failed + rates.rejected + rates.timed_out;
@@ -37,7 +42,7 @@ function tiles(workers, figures) {
   ];
 }
 
-/** @param {Json} worker @param {boolean} dense */
+/** Builds one worker's cell, with its load as a bar. @param {Json} worker @param {boolean} dense Whether the cell is small. */
 function workerCell(worker, dense) {
   const holds = `${worker.running} running, ${worker.queued} queued`;
   const title = `Worker ${worker.number} at ${worker.address}: ${stateWords(worker.state)}, load ${percent(worker.load)}, ${holds}, slots ${worker.slots}`;
@@ -53,19 +58,19 @@ function workerCell(worker, dense) {
   return cell;
 }
 
-/** Small cells have no room for an address, so those in trouble are named below them. @param {Json[]} workers */
-function troubles(workers) {
+/** Names the workers that are not ready, by state, because small cells have no room for an address. @param {Json[]} workers */
+function unreadyWorkerLists(workers) {
   return Object.entries(STATE_TONES).map(([state, tone]) => {
     const names = workers.filter(worker => worker.state === state).map(worker => `${worker.number} (${worker.address})`);
-    const more = names.length > MOST_NAMED_WORKERS ? ` and ${names.length - MOST_NAMED_WORKERS} more` : '';
+    const more = names.length > MAX_NAMED_WORKERS ? ` and ${names.length - MAX_NAMED_WORKERS} more` : '';
     return names.length > 0 && element('p', {className: `trouble ${tone}`},
-      element('b', {}, `${names.length} ${stateWords(state)}: `), names.slice(0, MOST_NAMED_WORKERS).join(', ') + more);
+      element('b', {}, `${names.length} ${stateWords(state)}: `), names.slice(0, MAX_NAMED_WORKERS).join(', ') + more);
   });
 }
 
-/** @param {Json} present */
+/** Builds the content of the workers' card. @param {Json} present */
 function workersCard({workers, waiting_jobs}) {
-  const dense = workers.length > MOST_DETAILED_WORKERS;
+  const dense = workers.length > MAX_DETAILED_WORKERS;
   const ready = workers.filter(isReady);
   const slots = sum(ready.map((/** @type {Json} */ worker) => worker.slots));
   const busy = sum(ready.map((/** @type {Json} */ worker) => worker.slots * worker.load));
@@ -76,12 +81,12 @@ function workersCard({workers, waiting_jobs}) {
   ];
   return [
     element('div', {className: 'heading'}, element('h2', {}, 'Workers'), element('span', {className: 'faint'}, summary.filter(Boolean).join(' · '))),
-    element('div', {className: `fleet ${dense ? 'dense' : ''}`}, workers.map((/** @type {Json} */ worker) => workerCell(worker, dense))),
-    element('div', {}, dense && troubles(workers)),
+    element('div', {className: `worker-grid ${dense ? 'dense' : ''}`}, workers.map((/** @type {Json} */ worker) => workerCell(worker, dense))),
+    element('div', {}, dense && unreadyWorkerLists(workers)),
   ];
 }
 
-/** @param {Json[]} routes */
+/** Builds the content of the card that says what auto has decided for each route, and why. @param {Json[]} routes */
 function autoCard(routes) {
   const when = (/** @type {number | null} */ ms) => element('b', {}, ms === null ? 'never' : ms === 0 ? 'at once' : `after ${duration(ms)}`);
   const summary = `jobs need ${percent(routes[0].load)} of the slots · slow workers: ${routes[0].slow_workers}`;

@@ -1,9 +1,9 @@
 // Puts the page together, and says plainly when there is nothing to see or what is shown is old.
 
-/** @typedef {{status: string, tone: string, title?: string, text?: string}} Condition */
+/** @typedef {{status: string, tone: string, title?: string, text?: string}} PageStatus */
 
-/** @returns {Condition} */
-function condition() {
+/** Returns the status for the header, with the title and text of a notice if one is needed. @returns {PageStatus} */
+function pageStatus() {
   const present = feed.present;
   const since = present ? ` What is shown is from ${clock(present.at_ms)}.` : '';
   switch (feed.state) {
@@ -29,7 +29,7 @@ function condition() {
   return {status: 'Live', tone: 'good'};
 }
 
-/** @param {Json} present */
+/** Returns the header's line that says what is being shown. @param {Json} present */
 function subject(present) {
   return [
     present.name,
@@ -42,8 +42,8 @@ function subject(present) {
 const parts = {
   subject: element('p', {id: 'subject'}),
   status: element('span', {id: 'status', role: 'status'}),
-  span: selector('Show', SPANS.map(minutes => `${minutes} min`), 0, index => {
-    Object.assign(view, {minutes: SPANS[index], chosen: true});
+  span: selector('Show', SPAN_MINUTES.map(minutes => `${minutes} min`), 0, index => {
+    Object.assign(view, {minutes: SPAN_MINUTES[index], chosen: true});
     paintAll();
   }),
   notice: element('section', {id: 'notice'}),
@@ -52,8 +52,9 @@ const parts = {
   auto: element('section', {id: 'auto', className: 'card', hidden: true}),
 };
 
+/** Brings the whole page up to date with the feed. */
 function render() {
-  const {status, tone, title, text} = condition();
+  const {status, tone, title, text} = pageStatus();
   const present = feed.present;
   document.title = `${status} · Hedgerow`;
   document.body.classList.toggle('stale', feed.state !== 'live');
@@ -63,7 +64,7 @@ function render() {
   }
   const span = /** @type {HTMLSelectElement} */ (parts.span.lastChild);
   if (!view.chosen && span !== document.activeElement) {
-    span.selectedIndex = SPANS.indexOf(spanMinutes());
+    span.selectedIndex = SPAN_MINUTES.indexOf(spanMinutes());
   }
   Object.assign(parts.notice, {hidden: !title, className: `card ${tone}`});
   parts.notice.replaceChildren(element('h2', {}, title), element('p', {}, text));
@@ -86,4 +87,4 @@ document.querySelector('main')?.replaceChildren(
   element('div', {id: 'trends'}, TRENDS.map(trendCard)),
   element('div', {className: 'now'}, parts.workers, parts.auto));
 render();
-follow(render);
+poll(render);

@@ -1,10 +1,11 @@
-// The charts over time.
+// Defines and draws the charts over time.
 
-/** @typedef {{name: string, colour: (look: Theme) => string, value: (figures: Json) => number | null | undefined}} Line */
-/** Without a `leastTop`, which keeps a trifle from filling the chart, the scale is logarithmic. */
-/** @typedef {{id: string, title: string, unit: () => string, lines: Line[], format: (value: number) => string, large?: boolean, stacked?: boolean, floor?: number, leastTop?: number}} Trend */
+/** @typedef {{name: string, colour: (theme: Theme) => string, value: (figures: Json) => number | null | undefined}} Line */
+// A trend's axis reaches at least its `minAxisTop`, so that a tiny value does not fill the chart. Without one it is logarithmic.
+/** @typedef {{id: string, title: string, unit: () => string, lines: Line[], format: (value: number) => string, large?: boolean, stacked?: boolean, floor?: number, minAxisTop?: number}} Trend */
 
-const SPANS = [1, 5, 15];
+const SPAN_MINUTES = [1, 5, 15];
+/** The span of time that the charts show, and whether the user chose it. */
 const view = {minutes: 5, chosen: false};
 
 /** @param {number} share */
@@ -23,11 +24,11 @@ function clock(ms, seconds = true) {
 }
 
 /** @param {string} name @param {string} key @param {number} hue @returns {Line} */
-const percentile = (name, key, hue) => ({name, colour: look => look.series[hue], value: figures => figures.latency_ms[key]});
+const percentile = (name, key, hue) => ({name, colour: theme => theme.series[hue], value: figures => figures.latency_ms[key]});
 /** @param {string} key @param {Line['colour']} colour @returns {Line} */
 const outcome = (key, colour) => ({name: key.replace('_', ' '), colour, value: figures => figures.jobs_per_s[key]});
 /** @param {string} name @param {string} key @param {number} hue @returns {Line[]} */
-const only = (name, key, hue) => [{name, colour: look => look.series[hue], value: figures => figures[key]}];
+const singleLine = (name, key, hue) => [{name, colour: theme => theme.series[hue], value: figures => figures[key]}];
 
 /** @type {Trend[]} */
 const TRENDS = [
@@ -36,33 +37,33 @@ const TRENDS = [
     lines: [percentile('p50', 'p50', 0), percentile('p90', 'p90', 2), percentile('p99', 'p99', 1), percentile('p99.9', 'p999', 3)],
   },
   {
-    id: 'throughput', title: 'Throughput', unit: () => 'jobs a second, by outcome', format: rounded, large: true, stacked: true, leastTop: 1,
+    id: 'throughput', title: 'Throughput', unit: () => 'jobs a second, by outcome', format: rounded, large: true, stacked: true, minAxisTop: 1,
     lines: [
-      outcome('completed', look => look.series[0]), outcome('rejected', look => look.warn), outcome('timed_out', look => look.series[4]),
-      outcome('failed', look => look.bad), outcome('aborted', look => look.series[8]),
+      outcome('completed', theme => theme.series[0]), outcome('rejected', theme => theme.warn), outcome('timed_out', theme => theme.series[4]),
+      outcome('failed', theme => theme.bad), outcome('aborted', theme => theme.series[8]),
     ],
   },
   {
-    id: 'copies', title: 'Copies per job', unit: () => '', format: value => value.toFixed(2), floor: 1, leastTop: 1.1,
-    lines: only('copies per job', 'copies_per_job', 4),
+    id: 'copies', title: 'Copies per job', unit: () => '', format: value => value.toFixed(2), floor: 1, minAxisTop: 1.1,
+    lines: singleLine('copies per job', 'copies_per_job', 4),
   },
   {
-    id: 'wins', title: 'Won by an extra copy', unit: () => 'of completed jobs', format: percent, leastTop: 0.1,
-    lines: only('won by an extra copy', 'won_by_extra_share', 2),
+    id: 'wins', title: 'Won by an extra copy', unit: () => 'of completed jobs', format: percent, minAxisTop: 0.1,
+    lines: singleLine('won by an extra copy', 'won_by_extra_share', 2),
   },
   {
-    id: 'losers', title: 'Work spent on losers', unit: () => 'of all slot time', format: percent, leastTop: 0.1,
-    lines: only('spent on losers', 'loser_cost_share', 1),
+    id: 'losers', title: 'Work spent on losers', unit: () => 'of all slot time', format: percent, minAxisTop: 0.1,
+    lines: singleLine('spent on losers', 'loser_cost_share', 1),
   },
 ];
 
-/** The chosen span, or the shortest while there is no more to show. */
+/** Returns the span to show. Until the user chooses one, it is the shortest for as long as the whole history fits in that. */
 function spanMinutes() {
-  const isYoung = nowMs() - (feed.samples[0]?.at_ms ?? Infinity) < SPANS[0] * 60_000;
-  return isYoung && !view.chosen ? SPANS[0] : view.minutes;
+  const hasShortHistory = nowMs() - (feed.samples[0]?.at_ms ?? Infinity) < SPAN_MINUTES[0] * 60_000;
+  return hasShortHistory && !view.chosen ? SPAN_MINUTES[0] : view.minutes;
 }
 
-/** The samples in view, with a break wherever one dispatcher ends and the next begins. @param {number} fromMs */
+/** Returns the samples in view, with a break wherever one dispatcher ends and the next begins. @param {number} fromMs */
 function samplesSince(fromMs) {
   return feed.samples.flatMap((sample, at) => {
     const isNew = at > 0 && sample.since_ms !== feed.samples[at - 1].since_ms;
@@ -70,54 +71,54 @@ function samplesSince(fromMs) {
   });
 }
 
-/** Upright lines at the breaks. @param {Theme} look @param {Json[]} samples @param {boolean} named @returns {Option} */
-function breaks(look, samples, named) {
+/** Returns the vertical lines that mark the breaks between dispatchers. @param {Theme} theme @param {Json[]} samples @param {boolean} named @returns {Option} */
+function breakMarks(theme, samples, named) {
   const marks = samples.filter(sample => 'begins' in sample);
   return {
-    silent: true, symbol: 'none', lineStyle: {color: look.faint, type: 'dashed'},
-    label: {show: named && marks.length <= look.width / 100, position: 'insideEndTop', color: look.faint, fontSize: 12, formatter: '{b}'},
+    silent: true, symbol: 'none', lineStyle: {color: theme.faint, type: 'dashed'},
+    label: {show: named && marks.length <= theme.width / 100, position: 'insideEndTop', color: theme.faint, fontSize: 12, formatter: '{b}'},
     data: marks.map(mark => ({xAxis: mark.at_ms, name: mark.begins.match(/^point \d+/)?.[0] ?? 'restart'})),
   };
 }
 
-/** @param {Theme} look @param {Trend} trend @param {number[]} values @returns {Option} */
-function scale(look, {floor = 0, leastTop, large}, values) {
-  if (leastTop === undefined) {
+/** Returns the range and ticks of a chart's y axis. @param {Theme} theme @param {Trend} trend @param {number[]} values @returns {Option} */
+function yScale(theme, {floor = 0, minAxisTop, large}, values) {
+  if (minAxisTop === undefined) {
     const positive = values.filter(value => value > 0);
     const ends = positive.length ? [0.99 * Math.min(...positive), 1.01 * Math.max(...positive)] : [1, 100];
-    return {...logScale(look, ends), minorSplitLine: {show: true, lineStyle: {color: look.grid, opacity: 0.5}}, minorTick: {splitNumber: 9}};
+    return {...logScale(theme, ends), minorSplitLine: {show: true, lineStyle: {color: theme.grid, opacity: 0.5}}, minorTick: {splitNumber: 9}};
   }
-  return {min: floor, max: (/** @type {{max: number}} */ extent) => extent.max >= leastTop ? null : leastTop, splitNumber: large ? 5 : 2};
+  return {min: floor, max: (/** @type {{max: number}} */ extent) => extent.max >= minAxisTop ? null : minAxisTop, splitNumber: large ? 5 : 2};
 }
 
-/** @param {Theme} look @param {Trend} trend @returns {Option} */
-function trendOption(look, trend) {
+/** Returns the ECharts option that draws a trend. @param {Theme} theme @param {Trend} trend @returns {Option} */
+function trendOption(theme, trend) {
   const spanMs = spanMinutes() * 60_000;
   const [min, max] = [nowMs() - spanMs, nowMs()];
   const samples = samplesSince(min);
-  const [x, y] = [axis(look, 'x', ''), axis(look, 'y', '')];
-  const isNarrow = look.width < 500;
+  const [x, y] = [axis(theme, 'x', ''), axis(theme, 'y', '')];
+  const isNarrow = theme.width < 500;
   const series = trend.lines.map((line, at) => {
     const data = samples.map(sample => [sample.at_ms, (sample.figures && line.value(sample.figures)) ?? null]);
     return {
-      type: 'line', name: line.name, data, color: line.colour(look), showSymbol: false, emphasis: {disabled: true},
+      type: 'line', name: line.name, data, color: line.colour(theme), showSymbol: false, emphasis: {disabled: true},
       stack: trend.stacked ? 'all' : undefined,
       // In a stack, the outline of an outcome that never happens would paint over the one beneath it.
       lineStyle: {width: !trend.stacked ? 2 : at === 0 ? 1.5 : 0},
       areaStyle: trend.stacked ? {opacity: at === 0 ? 0.3 : 0.9} : trend.large ? undefined : {opacity: 0.15},
-      markLine: at === 0 ? breaks(look, samples, Boolean(trend.large)) : undefined,
+      markLine: at === 0 ? breakMarks(theme, samples, Boolean(trend.large)) : undefined,
     };
   });
   return {
     animation: false,
-    textStyle: {fontFamily: look.font},
+    textStyle: {fontFamily: theme.font},
     grid: {left: trend.large ? 64 : 44, right: 28, top: trend.large ? 40 : 12, bottom: 28},
     legend: {
       show: Boolean(trend.large), top: 4, left: 0, padding: 0, icon: 'roundRect', itemWidth: isNarrow ? 8 : 14, itemHeight: 8, itemGap: isNarrow ? 5 : 14,
-      inactiveColor: look.line, textStyle: {color: look.text, fontSize: isNarrow ? 12 : 13},
+      inactiveColor: theme.line, textStyle: {color: theme.text, fontSize: isNarrow ? 12 : 13},
     },
     tooltip: {
-      trigger: 'axis', confine: true, transitionDuration: 0, backgroundColor: look.card, borderColor: look.line, textStyle: {color: look.text, fontSize: 13},
+      trigger: 'axis', confine: true, transitionDuration: 0, backgroundColor: theme.card, borderColor: theme.line, textStyle: {color: theme.text, fontSize: 13},
       formatter: (/** @type {Option[]} */ items) => element('div', {}, element('b', {}, clock(items[0].value[0])),
         element('div', {}, samples[items[0].dataIndex]?.point),
         items.filter(item => item.value[1] !== null).map(item => element('div', {}, `${item.seriesName}: ${trend.format(item.value[1])}`))),
@@ -127,14 +128,14 @@ function trendOption(look, trend) {
       axisLabel: {...x.axisLabel, formatter: (/** @type {number} */ ms) => clock(ms, spanMs <= 60_000)},
     },
     yAxis: {
-      ...y, ...scale(look, trend, series.flatMap(line => line.data.map(point => point[1]))),
+      ...y, ...yScale(theme, trend, series.flatMap(line => line.data.map(point => point[1]))),
       axisLine: {show: false}, axisTick: {show: false}, axisLabel: {...y.axisLabel, formatter: trend.format},
     },
     series,
   };
 }
 
-/** It is updated in place, so that a tooltip and the lines that were switched off stay as they are. @param {Trend} trend */
+/** Builds a trend's card. Its chart is updated in place, so that a tooltip and the lines that were switched off stay as they are. @param {Trend} trend */
 function trendCard(trend) {
   const canvas = element('div', {className: 'chart', role: 'img', ariaLabel: trend.title});
   const unit = element('span', {className: 'faint'});
