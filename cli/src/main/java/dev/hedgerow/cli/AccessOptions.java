@@ -20,11 +20,11 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
-/** The flags for TLS and the token. */
+/** The flags for TLS and the token, which it reads into an {@link Access}. */
 final class AccessOptions {
     static final String TOKEN_VARIABLE = "HEDGEROW_TOKEN";
 
-    private static final Path SYSTEM = Path.of("system");
+    private static final Path SYSTEM_TRUST = Path.of("system");
     private static final ThrottledLog LOG = new ThrottledLog(AccessOptions.class);
 
     @Option(
@@ -48,8 +48,8 @@ final class AccessOptions {
             description = "Holds the shared token (default: the variable " + TOKEN_VARIABLE + ", if it is set).")
     private @Nullable Path tokenFile;
 
-    /** For a command that accepts no connections. */
-    AccessOptions onlyDialling() {
+    /** Refuses the flags for listening, for a command that accepts no connections. */
+    AccessOptions onlyConnecting() {
         if (certificate != null || key != null) {
             throw new BadInputException(
                     "--tls-cert and --tls-key are for listening; to connect with TLS, give --tls-ca");
@@ -57,7 +57,7 @@ final class AccessOptions {
         return this;
     }
 
-    /** For a command that makes no connections. */
+    /** Refuses the flag for connecting, for a command that makes no connections. */
     AccessOptions onlyListening() {
         if (authorities != null) {
             throw new BadInputException(
@@ -66,17 +66,21 @@ final class AccessOptions {
         return this;
     }
 
-    /** For a server that may be anybody's, and so gets no token that merely happens to be in the environment. */
+    /**
+     * Reads the access for an HTTP server. That server may be anybody's, so it gets only a token from {@code
+     * --token-file}, and none that merely happens to be in the environment.
+     */
     Access readFor(Url url) {
         if (!url.tls() && authorities != null) {
             throw new BadInputException("--tls-ca has no effect on " + url.origin() + "; write https://");
         }
         return new Access(
                 null,
-                url.tls() ? trust(Objects.requireNonNullElse(authorities, SYSTEM)) : null,
+                url.tls() ? trust(Objects.requireNonNullElse(authorities, SYSTEM_TRUST)) : null,
                 tokenFile == null ? null : token());
     }
 
+    /** Reads the files once. Without {@code --token-file}, the token comes from the environment. */
     Access read() {
         return new Access(identity(), authorities == null ? null : trust(authorities), token());
     }
@@ -99,26 +103,27 @@ final class AccessOptions {
 
     private Tls.@Nullable Identity identity() {
         Path chain = certificate;
-        Path secret = key;
-        if (chain == null && secret == null) {
+        Path privateKey = key;
+        if (chain == null && privateKey == null) {
             return null;
         }
-        if (chain == null || secret == null) {
+        if (chain == null || privateKey == null) {
             throw new BadInputException("--tls-cert and --tls-key go together; they may name the same file");
         }
-        return Flags.blaming("--tls-cert, --tls-key", () -> Tls.Identity.read(chain, secret));
+        return FlagErrors.naming("--tls-cert, --tls-key", () -> Tls.Identity.read(chain, privateKey));
     }
 
     private static Tls.Trust trust(Path file) {
-        return Flags.blaming("--tls-ca", () -> file.equals(SYSTEM) ? Tls.Trust.system() : Tls.Trust.read(file));
+        return FlagErrors.naming(
+                "--tls-ca", () -> file.equals(SYSTEM_TRUST) ? Tls.Trust.system() : Tls.Trust.read(file));
     }
 
     private @Nullable Token token() {
         Path file = tokenFile;
         if (file != null) {
-            return Flags.blaming("--token-file: " + file, () -> Token.of(TextFile.read(file, 1)));
+            return FlagErrors.naming("--token-file: " + file, () -> Token.of(TextFile.read(file, 1)));
         }
         String variable = System.getenv(TOKEN_VARIABLE);
-        return variable == null ? null : Flags.blaming(TOKEN_VARIABLE, () -> Token.of(variable));
+        return variable == null ? null : FlagErrors.naming(TOKEN_VARIABLE, () -> Token.of(variable));
     }
 }

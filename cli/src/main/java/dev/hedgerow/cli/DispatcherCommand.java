@@ -1,17 +1,13 @@
 package dev.hedgerow.cli;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.hedgerow.common.BadInputException;
 import dev.hedgerow.config.Scenario;
 import dev.hedgerow.config.Setting;
 import dev.hedgerow.config.WorkersReader;
-import dev.hedgerow.core.schedule.SchedulerListener;
-import dev.hedgerow.dispatcher.Dispatcher;
-import dev.hedgerow.dispatcher.admin.AdminServer;
-import dev.hedgerow.dispatcher.admin.DispatcherAdmin;
-import dev.hedgerow.dispatcher.admin.LiveFeed;
-import dev.hedgerow.dispatcher.frontend.HttpFrontend;
-import dev.hedgerow.dispatcher.reload.ScenarioReloader;
-import dev.hedgerow.dispatcher.server.DispatcherServer;
+import dev.hedgerow.dispatcher.server.StandaloneServer;
+import dev.hedgerow.dispatcher.server.StandaloneServer.Port;
 import dev.hedgerow.lab.result.CopiesCsv;
 import dev.hedgerow.lab.result.ResultFolder;
 import dev.hedgerow.lab.samples.SamplesFile;
@@ -21,10 +17,10 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.EnumMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.concurrent.Callable;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -33,6 +29,7 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
+/** {@code hedgerow dispatcher}, which starts a {@link StandaloneServer} and serves until a signal stops it. */
 @Command(
         name = "dispatcher",
         description = "Takes jobs over TCP or HTTP and replicates them to workers.",
@@ -77,69 +74,68 @@ final class DispatcherCommand implements Callable<Integer> {
         List<Address> addresses = WorkersReader.distinctAddresses(workers.stream()
                 .map(worker -> Setting.ofFlag("--worker", worker))
                 .toList());
-        Duration patience = options.drainTimeout();
+        Duration drainTimeout = options.drainTimeout();
         Supplier<Access> access = accessOptions.watch();
-        ScenarioReloader configuration =
-                new ScenarioReloader(file, overrides, http.flags(addresses), SamplesFile::load, access);
-        Scenario scenario = configuration.scenario();
+        StandaloneServer server =
+                new StandaloneServer(file, overrides, http.flags(addresses), SamplesFile::load, access);
+        refuseFlagsWithoutEffect(server.scenario(), access.get());
+        Path copiesFile = out == null ? null : ResultFolder.claim(out).resolve(CopiesCsv.NAME);
+        Map<Port, Address> ports = ports(server.scenario());
+        Map<String, Address> listening = new LinkedHashMap<>();
+        try {
+            server.start(ports, copiesFile == null ? null : CopiesCsv.writeAsync(copiesFile))
+                    .forEach((port, address) -> listening.put(roleOf(port), address));
+        } catch (StandaloneServer.ListenException e) {
+            throw FlagErrors.cannotListen(flagOf(e.port()), requireNonNull(ports.get(e.port())), e);
+        }
+        return ServerOptions.serve(
+                listening,
+                () -> server.stop(drainTimeout).forEach(warning -> System.err.println("hedgerow: " + warning)));
+    }
+
+    private void refuseFlagsWithoutEffect(Scenario scenario, Access access) {
         if (listen != null && scenario.hasBackends()) {
             throw new BadInputException(
                     "--listen: backends serve HTTP requests, not jobs that come over TCP; use --http");
         }
-        if (access.get().trust() != null
+        if (access.trust() != null
                 && scenario.workers().stream()
                         .allMatch(
                                 worker -> worker.url() != null && !worker.url().tls())) {
             throw new BadInputException("--tls-ca: no backend has an https URL; give one, or remove the flag");
         }
-        Path copiesFile = out == null ? null : ResultFolder.claim(out).resolve(CopiesCsv.NAME);
-
-        AdminServer server = options.openAdmin();
-        DispatcherAdmin admin = server == null ? null : new DispatcherAdmin(server);
-        DispatcherServer running = new DispatcherServer(
-                scenario,
-                configuration.firstWorkers(),
-                admin == null ? SchedulerListener.NONE : admin.listener(),
-                copiesFile == null ? null : CopiesCsv.writeAsync(copiesFile));
-        Map<String, Address> ports = openDoors(running, scenario, access);
-        Dispatcher dispatcher = running.dispatcher();
-        dispatcher.start();
-        configuration.start(dispatcher);
-        if (admin != null) {
-            running.bindHttpMeters(admin.registry());
-            configuration.bindTo(admin.registry());
-            admin.start(
-                    new LiveFeed.Subject(
-                            Objects.requireNonNullElse(file, ""),
-                            "",
-                            scenario.http().routes()),
-                    dispatcher);
-        }
-        return ServerOptions.serve(
-                ports,
-                server,
-                () -> running.stop(patience).forEach(warning -> System.err.println("hedgerow: " + warning)));
     }
 
-    private Map<String, Address> openDoors(DispatcherServer running, Scenario scenario, Supplier<Access> access) {
-        Map<String, Address> ports = new LinkedHashMap<>();
+    /** Returns the ports to open. A dispatcher that has no HTTP port has a TCP port, even without {@code --listen}. */
+    private Map<Port, Address> ports(Scenario scenario) {
         String httpListen = http.listen(scenario);
-        if (listen != null || httpListen == null) {
-            ports.put(
-                    "dispatcher",
-                    ServerOptions.bind(
-                            "--listen",
-                            Objects.requireNonNullElse(listen, "7000"),
-                            address -> running.openTcp(address, access)));
-        }
-        if (httpListen != null) {
-            ports.put(
-                    "http",
-                    ServerOptions.bind(
-                            "--http",
-                            httpListen,
-                            address -> running.openHttp(address, access, HttpFrontend.Limits.DEFAULT)));
-        }
+        Map<Port, Address> ports = new EnumMap<>(Port.class);
+        addIfGiven(ports, Port.ADMIN, options.admin());
+        addIfGiven(ports, Port.TCP, listen == null && httpListen == null ? "7000" : listen);
+        addIfGiven(ports, Port.HTTP, httpListen);
         return ports;
+    }
+
+    private static void addIfGiven(Map<Port, Address> ports, Port port, @Nullable String address) {
+        if (address != null) {
+            ports.put(port, Setting.ofFlag(flagOf(port), address).address());
+        }
+    }
+
+    private static String flagOf(Port port) {
+        return switch (port) {
+            case TCP -> "--listen";
+            case HTTP -> "--http";
+            case ADMIN -> "--admin";
+        };
+    }
+
+    /** Returns what the line that announces the port calls it. */
+    private static String roleOf(Port port) {
+        return switch (port) {
+            case TCP -> "dispatcher";
+            case HTTP -> "http";
+            case ADMIN -> "admin";
+        };
     }
 }

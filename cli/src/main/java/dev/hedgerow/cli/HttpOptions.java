@@ -32,11 +32,12 @@ final class HttpOptions {
     @Option(names = "--repeatable", description = "Lets every HTTP request run twice, whatever its method.")
     private boolean repeatable;
 
+    /** Returns what these flags and the given {@code --worker} addresses add to the scenario. */
     DispatcherFlags flags(List<Address> workers) {
         return new DispatcherFlags(workers, List.copyOf(backends), slots, listen != null, repeatable);
     }
 
-    /** Null if the dispatcher has no HTTP front door. */
+    /** Returns the address of the HTTP port as text, or null if the dispatcher is to have none. */
     @Nullable
     String listen(Scenario scenario) {
         return listen == null && scenario.hasBackends() ? "8080" : listen;

@@ -32,6 +32,7 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
+/** {@code hedgerow loadgen}, which makes one {@link LoadRun} and prints its result. */
 @Command(
         name = "loadgen",
         description = "Drives open-loop traffic at a dispatcher or any HTTP server, and records latency.",
@@ -40,8 +41,8 @@ import picocli.CommandLine.Parameters;
             "  hedgerow loadgen http://localhost:8080/ --rate 500 --jobs 5000 --out results"
         })
 final class LoadgenCommand implements Callable<Integer> {
-    private static final int BACKLOG = 1000;
-    private static final long MOST_TICK_NANOS = 5 * Nanos.PER_MILLI;
+    private static final int SATURATED_BACKLOG = 1000;
+    private static final long MAX_TICK_NANOS = 5 * Nanos.PER_MILLI;
 
     @Parameters(paramLabel = "HOST:PORT|URL", description = "A dispatcher, or an http or https URL.")
     private String target = "";
@@ -102,7 +103,7 @@ final class LoadgenCommand implements Callable<Integer> {
 
     @Override
     public Integer call() throws IOException, InterruptedException {
-        LoadTarget driven = target();
+        LoadTarget loadTarget = target();
         if (jobs == null && duration == null) {
             throw new BadInputException("say how long to run, with --jobs N or --duration TIME");
         }
@@ -125,13 +126,15 @@ final class LoadgenCommand implements Callable<Integer> {
         long tickNanos = tickNanos(load);
         LoadMeters meters = admin == null ? null : serveMeters(admin);
         ResultCollector results = output.open("loadgen", null);
-        JvmWarmUp.run(driven);
-        int backlog = driven instanceof LoadTarget.Http http ? Math.min(BACKLOG, http.connections()) : BACKLOG;
+        JvmWarmUp.run(loadTarget);
+        int backlog = loadTarget instanceof LoadTarget.Http http
+                ? Math.min(SATURATED_BACKLOG, http.connections())
+                : SATURATED_BACKLOG;
         LoadReport report;
         try (ProgressBar progress = new ProgressBar()) {
-            report = new LoadRun(driven, load, backlog, JobCohorts.NONE, tickNanos)
+            report = new LoadRun(loadTarget, load, backlog, JobCohorts.NONE, tickNanos)
                     .run(results.folderOf(0, 0, 1), meters == null ? job -> {} : meters, done -> {
-                        progress.show("sending to " + driven, done);
+                        progress.show("sending to " + loadTarget, done);
                         if (meters != null) {
                             meters.progress(done);
                         }
@@ -148,30 +151,30 @@ final class LoadgenCommand implements Callable<Integer> {
         long nanos = Setting.ofFlag("--tick", tick).nanos();
         if (load.isSaturated()) {
             throw new BadInputException("--tick: a saturated load has no schedule to round; leave it out");
-        } else if (nanos > MOST_TICK_NANOS) {
+        } else if (nanos > MAX_TICK_NANOS) {
             throw new BadInputException("--tick: the most is 5ms, since jobs that leave 10 ms late make a run invalid");
         }
         return nanos;
     }
 
-    /** The address goes to standard error, because standard output is for the result. */
+    /** Opens the admin port, and prints its address on standard error, because standard output is for the result. */
     private static LoadMeters serveMeters(String listen) {
-        AdminServer server = ServerOptions.bind("--admin", listen, AdminServer::new);
-        PrometheusEndpoint all = new PrometheusEndpoint();
-        LoadMeters own = new LoadMeters(all.registry());
-        server.with(all).withProbes(() -> true).start();
-        System.err.println("admin" + ChildProcess.LISTENING + server.address());
-        return own;
+        AdminServer server = FlagErrors.bind("--admin", listen, AdminServer::new);
+        PrometheusEndpoint prometheus = new PrometheusEndpoint();
+        LoadMeters meters = new LoadMeters(prometheus.registry());
+        server.withMetrics(prometheus).withProbes(() -> true).start();
+        System.err.println("admin" + ChildProcess.LISTENING_ON + server.address());
+        return meters;
     }
 
     private LoadTarget target() {
         if (target.contains("/")) {
-            Url url = Flags.blaming("the target", () -> Url.parse(target));
-            return requests.target(url, access.onlyDialling().readFor(url));
+            Url url = FlagErrors.naming("the target", () -> Url.parse(target));
+            return requests.target(url, access.onlyConnecting().readFor(url));
         }
         requests.requireNone("write the target as http://HOST:PORT/");
         return new LoadTarget.Tcp(
                 Setting.ofFlag("the target", target).remoteAddress(),
-                access.onlyDialling().read());
+                access.onlyConnecting().read());
     }
 }

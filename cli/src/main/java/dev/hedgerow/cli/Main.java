@@ -41,59 +41,61 @@ import picocli.CommandLine.UnmatchedArgumentException;
         footer = "  hedgerow run examples/first-run.yaml",
         mixinStandardHelpOptions = true,
         sortOptions = false,
-        versionProvider = Version.class,
+        versionProvider = VersionProvider.class,
         scope = ScopeType.INHERIT)
 public final class Main {
-    private static final int FAILED = 1;
-    private static final int BAD_INPUT = 2;
+    private static final int EXIT_FAILED = 1;
+    private static final int EXIT_BAD_INPUT = 2;
 
-    private static final Map<String, String> PROPERTIES = Map.of(
+    private static final Map<String, String> DEFAULT_PROPERTIES = Map.of(
             "java.util.logging.manager",
-            Logs.class.getName(),
+            KeepOpenLogManager.class.getName(),
             "java.util.logging.SimpleFormatter.format",
             "%1$tF %1$tT %5$s%6$s%n",
             // Leak detection takes a stack trace for one buffer in 128, which shows in the tail.
             "io.netty.leakDetection.level",
             "disabled",
-            // Its path for small buffers is shorter than the adaptive allocator's.
+            // The pooled allocator has a shorter path for small buffers than the adaptive one.
             "io.netty.allocator.type",
             "pooled");
 
-    /** The JDK's own manager drops its handlers at shutdown, and with them whatever is logged during a drain. */
-    public static final class Logs extends LogManager {
+    /** Keeps the log's handlers open at shutdown. The JDK's own manager drops them, and with them whatever is logged during a drain. */
+    public static final class KeepOpenLogManager extends LogManager {
         @Override
         public void reset() {}
     }
 
     private Main() {}
 
+    /** Returns the parser of all commands, with handlers that print each error as one line. */
     static CommandLine commands() {
         return new CommandLine(new Main())
                 .setExpandAtFiles(false)
-                .setParameterExceptionHandler(Main::refuse)
-                .setExecutionExceptionHandler((error, command, parsed) -> report(error));
+                .setParameterExceptionHandler(Main::reportUsageError)
+                .setExecutionExceptionHandler((error, command, parsed) -> reportError(error));
     }
 
     public static void main(String[] args) {
-        PROPERTIES.forEach(System.getProperties()::putIfAbsent);
+        DEFAULT_PROPERTIES.forEach(System.getProperties()::putIfAbsent);
         // Scenarios and JSON are UTF-8 whatever the locale says.
         System.setOut(new PrintStream(new FileOutputStream(FileDescriptor.out), true, UTF_8));
         System.setErr(new PrintStream(new FileOutputStream(FileDescriptor.err), true, UTF_8));
-        // Handlers are made on first use, but never during a shutdown.
+        // This creates the log's handlers now. The JDK creates them on first use, but never during a shutdown.
         var unused = Logger.getLogger("").getHandlers();
         CommandLine commands = commands();
         if (args.length == 0) {
             commands.usage(System.err);
-            System.exit(BAD_INPUT);
+            System.exit(EXIT_BAD_INPUT);
         }
         try {
             System.exit(commands.execute(args));
         } catch (OutOfMemoryError e) {
-            System.exit(report(e));
+            System.exit(reportError(e));
         }
     }
 
-    private static int refuse(ParameterException error, String[] args) {
+    /** Prints what is wrong with the arguments, with the nearest known word for an unknown one, and returns the exit status. */
+    private static int reportUsageError(ParameterException error, String[] args) {
         String command = error.getCommandLine().getCommandSpec().qualifiedName();
         String message = error.getMessage();
         if (error instanceof UnmatchedArgumentException unmatched
@@ -110,10 +112,11 @@ public final class Main {
             message += ".";
         }
         System.err.println("hedgerow: " + message + " See '" + command + " --help'.");
-        return BAD_INPUT;
+        return EXIT_BAD_INPUT;
     }
 
-    private static int report(Throwable error) {
+    /** Prints why a command failed, and returns the exit status. */
+    private static int reportError(Throwable error) {
         Throwable cause = error;
         while ((cause instanceof CompletionException
                         || cause instanceof ExecutionException
@@ -136,10 +139,10 @@ public final class Main {
         if (!isShuttingDown()) {
             System.err.println("hedgerow: " + message);
         }
-        return cause instanceof BadInputException ? BAD_INPUT : FAILED;
+        return cause instanceof BadInputException ? EXIT_BAD_INPUT : EXIT_FAILED;
     }
 
-    /** After Ctrl-C the children go first, and that is no error to report. */
+    /** Returns whether the JVM is shutting down. After Ctrl-C the children die first, which is no error to report. */
     private static boolean isShuttingDown() {
         try {
             Runtime.getRuntime().removeShutdownHook(Thread.currentThread());

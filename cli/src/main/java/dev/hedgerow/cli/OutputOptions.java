@@ -8,9 +8,9 @@ import java.nio.file.Path;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 
-/** Where results go. */
+/** The flags that say where results are saved, and in what form they are printed. */
 final class OutputOptions {
-    static final String JSON = "Prints one JSON document instead of a table.";
+    static final String JSON_HELP = "Prints one JSON document instead of a table.";
 
     @Option(
             names = "--out",
@@ -18,12 +18,13 @@ final class OutputOptions {
             description = "Saves results, histograms and per-job records in this folder.")
     private @Nullable Path folder;
 
-    @Option(names = "--json", description = JSON)
+    @Option(names = "--json", description = JSON_HELP)
     private boolean json;
 
+    /** Claims the folder, if one is given, and returns the collector that saves and prints the command's results. */
     ResultCollector open(String command, @Nullable Study study) {
         return new ResultCollector(
-                new ResultJson(command, Version.NUMBER, study == null ? null : study.resolved()),
+                new ResultJson(command, VersionProvider.NUMBER, study == null ? null : study.resolved()),
                 folder == null ? null : ResultFolder.claim(folder),
                 json);
     }

@@ -22,15 +22,16 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
+/** {@code hedgerow plan}, which prints a {@link PlanAnswer} for latency files, and saves it if asked to. */
 @Command(
         name = "plan",
         description = "Reads latencies from a log, and says whether to replicate, and how.",
         footer = "  hedgerow plan access.log --workers 8 --rate 300 --goal p99 --out results")
 final class PlanCommand implements Callable<Integer> {
-    private static final String SCENARIO = "scenario.yaml";
+    private static final String SCENARIO_FILE = "scenario.yaml";
 
     @Mixin
-    private LogOptions logs = new LogOptions();
+    private LatencyFileOptions latencyFiles = new LatencyFileOptions();
 
     @Option(
             names = "--workers",
@@ -114,24 +115,25 @@ final class PlanCommand implements Callable<Integer> {
                         Setting.ofFlag("--cancel-delay", cancelDelay),
                         Setting.ofFlag("--budget", budget),
                         Setting.ofFlag("--jobs", jobs)),
-                logs.count());
+                latencyFiles.count());
         ResultFolder folder = out == null ? null : ResultFolder.claim(out);
-        if (folder != null && Files.exists(folder.resolve(SCENARIO))) {
-            throw new BadInputException("--out: " + out + " holds a " + SCENARIO + " already; pick another folder");
+        if (folder != null && Files.exists(folder.resolve(SCENARIO_FILE))) {
+            throw new BadInputException(
+                    "--out: " + out + " holds a " + SCENARIO_FILE + " already; pick another folder");
         }
-        PlanInputs read = logs.read();
-        PlanRequest question = reader.read(read);
+        PlanInputs inputs = latencyFiles.read();
+        PlanRequest request = reader.read(inputs);
         PlanAnswer answer;
         try (ProgressBar progress = new ProgressBar()) {
             answer = PlanAnswer.compute(
-                    question, read, slots != null, done -> progress.show("comparing policies", done));
+                    request, inputs, slots != null, done -> progress.show("comparing policies", done));
         }
-        String document = ResultJson.text(PlanJson.document(answer, Version.NUMBER));
+        String document = ResultJson.text(PlanJson.document(answer, VersionProvider.NUMBER));
         System.out.print(json ? document : PlanText.of(answer));
         System.out.flush();
         if (folder != null) {
             folder.replace(ResultFolder.RESULT_JSON, document);
-            folder.replace(SCENARIO, PlanScenario.text(answer));
+            folder.replace(SCENARIO_FILE, PlanScenario.text(answer));
             HtmlReport.save(folder.resolve(""));
             System.err.println("saved in " + folder.resolve(""));
         }

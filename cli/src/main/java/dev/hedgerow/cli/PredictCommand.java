@@ -15,6 +15,7 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
+/** {@code hedgerow predict}, which prints what {@link Theory} says of each point. */
 @Command(
         name = "predict",
         description = "Says what queueing theory knows of the scenario, and names each source.",
@@ -29,7 +30,7 @@ final class PredictCommand implements Callable<Integer> {
             description = "The most worker time a job may take, for the advice on copies and keep.")
     private @Nullable String costLimit;
 
-    @Option(names = "--json", description = OutputOptions.JSON)
+    @Option(names = "--json", description = OutputOptions.JSON_HELP)
     private boolean json;
 
     @Override
@@ -40,7 +41,7 @@ final class PredictCommand implements Callable<Integer> {
                         : (double) Setting.ofFlag("--cost-limit", costLimit).nanos());
         Study study = scenario.study();
         ResultCollector results =
-                new ResultCollector(new ResultJson("predict", Version.NUMBER, study.resolved()), null, json);
+                new ResultCollector(new ResultJson("predict", VersionProvider.NUMBER, study.resolved()), null, json);
         for (Study.Point point : study.points(ScenarioUse.SIMULATE)) {
             results.add(
                     point.index(),

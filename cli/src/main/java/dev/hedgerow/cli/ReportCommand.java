@@ -18,6 +18,7 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
+/** {@code hedgerow report}, which writes an {@link HtmlReport} of result folders. */
 @Command(
         name = "report",
         description = "Draws result folders as one HTML file, and adds up several load generators.",
@@ -48,12 +49,13 @@ final class ReportCommand implements Callable<Integer> {
         }
         boolean replaces = Files.exists(file);
         report.write(file);
-        sum.ifPresent(document -> System.out.println(json ? document.toPrettyString() : brief(document)));
+        sum.ifPresent(document -> System.out.println(json ? document.toPrettyString() : summaryLine(document)));
         System.err.println((replaces ? "replaced " : "saved ") + file);
         return 0;
     }
 
-    private static String brief(JsonNode document) {
+    /** Words the sum of several load generators as one line. */
+    private static String summaryLine(JsonNode document) {
         JsonNode sum = document.at("/points/0/measured");
         StringJoiner line = new StringJoiner(", ", "together: ", "");
         line.add(sum.at("/jobs/completed") + " of " + sum.at("/jobs/offered") + " jobs completed");

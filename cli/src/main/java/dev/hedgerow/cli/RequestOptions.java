@@ -56,7 +56,7 @@ final class RequestOptions {
             description = "The most connections to a URL (default: " + LoadTarget.Http.DEFAULT_CONNECTIONS + ").")
     private @Nullable String connections;
 
-    /** For a target that is no URL. The {@code remedy} says how to make it one. */
+    /** Refuses all these flags, for a target that is no URL. The {@code remedy} tells the user how to make it one. */
     void requireNone(String remedy) {
         if (!headers.isEmpty()
                 || Stream.of(method, body, bodyFile, requests, connections).anyMatch(Objects::nonNull)) {
@@ -65,12 +65,13 @@ final class RequestOptions {
         }
     }
 
+    /** Reads the flags and their files into the requests to send to the URL. */
     LoadTarget.Http target(Url url, Access access) {
         RequestsFile reader = new RequestsFile(
                 url,
                 method,
                 headers.stream()
-                        .map(line -> Flags.blaming("--header", () -> RequestTemplate.Header.parse(line)))
+                        .map(line -> FlagErrors.naming("--header", () -> RequestTemplate.Header.parse(line)))
                         .toList(),
                 body());
         Path file = requests;
@@ -78,8 +79,8 @@ final class RequestOptions {
                 url,
                 access,
                 file == null
-                        ? List.of(Flags.blaming("--method", reader::fromFlags))
-                        : Flags.blaming("--requests: " + file, () -> reader.read(file)),
+                        ? List.of(FlagErrors.naming("--method", reader::fromFlags))
+                        : FlagErrors.naming("--requests: " + file, () -> reader.read(file)),
                 connections == null
                         ? LoadTarget.Http.DEFAULT_CONNECTIONS
                         : Setting.ofFlag("--connections", connections).count(1, MAX_CONNECTIONS));

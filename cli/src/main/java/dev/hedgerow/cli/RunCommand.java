@@ -3,6 +3,7 @@ package dev.hedgerow.cli;
 import dev.hedgerow.cli.run.LiveRun;
 import dev.hedgerow.common.BadInputException;
 import dev.hedgerow.config.ScenarioUse;
+import dev.hedgerow.lab.study.LiveResults;
 import dev.hedgerow.lab.study.ResultCollector;
 import dev.hedgerow.lab.study.Study;
 import dev.hedgerow.lab.terminal.ProgressBar;
@@ -22,6 +23,7 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
+/** {@code hedgerow run}, which checks the flags and then has a {@link LiveRun} measure each point. */
 @Command(
         name = "run",
         description =
@@ -59,13 +61,13 @@ final class RunCommand implements Callable<Integer> {
     public Integer call() throws IOException, InterruptedException {
         Study study = scenario.study();
         List<Study.Point> points = study.points(ScenarioUse.RUN);
-        if (check && !points.stream().map(Study.Point::scenario).allMatch(LiveRun::canHaveTwin)) {
+        if (check && !points.stream().map(Study.Point::scenario).allMatch(LiveResults::canHaveTwin)) {
             throw new BadInputException(
                     "--check needs a twin, and so synthetic workers that are told their service; give every worker a service and no urls, or drop --check");
         }
         LoadTarget.Http http = httpRequests(points);
         LiveRun.Options options = new LiveRun.Options(
-                check, ServerOptions.bind("--live", live, RunCommand::requireFree), dispatcherFlags(points), http);
+                check, FlagErrors.bind("--live", live, RunCommand::requireFree), accessFlags(points), http);
         ResultCollector results = output.open("run", study);
         try (ProgressBar progress = new ProgressBar();
                 LiveRun run = new LiveRun(study.source(), points, options, progress)) {
@@ -76,7 +78,7 @@ final class RunCommand implements Callable<Integer> {
         return results.print();
     }
 
-    /** Tried here, where a mistake can be named, and bound by the dispatcher's process. */
+    /** Tries the live page's address, so that an error can name the flag. The dispatcher's process binds it later. */
     private static Address requireFree(Address address) throws IOException {
         try (ServerSocket socket = new ServerSocket()) {
             socket.bind(address.resolve());
@@ -84,7 +86,7 @@ final class RunCommand implements Callable<Integer> {
         }
     }
 
-    /** Read before any process starts, for an address that is not known yet. */
+    /** Reads the flags for HTTP requests before any process starts. The dispatcher has no address yet, so the URL is a placeholder. */
     private LoadTarget.Http httpRequests(List<Study.Point> points) {
         if (points.stream().noneMatch(point -> point.scenario().hasBackends())) {
             requests.requireNone("give the scenario's workers urls");
@@ -92,8 +94,8 @@ final class RunCommand implements Callable<Integer> {
         return requests.target(new Url(false, Address.parse("1"), "/"), Access.OPEN);
     }
 
-    /** Checked here, where a mistake can be named, and read again by the dispatcher's process. */
-    private List<String> dispatcherFlags(List<Study.Point> points) {
+    /** Returns the flags for TLS and the token, for the dispatcher's process. It reads their files first, so that a mistake is reported here. */
+    private List<String> accessFlags(List<Study.Point> points) {
         List<String> flags = new ArrayList<>();
         if (authorities != null) {
             flags.add("--tls-ca=" + authorities);

@@ -7,7 +7,7 @@ import java.util.List;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
-/** The scenario file and its overrides. */
+/** The arguments that name a scenario file and override its keys. */
 final class ScenarioOptions {
     @Parameters(paramLabel = "SCENARIO", description = "A scenario file, in YAML or JSON.")
     private String file = "";

@@ -11,6 +11,7 @@ import picocli.CommandLine.Command;
 import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 
+/** {@code hedgerow simulate}, which has the {@link StudySimulator} run each point. */
 @Command(
         name = "simulate",
         description = "Runs the scenario in simulated time, on the same scheduler and queues.",

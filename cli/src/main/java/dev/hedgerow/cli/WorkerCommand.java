@@ -10,6 +10,7 @@ import dev.hedgerow.dispatcher.admin.AdminServer;
 import dev.hedgerow.dispatcher.admin.PrometheusEndpoint;
 import dev.hedgerow.lab.samples.SamplesFile;
 import dev.hedgerow.wire.Access;
+import dev.hedgerow.wire.Address;
 import dev.hedgerow.worker.CommandHandler;
 import dev.hedgerow.worker.InternalWorkers;
 import dev.hedgerow.worker.Work;
@@ -17,7 +18,9 @@ import dev.hedgerow.worker.WorkerServer;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.LinkedHashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.Set;
 import java.util.concurrent.Callable;
 import java.util.function.Supplier;
@@ -28,6 +31,7 @@ import picocli.CommandLine.Mixin;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
+/** {@code hedgerow worker}, which starts a {@link WorkerServer} and serves until a signal stops it. */
 @Command(
         name = "worker",
         description = "Serves copies from a queue, by running a command or with synthetic service times.",
@@ -70,7 +74,7 @@ final class WorkerCommand implements Callable<Integer> {
     @Option(names = "--slots", paramLabel = "N", description = "Copies served at once (default: 1).")
     private String slots = "1";
 
-    @Option(names = ChildProcess.FLAG, hidden = true)
+    @Option(names = ChildProcess.WORKER_FLAG, hidden = true)
     private boolean child;
 
     @Mixin
@@ -82,17 +86,18 @@ final class WorkerCommand implements Callable<Integer> {
     @Override
     public Integer call() throws InterruptedException {
         Work work = exec ? commandWork() : syntheticWork();
-        Slots count = new Slots(
+        Slots slotCount = new Slots(
                 Setting.ofFlag("--slots", slots).count(1, exec || burn ? Work.MAX_HANDLER_SLOTS : Slots.MAX_COUNT));
-        Duration patience = options.drainTimeout();
+        Duration drainTimeout = options.drainTimeout();
         // A child's environment may hold a token that is meant for other workers.
         Supplier<Access> access =
                 child ? () -> Access.OPEN : accessOptions.onlyListening().watch();
         if (child) {
-            ChildProcess.followParent(order -> {});
+            ChildProcess.followParent(line -> {});
         }
-        AdminServer admin = options.openAdmin();
-        WorkerServer server = ServerOptions.bind("--listen", listen, address -> {
+        String adminListen = options.admin();
+        AdminServer admin = adminListen == null ? null : FlagErrors.bind("--admin", adminListen, AdminServer::new);
+        WorkerServer server = FlagErrors.bind("--listen", listen, address -> {
             if (exec
                     && access.get().token() == null
                     && !address.resolve().getAddress().isLoopbackAddress()) {
@@ -100,15 +105,18 @@ final class WorkerCommand implements Callable<Integer> {
                         + " could run the command; give a token with --token-file or " + AccessOptions.TOKEN_VARIABLE
                         + ", or listen on loopback");
             }
-            return InternalWorkers.start(address, count, work, access);
+            return InternalWorkers.start(address, slotCount, work, access);
         });
+        Map<String, Address> listening = new LinkedHashMap<>();
+        listening.put("worker", server.address());
         if (admin != null) {
             PrometheusEndpoint meters = new PrometheusEndpoint();
             InternalWorkers.meters(server).bindTo(meters.registry());
-            admin.with(meters).withProbes(server::isReady).start();
+            admin.withMetrics(meters).withProbes(server::isReady).start();
+            listening.put("admin", admin.address());
         }
-        return ServerOptions.serve("worker", server.address(), admin, () -> {
-            server.drain(patience);
+        return ServerOptions.serve(listening, () -> {
+            server.drain(drainTimeout);
             server.close();
         });
     }
@@ -124,7 +132,7 @@ final class WorkerCommand implements Callable<Integer> {
         Set<Integer> statuses = finalStatuses.stream()
                 .map(status -> Setting.ofFlag("--final-status", status).count(1, 255))
                 .collect(Collectors.toSet());
-        return Work.of(Flags.blaming(
+        return Work.of(FlagErrors.naming(
                 "--exec", () -> new CommandHandler(command, Set.of(AccessOptions.TOKEN_VARIABLE), statuses)));
     }
 

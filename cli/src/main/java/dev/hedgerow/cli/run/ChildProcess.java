@@ -11,14 +11,14 @@ import java.util.List;
 import java.util.function.Consumer;
 
 /**
- * A Hedgerow process that this one started. Its standard input is its lifeline: the pipe closes however the parent
- * ends, {@code kill -9} included, and the child then halts.
+ * A Hedgerow process that this one started. It cannot outlive its parent: the pipe to its standard input closes
+ * however the parent ends, {@code kill -9} included, and the child then halts.
  */
 public final class ChildProcess implements AutoCloseable {
-    /** Tells a worker that it is a child. */
-    public static final String FLAG = "--child";
-    /** Between a server's role and its address, in the line that it prints when it is up. */
-    public static final String LISTENING = " listening on ";
+    /** The hidden flag that tells a worker that it is a child. */
+    public static final String WORKER_FLAG = "--child";
+    /** The words between a server's role and its address, in the line that it prints when it is up. */
+    public static final String LISTENING_ON = " listening on ";
 
     // The quick compiler alone is warm within a second, and leaves the cores to the measurement afterwards.
     // With -Xrs, Ctrl-C ends a child at once instead of letting it drain.
@@ -35,8 +35,9 @@ public final class ChildProcess implements AutoCloseable {
 
     private final String name;
     private final Process process;
-    private final BufferedReader replies;
+    private final BufferedReader output;
 
+    /** Starts {@code hedgerow ARGS} on this JVM's class path. Error messages call the process by {@code name}. */
     ChildProcess(String name, String maxHeap, List<String> args) throws IOException {
         this.name = name;
         List<String> command = new ArrayList<>(
@@ -47,11 +48,11 @@ public final class ChildProcess implements AutoCloseable {
         process = new ProcessBuilder(command)
                 .redirectError(ProcessBuilder.Redirect.INHERIT)
                 .start();
-        replies = process.inputReader(UTF_8);
+        output = process.inputReader(UTF_8);
         Runtime.getRuntime().addShutdownHook(new Thread(this::close, "kill " + name));
     }
 
-    /** In a child: passes on the parent's lines, and halts the process when the parent is gone. */
+    /** Starts a thread in a child that passes on the parent's lines, and halts the process when the parent is gone. */
     public static void followParent(Consumer<String> lines) {
         Thread follower = new Thread(
                 () -> {
@@ -63,7 +64,7 @@ public final class ChildProcess implements AutoCloseable {
                         Runtime.getRuntime().halt(0);
                     }
                 },
-                "lifeline");
+                "parent-watcher");
         follower.setDaemon(true);
         follower.start();
     }
@@ -72,33 +73,37 @@ public final class ChildProcess implements AutoCloseable {
         return process.isAlive();
     }
 
-    void tell(String line) throws IOException {
+    /** Sends a line to the child's standard input, or throws if the child has died. */
+    void writeLine(String line) throws IOException {
         try {
             process.getOutputStream().write((line + "\n").getBytes(UTF_8));
             process.getOutputStream().flush();
         } catch (IOException e) {
-            throw new IOException(died(), e);
+            throw new IOException(deathMessage(), e);
         }
     }
 
-    /** What follows the marker in the next line that has it. The JVM may print lines of its own. */
-    String hear(String marker) throws IOException {
-        for (String line = replies.readLine(); line != null; line = replies.readLine()) {
+    /**
+     * Waits for a line of the child's output that has the marker, and returns what follows it. Other lines, which the
+     * child's JVM may print, go to standard error.
+     */
+    String readAfter(String marker) throws IOException {
+        for (String line = output.readLine(); line != null; line = output.readLine()) {
             if (line.contains(marker)) {
                 return line.substring(line.indexOf(marker) + marker.length());
             }
             System.err.println(line);
         }
-        throw new IOException(died());
+        throw new IOException(deathMessage());
     }
 
-    String died() {
+    String deathMessage() {
         return name + " (process " + process.pid() + ") died";
     }
 
+    /** Kills the process, and waits until it is gone. */
     @Override
     public void close() {
-
         process.destroyForcibly().onExit().join();
     }
 }

@@ -6,24 +6,20 @@ import dev.hedgerow.common.BadInputException;
 import dev.hedgerow.config.Scenario;
 import dev.hedgerow.config.ScenarioSource;
 import dev.hedgerow.config.ScenarioUse;
-import dev.hedgerow.core.draw.DrawKey;
 import dev.hedgerow.core.load.LoadProfile;
 import dev.hedgerow.core.result.LoadReport;
-import dev.hedgerow.core.result.RunRecorder;
-import dev.hedgerow.core.result.WorkerDemand;
 import dev.hedgerow.core.schedule.JobCohorts;
 import dev.hedgerow.dispatcher.discovery.ScenarioEndpoints;
+import dev.hedgerow.dispatcher.server.MeasuredDispatcher;
 import dev.hedgerow.dispatcher.transport.WorkerEndpoint;
-import dev.hedgerow.lab.compare.CheckResult;
 import dev.hedgerow.lab.compare.MeasuredOverhead;
-import dev.hedgerow.lab.compare.Twin;
 import dev.hedgerow.lab.result.CopiesCsv;
 import dev.hedgerow.lab.result.PointResult;
-import dev.hedgerow.lab.simulate.ClusterModel;
+import dev.hedgerow.lab.study.LiveCosts;
+import dev.hedgerow.lab.study.LiveResults;
 import dev.hedgerow.lab.study.ResultCollector;
 import dev.hedgerow.lab.study.Study;
 import dev.hedgerow.lab.terminal.ProgressBar;
-import dev.hedgerow.lab.theory.Theory;
 import dev.hedgerow.loadgen.JvmWarmUp;
 import dev.hedgerow.loadgen.LoadTarget;
 import dev.hedgerow.wire.Access;
@@ -41,7 +37,7 @@ import java.util.Optional;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** Measures a study's points on real processes: workers, a dispatcher, and this one as the load generator. */
+/** Measures a study's points on real processes. It starts the workers and a dispatcher, and is itself the load generator. */
 public final class LiveRun implements AutoCloseable {
     /** Many short jobs, queued and cancelled, take every process through the code that the measurement will use. */
     private static final String WARM_UP = """
@@ -53,59 +49,55 @@ public final class LiveRun implements AutoCloseable {
     /**
      * What the command line adds to the scenario.
      *
-     * @param live where to serve the live page
-     * @param dispatcherFlags for TLS and the token
-     * @param http what to send where the workers are HTTP backends; its URL is replaced
+     * @param check whether to judge each point against its twin
+     * @param livePage where to serve the live page
+     * @param accessFlags the flags for TLS and the token, which the dispatcher's process reads
+     * @param http what to send if the workers are HTTP backends. Its URL is replaced by the dispatcher's
      */
-    public record Options(boolean check, Address live, List<String> dispatcherFlags, LoadTarget.Http http) {}
-
-    /** Without an overhead, the workers were not all synthetic. */
-    private record Repeat(LoadProfile load, LoadReport report, Optional<MeasuredOverhead> overhead) {}
+    public record Options(boolean check, Address livePage, List<String> accessFlags, LoadTarget.Http http) {}
 
     private final ScenarioSource source;
     private final List<Study.Point> points;
     private final Options options;
     private final ProgressBar progress;
-    private final Theory theory = Theory.forComparison();
+    private final LiveResults results;
     private final LocalWorkers workers = new LocalWorkers();
-    private final PointDispatcher dispatcher;
-    private final Set<Address> warm = new HashSet<>();
+    private final PointDispatcherProcess dispatcher;
+    private final Set<Address> warmedWorkers = new HashSet<>();
 
+    /** Starts the dispatcher's process, and prints where the live page is. Workers start when a point needs them. */
     public LiveRun(ScenarioSource source, List<Study.Point> points, Options options, ProgressBar progress)
             throws IOException {
         this.source = source;
         this.points = points;
         this.options = options;
         this.progress = progress;
-        dispatcher = new PointDispatcher(options.live, options.dispatcherFlags);
-        System.err.println("live page at http://" + dispatcher.livePage() + "/");
+        results = new LiveResults(options.check);
+        dispatcher = new PointDispatcherProcess(options.livePage, options.accessFlags);
+        System.err.println("live page at http://" + dispatcher.livePageAddress() + "/");
         progress.show("starting processes", 0);
     }
 
-    /** As far as the scenario can tell. A worker that already runs says at its greeting whether its work is real. */
-    public static boolean canHaveTwin(Scenario scenario) {
-        return !scenario.hasBackends() && scenario.workers().stream().allMatch(worker -> worker.service() != null);
-    }
-
-    public PointResult measure(Study.Point point, ResultCollector results) throws IOException, InterruptedException {
+    /** Measures each repeat of a point, saves its files where {@code collector} says, and returns the point's result. */
+    public PointResult measure(Study.Point point, ResultCollector collector) throws IOException, InterruptedException {
         Scenario scenario = point.scenario();
-        LoadProfile live = LoadRun.live(scenario.load());
-        List<Repeat> repeats = new ArrayList<>();
+        LoadProfile load = LoadRun.withDefaultTimeout(scenario.load());
+        List<LiveResults.Repeat> repeats = new ArrayList<>();
         for (int repeat = 0; repeat < scenario.repeats(); repeat++) {
             String label = "point " + (point.index() + 1) + "/" + points.size()
                     + (scenario.repeats() == 1 ? "" : ", repeat " + (repeat + 1) + "/" + scenario.repeats())
                     + (point.sweptValues().isEmpty() ? "" : " " + PointResult.label(point.sweptValues()));
-            Path folder = results.folderOf(point.index(), repeat, scenario.repeats());
-            try (Scratch scratch = new Scratch()) {
-                repeats.add(measure(
+            Path folder = collector.folderOf(point.index(), repeat, scenario.repeats());
+            try (TemporaryFolder temporary = new TemporaryFolder()) {
+                repeats.add(measureRepeat(
                         point,
-                        live.repeat(repeat),
+                        load.repeat(repeat),
                         label,
                         folder,
-                        (folder == null ? scratch.folder() : folder).resolve(CopiesCsv.NAME)));
+                        (folder == null ? temporary.create() : folder).resolve(CopiesCsv.NAME)));
             }
         }
-        return compare(point, repeats);
+        return results.resultOf(point, repeats);
     }
 
     @Override
@@ -114,86 +106,65 @@ public final class LiveRun implements AutoCloseable {
         workers.close();
     }
 
-    /** Between points, when no load runs, so that the simulator takes no core from a measurement. */
-    private PointResult compare(Study.Point point, List<Repeat> repeats) {
-        Scenario scenario = point.scenario();
-        List<LoadReport> reports = repeats.stream().map(Repeat::report).toList();
-        if (!canHaveTwin(scenario) || repeats.stream().anyMatch(repeat -> repeat.overhead.isEmpty())) {
-            return PointResult.measured(point.sweptValues(), reports, scenario.notes());
-        }
-        ClusterModel declared = ClusterModel.of(scenario);
-        ClusterModel ideal = new ClusterModel(declared.workers(), declared.scheduler(), 0);
-        Optional<Twin> twin = Twin.replay(
-                ideal,
-                repeats.stream()
-                        .map(repeat -> new Twin.Run(repeat.load, repeat.overhead.orElseThrow()))
-                        .toList(),
-                scenario.liveBacklog());
-        PointResult result = PointResult.measured(point.sweptValues(), reports, twin, scenario.notes())
-                .with(theory.predict(ideal, scenario.load()));
-        if (!options.check) {
-            return result;
-        }
-        return result.with(
-                twin.map(replayed -> replayed.check(result.summary(), result.isOnSchedule(), ideal, scenario.load()))
-                        .orElse(new CheckResult(List.of("there is no twin, because too many jobs pile up in it"))));
-    }
-
-    private Repeat measure(Study.Point point, LoadProfile load, String label, @Nullable Path folder, Path copiesFile)
+    private LiveResults.Repeat measureRepeat(
+            Study.Point point, LoadProfile load, String label, @Nullable Path folder, Path copiesFile)
             throws IOException, InterruptedException {
         Scenario scenario = point.scenario();
-        List<Address> local = workers.provide(scenario.localWorkers());
+        List<Address> localWorkers = workers.ensureRunning(scenario.localWorkers());
         if (!scenario.hasBackends()) {
             warmUp(
-                    ScenarioEndpoints.of(scenario, local).stream()
+                    ScenarioEndpoints.of(scenario, localWorkers).stream()
                             .map(WorkerEndpoint::address)
                             .toList(),
-                    local);
+                    localWorkers);
         }
-        PointDispatcher.Door door = dispatcher.start(source, point.index(), label, local, copiesFile);
-        if (options.check && !door.synthetic()) {
+        PointDispatcherProcess.Started started =
+                dispatcher.start(source, point.index(), label, localWorkers, copiesFile);
+        if (options.check && !started.allSynthetic()) {
             throw new BadInputException(
                     "--check needs a twin, but a worker at these addresses does real work; use synthetic workers, or drop --check");
         }
-        BitSet measured = new BitSet();
+        BitSet measuredJobs = new BitSet();
         LoadReport report = new LoadRun(
-                        target(scenario, door.address()),
+                        prepareTarget(scenario, started.address()),
                         load,
                         scenario.liveBacklog(),
                         scenario.scheduler().cohorts())
-                .run(folder, job -> measured.set(Math.toIntExact(job.key().job())), done -> {
+                .run(folder, job -> measuredJobs.set(Math.toIntExact(job.key().job())), done -> {
                     dispatcher.requireAlive();
-                    if (workers.deaths(local.size()).size()
+                    if (workers.deathMessages(localWorkers.size()).size()
                             == scenario.workers().size()) {
                         throw new IOException("every worker died");
                     }
                     progress.show(label, done);
                 });
-        PointDispatcher.Stopped stopped = dispatcher.stop();
+        MeasuredDispatcher.Report stopped = dispatcher.stop();
         List<String> warnings = new ArrayList<>(stopped.warnings());
-        workers.deaths(local.size()).forEach(death -> warnings.add(death + " during this point"));
-        readCopies(copiesFile, scenario, load, measured, report.recorder()).ifPresent(warnings::add);
+        workers.deathMessages(localWorkers.size()).forEach(death -> warnings.add(death + " during this point"));
+        LiveCosts.charge(copiesFile, scenario, load, measuredJobs, report.recorder())
+                .ifPresent(warnings::add);
         MeasuredOverhead overhead = new MeasuredOverhead(
                 Math.round(report.roundTrips().meanNanos() / 2),
                 stopped.workerDelayNanos(),
                 stopped.timerLatenessNanos());
-        return new Repeat(
-                load, report.withWarnings(warnings), Optional.of(overhead).filter(any -> door.synthetic()));
+        return new LiveResults.Repeat(
+                load, report.withWarnings(warnings), Optional.of(overhead).filter(any -> started.allSynthetic()));
     }
 
-    private LoadTarget target(Scenario scenario, Address door) throws IOException {
+    /** Returns where to send the load. For HTTP it also warms this JVM, because backends do real work and get no warm-up. */
+    private LoadTarget prepareTarget(Scenario scenario, Address address) throws IOException {
         if (!scenario.hasBackends()) {
-            return new LoadTarget.Tcp(door, Access.OPEN);
+            return new LoadTarget.Tcp(address, Access.OPEN);
         }
         LoadTarget target = new LoadTarget.Http(
-                new Url(false, door, "/"), Access.OPEN, options.http.requests(), options.http.connections());
+                new Url(false, address, "/"), Access.OPEN, options.http.requests(), options.http.connections());
         JvmWarmUp.run(target);
         return target;
     }
 
-    /** Workers that do real work are spared it. */
-    private void warmUp(List<Address> addresses, List<Address> local) throws IOException, InterruptedException {
-        if (!warm.addAll(addresses)) {
+    /** Sends the warm-up through these workers, unless all have had it before or one of them does real work. */
+    private void warmUp(List<Address> addresses, List<Address> localWorkers) throws IOException, InterruptedException {
+        if (!warmedWorkers.addAll(addresses)) {
             return;
         }
         // As addresses, since there may be more of them than run would start itself.
@@ -201,11 +172,11 @@ public final class LiveRun implements AutoCloseable {
                 .map(address -> '"' + address.toString() + '"')
                 .collect(joining(", "));
         ScenarioSource warmUp = new ScenarioSource(
-                "the warm-up", WARM_UP.formatted(list, addresses.size() > 1 ? "2" : "1"), "", List.of());
-        PointDispatcher.Door door = dispatcher.start(warmUp, 0, null, local, null);
-        if (door.synthetic()) {
+                "the warmedWorkers-up", WARM_UP.formatted(list, addresses.size() > 1 ? "2" : "1"), "", List.of());
+        PointDispatcherProcess.Started started = dispatcher.start(warmUp, 0, null, localWorkers, null);
+        if (started.allSynthetic()) {
             new LoadRun(
-                            door.address(),
+                            started.address(),
                             new Study(warmUp).scenario(0, ScenarioUse.RUN).load(),
                             0,
                             JobCohorts.NONE)
@@ -214,39 +185,13 @@ public final class LiveRun implements AutoCloseable {
         dispatcher.stop();
     }
 
-    /** Charges the measured jobs their copies' slot time, and returns what else the file has to say. */
-    private static Optional<String> readCopies(
-            Path file, Scenario scenario, LoadProfile load, BitSet measured, RunRecorder tally) throws IOException {
-        WorkerDemand demand = new WorkerDemand(scenario.workers().stream()
-                .mapToInt(worker -> worker.slotsOrOne().count())
-                .toArray());
-        BitSet launched = new BitSet();
-        CopiesCsv.read(file, (job, worker, heldNanos) -> {
-            launched.set(job);
-            demand.launched(worker);
-            if (measured.get(job)) {
-                tally.charge(new DrawKey(load.seed(), load.generator(), job), heldNanos);
-                demand.served(worker, heldNanos);
-            }
-        });
-        // A running worker may have more slots than the scenario knows of.
-        boolean slotsKnown =
-                scenario.workers().stream().allMatch(worker -> worker.address() == null || worker.slots() != null);
-        if (!load.isSaturated() || !scenario.scheduler().policy().queuesAtWorkers() || !slotsKnown) {
-            return Optional.empty();
-        }
-        return demand.lowest(launched.cardinality())
-                .filter(limit -> limit.isExceededBy(tally))
-                .map(WorkerDemand.Limit::warning);
-    }
-
-    /** Where {@code copies.csv} goes when nothing is to be saved. */
-    private static final class Scratch implements Closeable {
+    /** Holds {@code copies.csv} when nothing is to be saved, because the cost is read from that file all the same. */
+    private static final class TemporaryFolder implements Closeable {
         private @Nullable Path folder;
 
-        Path folder() throws IOException {
+        Path create() throws IOException {
             folder = Files.createTempDirectory("hedgerow");
-            // For Ctrl-C. Files are deleted in the reverse of this order.
+            // After Ctrl-C nothing calls close, so the JVM deletes these. It does so in the reverse of this order.
             folder.toFile().deleteOnExit();
             folder.resolve(CopiesCsv.NAME).toFile().deleteOnExit();
             return folder;

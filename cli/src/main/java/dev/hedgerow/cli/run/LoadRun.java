@@ -23,58 +23,69 @@ import java.util.concurrent.TimeoutException;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** One run of the load generator, watched from the calling thread. */
+/**
+ * One run of the {@link LoadGenerator}, during which the calling thread waits and reports progress.
+ *
+ * @param backlog the jobs to keep in flight, if the load is saturated
+ * @param tickNanos the interval at which jobs are sent together, or 0 to send each when it is due
+ */
 public record LoadRun(LoadTarget target, LoadProfile load, int backlog, JobCohorts cohorts, long tickNanos) {
     private static final long DEFAULT_TIMEOUT_NANOS = 30 * Nanos.PER_SECOND;
-    private static final long WATCH_MILLIS = 200;
+    private static final long PROGRESS_INTERVAL_MILLIS = 200;
 
-    /** Called several times a second with the progress, from 0 to 1. It may end the run by throwing. */
-    public interface Watcher {
-        void tick(double done) throws IOException;
+    /** Is told several times a second how much of the run is done, from 0 to 1. It may end the run by throwing. */
+    public interface ProgressListener {
+        void onProgress(double shareDone) throws IOException;
     }
 
-    /** Sends each job the moment it is due. */
-    public LoadRun(LoadTarget target, LoadProfile load, int backlog, JobCohorts cohorts) {
+    /** Describes a run that sends each job the moment it is due. */
+    LoadRun(LoadTarget target, LoadProfile load, int backlog, JobCohorts cohorts) {
         this(target, load, backlog, cohorts, 0);
     }
 
-    /** For a dispatcher without TLS or a token. */
-    public LoadRun(Address dispatcher, LoadProfile load, int backlog, JobCohorts cohorts) {
+    /** Describes a run against a dispatcher without TLS or a token. */
+    LoadRun(Address dispatcher, LoadProfile load, int backlog, JobCohorts cohorts) {
         this(new LoadTarget.Tcp(dispatcher, Access.OPEN), load, backlog, cohorts);
     }
 
-    /** The load as it is sent, since a live job cannot be waited for without end. */
-    static LoadProfile live(LoadProfile load) {
+    /** Gives a load that has no timeout the default one, because a live job cannot be waited for without end. */
+    static LoadProfile withDefaultTimeout(LoadProfile load) {
         return load.timeoutNanos() == Nanos.NEVER ? load.withTimeout(DEFAULT_TIMEOUT_NANOS) : load;
     }
 
-    /** Saves the jobs in {@code folder}, if there is one. {@code jobs} is called on the event loop. */
-    public LoadReport run(@Nullable Path folder, Consumer<JobRecord> jobs, Watcher watcher)
+    /**
+     * Sends the load, and blocks until it has ended.
+     *
+     * @param folder where to save the measured jobs, or null for nowhere
+     * @param jobs gets each measured job on the event loop, so it must not block
+     */
+    public LoadReport run(@Nullable Path folder, Consumer<JobRecord> jobs, ProgressListener listener)
             throws IOException, InterruptedException {
         if (folder == null) {
-            return generate(jobs, watcher);
+            return generate(jobs, listener);
         }
         long startMillis = System.currentTimeMillis();
-        AsyncFileWriter<JobRecord> spool =
+        AsyncFileWriter<JobRecord> jobsFile =
                 new AsyncFileWriter<>("jobs.csv", () -> new JobFiles(folder, cohorts, load.isSaturated(), startMillis));
         LoadReport report;
         List<String> warnings;
         try {
-            report = generate(jobs.andThen(spool), watcher);
+            report = generate(jobs.andThen(jobsFile), listener);
         } finally {
-            warnings = spool.finish();
+            warnings = jobsFile.finish();
         }
         return report.withWarnings(warnings);
     }
 
-    private LoadReport generate(Consumer<JobRecord> jobs, Watcher watcher) throws IOException, InterruptedException {
-        try (LoadGenerator generator = new LoadGenerator(target, live(load), backlog, cohorts, jobs)) {
+    private LoadReport generate(Consumer<JobRecord> jobs, ProgressListener listener)
+            throws IOException, InterruptedException {
+        try (LoadGenerator generator = new LoadGenerator(target, withDefaultTimeout(load), backlog, cohorts, jobs)) {
             CompletableFuture<LoadReport> report = generator.start(tickNanos);
             while (true) {
                 try {
-                    return report.get(WATCH_MILLIS, MILLISECONDS);
+                    return report.get(PROGRESS_INTERVAL_MILLIS, MILLISECONDS);
                 } catch (TimeoutException e) {
-                    watcher.tick(generator.progress());
+                    listener.onProgress(generator.progress());
                 } catch (ExecutionException e) {
                     throw new CompletionException(e.getCause());
                 }

@@ -8,13 +8,13 @@ import java.util.List;
 /** The worker processes that {@code run} starts. Each point's dispatcher tells them their service and slots. */
 final class LocalWorkers implements AutoCloseable {
     private static final List<String> ARGS =
-            List.of("worker", "--listen", "0", "--service", "const(0ms)", ChildProcess.FLAG);
+            List.of("worker", "--listen", "0", "--service", "const(0ms)", ChildProcess.WORKER_FLAG);
 
     private final List<ChildProcess> children = new ArrayList<>();
     private final List<Address> addresses = new ArrayList<>();
 
-    /** Starts workers until there are so many alive, and returns their addresses. */
-    List<Address> provide(int count) throws IOException {
+    /** Starts workers until {@code count} are alive, and returns their addresses. */
+    List<Address> ensureRunning(int count) throws IOException {
         for (int index = children.size() - 1; index >= 0; index--) {
             if (!children.get(index).isAlive()) {
                 children.remove(index);
@@ -25,17 +25,17 @@ final class LocalWorkers implements AutoCloseable {
             children.add(new ChildProcess("a worker", "128m", ARGS));
         }
         while (addresses.size() < children.size()) {
-            addresses.add(Address.parse(children.get(addresses.size()).hear(ChildProcess.LISTENING)));
+            addresses.add(Address.parse(children.get(addresses.size()).readAfter(ChildProcess.LISTENING_ON)));
         }
         return List.copyOf(addresses.subList(0, count));
     }
 
-    /** A line for each of the first {@code count} workers that has died. */
-    List<String> deaths(int count) {
+    /** Returns a message for each of the first {@code count} workers that has died. */
+    List<String> deathMessages(int count) {
         return children.stream()
                 .limit(count)
                 .filter(child -> !child.isAlive())
-                .map(ChildProcess::died)
+                .map(ChildProcess::deathMessage)
                 .toList();
     }
 

@@ -1,5 +1,7 @@
-/** Carries a study out: on real processes, or in the simulator. */
+/** Starts and drives the processes of a live run: the workers, the dispatcher and the load generator. */
+@Internal
 @NullMarked
 package dev.hedgerow.cli.run;
 
+import dev.hedgerow.core.Internal;
 import org.jspecify.annotations.NullMarked;

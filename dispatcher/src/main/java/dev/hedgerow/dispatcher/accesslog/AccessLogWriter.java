@@ -18,7 +18,7 @@ import java.time.ZoneOffset;
 import java.time.format.DateTimeFormatter;
 import java.util.Locale;
 
-/** The access log: one line of JSON for each job that came over HTTP. It is appended to, and never replaced. */
+/** Writes the access log, which has one line of JSON for each job that came over HTTP. It appends to the file, and never replaces it. */
 public final class AccessLogWriter implements RecordWriter<AccessRecord> {
     private static final DateTimeFormatter TIME = DateTimeFormatter.ofPattern("uuuu-MM-dd'T'HH:mm:ss.SSSX", Locale.ROOT)
             .withZone(ZoneOffset.UTC);
@@ -26,13 +26,13 @@ public final class AccessLogWriter implements RecordWriter<AccessRecord> {
 
     private final Path path;
     private final OutputStream file;
-    /** Only whole lines reach the file, so that its reader never meets half of one. */
+    /** Holds the lines until a flush, so that only whole lines reach the file and its reader never meets half of one. */
     private final ByteArrayOutputStream lines = new ByteArrayOutputStream();
 
     private final JsonGenerator json =
             new JsonFactory().setRootValueSeparator(null).createGenerator(lines);
 
-    public AccessLogWriter(Path path) throws IOException {
+    private AccessLogWriter(Path path) throws IOException {
         this.path = path;
         file = Files.newOutputStream(path, StandardOpenOption.CREATE, StandardOpenOption.APPEND);
     }
@@ -56,19 +56,19 @@ public final class AccessLogWriter implements RecordWriter<AccessRecord> {
         json.writeStringField("path", job.path());
         json.writeStringField("route", job.route());
         json.writeNumberField("status", job.status());
-        word("outcome", job.outcome());
+        writeEnum("outcome", job.outcome());
         json.writeStringField("rollout", RunRecorder.groupName(job.control()));
-        millis("latency_ms", job.latencyNanos());
+        writeMillis("latency_ms", job.latencyNanos());
         json.writeArrayFieldStart("copies");
         for (AccessRecord.CopyEntry copy : job.copies()) {
             json.writeStartObject();
             json.writeNumberField("copy", copy.number());
             json.writeStringField("backend", copy.backend());
-            millis("launch_ms", copy.launchNanos());
-            millis("wait_ms", copy.waitNanos());
-            millis("duration_ms", copy.durationNanos());
+            writeMillis("launch_ms", copy.launchNanos());
+            writeMillis("wait_ms", copy.waitNanos());
+            writeMillis("duration_ms", copy.durationNanos());
             json.writeNumberField("status", copy.status());
-            word("outcome", copy.fate());
+            writeEnum("outcome", copy.fate());
             json.writeEndObject();
         }
         json.writeEndArray();
@@ -76,7 +76,7 @@ public final class AccessLogWriter implements RecordWriter<AccessRecord> {
         json.writeRaw('\n');
     }
 
-    /** A dispatcher outlives a full disk, so that costs these lines and not the rest. */
+    /** Appends the held lines to the file. If that fails they are dropped with a warning, so that the log resumes after a full disk. */
     @Override
     public void flush() throws IOException {
         json.flush();
@@ -93,11 +93,11 @@ public final class AccessLogWriter implements RecordWriter<AccessRecord> {
         file.close();
     }
 
-    private void word(String name, Enum<?> value) throws IOException {
+    private void writeEnum(String name, Enum<?> value) throws IOException {
         json.writeStringField(name, value.name().toLowerCase(Locale.ROOT));
     }
 
-    private void millis(String name, long nanos) throws IOException {
+    private void writeMillis(String name, long nanos) throws IOException {
         json.writeNumberField(name, BigDecimal.valueOf(nanos / 1000, 3));
     }
 }

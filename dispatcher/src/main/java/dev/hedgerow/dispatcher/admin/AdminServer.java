@@ -16,23 +16,28 @@ import java.util.concurrent.ThreadPoolExecutor;
 import java.util.function.BooleanSupplier;
 import java.util.function.Function;
 
-/** A read-only HTTP server on threads of its own, so that a scrape never delays a job. */
+/**
+ * The admin port of a dispatcher, a worker or a load generator. It is a read-only HTTP server on threads of its own, so
+ * that a scrape never delays a job. Add its routes, and then start it.
+ */
 public final class AdminServer {
-    static final String TEXT = "text/plain; charset=utf-8";
+    static final String PLAIN_TEXT = "text/plain; charset=utf-8";
 
     private static final int THREADS = 4;
-    private static final int MAX_WAITING = 64;
-    private static final String CONTENT_POLICY =
+    private static final int MAX_WAITING_REQUESTS = 64;
+    private static final String CONTENT_SECURITY_POLICY =
             "default-src 'none'; script-src 'self'; connect-src 'self'; style-src 'self' 'unsafe-inline'; img-src data:";
 
-    record Response(int status, String type, String body) {}
+    /** What a route answers. */
+    record Response(int status, String contentType, String body) {}
 
     private final Map<String, Function<URI, Response>> routes = new TreeMap<>();
     private final HttpServer server;
     private final Address address;
 
+    /** Binds the port, which answers nothing until {@link #start}. */
     public AdminServer(Address listen) throws IOException {
-        // Or a few clients that never finish their requests, or never read, would hold every thread.
+        // Without these limits, a few clients that never finish their requests, or never read, would hold every thread.
         System.getProperties().putIfAbsent("sun.net.httpserver.maxReqTime", "5");
         System.getProperties().putIfAbsent("sun.net.httpserver.maxRspTime", "10");
         System.getProperties().putIfAbsent("jdk.httpserver.maxConnections", "256");
@@ -44,29 +49,33 @@ public final class AdminServer {
         return address;
     }
 
+    /** Adds {@code /healthz}, which always passes, and {@code /readyz}, which asks {@code ready} on the server's threads. */
     public AdminServer withProbes(BooleanSupplier ready) {
-        route("/healthz", uri -> new Response(200, TEXT, "ok\n"));
+        route("/healthz", uri -> new Response(200, PLAIN_TEXT, "ok\n"));
         route(
                 "/readyz",
                 uri -> ready.getAsBoolean()
-                        ? new Response(200, TEXT, "ready\n")
-                        : new Response(503, TEXT, "not ready\n"));
+                        ? new Response(200, PLAIN_TEXT, "ready\n")
+                        : new Response(503, PLAIN_TEXT, "not ready\n"));
         return this;
     }
 
-    public AdminServer with(PrometheusEndpoint meters) {
+    /** Adds {@code /metrics}. */
+    public AdminServer withMetrics(PrometheusEndpoint meters) {
         route("/metrics", uri -> meters.scrape());
         return this;
     }
 
-    public AdminServer with(LivePage page) {
-        page.routes().forEach(this::route);
+    /** Adds the live page at {@code /}, which shows this feed. */
+    public AdminServer withLivePage(LiveFeed feed) {
+        new LivePage(feed).routes().forEach(this::route);
         return this;
     }
 
-    /** Once it has all its routes. */
+    /** Starts to answer, until the process ends. No route may be added afterwards. */
     public void start() {
-        server.setExecutor(new ThreadPoolExecutor(THREADS, THREADS, 0, SECONDS, new ArrayBlockingQueue<>(MAX_WAITING)));
+        server.setExecutor(
+                new ThreadPoolExecutor(THREADS, THREADS, 0, SECONDS, new ArrayBlockingQueue<>(MAX_WAITING_REQUESTS)));
         server.createContext("/", exchange -> {
             try (exchange) {
                 send(exchange, respond(exchange));
@@ -82,19 +91,19 @@ public final class AdminServer {
     private Response respond(HttpExchange exchange) {
         if (!Set.of("GET", "HEAD").contains(exchange.getRequestMethod())) {
             exchange.getResponseHeaders().set("Allow", "GET, HEAD");
-            return new Response(405, TEXT, "the admin port is read-only\n");
+            return new Response(405, PLAIN_TEXT, "the admin port is read-only\n");
         }
         Function<URI, Response> handler = routes.get(exchange.getRequestURI().getPath());
         return handler == null
-                ? new Response(404, TEXT, "try one of " + String.join(" ", routes.keySet()) + "\n")
+                ? new Response(404, PLAIN_TEXT, "try one of " + String.join(" ", routes.keySet()) + "\n")
                 : handler.apply(exchange.getRequestURI());
     }
 
     private static void send(HttpExchange exchange, Response response) throws IOException {
         byte[] bytes = response.body.getBytes(UTF_8);
         boolean head = exchange.getRequestMethod().equals("HEAD");
-        exchange.getResponseHeaders().set("Content-Type", response.type);
-        exchange.getResponseHeaders().set("Content-Security-Policy", CONTENT_POLICY);
+        exchange.getResponseHeaders().set("Content-Type", response.contentType);
+        exchange.getResponseHeaders().set("Content-Security-Policy", CONTENT_SECURITY_POLICY);
         exchange.getResponseHeaders().set("X-Content-Type-Options", "nosniff");
         exchange.getResponseHeaders().set("Cache-Control", "no-store");
         exchange.sendResponseHeaders(response.status, head ? -1 : bytes.length);

@@ -4,34 +4,45 @@ import dev.hedgerow.core.schedule.SchedulerListener;
 import dev.hedgerow.dispatcher.Dispatcher;
 import dev.hedgerow.dispatcher.metrics.DispatcherMeters;
 import dev.hedgerow.dispatcher.metrics.LiveStats;
+import dev.hedgerow.wire.Address;
 import io.micrometer.core.instrument.MeterRegistry;
 
-/** All that a dispatcher's admin port serves. Give the dispatcher its listener, then start it. */
+/**
+ * Connects a dispatcher to its admin port: the metrics, the probes and the live page. Make the dispatcher with this
+ * {@link #listener}, and then {@link #start} this.
+ */
 public final class DispatcherAdmin {
     private final AdminServer server;
-    private final PrometheusEndpoint all = new PrometheusEndpoint();
-    private final DispatcherMeters meters = new DispatcherMeters(all.registry());
-    private final LiveStats vitals = new LiveStats();
+    private final PrometheusEndpoint prometheus = new PrometheusEndpoint();
+    private final DispatcherMeters meters = new DispatcherMeters(prometheus.registry());
+    private final LiveStats stats = new LiveStats();
 
     public DispatcherAdmin(AdminServer server) {
         this.server = server;
     }
 
+    public Address address() {
+        return server.address();
+    }
+
+    /** Returns the listener that counts the scheduler's events for the metrics and the live page. */
     public SchedulerListener listener() {
-        return meters.andThen(vitals);
+        return meters.andThen(stats);
     }
 
+    /** Returns the registry behind {@code /metrics}, to which other parts of the server add their meters. */
     public MeterRegistry registry() {
-        return all.registry();
+        return prometheus.registry();
     }
 
-    public void start(LiveFeed.Subject subject, Dispatcher dispatcher) {
-        all.beforeScrape(meters.watch(dispatcher));
+    /** Starts to sample the dispatcher for the live page, and to answer on the admin port. */
+    public void start(LiveFeed.Labels labels, Dispatcher dispatcher) {
+        prometheus.beforeScrape(meters.watch(dispatcher));
         LiveFeed feed = new LiveFeed();
-        // It ends with the process.
-        var unused = feed.watch(subject, dispatcher, vitals);
-        server.with(all)
-                .with(new LivePage(feed))
+        // The subscription is never closed, because it lasts as long as the process.
+        var unused = feed.watch(labels, dispatcher, stats);
+        server.withMetrics(prometheus)
+                .withLivePage(feed)
                 .withProbes(dispatcher::isReady)
                 .start();
     }

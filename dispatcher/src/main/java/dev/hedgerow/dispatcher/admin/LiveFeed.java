@@ -2,12 +2,13 @@ package dev.hedgerow.dispatcher.admin;
 
 import static java.util.concurrent.TimeUnit.SECONDS;
 
+import dev.hedgerow.common.DaemonThreads;
 import dev.hedgerow.config.HttpRoute;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.schedule.PolicyDecision;
 import dev.hedgerow.dispatcher.Dispatcher;
 import dev.hedgerow.dispatcher.metrics.LiveStats;
-import dev.hedgerow.dispatcher.metrics.LiveStats.Reading;
+import dev.hedgerow.dispatcher.metrics.LiveStats.Snapshot;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.LinkedHashMap;
@@ -21,26 +22,38 @@ import java.util.concurrent.ScheduledExecutorService;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Reads a dispatcher every second and keeps the last quarter of an hour, so that a page is full when it opens. Under
- * {@code run} it watches one dispatcher after another.
+ * Samples a dispatcher every second for the live page, and keeps the last quarter of an hour, so that a page is full when
+ * it opens. Under {@code run} it watches one dispatcher after another. The components of {@link Update}, and of the records
+ * in it, are the fields of {@code /live.json}.
  */
 public final class LiveFeed {
     static final int MAX_SAMPLES = 15 * 60;
 
-    /** What is being watched. {@code point} is empty unless it is part of a run. */
-    public record Subject(String name, String point, List<HttpRoute> routes) {}
+    /**
+     * The names under which the page shows a dispatcher.
+     *
+     * @param name the scenario's file, or empty
+     * @param point the point that {@code run} is measuring, or empty outside a run
+     * @param routes the scenario's routes, whose paths name the decisions of {@code auto}
+     */
+    public record Labels(String name, String point, List<HttpRoute> routes) {}
 
-    /** Close it before the dispatcher. */
-    public interface Watch extends AutoCloseable {
+    /** Ends the sampling of a dispatcher when it is closed. Close it before the dispatcher, whose loop each sample needs. */
+    public interface Subscription extends AutoCloseable {
         @Override
         void close();
     }
 
-    /** The samples of one watch have the same {@code sinceMs}. Like {@code atMs}, it is Unix time. */
-    record Sample(long number, long atMs, long sinceMs, String point, SlidingWindow.Figures figures) {}
+    /**
+     * One second of the page's charts. Its times are Unix time.
+     *
+     * @param number counts the feed's samples from 1, so that a page can ask for those that it lacks
+     * @param sinceMs when the sampling of this dispatcher began. The page breaks its lines where this changes
+     */
+    record Sample(long number, long atMs, long sinceMs, String point, SlidingWindow.WindowStats figures) {}
 
-    /** A time that is absent means never. */
-    record AutoFigures(
+    /** What {@code auto} has decided for one route. A delay that is null means never. */
+    record AutoDecision(
             String route,
             String reason,
             @Nullable Double spareAfterMs,
@@ -48,8 +61,8 @@ public final class LiveFeed {
             double load,
             int slowWorkers) {}
 
-    /** The dispatcher as it is. Without a budget any number of extra copies is allowed. */
-    record Present(
+    /** The dispatcher at its latest sample. A budget that is null allows any number of extra copies. */
+    record CurrentState(
             long atMs,
             String name,
             String point,
@@ -57,45 +70,48 @@ public final class LiveFeed {
             int waitingJobs,
             @Nullable Double budget,
             double rollout,
-            List<SlidingWindow.WorkerFigures> workers,
-            List<AutoFigures> auto) {}
+            List<SlidingWindow.WorkerStats> workers,
+            List<AutoDecision> auto) {}
 
-    /** {@code present} is absent while nothing is watched. */
+    /**
+     * The answer to one poll of the page.
+     *
+     * @param feed identifies this feed, so that the page notices a restart
+     * @param windowS the seconds that a percentile or a share covers
+     * @param present null while no dispatcher is watched
+     */
     record Update(
-            String feed, long nowMs, int windowS, @Nullable Present present, List<Sample> samples) {}
+            String feed, long nowMs, int windowS, @Nullable CurrentState present, List<Sample> samples) {}
 
     private final String id = UUID.randomUUID().toString();
-    private final ScheduledExecutorService sampler = Executors.newSingleThreadScheduledExecutor(task -> {
-        Thread thread = new Thread(task, "live-feed");
-        thread.setDaemon(true);
-        return thread;
-    });
+    private final ScheduledExecutorService sampler =
+            Executors.newSingleThreadScheduledExecutor(new DaemonThreads("live-feed"));
     private final Deque<Sample> samples = new ArrayDeque<>();
-    private long sampled;
-    private @Nullable Present present;
+    private long lastSampleNumber;
+    private @Nullable CurrentState present;
 
-    /** {@code vitals} must be listening to the dispatcher. */
-    public Watch watch(Subject subject, Dispatcher dispatcher, LiveStats vitals) {
+    /** Starts to sample a dispatcher. {@code stats} must be among the listeners of its scheduler. */
+    public Subscription watch(Labels labels, Dispatcher dispatcher, LiveStats stats) {
         long sinceMs = System.currentTimeMillis();
-        SlidingWindow window = new SlidingWindow(vitals.read(dispatcher));
-        show(present(subject, window));
+        SlidingWindow window = new SlidingWindow(stats.snapshot(dispatcher));
+        setPresent(currentState(labels, window));
         // With a delay and not a rate, a stall is followed by one long interval, not by a burst of empty ones.
-        Future<?> ticks = sampler.scheduleWithFixedDelay(
+        Future<?> sampling = sampler.scheduleWithFixedDelay(
                 () -> {
-                    window.add(vitals.read(dispatcher));
-                    add(present(subject, window), sinceMs, window.figures());
+                    window.add(stats.snapshot(dispatcher));
+                    add(currentState(labels, window), sinceMs, window.stats());
                 },
                 1,
                 1,
                 SECONDS);
         return () -> {
-            ticks.cancel(false);
-            // On the sampler's thread, and so after a reading that is under way.
-            CompletableFuture.runAsync(() -> show(null), sampler).join();
+            sampling.cancel(false);
+            // This runs on the sampler's thread, and so after any sample that is being taken.
+            CompletableFuture.runAsync(() -> setPresent(null), sampler).join();
         };
     }
 
-    /** With the samples after that number, or all of them if the number is of another process's feed. */
+    /** Returns an update with the samples after {@code number}, or with all of them if {@code feed} is another process's. */
     synchronized Update after(String feed, long number) {
         long known = feed.equals(id) ? number : 0;
         return new Update(
@@ -106,38 +122,39 @@ public final class LiveFeed {
                 samples.stream().filter(sample -> sample.number > known).toList());
     }
 
-    synchronized void add(Present latest, long sinceMs, SlidingWindow.Figures figures) {
+    /** Records a sample, and drops the oldest if there are too many. */
+    synchronized void add(CurrentState latest, long sinceMs, SlidingWindow.WindowStats figures) {
         present = latest;
-        samples.add(new Sample(++sampled, latest.atMs, sinceMs, latest.point, figures));
+        samples.add(new Sample(++lastSampleNumber, latest.atMs, sinceMs, latest.point, figures));
         if (samples.size() > MAX_SAMPLES) {
             samples.remove();
         }
     }
 
-    private synchronized void show(@Nullable Present latest) {
+    private synchronized void setPresent(@Nullable CurrentState latest) {
         present = latest;
     }
 
-    private static Present present(Subject subject, SlidingWindow window) {
-        Reading reading = window.latest();
+    private static CurrentState currentState(Labels labels, SlidingWindow window) {
+        Snapshot snapshot = window.latest();
         Map<String, Long> jobs = new LinkedHashMap<>();
-        reading.jobs().forEach((outcome, count) -> jobs.put(SlidingWindow.label(outcome), count));
-        return new Present(
+        snapshot.jobs().forEach((outcome, count) -> jobs.put(SlidingWindow.label(outcome), count));
+        return new CurrentState(
                 System.currentTimeMillis(),
-                subject.name,
-                subject.point,
+                labels.name,
+                labels.point,
                 jobs,
-                reading.waitingJobs(),
-                Double.isInfinite(reading.budget()) ? null : reading.budget(),
-                reading.rollout(),
+                snapshot.waitingJobs(),
+                Double.isInfinite(snapshot.budget()) ? null : snapshot.budget(),
+                snapshot.rollout(),
                 window.workers(),
-                reading.decisions().stream()
-                        .map(decision -> auto(decision, subject.routes))
+                snapshot.decisions().stream()
+                        .map(decision -> auto(decision, labels.routes))
                         .toList());
     }
 
-    private static AutoFigures auto(PolicyDecision decision, List<HttpRoute> routes) {
-        return new AutoFigures(
+    private static AutoDecision auto(PolicyDecision decision, List<HttpRoute> routes) {
+        return new AutoDecision(
                 routeName(decision.route(), routes),
                 decision.reason().words(),
                 millis(decision.spareAfterNanos()),
@@ -146,7 +163,7 @@ public final class LiveFeed {
                 decision.slowWorkers());
     }
 
-    /** A TCP client may number its routes as it likes. */
+    /** Returns the route's path, or its number if the scenario has no such route: a TCP client numbers its routes as it likes. */
     private static String routeName(int route, List<HttpRoute> routes) {
         if (route == 0) {
             return "";

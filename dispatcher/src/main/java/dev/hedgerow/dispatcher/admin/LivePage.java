@@ -14,38 +14,40 @@ import java.util.function.Function;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** The live page's files, and the figures that it asks for every second. Nothing is loaded until a browser comes. */
-public final class LivePage {
+/** Serves the live page's files, and the updates that it polls for every second. Nothing is loaded until a browser comes. */
+final class LivePage {
     private static final List<String> SCRIPTS = List.of("feed.js", "trends.js", "cards.js", "live.js");
     private static final Pattern CURSOR = Pattern.compile("feed=([\\w-]*)&after=(\\d{1,18})");
 
     private final LiveFeed feed;
 
+    /** Holds the mapper in a class of its own, so that Jackson is loaded only at the first poll. */
     private static final class Json {
         static final ObjectMapper MAPPER =
                 new ObjectMapper().setPropertyNamingStrategy(new PropertyNamingStrategies.SnakeCaseStrategy());
     }
 
-    public LivePage(LiveFeed feed) {
+    LivePage(LiveFeed feed) {
         this.feed = feed;
     }
 
+    /** Returns the handler of each of the page's paths. */
     Map<String, Function<URI, Response>> routes() {
         return Map.of(
-                "/", uri -> file("text/html", own("live.html").replace("<!-- credits -->", PageTheme.credits())),
-                "/live.css", uri -> file("text/css", PageTheme.style() + own("live.css")),
+                "/", uri -> file("text/html", resource("live.html").replace("<!-- credits -->", PageTheme.credits())),
+                "/live.css", uri -> file("text/css", PageTheme.style() + resource("live.css")),
                 "/live.js",
                         uri -> file(
                                 "text/javascript",
                                 PageTheme.script(
-                                        SCRIPTS.stream().map(LivePage::own).toList())),
+                                        SCRIPTS.stream().map(LivePage::resource).toList())),
                 "/live.json", this::update);
     }
 
     private Response update(URI uri) {
         Matcher cursor = CURSOR.matcher(Objects.requireNonNullElse(uri.getQuery(), "feed=&after=0"));
         if (!cursor.matches()) {
-            return new Response(400, AdminServer.TEXT, "give no query, or feed=ID&after=NUMBER\n");
+            return new Response(400, AdminServer.PLAIN_TEXT, "give no query, or feed=ID&after=NUMBER\n");
         }
         try {
             LiveFeed.Update update = feed.after(cursor.group(1), Long.parseLong(cursor.group(2)));
@@ -59,7 +61,7 @@ public final class LivePage {
         return new Response(200, type + "; charset=utf-8", text);
     }
 
-    private static String own(String name) {
+    private static String resource(String name) {
         return PageTheme.resource(LivePage.class, name);
     }
 }

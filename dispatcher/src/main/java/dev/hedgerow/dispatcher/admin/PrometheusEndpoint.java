@@ -16,11 +16,11 @@ import io.micrometer.prometheusmetrics.PrometheusMeterRegistry;
 import java.time.Duration;
 import java.util.List;
 
-/** A process's meters, in Prometheus's format. Those of the JVM are there from the start. */
+/** Holds a process's meters, and renders them in Prometheus's format. Those of the JVM are there from the start. */
 public final class PrometheusEndpoint {
-    private static final String PROMETHEUS = "text/plain; version=0.0.4; charset=utf-8";
+    private static final String CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8";
 
-    /** The same in every process, because buckets can be summed over instances and percentiles cannot. */
+    /** The histogram buckets of Hedgerow's timers. Every process has the same, because buckets can be summed over instances and percentiles cannot. */
     private static final DistributionStatisticConfig BUCKETS = DistributionStatisticConfig.builder()
             .percentilesHistogram(true)
             .minimumExpectedValue((double) Nanos.PER_MILLI / 10)
@@ -55,14 +55,15 @@ public final class PrometheusEndpoint {
         return registry;
     }
 
-    public synchronized void beforeScrape(Runnable refresh) {
+    /** Sets what runs before each scrape, to refresh the meters that show a snapshot. */
+    synchronized void beforeScrape(Runnable refresh) {
         beforeScrape = refresh;
     }
 
-    /** One at a time, so that a scrape never mixes two snapshots. */
+    /** Refreshes and renders the meters. Scrapes take turns, so that none mixes two snapshots. */
     synchronized AdminServer.Response scrape() {
         beforeScrape.run();
-        return new AdminServer.Response(200, PROMETHEUS, registry.scrape());
+        return new AdminServer.Response(200, CONTENT_TYPE, registry.scrape());
     }
 
     private static double cpuSeconds(ProcessHandle process) {

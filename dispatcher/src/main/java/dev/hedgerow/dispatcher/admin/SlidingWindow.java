@@ -5,8 +5,8 @@ import static java.util.Objects.requireNonNull;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Status;
 import dev.hedgerow.dispatcher.metrics.LiveStats;
-import dev.hedgerow.dispatcher.metrics.LiveStats.Reading;
-import dev.hedgerow.dispatcher.metrics.LiveStats.WorkerReading;
+import dev.hedgerow.dispatcher.metrics.LiveStats.Snapshot;
+import dev.hedgerow.dispatcher.metrics.LiveStats.WorkerSnapshot;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -16,55 +16,60 @@ import java.util.Map;
 import org.HdrHistogram.Histogram;
 import org.jspecify.annotations.Nullable;
 
-/** Turns a dispatcher's latest readings into rates, shares and percentiles. */
+/** Turns a dispatcher's latest snapshots into rates, shares and percentiles. */
 final class SlidingWindow {
-    /** The intervals behind a percentile or a share. One second has too few jobs to show a tail. */
+    /** How many intervals between snapshots a percentile or a share covers. One second has too few jobs to show a tail. */
     static final int INTERVALS = 10;
 
-    /** A worker's load should follow what happens to it more closely. */
+    /** How many intervals a worker's load covers. They are fewer, so that it follows the worker more closely. */
     private static final int LOAD_INTERVALS = 3;
 
     private static final List<Map.Entry<String, Double>> PERCENTILES =
             List.of(Map.entry("p50", 50.0), Map.entry("p90", 90.0), Map.entry("p99", 99.0), Map.entry("p999", 99.9));
 
-    /** A figure of no jobs is absent, never zero. Rates are of the last interval, and the rest of the whole window. */
-    record Figures(
+    /**
+     * The rates of the last interval, and the percentiles and shares of the whole window. A percentile or a share of no
+     * jobs is absent, and never zero.
+     */
+    record WindowStats(
             Map<String, Double> latencyMs,
             Map<String, Double> jobsPerS,
             @Nullable Double copiesPerJob,
             @Nullable Double wonByExtraShare,
             @Nullable Double loserCostShare) {}
 
-    /** {@code load} is the share of this dispatcher's slots there that its copies held. */
-    record WorkerFigures(int number, String address, String state, int slots, int running, int queued, double load) {}
+    /** One worker on the page. Its {@code load} is the share of this dispatcher's slots there that its copies held. */
+    record WorkerStats(int number, String address, String state, int slots, int running, int queued, double load) {}
 
-    private final List<Reading> readings = new ArrayList<>();
+    private final List<Snapshot> snapshots = new ArrayList<>();
 
-    /** What was counted before the first reading is left out. */
-    SlidingWindow(Reading first) {
-        readings.add(first);
+    /** Starts a window at this snapshot, and leaves out what was counted before it. */
+    SlidingWindow(Snapshot first) {
+        snapshots.add(first);
     }
 
+    /** Returns the word for a constant in {@code /live.json}. */
     static String label(Enum<?> value) {
         return value.name().toLowerCase(Locale.ROOT);
     }
 
-    void add(Reading reading) {
-        readings.add(reading);
-        if (readings.size() > INTERVALS + 1) {
-            readings.remove(0);
+    /** Ends an interval with this snapshot, and forgets the oldest interval if the window is full. */
+    void add(Snapshot snapshot) {
+        snapshots.add(snapshot);
+        if (snapshots.size() > INTERVALS + 1) {
+            snapshots.remove(0);
         }
     }
 
-    Reading latest() {
+    Snapshot latest() {
         return before(0);
     }
 
-    /** Only after an {@link #add}. */
-    Figures figures() {
-        LiveStats.Replication from = before(INTERVALS).replication();
-        LiveStats.Replication to = latest().replication();
-        return new Figures(
+    /** Computes the window's statistics. They need an interval, so call {@link #add} first. */
+    WindowStats stats() {
+        LiveStats.ReplicationTotals from = before(INTERVALS).replication();
+        LiveStats.ReplicationTotals to = latest().replication();
+        return new WindowStats(
                 latencyMs(),
                 jobsPerS(),
                 ratio(to.copies() - from.copies(), to.launchedJobs() - from.launchedJobs()),
@@ -72,17 +77,17 @@ final class SlidingWindow {
                 ratio(to.loserCostNanos() - from.loserCostNanos(), to.costNanos() - from.costNanos()));
     }
 
-    List<WorkerFigures> workers() {
-        Reading earlier = before(LOAD_INTERVALS);
+    List<WorkerStats> workers() {
+        Snapshot earlier = before(LOAD_INTERVALS);
         Map<Integer, Long> busyBefore = new HashMap<>();
         earlier.workers().forEach(worker -> busyBefore.put(worker.number(), worker.busyNanos()));
         long spanNanos = Math.max(1, latest().atNanos() - earlier.atNanos());
-        List<WorkerFigures> workers = new ArrayList<>();
-        for (WorkerReading worker : latest().workers()) {
+        List<WorkerStats> workers = new ArrayList<>();
+        for (WorkerSnapshot worker : latest().workers()) {
             long busyNanos = worker.busyNanos() - busyBefore.getOrDefault(worker.number(), worker.busyNanos());
             // The time of a running copy is an estimate, which its release or the loss of its worker corrects.
             double load = Math.max(0, Math.min(1, (double) busyNanos / spanNanos / worker.slots()));
-            workers.add(new WorkerFigures(
+            workers.add(new WorkerStats(
                     worker.number(),
                     worker.address().toString(),
                     label(worker.state()),
@@ -96,10 +101,10 @@ final class SlidingWindow {
 
     private Map<String, Double> latencyMs() {
         Histogram all = LiveStats.newHistogram();
-        readings.stream().skip(1).forEach(reading -> all.add(reading.latencyNanos()));
+        snapshots.stream().skip(1).forEach(snapshot -> all.add(snapshot.latencyNanos()));
         Map<String, Double> percentiles = new LinkedHashMap<>();
         if (all.getTotalCount() > 0) {
-            // The bottom of the bucket, since its top may lie above every value in it.
+            // This takes the bottom of the bucket, since its top may lie above every value in it.
             PERCENTILES.forEach(rank -> percentiles.put(
                     rank.getKey(),
                     (double) all.lowestEquivalentValue(all.getValueAtPercentile(rank.getValue())) / Nanos.PER_MILLI));
@@ -119,9 +124,9 @@ final class SlidingWindow {
                 - requireNonNull(before(intervals).jobs().get(outcome));
     }
 
-    /** Or the oldest, if there are fewer. */
-    private Reading before(int intervals) {
-        return readings.get(Math.max(0, readings.size() - 1 - intervals));
+    /** Returns the snapshot so many intervals before the latest, or the oldest if there are fewer. */
+    private Snapshot before(int intervals) {
+        return snapshots.get(Math.max(0, snapshots.size() - 1 - intervals));
     }
 
     private static @Nullable Double ratio(long part, long whole) {

@@ -10,31 +10,43 @@ import dev.hedgerow.core.schedule.Worker;
 import java.util.ArrayList;
 import java.util.List;
 
-/** What a scheduler has done so far, counted alike for the meters and the live page. Only the loop touches it. */
+/**
+ * Counts a scheduler's jobs and copies, so that the meters and the live page count them alike. It is read and written
+ * only on the dispatcher's event loop.
+ */
 final class JobTotals implements SchedulerListener {
+    /** The ways in which a job can end in a dispatcher. */
     static final List<Status> OUTCOMES =
             List.of(Status.COMPLETED, Status.FAILED, Status.REJECTED, Status.TIMED_OUT, Status.ABORTED);
 
     private final EnumCounts<Status> policyJobs = new EnumCounts<>(Status.class);
     private final EnumCounts<Status> controlJobs = new EnumCounts<>(Status.class);
-    private final List<OfWorker> workers = new ArrayList<>();
+    private final List<WorkerTotals> workers = new ArrayList<>();
 
-    /** Jobs that have had a copy. */
+    /** How many jobs have had a copy. */
     long launchedJobs;
 
+    /** How many copies were launched beyond what their jobs needed. */
     long extraCopies;
+    /** How many jobs completed with the answer of an extra copy. */
     long wonByExtra;
+    /** The slot time of all released copies. */
     long costNanos;
+    /** The slot time of the copies that lost or were cancelled. */
     long loserCostNanos;
 
-    static final class OfWorker {
+    /** The totals of one worker number, which carry on if another worker takes that number. */
+    static final class WorkerTotals {
         final EnumCounts<Copy.Fate> fates = new EnumCounts<>(Copy.Fate.class);
         long launched;
         long heldNanos;
         long takenOut;
     }
 
-    /** An error is not a fast answer, and a timeout is not the absence of a slow one. */
+    /**
+     * Returns whether the job's time counts as a latency. That of an error does not, or it would pass for a fast answer.
+     * That of a timeout does, or the slowest jobs would vanish from the tail.
+     */
     static boolean hasLatency(Job job) {
         return job.status() == Status.COMPLETED || job.status() == Status.TIMED_OUT;
     }
@@ -43,13 +55,14 @@ final class JobTotals implements SchedulerListener {
         return policyJobs.of(outcome) + controlJobs.of(outcome);
     }
 
+    /** Returns the settled jobs of the rollout's control group, or those that the policy applied to. */
     EnumCounts<Status> jobs(boolean isControl) {
         return isControl ? controlJobs : policyJobs;
     }
 
-    OfWorker worker(int number) {
+    WorkerTotals worker(int number) {
         while (workers.size() < number) {
-            workers.add(new OfWorker());
+            workers.add(new WorkerTotals());
         }
         return workers.get(number - 1);
     }
@@ -63,7 +76,7 @@ final class JobTotals implements SchedulerListener {
 
     @Override
     public void copyReleased(Copy copy, ReleaseReport release) {
-        OfWorker worker = worker(copy.worker().number());
+        WorkerTotals worker = worker(copy.worker().number());
         worker.fates.add(copy.fate());
         worker.heldNanos += release.heldNanos();
         costNanos += release.heldNanos();

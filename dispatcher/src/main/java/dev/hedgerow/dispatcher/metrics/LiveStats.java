@@ -18,9 +18,13 @@ import java.util.List;
 import java.util.Map;
 import org.HdrHistogram.Histogram;
 
-/** What the live page needs of a dispatcher: its totals, and its latencies more finely than meters' buckets hold them. */
+/**
+ * Collects what the live page shows of a dispatcher: its totals, and its latencies more finely than the meters' buckets
+ * hold them.
+ */
 public final class LiveStats implements SchedulerListener {
-    public enum State {
+    /** How the page classes a worker. One that is reachable but gets no copies is draining, unless it was taken out. */
+    public enum WorkerState {
         READY,
         DRAINING,
         TAKEN_OUT,
@@ -28,47 +32,48 @@ public final class LiveStats implements SchedulerListener {
     }
 
     /**
-     * One moment on the loop.
+     * The dispatcher's state at one moment on its event loop.
      *
-     * @param latencyNanos of the jobs settled since the last reading; all other counts run from the start
+     * @param latencyNanos the latencies of the jobs settled since the last snapshot. All other counts run from the start
      */
-    public record Reading(
+    public record Snapshot(
             long atNanos,
             Histogram latencyNanos,
             Map<Status, Long> jobs,
-            Replication replication,
+            ReplicationTotals replication,
             int waitingJobs,
             double budget,
             double rollout,
-            List<WorkerReading> workers,
+            List<WorkerSnapshot> workers,
             List<PolicyDecision> decisions) {}
 
-    /** {@code launchedJobs} are those that have had a copy. */
-    public record Replication(long launchedJobs, long copies, long wonByExtra, long costNanos, long loserCostNanos) {}
+    /** The totals that show what replication costs and wins. {@code launchedJobs} counts the jobs that have had a copy. */
+    public record ReplicationTotals(
+            long launchedJobs, long copies, long wonByExtra, long costNanos, long loserCostNanos) {}
 
     /**
-     * One worker.
+     * One worker's part of a {@transport Snapshot}.
      *
-     * @param slots this dispatcher's share, while {@code running} and {@code queued} are for all dispatchers
+     * @param slots this dispatcher's share of the slots, while {@code running} and {@code queued} count all dispatchers' copies
      * @param busyNanos the slot time of this dispatcher's copies, those that still run included
      */
-    public record WorkerReading(
-            int number, Address address, State state, int slots, int running, int queued, long busyNanos) {}
+    public record WorkerSnapshot(
+            int number, Address address, WorkerState state, int slots, int running, int queued, long busyNanos) {}
 
-    // Only the loop touches these.
+    // These fields are read and written only on the dispatcher's event loop.
     private final JobTotals totals = new JobTotals();
     private Histogram latencyNanos = newHistogram();
     private long copies;
 
-    /** To 1%, and with room for an hour, so that the loop does not have to grow it. */
+    /** Returns an empty histogram of nanoseconds that is accurate to 1%. It has room for an hour, so that the loop need not grow it. */
     public static Histogram newHistogram() {
         Histogram histogram = new Histogram(3600 * Nanos.PER_SECOND, 2);
         histogram.setAutoResize(true);
         return histogram;
     }
 
-    /** Of the dispatcher that this listens to. Blocks until its loop has answered. */
-    public Reading read(Dispatcher dispatcher) {
+    /** Takes a snapshot of the dispatcher that this listens to, and starts a new histogram. It blocks until the loop has answered. */
+    public Snapshot snapshot(Dispatcher dispatcher) {
         Histogram next = newHistogram();
         return dispatcher.read(pool -> {
             Histogram taken = latencyNanos;
@@ -77,17 +82,18 @@ public final class LiveStats implements SchedulerListener {
             long nowNanos = dispatcher.nowNanos();
             Map<Status, Long> jobs = new EnumMap<>(Status.class);
             JobTotals.OUTCOMES.forEach(outcome -> jobs.put(outcome, totals.jobs(outcome)));
-            return new Reading(
+            return new Snapshot(
                     nowNanos,
                     taken,
                     jobs,
-                    new Replication(
+                    new ReplicationTotals(
                             totals.launchedJobs, copies, totals.wonByExtra, totals.costNanos, totals.loserCostNanos),
                     scheduler.waitingJobs(),
                     scheduler.budget(),
                     scheduler.rollout(),
                     pool.members().stream()
-                            .map(member -> read(member, scheduler.fleet().worker(member.number()), nowNanos))
+                            .map(member ->
+                                    workerSnapshot(member, scheduler.fleet().worker(member.number()), nowNanos))
                             .toList(),
                     scheduler.decisions());
         });
@@ -112,10 +118,9 @@ public final class LiveStats implements SchedulerListener {
         }
     }
 
-    private WorkerReading read(PoolMember member, Worker worker, long nowNanos) {
-        State state = state(member.transport(), worker);
-
-        return new WorkerReading(
+    private WorkerSnapshot workerSnapshot(PoolMember member, Worker worker, long nowNanos) {
+        WorkerState state = state(member.transport(), worker);
+        return new WorkerSnapshot(
                 member.number(),
                 member.endpoint().address(),
                 state,
@@ -125,17 +130,20 @@ public final class LiveStats implements SchedulerListener {
                 totals.worker(member.number()).heldNanos + runningNanos(worker, nowNanos));
     }
 
-    private static State state(WorkerTransport link, Worker worker) {
+    private static WorkerState state(WorkerTransport transport, Worker worker) {
         if (worker.isReady()) {
-            return State.READY;
+            return WorkerState.READY;
         }
-        if (link.trouble().isPresent()) {
-            return State.DOWN;
+        if (transport.trouble().isPresent()) {
+            return WorkerState.DOWN;
         }
-        return worker.isTakenOut() ? State.TAKEN_OUT : State.DRAINING;
+        return worker.isTakenOut() ? WorkerState.TAKEN_OUT : WorkerState.DRAINING;
     }
 
-    /** Or a worker with long jobs would look idle until each ended. Only the oldest copies, as its queue may be long. */
+    /**
+     * Returns how long the worker's running copies have run so far, without which a worker with long jobs would look idle
+     * until each ended. It looks only at the oldest copies, because the queue may be long.
+     */
     private static long runningNanos(Worker worker, long nowNanos) {
         long nanos = 0;
         Copy copy = worker.oldestCopy();

@@ -12,42 +12,48 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.ToDoubleFunction;
 
-/** Meters that show what the loop read in one go. A meter exists for as long as each snapshot has its figure. */
+/**
+ * Publishes a snapshot of values as counters and gauges, so that a scrape never reads the event loop's state itself. A
+ * meter is registered when its series first appears in a snapshot, and removed when a snapshot lacks it.
+ */
 final class SnapshotMeters {
-    record Id(String name, Tags tags) {}
+    /** Identifies a time series. */
+    record SeriesId(String name, Tags tags) {}
 
-    record Figure(Id id, String description, boolean isCounter, double value) {}
+    /** The value of one series in a snapshot, with all that is needed to register its meter. */
+    record SeriesValue(SeriesId id, String description, boolean isCounter, double value) {}
 
     private final MeterRegistry registry;
-    private final Map<Id, Meter> meters = new HashMap<>();
-    private volatile Map<Id, Double> values = Map.of();
+    private final Map<SeriesId, Meter> meters = new HashMap<>();
+    private volatile Map<SeriesId, Double> values = Map.of();
 
     SnapshotMeters(MeterRegistry registry) {
         this.registry = registry;
     }
 
-    synchronized void show(List<Figure> figures) {
-        Map<Id, Double> latest = new HashMap<>();
-        figures.forEach(figure -> latest.put(figure.id, figure.value));
+    /** Replaces the snapshot that the meters show. */
+    synchronized void publish(List<SeriesValue> snapshot) {
+        Map<SeriesId, Double> latest = new HashMap<>();
+        snapshot.forEach(series -> latest.put(series.id, series.value));
         values = latest;
-        for (Id id : List.copyOf(meters.keySet())) {
+        for (SeriesId id : List.copyOf(meters.keySet())) {
             if (!latest.containsKey(id)) {
                 registry.remove(requireNonNull(meters.remove(id)));
             }
         }
-        figures.forEach(figure -> meters.computeIfAbsent(figure.id, id -> register(figure)));
+        snapshot.forEach(series -> meters.computeIfAbsent(series.id, id -> register(series)));
     }
 
-    private Meter register(Figure figure) {
-        Id id = figure.id;
-        ToDoubleFunction<SnapshotMeters> value = snapshot -> snapshot.values.getOrDefault(id, 0.0);
-        return figure.isCounter
+    private Meter register(SeriesValue series) {
+        SeriesId id = series.id;
+        ToDoubleFunction<SnapshotMeters> value = self -> self.values.getOrDefault(id, 0.0);
+        return series.isCounter
                 ? FunctionCounter.builder(id.name, this, value)
-                        .description(figure.description)
+                        .description(series.description)
                         .tags(id.tags)
                         .register(registry)
                 : Gauge.builder(id.name, this, value)
-                        .description(figure.description)
+                        .description(series.description)
                         .tags(id.tags)
                         .register(registry);
     }

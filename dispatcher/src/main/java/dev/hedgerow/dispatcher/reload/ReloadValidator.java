@@ -14,8 +14,8 @@ import java.util.Objects;
 import java.util.TreeMap;
 import java.util.stream.Stream;
 
-/** Reads a dispatcher's scenario, and later versions of it that differ only in what a running dispatcher can change. */
-public final class ReloadValidator {
+/** Reads a dispatcher's scenario, and accepts a later version only if it differs in what a running dispatcher can change. */
+final class ReloadValidator {
     private static final String WORKERS = "workers";
     private static final List<String> CHANGEABLE = List.of(WORKERS, "policy.budget", "policy.rollout");
 
@@ -24,19 +24,20 @@ public final class ReloadValidator {
     private final Map<String, String> firstValues;
     private final Scenario first;
 
-    public ReloadValidator(DispatcherFlags flags, SampleLoader sampleLoader, ScenarioSource source) {
+    /** Reads the first version, which all later ones are compared with. */
+    ReloadValidator(DispatcherFlags flags, SampleLoader sampleLoader, ScenarioSource source) {
         this.flags = flags;
         this.sampleLoader = sampleLoader;
         first = flags.scenario(source, sampleLoader);
         firstValues = values(source);
     }
 
-    public Scenario first() {
+    Scenario first() {
         return first;
     }
 
-    /** Throws {@link BadInputException} if it is broken, or changes anything else. */
-    public Scenario next(ScenarioSource source) {
+    /** Reads a later version. It throws {@link BadInputException} if that is broken, or changes what needs a restart. */
+    Scenario next(ScenarioSource source) {
         Scenario next = flags.scenario(source, sampleLoader);
         Map<String, String> values = values(source);
         List<String> refused = Stream.concat(firstValues.keySet().stream(), values.keySet().stream())
@@ -63,6 +64,7 @@ public final class ReloadValidator {
                 source.name() + ": " + paths + ": " + why + "; undo the change, or restart the dispatcher");
     }
 
+    /** Returns the text of each given setting by its path, so that two versions can be compared. */
     private static Map<String, String> values(ScenarioSource source) {
         Map<String, String> values = new TreeMap<>();
         collect(new ScenarioDocument(source).onlyPoint(), values);

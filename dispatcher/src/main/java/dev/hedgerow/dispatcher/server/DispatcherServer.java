@@ -21,7 +21,10 @@ import java.util.List;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** A {@link Dispatcher} that serves a scenario, together with the files that it writes. Open its ports, and then start the dispatcher. */
+/**
+ * A {@link Dispatcher} that serves a scenario, together with the files that it writes. It is the part that {@link
+ * StandaloneServer} and {@link MeasurementServer} share. Open its ports, and then start the dispatcher.
+ */
 public final class DispatcherServer {
     private static final System.Logger LOG = System.getLogger(DispatcherServer.class.getName());
 

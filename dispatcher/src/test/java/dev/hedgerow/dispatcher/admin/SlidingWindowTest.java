@@ -6,8 +6,8 @@ import static org.assertj.core.api.Assertions.withinPercentage;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Status;
 import dev.hedgerow.dispatcher.metrics.LiveStats;
-import dev.hedgerow.dispatcher.metrics.LiveStats.Reading;
-import dev.hedgerow.dispatcher.metrics.LiveStats.Replication;
+import dev.hedgerow.dispatcher.metrics.LiveStats.ReplicationTotals;
+import dev.hedgerow.dispatcher.metrics.LiveStats.Snapshot;
 import dev.hedgerow.wire.Address;
 import java.util.Arrays;
 import java.util.List;
@@ -17,49 +17,49 @@ import org.junit.jupiter.api.Test;
 
 class SlidingWindowTest {
     private static final long MS = Nanos.PER_MILLI;
-    private static final Replication NONE = new Replication(0, 0, 0, 0, 0);
+    private static final ReplicationTotals NONE = new ReplicationTotals(0, 0, 0, 0, 0);
 
     @Test
     void ratesAreOfTheLastIntervalAndSharesOfTheWholeWindow() {
-        SlidingWindow window = new SlidingWindow(reading(0, 1000, new Replication(1000, 1000, 0, 500, 0), 0));
-        window.add(reading(1000, 1100, new Replication(1100, 1150, 30, 600, 20), 0));
-        window.add(reading(3000, 1200, new Replication(1200, 1250, 30, 700, 20), 0));
+        SlidingWindow window = new SlidingWindow(snapshot(0, 1000, new ReplicationTotals(1000, 1000, 0, 500, 0), 0));
+        window.add(snapshot(1000, 1100, new ReplicationTotals(1100, 1150, 30, 600, 20), 0));
+        window.add(snapshot(3000, 1200, new ReplicationTotals(1200, 1250, 30, 700, 20), 0));
 
-        assertThat(window.figures())
-                .isEqualTo(new SlidingWindow.Figures(Map.of(), Map.of("completed", 50.0), 1.25, 0.15, 0.1));
+        assertThat(window.stats())
+                .isEqualTo(new SlidingWindow.WindowStats(Map.of(), Map.of("completed", 50.0), 1.25, 0.15, 0.1));
     }
 
     @Test
     void noJobsGiveNoFiguresRatherThanZeros() {
-        SlidingWindow window = new SlidingWindow(reading(0, 0, NONE, 0, 7));
-        window.add(reading(1000, 0, NONE, 0));
+        SlidingWindow window = new SlidingWindow(snapshot(0, 0, NONE, 0, 7));
+        window.add(snapshot(1000, 0, NONE, 0));
 
-        assertThat(window.figures())
-                .isEqualTo(new SlidingWindow.Figures(Map.of(), Map.of("completed", 0.0), null, null, null));
+        assertThat(window.stats())
+                .isEqualTo(new SlidingWindow.WindowStats(Map.of(), Map.of("completed", 0.0), null, null, null));
     }
 
     @Test
     void percentilesPoolTheWindowNeverExceedTheMaximumAndForgetWhatIsOlder() {
-        SlidingWindow window = new SlidingWindow(reading(0, 0, NONE, 0));
-        window.add(reading(1000, 0, NONE, 0, 7_200_000));
+        SlidingWindow window = new SlidingWindow(snapshot(0, 0, NONE, 0));
+        window.add(snapshot(1000, 0, NONE, 0, 7_200_000));
         for (int second = 2; second <= SlidingWindow.INTERVALS; second++) {
-            window.add(reading(1000L * second, 0, NONE, 0, 10, 10));
+            window.add(snapshot(1000L * second, 0, NONE, 0, 10, 10));
         }
-        assertThat(window.figures().latencyMs().get("p90")).isCloseTo(10, withinPercentage(1));
-        assertThat(window.figures().latencyMs().get("p99")).isBetween(0.99 * 7_200_000, 7_200_000.0);
+        assertThat(window.stats().latencyMs().get("p90")).isCloseTo(10, withinPercentage(1));
+        assertThat(window.stats().latencyMs().get("p99")).isBetween(0.99 * 7_200_000, 7_200_000.0);
 
-        window.add(reading(11_000, 0, NONE, 0));
-        assertThat(window.figures().latencyMs().get("p999")).isBetween(9.9, 10.0);
+        window.add(snapshot(11_000, 0, NONE, 0));
+        assertThat(window.stats().latencyMs().get("p999")).isBetween(9.9, 10.0);
     }
 
     @Test
     void aWorkersLoadIsItsBusyTimeOverItsSlotsAndNeverNegative() {
-        SlidingWindow window = new SlidingWindow(reading(0, 0, NONE, 5000));
-        window.add(reading(2000, 0, NONE, 8000));
+        SlidingWindow window = new SlidingWindow(snapshot(0, 0, NONE, 5000));
+        window.add(snapshot(2000, 0, NONE, 8000));
         assertThat(window.workers())
-                .containsExactly(new SlidingWindow.WorkerFigures(1, "127.0.0.1:7001", "taken_out", 2, 1, 3, 0.75));
+                .containsExactly(new SlidingWindow.WorkerStats(1, "127.0.0.1:7001", "taken_out", 2, 1, 3, 0.75));
 
-        window.add(reading(3000, 0, NONE, 4000));
+        window.add(snapshot(3000, 0, NONE, 4000));
         assertThat(window.workers().get(0).load()).isZero();
     }
 
@@ -68,9 +68,9 @@ class SlidingWindowTest {
         LiveFeed feed = new LiveFeed();
         for (int second = 1; second <= LiveFeed.MAX_SAMPLES + 10; second++) {
             feed.add(
-                    new LiveFeed.Present(1000L * second, "", "", Map.of(), 0, null, 1, List.of(), List.of()),
+                    new LiveFeed.CurrentState(1000L * second, "", "", Map.of(), 0, null, 1, List.of(), List.of()),
                     0,
-                    new SlidingWindow.Figures(Map.of(), Map.of(), null, null, null));
+                    new SlidingWindow.WindowStats(Map.of(), Map.of(), null, null, null));
         }
         LiveFeed.Update all = feed.after("the feed of an earlier process", 5000);
         assertThat(all.samples()).hasSize(LiveFeed.MAX_SAMPLES);
@@ -79,13 +79,13 @@ class SlidingWindowTest {
                 .containsExactly(909L, 910L);
     }
 
-    private static Reading reading(
-            long atMs, long completed, Replication replication, long busyMs, long... latenciesMs) {
+    private static Snapshot snapshot(
+            long atMs, long completed, ReplicationTotals replication, long busyMs, long... latenciesMs) {
         Histogram latencies = LiveStats.newHistogram();
         Arrays.stream(latenciesMs).forEach(ms -> latencies.recordValue(ms * MS));
-        var worker =
-                new LiveStats.WorkerReading(1, Address.parse("7001"), LiveStats.State.TAKEN_OUT, 2, 1, 3, busyMs * MS);
-        return new Reading(
+        var worker = new LiveStats.WorkerSnapshot(
+                1, Address.parse("7001"), LiveStats.WorkerState.TAKEN_OUT, 2, 1, 3, busyMs * MS);
+        return new Snapshot(
                 atMs * MS,
                 latencies,
                 Map.of(Status.COMPLETED, completed),

@@ -9,8 +9,8 @@ import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Option;
 import picocli.CommandLine.Parameters;
 
-/** Latency files, and what they may leave unsaid. */
-final class LogOptions {
+/** The latency files of {@code plan}, and the flags that say how to read them where their content does not. */
+final class LatencyFileOptions {
     @Parameters(
             paramLabel = "FILE",
             arity = "1..*",

@@ -1,0 +1,55 @@
+package dev.hedgerow.cli.run;
+
+import static dev.hedgerow.cli.run.PointDispatcherProtocol.JSON;
+import static dev.hedgerow.cli.run.PointDispatcherProtocol.REPLY_PREFIX;
+
+import dev.hedgerow.cli.run.PointDispatcherProtocol.StartReply;
+import dev.hedgerow.cli.run.PointDispatcherProtocol.StartRequest;
+import dev.hedgerow.config.ScenarioUse;
+import dev.hedgerow.dispatcher.server.MeasuredDispatcher;
+import dev.hedgerow.dispatcher.server.MeasurementServer;
+import dev.hedgerow.lab.result.CopiesCsv;
+import dev.hedgerow.lab.study.Study;
+import dev.hedgerow.wire.Address;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.concurrent.ArrayBlockingQueue;
+import java.util.concurrent.BlockingQueue;
+
+/** Runs inside the dispatcher process of {@code run}, and carries out the parent's {@link PointDispatcherProtocol} requests. */
+public final class PointDispatcherChild {
+    /** The name of the hidden command that starts this process. */
+    public static final String COMMAND = "point-dispatcher";
+
+    private PointDispatcherChild() {}
+
+    /** Starts and stops dispatchers as the parent asks. It never returns, and the process halts when the parent is gone. */
+    public static void serve(MeasurementServer server) throws IOException, InterruptedException {
+        // One place is enough, because the parent waits for a reply before it writes again.
+        BlockingQueue<String> requests = new ArrayBlockingQueue<>(1);
+        ChildProcess.followParent(requests::add);
+        System.out.println("live page" + ChildProcess.LISTENING_ON + server.livePageAddress());
+        while (true) {
+            MeasuredDispatcher dispatcher = start(server, JSON.readValue(requests.take(), StartRequest.class));
+            reply(new StartReply(
+                    dispatcher.address().toString(), dispatcher.allSynthetic(), dispatcher.unreachableWorkers()));
+            // The only request that can follow a start is the one to stop.
+            requests.take();
+            reply(dispatcher.stop());
+        }
+    }
+
+    private static MeasuredDispatcher start(MeasurementServer server, StartRequest request) throws IOException {
+        String copiesFile = request.copiesFile();
+        return server.startDispatcher(
+                new Study(request.source()).scenario(request.point(), ScenarioUse.RUN),
+                request.localWorkers().stream().map(Address::parse).toList(),
+                request.source().name(),
+                request.label(),
+                copiesFile == null ? null : CopiesCsv.writeAsync(Path.of(copiesFile)));
+    }
+
+    private static void reply(Object reply) throws IOException {
+        System.out.println(REPLY_PREFIX + JSON.writeValueAsString(reply));
+    }
+}

@@ -1,0 +1,85 @@
+package dev.hedgerow.cli.run;
+
+import static dev.hedgerow.cli.run.PointDispatcherProtocol.JSON;
+import static dev.hedgerow.cli.run.PointDispatcherProtocol.REPLY_PREFIX;
+import static dev.hedgerow.cli.run.PointDispatcherProtocol.STOP;
+
+import dev.hedgerow.cli.run.PointDispatcherProtocol.StartReply;
+import dev.hedgerow.cli.run.PointDispatcherProtocol.StartRequest;
+import dev.hedgerow.config.ScenarioSource;
+import dev.hedgerow.dispatcher.server.MeasuredDispatcher;
+import dev.hedgerow.wire.Address;
+import java.io.IOException;
+import java.nio.file.Path;
+import java.util.List;
+import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The parent's handle on the process that dispatches for {@code run}, in which {@link PointDispatcherChild} runs. The
+ * process serves every point, so that it stays warm, but each {@link #start} makes a new dispatcher in it.
+ */
+final class PointDispatcherProcess implements AutoCloseable {
+    /** Where a started dispatcher takes jobs, and whether all its workers only let pass the times that they are told. */
+    record Started(Address address, boolean allSynthetic) {}
+
+    private final ChildProcess child;
+    private final Address livePageAddress;
+
+    /** Starts the process, and waits until it serves the live page. {@code accessFlags} are those for TLS and the token. */
+    PointDispatcherProcess(Address livePage, List<String> accessFlags) throws IOException {
+        child = new ChildProcess(
+                "the dispatcher",
+                "512m",
+                Stream.concat(Stream.of(PointDispatcherChild.COMMAND, "--live=" + livePage), accessFlags.stream())
+                        .toList());
+        livePageAddress = Address.parse(child.readAfter(ChildProcess.LISTENING_ON));
+    }
+
+    Address livePageAddress() {
+        return livePageAddress;
+    }
+
+    /** Starts a dispatcher, and returns once every worker has joined. {@link StartRequest} describes the parameters. */
+    Started start(
+            ScenarioSource source,
+            int point,
+            @Nullable String label,
+            List<Address> localWorkers,
+            @Nullable Path copiesFile)
+            throws IOException {
+        StartRequest request = new StartRequest(
+                source,
+                point,
+                label,
+                localWorkers.stream().map(Address::toString).toList(),
+                copiesFile == null ? null : copiesFile.toString());
+        StartReply reply = exchange(JSON.writeValueAsString(request), StartReply.class);
+        if (!reply.unreachableWorkers().isEmpty()) {
+            throw new IOException("cannot reach " + String.join("; ", reply.unreachableWorkers()));
+        }
+        return new Started(Address.parse(reply.address()), reply.allSynthetic());
+    }
+
+    /** Drains and stops the current dispatcher, and returns once its {@code copies.csv} is complete. */
+    MeasuredDispatcher.Report stop() throws IOException {
+        return exchange(STOP, MeasuredDispatcher.Report.class);
+    }
+
+    /** Throws if the process has died. */
+    void requireAlive() throws IOException {
+        if (!child.isAlive()) {
+            throw new IOException(child.deathMessage());
+        }
+    }
+
+    @Override
+    public void close() {
+        child.close();
+    }
+
+    private <T> T exchange(String request, Class<T> replyType) throws IOException {
+        child.writeLine(request);
+        return JSON.readValue(child.readAfter(REPLY_PREFIX), replyType);
+    }
+}

@@ -1,0 +1,193 @@
+package dev.hedgerow.dispatcher.metrics;
+
+import dev.hedgerow.core.Nanos;
+import dev.hedgerow.core.Status;
+import dev.hedgerow.core.result.RunRecorder;
+import dev.hedgerow.core.schedule.Copy;
+import dev.hedgerow.core.schedule.PolicyDecision;
+import dev.hedgerow.core.schedule.Scheduler;
+import dev.hedgerow.core.schedule.Worker;
+import dev.hedgerow.dispatcher.pool.PoolMember;
+import dev.hedgerow.dispatcher.pool.WorkerPool;
+import io.micrometer.core.instrument.Tags;
+import java.util.ArrayList;
+import java.util.List;
+import java.util.Locale;
+
+/**
+ * Defines a dispatcher's counters and gauges, and collects their values for one scrape. It runs on the dispatcher's event
+ * loop, so all the values are of the same moment.
+ */
+final class SeriesCollector {
+    private final JobTotals totals;
+    private final List<SnapshotMeters.SeriesValue> values = new ArrayList<>();
+
+    private SeriesCollector(JobTotals totals) {
+        this.totals = totals;
+    }
+
+    /** Returns the present value of every series of the pool, whose scheduler {@code totals} listens to. */
+    static List<SnapshotMeters.SeriesValue> collect(WorkerPool pool, JobTotals totals) {
+        SeriesCollector collector = new SeriesCollector(totals);
+        collector.addPool(pool);
+        return collector.values;
+    }
+
+    /** Returns the tag of the rollout's control group, or that of the jobs that the policy applies to. */
+    static Tags rolloutTag(boolean isControl) {
+        return Tags.of("rollout", RunRecorder.groupName(isControl));
+    }
+
+    private void addPool(WorkerPool pool) {
+        Scheduler scheduler = pool.scheduler();
+        addJobs(scheduler);
+        addReplication();
+        // A number that no worker has any more keeps its counters, so that their sums never fall.
+        for (int number = 1; number <= scheduler.fleet().size(); number++) {
+            addWorkerCounters(workerTag(number), totals.worker(number));
+        }
+        pool.members()
+                .forEach(member -> addWorkerGauges(member, scheduler.fleet().worker(member.number())));
+        scheduler.decisions().forEach(this::addDecision);
+    }
+
+    private void addJobs(Scheduler scheduler) {
+        for (Status status : JobTotals.OUTCOMES) {
+            Tags outcome = Tags.of("outcome", label(status));
+            counter("hedgerow.jobs", "Jobs settled", outcome, totals.jobs(status));
+            for (boolean isControl : List.of(false, true)) {
+                counter(
+                        "hedgerow.rollout.jobs",
+                        "Jobs settled, under the policy and in the control group",
+                        rolloutTag(isControl).and(outcome),
+                        totals.jobs(isControl).of(status));
+            }
+        }
+        gauge("hedgerow.jobs.open", "Jobs admitted and not yet settled", Tags.empty(), scheduler.openJobs());
+        gauge(
+                "hedgerow.jobs.waiting",
+                "Jobs that wait in the dispatcher for a slot",
+                Tags.empty(),
+                scheduler.waitingJobs());
+        gauge(
+                "hedgerow.rollout.share",
+                "The share of jobs that the policy applies to",
+                Tags.empty(),
+                scheduler.rollout());
+        gauge("hedgerow.budget.share", "The most extra copies, per job", Tags.empty(), scheduler.budget());
+    }
+
+    private void addReplication() {
+        counter("hedgerow.jobs.launched", "Jobs that have had a copy", Tags.empty(), totals.launchedJobs);
+        counter(
+                "hedgerow.extra.copies",
+                "Copies launched beyond what their jobs needed",
+                Tags.empty(),
+                totals.extraCopies);
+        counter(
+                "hedgerow.extra.wins",
+                "Jobs completed with the answer of an extra copy",
+                Tags.empty(),
+                totals.wonByExtra);
+        add(
+                "hedgerow.loser.cost.seconds",
+                "Slot time of the copies that lost or were cancelled",
+                Tags.empty(),
+                true,
+                seconds(totals.loserCostNanos));
+    }
+
+    private void addWorkerCounters(Tags tags, JobTotals.WorkerTotals worker) {
+        counter("hedgerow.copies.launched", "Copies launched", tags, worker.launched);
+        for (Copy.Fate fate : Copy.Fate.values()) {
+            counter("hedgerow.copies", "Copies released", tags.and("outcome", label(fate)), worker.fates.of(fate));
+        }
+        add("hedgerow.cost.seconds", "Slot time of the copies released", tags, true, seconds(worker.heldNanos));
+        counter("hedgerow.worker.takeouts", "Times that it was taken out for its errors", tags, worker.takenOut);
+    }
+
+    private void addWorkerGauges(PoolMember member, Worker worker) {
+        Tags tags = workerTag(member.number());
+        gauge(
+                "hedgerow.worker.address",
+                "Where the worker of this number is",
+                tags.and("address", member.endpoint().address().toString()),
+                1);
+        gauge("hedgerow.copies.in.flight", "Copies launched and not yet released", tags, worker.copyCount());
+        gauge("hedgerow.worker.ready", "1 if the worker takes new copies", tags, worker.isReady() ? 1 : 0);
+        gauge("hedgerow.worker.taken.out", "1 while it is taken out for its errors", tags, worker.isTakenOut() ? 1 : 0);
+        gauge("hedgerow.worker.share.slots", "This dispatcher's share of the worker's slots", tags, worker.slots());
+        gauge(
+                "hedgerow.worker.reported.running",
+                "Copies in slots, for all dispatchers",
+                tags,
+                member.transport().runningCopies());
+        gauge(
+                "hedgerow.worker.reported.queued",
+                "Copies in its queue, for all dispatchers",
+                tags,
+                member.transport().queuedCopies());
+        gauge(
+                "hedgerow.worker.round.trip.seconds",
+                "Of the last heartbeat",
+                tags,
+                seconds(member.transport().lastRoundTripNanos()));
+    }
+
+    private void addDecision(PolicyDecision decision) {
+        Tags tags = Tags.of("route", Integer.toString(decision.route()));
+        gauge(
+                "hedgerow.auto.spare.after.seconds",
+                "The age at which a job gets a copy on an idle slot",
+                tags,
+                seconds(decision.spareAfterNanos()));
+        gauge(
+                "hedgerow.auto.earned.after.seconds",
+                "The age at which a job gets a copy ahead of waiting jobs",
+                tags,
+                seconds(decision.earnedAfterNanos()));
+        gauge(
+                "hedgerow.auto.freshness",
+                "1 where a second copy is a fresh draw, 0 where it is as slow",
+                tags,
+                decision.freshness());
+        for (PolicyDecision.Reason reason : PolicyDecision.Reason.values()) {
+            gauge(
+                    "hedgerow.auto.reason",
+                    "1 for the reason of the present decision",
+                    tags.and("reason", reason.label()),
+                    reason == decision.reason() ? 1 : 0);
+        }
+        gauge("hedgerow.auto.load", "The share of all slots that the jobs need", Tags.empty(), decision.load());
+        gauge(
+                "hedgerow.auto.slow.workers",
+                "Workers that are used last, for being slow",
+                Tags.empty(),
+                decision.slowWorkers());
+    }
+
+    private static Tags workerTag(int number) {
+        return Tags.of("worker", Integer.toString(number));
+    }
+
+    private void counter(String name, String description, Tags tags, long count) {
+        add(name, description, tags, true, (double) count);
+    }
+
+    private void gauge(String name, String description, Tags tags, double value) {
+        add(name, description, tags, false, value);
+    }
+
+    private void add(String name, String description, Tags tags, boolean isCounter, double value) {
+        values.add(
+                new SnapshotMeters.SeriesValue(new SnapshotMeters.SeriesId(name, tags), description, isCounter, value));
+    }
+
+    private static double seconds(long nanos) {
+        return nanos == Nanos.NEVER ? Double.POSITIVE_INFINITY : (double) nanos / Nanos.PER_SECOND;
+    }
+
+    private static String label(Enum<?> value) {
+        return value.name().toLowerCase(Locale.ROOT);
+    }
+}

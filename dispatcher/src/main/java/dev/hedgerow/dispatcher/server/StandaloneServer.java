@@ -1,0 +1,139 @@
+package dev.hedgerow.dispatcher.server;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.hedgerow.common.file.AsyncFileWriter;
+import dev.hedgerow.config.DispatcherFlags;
+import dev.hedgerow.config.SampleLoader;
+import dev.hedgerow.config.Scenario;
+import dev.hedgerow.core.result.CopyRecord;
+import dev.hedgerow.core.schedule.SchedulerListener;
+import dev.hedgerow.dispatcher.admin.AdminServer;
+import dev.hedgerow.dispatcher.admin.DispatcherAdmin;
+import dev.hedgerow.dispatcher.admin.LiveFeed;
+import dev.hedgerow.dispatcher.frontend.HttpFrontend;
+import dev.hedgerow.dispatcher.reload.ScenarioReloader;
+import dev.hedgerow.wire.Access;
+import dev.hedgerow.wire.Address;
+import java.io.IOException;
+import java.time.Duration;
+import java.util.EnumMap;
+import java.util.List;
+import java.util.Map;
+import java.util.Objects;
+import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * The whole server of {@code hedgerow dispatcher}: a {@link DispatcherServer} that follows its scenario file and its
+ * workers' host names, and has an admin port. A process has one, whose admin port and reloader end only with the process.
+ */
+public final class StandaloneServer {
+    /** The ports that a server can have. */
+    public enum Port {
+        /** Takes jobs in Hedgerow's own protocol. */
+        TCP,
+        /** Takes jobs as HTTP requests. */
+        HTTP,
+        /** Serves the metrics, the probes and the live page. */
+        ADMIN
+    }
+
+    /** Says which port could not be opened, so that the caller can name its flag. The message is the system's reason. */
+    public static final class ListenException extends Exception {
+        private static final long serialVersionUID = 1;
+
+        private final Port port;
+
+        private ListenException(Port port, IOException cause) {
+            super(cause.getMessage(), cause);
+            this.port = port;
+        }
+
+        public Port port() {
+            return port;
+        }
+    }
+
+    private final String name;
+    private final Supplier<Access> access;
+    private final ScenarioReloader reloader;
+    private @Nullable DispatcherServer server;
+
+    /**
+     * Reads and checks the scenario, but opens nothing.
+     *
+     * @param file the scenario file, or null if the flags and overrides are the whole scenario
+     * @param overrides the {@code --set} values
+     * @param access gives the TLS settings and token for each new connection, of a client or to a worker
+     */
+    public StandaloneServer(
+            @Nullable String file,
+            List<String> overrides,
+            DispatcherFlags flags,
+            SampleLoader sampleLoader,
+            Supplier<Access> access) {
+        this.access = access;
+        name = Objects.requireNonNullElse(file, "");
+        reloader = new ScenarioReloader(file, overrides, flags, sampleLoader, access);
+    }
+
+    /** Returns the scenario as it was first read. */
+    public Scenario scenario() {
+        return reloader.scenario();
+    }
+
+    /**
+     * Opens the given ports and starts to serve, without waiting for the workers. The admin port is bound first, so that
+     * no client's port opens if it is taken, and it answers last, once all its meters exist.
+     *
+     * @param copies gets a record of each released copy, if it is given
+     * @return the address that each port got, in the order of {@link Port}
+     */
+    public Map<Port, Address> start(Map<Port, Address> listen, @Nullable AsyncFileWriter<CopyRecord> copies)
+            throws ListenException {
+        Map<Port, Address> bound = new EnumMap<>(Port.class);
+        DispatcherAdmin admin = bindAdmin(listen.get(Port.ADMIN));
+        DispatcherServer started = new DispatcherServer(
+                scenario(), reloader.firstWorkers(), admin == null ? SchedulerListener.NONE : admin.listener(), copies);
+        server = started;
+        for (Port port : List.of(Port.TCP, Port.HTTP)) {
+            Address address = listen.get(port);
+            if (address != null) {
+                bound.put(port, openFrontend(started, port, address));
+            }
+        }
+        started.dispatcher().start();
+        reloader.start(started.dispatcher());
+        if (admin != null) {
+            started.bindHttpMeters(admin.registry());
+            reloader.bindTo(admin.registry());
+            admin.start(new LiveFeed.Labels(name, "", scenario().http().routes()), started.dispatcher());
+            bound.put(Port.ADMIN, admin.address());
+        }
+        return bound;
+    }
+
+    /** Drains and closes a server that has started, and returns the warnings of {@link DispatcherServer#stop}. */
+    public List<String> stop(Duration drainTimeout) {
+        return requireNonNull(server).stop(drainTimeout);
+    }
+
+    private static @Nullable DispatcherAdmin bindAdmin(@Nullable Address address) throws ListenException {
+        try {
+            return address == null ? null : new DispatcherAdmin(new AdminServer(address));
+        } catch (IOException e) {
+            throw new ListenException(Port.ADMIN, e);
+        }
+    }
+
+    private Address openFrontend(DispatcherServer target, Port port, Address address) throws ListenException {
+        try {
+            return port == Port.TCP
+                    ? target.openTcp(address, access)
+                    : target.openHttp(address, access, HttpFrontend.Limits.DEFAULT);
+        } catch (IOException e) {
+            throw new ListenException(port, e);
+        }
+    }
+}
