@@ -1,11 +1,8 @@
 package dev.hedgerow.cli.run;
 
-import static java.util.stream.Collectors.joining;
-
 import dev.hedgerow.common.BadInputException;
 import dev.hedgerow.config.Scenario;
 import dev.hedgerow.config.ScenarioSource;
-import dev.hedgerow.config.ScenarioUse;
 import dev.hedgerow.core.load.LoadProfile;
 import dev.hedgerow.core.result.LoadReport;
 import dev.hedgerow.core.schedule.JobCohorts;
@@ -39,13 +36,6 @@ import org.jspecify.annotations.Nullable;
 
 /** Measures a study's points on real processes. It starts the workers and a dispatcher, and is itself the load generator. */
 public final class LiveRun implements AutoCloseable {
-    /** Many short jobs, queued and cancelled, take every process through the code that the measurement will use. */
-    private static final String WARM_UP = """
-            workers: [{addresses: [%s], service: exp(100us)}]
-            policy: {type: fork, copies: %s}
-            load: {rate: 2000, duration: 1.5s, warmup: 0, timeout: 1s}
-            """;
-
     /**
      * What the command line adds to the scenario.
      *
@@ -167,20 +157,15 @@ public final class LiveRun implements AutoCloseable {
         if (!warmedWorkers.addAll(addresses)) {
             return;
         }
-        // As addresses, since there may be more of them than run would start itself.
-        String list = addresses.stream()
-                .map(address -> '"' + address.toString() + '"')
-                .collect(joining(", "));
-        ScenarioSource warmUp = new ScenarioSource(
-                "the warmedWorkers-up", WARM_UP.formatted(list, addresses.size() > 1 ? "2" : "1"), "", List.of());
-        PointDispatcherProcess.Started started = dispatcher.start(warmUp, 0, null, localWorkers, null);
+        ClusterWarmUp warmUp = new ClusterWarmUp(addresses);
+        PointDispatcherProcess.Started started = dispatcher.start(warmUp.source(), 0, null, localWorkers, null);
         if (started.allSynthetic()) {
-            new LoadRun(
-                            started.address(),
-                            new Study(warmUp).scenario(0, ScenarioUse.RUN).load(),
-                            0,
-                            JobCohorts.NONE)
-                    .run(null, job -> {}, done -> progress.show("warming up", done));
+            warmUp.run(
+                    batch -> new LoadRun(started.address(), batch, 0, JobCohorts.NONE)
+                            .run(null, job -> {}, done -> {})
+                            .recorder(),
+                    System::nanoTime,
+                    done -> progress.show("warming up", done));
         }
         dispatcher.stop();
     }
