@@ -69,7 +69,7 @@ public final class FileWatcher implements AutoCloseable {
      * Returns whether the files have changed since it last returned true. A change counts once two polls agree on it,
      * so that a file that is being written, or half of a pair, is not read.
      */
-    public boolean poll() {
+    boolean poll() {
         List<Optional<Version>> before = seen;
         seen = versions();
         if (!seen.equals(before) || seen.equals(applied)) {
