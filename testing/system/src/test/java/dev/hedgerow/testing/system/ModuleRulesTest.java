@@ -57,7 +57,7 @@ class ModuleRulesTest {
             "|",
             "io\\.netty\\..*",
             "java\\.(io|net|time|security|nio\\.(file|channels)|util\\.(concurrent|random|logging))\\..*",
-            "java\\.lang\\.(System|Runtime|Thread|Process).*",
+            "java\\.lang\\.(System|Runtime(?!Exception)|Thread|Process).*",
             "java\\.util\\.(\\w*Random|Timer|Date|Calendar|UUID)",
             "org\\.hipparchus\\.random\\..*");
 
@@ -100,6 +100,7 @@ class ModuleRulesTest {
                 "long now = System.nanoTime();",
                 "double roll = Math.random();",
                 "Thread thread = new Thread(() -> {});",
+                "Runtime runtime;",
                 "io.netty.buffer.ByteBuf buffer;"
             })
     void aClockRandomnessAThreadOrNettyIsFound(String field) throws IOException {
