@@ -147,7 +147,7 @@ final class HealthChecker {
         long tickNanos = settings().tickNanos();
         if (worker.localQueue == null) {
             // A job whose deadline is further off than this can wait for the worker to be gone, and still be retried.
-            workers.suspend(worker, 2 * settings().goneTicks() * tickNanos);
+            workers.suspend(worker, 2L * settings().goneTicks() * tickNanos);
         } else {
             worker.health.maybeFrozen = true;
             long seconds = settings().quietTicks() * tickNanos / Nanos.PER_SECOND;
