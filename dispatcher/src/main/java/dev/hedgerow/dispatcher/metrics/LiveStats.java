@@ -52,7 +52,7 @@ public final class LiveStats implements SchedulerListener {
             long launchedJobs, long copies, long wonByExtra, long costNanos, long loserCostNanos) {}
 
     /**
-     * One worker's part of a {@transport Snapshot}.
+     * One worker's part of a {@link Snapshot}.
      *
      * @param slots this dispatcher's share of the slots, while {@code running} and {@code queued} count all dispatchers' copies
      * @param busyNanos the slot time of this dispatcher's copies, those that still run included
