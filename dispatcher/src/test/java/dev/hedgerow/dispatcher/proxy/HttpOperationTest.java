@@ -9,6 +9,7 @@ import dev.hedgerow.core.draw.Distribution;
 import dev.hedgerow.core.queue.Slots;
 import dev.hedgerow.dispatcher.discovery.ScenarioEndpoints;
 import dev.hedgerow.dispatcher.frontend.HttpFrontend;
+import dev.hedgerow.testing.RawHttpConnection;
 import dev.hedgerow.wire.Access;
 import dev.hedgerow.wire.Address;
 import dev.hedgerow.wire.Token;

@@ -7,6 +7,7 @@ import dev.hedgerow.core.schedule.Job;
 import dev.hedgerow.core.schedule.SchedulerListener;
 import dev.hedgerow.dispatcher.frontend.HttpFrontend;
 import dev.hedgerow.dispatcher.metrics.DispatcherMeters;
+import dev.hedgerow.testing.RawHttpConnection;
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
 import java.io.IOException;
 import java.time.Duration;

@@ -4,6 +4,7 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
+import dev.hedgerow.testing.RawHttpConnection;
 import java.io.EOFException;
 import java.io.IOException;
 import java.io.UncheckedIOException;

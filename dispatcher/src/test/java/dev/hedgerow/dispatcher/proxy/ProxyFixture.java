@@ -14,6 +14,7 @@ import dev.hedgerow.dispatcher.Dispatcher;
 import dev.hedgerow.dispatcher.discovery.ScenarioEndpoints;
 import dev.hedgerow.dispatcher.frontend.HttpFrontend;
 import dev.hedgerow.dispatcher.server.DispatcherServer;
+import dev.hedgerow.testing.RawHttpConnection;
 import dev.hedgerow.wire.Access;
 import dev.hedgerow.wire.Address;
 import io.netty.util.ResourceLeakDetector;

@@ -1,7 +1,7 @@
-package dev.hedgerow.dispatcher.proxy;
+package dev.hedgerow.testing;
 
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
-import static org.assertj.core.api.Assertions.assertThat;
+import static org.junit.jupiter.api.Assertions.assertEquals;
 
 import java.io.BufferedInputStream;
 import java.io.EOFException;
@@ -13,70 +13,76 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.stream.Collectors;
 import java.util.stream.Stream;
+import org.jspecify.annotations.Nullable;
 
 /** One end of a connection that speaks HTTP byte by byte, so that tests see exactly what was sent. */
-final class RawHttpConnection implements AutoCloseable {
+public final class RawHttpConnection implements AutoCloseable {
     /** A start line and its fields, with the body and trailers if they have been read. */
-    record Message(String line, List<String> fields, String body, List<String> trailers) {
-        int status() {
+    public record Message(String line, List<String> fields, String body, List<String> trailers) {
+        public int status() {
             return Integer.parseInt(line.split(" ", -1)[1]);
         }
 
-        String target() {
+        public String target() {
             return line.split(" ", -1)[1];
         }
 
-        List<String> all(String name) {
+        /** Returns the values of the fields with this name, in order. */
+        public List<String> all(String name) {
             return fields.stream()
                     .filter(field -> field.regionMatches(true, 0, name + ":", 0, name.length() + 1))
                     .map(field -> field.substring(name.length() + 1).strip())
                     .toList();
         }
 
-        /** Null if there is none. */
-        String get(String name) {
+        /** Returns the values of the fields with this name, joined by "|", or null if there are none. */
+        public @Nullable String get(String name) {
             return all(name).isEmpty() ? null : String.join("|", all(name));
         }
     }
 
-    final Socket socket;
-    final InputStream in;
+    public final Socket socket;
+    public final InputStream in;
 
-    RawHttpConnection(Socket socket) throws IOException {
+    public RawHttpConnection(Socket socket) throws IOException {
         this.socket = socket;
         socket.setSoTimeout(30_000);
         socket.setTcpNoDelay(true);
         in = new BufferedInputStream(socket.getInputStream(), 1 << 16);
     }
 
-    /** As it is, but that a line ends in CRLF. */
-    RawHttpConnection send(String text) throws IOException {
+    /** Sends the text with each line feed turned into CRLF. */
+    public RawHttpConnection send(String text) throws IOException {
         socket.getOutputStream().write(text.replace("\n", "\r\n").getBytes(ISO_8859_1));
         return this;
     }
 
-    RawHttpConnection request(String line, String... fields) throws IOException {
+    /** Sends the head of an HTTP/1.1 request, whose line is given as a method and a target. */
+    public RawHttpConnection request(String line, String... fields) throws IOException {
         return send(line + " HTTP/1.1\nHost: service\n"
                 + Stream.of(fields).map(field -> field + "\n").collect(Collectors.joining()) + "\n");
     }
 
-    RawHttpConnection post(String target, String body) throws IOException {
+    public RawHttpConnection post(String target, String body) throws IOException {
         return request("POST " + target, "Content-Length: " + body.length()).send(body);
     }
 
-    void respond(int status, String body) throws IOException {
+    public void respond(int status, String body) throws IOException {
         send("HTTP/1.1 " + status + " Status\nContent-Length: " + body.length() + "\n\n" + body);
     }
 
-    Message head() throws IOException {
+    /** Reads a start line and its fields, and leaves the body unread. */
+    public Message head() throws IOException {
         return new Message(line(), fields(), "", List.of());
     }
 
-    Message read() throws IOException {
+    /** Reads a whole message that has a length, chunks or no body. */
+    public Message read() throws IOException {
         return body(head());
     }
 
-    Message body(Message head) throws IOException {
+    /** Reads the body and the trailers that belong to a head which has been read. */
+    public Message body(Message head) throws IOException {
         if (head.get("Transfer-Encoding") == null) {
             String length = head.get("Content-Length");
             return new Message(
@@ -89,15 +95,16 @@ final class RawHttpConnection implements AutoCloseable {
         return new Message(head.line, head.fields, body.toString(), fields());
     }
 
-    String chunk() throws IOException {
+    /** Reads one chunk, which is empty at the end of the body. */
+    public String chunk() throws IOException {
         String data = bytes(Integer.parseInt(line(), 16));
         if (!data.isEmpty()) {
-            assertThat(line()).isEmpty();
+            assertEquals("", line(), "a chunk must end where its size says");
         }
         return data;
     }
 
-    String bytes(int count) throws IOException {
+    public String bytes(int count) throws IOException {
         byte[] bytes = in.readNBytes(count);
         if (bytes.length < count) {
             throw new EOFException();
@@ -105,12 +112,13 @@ final class RawHttpConnection implements AutoCloseable {
         return new String(bytes, ISO_8859_1);
     }
 
-    String rest() throws IOException {
+    /** Reads until the connection ends. */
+    public String rest() throws IOException {
         return new String(in.readAllBytes(), ISO_8859_1);
     }
 
     /** Waits for the next byte, and returns whether the connection ended instead. */
-    boolean ends() throws IOException {
+    public boolean ends() throws IOException {
         try {
             return in.read() < 0;
         } catch (SocketException reset) {
@@ -118,7 +126,8 @@ final class RawHttpConnection implements AutoCloseable {
         }
     }
 
-    void reset() throws IOException {
+    /** Closes the connection with a TCP reset. */
+    public void reset() throws IOException {
         socket.setSoLinger(true, 0);
         socket.close();
     }
@@ -144,7 +153,7 @@ final class RawHttpConnection implements AutoCloseable {
             }
             line.append((char) next);
         }
-        assertThat(line.charAt(line.length() - 1)).isEqualTo('\r');
+        assertEquals('\r', line.charAt(line.length() - 1), "a line must end in CRLF");
         return line.substring(0, line.length() - 1);
     }
 }
