@@ -23,6 +23,9 @@ final class PreparedRequest {
     private final RequestHead head;
     private final byte[] body;
 
+    /** Whether the user has given that header, which is then sent as it is. */
+    private final boolean namesOwnDraws;
+
     /** Prepares a request whose headers have been checked. The first Host among them replaces the target's. */
     PreparedRequest(String method, String path, List<RequestTemplate.Header> headers, long bodyLength, byte[] body) {
         this.body = body;
@@ -38,13 +41,16 @@ final class PreparedRequest {
                 fields.add(header.name(), value);
             }
         }
+        namesOwnDraws = fields.contains(JOB);
         head = new RequestHead(HttpMethod.valueOf(method), path, authority, fields, bodyLength);
     }
 
     /** Sends the whole request for the job on a stream that has not been started. */
     void send(JobRequest job, ClientStream stream, ResponseListener listener) {
-        DrawKey key = job.key();
-        head.headers().set(JOB, key.seed() + "," + key.generator() + "," + key.job() + "," + job.size());
+        if (!namesOwnDraws) {
+            DrawKey key = job.key();
+            head.headers().set(JOB, key.seed() + "," + key.generator() + "," + key.job() + "," + job.size());
+        }
         stream.start(head, listener);
         stream.write(Unpooled.wrappedBuffer(body));
         stream.end(EmptyHttpHeaders.INSTANCE);

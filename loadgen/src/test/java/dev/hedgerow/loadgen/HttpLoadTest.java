@@ -91,6 +91,15 @@ class HttpLoadTest {
         assertThat(seen.get(1).headers.getAll("X-A")).containsExactly("1", "2");
     }
 
+    @Test
+    void aRequestMayNameItsOwnDraws() throws IOException {
+        requests = List.of(request("GET", "/", "", "hedgerow-job: 7,7,7,1"));
+
+        run(1000, 2, PATIENT, request -> request.say(OK));
+
+        assertThat(seen).extracting(Seen::job).containsExactly(7L, 7L);
+    }
+
     @ParameterizedTest
     @CsvSource({
         "GET, 'HTTP/1.1 200 OK|Transfer-Encoding: chunked||1|a|0|Trailer: b||', false, COMPLETED",
