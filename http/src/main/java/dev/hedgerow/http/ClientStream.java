@@ -8,15 +8,21 @@ public interface ClientStream extends HttpStream {
     /**
      * Writes the head of the request. The caller may change the head's headers once this returns. It must then {@link
      * #end} the request, also one that has no body.
+     *
+     * @throws IllegalStateException if the stream has been started before, or is over
      */
     void start(RequestHead head, ResponseListener listener);
 
-    /** Gives back a stream that was never started, so that its connection can serve another request. */
+    /** Gives back a stream that was never started, so that its connection can serve another request. Any other is reset. */
     void release();
 
     /** Like {@link #reset}, but drops whatever is unsent and tells the server at once that nobody waits for the response. */
     void abort();
 
-    /** Turns the stream into a WebSocket's tunnel, after a head with status 101. This handle is then over. */
+    /**
+     * Turns the stream into a WebSocket's tunnel, after a head with status 101. This handle is then over.
+     *
+     * @throws IllegalStateException if the stream is already over
+     */
     TunnelStream upgrade();
 }

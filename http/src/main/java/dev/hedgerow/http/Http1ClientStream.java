@@ -48,8 +48,9 @@ final class Http1ClientStream implements ClientStream {
 
     @Override
     public void release() {
+        boolean neverStarted = !isStarted();
         if (finish()) {
-            connection.streamEnded(true);
+            connection.streamEnded(neverStarted);
         }
     }
 
@@ -109,7 +110,9 @@ final class Http1ClientStream implements ClientStream {
 
     @Override
     public TunnelStream upgrade() {
-        finish();
+        if (!finish()) {
+            throw new IllegalStateException("a stream that is over cannot become a tunnel");
+        }
         return connection.upgrade();
     }
 

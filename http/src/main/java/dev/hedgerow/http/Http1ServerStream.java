@@ -118,7 +118,9 @@ final class Http1ServerStream implements ServerStream {
 
     @Override
     public TunnelStream upgrade() {
-        finish();
+        if (!finish()) {
+            throw new IllegalStateException("a stream that is over cannot become a tunnel");
+        }
         return connection.upgrade();
     }
 

@@ -23,6 +23,7 @@ final class Http1Tunnel extends ChannelInboundHandlerAdapter implements TunnelSt
     private final Channel channel;
     private final Runnable onActivity;
     private @Nullable StreamListener listener;
+    private boolean over;
 
     /** Makes a tunnel that runs {@code onActivity} whenever bytes pass in either direction. */
     Http1Tunnel(Channel channel, Runnable onActivity) {
@@ -41,8 +42,12 @@ final class Http1Tunnel extends ChannelInboundHandlerAdapter implements TunnelSt
 
     @Override
     public void write(ByteBuf data) {
-        onActivity.run();
-        var unused = channel.write(data, channel.voidPromise());
+        if (over) {
+            data.release();
+        } else {
+            onActivity.run();
+            var unused = channel.write(data, channel.voidPromise());
+        }
     }
 
     @Override
@@ -59,7 +64,7 @@ final class Http1Tunnel extends ChannelInboundHandlerAdapter implements TunnelSt
 
     @Override
     public boolean isWritable() {
-        return channel.isWritable();
+        return !over && channel.isWritable();
     }
 
     @Override
@@ -69,6 +74,10 @@ final class Http1Tunnel extends ChannelInboundHandlerAdapter implements TunnelSt
 
     @Override
     public void reset() {
+        if (over) {
+            return;
+        }
+        over = true;
         listener = null;
         Future<?> timeout = channel.eventLoop().schedule(this::close, CLOSE_TIMEOUT_SECONDS, TimeUnit.SECONDS);
         var unused = channel.writeAndFlush(Unpooled.EMPTY_BUFFER).addListener(sent -> {
@@ -111,6 +120,7 @@ final class Http1Tunnel extends ChannelInboundHandlerAdapter implements TunnelSt
     /** Resets the listener, and passes the event on to the connection's own handler, which still counts the connection. */
     @Override
     public void channelInactive(ChannelHandlerContext context) {
+        over = true;
         if (listener != null) {
             listener.onReset(StreamFailure.CLOSED);
         }

@@ -5,8 +5,8 @@ import io.netty.handler.codec.http.HttpHeaders;
 
 /**
  * This side's handle on one request and its response. It sends this side's body, and controls how the peer's is received;
- * a {@link StreamListener} receives it. Once the stream is over, every method does nothing, so a late call can never
- * affect another request on the same connection.
+ * a {@link StreamListener} receives it. Once the stream is over, its methods do nothing unless they say that they
+ * throw, so a late call can never affect another request on the same connection.
  */
 public interface HttpStream {
     /** Writes part of the body, and takes ownership of the buffer. Nothing leaves until {@link #flush} or {@link #end}. */

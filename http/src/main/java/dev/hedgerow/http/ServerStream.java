@@ -11,7 +11,10 @@ public interface ServerStream extends HttpStream {
     /** Sends {@code 100 Continue}, which tells a client that asked for it to send its body. */
     void sendContinue();
 
-    /** Writes the head of the response. Its headers must hold no {@linkplain HopByHopHeaders hop-by-hop fields}. */
+    /**
+     * Writes the head of the response. Its headers must hold no {@linkplain HopByHopHeaders hop-by-hop fields}. A head that
+     * is written before {@link StreamListener#onEnd} may cost the client its connection, even if the request has no body.
+     */
     void writeHead(ResponseHead head);
 
     /**
@@ -20,6 +23,10 @@ public interface ServerStream extends HttpStream {
      */
     void refuse(RefusedRequestException refusal);
 
-    /** Turns the stream into a WebSocket's tunnel, after a head with status 101. This handle is then over. */
+    /**
+     * Turns the stream into a WebSocket's tunnel, after a head with status 101. This handle is then over.
+     *
+     * @throws IllegalStateException if the stream is already over
+     */
     TunnelStream upgrade();
 }
