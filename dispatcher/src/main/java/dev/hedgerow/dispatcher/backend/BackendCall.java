@@ -77,6 +77,8 @@ final class BackendCall extends LocalCopy<BackendCall> implements ConnectListene
         } else {
             queue.sent(this);
             stream = opened;
+            // A call that was preempted while it was being judged has already had a head.
+            response = null;
             opened.start(request.headFor(copy().number()), this);
             request.sendBody(this, opened);
         }
@@ -103,10 +105,7 @@ final class BackendCall extends LocalCopy<BackendCall> implements ConnectListene
     @Override
     public void onHead(ResponseHead head) {
         if (!head.isRelayable()) {
-            onReset(new StreamFailure(
-                    StreamFailure.Cause.ERROR,
-                    "its response has a status or a transfer coding that cannot be relayed",
-                    false));
+            onReset(BackendTransport.UNRELAYABLE);
         } else if (head.isUpgrade() && !request.isWebSocket()) {
             fail("the backend switched protocols unasked");
         } else {
@@ -210,7 +209,7 @@ final class BackendCall extends LocalCopy<BackendCall> implements ConnectListene
 
     // What the transport asks.
 
-    /** Resets the stream if it is not over, and forgets any response. A preempted call starts afresh after this. */
+    /** Resets the stream if it is not over, and drops what it holds of the body. A preempted call starts afresh after this. */
     void closeStream() {
         if (stream != null) {
             stream.reset();
@@ -223,7 +222,11 @@ final class BackendCall extends LocalCopy<BackendCall> implements ConnectListene
         unrelayedBytes = 0;
     }
 
+    /** Ends a drain whose time is up. A response that is still undecided when its job is settled can only lose, so it is drained too. */
     void endDrainIfOverdue(long nowNanos) {
+        if (judge != null && copy().job().isSettled()) {
+            drain();
+        }
         if (nowNanos >= drainDeadlineNanos) {
             finish();
         }
@@ -280,6 +283,7 @@ final class BackendCall extends LocalCopy<BackendCall> implements ConnectListene
         }
         ByteBuf bodySoFar = heldBody;
         heldBody = null;
+        unrelayedBytes = 0;
         relay = request.relayResponse(this, head, source);
         if (bodySoFar != null && bodySoFar.isReadable()) {
             relay.onData(bodySoFar);
@@ -295,7 +299,7 @@ final class BackendCall extends LocalCopy<BackendCall> implements ConnectListene
 
     /** Reads and drops the rest of the response, within limits, so that its connection can be used again. */
     private void drain() {
-        drainDeadlineNanos = transport.loop().nowNanos() + DRAIN_NANOS;
+        drainDeadlineNanos = Math.min(drainDeadlineNanos, transport.loop().nowNanos() + DRAIN_NANOS);
     }
 
     private void fail(String reason) {

@@ -27,6 +27,10 @@ final class BackendTransport implements WorkerTransport {
     /** How often the deadlines of calls and idle connections are checked. One timer serves them all. */
     static final long TICK_NANOS = 100 * Nanos.PER_MILLI;
 
+    /** What a response counts as if it is valid HTTP, but the proxy could not pass it on. */
+    static final StreamFailure UNRELAYABLE = new StreamFailure(
+            StreamFailure.Cause.ERROR, "its response has a status or a transfer coding that cannot be relayed", false);
+
     private static final ThrottledLog HEALTH_LOG = new ThrottledLog(BackendTransport.class);
     private static final ThrottledLog ERROR_LOG = new ThrottledLog(BackendTransport.class);
 

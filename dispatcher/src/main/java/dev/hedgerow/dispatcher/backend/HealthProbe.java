@@ -85,7 +85,11 @@ final class HealthProbe implements ConnectListener, ResponseListener {
     @Override
     public void onHead(ResponseHead head) {
         transport.loop().later(this::cancel, BODY_TIMEOUT_NANOS);
-        report(head.code() >= 200 && head.code() < 400, "it answered " + head.code());
+        if (head.isRelayable()) {
+            report(head.code() >= 200 && head.code() < 400, "it answered " + head.code());
+        } else {
+            onReset(BackendTransport.UNRELAYABLE);
+        }
     }
 
     @Override

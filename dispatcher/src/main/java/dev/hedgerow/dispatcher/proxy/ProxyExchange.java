@@ -139,7 +139,7 @@ final class ProxyExchange extends JobExchange implements ProxiedRequest {
 
     @Override
     public ResponseJudge newJudge() {
-        return StatusCodeJudge.INSTANCE;
+        return route.judges().get();
     }
 
     @Override

@@ -20,12 +20,22 @@ public final class ProxyHandler implements RequestHandler {
     private final Supplier<Access> access;
     private final HttpMeters meters;
 
+    /** Makes a handler that follows the scenario's routes, and judges each response by its status. */
     public ProxyHandler(ProxyContext context, Scenario scenario, Supplier<Access> access, HttpMeters meters) {
+        this(
+                context,
+                scenario.hasBackends(),
+                new Router(scenario.http(), () -> StatusCodeJudge.INSTANCE),
+                access,
+                meters);
+    }
+
+    ProxyHandler(ProxyContext context, boolean hasBackends, Router router, Supplier<Access> access, HttpMeters meters) {
         this.context = context;
         this.access = access;
         this.meters = meters;
-        hasBackends = scenario.hasBackends();
-        router = new Router(scenario.http());
+        this.hasBackends = hasBackends;
+        this.router = router;
     }
 
     @Override

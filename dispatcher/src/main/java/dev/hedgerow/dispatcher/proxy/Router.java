@@ -7,11 +7,12 @@ import dev.hedgerow.http.RequestHead;
 import io.netty.handler.codec.http.HttpMethod;
 import io.netty.handler.codec.http.QueryStringDecoder;
 import java.util.List;
+import java.util.function.Supplier;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
-/** Finds a request's route, and decides whether the request may run twice. */
+/** Finds a request's route, which says whether the request may run twice and how its responses are judged. */
 final class Router {
     /** Matches a dot segment, or a slash in disguise. Servers disagree on where such a path leads. */
     private static final Pattern AMBIGUOUS = Pattern.compile("(?i)/(\\.|%2e){1,2}([/;]|$)|//|\\\\|%2f|%5c");
@@ -22,15 +23,19 @@ final class Router {
      * @param terms carries the route's number to the scheduler
      * @param path the route's own path, or empty if none matches
      * @param isRepeatable whether the request may run twice
+     * @param judges gives the judge for each copy's response
      */
-    record Match(Terms terms, String path, boolean isRepeatable) {}
+    record Match(Terms terms, String path, boolean isRepeatable, Supplier<ResponseJudge> judges) {}
 
     private final HttpSettings settings;
+    private final Supplier<ResponseJudge> judges;
     /** The terms of each route's jobs, in the order of the routes. */
     private final List<Terms> terms;
 
-    Router(HttpSettings settings) {
+    /** Makes a router whose routes all get their judges from {@code judges}. */
+    Router(HttpSettings settings, Supplier<ResponseJudge> judges) {
         this.settings = settings;
+        this.judges = judges;
         terms = IntStream.rangeClosed(1, settings.routes().size())
                 .mapToObj(route -> new Terms(Terms.POLICY_NEED, List.of(), route))
                 .toList();
@@ -42,7 +47,7 @@ final class Router {
         if (!terms.isEmpty()) {
             String path = decodedPath(request.path());
             if (path == null) {
-                return new Match(Terms.NONE, "", false);
+                return new Match(Terms.NONE, "", false, judges);
             }
             for (int index = 0; index < terms.size(); index++) {
                 HttpRoute route = settings.routes().get(index);
@@ -50,11 +55,12 @@ final class Router {
                     return new Match(
                             terms.get(index),
                             route.path(),
-                            !request.webSocket() && route.replicate().orElse(byDefault));
+                            !request.webSocket() && route.replicate().orElse(byDefault),
+                            judges);
                 }
             }
         }
-        return new Match(Terms.NONE, "", !request.webSocket() && byDefault);
+        return new Match(Terms.NONE, "", !request.webSocket() && byDefault, judges);
     }
 
     private static boolean isSafe(HttpMethod method) {

@@ -83,6 +83,22 @@ class HttpOperationTest extends ProxyFixture {
     }
 
     @Test
+    void aHealthCheckFailsOnAResponseThatCouldNotBeRelayed() throws Exception {
+        a.script = (head, wire) -> wire.send("HTTP/1.1 200 OK\nTransfer-Encoding: gzip, chunked\n\n0\n\n");
+        launch(
+                "policy: {type: norep}",
+                new DispatcherFlags(List.of(), List.of(a.url()), null, true, false),
+                "http.health=/healthz");
+        eventually()
+                .untilAsserted(
+                        () -> assertThat(troubles())
+                                .singleElement()
+                                .asString()
+                                .endsWith(
+                                        "/healthz failed: its response has a status or a transfer coding that cannot be relayed"));
+    }
+
+    @Test
     void aFrozenBackendIsNoticedAndOnlyWhatMayRunTwiceLeavesIt() throws Exception {
         start(IN_ORDER);
         b.answering(200, "b");

@@ -96,9 +96,13 @@ abstract class ProxyFixture {
     void launch(String text, DispatcherFlags flags, String... overrides) throws IOException {
         Scenario scenario = read(text, flags, overrides);
         server = new DispatcherServer(scenario, ScenarioEndpoints.of(scenario, flags.workers()), listener, null);
-        server.openHttp(Address.parse("0"), () -> access, limits);
         dispatcher = server.dispatcher();
+        openFrontend(scenario);
         dispatcher.start();
+    }
+
+    void openFrontend(Scenario scenario) throws IOException {
+        server.openHttp(Address.parse("0"), () -> access, limits);
     }
 
     Scenario read(String text, DispatcherFlags flags, String... overrides) {
