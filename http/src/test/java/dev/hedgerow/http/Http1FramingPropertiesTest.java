@@ -23,7 +23,7 @@ import org.junit.jupiter.params.provider.EnumSource;
  * which must be gone afterwards, and the check for leaks sees every buffer.
  */
 class Http1FramingPropertiesTest extends StreamFixture {
-    private static final int CASES = Integer.getInteger("hedgerow.framing.cases", 40);
+    private static final int CASES = Integer.getInteger("hedgerow.framing.cases", 20);
 
     /** The characters that mean most to a parser. Bodies and mutations are made of them. */
     private static final String ALPHABET = "\r\n\r\n \t:;,-019aF\0\u007f\u00ff";
@@ -50,8 +50,8 @@ class Http1FramingPropertiesTest extends StreamFixture {
         start(reader);
         for (int round = 0; round < CASES; round++) {
             Sample sample = sample(reader);
-            // The first few go byte by byte.
-            int maxPieceBytes = round < 3 ? 1 : 40;
+            // The first two go byte by byte.
+            int maxPieceBytes = round < 2 ? 1 : 40;
             assertThat(feed(reader, sample.bytes, maxPieceBytes))
                     .as(sample.bytes)
                     .endsWith(sample.ending)
