@@ -103,8 +103,13 @@ final class HealthChecker {
     }
 
     void probePassed(Worker backend) {
-        backend.health = new WorkerHealth();
-        backend.health.ticksLeft = INTERVAL_TICKS;
+        WorkerHealth health = backend.health;
+        health.endSilence();
+        health.probing = false;
+        health.ticksLeft = INTERVAL_TICKS;
+        health.failures = 0;
+        health.owedTicks = 0;
+        health.maybeFrozen = false;
         workers.markUp(backend);
     }
 

@@ -89,9 +89,7 @@ public final class LocalQueue<T extends LocalCopy<T>> {
         slots = count;
         queue.resize(count);
         transport.wake();
-        if (worker.state == Worker.State.READY) {
-            scheduler.workerJoined(worker.number(), count, nowNanos);
-        }
+        scheduler.backendResized(worker, count, nowNanos);
     }
 
     /** Lets the backend finish the copies that it has, and gives it no more, whatever its probes say. */
@@ -290,7 +288,6 @@ public final class LocalQueue<T extends LocalCopy<T>> {
 
         @Override
         public void released(T copy, ReleaseReport release) {
-
             reports.add(new PendingReport(
                     copy.copy(),
                     copy.copy().neverWritten

@@ -232,6 +232,14 @@ public final class Scheduler {
         workers.join(worker, slots);
     }
 
+    /** Reports a backend's new number of slots. That comes from the configuration, so it is no sign of the backend's life. */
+    void backendResized(Worker backend, int slots, long nowNanos) {
+        lifecycle.setNow(nowNanos);
+        if (backend.state == Worker.State.READY) {
+            workers.join(backend, slots);
+        }
+    }
+
     /** Reports that the worker finishes the copies that it has, and must get no new ones. */
     public void workerDraining(int number, long nowNanos) {
         lifecycle.setNow(nowNanos);
