@@ -31,15 +31,16 @@ import java.util.OptionalInt;
 import java.util.SplittableRandom;
 import java.util.stream.IntStream;
 
-/** The settings and jobs of one schedule, drawn from its seed. */
+/** The scheduler's settings and the jobs of one schedule, all drawn from its seed. */
 final class FaultPlan {
     static final int WORKERS = 4;
+    /** The service times in nanoseconds. One copy in four is slow, so that replication has something to gain. */
     static final Distribution SERVICE = new Distribution.Samples(2e6, 2e6, 2e6, 18e6);
-    /** Long enough to outlast every passing fault, and the backlog that it leaves. */
-    static final long AMPLE_NANOS = ms(4000);
+    /** A timeout that is long enough to outlast every brief fault, and the backlog that it leaves. */
+    static final long AMPLE_TIMEOUT_NANOS = ms(4000);
 
     private static final List<Distribution> SERVICES = Collections.nCopies(WORKERS, SERVICE);
-    private static final List<Policy> CENTRAL = List.of(
+    private static final List<Policy> CENTRAL_QUEUE_POLICIES = List.of(
             new NoRepPolicy(),
             new AutoPolicy(),
             new AdaRepPolicy(List.of(ms(3), ms(6))),
@@ -52,19 +53,19 @@ final class FaultPlan {
     final SchedulerSettings settings;
     final int slots;
     /** Whether some jobs have timeouts that a fault can use up, or the dispatcher has room for few. */
-    final boolean tight;
+    final boolean hasTightLimits;
 
     private final SplittableRandom random;
     private int jobs;
 
     FaultPlan(SplittableRandom random) {
         this.random = random;
-        tight = random.nextInt(3) == 0;
-        Policy policy = random.nextInt(3) > 0 ? pick(CENTRAL) : fork();
+        hasTightLimits = random.nextInt(3) == 0;
+        Policy policy = random.nextInt(3) > 0 ? pick(CENTRAL_QUEUE_POLICIES) : drawForkPolicy();
         slots = policy.needsFixedWorkers() ? 1 : 1 + random.nextInt(3);
         boolean allPay = !(policy instanceof ForkPolicy) && random.nextInt(4) == 0;
         List<JobClass> classes = policy instanceof ForkPolicy fork && random.nextInt(4) == 0
-                ? List.of(new JobClass("A", 1, someWorkers(fork.copies())))
+                ? List.of(new JobClass("A", 1, drawWorkers(fork.copies())))
                 : List.of();
         settings = new SchedulerSettings(
                 policy,
@@ -72,23 +73,24 @@ final class FaultPlan {
                         pick(List.of(CancelReach.values())),
                         ms(random.nextInt(2)),
                         allPay ? CancelSettings.PaidBy.ALL : CancelSettings.PaidBy.LOSERS),
-                new JobCohorts(classes, rollout()),
-                budget(),
-                tight && random.nextBoolean() ? OptionalInt.of(10) : OptionalInt.empty());
+                new JobCohorts(classes, drawRollout()),
+                drawBudget(),
+                hasTightLimits && random.nextBoolean() ? OptionalInt.of(10) : OptionalInt.empty());
     }
 
-    double budget() {
+    double drawBudget() {
         return pick(List.of(SchedulerSettings.NO_BUDGET, SchedulerSettings.NO_BUDGET, 0.5, 0.0));
     }
 
-    double rollout() {
+    double drawRollout() {
         return pick(List.of(1.0, 1.0, 0.5));
     }
 
-    JobRequest nextJob(boolean mayBeHasty) {
-        long timeoutNanos = mayBeHasty && tight && random.nextBoolean()
+    /** Draws a job. One in five is not repeatable, and one in five sets its own need and workers. Its key holds its index. */
+    JobRequest nextJob(boolean mayHaveShortTimeout) {
+        long timeoutNanos = mayHaveShortTimeout && hasTightLimits && random.nextBoolean()
                 ? ms(5 + random.nextInt(200))
-                : pick(List.of(AMPLE_NANOS, Nanos.NEVER));
+                : pick(List.of(AMPLE_TIMEOUT_NANOS, Nanos.NEVER));
         JobRequest job = new JobRequest(
                         new DrawKey(random.nextLong(), 0, jobs++),
                         1,
@@ -98,10 +100,10 @@ final class FaultPlan {
                 .withRoute(random.nextInt(2));
         return random.nextInt(5) > 0
                 ? job
-                : job.withNeed(random.nextInt(3)).withWorkers(someWorkers(random.nextInt(WORKERS)));
+                : job.withNeed(random.nextInt(3)).withWorkers(drawWorkers(random.nextInt(WORKERS)));
     }
 
-    private ForkPolicy fork() {
+    private ForkPolicy drawForkPolicy() {
         int copies = 1 + random.nextInt(WORKERS);
         int keep = 1 + random.nextInt(copies);
         int need = random.nextBoolean() ? 1 : 1 + random.nextInt(keep);
@@ -116,7 +118,7 @@ final class FaultPlan {
                 copies, keep, need, pick(List.of(Placement.values())), delays, pick(List.of(QueueDiscipline.values())));
     }
 
-    private List<Integer> someWorkers(int count) {
+    private List<Integer> drawWorkers(int count) {
         return random.ints(1, WORKERS + 1).distinct().limit(count).boxed().toList();
     }
 

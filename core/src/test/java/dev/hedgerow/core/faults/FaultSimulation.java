@@ -4,186 +4,188 @@ import static dev.hedgerow.core.SchedulerFixture.ms;
 
 import dev.hedgerow.core.JobRequest;
 import dev.hedgerow.core.schedule.Job;
-import dev.hedgerow.core.schedule.Worker;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Map;
 import java.util.SplittableRandom;
 import java.util.function.BooleanSupplier;
-import java.util.function.Predicate;
 
-/** One schedule: a second of jobs and faults, the end of the faults, and then jobs that must all go well. */
-final class FaultSimulation {
-    private static final long STORM_NANOS = ms(1000);
-    /** A lasting fault outlives the ample timeout of every job of the storm. */
-    private static final long LASTING_NANOS = STORM_NANOS + FaultPlan.AMPLE_NANOS + ms(100);
-    /** Above the longest back-off. */
+/**
+ * Runs the schedule of one seed: a second of jobs and faults, the end of the faults, and then jobs that must all go well.
+ * A subclass supplies one kind of worker, the dispatcher that talks to it, and the faults that only it can have.
+ *
+ * @param <H> the kind of machine on which the workers run
+ */
+abstract class FaultSimulation<H extends SimulatedHost> {
+    /** What ends a fault that is over as soon as it has happened. */
+    static final Runnable NO_REPAIR = () -> {};
+
+    static final long LONGEST_BRIEF_FAULT_NANOS = ms(400);
+
+    /** The time in which the faults begin and most jobs arrive. */
+    private static final long FAULT_PHASE_NANOS = ms(1000);
+    /** How long the cluster gets to recover. It is above the longest back-off. */
     private static final long CONVERGENCE_NANOS = ms(35_000);
 
-    enum Fault {
-        CRASH,
-        POWER_LOSS,
-        PAUSE,
-        PARTITION,
-        FAILING,
-        DELAY,
-        DRAIN,
-        DISPATCHER_PAUSE,
-        DISPATCHER_CRASH,
-        NEW_LIMITS
-    }
+    final EventQueue time = new EventQueue();
+    final SplittableRandom random;
+    final FaultPlan plan;
+    final InvariantChecker checker;
+    final List<H> hosts = new ArrayList<>();
 
-    private final EventQueue time = new EventQueue();
-    private final SplittableRandom random;
-    private final Map<String, Integer> seen;
-    private final FaultPlan plan;
-    private final InvariantChecker ledger;
-    private final List<WorkerNode.Site> sites = new ArrayList<>();
     private final List<DispatcherNode> dispatchers = new ArrayList<>();
-    private final List<Runnable> lastingCures = new ArrayList<>();
+    private final List<Runnable> lastingRepairs = new ArrayList<>();
 
-    FaultSimulation(long seed, Map<String, Integer> seen) {
-        this.seen = seen;
+    /** Draws the plan. The run will count in {@code coverage} how often each kind of event happens. */
+    FaultSimulation(long seed, Map<String, Integer> coverage) {
         random = new SplittableRandom(seed);
         plan = new FaultPlan(random.split());
-        ledger = new InvariantChecker(time, plan, seen);
-        for (int number = 1; number <= FaultPlan.WORKERS; number++) {
-            WorkerNode.Site site = new WorkerNode.Site(number, plan.slots, new SimulatedConnection(time, random));
-            site.node = new WorkerNode(time, site, ledger);
-            sites.add(site);
-        }
-        for (int count = 1 + random.nextInt(2); count > 0; count--) {
-            dispatchers.add(new DispatcherNode(time, plan.settings, sites, ledger));
-        }
-        seen.merge(plan.settings.policy().getClass().getSimpleName().replace("Policy", ""), 1, Integer::sum);
+        checker = new InvariantChecker(time, plan, coverage);
     }
 
-    void run() {
-        random.longs(80, 0, STORM_NANOS).forEach(atNanos -> time.at(atNanos, () -> submit(true)));
-        random.longs(1 + random.nextInt(8), 0, STORM_NANOS).forEach(atNanos -> time.at(atNanos, this::strike));
-        // Every passing fault is over by then, and a paused dispatcher has read its jobs.
-        time.runUntil(() -> false, STORM_NANOS + ms(500));
-        time.runUntil(ledger::isSettled, LASTING_NANOS);
-        lastingCures.forEach(Runnable::run);
+    abstract H newHost(int number, NetworkPath network);
 
-        converge("the workers did not all come back", () -> ledger.isSettled() && allWorkers(Worker::isReady));
+    abstract DispatcherNode newDispatcher();
+
+    /** The faults from which this schedule draws. Their order is part of what a seed means. */
+    abstract List<Fault> faults();
+
+    /** Begins a fault that only this kind of worker can have, and returns what ends it. */
+    abstract Runnable beginOwnFault(Fault fault, H host);
+
+    /** When a lasting fault ends at the latest. That is after the ample timeout of every job of the fault phase. */
+    long lastingFaultEndNanos() {
+        return FAULT_PHASE_NANOS + FaultPlan.AMPLE_TIMEOUT_NANOS + ms(100);
+    }
+
+    JobRequest nextJob(boolean inFaultPhase) {
+        return plan.nextJob(inFaultPhase);
+    }
+
+    /** Runs the schedule, and throws an {@link AssertionError} if an invariant is broken. */
+    final void run() {
+        for (int number = 1; number <= FaultPlan.WORKERS; number++) {
+            hosts.add(newHost(number, new NetworkPath(time, random)));
+        }
+        for (int count = 1 + random.nextInt(2); count > 0; count--) {
+            dispatchers.add(newDispatcher());
+        }
+        checker.count(plan.settings.policy().getClass().getSimpleName().replace("Policy", ""));
+        runFaults();
+        awaitRecovery();
+        runSoundJobs();
+    }
+
+    private void runFaults() {
+        random.longs(80, 0, FAULT_PHASE_NANOS).forEach(atNanos -> time.at(atNanos, () -> submit(true)));
+        random.longs(1 + random.nextInt(8), 0, FAULT_PHASE_NANOS)
+                .forEach(atNanos -> time.at(atNanos, this::injectFault));
+        // Every brief fault is over by then, and a paused dispatcher has read its jobs.
+        time.runFor(FAULT_PHASE_NANOS + LONGEST_BRIEF_FAULT_NANOS + ms(100));
+        time.runUntil(checker::allJobsSettled, lastingFaultEndNanos());
+        lastingRepairs.forEach(Runnable::run);
+    }
+
+    private void awaitRecovery() {
+        BooleanSupplier recovered =
+                () -> checker.allJobsSettled() && dispatchers.stream().allMatch(DispatcherNode::hasRecovered);
+        converge("the workers did not all come back", recovered);
         // What was on its way when the faults ended may still cost a connection.
-        time.runUntil(() -> false, time.now() + ms(300));
-        converge("the workers did not stay", () -> ledger.isSettled() && allWorkers(Worker::isReady));
-        ledger.calm();
+        time.runFor(ms(300));
+        converge("the workers did not stay", recovered);
+        checker.forgetFaults();
+    }
+
+    /** Runs jobs for which no fault is an excuse, and then requires that no copy is left anywhere. */
+    private void runSoundJobs() {
         for (int job = 0; job < 10; job++) {
             submit(false);
-            time.runUntil(() -> false, time.now() + ms(1));
-            converge("a job after the faults got no outcome", ledger::isSettled);
+            time.runFor(ms(1));
+            converge("a job after the faults got no outcome", checker::allJobsSettled);
         }
         converge(
                 "copies were left behind",
-                () -> allWorkers(worker -> worker.copiesPerSlot() == 0)
-                        && sites.stream().allMatch(site -> site.node.copiesHeld() == 0));
-        ledger.requireAllReleased();
+                () -> dispatchers.stream().allMatch(node -> node.allWorkers(worker -> worker.copiesPerSlot() == 0))
+                        && hosts.stream().allMatch(host -> host.copiesHeld() == 0));
+        checker.requireAllReleased();
     }
 
     private void converge(String otherwise, BooleanSupplier condition) {
-        if (!time.runUntil(condition, time.now() + CONVERGENCE_NANOS)) {
-            throw new AssertionError(otherwise + ": " + plan.settings);
-        }
+        checker.require(time.runUntil(condition, time.nowNanos() + CONVERGENCE_NANOS), otherwise);
     }
 
-    private boolean allWorkers(Predicate<Worker> test) {
-        for (DispatcherNode dispatcher : dispatchers) {
-            for (int number = 1; number <= FaultPlan.WORKERS; number++) {
-                if (!test.test(dispatcher.scheduler.fleet().worker(number))) {
-                    return false;
-                }
-            }
-        }
-        return true;
-    }
-
-    private void submit(boolean inStorm) {
+    /** Submits a job to any dispatcher. In the fault phase, one client in twenty gives its job up soon after. */
+    private void submit(boolean inFaultPhase) {
         DispatcherNode dispatcher = dispatchers.get(random.nextInt(dispatchers.size()));
-        JobRequest request = plan.nextJob(inStorm);
+        JobRequest request = nextJob(inFaultPhase);
         dispatcher.post(() -> {
-            ledger.submitted(request, dispatcher);
-            Job job = dispatcher.scheduler.submit(request, this, time.now());
-            if (inStorm && random.nextInt(20) == 0) {
-                time.at(
-                        time.now() + random.nextLong(ms(10)),
-                        () -> dispatcher.post(() -> {
-                            ledger.aborted(request);
-                            dispatcher.scheduler.abort(job, time.now());
-                        }));
+            checker.submitted(request, dispatcher);
+            Job job = dispatcher.scheduler.submit(request, this, time.nowNanos());
+            if (inFaultPhase && random.nextInt(20) == 0) {
+                dispatcher.postAfter(random.nextLong(ms(10)), () -> {
+                    checker.aborted(request);
+                    dispatcher.scheduler.abort(job, time.nowNanos());
+                });
             }
         });
     }
 
-    private void strike() {
-        Fault fault = Fault.values()[random.nextInt(Fault.values().length)];
-        seen.merge(fault.name(), 1, Integer::sum);
-        WorkerNode.Site site = sites.get(random.nextInt(sites.size()));
-        boolean lasting = fault.compareTo(Fault.DELAY) < 0 && random.nextInt(4) == 0;
-        long endNanos = lasting ? LASTING_NANOS : time.now() + random.nextLong(ms(400));
-        if (fault.compareTo(Fault.DISPATCHER_CRASH) < 0) {
-            ledger.troubled(fault == Fault.DISPATCHER_PAUSE ? 0 : site.number, endNanos);
+    /** Draws a fault, its victim and its length, begins it, and arranges for its end. */
+    private void injectFault() {
+        Fault fault = faults().get(random.nextInt(faults().size()));
+        checker.count(fault.name());
+        H host = hosts.get(random.nextInt(hosts.size()));
+        boolean lasting = fault.scope == Fault.Scope.WORKER_MAY_LAST && random.nextInt(4) == 0;
+        long endNanos = lasting ? lastingFaultEndNanos() : time.nowNanos() + random.nextLong(LONGEST_BRIEF_FAULT_NANOS);
+        if (fault.scope != Fault.Scope.NO_EXCUSE) {
+            checker.faultBegan(
+                    fault.scope == Fault.Scope.DISPATCHER ? InvariantChecker.ALL_WORKERS : host.number, endNanos);
         }
-        Runnable cure = inflict(fault, site, random.nextInt(dispatchers.size()));
+        Runnable repair = begin(fault, host, random.nextInt(dispatchers.size()));
         if (lasting) {
-            lastingCures.add(cure);
+            lastingRepairs.add(repair);
         } else {
-            time.at(endNanos, cure);
+            time.at(endNanos, repair);
         }
     }
 
-    /** Returns what ends the fault. */
-    private Runnable inflict(Fault fault, WorkerNode.Site site, int dispatcherIndex) {
-        WorkerNode worker = site.node;
+    /** Begins the fault, and returns what ends it. */
+    private Runnable begin(Fault fault, H host, int dispatcherIndex) {
         DispatcherNode dispatcher = dispatchers.get(dispatcherIndex);
         return switch (fault) {
             case CRASH, POWER_LOSS -> {
-                worker.crash(fault == Fault.CRASH);
-                yield () -> restart(site);
+                host.crash(fault == Fault.CRASH);
+                yield host::restart;
             }
             case PAUSE, DISPATCHER_PAUSE -> {
-                SimulatedNode node = fault == Fault.PAUSE ? worker : dispatcher;
+                SimulatedNode node = fault == Fault.PAUSE ? host.process() : dispatcher;
                 node.pause();
                 yield node::resume;
             }
             case PARTITION -> {
-                site.wire.cut();
-                yield site.wire::mend;
+                host.network.partition();
+                yield host.network::heal;
             }
             case FAILING -> {
-                site.failing++;
-                yield () -> site.failing--;
+                host.failingFaults++;
+                yield () -> host.failingFaults--;
             }
             case DELAY -> {
                 long lagNanos = random.nextLong(ms(100));
-                site.wire.lag(lagNanos);
-                yield () -> site.wire.lag(-lagNanos);
-            }
-            case DRAIN -> {
-                worker.post(worker::drain);
-                yield () -> {
-                    worker.crash(true);
-                    restart(site);
-                };
+                host.network.addLag(lagNanos);
+                yield () -> host.network.addLag(-lagNanos);
             }
             case DISPATCHER_CRASH -> {
                 dispatcher.crash();
-                ledger.crashed(dispatcher);
-                dispatchers.set(dispatcherIndex, new DispatcherNode(time, plan.settings, sites, ledger));
-                yield () -> {};
+                checker.dispatcherCrashed(dispatcher);
+                dispatchers.set(dispatcherIndex, newDispatcher());
+                yield NO_REPAIR;
             }
             case NEW_LIMITS -> {
-                dispatcher.post(() -> dispatcher.scheduler.limitReplication(plan.budget(), plan.rollout()));
-                yield () -> {};
+                dispatcher.post(() -> dispatcher.scheduler.limitReplication(plan.drawBudget(), plan.drawRollout()));
+                yield NO_REPAIR;
             }
+            default -> beginOwnFault(fault, host);
         };
-    }
-
-    private void restart(WorkerNode.Site site) {
-        if (!site.node.isAlive()) {
-            site.node = new WorkerNode(time, site, ledger);
-        }
     }
 }

@@ -2,48 +2,87 @@ package dev.hedgerow.core.faults;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import dev.hedgerow.core.CancelReach;
 import java.util.Map;
 import java.util.TreeMap;
-import java.util.stream.LongStream;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.EnumSource;
 
 /**
- * Seeded schedules of faults over the real scheduler, policies and worker queues. {@code -Dseed=N} replays one, and
- * {@code -Dschedules=N} runs more.
+ * Runs seeded schedules of faults over the real scheduler, policies, queues and health checks, with worker processes and
+ * with backends. {@code -Dseed=N} replays one schedule of each kind, and {@code -Dschedules=N} runs more.
  */
 class FaultSimulationTest {
-    @Test
-    void thePromiseHoldsAndEverythingConverges() {
-        Map<String, Integer> seen = new TreeMap<>();
-        Long only = Long.getLong("seed");
-        if (only != null) {
-            run(only, seen);
-            return;
-        }
-        LongStream.rangeClosed(1, Long.getLong("schedules", 2000)).forEach(seed -> run(seed, seen));
+    private static final Long ONLY_SEED = Long.getLong("seed");
 
-        assertThat(seen)
+    enum WorkerKind {
+        PROCESSES,
+        BACKENDS
+    }
+
+    @Test
+    void withWorkerProcessesThePromiseHoldsAndEverythingConverges() {
+        Map<String, Integer> coverage = runSchedules(WorkerKind.PROCESSES, 2000);
+
+        if (ONLY_SEED == null) {
+            assertReachesEveryOutcomeAndPolicy(coverage);
+        }
+    }
+
+    @Test
+    void withBackendsThePromiseHoldsAndEverythingConverges() {
+        Map<String, Integer> coverage = runSchedules(WorkerKind.BACKENDS, 600);
+
+        if (ONLY_SEED == null) {
+            assertReachesEveryOutcomeAndPolicy(coverage);
+            assertThat(coverage)
+                    .as("the schedules reach every mechanism for backends")
+                    .containsKeys("CONNECT probe", "REQUEST probe", "marked up again", "resized", "retired")
+                    .containsKeys("marked down as unreachable", "marked down as unhealthy", "marked down as silent")
+                    .containsKeys("left a silent backend", "resent", "preempted and sent again")
+                    .containsKeys("withheld from a settled job", "body cut short");
+            for (CancelReach reach : CancelReach.values()) {
+                assertThat(coverage)
+                        .containsKeys("PERIODIC with cancel reach " + reach, "ON_DEMAND with cancel reach " + reach);
+            }
+        }
+    }
+
+    @ParameterizedTest
+    @EnumSource
+    void aSeedReplaysItsSchedule(WorkerKind kind) {
+        assertThat(runSeeds(kind, 1, 30)).isEqualTo(runSeeds(kind, 1, 30));
+    }
+
+    private static void assertReachesEveryOutcomeAndPolicy(Map<String, Integer> coverage) {
+        assertThat(coverage)
                 .as("the schedules reach every outcome and every policy")
                 .containsKeys("COMPLETED", "FAILED", "REJECTED", "TIMED_OUT", "ABORTED", "taken out")
                 .containsKeys("Auto", "Fork", "NoRep", "AdaRep", "AdaRepByWorker", "Upfront", "MaxRate", "Optimal");
     }
 
-    @Test
-    void aSeedReplaysItsSchedule() {
-        Map<String, Integer> first = new TreeMap<>();
-        Map<String, Integer> second = new TreeMap<>();
-
-        LongStream.rangeClosed(1, 30).forEach(seed -> run(seed, first));
-        LongStream.rangeClosed(1, 30).forEach(seed -> run(seed, second));
-
-        assertThat(second).isEqualTo(first);
+    /** Runs the schedules that the system properties ask for, or else the usual number of them. */
+    private static Map<String, Integer> runSchedules(WorkerKind kind, int usualCount) {
+        return ONLY_SEED == null
+                ? runSeeds(kind, 1, Long.getLong("schedules", usualCount))
+                : runSeeds(kind, ONLY_SEED, ONLY_SEED);
     }
 
-    private static void run(long seed, Map<String, Integer> seen) {
-        try {
-            new FaultSimulation(seed, seen).run();
-        } catch (AssertionError | RuntimeException e) {
-            throw new AssertionError("replay with -Dseed=" + seed + ": " + e.getMessage(), e);
+    /** Runs a schedule for each seed, and returns how often each kind of event happened in them. */
+    private static Map<String, Integer> runSeeds(WorkerKind kind, long firstSeed, long lastSeed) {
+        Map<String, Integer> coverage = new TreeMap<>();
+        for (long seed = firstSeed; seed <= lastSeed; seed++) {
+            try {
+                if (kind == WorkerKind.PROCESSES) {
+                    new ProcessFaultSimulation(seed, coverage).run();
+                } else {
+                    new BackendFaultSimulation(seed, coverage).run();
+                }
+            } catch (AssertionError | RuntimeException e) {
+                throw new AssertionError("replay with -Dseed=" + seed + ": " + e.getMessage(), e);
+            }
         }
+        return coverage;
     }
 }

@@ -6,218 +6,293 @@ import dev.hedgerow.core.JobRequest;
 import dev.hedgerow.core.Outcome;
 import dev.hedgerow.core.Payload;
 import dev.hedgerow.core.Status;
-import dev.hedgerow.core.schedule.JobClass;
+import dev.hedgerow.core.policy.UpfrontPolicy;
 import java.util.ArrayList;
-import java.util.BitSet;
+import java.util.Arrays;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
-import java.util.function.Predicate;
-import java.util.stream.IntStream;
+import java.util.function.IntPredicate;
 
-/** Holds the promise against what clients and workers saw. It reads none of the scheduler's state. */
+/**
+ * Checks the promise of docs/operations.md against what the simulated clients, workers and transports report, and throws
+ * at the first breach. It reads none of the scheduler's state, so it cannot share a mistake with the scheduler.
+ */
 final class InvariantChecker {
+    /** Stands in place of a worker's number for a fault that affects them all, such as a pause of the dispatcher. */
+    static final int ALL_WORKERS = 0;
+
     /** How long after a fault's end a dispatcher may still be finding its way back to the worker. */
     private static final long RECOVERY_NANOS = ms(600);
 
+    /** A repeatable job is launched again twice, so it may fail once this many of its copies have. */
     private static final int LAUNCHES_THAT_MAY_FAIL = 3;
 
     private final EventQueue time;
     private final FaultPlan plan;
-    private final Map<String, Integer> seen;
-    private final List<Entry> entries = new ArrayList<>();
-    private final List<Trouble> troubles = new ArrayList<>();
-    private int open;
+    private final Map<String, Integer> coverage;
+    private final List<JobHistory> histories = new ArrayList<>();
+    private final List<FaultPeriod> faults = new ArrayList<>();
+    /** For each backend by number, until when a request that it has lost may hold up other jobs. */
+    private final long[] stuckSlotUntilNanos = new long[FaultPlan.WORKERS + 1];
 
-    /** Worker 0 stands for all, as when the dispatcher itself is struck. */
-    private record Trouble(int worker, long fromNanos, long toNanos) {}
+    private int openJobs;
 
-    private final class Entry {
-        final JobRequest job;
-        final DispatcherNode dispatcher;
-        final long arrivalNanos = time.now();
-        final BitSet holders = new BitSet();
-        final BitSet answerers = new BitSet();
-        int runs;
-        int mishaps;
-        boolean aborted;
-        boolean orphaned;
-        Outcome outcome;
+    /** A fault at one worker, or at {@link #ALL_WORKERS}, which excuses what may go wrong until its end. */
+    private record FaultPeriod(int worker, long endNanos) {}
 
-        Entry(JobRequest job, DispatcherNode dispatcher) {
-            this.job = job;
-            this.dispatcher = dispatcher;
-        }
-
-        int need() {
-            return job.terms().need() > 0
-                    ? job.terms().need()
-                    : plan.settings.policy().need();
-        }
-
-        boolean allows(int worker) {
-            List<JobClass> classes = plan.settings.cohorts().classes();
-            List<Integer> own = job.terms().workers();
-            return own.isEmpty()
-                    ? classes.isEmpty() || classes.get(0).workers().contains(worker)
-                    : own.contains(worker);
-        }
-
-        /** Whether enough of its workers were free of the troubles that pass the test. */
-        boolean hadEnoughWorkers(Predicate<Trouble> counts) {
-            return IntStream.rangeClosed(1, FaultPlan.WORKERS)
-                            .filter(worker -> allows(worker)
-                                    && troubles.stream()
-                                            .noneMatch(trouble -> (trouble.worker == worker || trouble.worker == 0)
-                                                    && counts.test(trouble)))
-                            .count()
-                    >= need();
-        }
-
-        void require(boolean holds, String otherwise) {
-            if (!holds) {
-                throw new AssertionError(
-                        otherwise + " at " + time.now() + " ns: " + job + ", " + outcome + ", " + plan.settings);
-            }
-        }
-    }
-
-    /** Counts in {@code seen} what kinds of thing happened. */
-    InvariantChecker(EventQueue time, FaultPlan plan, Map<String, Integer> seen) {
+    /** Makes a checker that also counts in {@code coverage} how often each kind of event has happened. */
+    InvariantChecker(EventQueue time, FaultPlan plan, Map<String, Integer> coverage) {
         this.time = time;
         this.plan = plan;
-        this.seen = seen;
+        this.coverage = coverage;
     }
 
-    boolean isSettled() {
-        return open == 0;
+    /** Counts an event by which the test can tell that the schedules reach a mechanism. */
+    void count(String event) {
+        coverage.merge(event, 1, Integer::sum);
     }
 
-    void troubled(int worker, long toNanos) {
-        troubles.add(new Trouble(worker, time.now(), toNanos));
+    boolean allJobsSettled() {
+        return openJobs == 0;
     }
 
-    /** From now on no fault excuses anything. */
-    void calm() {
-        troubles.clear();
+    void faultBegan(int worker, long endNanos) {
+        faults.add(new FaultPeriod(worker, endNanos));
+    }
+
+    /** Forgets the faults, so that from now on none excuses anything. */
+    void forgetFaults() {
+        faults.clear();
+        Arrays.fill(stuckSlotUntilNanos, 0);
     }
 
     void submitted(JobRequest job, DispatcherNode dispatcher) {
         int index = (int) job.key().job();
-        entries.addAll(Collections.nCopies(Math.max(0, index + 1 - entries.size()), null));
-        entries.set(index, new Entry(job, dispatcher));
-        open++;
+        histories.addAll(Collections.nCopies(Math.max(0, index + 1 - histories.size()), null));
+        histories.set(index, new JobHistory(time, plan, job, dispatcher));
+        openJobs++;
     }
 
     void aborted(JobRequest job) {
-        of(job).aborted = true;
+        historyOf(job).aborted = true;
     }
 
-    /** Its clients learn from their broken connections that these jobs are over. */
-    void crashed(DispatcherNode dispatcher) {
-        for (Entry entry : entries) {
-            if (entry != null && entry.dispatcher == dispatcher) {
-                open -= entry.outcome == null ? 1 : 0;
-                entry.orphaned = true;
+    /** Takes a dispatcher's open jobs as settled, because their clients learn from their broken connections that they are over. */
+    void dispatcherCrashed(DispatcherNode dispatcher) {
+        for (JobHistory history : histories) {
+            if (history != null && history.dispatcher == dispatcher) {
+                openJobs -= history.outcome == null ? 1 : 0;
+                history.orphaned = true;
             }
         }
     }
 
     void launched(JobRequest job, int worker) {
-        Entry entry = of(job);
-        entry.require(entry.outcome == null, "a copy was launched after the outcome");
-        entry.require(time.now() - entry.arrivalNanos < job.timeoutNanos(), "a copy was launched after the deadline");
-        entry.require(entry.allows(worker), "a copy went to a worker that is not eligible");
-        entry.require(!entry.holders.get(worker), "two copies shared a worker");
-        entry.holders.set(worker);
+        JobHistory history = historyOf(job);
+        history.require(history.outcome == null, "a copy was launched after the outcome");
+        history.require(
+                time.nowNanos() - history.arrivalNanos < job.timeoutNanos(), "a copy was launched after the deadline");
+        history.require(history.allows(worker), "a copy went to a worker that is not eligible");
+        history.require(!history.holders.get(worker), "two copies shared a worker");
+        history.holders.set(worker);
     }
 
+    /** Records that a copy goes to a backend. A job that must run only once may not, once its client has its outcome. */
+    void sentToBackend(JobRequest job) {
+        JobHistory history = historyOf(job);
+        history.require(
+                job.repeatable() || history.outcome == null, "a job that is not repeatable was sent after its outcome");
+        history.sentToBackend = true;
+    }
+
+    /** Records that a worker has begun to work on the job. */
     void ran(JobRequest job) {
-        Entry entry = of(job);
-        entry.runs++;
-        entry.require(job.repeatable() || entry.runs == 1, "a job that is not repeatable ran twice");
-        entry.require(entry.outcome == null || entry.outcome.status() != Status.REJECTED, "a rejected job ran");
+        JobHistory history = historyOf(job);
+        history.runs++;
+        history.require(job.repeatable() || history.runs == 1, "a job that is not repeatable ran twice");
+        history.require(history.outcome == null || history.outcome.status() != Status.REJECTED, "a rejected job ran");
     }
 
-    void suffered(JobRequest job) {
-        of(job).mishaps++;
+    /** Records that a fault has ended a copy of the job, or gives the dispatcher the right to end it. */
+    void copyFailed(JobRequest job) {
+        historyOf(job).failedCopies++;
     }
 
+    /** Records that the worker answers the job, and returns a payload that no other worker or job has. */
     Payload answer(JobRequest job, int worker) {
-        of(job).answerers.set(worker);
-        return signed(job, worker);
+        historyOf(job).answerers.set(worker);
+        return answerOf(job, worker);
     }
 
-    void released(JobRequest job, int worker, boolean withItsWorker) {
-        Entry entry = of(job);
-        entry.require(entry.holders.get(worker), "a copy was released twice");
-        entry.holders.clear(worker);
-        entry.mishaps += withItsWorker ? 1 : 0;
+    void released(JobRequest job, int worker, boolean lostWithWorker) {
+        JobHistory history = historyOf(job);
+        history.require(history.holders.get(worker), "a copy was released twice");
+        history.holders.clear(worker);
+        history.failedCopies += lostWithWorker ? 1 : 0;
     }
 
-    void tookOut(int readyWorkers, int need) {
-        seen.merge("taken out", 1, Integer::sum);
-        if (readyWorkers < need) {
-            throw new AssertionError("errors took out too many workers at " + time.now() + " ns");
+    void workerTakenOut(int readyWorkers) {
+        count("taken out");
+        require(readyWorkers >= plan.settings.policy().need(), "errors took out too many workers");
+    }
+
+    /** Checks that a backend is marked down only for a fault of its own. A pause of the dispatcher is no excuse. */
+    void backendMarkedDown(int worker, String reason) {
+        require(
+                faults.stream()
+                        .anyMatch(fault -> fault.worker == worker && fault.endNanos + RECOVERY_NANOS > time.nowNanos()),
+                "a sound backend was marked down because " + reason);
+    }
+
+    /** Records that a backend has lost power over a request, so that neither a response nor a reset will ever end it. */
+    void backendLostRequest(int worker) {
+        stuckSlotUntilNanos[worker] = time.nowNanos() + FaultPlan.AMPLE_TIMEOUT_NANOS + RECOVERY_NANOS;
+    }
+
+    /** Records that the job has been won by a backend that is probed only on demand. */
+    void wonByUnprobedBackend(JobRequest job, int worker) {
+        historyOf(job).unprobedWinner = worker;
+    }
+
+    /** Records that a copy of the job has had a slot at the backend, and has failed. */
+    void failedAtBackend(JobRequest job, int worker) {
+        historyOf(job).failedBackends.set(worker);
+    }
+
+    /** Records that a backend has been marked down while it owes the job an answer. */
+    void markedDownWithRequest(JobRequest job, int worker, boolean asUnreachable) {
+        historyOf(job).unreachableHolders.set(worker, asUnreachable);
+    }
+
+    /** Records that the dispatcher has given up the job's copy on a silent backend. */
+    void leftSilentBackend(JobRequest job) {
+        JobHistory history = historyOf(job);
+        history.require(job.repeatable(), "a job that is not repeatable left a silent backend");
+        history.require(!history.leftSilentBackend, "a job left a second silent backend");
+        history.leftSilentBackend = true;
+        count("left a silent backend");
+    }
+
+    /** Checks an invariant that is not about one job. */
+    void require(boolean holds, String otherwise) {
+        if (!holds) {
+            throw new AssertionError(otherwise + " at " + time.nowNanos() + " ns: " + plan.settings);
         }
     }
 
     void replied(JobRequest job, Outcome outcome) {
-        Entry entry = of(job);
-        entry.require(entry.outcome == null, "a job got a second outcome");
-        entry.outcome = outcome;
-        open--;
-        seen.merge(outcome.status().name(), 1, Integer::sum);
-        entry.require(isJustified(entry), "nothing justifies this outcome");
+        JobHistory history = historyOf(job);
+        history.require(history.outcome == null, "a job got a second outcome");
+        history.outcome = outcome;
+        openJobs--;
+        count(outcome.status().name());
+        history.require(isJustified(history), "nothing justifies this outcome");
     }
 
     void requireAllReleased() {
-        for (Entry entry : entries) {
-            if (entry != null && !entry.orphaned) {
-                entry.require(entry.outcome != null, "a job got no outcome");
-                entry.require(entry.holders.isEmpty(), "a copy was never released");
+        for (JobHistory history : histories) {
+            if (history != null && !history.orphaned) {
+                history.require(history.outcome != null, "a job got no outcome");
+                history.require(history.holders.isEmpty(), "a copy was never released");
             }
         }
     }
 
-    private boolean isJustified(Entry entry) {
-        JobRequest job = entry.job;
-        Predicate<Trouble> inItsLife = trouble -> trouble.toNanos + RECOVERY_NANOS > entry.arrivalNanos;
-        return switch (entry.outcome.status()) {
+    /** Whether the promise allows the job's outcome, given the faults that it has met. */
+    private boolean isJustified(JobHistory history) {
+        JobRequest job = history.job;
+        IntPredicate faultyDuringJob = worker -> hadFaultSince(worker, history.arrivalNanos - RECOVERY_NANOS + 1);
+        return switch (history.outcome.status()) {
             case COMPLETED -> {
-                List<Outcome.Answer> answers = entry.outcome.answers();
-                yield answers.size() == entry.need()
+                List<Outcome.Answer> answers = history.outcome.answers();
+                yield answers.size() == history.need()
                         && answers.stream()
                                         .map(Outcome.Answer::worker)
                                         .distinct()
                                         .count()
                                 == answers.size()
                         && answers.stream()
-                                .allMatch(answer -> entry.answerers.get(answer.worker())
-                                        && answer.payload().equals(signed(job, answer.worker())));
+                                .allMatch(answer -> history.answerers.get(answer.worker())
+                                        && answer.payload().equals(answerOf(job, answer.worker())));
             }
             case FAILED ->
-                entry.mishaps >= (job.repeatable() ? LAUNCHES_THAT_MAY_FAIL : 1) || !entry.hadEnoughWorkers(inItsLife);
+                history.failedCopies >= (job.repeatable() ? LAUNCHES_THAT_MAY_FAIL : 1)
+                        || !history.hadEnoughWorkers(faultyDuringJob);
             case TIMED_OUT ->
-                time.now() - entry.arrivalNanos >= job.timeoutNanos()
-                        && (job.timeoutNanos() < FaultPlan.AMPLE_NANOS
-                                || !entry.hadEnoughWorkers(trouble -> trouble.toNanos >= time.now()));
+                time.nowNanos() - history.arrivalNanos >= job.timeoutNanos()
+                        && (job.timeoutNanos() < FaultPlan.AMPLE_TIMEOUT_NANOS || mayMissAmpleTimeout(history));
             case REJECTED ->
-                entry.runs == 0
-                        && ((entry.need() > 1
+                history.runs == 0
+                        && ((history.need() > 1
                                         && !(job.repeatable()
                                                 && plan.settings.policy().servesQuorums()))
-                                || (plan.tight && open > 0));
-            case ABORTED -> entry.aborted;
+                                || (plan.hasTightLimits && openJobs > 0));
+            case ABORTED -> history.aborted;
             case UNSENT -> false;
         };
     }
 
-    private Entry of(JobRequest job) {
-        return entries.get((int) job.key().job());
+    /** Whether a job may time out although it had the time to outlast every brief fault. */
+    private boolean mayMissAmpleTimeout(JobHistory history) {
+        IntPredicate isFaulty = worker -> hadFaultSince(worker, time.nowNanos());
+        return !history.hadEnoughWorkers(isFaulty) || isHeldUpByBackend(history, isFaulty);
     }
 
-    private static Payload signed(JobRequest job, int worker) {
+    /** Whether the job has met one of the cases in which it times out at backends although enough sound ones remain. */
+    private boolean isHeldUpByBackend(JobHistory history, IntPredicate isFaulty) {
+        // A job waits for a silent backend if it may not run twice, or has left another silent backend already.
+        if (history.sentToBackend
+                && (!history.job.repeatable() || history.leftSilentBackend)
+                && history.holders.stream().anyMatch(isFaulty)) {
+            return true;
+        }
+        // A backend that refuses its probes is marked down, but never as silent, so it keeps the requests that it has.
+        if (history.holders.stream().anyMatch(isFaulty.and(history.unreachableHolders::get))) {
+            return true;
+        }
+        // A backend that loses power with a request, and is back before it has been marked silent, passes its probes.
+        // So the request is not given up: it keeps its slot for a whole timeout, and jobs that wait for that slot stay.
+        IntPredicate lostRequest = worker -> time.nowNanos() <= stuckSlotUntilNanos[worker];
+        // So they do if a backend without a health path stops in the middle of a body: it owes no answer, and is not
+        // probed.
+        IntPredicate hasStuckSlot = lostRequest.or(isFaulty.and(this::isInUnprobedBody));
+        IntPredicate isUnusable = isFaulty.or(hasStuckSlot);
+        if (history.holders.stream().anyMatch(hasStuckSlot) || !history.hadEnoughWorkers(isUnusable)) {
+            return true;
+        }
+        // A policy that launches on a whole group at once waits for every member's slot.
+        if (plan.settings.policy() instanceof UpfrontPolicy
+                && history.holders.isEmpty()
+                && history.allowedWorkers().anyMatch(hasStuckSlot)) {
+            return true;
+        }
+        // A backend that is down counts as one that may yet answer. So a job waits for it, and does not go back to a
+        // backend that has failed it once and has since recovered.
+        return history.allowedWorkers().anyMatch(isUnusable)
+                && !history.hadEnoughWorkers(isUnusable.or(history.failedBackends::get));
+    }
+
+    private boolean isInUnprobedBody(int worker) {
+        return histories.stream()
+                .anyMatch(other -> other != null
+                        && !other.orphaned
+                        && other.unprobedWinner == worker
+                        && other.holders.get(worker));
+    }
+
+    /** Whether a fault that affects the worker has been in force at the given time or later. */
+    private boolean hadFaultSince(int worker, long sinceNanos) {
+        return faults.stream()
+                .anyMatch(fault ->
+                        (fault.worker == worker || fault.worker == ALL_WORKERS) && fault.endNanos >= sinceNanos);
+    }
+
+    private JobHistory historyOf(JobRequest job) {
+        return histories.get((int) job.key().job());
+    }
+
+    private static Payload answerOf(JobRequest job, int worker) {
         return Payload.of(new byte[] {(byte) job.key().job(), (byte) worker});
     }
 }

@@ -8,43 +8,37 @@ import dev.hedgerow.core.draw.DrawKey;
 import dev.hedgerow.core.schedule.Backoff;
 import dev.hedgerow.core.schedule.Copy;
 import dev.hedgerow.core.schedule.HealthCheckSettings;
-import dev.hedgerow.core.schedule.Job;
 import dev.hedgerow.core.schedule.ProbeKind;
 import dev.hedgerow.core.schedule.Scheduler;
-import dev.hedgerow.core.schedule.SchedulerEffects;
-import dev.hedgerow.core.schedule.SchedulerListener;
 import dev.hedgerow.core.schedule.SchedulerSettings;
 import dev.hedgerow.core.schedule.Worker;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
 
-/** A dispatcher process around the real scheduler. */
-final class DispatcherNode extends SimulatedNode implements SchedulerEffects, SchedulerListener {
+/** A simulated dispatcher whose workers are worker processes. It keeps one connection to each, and dials again when that closes. */
+final class ProcessDispatcherNode extends DispatcherNode {
     private static final long HEARTBEAT_NANOS = ms(50);
     private static final int SILENT_BEATS = 3;
-    private static final long CONNECT_NANOS = ms(150);
-    private static final Backoff RECONNECT = new Backoff(ms(10), ms(100));
+    private static final long CONNECT_TIMEOUT_NANOS = ms(150);
+    private static final Backoff RECONNECT_BACKOFF = new Backoff(ms(10), ms(100));
 
-    final Scheduler scheduler;
-    private final InvariantChecker ledger;
-    private final int need;
     private final List<Connection> connections = new ArrayList<>();
 
-    /** This end of a connection. */
+    /** The dispatcher's end of a connection to a worker. It starts to connect as it is made. */
     final class Connection {
-        private final WorkerNode.Site site;
+        private final WorkerHost host;
         private final WorkerNode peer;
         private final int earlierTries;
         private WorkerNode.Session session;
         private boolean closed;
 
-        private Connection(WorkerNode.Site site, int earlierTries) {
-            this.site = site;
+        private Connection(WorkerHost host, int earlierTries) {
+            this.host = host;
             this.earlierTries = earlierTries;
-            peer = site.node;
-            site.wire.send(peer, () -> peer.accept(this));
-            later(CONNECT_NANOS, () -> {
+            peer = host.process();
+            host.network.send(peer, () -> peer.accept(this));
+            postAfter(CONNECT_TIMEOUT_NANOS, () -> {
                 if (session == null) {
                     close();
                 }
@@ -52,34 +46,36 @@ final class DispatcherNode extends SimulatedNode implements SchedulerEffects, Sc
         }
 
         void toDispatcher(Runnable message) {
-            site.wire.send(DispatcherNode.this, message);
+            host.network.send(ProcessDispatcherNode.this, message);
         }
 
-        void opened(WorkerNode.Session theirs) {
-            session = theirs;
+        void opened(WorkerNode.Session accepted) {
+            session = accepted;
             if (closed) {
                 toWorker(WorkerNode.Session::closed);
             } else {
-                scheduler.workerJoined(site.number, site.slots, time.now());
+                scheduler.workerJoined(host.number, host.slots, time.nowNanos());
             }
         }
 
+        /** Passes a message from the worker to the scheduler. The worker held {@code holds} copies when it sent it. */
         void reported(Consumer<Scheduler> event, int holds) {
             if (!closed) {
-                scheduler.heardFrom(site.number);
+                scheduler.heardFrom(host.number);
                 event.accept(scheduler);
-                scheduler.workerHolds(site.number, holds, time.now());
+                scheduler.workerHolds(host.number, holds, time.nowNanos());
             }
         }
 
+        /** Takes the worker as gone, and dials it again after a back-off. */
         void closed() {
             if (!closed) {
                 closed = true;
-                scheduler.workerLeft(site.number, time.now());
+                scheduler.workerLeft(host.number, time.nowNanos());
                 int tries = session == null ? earlierTries + 1 : 0;
-                later(
-                        RECONNECT.nanos(tries, new DrawKey(1, site.number, time.now())),
-                        () -> connections.set(site.number - 1, new Connection(site, tries)));
+                postAfter(
+                        RECONNECT_BACKOFF.nanos(tries, new DrawKey(1, host.number, time.nowNanos())),
+                        () -> connections.set(host.number - 1, new Connection(host, tries)));
             }
         }
 
@@ -90,89 +86,68 @@ final class DispatcherNode extends SimulatedNode implements SchedulerEffects, Sc
 
         private void toWorker(Consumer<WorkerNode.Session> message) {
             if (session != null) {
-                site.wire.send(peer, () -> message.accept(session));
+                host.network.send(peer, () -> message.accept(session));
             }
         }
     }
 
-    DispatcherNode(EventQueue time, SchedulerSettings settings, List<WorkerNode.Site> sites, InvariantChecker ledger) {
-        super(time);
-        this.ledger = ledger;
-        need = settings.policy().need();
-        scheduler = new Scheduler(settings, this, this);
-        scheduler.startHealthChecks(HealthCheckSettings.heartbeats(HEARTBEAT_NANOS, SILENT_BEATS), time.now());
-        for (WorkerNode.Site site : sites) {
-            scheduler.workerExpected(site.number);
-            connections.add(new Connection(site, 0));
+    ProcessDispatcherNode(
+            EventQueue time, SchedulerSettings settings, List<WorkerHost> hosts, InvariantChecker checker) {
+        super(time, settings, checker);
+        scheduler.startHealthChecks(HealthCheckSettings.heartbeats(HEARTBEAT_NANOS, SILENT_BEATS), time.nowNanos());
+        for (WorkerHost host : hosts) {
+            scheduler.workerExpected(host.number);
+            connections.add(new Connection(host, 0));
         }
     }
 
+    @Override
     void crash() {
         die();
         connections.forEach(connection -> connection.toWorker(WorkerNode.Session::closed));
     }
 
     @Override
-    long step() {
-        scheduler.decide(time.now());
-        return scheduler.nextDeadlineNanos();
-    }
-
-    @Override
     public void launch(Copy copy) {
-        ledger.launched(copy.job().request(), copy.worker().number());
-        to(copy.worker()).toWorker(session -> session.launch(copy, copy.timeLeftNanos()));
+        checker.launched(copy.job().request(), copy.worker().number());
+        connectionTo(copy.worker()).toWorker(session -> session.launch(copy, copy.timeLeftNanos()));
     }
 
     @Override
     public void cancel(Copy copy, CancelReach reach, long delayNanos) {
-        to(copy.worker()).toWorker(session -> session.cancel(copy, reach, delayNanos));
+        connectionTo(copy.worker()).toWorker(session -> session.cancel(copy, reach, delayNanos));
     }
 
     @Override
     public void hold(Copy copy, long delayNanos) {
-        to(copy.worker()).toWorker(session -> session.hold(copy, delayNanos));
-    }
-
-    @Override
-    public void reply(Job job) {
-        ledger.replied(job.request(), job.outcome());
+        connectionTo(copy.worker()).toWorker(session -> session.hold(copy, delayNanos));
     }
 
     @Override
     public void probe(Worker worker, ProbeKind kind) {
-        to(worker).toWorker(WorkerNode.Session::ping);
+        connectionTo(worker).toWorker(WorkerNode.Session::ping);
     }
 
     @Override
     public void disconnect(Worker worker) {
-        post(to(worker)::close);
+        post(connectionTo(worker)::close);
     }
 
     @Override
     public void copyReleased(Copy copy, ReleaseReport release) {
         // Only a worker's own word says how long a copy waited or held its slot.
-        boolean lost = to(copy.worker()).closed || release.heldNanos() + release.waitNanos() == 0;
-        ledger.released(copy.job().request(), copy.worker().number(), lost && copy.fate() == Copy.Fate.FAILED);
+        boolean lost = connectionTo(copy.worker()).closed || release.heldNanos() + release.waitNanos() == 0;
+        checker.released(copy.job().request(), copy.worker().number(), lost && copy.fate() == Copy.Fate.FAILED);
     }
 
     @Override
     public void workerFellQuiet(Worker worker) {
         for (Copy copy = worker.oldestCopy(); copy != null; copy = copy.next()) {
-            ledger.suffered(copy.job().request());
+            checker.copyFailed(copy.job().request());
         }
     }
 
-    @Override
-    public void workerTakenOut(Worker worker, long awayNanos) {
-        ledger.tookOut(scheduler.fleet().ready().size(), need);
-    }
-
-    private Connection to(Worker worker) {
+    private Connection connectionTo(Worker worker) {
         return connections.get(worker.number() - 1);
-    }
-
-    private void later(long nanos, Runnable action) {
-        time.at(time.now() + nanos, () -> post(action));
     }
 }

@@ -4,7 +4,10 @@ import dev.hedgerow.core.Nanos;
 import java.util.ArrayDeque;
 import java.util.Queue;
 
-/** One life of a process. Like an event loop, it takes a batch of events and then steps its machine once. */
+/**
+ * A process, from its start until it dies. Like an event loop, it handles a batch of events and then steps its state
+ * machine once. A restart makes a new node.
+ */
 abstract class SimulatedNode {
     final EventQueue time;
     private final Queue<Runnable> inbox = new ArrayDeque<>();
@@ -16,25 +19,31 @@ abstract class SimulatedNode {
         this.time = time;
     }
 
-    /** Returns the next deadline. */
+    /** Lets the state machine act on the events so far, and returns the time at which it must be stepped again. */
     abstract long step();
 
     boolean isAlive() {
         return alive;
     }
 
+    /** Hands the process an event. It waits while the process is paused, and is lost if the process is dead. */
     void post(Runnable event) {
         inbox.add(event);
-        wakeAt(time.now());
+        wakeAt(time.nowNanos());
     }
 
+    void postAfter(long delayNanos, Runnable event) {
+        time.after(delayNanos, () -> post(event));
+    }
+
+    /** Freezes the process, as SIGSTOP does. Pauses may overlap, and each needs its own {@link #resume}. */
     void pause() {
         pauses++;
     }
 
     void resume() {
         pauses--;
-        wakeAt(time.now());
+        wakeAt(time.nowNanos());
     }
 
     void die() {
@@ -57,7 +66,7 @@ abstract class SimulatedNode {
             inbox.remove().run();
         }
         if (alive && pauses == 0) {
-            wakeAt(Math.max(time.now(), step()));
+            wakeAt(Math.max(time.nowNanos(), step()));
         }
     }
 }

@@ -16,40 +16,27 @@ import java.util.List;
 import java.util.Map;
 import java.util.function.Consumer;
 
-/** A worker process around the real queue. */
-final class WorkerNode extends SimulatedNode implements WorkerQueue.Effects<WorkerNode.Held> {
-    private final Site site;
-    private final InvariantChecker ledger;
-    private final SyntheticWorker<Held> worker;
+/** A simulated worker process, which runs the real {@link WorkerQueue}. */
+final class WorkerNode extends SimulatedNode implements WorkerQueue.Effects<WorkerNode.QueuedCopy> {
+    private static final long TIME_TO_FAIL_NANOS = 1000;
+
+    private final WorkerHost host;
+    private final InvariantChecker checker;
+    private final SyntheticWorker<QueuedCopy> worker;
     private final List<Session> sessions = new ArrayList<>();
     private boolean draining;
 
-    /** Where a worker runs, which outlasts its restarts. */
-    static final class Site {
-        final int number;
-        final int slots;
-        final SimulatedConnection wire;
-        WorkerNode node;
-        /** The faults in force that make it fail every copy at once. */
-        int failing;
-
-        Site(int number, int slots, SimulatedConnection wire) {
-            this.number = number;
-            this.slots = slots;
-            this.wire = wire;
-        }
-    }
-
-    static final class Held extends SyntheticEntry<Held> {
+    /** A copy in this worker's queue, with the session on which it is reported. */
+    static final class QueuedCopy extends SyntheticEntry<QueuedCopy> {
         final Session session;
         final Copy copy;
         final boolean fails;
 
-        Held(Session session, Copy copy, boolean fails) {
+        QueuedCopy(Session session, Copy copy, boolean fails) {
             super(
                     copy.level(),
                     fails
-                            ? 1000
+                            ? TIME_TO_FAIL_NANOS
                             : ServiceTime.drawNanos(
                                     FaultPlan.SERVICE, copy.job().request(), copy.drawNumber()));
             this.session = session;
@@ -58,24 +45,24 @@ final class WorkerNode extends SimulatedNode implements WorkerQueue.Effects<Work
         }
     }
 
-    /** This end of a connection. */
+    /** The worker's end of a connection from a dispatcher. */
     final class Session {
-        private final DispatcherNode.Connection peer;
-        private final Map<Copy, Held> copies = new LinkedHashMap<>();
+        private final ProcessDispatcherNode.Connection peer;
+        private final Map<Copy, QueuedCopy> copies = new LinkedHashMap<>();
 
-        private Session(DispatcherNode.Connection peer) {
+        private Session(ProcessDispatcherNode.Connection peer) {
             this.peer = peer;
         }
 
         void launch(Copy copy, long timeoutNanos) {
-            Held held = new Held(this, copy, site.failing > 0);
-            copies.put(copy, held);
-            worker.queue().enqueue(held, timeoutNanos, time.now());
+            QueuedCopy entry = new QueuedCopy(this, copy, host.failingFaults > 0);
+            copies.put(copy, entry);
+            worker.queue().enqueue(entry, timeoutNanos, time.nowNanos());
         }
 
         void cancel(Copy copy, CancelReach reach, long delayNanos) {
             if (copies.containsKey(copy)) {
-                worker.queue().cancel(copies.get(copy), reach, delayNanos, time.now());
+                worker.queue().cancel(copies.get(copy), reach, delayNanos, time.nowNanos());
             }
         }
 
@@ -94,24 +81,26 @@ final class WorkerNode extends SimulatedNode implements WorkerQueue.Effects<Work
             List.copyOf(copies.keySet()).forEach(copy -> cancel(copy, CancelReach.RUNNING, 0));
         }
 
+        /** Sends the dispatcher an event for its scheduler, together with the number of copies that the worker holds. */
         private void report(Consumer<Scheduler> event) {
             int holds = copiesHeld();
             peer.toDispatcher(() -> peer.reported(event, holds));
         }
     }
 
-    WorkerNode(EventQueue time, Site site, InvariantChecker ledger) {
+    WorkerNode(EventQueue time, WorkerHost host, InvariantChecker checker) {
         super(time);
-        this.site = site;
-        this.ledger = ledger;
-        worker = new SyntheticWorker<>(new Slots(site.slots), this);
+        this.host = host;
+        this.checker = checker;
+        worker = new SyntheticWorker<>(new Slots(host.slots), this);
     }
 
     int copiesHeld() {
         return worker.queue().running() + worker.queue().queued();
     }
 
-    void accept(DispatcherNode.Connection peer) {
+    /** Opens a session for a dispatcher that has connected, or turns it away while the worker drains. */
+    void accept(ProcessDispatcherNode.Connection peer) {
         if (draining) {
             peer.toDispatcher(peer::closed);
         } else {
@@ -123,10 +112,11 @@ final class WorkerNode extends SimulatedNode implements WorkerQueue.Effects<Work
 
     void drain() {
         draining = true;
-        sessions.forEach(session -> session.report(scheduler -> scheduler.workerDraining(site.number, time.now())));
+        sessions.forEach(
+                session -> session.report(scheduler -> scheduler.workerDraining(host.number, time.nowNanos())));
     }
 
-    /** A killed process resets its connections, and a machine that loses power does not. */
+    /** Ends the process. One that is killed resets its connections, and one whose machine loses power does not. */
     void crash(boolean resets) {
         die();
         if (resets) {
@@ -136,31 +126,31 @@ final class WorkerNode extends SimulatedNode implements WorkerQueue.Effects<Work
 
     @Override
     long step() {
-        worker.advance(time.now());
-        worker.decide(time.now());
+        worker.advance(time.nowNanos());
+        worker.decide(time.nowNanos());
         return worker.nextDeadlineNanos();
     }
 
     @Override
-    public void started(Held held) {
-        ledger.ran(held.copy.job().request());
-        held.session.report(scheduler -> scheduler.started(held.copy, time.now()));
+    public void started(QueuedCopy entry) {
+        checker.ran(entry.copy.job().request());
+        entry.session.report(scheduler -> scheduler.started(entry.copy, time.nowNanos()));
     }
 
     @Override
-    public void answered(Held held, long heldNanos) {
-        if (held.fails) {
-            ledger.suffered(held.copy.job().request());
-            held.session.report(scheduler -> scheduler.failed(held.copy, "boom", false, time.now()));
+    public void answered(QueuedCopy entry, long heldNanos) {
+        if (entry.fails) {
+            checker.copyFailed(entry.copy.job().request());
+            entry.session.report(scheduler -> scheduler.failed(entry.copy, "boom", false, time.nowNanos()));
         } else {
-            Payload answer = ledger.answer(held.copy.job().request(), site.number);
-            held.session.report(scheduler -> scheduler.answered(held.copy, answer, time.now()));
+            Payload answer = checker.answer(entry.copy.job().request(), host.number);
+            entry.session.report(scheduler -> scheduler.answered(entry.copy, answer, time.nowNanos()));
         }
     }
 
     @Override
-    public void released(Held held, ReleaseReport release) {
-        held.session.copies.remove(held.copy);
-        held.session.report(scheduler -> scheduler.released(held.copy, release, time.now()));
+    public void released(QueuedCopy entry, ReleaseReport release) {
+        entry.session.copies.remove(entry.copy);
+        entry.session.report(scheduler -> scheduler.released(entry.copy, release, time.nowNanos()));
     }
 }

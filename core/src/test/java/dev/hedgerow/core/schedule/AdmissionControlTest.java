@@ -26,31 +26,31 @@ class AdmissionControlTest {
     @ParameterizedTest
     @MethodSource("policies")
     void arrivalsAreRefusedWhileTheOldestWaitingJobHasUsedHalfItsTimeout(Policy policy) {
-        SchedulerFixture rig = new SchedulerFixture(1, policy);
-        Job running = rig.submit(ms(100), true);
-        rig.scheduler.started(running.firstCopy(), 0);
-        Job waiting = rig.at(10).submit(ms(100), true);
+        SchedulerFixture fixture = new SchedulerFixture(1, policy);
+        Job running = fixture.submit(ms(100), true);
+        fixture.scheduler.started(running.firstCopy(), 0);
+        Job waiting = fixture.at(10).submit(ms(100), true);
 
-        assertThat(rig.at(60).submit(ms(100), true).isSettled()).isFalse();
-        assertThat(rig.at(61).submit().outcome())
+        assertThat(fixture.at(60).submit(ms(100), true).isSettled()).isFalse();
+        assertThat(fixture.at(61).submit().outcome())
                 .isEqualTo(Outcome.unanswered(Status.REJECTED, AdmissionControl.OVERLOADED));
 
-        rig.answer(running.firstCopy());
-        rig.scheduler.started(waiting.firstCopy(), rig.now);
-        assertThat(rig.submit().isSettled()).isFalse();
+        fixture.answer(running.firstCopy());
+        fixture.scheduler.started(waiting.firstCopy(), fixture.now);
+        assertThat(fixture.submit().isSettled()).isFalse();
     }
 
     @ParameterizedTest
     @MethodSource("policies")
     void aLongQueueTakesNoMoreThanItsPaceServesInThreeQuartersOfTheTimeout(Policy policy) {
-        SchedulerFixture rig = new SchedulerFixture(1, policy);
-        Supplier<Job> submit = () -> rig.submit(ms(1000), true);
+        SchedulerFixture fixture = new SchedulerFixture(1, policy);
+        Supplier<Job> submit = () -> fixture.submit(ms(1000), true);
         List<Job> jobs = Stream.generate(submit).limit(22).toList();
         for (int served = 0; served < 20; served++) {
-            rig.scheduler.started(jobs.get(served).firstCopy(), rig.now);
-            rig.at(14 * (served + 1)).answer(jobs.get(served).firstCopy());
+            fixture.scheduler.started(jobs.get(served).firstCopy(), fixture.now);
+            fixture.at(14 * (served + 1)).answer(jobs.get(served).firstCopy());
         }
-        rig.scheduler.started(jobs.get(20).firstCopy(), rig.now);
+        fixture.scheduler.started(jobs.get(20).firstCopy(), fixture.now);
 
         // The last job has moved up 20 places in 280 ms, so 53 places take just under 750 ms.
         assertThat(Stream.generate(submit).limit(100).filter(job -> !job.isSettled()))
@@ -60,41 +60,41 @@ class AdmissionControlTest {
     @ParameterizedTest
     @MethodSource("policies")
     void soAreTheyWhileThereIsNoWorker(Policy policy) {
-        SchedulerFixture rig = new SchedulerFixture(0, policy);
-        rig.submit(ms(100), true);
+        SchedulerFixture fixture = new SchedulerFixture(0, policy);
+        fixture.submit(ms(100), true);
 
-        assertThat(rig.at(51).submit().status()).isEqualTo(Status.REJECTED);
+        assertThat(fixture.at(51).submit().status()).isEqualTo(Status.REJECTED);
     }
 
     @ParameterizedTest
     @MethodSource("policies")
     void aBusyKeyShutsOutOnlyItsOwnJobs(Policy policy) {
-        SchedulerFixture rig = new SchedulerFixture(2, policy);
+        SchedulerFixture fixture = new SchedulerFixture(2, policy);
         Supplier<Job> onKey =
-                () -> rig.submit(job -> job.withWorkers(List.of(1)).withTimeout(ms(100)));
+                () -> fixture.submit(job -> job.withWorkers(List.of(1)).withTimeout(ms(100)));
         assertThat(List.of(onKey.get(), onKey.get())).noneMatch(Job::isSettled);
-        rig.at(51);
+        fixture.at(51);
 
         assertThat(onKey.get().status()).isEqualTo(Status.REJECTED);
-        assertThat(workers(rig.submit())).containsExactly(2);
+        assertThat(workers(fixture.submit())).containsExactly(2);
     }
 
     @Test
     void aFrozenWorkersShareGoesToOneWithoutAQueue() {
-        SchedulerFixture rig = new SchedulerFixture(2, fork(1, Placement.ROUND_ROBIN));
-        rig.submit(ms(100), true);
-        rig.answer(rig.submit(ms(100), true).firstCopy());
+        SchedulerFixture fixture = new SchedulerFixture(2, fork(1, Placement.ROUND_ROBIN));
+        fixture.submit(ms(100), true);
+        fixture.answer(fixture.submit(ms(100), true).firstCopy());
 
-        assertThat(workers(rig.at(51).submit())).containsExactly(2);
+        assertThat(workers(fixture.at(51).submit())).containsExactly(2);
     }
 
     @Test
     void aCopyThatItsWorkerDropsAsExpiredIsATimeout() {
-        SchedulerFixture rig = new SchedulerFixture(1, new NoRepPolicy());
-        Job job = rig.submit(ms(100), true);
+        SchedulerFixture fixture = new SchedulerFixture(1, new NoRepPolicy());
+        Job job = fixture.submit(ms(100), true);
 
-        rig.now = ms(101);
-        rig.release(job.firstCopy(), false);
+        fixture.now = ms(101);
+        fixture.release(job.firstCopy(), false);
 
         assertThat(job.status()).isEqualTo(Status.TIMED_OUT);
     }

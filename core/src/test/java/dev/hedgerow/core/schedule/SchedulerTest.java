@@ -31,28 +31,28 @@ import org.junit.jupiter.params.provider.ValueSource;
 class SchedulerTest {
     @Test
     void theAnswerDoesNotWaitForTheLoserButCostDoes() {
-        SchedulerFixture rig = new SchedulerFixture(2, new ForkPolicy(2));
-        Job job = rig.submit();
+        SchedulerFixture fixture = new SchedulerFixture(2, new ForkPolicy(2));
+        Job job = fixture.submit();
 
-        rig.at(10).answer(copies(job).get(1));
+        fixture.at(10).answer(copies(job).get(1));
 
-        assertThat(rig.replies).containsExactly(job);
-        assertThat(rig.cancelled).containsExactly(copies(job).get(0));
-        assertThat(rig.retired).isEmpty();
+        assertThat(fixture.replies).containsExactly(job);
+        assertThat(fixture.cancelled).containsExactly(copies(job).get(0));
+        assertThat(fixture.retired).isEmpty();
         assertThat(copies(job).get(0).worker().copyCount()).isOne();
 
-        rig.at(13).release(copies(job).get(0), true);
+        fixture.at(13).release(copies(job).get(0), true);
 
-        assertThat(rig.retired).containsExactly(job);
+        assertThat(fixture.retired).containsExactly(job);
         assertThat(job.costNanos()).isEqualTo(ms(23));
     }
 
     @Test
     void anAnswerThatCrossesItsCancelIsLost() {
-        SchedulerFixture rig = new SchedulerFixture(2, new ForkPolicy(2));
-        Job job = rig.submit();
+        SchedulerFixture fixture = new SchedulerFixture(2, new ForkPolicy(2));
+        Job job = fixture.submit();
 
-        copies(job).forEach(rig::answer);
+        copies(job).forEach(fixture::answer);
 
         assertThat(copies(job)).extracting(Copy::fate).containsExactly(Copy.Fate.WON, Copy.Fate.LOST);
         assertThat(job.outcome().answers()).hasSize(1);
@@ -60,22 +60,22 @@ class SchedulerTest {
 
     @Test
     void aFastFailureDoesNotBeatASlowSuccess() {
-        SchedulerFixture rig = new SchedulerFixture(2, new ForkPolicy(2));
-        Job job = rig.submit();
+        SchedulerFixture fixture = new SchedulerFixture(2, new ForkPolicy(2));
+        Job job = fixture.submit();
 
-        rig.at(1).fail(copies(job).get(0), "503", false);
-        assertThat(rig.replies).isEmpty();
-        rig.at(50).answer(copies(job).get(1));
+        fixture.at(1).fail(copies(job).get(0), "503", false);
+        assertThat(fixture.replies).isEmpty();
+        fixture.at(50).answer(copies(job).get(1));
 
         assertThat(job.status()).isEqualTo(Status.COMPLETED);
     }
 
     @Test
     void whenEveryWorkerFailsTheClientGetsAWorkersOwnError() {
-        SchedulerFixture rig = new SchedulerFixture(2, new ForkPolicy(2));
-        Job job = rig.submit();
+        SchedulerFixture fixture = new SchedulerFixture(2, new ForkPolicy(2));
+        Job job = fixture.submit();
 
-        copies(job).forEach(copy -> rig.fail(copy, "disk full", false));
+        copies(job).forEach(copy -> fixture.fail(copy, "disk full", false));
 
         assertThat(job.outcome()).isEqualTo(Outcome.unanswered(Status.FAILED, "disk full"));
     }
@@ -83,11 +83,11 @@ class SchedulerTest {
     @ParameterizedTest
     @CsvSource({"1, 1", "2, 0"})
     void aCopyThatFindsNoWorkerOrNoBudgetLeavesTheFirstToSucceed(int workers, double budget) {
-        SchedulerFixture rig = new SchedulerFixture(
+        SchedulerFixture fixture = new SchedulerFixture(
                 workers, SchedulerFixture.settings(fork(2, ROUND_ROBIN, 10), budget, JobCohorts.NONE));
-        Job job = rig.submit();
+        Job job = fixture.submit();
 
-        rig.at(10).at(50).answer(job.firstCopy());
+        fixture.at(10).at(50).answer(job.firstCopy());
 
         assertThat(copies(job)).hasSize(1);
         assertThat(job.status()).isEqualTo(Status.COMPLETED);
@@ -95,46 +95,46 @@ class SchedulerTest {
 
     @Test
     void withNoBudgetAndNobodyElseToAskTheErrorComesAtOnce() {
-        SchedulerFixture rig =
+        SchedulerFixture fixture =
                 new SchedulerFixture(1, SchedulerFixture.settings(fork(2, ROUND_ROBIN, 1000), 0, JobCohorts.NONE));
-        Job job = rig.submit();
+        Job job = fixture.submit();
 
-        rig.at(5).fail(job.firstCopy(), "boom", false);
+        fixture.at(5).fail(job.firstCopy(), "boom", false);
 
         assertThat(job.status()).isEqualTo(Status.FAILED);
-        assertThat(rig.scheduler.nextDeadlineNanos()).isEqualTo(Nanos.NEVER);
+        assertThat(fixture.scheduler.nextDeadlineNanos()).isEqualTo(Nanos.NEVER);
     }
 
     @Test
     void failoverWaitsForNeitherTheHedgeDelayNorTheBudget() {
-        SchedulerFixture rig =
+        SchedulerFixture fixture =
                 new SchedulerFixture(2, SchedulerFixture.settings(fork(2, ROUND_ROBIN, 1000), 0, JobCohorts.NONE));
-        Job job = rig.submit();
+        Job job = fixture.submit();
 
-        rig.at(5).fail(job.firstCopy(), "boom", false);
+        fixture.at(5).fail(job.firstCopy(), "boom", false);
 
         assertThat(copies(job)).extracting(Copy::launchNanos).containsExactly(0L, ms(5));
     }
 
     @Test
     void aFinalErrorIsNotTriedElsewhere() {
-        SchedulerFixture rig = new SchedulerFixture(3, new ForkPolicy(2));
-        Job job = rig.submit();
+        SchedulerFixture fixture = new SchedulerFixture(3, new ForkPolicy(2));
+        Job job = fixture.submit();
 
-        rig.fail(job.firstCopy(), "bad input", true);
+        fixture.fail(job.firstCopy(), "bad input", true);
 
         assertThat(job.outcome().reason()).isEqualTo("bad input");
-        assertThat(rig.launched).hasSize(2);
-        assertThat(rig.cancelled).containsExactly(copies(job).get(1));
+        assertThat(fixture.launched).hasSize(2);
+        assertThat(fixture.cancelled).containsExactly(copies(job).get(1));
     }
 
     @Test
     void aJobWithACopyElsewhereOutlivesAWorker() {
-        SchedulerFixture rig = new SchedulerFixture(3, fork(2, ROUND_ROBIN));
-        Job job = rig.submit();
+        SchedulerFixture fixture = new SchedulerFixture(3, fork(2, ROUND_ROBIN));
+        Job job = fixture.submit();
 
-        rig.leave(1);
-        rig.answer(copies(job).get(1));
+        fixture.leave(1);
+        fixture.answer(copies(job).get(1));
 
         assertThat(workers(job)).containsExactly(1, 2);
         assertThat(job.status()).isEqualTo(Status.COMPLETED);
@@ -142,10 +142,10 @@ class SchedulerTest {
 
     @Test
     void aJobThatLosesItsCopiesIsLaunchedAgainAtMostTwice() {
-        SchedulerFixture rig = new SchedulerFixture(4, new NoRepPolicy());
-        Job job = rig.submit();
+        SchedulerFixture fixture = new SchedulerFixture(4, new NoRepPolicy());
+        Job job = fixture.submit();
 
-        IntStream.rangeClosed(1, 3).forEach(rig::leave);
+        IntStream.rangeClosed(1, 3).forEach(fixture::leave);
 
         assertThat(workers(job)).containsExactly(1, 2, 3);
         assertThat(job.outcome()).isEqualTo(Outcome.unanswered(Status.FAILED, "worker 3 was lost"));
@@ -153,12 +153,12 @@ class SchedulerTest {
 
     @Test
     void aJobThatIsLaunchedAgainGoesAheadOfYoungerOnes() {
-        SchedulerFixture rig = new SchedulerFixture(1, new NoRepPolicy());
-        Job old = rig.submit();
-        Job young = rig.submit();
+        SchedulerFixture fixture = new SchedulerFixture(1, new NoRepPolicy());
+        Job old = fixture.submit();
+        Job young = fixture.submit();
 
-        rig.leave(1);
-        rig.join(1, 1);
+        fixture.leave(1);
+        fixture.join(1, 1);
 
         assertThat(workers(old)).containsExactly(1, 1);
         assertThat(copies(young)).isEmpty();
@@ -166,12 +166,12 @@ class SchedulerTest {
 
     @Test
     void aJobGoesBackToAWorkerThatFailedItOnlyWhenTheOthersAreLost() {
-        SchedulerFixture rig = new SchedulerFixture(2, new NoRepPolicy());
-        Job job = rig.submit();
+        SchedulerFixture fixture = new SchedulerFixture(2, new NoRepPolicy());
+        Job job = fixture.submit();
 
-        rig.fail(job.firstCopy(), "boom", false);
-        rig.leave(2);
-        rig.fail(copies(job).get(2), "boom again", false);
+        fixture.fail(job.firstCopy(), "boom", false);
+        fixture.leave(2);
+        fixture.fail(copies(job).get(2), "boom again", false);
 
         assertThat(workers(job)).containsExactly(1, 2, 1);
         assertThat(job.outcome().reason()).isEqualTo("boom again");
@@ -179,10 +179,10 @@ class SchedulerTest {
 
     @Test
     void aJobThatMustNotRunTwiceGetsOneCopyAndIsNotRestarted() {
-        SchedulerFixture rig = new SchedulerFixture(3, fork(3, ROUND_ROBIN));
-        Job job = rig.submit(Nanos.NEVER, false);
+        SchedulerFixture fixture = new SchedulerFixture(3, fork(3, ROUND_ROBIN));
+        Job job = fixture.submit(Nanos.NEVER, false);
 
-        rig.leave(1);
+        fixture.leave(1);
 
         assertThat(workers(job)).containsExactly(1);
         assertThat(job.outcome().reason()).startsWith("outcome unknown");
@@ -190,12 +190,12 @@ class SchedulerTest {
 
     @Test
     void butItIsLaunchedAgainIfItWasNeverWrittenOrCameBackUnstarted() {
-        SchedulerFixture rig = new SchedulerFixture(3, fork(3, ROUND_ROBIN));
-        Job job = rig.submit(Nanos.NEVER, false);
+        SchedulerFixture fixture = new SchedulerFixture(3, fork(3, ROUND_ROBIN));
+        Job job = fixture.submit(Nanos.NEVER, false);
 
-        rig.scheduler.neverWritten(job.firstCopy());
-        rig.leave(1);
-        rig.release(copies(job).get(1), false);
+        fixture.scheduler.neverWritten(job.firstCopy());
+        fixture.leave(1);
+        fixture.release(copies(job).get(1), false);
 
         assertThat(workers(job)).containsExactly(1, 2, 3);
         assertThat(job.isSettled()).isFalse();
@@ -203,139 +203,141 @@ class SchedulerTest {
 
     @Test
     void andItIsRefusedWhereSeveralAnswersAreNeeded() {
-        SchedulerFixture rig =
+        SchedulerFixture fixture =
                 new SchedulerFixture(2, new ForkPolicy(2, 2, 2, ROUND_ROBIN, List.of(), QueueDiscipline.FIFO));
 
-        assertThat(rig.submit(Nanos.NEVER, false).status()).isEqualTo(Status.REJECTED);
-        assertThat(rig.launched).isEmpty();
+        assertThat(fixture.submit(Nanos.NEVER, false).status()).isEqualTo(Status.REJECTED);
+        assertThat(fixture.launched).isEmpty();
     }
 
     @ParameterizedTest
     @ValueSource(ints = {160, 100})
     void noCopyIsLaunchedAtOrAfterTheDeadline(int thirdLaunchMs) {
-        SchedulerFixture rig = new SchedulerFixture(3, fork(3, ROUND_ROBIN, 80, thirdLaunchMs));
-        Job job = rig.submit(ms(100), true);
+        SchedulerFixture fixture = new SchedulerFixture(3, fork(3, ROUND_ROBIN, 80, thirdLaunchMs));
+        Job job = fixture.submit(ms(100), true);
 
-        rig.at(500);
+        fixture.at(500);
 
         assertThat(copies(job)).extracting(Copy::launchNanos).containsExactly(0L, ms(80));
         assertThat(job.status()).isEqualTo(Status.TIMED_OUT);
         assertThat(job.settledNanos()).isEqualTo(ms(100));
-        assertThat(rig.cancelled).hasSize(2);
+        assertThat(fixture.cancelled).hasSize(2);
     }
 
     @Test
     void aLimitOfNJobsAdmitsNJobsHoweverManyCopiesTheyHave() {
-        SchedulerFixture rig = new SchedulerFixture(
+        SchedulerFixture fixture = new SchedulerFixture(
                 3, new SchedulerSettings(new ForkPolicy(3), CancelSettings.FREE).withQueueLimit(OptionalInt.of(5)));
 
-        List<Job> jobs = Stream.generate(rig::submit).limit(6).toList();
+        List<Job> jobs = Stream.generate(fixture::submit).limit(6).toList();
 
-        assertThat(rig.replies).containsExactly(jobs.get(5));
+        assertThat(fixture.replies).containsExactly(jobs.get(5));
         assertThat(jobs.get(5).status()).isEqualTo(Status.REJECTED);
-        rig.answer(jobs.get(0).firstCopy());
-        assertThat(rig.submit().isSettled()).isFalse();
+        fixture.answer(jobs.get(0).firstCopy());
+        assertThat(fixture.submit().isSettled()).isFalse();
     }
 
     @Test
     void aDrainingWorkerFinishesItsCopiesAndGetsNoMore() {
-        SchedulerFixture rig = new SchedulerFixture(1, new ForkPolicy(1));
-        Job before = rig.submit();
+        SchedulerFixture fixture = new SchedulerFixture(1, new ForkPolicy(1));
+        Job before = fixture.submit();
 
-        rig.scheduler.workerDraining(1, 0);
-        Job after = rig.submit();
-        rig.answer(before.firstCopy());
+        fixture.scheduler.workerDraining(1, 0);
+        Job after = fixture.submit();
+        fixture.answer(before.firstCopy());
 
         assertThat(before.status()).isEqualTo(Status.COMPLETED);
         assertThat(copies(after)).isEmpty();
-        rig.join(2, 1);
+        fixture.join(2, 1);
         assertThat(workers(after)).containsExactly(2);
     }
 
     @Test
     void aSilentWorkerIsDroppedAndItsJobMoves() {
-        SchedulerFixture rig = new SchedulerFixture(2, new NoRepPolicy());
-        rig.scheduler.startHealthChecks(HealthCheckSettings.heartbeats(ms(100), 3), 0);
-        Job job = rig.submit();
+        SchedulerFixture fixture = new SchedulerFixture(2, new NoRepPolicy());
+        fixture.scheduler.startHealthChecks(HealthCheckSettings.heartbeats(ms(100), 3), 0);
+        Job job = fixture.submit();
 
         for (int millis = 100; millis <= 400; millis += 100) {
-            assertThat(rig.disconnected).isEmpty();
-            rig.at(millis).scheduler.heardFrom(2);
+            assertThat(fixture.disconnected).isEmpty();
+            fixture.at(millis).scheduler.heardFrom(2);
         }
 
-        assertThat(rig.disconnected).containsExactly(1);
+        assertThat(fixture.disconnected).containsExactly(1);
         assertThat(workers(job)).containsExactly(1, 2);
     }
 
     @Test
     void longBeforeThatItGetsNoCopiesAndJobsThatCannotWaitMove() {
-        SchedulerFixture rig = new SchedulerFixture(1, fork(1, ROUND_ROBIN));
-        rig.scheduler.startHealthChecks(HealthCheckSettings.heartbeats(ms(250), 12), 0);
-        Job hasty = rig.submit(ms(2000), true);
-        Job patient = rig.submit(ms(30_000), true);
-        Job once = rig.submit(ms(2000), false);
-        rig.join(2, 1);
+        SchedulerFixture fixture = new SchedulerFixture(1, fork(1, ROUND_ROBIN));
+        fixture.scheduler.startHealthChecks(HealthCheckSettings.heartbeats(ms(250), 12), 0);
+        Job hasty = fixture.submit(ms(2000), true);
+        Job patient = fixture.submit(ms(30_000), true);
+        Job once = fixture.submit(ms(2000), false);
+        fixture.join(2, 1);
 
         for (int millis = 250; millis <= 1000; millis += 250) {
-            rig.at(millis).scheduler.heardFrom(2);
+            fixture.at(millis).scheduler.heardFrom(2);
         }
 
-        assertThat(Stream.of(hasty, patient, once, rig.submit()).map(SchedulerFixture::workers))
+        assertThat(Stream.of(hasty, patient, once, fixture.submit()).map(SchedulerFixture::workers))
                 .containsExactly(List.of(1, 2), List.of(1), List.of(1), List.of(2));
-        rig.scheduler.heardFrom(1);
-        assertThat(workers(rig.submit())).containsExactly(1);
+        fixture.scheduler.heardFrom(1);
+        assertThat(workers(fixture.submit())).containsExactly(1);
     }
 
     @Test
     void aDispatcherThatWasFrozenBlamesNoWorker() {
-        SchedulerFixture rig = new SchedulerFixture(2, new NoRepPolicy());
-        rig.scheduler.startHealthChecks(HealthCheckSettings.heartbeats(ms(100), 3), 0);
+        SchedulerFixture fixture = new SchedulerFixture(2, new NoRepPolicy());
+        fixture.scheduler.startHealthChecks(HealthCheckSettings.heartbeats(ms(100), 3), 0);
 
-        rig.scheduler.decide(ms(60_000));
+        fixture.scheduler.decide(ms(60_000));
 
-        assertThat(rig.disconnected).isEmpty();
-        assertThat(rig.scheduler.nextDeadlineNanos()).isEqualTo(ms(60_100));
+        assertThat(fixture.disconnected).isEmpty();
+        assertThat(fixture.scheduler.nextDeadlineNanos()).isEqualTo(ms(60_100));
     }
 
     @Test
     void whereAllPayACopyIsToldToHoldOnlyWhileItHasARival() {
-        SchedulerFixture rig = new SchedulerFixture(
+        SchedulerFixture fixture = new SchedulerFixture(
                 2,
                 new SchedulerSettings(
                         new AdaRepPolicy(List.of(ms(10))),
                         new CancelSettings(CancelReach.RUNNING, ms(2), CancelSettings.PaidBy.ALL)));
-        Job job = rig.submit();
-        assertThat(rig.holds).isEmpty();
+        Job job = fixture.submit();
+        assertThat(fixture.holds).isEmpty();
 
-        rig.at(10);
-        assertThat(rig.holds.values()).containsExactly(ms(2), ms(2));
+        fixture.at(10);
+        assertThat(fixture.holds.values()).containsExactly(ms(2), ms(2));
 
-        rig.leave(2);
-        assertThat(rig.holds).containsEntry(job.firstCopy(), 0L);
+        fixture.leave(2);
+        assertThat(fixture.holds).containsEntry(job.firstCopy(), 0L);
     }
 
     @Test
     void everyOrderOfAnswerTimerAbortAndLossGivesOneOutcome() {
         List<BiConsumer<SchedulerFixture, Job>> events = List.of(
-                (rig, job) -> rig.answer(job.firstCopy()),
-                (rig, job) -> rig.at(rig.now / 1e6 + 10),
-                (rig, job) -> rig.at(rig.now / 1e6 + 25),
-                (rig, job) -> rig.scheduler.abort(job, rig.now),
-                (rig, job) -> rig.leave(1),
-                (rig, job) -> rig.fail(rig.launched.get(rig.launched.size() - 1), "boom", false));
+                (fixture, job) -> fixture.answer(job.firstCopy()),
+                (fixture, job) -> fixture.at(fixture.now / 1e6 + 10),
+                (fixture, job) -> fixture.at(fixture.now / 1e6 + 25),
+                (fixture, job) -> fixture.scheduler.abort(job, fixture.now),
+                (fixture, job) -> fixture.leave(1),
+                (fixture, job) -> fixture.fail(fixture.launched.get(fixture.launched.size() - 1), "boom", false));
         Set<Status> seen = EnumSet.noneOf(Status.class);
         for (List<Integer> order : permutations(events.size())) {
             for (Policy policy : List.of(fork(2, ROUND_ROBIN, 10), new AdaRepPolicy(List.of(ms(10))))) {
-                SchedulerFixture rig = new SchedulerFixture(2, policy);
-                Job job = rig.submit(ms(30), true);
+                SchedulerFixture fixture = new SchedulerFixture(2, policy);
+                Job job = fixture.submit(ms(30), true);
 
-                order.forEach(event -> events.get(event).accept(rig, job));
-                List.copyOf(rig.launched).forEach(copy -> rig.release(copy, true));
+                order.forEach(event -> events.get(event).accept(fixture, job));
+                List.copyOf(fixture.launched).forEach(copy -> fixture.release(copy, true));
 
-                assertThat(rig.replies).as("%s", order).containsExactly(job);
-                assertThat(rig.retired).as("%s", order).containsExactly(job);
-                assertThat(rig.released).as("%s", order).containsExactlyInAnyOrderElementsOf(rig.launched);
-                assertThat(rig.scheduler.nextDeadlineNanos()).as("%s", order).isEqualTo(Nanos.NEVER);
+                assertThat(fixture.replies).as("%s", order).containsExactly(job);
+                assertThat(fixture.retired).as("%s", order).containsExactly(job);
+                assertThat(fixture.released).as("%s", order).containsExactlyInAnyOrderElementsOf(fixture.launched);
+                assertThat(fixture.scheduler.nextDeadlineNanos())
+                        .as("%s", order)
+                        .isEqualTo(Nanos.NEVER);
                 seen.add(job.status());
             }
         }

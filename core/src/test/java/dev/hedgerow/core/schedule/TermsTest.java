@@ -45,13 +45,13 @@ class TermsTest {
     @ParameterizedTest
     @MethodSource("policies")
     void twoOfTheThreeThatHoldAKeyAnswerAlthoughOneFails(Policy policy) {
-        SchedulerFixture rig = new SchedulerFixture(6, policy);
-        Job job = rig.submit(TermsTest::twoOfThree);
+        SchedulerFixture fixture = new SchedulerFixture(6, policy);
+        Job job = fixture.submit(TermsTest::twoOfThree);
 
-        rig.fail(job.firstCopy(), "boom", false);
-        rig.answer(copies(job).get(1));
+        fixture.fail(job.firstCopy(), "boom", false);
+        fixture.answer(copies(job).get(1));
         assertThat(job.isSettled()).isFalse();
-        rig.answer(copies(job).get(2));
+        fixture.answer(copies(job).get(2));
 
         assertThat(workers(job)).containsExactlyInAnyOrder(2, 3, 5);
         assertThat(job.outcome().answers())
@@ -62,86 +62,86 @@ class TermsTest {
     @ParameterizedTest
     @MethodSource("policies")
     void aQuorumFailsTheMomentItIsOutOfReach(Policy policy) {
-        SchedulerFixture rig = new SchedulerFixture(6, policy);
-        Job failing = rig.submit(TermsTest::twoOfThree);
-        rig.fail(copies(failing).get(0), "boom", false);
-        rig.fail(copies(failing).get(1), "bang", false);
+        SchedulerFixture fixture = new SchedulerFixture(6, policy);
+        Job failing = fixture.submit(TermsTest::twoOfThree);
+        fixture.fail(copies(failing).get(0), "boom", false);
+        fixture.fail(copies(failing).get(1), "bang", false);
         assertThat(failing.outcome()).isEqualTo(Outcome.unanswered(Status.FAILED, "bang"));
 
-        List<Job> open = Stream.generate(() -> rig.submit(TermsTest::twoOfThree))
+        List<Job> open = Stream.generate(() -> fixture.submit(TermsTest::twoOfThree))
                 .limit(3)
                 .toList();
-        rig.leave(2);
+        fixture.leave(2);
         assertThat(open).noneMatch(Job::isSettled);
-        rig.leave(5);
+        fixture.leave(5);
 
         assertThat(open).extracting(Job::status).containsOnly(Status.FAILED);
-        assertThat(rig.submit(TermsTest::twoOfThree).outcome().reason()).startsWith("quorum out of reach");
+        assertThat(fixture.submit(TermsTest::twoOfThree).outcome().reason()).startsWith("quorum out of reach");
     }
 
     @Test
     void aWorkerThatDoesNotExistIsOutOfReachButOneNotYetCalledIsWaitedFor() {
-        SchedulerFixture rig = new SchedulerFixture(1, new NoRepPolicy());
-        rig.scheduler.workerExpected(2);
+        SchedulerFixture fixture = new SchedulerFixture(1, new NoRepPolicy());
+        fixture.scheduler.workerExpected(2);
 
-        Job job = rig.submit(request -> request.withNeed(2));
-        assertThat(rig.submit(request -> request.withWorkers(List.of(900))).status())
+        Job job = fixture.submit(request -> request.withNeed(2));
+        assertThat(fixture.submit(request -> request.withWorkers(List.of(900))).status())
                 .isEqualTo(Status.FAILED);
-        rig.join(2, 1);
+        fixture.join(2, 1);
 
         assertThat(workers(job)).containsExactly(1, 2);
-        assertThat(rig.scheduler.fleet().size()).isEqualTo(2);
+        assertThat(fixture.scheduler.fleet().size()).isEqualTo(2);
     }
 
     @Test
     void aNeedOfItsOwnDoesNotUseUpTheHedge() {
-        SchedulerFixture rig = new SchedulerFixture(6, fork(2, Placement.RANDOM, 20));
-        Job job = rig.submit(TermsTest::twoOfThree);
+        SchedulerFixture fixture = new SchedulerFixture(6, fork(2, Placement.RANDOM, 20));
+        Job job = fixture.submit(TermsTest::twoOfThree);
 
-        rig.at(100);
+        fixture.at(100);
 
         assertThat(copies(job)).extracting(Copy::launchNanos).containsExactly(0L, 0L, ms(20));
     }
 
     @Test
     void aJobMayNeedFewerAnswersThanItsPolicy() {
-        SchedulerFixture rig =
+        SchedulerFixture fixture =
                 new SchedulerFixture(3, new ForkPolicy(3, 3, 2, Placement.RANDOM, List.of(), QueueDiscipline.FIFO));
-        Job job = rig.submit(request -> request.withNeed(1));
+        Job job = fixture.submit(request -> request.withNeed(1));
 
-        rig.answer(job.firstCopy());
+        fixture.answer(job.firstCopy());
 
         assertThat(job.outcome().answers()).hasSize(1);
     }
 
     @Test
     void aPolicyThatPlansForOneAnswerRefusesAQuorum() {
-        SchedulerFixture rig =
+        SchedulerFixture fixture =
                 new SchedulerFixture(2, new MaxRatePolicy(Collections.nCopies(2, new Distribution.Exponential(1e6))));
 
-        Job job = rig.submit(request -> request.withNeed(2));
+        Job job = fixture.submit(request -> request.withNeed(2));
 
         assertThat(job.status()).isEqualTo(Status.REJECTED);
         assertThat(job.outcome().reason()).contains("needs 2 answers");
-        assertThat(workers(rig.submit(request -> request.withWorkers(List.of(2)))))
+        assertThat(workers(fixture.submit(request -> request.withWorkers(List.of(2)))))
                 .containsExactly(2);
     }
 
     @Test
     void eachRouteLearnsItsOwnPercentile() {
-        SchedulerFixture rig = new SchedulerFixture(
+        SchedulerFixture fixture = new SchedulerFixture(
                 2,
                 new ForkPolicy(
                         2, 2, 1, Placement.ROUND_ROBIN, List.of(new HedgeDelay.Percentile(0.5)), QueueDiscipline.FIFO));
         for (int round = 0; round < 40; round++) {
             int route = round % 2;
-            Job job = rig.submit(request -> request.withRoute(route));
-            rig.at(rig.now / 1e6 + (route == 0 ? 2 : 50)).answer(job.firstCopy());
+            Job job = fixture.submit(request -> request.withRoute(route));
+            fixture.at(fixture.now / 1e6 + (route == 0 ? 2 : 50)).answer(job.firstCopy());
         }
 
-        Job quick = rig.submit(request -> request.withRoute(0));
-        Job slow = rig.submit(request -> request.withRoute(1));
-        rig.at(rig.now / 1e6 + 100);
+        Job quick = fixture.submit(request -> request.withRoute(0));
+        Job slow = fixture.submit(request -> request.withRoute(1));
+        fixture.at(fixture.now / 1e6 + 100);
 
         assertThat(copies(quick).get(1).launchNanos() - quick.arrivalNanos()).isEqualTo(ms(2));
         assertThat(copies(slow).get(1).launchNanos() - slow.arrivalNanos()).isEqualTo(ms(50));

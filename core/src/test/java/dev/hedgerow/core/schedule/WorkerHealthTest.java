@@ -20,15 +20,17 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 class WorkerHealthTest {
-    private final SchedulerFixture rig = new SchedulerFixture(4, fork(1, Placement.ROUND_ROBIN));
+    private final SchedulerFixture fixture = new SchedulerFixture(4, fork(1, Placement.ROUND_ROBIN));
     private int served;
 
     @Test
     void fiveErrorsInARowTakeAWorkerOutAndNoJobFails() {
         serve(100, worker -> worker == 2);
 
-        assertThat(rig.launched).filteredOn(copy -> copy.worker().number() == 2).hasSize(5);
-        assertThat(rig.replies).extracting(Job::status).containsOnly(Status.COMPLETED);
+        assertThat(fixture.launched)
+                .filteredOn(copy -> copy.worker().number() == 2)
+                .hasSize(5);
+        assertThat(fixture.replies).extracting(Job::status).containsOnly(Status.COMPLETED);
     }
 
     @Test
@@ -61,7 +63,7 @@ class WorkerHealthTest {
         // At its onset a worker may fail a few times before its peers have shown that they do too.
         for (int second = 1; second <= 5; second++) {
             serve(200, worker -> random.nextDouble() < errorRate);
-            rig.at(1000 * second);
+            fixture.at(1000 * second);
         }
 
         for (int job = 0; job < 3000; job++) {
@@ -82,7 +84,8 @@ class WorkerHealthTest {
     @Test
     void aFinalErrorIsNotHeldAgainstTheWorker() {
         for (int job = 0; job < 20; job++) {
-            rig.fail(rig.submit(request -> request.withWorkers(List.of(2))).firstCopy(), "bad input", true);
+            fixture.fail(
+                    fixture.submit(request -> request.withWorkers(List.of(2))).firstCopy(), "bad input", true);
         }
 
         assertThat(ready()).hasSize(4);
@@ -91,10 +94,11 @@ class WorkerHealthTest {
     @Test
     void aWorkerThatStartsCopiesAndNeverAnswersGoes() {
         for (int job = 0; job < 5; job++) {
-            Copy copy = rig.submit(request -> request.withWorkers(List.of(2)).withTimeout(ms(10)))
+            Copy copy = fixture.submit(
+                            request -> request.withWorkers(List.of(2)).withTimeout(ms(10)))
                     .firstCopy();
-            rig.scheduler.started(copy, rig.now);
-            rig.at(10 * (job + 1)).release(copy, true);
+            fixture.scheduler.started(copy, fixture.now);
+            fixture.at(10 * (job + 1)).release(copy, true);
         }
 
         assertThat(ready()).containsExactly(1, 3, 4);
@@ -103,11 +107,11 @@ class WorkerHealthTest {
     @Test
     void aJobThatCannotDoWithoutItBringsItBackAtOnce() {
         serve(20, worker -> worker == 2);
-        assertThat(workers(rig.submit(request -> request.withWorkers(List.of(2, 3)))))
+        assertThat(workers(fixture.submit(request -> request.withWorkers(List.of(2, 3)))))
                 .containsExactly(3);
         assertThat(ready()).doesNotContain(2);
 
-        List.of(1, 3, 4).forEach(rig::leave);
+        List.of(1, 3, 4).forEach(fixture::leave);
 
         assertThat(ready()).containsExactly(2);
     }
@@ -146,27 +150,27 @@ class WorkerHealthTest {
 
     private void serve(int jobs, IntPredicate fails) {
         for (int job = 0; job < jobs; job++) {
-            rig.submit();
-            while (served < rig.launched.size()) {
-                Copy copy = rig.launched.get(served++);
+            fixture.submit();
+            while (served < fixture.launched.size()) {
+                Copy copy = fixture.launched.get(served++);
                 if (fails.test(copy.worker().number())) {
-                    rig.fail(copy, "boom", false);
+                    fixture.fail(copy, "boom", false);
                 } else {
-                    rig.answer(copy);
+                    fixture.answer(copy);
                 }
             }
         }
     }
 
     private double awaitReturn() {
-        long fromNanos = rig.now;
+        long fromNanos = fixture.now;
         assertThat(ready()).hasSize(3);
-        rig.at(rig.scheduler.nextDeadlineNanos() / 1e6);
+        fixture.at(fixture.scheduler.nextDeadlineNanos() / 1e6);
         assertThat(ready()).hasSize(4);
-        return (rig.now - fromNanos) / 1e9;
+        return (fixture.now - fromNanos) / 1e9;
     }
 
     private List<Integer> ready() {
-        return rig.scheduler.fleet().ready().stream().map(Worker::number).toList();
+        return fixture.scheduler.fleet().ready().stream().map(Worker::number).toList();
     }
 }

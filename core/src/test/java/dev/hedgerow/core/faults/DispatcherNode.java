@@ -1,0 +1,54 @@
+package dev.hedgerow.core.faults;
+
+import dev.hedgerow.core.schedule.Job;
+import dev.hedgerow.core.schedule.Scheduler;
+import dev.hedgerow.core.schedule.SchedulerEffects;
+import dev.hedgerow.core.schedule.SchedulerListener;
+import dev.hedgerow.core.schedule.SchedulerSettings;
+import dev.hedgerow.core.schedule.Worker;
+import java.util.function.Predicate;
+
+/** A simulated dispatcher process, which runs the real {@link Scheduler}. A subclass carries its effects to one kind of worker. */
+abstract class DispatcherNode extends SimulatedNode implements SchedulerEffects, SchedulerListener {
+    final Scheduler scheduler;
+    final InvariantChecker checker;
+
+    DispatcherNode(EventQueue time, SchedulerSettings settings, InvariantChecker checker) {
+        super(time);
+        this.checker = checker;
+        scheduler = new Scheduler(settings, this, this);
+    }
+
+    /** Kills the process. */
+    abstract void crash();
+
+    /** Whether the dispatcher has got over the faults, so that a new job must go well. */
+    boolean hasRecovered() {
+        return allWorkers(Worker::isReady);
+    }
+
+    final boolean allWorkers(Predicate<Worker> test) {
+        for (int number = 1; number <= FaultPlan.WORKERS; number++) {
+            if (!test.test(scheduler.fleet().worker(number))) {
+                return false;
+            }
+        }
+        return true;
+    }
+
+    @Override
+    long step() {
+        scheduler.decide(time.nowNanos());
+        return scheduler.nextDeadlineNanos();
+    }
+
+    @Override
+    public void reply(Job job) {
+        checker.replied(job.request(), job.outcome());
+    }
+
+    @Override
+    public void workerTakenOut(Worker worker, long awayNanos) {
+        checker.workerTakenOut(scheduler.fleet().ready().size());
+    }
+}

@@ -1,0 +1,57 @@
+package dev.hedgerow.core.faults;
+
+/** The faults that a schedule can inject. Each kind of simulation lists those that apply to its workers. */
+enum Fault {
+    /** The worker's process is killed, which resets its connections. It is restarted when the fault ends. */
+    CRASH(Scope.WORKER_MAY_LAST),
+    /** The worker's machine stops without resetting its connections. It is restarted when the fault ends. */
+    POWER_LOSS(Scope.WORKER_MAY_LAST),
+    /** The worker's process is frozen. */
+    PAUSE(Scope.WORKER_MAY_LAST),
+    /** The network delivers nothing to or from the worker. */
+    PARTITION(Scope.WORKER_MAY_LAST),
+    /** The worker answers every copy at once with an error. */
+    FAILING(Scope.WORKER_MAY_LAST),
+    /** The network delivers the worker's messages late. */
+    DELAY(Scope.WORKER),
+    /** A worker process asks for no more copies, and is restarted when the fault ends. */
+    DRAIN(Scope.WORKER),
+    /** A backend refuses new connections, and goes on serving those that it has. */
+    REFUSING(Scope.WORKER_MAY_LAST),
+    /** A backend answers its health path with an error, and serves everything else. */
+    UNHEALTHY(Scope.WORKER_MAY_LAST),
+    /** A backend takes longer to begin each response, also to a probe. */
+    SLOW(Scope.WORKER),
+    /** A backend sends the body of each response in many pieces. */
+    SLOW_BODY(Scope.WORKER),
+    /** A backend closes each idle connection just before the next request on it arrives. */
+    IDLE_CLOSE(Scope.WORKER),
+    /** A backend is removed from the scenario, and listed again when the fault ends. */
+    REMOVED(Scope.WORKER_MAY_LAST),
+    /** A reload changes the number of a backend's slots. */
+    NEW_SLOTS(Scope.NO_EXCUSE),
+    /** A dispatcher's process is frozen. */
+    DISPATCHER_PAUSE(Scope.DISPATCHER),
+    /** A dispatcher is killed, and another takes its place at once. */
+    DISPATCHER_CRASH(Scope.NO_EXCUSE),
+    /** A reload changes the budget and the rollout. */
+    NEW_LIMITS(Scope.NO_EXCUSE);
+
+    /** Which workers a job cannot count on while the fault is in force. */
+    enum Scope {
+        /** The fault affects one worker for a short time. */
+        WORKER,
+        /** The fault affects one worker, sometimes for longer than any job's timeout. */
+        WORKER_MAY_LAST,
+        /** The fault affects every worker. */
+        DISPATCHER,
+        /** The fault excuses no failure of a job. */
+        NO_EXCUSE
+    }
+
+    final Scope scope;
+
+    Fault(Scope scope) {
+        this.scope = scope;
+    }
+}

@@ -1,0 +1,79 @@
+package dev.hedgerow.core.faults;
+
+import dev.hedgerow.core.JobRequest;
+import dev.hedgerow.core.Outcome;
+import dev.hedgerow.core.schedule.JobClass;
+import java.util.BitSet;
+import java.util.List;
+import java.util.function.IntPredicate;
+import java.util.stream.IntStream;
+
+/** All that the {@link InvariantChecker} has seen of one job. */
+final class JobHistory {
+    final JobRequest job;
+    final DispatcherNode dispatcher;
+    final long arrivalNanos;
+    /** The workers that hold an unreleased copy of the job, by number. */
+    final BitSet holders = new BitSet();
+    /** The workers that have sent an answer to the job, by number. */
+    final BitSet answerers = new BitSet();
+    /** The backends at which a copy of the job had a slot and failed, by number. */
+    final BitSet failedBackends = new BitSet();
+    /** The backends that had the job's request when they were last marked down, and were marked as unreachable. */
+    final BitSet unreachableHolders = new BitSet();
+
+    int runs;
+    /** How often a fault has ended a copy of the job, or may have. */
+    int failedCopies;
+    /** The backend that won the job, if it is probed only on demand, and otherwise 0. */
+    int unprobedWinner;
+
+    boolean sentToBackend;
+    boolean leftSilentBackend;
+    boolean aborted;
+    /** Whether its dispatcher has crashed, which leaves nobody to reply or to release its copies. */
+    boolean orphaned;
+    /** It is null while the job is open. */
+    Outcome outcome;
+
+    private final EventQueue time;
+    private final FaultPlan plan;
+
+    /** Begins the history of a job that arrives now. */
+    JobHistory(EventQueue time, FaultPlan plan, JobRequest job, DispatcherNode dispatcher) {
+        this.time = time;
+        this.plan = plan;
+        arrivalNanos = time.nowNanos();
+        this.job = job;
+        this.dispatcher = dispatcher;
+    }
+
+    int need() {
+        return job.terms().need() > 0
+                ? job.terms().need()
+                : plan.settings.policy().need();
+    }
+
+    /** Whether the job's own terms, or else its class, let the worker serve it. */
+    boolean allows(int worker) {
+        List<JobClass> classes = plan.settings.cohorts().classes();
+        List<Integer> own = job.terms().workers();
+        return own.isEmpty() ? classes.isEmpty() || classes.get(0).workers().contains(worker) : own.contains(worker);
+    }
+
+    IntStream allowedWorkers() {
+        return IntStream.rangeClosed(1, FaultPlan.WORKERS).filter(this::allows);
+    }
+
+    /** Whether enough of the workers that may serve the job were not faulty. */
+    boolean hadEnoughWorkers(IntPredicate isFaulty) {
+        return allowedWorkers().filter(isFaulty.negate()).count() >= need();
+    }
+
+    void require(boolean holds, String otherwise) {
+        if (!holds) {
+            throw new AssertionError(
+                    otherwise + " at " + time.nowNanos() + " ns: " + job + ", " + outcome + ", " + plan.settings);
+        }
+    }
+}
