@@ -4,8 +4,8 @@ import dev.hedgerow.core.Payload;
 import dev.hedgerow.core.schedule.Copy;
 
 /**
- * A simulated HTTP/1.1 connection from a dispatcher to a backend, which carries one request at a time. Its state is that
- * of the dispatcher's end, and the {@link BackendHost} calls only the methods that send something back.
+ * A simulated HTTP/1.1 connection from a dispatcher to a backend, which carries one request at a time. Its state is
+ * that of the dispatcher's end, and the {@link BackendHost} calls only the methods that send something back.
  */
 final class BackendConnection {
     /** It is longer than a probe may take, as it is in the dispatcher. */
@@ -22,7 +22,9 @@ final class BackendConnection {
 
         void onEnd();
 
-        /** Is told that the connection has broken. It is stale if it had been idle, and no word of a response has come. */
+        /**
+         * Is told that the connection has broken. It is stale if it had been idle, and no word of a response has come.
+         */
         void onReset(boolean stale);
     }
 

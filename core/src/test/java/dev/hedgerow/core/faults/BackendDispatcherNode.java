@@ -93,6 +93,7 @@ final class BackendDispatcherNode extends DispatcherNode {
 
     @Override
     public void copyReleased(Copy copy, ReleaseReport release) {
+        copy.attachment(SimulatedBackendCall.class).onReleased(release);
         checker.released(copy.job().request(), copy.worker().number(), false);
         if (copy.hasStarted() && copy.fate() == Copy.Fate.FAILED) {
             checker.failedAtBackend(copy.job().request(), copy.worker().number());

@@ -12,8 +12,8 @@ import java.util.List;
 import java.util.Set;
 
 /**
- * The machine of an HTTP backend, with the server that runs on it. The server knows nothing of Hedgerow: it has no queue,
- * works on any number of requests at once, and finishes a request even if its connection has closed.
+ * The machine of an HTTP backend, with the server that runs on it. The server knows nothing of Hedgerow: it has no
+ * queue, works on any number of requests at once, and finishes a request even if its connection has closed.
  */
 final class BackendHost extends SimulatedHost {
     private static final int SLOW_BODY_PIECES = 12;
@@ -28,7 +28,9 @@ final class BackendHost extends SimulatedHost {
     private final InvariantChecker checker;
     /** The faults in force, each as often as it has been begun. */
     private final List<Fault> faults = new ArrayList<>();
-    /** The connections on which a request was sent while the power was off. TCP sends it again until it gets a reset. */
+    /**
+     * The connections on which a request was sent while the power was off. TCP sends it again until it gets a reset.
+     */
     private final List<BackendConnection> retransmitting = new ArrayList<>();
 
     private ServerNode process;

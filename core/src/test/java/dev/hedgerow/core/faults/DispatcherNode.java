@@ -8,7 +8,10 @@ import dev.hedgerow.core.schedule.SchedulerSettings;
 import dev.hedgerow.core.schedule.Worker;
 import java.util.function.Predicate;
 
-/** A simulated dispatcher process, which runs the real {@link Scheduler}. A subclass carries its effects to one kind of worker. */
+/**
+ * A simulated dispatcher process, which runs the real {@link Scheduler}. A subclass carries its effects to one kind of
+ * worker.
+ */
 abstract class DispatcherNode extends SimulatedNode implements SchedulerEffects, SchedulerListener {
     final Scheduler scheduler;
     final InvariantChecker checker;

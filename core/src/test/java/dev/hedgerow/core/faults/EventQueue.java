@@ -4,7 +4,10 @@ import java.util.PriorityQueue;
 import java.util.Queue;
 import java.util.function.BooleanSupplier;
 
-/** The simulated clock and the events that are still to come. Events of one instant run in the order in which they were scheduled. */
+/**
+ * The simulated clock and the events that are still to come. Events of one instant run in the order in which they were
+ * scheduled.
+ */
 final class EventQueue {
     /** More events than this in one instant mean that something is looping without letting time pass. */
     private static final int MAX_EVENTS_PER_INSTANT = 100_000;
@@ -33,7 +36,9 @@ final class EventQueue {
         runUntil(() -> false, nowNanos + nanos);
     }
 
-    /** Runs events until the condition holds or the clock reaches the limit, and returns whether the condition holds. */
+    /**
+     * Runs events until the condition holds or the clock reaches the limit, and returns whether the condition holds.
+     */
     boolean runUntil(BooleanSupplier condition, long limitNanos) {
         int eventsInInstant = 0;
         while (!condition.getAsBoolean()) {

@@ -86,7 +86,10 @@ final class FaultPlan {
         return pick(List.of(1.0, 1.0, 0.5));
     }
 
-    /** Draws a job. One in five is not repeatable, and one in five sets its own need and workers. Its key holds its index. */
+    /**
+     * Draws a job. One in five is not repeatable, and one in five sets its own need and workers. Its key holds its
+     * index.
+     */
     JobRequest nextJob(boolean mayHaveShortTimeout) {
         long timeoutNanos = mayHaveShortTimeout && hasTightLimits && random.nextBoolean()
                 ? ms(5 + random.nextInt(200))

@@ -11,8 +11,8 @@ import java.util.SplittableRandom;
 import java.util.function.BooleanSupplier;
 
 /**
- * Runs the schedule of one seed: a second of jobs and faults, the end of the faults, and then jobs that must all go well.
- * A subclass supplies one kind of worker, the dispatcher that talks to it, and the faults that only it can have.
+ * Runs the schedule of one seed: a second of jobs and faults, the end of the faults, and then jobs that must all go
+ * well. A subclass supplies one kind of worker, the dispatcher that talks to it, and the faults that only it can have.
  *
  * @param <H> the kind of machine on which the workers run
  */

@@ -10,8 +10,8 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.EnumSource;
 
 /**
- * Runs seeded schedules of faults over the real scheduler, policies, queues and health checks, with worker processes and
- * with backends. {@code -Dseed=N} replays one schedule of each kind, and {@code -Dschedules=N} runs more.
+ * Runs seeded schedules of faults over the real scheduler, policies, queues and health checks, with worker processes
+ * and with backends. {@code -Dseed=N} replays one schedule of each kind, and {@code -Dschedules=N} runs more.
  */
 class FaultSimulationTest {
     private static final Long ONLY_SEED = Long.getLong("seed");

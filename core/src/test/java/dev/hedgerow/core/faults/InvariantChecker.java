@@ -15,8 +15,8 @@ import java.util.Map;
 import java.util.function.IntPredicate;
 
 /**
- * Checks the promise of docs/operations.md against what the simulated clients, workers and transports report, and throws
- * at the first breach. It reads none of the scheduler's state, so it cannot share a mistake with the scheduler.
+ * Checks the promise of docs/operations.md against what the simulated clients, workers and transports report, and
+ * throws at the first breach. It reads none of the scheduler's state, so it cannot share a mistake with the scheduler.
  */
 final class InvariantChecker {
     /** Stands in place of a worker's number for a fault that affects them all, such as a pause of the dispatcher. */
@@ -33,7 +33,7 @@ final class InvariantChecker {
     private final Map<String, Integer> coverage;
     private final List<JobHistory> histories = new ArrayList<>();
     private final List<FaultPeriod> faults = new ArrayList<>();
-    /** For each backend by number, until when a request that it has lost may hold up other jobs. */
+    /** For each backend by number, until when a request that it will not end may hold up other jobs. */
     private final long[] stuckSlotUntilNanos = new long[FaultPlan.WORKERS + 1];
 
     private int openJobs;
@@ -78,7 +78,10 @@ final class InvariantChecker {
         historyOf(job).aborted = true;
     }
 
-    /** Takes a dispatcher's open jobs as settled, because their clients learn from their broken connections that they are over. */
+    /**
+     * Takes a dispatcher's open jobs as settled, because their clients learn from their broken connections that they
+     * are over.
+     */
     void dispatcherCrashed(DispatcherNode dispatcher) {
         for (JobHistory history : histories) {
             if (history != null && history.dispatcher == dispatcher) {
@@ -98,7 +101,9 @@ final class InvariantChecker {
         history.holders.set(worker);
     }
 
-    /** Records that a copy goes to a backend. A job that must run only once may not, once its client has its outcome. */
+    /**
+     * Records that a copy goes to a backend. A job that must run only once may not, once its client has its outcome.
+     */
     void sentToBackend(JobRequest job) {
         JobHistory history = historyOf(job);
         history.require(
@@ -145,14 +150,19 @@ final class InvariantChecker {
                 "a sound backend was marked down because " + reason);
     }
 
-    /** Records that a backend has lost power over a request, so that neither a response nor a reset will ever end it. */
+    /**
+     * Records that a backend has lost power over a request, so that neither a response nor a reset will ever end it.
+     */
     void backendLostRequest(int worker) {
         stuckSlotUntilNanos[worker] = time.nowNanos() + FaultPlan.AMPLE_TIMEOUT_NANOS + RECOVERY_NANOS;
     }
 
-    /** Records that the job has been won by a backend that is probed only on demand. */
-    void wonByUnprobedBackend(JobRequest job, int worker) {
-        historyOf(job).unprobedWinner = worker;
+    /**
+     * Records that a backend that is probed only on demand has stopped in the middle of a body, which still holds its
+     * slot.
+     */
+    void unprobedBodyStalled(int worker) {
+        stuckSlotUntilNanos[worker] = Math.max(stuckSlotUntilNanos[worker], time.nowNanos() + RECOVERY_NANOS);
     }
 
     /** Records that a copy of the job has had a slot at the backend, and has failed. */
@@ -251,12 +261,10 @@ final class InvariantChecker {
         if (history.holders.stream().anyMatch(isFaulty.and(history.unreachableHolders::get))) {
             return true;
         }
-        // A backend that loses power with a request, and is back before it has been marked silent, passes its probes.
-        // So the request is not given up: it keeps its slot for a whole timeout, and jobs that wait for that slot stay.
-        IntPredicate lostRequest = worker -> time.nowNanos() <= stuckSlotUntilNanos[worker];
-        // So they do if a backend without a health path stops in the middle of a body: it owes no answer, and is not
-        // probed.
-        IntPredicate hasStuckSlot = lostRequest.or(isFaulty.and(this::isInUnprobedBody));
+        // Two faults leave a slot taken at a backend that stays up, and the jobs that wait for that slot do not move.
+        // A backend that loses power over a request, and is back before it is marked silent, passes its probes.
+        // A backend without a health path that stops in the middle of a body owes no answer, and is not probed.
+        IntPredicate hasStuckSlot = worker -> time.nowNanos() <= stuckSlotUntilNanos[worker];
         IntPredicate isUnusable = isFaulty.or(hasStuckSlot);
         if (history.holders.stream().anyMatch(hasStuckSlot) || !history.hadEnoughWorkers(isUnusable)) {
             return true;
@@ -271,14 +279,6 @@ final class InvariantChecker {
         // backend that has failed it once and has since recovered.
         return history.allowedWorkers().anyMatch(isUnusable)
                 && !history.hadEnoughWorkers(isUnusable.or(history.failedBackends::get));
-    }
-
-    private boolean isInUnprobedBody(int worker) {
-        return histories.stream()
-                .anyMatch(other -> other != null
-                        && !other.orphaned
-                        && other.unprobedWinner == worker
-                        && other.holders.get(worker));
     }
 
     /** Whether a fault that affects the worker has been in force at the given time or later. */

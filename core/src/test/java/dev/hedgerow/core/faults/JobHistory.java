@@ -25,8 +25,6 @@ final class JobHistory {
     int runs;
     /** How often a fault has ended a copy of the job, or may have. */
     int failedCopies;
-    /** The backend that won the job, if it is probed only on demand, and otherwise 0. */
-    int unprobedWinner;
 
     boolean sentToBackend;
     boolean leftSilentBackend;

@@ -4,7 +4,10 @@ import java.util.ArrayDeque;
 import java.util.Queue;
 import java.util.SplittableRandom;
 
-/** The network between the dispatchers and one host. As under TCP, it delivers messages in order, and a partition delays them but loses none. */
+/**
+ * The network between the dispatchers and one host. As under TCP, it delivers messages in order, and a partition delays
+ * them but loses none.
+ */
 final class NetworkPath {
     private static final long LATENCY_NANOS = 100_000;
 
@@ -25,7 +28,10 @@ final class NetworkPath {
         send(() -> to.post(message));
     }
 
-    /** Runs the action when a packet that is sent now arrives. It stands for the kernel, which acts even for a frozen process. */
+    /**
+     * Runs the action when a packet that is sent now arrives. It stands for the kernel, which acts even for a frozen
+     * process.
+     */
     void send(Runnable onArrival) {
         if (partitions > 0) {
             heldBack.add(() -> send(onArrival));

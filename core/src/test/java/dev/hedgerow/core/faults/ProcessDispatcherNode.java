@@ -16,7 +16,10 @@ import java.util.ArrayList;
 import java.util.List;
 import java.util.function.Consumer;
 
-/** A simulated dispatcher whose workers are worker processes. It keeps one connection to each, and dials again when that closes. */
+/**
+ * A simulated dispatcher whose workers are worker processes. It keeps one connection to each, and dials again when that
+ * closes.
+ */
 final class ProcessDispatcherNode extends DispatcherNode {
     private static final long HEARTBEAT_NANOS = ms(50);
     private static final int SILENT_BEATS = 3;

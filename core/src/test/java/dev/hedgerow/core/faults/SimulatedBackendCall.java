@@ -1,13 +1,16 @@
 package dev.hedgerow.core.faults;
 
 import dev.hedgerow.core.JobRequest;
-import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Payload;
+import dev.hedgerow.core.ReleaseReport;
 import dev.hedgerow.core.schedule.Copy;
 import dev.hedgerow.core.schedule.LocalCopy;
 import dev.hedgerow.core.schedule.LocalQueue;
 
-/** One copy at a simulated backend. It makes the same calls to the {@link LocalQueue} as the dispatcher's {@code BackendCall}. */
+/**
+ * One copy at a simulated backend. It makes the same calls to the {@link LocalQueue} as the dispatcher's {@code
+ * BackendCall}.
+ */
 final class SimulatedBackendCall extends LocalCopy<SimulatedBackendCall> implements BackendConnection.Listener {
     /** How long the body of a response that did not win is read. */
     private static final long DRAIN_NANOS = 9 * BackendDispatcherNode.TICK_NANOS;
@@ -28,7 +31,7 @@ final class SimulatedBackendCall extends LocalCopy<SimulatedBackendCall> impleme
     private boolean reported;
 
     private boolean failureCounted;
-    private long bodyDeadlineNanos = Nanos.NEVER;
+    private long headNanos;
 
     SimulatedBackendCall(SimulatedBackendTransport transport, Copy copy) {
         super(copy);
@@ -74,11 +77,7 @@ final class SimulatedBackendCall extends LocalCopy<SimulatedBackendCall> impleme
             reported = true;
             queue.answered(this, answer, transport.nowNanos());
         }
-        boolean won = copy().fate() == Copy.Fate.WON;
-        bodyDeadlineNanos = transport.nowNanos() + (won ? RELAY_NANOS : DRAIN_NANOS);
-        if (won && transport.isProbedOnDemand()) {
-            checker.wonByUnprobedBackend(request, transport.host.number);
-        }
+        headNanos = transport.nowNanos();
     }
 
     @Override
@@ -105,14 +104,23 @@ final class SimulatedBackendCall extends LocalCopy<SimulatedBackendCall> impleme
 
     // The transport's events.
 
-    void onSlot() {
+    /** Checks that the copy may have a slot. At a backend that is down only a preempted one may, as it has begun. */
+    void onSlot(boolean backendIsUp) {
+        checker.require(backendIsUp || hadSlot, "a queued copy got a slot at a backend that is down");
         if (hadSlot) {
             checker.count("preempted and sent again");
         }
         hadSlot = true;
     }
 
-    /** Closes the connection if the response is not over. If the copy has failed and this call did not say so, it has left a silent backend. */
+    void onReleased(ReleaseReport release) {
+        checker.require(!everSent || release.started(), "a copy that was sent is reported as never having run");
+    }
+
+    /**
+     * Closes the connection if the response is not over. If the copy has failed and this call did not say so, it has
+     * left a silent backend.
+     */
     void onAborted() {
         if (connection == null) {
             return;
@@ -138,9 +146,16 @@ final class SimulatedBackendCall extends LocalCopy<SimulatedBackendCall> impleme
     }
 
     void endIfBodyOverdue() {
-        if (transport.nowNanos() >= bodyDeadlineNanos) {
+        if (!reported) {
+            return;
+        }
+        long bodyNanos = transport.nowNanos() - headNanos;
+        if (bodyNanos >= (copy().fate() == Copy.Fate.WON ? RELAY_NANOS : DRAIN_NANOS)) {
             checker.count("body cut short");
             finish();
+        } else if (bodyNanos >= RELAY_NANOS / 2 && transport.isProbedOnDemand()) {
+            // Only a lasting fault makes a body take this long.
+            checker.unprobedBodyStalled(transport.host.number);
         }
     }
 

@@ -14,8 +14,8 @@ import java.util.List;
 import java.util.Set;
 
 /**
- * Drives the real {@link LocalQueue} of one backend over simulated connections, as the dispatcher's {@code BackendTransport}
- * does over real ones. It also checks what the queue and the health checker ask of it.
+ * Drives the real {@link LocalQueue} of one backend over simulated connections, as the dispatcher's {@code
+ * BackendTransport} does over real ones. It also checks what the queue and the health checker ask of it.
  */
 final class SimulatedBackendTransport implements LocalQueue.Transport<SimulatedBackendCall> {
     private static final String UNREACHABLE = "unreachable";
@@ -105,7 +105,7 @@ final class SimulatedBackendTransport implements LocalQueue.Transport<SimulatedB
     public void send(SimulatedBackendCall call) {
         checker.require(activeCalls.add(call), "a copy got a second slot");
         checker.require(activeCalls.size() <= slots, "a backend's slots were exceeded");
-        call.onSlot();
+        call.onSlot(up);
         idleConnections.removeIf(BackendConnection::isClosed);
         if (idleConnections.isEmpty()) {
             connect(call);

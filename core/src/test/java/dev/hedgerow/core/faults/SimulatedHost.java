@@ -1,6 +1,9 @@
 package dev.hedgerow.core.faults;
 
-/** The machine on which a worker runs. It outlasts the restarts of the worker's process, and so holds the faults that are in force. */
+/**
+ * The machine on which a worker runs. It outlasts the restarts of the worker's process, and so holds the faults that
+ * are in force.
+ */
 abstract class SimulatedHost {
     /** The worker's number, from 1. */
     final int number;

@@ -81,7 +81,9 @@ final class WorkerNode extends SimulatedNode implements WorkerQueue.Effects<Work
             List.copyOf(copies.keySet()).forEach(copy -> cancel(copy, CancelReach.RUNNING, 0));
         }
 
-        /** Sends the dispatcher an event for its scheduler, together with the number of copies that the worker holds. */
+        /**
+         * Sends the dispatcher an event for its scheduler, together with the number of copies that the worker holds.
+         */
         private void report(Consumer<Scheduler> event) {
             int holds = copiesHeld();
             peer.toDispatcher(() -> peer.reported(event, holds));
