@@ -15,5 +15,5 @@
 @NullMarked
 package dev.hedgerow.config;
 
-import dev.hedgerow.core.Internal;
+import dev.hedgerow.core.annotation.Internal;
 import org.jspecify.annotations.NullMarked;

@@ -1,5 +1,7 @@
 package dev.hedgerow.core;
 
+import dev.hedgerow.core.annotation.Internal;
+
 /** Says how far a copy may have got for a cancel still to stop it. */
 @Internal
 public enum CancelReach {

@@ -1,5 +1,7 @@
 package dev.hedgerow.core;
 
+import dev.hedgerow.core.annotation.Internal;
+
 /**
  * Says how a copy spent its time on a worker. The worker sends it once the copy holds nothing there any more, as its
  * last message about that copy.

@@ -3,5 +3,5 @@
 @NullMarked
 package dev.hedgerow.dispatcher;
 
-import dev.hedgerow.core.Internal;
+import dev.hedgerow.core.annotation.Internal;
 import org.jspecify.annotations.NullMarked;

@@ -9,5 +9,5 @@
 @NullMarked
 package dev.hedgerow.http;
 
-import dev.hedgerow.core.Internal;
+import dev.hedgerow.core.annotation.Internal;
 import org.jspecify.annotations.NullMarked;

@@ -3,8 +3,8 @@ package dev.hedgerow.wire;
 import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
-import dev.hedgerow.core.Internal;
 import dev.hedgerow.core.Payload;
+import dev.hedgerow.core.annotation.Internal;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;

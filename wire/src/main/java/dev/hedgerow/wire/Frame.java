@@ -1,11 +1,11 @@
 package dev.hedgerow.wire;
 
 import dev.hedgerow.core.CancelReach;
-import dev.hedgerow.core.Internal;
 import dev.hedgerow.core.JobRequest;
 import dev.hedgerow.core.Outcome;
 import dev.hedgerow.core.Payload;
 import dev.hedgerow.core.ReleaseReport;
+import dev.hedgerow.core.annotation.Internal;
 import dev.hedgerow.core.draw.Distribution;
 import dev.hedgerow.core.queue.Slots;
 import java.util.Set;

@@ -2,7 +2,7 @@ package dev.hedgerow.wire;
 
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
-import dev.hedgerow.core.Internal;
+import dev.hedgerow.core.annotation.Internal;
 import io.netty.resolver.HostsFileEntriesProvider;
 import io.netty.util.NetUtil;
 import io.netty.util.concurrent.DefaultThreadFactory;

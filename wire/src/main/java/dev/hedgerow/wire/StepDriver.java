@@ -1,7 +1,7 @@
 package dev.hedgerow.wire;
 
-import dev.hedgerow.core.Internal;
 import dev.hedgerow.core.Nanos;
+import dev.hedgerow.core.annotation.Internal;
 import java.util.concurrent.Future;
 import org.jspecify.annotations.Nullable;
 

@@ -1,6 +1,6 @@
 package dev.hedgerow.wire;
 
-import dev.hedgerow.core.Internal;
+import dev.hedgerow.core.annotation.Internal;
 import io.netty.channel.Channel;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.util.concurrent.Executor;

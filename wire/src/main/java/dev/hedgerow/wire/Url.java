@@ -1,6 +1,6 @@
 package dev.hedgerow.wire;
 
-import dev.hedgerow.core.Internal;
+import dev.hedgerow.core.annotation.Internal;
 import java.util.Locale;
 import java.util.Objects;
 import java.util.regex.Matcher;

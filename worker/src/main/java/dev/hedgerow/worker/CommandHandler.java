@@ -3,8 +3,8 @@ package dev.hedgerow.worker;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
-import dev.hedgerow.core.Internal;
 import dev.hedgerow.core.Payload;
+import dev.hedgerow.core.annotation.Internal;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.io.IOException;
 import java.io.InputStream;

@@ -1,6 +1,6 @@
 package dev.hedgerow.worker;
 
-import dev.hedgerow.core.Internal;
+import dev.hedgerow.core.annotation.Internal;
 import dev.hedgerow.core.queue.Slots;
 import dev.hedgerow.wire.Access;
 import dev.hedgerow.wire.Address;

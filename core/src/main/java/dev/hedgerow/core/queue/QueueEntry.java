@@ -1,6 +1,6 @@
 package dev.hedgerow.core.queue;
 
-import dev.hedgerow.core.Internal;
+import dev.hedgerow.core.annotation.Internal;
 import dev.hedgerow.core.collect.IntrusiveList;
 
 /**

@@ -1,8 +1,8 @@
 package dev.hedgerow.core.queue;
 
-import dev.hedgerow.core.Internal;
 import dev.hedgerow.core.JobRequest;
 import dev.hedgerow.core.Nanos;
+import dev.hedgerow.core.annotation.Internal;
 import dev.hedgerow.core.draw.Distribution;
 import dev.hedgerow.core.draw.Purpose;
 

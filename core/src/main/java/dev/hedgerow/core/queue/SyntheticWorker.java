@@ -1,7 +1,7 @@
 package dev.hedgerow.core.queue;
 
-import dev.hedgerow.core.Internal;
 import dev.hedgerow.core.Nanos;
+import dev.hedgerow.core.annotation.Internal;
 import dev.hedgerow.core.collect.DeadlineHeap;
 import java.util.ArrayDeque;
 import java.util.Queue;

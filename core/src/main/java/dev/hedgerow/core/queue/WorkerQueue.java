@@ -3,9 +3,9 @@ package dev.hedgerow.core.queue;
 import static java.util.Objects.requireNonNull;
 
 import dev.hedgerow.core.CancelReach;
-import dev.hedgerow.core.Internal;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.ReleaseReport;
+import dev.hedgerow.core.annotation.Internal;
 import dev.hedgerow.core.collect.DeadlineHeap;
 import dev.hedgerow.core.collect.IntrusiveList;
 import dev.hedgerow.core.queue.QueueEntry.Phase;

@@ -21,7 +21,7 @@ public final class Job extends IntrusiveList.Node<Job> {
 
     private final long order;
     private final JobRequest request;
-    private final Object origin;
+    private final Object owner;
     private final @Nullable JobClass jobClass;
     private final List<Integer> workers;
     private final boolean control;
@@ -64,10 +64,10 @@ public final class Job extends IntrusiveList.Node<Job> {
     DeadlineHeap.@Nullable Entry<Job> alarm;
     int alarmTag;
 
-    Job(long order, JobRequest request, Object origin, JobCohorts cohorts, int policyNeed, long arrivalNanos) {
+    Job(long order, JobRequest request, Object owner, JobCohorts cohorts, int policyNeed, long arrivalNanos) {
         this.order = order;
         this.request = request;
-        this.origin = origin;
+        this.owner = owner;
         Terms terms = request.terms();
         this.jobClass = terms.workers().isEmpty() ? cohorts.classOf(request.key()) : null;
         this.workers = jobClass == null ? terms.workers() : jobClass.workers();
@@ -83,8 +83,8 @@ public final class Job extends IntrusiveList.Node<Job> {
     }
 
     /** Returns the owner that the driver passed to {@link Scheduler#submit}. */
-    public <T> T origin(Class<T> type) {
-        return type.cast(origin);
+    public <T> T owner(Class<T> type) {
+        return type.cast(owner);
     }
 
     /** How many answers complete the job. It is the job's own number if it has one, and otherwise the policy's. */

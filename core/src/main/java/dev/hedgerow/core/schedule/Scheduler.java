@@ -85,7 +85,7 @@ public final class Scheduler {
     /**
      * Takes a new job. One that is refused, or whose quorum is out of reach, is replied to before this returns.
      *
-     * @param owner any object, which the driver gets back from {@link Job#origin}
+     * @param owner any object, which the driver gets back from {@link Job#owner}
      */
     public Job submit(JobRequest request, Object owner, long nowNanos) {
         lifecycle.setNow(nowNanos);

@@ -60,7 +60,7 @@ final class BackendCall extends LocalCopy<BackendCall> implements ConnectListene
         super(copy);
         this.transport = transport;
         queue = transport.queue();
-        request = copy.job().origin(ProxiedRequest.class);
+        request = copy.job().owner(ProxiedRequest.class);
         request.addAttempt(this);
     }
 

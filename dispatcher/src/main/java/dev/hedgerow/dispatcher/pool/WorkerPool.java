@@ -181,11 +181,11 @@ public final class WorkerPool {
 
     private void tellOwners() {
         for (Job job = settled.poll(); job != null; job = settled.poll()) {
-            job.origin(JobOwner.class).reply(job);
+            job.owner(JobOwner.class).reply(job);
         }
         while (settled.isEmpty() && !retired.isEmpty()) {
             Job job = retired.remove();
-            job.origin(JobOwner.class).retired(job);
+            job.owner(JobOwner.class).retired(job);
         }
     }
 

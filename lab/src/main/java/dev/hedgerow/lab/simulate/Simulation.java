@@ -165,7 +165,7 @@ public final class Simulation {
     }
 
     private void reply(Job job) {
-        JobState state = job.origin(JobState.class);
+        JobState state = job.owner(JobState.class);
         if (state.interval != null) {
             state.interval.end(job);
         }
@@ -188,7 +188,7 @@ public final class Simulation {
     private void retire(Job job) {
         inSystem--;
         traffic.leave(cluster.nowNanos());
-        if (job.origin(JobState.class).measured) {
+        if (job.owner(JobState.class).measured) {
             measuredInSystem--;
             recorder.charge(job.request().key(), job.costNanos());
         }

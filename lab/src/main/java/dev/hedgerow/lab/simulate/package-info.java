@@ -6,5 +6,5 @@
 @NullMarked
 package dev.hedgerow.lab.simulate;
 
-import dev.hedgerow.core.Internal;
+import dev.hedgerow.core.annotation.Internal;
 import org.jspecify.annotations.NullMarked;

@@ -10,5 +10,5 @@
 @NullMarked
 package dev.hedgerow.lab.theory;
 
-import dev.hedgerow.core.Internal;
+import dev.hedgerow.core.annotation.Internal;
 import org.jspecify.annotations.NullMarked;

@@ -16,5 +16,5 @@
 @NullMarked
 package dev.hedgerow.core.policy.auto;
 
-import dev.hedgerow.core.Internal;
+import dev.hedgerow.core.annotation.Internal;
 import org.jspecify.annotations.NullMarked;

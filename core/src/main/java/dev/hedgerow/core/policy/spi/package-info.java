@@ -7,5 +7,5 @@
 @NullMarked
 package dev.hedgerow.core.policy.spi;
 
-import dev.hedgerow.core.Internal;
+import dev.hedgerow.core.annotation.Internal;
 import org.jspecify.annotations.NullMarked;

@@ -1,8 +1,6 @@
 package dev.hedgerow.testing.system;
 
-import static com.tngtech.archunit.base.DescribedPredicate.alwaysTrue;
 import static com.tngtech.archunit.base.DescribedPredicate.describe;
-import static com.tngtech.archunit.core.domain.JavaClass.Predicates.equivalentTo;
 import static com.tngtech.archunit.lang.syntax.ArchRuleDefinition.noClasses;
 import static com.tngtech.archunit.library.dependencies.SlicesRuleDefinition.slices;
 import static java.util.Map.entry;
@@ -17,7 +15,7 @@ import com.tngtech.archunit.core.importer.ClassFileImporter;
 import com.tngtech.archunit.core.importer.ImportOption;
 import com.tngtech.archunit.lang.ArchRule;
 import com.tngtech.archunit.lang.CompositeArchRule;
-import dev.hedgerow.core.Internal;
+import dev.hedgerow.core.annotation.Internal;
 import dev.hedgerow.core.schedule.Policy;
 import java.io.File;
 import java.io.IOException;
@@ -74,11 +72,9 @@ class ModuleRulesTest {
             .dependOnClassesThat()
             .resideInAPackage("io.netty..");
 
-    /** Treats each package apart from its parent. {@link Internal} is only a mark, which packages below core carry too. */
-    private static final ArchRule NO_PACKAGE_CYCLES = slices().matching("dev.hedgerow.(**)")
-            .should()
-            .beFreeOfCycles()
-            .ignoreDependency(alwaysTrue(), equivalentTo(Internal.class));
+    /** Treats each package apart from its parent. */
+    private static final ArchRule NO_PACKAGE_CYCLES =
+            slices().matching("dev.hedgerow.(**)").should().beFreeOfCycles();
 
     private static final JavaClasses PRODUCT = new ClassFileImporter()
             .withImportOption(new ImportOption.DoNotIncludeTests())
