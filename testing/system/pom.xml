@@ -58,7 +58,7 @@
       <plugin>
         <artifactId>maven-failsafe-plugin</artifactId>
         <configuration>
-          <!-- This starts the two longest suites, ClusterIT and CommandsIT, early and in different JVMs. -->
+          <!-- This starts the longest suites, ClusterIT and CommandsIT, early and in different JVMs. -->
           <runOrder>alphabetical</runOrder>
           <systemPropertyVariables>
             <hedgerow.jar>${project.basedir}/../../cli/${build.folder}/hedgerow.jar</hedgerow.jar>

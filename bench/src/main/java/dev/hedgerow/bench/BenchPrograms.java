@@ -5,7 +5,10 @@ import java.io.IOException;
 import java.io.OutputStream;
 import java.util.List;
 
-/** Runs the program that the first argument names, until standard input closes. A server first prints the address of each of its ports. */
+/**
+ * Runs the program that the first argument names, until standard input closes. A server first prints the address of
+ * each of its ports.
+ */
 public final class BenchPrograms {
     static final Address ANY_PORT = Address.parse("0");
 

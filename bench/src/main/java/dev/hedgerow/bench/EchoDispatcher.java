@@ -9,7 +9,10 @@ import dev.hedgerow.wire.Loop;
 import java.io.IOException;
 import java.util.List;
 
-/** Poses as a dispatcher, and answers each job at once with its own payload. It measures a round trip without a worker's hop. */
+/**
+ * Poses as a dispatcher, and answers each job at once with its own payload. It measures a round trip without a worker's
+ * hop.
+ */
 final class EchoDispatcher extends Connection {
     private EchoDispatcher() {
         super(Frame.Role.CLIENT);

@@ -14,7 +14,10 @@ import java.io.OutputStream;
 import java.io.UncheckedIOException;
 import java.nio.ByteBuffer;
 
-/** Defines the service that the gRPC client and servers share. Messages are plain bytes, so gRPC pays nothing for Protocol Buffers. */
+/**
+ * Defines the service that the gRPC client and servers share. Messages are plain bytes, so gRPC pays nothing for
+ * Protocol Buffers.
+ */
 final class GrpcService {
     static final String SERVICE = "bench.Worker";
     static final MethodDescriptor<byte[], byte[]> SERVE = MethodDescriptor.newBuilder(

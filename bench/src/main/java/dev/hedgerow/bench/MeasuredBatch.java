@@ -64,7 +64,10 @@ final class MeasuredBatch {
         send(System.nanoTime(), this::keepSending);
     }
 
-    /** Sends the next job unless all are sent, and runs {@code then} once it ends. Its latency counts from {@code fromNanos}. */
+    /**
+     * Sends the next job unless all are sent, and runs {@code then} once it ends. Its latency counts from
+     * {@code fromNanos}.
+     */
     private void send(long fromNanos, Runnable then) {
         long job = lastJob.incrementAndGet();
         if (job > request.jobs()) {

@@ -24,7 +24,10 @@ final class SingleSlotQueue {
      */
     private static final Distribution SERVICE = new Distribution.Mix(List.of(part(0.95, 2), part(0.05, 100)));
 
-    /** How early a timer fires before it polls for the rest. A Hedgerow worker does the same, so neither serves for longer. */
+    /**
+     * How early a timer fires before it polls for the rest. A Hedgerow worker does the same, so neither serves for
+     * longer.
+     */
     private static final long EARLY_WAKEUP_NANOS = 100_000;
 
     /** One copy of a job, with the action that sends its answer. */

@@ -4,14 +4,14 @@ import dev.hedgerow.cli.run.ChildProcess;
 import dev.hedgerow.cli.run.LoadRun;
 import dev.hedgerow.common.BadInputException;
 import dev.hedgerow.config.DistributionParser;
-import dev.hedgerow.config.LoadReader;
+import dev.hedgerow.config.LoadProfileReader;
 import dev.hedgerow.config.Setting;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.load.LoadProfile;
 import dev.hedgerow.core.result.LoadReport;
 import dev.hedgerow.core.schedule.JobCohorts;
 import dev.hedgerow.dispatcher.admin.AdminServer;
-import dev.hedgerow.dispatcher.admin.PrometheusEndpoint;
+import dev.hedgerow.dispatcher.admin.PrometheusExporter;
 import dev.hedgerow.lab.result.PointResult;
 import dev.hedgerow.lab.samples.SamplesFile;
 import dev.hedgerow.lab.study.ResultCollector;
@@ -107,7 +107,7 @@ final class LoadgenCommand implements Callable<Integer> {
         if (jobs == null && duration == null) {
             throw new BadInputException("say how long to run, with --jobs N or --duration TIME");
         }
-        LoadReader.Settings settings = new LoadReader.Settings(
+        LoadProfileReader.Settings settings = new LoadProfileReader.Settings(
                 Setting.ofFlag("--rate", rate),
                 Setting.ofFlag("--arrivals", arrivals),
                 Setting.ofFlag("--jobs", jobs),
@@ -118,9 +118,9 @@ final class LoadgenCommand implements Callable<Integer> {
                 Setting.ofFlag("--generator", generator));
         DistributionParser distributions = new DistributionParser(Path.of(""), SamplesFile::load);
         List<String> notes = new ArrayList<>();
-        LoadProfile load = LoadReader.read(
+        LoadProfile load = LoadProfileReader.read(
                 settings,
-                LoadReader.jobSize(Setting.ofFlag("--job-size", jobSize), distributions),
+                LoadProfileReader.jobSize(Setting.ofFlag("--job-size", jobSize), distributions),
                 distributions,
                 notes::add);
         long tickNanos = tickNanos(load);
@@ -160,7 +160,7 @@ final class LoadgenCommand implements Callable<Integer> {
     /** Opens the admin port, and prints its address on standard error, because standard output is for the result. */
     private static LoadMeters serveMeters(String listen) {
         AdminServer server = FlagErrors.bind("--admin", listen, AdminServer::new);
-        PrometheusEndpoint prometheus = new PrometheusEndpoint();
+        PrometheusExporter prometheus = new PrometheusExporter();
         LoadMeters meters = new LoadMeters(prometheus.registry());
         server.withMetrics(prometheus).withProbes(() -> true).start();
         System.err.println("admin" + ChildProcess.LISTENING_ON + server.address());

@@ -59,7 +59,10 @@ public final class Main {
             "io.netty.allocator.type",
             "pooled");
 
-    /** Keeps the log's handlers open at shutdown. The JDK's own manager drops them, and with them whatever is logged during a drain. */
+    /**
+     * Keeps the log's handlers open at shutdown. The JDK's own manager drops them, and with them whatever is logged
+     * during a drain.
+     */
     public static final class KeepOpenLogManager extends LogManager {
         @Override
         public void reset() {}
@@ -94,7 +97,10 @@ public final class Main {
         }
     }
 
-    /** Prints what is wrong with the arguments, with the nearest known word for an unknown one, and returns the exit status. */
+    /**
+     * Prints what is wrong with the arguments, with the nearest known word for an unknown one, and returns the exit
+     * status.
+     */
     private static int reportUsageError(ParameterException error, String[] args) {
         String command = error.getCommandLine().getCommandSpec().qualifiedName();
         String message = error.getMessage();

@@ -3,7 +3,7 @@ package dev.hedgerow.cli;
 import dev.hedgerow.cli.run.LiveRun;
 import dev.hedgerow.common.BadInputException;
 import dev.hedgerow.config.ScenarioUse;
-import dev.hedgerow.lab.study.LiveResults;
+import dev.hedgerow.lab.study.MeasuredResults;
 import dev.hedgerow.lab.study.ResultCollector;
 import dev.hedgerow.lab.study.Study;
 import dev.hedgerow.lab.terminal.ProgressBar;
@@ -61,7 +61,7 @@ final class RunCommand implements Callable<Integer> {
     public Integer call() throws IOException, InterruptedException {
         Study study = scenario.study();
         List<Study.Point> points = study.points(ScenarioUse.RUN);
-        if (check && !points.stream().map(Study.Point::scenario).allMatch(LiveResults::canHaveTwin)) {
+        if (check && !points.stream().map(Study.Point::scenario).allMatch(MeasuredResults::canHaveTwin)) {
             throw new BadInputException(
                     "--check needs a twin, and so synthetic workers that are told their service; give every worker a service and no urls, or drop --check");
         }
@@ -86,7 +86,10 @@ final class RunCommand implements Callable<Integer> {
         }
     }
 
-    /** Reads the flags for HTTP requests before any process starts. The dispatcher has no address yet, so the URL is a placeholder. */
+    /**
+     * Reads the flags for HTTP requests before any process starts. The dispatcher has no address yet, so the URL is a
+     * placeholder.
+     */
     private LoadTarget.Http httpRequests(List<Study.Point> points) {
         if (points.stream().noneMatch(point -> point.scenario().hasBackends())) {
             requests.requireNone("give the scenario's workers urls");
@@ -94,7 +97,10 @@ final class RunCommand implements Callable<Integer> {
         return requests.target(new Url(false, Address.parse("1"), "/"), Access.OPEN);
     }
 
-    /** Returns the flags for TLS and the token, for the dispatcher's process. It reads their files first, so that a mistake is reported here. */
+    /**
+     * Returns the flags for TLS and the token, for the dispatcher's process. It reads their files first, so that a
+     * mistake is reported here.
+     */
     private List<String> accessFlags(List<Study.Point> points) {
         List<String> flags = new ArrayList<>();
         if (authorities != null) {

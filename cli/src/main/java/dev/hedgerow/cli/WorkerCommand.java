@@ -7,12 +7,12 @@ import dev.hedgerow.config.Setting;
 import dev.hedgerow.core.draw.Distribution;
 import dev.hedgerow.core.queue.Slots;
 import dev.hedgerow.dispatcher.admin.AdminServer;
-import dev.hedgerow.dispatcher.admin.PrometheusEndpoint;
+import dev.hedgerow.dispatcher.admin.PrometheusExporter;
 import dev.hedgerow.lab.samples.SamplesFile;
 import dev.hedgerow.wire.Access;
 import dev.hedgerow.wire.Address;
-import dev.hedgerow.worker.CommandHandler;
 import dev.hedgerow.worker.InternalWorkers;
+import dev.hedgerow.worker.SubprocessHandler;
 import dev.hedgerow.worker.Work;
 import dev.hedgerow.worker.WorkerServer;
 import java.nio.file.Path;
@@ -110,7 +110,7 @@ final class WorkerCommand implements Callable<Integer> {
         Map<String, Address> listening = new LinkedHashMap<>();
         listening.put("worker", server.address());
         if (admin != null) {
-            PrometheusEndpoint meters = new PrometheusEndpoint();
+            PrometheusExporter meters = new PrometheusExporter();
             InternalWorkers.meters(server).bindTo(meters.registry());
             admin.withMetrics(meters).withProbes(server::isReady).start();
             listening.put("admin", admin.address());
@@ -133,7 +133,7 @@ final class WorkerCommand implements Callable<Integer> {
                 .map(status -> Setting.ofFlag("--final-status", status).count(1, 255))
                 .collect(Collectors.toSet());
         return Work.of(FlagErrors.naming(
-                "--exec", () -> new CommandHandler(command, Set.of(AccessOptions.TOKEN_VARIABLE), statuses)));
+                "--exec", () -> new SubprocessHandler(command, Set.of(AccessOptions.TOKEN_VARIABLE), statuses)));
     }
 
     private Work syntheticWork() {

@@ -39,7 +39,7 @@ class HelpTest {
         });
     }
 
-    /** As a shell splits them. */
+    /** Splits a command line into words, as a shell would. */
     private static List<String> words(String line) {
         return WORD.matcher(line)
                 .results()

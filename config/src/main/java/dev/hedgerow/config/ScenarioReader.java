@@ -74,7 +74,7 @@ public final class ScenarioReader {
         List<Scenario.WorkerSpec> workers = WorkersReader.read(root.get("workers"), use, distributions);
         boolean backends = workers.get(0).url() != null;
         HttpSettings http = HttpSettingsReader.read(root.get("http"), backends, folder);
-        Distribution jobSize = LoadReader.jobSize(root.get("job_size"), distributions);
+        Distribution jobSize = LoadProfileReader.jobSize(root.get("job_size"), distributions);
         CancelSettings cancellation =
                 cancellation(root.get("cancel"), backends ? CancelReach.QUEUED : CancelReach.RUNNING, noEffect);
         List<JobClass> classes = classes(root.get("classes"), workers.size());
@@ -101,7 +101,7 @@ public final class ScenarioReader {
         Setting section = root.get("load")
                 .allowing(List.of("rate", "arrivals", "jobs", "duration", "warmup", "timeout", "repeats"));
         List<String> notes = new ArrayList<>();
-        LoadProfile load = LoadReader.read(loadSettings(root, use), jobSize, distributions, notes::add);
+        LoadProfile load = LoadProfileReader.read(loadSettings(root, use), jobSize, distributions, notes::add);
         if (load.isSaturated() && use != ScenarioUse.DISPATCH) {
             root.get("queue_limit")
                     .refuse("a saturated load keeps a backlog, which a limit would only reject; remove one of the two");
@@ -127,12 +127,12 @@ public final class ScenarioReader {
      * Gathers the keys of the load. A dispatcher serves whatever load comes, so it needs no rate, but the other keys
      * are still checked: a mistake in a file is a mistake for every command.
      */
-    private static LoadReader.Settings loadSettings(Setting root, ScenarioUse use) {
+    private static LoadProfileReader.Settings loadSettings(Setting root, ScenarioUse use) {
         Setting load = root.get("load");
         Setting rate = use == ScenarioUse.DISPATCH && !load.get("rate").isGiven()
                 ? Setting.ofFlag("load.rate", "1")
                 : load.get("rate");
-        return new LoadReader.Settings(
+        return new LoadProfileReader.Settings(
                 rate,
                 load.get("arrivals"),
                 load.get("jobs"),

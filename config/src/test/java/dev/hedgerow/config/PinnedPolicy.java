@@ -19,9 +19,12 @@ public record PinnedPolicy(int workerNumber) implements Policy {
         return () -> {
             Worker worker = context.fleet().worker(workerNumber);
             Job job = context.waiting().first();
-            while (job != null && job.accepts(worker) && worker.copyCount() < worker.slots()) {
-                context.launch(job, worker);
-                job = context.waiting().first();
+            while (job != null && worker.copyCount() < worker.slots()) {
+                Job next = job.next();
+                if (job.accepts(worker)) {
+                    context.launch(job, worker);
+                }
+                job = next;
             }
         };
     }

@@ -95,7 +95,10 @@ public final class Dispatcher implements AutoCloseable {
         loop.executeUnlessClosed(() -> pool.limitReplication(budget, rollout));
     }
 
-    /** Runs the reader on the loop, between two of its passes, and blocks until it returns. So it sees one consistent moment. */
+    /**
+     * Runs the reader on the loop, between two of its passes, and blocks until it returns. So it sees one consistent
+     * moment.
+     */
     public <T> T read(Function<WorkerPool, T> reader) {
         return CompletableFuture.supplyAsync(() -> reader.apply(pool), loop).join();
     }
@@ -119,12 +122,18 @@ public final class Dispatcher implements AutoCloseable {
                 transports -> transports.map(WorkerTransport::roundTrips).toList());
     }
 
-    /** Whether every worker has said that it only lets pass the service times that it is told. */
+    /**
+     * Whether every worker has said that it does no real work, and only waits for the service times that the dispatcher
+     * gives it.
+     */
     public boolean allSynthetic() {
         return readTransports(transports -> transports.allMatch(WorkerTransport::isSynthetic));
     }
 
-    /** Waits until all workers have been ready at once, or for the timeout. Returns what is wrong with those that are down. */
+    /**
+     * Waits until all workers have been ready at once, or for the timeout. Returns what is wrong with those that are
+     * down.
+     */
     public List<String> awaitWorkers(Duration timeout) {
         allWorkersJoined
                 .completeOnTimeout(false, timeout.toNanos(), NANOSECONDS)

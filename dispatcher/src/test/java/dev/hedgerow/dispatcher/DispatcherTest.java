@@ -167,7 +167,7 @@ class DispatcherTest {
         assertThat(client(dispatcher).job(JOB).call().join()).hasSize(Payload.MAX_BYTES);
     }
 
-    /** Its copies end when the test says so, or when they are cancelled. */
+    /** Starts a worker whose copies end only when the test says so, or when they are cancelled. */
     private Address patientWorker() throws IOException {
         return worker(Handler.interruptible(call -> {
             inHandlers.incrementAndGet();

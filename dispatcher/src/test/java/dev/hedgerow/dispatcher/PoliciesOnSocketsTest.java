@@ -53,7 +53,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 @Timeout(value = 60, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
 @SuppressWarnings("deprecation") // The overloads that are deprecated must keep working.
 class PoliciesOnSocketsTest {
-    /** Only a cancel ends a copy on this one within the test. */
+    /** A worker so slow that, within a test, only a cancel ends its copies. */
     private static final String STUCK = "{service: const(1h)}";
 
     private static final String QUICK = "{service: const(100ms)}";

@@ -13,10 +13,16 @@ public interface ClientStream extends HttpStream {
      */
     void start(RequestHead head, ResponseListener listener);
 
-    /** Gives back a stream that was never started, so that its connection can serve another request. Any other is reset. */
+    /**
+     * Gives back a stream that was never started, so that its connection can serve another request. A stream that has
+     * been started is reset instead.
+     */
     void release();
 
-    /** Like {@link #reset}, but drops whatever is unsent and tells the server at once that nobody waits for the response. */
+    /**
+     * Like {@link #reset}, but drops whatever is unsent and tells the server at once that nobody waits for the
+     * response.
+     */
     void abort();
 
     /**

@@ -23,7 +23,10 @@ public final class HopByHopHeaders {
 
     private HopByHopHeaders() {}
 
-    /** Removes those fields, the ones that Connection names, and Content-Length, because each stream states its own framing. */
+    /**
+     * Removes those fields, the ones that Connection names, and Content-Length, because each stream states its own
+     * framing.
+     */
     public static void strip(HttpHeaders headers) {
         if (headers.contains(CONNECTION)) {
             for (String names : headers.getAll(CONNECTION)) {

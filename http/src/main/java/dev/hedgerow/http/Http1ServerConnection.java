@@ -84,7 +84,7 @@ final class Http1ServerConnection extends ChannelInboundHandlerAdapter {
         return state == State.TUNNEL;
     }
 
-    /** Makes the request in hand the last, or closes the connection if there is none. */
+    /** Makes the current request the last, or closes the connection if there is none. */
     void drain() {
         draining = true;
         if (stream != null) {
@@ -290,7 +290,7 @@ final class Http1ServerConnection extends ChannelInboundHandlerAdapter {
         return stream;
     }
 
-    /** Refuses the request in hand. If its head never came whole, it is answered as a GET would be. */
+    /** Refuses the current request. If its head never came whole, it is answered as a GET would be. */
     private void refuse(HttpResponseStatus status, String reason) {
         Http1ServerStream refused =
                 stream != null ? stream : openStream(new DefaultHttpRequest(HttpVersion.HTTP_1_1, HttpMethod.GET, "/"));
@@ -367,7 +367,10 @@ final class Http1ServerConnection extends ChannelInboundHandlerAdapter {
         return Math.min(HEAD_TIMEOUT_NANOS, server.idleTimeoutNanos());
     }
 
-    /** Starts the head's timeout at its first byte. Only a decoder sees the bytes of a head that trickles in and never ends. */
+    /**
+     * Starts the head's timeout at its first byte. Only a decoder sees the bytes of a head that trickles in and never
+     * ends.
+     */
     private final class RequestDecoder extends HttpRequestDecoder {
         RequestDecoder() {
             super(Http1Syntax.decoderConfig());

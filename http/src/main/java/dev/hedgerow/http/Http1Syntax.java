@@ -81,7 +81,10 @@ final class Http1Syntax {
         writeField("Content-Length", Long.toString(bytes), out);
     }
 
-    /** Frames the data as one chunk, and takes ownership of it. It must not be empty, because an empty chunk ends the body. */
+    /**
+     * Frames the data as one chunk, and takes ownership of it. It must not be empty, because an empty chunk ends the
+     * body.
+     */
     static void writeChunk(ByteBuf data, ByteBufAllocator allocator, Consumer<ByteBuf> out) {
         out.accept(bytesOf(Integer.toHexString(data.readableBytes()) + "\r\n", allocator));
         out.accept(data);

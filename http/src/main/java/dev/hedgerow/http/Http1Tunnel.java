@@ -52,11 +52,16 @@ final class Http1Tunnel extends ChannelInboundHandlerAdapter implements TunnelSt
 
     @Override
     public void flush() {
-        channel.flush();
+        if (!over) {
+            channel.flush();
+        }
     }
 
     @Override
     public void end(HttpHeaders trailers) {
+        if (over) {
+            return;
+        }
         var unused = channel.writeAndFlush(Unpooled.EMPTY_BUFFER).addListener(sent -> {
             var unusedShutdown = ((DuplexChannel) channel).shutdownOutput();
         });
@@ -69,7 +74,9 @@ final class Http1Tunnel extends ChannelInboundHandlerAdapter implements TunnelSt
 
     @Override
     public void setPaused(boolean paused) {
-        channel.config().setAutoRead(!paused);
+        if (!over) {
+            channel.config().setAutoRead(!paused);
+        }
     }
 
     @Override

@@ -106,7 +106,10 @@ public final class HttpStreamClient {
         }
     }
 
-    /** Closes the idle connections, and each other one when its stream is over. No listener hears of a failure after this. */
+    /**
+     * Closes the idle connections, and each other one when its stream is over. No listener hears of a failure after
+     * this.
+     */
     public void close() {
         closed = true;
         closeIdleSince(Nanos.NEVER);

@@ -55,7 +55,7 @@ public final class HttpStreamServer {
         return listening.address();
     }
 
-    /** Accepts no more connections, and closes each open one after the request that it has in hand. */
+    /** Accepts no more connections, and closes each open one after its current request. */
     public void drain() {
         requireNonNull(listening).stop().run();
         List.copyOf(connections).forEach(Http1ServerConnection::drain);

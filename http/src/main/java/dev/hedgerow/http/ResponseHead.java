@@ -11,7 +11,7 @@ import io.netty.handler.codec.http.HttpResponseStatus;
  * @param version the version of HTTP in which it was received, as a {@code Via} field names it
  */
 public record ResponseHead(HttpResponseStatus status, HttpHeaders headers, long contentLength, String version) {
-    public static final long UNKNOWN_LENGTH = -1;
+    public static final long UNKNOWN_LENGTH = RequestHead.UNKNOWN_LENGTH;
 
     /** Makes the head of a response that starts in this process. */
     public ResponseHead(HttpResponseStatus status, HttpHeaders headers, long contentLength) {

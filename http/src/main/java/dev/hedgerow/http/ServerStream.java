@@ -1,6 +1,9 @@
 package dev.hedgerow.http;
 
-/** A request that a client has sent, as the server sees it. The stream is over when its response has {@linkplain #end ended}. */
+/**
+ * A request that a client has sent, as the server sees it. The stream is over when its response has
+ * {@linkplain #end ended}.
+ */
 public interface ServerStream extends HttpStream {
     /** The client's IP address. */
     String peerAddress();

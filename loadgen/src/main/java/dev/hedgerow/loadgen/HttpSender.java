@@ -33,7 +33,10 @@ import org.jspecify.annotations.Nullable;
  */
 final class HttpSender implements JobSender {
     private static final int MAX_CONNECTING = 512;
-    /** A connection that fails only after so long has met a server that is behind in accepting, and not one that is gone. */
+    /**
+     * A connection that fails only after so long has met a server that is behind in accepting, and not one that is
+     * gone.
+     */
     private static final long SLOW_CONNECT_NANOS = Nanos.PER_SECOND;
 
     private final LoadTarget.Http target;

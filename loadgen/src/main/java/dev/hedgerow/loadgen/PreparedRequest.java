@@ -15,7 +15,10 @@ import io.netty.handler.codec.http.HttpMethod;
 import io.netty.util.AsciiString;
 import java.util.List;
 
-/** A {@link RequestTemplate} in the form that the HTTP client takes, made once so that each job only adds its own header. */
+/**
+ * A {@link RequestTemplate} in the form that the HTTP client takes, made once so that each job only adds its own
+ * header.
+ */
 final class PreparedRequest {
     /** Names the job's draws for a dispatcher, so that its records match the generator's. */
     private static final AsciiString JOB = AsciiString.cached("Hedgerow-Job");

@@ -46,7 +46,10 @@ public final class RequestTemplate {
         }
     }
 
-    /** Checks the request and escapes its path. It keeps {@code body} without copying it, so that many requests can share one. */
+    /**
+     * Checks the request and escapes its path. It keeps {@code body} without copying it, so that many requests can
+     * share one.
+     */
     public RequestTemplate(String method, String path, List<Header> headers, byte[] body) {
         if (!TOKEN.matcher(method).matches() || method.equals("CONNECT")) {
             throw new IllegalArgumentException(

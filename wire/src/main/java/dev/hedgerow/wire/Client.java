@@ -154,12 +154,12 @@ public final class Client implements AutoCloseable {
         loop.executeUnlessClosed(() -> connection.close("this client was closed"));
     }
 
-    /** Implements {@link InternalClients#connect}. */
+    /** Connects a client that runs on the caller's loop, and leaves that loop running when it closes. */
     static CompletableFuture<Client> connectOn(Loop loop, Address dispatcher, Access access) {
         return new Client(dispatcher, loop, /* ownsLoop= */ false).dial(access);
     }
 
-    /** Implements {@link InternalClients#timeRoundTrips}. */
+    /** Starts pinging at random gaps, and reports each round trip. See {@link InternalClients#timeRoundTrips}. */
     void startTimingRoundTrips(Duration meanGap, LongConsumer roundTrips) {
         loop.executeUnlessClosed(() -> {
             connection.roundTrips = roundTrips;

@@ -25,6 +25,7 @@ import java.nio.file.Path;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Consumer;
+import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -33,8 +34,13 @@ import org.jspecify.annotations.Nullable;
  * event loop that starts with the first of them.
  */
 final class DnsClient {
-    /** Netty would take {@code options attempts} for this limit, which may leave too few for both address families. */
+    /**
+     * The most queries that one look-up may send. Netty's default is {@code options attempts}, which may be too few for
+     * both address families.
+     */
     private static final int MAX_QUERIES_PER_NAME = 16;
+
+    private static final Pattern NO_DOTS = Pattern.compile("(?m)^\\s*options\\b.*\\bndots:0\\b");
 
     private final @Nullable Path resolvConf;
     private final Consumer<DnsNameResolverBuilder> overrides;
@@ -81,7 +87,7 @@ final class DnsClient {
         overrides.accept(builder);
         CompletableFuture<List<InetAddress>> answer = resolveOnce(builder, host);
         // Under ndots:0, which Docker sets, the C library tries the search domains last and Netty does not try them.
-        return resolvConfText.contains("ndots:0")
+        return NO_DOTS.matcher(resolvConfText).find()
                 ? answer.exceptionallyCompose(unknown -> resolveOnce(builder.ndots(Integer.MAX_VALUE), host))
                 : answer;
     }
@@ -102,8 +108,9 @@ final class DnsClient {
     }
 
     /**
-     * Returns the current name servers, or throws if the file lists none. Left to itself, Netty would see a change
-     * only after five minutes, and would send the names to Google's public servers if there were none.
+     * Returns the current name servers, or throws if the file lists none. Left to itself, Netty would see a change only
+     * after five minutes, and would send the names to Google's public servers if there were none. On systems other than
+     * Linux, Netty's defaults apply.
      */
     private DnsServerAddressStreamProvider nameServers() throws IOException {
         if (resolvConf == null) {
@@ -130,7 +137,10 @@ final class DnsClient {
         return loop;
     }
 
-    /** Netty's default differs from the JDK's: it ignores IPv6 records unless an interface has a routable address. */
+    /**
+     * Returns the address families to ask for, in the JDK's order. Netty's default would ignore IPv6 records unless an
+     * interface has a routable address.
+     */
     private static ResolvedAddressTypes familiesOfTheJvm() {
         if (NetUtil.isIpV4StackPreferred()) {
             return ResolvedAddressTypes.IPV4_ONLY;

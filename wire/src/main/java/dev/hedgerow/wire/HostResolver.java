@@ -66,7 +66,10 @@ public final class HostResolver {
         return recentLookUps.computeIfAbsent(host, this::startLookUp);
     }
 
-    /** As in the JDK, the property {@code jdk.net.hosts.file} names a file that replaces every other source. */
+    /**
+     * Makes the process's resolver. As in the JDK, {@code jdk.net.hosts.file} names a file that replaces every other
+     * source.
+     */
     private static HostResolver ofSystem(Duration reuseFor) {
         String onlySource = System.getProperty("jdk.net.hosts.file");
         return onlySource == null

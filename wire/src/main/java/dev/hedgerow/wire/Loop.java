@@ -36,7 +36,8 @@ import java.util.function.Supplier;
  * One Netty event loop, with its sockets and its clock. A worker, a dispatcher and a client each keep all their state
  * on one, and so need no locks. It uses epoll where that is available, and NIO elsewhere. Its thread is a daemon.
  *
- * <p>This type is public because deprecated overloads of {@link Client} take it. Other programs do not need it.
+ * <p>This type is public for Hedgerow's own modules, and stays because deprecated overloads of {@link Client} take it.
+ * Other programs do not need it.
  */
 public final class Loop implements Executor, AutoCloseable {
     private static final int CONNECT_TIMEOUT_MILLIS = 3000;

@@ -40,8 +40,8 @@ public final class Token {
     }
 
     /**
-     * Returns whether {@code presented} is one of the values. The time that this takes depends only on its length, so
-     * timing reveals nothing about them.
+     * Returns whether {@code presented} is one of the values. The time taken depends only on the length of
+     * {@code presented}, so it reveals nothing about the secret.
      */
     public boolean accepts(String presented) {
         byte[] theirs = presented.getBytes(UTF_8);

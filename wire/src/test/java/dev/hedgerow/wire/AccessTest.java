@@ -6,9 +6,17 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 import dev.hedgerow.core.Outcome;
 import dev.hedgerow.core.Status;
 import dev.hedgerow.testing.Certificates;
+import io.netty.channel.Channel;
+import io.netty.channel.embedded.EmbeddedChannel;
+import io.netty.handler.ssl.SslHandler;
 import java.io.IOException;
 import java.nio.file.Path;
+import java.time.Duration;
+import java.util.List;
 import java.util.Map;
+import java.util.concurrent.CompletableFuture;
+import java.util.concurrent.TimeUnit;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
@@ -63,6 +71,34 @@ class AccessTest {
     }
 
     @Test
+    @SuppressWarnings("deprecation")
+    void theDeprecatedMembersStillSecureChannelsAndTimeRoundTrips() throws Exception {
+        issue("a");
+        Address peer = Address.parse("localhost:1");
+        Access trusting = trusting("a");
+        List<Consumer<Channel>> ways = List.of(
+                showing("a")::secureAccepted,
+                showing("a").identity()::secure,
+                channel -> trusting.secureDialled(channel, peer),
+                channel -> trusting.trust().secure(channel, peer));
+
+        assertThat(ways)
+                .map(way -> {
+                    EmbeddedChannel channel = new EmbeddedChannel();
+                    way.accept(channel);
+                    boolean isClient =
+                            channel.pipeline().get(SslHandler.class).engine().getUseClientMode();
+                    channel.finishAndReleaseAll();
+                    return isClient;
+                })
+                .containsExactly(false, false, true, true);
+
+        CompletableFuture<Long> roundTrip = new CompletableFuture<>();
+        dial(serve(() -> Access.OPEN), Access.OPEN).timeRoundTrips(Duration.ofMillis(1), roundTrip::complete);
+        assertThat(roundTrip.get(30, TimeUnit.SECONDS)).isPositive();
+    }
+
+    @Test
     void filesThatCannotWorkAreRefusedByName() throws Exception {
         issue("a");
         issue("b");
@@ -102,6 +138,8 @@ class AccessTest {
                     protected void received(Frame frame) {
                         if (frame instanceof Frame.Submit submit) {
                             send(new Frame.Reply(submit.jobId(), Outcome.unanswered(Status.FAILED, "heard")));
+                        } else if (frame instanceof Frame.Ping ping) {
+                            send(new Frame.Pong(Frame.Occupancy.NONE, ping.token()));
                         }
                     }
                 })

@@ -8,7 +8,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * What a {@link WorkerServer} does with each copy: run a handler, wait, or burn CPU time.
  *
- * <p>This type is public because a deprecated constructor takes it. Other programs need only a {@link Handler}.
+ * <p>This type is public for Hedgerow's own modules, and stays because a deprecated constructor takes it. Other
+ * programs need only a {@link Handler}.
  */
 public final class Work {
     /** The most slots for a handler, which has a thread for each. */

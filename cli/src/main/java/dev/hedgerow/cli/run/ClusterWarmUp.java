@@ -19,9 +19,9 @@ import java.util.function.LongSupplier;
  * Warms the JVMs of a live run. Many short jobs, with timeouts and with copies that queue and are cancelled, take every
  * process through the code that the measurement will use.
  *
- * <p>Cold JVMs on a busy machine serve far fewer jobs than warm ones, so any steady rate would overload some machine. The
- * jobs therefore go in batches, each of which waits for the last. Within a batch they keep to a schedule, as measured jobs
- * do, because a saturated load would have no timeouts and would not use the generator's timer.
+ * <p>Cold JVMs on a busy machine serve far fewer jobs than warm ones, so any steady rate would overload some machine.
+ * The jobs therefore go in batches, each of which waits for the one before it. Within a batch they keep to a schedule,
+ * as measured jobs do, because a saturated load would have no timeouts and would not use the generator's timer.
  */
 final class ClusterWarmUp {
     private static final int BATCHES = 12;

@@ -12,8 +12,8 @@ import dev.hedgerow.dispatcher.transport.WorkerEndpoint;
 import dev.hedgerow.lab.compare.MeasuredOverhead;
 import dev.hedgerow.lab.result.CopiesCsv;
 import dev.hedgerow.lab.result.PointResult;
-import dev.hedgerow.lab.study.LiveCosts;
-import dev.hedgerow.lab.study.LiveResults;
+import dev.hedgerow.lab.study.MeasuredCosts;
+import dev.hedgerow.lab.study.MeasuredResults;
 import dev.hedgerow.lab.study.ResultCollector;
 import dev.hedgerow.lab.study.Study;
 import dev.hedgerow.lab.terminal.ProgressBar;
@@ -34,7 +34,10 @@ import java.util.Optional;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** Measures a study's points on real processes. It starts the workers and a dispatcher, and is itself the load generator. */
+/**
+ * Measures a study's points on real processes. It starts the workers and a dispatcher, and is itself the load
+ * generator.
+ */
 public final class LiveRun implements AutoCloseable {
     /**
      * What the command line adds to the scenario.
@@ -50,9 +53,9 @@ public final class LiveRun implements AutoCloseable {
     private final List<Study.Point> points;
     private final Options options;
     private final ProgressBar progress;
-    private final LiveResults results;
+    private final MeasuredResults results;
     private final LocalWorkers workers = new LocalWorkers();
-    private final PointDispatcherProcess dispatcher;
+    private final PointDispatcherHandle dispatcher;
     private final Set<Address> warmedWorkers = new HashSet<>();
 
     /** Starts the dispatcher's process, and prints where the live page is. Workers start when a point needs them. */
@@ -62,8 +65,8 @@ public final class LiveRun implements AutoCloseable {
         this.points = points;
         this.options = options;
         this.progress = progress;
-        results = new LiveResults(options.check);
-        dispatcher = new PointDispatcherProcess(options.livePage, options.accessFlags);
+        results = new MeasuredResults(options.check);
+        dispatcher = new PointDispatcherHandle(options.livePage, options.accessFlags);
         System.err.println("live page at http://" + dispatcher.livePageAddress() + "/");
         progress.show("starting processes", 0);
     }
@@ -72,7 +75,7 @@ public final class LiveRun implements AutoCloseable {
     public PointResult measure(Study.Point point, ResultCollector collector) throws IOException, InterruptedException {
         Scenario scenario = point.scenario();
         LoadProfile load = LoadRun.withDefaultTimeout(scenario.load());
-        List<LiveResults.Repeat> repeats = new ArrayList<>();
+        List<MeasuredResults.Repeat> repeats = new ArrayList<>();
         for (int repeat = 0; repeat < scenario.repeats(); repeat++) {
             String label = "point " + (point.index() + 1) + "/" + points.size()
                     + (scenario.repeats() == 1 ? "" : ", repeat " + (repeat + 1) + "/" + scenario.repeats())
@@ -96,7 +99,7 @@ public final class LiveRun implements AutoCloseable {
         workers.close();
     }
 
-    private LiveResults.Repeat measureRepeat(
+    private MeasuredResults.Repeat measureRepeat(
             Study.Point point, LoadProfile load, String label, @Nullable Path folder, Path copiesFile)
             throws IOException, InterruptedException {
         Scenario scenario = point.scenario();
@@ -108,7 +111,7 @@ public final class LiveRun implements AutoCloseable {
                             .toList(),
                     localWorkers);
         }
-        PointDispatcherProcess.Started started =
+        PointDispatcherHandle.Started started =
                 dispatcher.start(source, point.index(), label, localWorkers, copiesFile);
         if (options.check && !started.allSynthetic()) {
             throw new BadInputException(
@@ -131,17 +134,20 @@ public final class LiveRun implements AutoCloseable {
         MeasuredDispatcher.Report stopped = dispatcher.stop();
         List<String> warnings = new ArrayList<>(stopped.warnings());
         workers.deathMessages(localWorkers.size()).forEach(death -> warnings.add(death + " during this point"));
-        LiveCosts.charge(copiesFile, scenario, load, measuredJobs, report.recorder())
+        MeasuredCosts.charge(copiesFile, scenario, load, measuredJobs, report.recorder())
                 .ifPresent(warnings::add);
         MeasuredOverhead overhead = new MeasuredOverhead(
                 Math.round(report.roundTrips().meanNanos() / 2),
                 stopped.workerDelayNanos(),
                 stopped.timerLatenessNanos());
-        return new LiveResults.Repeat(
+        return new MeasuredResults.Repeat(
                 load, report.withWarnings(warnings), Optional.of(overhead).filter(any -> started.allSynthetic()));
     }
 
-    /** Returns where to send the load. For HTTP it also warms this JVM, because backends do real work and get no warm-up. */
+    /**
+     * Returns where to send the load. For HTTP it also warms this JVM, because backends do real work and get no
+     * warm-up.
+     */
     private LoadTarget prepareTarget(Scenario scenario, Address address) throws IOException {
         if (!scenario.hasBackends()) {
             return new LoadTarget.Tcp(address, Access.OPEN);
@@ -158,7 +164,7 @@ public final class LiveRun implements AutoCloseable {
             return;
         }
         ClusterWarmUp warmUp = new ClusterWarmUp(addresses);
-        PointDispatcherProcess.Started started = dispatcher.start(warmUp.source(), 0, null, localWorkers, null);
+        PointDispatcherHandle.Started started = dispatcher.start(warmUp.source(), 0, null, localWorkers, null);
         if (started.allSynthetic()) {
             warmUp.run(
                     batch -> new LoadRun(started.address(), batch, 0, JobCohorts.NONE)

@@ -16,7 +16,10 @@ import java.nio.file.Path;
 import java.util.concurrent.ArrayBlockingQueue;
 import java.util.concurrent.BlockingQueue;
 
-/** Runs inside the dispatcher process of {@code run}, and carries out the parent's {@link PointDispatcherProtocol} requests. */
+/**
+ * Runs inside the dispatcher process of {@code run}, and carries out the parent's {@link PointDispatcherProtocol}
+ * requests.
+ */
 public final class PointDispatcherChild {
     /** The name of the hidden command that starts this process. */
     public static final String COMMAND = "point-dispatcher";

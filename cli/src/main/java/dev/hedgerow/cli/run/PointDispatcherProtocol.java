@@ -7,7 +7,7 @@ import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The lines that {@link PointDispatcherProcess} and {@link PointDispatcherChild} exchange over the child's standard
+ * The lines that {@link PointDispatcherHandle} and {@link PointDispatcherChild} exchange over the child's standard
  * streams. The parent sends a {@link StartRequest} and gets a {@link StartReply}, then sends {@link #STOP} and gets a
  * {@link MeasuredDispatcher.Report}, and so on for each measurement. Each record is one line of JSON.
  */

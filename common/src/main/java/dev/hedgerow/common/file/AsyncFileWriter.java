@@ -23,7 +23,10 @@ public final class AsyncFileWriter<T> implements Consumer<T> {
     /** How often the writing thread polls the queue. Waking it for each record would cost the loop a system call. */
     private static final long POLL_MILLIS = 100;
 
-    /** Opens the file. It is never called by the thread that hands over a record, so it may block. */
+    /**
+     * Opens the file. It runs on the writing thread or in {@link AsyncFileWriter#finish}, and never in
+     * {@link AsyncFileWriter#accept}, so it may block.
+     */
     public interface Opener<T> {
         RecordWriter<T> open() throws IOException;
     }

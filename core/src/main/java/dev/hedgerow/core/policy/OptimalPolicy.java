@@ -75,7 +75,10 @@ public final class OptimalPolicy implements Policy {
     public static final class Provider implements PolicyProvider {
         private record Problem(List<Distribution> services, double jobSize, CancelSettings cancellation) {}
 
-        /** The tables solved so far. Solving takes a while, and a sweep over the load asks for the same one at each point. */
+        /**
+         * The tables solved so far. Solving takes a while, and a sweep over the load asks for the same one at each
+         * point.
+         */
         private final Map<Problem, OptimalPolicy> solved = new HashMap<>();
 
         @Override

@@ -1,7 +1,7 @@
 /**
- * The built-in policies. Each class whose name ends in {@code Policy} holds the settings of one policy, a nested {@code
- * Provider} that names it and reads those settings, and a nested {@code Instance} that applies its rule. Only the rule
- * of {@code fork} is long enough to have files of its own: {@code ForkInstance} and the placements.
+ * The built-in policies. A class whose name ends in {@code Policy} holds one policy's settings. Most also hold a nested
+ * {@code Provider}, which names the policy and reads those settings, and a nested {@code Instance}, which applies its
+ * rule. The rule of {@code fork} is in {@code ForkInstance}, and {@code auto} has a package of its own.
  */
 @Internal
 @NullMarked

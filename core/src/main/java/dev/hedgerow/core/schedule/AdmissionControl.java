@@ -18,7 +18,7 @@ final class AdmissionControl {
     static final String OVERLOADED = "overloaded: the queue is too long for the timeouts of its jobs";
 
     /** How many waiting jobs are looked at to find one that the new job would wait behind. */
-    private static final int MOST_JOBS_SCANNED = 32;
+    private static final int MAX_JOBS_SCANNED = 32;
     /**
      * How many places the oldest job must have moved up before its speed is believed. Over fewer places, or in less than a
      * quarter of the timeout, a low speed may be the work of a few slow jobs.
@@ -61,7 +61,7 @@ final class AdmissionControl {
 
     private boolean isBackedUp(IntrusiveList<Job> queue, Job arrival) {
         Job ahead = queue.first();
-        for (int scanned = 0; ahead != null && scanned < MOST_JOBS_SCANNED; scanned++) {
+        for (int scanned = 0; ahead != null && scanned < MAX_JOBS_SCANNED; scanned++) {
             // A job that waits to be launched again has spent its time elsewhere, and says nothing of this queue.
             if (ahead.timeout != null && ahead.launched == 0 && ahead.mayUseAllWorkersOf(arrival)) {
                 return isTooLong(ahead, lifecycle.nowNanos() - ahead.arrivalNanos(), ahead.queuedBehind, queue.size());

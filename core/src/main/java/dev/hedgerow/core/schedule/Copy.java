@@ -155,7 +155,10 @@ public final class Copy extends IntrusiveList.Node<Copy> {
         return type.cast(requireNonNull(note));
     }
 
-    /** Attaches the driver's own state for this copy, which {@link #attachment} returns. That saves a look-up at every cancel. */
+    /**
+     * Attaches the driver's own state for this copy, which {@link #attachment} returns. That saves a look-up at every
+     * cancel.
+     */
     public void attach(Object value) {
         attachment = value;
     }

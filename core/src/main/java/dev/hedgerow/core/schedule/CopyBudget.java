@@ -1,6 +1,9 @@
 package dev.hedgerow.core.schedule;
 
-/** A token bucket that limits extra copies. Each job earns a share of one copy, and the bucket holds only what recent jobs have earned. */
+/**
+ * A token bucket that limits extra copies. Each job earns a share of one copy, and the bucket holds only what recent
+ * jobs have earned.
+ */
 final class CopyBudget {
     private static final int RECENT_JOBS = 1000;
     /** The price of one copy. Tokens are whole numbers, so that ten jobs at 10% earn exactly one copy. */
@@ -16,7 +19,10 @@ final class CopyBudget {
         setShare(share);
     }
 
-    /** Changes what each job earns. Savings from a larger share are kept only as far as the new one could have made them. */
+    /**
+     * Changes what each job earns. Savings from a larger share are kept only as far as the new one could have made
+     * them.
+     */
     void setShare(double share) {
         this.share = share;
         unlimited = Double.isInfinite(share);

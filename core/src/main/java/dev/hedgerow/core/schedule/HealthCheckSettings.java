@@ -21,12 +21,18 @@ public record HealthCheckSettings(Mode mode, long tickNanos, int quietTicks, int
         ON_DEMAND
     }
 
-    /** For worker processes, which are gone after {@code silentBeats} unanswered pings and quiet after a quarter of those. */
+    /**
+     * Returns the settings for worker processes. One is gone after {@code silentBeats} unanswered pings, and gets no
+     * copies after a quarter of those, but at least two.
+     */
     public static HealthCheckSettings heartbeats(long intervalNanos, int silentBeats) {
         return new HealthCheckSettings(Mode.HEARTBEATS, intervalNanos, Math.max(2, silentBeats / 4), silentBeats, 0);
     }
 
-    /** For backends, which are never taken as gone: each copy has a connection of its own, which may still answer. */
+    /**
+     * Returns the settings for backends. Silence never disconnects one, because each copy has a connection of its own,
+     * which may still answer.
+     */
     public static HealthCheckSettings backends(boolean periodic, long tickNanos, long seed) {
         return new HealthCheckSettings(
                 periodic ? Mode.PERIODIC : Mode.ON_DEMAND, tickNanos, BACKEND_QUIET_TICKS, Integer.MAX_VALUE, seed);

@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
 final class HealthChecker {
     /** The pause after a backend has passed a probe. */
     private static final int INTERVAL_TICKS = 10;
-    /** The longest pause after a backend has not. */
+    /** The longest pause after a probe that failed or timed out. */
     private static final int LONGEST_RETRY_TICKS = 5;
 
     /** What is known of one worker's health. */
@@ -39,7 +39,10 @@ final class HealthChecker {
         private int owedTicks;
 
         private boolean heardInThisTick;
-        /** Whether the backend may be frozen. The kernel accepts connections for a frozen process, so one proves nothing. */
+        /**
+         * Whether the backend may be frozen. The kernel accepts connections for a frozen process, so one proves
+         * nothing.
+         */
         private boolean maybeFrozen;
 
         void endSilence() {
@@ -49,16 +52,16 @@ final class HealthChecker {
     }
 
     private final WorkerSet fleet;
-    private final WorkerLifecycle workers;
+    private final WorkerLifecycle workerLifecycle;
     private final SchedulerEffects effects;
 
     private @Nullable HealthCheckSettings settings;
     private long nextTickNanos = Nanos.NEVER;
     private long jitterDraws;
 
-    HealthChecker(WorkerSet fleet, WorkerLifecycle workers, SchedulerEffects effects) {
+    HealthChecker(WorkerSet fleet, WorkerLifecycle workerLifecycle, SchedulerEffects effects) {
         this.fleet = fleet;
-        this.workers = workers;
+        this.workerLifecycle = workerLifecycle;
         this.effects = effects;
     }
 
@@ -91,7 +94,7 @@ final class HealthChecker {
     void heardFrom(Worker worker) {
         worker.health.endSilence();
         worker.health.heardInThisTick = true;
-        workers.resume(worker);
+        workerLifecycle.resume(worker);
     }
 
     /** Sends a backend the cheapest probe that can show that it is well. */
@@ -110,14 +113,14 @@ final class HealthChecker {
         health.failures = 0;
         health.owedTicks = 0;
         health.maybeFrozen = false;
-        workers.markUp(backend);
+        workerLifecycle.markUp(backend);
     }
 
     /** Marks the backend down at its second bad answer in a row, because one may be chance. */
     void probeFailed(Worker backend, String reason) {
         retryProbeLater(backend);
         if (backend.health.failures > 1) {
-            workers.markDown(backend, reason);
+            workerLifecycle.markDown(backend, reason);
         }
     }
 
@@ -126,14 +129,14 @@ final class HealthChecker {
         if (forProbe || (!backend.health.probing && backend.health.failures == 0)) {
             retryProbeLater(backend);
         }
-        workers.markDown(backend, reason);
+        workerLifecycle.markDown(backend, reason);
     }
 
     private void tick(Worker worker) {
         WorkerHealth health = worker.health;
         health.silentTicks += health.awaitingReply ? 1 : 0;
         if (health.silentTicks >= settings().goneTicks()) {
-            workers.leave(worker);
+            workerLifecycle.leave(worker);
             effects.disconnect(worker);
             return;
         }
@@ -152,11 +155,11 @@ final class HealthChecker {
         long tickNanos = settings().tickNanos();
         if (worker.localQueue == null) {
             // A job whose deadline is further off than this can wait for the worker to be gone, and still be retried.
-            workers.suspend(worker, 2L * settings().goneTicks() * tickNanos);
+            workerLifecycle.suspend(worker, 2L * settings().goneTicks() * tickNanos);
         } else {
             worker.health.maybeFrozen = true;
             long seconds = settings().quietTicks() * tickNanos / Nanos.PER_SECOND;
-            workers.markSilent(worker, "it is silent, and did not answer a check within " + seconds + " s");
+            workerLifecycle.markSilent(worker, "it is silent, and did not answer a check within " + seconds + " s");
         }
     }
 
@@ -168,7 +171,7 @@ final class HealthChecker {
         WorkerHealth health = backend.health;
         if (health.heardInThisTick) {
             health.owedTicks = 0;
-        } else if (requireNonNull(backend.localQueue).isOwedAnAnswer()) {
+        } else if (requireNonNull(backend.localQueue).owesAnAnswer()) {
             health.owedTicks++;
         }
         health.heardInThisTick = false;

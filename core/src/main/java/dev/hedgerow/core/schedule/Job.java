@@ -15,7 +15,11 @@ import java.util.Comparator;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** One request, from its arrival until its last copy is released. A job is <em>open</em> until it has an outcome, then <em>settled</em>, and <em>retired</em> once its last copy is released. It is a list node, so it can wait in one list at a time. */
+/**
+ * One request, from its arrival until its last copy is released. A job is <em>open</em> until it has an outcome, then
+ * <em>settled</em>, and <em>retired</em> once its last copy is released. It is a list node, so it can wait in one list
+ * at a time.
+ */
 public final class Job extends IntrusiveList.Node<Job> {
     public static final Comparator<Job> BY_ARRIVAL = (a, b) -> Long.compare(a.order, b.order);
 
@@ -49,7 +53,7 @@ public final class Job extends IntrusiveList.Node<Job> {
     /** Whether the job has already given up a copy on a silent backend. */
     boolean leftSilentBackend;
 
-    /** How many of the first copies no longer keep the job away from their workers for having failed there. */
+    /** The errors of copies numbered up to this are ignored, so that the job may ask their workers again. */
     int forgivenCopies;
 
     long costNanos;
@@ -97,7 +101,10 @@ public final class Job extends IntrusiveList.Node<Job> {
         return request.terms().route();
     }
 
-    /** The numbers of the workers that may serve the job, from its own terms or from its class. An empty list allows all. */
+    /**
+     * The numbers of the workers that may serve the job, from its own terms or from its class. An empty list allows
+     * all.
+     */
     public List<Integer> workers() {
         return workers;
     }
@@ -139,7 +146,10 @@ public final class Job extends IntrusiveList.Node<Job> {
         return missingAnswers - live;
     }
 
-    /** Whether a new copy may go to the worker now. Two copies never share a worker, and none goes to a worker that has already answered or failed this job. */
+    /**
+     * Whether a new copy may go to the worker now. Two copies never share a worker, and none goes to one that has
+     * answered the job. One that has failed it is asked again only when too few others are left.
+     */
     public boolean accepts(Worker worker) {
         for (Copy copy = firstCopy; copy != null; copy = copy.sibling) {
             if (copy.worker() == worker && (!copy.isReleased() || rulesOutWorker(copy))) {
@@ -184,7 +194,10 @@ public final class Job extends IntrusiveList.Node<Job> {
                 || !request.terms().workers().isEmpty();
     }
 
-    /** Whether the worker may still answer the job, now or later: it is allowed to, is not gone, and has not answered or failed it. */
+    /**
+     * Whether the worker may still answer the job, now or later: it is allowed to, is not gone, and has not answered or
+     * failed it.
+     */
     boolean mayYetUse(Worker worker) {
         for (Copy copy = firstCopy; copy != null; copy = copy.sibling) {
             if (copy.worker() == worker && rulesOutWorker(copy)) {
@@ -234,7 +247,10 @@ public final class Job extends IntrusiveList.Node<Job> {
         return workers.isEmpty() || lists(worker.number());
     }
 
-    /** Whether {@link #workers} has the number. A job's own list is sorted and may be long, while a class's is in order of preference. */
+    /**
+     * Whether {@link #workers} has the number. A job's own list is sorted and may be long, while a class's is in order
+     * of preference.
+     */
     private boolean lists(int number) {
         return jobClass == null ? Collections.binarySearch(workers, number) >= 0 : workers.contains(number);
     }

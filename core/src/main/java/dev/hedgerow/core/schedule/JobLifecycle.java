@@ -237,7 +237,10 @@ final class JobLifecycle implements PolicyContext {
         }
     }
 
-    /** Updates the list of ready workers, and tells the policy, after a change that may affect whether a worker is ready. */
+    /**
+     * Updates the list of ready workers, and tells the policy, after a change that may affect whether a worker is
+     * ready.
+     */
     void readinessChanged(Worker worker) {
         fleet.update(worker);
         policy.workerChanged(worker);

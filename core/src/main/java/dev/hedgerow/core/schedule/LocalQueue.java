@@ -14,12 +14,15 @@ import java.util.Queue;
 import org.jspecify.annotations.Nullable;
 
 /**
- * The queue of a <em>backend</em>, which is a worker that knows nothing of Hedgerow and so cannot keep a queue that
- * cancels reach. This class keeps that queue for it on the scheduler's thread, and reports to the scheduler what a worker
- * process would report over its connection. A {@link Transport} does the I/O.
+ * The queue of a <em>backend</em>: a server that knows nothing of Hedgerow, and so cannot remove a waiting request when
+ * it is cancelled. This class keeps that queue for it on the scheduler's thread, and reports to the scheduler what a
+ * worker process would report over its connection. A {@link Transport} does the I/O.
  */
 public final class LocalQueue<T extends LocalCopy<T>> {
-    /** What the queue asks of the code that talks to the backend. No method may report anything back but that a copy is {@link LocalQueue#sent}. */
+    /**
+     * The I/O that the queue asks for. A method may call {@link LocalQueue#shouldSend} and {@link LocalQueue#sent}, but
+     * must report any other event only after it has returned.
+     */
     public interface Transport<T> {
         /** Connects to the backend and sends the copy, which has got a slot. A preempted copy is sent again later. */
         void send(T copy);
@@ -45,7 +48,10 @@ public final class LocalQueue<T extends LocalCopy<T>> {
     private final CancelReach reach;
     private final Transport<T> transport;
     private final WorkerQueue<T> queue;
-    /** The queue often reports from within one of the scheduler's effects, which must not call back, so reports wait here. */
+    /**
+     * The queue often reports from within one of the scheduler's effects, which must not call back, so reports wait
+     * here.
+     */
     private final Queue<PendingReport> reports = new ArrayDeque<>();
 
     private int slots;
@@ -212,7 +218,7 @@ public final class LocalQueue<T extends LocalCopy<T>> {
     }
 
     /** Whether the backend has the whole of a request that it has not answered. */
-    boolean isOwedAnAnswer() {
+    boolean owesAnAnswer() {
         return copies().stream().anyMatch(copy -> copy.progress == Progress.SENT && copy.isRequestComplete());
     }
 
@@ -233,7 +239,7 @@ public final class LocalQueue<T extends LocalCopy<T>> {
             Job job = copy.copy().job();
             if (copy.progress == Progress.CONNECTING || (copy.progress == Progress.SENT && job.isSettled())) {
                 finished(copy, nowNanos);
-            } else if (copy.progress == Progress.SENT && RetryDecider.leavesSilentBackend(job)) {
+            } else if (copy.progress == Progress.SENT && RetryDecider.tryLeaveSilentBackend(job)) {
                 failed(copy, "the backend fell silent", false, nowNanos);
                 finished(copy, nowNanos);
             }

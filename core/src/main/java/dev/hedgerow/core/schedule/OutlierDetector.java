@@ -15,11 +15,14 @@ import dev.hedgerow.core.collect.DeadlineHeap;
  */
 final class OutlierDetector {
     private static final Backoff BACKOFF = new Backoff(Nanos.PER_SECOND, 30 * Nanos.PER_SECOND);
-    /** The evidence that takes a worker out. One that fails at p reaches it less than once in e^11.5, or 100,000, copies. */
+    /**
+     * The evidence that takes a worker out. One that fails at p reaches it less than once in e^11.5, or 100,000,
+     * copies.
+     */
     private static final double EVIDENCE_LIMIT = 11.5;
 
     private static final double EVIDENCE_PER_ANSWER = StrictMath.log(0.5);
-    private static final double LEAST_PEER_RATE = 0.05;
+    private static final double MIN_PEER_RATE = 0.05;
     // An error rate is the higher of two moving averages: a short one that sees a new fault quickly, and a steady one.
     private static final int SHORT_AVERAGE_COPIES = 8;
     private static final int LONG_AVERAGE_COPIES = 64;
@@ -88,7 +91,7 @@ final class OutlierDetector {
         if (!worker.isReady() || peers < fewestPeers) {
             return false;
         }
-        double peerRate = Math.max(LEAST_PEER_RATE, sumOfRates / peers);
+        double peerRate = Math.max(MIN_PEER_RATE, sumOfRates / peers);
         errors.evidence += StrictMath.log((1 + peerRate) / 2 / peerRate);
         if (errors.evidence >= EVIDENCE_LIMIT) {
             takeOut(

@@ -4,8 +4,9 @@ package dev.hedgerow.core.schedule;
  * A policy with its settings. It is immutable, so that any number of schedulers can share one; each of them keeps the
  * policy's changing state in a {@link PolicyInstance}.
  *
- * <p>The methods other than {@link #create} describe the policy, so that no other code has to recognise it by its
- * class. Their defaults fit a policy that keeps jobs in the dispatcher and launches their copies one by one.
+ * <p>The methods other than {@link #create} describe the policy, so that only the lab's formulas for particular
+ * policies need to know its class. Their defaults fit a policy that keeps jobs in the dispatcher and launches their
+ * copies one by one.
  */
 public interface Policy {
     /** Creates the state and the rule that one scheduler runs. The context stays valid for as long as that scheduler. */
@@ -22,8 +23,8 @@ public interface Policy {
     }
 
     /**
-     * Returns the most copies that race for a job's last answer whatever the load. Copies that are launched only when a
-     * slot happens to be free do not count.
+     * Returns the most copies of a job that may run at once for its last answer, even under full load. Copies that are
+     * launched only when a slot happens to be free do not count.
      */
     default int racingCopies() {
         return 1;

@@ -13,6 +13,7 @@ public interface PolicyContext {
 
     CancelSettings cancellation();
 
+    /** Returns the scheduler's workers. */
     WorkerSet fleet();
 
     /**
@@ -28,7 +29,10 @@ public interface PolicyContext {
     /** Whether the worker's own queue is too long to take a new job, given the timeouts of the jobs in it. */
     boolean isBackedUp(Worker worker);
 
-    /** Rejects a job that has had no copy, because its only place is in a queue that is {@linkplain #isBackedUp backed up}. */
+    /**
+     * Rejects a job that has had no copy, because its only place is in a queue that is
+     * {@linkplain #isBackedUp backed up}.
+     */
     void refuse(Job job);
 
     /** Whether the budget has room for one extra copy, which is a copy beyond those that its job needs. */
@@ -36,6 +40,7 @@ public interface PolicyContext {
         return hasBudgetFor(1);
     }
 
+    /** Whether the budget has room for this many extra copies. */
     boolean hasBudgetFor(int copies);
 
     /** How full the budget is, from 0 to 1. */

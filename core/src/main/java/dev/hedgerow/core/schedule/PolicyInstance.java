@@ -4,9 +4,9 @@ import dev.hedgerow.core.Nanos;
 import java.util.List;
 
 /**
- * The state and the rule of a {@link Policy} in one scheduler. It decides where and when copies are launched and cancelled,
- * and acts through a {@link PolicyContext}. It launches copies only in {@link #decide} and {@link #alarm}; the other methods
- * keep it informed.
+ * The state and the rule of a {@link Policy} in one scheduler. It decides where and when copies are launched and
+ * cancelled, and acts through a {@link PolicyContext}. It launches copies only in {@link #decide} and {@link #alarm};
+ * the other methods keep it informed.
  */
 public interface PolicyInstance {
     /** Launches copies for the jobs that wait and the slots that are free. It is called once after each batch of events. */
@@ -15,18 +15,20 @@ public interface PolicyInstance {
     /** Is called when the worker becomes ready or ceases to be, and when the number of its slots or copies changes. */
     default void workerChanged(Worker worker) {}
 
+    /** Is called when a live copy takes a slot. */
     default void copyStarted(Copy copy) {}
 
     /** Is called once for each copy, when it answers, fails or is cancelled. */
     default void copyEnded(Copy copy) {}
 
+    /** Is called when a copy has left its worker. */
     default void copyReleased(Copy copy) {}
 
     /** Is called at the time given to {@link PolicyContext#setAlarm}, if the job is still open. */
     default void alarm(Job job, int tag) {}
 
     /** What a policy that learns has decided for each route that it has seen, in order of route. */
-    default List<PolicyDecision> decisions() {
+    default List<LearnedDecision> decisions() {
         return List.of();
     }
 

@@ -1,6 +1,9 @@
 package dev.hedgerow.core.schedule;
 
-/** The order in which copies leave a worker's queue. It takes effect through the priority that each launch carries, so a worker needs no restart when the scenario changes. */
+/**
+ * The order in which copies leave a worker's queue. It takes effect through the priority that each launch carries, so a
+ * worker needs no restart when the scenario changes.
+ */
 public enum QueueDiscipline {
     FIFO,
     LEAST_REDUNDANT_FIRST,

@@ -9,7 +9,10 @@ import java.util.List;
  * copies, waits for a new one, or fails. A retry is not an extra copy, so it takes nothing from the budget.
  */
 final class RetryDecider {
-    /** How often a job is launched again after it may have run, so that a job that kills its workers cannot kill them all. */
+    /**
+     * How often a job is launched again after it may have run, so that a job that kills its workers cannot kill them
+     * all.
+     */
     private static final int MAX_RELAUNCHES = 2;
 
     private final JobLifecycle lifecycle;
@@ -34,7 +37,10 @@ final class RetryDecider {
         }
     }
 
-    /** Handles a live copy that ended with neither an answer nor an error. A job that must run once is retried only if it has not run. */
+    /**
+     * Handles a live copy that ended with neither an answer nor an error. A job that must run once is retried only if
+     * it has not run.
+     */
     void copyLost(Copy copy, boolean mayHaveRun, String reason) {
         if (mayHaveRun && !copy.job().request().repeatable()) {
             lifecycle.settle(copy.job(), Status.FAILED, "outcome unknown: " + reason);
@@ -85,10 +91,11 @@ final class RetryDecider {
     }
 
     /**
-     * Decides whether a job gives up its copy on a silent backend, to be retried elsewhere. A repeatable job does so once.
-     * If a second backend falls silent over it too, the job is slow and no backend is frozen.
+     * Decides whether a job gives up its copy on a silent backend, to be retried elsewhere. A repeatable job moves only
+     * once, because if a second backend also falls silent while serving it, the job itself is probably slow. Returning
+     * true uses up that move.
      */
-    static boolean leavesSilentBackend(Job job) {
+    static boolean tryLeaveSilentBackend(Job job) {
         if (!job.request().repeatable() || job.leftSilentBackend) {
             return false;
         }

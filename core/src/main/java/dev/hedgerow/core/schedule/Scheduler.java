@@ -50,7 +50,7 @@ public final class Scheduler {
     }
 
     /** What a policy that learns has decided for each route. */
-    public List<PolicyDecision> decisions() {
+    public List<LearnedDecision> decisions() {
         return policy.decisions();
     }
 
@@ -214,7 +214,10 @@ public final class Scheduler {
 
     // Events of workers.
 
-    /** Announces a worker that the driver is about to connect to, so that a quorum that needs it is not yet out of reach. */
+    /**
+     * Announces a worker that the driver is about to connect to, so that a quorum that needs it is not yet out of
+     * reach.
+     */
     public void workerExpected(int number) {
         fleet.worker(number).state = Worker.State.EXPECTED;
     }
@@ -232,7 +235,10 @@ public final class Scheduler {
         workers.join(worker, slots);
     }
 
-    /** Reports a backend's new number of slots. That comes from the configuration, so it is no sign of the backend's life. */
+    /**
+     * Reports a backend's new number of slots. That comes from the configuration, so it is no sign of the backend's
+     * life.
+     */
     void backendResized(Worker backend, int slots, long nowNanos) {
         lifecycle.setNow(nowNanos);
         if (backend.state == Worker.State.READY) {
@@ -304,7 +310,10 @@ public final class Scheduler {
 
     // Time.
 
-    /** Handles what is due, and lets the policy act. Timeouts come first, so that no copy is launched for a job that is over. */
+    /**
+     * Handles what is due, and lets the policy act. Timeouts come first, so that no copy is launched for a job that is
+     * over.
+     */
     public void decide(long nowNanos) {
         lifecycle.setNow(nowNanos);
         for (Job job = lifecycle.pollTimedOut(); job != null; job = lifecycle.pollTimedOut()) {

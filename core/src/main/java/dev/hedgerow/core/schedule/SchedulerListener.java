@@ -2,7 +2,10 @@ package dev.hedgerow.core.schedule;
 
 import dev.hedgerow.core.ReleaseReport;
 
-/** Observes a scheduler, for meters, logs and files. It is called on the scheduler's thread, and must not block or call back. */
+/**
+ * Observes a scheduler, for meters, logs and files. It is called on the scheduler's thread, and must not block or call
+ * back.
+ */
 public interface SchedulerListener {
     SchedulerListener NONE = new SchedulerListener() {};
 
@@ -18,7 +21,10 @@ public interface SchedulerListener {
     /** Is called when a worker process has missed some heartbeats. It gets no copies until it is heard again. */
     default void workerFellQuiet(Worker worker) {}
 
-    /** Is called when a worker is taken out for its errors. It stays out for {@code awayNanos}, unless a job cannot do without it. */
+    /**
+     * Is called when a worker is taken out for its errors. It stays out for {@code awayNanos}, unless a job cannot do
+     * without it.
+     */
     default void workerTakenOut(Worker worker, long awayNanos) {}
 
     default void workerBroughtBack(Worker worker) {}

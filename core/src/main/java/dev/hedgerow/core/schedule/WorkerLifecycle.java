@@ -89,13 +89,19 @@ final class WorkerLifecycle {
         }
     }
 
-    /** Stops giving copies to a backend. It drains instead of leaving, because it may still finish the responses that it has begun. */
+    /**
+     * Stops giving copies to a backend. It drains instead of leaving, because it may still finish the responses that it
+     * has begun.
+     */
     void markDown(Worker backend, String reason) {
         drain(backend);
         requireNonNull(backend.localQueue).markedDown(reason, lifecycle.nowNanos());
     }
 
-    /** Marks a silent backend down and gives up its copies. Silence can be mere overload, so the last ready backend stays. */
+    /**
+     * Marks a silent backend down and gives up its copies. Silence can be mere overload, so the last ready backend
+     * stays.
+     */
     void markSilent(Worker backend, String reason) {
         if (lifecycle.fleet().ready().size() > (backend.isReady() ? 1 : 0)) {
             markDown(backend, reason);

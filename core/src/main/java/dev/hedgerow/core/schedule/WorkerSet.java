@@ -17,7 +17,10 @@ public final class WorkerSet {
 
     WorkerSet() {}
 
-    /** Returns the worker with this number, counted from 1. A number that has never joined gives a worker that is not ready. */
+    /**
+     * Returns the worker with this number, counted from 1. A number that has never joined gives a worker that is not
+     * ready.
+     */
     public Worker worker(int number) {
         while (all.size() < number) {
             all.add(new Worker(all.size() + 1));

@@ -1,4 +1,7 @@
-/** The scheduler: a state machine for the life of jobs, copies and workers. {@link dev.hedgerow.core.schedule.Scheduler} is its entry point. */
+/**
+ * The scheduler: a state machine for the life of jobs, copies and workers. {@link dev.hedgerow.core.schedule.Scheduler}
+ * is its entry point.
+ */
 @Internal
 @NullMarked
 package dev.hedgerow.core.schedule;

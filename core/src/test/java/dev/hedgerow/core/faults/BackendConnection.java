@@ -8,7 +8,7 @@ import dev.hedgerow.core.schedule.Copy;
  * that of the dispatcher's end, and the {@link BackendHost} calls only the methods that send something back.
  */
 final class BackendConnection {
-    /** It is longer than a probe may take, as it is in the dispatcher. */
+    /** The time allowed for connecting, which is longer than a probe may take, as in the dispatcher. */
     private static final long CONNECT_TIMEOUT_NANOS = 30 * BackendDispatcherNode.TICK_NANOS;
 
     /** The call or probe that has asked for the connection, or has it now. */
@@ -31,7 +31,7 @@ final class BackendConnection {
     private final SimulatedNode dispatcher;
     private final BackendHost host;
     private final Runnable onActivity;
-    /** It is null while the connection is idle. */
+    /** The call or probe that uses the connection, or null while it is idle. */
     private Listener listener;
 
     private boolean connected;

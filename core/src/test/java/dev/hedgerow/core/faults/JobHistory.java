@@ -31,7 +31,7 @@ final class JobHistory {
     boolean aborted;
     /** Whether its dispatcher has crashed, which leaves nobody to reply or to release its copies. */
     boolean orphaned;
-    /** It is null while the job is open. */
+    /** The job's outcome, or null while it is open. */
     Outcome outcome;
 
     private final EventQueue time;

@@ -18,7 +18,10 @@ import java.time.ZoneOffset;
 import java.time.format.DateTimeFormatter;
 import java.util.Locale;
 
-/** Writes the access log, which has one line of JSON for each job that came over HTTP. It appends to the file, and never replaces it. */
+/**
+ * Writes the access log, which has one line of JSON for each job that came over HTTP. It appends to the file, and never
+ * replaces it.
+ */
 public final class AccessLogWriter implements RecordWriter<AccessRecord> {
     private static final DateTimeFormatter TIME = DateTimeFormatter.ofPattern("uuuu-MM-dd'T'HH:mm:ss.SSSX", Locale.ROOT)
             .withZone(ZoneOffset.UTC);
@@ -37,7 +40,10 @@ public final class AccessLogWriter implements RecordWriter<AccessRecord> {
         file = Files.newOutputStream(path, StandardOpenOption.CREATE, StandardOpenOption.APPEND);
     }
 
-    /** Returns a writer that an event loop can hand records to. The file is tried now, so that a bad path is refused at the start. */
+    /**
+     * Returns a writer that an event loop can hand records to. The file is tried now, so that a bad path is refused at
+     * the start.
+     */
     public static AsyncFileWriter<AccessRecord> writeAsync(Path file) {
         try {
             new AccessLogWriter(file).close();
@@ -76,7 +82,10 @@ public final class AccessLogWriter implements RecordWriter<AccessRecord> {
         json.writeRaw('\n');
     }
 
-    /** Appends the held lines to the file. If that fails they are dropped with a warning, so that the log resumes after a full disk. */
+    /**
+     * Appends the held lines to the file. If that fails they are dropped with a warning, so that the log resumes after
+     * a full disk.
+     */
     @Override
     public void flush() throws IOException {
         json.flush();

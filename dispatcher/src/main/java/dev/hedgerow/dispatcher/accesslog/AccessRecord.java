@@ -22,7 +22,10 @@ public record AccessRecord(
         boolean control,
         long latencyNanos,
         List<CopyEntry> copies) {
-    /** The longest method and path that are kept, so that the records that wait for the disk take a bounded amount of memory. */
+    /**
+     * The longest method and path that are kept, so that the records that wait for the disk take a bounded amount of
+     * memory.
+     */
     private static final int MAX_CHARS = 512;
 
     public AccessRecord {

@@ -49,7 +49,10 @@ public final class AdminServer {
         return address;
     }
 
-    /** Adds {@code /healthz}, which always passes, and {@code /readyz}, which asks {@code ready} on the server's threads. */
+    /**
+     * Adds {@code /healthz}, which always passes, and {@code /readyz}, which asks {@code ready} on the server's
+     * threads.
+     */
     public AdminServer withProbes(BooleanSupplier ready) {
         route("/healthz", uri -> new Response(200, PLAIN_TEXT, "ok\n"));
         route(
@@ -61,7 +64,7 @@ public final class AdminServer {
     }
 
     /** Adds {@code /metrics}. */
-    public AdminServer withMetrics(PrometheusEndpoint meters) {
+    public AdminServer withMetrics(PrometheusExporter meters) {
         route("/metrics", uri -> meters.scrape());
         return this;
     }

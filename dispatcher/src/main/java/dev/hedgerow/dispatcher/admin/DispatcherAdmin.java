@@ -13,7 +13,7 @@ import io.micrometer.core.instrument.MeterRegistry;
  */
 public final class DispatcherAdmin {
     private final AdminServer server;
-    private final PrometheusEndpoint prometheus = new PrometheusEndpoint();
+    private final PrometheusExporter prometheus = new PrometheusExporter();
     private final DispatcherMeters meters = new DispatcherMeters(prometheus.registry());
     private final LiveStats stats = new LiveStats();
 

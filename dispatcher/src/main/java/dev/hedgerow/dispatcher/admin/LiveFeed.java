@@ -5,7 +5,7 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 import dev.hedgerow.common.DaemonThreads;
 import dev.hedgerow.config.HttpRoute;
 import dev.hedgerow.core.Nanos;
-import dev.hedgerow.core.schedule.PolicyDecision;
+import dev.hedgerow.core.schedule.LearnedDecision;
 import dev.hedgerow.dispatcher.Dispatcher;
 import dev.hedgerow.dispatcher.metrics.LiveStats;
 import dev.hedgerow.dispatcher.metrics.LiveStats.Snapshot;
@@ -38,7 +38,10 @@ public final class LiveFeed {
      */
     public record Labels(String name, String point, List<HttpRoute> routes) {}
 
-    /** Ends the sampling of a dispatcher when it is closed. Close it before the dispatcher, whose loop each sample needs. */
+    /**
+     * Ends the sampling of a dispatcher when it is closed. Close it before the dispatcher, whose loop each sample
+     * needs.
+     */
     public interface Subscription extends AutoCloseable {
         @Override
         void close();
@@ -111,7 +114,10 @@ public final class LiveFeed {
         };
     }
 
-    /** Returns an update with the samples after {@code number}, or with all of them if {@code feed} is another process's. */
+    /**
+     * Returns an update with the samples after {@code number}, or with all of them if {@code feed} is another
+     * process's.
+     */
     synchronized Update after(String feed, long number) {
         long known = feed.equals(id) ? number : 0;
         return new Update(
@@ -153,7 +159,7 @@ public final class LiveFeed {
                         .toList());
     }
 
-    private static AutoDecision auto(PolicyDecision decision, List<HttpRoute> routes) {
+    private static AutoDecision auto(LearnedDecision decision, List<HttpRoute> routes) {
         return new AutoDecision(
                 routeName(decision.route(), routes),
                 decision.reason().words(),
@@ -163,7 +169,10 @@ public final class LiveFeed {
                 decision.slowWorkers());
     }
 
-    /** Returns the route's path, or its number if the scenario has no such route: a TCP client numbers its routes as it likes. */
+    /**
+     * Returns the route's path, or its number if the scenario has no such route: a TCP client numbers its routes as it
+     * likes.
+     */
     private static String routeName(int route, List<HttpRoute> routes) {
         if (route == 0) {
             return "";

@@ -14,7 +14,10 @@ import java.util.function.Function;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
-/** Serves the live page's files, and the updates that it polls for every second. Nothing is loaded until a browser comes. */
+/**
+ * Serves the live page's files, and the updates that it polls for every second. Nothing is loaded until a browser
+ * comes.
+ */
 final class LivePage {
     private static final List<String> SCRIPTS = List.of("feed.js", "trends.js", "cards.js", "live.js");
     private static final Pattern CURSOR = Pattern.compile("feed=([\\w-]*)&after=(\\d{1,18})");

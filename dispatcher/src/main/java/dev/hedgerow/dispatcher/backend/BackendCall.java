@@ -9,7 +9,7 @@ import dev.hedgerow.core.schedule.Copy;
 import dev.hedgerow.core.schedule.Job;
 import dev.hedgerow.core.schedule.LocalCopy;
 import dev.hedgerow.core.schedule.LocalQueue;
-import dev.hedgerow.dispatcher.proxy.BackendAttempt;
+import dev.hedgerow.dispatcher.proxy.ProxiedCopy;
 import dev.hedgerow.dispatcher.proxy.ProxiedRequest;
 import dev.hedgerow.dispatcher.proxy.ResponseJudge;
 import dev.hedgerow.dispatcher.proxy.ResponseJudge.Verdict;
@@ -29,9 +29,9 @@ import org.jspecify.annotations.Nullable;
 /**
  * One copy at a backend. Once it has a slot it sends the request, shows the response to a {@link ResponseJudge}, and
  * reports the verdict to the scheduler, which says whether this copy has won. A winner's response is relayed to the client,
- * and any other is drained. The call keeps its slot until then.
+ * and any other is drained. The call keeps its slot until the response has ended.
  */
-final class BackendCall extends LocalCopy<BackendCall> implements ConnectListener, ResponseListener, BackendAttempt {
+final class BackendCall extends LocalCopy<BackendCall> implements ConnectListener, ResponseListener, ProxiedCopy {
     /** How much of a response is held while it is judged, and how much of a loser's is read to save its connection. */
     private static final int MAX_BUFFERED_BYTES = 64 << 10;
     /** How long a loser's response is read. It is one tick short of a second, because a tick enforces it. */
@@ -54,6 +54,7 @@ final class BackendCall extends LocalCopy<BackendCall> implements ConnectListene
     private @Nullable StreamListener relay;
 
     private long drainDeadlineNanos = Nanos.NEVER;
+    /** The bytes of the body that were held or dropped instead of relayed. */
     private int unrelayedBytes;
 
     BackendCall(BackendTransport transport, Copy copy) {
@@ -92,7 +93,7 @@ final class BackendCall extends LocalCopy<BackendCall> implements ConnectListene
 
     @Override
     public void onWritable() {
-        request.resumeUpload();
+        request.updateUploadPause();
     }
 
     @Override
@@ -209,7 +210,10 @@ final class BackendCall extends LocalCopy<BackendCall> implements ConnectListene
 
     // What the transport asks.
 
-    /** Resets the stream if it is not over, and drops what it holds of the body. A preempted call starts afresh after this. */
+    /**
+     * Resets the stream if it is not over, and drops what it holds of the body. A preempted call starts afresh after
+     * this.
+     */
     void closeStream() {
         if (stream != null) {
             stream.reset();
@@ -222,7 +226,10 @@ final class BackendCall extends LocalCopy<BackendCall> implements ConnectListene
         unrelayedBytes = 0;
     }
 
-    /** Ends a drain whose time is up. A response that is still undecided when its job is settled can only lose, so it is drained too. */
+    /**
+     * Ends a drain whose time is up. A response that is still undecided when its job is settled can only lose, so it is
+     * drained too.
+     */
     void endDrainIfOverdue(long nowNanos) {
         if (judge != null && copy().job().isSettled()) {
             drain();

@@ -22,7 +22,7 @@ import java.util.function.Supplier;
  * @param url the URL as the user gave it, whose host the backend's certificate must name
  * @param address the address to connect to: the URL's own, or one that its name resolves to
  * @param slots how many requests the backend gets at once
- * @param reach says whether a request that it has may be broken off to make room for another
+ * @param reach what a cancel can stop. If it reaches running copies, a request in flight may also be preempted
  * @param access says whom to trust, if not the JVM's authorities. A backend never gets the token
  */
 public record BackendEndpoint(

@@ -21,8 +21,12 @@ import org.jspecify.annotations.Nullable;
  * when to probe, and what follows.
  */
 final class HealthProbe implements ConnectListener, ResponseListener {
-    /** How long the backend gets to finish its response after the head. Waiting for that spares its log a broken pipe. */
-    private static final long BODY_TIMEOUT_NANOS = 2 * Nanos.PER_SECOND;
+    /**
+     * How long after the probe's start its response may take to end, if the head has come. Waiting for the end spares
+     * the backend's log a broken pipe. It is just short of the scheduler's limit, so that an endless body is still
+     * judged by its status.
+     */
+    private static final long BODY_DEADLINE_NANOS = 1800 * Nanos.PER_MILLI;
 
     private final BackendTransport transport;
     private final ProbeKind kind;
@@ -30,6 +34,8 @@ final class HealthProbe implements ConnectListener, ResponseListener {
     private final long startNanos;
 
     private @Nullable ClientStream stream;
+    /** The status of the response, or 0 until its head has come. */
+    private int status;
     /** Whether the probe has been reported or cancelled. */
     private boolean done;
 
@@ -84,9 +90,13 @@ final class HealthProbe implements ConnectListener, ResponseListener {
 
     @Override
     public void onHead(ResponseHead head) {
-        transport.loop().later(this::cancel, BODY_TIMEOUT_NANOS);
         if (head.isRelayable()) {
-            report(head.code() >= 200 && head.code() < 400, "it answered " + head.code());
+            status = head.code();
+            transport
+                    .loop()
+                    .later(
+                            this::reportStatus,
+                            startNanos + BODY_DEADLINE_NANOS - transport.loop().nowNanos());
         } else {
             onReset(BackendTransport.UNRELAYABLE);
         }
@@ -98,18 +108,28 @@ final class HealthProbe implements ConnectListener, ResponseListener {
     }
 
     @Override
-    public void onEnd(HttpHeaders trailers) {}
+    public void onEnd(HttpHeaders trailers) {
+        reportStatus();
+    }
 
     @Override
     public void onReset(StreamFailure failure) {
-        report(false, BackendTransport.describe(failure));
+        report(hasGoodStatus(), BackendTransport.describe(failure));
+    }
+
+    private boolean hasGoodStatus() {
+        return status >= 200 && status < 400;
+    }
+
+    private void reportStatus() {
+        report(hasGoodStatus(), "it answered " + status);
     }
 
     private void report(boolean isGoodAnswer, String answer) {
         if (done) {
             return;
         }
-        done = true;
+        cancel();
         if (isGoodAnswer || path == null) {
             transport.probePassed(transport.loop().nowNanos() - startNanos);
         } else {

@@ -1,4 +1,4 @@
-/** The backend's side of HTTP: sends copies and probes to HTTP servers. It knows no protocol version. */
+/** The backend's side of HTTP: sends copies and probes to HTTP servers. */
 @Internal
 @NullMarked
 package dev.hedgerow.dispatcher.backend;

@@ -5,7 +5,10 @@ import dev.hedgerow.wire.Address;
 import dev.hedgerow.wire.Loop;
 import java.io.IOException;
 
-/** A port on which jobs come in. It submits them to a pool, and answers their clients. All methods but {@link #open} run on the loop. */
+/**
+ * A port on which jobs come in. It submits them to a pool, and answers their clients. All methods but {@link #open} run
+ * on the loop.
+ */
 public interface Frontend {
     /** Starts to listen, and returns the address that it got. It blocks, so it must not be called on the loop. */
     Address open(Loop loop, WorkerPool pool) throws IOException;

@@ -11,7 +11,10 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 
-/** One client's connection to a {@link TcpFrontend}. It submits the client's jobs, and aborts those that are open when it closes. */
+/**
+ * One client's connection to a {@link TcpFrontend}. It submits the client's jobs, and aborts those that are open when
+ * it closes.
+ */
 final class TcpClientConnection extends Connection {
     /** The bytes of the worker number and the length that precede each answer in a reply. */
     private static final int ANSWER_HEADER_BYTES = 8;
@@ -90,7 +93,10 @@ final class TcpClientConnection extends Connection {
         jobs.put(submit.jobId(), pool.submit(submit.request(), new ReplyAddress(this, submit.jobId())));
     }
 
-    /** Replaces an outcome that is too large for one frame by a failure. Such a frame would cost the client its connection, and all its other jobs with it. */
+    /**
+     * Replaces an outcome that is too large for one frame by a failure. Such a frame would cost the client its
+     * connection, and all its other jobs with it.
+     */
     private static Outcome withinOneFrame(Outcome outcome) {
         long bytes = 0;
         for (Outcome.Answer answer : outcome.answers()) {

@@ -18,12 +18,15 @@ import org.jspecify.annotations.Nullable;
 
 /** The frontend for Hedgerow's own protocol, which the Java client and the load generator speak. */
 public final class TcpFrontend implements Frontend {
+    /** The most bytes of replies that all lagging clients together may leave unread. */
     private static final long MAX_UNREAD_BYTES = Runtime.getRuntime().maxMemory() / 4;
 
     private final Address listen;
     private final Supplier<Access> access;
     private final Set<TcpClientConnection> connections = new HashSet<>();
+    /** The clients that are behind in reading their replies. */
     private final Set<TcpClientConnection> lagging = new HashSet<>();
+
     private Loop.@Nullable Listening listening;
     private boolean finishing;
 
@@ -67,7 +70,11 @@ public final class TcpFrontend implements Frontend {
         lagging.remove(connection);
     }
 
-    /** Notes a client that is behind in reading, and disconnects the worst one if all such clients together hold too much memory. A client that lags can submit nothing more, but the answers to its open jobs still come and may be large. */
+    /**
+     * Notes a client that is behind in reading, and disconnects the worst one if all such clients together hold too
+     * much memory. A client that lags can submit nothing more, but the answers to its open jobs still come and may be
+     * large.
+     */
     void onLagging(TcpClientConnection connection) {
         lagging.add(connection);
         if (lagging.stream().mapToLong(Connection::unsentBytes).sum() > MAX_UNREAD_BYTES) {

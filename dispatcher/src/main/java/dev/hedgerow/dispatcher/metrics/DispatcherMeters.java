@@ -13,8 +13,9 @@ import io.micrometer.core.instrument.Tags;
 import io.micrometer.core.instrument.Timer;
 
 /**
- * Records a dispatcher's metrics. Timers are fed as events happen. Counters and gauges show a snapshot that the {@link
- * SeriesCollector} takes on the event loop, so that in every scrape copies launched = won + lost + cancelled + failed + in flight.
+ * Records a dispatcher's metrics. Timers are fed as events happen. Counters and gauges show a snapshot that the
+ * {@link SeriesCollector} takes on the event loop, so that in every scrape copies launched = won + lost + cancelled +
+ * failed + in flight.
  */
 public final class DispatcherMeters implements SchedulerListener {
     private final MeterRegistry registry;
@@ -34,7 +35,10 @@ public final class DispatcherMeters implements SchedulerListener {
         controlLatency = rolloutLatency(true);
     }
 
-    /** Returns a task that refreshes the counters and gauges from the dispatcher that this listens to. Run it before each scrape. */
+    /**
+     * Returns a task that refreshes the counters and gauges from the dispatcher that this listens to. Run it before
+     * each scrape.
+     */
     public Runnable watch(Dispatcher dispatcher) {
         SnapshotMeters snapshot = new SnapshotMeters(registry);
         return () -> snapshot.publish(dispatcher.read(pool -> SeriesCollector.collect(pool, totals)));

@@ -5,7 +5,7 @@ import dev.hedgerow.core.ReleaseReport;
 import dev.hedgerow.core.Status;
 import dev.hedgerow.core.schedule.Copy;
 import dev.hedgerow.core.schedule.Job;
-import dev.hedgerow.core.schedule.PolicyDecision;
+import dev.hedgerow.core.schedule.LearnedDecision;
 import dev.hedgerow.core.schedule.Scheduler;
 import dev.hedgerow.core.schedule.SchedulerListener;
 import dev.hedgerow.core.schedule.Worker;
@@ -45,7 +45,7 @@ public final class LiveStats implements SchedulerListener {
             double budget,
             double rollout,
             List<WorkerSnapshot> workers,
-            List<PolicyDecision> decisions) {}
+            List<LearnedDecision> decisions) {}
 
     /** The totals that show what replication costs and wins. {@code launchedJobs} counts the jobs that have had a copy. */
     public record ReplicationTotals(
@@ -54,7 +54,8 @@ public final class LiveStats implements SchedulerListener {
     /**
      * One worker's part of a {@link Snapshot}.
      *
-     * @param slots this dispatcher's share of the slots, while {@code running} and {@code queued} count all dispatchers' copies
+     * @param slots this dispatcher's share of the slots, while {@code running} and {@code queued} count all
+     *     dispatchers' copies
      * @param busyNanos the slot time of this dispatcher's copies, those that still run included
      */
     public record WorkerSnapshot(
@@ -65,14 +66,20 @@ public final class LiveStats implements SchedulerListener {
     private Histogram latencyNanos = newHistogram();
     private long copies;
 
-    /** Returns an empty histogram of nanoseconds that is accurate to 1%. It has room for an hour, so that the loop need not grow it. */
+    /**
+     * Returns an empty histogram of nanoseconds that is accurate to 1%. It has room for an hour, so that the loop need
+     * not grow it.
+     */
     public static Histogram newHistogram() {
         Histogram histogram = new Histogram(3600 * Nanos.PER_SECOND, 2);
         histogram.setAutoResize(true);
         return histogram;
     }
 
-    /** Takes a snapshot of the dispatcher that this listens to, and starts a new histogram. It blocks until the loop has answered. */
+    /**
+     * Takes a snapshot of the dispatcher that this listens to, and starts a new histogram. It blocks until the loop has
+     * answered.
+     */
     public Snapshot snapshot(Dispatcher dispatcher) {
         Histogram next = newHistogram();
         return dispatcher.read(pool -> {

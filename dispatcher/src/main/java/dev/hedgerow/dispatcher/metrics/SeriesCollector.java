@@ -4,7 +4,7 @@ import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Status;
 import dev.hedgerow.core.result.RunRecorder;
 import dev.hedgerow.core.schedule.Copy;
-import dev.hedgerow.core.schedule.PolicyDecision;
+import dev.hedgerow.core.schedule.LearnedDecision;
 import dev.hedgerow.core.schedule.Scheduler;
 import dev.hedgerow.core.schedule.Worker;
 import dev.hedgerow.dispatcher.pool.PoolMember;
@@ -134,7 +134,7 @@ final class SeriesCollector {
                 seconds(member.transport().lastRoundTripNanos()));
     }
 
-    private void addDecision(PolicyDecision decision) {
+    private void addDecision(LearnedDecision decision) {
         Tags tags = Tags.of("route", Integer.toString(decision.route()));
         gauge(
                 "hedgerow.auto.spare.after.seconds",
@@ -151,7 +151,7 @@ final class SeriesCollector {
                 "1 where a second copy is a fresh draw, 0 where it is as slow",
                 tags,
                 decision.freshness());
-        for (PolicyDecision.Reason reason : PolicyDecision.Reason.values()) {
+        for (LearnedDecision.Reason reason : LearnedDecision.Reason.values()) {
             gauge(
                     "hedgerow.auto.reason",
                     "1 for the reason of the present decision",

@@ -2,7 +2,10 @@ package dev.hedgerow.dispatcher.pool;
 
 import dev.hedgerow.core.schedule.Job;
 
-/** Whoever submitted a job and answers its client. It is called after the scheduler has decided, so it may submit and abort jobs. */
+/**
+ * Whoever submitted a job and answers its client. It is called after the scheduler has decided, so it may submit and
+ * abort jobs.
+ */
 public interface JobOwner {
     /** Gives the client the outcome of the job, which is settled. */
     void reply(Job job);

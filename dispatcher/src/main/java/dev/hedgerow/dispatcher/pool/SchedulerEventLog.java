@@ -4,7 +4,7 @@ import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Status;
 import dev.hedgerow.core.policy.auto.DecisionLogFilter;
 import dev.hedgerow.core.schedule.Job;
-import dev.hedgerow.core.schedule.PolicyDecision;
+import dev.hedgerow.core.schedule.LearnedDecision;
 import dev.hedgerow.core.schedule.SchedulerListener;
 import dev.hedgerow.core.schedule.Worker;
 import dev.hedgerow.wire.ThrottledLog;
@@ -12,7 +12,10 @@ import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 
-/** Logs the scheduler's events that an operator should know of: rejected jobs, workers' health, and the decisions of {@code auto}. */
+/**
+ * Logs the scheduler's events that an operator should know of: rejected jobs, workers' health, and the decisions of
+ * {@code auto}.
+ */
 final class SchedulerEventLog implements SchedulerListener {
     private static final ThrottledLog HEALTH = new ThrottledLog(SchedulerEventLog.class);
     private static final ThrottledLog REFUSALS = new ThrottledLog(SchedulerEventLog.class);
@@ -45,11 +48,11 @@ final class SchedulerEventLog implements SchedulerListener {
     }
 
     /** Logs each route's decision if it has changed in a way that matters. Call it about once a second. */
-    void logDecisions(List<PolicyDecision> decisions, long nowNanos) {
-        for (PolicyDecision decision : decisions) {
+    void logDecisions(List<LearnedDecision> decisions, long nowNanos) {
+        for (LearnedDecision decision : decisions) {
             if (filtersByRoute
                     .computeIfAbsent(decision.route(), route -> new DecisionLogFilter())
-                    .isNews(decision, nowNanos)) {
+                    .shouldLog(decision, nowNanos)) {
                 DECISIONS.info(() -> (decision.route() == 0 ? "auto: " : "auto, route " + decision.route() + ": ")
                         + decision.describe());
             }

@@ -22,8 +22,8 @@ import java.util.Queue;
 
 /**
  * A {@link Scheduler} together with its workers. It drives the scheduler on an event loop, carries its effects to the
- * workers' transports and its replies to the jobs' owners, and decides nothing itself. Only the event loop calls it, except
- * where a method says otherwise.
+ * workers' transports and its replies to the jobs' owners, and makes no scheduling decision itself. Only the event loop
+ * calls it, except where a method says otherwise.
  */
 public final class WorkerPool {
     private static final int DEFAULT_QUEUE_LIMIT = 100_000;
@@ -194,7 +194,10 @@ public final class WorkerPool {
         loop.later(this::logDecisions, Nanos.PER_SECOND);
     }
 
-    /** Passes each effect to the transport of the worker that it concerns, and queues the jobs whose owners must be told. */
+    /**
+     * Passes each effect to the transport of the worker that it concerns, and queues the jobs whose owners must be
+     * told.
+     */
     private final class EffectRouter implements SchedulerEffects, SchedulerListener {
         @Override
         public void launch(Copy copy) {

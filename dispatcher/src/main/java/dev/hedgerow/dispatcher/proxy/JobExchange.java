@@ -36,7 +36,10 @@ abstract class JobExchange extends IntrusiveList.Node<JobExchange> implements St
     final Router.Match route;
     final RequestBody body;
 
-    /** The draws and the size that a load generator asks for, so that its records match the dispatcher's. */
+    /**
+     * The value of the Hedgerow-Job field, by which a load generator names the job's random draws and size so that its
+     * records match the dispatcher's.
+     */
     private final @Nullable String requestedDraws;
 
     private @Nullable Job job;
@@ -100,6 +103,11 @@ abstract class JobExchange extends IntrusiveList.Node<JobExchange> implements St
     public final void retired(Job retired) {
         body.release();
         context.log(this);
+    }
+
+    /** Pauses the client while its body is streamed and has nowhere to go, and otherwise resumes it. */
+    public final void updateUploadPause() {
+        client.setPaused(job != null && !body.isComplete() && !body.hasRoom());
     }
 
     /** Whether the client is still there, and has not been sent the head of a response. */
@@ -198,7 +206,7 @@ abstract class JobExchange extends IntrusiveList.Node<JobExchange> implements St
             } else {
                 context.pool().restartTimeout(job);
             }
-            client.setPaused(job != null && !body.isComplete() && !body.hasRoom());
+            updateUploadPause();
         } catch (RefusedRequestException refusal) {
             client.refuse(refusal);
         }

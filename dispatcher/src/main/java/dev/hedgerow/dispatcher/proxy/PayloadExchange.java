@@ -10,7 +10,10 @@ import dev.hedgerow.http.RequestHead;
 import dev.hedgerow.http.ServerStream;
 import io.netty.handler.codec.http.HttpResponseStatus;
 
-/** An HTTP request that is served by worker processes. Its body is the job's payload, and the first answer is the response. */
+/**
+ * An HTTP request that is served by worker processes. Its body is the job's payload, and the first answer is the
+ * response.
+ */
 final class PayloadExchange extends JobExchange {
     PayloadExchange(ProxyContext context, ServerStream client, RequestHead head, Router.Match route) {
         super(context, client, head, route);

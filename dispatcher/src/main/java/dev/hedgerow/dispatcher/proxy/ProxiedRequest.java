@@ -7,18 +7,18 @@ import dev.hedgerow.http.StreamListener;
 import dev.hedgerow.http.TunnelStream;
 
 /**
- * A client's request, as the copies that carry it to backends see it. This interface and {@link BackendAttempt} are all
+ * A client's request, as the copies that carry it to backends see it. This interface and {@link ProxiedCopy} are all
  * that the two sides of the proxy know of each other, and bytes pass between them only as streams.
  */
 public interface ProxiedRequest {
     /** Registers the attempt for the job's newest copy. */
-    void addAttempt(BackendAttempt attempt);
+    void addAttempt(ProxiedCopy attempt);
 
     /** Returns the head to send for the copy with this number. It is valid until the next call. */
     RequestHead headFor(int copyNumber);
 
     /** Sends the body on a stream that has been started. A body that is still arriving goes on flowing into that stream. */
-    void sendBody(BackendAttempt attempt, HttpStream backend);
+    void sendBody(ProxiedCopy attempt, HttpStream backend);
 
     /** Whether the request asks to switch to the WebSocket protocol, so that a 101 may answer it. */
     boolean isWebSocket();
@@ -26,8 +26,8 @@ public interface ProxiedRequest {
     /** Whether the client has sent the whole body. */
     boolean isBodyComplete();
 
-    /** Resumes an upload that was paused because its backend was behind. */
-    void resumeUpload();
+    /** Resumes an upload that was paused, if its backend has caught up. */
+    void updateUploadPause();
 
     /** Frees the body at a shutdown, when the job will never retire. */
     void releaseBody();
@@ -39,7 +39,7 @@ public interface ProxiedRequest {
     boolean awaitsResponse();
 
     /** Sends the client the head of the response that it is to get. Returns the listener that relays the rest of it. */
-    StreamListener relayResponse(BackendAttempt attempt, ResponseHead head, HttpStream backend);
+    StreamListener relayResponse(ProxiedCopy attempt, ResponseHead head, HttpStream backend);
 
     /** Sends the client a 101, and joins its stream to the backend's from then on. */
     void relayUpgrade(ResponseHead head, TunnelStream backend);

@@ -13,7 +13,10 @@ import dev.hedgerow.wire.Loop;
 import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
-/** What the exchanges of one HTTP frontend share: the pool, the numbering of jobs, the memory for bodies and the access log. */
+/**
+ * What the exchanges of one HTTP frontend share: the pool, the numbering of jobs, the memory for bodies and the access
+ * log.
+ */
 public final class ProxyContext {
     /** How long a job waits while no worker is up. It is long enough to bridge a quick restart of the only worker. */
     private static final long NO_WORKER_TIMEOUT_NANOS = Nanos.PER_SECOND;
@@ -49,7 +52,7 @@ public final class ProxyContext {
 
     /** Starts the timer that rejects jobs for which no worker is up. Any thread may call it. */
     public void start() {
-        loop.later(this::rejectJobsWithoutWorkers, CHECK_INTERVAL_NANOS);
+        scheduleCheck();
     }
 
     WorkerPool pool() {
@@ -89,7 +92,10 @@ public final class ProxyContext {
         }
     }
 
-    /** Rejects the jobs that have waited too long while no worker is up. An HTTP client would rather hear 503 than wait for its timeout. */
+    /**
+     * Rejects the jobs that have waited too long while no worker is up. An HTTP client would rather hear 503 than wait
+     * for its timeout.
+     */
     private void rejectJobsWithoutWorkers() {
         if (pool.lacksWorkers()) {
             long nowNanos = loop.nowNanos();
@@ -99,6 +105,10 @@ public final class ProxyContext {
                 }
             }
         }
-        start();
+        scheduleCheck();
+    }
+
+    private void scheduleCheck() {
+        loop.later(this::rejectJobsWithoutWorkers, CHECK_INTERVAL_NANOS);
     }
 }

@@ -21,16 +21,19 @@ import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
-/** An HTTP request that is served by backends. Each copy sends the request as it stands, and the client gets one copy's response. */
+/**
+ * An HTTP request that is served by backends. Each copy sends the request as it stands, and the client gets one copy's
+ * response.
+ */
 final class ProxyExchange extends JobExchange implements ProxiedRequest {
     @SuppressWarnings("ArrayRecordComponent") // The bytes are never changed or compared.
     private record FailedResponse(ResponseHead head, byte[] body) {}
 
     /** One for each copy, in order of launch. */
-    private final List<BackendAttempt> attempts = new ArrayList<>(2);
+    private final List<ProxiedCopy> attempts = new ArrayList<>(2);
 
     /** The attempt whose response is being relayed, or that the body is being streamed to. */
-    private @Nullable BackendAttempt activeAttempt;
+    private @Nullable ProxiedCopy activeAttempt;
     /** The stream of the response that is being relayed. */
     private @Nullable HttpStream responseSource;
 
@@ -80,7 +83,7 @@ final class ProxyExchange extends JobExchange implements ProxiedRequest {
 
     @Override
     AccessRecord.CopyEntry describe(Copy copy) {
-        BackendAttempt attempt = attempts.get(copy.number() - 1);
+        ProxiedCopy attempt = attempts.get(copy.number() - 1);
         return AccessRecord.CopyEntry.of(copy, attempt.backendOrigin(), attempt.status(), attempt.timeToHeadNanos());
     }
 
@@ -98,7 +101,7 @@ final class ProxyExchange extends JobExchange implements ProxiedRequest {
     }
 
     @Override
-    public void addAttempt(BackendAttempt attempt) {
+    public void addAttempt(ProxiedCopy attempt) {
         attempts.add(attempt);
     }
 
@@ -109,11 +112,11 @@ final class ProxyExchange extends JobExchange implements ProxiedRequest {
     }
 
     @Override
-    public void sendBody(BackendAttempt attempt, HttpStream backend) {
+    public void sendBody(ProxiedCopy attempt, HttpStream backend) {
         body.sendTo(backend);
         if (!body.isComplete()) {
             activeAttempt = attempt;
-            resumeUpload();
+            updateUploadPause();
         }
     }
 
@@ -128,11 +131,6 @@ final class ProxyExchange extends JobExchange implements ProxiedRequest {
     }
 
     @Override
-    public void resumeUpload() {
-        client.setPaused(!body.isComplete() && !body.hasRoom());
-    }
-
-    @Override
     public void releaseBody() {
         body.release();
     }
@@ -143,7 +141,7 @@ final class ProxyExchange extends JobExchange implements ProxiedRequest {
     }
 
     @Override
-    public StreamListener relayResponse(BackendAttempt attempt, ResponseHead response, HttpStream backend) {
+    public StreamListener relayResponse(ProxiedCopy attempt, ResponseHead response, HttpStream backend) {
         activeAttempt = attempt;
         responseSource = backend;
         writeHead(response);
@@ -172,7 +170,7 @@ final class ProxyExchange extends JobExchange implements ProxiedRequest {
     }
 
     private void leaveActiveAttempt() {
-        BackendAttempt attempt = activeAttempt;
+        ProxiedCopy attempt = activeAttempt;
         activeAttempt = null;
         responseSource = null;
         if (attempt != null) {

@@ -35,8 +35,8 @@ final class ProxyHeaders {
     private ProxyHeaders() {}
 
     /**
-     * Refuses a request that lacks the dispatcher's token, and removes the token so that no backend sees it. An Authorization
-     * field stays, unless it is what holds the token.
+     * Refuses a request that lacks the dispatcher's token, and removes the token so that no backend sees it. An
+     * Authorization field stays, unless it is what holds the token.
      */
     static void requireToken(HttpHeaders headers, Access access) throws RefusedRequestException {
         if (access.admits(take(headers, TOKEN))) {

@@ -8,8 +8,8 @@ import io.netty.handler.codec.http.HttpHeaders;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A request's body. What arrives before there is a stream to send it on is held. A body that is complete by then can be sent
- * any number of times, and any other goes on flowing into that one stream.
+ * A request's body. What arrives before there is a stream to send it on is held. A body that is complete by then can be
+ * sent any number of times, and any other goes on flowing into that one stream.
  */
 final class RequestBody {
     /** Counts the bytes that all the bodies of one frontend hold together. */
@@ -78,7 +78,10 @@ final class RequestBody {
         }
     }
 
-    /** Sends what is held, and flushes. If the body is not complete, the rest follows on this stream and nothing stays held. */
+    /**
+     * Sends what is held, and flushes. If the body is not complete, the rest follows on this stream and nothing stays
+     * held.
+     */
     void sendTo(HttpStream stream) {
         if (held.isReadable()) {
             stream.write(held.retainedDuplicate());

@@ -11,7 +11,10 @@ import io.netty.handler.codec.http.HttpHeaders;
 public interface ResponseJudge {
     /** What a judge makes of the response so far. */
     enum Verdict {
-        /** More of the response is needed. It is held back meanwhile, and wins if it ends or outgrows its buffer undecided. */
+        /**
+         * More of the response is needed. It is held back meanwhile, and wins if it ends or outgrows its buffer
+         * undecided.
+         */
         UNDECIDED,
         /** The response answers the request. */
         WINS,

@@ -41,7 +41,10 @@ final class Router {
                 .toList();
     }
 
-    /** Applies the first route that matches. A WebSocket never runs twice, and nor does a request whose route is in doubt. */
+    /**
+     * Applies the first route that matches. A WebSocket never runs twice, and nor does a request whose route is in
+     * doubt.
+     */
     Match match(RequestHead request) {
         boolean byDefault = isSafe(request.method()) || settings.repeatable();
         if (!terms.isEmpty()) {
@@ -67,7 +70,10 @@ final class Router {
         return method.equals(HttpMethod.GET) || method.equals(HttpMethod.HEAD) || method.equals(HttpMethod.OPTIONS);
     }
 
-    /** Returns the path with its escapes undone, or null if it could slip into a route that opts in or past one that opts out. */
+    /**
+     * Returns the path with its escapes undone, or null if it could slip into a route that opts in or past one that
+     * opts out.
+     */
     private static @Nullable String decodedPath(String path) {
         try {
             return AMBIGUOUS.matcher(path).find() ? null : new QueryStringDecoder(path).path();

@@ -2,7 +2,10 @@ package dev.hedgerow.dispatcher.proxy;
 
 import dev.hedgerow.http.ResponseHead;
 
-/** Judges a response by its status alone. A 5xx or a 429 is the backend's failure, and any other status answers the request. */
+/**
+ * Judges a response by its status alone. A 5xx or a 429 is the backend's failure, and any other status answers the
+ * request.
+ */
 enum StatusCodeJudge implements ResponseJudge {
     INSTANCE;
 

@@ -1,4 +1,4 @@
-/** The client's side of HTTP: routes a request, turns it into a job, and relays the winning response. It knows no protocol version. */
+/** The client's side of HTTP: routes a request, turns it into a job, and relays the winning response. */
 @Internal
 @NullMarked
 package dev.hedgerow.dispatcher.proxy;

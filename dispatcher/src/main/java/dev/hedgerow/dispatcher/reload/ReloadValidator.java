@@ -14,7 +14,10 @@ import java.util.Objects;
 import java.util.TreeMap;
 import java.util.stream.Stream;
 
-/** Reads a dispatcher's scenario, and accepts a later version only if it differs in what a running dispatcher can change. */
+/**
+ * Reads a dispatcher's scenario, and accepts a later version only if it differs in what a running dispatcher can
+ * change.
+ */
 final class ReloadValidator {
     private static final String WORKERS = "workers";
     private static final List<String> CHANGEABLE = List.of(WORKERS, "policy.budget", "policy.rollout");

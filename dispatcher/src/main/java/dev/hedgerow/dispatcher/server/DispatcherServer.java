@@ -83,7 +83,10 @@ public final class DispatcherServer {
         }
     }
 
-    /** Waits up to the timeout for the copies in flight, and then closes. Returns a warning for each way in which that fell short. */
+    /**
+     * Waits up to the timeout for the copies in flight, and then closes. Returns a warning for each way in which that
+     * fell short.
+     */
     public List<String> stop(Duration timeout) {
         List<String> warnings = new ArrayList<>();
         if (!dispatcher.drain(timeout)) {

@@ -74,7 +74,10 @@ public final class MeasuredDispatcher {
         return unreachableWorkers;
     }
 
-    /** Returns whether every worker only lets pass the service times that it is told, and so does no real work. */
+    /**
+     * Returns whether every worker does no real work, and only waits for the service times that the dispatcher gives
+     * it, and so does no real work.
+     */
     public boolean allSynthetic() {
         return dispatcher.allSynthetic();
     }

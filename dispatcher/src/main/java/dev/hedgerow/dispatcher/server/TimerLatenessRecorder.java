@@ -27,7 +27,10 @@ final class TimerLatenessRecorder implements SchedulerListener {
         }
     }
 
-    /** Returns each worker's mean, in order of number. Call it after the dispatcher has stopped, since its loop writes the sums. */
+    /**
+     * Returns each worker's mean, in order of number. Call it after the dispatcher has stopped, since its loop writes
+     * the sums.
+     */
     List<Long> meansNanos() {
         return IntStream.range(0, timerCounts.length)
                 .mapToObj(index -> totalNanos[index] / Math.max(1, timerCounts[index]))

@@ -22,13 +22,19 @@ import java.util.Optional;
 import java.util.concurrent.ThreadLocalRandom;
 import org.jspecify.annotations.Nullable;
 
-/** Reaches a worker process over one connection, which it makes again whenever it breaks. It sends the scheduler's effects as frames, and reports the worker's frames as events. */
+/**
+ * Reaches a worker process over one connection, which it makes again whenever it breaks. It sends the scheduler's
+ * effects as frames, and reports the worker's frames as events.
+ */
 final class ProcessTransport implements WorkerTransport {
     private static final ThrottledLog LOG = new ThrottledLog(ProcessTransport.class);
     private static final Backoff RETRY = new Backoff(50 * Nanos.PER_MILLI, Nanos.PER_SECOND);
     /** After so many failed tries an ordinary restart would be over, so whatever still keeps the worker away is logged. */
-    private static final int TRIES_OF_A_RESTART = 6;
-    /** How long a connection must last to reset the back-off. Otherwise a worker that keeps crashing would be called again at once. */
+    private static final int TRIES_BEFORE_LOGGING_AGAIN = 6;
+    /**
+     * How long a connection must last to reset the back-off. Otherwise a worker that keeps crashing would be called
+     * again at once.
+     */
     private static final long STEADY_NANOS = 2 * Nanos.PER_SECOND;
 
     private static final String STOPPED = "the transport was stopped";
@@ -39,7 +45,10 @@ final class ProcessTransport implements WorkerTransport {
     private final StepDriver driver;
     private final Scheduler scheduler;
     private final Map<Long, Copy> copies = new HashMap<>();
-    /** The copies that were launched after the socket had closed, but before this class heard of that. They cannot have run. */
+    /**
+     * The copies that were launched after the socket had closed, but before this class heard of that. They cannot have
+     * run.
+     */
     private final List<Copy> unwritten = new ArrayList<>();
 
     private final DrawKey jitter = new DrawKey(ThreadLocalRandom.current().nextLong(), 0, 0);
@@ -248,7 +257,10 @@ final class ProcessTransport implements WorkerTransport {
             }
         }
 
-        /** Updates the worker's readiness later, because this can be called from within an effect, which must not call back into the scheduler. */
+        /**
+         * Updates the worker's readiness later, because this can be called from within an effect, which must not call
+         * back into the scheduler.
+         */
         @Override
         protected void writabilityChanged(boolean writable) {
             loop.execute(() -> updateReadiness(driver.wake()));
@@ -263,7 +275,10 @@ final class ProcessTransport implements WorkerTransport {
             }
         }
 
-        /** Forgets this connection and plans the next. It does not wait for {@link #closed}, which can take a while under TLS. */
+        /**
+         * Forgets this connection and plans the next. It does not wait for {@link #closed}, which can take a while
+         * under TLS.
+         */
         private void end(String reason) {
             over = true;
             connection = null;
@@ -281,7 +296,8 @@ final class ProcessTransport implements WorkerTransport {
         private void log(String reason) {
             if (reason.equals(DRAINED)) {
                 LOG.info(() -> name() + " has drained");
-            } else if (trouble == null || (failedTries >= TRIES_OF_A_RESTART && !reason.equals(loggedTrouble))) {
+            } else if (trouble == null
+                    || (failedTries >= TRIES_BEFORE_LOGGING_AGAIN && !reason.equals(loggedTrouble))) {
                 loggedTrouble = reason;
                 LOG.warning(() -> name() + " is down, and will be tried again: " + reason);
             }
@@ -293,7 +309,10 @@ final class ProcessTransport implements WorkerTransport {
             }
         }
 
-        /** Tells the scheduler whether the worker takes copies. One that lags in reading gets none, which bounds what is buffered for it. */
+        /**
+         * Tells the scheduler whether the worker takes copies. One that lags in reading gets none, which bounds what is
+         * buffered for it.
+         */
         private void updateReadiness(long nowNanos) {
             if (over || stopped || !isActive()) {
                 return;

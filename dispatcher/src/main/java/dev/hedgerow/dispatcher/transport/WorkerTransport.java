@@ -14,13 +14,19 @@ public interface WorkerTransport {
     /** Starts to connect to the worker, and keeps trying whenever it is lost. */
     void start();
 
-    /** Takes on the settings of an endpoint with the same address, if that needs no new connection. Returns whether it has. */
+    /**
+     * Takes on the settings of an endpoint with the same address, if that needs no new connection. Returns whether it
+     * has.
+     */
     boolean adopt(WorkerEndpoint endpoint);
 
     /** Lets the worker finish the copies that it has, and never gives it another. */
     void retire();
 
-    /** Closes the transport for good. The scheduler is not told, now or later, because the worker's number may go to another. */
+    /**
+     * Closes the transport for good. The scheduler is not told, now or later, because the worker's number may go to
+     * another.
+     */
     void stop();
 
     /** Carries out {@link SchedulerEffects#launch}. */
@@ -58,7 +64,10 @@ public interface WorkerTransport {
         return RoundTripTotals.NONE;
     }
 
-    /** Whether the worker only lets pass the service times that it is told, so that a run on it can have a twin. */
+    /**
+     * Whether the worker does no real work, and only waits for the service times that the dispatcher gives it, so that
+     * a run on it can have a twin.
+     */
     default boolean isSynthetic() {
         return false;
     }

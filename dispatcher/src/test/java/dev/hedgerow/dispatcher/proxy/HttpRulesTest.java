@@ -373,7 +373,10 @@ class HttpRulesTest extends ProxyFixture {
         writing.get();
     }
 
-    /** Starts to write so much, and returns once nobody takes more. Only socket buffers may have filled by then. */
+    /**
+     * Starts to write {@code size} bytes, and returns once the peer takes no more. Only socket buffers may have filled
+     * by then.
+     */
     private static CompletableFuture<?> stalledWriter(RawHttpConnection wire, long size) {
         AtomicLong written = new AtomicLong();
         CompletableFuture<?> writing = CompletableFuture.runAsync(

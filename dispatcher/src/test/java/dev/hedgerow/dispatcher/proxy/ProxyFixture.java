@@ -80,7 +80,7 @@ abstract class ProxyFixture {
         return resource;
     }
 
-    /** For a test with so many buffers that tracing each would take long, and a sample shows a leak as well. */
+    /** Lowers leak detection to sampling, for a test with so many buffers that tracing each would be slow. */
     void sampleBuffers() {
         ResourceLeakDetector.Level usual = ResourceLeakDetector.getLevel();
         ResourceLeakDetector.setLevel(ResourceLeakDetector.Level.SIMPLE);

@@ -162,7 +162,8 @@ final class ParsedLogBuilder {
         if (ambiguousCommaError != null) {
             throw ambiguousCommaError;
         }
-        // If the values really had three decimals, all of them would have a point, so the user is warned.
+        // Some values have a point and some have none, which suggests that the points group thousands, so the user is
+        // warned.
         if (!point.allIntegers && sawNumberWithoutPoint) {
             notes.add("Points were read as decimal marks. If they mark thousands, as in 1.234 for 1234, add "
                     + options.spell("decimal", "comma") + ".");

@@ -29,7 +29,7 @@ enum ToolFormat {
     private final String toolName;
     private final String column;
     private final DurationUnit unit;
-    /** The normalised names that a file must all have to be this tool's, separated by spaces. */
+    /** The normalised column names, separated by spaces, that identify this tool. A file must have all of them. */
     private final String identifyingNames;
 
     ToolFormat(String toolName, String column, DurationUnit unit, String identifyingNames) {

@@ -70,7 +70,7 @@ final class SimulatedNetwork<K, T> {
     /** Takes the message that arrives next. */
     Message<K, T> receive() {
         Message<K, T> message = ring.get(head);
-        // Starting over when empty keeps to the few messages that are still in the cache.
+        // An empty ring restarts at index 0, so that the same few messages are reused and stay in the CPU cache.
         head = --size == 0 ? 0 : (head + 1) & (ring.size() - 1);
         return message;
     }

@@ -67,7 +67,10 @@ public final class Simulation {
         this(model, load, model.backlog(), jobs, observer);
     }
 
-    /** Prepares a run that keeps {@code backlog} jobs in the system if its load is saturated, instead of the usual number. */
+    /**
+     * Prepares a run that keeps {@code backlog} jobs in the system if its load is saturated, instead of the usual
+     * number.
+     */
     public Simulation(
             ClusterModel model, LoadProfile load, int backlog, Consumer<JobRecord> jobs, SchedulerListener observer) {
         this.load = load;

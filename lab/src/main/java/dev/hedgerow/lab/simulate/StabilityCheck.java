@@ -26,7 +26,7 @@ public record StabilityCheck(boolean stable, OptionalDouble capacityPerSecond, L
     // These are the lengths of the saturated runs. They count copies, because a run's cost goes by its copies.
     private static final long ROUGH_COPIES = 40_000;
     private static final long PRECISE_COPIES = 1_000_000;
-    /** A load below this share of the rough capacity needs no precise one. */
+    /** The share of the roughly measured capacity below which a load needs no precise measurement. */
     private static final double CLEARLY_BELOW = 0.9;
     /** The most by which a load may be under the measured capacity and still be taken as reaching it. */
     private static final double MAX_MARGIN = 0.01;

@@ -9,7 +9,10 @@ import java.util.List;
  * via Redundancy", Theorems 3 and 4).
  */
 final class CapacityCeilings {
-    /** So many extra copies have a launch time each. Later ones go in batches that grow fourfold, to keep the search short. */
+    /**
+     * How many extra copies get a launch time of their own in the search. Later ones go in batches that grow fourfold,
+     * to keep the search short.
+     */
     private static final int SINGLE_COPIES = 4;
 
     /** An upper bound on capacity, with the ages for copies that reach it. An age may be {@link TimeSearch#NEVER}. */

@@ -10,7 +10,10 @@ import java.util.Arrays;
 final class MaxQueueLatency {
     private static final int CELLS = 4096;
 
-    /** The grid's length in mean latencies. Beyond it the k latencies are taken as never large together, which errs upwards. */
+    /**
+     * The grid's length in mean latencies. Beyond it the k latencies are taken as never large together, which errs
+     * upwards.
+     */
     private static final int GRID_LENGTH_IN_MEANS = 12;
 
     private MaxQueueLatency() {}

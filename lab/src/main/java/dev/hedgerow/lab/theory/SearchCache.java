@@ -6,8 +6,8 @@ import java.util.Optional;
 import java.util.function.Supplier;
 
 /**
- * Guards the results that are slow to work out, because they take a search or a decision process. Each is worked out
- * once for a sweep, or not at all where nobody asked for it.
+ * Caches the results that need a search or a decision process, so that a sweep works out each once. A disabled cache
+ * skips them.
  */
 final class SearchCache {
     private final boolean enabled;

@@ -21,8 +21,8 @@ final class SurvivalFunction {
     private static final double NEGLIGIBLE = 1e-12;
 
     /**
-     * So many doublings past the last break, a power law has left shifts and lighter parts behind, and the rest of its
-     * integral has a closed form.
+     * How often the range is doubled past the last break before the tail counts as a pure power law, whose integral has
+     * a closed form.
      */
     private static final int DOUBLINGS_TO_POWER_LAW = 24;
 

@@ -78,7 +78,7 @@ public enum TailShape {
                 double hazard = StrictMath.log(
                                 time.at(from) / time.at(point == POINTS_PER_PANEL - 1 ? breaks[panel] : from + width))
                         / width;
-                // Survival near 1 has few digits to spare.
+                // The slack allows for rounding, which is large in the logarithm of a survival near 1.
                 double slack = ROUNDING * previous + 1e-14 / width;
                 concave &= !(hazard < previous - slack);
                 convex &= !(hazard > previous + slack);

@@ -117,7 +117,7 @@ public final class Theory {
             applyFormulasOf(policy, inputs, searches);
         }
         if (!policy.queuesAtWorkers()) {
-            new CentralTheory(inputs, searches).applyCeilingAndGrouping();
+            new CentralQueueTheory(inputs, searches).applyCeilingAndGrouping();
         }
     }
 
@@ -126,7 +126,7 @@ public final class Theory {
      * and a policy that is not listed gets no formula.
      */
     private void applyFormulasOf(Policy policy, TheoryInputs inputs, SearchCache searches) {
-        CentralTheory central = new CentralTheory(inputs, searches);
+        CentralQueueTheory central = new CentralQueueTheory(inputs, searches);
         if (policy instanceof ForkPolicy fork) {
             applyFork(inputs, fork, searches);
         } else if (policy instanceof NoRepPolicy) {
@@ -141,6 +141,8 @@ public final class Theory {
             central.applyDecisionProcess();
         } else if (policy instanceof AutoPolicy) {
             inputs.notes.add("No result covers a policy that learns.");
+        } else {
+            inputs.notes.add("No result covers this policy.");
         }
     }
 
@@ -149,7 +151,7 @@ public final class Theory {
             new ForkTheory(inputs, fork, searches).apply();
             advise(inputs, fork);
         } else {
-            new ClassTheory(inputs, fork).apply();
+            new JobClassTheory(inputs, fork).apply();
         }
     }
 

@@ -15,7 +15,10 @@ import java.util.List;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
-/** Checks that access logs which release 0.2.0 wrote are still read. The expected times are the logs' own, in microseconds. */
+/**
+ * Checks that access logs which release 0.2.0 wrote are still read. The expected times are the logs' own, in
+ * microseconds.
+ */
 class ReleasedAccessLogsTest {
     private static final Path FIXTURES = Path.of("src/test/resources/release-0.2.0/access-logs");
 

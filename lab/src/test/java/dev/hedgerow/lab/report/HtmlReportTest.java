@@ -102,7 +102,7 @@ class HtmlReportTest {
         return new HtmlReport(List.of(folders)).mergedLoadResult().orElseThrow().at("/points/0/measured");
     }
 
-    /** Ten seconds of jobs that all take the same time. */
+    /** Writes a load generator's result folder, with ten seconds of jobs that all take the same time. */
     private Path generator(String name, int jobs, int millis, long startEpochMillis) throws IOException {
         Path result = folder.resolve(name);
         try (JobFiles files = new JobFiles(

@@ -21,7 +21,10 @@ import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-/** Whatever is written where a distribution belongs, the result is one that can be drawn from, or a {@link BadInputException}. */
+/**
+ * Whatever is written where a distribution belongs, the result is one that can be drawn from, or a
+ * {@link BadInputException}. It is in this module because it reads files of samples with the lab's readers.
+ */
 class DistributionParserPropertiesTest {
     private static final List<String> VALID = List.of(
             "const(10ms)",
@@ -65,7 +68,7 @@ class DistributionParserPropertiesTest {
             "100% ",
             "9".repeat(40));
 
-    /** A hang fails; no speed is claimed. */
+    /** The time after which a test counts as hung. It is not a requirement on speed. */
     private static final Duration PATIENCE = Duration.ofSeconds(60);
 
     @TempDir

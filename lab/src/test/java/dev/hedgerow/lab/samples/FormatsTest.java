@@ -85,7 +85,10 @@ class FormatsTest {
                         "{\"path\":\"/a\",\"status\":%1$s,\"outcome\":\"%8$s\",\"latency_ms\":9999,\"copies\":[{\"copy\":1,\"duration_ms\":%2$s,\"outcome\":\"won\"}]}"));
     }
 
-    /** The row's arguments: status, ms, s, ns, success, OK or KO, the instant of its end, outcome. */
+    /**
+     * Builds a tool's file from a row template, whose arguments are the status, ms, s, ns, success, OK or KO, end time
+     * and outcome.
+     */
     private static Arguments file(String format, String header, String row) {
         StringBuilder text = new StringBuilder(header);
         for (long millis : new long[] {20, 1, 1234, 2}) {

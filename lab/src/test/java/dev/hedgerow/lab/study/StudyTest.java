@@ -8,6 +8,7 @@ import dev.hedgerow.config.Scenario;
 import dev.hedgerow.config.ScenarioSource;
 import dev.hedgerow.config.ScenarioUse;
 import dev.hedgerow.core.draw.Distribution;
+import dev.hedgerow.core.load.RunLength;
 import java.io.IOException;
 import java.nio.charset.Charset;
 import java.nio.file.Files;
@@ -35,6 +36,25 @@ class StudyTest {
     private List<Study.Point> read(String text, String... overrides) {
         return new Study(new ScenarioSource("s.yaml", text, folder.toString(), List.of(overrides)))
                 .points(ScenarioUse.SIMULATE);
+    }
+
+    @Test
+    void aSaturatedLoadOnWorkersQueuesWarmsUpForTwoBacklogsUnlessItSaysOtherwise() {
+        String saturated = "load.rate=saturated";
+
+        assertThat(read(BASE, saturated).get(0).scenario().load().warmup()).isEqualTo(new RunLength.Jobs(20_000));
+        assertThat(read(BASE, saturated, "load.warmup=7")
+                        .get(0)
+                        .scenario()
+                        .load()
+                        .warmup())
+                .isEqualTo(new RunLength.Jobs(7));
+        assertThat(read(BASE, saturated, "policy.type=norep")
+                        .get(0)
+                        .scenario()
+                        .load()
+                        .warmup())
+                .isEqualTo(new RunLength.Jobs(1000));
     }
 
     @Test

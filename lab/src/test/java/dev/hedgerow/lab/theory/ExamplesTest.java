@@ -36,7 +36,7 @@ class ExamplesTest {
                 .isNotEmpty();
     }
 
-    /** At the first point that theory covers, since the whole sweeps take minutes. */
+    /** Checks only the first point that theory covers, because the whole sweeps take minutes. */
     @ParameterizedTest
     @MethodSource("studies")
     void theSimulationAgreesWithTheory(Path file) {

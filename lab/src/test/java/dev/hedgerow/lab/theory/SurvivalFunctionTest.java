@@ -25,7 +25,7 @@ import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
 
-/** The integrals, against closed forms. */
+/** Checks the numerical integrals against closed forms. */
 class SurvivalFunctionTest {
     private static final double MS = 1e6;
 

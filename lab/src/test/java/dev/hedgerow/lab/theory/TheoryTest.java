@@ -27,8 +27,8 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-/** Theory and the check against it, on scenarios as users write them. */
-public class TheoryTest {
+/** Tests theory, and the check against it, on scenarios as users write them. */
+class TheoryTest {
     private static final String PAIR = "[{service: const(20ms)}, {service: 'mix(90% const(10ms), 10% const(200ms))'}]";
 
     /** {@code workers} is a list, or a count and a service time. */
@@ -62,7 +62,7 @@ public class TheoryTest {
                 stability);
     }
 
-    /** Each value is worked out by hand from its formula, or is the paper's own. */
+    /** Each expected value comes from its formula, independently of this code, or from the paper. */
     @ParameterizedTest
     @CsvSource(delimiter = '@', quoteCharacter = '`', textBlock = """
             4 exp(10ms)            @ 280 @ FORK, copies: 1}                          @ LATENCY  @ EXACT  @ 33.3333

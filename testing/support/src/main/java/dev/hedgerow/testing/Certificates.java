@@ -11,7 +11,10 @@ import java.util.List;
 public final class Certificates {
     private Certificates() {}
 
-    /** Writes an elliptic-curve {@code key.pem} and a {@code cert.pem}, self-signed for localhost, and returns the folder. */
+    /**
+     * Writes an elliptic-curve {@code key.pem} and a {@code cert.pem}, self-signed for localhost, and returns the
+     * folder.
+     */
     public static Path issue(Path folder) throws Exception {
         return issue(folder, "ecparam -genkey -name prime256v1");
     }

@@ -5,7 +5,10 @@ import java.util.function.ToDoubleFunction;
 
 /** Picks one of several parts in proportion to their shares: a part of a mixed distribution, or the class of a job. */
 public final class WeightedChoice {
-    /** How far the shares' sum may be from 1. Three times 33.33% is meant as a whole; the last part takes up the difference. */
+    /**
+     * How far the shares' sum may be from 1. Three times 33.33% is meant as a whole; the last part takes up the
+     * difference.
+     */
     private static final double SUM_TOLERANCE = 1.5e-4;
 
     private WeightedChoice() {}

@@ -3,8 +3,8 @@ package dev.hedgerow.core.policy.auto;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.schedule.Copy;
 import dev.hedgerow.core.schedule.Job;
+import dev.hedgerow.core.schedule.LearnedDecision;
 import dev.hedgerow.core.schedule.PolicyContext;
-import dev.hedgerow.core.schedule.PolicyDecision;
 import dev.hedgerow.core.schedule.PolicyInstance;
 import dev.hedgerow.core.schedule.Worker;
 import java.util.ArrayList;
@@ -36,7 +36,7 @@ final class AutoInstance implements PolicyInstance {
     private final WorkerSelector selector;
     private final SlotPricing pricing;
     private final ExtraCopies extraCopies;
-    private final NavigableMap<Integer, RouteState> routes = new TreeMap<>();
+    private final NavigableMap<Integer, AutoRouteState> routes = new TreeMap<>();
     /** The queues of all routes in the order in which they are served, which puts third and fourth copies last. */
     private final List<HedgeQueue> hedgeQueues = new ArrayList<>();
 
@@ -72,7 +72,7 @@ final class AutoInstance implements PolicyInstance {
 
     @Override
     public void copyEnded(Copy copy) {
-        CopyState state = CopyState.of(copy);
+        AutoCopyState state = AutoCopyState.of(copy);
         state.unlink();
         state.freesSlotSoon = pricing.cancelsStopWork();
         slotsBeingFreed += state.freesSlotSoon ? 1 : 0;
@@ -93,7 +93,7 @@ final class AutoInstance implements PolicyInstance {
      */
     @Override
     public void copyReleased(Copy copy) {
-        CopyState state = CopyState.of(copy);
+        AutoCopyState state = AutoCopyState.of(copy);
         slotsBeingFreed -= state.freesSlotSoon ? 1 : 0;
         if (state.cancelledNanos == Nanos.NEVER || copy.fate() == Copy.Fate.FAILED) {
             return;
@@ -111,12 +111,12 @@ final class AutoInstance implements PolicyInstance {
     }
 
     @Override
-    public List<PolicyDecision> decisions() {
+    public List<LearnedDecision> decisions() {
         return routes.values().stream().map(route -> route.decision(selector)).toList();
     }
 
     /** Feeds the end of a copy that was not extra to what is learned about its worker and its route. */
-    private void learnFromFirstCopy(CopyState state, long ageNanos, boolean answered) {
+    private void learnFromFirstCopy(AutoCopyState state, long ageNanos, boolean answered) {
         LatencyModel latency = state.route.latency;
         // A worker is judged only on a copy's time up to the median age, or one stall would mark it as slow.
         selector.observe(
@@ -153,7 +153,8 @@ final class AutoInstance implements PolicyInstance {
                 if (worker != null) {
                     // The price leaves out other dispatchers' jobs, so they give way only to a copy that saves slot
                     // time.
-                    boolean savesWork = ageNanos(CopyState.newestLive(job)) >= queue.earnedAfterNanos(Double.MAX_VALUE);
+                    boolean savesWork =
+                            ageNanos(AutoCopyState.newestLive(job)) >= queue.earnedAfterNanos(Double.MAX_VALUE);
                     extraCopies.addEarned(launch(job, worker, savesWork ? 0 : LOWEST_LEVEL));
                     return true;
                 }
@@ -216,19 +217,19 @@ final class AutoInstance implements PolicyInstance {
         return queue.gainsFromSlowWorkers() || selector.workers() == 2;
     }
 
-    private CopyState launch(Job job, Worker worker, int level) {
-        RouteState route = route(job);
+    private AutoCopyState launch(Job job, Worker worker, int level) {
+        AutoRouteState route = route(job);
         context.launch(job, worker, job.launchedCopies() + 1, level);
-        CopyState state = new CopyState(CopyState.newestLive(job), route, selector.isSlow(worker));
+        AutoCopyState state = new AutoCopyState(AutoCopyState.newestLive(job), route, selector.isSlow(worker));
         state.copy.setNote(state);
         route.launched(state);
         return state;
     }
 
-    private RouteState route(Job job) {
-        RouteState route = routes.get(job.route());
+    private AutoRouteState route(Job job) {
+        AutoRouteState route = routes.get(job.route());
         if (route == null) {
-            route = new RouteState(job.route(), pricing);
+            route = new AutoRouteState(job.route(), pricing);
             routes.put(job.route(), route);
             hedgeQueues.addAll(0, List.of(route.onSlowWorker, route.trial, route.second));
             hedgeQueues.addAll(List.of(route.third, route.fourth));
@@ -238,7 +239,7 @@ final class AutoInstance implements PolicyInstance {
 
     /** Whether the job's newest live copy has reached this age. If not, the policy will be woken when it does. */
     private boolean isDueElseWake(Job job, long afterNanos) {
-        long dueNanos = Nanos.plus(CopyState.newestLive(job).launchNanos(), afterNanos);
+        long dueNanos = Nanos.plus(AutoCopyState.newestLive(job).launchNanos(), afterNanos);
         if (dueNanos > context.nowNanos()) {
             wakeNanos = Math.min(wakeNanos, dueNanos);
         }

@@ -1,7 +1,7 @@
 package dev.hedgerow.core.policy.auto;
 
 import dev.hedgerow.core.Nanos;
-import dev.hedgerow.core.schedule.PolicyDecision;
+import dev.hedgerow.core.schedule.LearnedDecision;
 import java.util.ArrayDeque;
 import java.util.Deque;
 
@@ -18,7 +18,7 @@ public final class DecisionLogFilter {
     /** Two ages count as alike if they are within this factor of each other. */
     private static final int AGE_FACTOR = 3;
 
-    private record Logged(PolicyDecision decision, long atNanos) {}
+    private record Logged(LearnedDecision decision, long atNanos) {}
 
     /** The decisions that were logged recently, newest first. */
     private final Deque<Logged> logged = new ArrayDeque<>();
@@ -32,8 +32,8 @@ public final class DecisionLogFilter {
      * Whether the route's current decision should be logged. If so, it is remembered as logged. Call this about once a
      * second.
      */
-    public boolean isNews(PolicyDecision decision, long nowNanos) {
-        if (decision.reason() == PolicyDecision.Reason.LEARNING) {
+    public boolean shouldLog(LearnedDecision decision, long nowNanos) {
+        if (decision.reason() == LearnedDecision.Reason.LEARNING) {
             return false;
         }
         if (!logged.isEmpty() && !hasChanged(decision, nowNanos)) {
@@ -48,7 +48,7 @@ public final class DecisionLogFilter {
         return true;
     }
 
-    private boolean hasChanged(PolicyDecision decision, long nowNanos) {
+    private boolean hasChanged(LearnedDecision decision, long nowNanos) {
         while (logged.size() > 1 && nowNanos - logged.getLast().atNanos > REMEMBERED_NANOS) {
             logged.removeLast();
         }
@@ -62,7 +62,7 @@ public final class DecisionLogFilter {
                 || nowNanos - latestMatchedNanos >= REPEAT_MUST_LAST_NANOS;
     }
 
-    private static boolean areAlike(PolicyDecision a, PolicyDecision b) {
+    private static boolean areAlike(LearnedDecision a, LearnedDecision b) {
         long aNanos = mainAgeNanos(a);
         long bNanos = mainAgeNanos(b);
         return a.reason() == b.reason()
@@ -74,7 +74,7 @@ public final class DecisionLogFilter {
      * Returns the age by which two decisions with this reason are compared. Where hardly any job is copied there is
      * none, since the ages then rest on a handful of samples and say nothing.
      */
-    private static long mainAgeNanos(PolicyDecision decision) {
+    private static long mainAgeNanos(LearnedDecision decision) {
         return switch (decision.reason()) {
             case IDLE_SLOTS, BUDGET -> decision.spareAfterNanos();
             case SAVES_WORK -> decision.earnedAfterNanos();

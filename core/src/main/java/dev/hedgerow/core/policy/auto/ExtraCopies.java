@@ -15,16 +15,16 @@ import java.util.Comparator;
  * has itself run far longer than usual.
  */
 final class ExtraCopies {
-    private static final Comparator<CopyState> NEWEST_FIRST = (a, b) -> Long.compare(b.copy.id(), a.copy.id());
+    private static final Comparator<AutoCopyState> NEWEST_FIRST = (a, b) -> Long.compare(b.copy.id(), a.copy.id());
 
     private final PolicyContext context;
     private final SlotPricing pricing;
-    private final Collection<RouteState> routes;
-    private final IntrusiveList<CopyState> spareLaterCopies = new IntrusiveList<>();
-    private final IntrusiveList<CopyState> spareSecondCopies = new IntrusiveList<>();
+    private final Collection<AutoRouteState> routes;
+    private final IntrusiveList<AutoCopyState> spareLaterCopies = new IntrusiveList<>();
+    private final IntrusiveList<AutoCopyState> spareSecondCopies = new IntrusiveList<>();
 
     /** Takes a live view of the routes, since each route holds the list of its own earned copies. */
-    ExtraCopies(PolicyContext context, SlotPricing pricing, Collection<RouteState> routes) {
+    ExtraCopies(PolicyContext context, SlotPricing pricing, Collection<AutoRouteState> routes) {
         this.context = context;
         this.pricing = pricing;
         this.routes = routes;
@@ -34,11 +34,11 @@ final class ExtraCopies {
         return !spareSecondCopies.isEmpty() || !spareLaterCopies.isEmpty();
     }
 
-    void addSpare(CopyState state) {
+    void addSpare(AutoCopyState state) {
         (state.copy.job().missingCopies() < -1 ? spareLaterCopies : spareSecondCopies).addInOrder(state, NEWEST_FIRST);
     }
 
-    void addEarned(CopyState state) {
+    void addEarned(AutoCopyState state) {
         state.route.earned.add(state);
     }
 
@@ -53,8 +53,8 @@ final class ExtraCopies {
     }
 
     /** Cancels the first suitable copy in a list. On the way it takes out those that have become needed or earned. */
-    private boolean cancelSpare(IntrusiveList<CopyState> spares, Job needingSlot) {
-        for (CopyState spare = spares.first(), next; spare != null; spare = next) {
+    private boolean cancelSpare(IntrusiveList<AutoCopyState> spares, Job needingSlot) {
+        for (AutoCopyState spare = spares.first(), next; spare != null; spare = next) {
             next = spare.next();
             if (spare.isNeeded()) {
                 spare.unlink();
@@ -68,9 +68,9 @@ final class ExtraCopies {
     }
 
     /** Whether the job of this spare copy would, without it, be due an earned copy by now. */
-    private boolean hasBeenEarned(CopyState spare) {
+    private boolean hasBeenEarned(AutoCopyState spare) {
         Job job = spare.copy.job();
-        Copy other = CopyState.newestLive(job, spare.copy);
+        Copy other = AutoCopyState.newestLive(job, spare.copy);
         HedgeQueue queue = spare.route.queueFor(-job.missingCopies() - 1, other);
         return context.nowNanos() - other.launchNanos() >= queue.earnedAfterNanos(pricing.earnedPrice());
     }
@@ -80,8 +80,8 @@ final class ExtraCopies {
      * be big, and so slow on every worker.
      */
     private boolean cancelOverdue(Job needingSlot) {
-        for (RouteState route : routes) {
-            CopyState oldest = route.earned.first();
+        for (AutoRouteState route : routes) {
+            AutoCopyState oldest = route.earned.first();
             if (oldest != null && context.nowNanos() - oldest.copy.launchNanos() > route.latency.overdueAfterNanos()) {
                 oldest.unlink();
                 if (!oldest.isNeeded() && cancelIfUsable(oldest, needingSlot)) {
@@ -93,7 +93,7 @@ final class ExtraCopies {
     }
 
     /** Cancels the copy if the job that needs a slot could use its worker, and returns whether it did. */
-    private boolean cancelIfUsable(CopyState state, Job needingSlot) {
+    private boolean cancelIfUsable(AutoCopyState state, Job needingSlot) {
         if (!needingSlot.accepts(state.copy.worker())) {
             return false;
         }

@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class HedgeQueue {
     private static final Comparator<Job> OLDEST_FIRST =
-            Comparator.comparingLong(job -> CopyState.newestLive(job).id());
+            Comparator.comparingLong(job -> AutoCopyState.newestLive(job).id());
 
     /**
      * Which copy the jobs wait for. Each kind has a factor by which it is dearer than its {@link HedgeTradeoff} says.

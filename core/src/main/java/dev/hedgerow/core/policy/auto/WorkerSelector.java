@@ -87,7 +87,7 @@ final class WorkerSelector {
     }
 
     /** Whether the copy was launched on a worker that is known to have had no room for it. */
-    boolean wasSlowedByOtherCopies(CopyState state) {
+    boolean wasSlowedByOtherCopies(AutoCopyState state) {
         return concurrency.isSlowedBy(state.otherCopies);
     }
 

@@ -36,7 +36,7 @@ public interface ConfigValue {
     /** Returns the keys of a map in the order in which they were written, or none if it is not given. */
     Set<String> keys();
 
-    /** Returns the value of one key of a map, which may not be given. */
+    /** Returns the value of one key. If the key is left out, {@link #isGiven} is false for the result. */
     ConfigValue get(String key);
 
     /** Returns this value if it is given, and otherwise throws a fault that says that it is missing and gives the fix. */

@@ -35,6 +35,9 @@ public interface PolicyProvider {
         return false;
     }
 
-    /** Reads the policy's settings. It reports a mistake by throwing the {@link ConfigValue#fault} of the value to blame. */
+    /**
+     * Reads the policy's settings. It reports a mistake by throwing the {@link ConfigValue#fault} of the value to
+     * blame.
+     */
     Policy read(PolicyConfig config);
 }

@@ -13,7 +13,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.hedgerow.core.draw.Distribution;
 import dev.hedgerow.core.policy.NoRepPolicy;
 import dev.hedgerow.core.policy.auto.SimulatedWorkers.Phase;
-import dev.hedgerow.core.schedule.PolicyDecision.Reason;
+import dev.hedgerow.core.schedule.LearnedDecision.Reason;
 import java.util.function.Function;
 import org.junit.jupiter.api.Test;
 

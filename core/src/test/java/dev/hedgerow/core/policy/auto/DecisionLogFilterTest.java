@@ -3,15 +3,15 @@ package dev.hedgerow.core.policy.auto;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.hedgerow.core.Nanos;
-import dev.hedgerow.core.schedule.PolicyDecision;
-import dev.hedgerow.core.schedule.PolicyDecision.Reason;
+import dev.hedgerow.core.schedule.LearnedDecision;
+import dev.hedgerow.core.schedule.LearnedDecision.Reason;
 import java.util.ArrayList;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 
 class DecisionLogFilterTest {
-    private static final PolicyDecision IDLE = decision(Reason.IDLE_SLOTS, 10, 0);
-    private static final PolicyDecision BUSY = decision(Reason.BUSY, 80, 0);
+    private static final LearnedDecision IDLE = decision(Reason.IDLE_SLOTS, 10, 0);
+    private static final LearnedDecision BUSY = decision(Reason.BUSY, 80, 0);
 
     private final DecisionLogFilter news = new DecisionLogFilter();
     private long nowNanos;
@@ -44,18 +44,18 @@ class DecisionLogFilterTest {
     }
 
     /** The seconds, from 1, at which a decision that holds for so many is news. */
-    private List<Integer> toldAt(PolicyDecision decision, int seconds) {
+    private List<Integer> toldAt(LearnedDecision decision, int seconds) {
         List<Integer> told = new ArrayList<>();
         for (int second = 1; second <= seconds; second++) {
             nowNanos += Nanos.PER_SECOND;
-            if (news.isNews(decision, nowNanos)) {
+            if (news.shouldLog(decision, nowNanos)) {
                 told.add(second);
             }
         }
         return told;
     }
 
-    private static PolicyDecision decision(Reason reason, long spareAfterMs, int slowWorkers) {
-        return new PolicyDecision(0, reason, spareAfterMs * Nanos.PER_MILLI, Nanos.NEVER, 1, 0.5, slowWorkers);
+    private static LearnedDecision decision(Reason reason, long spareAfterMs, int slowWorkers) {
+        return new LearnedDecision(0, reason, spareAfterMs * Nanos.PER_MILLI, Nanos.NEVER, 1, 0.5, slowWorkers);
     }
 }

@@ -17,8 +17,8 @@ import dev.hedgerow.core.schedule.CancelSettings;
 import dev.hedgerow.core.schedule.Copy;
 import dev.hedgerow.core.schedule.Job;
 import dev.hedgerow.core.schedule.JobCohorts;
+import dev.hedgerow.core.schedule.LearnedDecision;
 import dev.hedgerow.core.schedule.Policy;
-import dev.hedgerow.core.schedule.PolicyDecision;
 import dev.hedgerow.core.schedule.Scheduler;
 import dev.hedgerow.core.schedule.SchedulerEffects;
 import dev.hedgerow.core.schedule.SchedulerListener;
@@ -142,7 +142,7 @@ final class SimulatedWorkers {
     }
 
     /** For route 0. */
-    PolicyDecision decision() {
+    LearnedDecision decision() {
         return schedulers.get(0).decisions().get(0);
     }
 

@@ -30,6 +30,7 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** Tests worker and dispatcher processes, through a client, {@code /metrics} and {@code copies.csv}. */
 @Timeout(value = 120, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
+@SlowSuite
 class ClusterIT {
     /** On a job of this size, only a cancel ends a copy within the test. */
     private static final double ENDLESS = 1e6;

@@ -189,6 +189,7 @@ class CommandsIT {
     }
 
     @Test
+    @SlowSuite
     void anOverloadWithManyCopiesIsReportedWithinASmallHeap() throws IOException {
         JsonNode result = processes
                 .start(
@@ -208,6 +209,7 @@ class CommandsIT {
     }
 
     @Test
+    @SlowSuite
     void simulateNeedsNoMoreMemoryForMoreJobs() throws IOException {
         JsonNode result = processes
                 .start(List.of("-Xmx32m"), "simulate", "s.yaml", "--json", "--set", "load.jobs=3000000")

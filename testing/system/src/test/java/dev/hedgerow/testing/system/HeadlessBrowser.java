@@ -46,7 +46,10 @@ final class HeadlessBrowser implements AutoCloseable {
         return driver;
     }
 
-    /** Returns the console's warnings and errors since the last call. They include requests that a page's policy blocked. */
+    /**
+     * Returns the console's warnings and errors since the last call. They include requests that a page's policy
+     * blocked.
+     */
     List<String> consoleErrors() {
         return driver.manage().logs().get(LogType.BROWSER).getAll().stream()
                 .filter(entry -> entry.getLevel().intValue() >= Level.WARNING.intValue())

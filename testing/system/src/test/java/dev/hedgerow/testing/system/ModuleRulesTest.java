@@ -72,7 +72,7 @@ class ModuleRulesTest {
             .dependOnClassesThat()
             .resideInAPackage("io.netty..");
 
-    /** Treats each package apart from its parent. */
+    /** Forbids cycles between packages. A package and its subpackages count as different packages. */
     private static final ArchRule NO_PACKAGE_CYCLES =
             slices().matching("dev.hedgerow.(**)").should().beFreeOfCycles();
 
@@ -120,6 +120,19 @@ class ModuleRulesTest {
 
         assertThat(forbiddenModuleUses(offender)).singleElement().asString().contains("wire.Client");
         assertThat(LAB_HAS_NO_NETTY.evaluate(offender).hasViolation()).isTrue();
+    }
+
+    /** A command is a few calls into the other modules, so logic that gathers here belongs in one of those. */
+    @Test
+    void theCommandsStayBelowThreeThousandLines() throws IOException {
+        long lines = 0;
+        try (Stream<Path> files = Files.walk(Path.of("../../cli/src/main"))) {
+            for (Path file : files.filter(Files::isRegularFile).toList()) {
+                lines += Files.readAllLines(file).size();
+            }
+        }
+
+        assertThat(lines).isBetween(1L, 2999L);
     }
 
     @Test

@@ -41,8 +41,8 @@ import org.openqa.selenium.By;
 import org.openqa.selenium.Dimension;
 
 /**
- * Tests one cluster as a browser, promtool and Prometheus see it. The tests share it and run in order: it is idle, then under
- * load, and then its dispatcher is replaced. Prometheus starts first, because it takes 5 s to find its targets.
+ * Tests one cluster as a browser, promtool and Prometheus see it. The tests share it and run in order: it is idle, then
+ * under load, and then its dispatcher is replaced. Prometheus starts first, because it takes 5 s to find its targets.
  */
 @TestInstance(TestInstance.Lifecycle.PER_CLASS)
 @TestMethodOrder(MethodOrderer.OrderAnnotation.class)
@@ -326,7 +326,10 @@ class MonitoringIT {
         return browser().driver().executeScript(code);
     }
 
-    /** Returns each meter as "name type labels". It leaves out the {@code _max} gauges, which the docs describe only once. */
+    /**
+     * Returns each meter as "name type labels". It leaves out the {@code _max} gauges, which the docs describe only
+     * once.
+     */
     private static Set<String> scraped(String scrape) {
         Set<String> meters = new HashSet<>();
         for (String family : find("(?m)(?<=^# TYPE )(?!\\w+_max ).*", scrape)) {

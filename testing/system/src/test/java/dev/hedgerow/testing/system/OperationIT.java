@@ -30,7 +30,10 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 
-/** Tests restarts, signals and changing files, as an operator meets them. Killed and frozen workers are in {@link ClusterIT}. */
+/**
+ * Tests restarts, signals and changing files, as an operator meets them. Killed and frozen workers are in
+ * {@link ClusterIT}.
+ */
 @Timeout(value = 120, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
 class OperationIT {
     private static final byte[] JOB = {42};

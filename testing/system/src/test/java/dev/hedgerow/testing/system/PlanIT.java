@@ -13,6 +13,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
 /** Tests {@code plan} as a process, with a heap that is smaller than its input. */
+@SlowSuite
 class PlanIT {
     @Test
     void plansFromGzippedStandardInputThatDoesNotFitItsHeapAndSavesAReport(@TempDir Path folder) throws IOException {

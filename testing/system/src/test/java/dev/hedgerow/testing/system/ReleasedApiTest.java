@@ -20,11 +20,16 @@ class ReleasedApiTest {
     @TempDir
     Path folder;
 
+    /**
+     * That one was never documented, and could not stay because it tied {@code core} and {@code core.draw} into a
+     * cycle.
+     */
     @Test
-    void everySignatureOfTheReleaseStillHolds() throws Exception {
+    void everySignatureOfTheReleaseStillHoldsButDistributionsServiceNanos() throws Exception {
         assertThat(ApiSignatures.read(ApiSignatures.RELEASED)
                         .incompatibilitiesIn(getClass().getClassLoader()))
-                .isEmpty();
+                .allSatisfy(
+                        loss -> assertThat(loss).contains("dev.hedgerow.core.draw.Distribution", "long serviceNanos("));
     }
 
     @Test

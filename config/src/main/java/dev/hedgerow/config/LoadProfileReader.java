@@ -11,7 +11,7 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /** Reads a load, from a scenario's keys or from the load generator's flags. */
-public final class LoadReader {
+public final class LoadProfileReader {
     private static final long DEFAULT_JOBS = 10_000;
     private static final long MAX_JOBS = 1_000_000_000_000L;
     private static final double MIN_RATE_PER_SECOND = 1e-6;
@@ -32,7 +32,7 @@ public final class LoadReader {
             Setting seed,
             Setting generator) {}
 
-    private LoadReader() {}
+    private LoadProfileReader() {}
 
     /** Reads the distribution of job sizes. By default every job has size 1. */
     public static Distribution jobSize(Setting setting, DistributionParser distributions) {
@@ -48,11 +48,11 @@ public final class LoadReader {
             Settings settings, Distribution jobSize, DistributionParser distributions, Consumer<String> notes) {
         double rate = settings.rate
                 .require("give jobs per second, as in load: {rate: 280}, or saturated")
-                .parse(LoadReader::rate);
+                .parse(LoadProfileReader::rate);
         ArrivalProcess arrivals =
                 settings.arrivals.orElse(ArrivalProcess.POISSON, setting -> arrivals(setting, rate, distributions));
         RunLength measured = measured(settings);
-        RunLength warmup = settings.warmup.orElse(tenthOf(measured), LoadReader::length);
+        RunLength warmup = settings.warmup.orElse(tenthOf(measured), LoadProfileReader::length);
         if ((jobsIn(warmup) + jobsIn(measured)) / rate > MAX_SECONDS) {
             throw settings.rate.fault("so many jobs at this rate take over 50 years; raise the rate, or run fewer");
         }
@@ -64,7 +64,7 @@ public final class LoadReader {
                 jobSize,
                 warmup,
                 measured,
-                settings.timeout.orElse(Nanos.NEVER, LoadReader::positiveNanos));
+                settings.timeout.orElse(Nanos.NEVER, LoadProfileReader::positiveNanos));
         if (load.isSaturated() && (settings.timeout.isGiven() || !arrivals.equals(ArrivalProcess.POISSON))) {
             notes.accept("a saturated load is a backlog, so neither the timeout nor the kind of arrivals applied");
         }

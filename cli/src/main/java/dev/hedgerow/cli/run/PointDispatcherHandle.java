@@ -19,7 +19,7 @@ import org.jspecify.annotations.Nullable;
  * The parent's handle on the process that dispatches for {@code run}, in which {@link PointDispatcherChild} runs. The
  * process serves every point, so that it stays warm, but each {@link #start} makes a new dispatcher in it.
  */
-final class PointDispatcherProcess implements AutoCloseable {
+final class PointDispatcherHandle implements AutoCloseable {
     /** Where a started dispatcher takes jobs, and whether all its workers only let pass the times that they are told. */
     record Started(Address address, boolean allSynthetic) {}
 
@@ -27,7 +27,7 @@ final class PointDispatcherProcess implements AutoCloseable {
     private final Address livePageAddress;
 
     /** Starts the process, and waits until it serves the live page. {@code accessFlags} are those for TLS and the token. */
-    PointDispatcherProcess(Address livePage, List<String> accessFlags) throws IOException {
+    PointDispatcherHandle(Address livePage, List<String> accessFlags) throws IOException {
         child = new ChildProcess(
                 "the dispatcher",
                 "512m",

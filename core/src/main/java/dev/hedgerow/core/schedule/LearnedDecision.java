@@ -12,7 +12,7 @@ import java.util.Locale;
  * @param load the share of all slots that the jobs of all routes need
  * @param slowWorkers how many workers are used last, for being slower than the rest
  */
-public record PolicyDecision(
+public record LearnedDecision(
         int route,
         Reason reason,
         long spareAfterNanos,

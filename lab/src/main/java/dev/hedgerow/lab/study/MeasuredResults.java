@@ -13,7 +13,7 @@ import java.util.List;
 import java.util.Optional;
 
 /** Turns the live measurements of a point into its result, beside its twin and theory where it has those. */
-public final class LiveResults {
+public final class MeasuredResults {
     /**
      * One live measurement of a point.
      *
@@ -25,7 +25,7 @@ public final class LiveResults {
     private final Theory theory = Theory.forComparison();
     private final boolean checkAgainstTwin;
 
-    public LiveResults(boolean checkAgainstTwin) {
+    public MeasuredResults(boolean checkAgainstTwin) {
         this.checkAgainstTwin = checkAgainstTwin;
     }
 

@@ -21,7 +21,7 @@ import java.util.concurrent.TimeoutException;
 
 /** Runs a command for each copy. The job goes to its standard input and nowhere else, and its output is the answer. */
 @Internal
-public final class CommandHandler implements Handler {
+public final class SubprocessHandler implements Handler {
     private static final int MAX_STDERR_BYTES = 1000;
     /** How long to wait, after the command has exited, for processes that it started to close its output. */
     private static final long OUTPUT_TIMEOUT_SECONDS = 1;
@@ -42,7 +42,7 @@ public final class CommandHandler implements Handler {
      * @param hiddenVariables the part of this process's environment that the command does not get
      * @param finalStatuses the exit statuses that say that the job itself is at fault
      */
-    public CommandHandler(List<String> command, Set<String> hiddenVariables, Set<Integer> finalStatuses) {
+    public SubprocessHandler(List<String> command, Set<String> hiddenVariables, Set<Integer> finalStatuses) {
         name = command.get(0);
         if (ProcessTree.findProgram(name).isEmpty()) {
             throw new IllegalArgumentException("'" + name + "' is not a program that can be run"

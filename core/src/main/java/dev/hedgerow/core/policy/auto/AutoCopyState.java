@@ -9,9 +9,9 @@ import dev.hedgerow.core.schedule.Job;
 import org.jspecify.annotations.Nullable;
 
 /** What the policy knows of one copy. As a list node, it holds an extra copy's place among the {@link ExtraCopies}. */
-final class CopyState extends IntrusiveList.Node<CopyState> {
+final class AutoCopyState extends IntrusiveList.Node<AutoCopyState> {
     final Copy copy;
-    final RouteState route;
+    final AutoRouteState route;
 
     /** Whether its worker was marked as slow when it was launched. */
     final boolean onSlowWorker;
@@ -24,15 +24,15 @@ final class CopyState extends IntrusiveList.Node<CopyState> {
     boolean freesSlotSoon;
 
     /** Creates the state of a copy that has just been launched. */
-    CopyState(Copy copy, RouteState route, boolean onSlowWorker) {
+    AutoCopyState(Copy copy, AutoRouteState route, boolean onSlowWorker) {
         this.copy = copy;
         this.route = route;
         this.onSlowWorker = onSlowWorker;
         otherCopies = copy.worker().copyCount() - 1;
     }
 
-    static CopyState of(Copy copy) {
-        return copy.note(CopyState.class);
+    static AutoCopyState of(Copy copy) {
+        return copy.note(AutoCopyState.class);
     }
 
     /** Returns the job's live copy that was launched last. In this package, a job's age is the age of that copy. */

@@ -17,8 +17,8 @@ import dev.hedgerow.core.policy.UpfrontPolicy;
 import dev.hedgerow.core.policy.auto.SimulatedWorkers.Phase;
 import dev.hedgerow.core.queue.Slots;
 import dev.hedgerow.core.schedule.CancelSettings;
+import dev.hedgerow.core.schedule.LearnedDecision.Reason;
 import dev.hedgerow.core.schedule.Policy;
-import dev.hedgerow.core.schedule.PolicyDecision.Reason;
 import dev.hedgerow.core.schedule.SchedulerSettings;
 import java.util.List;
 import java.util.function.Function;
@@ -27,7 +27,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
 /** What {@link AutoPolicy} gains, and that it loses nothing, against fixed policies on the same draws. */
-class AutoTest {
+class AutoPolicyTest {
     private static final Distribution UNIT = new Distribution.Constant(1);
 
     @Test

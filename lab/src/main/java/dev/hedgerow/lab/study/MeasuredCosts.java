@@ -11,9 +11,12 @@ import java.nio.file.Path;
 import java.util.BitSet;
 import java.util.Optional;
 
-/** Finds the cost of a live measurement in the dispatcher's {@code copies.csv}, because the load generator sees no copies. */
-public final class LiveCosts {
-    private LiveCosts() {}
+/**
+ * Finds the cost of a live measurement in the dispatcher's {@code copies.csv}, because the load generator sees no
+ * copies.
+ */
+public final class MeasuredCosts {
+    private MeasuredCosts() {}
 
     /**
      * Charges each measured job the slot time of its copies.

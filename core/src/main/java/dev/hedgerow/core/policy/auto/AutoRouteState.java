@@ -6,15 +6,15 @@ import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.collect.IntrusiveList;
 import dev.hedgerow.core.schedule.Copy;
 import dev.hedgerow.core.schedule.Job;
-import dev.hedgerow.core.schedule.PolicyDecision;
-import dev.hedgerow.core.schedule.PolicyDecision.Reason;
+import dev.hedgerow.core.schedule.LearnedDecision;
+import dev.hedgerow.core.schedule.LearnedDecision.Reason;
 
 /**
  * Holds what the policy keeps for one route: its {@link LatencyModel}, and its running jobs, each in the
  * {@link HedgeQueue} for the copy that it would get next. It also explains to the operator what the policy does with
  * the route.
  */
-final class RouteState {
+final class AutoRouteState {
     /** While little is known about freshness, one job in so many gets a trial copy. */
     private static final int JOBS_PER_TRIAL = 32;
     /** The most extra copies that a job may have at once. */
@@ -35,14 +35,14 @@ final class RouteState {
     final HedgeQueue onSlowWorker;
     final HedgeQueue trial;
     /** The route's live earned copies, oldest first. {@link ExtraCopies} maintains the list. */
-    final IntrusiveList<CopyState> earned = new IntrusiveList<>();
+    final IntrusiveList<AutoCopyState> earned = new IntrusiveList<>();
 
     private final int number;
     private final SlotPricing pricing;
     private long trialCandidates;
     private long launchesSinceReplicable = RECENT_LAUNCHES;
 
-    RouteState(int number, SlotPricing pricing) {
+    AutoRouteState(int number, SlotPricing pricing) {
         this.number = number;
         this.pricing = pricing;
         latency = new LatencyModel(pricing);
@@ -57,7 +57,7 @@ final class RouteState {
      * Records a copy that has just been launched: queues its job for the next, and counts a first copy towards the
      * load.
      */
-    void launched(CopyState state) {
+    void launched(AutoCopyState state) {
         Job job = state.copy.job();
         requeue(job);
         launchesSinceReplicable = job.isReplicable() ? 0 : launchesSinceReplicable + 1;
@@ -85,7 +85,7 @@ final class RouteState {
             job.unlink();
             return;
         }
-        HedgeQueue queue = queueFor(extra, CopyState.newestLive(job));
+        HedgeQueue queue = queueFor(extra, AutoCopyState.newestLive(job));
         boolean mayBeTrial = queue == second && job.launchedCopies() == job.need() && latency.needsTrials();
         (mayBeTrial && ++trialCandidates % JOBS_PER_TRIAL == 0 ? trial : queue).add(job);
     }
@@ -95,14 +95,14 @@ final class RouteState {
         if (extra > 0) {
             return extra == 1 ? third : fourth;
         }
-        return CopyState.of(newest).onSlowWorker ? onSlowWorker : second;
+        return AutoCopyState.of(newest).onSlowWorker ? onSlowWorker : second;
     }
 
     /**
      * Describes what the policy does with this route, for the log, the metrics and the live page. Prices move with
      * every event, so it gives the ages that hold on average at the present load.
      */
-    PolicyDecision decision(WorkerSelector selector) {
+    LearnedDecision decision(WorkerSelector selector) {
         double load = pricing.load();
         boolean canCopy = launchesSinceReplicable < RECENT_LAUNCHES && selector.workers() > 1;
         long idleSlots = Math.max(1, Math.round((1 - load) * selector.room()));
@@ -111,7 +111,7 @@ final class RouteState {
         Reason reason = canCopy && pricing.isBusy() && selector.mayFindMoreRoom()
                 ? Reason.LEARNING
                 : reason(canCopy, spareNanos);
-        return new PolicyDecision(
+        return new LearnedDecision(
                 number, reason, spareNanos, earnedNanos, latency.freshness(), load, selector.slowWorkers());
     }
 

@@ -1,7 +1,7 @@
 package dev.hedgerow.dispatcher.proxy;
 
 /** One copy of a {@link ProxiedRequest} at a backend, as the client's side of the proxy sees it. */
-public interface BackendAttempt {
+public interface ProxiedCopy {
     /** The backend's URL, without a path. */
     String backendOrigin();
 

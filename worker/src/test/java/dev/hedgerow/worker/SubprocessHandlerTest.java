@@ -29,7 +29,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 
 @EnabledOnOs(OS.LINUX)
 @Timeout(value = 60, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
-class CommandHandlerTest {
+class SubprocessHandlerTest {
     @TempDir
     private Path folder;
 
@@ -90,23 +90,23 @@ class CommandHandlerTest {
                 """, ids.toString());
         await().atMost(Duration.ofSeconds(30))
                 .until(() -> Files.exists(ids) && Files.readAllLines(ids).size() == 5);
-        assertThat(Files.readAllLines(ids)).allMatch(CommandHandlerTest::isRunning);
+        assertThat(Files.readAllLines(ids)).allMatch(SubprocessHandlerTest::isRunning);
 
         dispatcher.cancel(1);
 
         assertThat(dispatcher.next(1)).containsExactly("Released 1");
-        assertThat(Files.readAllLines(ids)).noneMatch(CommandHandlerTest::isRunning);
+        assertThat(Files.readAllLines(ids)).noneMatch(SubprocessHandlerTest::isRunning);
     }
 
     @Test
     void aMissingProgramIsRefusedBeforeAnyJob() {
-        assertThatThrownBy(() -> new CommandHandler(List.of("tr a b"), Set.of(), Set.of()))
+        assertThatThrownBy(() -> new SubprocessHandler(List.of("tr a b"), Set.of(), Set.of()))
                 .hasMessage("'tr a b' is not a program that can be run; no shell is used, so give each word by itself");
     }
 
     private void run(JobRequest job, String... command) throws Exception {
         server = WorkerServer.start(
-                Address.parse("0"), 1, new CommandHandler(List.of(command), Set.of("HOME"), Set.of(65)));
+                Address.parse("0"), 1, new SubprocessHandler(List.of(command), Set.of("HOME"), Set.of(65)));
         dispatcher = new ScriptedDispatcher(server.address());
         dispatcher.launch(1, 0, job);
         assertThat(dispatcher.next(1)).containsExactly("Started 1");

@@ -15,7 +15,7 @@ import java.util.Map;
  * Applies the results for nested classes with exponential service (Gardner, Hyytiä and Righter, "A Little Redundancy
  * Goes a Long Way"). Classes are nested if any two share no worker, or one has all the workers of the other.
  */
-final class ClassTheory {
+final class JobClassTheory {
     private static final String SOURCE = GHR + "Theorem 3";
 
     /** The classes that have the same workers, taken together because theory cannot tell them apart. */
@@ -44,7 +44,7 @@ final class ClassTheory {
     private final List<JobClass> classes;
     private final Map<BitSet, ClassGroup> groups = new LinkedHashMap<>();
 
-    ClassTheory(TheoryInputs inputs, ForkPolicy fork) {
+    JobClassTheory(TheoryInputs inputs, ForkPolicy fork) {
         this.inputs = inputs;
         this.fork = fork;
         classes = inputs.model.scheduler().cohorts().classes();

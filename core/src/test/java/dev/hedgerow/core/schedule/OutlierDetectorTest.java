@@ -19,7 +19,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-class WorkerHealthTest {
+class OutlierDetectorTest {
     private final SchedulerFixture fixture = new SchedulerFixture(4, fork(1, Placement.ROUND_ROBIN));
     private int served;
 

@@ -17,10 +17,13 @@ import java.time.Duration;
 import java.util.List;
 
 /** Holds a process's meters, and renders them in Prometheus's format. Those of the JVM are there from the start. */
-public final class PrometheusEndpoint {
+public final class PrometheusExporter {
     private static final String CONTENT_TYPE = "text/plain; version=0.0.4; charset=utf-8";
 
-    /** The histogram buckets of Hedgerow's timers. Every process has the same, because buckets can be summed over instances and percentiles cannot. */
+    /**
+     * The histogram buckets of Hedgerow's timers. Every process has the same, because buckets can be summed over
+     * instances and percentiles cannot.
+     */
     private static final DistributionStatisticConfig BUCKETS = DistributionStatisticConfig.builder()
             .percentilesHistogram(true)
             .minimumExpectedValue((double) Nanos.PER_MILLI / 10)
@@ -30,7 +33,7 @@ public final class PrometheusEndpoint {
     private final PrometheusMeterRegistry registry = new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
     private Runnable beforeScrape = () -> {};
 
-    public PrometheusEndpoint() {
+    public PrometheusExporter() {
         registry.config().meterFilter(new MeterFilter() {
             @Override
             public DistributionStatisticConfig configure(Meter.Id id, DistributionStatisticConfig config) {
@@ -45,7 +48,7 @@ public final class PrometheusEndpoint {
                         new FileDescriptorMetrics())
                 .forEach(binder -> binder.bindTo(registry));
         // Micrometer's own meters for the processor have names that promtool refuses.
-        FunctionCounter.builder("process.cpu", ProcessHandle.current(), PrometheusEndpoint::cpuSeconds)
+        FunctionCounter.builder("process.cpu", ProcessHandle.current(), PrometheusExporter::cpuSeconds)
                 .description("Processor time of all threads")
                 .baseUnit("seconds")
                 .register(registry);

@@ -24,7 +24,7 @@ import java.util.stream.IntStream;
  * Applies the results for central policies, whose jobs wait in the dispatcher. Each {@code apply} method adds its
  * findings to the inputs, or a note on the assumption that fails.
  */
-final class CentralTheory {
+final class CentralQueueTheory {
     private static final int MAX_WORKERS_TO_GROUP = 64;
 
     private final TheoryInputs inputs;
@@ -32,7 +32,7 @@ final class CentralTheory {
     private final SearchCache searches;
     private final long delayNanos;
 
-    CentralTheory(TheoryInputs inputs, SearchCache searches) {
+    CentralQueueTheory(TheoryInputs inputs, SearchCache searches) {
         this.inputs = inputs;
         this.searches = searches;
         policy = inputs.model.scheduler().policy();
