@@ -15,8 +15,6 @@
   <properties>
     <!-- These tests simulate for long enough to repay the optimising compiler. -->
     <test.jit>-XX:TieredStopAtLevel=4</test.jit>
-    <!-- Every later module waits for these tests, so they get both cores. -->
-    <forkCount>2</forkCount>
   </properties>
 
   <dependencies>
