@@ -38,7 +38,7 @@
     <build.folder>target</build.folder>
     <!-- When sources and Javadoc are packed. The libraries set it to install. -->
     <library.phase>none</library.phase>
-    <!-- The JUnit tag of the system tests that are marked @SlowSuite. The profile "all-tests" runs them too. -->
+    <!-- The JUnit tag of the slowest tests, which @SlowSuite sets too. The profile "all-tests" runs them too. -->
     <excludedGroups>slow</excludedGroups>
     <!-- Modules are tested side by side, so a test's JVM has no spare core for a collector or an optimising compiler. -->
     <test.jit>-XX:TieredStopAtLevel=1</test.jit>
@@ -421,7 +421,7 @@
       </build>
     </profile>
     <profile>
-      <!-- .ci/run builds with this. It adds the tests that are marked @SlowSuite. -->
+      <!-- .ci/run builds with this. It adds the tests that are tagged as slow. -->
       <id>all-tests</id>
       <properties>
         <excludedGroups/>

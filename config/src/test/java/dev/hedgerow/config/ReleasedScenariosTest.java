@@ -18,10 +18,7 @@ import java.util.Set;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 
-/**
- * Checks that every scenario key of release 0.2.0 is still accepted. The recorded simulations in the lab show that they
- * still have their effect.
- */
+/** Checks that every scenario key of release 0.2.0 is still accepted, and that the values asserted here are read. */
 class ReleasedScenariosTest {
     private static final Path FIXTURES = Path.of("src/test/resources/release-0.2.0");
 

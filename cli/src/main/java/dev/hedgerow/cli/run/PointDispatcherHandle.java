@@ -20,7 +20,7 @@ import org.jspecify.annotations.Nullable;
  * process serves every point, so that it stays warm, but each {@link #start} makes a new dispatcher in it.
  */
 final class PointDispatcherHandle implements AutoCloseable {
-    /** Where a started dispatcher takes jobs, and whether all its workers only let pass the times that they are told. */
+    /** Where a started dispatcher takes jobs, and whether all its workers are synthetic. */
     record Started(Address address, boolean allSynthetic) {}
 
     private final ChildProcess child;

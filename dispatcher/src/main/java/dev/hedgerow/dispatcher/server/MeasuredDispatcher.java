@@ -76,7 +76,7 @@ public final class MeasuredDispatcher {
 
     /**
      * Returns whether every worker does no real work, and only waits for the service times that the dispatcher gives
-     * it, and so does no real work.
+     * it.
      */
     public boolean allSynthetic() {
         return dispatcher.allSynthetic();

@@ -83,6 +83,16 @@ class HttpOperationTest extends ProxyFixture {
     }
 
     @Test
+    void aHealthCheckWhoseBodyNeverEndsIsJudgedByItsStatus() throws Exception {
+        a.script = (head, wire) -> wire.send("HTTP/1.1 200 OK\nContent-Length: 9\n\npart");
+        b.answering(200, "b");
+
+        start(IN_ORDER, "http.health=/healthz");
+
+        assertThat(troubles()).isEmpty();
+    }
+
+    @Test
     void aHealthCheckFailsOnAResponseThatCouldNotBeRelayed() throws Exception {
         a.script = (head, wire) -> wire.send("HTTP/1.1 200 OK\nTransfer-Encoding: gzip, chunked\n\n0\n\n");
         launch(

@@ -21,8 +21,8 @@ class ReleasedApiTest {
     Path folder;
 
     /**
-     * That one was never documented, and could not stay because it tied {@code core} and {@code core.draw} into a
-     * cycle.
+     * {@code Distribution.serviceNanos} was never documented, and could not stay because it tied {@code core} and
+     * {@code core.draw} into a cycle.
      */
     @Test
     void everySignatureOfTheReleaseStillHoldsButDistributionsServiceNanos() throws Exception {
