@@ -261,7 +261,7 @@
         <artifactId>maven-javadoc-plugin</artifactId>
         <version>3.11.2</version>
         <configuration>
-          <!-- Error Prone checks the comments in every build. -->
+          <!-- Error Prone checks the comments under the profile "all-tests". -->
           <doclint>none</doclint>
           <quiet>true</quiet>
           <detectOfflineLinks>false</detectOfflineLinks>
