@@ -28,10 +28,10 @@ final class ConcurrencyEstimator {
     /** The expected answers that a bucket must hold before the room may grow on its account. */
     private static final double ENOUGH_EVIDENCE = 24;
 
-    // A bucket is clearly slower if it answers at less than this share of the rate of those below it, and falls short
-    // by this many standard errors. They are many, because the test is repeated for ever and one false alarm cuts the
-    // room.
-    private static final double SLOWER_RATIO = 0.85;
+    /**
+     * A bucket must fall short of those below it by this many standard errors to end the room. They are many, because the test is
+     * repeated for ever and one false alarm cuts the room.
+     */
     private static final double STANDARD_ERRORS = 4;
 
     private final HazardRatio[] buckets =
@@ -89,13 +89,13 @@ final class ConcurrencyEstimator {
     }
 
     /**
-     * Whether a bucket's copies answer more slowly than those below it, by a binomial test: were the two alike, they
+     * Whether a bucket's copies answer clearly more slowly than those below it, by a binomial test: were the two alike, they
      * would share the answers in proportion to those expected of each.
      */
     private static boolean isSlower(HazardRatio hazard, HazardRatio below, double standardErrors) {
         double answers = hazard.answers() + below.answers();
         double share = hazard.expected() / (hazard.expected() + below.expected());
-        return hazard.ratio() < SLOWER_RATIO * below.ratio()
+        return LatencyModel.CLEAR_FACTOR * hazard.ratio() < below.ratio()
                 && answers * share - hazard.answers() > standardErrors * Math.sqrt(answers * share * (1 - share));
     }
 }

@@ -14,7 +14,6 @@ final class DecisionReporter {
 
     private static final double FEW_JOBS_SHARE = 0.005;
     private static final double SOME_JOBS_SHARE = 0.1;
-    private static final double CLEAR_SAVING_RATIO = 0.85;
     /** Idle slots are rare above this load. */
     private static final double BUSY_LOAD = 0.9;
 
@@ -73,7 +72,7 @@ final class DecisionReporter {
 
     private Reason reasonWithoutIdleSlots(HedgeTradeoff tradeoff) {
         boolean savesWork =
-                pricing.cancelsStopWork() && tradeoff.leastCostNanos() < CLEAR_SAVING_RATIO * tradeoff.meanNanos();
+                pricing.cancelsStopWork() && LatencyModel.CLEAR_FACTOR * tradeoff.leastCostNanos() < tradeoff.meanNanos();
         return savesWork ? Reason.SAVES_WORK : Reason.BUSY;
     }
 

@@ -8,9 +8,6 @@ import dev.hedgerow.core.stats.KaplanMeier;
  * copies like any other, however early they were cancelled, and below 1 for slower ones.
  */
 final class HazardRatio {
-    /** Until so many answers have been expected there is little evidence, and the ratio is pulled towards 1. */
-    private static final double PRIOR_ENDS = 4;
-
     private double answers;
     private double expected;
 
@@ -35,7 +32,6 @@ final class HazardRatio {
 
     /** Returns the actual answers over the expected ones, or 1 while there is no evidence. */
     double ratio() {
-        double prior = Math.max(0, 1 - expected / PRIOR_ENDS);
-        return (answers + prior) / (expected + prior);
+        return expected == 0 ? 1 : answers / expected;
     }
 }

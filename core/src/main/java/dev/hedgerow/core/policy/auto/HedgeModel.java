@@ -10,9 +10,6 @@ import org.jspecify.annotations.Nullable;
  * from it up to date.
  */
 final class HedgeModel {
-    /** The tradeoff is worked out anew once a freshness has changed by this factor, without waiting for a new curve. */
-    private static final double URGENT_CHANGE_FACTOR = 1.25;
-
     /** A win is quick if it takes at most so many median times. A big job's copy may also win, but only late and by a little. */
     private static final int QUICK_MEDIANS = 3;
 
@@ -88,7 +85,8 @@ final class HedgeModel {
                 !rival.answered,
                 extra.answersBy(inTimeNanos) > 0,
                 1 - fresh.survivalAt(Math.min(extra.watchedNanos, inTimeNanos))));
-        if (freshness.differsFrom(freshnessInUse, URGENT_CHANGE_FACTOR)) {
+        // A clear change of freshness does not wait for the next curve.
+        if (freshness.differsFrom(freshnessInUse, LatencyModel.CLEAR_FACTOR)) {
             tradeoff = null;
         }
     }

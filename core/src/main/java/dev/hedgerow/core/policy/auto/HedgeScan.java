@@ -11,9 +11,8 @@ import org.jspecify.annotations.Nullable;
  * pool has too many to try at each decision. So a search tries the oldest, and then goes on from where the last one stopped.
  */
 final class HedgeScan {
-    private static final int MAX_TRIES = 4;
     private static final int MAX_TRIES_WITH_REPLICAS = 24;
-    /** How many of those tries go to the oldest jobs. */
+    /** How many of the oldest jobs every search tries. Jobs without replicas get no further tries. */
     private static final int OLDEST_TRIED = 8;
 
     private final IntrusiveList<Job> jobs;
@@ -25,7 +24,7 @@ final class HedgeScan {
 
     /** Whether this job may be tried after so many others have found no worker. */
     static boolean mayTry(Job job, int tries) {
-        return tries < (job.hasReplicas() ? MAX_TRIES_WITH_REPLICAS : MAX_TRIES);
+        return tries < (job.hasReplicas() ? MAX_TRIES_WITH_REPLICAS : OLDEST_TRIED);
     }
 
     /** Returns the job to try after this one, which was the last of so many tries. */

@@ -23,7 +23,7 @@ final class LatencyModel {
     /** A copy is late once it is clearly older than this quantile. */
     private static final double LATE_QUANTILE = 0.9;
     /**
-     * A copy is clearly older than a quantile if it is so by this factor. Without it, a server that is a little slower than its
+     * Two times or rates differ clearly if they do so by this factor. Without such a margin, a server that is a little slower than its
      * peers would always be late where times barely vary.
      */
     static final double CLEAR_FACTOR = 1.25;
