@@ -57,22 +57,24 @@ final class DecisionReporter {
             return reasonWithoutIdleSlots(tradeoff);
         }
         long ifIdleNanos = pricing.spareAfterNanosIfIdle(tradeoff);
+        double copiedShareIfIdle = kind.latency.shareReaching(ifIdleNanos);
         double copiedShare = kind.latency.shareReaching(afterNanos);
         if (queue.model.freshness.isSlowEverywhere() && copiedShare < SOME_JOBS_SHARE) {
             return Reason.SLOW_EVERYWHERE;
-        } else if (kind.latency.shareReaching(ifIdleNanos) < FEW_JOBS_SHARE) {
+        } else if (copiedShareIfIdle < FEW_JOBS_SHARE) {
             return Reason.NO_TAIL;
         } else if (afterNanos > ifIdleNanos && afterNanos == queue.budgetAfterNanos(tradeoff)) {
             return Reason.BUDGET;
-        } else if (!isBusy() && copiedShare >= FEW_JOBS_SHARE) {
+        } else if (!isBusy() && copiedShare >= Math.min(FEW_JOBS_SHARE, copiedShareIfIdle / 2)) {
+            // The load is not to blame for there being few copies if an idle pool would launch few more.
             return Reason.IDLE_SLOTS;
         }
         return reasonWithoutIdleSlots(tradeoff);
     }
 
     private Reason reasonWithoutIdleSlots(HedgeTradeoff tradeoff) {
-        boolean savesWork =
-                pricing.cancelsStopWork() && LatencyModel.CLEAR_FACTOR * tradeoff.leastCostNanos() < tradeoff.meanNanos();
+        boolean savesWork = pricing.cancelsStopWork()
+                && LatencyModel.CLEAR_FACTOR * tradeoff.leastCostNanos() < tradeoff.meanNanos();
         return savesWork ? Reason.SAVES_WORK : Reason.BUSY;
     }
 

@@ -21,13 +21,11 @@ import org.jspecify.annotations.Nullable;
 final class WorkerSelector {
     /** After so many jobs one goes to a slow worker, or that worker could never show that it has recovered. */
     private static final int JOBS_PER_PROBE = 64;
-    /** How many times as long a copy is taken to need on a slow worker. */
-    private static final double SLOWDOWN = 2;
-
-    /** A slow worker gives way to one with at most so many more copies. Long polls can make a busy worker seem to have room. */
-    private static final int SLOW_PENALTY_COPIES = 8;
-    /** A stalled worker gives way to one with at most so many more copies. It may only be holding long polls, so it is not shut out. */
-    private static final int STALL_PENALTY_COPIES = 2;
+    /**
+     * A slow or stalled worker gives way to one with at most so many more copies. It is not shut out, because long polls can make a
+     * sound worker look stalled, and a busy one seem to have room.
+     */
+    private static final int PENALTY_COPIES = 4;
     /** The most stalled workers that one search passes over. */
     private static final int MAX_STALLED_SKIPPED = 8;
 
@@ -236,7 +234,7 @@ final class WorkerSelector {
         Worker worker = first;
         for (int skipped = 0; first != null && worker != null && skipped <= MAX_STALLED_SKIPPED; skipped++) {
             if (!stalls.isStalled(worker, context.nowNanos())) {
-                return worker.copyCount() <= first.copyCount() + STALL_PENALTY_COPIES ? worker : first;
+                return worker.copyCount() <= first.copyCount() + PENALTY_COPIES ? worker : first;
             }
             worker = freeUsual.nextFor(job, worker);
         }
@@ -245,8 +243,8 @@ final class WorkerSelector {
 
     /** Whether a slow worker is a better choice than a usual one. In a congestion it is no slower than the rest. */
     private boolean beats(Worker slow, Worker usual) {
-        int penaltyCopies = congestion.isCongested(context.nowNanos()) ? 0 : SLOW_PENALTY_COPIES;
-        return slow.copyCount() + penaltyCopies < usual.copyCount() || SLOWDOWN * crowding(slow) < crowding(usual);
+        int penaltyCopies = congestion.isCongested(context.nowNanos()) ? 0 : PENALTY_COPIES;
+        return slow.copyCount() + penaltyCopies < usual.copyCount() || crowding(slow) < crowding(usual);
     }
 
     /** Returns how many times as long a new copy takes on the worker because it must share the cores. */

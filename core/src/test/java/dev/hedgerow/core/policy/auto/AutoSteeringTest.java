@@ -35,11 +35,11 @@ class AutoSteeringTest {
     }
 
     @Test
-    void aStalledWorkerGivesWayToThoseWithUpToTwoMoreCopies() {
+    void aStalledWorkerGivesWayToThoseWithUpToFourMoreCopies() {
         submitTo(1);
         pass(100);
 
-        assertThat(workersOfNextJobs(12)).doesNotContain(1);
+        assertThat(workersOfNextJobs(18)).doesNotContain(1);
         assertThat(workersOfNextJobs(1)).containsExactly(1);
     }
 
