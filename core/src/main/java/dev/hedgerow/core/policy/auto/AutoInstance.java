@@ -168,7 +168,10 @@ final class AutoInstance implements PolicyInstance {
         state.kind.observe(state);
     }
 
-    /** Launches one earned copy, or cancels one extra copy to make way for it. Returns whether it did either. */
+    /**
+     * Launches one earned copy, or cancels one extra copy to make way for it. Returns whether it did either. The copy never goes
+     * past a worker's room: it would wait there as long as the one that it is to rescue, and lengthen the queue that caused it.
+     */
     private boolean serveEarned() {
         if (!pricing.cancelsStopWork()
                 || !context.hasBudget()
@@ -182,11 +185,8 @@ final class AutoInstance implements PolicyInstance {
             int tries = 0;
             while (job != null && HedgeScan.mayTry(job, tries) && isDueElseWake(job, afterNanos)) {
                 Worker worker = selector.forExtraCopy(job);
-                if (worker == null && leaving.isEmpty()) {
-                    if (extraCopies.cancelOneFor(job)) {
-                        return true;
-                    }
-                    worker = selector.idleSlots() > 0 ? null : selector.withFreeSlot(job);
+                if (worker == null && leaving.isEmpty() && extraCopies.cancelOneFor(job)) {
+                    return true;
                 }
                 if (worker != null) {
                     // The price leaves out other dispatchers' jobs, so they give way only to a copy that saves work.

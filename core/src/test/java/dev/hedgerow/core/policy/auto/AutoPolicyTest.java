@@ -132,6 +132,25 @@ class AutoPolicyTest {
     }
 
     @Test
+    void copiesDoNotKeepUpTheQueueThatABurstLeftInsideTheWorkers() {
+        Hard hidden = new Hard("64 slots on 4 cores", STOPS, new Slots(64, 4), CONSTANT, UNIT);
+
+        assertThat(worstP99MsAfterBursts(hidden.workers(new AutoPolicy())))
+                .isLessThan(1.1 * worstP99MsAfterBursts(hidden.workers(new NoRepPolicy())));
+    }
+
+    private static double worstP99MsAfterBursts(SimulatedWorkers workers) {
+        // Until the room has been learned, copies do go past it.
+        workers.run(760, 30);
+        double worstMs = 0;
+        for (int burst = 0; burst < 8; burst++) {
+            workers.run(880, 0.5);
+            worstMs = Math.max(worstMs, workers.run(760, 10).p99Ms());
+        }
+        return worstMs;
+    }
+
+    @Test
     void doesNotCopyWhatHasNoTail() {
         SimulatedWorkers workers = new SimulatedWorkers(new AutoPolicy(), RUNS_ON, 4, new Distribution.Constant(0.3e6));
 
