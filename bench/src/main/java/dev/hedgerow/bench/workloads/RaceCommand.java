@@ -33,13 +33,13 @@ final class RaceCommand implements Callable<Integer> {
     boolean checks;
 
     @Option(names = "--max-mean", paramLabel = "RATIO", description = "Limits the geometric mean to the best fixed.")
-    double maxMean = 1.25;
+    double maxMean = 1;
 
     @Option(names = "--max-worst", paramLabel = "RATIO", description = "Limits the worst ratio to the best fixed.")
-    double maxWorst = 2;
+    double maxWorst = 1.4;
 
     @Option(names = "--max-harm", paramLabel = "RATIO", description = "Limits the worst ratio to least connections.")
-    double maxHarm = 1.5;
+    double maxHarm = 1.12;
 
     @Override
     public Integer call() throws IOException, InterruptedException, ExecutionException {
