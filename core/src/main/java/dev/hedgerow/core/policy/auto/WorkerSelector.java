@@ -15,8 +15,8 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>A worker's <em>room</em> is the number of copies that it runs without slowing any: its slots, or the limit that
  * the {@link ConcurrencyEstimator} has found if that is less. A worker that a {@link SlowWorkerDetector} has
- * marked is <em>slow</em>, and gets a copy only if the others are crowded. One that has <em>stalled</em>, by the {@link StallDetector},
- * gives way to those with about as many copies.
+ * marked is <em>slow</em>, and gets a copy only if the others are crowded or hold several more. One that has <em>stalled</em>, by
+ * the {@link StallDetector}, likewise gives way unless the others hold several more.
  */
 final class WorkerSelector {
     /** After so many jobs one goes to a slow worker, or that worker could never show that it has recovered. */
