@@ -28,6 +28,19 @@ class AutoOnServersTest {
     }
 
     @Test
+    void movesJobsFromAPausedServerToTheQueuesOfBusyOnes() {
+        String service = "service: 'lognormal(10ms, 0.4)', cores: 4";
+        String pauses = "spells: [{gap: const(3s), length: const(200ms), speed: 0%}]";
+
+        assertThat(tailRatio(
+                        "workers=[{urls: [http://a], %s, %s}, {urls: [http://b, http://c], %s}]"
+                                .formatted(service, pauses, service),
+                        "cancel.reaches=running",
+                        "load.rate=890"))
+                .isLessThan(0.92);
+    }
+
+    @Test
     void steersAroundASlowNeighbour() {
         assertThat(tailRatio("workers.spells=[{gap: exp(10s), length: const(1s), speed: 20%}]"))
                 .isLessThan(0.8);

@@ -169,8 +169,9 @@ final class AutoInstance implements PolicyInstance {
     }
 
     /**
-     * Launches one earned copy, or cancels one extra copy to make way for it. Returns whether it did either. The copy never goes
-     * past a worker's room: it would wait there as long as the one that it is to rescue, and lengthen the queue that caused it.
+     * Launches one earned copy, or cancels one extra copy to make way for it. Returns whether it did either. The copy goes past a
+     * worker's room only to escape a stall. Otherwise it would wait there as long as the one that it is to rescue, and lengthen
+     * the queue that caused it.
      */
     private boolean serveEarned() {
         if (!pricing.cancelsStopWork()
@@ -188,6 +189,7 @@ final class AutoInstance implements PolicyInstance {
                 if (worker == null && leaving.isEmpty() && extraCopies.cancelOneFor(job)) {
                     return true;
                 }
+                worker = worker != null ? worker : selector.forRescueFromStall(job);
                 if (worker != null) {
                     // The price leaves out other dispatchers' jobs, so they give way only to a copy that saves work.
                     boolean savesWork =

@@ -3,6 +3,7 @@ package dev.hedgerow.core.policy.auto;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.policy.FreeSlotIndex;
 import dev.hedgerow.core.policy.PerWorker;
+import dev.hedgerow.core.schedule.Copy;
 import dev.hedgerow.core.schedule.Job;
 import dev.hedgerow.core.schedule.PolicyContext;
 import dev.hedgerow.core.schedule.Worker;
@@ -137,6 +138,21 @@ final class WorkerSelector {
         return worker != null ? worker : ifHasRoom(freeSlow.firstFor(job));
     }
 
+    /**
+     * Returns a worker, even one without room, for an extra copy of a job whose copies are all caught in stalls, or null. A queue
+     * that moves is better than one that stands still.
+     */
+    @Nullable
+    Worker forRescueFromStall(Job job) {
+        for (Copy copy = job.firstCopy(); copy != null; copy = copy.sibling()) {
+            if (copy.isLive() && !hasQueueBehindStall(copy.worker())) {
+                return null;
+            }
+        }
+        Worker worker = withFreeSlot(job);
+        return worker == null || isStalled(worker) ? null : worker;
+    }
+
     /** Returns the worker with a free slot on which the job should be quickest, even if it has no room, or null. */
     @Nullable
     Worker withFreeSlot(Job job) {
@@ -224,6 +240,15 @@ final class WorkerSelector {
         suddenDetector.reset(worker.number());
     }
 
+    private boolean isStalled(Worker worker) {
+        return stalls.isStalled(worker, context.nowNanos());
+    }
+
+    /** Whether copies have piled up on a stalled worker. One that holds only a few may just be busy with big jobs. */
+    private boolean hasQueueBehindStall(Worker worker) {
+        return isStalled(worker) && worker.copyCount() >= concurrency.room() + PENALTY_COPIES;
+    }
+
     private boolean isSlow(Worker worker) {
         return steadyDetector.isSlow(worker.number()) || suddenDetector.isSlow(worker.number());
     }
@@ -233,7 +258,7 @@ final class WorkerSelector {
         Worker first = freeUsual.firstFor(job);
         Worker worker = first;
         for (int skipped = 0; first != null && worker != null && skipped <= MAX_STALLED_SKIPPED; skipped++) {
-            if (!stalls.isStalled(worker, context.nowNanos())) {
+            if (!isStalled(worker)) {
                 return worker.copyCount() <= first.copyCount() + PENALTY_COPIES ? worker : first;
             }
             worker = freeUsual.nextFor(job, worker);
