@@ -10,7 +10,7 @@
   </parent>
 
   <artifactId>hedgerow-http</artifactId>
-  <description>HTTP as streams: HTTP/1.1 connections for servers and clients, and connection pools.</description>
+  <description>HTTP as streams: HTTP/1.1 and HTTP/2 connections for servers and clients, and connection pools.</description>
 
   <dependencies>
     <dependency>
@@ -20,6 +20,10 @@
     <dependency>
       <groupId>io.netty</groupId>
       <artifactId>netty-codec-http</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>io.netty</groupId>
+      <artifactId>netty-codec-http2</artifactId>
     </dependency>
     <dependency>
       <groupId>io.netty</groupId>

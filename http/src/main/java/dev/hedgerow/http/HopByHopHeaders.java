@@ -6,6 +6,7 @@ import static io.netty.handler.codec.http.HttpHeaderNames.TE;
 import static io.netty.handler.codec.http.HttpHeaderNames.TRANSFER_ENCODING;
 import static io.netty.handler.codec.http.HttpHeaderNames.UPGRADE;
 
+import io.netty.handler.codec.http.HttpHeaderValues;
 import io.netty.handler.codec.http.HttpHeaders;
 import io.netty.util.AsciiString;
 
@@ -22,6 +23,20 @@ public final class HopByHopHeaders {
     };
 
     private HopByHopHeaders() {}
+
+    /** Strips a request's fields, but keeps {@code te: trailers}, without which a gRPC server may refuse the call. */
+    public static void stripRequest(HttpHeaders headers) {
+        boolean acceptsTrailers = acceptsTrailers(headers);
+        strip(headers);
+        if (acceptsTrailers) {
+            headers.set(TE, HttpHeaderValues.TRAILERS);
+        }
+    }
+
+    /** Whether a request's fields say that its client reads trailers. */
+    static boolean acceptsTrailers(HttpHeaders headers) {
+        return headers.contains(TE) && headers.containsValue(TE, HttpHeaderValues.TRAILERS, true);
+    }
 
     /**
      * Removes those fields, the ones that Connection names, and Content-Length, because each stream states its own

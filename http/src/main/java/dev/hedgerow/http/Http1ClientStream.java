@@ -1,6 +1,7 @@
 package dev.hedgerow.http;
 
 import static io.netty.handler.codec.http.HttpHeaderNames.CONNECTION;
+import static io.netty.handler.codec.http.HttpHeaderNames.TE;
 import static java.util.Objects.requireNonNull;
 
 import io.netty.buffer.ByteBuf;
@@ -190,6 +191,18 @@ final class Http1ClientStream implements ClientStream {
                 Http1Syntax.version(message));
     }
 
+    /**
+     * Returns the fields to send. The {@code te: trailers} of a relayed request is passed on only if it came by HTTP/2, and
+     * HTTP/1.1 then wants it named in Connection (RFC 9110, 10.1.4).
+     */
+    private static HttpHeaders fieldsOf(RequestHead head) {
+        if (head.version().isEmpty() || !head.headers().contains(TE)) {
+            return head.headers();
+        }
+        HttpHeaders fields = head.headers().copy();
+        return head.version().startsWith("1") ? fields.remove(TE) : fields.add(CONNECTION, TE);
+    }
+
     private ByteBuf encode(RequestHead head) {
         ByteBuf out = connection.channel().alloc().ioBuffer(Http1Syntax.HEAD_BYTES);
         Http1Syntax.writeText(head.method().asciiName(), out);
@@ -197,7 +210,7 @@ final class Http1ClientStream implements ClientStream {
         Http1Syntax.writeText(head.target(), out);
         Http1Syntax.writeText(" HTTP/1.1\r\n", out);
         Http1Syntax.writeField("Host", Objects.requireNonNullElse(head.authority(), defaultAuthority), out);
-        Http1Syntax.writeFields(head.headers(), out);
+        Http1Syntax.writeFields(fieldsOf(head), out);
         if (chunked) {
             Http1Syntax.writeText(Http1Syntax.CHUNKED_FIELD, out);
         } else if (head.bodyLength() >= 0) {

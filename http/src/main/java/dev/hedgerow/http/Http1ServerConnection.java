@@ -83,6 +83,7 @@ final class Http1ServerConnection extends ChannelInboundHandlerAdapter implement
     void checkTimeouts(long nowNanos) {
         boolean idle = timeouts.isIdle(nowNanos);
         if (stream != null) {
+            idle &= !(stream.isIdleAllowed() && isWritable());
             if (idle && stream.hasResponseBegun()) {
                 abort("the response stood still for the idle timeout");
             } else if (idle && !stream.hasRequestEnded() && !stream.isPaused()) {

@@ -17,6 +17,7 @@ final class Http1ServerStream implements ServerStream {
 
     private boolean requestEnded;
     private boolean paused;
+    private boolean idleAllowed;
     private boolean over;
 
     Http1ServerStream(Http1ServerConnection connection, Http1ResponseWriter response) {
@@ -114,6 +115,11 @@ final class Http1ServerStream implements ServerStream {
     }
 
     @Override
+    public void allowIdle() {
+        idleAllowed = true;
+    }
+
+    @Override
     public void refuse(RefusedRequestException refusal) {
         if (over) {
             return;
@@ -198,6 +204,10 @@ final class Http1ServerStream implements ServerStream {
 
     boolean hasResponseBegun() {
         return response.hasBegun();
+    }
+
+    boolean isIdleAllowed() {
+        return idleAllowed;
     }
 
     boolean isPaused() {

@@ -2,6 +2,7 @@ package dev.hedgerow.http;
 
 import io.netty.buffer.ByteBuf;
 import io.netty.handler.codec.http.HttpHeaders;
+import io.netty.handler.codec.http2.Http2Error;
 
 /**
  * This side's handle on one request and its response. It sends this side's body, and controls how the peer's is received;
@@ -28,4 +29,12 @@ public interface HttpStream {
      * arrive. This side's listener hears nothing more.
      */
     void reset();
+
+    /**
+     * Resets the stream, and tells the peer why if the version of HTTP has a way to. Without a code, a client says CANCEL and
+     * a server says INTERNAL_ERROR.
+     */
+    default void reset(Http2Error code) {
+        reset();
+    }
 }

@@ -57,6 +57,11 @@ public final class HttpStreamClient {
         defaultAuthority = url.authority();
     }
 
+    /** Whether streams share connections, so that a reset costs no connection and tells the server to stop. */
+    public boolean isMultiplexed() {
+        return url.http2();
+    }
+
     /** Limits the idle connections that are not reserved. Those beyond a lowered limit are closed as they are used, or expire. */
     public void setMaxIdle(int count) {
         idle.setMaxShared(count);

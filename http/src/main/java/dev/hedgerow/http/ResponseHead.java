@@ -9,9 +9,17 @@ import io.netty.handler.codec.http.HttpResponseStatus;
  * @param contentLength the length that the response states, or {@link #UNKNOWN_LENGTH}. A response to HEAD and a 304 may
  *     state one although no body follows
  * @param version the version of HTTP in which it was received, as a {@code Via} field names it
+ * @param endsStream whether the head was received in an HTTP/2 frame that also ended the response, as gRPC's trailers-only
+ *     response does. The end follows at once, with no trailers. It has no effect on a head that is written
  */
-public record ResponseHead(HttpResponseStatus status, HttpHeaders headers, long contentLength, String version) {
+public record ResponseHead(
+        HttpResponseStatus status, HttpHeaders headers, long contentLength, String version, boolean endsStream) {
     public static final long UNKNOWN_LENGTH = RequestHead.UNKNOWN_LENGTH;
+
+    /** Makes a head that does not say whether anything follows it. */
+    public ResponseHead(HttpResponseStatus status, HttpHeaders headers, long contentLength, String version) {
+        this(status, headers, contentLength, version, false);
+    }
 
     /** Makes the head of a response that starts in this process. */
     public ResponseHead(HttpResponseStatus status, HttpHeaders headers, long contentLength) {

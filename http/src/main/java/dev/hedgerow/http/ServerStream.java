@@ -29,8 +29,16 @@ public interface ServerStream extends HttpStream {
     /**
      * Writes the head of the response. Its headers must hold no {@linkplain HopByHopHeaders hop-by-hop fields}. A head that
      * is written before {@link StreamListener#onEnd} may cost the client its connection, even if the request has no body.
+     * If {@link #end} follows with no trailers, and with no data or flush in between, HTTP/2 sends the whole response as one
+     * frame, which is gRPC's trailers-only response.
      */
     void writeHead(ResponseHead head);
+
+    /**
+     * Exempts the stream from the idle timeout while neither side has anything to send, as a watch needs. A client that does
+     * not take what has been written for it still times out.
+     */
+    void allowIdle();
 
     /**
      * Gives up on a request that turns out to be unacceptable. The stream's listener is reset, and {@link

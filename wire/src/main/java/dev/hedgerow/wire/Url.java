@@ -7,14 +7,20 @@ import java.util.regex.Matcher;
 import java.util.regex.Pattern;
 
 /**
- * An http or https URL. Unlike {@link java.net.URI} it takes host names with underscores, as containers have.
+ * An http, https, h2c or h2 URL. Unlike {@link java.net.URI} it takes host names with underscores, as containers have.
  *
+ * @param http2 whether the server is spoken to in HTTP/2, as {@code h2c://} and {@code h2://} ask
  * @param path starts with a slash, and holds the query but not the fragment
  */
 @Internal
-public record Url(boolean tls, Address address, String path) {
+public record Url(boolean tls, boolean http2, Address address, String path) {
     private static final Pattern FORM =
-            Pattern.compile("(?is)(https?)://(\\[[0-9a-z:.%]+]|[\\w.-]+)(?::(\\d{1,5}))?([/?][^#]*)?(?:#.*)?");
+            Pattern.compile("(?is)(https?|h2c?)://(\\[[0-9a-z:.%]+]|[\\w.-]+)(?::(\\d{1,5}))?([/?][^#]*)?(?:#.*)?");
+
+    /** Makes an http or https URL. */
+    public Url(boolean tls, Address address, String path) {
+        this(tls, false, address, path);
+    }
 
     /** Parses a URL, or throws {@link IllegalArgumentException} with a message for the user. */
     public static Url parse(String text) {
@@ -23,16 +29,18 @@ public record Url(boolean tls, Address address, String path) {
             throw new IllegalArgumentException(
                     text.contains("@")
                             ? "a URL cannot hold a user or password; those go in an Authorization header"
-                            : "'" + text + "' is not a URL; write http://HOST:PORT or https://HOST:PORT");
+                            : "'" + text
+                                    + "' is not a URL; write http://HOST:PORT or https://HOST:PORT, or h2c:// or h2:// for HTTP/2");
         }
-        boolean tls = form.group(1).equalsIgnoreCase("https");
+        String scheme = form.group(1).toLowerCase(Locale.ROOT);
+        boolean tls = scheme.equals("https") || scheme.equals("h2");
         String port = Objects.requireNonNullElse(form.group(3), tls ? "443" : "80");
         Address address = Address.parse(form.group(2).toLowerCase(Locale.ROOT) + ":" + port);
         if (address.port() == 0) {
             throw new IllegalArgumentException("port 0 is only for listening; give the server's port");
         }
         String path = Objects.requireNonNullElse(form.group(4), "");
-        return new Url(tls, address, path.startsWith("/") ? path : "/" + path);
+        return new Url(tls, scheme.startsWith("h2"), address, path.startsWith("/") ? path : "/" + path);
     }
 
     /** Returns the value for a {@code Host} header, which leaves out the scheme's default port. */
@@ -42,6 +50,14 @@ public record Url(boolean tls, Address address, String path) {
 
     /** Returns the scheme, host and port, without the path. */
     public String origin() {
-        return (tls ? "https://" : "http://") + address;
+        return scheme() + "://" + address;
+    }
+
+    /** Returns {@code http}, {@code https}, {@code h2c} or {@code h2}. */
+    public String scheme() {
+        if (http2) {
+            return tls ? "h2" : "h2c";
+        }
+        return tls ? "https" : "http";
     }
 }

@@ -55,7 +55,7 @@ final class ProxyHeaders {
      * because the proxy answers it itself.
      */
     static void prepareRequest(RequestHead head) {
-        HopByHopHeaders.strip(head.headers());
+        HopByHopHeaders.stripRequest(head.headers());
         head.headers().remove(EXPECT).remove(COPY_WITH_UNDERSCORE).add(VIA, via(head.version()));
     }
 
