@@ -72,7 +72,8 @@ final class AccessOptions {
      */
     Access readFor(Url url) {
         if (!url.tls() && authorities != null) {
-            throw new BadInputException("--tls-ca has no effect on " + url.origin() + "; write https://");
+            throw new BadInputException(
+                    "--tls-ca has no effect on " + url.origin() + "; write " + (url.http2() ? "h2://" : "https://"));
         }
         return new Access(
                 null,

@@ -108,7 +108,7 @@ final class DispatcherCommand implements Callable<Integer> {
                 && scenario.workers().stream()
                         .allMatch(
                                 worker -> worker.url() != null && !worker.url().tls())) {
-            throw new BadInputException("--tls-ca: no backend has an https URL; give one, or remove the flag");
+            throw new BadInputException("--tls-ca: no backend has an https or h2 URL; give one, or remove the flag");
         }
     }
 

@@ -21,7 +21,8 @@ final class HttpOptions {
     @Option(
             names = "--backend",
             paramLabel = "URL",
-            description = "An HTTP backend, which may start later. Repeatable.")
+            description =
+                    "A backend, which may start later: http://, https://, or h2c:// or h2:// for HTTP/2. Repeatable.")
     private List<String> backends = new ArrayList<>();
 
     @Option(

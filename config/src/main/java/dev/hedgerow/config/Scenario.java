@@ -1,5 +1,6 @@
 package dev.hedgerow.config;
 
+import dev.hedgerow.core.CancelReach;
 import dev.hedgerow.core.draw.Distribution;
 import dev.hedgerow.core.load.LoadProfile;
 import dev.hedgerow.core.queue.Sharing;
@@ -43,6 +44,7 @@ public record Scenario(
      * @param sharing how it divides its cores, if its work is synthetic or simulated
      * @param spells how it pauses or slows down, if its work is synthetic or simulated
      * @param url null unless it is an HTTP backend, which always has an address and slots
+     * @param cancelReach what a cancel can stop on it: {@code cancel.reaches}, or else the default of its protocol
      */
     public record WorkerSpec(
             @Nullable Address address,
@@ -50,7 +52,8 @@ public record Scenario(
             @Nullable Distribution service,
             Sharing sharing,
             List<SpellKind> spells,
-            @Nullable Url url) {
+            @Nullable Url url,
+            CancelReach cancelReach) {
         public Slots slotsOrOne() {
             return slots == null ? new Slots(1) : slots;
         }

@@ -15,6 +15,7 @@ import dev.hedgerow.core.schedule.SchedulerSettings;
 import dev.hedgerow.wire.Address;
 import java.nio.file.Path;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Objects;
@@ -94,14 +95,14 @@ public final class ScenarioReader {
     Scenario read(Setting root, ScenarioUse use, List<Address> flagAddresses, Consumer<BadInputException> noEffect) {
         root.allowing(KEYS).get("name").orElse("", Setting::text);
         int dispatchers = DispatchersReader.read(root.get("dispatchers"), use);
-        List<Scenario.WorkerSpec> workers =
-                WorkersReader.read(root.get("workers"), dispatchers, use, distributions, noEffect);
+        Setting cancel = root.get("cancel").allowing(List.of("reaches", "delay", "paid_by"));
+        List<Scenario.WorkerSpec> workers = WorkersReader.read(
+                root.get("workers"), cancel.get("reaches"), dispatchers, use, distributions, noEffect);
         DispatchersReader.requireFewEnough(root.get("dispatchers"), use, workers);
         boolean backends = workers.get(0).url() != null;
         HttpSettings http = HttpSettingsReader.read(root.get("http"), backends, folder);
         Distribution jobSize = LoadProfileReader.jobSize(root.get("job_size"), distributions);
-        CancelSettings cancellation =
-                cancellation(root.get("cancel"), backends ? CancelReach.QUEUED : CancelReach.RUNNING, noEffect);
+        CancelSettings cancellation = cancellation(cancel, workers, noEffect);
         List<JobClass> classes = classes(root.get("classes"), workers.size());
 
         Setting policySection = root.get("policy");
@@ -187,13 +188,17 @@ public final class ScenarioReader {
                 load.get("generator"));
     }
 
+    /** Reads the pool's settings. Where its workers differ, its reach is the least of theirs, which holds for every copy. */
     private static CancelSettings cancellation(
-            Setting cancel, CancelReach defaultReach, Consumer<BadInputException> noEffect) {
-        cancel.allowing(List.of("reaches", "delay", "paid_by"));
-        CancelReach reach = cancel.get("reaches").choice(defaultReach);
+            Setting cancel, List<Scenario.WorkerSpec> workers, Consumer<BadInputException> noEffect) {
+        List<CancelReach> reaches = workers.stream()
+                .map(Scenario.WorkerSpec::cancelReach)
+                .distinct()
+                .toList();
+        CancelReach reach = Collections.min(reaches);
         long delayNanos = cancel.get("delay").orElse(0L, Setting::nanos);
         CancelSettings.PaidBy paidBy = cancel.get("paid_by").choice(CancelSettings.PaidBy.LOSERS);
-        if (reach == CancelReach.RUNNING) {
+        if (reaches.contains(CancelReach.RUNNING)) {
             return new CancelSettings(reach, delayNanos, paidBy);
         }
         if (delayNanos > 0) {

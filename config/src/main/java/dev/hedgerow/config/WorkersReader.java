@@ -2,6 +2,7 @@ package dev.hedgerow.config;
 
 import dev.hedgerow.common.BadInputException;
 import dev.hedgerow.config.Scenario.WorkerSpec;
+import dev.hedgerow.core.CancelReach;
 import dev.hedgerow.core.draw.Distribution;
 import dev.hedgerow.core.queue.Sharing;
 import dev.hedgerow.core.queue.Slots;
@@ -42,9 +43,14 @@ public final class WorkersReader {
         return group.get("count").orElse(1, setting -> setting.count(1, MAX_WORKERS));
     }
 
-    /** Reads the groups of the section into one entry for each worker, in order of number. */
+    /**
+     * Reads the groups of the section into one entry for each worker, in order of number.
+     *
+     * @param reaches the key {@code cancel.reaches}
+     */
     static List<WorkerSpec> read(
             Setting section,
+            Setting reaches,
             int dispatchers,
             ScenarioUse use,
             DistributionParser distributions,
@@ -67,17 +73,37 @@ public final class WorkersReader {
                 addresses.refuse(ONE_KIND);
                 urls.items().stream()
                         .map(WorkersReader::url)
-                        .forEach(url ->
-                                workers.add(new WorkerSpec(url.address(), slots, distribution, sharing, spells, url)));
+                        .forEach(url -> workers.add(new WorkerSpec(
+                                url.address(),
+                                slots,
+                                distribution,
+                                sharing,
+                                spells,
+                                url,
+                                reaches.choice(defaultReach(url)))));
             } else if (addresses.isGiven()) {
                 group.get("count").refuse("the addresses give the count; remove it");
                 addresses
                         .items()
-                        .forEach(address -> workers.add(
-                                new WorkerSpec(address.remoteAddress(), slots, distribution, sharing, spells, null)));
+                        .forEach(address -> workers.add(new WorkerSpec(
+                                address.remoteAddress(),
+                                slots,
+                                distribution,
+                                sharing,
+                                spells,
+                                null,
+                                reaches.choice(CancelReach.RUNNING))));
             } else {
                 workers.addAll(Collections.nCopies(
-                        count(group), new WorkerSpec(null, slots, distribution, sharing, spells, null)));
+                        count(group),
+                        new WorkerSpec(
+                                null,
+                                slots,
+                                distribution,
+                                sharing,
+                                spells,
+                                null,
+                                reaches.choice(CancelReach.RUNNING))));
             }
             if (workers.size() > MAX_WORKERS) {
                 throw section.fault("there are more than " + MAX_WORKERS + " workers; use fewer");
@@ -97,6 +123,11 @@ public final class WorkersReader {
                     + " worker processes; use simulate, or addresses of workers on other machines");
         }
         return List.copyOf(workers);
+    }
+
+    /** HTTP/2 tells a server to stop. HTTP/1.1 can only close the connection, which few servers notice. */
+    private static CancelReach defaultReach(Url url) {
+        return url.http2() ? CancelReach.RUNNING : CancelReach.QUEUED;
     }
 
     private static Url url(Setting setting) {

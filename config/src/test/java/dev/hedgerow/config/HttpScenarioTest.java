@@ -27,6 +27,25 @@ class HttpScenarioTest {
                 .containsExactly("http://a:9000 1024", "https://b:443 1024");
     }
 
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            h2c://a, h2://b   | {}                 | RUNNING | RUNNING | RUNNING
+            h2c://a, http://b | {}                 | RUNNING | QUEUED  | QUEUED
+            h2c://a, http://b | {delay: 1ms}       | RUNNING | QUEUED  | QUEUED
+            h2c://a, http://b | {reaches: running} | RUNNING | RUNNING | RUNNING
+            h2c://a, h2://b   | {reaches: queued}  | QUEUED  | QUEUED  | QUEUED
+            """)
+    void theReachOfACancelFollowsEachBackendsProtocolUnlessItIsGiven(
+            String urls, String cancel, CancelReach first, CancelReach second, CancelReach ofPool) {
+        Scenario scenario = read("workers: [{urls: [" + urls + "]}]\ncancel: " + cancel);
+
+        assertThat(scenario.workers())
+                .extracting(Scenario.WorkerSpec::cancelReach)
+                .containsExactly(first, second);
+        assertThat(scenario.scheduler().cancellation().reach()).isEqualTo(ofPool);
+        assertThat(scenario.scheduler().budget()).isEqualTo(0.1);
+    }
+
     @Test
     void flagsGiveCountedWorkersTheirUrlsAndSlots() {
         Scenario scenario = new DispatcherFlags(List.of(), List.of("http://[::1]:1", "http://b:2"), "8", false, true)

@@ -206,7 +206,7 @@ final class HttpSender implements JobSender {
             String reason = switch (failure.cause()) {
                 case CLOSED -> "the connection closed before the response was whole";
                 case MALFORMED -> "the response is broken: " + failure.detail();
-                case ERROR -> failure.detail();
+                case RESET, ERROR -> failure.detail();
             };
             end(Outcome.unanswered(Status.FAILED, reason));
         }

@@ -61,7 +61,7 @@ public record RestartPolicy(long afterNanos) implements Policy {
             if (config.cancellation().reach() != CancelReach.RUNNING) {
                 config.reportNoEffect(
                         after,
-                        "a restart stops a running copy, but these cancels reach none; set cancel.reaches: running, or hedge with fork or adarep");
+                        "a restart stops a running copy, but at some or all workers these cancels reach none; set cancel.reaches: running, or hedge with fork or adarep");
             } else if (neverFinishesWithin(policy.afterNanos, config)) {
                 throw after.fault("no worker ever serves a job of the mean size within " + after.text()
                         + ", so its restarts could not end; use a time above the shortest service time");

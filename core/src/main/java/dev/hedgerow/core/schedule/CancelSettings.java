@@ -5,6 +5,8 @@ import dev.hedgerow.core.CancelReach;
 /**
  * How losers are cancelled.
  *
+ * @param reach what cancels can stop at every worker of the pool as it starts. One worker may have a further {@linkplain
+ *     Worker#cancelReach reach of its own}, and that is what its cancels carry
  * @param delayNanos Δ: how long a slot stays unavailable after its running copy is cancelled
  */
 public record CancelSettings(CancelReach reach, long delayNanos, PaidBy paidBy) {

@@ -20,9 +20,9 @@ final class JobLifecycle implements PolicyContext {
     private final SchedulerListener listener;
     private final CopyBudget budget;
     private final RetryBudget retryBudget;
-    private final WorkerSet fleet = new WorkerSet();
-    private final WaitingJobs waiting = new WaitingJobs(fleet);
-    private final WaitingJobs stalled = new WaitingJobs(fleet);
+    private final WorkerSet fleet;
+    private final WaitingJobs waiting;
+    private final WaitingJobs stalled;
     private final DeadlineHeap<Job> timeouts = new DeadlineHeap<>();
     private final DeadlineHeap<Job> alarms = new DeadlineHeap<>();
     private final PolicyInstance policy;
@@ -40,6 +40,9 @@ final class JobLifecycle implements PolicyContext {
             SchedulerEffects effects,
             SchedulerListener listener) {
         cancellation = settings.cancellation();
+        fleet = new WorkerSet(cancellation.reach());
+        waiting = new WaitingJobs(fleet);
+        stalled = new WaitingJobs(fleet);
         this.budget = budget;
         this.retryBudget = retryBudget;
         this.effects = effects;
@@ -130,14 +133,14 @@ final class JobLifecycle implements PolicyContext {
             // all.
             makeDoWithLiveCopies(job);
         }
-        if (cancellation.reach().stops(copy.started)) {
-            effects.cancel(copy, cancellation.reach(), cancellation.delayNanos());
+        if (copy.worker().cancelReach().stops(copy.started)) {
+            effects.cancel(copy, copy.worker().cancelReach(), cancellation.delayNanos());
         }
     }
 
     @Override
     public boolean mayRestart(Copy copy) {
-        return hasBudget() && cancellation.reach() == CancelReach.RUNNING && RestartedCopies.mayAdd(copy, fleet);
+        return hasBudget() && RestartedCopies.mayAdd(copy, fleet);
     }
 
     @Override
@@ -149,7 +152,7 @@ final class JobLifecycle implements PolicyContext {
         end(copy, Copy.Fate.CANCELLED);
         RestartedCopies.add(copy);
         stalled.add(copy.job());
-        effects.cancel(copy, cancellation.reach(), cancellation.delayNanos());
+        effects.cancel(copy, copy.worker().cancelReach(), cancellation.delayNanos());
         updateHolds(copy.job());
     }
 
@@ -338,7 +341,7 @@ final class JobLifecycle implements PolicyContext {
         }
         long holdNanos = job.live > 1 ? cancellation.delayNanos() : 0;
         for (Copy copy = job.firstCopy(); copy != null; copy = copy.sibling) {
-            if (copy.isLive() && copy.holdNanos != holdNanos) {
+            if (copy.isLive() && copy.holdNanos != holdNanos && copy.worker().cancelReach() == CancelReach.RUNNING) {
                 copy.holdNanos = holdNanos;
                 effects.hold(copy, holdNanos);
             }

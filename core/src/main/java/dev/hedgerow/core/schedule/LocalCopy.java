@@ -20,8 +20,10 @@ public abstract class LocalCopy<T extends LocalCopy<T>> extends QueueEntry<T> {
 
     private final Copy copy;
     Progress progress = Progress.QUEUED;
-    /** Whether it has been sent at any time, also before it was preempted or had to connect again. */
-    boolean everSent;
+    /** How often it has been sent and may have been acted on, also before it was preempted or had to connect again. */
+    int possibleRuns;
+    /** How often its backend has refused it without acting on it. */
+    int refusals;
 
     long slotSinceNanos;
 

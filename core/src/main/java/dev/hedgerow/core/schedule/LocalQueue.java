@@ -45,7 +45,6 @@ public final class LocalQueue<T extends LocalCopy<T>> {
 
     private final Scheduler scheduler;
     private final Worker worker;
-    private final CancelReach reach;
     private final Transport<T> transport;
     private final WorkerQueue<T> queue;
     /**
@@ -61,15 +60,10 @@ public final class LocalQueue<T extends LocalCopy<T>> {
     private int slots;
     private boolean retiring;
 
-    /**
-     * Makes the queue of the worker with this number, which is a backend from now until it leaves.
-     *
-     * @param reach a copy that has been sent may be preempted only if cancels reach running copies
-     */
-    public LocalQueue(Scheduler scheduler, int number, int slots, CancelReach reach, Transport<T> transport) {
+    /** Makes the queue of the worker with this number, which is a backend from now until it leaves. */
+    public LocalQueue(Scheduler scheduler, int number, int slots, Transport<T> transport) {
         this.scheduler = scheduler;
         this.slots = slots;
-        this.reach = reach;
         this.transport = transport;
         QueueCallbacks callbacks = new QueueCallbacks();
         queue = new WorkerQueue<>(slots, callbacks, callbacks);
@@ -147,7 +141,7 @@ public final class LocalQueue<T extends LocalCopy<T>> {
     /** Reports that the copy is on its way to the backend. */
     public void sent(T copy) {
         copy.progress = Progress.SENT;
-        copy.everSent = true;
+        copy.possibleRuns++;
     }
 
     /** Reports the answer of a copy, which keeps its slot until it has {@link #finished}. */
@@ -189,7 +183,7 @@ public final class LocalQueue<T extends LocalCopy<T>> {
      */
     public void failedLocally(T copy, String reason, long nowNanos) {
         copy.progress = Progress.RESPONDED;
-        copy.copy().neverWritten = !copy.everSent;
+        copy.copy().neverWritten = copy.possibleRuns == 0;
         scheduler.failedLocally(copy.copy(), reason, nowNanos);
     }
 
@@ -211,12 +205,31 @@ public final class LocalQueue<T extends LocalCopy<T>> {
         return true;
     }
 
+    /**
+     * Reports that the backend has certainly not acted on the copy's latest request, so that any job may be sent again, and
+     * at no cost to a budget. Returns whether the transport should send the copy to this backend again. If not, the copy
+     * has finished, and its job goes to another backend or is rejected.
+     */
+    public boolean resendsUnprocessed(T copy, Unprocessed cause, long nowNanos) {
+        copy.possibleRuns--;
+        copy.progress = Progress.CONNECTING;
+        if (copy.copy().isLive()) {
+            if (cause == Unprocessed.BODY_GONE || ++copy.copy().job().resends > Unprocessed.MAX_RESENDS) {
+                failedLocally(copy, cause.reason, nowNanos);
+            } else if (cause != Unprocessed.REFUSED || ++copy.refusals < Unprocessed.MAX_REFUSALS) {
+                return true;
+            }
+        }
+        finished(copy, nowNanos);
+        return false;
+    }
+
     /** Gives up the slot of a copy that has one. A copy that was never sent has not run, so its job may go elsewhere. */
     public void finished(T copy, long nowNanos) {
         if (copy.progress == Progress.QUEUED || copy.progress == Progress.FINISHED) {
             return;
         }
-        if (!copy.everSent) {
+        if (copy.possibleRuns == 0) {
             scheduler.neverWritten(copy.copy());
         }
         unanswered.closing(copy);
@@ -339,7 +352,7 @@ public final class LocalQueue<T extends LocalCopy<T>> {
         @Override
         public boolean mayPreempt(T copy) {
             Job job = copy.copy().job();
-            return reach == CancelReach.RUNNING
+            return worker.cancelReach() == CancelReach.RUNNING
                     && job.request().repeatable()
                     && (copy.progress == Progress.CONNECTING
                             || (copy.progress == Progress.SENT

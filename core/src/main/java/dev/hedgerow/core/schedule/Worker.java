@@ -1,5 +1,6 @@
 package dev.hedgerow.core.schedule;
 
+import dev.hedgerow.core.CancelReach;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.collect.IntrusiveList;
 import org.jspecify.annotations.Nullable;
@@ -54,11 +55,13 @@ public final class Worker {
     long firstJobOrder;
 
     private String name = "";
+    private CancelReach cancelReach;
 
     /** Where the search for the oldest waiting copy goes on. No copy before this one waits. */
     private @Nullable Copy maybeWaiting;
 
-    Worker(int number, WorkerSet fleet) {
+    Worker(int number, WorkerSet fleet, CancelReach cancelReach) {
+        this.cancelReach = cancelReach;
         this.fleet = fleet;
         this.number = number;
     }
@@ -76,6 +79,16 @@ public final class Worker {
         this.name = name;
     }
 
+    /** What the cancels that go to this worker can stop. It is the pool's reach unless the driver has set another. */
+    public CancelReach cancelReach() {
+        return cancelReach;
+    }
+
+    /** Gives the worker a reach of its own, as its protocol may. Call it before the worker joins. */
+    public void setCancelReach(CancelReach reach) {
+        cancelReach = reach;
+    }
+
     /** Whether the worker takes new copies. */
     public boolean isReady() {
         return state == State.READY && !takenOut && !quiet;
@@ -88,7 +101,7 @@ public final class Worker {
 
     /** Whether a cancel can stop a copy that runs on this worker. */
     public boolean isInterruptible() {
-        return interruptible;
+        return interruptible && cancelReach == CancelReach.RUNNING;
     }
 
     public int slots() {

@@ -1,5 +1,6 @@
 package dev.hedgerow.core.schedule;
 
+import dev.hedgerow.core.CancelReach;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.Comparator;
@@ -15,9 +16,13 @@ public final class WorkerSet {
     private final List<Worker> ready = new ArrayList<>();
     private final List<Worker> readyView = Collections.unmodifiableList(ready);
 
+    private final CancelReach defaultReach;
+
     private List<Worker> listed = all;
 
-    WorkerSet() {}
+    WorkerSet(CancelReach defaultReach) {
+        this.defaultReach = defaultReach;
+    }
 
     /**
      * Returns the worker with this number, counted from 1. A number that has never joined gives a worker that is not
@@ -25,7 +30,7 @@ public final class WorkerSet {
      */
     public Worker worker(int number) {
         while (all.size() < number) {
-            all.add(new Worker(all.size() + 1, this));
+            all.add(new Worker(all.size() + 1, this, defaultReach));
         }
         return all.get(number - 1);
     }

@@ -18,7 +18,6 @@ final class BackendDispatcherNode extends DispatcherNode {
     static final long TICK_NANOS = ms(5);
 
     final HealthCheckSettings healthChecks;
-    final CancelReach cancelReach;
 
     private final List<BackendHost> hosts;
     /** The transports in order of number, with null for a backend that has been removed. */
@@ -35,7 +34,6 @@ final class BackendDispatcherNode extends DispatcherNode {
         super(time, settings, checker);
         this.healthChecks = healthChecks;
         this.hosts = hosts;
-        cancelReach = settings.cancellation().reach();
         scheduler.startHealthChecks(healthChecks, time.nowNanos());
         listed = List.of();
         post(this::reload);

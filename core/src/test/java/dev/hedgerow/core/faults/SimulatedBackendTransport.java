@@ -51,7 +51,7 @@ final class SimulatedBackendTransport implements LocalQueue.Transport<SimulatedB
         checker = dispatcher.checker;
         slots = host.slots;
         dispatcher.load.slotsChanged(slots);
-        queue = new LocalQueue<>(scheduler, host.number, slots, dispatcher.cancelReach, this);
+        queue = new LocalQueue<>(scheduler, host.number, slots, this);
     }
 
     // What the dispatcher asks.

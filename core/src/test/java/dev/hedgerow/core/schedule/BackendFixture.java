@@ -26,7 +26,6 @@ final class BackendFixture implements SchedulerEffects, SchedulerListener {
     int deniedRetries;
     long nowNanos;
 
-    private final CancelReach reach;
     private final List<Backend> backends = new ArrayList<>();
     private long jobs;
 
@@ -70,6 +69,13 @@ final class BackendFixture implements SchedulerEffects, SchedulerListener {
             step();
         }
 
+        /** Returns whether the call is to be sent to the same backend again. */
+        boolean comeBack(Unprocessed cause) {
+            boolean again = backend.queue.resendsUnprocessed(this, cause, nowNanos);
+            step();
+            return again;
+        }
+
         void finish() {
             backend.queue.finished(this, nowNanos);
             step();
@@ -92,7 +98,7 @@ final class BackendFixture implements SchedulerEffects, SchedulerListener {
 
         private Backend(int number, int slots) {
             this.number = number;
-            queue = new LocalQueue<>(scheduler, number, slots, reach, this);
+            queue = new LocalQueue<>(scheduler, number, slots, this);
         }
 
         boolean isReady() {
@@ -151,7 +157,6 @@ final class BackendFixture implements SchedulerEffects, SchedulerListener {
     }
 
     BackendFixture(Mode mode, SchedulerSettings settings) {
-        reach = settings.cancellation().reach();
         scheduler = new Scheduler(settings, this, this);
         scheduler.startHealthChecks(HealthCheckSettings.backends(mode == Mode.PERIODIC, TICK_NANOS, 1), 0);
     }

@@ -30,7 +30,7 @@ import java.util.function.Supplier;
 public record BackendEndpoint(
         Url url, List<Address> addresses, int slots, CancelReach reach, HttpSettings settings, Supplier<Access> access)
         implements WorkerEndpoint {
-    /** Makes the endpoint of a URL. For https this reads the JVM's trust store, so it must not be called on the loop. */
+    /** Makes the endpoint of a URL. With TLS this reads the JVM's trust store, so it must not be called on the loop. */
     public BackendEndpoint(Url url, int slots, CancelReach reach, HttpSettings settings) {
         this(url, List.of(url.address()), slots, reach, settings, () -> Access.OPEN);
         if (url.tls()) {
@@ -56,6 +56,11 @@ public record BackendEndpoint(
     @Override
     public WorkerEndpoint withAccess(Supplier<Access> other) {
         return new BackendEndpoint(url, addresses, slots, reach, settings, other);
+    }
+
+    @Override
+    public boolean isHttp2() {
+        return url.http2();
     }
 
     @Override

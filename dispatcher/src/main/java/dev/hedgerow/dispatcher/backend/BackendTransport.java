@@ -61,7 +61,8 @@ final class BackendTransport implements WorkerTransport {
         this.loop = loop;
         this.schedulerDriver = schedulerDriver;
         this.scheduler = scheduler;
-        queue = new LocalQueue<>(scheduler, number, endpoint.slots(), endpoint.reach(), new QueueTransport());
+        scheduler.fleet().worker(number).setCancelReach(endpoint.reach());
+        queue = new LocalQueue<>(scheduler, number, endpoint.slots(), new QueueTransport());
         queueDriver = new StepDriver(loop, this::advanceQueue);
         client = new HttpStreamClient(
                 loop, endpoint.url(), endpoint.addresses(), endpoint::trust, this::heardFromBackend);

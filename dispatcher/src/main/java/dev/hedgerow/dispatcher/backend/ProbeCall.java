@@ -54,8 +54,8 @@ final class ProbeCall implements ConnectListener, ResponseListener {
     /**
      * Makes a call that is yet to be started.
      *
-     * @param path the path that must answer with a 2xx or a 3xx. Without one the request is {@code OPTIONS *}, and any
-     *     reaction to it passes
+     * @param path the path that must answer with a 2xx or a 3xx. Without one an HTTP/1.1 backend is sent
+     *     {@code OPTIONS *}, and any reaction to it passes
      * @param host the Host of the request, or null for the URL's
      */
     ProbeCall(
@@ -105,7 +105,9 @@ final class ProbeCall implements ConnectListener, ResponseListener {
     public void onConnected(ClientStream opened) {
         if (closed) {
             opened.reset();
-        } else if (kind == ProbeKind.CONNECT) {
+        } else if (kind == ProbeKind.CONNECT
+                || (path == null && transport.client().isMultiplexed())) {
+            // An HTTP/2 connection is made only once the server has sent its settings, which a frozen one cannot.
             opened.release();
             report(true, "");
         } else {

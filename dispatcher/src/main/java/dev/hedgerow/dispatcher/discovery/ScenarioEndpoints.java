@@ -27,11 +27,11 @@ public final class ScenarioEndpoints {
                         .anyMatch(worker -> !worker.spells().isEmpty())) {
             LOG.warning(() -> "spells are for simulate and for synthetic workers; HTTP backends ignore them");
         }
-        CancelReach reach = scenario.scheduler().cancellation().reach();
         Iterator<Address> unused = addresses.iterator();
         List<WorkerEndpoint> endpoints = new ArrayList<>();
         for (Scenario.WorkerSpec worker : scenario.workers()) {
             Url url = worker.url();
+            CancelReach reach = worker.cancelReach();
             endpoints.add(
                     url != null
                             ? new BackendEndpoint(url, worker.slotsOrOne().count(), reach, scenario.http())

@@ -22,6 +22,7 @@ import java.util.ArrayDeque;
 import java.util.List;
 import java.util.OptionalInt;
 import java.util.Queue;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A {@link Scheduler} together with its workers. It drives the scheduler on an event loop, carries its effects to the
@@ -137,6 +138,18 @@ public final class WorkerPool {
     /** Whether no job is open and no worker holds a copy. */
     public boolean isIdle() {
         return scheduler.openJobs() == 0 && members().stream().allMatch(workers::holdsNoCopies);
+    }
+
+    /**
+     * Returns the terms for a job that only backends that speak HTTP/2 can serve, or only those that do not. Returns null if
+     * the pool has no such backend.
+     */
+    public @Nullable Terms termsFor(Terms terms, boolean http2) {
+        List<Integer> numbers = workers.numbersSpeaking(http2);
+        if (numbers.size() == workers.wantedCount()) {
+            return terms;
+        }
+        return numbers.isEmpty() ? null : new Terms(terms.need(), numbers, terms.route());
     }
 
     /** Takes a job. Its owner hears of the outcome only after this returns, also if the job is rejected. */

@@ -1,6 +1,9 @@
 package dev.hedgerow.dispatcher.pool;
 
 import static java.util.Objects.requireNonNull;
+import static java.util.stream.Collectors.mapping;
+import static java.util.stream.Collectors.partitioningBy;
+import static java.util.stream.Collectors.toList;
 import static java.util.stream.Collectors.toMap;
 
 import dev.hedgerow.core.Nanos;
@@ -36,6 +39,9 @@ final class WorkerRegistry {
     private final List<PoolMember> retiring = new ArrayList<>();
     private List<PoolMember> wanted = List.of();
     private WorkerNames names = new WorkerNames(Map.of());
+    /** The numbers of the wanted workers, by whether they speak HTTP/2. */
+    private Map<Boolean, List<Integer>> numbersByHttp2 = Map.of();
+
     private boolean started;
     private long firstJobSeed;
     private long firstJobNanos = Nanos.NEVER;
@@ -63,6 +69,11 @@ final class WorkerRegistry {
     /** The names of the workers in the list that was last {@linkplain #set set}. */
     WorkerNames names() {
         return names;
+    }
+
+    /** The numbers of the workers in that list that speak HTTP/2, or of those that do not. */
+    List<Integer> numbersSpeaking(boolean http2) {
+        return numbersByHttp2.getOrDefault(http2, List.of());
     }
 
     /** Starts the transports. Those of workers that are added later start at once. */
@@ -109,6 +120,8 @@ final class WorkerRegistry {
             }
             add(number, endpoint);
         }
+        numbersByHttp2 = wanted.stream()
+                .collect(partitioningBy(member -> member.endpoint().isHttp2(), mapping(PoolMember::number, toList())));
         names = new WorkerNames(wanted.stream().collect(toMap(PoolMember::number, PoolMember::endpoint)));
         wanted.forEach(member -> scheduler.fleet().worker(member.number()).setName(names.nameOf(member.endpoint())));
         scheduler.workersListed(wanted.stream().map(PoolMember::number).sorted().toList(), loop.nowNanos());

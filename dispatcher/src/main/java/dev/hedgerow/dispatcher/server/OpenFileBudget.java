@@ -1,8 +1,11 @@
 package dev.hedgerow.dispatcher.server;
 
 import com.sun.management.UnixOperatingSystemMXBean;
+import dev.hedgerow.dispatcher.backend.BackendEndpoint;
+import dev.hedgerow.dispatcher.transport.WorkerEndpoint;
 import dev.hedgerow.wire.ConnectionLimit;
 import java.lang.management.ManagementFactory;
+import java.util.List;
 
 /**
  * Divides the process's limit on open files, so that clients cannot take the descriptors that serving them needs.
@@ -16,6 +19,9 @@ record OpenFileBudget(long maxFiles, long openFiles) {
     /** A client's own connection, one to a backend, and a share of those that extra copies use or that are idle. */
     private static final double FILES_PER_PROXIED_CLIENT = 2.5;
 
+    /** A backend's shared connections: those in use, those that are being replaced, and one for its health checks. */
+    private static final int FILES_PER_HTTP2_BACKEND = 16;
+
     /** Reads this process's numbers. A system that does not tell them is taken to have no limit. */
     static OpenFileBudget ofThisProcess() {
         return ManagementFactory.getOperatingSystemMXBean() instanceof UnixOperatingSystemMXBean system
@@ -28,12 +34,17 @@ record OpenFileBudget(long maxFiles, long openFiles) {
      * Lowers a port's limit to the clients that there are descriptors for.
      *
      * @param ports how many ports for clients share the descriptors
-     * @param workers each takes one, for its connection or its health checks
-     * @param proxied whether the workers are backends, which need a connection for each request
+     * @param workers a worker process or an HTTP/1.1 backend takes one, for its connection or its health checks. The
+     *     latter also needs a connection for each request, whereas requests to an HTTP/2 backend share a few
      */
-    ConnectionLimit fit(ConnectionLimit usual, int ports, int workers, boolean proxied) {
-        long spareFiles = maxFiles - openFiles - RESERVED_FILES - workers;
-        double clients = spareFiles / (proxied ? FILES_PER_PROXIED_CLIENT : 1) / ports;
+    ConnectionLimit fit(ConnectionLimit usual, int ports, List<WorkerEndpoint> workers) {
+        boolean connectionPerRequest =
+                workers.stream().anyMatch(worker -> worker instanceof BackendEndpoint && !worker.isHttp2());
+        long workerFiles = workers.stream()
+                .mapToLong(worker -> worker.isHttp2() ? FILES_PER_HTTP2_BACKEND : 1)
+                .sum();
+        long spareFiles = maxFiles - openFiles - RESERVED_FILES - workerFiles;
+        double clients = spareFiles / (connectionPerRequest ? FILES_PER_PROXIED_CLIENT : 1) / ports;
         return clients >= usual.connections()
                 ? usual
                 : new ConnectionLimit(

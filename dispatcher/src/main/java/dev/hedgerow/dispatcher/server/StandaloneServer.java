@@ -117,8 +117,7 @@ public final class StandaloneServer {
                 Stream.of(Port.TCP, Port.HTTP).filter(listen::containsKey).toList();
         for (Port port : clientPorts) {
             ConnectionLimit usual = port == Port.TCP ? ConnectionLimit.TCP : HttpFrontend.Limits.DEFAULT.connections();
-            ConnectionLimit limit = files.fit(
-                    usual, clientPorts.size(), workers.size(), scenario().hasBackends());
+            ConnectionLimit limit = files.fit(usual, clientPorts.size(), workers);
             if (limit.connections() < FEW_CONNECTIONS) {
                 LOG.log(
                         System.Logger.Level.WARNING,

@@ -23,6 +23,11 @@ public interface WorkerEndpoint {
     /** Returns the same worker, reached with whatever TLS settings and token are current at each new connection. */
     WorkerEndpoint withAccess(Supplier<Access> access);
 
+    /** Whether the worker is a backend that is spoken to in HTTP/2. */
+    default boolean isHttp2() {
+        return false;
+    }
+
     /** How the health of workers of this kind is checked. */
     HealthCheckSettings healthChecks();
 

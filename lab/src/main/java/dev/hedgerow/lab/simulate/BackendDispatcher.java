@@ -34,12 +34,11 @@ final class BackendDispatcher extends SimulatedDispatcher {
             Consumer<Job> replies,
             SchedulerListener listener) {
         super(cluster, model, index, replies, listener);
-        CancelReach reach = model.scheduler().cancellation().reach();
         backends = new Backend[model.workers().size()];
         Arrays.setAll(
                 backends,
                 place -> new Backend(
-                        place + 1, model.workers().get(place).slots().count(), reach));
+                        place + 1, model.workers().get(place).slots().count()));
     }
 
     /** Advances the queues before the scheduler decides, because they report their releases only then. */
@@ -123,8 +122,8 @@ final class BackendDispatcher extends SimulatedDispatcher {
         final DeadlineHeap.Entry<Backend> queueTimer = new DeadlineHeap.Entry<>(this);
         boolean isWoken;
 
-        Backend(int number, int slots, CancelReach reach) {
-            queue = new LocalQueue<>(scheduler, number, slots, reach, this);
+        Backend(int number, int slots) {
+            queue = new LocalQueue<>(scheduler, number, slots, this);
         }
 
         @Override

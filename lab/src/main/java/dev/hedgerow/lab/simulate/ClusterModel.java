@@ -3,6 +3,7 @@ package dev.hedgerow.lab.simulate;
 import static java.util.Objects.requireNonNull;
 
 import dev.hedgerow.config.Scenario;
+import dev.hedgerow.core.CancelReach;
 import dev.hedgerow.core.draw.Distribution;
 import dev.hedgerow.core.draw.Purpose;
 import dev.hedgerow.core.queue.Sharing;
@@ -11,6 +12,7 @@ import dev.hedgerow.core.queue.SpellKind;
 import dev.hedgerow.core.schedule.Copy;
 import dev.hedgerow.core.schedule.SchedulerSettings;
 import java.util.List;
+import java.util.Optional;
 import java.util.OptionalInt;
 
 /**
@@ -52,6 +54,7 @@ public record ClusterModel(
      * @param linkDelayNanos the one-way delay of every message between it and a dispatcher
      * @param timerLatenessNanos how long after its deadline each of its timers fires
      * @param isBackend whether it is an HTTP server, whose slots each dispatcher has for itself, and not a worker process
+     * @param cancelReach what a cancel can stop on it, or empty for the reach of the scheduler's settings
      */
     public record WorkerModel(
             Distribution service,
@@ -60,7 +63,8 @@ public record ClusterModel(
             List<SpellKind> spells,
             long linkDelayNanos,
             long timerLatenessNanos,
-            boolean isBackend) {
+            boolean isBackend,
+            Optional<CancelReach> cancelReach) {
         /** Describes a worker process. */
         public WorkerModel(
                 Distribution service,
@@ -69,7 +73,7 @@ public record ClusterModel(
                 List<SpellKind> spells,
                 long linkDelayNanos,
                 long timerLatenessNanos) {
-            this(service, slots, sharing, spells, linkDelayNanos, timerLatenessNanos, false);
+            this(service, slots, sharing, spells, linkDelayNanos, timerLatenessNanos, false, Optional.empty());
         }
 
         public WorkerModel(Distribution service, Slots slots) {
@@ -83,11 +87,12 @@ public record ClusterModel(
 
         public WorkerModel withDelays(long newLinkDelayNanos, long newTimerLatenessNanos) {
             return new WorkerModel(
-                    service, slots, sharing, spells, newLinkDelayNanos, newTimerLatenessNanos, isBackend);
+                    service, slots, sharing, spells, newLinkDelayNanos, newTimerLatenessNanos, isBackend, cancelReach);
         }
 
         WorkerModel withSpells(List<SpellKind> newSpells) {
-            return new WorkerModel(service, slots, sharing, newSpells, linkDelayNanos, timerLatenessNanos, isBackend);
+            return new WorkerModel(
+                    service, slots, sharing, newSpells, linkDelayNanos, timerLatenessNanos, isBackend, cancelReach);
         }
 
         /** Returns by how many slots' worth its spells make the length of its own queue wander more widely. */
@@ -226,7 +231,8 @@ public record ClusterModel(
                                         worker.spells(),
                                         0,
                                         0,
-                                        worker.url() != null))
+                                        worker.url() != null,
+                                        Optional.of(worker.cancelReach())))
                                 .toList(),
                         scenario.scheduler(),
                         scenario.networkDelayNanos())

@@ -56,6 +56,9 @@ final class SimulatedCluster {
         heartbeats = model.sharesProcesses() ? new SimulatedHeartbeats(dispatchers.length) : null;
         for (SimulatedWorker worker : workers) {
             for (SimulatedDispatcher dispatcher : dispatchers) {
+                worker.model
+                        .cancelReach()
+                        .ifPresent(dispatcher.scheduler.fleet().worker(worker.number)::setCancelReach);
                 dispatcher.scheduler.workerJoined(
                         worker.number, worker.model.slots().count(), 0);
             }

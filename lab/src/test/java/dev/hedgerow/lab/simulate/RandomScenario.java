@@ -32,6 +32,7 @@ import dev.hedgerow.core.schedule.SchedulerSettings;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.OptionalInt;
 import java.util.SplittableRandom;
 import java.util.stream.IntStream;
@@ -60,7 +61,8 @@ record RandomScenario(ClusterModel model, LoadProfile load) {
                             withSpells ? spells(random) : List.of(),
                             linkDelaysNanos[random.nextInt(linkDelaysNanos.length)],
                             0,
-                            backends);
+                            backends,
+                            Optional.empty());
                 })
                 .limit(count)
                 .toList();

@@ -53,7 +53,9 @@ final class SlotPricing {
 
     /** Whether a cancel makes a running copy give up its slot, on every ready worker. */
     boolean cancelsStopWork() {
-        return context.cancellation().reach() == CancelReach.RUNNING && selector.allInterruptible();
+        return selector.workers() > 0
+                ? selector.allInterruptible()
+                : context.cancellation().reach() == CancelReach.RUNNING;
     }
 
     /**

@@ -13,6 +13,7 @@ import dev.hedgerow.lab.plan.spells.SpellFindings;
 import dev.hedgerow.lab.plan.spells.SpellPattern;
 import dev.hedgerow.lab.plan.spells.TimeOutline;
 import dev.hedgerow.lab.samples.SortedSamples;
+import dev.hedgerow.lab.samples.TrafficProtocol;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.LinkedHashMap;
@@ -68,6 +69,11 @@ public final class PlanScenario {
         lines.add(candidate.scenarioKeys().entrySet().stream()
                 .map(key -> key.getKey() + ": " + key.getValue())
                 .collect(joining(", ", "policy: {", "}")));
+        if (answer.protocol() == TrafficProtocol.GRPC) {
+            lines.add(
+                    "# The dispatcher replicates only the gRPC methods that are opted in. List those that may run twice:");
+            lines.add("# http: {routes: [{path: /package.Service/Method, replicate: true}]}");
+        }
         lines.add("load: {rate: " + VerdictPhrases.plain(request.ratePerSecond())
                 + ", duration: 20s}  # simulate --set load.jobs=" + request.jobs() + " repeats the plan's run");
         return String.join("\n", lines) + "\n";

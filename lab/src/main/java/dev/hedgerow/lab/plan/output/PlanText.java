@@ -57,8 +57,12 @@ public final class PlanText {
         }
         PlanWarnings.of(answer).forEach(warning -> blocks.add(wrap("Warning: " + warning)));
         if (advised) {
-            blocks.add("# Save this for simulate and run, or for dispatcher with a "
-                    + (answer.isForBackends() ? "--backend" : "--worker") + " for each worker.\n"
+            String flag = switch (answer.protocol()) {
+                case HTTP -> "--backend";
+                case GRPC -> "--backend h2c://HOST:PORT (h2:// with TLS)";
+                case UNKNOWN -> "--worker";
+            };
+            blocks.add("# Save this for simulate and run, or for dispatcher with a " + flag + " for each worker.\n"
                     + PlanScenario.text(answer));
         }
         return String.join("\n", blocks);

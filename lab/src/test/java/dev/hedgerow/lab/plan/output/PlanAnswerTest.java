@@ -221,7 +221,12 @@ class PlanAnswerTest {
         String log = "duration (ms),status,error\n" + ("10,OK,\n".repeat(19) + "200,OK,\n").repeat(60);
         PlanAnswer answer = plan("--workers 2 --rate 20 --slots 4", log);
         assertThat(PlanText.of(answer))
-                .contains("Assumed, for gRPC", "cancel: {reaches: running}", "budget: 10%", "--backend");
+                .contains(
+                        "Assumed, for gRPC",
+                        "cancel: {reaches: running}",
+                        "budget: 10%",
+                        "--backend h2c://",
+                        "replicate: true");
         assertThat(plan("--workers 1 --rate 20 --cancel-reaches queued --budget 5%", log)
                         .request())
                 .matches(request ->
