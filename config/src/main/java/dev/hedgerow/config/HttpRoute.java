@@ -9,8 +9,9 @@ import java.util.Set;
  * @param path the path that it matches, along with all that lies below it
  * @param methods the methods that it matches, or empty for all
  * @param replicate whether these requests may run twice; empty leaves that to their method
+ * @param failsOn the responses that are failures
  */
-public record HttpRoute(String path, Set<String> methods, Optional<Boolean> replicate) {
+public record HttpRoute(String path, Set<String> methods, Optional<Boolean> replicate, FailureRules failsOn) {
     public HttpRoute {
         methods = Set.copyOf(methods);
     }

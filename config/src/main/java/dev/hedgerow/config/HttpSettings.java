@@ -21,6 +21,7 @@ import org.jspecify.annotations.Nullable;
  * @param proxyProtocol whether each client's connection starts with a PROXY protocol header
  * @param onClientClose what becomes of a request whose client closes its sending side
  * @param earlyHints whether a backend's {@code 103 Early Hints} may be relayed
+ * @param grpc what applies only to gRPC calls
  */
 public record HttpSettings(
         long timeoutNanos,
@@ -34,7 +35,8 @@ public record HttpSettings(
         TrustedProxies trustedProxies,
         boolean proxyProtocol,
         OnClientClose onClientClose,
-        boolean earlyHints) {
+        boolean earlyHints,
+        GrpcSettings grpc) {
     /** A server cannot tell a client that has left from one that has only finished sending, so the operator chooses. */
     public enum OnClientClose {
         /** The request is still answered, but after all others and without extra copies. */
@@ -61,7 +63,8 @@ public record HttpSettings(
             TrustedProxies.NOT_GIVEN,
             false,
             OnClientClose.FINISH,
-            true);
+            true,
+            GrpcSettings.DEFAULT);
 
     public HttpSettings {
         routes = List.copyOf(routes);

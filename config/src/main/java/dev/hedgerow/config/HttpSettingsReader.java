@@ -24,10 +24,14 @@ final class HttpSettingsReader {
             "trusted_proxies",
             "proxy_protocol",
             "on_client_close",
-            "early_hints");
+            "early_hints",
+            "grpc_timeout",
+            "max_grpc_timeout");
     private static final Pattern SIZE = Pattern.compile("(\\d{1,9})\\s*(B|KiB|MiB)");
     private static final int MAX_REPLAY_MEBIBYTES = 64;
     private static final int MAX_TRUSTED_RANGES = 1024;
+    private static final String GRPC_NEEDS_BACKENDS =
+            "worker processes serve no gRPC calls, and this is for backends; remove it";
 
     private HttpSettingsReader() {}
 
@@ -47,7 +51,10 @@ final class HttpSettingsReader {
             http.get("backend_idle_timeout")
                     .refuse("a worker process keeps its one connection, and this is for backends; remove it");
             http.get("early_hints").refuse("worker processes send no hints, and this is for backends; remove it");
+            http.get("grpc_timeout").refuse(GRPC_NEEDS_BACKENDS);
+            http.get("max_grpc_timeout").refuse(GRPC_NEEDS_BACKENDS);
         }
+        GrpcSettings grpc = GrpcSettingsReader.read(http);
         HttpSettings defaults = HttpSettings.DEFAULT;
         long idleNanos = http.get("idle_timeout").orElse(defaults.idleNanos(), HttpSettingsReader::timeoutNanos);
         return new HttpSettings(
@@ -57,14 +64,15 @@ final class HttpSettingsReader {
                         .orElse(Math.min(idleNanos, defaults.backendIdleNanos()), HttpSettingsReader::backendIdleNanos),
                 http.get("replay_limit")
                         .orElse(defaults.replayLimitBytes(), limit -> limit.parse(HttpSettingsReader::bytes)),
-                http.get("health").isGiven() ? health(http.get("health")) : null,
+                http.get("health").isGiven() ? health(http.get("health"), grpc) : null,
                 http.get("access_log").isGiven() ? file(http.get("access_log"), folder) : null,
-                routes(http.get("routes")),
+                routes(http.get("routes"), backends),
                 http.get("repeatable").orElse(false, HttpSettingsReader::trueOrFalse),
                 http.get("trusted_proxies").orElse(defaults.trustedProxies(), HttpSettingsReader::trustedProxies),
                 http.get("proxy_protocol").orElse(defaults.proxyProtocol(), HttpSettingsReader::trueOrFalse),
                 http.get("on_client_close").choice(defaults.onClientClose()),
-                http.get("early_hints").orElse(defaults.earlyHints(), HttpSettingsReader::trueOrFalse));
+                http.get("early_hints").orElse(defaults.earlyHints(), HttpSettingsReader::trueOrFalse),
+                grpc);
     }
 
     private static TrustedProxies trustedProxies(Setting list) {
@@ -86,19 +94,20 @@ final class HttpSettingsReader {
         return setting.nanos();
     }
 
-    private static List<HttpRoute> routes(Setting list) {
+    private static List<HttpRoute> routes(Setting list, boolean backends) {
         if (list.items().size() > Terms.MAX_ROUTE) {
             throw list.fault("there are more than " + Terms.MAX_ROUTE + " routes; merge some");
         }
         List<HttpRoute> routes = new ArrayList<>();
         for (Setting item : list.items()) {
-            item.allowing(List.of("path", "methods", "replicate"));
+            item.allowing(List.of("path", "methods", "replicate", "fails_on"));
             HttpRoute route = new HttpRoute(
                     path(item.get("path").require("give the path that the route covers, such as /search")),
                     item.get("methods").items().stream()
                             .map(HttpSettingsReader::method)
                             .collect(Collectors.toSet()),
-                    item.get("replicate").orElse(Optional.empty(), replicate -> Optional.of(trueOrFalse(replicate))));
+                    item.get("replicate").orElse(Optional.empty(), replicate -> Optional.of(trueOrFalse(replicate))),
+                    item.get("fails_on").orElse(FailureRules.DEFAULT, rules -> failureRules(rules, backends)));
             for (HttpRoute earlier : routes) {
                 if (earlier.covers(route)) {
                     throw item.fault("the first match decides, and the route " + earlier.path()
@@ -108,6 +117,16 @@ final class HttpSettingsReader {
             routes.add(route);
         }
         return routes;
+    }
+
+    private static FailureRules failureRules(Setting rules, boolean backends) {
+        Setting grpcStatuses = rules.allowing(List.of("grpc_status"))
+                .get("grpc_status")
+                .require("list the statuses that fail, as in {grpc_status: [INTERNAL]}");
+        if (!backends) {
+            grpcStatuses.refuse(GRPC_NEEDS_BACKENDS);
+        }
+        return new FailureRules(GrpcSettingsReader.failingStatuses(grpcStatuses));
     }
 
     private static String path(Setting setting) {
@@ -120,9 +139,13 @@ final class HttpSettingsReader {
         return path;
     }
 
-    private static String health(Setting setting) {
+    private static String health(Setting setting, GrpcSettings grpc) {
+        if (grpc.healthService() != null) {
+            return GrpcSettings.HEALTH_METHOD;
+        }
         if (!setting.text().matches("/[!-~]*")) {
-            throw setting.fault("'" + setting.text() + "' is not a path; write one such as /healthz");
+            throw setting.fault(
+                    "'" + setting.text() + "' is not a path; write one such as /healthz, or grpc for grpc.health.v1");
         }
         return setting.text();
     }
@@ -143,7 +166,7 @@ final class HttpSettingsReader {
         return setting.oneOf(List.of("true", "false")).equals("true");
     }
 
-    private static long timeoutNanos(Setting setting) {
+    static long timeoutNanos(Setting setting) {
         if (setting.nanos() == 0) {
             throw setting.fault("no request would get through; give a time above 0");
         }

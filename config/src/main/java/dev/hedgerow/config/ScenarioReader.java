@@ -101,6 +101,7 @@ public final class ScenarioReader {
         DispatchersReader.requireFewEnough(root.get("dispatchers"), use, workers);
         boolean backends = workers.get(0).url() != null;
         HttpSettings http = HttpSettingsReader.read(root.get("http"), backends, folder);
+        GrpcSettingsReader.requireServable(root.get("http"), http.grpc(), workers);
         Distribution jobSize = LoadProfileReader.jobSize(root.get("job_size"), distributions);
         CancelSettings cancellation = cancellation(cancel, workers, noEffect);
         List<JobClass> classes = classes(root.get("classes"), workers.size());

@@ -91,13 +91,14 @@ class ReleasedScenariosTest {
                         "/healthz",
                         FIXTURES.resolve("access.jsonl"),
                         List.of(
-                                new HttpRoute("/_search", Set.of("POST"), Optional.of(true)),
-                                new HttpRoute("/export", Set.of(), Optional.of(false))),
+                                new HttpRoute("/_search", Set.of("POST"), Optional.of(true), FailureRules.DEFAULT),
+                                new HttpRoute("/export", Set.of(), Optional.of(false), FailureRules.DEFAULT)),
                         true,
                         TrustedProxies.NOT_GIVEN,
                         false,
                         HttpSettings.OnClientClose.FINISH,
-                        true));
+                        true,
+                        new GrpcSettings(2 * Nanos.PER_SECOND, GrpcSettings.DEFAULT.maxTimeoutNanos(), null)));
     }
 
     /** Reads every point of a fixture's sweep. Files of samples are not parsed, since that is the lab's work. */
