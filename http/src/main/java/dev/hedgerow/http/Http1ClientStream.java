@@ -2,6 +2,7 @@ package dev.hedgerow.http;
 
 import static io.netty.handler.codec.http.HttpHeaderNames.CONNECTION;
 import static io.netty.handler.codec.http.HttpHeaderNames.TE;
+import static io.netty.handler.codec.http.HttpHeaderNames.TRAILER;
 import static java.util.Objects.requireNonNull;
 
 import io.netty.buffer.ByteBuf;
@@ -41,7 +42,11 @@ final class Http1ClientStream implements ClientStream {
         }
         listener = receiver;
         headRequest = head.method().equals(HttpMethod.HEAD);
-        chunked = head.bodyLength() == RequestHead.UNKNOWN_LENGTH;
+        // On HTTP/2 trailers may follow a body of stated length, but here only chunks can carry them.
+        chunked = head.bodyLength() == RequestHead.UNKNOWN_LENGTH
+                || (head.bodyLength() >= 0
+                        && head.version().equals(Http2Fields.VERSION)
+                        && head.headers().contains(TRAILER));
         // A server that is asked to close need not say that it will.
         keepAlive = !head.headers().contains(CONNECTION, HttpHeaderValues.CLOSE, true);
         connection.write(encode(head));

@@ -71,29 +71,17 @@ final class Http1RequestReader {
                     HttpResponseStatus.REQUEST_URI_TOO_LONG,
                     "the request line is over " + Http1Syntax.MAX_LINE_BYTES + " bytes");
         } else if (fault instanceof TooLongHttpHeaderException) {
-            throw new RefusedRequestException(
-                    HttpResponseStatus.REQUEST_HEADER_FIELDS_TOO_LARGE,
-                    "the headers are over " + Http1Syntax.MAX_HEADER_BYTES + " bytes");
-        } else if (fault != null || hasControlCharacters(message.uri())) {
+            throw RefusedRequestException.headersTooLarge();
+        } else if (fault != null || Http1Syntax.hasSpaceOrControl(message.uri())) {
             throw new RefusedRequestException(BAD_REQUEST, "the request is malformed, or its length is ambiguous");
         } else if (message.protocolVersion().majorVersion() != 1) {
             throw new RefusedRequestException(
-                    HttpResponseStatus.HTTP_VERSION_NOT_SUPPORTED, "this port speaks HTTP/1.1");
+                    HttpResponseStatus.HTTP_VERSION_NOT_SUPPORTED, "this port speaks HTTP/1.1 and HTTP/2");
         } else if (Http1Syntax.hasCodingOtherThanChunked(message.headers())) {
             throw new RefusedRequestException(BAD_REQUEST, "the only transfer coding is chunked");
         } else if (message.method().equals(HttpMethod.CONNECT)) {
-            throw new RefusedRequestException(
-                    HttpResponseStatus.NOT_IMPLEMENTED, "this is a reverse proxy, and has no CONNECT");
+            throw RefusedRequestException.noConnect();
         }
-    }
-
-    private static boolean hasControlCharacters(String target) {
-        for (int index = 0; index < target.length(); index++) {
-            if (target.charAt(index) <= ' ' || target.charAt(index) == 0x7f) {
-                return true;
-            }
-        }
-        return false;
     }
 
     /** Removes the Host field and returns its value. Only HTTP/1.0 may have none, and no request may have two. */

@@ -2,6 +2,7 @@ package dev.hedgerow.http;
 
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
+import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaders;
 import io.netty.handler.codec.http.HttpMethod;
 import io.netty.handler.codec.http.HttpRequest;
@@ -21,6 +22,7 @@ final class Http1ResponseWriter {
     private final Channel channel;
     private final boolean forHeadRequest;
     private final boolean forHttp10;
+    private final boolean acceptsTrailers;
 
     private boolean keepAlive;
     /** Null until the head is written. */
@@ -31,6 +33,7 @@ final class Http1ResponseWriter {
         this.channel = channel;
         forHeadRequest = request.method().equals(HttpMethod.HEAD);
         forHttp10 = Http1Syntax.isHttp10(request);
+        acceptsTrailers = HopByHopHeaders.acceptsTrailers(request.headers());
         keepAlive = HttpUtil.isKeepAlive(request);
     }
 
@@ -113,10 +116,18 @@ final class Http1ResponseWriter {
         channel.flush();
     }
 
+    /** Whether trailers are announced or asked for after a body of stated length, which only HTTP/2 can have. */
+    private boolean needsChunksForTrailers(ResponseHead head) {
+        return head.version().equals(Http2Fields.VERSION)
+                && !forHttp10
+                && !head.endsStream()
+                && (acceptsTrailers || head.headers().contains(HttpHeaderNames.TRAILER));
+    }
+
     private Framing chooseFraming(ResponseHead head) {
         if (forHeadRequest || head.isUpgrade() || head.code() == 204 || head.code() == 304) {
             return Framing.NO_BODY;
-        } else if (head.contentLength() >= 0) {
+        } else if (head.contentLength() >= 0 && !needsChunksForTrailers(head)) {
             return Framing.CONTENT_LENGTH;
         }
         return forHttp10 ? Framing.CONNECTION_CLOSE : Framing.CHUNKED;

@@ -28,7 +28,8 @@ import org.jspecify.annotations.Nullable;
  * A client's HTTP/1.1 connection. It serves one request at a time, which keeps pipelined responses in order, and reads no
  * faster than that request's body is taken.
  */
-final class Http1ServerConnection extends ChannelInboundHandlerAdapter implements BufferBudget.Holder {
+final class Http1ServerConnection extends ChannelInboundHandlerAdapter
+        implements ServedConnection, BufferBudget.Holder {
     /** How much of the requests that wait for their turn is read. Without reading on, a close_notify would not be seen. */
     private static final int READ_AHEAD_BYTES = 64 << 10;
 
@@ -65,12 +66,23 @@ final class Http1ServerConnection extends ChannelInboundHandlerAdapter implement
 
     // What the server asks.
 
-    boolean isTunnel() {
+    /** Leaves the channel to another protocol before any byte has been read, or returns false if it is already closing. */
+    boolean handOver() {
+        if (state != State.OPEN) {
+            return false;
+        }
+        channel.pipeline().remove(decoder).remove(this);
+        return true;
+    }
+
+    @Override
+    public boolean isTunnel() {
         return state == State.TUNNEL;
     }
 
     /** Makes the current request the last, or closes the connection if there is none. */
-    void drain() {
+    @Override
+    public void drain() {
         draining = true;
         if (stream != null) {
             stream.closeConnectionAfter();
@@ -79,8 +91,8 @@ final class Http1ServerConnection extends ChannelInboundHandlerAdapter implement
         }
     }
 
-    /** Enforces the timeouts. The wait for the head of a response is not among them: that is the handler's to limit. */
-    void checkTimeouts(long nowNanos) {
+    @Override
+    public void checkTimeouts(long nowNanos) {
         boolean idle = timeouts.isIdle(nowNanos);
         if (stream != null) {
             idle &= !(stream.isIdleAllowed() && isWritable());

@@ -7,8 +7,6 @@ import dev.hedgerow.core.Nanos;
  * for lingering. It has no timer, so the connection asks it now and then, and decides what follows.
  */
 final class Http1ServerTimeouts {
-    /** The longest time for a request's head, from its first byte or from the start of the connection. */
-    private static final long HEAD_TIMEOUT_NANOS = 10 * Nanos.PER_SECOND;
     /**
      * How long input is read and dropped after the last response. Closing with input unread would reset the connection,
      * which could cost the client that response (RFC 9112, 9.6).
@@ -34,7 +32,7 @@ final class Http1ServerTimeouts {
 
     /** Sets the deadline for a head that began with the last activity. */
     void awaitHead() {
-        deadlineNanos = lastActivityNanos + Math.min(HEAD_TIMEOUT_NANOS, server.idleTimeoutNanos());
+        deadlineNanos = lastActivityNanos + server.headTimeoutNanos();
     }
 
     /** Sets the deadline for the client to close its side after the last response. */

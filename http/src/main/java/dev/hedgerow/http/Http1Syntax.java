@@ -57,6 +57,16 @@ final class Http1Syntax {
                         String.join(",", headers.getAll(TRANSFER_ENCODING)));
     }
 
+    /** Whether the text has a character that would end it, or its line, in a request line. */
+    static boolean hasSpaceOrControl(String text) {
+        for (int index = 0; index < text.length(); index++) {
+            if (text.charAt(index) <= ' ' || text.charAt(index) == 0x7f) {
+                return true;
+            }
+        }
+        return false;
+    }
+
     /** Writes one byte for each character, which is how the decoders read them, so bytes above 127 pass unchanged. */
     static void writeText(CharSequence text, ByteBuf out) {
         ByteBufUtil.writeAscii(out, text);

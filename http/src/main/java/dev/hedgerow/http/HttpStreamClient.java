@@ -9,13 +9,15 @@ import dev.hedgerow.wire.Url;
 import io.netty.channel.Channel;
 import io.netty.handler.ssl.SslHandler;
 import java.util.List;
+import java.util.function.Consumer;
 import java.util.function.Supplier;
 import javax.net.ssl.SSLException;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Opens streams to one server, and keeps its idle connections for reuse. The proxy, its health checks and the load
- * generator all use this client. It never repeats a request and never makes one wait: its users decide that.
+ * generator all use this client. It never repeats a request and never makes one wait for another: its users decide that. The
+ * URL's scheme says whether it speaks HTTP/1.1 or HTTP/2.
  */
 public final class HttpStreamClient {
     private static final Loop.Sockets SOCKETS = new Loop.Sockets(Http1Syntax.WATER_MARKS, false);
@@ -27,6 +29,8 @@ public final class HttpStreamClient {
     private final Runnable onActivity;
     private final String defaultAuthority;
     private final IdleConnections idle = new IdleConnections();
+    /** Holds all connections if the URL asks for HTTP/2, and is null otherwise. */
+    private final @Nullable Http2ConnectionPool multiplexed;
 
     private long strayByteCloses;
     private int connections;
@@ -44,8 +48,8 @@ public final class HttpStreamClient {
      *
      * @param url says whether to use TLS, and what the server's certificate must name
      * @param addresses where to connect, in order of preference: the URL's own address, or some that its name resolves to
-     * @param trust is asked for each new connection, and only if the URL is https
-     * @param onActivity runs whenever anything comes from the server, on any connection
+     * @param trust is asked for each new connection, and only if the URL has TLS
+     * @param onActivity runs whenever any part of a response comes from the server, on any connection
      */
     public HttpStreamClient(
             Loop loop, Url url, List<Address> addresses, Supplier<Tls.Trust> trust, Runnable onActivity) {
@@ -55,6 +59,7 @@ public final class HttpStreamClient {
         this.trust = trust;
         this.onActivity = onActivity;
         defaultAuthority = url.authority();
+        multiplexed = url.http2() ? new Http2ConnectionPool(this) : null;
     }
 
     /** Whether streams share connections, so that a reset costs no connection and tells the server to stop. */
@@ -62,7 +67,7 @@ public final class HttpStreamClient {
         return url.http2();
     }
 
-    /** Limits the idle connections that are not reserved. Those beyond a lowered limit are closed as they are used, or expire. */
+    /** Limits the idle HTTP/1.1 connections that are not reserved. Those beyond a lowered limit are closed as they are used, or expire. */
     public void setMaxIdle(int count) {
         idle.setMaxShared(count);
     }
@@ -70,11 +75,14 @@ public final class HttpStreamClient {
     /** Limits how long a connection may idle. Reserved connections are exempt, because they close with their users. */
     public void setIdleTimeout(long nanos) {
         idle.setTimeout(nanos);
+        if (multiplexed != null) {
+            multiplexed.setIdleTimeout(nanos);
+        }
     }
 
     /** The number of connections that are open or being made. */
     public int connectionCount() {
-        return connections;
+        return multiplexed == null ? connections : multiplexed.connectionCount();
     }
 
     /** The number of connections that were closed because the server sent bytes that belong to no response. */
@@ -83,20 +91,25 @@ public final class HttpStreamClient {
     }
 
     /**
-     * Opens a stream on an idle connection, or else on a new one. The listener may get its stream before this returns,
+     * Opens a stream on a connection that is idle or has room, or else on a new one. The listener may get its stream before this returns,
      * but never hears of a failure before then.
      */
     public void openStream(ConnectListener listener) {
         ClientStream stream = openOnIdleConnection();
         if (stream != null) {
             listener.onConnected(stream);
+        } else if (multiplexed != null) {
+            multiplexed.openLater(listener);
         } else {
             openOnNewConnection(listener);
         }
     }
 
-    /** Returns a stream on an idle connection that the server is not about to close, or null if there is none. */
+    /** Returns a stream on a connection that is idle or has room, and that the server is not about to close, or null if there is none. */
     public @Nullable ClientStream openOnIdleConnection() {
+        if (multiplexed != null) {
+            return multiplexed.openNow();
+        }
         long nowNanos = nowNanos();
         Http1ClientConnection connection = idle.takeShared(nowNanos);
         return connection == null ? null : connection.newStream(nowNanos);
@@ -112,25 +125,26 @@ public final class HttpStreamClient {
         return connection == null ? null : connection.newStream(nowNanos);
     }
 
-    /** Makes a new connection, whatever is idle. The listener hears nothing before this returns. */
+    /**
+     * Makes a new connection, whatever is idle. The listener hears nothing before this returns. An HTTP/2 connection is
+     * handed over once the server's SETTINGS have come, which shows that the server is alive, and it closes with its stream.
+     */
     public void openOnNewConnection(ConnectListener listener) {
+        if (multiplexed != null) {
+            multiplexed.openOnNewConnection(listener);
+            return;
+        }
         connections++;
         Http1ClientConnection connection = new Http1ClientConnection(this, listener);
-        loop.dial(
-                addresses,
-                SOCKETS,
-                channel -> {
-                    connection.install(channel);
-                    if (url.tls()) {
-                        secure(channel);
-                    }
-                },
-                error -> connection.fail(StreamFailure.of(error)));
+        dial(connection::install, connection::fail);
     }
 
     /** Closes the unreserved connections that have been idle since before the given time of the loop's clock. */
     public void closeIdleSince(long beforeNanos) {
         idle.closeSharedIdleSince(beforeNanos);
+        if (multiplexed != null) {
+            multiplexed.closeIdleSince(beforeNanos);
+        }
     }
 
     /**
@@ -148,10 +162,27 @@ public final class HttpStreamClient {
     public void close() {
         closed = true;
         idle.closeAll();
+        if (multiplexed != null) {
+            multiplexed.close();
+        }
     }
 
     public boolean isClosed() {
         return closed;
+    }
+
+    /** Makes a socket, with TLS if the URL asks for it, in front of the handlers that {@code install} adds. */
+    void dial(Consumer<Channel> install, Consumer<StreamFailure> failed) {
+        loop.dial(
+                addresses,
+                SOCKETS,
+                channel -> {
+                    install.accept(channel);
+                    if (url.tls()) {
+                        secure(channel);
+                    }
+                },
+                error -> failed.accept(StreamFailure.of(error)));
     }
 
     /**
@@ -160,7 +191,7 @@ public final class HttpStreamClient {
      */
     private void secure(Channel channel) {
         boolean sendsName = sendsIrregularName;
-        TlsHandlers.addClient(channel, trust.get(), url.address(), sendsName);
+        TlsHandlers.addHttpClient(channel, trust.get(), url, sendsName);
         var unused = channel.pipeline().get(SslHandler.class).handshakeFuture().addListener(handshake -> {
             if (handshake.cause() instanceof SSLException) {
                 sendsIrregularName = !sendsName;
@@ -171,6 +202,19 @@ public final class HttpStreamClient {
     /** The Host to send for a request that names none. */
     String defaultAuthority() {
         return defaultAuthority;
+    }
+
+    Url url() {
+        return url;
+    }
+
+    Loop loop() {
+        return loop;
+    }
+
+    @Nullable
+    Http2ConnectionPool multiplexed() {
+        return multiplexed;
     }
 
     void noteActivity() {

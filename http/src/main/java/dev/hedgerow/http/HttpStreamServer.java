@@ -5,6 +5,7 @@ import static java.util.Objects.requireNonNull;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.wire.Access;
 import dev.hedgerow.wire.Address;
+import dev.hedgerow.wire.BufferBudget;
 import dev.hedgerow.wire.ConnectionLimit;
 import dev.hedgerow.wire.Loop;
 import dev.hedgerow.wire.ThrottledLog;
@@ -20,10 +21,13 @@ import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** Listens on one port, and hands each request to a {@link RequestHandler} as a stream. */
+/** Listens on one port for HTTP/1.1 and HTTP/2, and hands each request to a {@link RequestHandler} as a stream. */
 public final class HttpStreamServer {
     /** How often timeouts are checked. One timer serves all connections, which is far cheaper than one for each. */
     private static final long CHECK_INTERVAL_NANOS = 100 * Nanos.PER_MILLI;
+
+    /** The longest time for a request's head, from its first byte or from the start of the connection. */
+    private static final long HEAD_TIMEOUT_NANOS = 10 * Nanos.PER_SECOND;
 
     private static final ThrottledLog LOG = new ThrottledLog(HttpStreamServer.class);
 
@@ -32,7 +36,7 @@ public final class HttpStreamServer {
     private final Supplier<Access> access;
     private final ConnectionLimit limit;
     private final long idleTimeoutNanos;
-    private final Set<Http1ServerConnection> connections = new HashSet<>();
+    private final Set<ServedConnection> connections = new HashSet<>();
     /** The connections whose clients have closed their sending side, in the order in which they did. */
     private final Set<Http1ServerConnection> halfClosed = new LinkedHashSet<>();
 
@@ -72,15 +76,15 @@ public final class HttpStreamServer {
         return listening.address();
     }
 
-    /** Accepts no more connections, and closes each open one after its current request. */
+    /** Accepts no more connections, and closes each open one after its current requests. */
     public void drain() {
         requireNonNull(listening).stop().run();
-        List.copyOf(connections).forEach(Http1ServerConnection::drain);
+        List.copyOf(connections).forEach(ServedConnection::drain);
     }
 
     /** Whether no connection is open but those of WebSockets, which have no end to wait for. */
     public boolean isDrained() {
-        return connections.stream().allMatch(Http1ServerConnection::isTunnel);
+        return connections.stream().allMatch(ServedConnection::isTunnel);
     }
 
     RequestHandler handler() {
@@ -91,6 +95,14 @@ public final class HttpStreamServer {
         return idleTimeoutNanos;
     }
 
+    long headTimeoutNanos() {
+        return Math.min(HEAD_TIMEOUT_NANOS, idleTimeoutNanos);
+    }
+
+    Loop loop() {
+        return loop;
+    }
+
     long nowNanos() {
         return loop.nowNanos();
     }
@@ -99,7 +111,7 @@ public final class HttpStreamServer {
         halfClosed.add(connection);
     }
 
-    void closed(Http1ServerConnection connection) {
+    void closed(ServedConnection connection) {
         connections.remove(connection);
         halfClosed.remove(connection);
         handler.onConnectionCount(connections.size());
@@ -116,13 +128,28 @@ public final class HttpStreamServer {
         AcceptedConnection accepted = new AcceptedConnection(channel, current.identity() == null ? "http" : "https");
         Http1ServerConnection connection = new Http1ServerConnection(this, channel, accepted);
         connections.add(connection);
-        loop.buffers().open(connection).closeWith(channel);
-        TlsHandlers.addServer(channel, current.identity());
+        BufferBudget.Account account = loop.buffers().open(connection);
+        account.closeWith(channel);
+        channel.pipeline().addFirst(new Http2PrefaceDetector(() -> {
+            if (connection.handOver()) {
+                account.close();
+                connections.remove(connection);
+                serveHttp2(channel, accepted);
+            }
+        }));
+        TlsHandlers.addHttpServer(channel, current.identity());
         if (believesProxyHeader != null) {
             boolean believed = believesProxyHeader.test(accepted.peer());
             ProxyProtocolHandler.addFirst(channel, believed ? accepted::setOrigin : client -> {});
         }
         handler.onConnectionCount(connections.size());
+    }
+
+    private void serveHttp2(Channel channel, AcceptedConnection accepted) {
+        Http2ServerConnection connection = new Http2ServerConnection(this, channel, accepted);
+        connections.add(connection);
+        loop.buffers().open(connection).closeWith(channel);
+        channel.pipeline().addLast(connection);
     }
 
     /** Makes room at the cost of a waiting client that has most likely left, and returns false if there is none. */

@@ -4,7 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import io.netty.handler.codec.http.HttpResponseStatus;
 
-/** Says why a request is not served. The client gets the status and the reason, and its connection is closed. */
+/** Says why a request is not served. The client gets the status and the reason, and an HTTP/1.1 connection is closed. */
 public final class RefusedRequestException extends Exception {
     private static final long serialVersionUID = 1;
 
@@ -19,6 +19,17 @@ public final class RefusedRequestException extends Exception {
     /** Returns the refusal of a request that has not been served, and whose bytes there is no room for. */
     public static RefusedRequestException noMemory() {
         return new RefusedRequestException(HttpResponseStatus.SERVICE_UNAVAILABLE, "the memory for buffers is used up");
+    }
+
+    static RefusedRequestException headersTooLarge() {
+        return new RefusedRequestException(
+                HttpResponseStatus.REQUEST_HEADER_FIELDS_TOO_LARGE,
+                "the headers are over " + Http1Syntax.MAX_HEADER_BYTES + " bytes");
+    }
+
+    static RefusedRequestException noConnect() {
+        return new RefusedRequestException(
+                HttpResponseStatus.NOT_IMPLEMENTED, "this is a reverse proxy, and has no CONNECT");
     }
 
     public HttpResponseStatus status() {

@@ -33,7 +33,6 @@ import java.net.ServerSocket;
 import java.net.Socket;
 import java.nio.file.Path;
 import java.time.Duration;
-import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CompletableFuture;
@@ -64,13 +63,19 @@ abstract class StreamFixture {
     HttpStreamClient client;
     volatile int serverConnections;
     int maxConnections = 100;
+    long idleTimeoutNanos = 3600 * Nanos.PER_SECOND;
+    /** Whether the client speaks HTTP/2. */
+    boolean http2;
+    /** The last server. */
+    HttpStreamServer server;
+
     /** The peers whose PROXY protocol header the server believes, or null if it expects none. */
     Predicate<InetAddress> proxyHeaderBelieved;
     /** Where the last server listens. */
     Address serverAddress;
 
     private final BlockingQueue<Incoming> arrivals = new LinkedBlockingQueue<>();
-    private final List<AutoCloseable> opened = new ArrayList<>();
+    private final List<AutoCloseable> opened = new CopyOnWriteArrayList<>();
     private ServerSocket rawServer;
 
     StreamFixture() {
@@ -122,8 +127,8 @@ abstract class StreamFixture {
     }
 
     Address listen(RequestHandler handler) throws IOException {
-        HttpStreamServer server = new HttpStreamServer(
-                loop, handler, () -> access, new ConnectionLimit(maxConnections), 3600 * Nanos.PER_SECOND);
+        server = new HttpStreamServer(
+                loop, handler, () -> access, new ConnectionLimit(maxConnections), idleTimeoutNanos);
         if (proxyHeaderBelieved != null) {
             server.requireProxyHeader(proxyHeaderBelieved);
         }
@@ -146,12 +151,16 @@ abstract class StreamFixture {
         return requireNonNull(arrivals.poll(30, SECONDS), "no request came");
     }
 
+    boolean hasArrivals() {
+        return !arrivals.isEmpty();
+    }
+
     RawHttpConnection accept() throws IOException {
         return closing(new RawHttpConnection(rawServer.accept()));
     }
 
-    RawHttpConnection connectRaw(Address server) throws IOException {
-        return closing(new RawHttpConnection(new Socket(server.host(), server.port())));
+    RawHttpConnection connectRaw(Address address) throws IOException {
+        return closing(new RawHttpConnection(new Socket(address.host(), address.port())));
     }
 
     /** Returns a stream that has not been started, or throws an exception with the reason why none could be had. */
@@ -237,8 +246,8 @@ abstract class StreamFixture {
         return ByteBufAllocator.DEFAULT.buffer(text.length()).writeBytes(text.getBytes(ISO_8859_1));
     }
 
-    private void pointClientAt(int port) {
-        Url url = Url.parse((access.identity() == null ? "http" : "https") + "://localhost:" + port);
+    void pointClientAt(int port) {
+        Url url = new Url(access.identity() != null, http2, new Address("localhost", port), "/");
         client = new HttpStreamClient(loop, url, new Address("127.0.0.1", port), () -> access.trust(), () -> {});
     }
 

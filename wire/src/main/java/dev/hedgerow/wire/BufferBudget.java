@@ -78,6 +78,11 @@ public final class BufferBudget {
             var unused = channel.closeFuture().addListener(closed -> close());
         }
 
+        /** Notes that the holder's peer has caught up in reading, for a holder that has no socket of its own. */
+        public void noteCaughtUp() {
+            caughtUp = true;
+        }
+
         private boolean isLarge() {
             return countedBytes >= LARGE_BYTES;
         }

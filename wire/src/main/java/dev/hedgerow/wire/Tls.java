@@ -1,6 +1,8 @@
 package dev.hedgerow.wire;
 
 import io.netty.channel.Channel;
+import io.netty.handler.ssl.ApplicationProtocolConfig;
+import io.netty.handler.ssl.ApplicationProtocolNames;
 import io.netty.handler.ssl.NotSslRecordException;
 import io.netty.handler.ssl.SslContext;
 import io.netty.handler.ssl.SslContextBuilder;
@@ -21,14 +23,25 @@ import org.jspecify.annotations.Nullable;
  * ones that it began with.
  */
 public final class Tls {
+    /** Offers both versions of HTTP. A peer that wants neither is still accepted, as one without ALPN is. */
+    private static final ApplicationProtocolConfig HTTP_VERSIONS = new ApplicationProtocolConfig(
+            ApplicationProtocolConfig.Protocol.ALPN,
+            ApplicationProtocolConfig.SelectorFailureBehavior.NO_ADVERTISE,
+            ApplicationProtocolConfig.SelectedListenerFailureBehavior.ACCEPT,
+            ApplicationProtocolNames.HTTP_2,
+            ApplicationProtocolNames.HTTP_1_1);
+
     private Tls() {}
 
     /** The certificate chain and private key with which a listening side proves who it is. */
     public static final class Identity {
         final SslContext context;
+        /** The same, and it offers HTTP/2 by ALPN. */
+        final SslContext http2Context;
 
-        private Identity(SslContext context) {
-            this.context = context;
+        private Identity(SslContextBuilder builder) throws SSLException {
+            context = builder.build();
+            http2Context = builder.applicationProtocolConfig(HTTP_VERSIONS).build();
         }
 
         /**
@@ -40,8 +53,7 @@ public final class Tls {
         public static Identity read(Path certificates, Path key) throws IOException {
             List<X509Certificate> chain = PemReader.certificates(certificates);
             return new Identity(
-                    SslContextBuilder.forServer(PemReader.key(key, chain.get(0).getPublicKey()), chain)
-                            .build());
+                    SslContextBuilder.forServer(PemReader.key(key, chain.get(0).getPublicKey()), chain));
         }
 
         /**
@@ -63,16 +75,19 @@ public final class Tls {
         static final String JDK_NAME_CHECK = "HTTPS";
 
         final SslContext context;
+        /** The same, and it asks for HTTP/2 by ALPN. */
+        final SslContext http2Context;
 
         /** Trusts these authorities, or those of this JVM's trust store if they are null. */
         private Trust(@Nullable List<X509Certificate> authorities) throws IOException {
             try {
                 TrustManagerFactory jdk = TrustManagerFactory.getInstance(TrustManagerFactory.getDefaultAlgorithm());
                 jdk.init(authorities == null ? null : keyStoreOf(authorities));
-                context = SslContextBuilder.forClient()
+                SslContextBuilder builder = SslContextBuilder.forClient()
                         .trustManager(new TlsNameVerifier((X509ExtendedTrustManager) jdk.getTrustManagers()[0]))
-                        .endpointIdentificationAlgorithm(JDK_NAME_CHECK)
-                        .build();
+                        .endpointIdentificationAlgorithm(JDK_NAME_CHECK);
+                context = builder.build();
+                http2Context = builder.applicationProtocolConfig(HTTP_VERSIONS).build();
             } catch (GeneralSecurityException e) {
                 throw new SSLException("cannot load the trusted authorities: " + e.getMessage(), e);
             }

@@ -2,6 +2,7 @@ package dev.hedgerow.wire;
 
 import dev.hedgerow.core.annotation.Internal;
 import io.netty.channel.Channel;
+import io.netty.handler.ssl.SslContext;
 import io.netty.util.NetUtil;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.nio.charset.StandardCharsets;
@@ -31,22 +32,36 @@ public final class TlsHandlers {
         }
     }
 
+    /** Does the same for a port that speaks HTTP, and offers HTTP/2 by ALPN. */
+    public static void addHttpServer(Channel channel, Tls.@Nullable Identity identity) {
+        if (identity != null) {
+            channel.pipeline()
+                    .addFirst(new TlsChannelHandler(identity.http2Context.newEngine(channel.alloc()), HANDSHAKES));
+        }
+    }
+
     /**
      * Makes a dialled channel speak TLS, and demand a trusted certificate that names the host of {@code peer}. Without
      * a trust, the channel stays plain. The server is told the host's name (SNI), unless that is {@linkplain
      * #isIrregularName irregular}.
      */
     public static void addClient(Channel channel, Tls.@Nullable Trust trust, Address peer) {
-        addClient(channel, trust, peer, false);
+        if (trust != null) {
+            addClient(channel, trust.context, peer, false);
+        }
     }
 
-    /** Does the same, but with {@code sendsIrregularName} it tells the server even an irregular name, as curl does. */
-    public static void addClient(Channel channel, Tls.@Nullable Trust trust, Address peer, boolean sendsIrregularName) {
-        if (trust == null) {
-            return;
-        }
+    /**
+     * Does the same for the server of a URL, and asks for HTTP/2 by ALPN if the URL does. With {@code sendsIrregularName} it
+     * tells the server even an irregular name, as curl does.
+     */
+    public static void addHttpClient(Channel channel, Tls.Trust trust, Url url, boolean sendsIrregularName) {
+        addClient(channel, url.http2() ? trust.http2Context : trust.context, url.address(), sendsIrregularName);
+    }
+
+    private static void addClient(Channel channel, SslContext context, Address peer, boolean sendsIrregularName) {
         String host = withoutRootDot(peer.host());
-        SSLEngine engine = trust.context.newEngine(channel.alloc(), host, peer.port());
+        SSLEngine engine = context.newEngine(channel.alloc(), host, peer.port());
         SSLParameters parameters = engine.getSSLParameters();
         if (isIrregularName(host)) {
             // The TlsNameVerifier matches the name instead. The JDK would ignore null here.

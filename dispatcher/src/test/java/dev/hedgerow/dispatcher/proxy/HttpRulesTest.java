@@ -329,7 +329,7 @@ class HttpRulesTest extends PolicyMatrixFixture {
                 Map.entry("GET / HTTP/1.1\nHost: a\nHedgerow-Job: x\n\n", 400),
                 Map.entry("nonsense\n\n", 400),
                 Map.entry("CONNECT a:443 HTTP/1.1\nHost: a\n\n", 501),
-                Map.entry("PRI * HTTP/2.0\n\nSM\n\n", 505),
+                Map.entry("GET / HTTP/2.0\nHost: h\n\n", 505),
                 Map.entry("GET /" + "x".repeat(16_384) + " HTTP/1.1\nHost: h\n\n", 414),
                 Map.entry("GET / HTTP/1.1\nHost: h\nCookie: " + "x".repeat(65_536) + "\n\n", 431));
         for (Map.Entry<String, Integer> bad : cases.entrySet()) {

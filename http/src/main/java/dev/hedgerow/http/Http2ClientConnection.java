@@ -1,0 +1,365 @@
+package dev.hedgerow.http;
+
+import static java.util.Objects.requireNonNull;
+
+import dev.hedgerow.core.Nanos;
+import dev.hedgerow.wire.BufferBudget;
+import dev.hedgerow.wire.TcpKeepAlive;
+import io.netty.buffer.ByteBuf;
+import io.netty.channel.Channel;
+import io.netty.channel.ChannelHandlerContext;
+import io.netty.channel.ChannelInboundHandlerAdapter;
+import io.netty.handler.codec.http2.DefaultHttp2SettingsFrame;
+import io.netty.handler.codec.http2.Http2Error;
+import io.netty.handler.codec.http2.Http2Exception;
+import io.netty.handler.codec.http2.Http2GoAwayFrame;
+import io.netty.handler.codec.http2.Http2PingFrame;
+import io.netty.handler.codec.http2.Http2Settings;
+import io.netty.handler.codec.http2.Http2SettingsFrame;
+import io.netty.handler.codec.http2.Http2StreamChannelBootstrap;
+import io.netty.util.ReferenceCountUtil;
+import java.util.HashSet;
+import java.util.LinkedHashSet;
+import java.util.List;
+import java.util.Set;
+import org.jspecify.annotations.Nullable;
+
+/** An HTTP/2 connection to a server. It counts its streams, and resets the abandoned ones as fast as the server allows. */
+final class Http2ClientConnection extends ChannelInboundHandlerAdapter
+        implements BufferBudget.Holder, Http2Codec.Observer {
+    /** How long an abandoned stream may wait for its reset before the connection is due to be replaced. */
+    private static final long ABANDONED_PATIENCE_NANOS = Nanos.PER_SECOND;
+    /** How long the server may keep the connection's window shut before new streams go elsewhere. */
+    private static final long SHUT_WINDOW_PATIENCE_NANOS = 100 * Nanos.PER_MILLI;
+
+    private final Http2ConnectionPool pool;
+    private final HttpStreamClient client;
+    private final Http2Codec codec = Http2Codec.forClient(this);
+    private final Http2Handshake handshake;
+    /** Every stream that counts against the server's limit, from when it is handed out. */
+    private final Set<Http2ClientStream> streams = new HashSet<>();
+    /** The streams that wait for their reset, oldest first. */
+    private final Set<Http2ClientStream> abandoned = new LinkedHashSet<>();
+
+    private final ResetBudget resets;
+    private final OverheadCredit overhead = new OverheadCredit();
+    private final SilenceDetector silence = new SilenceDetector();
+
+    private @Nullable Channel channel;
+    private @Nullable Http2StreamChannelBootstrap streamChannels;
+    /** How many more streams the connection may carry. It is 0 once the server has sent GOAWAY. */
+    private long streamsLeft;
+
+    private boolean ready;
+    private boolean closed;
+    private boolean pinged;
+    private boolean reused;
+    /** Whether the server has sent anything since the connection last had no streams. */
+    private boolean heardSinceIdle;
+    /** What the streams are told if the server closes the connection. */
+    private StreamFailure closeFailure = StreamFailure.CLOSED;
+
+    private long idleSinceNanos;
+    private long windowShutNanos = Nanos.NEVER;
+
+    Http2ClientConnection(Http2ConnectionPool pool, HttpStreamClient client, long maxStreams) {
+        this.pool = pool;
+        this.client = client;
+        streamsLeft = maxStreams;
+        resets = new ResetBudget(pool.resetLimit());
+        handshake = new Http2Handshake(client.url(), client.nowNanos());
+    }
+
+    // What the pool asks.
+
+    void install(Channel connecting) {
+        channel = connecting;
+        TcpKeepAlive.enable(connecting);
+        client.buffers().open(this).closeWith(connecting);
+        connecting.pipeline().addLast(this);
+    }
+
+    /** Whether the server's SETTINGS have come, and have allowed a stream. */
+    boolean isReady() {
+        return ready;
+    }
+
+    int streamLimit() {
+        return codec.connection().local().maxActiveStreams();
+    }
+
+    /** Whether a stream could be opened here, on a connection that is not known to be dead. */
+    boolean hasRoom(long nowNanos) {
+        return ready
+                && !isFinishing()
+                && streams.size() < streamLimit()
+                && !silence.isSilent(nowNanos)
+                && requireNonNull(channel).isActive();
+    }
+
+    /** How many resets would be left if every stream were reset now. It may be negative. */
+    int spareResets(long nowNanos) {
+        return resets.available(nowNanos) - streams.size();
+    }
+
+    /** Whether a new stream would do better on another connection, because its reset or its body might have to wait. */
+    boolean isStrained(long nowNanos) {
+        return spareResets(nowNanos) < resets.limit() / 4
+                || hasOverdueReset(nowNanos)
+                || windowShutNanos <= nowNanos - SHUT_WINDOW_PATIENCE_NANOS;
+    }
+
+    boolean hasOverdueReset(long nowNanos) {
+        return !abandoned.isEmpty()
+                && nowNanos - abandoned.iterator().next().abandonedNanos() >= ABANDONED_PATIENCE_NANOS;
+    }
+
+    /** Whether the connection takes no more streams. */
+    boolean isFinishing() {
+        return closed || streamsLeft == 0;
+    }
+
+    /** Whether nobody waits for any of its streams, so that closing it fails no request. */
+    boolean isUnused() {
+        return streams.size() == abandoned.size();
+    }
+
+    long idleSinceNanos() {
+        return idleSinceNanos;
+    }
+
+    SilenceDetector silence() {
+        return silence;
+    }
+
+    ClientStream newStream() {
+        heardSinceIdle &= !streams.isEmpty();
+        streamsLeft--;
+        Http2ClientStream stream = new Http2ClientStream(this, client, codec);
+        streams.add(stream);
+        return stream;
+    }
+
+    /** Does what depends on time: the deadline for connecting, the check of a silence, and what has waited for credit. */
+    void tick(long nowNanos) {
+        if (!ready) {
+            if (handshake.isOverdue(nowNanos)) {
+                fail(handshake.timeout());
+            }
+            return;
+        }
+        if (silence.startsCheck(nowNanos)) {
+            overhead.settingsSent();
+            var unused = requireNonNull(channel).writeAndFlush(new DefaultHttp2SettingsFrame(new Http2Settings()));
+        }
+        int windowBytes =
+                codec.encoder().flowController().windowSize(codec.connection().connectionStream());
+        windowShutNanos = windowBytes > 0 ? Nanos.NEVER : Math.min(windowShutNanos, nowNanos);
+        sendResets();
+        if (pool.countsOverhead()) {
+            streams.stream().filter(Http2ClientStream::hasHeldData).toList().forEach(Http2ClientStream::flush);
+        }
+    }
+
+    /** Closes the connection, and tells whoever waits for it or uses it. */
+    void fail(StreamFailure failure) {
+        if (closed) {
+            return;
+        }
+        boolean stale = reused && !heardSinceIdle && !failure.local() && silence.checkNanos() == Nanos.NEVER;
+        List<Http2ClientStream> broken = List.copyOf(streams);
+        close(failure);
+        for (Http2ClientStream stream : broken) {
+            // A stream that is not sent learns of this when it tries.
+            if (stream.isSent()) {
+                stream.fail(new StreamFailure(failure.cause(), failure.detail(), stale, failure.local()));
+            }
+        }
+    }
+
+    /** Closes the connection without telling its streams. That also stops the server's work on the abandoned ones. */
+    void close() {
+        close(StreamFailure.CLOSED);
+    }
+
+    // What streams and the codec ask and report.
+
+    /** Gives the stream its channel, or returns false if the connection can no longer take it. */
+    boolean open(Http2ClientStream stream) {
+        if (closed
+                || codec.connection().goAwayReceived()
+                || !codec.connection().local().canOpenStream()
+                || !requireNonNull(streamChannels).handler(stream).open().isSuccess()) {
+            return false;
+        }
+        overhead.earn();
+        silence.requestSent(client.nowNanos());
+        return true;
+    }
+
+    void abandon(Http2ClientStream stream) {
+        abandoned.add(stream);
+        sendResets();
+        pool.changed(this);
+    }
+
+    /** Frees the place of a stream that has closed, or that was never sent. */
+    void forget(Http2ClientStream stream) {
+        if (streams.remove(stream)) {
+            abandoned.remove(stream);
+            if (streams.isEmpty()) {
+                idleSinceNanos = client.nowNanos();
+            }
+            pool.changed(this);
+        }
+    }
+
+    boolean takesSmallFrame(int bytes) {
+        return !pool.countsOverhead() || overhead.tryPayForData(bytes);
+    }
+
+    void dataReceived() {
+        overhead.earn();
+    }
+
+    void responseEnded() {
+        reused = true;
+        sendResets();
+    }
+
+    void resetReceived() {
+        overhead.resetReceived();
+    }
+
+    @Override
+    public void onBytes(ByteBuf bytes) {
+        heardSinceIdle = true;
+        silence.heard();
+    }
+
+    @Override
+    public void onResetSent(long code) {
+        resets.spend(client.nowNanos());
+        overhead.resetSent();
+    }
+
+    // What the bound on all buffers asks. Each stream answers for its own.
+
+    @Override
+    public long heldBytes() {
+        return BufferBudget.heldBy(requireNonNull(channel)) + codec.bufferedBytes();
+    }
+
+    @Override
+    public boolean shed() {
+        fail(StreamFailure.BUFFERS_EXHAUSTED);
+        return true;
+    }
+
+    // What Netty reports.
+
+    @Override
+    public void channelActive(ChannelHandlerContext context) {
+        if (!client.url().tls()) {
+            startHttp2(context);
+        }
+    }
+
+    @Override
+    public void userEventTriggered(ChannelHandlerContext context, Object event) {
+        if (Http2Handshake.endsTls(event, context.channel())) {
+            StreamFailure failure = Http2Handshake.tlsFailure(context.channel());
+            if (failure == null) {
+                startHttp2(context);
+            } else {
+                fail(failure);
+            }
+        }
+    }
+
+    @Override
+    public void channelRead(ChannelHandlerContext context, Object frame) {
+        if (frame instanceof Http2SettingsFrame && !closed) {
+            handshake.settingsCame();
+            if (!ready && streamLimit() > 0) {
+                ready = true;
+                idleSinceNanos = client.nowNanos();
+                pool.connected(this);
+            }
+            pool.changed(this);
+        } else if (frame instanceof Http2GoAwayFrame goAway) {
+            goAway(goAway.lastStreamId(), goAway.errorCode());
+        } else if (frame instanceof Http2PingFrame ping && !pinged) {
+            pinged = true;
+            if (ping.content() == OverheadCredit.TOMCAT_FIRST_PING) {
+                pool.startCountingOverhead();
+            }
+        }
+        ReferenceCountUtil.release(frame);
+    }
+
+    @Override
+    public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
+        fail(handshake.explain(
+                cause instanceof Http2Exception error
+                        ? StreamFailure.malformed("it broke the rules of HTTP/2 (" + error.error() + ")")
+                        : closeFailure.equals(StreamFailure.CLOSED) ? StreamFailure.of(cause) : closeFailure));
+    }
+
+    @Override
+    public void channelInactive(ChannelHandlerContext context) {
+        fail(handshake.explain(closeFailure));
+    }
+
+    private void startHttp2(ChannelHandlerContext context) {
+        handshake.prefaceSent();
+        // Push is turned off, so the server opens no streams.
+        codec.install(context, new ChannelInboundHandlerAdapter());
+        streamChannels = new Http2StreamChannelBootstrap(context.channel());
+    }
+
+    /** Takes no more streams, and fails those that the server says it will not process. The others go on. */
+    private void goAway(int lastStreamId, long code) {
+        streamsLeft = 0;
+        if (code != Http2Error.NO_ERROR.code()) {
+            Http2Error error = Http2Error.valueOf(code);
+            closeFailure = StreamFailure.error("it closed the connection with " + (error == null ? code : error));
+            if (error == Http2Error.ENHANCE_YOUR_CALM) {
+                pool.resetsWereTooMany(resets.limit() - resets.available(client.nowNanos()));
+            }
+        }
+        if (!ready) {
+            fail(closeFailure);
+        }
+        for (Http2ClientStream stream : List.copyOf(streams)) {
+            if (stream.isSent() && stream.id() > lastStreamId) {
+                stream.fail(StreamFailure.unprocessed("it is closing the connection, and did not take the request"));
+            }
+        }
+        pool.changed(this);
+    }
+
+    private void sendResets() {
+        while (!abandoned.isEmpty()
+                && !closed
+                && resets.available(client.nowNanos()) > 0
+                && (overhead.coversReset() || !pool.mayCountOverhead())) {
+            Http2ClientStream oldest = abandoned.iterator().next();
+            forget(oldest);
+            oldest.sendReset();
+        }
+    }
+
+    /** Closes the channel in a later task, so that Netty can first send the GOAWAY for an error that it has just reported. */
+    private void close(StreamFailure reason) {
+        if (!closed) {
+            closed = true;
+            pool.closed(this, reason);
+            client.loop().executeUnlessClosed(() -> {
+                if (channel != null) {
+                    var unused = channel.close();
+                }
+            });
+        }
+    }
+}
