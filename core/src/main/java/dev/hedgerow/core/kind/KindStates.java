@@ -46,7 +46,7 @@ public final class KindStates<S> {
         Kind kind = route.find(job.kind());
         kind.lastLaunch = ++launches;
         if (job.launchedCopies() == 0) {
-            route.count(kind, job.isReplicable());
+            route.count(kind, job.isReplicableUnlessDeferred());
         }
         return kind.state;
     }

@@ -29,16 +29,20 @@ public final class KindTable {
     private static final int QUIET_COUNT = BUSY_COUNT / 4;
     /** A kind that has had so many jobs has learned enough to be worth keeping while its name is quiet. */
     private static final int TRAINED_JOBS = 512;
+    /** An exact name that falls silent before it has come again so often was probably a mistake or part of a scan. */
+    private static final int FEWEST_EXACT_JOBS = 2;
     /** In a full table, a name replaces the least busy kind only if it is so many times as busy. */
     private static final int REPLACEMENT_FACTOR = 4;
 
     private static final class Entry {
         final long key;
         final int kind;
+        final boolean isExact;
         long recentCount;
         long jobs;
 
-        Entry(long key, int kind, int recentCount) {
+        Entry(long key, int kind, boolean isExact, int recentCount) {
+            this.isExact = isExact;
             this.key = key;
             this.kind = kind;
             this.recentCount = recentCount;
@@ -64,7 +68,18 @@ public final class KindTable {
         }
         int neededCount = routesSeen.get(route) ? BUSY_COUNT : 1;
         routesSeen.set(route);
-        return count(NameHash.extend(name, route), neededCount);
+        return count(NameHash.extend(name, route), neededCount, false);
+    }
+
+    /**
+     * Counts a job and returns its kind, for a name that is known to stand for one sort of work, such as a gRPC method. It
+     * gets a kind while the table has room, however quiet it is, because its neighbours may be streams that last for hours.
+     */
+    public int kindOfExactName(int route, long name, long nowNanos) {
+        if (candidates.jobArrived(nowNanos)) {
+            endPeriod();
+        }
+        return count(NameHash.extend(name, route), 1, true);
     }
 
     /**
@@ -75,7 +90,7 @@ public final class KindTable {
      */
     public int kindOfGroup(int route, long group) {
         // The complement keeps a group apart from a name with the same hash.
-        return count(NameHash.extend(group, ~route), BUSY_GROUP_COUNT);
+        return count(NameHash.extend(group, ~route), BUSY_GROUP_COUNT, false);
     }
 
     /** The number of names and groups that have a kind of their own. */
@@ -84,7 +99,7 @@ public final class KindTable {
     }
 
     /** Counts a job for this key and returns its kind, which is made once the key has the needed count. */
-    private int count(long key, int neededCount) {
+    private int count(long key, int neededCount, boolean isExact) {
         Entry entry = find(key);
         if (entry != null) {
             entry.recentCount++;
@@ -95,7 +110,7 @@ public final class KindTable {
         if (count < neededCount || !makeRoomFor(count)) {
             return Job.COMMON_KIND;
         }
-        entries.add(new Entry(key, nextKind(), count));
+        entries.add(new Entry(key, nextKind(), isExact, count));
         return lastKind;
     }
 
@@ -110,7 +125,9 @@ public final class KindTable {
 
     /** Returns a name to the common kind if it fell quiet before its own had learned much, as after one burst. */
     private void endPeriod() {
-        entries.removeIf(entry -> entry.recentCount < QUIET_COUNT && entry.jobs < TRAINED_JOBS);
+        entries.removeIf(entry -> entry.isExact
+                ? entry.recentCount == 0 && entry.jobs < FEWEST_EXACT_JOBS
+                : entry.recentCount < QUIET_COUNT && entry.jobs < TRAINED_JOBS);
         entries.forEach(entry -> entry.recentCount /= 2);
     }
 

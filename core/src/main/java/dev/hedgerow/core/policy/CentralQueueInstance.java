@@ -97,9 +97,19 @@ class CentralQueueInstance implements PolicyInstance {
         }
     }
 
-    /** Returns when the job's first copy was launched, which is when its age starts to count. */
+    @Override
+    public void requestEnded(Job job) {
+        copiesChanged(job);
+    }
+
+    @Override
+    public final void pushbackEnded(Job job) {
+        copiesChanged(job);
+    }
+
+    /** Returns when the job's age starts to count, which is at its first copy's launch unless its request ended later. */
     static long firstLaunchNanos(Job job) {
-        return requireNonNull(job.firstCopy()).launchNanos();
+        return requireNonNull(job.firstCopy()).awaitedSinceNanos();
     }
 
     /**

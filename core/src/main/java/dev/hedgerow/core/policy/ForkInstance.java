@@ -63,6 +63,14 @@ final class ForkInstance implements PolicyInstance {
         launchFrom(index + 1, job);
     }
 
+    /** Starts the delays of a job whose first copy went ahead of its request's end. */
+    @Override
+    public void requestEnded(Job job) {
+        if (job.launchedCopies() > 0 && job.need() < copiesOf(job)) {
+            context.setAlarm(job, Nanos.plus(context.nowNanos(), delayNanos(job, job.need())), job.need());
+        }
+    }
+
     @Override
     public void copyStarted(Copy copy) {
         Job job = copy.job();
@@ -125,7 +133,7 @@ final class ForkInstance implements PolicyInstance {
     private void launchFrom(int first, Job job) {
         int copies = copiesOf(job);
         for (int index = first; index < copies && !job.isSettled(); index++) {
-            long dueNanos = Nanos.plus(job.arrivalNanos(), job.isReplicable() ? delayNanos(job, index) : 0);
+            long dueNanos = Nanos.plus(job.awaitedSinceNanos(), job.isReplicable() ? delayNanos(job, index) : 0);
             if (dueNanos > context.nowNanos()) {
                 context.setAlarm(job, dueNanos, index);
                 return;

@@ -136,7 +136,7 @@ public final class MaxRatePolicy implements Policy {
             race.clear();
             for (Copy copy = job.firstCopy(); copy != null; copy = copy.sibling()) {
                 if (copy.isLive()) {
-                    race.add(table(copy.worker()), (context.nowNanos() - copy.launchNanos()) / size);
+                    race.add(table(copy.worker()), (context.nowNanos() - copy.awaitedSinceNanos()) / size);
                 }
             }
             double beforeNanos = size == 0 ? 0 : size * race.meanRemaining();

@@ -166,7 +166,7 @@ public final class OptimalPolicy implements Policy {
                     continue;
                 }
                 if (copy.isLive()) {
-                    long ageNanos = context.nowNanos() - copy.launchNanos();
+                    long ageNanos = context.nowNanos() - copy.awaitedSinceNanos();
                     state.set(index, lowestHolder(copy.job()), ageNanos == 0 ? MdpState.FRESH : ageNanos);
                 } else {
                     state.set(

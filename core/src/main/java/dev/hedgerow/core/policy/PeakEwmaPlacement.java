@@ -33,7 +33,7 @@ final class PeakEwmaPlacement implements PlacementRule {
 
     @Override
     public void copyReleased(Copy copy) {
-        latencies.of(copy.worker()).observe(context.nowNanos() - copy.launchNanos(), context.nowNanos());
+        latencies.of(copy.worker()).observe(context.nowNanos() - copy.awaitedSinceNanos(), context.nowNanos());
     }
 
     private double load(Worker worker) {

@@ -45,11 +45,11 @@ final class PercentileDelays {
     }
 
     /**
-     * Learns from a copy that has just ended. A failed copy says nothing about latency. The copies of a slow worker are
+     * Learns from a copy that has just ended. One that has failed or is still being sent says nothing about latency. The copies of a slow worker are
      * left out too, so that one frozen worker does not raise the delay for all.
      */
     void observe(Copy copy, long nowNanos) {
-        if (copy.fate() == Copy.Fate.FAILED) {
+        if (copy.fate() == Copy.Fate.FAILED || copy.job().isUploading()) {
             return;
         }
         int worker = copy.worker().number();
@@ -58,7 +58,7 @@ final class PercentileDelays {
         if (slowWorkers.isSlow(worker)) {
             return;
         }
-        KaplanMeier estimate = window.add(nowNanos - copy.launchNanos(), answered);
+        KaplanMeier estimate = window.add(nowNanos - copy.awaitedSinceNanos(), answered);
         if (estimate != null) {
             Arrays.setAll(learnedNanos, index -> estimate.upperQuantileNanos(share(delays.get(index))));
         }

@@ -32,6 +32,9 @@ final class PluginInstance implements PolicyInstance {
      */
     private final Queue<PluginCopy> released = new ArrayDeque<>();
 
+    /** The jobs that had their copies before their requests ended. The user's code may copy them only now, so it is told now. */
+    private final Queue<Job> uploaded = new ArrayDeque<>();
+
     private CustomPolicy custom = FALLBACK;
 
     /**
@@ -50,6 +53,9 @@ final class PluginInstance implements PolicyInstance {
     @Override
     public void decide() {
         reportReleases();
+        for (Job job = uploaded.poll(); job != null; job = uploaded.poll()) {
+            reportIfPlaced(job);
+        }
         placeWaitingJobs();
         if (offerIdleSlots) {
             offerIdleSlots();
@@ -67,6 +73,19 @@ final class PluginInstance implements PolicyInstance {
     @Override
     public void workerChanged(Worker worker) {
         pool.open.update(worker, context.nowNanos());
+        offerIdleSlots = true;
+    }
+
+    @Override
+    public void requestEnded(Job job) {
+        offerIdleSlots = true;
+        if (job.missingCopies() <= 0) {
+            uploaded.add(job);
+        }
+    }
+
+    @Override
+    public void pushbackEnded(Job job) {
         offerIdleSlots = true;
     }
 
@@ -120,7 +139,15 @@ final class PluginInstance implements PolicyInstance {
             }
         }
         pool.launchUnchecked(view, worker);
-        if (job.missingCopies() <= 0 && pool.markPlaced(view)) {
+        reportIfPlaced(job);
+    }
+
+    private void reportIfPlaced(Job job) {
+        if (job.isSettled() || job.isUploading() || job.missingCopies() > 0) {
+            return;
+        }
+        PluginJob view = pool.viewOf(job);
+        if (pool.markPlaced(view)) {
             call(PluginMethod.JOB_PLACED, () -> custom.jobPlaced(pool, view));
         }
     }

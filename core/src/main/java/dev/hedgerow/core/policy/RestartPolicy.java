@@ -99,6 +99,13 @@ public record RestartPolicy(long afterNanos) implements Policy {
         }
 
         @Override
+        public void requestEnded(Job job) {
+            if (job.isReplicable()) {
+                setAlarm(job, 0);
+            }
+        }
+
+        @Override
         public void alarm(Job job, int tag) {
             for (Copy copy = job.firstCopy(); copy != null; copy = copy.sibling()) {
                 if (dueNanos(copy) <= context.nowNanos()
@@ -123,7 +130,9 @@ public record RestartPolicy(long afterNanos) implements Policy {
         }
 
         private long dueNanos(Copy copy) {
-            return copy.isLive() && copy.hasStarted() ? Nanos.plus(copy.startNanos(), afterNanos) : Nanos.NEVER;
+            return copy.isLive() && copy.hasStarted()
+                    ? Nanos.plus(Math.max(copy.startNanos(), copy.awaitedSinceNanos()), afterNanos)
+                    : Nanos.NEVER;
         }
     }
 }

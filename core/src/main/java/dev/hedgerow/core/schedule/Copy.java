@@ -124,6 +124,11 @@ public final class Copy extends IntrusiveList.Node<Copy> {
         return launchNanos;
     }
 
+    /** The time from which the copy's age counts: its launch, or the end of its job's request if that came later. */
+    public long awaitedSinceNanos() {
+        return Math.max(launchNanos, job.awaitedSinceNanos());
+    }
+
     /** What was left of the job's timeout when the copy was launched, or {@link Nanos#NEVER} if the job has none. */
     public long timeLeftNanos() {
         return job.deadlineNanos == Nanos.NEVER ? Nanos.NEVER : Math.max(0, job.deadlineNanos - launchNanos);

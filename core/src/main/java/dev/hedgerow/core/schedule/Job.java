@@ -55,6 +55,13 @@ public final class Job extends IntrusiveList.Node<Job> {
     boolean admitted;
     long clientClosedNanos = Nanos.NEVER;
 
+    /** When the whole request was at hand, or {@link Nanos#NEVER} while it is not. */
+    long requestEndNanos;
+    /** When the pushback in force ends, or {@link Nanos#NEVER} if there is none. */
+    long pushbackEndNanos = Nanos.NEVER;
+    /** Whether a repeatable job must make do with the copies that it has. */
+    boolean committed;
+
     /** The answers that the job still needs. */
     int missingAnswers;
     /** The copies that have been launched, whatever has become of them. */
@@ -83,12 +90,17 @@ public final class Job extends IntrusiveList.Node<Job> {
     @Nullable
     Status status;
 
+    /** Why the job did not complete. While it is open, why it was last retried. */
     String reason = "";
+
     long settledNanos;
     long deadlineNanos = Nanos.NEVER;
     DeadlineHeap.@Nullable Entry<Job> timeout;
     DeadlineHeap.@Nullable Entry<Job> alarm;
+    DeadlineHeap.@Nullable Entry<Job> deferral;
     int alarmTag;
+    /** Whether the alarm came due while the job's copies were deferred. */
+    boolean alarmPutOff;
 
     Job(long order, JobRequest request, Object owner, JobCohorts cohorts, int policyNeed, long arrivalNanos) {
         this.order = order;
@@ -102,6 +114,7 @@ public final class Job extends IntrusiveList.Node<Job> {
         this.need = terms.need() == Terms.POLICY_NEED ? policyNeed : terms.need();
         this.missingAnswers = need;
         this.arrivalNanos = arrivalNanos;
+        this.requestEndNanos = arrivalNanos;
     }
 
     public JobRequest request() {
@@ -154,9 +167,29 @@ public final class Job extends IntrusiveList.Node<Job> {
         return jobClass;
     }
 
-    /** Whether the job may have more copies than it needs. */
+    /** Whether the job may have more copies than it needs now. */
     public boolean isReplicable() {
-        return replicable && !hasClientClosed();
+        return isReplicableUnlessDeferred() && !isDeferred();
+    }
+
+    /** Whether the job may have more copies than it needs, now or once its upload and any pushback have ended. */
+    public boolean isReplicableUnlessDeferred() {
+        return replicable && !committed && !hasClientClosed();
+    }
+
+    /** Whether the job may run again: its request says so, and it has not been {@linkplain Scheduler#commit committed}. */
+    public boolean isRepeatable() {
+        return request.repeatable() && !committed;
+    }
+
+    /** Whether the client is still sending the request. */
+    public boolean isUploading() {
+        return requestEndNanos == Nanos.NEVER;
+    }
+
+    /** When the job began to wait for its answer: at the end of its request, or at its arrival while that is still to come. */
+    public long awaitedSinceNanos() {
+        return isUploading() ? arrivalNanos : requestEndNanos;
     }
 
     /**
@@ -249,6 +282,19 @@ public final class Job extends IntrusiveList.Node<Job> {
     /** The slot time of the copies released so far. */
     public long costNanos() {
         return costNanos;
+    }
+
+    boolean isPushedBack() {
+        return pushbackEndNanos != Nanos.NEVER;
+    }
+
+    /** Whether further copies must wait for the end of the request or of a pushback. */
+    boolean isDeferred() {
+        return isUploading() || isPushedBack();
+    }
+
+    boolean mayRepeatNow() {
+        return isRepeatable() && !isDeferred();
     }
 
     /** The job's place in order of arrival. */

@@ -25,6 +25,7 @@ final class JobLifecycle implements PolicyContext {
     private final WaitingJobs stalled;
     private final DeadlineHeap<Job> timeouts = new DeadlineHeap<>();
     private final DeadlineHeap<Job> alarms = new DeadlineHeap<>();
+    private final DeferredCopies deferred = new DeferredCopies(this);
     private final PolicyInstance policy;
 
     private long nowNanos;
@@ -99,6 +100,11 @@ final class JobLifecycle implements PolicyContext {
     }
 
     @Override
+    public boolean mayLaunch(Job job) {
+        return !deferred.isParked(job) && PolicyContext.super.mayLaunch(job);
+    }
+
+    @Override
     public void launch(Job job, Worker worker, int drawNumber, int level) {
         if (job.isSettled() || !mayLaunch(job) || !job.accepts(worker)) {
             throw new IllegalStateException(
@@ -162,11 +168,16 @@ final class JobLifecycle implements PolicyContext {
             job.alarm = new DeadlineHeap.Entry<>(job);
         }
         job.alarmTag = tag;
+        job.alarmPutOff = false;
         alarms.set(job.alarm, atNanos);
     }
 
     PolicyInstance policy() {
         return policy;
+    }
+
+    DeferredCopies deferred() {
+        return deferred;
     }
 
     /** Sets the time of the event that is about to be handled. */
@@ -200,7 +211,7 @@ final class JobLifecycle implements PolicyContext {
         job.queuedBehind = waiting.queueLength(job) - 1;
         if (job.request().timeoutNanos() != Nanos.NEVER) {
             job.timeout = new DeadlineHeap.Entry<>(job);
-            restartTimeout(job, nowNanos);
+            setDeadline(job, Nanos.plus(nowNanos, job.request().timeoutNanos()));
         }
         policy.jobAdmitted(job);
     }
@@ -217,9 +228,10 @@ final class JobLifecycle implements PolicyContext {
         openJobsOfClosedClients++;
         policy.clientClosed(job);
         alarms.withdraw(job.alarm);
+        job.alarmPutOff = false;
         job.unlink();
         if (job.missingCopies() > 0) {
-            waiting.add(job);
+            requeue(job);
         }
         for (Copy copy = job.firstCopy(); copy != null; copy = copy.sibling) {
             if (copy.isLive() && !copy.started && copy.worker().copiesPerSlot() > 1) {
@@ -229,17 +241,19 @@ final class JobLifecycle implements PolicyContext {
         }
     }
 
-    /** Lets the job's whole timeout run from the given time. Does nothing if the job has no timeout or is settled. */
-    void restartTimeout(Job job, long fromNanos) {
+    /** Sets the time at which the job times out. Does nothing if the job has no timeout or is settled. */
+    void setDeadline(Job job, long atNanos) {
         if (job.timeout != null && !job.isSettled()) {
-            job.deadlineNanos = Nanos.plus(fromNanos, job.request().timeoutNanos());
+            job.deadlineNanos = atNanos;
             timeouts.set(job.timeout, job.deadlineNanos);
         }
     }
 
-    /** Puts a job that has lost a copy back in the waiting list, in its place by arrival. */
+    /** Puts a job that has lost a copy back in the waiting list, in its place by arrival, or parks it for now. */
     void requeue(Job job) {
-        waiting.add(job);
+        if (!deferred.parkIfDeferred(job)) {
+            waiting.add(job);
+        }
     }
 
     /** Gives the job its outcome and cancels its live copies. Every job ends here, and only the first call counts. */
@@ -253,6 +267,7 @@ final class JobLifecycle implements PolicyContext {
         job.unlink();
         timeouts.withdraw(job.timeout);
         alarms.withdraw(job.alarm);
+        deferred.jobSettled(job);
         openJobs--;
         openJobsOfClosedClients -= job.hasClientClosed() ? 1 : 0;
         if (job.admitted) {
@@ -357,15 +372,16 @@ final class JobLifecycle implements PolicyContext {
         policy.workerChanged(worker);
     }
 
-    /** Whether the job is in the waiting list or the stalled list. */
+    /** Whether the job is in the waiting list or the stalled list, or is parked. */
     boolean isQueued(Job job) {
-        return waiting.contains(job) || stalled.contains(job);
+        return waiting.contains(job) || stalled.contains(job) || deferred.isParked(job);
     }
 
-    /** Returns a new list of the waiting and the stalled jobs. */
+    /** Returns a new list of the waiting, the stalled and the parked jobs. */
     List<Job> queuedJobs() {
         List<Job> jobs = waiting.toList();
         jobs.addAll(stalled.toList());
+        deferred.addParkedTo(jobs);
         return jobs;
     }
 
@@ -399,15 +415,18 @@ final class JobLifecycle implements PolicyContext {
         return timeouts.pollDue(nowNanos);
     }
 
-    /** Calls the policy for each alarm that is due. */
+    /** Calls the policy for each alarm that is due, unless its job can have no copy yet. */
     void fireAlarms() {
         for (Job job = alarms.pollDue(nowNanos); job != null; job = alarms.pollDue(nowNanos)) {
-            policy.alarm(job, job.alarmTag);
+            job.alarmPutOff = job.isDeferred();
+            if (!job.alarmPutOff) {
+                policy.alarm(job, job.alarmTag);
+            }
         }
     }
 
-    /** The time of the next timeout or alarm. */
+    /** The time of the next timeout, alarm or end of a deferral. */
     long nextDeadlineNanos() {
-        return Math.min(timeouts.nextNanos(), alarms.nextNanos());
+        return Math.min(Math.min(timeouts.nextNanos(), alarms.nextNanos()), deferred.nextDeadlineNanos());
     }
 }

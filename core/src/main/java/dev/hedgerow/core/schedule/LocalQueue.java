@@ -106,13 +106,13 @@ public final class LocalQueue<T extends LocalCopy<T>> {
     // The scheduler's effects.
 
     /**
-     * Queues a copy that the scheduler has launched. It expires in the queue only if its job is repeatable: any other
-     * job may be an upload, whose deadline moves.
+     * Queues a copy that the scheduler has launched. It expires in the queue only if its job may be repeated now: any
+     * other job may be an upload, whose deadline moves.
      */
     public void launch(T copy, long nowNanos) {
         Copy launched = copy.copy();
         launched.attach(copy);
-        queue.enqueue(copy, launched.job().request().repeatable() ? launched.timeLeftNanos() : Nanos.NEVER, nowNanos);
+        queue.enqueue(copy, launched.job().mayRepeatNow() ? launched.timeLeftNanos() : Nanos.NEVER, nowNanos);
         transport.wake();
     }
 
@@ -135,7 +135,7 @@ public final class LocalQueue<T extends LocalCopy<T>> {
      */
     public boolean shouldSend(T copy) {
         Job job = copy.copy().job();
-        return job.request().repeatable() || !job.isSettled() || job.status() == Status.COMPLETED;
+        return job.mayRepeatNow() || !job.isSettled() || job.status() == Status.COMPLETED;
     }
 
     /** Reports that the copy is on its way to the backend. */
@@ -159,6 +159,15 @@ public final class LocalQueue<T extends LocalCopy<T>> {
     /** Reports that the backend has asked, in a response that is a failure, to be left alone for so long. */
     public void retryAfter(long delayNanos, long nowNanos) {
         HealthChecker.retryAfter(worker, delayNanos, nowNanos);
+    }
+
+    /**
+     * Reports that the backend asks for no further copy of this copy's job for so long, or for none at all if that is {@link
+     * Nanos#NEVER}. Call it just before the copy is reported as failed.
+     */
+    public void pushBack(T copy, long delayNanos, long nowNanos) {
+        scheduler.lifecycle().setNow(nowNanos);
+        scheduler.lifecycle().deferred().pushBack(copy.copy().job(), delayNanos);
     }
 
     /**
@@ -353,7 +362,7 @@ public final class LocalQueue<T extends LocalCopy<T>> {
         public boolean mayPreempt(T copy) {
             Job job = copy.copy().job();
             return worker.cancelReach() == CancelReach.RUNNING
-                    && job.request().repeatable()
+                    && job.mayRepeatNow()
                     && (copy.progress == Progress.CONNECTING
                             || (copy.progress == Progress.SENT
                                     && (job.missingCopies() < 0

@@ -16,6 +16,12 @@ public interface PolicyInstance {
     /** Is called when a new job has joined the waiting jobs. */
     default void jobAdmitted(Job job) {}
 
+    /** Is called when an open job stops {@linkplain Job#isUploading uploading}. It may have no copy yet, or lack one. */
+    default void requestEnded(Job job) {}
+
+    /** Is called when a pushback stops keeping an open job from further copies. The job may lack one. */
+    default void pushbackEnded(Job job) {}
+
     /** Is called when the client of an open job has {@linkplain Job#hasClientClosed closed}. */
     default void clientClosed(Job job) {}
 

@@ -98,7 +98,11 @@ final class RetryDecider {
     void jobTimedOut(Job job) {
         List<Copy> overdue = new ArrayList<>();
         for (Copy copy = job.firstCopy(); copy != null; copy = copy.sibling) {
-            if (copy.isLive() && copy.started && job.exceedsHalfTimeout(lifecycle.nowNanos() - copy.startNanos)) {
+            if (copy.isLive()
+                    && copy.started
+                    && !job.isUploading()
+                    && job.exceedsHalfTimeout(
+                            lifecycle.nowNanos() - Math.max(copy.startNanos, job.awaitedSinceNanos()))) {
                 overdue.add(copy);
             }
         }
@@ -126,7 +130,7 @@ final class RetryDecider {
         Job job = copy.job();
         return copy.isLive()
                 && !copy.presumedLost
-                && job.request().repeatable()
+                && job.isRepeatable()
                 && job.missingCopies() >= 0
                 && !budget.hasRetry(nowNanos);
     }
@@ -161,7 +165,7 @@ final class RetryDecider {
 
     /** Whether a copy goes to the same backend again after the backend closed an idle connection under it. */
     static boolean resendsAfterIdleClose(Job job) {
-        return job.request().repeatable() && !job.isSettled();
+        return job.isRepeatable() && !job.isSettled();
     }
 
     /**
@@ -197,7 +201,7 @@ final class RetryDecider {
      */
     private void replaceSilentCopy(Copy copy, int fewestOthers) {
         Job job = copy.job();
-        if (!copy.isLive() || copy.presumedLost || !job.request().repeatable()) {
+        if (!copy.isLive() || copy.presumedLost || !job.mayRepeatNow()) {
             return;
         }
         if (job.missingCopies() < 0) {
@@ -230,6 +234,7 @@ final class RetryDecider {
             // The job is already waiting for the copy that replaces this one.
             findWorkers(job);
         } else if (mayRetry(lost, cause) && tryPay(lost, cause)) {
+            job.reason = reason;
             retry(job, cause);
         } else if (!lifecycle.makeDoWithLiveCopies(job)) {
             lifecycle.settle(job, Status.FAILED, reason);
@@ -238,6 +243,9 @@ final class RetryDecider {
 
     private boolean mayRetry(Copy lost, RetryCause cause) {
         Job job = lost.job();
+        if (job.committed && job.hasRun()) {
+            return false;
+        }
         // A lost worker may come back, so that is worth a wait. An error with nobody else to ask is final.
         boolean hopeless = lost.workerReplied && !fleet.hasAtLeast(job.missingAnswers, job, RetryDecider::canAnswerNow);
         return !hopeless && !(countsAsRelaunch(job, cause) && job.relaunches >= MAX_RELAUNCHES);

@@ -1,6 +1,7 @@
 package dev.hedgerow.core.schedule;
 
 import dev.hedgerow.core.JobRequest;
+import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Payload;
 import dev.hedgerow.core.ReleaseReport;
 import dev.hedgerow.core.Status;
@@ -115,10 +116,19 @@ public final class Scheduler {
      * @param owner any object, which the driver gets back from {@link Job#owner}
      */
     public Job submit(JobRequest request, int kind, Object owner, long nowNanos) {
+        return submit(request, kind, false, owner, nowNanos);
+    }
+
+    /**
+     * Takes a new job whose client may still be sending. If it {@code isUploading}, it gets the copies that it needs at once,
+     * and any others only after {@link #requestEnded}.
+     */
+    public Job submit(JobRequest request, int kind, boolean isUploading, Object owner, long nowNanos) {
         Objects.checkIndex(kind, Job.MAX_KIND + 1);
         lifecycle.setNow(nowNanos);
         Job job = lifecycle.open(request, owner, cohorts, policyNeed);
         job.kind = kind;
+        job.requestEndNanos = isUploading ? Nanos.NEVER : nowNanos;
         replicas.assign(job);
         String refusal = admission.refusal(job);
         if (refusal != null) {
@@ -150,9 +160,24 @@ public final class Scheduler {
         }
     }
 
-    /** Gives an open job its whole timeout again, as when its upload makes progress. */
-    public void restartTimeout(Job job, long nowNanos) {
-        lifecycle.restartTimeout(job, nowNanos);
+    /**
+     * Moves the time at which an open job times out, as when its upload makes progress. It may be {@link Nanos#NEVER}. The
+     * request's own timeout still says how long a wait is too long for the job's queue or for its worker.
+     */
+    public void setDeadline(Job job, long atNanos) {
+        lifecycle.setDeadline(job, atNanos);
+    }
+
+    /** Reports that the client of a job that was uploading has sent the whole request. */
+    public void requestEnded(Job job, long nowNanos) {
+        lifecycle.setNow(nowNanos);
+        lifecycle.deferred().requestEnded(job);
+    }
+
+    /** Gives the job no further copy once one has run, as when its request has grown too large to be sent again. */
+    public void commit(Job job, long nowNanos) {
+        lifecycle.setNow(nowNanos);
+        lifecycle.deferred().commit(job);
     }
 
     /**
@@ -385,6 +410,7 @@ public final class Scheduler {
         }
         health.advance(nowNanos);
         outliers.advance();
+        lifecycle.deferred().advance();
         lifecycle.fireAlarms();
         policy.decide();
     }

@@ -168,7 +168,7 @@ class LocalQueueTest {
         Call ahead = lastCall(pool.submit(true)).send();
         Job upload = pool.submit(false, 5 * TICK_NANOS);
         pool.tick(4);
-        pool.scheduler.restartTimeout(upload, pool.nowNanos);
+        pool.scheduler.setDeadline(upload, pool.nowNanos + upload.request().timeoutNanos());
         pool.tick(4);
 
         ahead.answer().finish();

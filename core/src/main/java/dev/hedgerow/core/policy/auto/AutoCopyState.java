@@ -79,6 +79,6 @@ final class AutoCopyState extends IntrusiveList.Node<AutoCopyState> {
 
     /** The time from the launch of its job's first copy to its own launch. */
     long lagNanos() {
-        return copy.launchNanos() - requireNonNull(copy.job().firstCopy()).launchNanos();
+        return copy.awaitedSinceNanos() - requireNonNull(copy.job().firstCopy()).awaitedSinceNanos();
     }
 }

@@ -87,6 +87,23 @@ final class AutoInstance implements PolicyInstance {
     }
 
     @Override
+    public void requestEnded(Job job) {
+        overload.jobAdmitted(job);
+        if (job.liveCopies() > 0) {
+            AutoCopyState state = AutoCopyState.of(AutoCopyState.newestLive(job));
+            selector.answerAwaited(state);
+            state.kind.requeue(job);
+        }
+    }
+
+    @Override
+    public void pushbackEnded(Job job) {
+        if (job.liveCopies() > 0) {
+            AutoCopyState.of(AutoCopyState.newestLive(job)).kind.requeue(job);
+        }
+    }
+
+    @Override
     public void clientClosed(Job job) {
         overload.clientClosed(job);
     }
@@ -157,8 +174,14 @@ final class AutoInstance implements PolicyInstance {
         return kinds.leaders().stream().map(reporter::describe).toList();
     }
 
-    /** Feeds the end of a copy's wait for an answer to what is learned about the pool, its worker and its kind. */
+    /**
+     * Feeds the end of a copy's wait for an answer to what is learned about the pool, its worker and its kind. A copy that ends
+     * before its request does is part of a stream, whose pace is its client's.
+     */
     private void learnFrom(AutoCopyState state, long ageNanos, boolean answered) {
+        if (state.copy.job().isUploading()) {
+            return;
+        }
         state.watchedNanos = ageNanos;
         state.answered = answered;
         congestion.observe(state, context.nowNanos());
@@ -331,7 +354,7 @@ final class AutoInstance implements PolicyInstance {
 
     /** Whether the job's newest live copy has reached this age. If not, the policy will be woken when it does. */
     private boolean isDueElseWake(Job job, long afterNanos) {
-        long dueNanos = Nanos.plus(AutoCopyState.newestLive(job).launchNanos(), afterNanos);
+        long dueNanos = Nanos.plus(AutoCopyState.newestLive(job).awaitedSinceNanos(), afterNanos);
         if (dueNanos > context.nowNanos()) {
             wakeNanos = Math.min(wakeNanos, dueNanos);
         }
@@ -339,6 +362,6 @@ final class AutoInstance implements PolicyInstance {
     }
 
     private long ageNanos(Copy copy) {
-        return context.nowNanos() - copy.launchNanos();
+        return context.nowNanos() - copy.awaitedSinceNanos();
     }
 }

@@ -101,7 +101,9 @@ final class AutoKindState extends IntrusiveList.Node<AutoKindState> {
         if (job.isSettled() || extra < 0) {
             return;
         }
-        if (extra >= mostExtraCopies(job) || job.launchedCopies() >= job.need() + MAX_EXTRA_LAUNCHES) {
+        if (!job.isReplicable()
+                || extra >= mostExtraCopies(job)
+                || job.launchedCopies() >= job.need() + MAX_EXTRA_LAUNCHES) {
             job.unlink();
             return;
         }
@@ -123,7 +125,7 @@ final class AutoKindState extends IntrusiveList.Node<AutoKindState> {
         }
         int rivals = 0;
         for (Copy copy = job.firstCopy(); copy != null; copy = copy.sibling()) {
-            boolean startedTogether = newest.launchNanos() - copy.launchNanos() <= latency.medianNanos();
+            boolean startedTogether = newest.awaitedSinceNanos() - copy.awaitedSinceNanos() <= latency.medianNanos();
             rivals += copy.isLive() && copy != without && startedTogether ? 1 : 0;
         }
         return queue(
@@ -154,7 +156,7 @@ final class AutoKindState extends IntrusiveList.Node<AutoKindState> {
 
     /** Returns how many extra copies the job may have at once. Each needs a worker of its own among those that the job may use. */
     private static int mostExtraCopies(Job job) {
-        if (!job.isReplicable()) {
+        if (!job.isReplicableUnlessDeferred()) {
             return 0;
         }
         return job.workers().isEmpty()

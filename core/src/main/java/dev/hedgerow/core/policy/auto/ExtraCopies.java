@@ -155,7 +155,7 @@ final class ExtraCopies {
         Job job = spare.copy.job();
         Copy other = AutoCopyState.newestLive(job, spare.copy);
         HedgeQueue queue = spare.kind.queueFor(job, spare.copy);
-        return context.nowNanos() - other.launchNanos() >= queue.earnedAfterNanos(pricing.earnedPrice());
+        return context.nowNanos() - other.awaitedSinceNanos() >= queue.earnedAfterNanos(pricing.earnedPrice());
     }
 
     /**
@@ -174,7 +174,7 @@ final class ExtraCopies {
     }
 
     private boolean isOverdue(AutoCopyState earned) {
-        return context.nowNanos() - earned.copy.launchNanos() > OVERDUE_FACTOR * earned.kind.latency.lateNanos();
+        return context.nowNanos() - earned.copy.awaitedSinceNanos() > OVERDUE_FACTOR * earned.kind.latency.lateNanos();
     }
 
     /** Takes an overdue copy out of its list, and cancels it if its own job can do without it and this one could replace it. */

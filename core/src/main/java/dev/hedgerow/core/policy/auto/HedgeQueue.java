@@ -2,6 +2,7 @@ package dev.hedgerow.core.policy.auto;
 
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.collect.IntrusiveList;
+import dev.hedgerow.core.schedule.Copy;
 import dev.hedgerow.core.schedule.Job;
 import java.util.Comparator;
 import org.jspecify.annotations.Nullable;
@@ -12,8 +13,9 @@ import org.jspecify.annotations.Nullable;
  * node, it holds its place among the {@link ActiveHedgeQueues}.
  */
 final class HedgeQueue extends IntrusiveList.Node<HedgeQueue> {
-    private static final Comparator<Job> OLDEST_FIRST =
-            Comparator.comparingLong(job -> AutoCopyState.newestLive(job).id());
+    private static final Comparator<Job> OLDEST_FIRST = Comparator.comparing(
+            AutoCopyState::newestLive,
+            Comparator.comparingLong(Copy::awaitedSinceNanos).thenComparingLong(Copy::id));
 
     /** The situations that a running job can be in, in the order in which their queues are served. */
     enum Situation {

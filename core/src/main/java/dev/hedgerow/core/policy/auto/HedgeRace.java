@@ -10,7 +10,7 @@ import dev.hedgerow.core.Nanos;
 record HedgeRace(HedgeModel model, AutoCopyState rival, AutoCopyState extra) {
     /** The age that the rival had when the extra copy was launched. */
     long delayNanos() {
-        return extra.copy.launchNanos() - rival.copy.launchNanos();
+        return extra.copy.awaitedSinceNanos() - rival.copy.awaitedSinceNanos();
     }
 
     /** Reports the outcome to the model if both copies' waits have ended. Either may end first, since a loser can run on. */

@@ -21,10 +21,13 @@ final class StallDetector {
         return states.of(worker).dueNanos < nowNanos;
     }
 
-    /** Records the launch of a copy that is late if it has no answer at this time. */
-    void copyLaunched(Worker worker, long dueNanos) {
+    void copyLaunched(Worker worker) {
+        states.of(worker).unansweredCopies++;
+    }
+
+    /** Records that a launched copy is late if it has no answer at this time. */
+    void answerDue(Worker worker, long dueNanos) {
         WorkerState state = states.of(worker);
-        state.unansweredCopies++;
         state.dueNanos = Math.min(state.dueNanos, dueNanos);
     }
 

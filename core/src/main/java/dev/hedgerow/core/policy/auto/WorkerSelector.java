@@ -162,7 +162,15 @@ final class WorkerSelector {
     }
 
     void copyLaunched(AutoCopyState state) {
-        stalls.copyLaunched(state.copy.worker(), Nanos.plus(context.nowNanos(), state.kind.latency.lateNanos()));
+        stalls.copyLaunched(state.copy.worker());
+        if (!state.copy.job().isUploading()) {
+            answerAwaited(state);
+        }
+    }
+
+    /** Records that the copy's worker has the whole request, and so owes an answer from now on. */
+    void answerAwaited(AutoCopyState state) {
+        stalls.answerDue(state.copy.worker(), Nanos.plus(context.nowNanos(), state.kind.latency.lateNanos()));
     }
 
     /** Records that the worker has answered or failed a copy, or else that a cancelled one has left it without either. */

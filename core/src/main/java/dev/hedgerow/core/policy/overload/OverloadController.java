@@ -24,7 +24,7 @@ import org.jspecify.annotations.Nullable;
  * <p>Ordinarily there is no limit, so a burst passes at once. When the {@link OverloadDetector} suspects an overload, a
  * {@link ConcurrencyLimit} is put on the {@link PendingCopies}, and a {@link LoadShedder} watches the jobs that it holds
  * back. The limit is lifted once jobs no longer wait for it, or an answer disproves the overload. Jobs without a timeout can never be late, and so are no sign
- * of an overload.
+ * of an overload. Nor are those whose clients are still sending.
  *
  * <p>The held jobs of clients that have left would keep an overload going after its cause. So only as many of them run at
  * once as there are workers, also after the limit is lifted, until no job waits.
@@ -117,8 +117,9 @@ public final class OverloadController {
         return job == null || job.isSettled() ? null : job;
     }
 
+    /** Counts a new job. Call it again for one that was uploading, when its request has ended. */
     public void jobAdmitted(Job job) {
-        if (!hasTimeout(job)) {
+        if (!canBeLate(job)) {
             return;
         }
         flow.jobArrived();
@@ -131,26 +132,26 @@ public final class OverloadController {
             throttlesUnwantedCopies = true;
             detector.reset();
         }
-        if (pending != null && pending.takeCanary(nowNanos)) {
+        if (pending != null && job.launchedCopies() == 0 && pending.takeCanary(nowNanos)) {
             canaryJob = job;
         }
     }
 
     public void jobSettled(Job job) {
-        if (!hasTimeout(job)) {
+        if (!canBeLate(job)) {
             return;
         }
         if (job.status() == Status.REJECTED) {
             flow.jobRefused();
         } else if (job.status() == Status.COMPLETED || job.status() == Status.FAILED) {
-            flow.jobAnswered(job.settledNanos() - job.arrivalNanos(), job.hasClientLeft());
+            flow.jobAnswered(job.settledNanos() - job.awaitedSinceNanos(), job.hasClientLeft());
         } else if (!job.hasClientLeft()) {
             flow.jobAbandoned();
         }
     }
 
     public void clientClosed(Job job) {
-        if (hasTimeout(job) && job.hasClientLeft()) {
+        if (canBeLate(job) && job.hasClientLeft()) {
             flow.jobAbandoned();
         }
     }
@@ -295,7 +296,7 @@ public final class OverloadController {
         return copies;
     }
 
-    private static boolean hasTimeout(Job job) {
-        return job.request().timeoutNanos() != Nanos.NEVER;
+    private static boolean canBeLate(Job job) {
+        return job.request().timeoutNanos() != Nanos.NEVER && !job.isUploading();
     }
 }
