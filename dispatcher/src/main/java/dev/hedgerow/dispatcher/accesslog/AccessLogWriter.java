@@ -6,6 +6,7 @@ import dev.hedgerow.common.BadInputException;
 import dev.hedgerow.common.file.AsyncFileWriter;
 import dev.hedgerow.common.file.RecordWriter;
 import dev.hedgerow.core.result.RunRecorder;
+import dev.hedgerow.wire.GrpcStatus;
 import dev.hedgerow.wire.ThrottledLog;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
@@ -18,6 +19,7 @@ import java.nio.file.StandardOpenOption;
 import java.time.ZoneOffset;
 import java.time.format.DateTimeFormatter;
 import java.util.Locale;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Writes the access log, which has one line of JSON for each job that came over HTTP. It appends to the file, and never
@@ -73,6 +75,10 @@ public final class AccessLogWriter implements RecordWriter<AccessRecord> {
         json.writeStringField("path", job.path());
         json.writeStringField("route", job.route());
         json.writeNumberField("status", job.status());
+        writeGrpcStatus(job.grpcStatus());
+        if (job.stream()) {
+            json.writeBooleanField("stream", true);
+        }
         writeEnum("outcome", job.outcome());
         json.writeStringField("rollout", RunRecorder.groupName(job.control()));
         writeMillis("latency_ms", job.latencyNanos());
@@ -85,6 +91,7 @@ public final class AccessLogWriter implements RecordWriter<AccessRecord> {
             writeMillis("wait_ms", copy.waitNanos());
             writeMillis("duration_ms", copy.durationNanos());
             json.writeNumberField("status", copy.status());
+            writeGrpcStatus(copy.grpcStatus());
             writeEnum("outcome", copy.fate());
             json.writeEndObject();
         }
@@ -143,6 +150,12 @@ public final class AccessLogWriter implements RecordWriter<AccessRecord> {
             if (file.write(bytes) > 0) {
                 endsWithinLine = bytes.get(bytes.position() - 1) != '\n';
             }
+        }
+    }
+
+    private void writeGrpcStatus(@Nullable GrpcStatus status) throws IOException {
+        if (status != null) {
+            json.writeNumberField("grpc_status", status.code());
         }
     }
 

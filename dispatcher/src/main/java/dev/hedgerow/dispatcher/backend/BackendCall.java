@@ -31,7 +31,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * One copy at a backend. Once it has a slot it sends the request, shows the response to a {@link ResponseJudge}, and
  * reports the verdict to the scheduler, which says whether this copy has won. A winner's response is relayed to the client,
- * and any other is drained. The call keeps its slot until the response has ended.
+ * and any other is drained. The call keeps its slot until the response has ended, unless that is a stream which stays open.
  */
 final class BackendCall extends LocalCopy<BackendCall> implements ResponseListener, ProxiedCopy {
     /** How much of a response is held while it is judged, and how much of a loser's is read to save its connection. */
@@ -40,6 +40,8 @@ final class BackendCall extends LocalCopy<BackendCall> implements ResponseListen
     private static final long DRAIN_NANOS = Nanos.PER_SECOND - BackendTransport.TICK_NANOS;
     /** How many interim responses are passed on, so that a backend cannot fill a client's buffer with them. */
     private static final int MAX_INTERIM_RESPONSES = 16;
+    /** How long a response that may stay open keeps its slot. After that it is probably a watch, and not work that ends. */
+    private static final long OPEN_STREAM_NANOS = Nanos.PER_SECOND;
 
     private final BackendTransport transport;
     private final LocalQueue<BackendCall> queue;
@@ -49,7 +51,8 @@ final class BackendCall extends LocalCopy<BackendCall> implements ResponseListen
     private @Nullable ClientStream stream;
 
     private @Nullable ResponseHead response;
-    private long timeToHeadNanos;
+    private long headNanos;
+    private long timeToVerdictNanos = Nanos.NEVER;
     /** Set from the head of the response until the verdict. */
     private @Nullable ResponseJudge judge;
     /** The body so far, while it is being judged or is a failure that the client may yet get. */
@@ -62,6 +65,8 @@ final class BackendCall extends LocalCopy<BackendCall> implements ResponseListen
     private int unrelayedBytes;
 
     private int interimResponses;
+    /** Whether the response is still relayed although the copy has been released. */
+    private boolean withoutSlot;
 
     BackendCall(BackendTransport transport, Copy copy) {
         super(copy);
@@ -84,7 +89,7 @@ final class BackendCall extends LocalCopy<BackendCall> implements ResponseListen
         // A call that was preempted while it was being judged has already had a head.
         response = null;
         opened.start(head, this);
-        request.sendBody(this, opened);
+        request.sendBody(this, opened, transport.client().isMultiplexed());
     }
 
     /** Ends the call if it is still waiting for a connection. */
@@ -130,10 +135,13 @@ final class BackendCall extends LocalCopy<BackendCall> implements ResponseListen
             fail("the backend switched protocols unasked");
         } else {
             response = head;
-            timeToHeadNanos = transport.loop().nowNanos() - slotSinceNanos();
-            judge = request.newJudge();
+            headNanos = transport.loop().nowNanos();
+            judge = request.newJudge(this);
             // A 101 has no body or end to wait for.
             apply(head.isUpgrade() ? Verdict.WINS : judge.onHead(head));
+            if (judge != null) {
+                request.headUndecided(head);
+            }
         }
     }
 
@@ -172,7 +180,7 @@ final class BackendCall extends LocalCopy<BackendCall> implements ResponseListen
         }
         StreamListener toClient = relay;
         if (heldBody != null) {
-            request.keepFailedResponse(requireNonNull(response), ByteBufUtil.getBytes(heldBody.bytes()));
+            request.keepFailedResponse(requireNonNull(response), ByteBufUtil.getBytes(heldBody.bytes()), trailers);
         }
         // The slot is freed first, because the client's next request may be waiting for the end of this response.
         finish();
@@ -217,13 +225,13 @@ final class BackendCall extends LocalCopy<BackendCall> implements ResponseListen
     }
 
     @Override
-    public long timeToHeadNanos() {
-        return timeToHeadNanos;
+    public long timeToVerdictNanos() {
+        return timeToVerdictNanos;
     }
 
     @Override
     public void clientLeft() {
-        if (!request.isBodyComplete()) {
+        if (!request.isBodyComplete() || withoutSlot) {
             finish();
         } else if (relay != null) {
             relay = null;
@@ -241,11 +249,15 @@ final class BackendCall extends LocalCopy<BackendCall> implements ResponseListen
 
     /**
      * Resets the stream if it is not over, and drops what it holds of the body. A preempted call starts afresh after
-     * this.
+     * this. A stream that has only given up its slot is left open.
      */
     void closeStream() {
+        if (withoutSlot) {
+            return;
+        }
         if (stream != null) {
             stream.reset();
+            request.stopSendingBody(stream);
         }
         stream = null;
         judge = null;
@@ -256,12 +268,22 @@ final class BackendCall extends LocalCopy<BackendCall> implements ResponseListen
     }
 
     /**
-     * Ends a drain whose time is up. A response that is still undecided when its job is settled can only lose, so it is
-     * drained too.
+     * Does what has come due. A response that is still undecided when its job is settled can only lose, so it is drained. A
+     * drain ends when its time is up.
      */
-    void endDrainIfOverdue(long nowNanos) {
+    void tick(long nowNanos) {
         if (judge != null && copy().job().isSettled()) {
             drain();
+        } else if (judge != null) {
+            apply(judge.onQuiet(nowNanos - headNanos));
+            onReadComplete();
+        } else if (relay != null
+                && request.mayStayOpen()
+                && nowNanos - headNanos >= OPEN_STREAM_NANOS
+                && !transport.hasLimitingSlots()) {
+            withoutSlot = true;
+            transport.streamsWithoutSlotsChanged(1);
+            queue.finished(this, nowNanos);
         }
         if (nowNanos >= drainDeadlineNanos) {
             finish();
@@ -281,7 +303,9 @@ final class BackendCall extends LocalCopy<BackendCall> implements ResponseListen
             holdBody();
             return;
         }
+        ResponseJudge decided = requireNonNull(judge);
         judge = null;
+        timeToVerdictNanos = transport.loop().nowNanos() - slotSinceNanos();
         ResponseHead head = requireNonNull(response);
         Job job = copy().job();
         boolean isForClient;
@@ -293,11 +317,10 @@ final class BackendCall extends LocalCopy<BackendCall> implements ResponseListen
             if (retryAfterNanos > 0) {
                 queue.retryAfter(retryAfterNanos, transport.eventNanos());
             }
-            queue.failed(
-                    this,
-                    "the backend answered " + head.code(),
-                    verdict == Verdict.FAILS_FINALLY,
-                    transport.eventNanos());
+            if (decided.pushbackNanos() > 0) {
+                queue.pushBack(this, decided.pushbackNanos(), transport.eventNanos());
+            }
+            queue.failed(this, decided.describeFailure(head), verdict == Verdict.FAILS_FINALLY, transport.eventNanos());
             isForClient = job.isSettled() && job.status() == Status.FAILED;
         }
         if (isForClient && request.awaitsResponse()) {
@@ -367,8 +390,13 @@ final class BackendCall extends LocalCopy<BackendCall> implements ResponseListen
         finish();
     }
 
-    /** Gives up the slot, which also closes the stream. Does nothing if the call has none. */
+    /** Gives up the slot, which also closes the stream. Does nothing if the call has neither. */
     private void finish() {
+        if (withoutSlot) {
+            withoutSlot = false;
+            closeStream();
+            transport.streamsWithoutSlotsChanged(-1);
+        }
         queue.finished(this, transport.eventNanos());
     }
 }

@@ -1,5 +1,6 @@
 package dev.hedgerow.dispatcher.backend;
 
+import dev.hedgerow.config.HttpSettings;
 import dev.hedgerow.core.CancelReach;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.schedule.Copy;
@@ -50,6 +51,7 @@ final class BackendTransport implements WorkerTransport {
     private @Nullable HealthProbe probe;
     private long lastRoundTripNanos;
     private long shortagesSeen = SHORTAGES.get();
+    private int streamsWithoutSlots;
     private boolean up;
     private boolean retired;
     /** Why the backend was last marked down. It is null until it has been, and while it is up. */
@@ -146,6 +148,11 @@ final class BackendTransport implements WorkerTransport {
     }
 
     @Override
+    public boolean hasStreamsWithoutSlots() {
+        return streamsWithoutSlots > 0;
+    }
+
+    @Override
     public long lastRoundTripNanos() {
         return lastRoundTripNanos;
     }
@@ -166,6 +173,23 @@ final class BackendTransport implements WorkerTransport {
 
     Url url() {
         return endpoint.url();
+    }
+
+    /** Whether the user has set so few slots that they are meant as the backend's limit. */
+    boolean hasLimitingSlots() {
+        return endpoint.slots() < HttpSettings.DEFAULT_BACKEND_SLOTS;
+    }
+
+    /** Counts a stream that goes on without a slot, or the end of one. */
+    void streamsWithoutSlotsChanged(int change) {
+        streamsWithoutSlots += change;
+        schedulerDriver.wake();
+    }
+
+    /** The service that a gRPC health check asks about, or null if health is not checked that way. */
+    @Nullable
+    String grpcHealthService() {
+        return endpoint.settings().grpc().healthService();
     }
 
     LocalQueue<BackendCall> queue() {
@@ -223,7 +247,7 @@ final class BackendTransport implements WorkerTransport {
         if (queue.running() > 0) {
             long nowNanos = eventNanos();
             queue.endAbandoned(nowNanos);
-            queue.copies().forEach(call -> call.endDrainIfOverdue(nowNanos));
+            queue.copies().forEach(call -> call.tick(nowNanos));
         }
         long shortages = SHORTAGES.get();
         if (shortages != shortagesSeen) {

@@ -44,6 +44,8 @@ final class ProbeCall implements ConnectListener, ResponseListener {
     private final @Nullable String host;
     private final Listener listener;
     private final long startNanos;
+    /** Set if the path is that of gRPC's health service, whose answer is not in the HTTP status. */
+    private final @Nullable GrpcHealthCheck grpc;
 
     private @Nullable ClientStream stream;
     /** The status of the response, or 0 until its head has come. */
@@ -69,6 +71,8 @@ final class ProbeCall implements ConnectListener, ResponseListener {
         this.path = path;
         this.host = host;
         this.listener = listener;
+        String service = transport.grpcHealthService();
+        grpc = service == null ? null : new GrpcHealthCheck(service);
         startNanos = transport.loop().nowNanos();
     }
 
@@ -115,6 +119,10 @@ final class ProbeCall implements ConnectListener, ResponseListener {
             HttpHeaders headers = new DefaultHttpHeaders()
                     .add("User-Agent", "hedgerow-health")
                     .add("Connection", "close");
+            if (grpc != null) {
+                grpc.send(opened, host, headers, this);
+                return;
+            }
             HttpMethod method = path == null ? HttpMethod.OPTIONS : HttpMethod.GET;
             opened.start(
                     new RequestHead(method, Objects.requireNonNullElse(path, "*"), host, headers, RequestHead.NO_BODY),
@@ -139,7 +147,9 @@ final class ProbeCall implements ConnectListener, ResponseListener {
 
     @Override
     public void onHead(ResponseHead head) {
-        if (head.isRelayable()) {
+        if (grpc != null) {
+            grpc.onHead(head);
+        } else if (head.isRelayable()) {
             status = head.code();
             long leftNanos = startNanos + BODY_DEADLINE_NANOS - transport.loop().nowNanos();
             transport.loop().later(this::reportStatus, leftNanos);
@@ -150,12 +160,20 @@ final class ProbeCall implements ConnectListener, ResponseListener {
 
     @Override
     public void onData(ByteBuf data) {
+        if (grpc != null) {
+            grpc.onData(data);
+        }
         data.release();
     }
 
     @Override
     public void onEnd(HttpHeaders trailers) {
-        reportStatus();
+        if (grpc == null) {
+            reportStatus();
+        } else {
+            String fault = grpc.fault(trailers);
+            report(fault == null, Objects.requireNonNullElse(fault, ""));
+        }
     }
 
     @Override

@@ -152,8 +152,11 @@ public final class WorkerPool {
         return numbers.isEmpty() ? null : new Terms(terms.need(), numbers, terms.route());
     }
 
-    /** Takes a job. Its owner hears of the outcome only after this returns, also if the job is rejected. */
-    public Job submit(JobRequest request, int kind, JobOwner owner) {
+    /**
+     * Takes a job. Its owner hears of the outcome only after this returns, also if the job is rejected. A job that {@code
+     * isUploading} gets no further copy until {@link #requestEnded}.
+     */
+    public Job submit(JobRequest request, int kind, boolean isUploading, JobOwner owner) {
         workers.jobArrived(request.key());
         payloadBytes += request.payload().length();
         boolean mayShed = !draining;
@@ -165,18 +168,18 @@ public final class WorkerPool {
                     draining ? "the dispatcher is shutting down" : "the dispatcher has no memory left for payloads";
             return scheduler.reject(request, owner, reason, driver.wake());
         }
-        return scheduler.submit(request, kind, owner, driver.wake());
+        return scheduler.submit(request, kind, isUploading, owner, driver.wake());
     }
 
     /** Takes a job that only the workers of these names may serve, or any worker if there are no names. */
     public Job submit(JobRequest request, List<String> workerNames, JobOwner owner) {
         if (workerNames.isEmpty()) {
-            return submit(request, Job.COMMON_KIND, owner);
+            return submit(request, Job.COMMON_KIND, false, owner);
         }
         int ownNeed = request.terms().need();
         String refusal = workers.names().refusal(workerNames, ownNeed == Terms.POLICY_NEED ? need : ownNeed);
         if (refusal == null) {
-            return submit(request.withWorkers(workers.names().numbersOf(workerNames)), Job.COMMON_KIND, owner);
+            return submit(request.withWorkers(workers.names().numbersOf(workerNames)), Job.COMMON_KIND, false, owner);
         }
         payloadBytes += request.payload().length();
         return scheduler.reject(request, owner, refusal, driver.wake());
@@ -197,9 +200,20 @@ public final class WorkerPool {
         scheduler.reject(job, reason, driver.wake());
     }
 
-    /** Gives an open job its whole timeout again. */
-    public void restartTimeout(Job job) {
-        scheduler.restartTimeout(job, driver.wake());
+    /** Moves the time at which an open job times out. */
+    public void setDeadline(Job job, long atNanos) {
+        driver.wake();
+        scheduler.setDeadline(job, atNanos);
+    }
+
+    /** Reports that the job's client has sent the whole request. */
+    public void requestEnded(Job job) {
+        scheduler.requestEnded(job, driver.wake());
+    }
+
+    /** Leaves the job with the copy that it has, as {@link Scheduler#commit} does. */
+    public void commit(Job job) {
+        scheduler.commit(job, driver.wake());
     }
 
     /** Asks for a step. A frontend calls it when it may have become idle, because a drain is checked after each step. */

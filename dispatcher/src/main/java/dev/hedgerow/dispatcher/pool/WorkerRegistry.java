@@ -141,7 +141,8 @@ final class WorkerRegistry {
     }
 
     boolean holdsNoCopies(PoolMember member) {
-        return scheduler.fleet().worker(member.number()).copyCount() == 0;
+        return scheduler.fleet().worker(member.number()).copyCount() == 0
+                && !member.transport().hasStreamsWithoutSlots();
     }
 
     /** Lets one of the candidates serve as the endpoint, if it can, and takes it out of their list. */

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.hedgerow.config.HttpSettings;
 import dev.hedgerow.core.JobRequest;
+import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Outcome;
 import dev.hedgerow.core.Payload;
 import dev.hedgerow.core.Terms;
@@ -18,6 +19,7 @@ import dev.hedgerow.http.RequestHead;
 import dev.hedgerow.http.ServerStream;
 import dev.hedgerow.http.StreamFailure;
 import dev.hedgerow.http.StreamListener;
+import dev.hedgerow.wire.GrpcStatus;
 import io.netty.buffer.ByteBuf;
 import io.netty.handler.codec.http.HttpHeaders;
 import io.netty.handler.codec.http.HttpResponseStatus;
@@ -55,7 +57,10 @@ abstract class JobExchange extends IntrusiveList.Node<JobExchange> implements St
         this.client = client;
         this.head = head;
         this.route = route;
-        body = new RequestBody(context.bodyMemory(), client);
+        body = new RequestBody(
+                context.bodyMemory(),
+                context.settings().replayLimitBytes(),
+                () -> refuse(RefusedRequestException.noMemory()));
         requestedDraws = ProxyHeaders.take(head.headers(), ProxyHeaders.JOB);
     }
 
@@ -70,6 +75,42 @@ abstract class JobExchange extends IntrusiveList.Node<JobExchange> implements St
 
     /** Describes one of the job's copies for the access log. */
     abstract AccessRecord.CopyEntry describe(Copy copy);
+
+    /** Counts the request, and returns its kind. */
+    int kind(RequestKinds kinds, long nowNanos) {
+        return kinds.kindOf(route.terms().route(), head.method().name(), head.target(), nowNanos);
+    }
+
+    /** The timeout of the job's request. */
+    long timeoutNanos() {
+        return context.settings().timeoutNanos();
+    }
+
+    /** Returns when the job times out, if nothing more comes from its client after now. */
+    long deadlineNanos(long nowNanos) {
+        return Nanos.plus(nowNanos, timeoutNanos());
+    }
+
+    /** Is called for each part of the body, and for its end, once there is a job. */
+    void uploadProgressed() {
+        context.pool().setDeadline(job(), deadlineNanos(context.nowNanos()));
+    }
+
+    /** Gives up on a request that turns out to be unacceptable, and tells its client why. */
+    void refuse(RefusedRequestException refusal) {
+        client.refuse(refusal);
+    }
+
+    /** The status with which a gRPC call has ended. It is null for any other request. */
+    @Nullable
+    GrpcStatus grpcStatus() {
+        return null;
+    }
+
+    /** Whether the job's times show the pace of a stream, and not how long a backend takes to answer. */
+    boolean isStream() {
+        return false;
+    }
 
     @Override
     public final void onData(ByteBuf data) {
@@ -122,7 +163,7 @@ abstract class JobExchange extends IntrusiveList.Node<JobExchange> implements St
     }
 
     @Override
-    public final void retired(Job retired) {
+    public void retired(Job retired) {
         body.release();
         context.log(this);
     }
@@ -154,9 +195,10 @@ abstract class JobExchange extends IntrusiveList.Node<JobExchange> implements St
         return head.hasBody() && context.bodyMemory().isExceeded();
     }
 
-    /** Submits the job. Only a synthetic worker process has a use for a size, so {@code sized} says whether to read one. */
-    final void submit(boolean repeatable, Terms terms, Payload payload, boolean sized) throws RefusedRequestException {
-        long timeoutNanos = context.settings().timeoutNanos();
+    /** Makes the job's request. Only a synthetic worker process has a use for a size, so {@code sized} says whether to read one. */
+    final JobRequest jobRequest(boolean repeatable, Terms terms, Payload payload, boolean sized)
+            throws RefusedRequestException {
+        long timeoutNanos = timeoutNanos();
         JobRequest request;
         if (requestedDraws == null) {
             request = new JobRequest(context.nextKey(), 1, timeoutNanos, repeatable, payload, terms);
@@ -172,7 +214,13 @@ abstract class JobExchange extends IntrusiveList.Node<JobExchange> implements St
                         HttpResponseStatus.BAD_REQUEST, "write Hedgerow-Job as SEED,GENERATOR,JOB,SIZE");
             }
         }
-        job = context.submit(request, this);
+        return request;
+    }
+
+    /** Submits the job. If it {@code isUploading}, the pool must be told when its request has ended. */
+    final void submit(JobRequest request, boolean isUploading) {
+        job = context.submit(request, isUploading, this);
+        context.pool().setDeadline(job, deadlineNanos(job.arrivalNanos()));
     }
 
     /** Records the status of the response that is about to be written. */
@@ -191,7 +239,7 @@ abstract class JobExchange extends IntrusiveList.Node<JobExchange> implements St
                 outcome.reason());
     }
 
-    final void respondWithError(HttpResponseStatus error, String reason) {
+    void respondWithError(HttpResponseStatus error, String reason) {
         setStatus(error);
         LocalReply.error(client, error, reason, copiesRun());
     }
@@ -219,6 +267,8 @@ abstract class JobExchange extends IntrusiveList.Node<JobExchange> implements St
                 head.path(),
                 route.path(),
                 status,
+                grpcStatus(),
+                isStream(),
                 retired.status(),
                 retired.isControl(),
                 retired.settledNanos() - retired.arrivalNanos(),
@@ -231,11 +281,11 @@ abstract class JobExchange extends IntrusiveList.Node<JobExchange> implements St
             if (job == null) {
                 submitIfReady();
             } else {
-                context.pool().restartTimeout(job);
+                uploadProgressed();
             }
             updateUploadPause();
         } catch (RefusedRequestException refusal) {
-            client.refuse(refusal);
+            refuse(refusal);
         }
     }
 }

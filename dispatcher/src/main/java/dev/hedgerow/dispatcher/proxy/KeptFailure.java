@@ -2,6 +2,7 @@ package dev.hedgerow.dispatcher.proxy;
 
 import dev.hedgerow.http.ResponseHead;
 import dev.hedgerow.wire.BufferBudget;
+import io.netty.handler.codec.http.HttpHeaders;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -10,10 +11,12 @@ import org.jspecify.annotations.Nullable;
  */
 final class KeptFailure implements BufferBudget.Holder {
     private final ResponseHead head;
+    private final HttpHeaders trailers;
     private final BufferBudget.Account account;
     private byte @Nullable [] body;
 
-    KeptFailure(BufferBudget buffers, ResponseHead head, byte[] body) {
+    KeptFailure(BufferBudget buffers, ResponseHead head, byte[] body, HttpHeaders trailers) {
+        this.trailers = trailers;
         this.head = head;
         this.body = body;
         account = buffers.open(this);
@@ -21,6 +24,10 @@ final class KeptFailure implements BufferBudget.Holder {
 
     ResponseHead head() {
         return head;
+    }
+
+    HttpHeaders trailers() {
+        return trailers;
     }
 
     /** Stops keeping the body, and returns it. Returns null if it has been given up. */

@@ -5,9 +5,7 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import dev.hedgerow.http.RefusedRequestException;
 import dev.hedgerow.http.RequestHead;
 import dev.hedgerow.http.ServerStream;
-import dev.hedgerow.http.StreamFailure;
 import dev.hedgerow.http.StreamListener;
-import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import io.netty.handler.codec.http.HttpHeaders;
 import io.netty.handler.codec.http.HttpMethod;
@@ -44,21 +42,13 @@ final class MaxForwards {
         if (head.hasBody()) {
             respond(client, head);
         }
-        return new StreamListener() {
-            @Override
-            public void onData(ByteBuf data) {
-                data.release();
-            }
-
+        return new DiscardingListener() {
             @Override
             public void onEnd(HttpHeaders trailers) {
                 if (!head.hasBody()) {
                     respond(client, head);
                 }
             }
-
-            @Override
-            public void onReset(StreamFailure failure) {}
         };
     }
 

@@ -1,5 +1,6 @@
 package dev.hedgerow.dispatcher.proxy;
 
+import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Outcome;
 import dev.hedgerow.core.Payload;
 import dev.hedgerow.core.Status;
@@ -34,7 +35,7 @@ final class PayloadExchange extends JobExchange {
         if (body.isComplete()) {
             Payload payload = body.toPayload();
             body.release();
-            submit(route.isRepeatable(), route.terms(), payload, true);
+            submit(jobRequest(route.isRepeatable(), route.terms(), payload, true), false);
         }
     }
 
@@ -50,7 +51,7 @@ final class PayloadExchange extends JobExchange {
 
     @Override
     AccessRecord.CopyEntry describe(Copy copy) {
-        return AccessRecord.CopyEntry.of(copy, "worker " + copy.worker().number(), 0, 0);
+        return AccessRecord.CopyEntry.of(copy, "worker " + copy.worker().number(), 0, Nanos.NEVER);
     }
 
     private static void requireFits(long bytes) throws RefusedRequestException {

@@ -5,6 +5,7 @@ import dev.hedgerow.http.RequestHead;
 import dev.hedgerow.http.ResponseHead;
 import dev.hedgerow.http.StreamListener;
 import dev.hedgerow.http.TunnelStream;
+import io.netty.handler.codec.http.HttpHeaders;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -18,8 +19,20 @@ public interface ProxiedRequest {
     /** Returns the head to send for the copy with this number. It is valid until the next call. */
     RequestHead headFor(int copyNumber);
 
-    /** Sends the body on a stream that has been started. A body that is still arriving goes on flowing into that stream. */
-    void sendBody(ProxiedCopy attempt, HttpStream backend);
+    /**
+     * Sends the body from its start, on a stream that has been started. A body that is still arriving goes on flowing into that
+     * stream.
+     *
+     * @param mayBeRefused whether the backend can turn the stream away unprocessed, so that the body is worth keeping even
+     *     for a request that runs once
+     */
+    void sendBody(ProxiedCopy attempt, HttpStream backend, boolean mayBeRefused);
+
+    /** Stops the body from flowing into a stream that is over. */
+    void stopSendingBody(HttpStream backend);
+
+    /** Whether all of the body so far is still held, so that {@link #sendBody} may be called again. */
+    boolean isBodyReplayable();
 
     /** Whether the request asks to switch to the WebSocket protocol, so that a 101 may answer it. */
     boolean isWebSocket();
@@ -38,7 +51,15 @@ public interface ProxiedRequest {
     void releaseBody();
 
     /** Returns the judge for one copy's response. */
-    ResponseJudge newJudge();
+    ResponseJudge newJudge(ProxiedCopy attempt);
+
+    /** Is told of a response's head that its judge has left undecided. */
+    default void headUndecided(ResponseHead head) {}
+
+    /** Whether the response may be a stream that stays open for hours while its backend does no work for it. */
+    default boolean mayStayOpen() {
+        return false;
+    }
 
     /** Whether the client is still there, and has not been sent the head of a response. */
     boolean awaitsResponse();
@@ -53,5 +74,5 @@ public interface ProxiedRequest {
     void relayUpgrade(ResponseHead head, TunnelStream backend);
 
     /** Keeps a whole failed response, which the client gets if the job's other copies end with no response at all. */
-    void keepFailedResponse(ResponseHead head, byte[] body);
+    void keepFailedResponse(ResponseHead head, byte[] body, HttpHeaders trailers);
 }

@@ -4,6 +4,7 @@ import dev.hedgerow.config.HttpSettings;
 import dev.hedgerow.config.Scenario;
 import dev.hedgerow.core.JobRequest;
 import dev.hedgerow.core.Nanos;
+import dev.hedgerow.core.collect.DeadlineHeap;
 import dev.hedgerow.core.collect.IntrusiveList;
 import dev.hedgerow.core.draw.DrawKey;
 import dev.hedgerow.core.schedule.Job;
@@ -36,6 +37,8 @@ public final class ProxyContext {
     private final RequestKinds kinds;
     /** The exchanges whose jobs have not been replied to. */
     private final IntrusiveList<JobExchange> unanswered = new IntrusiveList<>();
+    /** The gRPC calls that have a deadline and whose responses have begun. Their jobs' timeouts no longer end them. */
+    private final DeadlineHeap<GrpcExchange> grpcDeadlines = new DeadlineHeap<>();
 
     private long jobCount;
 
@@ -57,13 +60,26 @@ public final class ProxyContext {
         bodyMemory = new RequestBody.MemoryBudget(heldBodyBytes, loop.buffers());
     }
 
-    /** Starts the timer that rejects jobs for which no worker is up. Any thread may call it. */
+    /** Starts the timer that rejects jobs for which no worker is up, and ends streams at their deadlines. Any thread may call it. */
     public void start() {
         scheduleCheck();
     }
 
     WorkerPool pool() {
         return pool;
+    }
+
+    long nowNanos() {
+        return loop.nowNanos();
+    }
+
+    /** Runs the task after the events in hand. */
+    void soon(Runnable task) {
+        loop.executeUnlessClosed(task);
+    }
+
+    DeadlineHeap<GrpcExchange> grpcDeadlines() {
+        return grpcDeadlines;
     }
 
     HttpSettings settings() {
@@ -88,11 +104,9 @@ public final class ProxyContext {
     }
 
     /** Submits the exchange's job. The exchange must unlink itself when it is replied to. */
-    Job submit(JobRequest request, JobExchange exchange) {
+    Job submit(JobRequest request, boolean isUploading, JobExchange exchange) {
         unanswered.add(exchange);
-        String method = exchange.head.method().name();
-        int kind = kinds.kindOf(request.terms().route(), method, exchange.head.target(), loop.nowNanos());
-        return pool.submit(request, kind, exchange);
+        return pool.submit(request, exchange.kind(kinds, loop.nowNanos()), isUploading, exchange);
     }
 
     /** Writes a retired job to the access log, if there is one. */
@@ -129,10 +143,20 @@ public final class ProxyContext {
                 }
             }
         }
+    }
+
+    private void check() {
+        rejectJobsWithoutWorkers();
+        long nowNanos = loop.nowNanos();
+        for (GrpcExchange call = grpcDeadlines.pollDue(nowNanos);
+                call != null;
+                call = grpcDeadlines.pollDue(nowNanos)) {
+            call.deadlinePassed();
+        }
         scheduleCheck();
     }
 
     private void scheduleCheck() {
-        loop.later(this::rejectJobsWithoutWorkers, CHECK_INTERVAL_NANOS);
+        loop.later(this::check, CHECK_INTERVAL_NANOS);
     }
 }

@@ -3,6 +3,7 @@ package dev.hedgerow.dispatcher.proxy;
 import dev.hedgerow.core.Outcome;
 import dev.hedgerow.core.Payload;
 import dev.hedgerow.core.Status;
+import dev.hedgerow.core.Terms;
 import dev.hedgerow.core.schedule.Copy;
 import dev.hedgerow.dispatcher.accesslog.AccessRecord;
 import dev.hedgerow.http.HopByHopHeaders;
@@ -15,8 +16,8 @@ import dev.hedgerow.http.StreamListener;
 import dev.hedgerow.http.StreamRelay;
 import dev.hedgerow.http.TunnelStream;
 import io.netty.buffer.Unpooled;
-import io.netty.handler.codec.http.EmptyHttpHeaders;
 import io.netty.handler.codec.http.HttpHeaderNames;
+import io.netty.handler.codec.http.HttpHeaders;
 import io.netty.handler.codec.http.HttpResponseStatus;
 import java.util.ArrayList;
 import java.util.List;
@@ -26,7 +27,7 @@ import org.jspecify.annotations.Nullable;
  * An HTTP request that is served by backends. Each copy sends the request as it stands, and the client gets one copy's
  * response.
  */
-final class ProxyExchange extends JobExchange implements ProxiedRequest {
+class ProxyExchange extends JobExchange implements ProxiedRequest {
     /** One for each copy, in order of launch. */
     private final List<ProxiedCopy> attempts = new ArrayList<>(2);
 
@@ -48,23 +49,54 @@ final class ProxyExchange extends JobExchange implements ProxiedRequest {
         affinity = ConnectionAffinity.of(head, client);
     }
 
-    /** Submits the job now if its body is to be streamed to one backend. A body that may be sent twice is awaited. */
+    /**
+     * Submits the job now if its body is to be streamed to one backend, or may not end until the response has begun. Any other
+     * body is awaited, so that a slow client holds no slot.
+     */
     @Override
     void begin() throws RefusedRequestException {
-        if (head.hasBody()
-                && (!mayRunTwice() || head.bodyLength() > context.settings().replayLimitBytes())) {
-            submit(false);
+        boolean repeatable =
+                mayRunTwice() && head.bodyLength() <= context.settings().replayLimitBytes();
+        if (head.hasBody() && (!repeatable || mayAwaitResponseMidRequest())) {
+            submit(repeatable, mayAwaitResponseMidRequest());
         }
+    }
+
+    /** Whether the client may wait for the response before it ends its request, as HTTP/2 lets a stream do. */
+    boolean mayAwaitResponseMidRequest() {
+        return head.bodyLength() == RequestHead.UNKNOWN_LENGTH && head.version().equals("2");
+    }
+
+    /** Which backends may serve the job, and its route. */
+    Terms terms() {
+        return affinity == null ? route.terms() : affinity.pin(route.terms());
     }
 
     /** Submits the job when its body is complete, or as one that runs once when the body turns out too large to keep. */
     @Override
     void submitIfReady() throws RefusedRequestException {
         if (lacksBodyMemory() || body.heldBytes() > context.settings().replayLimitBytes()) {
-            submit(false);
+            submit(false, false);
         } else if (body.isComplete()) {
-            submit(mayRunTwice());
+            submit(mayRunTwice(), false);
         }
+    }
+
+    /** Commits the job to its one copy when its body can be kept no longer, and allows others when the body has ended. */
+    @Override
+    void uploadProgressed() {
+        super.uploadProgressed();
+        if (job().isRepeatable() && !body.mayBeKept()) {
+            context.pool().commit(job());
+        }
+        if (body.isComplete()) {
+            context.pool().requestEnded(job());
+        }
+    }
+
+    @Override
+    boolean isStream() {
+        return job().isUploading() && job().status() == Status.COMPLETED;
     }
 
     @Override
@@ -79,8 +111,10 @@ final class ProxyExchange extends JobExchange implements ProxiedRequest {
                     outcome.reason());
         } else if (failure != null && failureBody != null) {
             writeHead(failure.head());
-            client.write(Unpooled.wrappedBuffer(failureBody));
-            client.end(EmptyHttpHeaders.INSTANCE);
+            if (failureBody.length > 0) {
+                responseBody().write(Unpooled.wrappedBuffer(failureBody));
+            }
+            responseBody().end(failure.trailers());
         } else {
             respondWithError(outcome);
         }
@@ -89,7 +123,7 @@ final class ProxyExchange extends JobExchange implements ProxiedRequest {
     @Override
     AccessRecord.CopyEntry describe(Copy copy) {
         ProxiedCopy attempt = attemptOf(copy);
-        return AccessRecord.CopyEntry.of(copy, attempt.backendOrigin(), attempt.status(), attempt.timeToHeadNanos());
+        return AccessRecord.CopyEntry.of(copy, attempt.backendOrigin(), attempt.status(), attempt.timeToVerdictNanos());
     }
 
     @Override
@@ -105,8 +139,12 @@ final class ProxyExchange extends JobExchange implements ProxiedRequest {
         releaseLastFailure();
         leaveActiveAttempt();
         if (cancelsOnClientClose()) {
-            attempts.forEach(ProxiedCopy::abandon);
+            abandonAttempts();
         }
+    }
+
+    final void abandonAttempts() {
+        attempts.forEach(ProxiedCopy::abandon);
     }
 
     @Override
@@ -121,12 +159,26 @@ final class ProxyExchange extends JobExchange implements ProxiedRequest {
     }
 
     @Override
-    public void sendBody(ProxiedCopy attempt, HttpStream backend) {
-        body.sendTo(backend);
+    public void sendBody(ProxiedCopy attempt, HttpStream backend, boolean mayBeRefused) {
+        body.sendTo(backend, mayBeRefused || job().isRepeatable());
         if (!body.isComplete()) {
             activeAttempt = attempt;
             updateUploadPause();
         }
+    }
+
+    @Override
+    public void stopSendingBody(HttpStream backend) {
+        body.stopSendingTo(backend);
+        if (job().isUploading() && !isSettled()) {
+            // The scheduler may be the caller here, and a client that is resumed may deliver data at once.
+            context.soon(this::updateUploadPause);
+        }
+    }
+
+    @Override
+    public boolean isBodyReplayable() {
+        return body.isWhole();
     }
 
     @Override
@@ -150,7 +202,7 @@ final class ProxyExchange extends JobExchange implements ProxiedRequest {
     }
 
     @Override
-    public ResponseJudge newJudge() {
+    public ResponseJudge newJudge(ProxiedCopy attempt) {
         return route.judges().get();
     }
 
@@ -176,8 +228,9 @@ final class ProxyExchange extends JobExchange implements ProxiedRequest {
     public StreamListener relayResponse(ProxiedCopy attempt, ResponseHead response, HttpStream backend) {
         activeAttempt = attempt;
         responseSource = backend;
+        body.stopKeeping();
         writeHead(response);
-        return new StreamRelay(backend, client);
+        return new StreamRelay(backend, responseBody());
     }
 
     @Override
@@ -187,15 +240,30 @@ final class ProxyExchange extends JobExchange implements ProxiedRequest {
     }
 
     @Override
-    public void keepFailedResponse(ResponseHead response, byte[] bytes) {
+    public void keepFailedResponse(ResponseHead response, byte[] bytes, HttpHeaders trailers) {
         if (awaitsResponse()) {
             releaseLastFailure();
-            lastFailure = new KeptFailure(context.buffers(), response, bytes);
+            lastFailure = new KeptFailure(context.buffers(), response, bytes, trailers);
         }
     }
 
-    private void submit(boolean repeatable) throws RefusedRequestException {
-        submit(repeatable, affinity == null ? route.terms() : affinity.pin(route.terms()), Payload.EMPTY, false);
+    /** Writes the head of the backend's response that the client is to get. */
+    void sendHead(ResponseHead response) {
+        ProxyHeaders.prepareResponse(response, copiesRun());
+        client.writeHead(response);
+    }
+
+    /** Where the rest of that response is written. */
+    HttpStream responseBody() {
+        return client;
+    }
+
+    final ProxiedCopy attemptOf(Copy copy) {
+        return attempts.get(copy.number() - 1);
+    }
+
+    private void submit(boolean repeatable, boolean isUploading) throws RefusedRequestException {
+        submit(jobRequest(repeatable, terms(), Payload.EMPTY, false), isUploading);
     }
 
     private boolean mayRunTwice() {
@@ -211,15 +279,10 @@ final class ProxyExchange extends JobExchange implements ProxiedRequest {
         return true;
     }
 
-    private ProxiedCopy attemptOf(Copy copy) {
-        return attempts.get(copy.number() - 1);
-    }
-
     private void writeHead(ResponseHead response) {
         releaseLastFailure();
         setStatus(response.status());
-        ProxyHeaders.prepareResponse(response, copiesRun());
-        client.writeHead(response);
+        sendHead(response);
     }
 
     /** Stops keeping a failed response, and returns its body if there still is one. */

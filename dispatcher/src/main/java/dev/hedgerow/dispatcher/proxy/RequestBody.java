@@ -2,8 +2,6 @@ package dev.hedgerow.dispatcher.proxy;
 
 import dev.hedgerow.core.Payload;
 import dev.hedgerow.http.HttpStream;
-import dev.hedgerow.http.RefusedRequestException;
-import dev.hedgerow.http.ServerStream;
 import dev.hedgerow.wire.BufferBudget;
 import dev.hedgerow.wire.ThrottledLog;
 import io.netty.buffer.ByteBuf;
@@ -12,8 +10,8 @@ import io.netty.handler.codec.http.HttpHeaders;
 import org.jspecify.annotations.Nullable;
 
 /**
- * A request's body. What arrives before there is a stream to send it on is held. A body that is complete by then can be
- * sent any number of times, and any other goes on flowing into that one stream.
+ * A request's body. What arrives before there is a stream to send it on is held. A body that is still arriving then flows
+ * into that one stream, and may be kept as well, up to the replay limit. While all of it is held, it can be sent again.
  */
 final class RequestBody {
     /**
@@ -49,7 +47,8 @@ final class RequestBody {
     private static final int READ_AHEAD_BYTES = 64 << 10;
 
     private final MemoryBudget memory;
-    private final ServerStream client;
+    private final int replayLimitBytes;
+    private final Runnable onShed;
 
     private ByteBuf held = Unpooled.EMPTY_BUFFER;
     /** Null until the body is complete. */
@@ -59,11 +58,16 @@ final class RequestBody {
     /** Set while anything is held. */
     private BufferBudget.@Nullable Account account;
 
+    /** Whether all that has come is held. */
+    private boolean whole = true;
+
     private boolean sent;
     private boolean released;
 
-    RequestBody(MemoryBudget memory, ServerStream client) {
-        this.client = client;
+    /** Makes an empty body. If the bound on all buffers needs its memory, {@code onShed} runs and must refuse the request. */
+    RequestBody(MemoryBudget memory, int replayLimitBytes, Runnable onShed) {
+        this.replayLimitBytes = replayLimitBytes;
+        this.onShed = onShed;
         this.memory = memory;
     }
 
@@ -75,25 +79,41 @@ final class RequestBody {
         return held.readableBytes();
     }
 
-    /** Whether a streamed body has somewhere to put more. */
+    /** Whether all that has come is held, so that it can be sent from its start. */
+    boolean isWhole() {
+        return whole;
+    }
+
+    /** Whether the body is whole, and within both the replay limit and the memory for bodies. */
+    boolean mayBeKept() {
+        return whole && heldBytes() <= replayLimitBytes && !(held.isReadable() && memory.isExceeded());
+    }
+
+    /** Whether a streamed body has somewhere to put more. One that is to be sent again is read for as long as it may be kept. */
     boolean hasRoom() {
         if (destination != null) {
             return destination.isWritable();
         }
-        return heldBytes() < READ_AHEAD_BYTES && !memory.isExceeded() && !memory.buffers.isTight();
+        return (sent ? mayBeKept() : heldBytes() < READ_AHEAD_BYTES)
+                && !memory.isExceeded()
+                && !memory.buffers.isTight();
     }
 
     /** Holds or sends the next part of the body, and takes ownership of the buffer. */
     void add(ByteBuf data) {
-        if (destination != null) {
-            destination.write(data);
-            destination.flush();
-            return;
-        }
-        if (!released) {
+        if (whole && !released) {
             hold(data);
         }
-        data.release();
+        if (destination == null) {
+            data.release();
+            return;
+        }
+        HttpStream stream = destination;
+        if (!mayBeKept()) {
+            stopKeeping();
+        }
+        stream.write(data);
+        stream.flush();
     }
 
     void end(HttpHeaders lastFields) {
@@ -104,20 +124,43 @@ final class RequestBody {
     }
 
     /**
-     * Sends what is held, and flushes. If the body is not complete, the rest follows on this stream and nothing stays
-     * held.
+     * Sends the body from its start, and flushes. If it is not complete, the rest follows on this stream.
+     *
+     * @param keep whether to go on holding a body that is not complete
+     * @throws IllegalStateException unless the body {@linkplain #isWhole is whole}
      */
-    void sendTo(HttpStream stream) {
+    void sendTo(HttpStream stream, boolean keep) {
+        if (!whole) {
+            throw new IllegalStateException("the start of the body is no longer held");
+        }
         sent = true;
         if (held.isReadable()) {
-            stream.write(held.retainedDuplicate());
+            // A buffer that may yet grow, and so move, must not be shared with a write.
+            stream.write(trailers == null && keep ? held.copy() : held.retainedDuplicate());
         }
         if (trailers != null) {
             stream.end(trailers);
-        } else {
-            stream.flush();
+            return;
+        }
+        destination = stream;
+        if (!keep) {
+            stopKeeping();
+        }
+        stream.flush();
+    }
+
+    /** Stops the flow into this stream, if that is where the body flows. */
+    void stopSendingTo(HttpStream stream) {
+        if (stream.equals(destination)) {
+            destination = null;
+        }
+    }
+
+    /** Frees what is held of a body that is flowing into a stream, because it will not be sent again. */
+    void stopKeeping() {
+        if (destination != null && trailers == null) {
+            whole = false;
             dropHeld();
-            destination = stream;
         }
     }
 
@@ -139,7 +182,7 @@ final class RequestBody {
             held = data.alloc().ioBuffer(data.readableBytes());
             account = memory.buffers.open(new HeldBytes());
         }
-        held.writeBytes(data);
+        held.writeBytes(data, data.readerIndex(), data.readableBytes());
         memory.add(held.capacity() - capacityBefore);
     }
 
@@ -166,7 +209,7 @@ final class RequestBody {
             if (sent) {
                 return false;
             }
-            client.refuse(RefusedRequestException.noMemory());
+            onShed.run();
             return true;
         }
     }

@@ -1,6 +1,7 @@
 package dev.hedgerow.dispatcher.proxy;
 
 import dev.hedgerow.core.kind.KindTable;
+import dev.hedgerow.core.kind.NameHash;
 import dev.hedgerow.core.schedule.Job;
 
 /**
@@ -8,6 +9,8 @@ import dev.hedgerow.core.schedule.Job;
  * that, twenty tenants would split a busy endpoint into twenty quiet shapes, which would share a kind with a slow endpoint.
  */
 final class RequestKinds {
+    private static final int MAX_METHOD_CHARS = 512;
+
     private final KindTable table;
     private final PathShapes shapes = new PathShapes(PathShapes.Detail.FINE);
     private final PathShapes groups = new PathShapes(PathShapes.Detail.COARSE);
@@ -22,5 +25,11 @@ final class RequestKinds {
         // Groups learn from every request. Among those without a kind, the first few tenants would seem to dominate.
         long group = groups.shapeOf(method, target, nowNanos);
         return kind != Job.COMMON_KIND ? kind : table.kindOfGroup(route, group);
+    }
+
+    /** Counts a gRPC call, and returns its kind on this route. Its path is its method's name, and holds no ids. */
+    int kindOfMethod(int route, String path, long nowNanos) {
+        long name = NameHash.extend(0, path, 0, Math.min(path.length(), MAX_METHOD_CHARS));
+        return table.kindOfExactName(route, name, nowNanos);
     }
 }

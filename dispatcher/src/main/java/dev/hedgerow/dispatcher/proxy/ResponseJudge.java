@@ -1,5 +1,6 @@
 package dev.hedgerow.dispatcher.proxy;
 
+import dev.hedgerow.core.Nanos;
 import dev.hedgerow.http.ResponseHead;
 import io.netty.buffer.ByteBuf;
 import io.netty.handler.codec.http.HttpHeaders;
@@ -31,8 +32,23 @@ public interface ResponseJudge {
         return Verdict.UNDECIDED;
     }
 
+    /** Is asked about ten times a second while the response is undecided, in case it should wait no longer. */
+    default Verdict onQuiet(long sinceHeadNanos) {
+        return Verdict.UNDECIDED;
+    }
+
     /** Looks at the trailers, which may be empty, when the response has ended. */
     default Verdict onEnd(HttpHeaders trailers) {
         return Verdict.UNDECIDED;
+    }
+
+    /** For how long a response that has failed asks that its job get no further copy. It may be {@link Nanos#NEVER}. */
+    default long pushbackNanos() {
+        return 0;
+    }
+
+    /** Says what a response that has failed answered. */
+    default String describeFailure(ResponseHead head) {
+        return "the backend answered " + head.code();
     }
 }

@@ -1,5 +1,6 @@
 package dev.hedgerow.dispatcher.proxy;
 
+import dev.hedgerow.config.FailureRules;
 import dev.hedgerow.config.HttpRoute;
 import dev.hedgerow.config.HttpSettings;
 import dev.hedgerow.core.Terms;
@@ -23,9 +24,11 @@ final class Router {
      * @param terms carries the route's number to the scheduler
      * @param path the route's own path, or empty if none matches
      * @param isRepeatable whether the request may run twice
-     * @param judges gives the judge for each copy's response
+     * @param judges gives the judge for each copy's response, unless the request is a gRPC call
+     * @param failsOn the responses that the route counts as failures
      */
-    record Match(Terms terms, String path, boolean isRepeatable, Supplier<ResponseJudge> judges) {}
+    record Match(
+            Terms terms, String path, boolean isRepeatable, Supplier<ResponseJudge> judges, FailureRules failsOn) {}
 
     private final HttpSettings settings;
     private final Supplier<ResponseJudge> judges;
@@ -50,7 +53,7 @@ final class Router {
         if (!terms.isEmpty()) {
             String path = decodedPath(request.path());
             if (path == null) {
-                return new Match(Terms.NONE, "", false, judges);
+                return new Match(Terms.NONE, "", false, judges, FailureRules.DEFAULT);
             }
             for (int index = 0; index < terms.size(); index++) {
                 HttpRoute route = settings.routes().get(index);
@@ -59,11 +62,12 @@ final class Router {
                             terms.get(index),
                             route.path(),
                             !request.webSocket() && route.replicate().orElse(byDefault),
-                            judges);
+                            judges,
+                            route.failsOn());
                 }
             }
         }
-        return new Match(Terms.NONE, "", !request.webSocket() && byDefault, judges);
+        return new Match(Terms.NONE, "", !request.webSocket() && byDefault, judges, FailureRules.DEFAULT);
     }
 
     private static boolean isSafe(HttpMethod method) {

@@ -60,6 +60,11 @@ public interface WorkerTransport {
     /** The copies that wait for one of the worker's slots. A worker process counts those of all its dispatchers. */
     int queuedCopies();
 
+    /** Whether responses are still being relayed whose copies have been released. A removed worker finishes those too. */
+    default boolean hasStreamsWithoutSlots() {
+        return false;
+    }
+
     /** How long the last answered probe took. */
     long lastRoundTripNanos();
 

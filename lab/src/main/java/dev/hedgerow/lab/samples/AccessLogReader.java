@@ -62,6 +62,10 @@ final class AccessLogReader {
     }
 
     private void addJob(JsonNode job, long line) {
+        if (job.path("stream").asBoolean()) {
+            allJobs.omitted().addLeftOut("Streams, whose times show the pace of their clients or their events,");
+            return;
+        }
         List<JsonNode> copies = job.path("copies")
                 .valueStream()
                 .filter(AccessLogReader::hasServiceTime)
@@ -69,6 +73,7 @@ final class AccessLogReader {
         JsonNode first = copies.isEmpty() ? MissingNode.getInstance() : copies.get(0);
         LoggedRequest row = new LoggedRequest(line, first.path("duration_ms").asText(), field -> switch (field) {
             case STATUS -> job.path("status").asText();
+            case GRPC_STATUS -> job.path("grpc_status").asText();
             case OUTCOME -> job.path("outcome").asText();
             case METHOD -> job.path("method").asText();
             case ENDPOINT -> job.path("path").asText();
