@@ -20,6 +20,8 @@ import io.netty.handler.codec.http.HttpResponseStatus;
 import io.netty.handler.codec.http.HttpUtil;
 import io.netty.handler.codec.http.TooLongHttpHeaderException;
 import io.netty.handler.codec.http.TooLongHttpLineException;
+import io.netty.handler.codec.http2.Http2CodecUtil;
+import io.netty.handler.codec.http2.Http2FrameTypes;
 import io.netty.util.AsciiString;
 import java.net.ProtocolException;
 import java.nio.charset.StandardCharsets;
@@ -46,6 +48,9 @@ final class Http1ResponseDecoder extends HttpResponseDecoder {
     /** Whether a status line has been read, and the rest of its head has yet to come. */
     private boolean inHead;
 
+    /** Whether the connection's first bytes have been read. */
+    private boolean begun;
+
     private boolean failed;
 
     /** Makes a decoder that asks {@code answersHead} whether a response is to a HEAD request, and so has no body. */
@@ -62,7 +67,7 @@ final class Http1ResponseDecoder extends HttpResponseDecoder {
     static String describe(Throwable error) {
         String message = Objects.requireNonNullElse(error.getMessage(), "").toLowerCase(Locale.ROOT);
         if (error instanceof ProtocolException) {
-            return message;
+            return Objects.requireNonNullElse(error.getMessage(), "");
         } else if (error instanceof PrematureChannelClosureException) {
             return "it closed the connection in the middle of the headers";
         } else if (error instanceof TooLongHttpHeaderException) {
@@ -99,7 +104,15 @@ final class Http1ResponseDecoder extends HttpResponseDecoder {
             in.skipBytes(in.readableBytes());
         } else if (chunks != null) {
             decodeChunks(context, chunks, in, out);
+        } else if (!begun && beginsWithSettingsFrame(in)) {
+            failed = true;
+            in.skipBytes(in.readableBytes());
+            HttpMessage invalid = createInvalidMessage();
+            invalid.setDecoderResult(DecoderResult.failure(new ProtocolException(
+                    "it speaks HTTP/2; write h2c:// in place of http://, or h2:// in place of https://")));
+            out.add(invalid);
         } else {
+            begun = true;
             super.decode(context, in, out);
             inHead &= out.isEmpty();
             if (!out.isEmpty()
@@ -187,5 +200,12 @@ final class Http1ResponseDecoder extends HttpResponseDecoder {
                 throw new IllegalArgumentException("a header's value has CR, LF or NUL");
             }
         }
+    }
+
+    /** Whether the bytes are how a server that speaks only HTTP/2 begins, as most gRPC servers do. */
+    private static boolean beginsWithSettingsFrame(ByteBuf in) {
+        return in.readableBytes() >= Http2CodecUtil.FRAME_HEADER_LENGTH
+                && in.getShort(in.readerIndex()) == 0
+                && in.getByte(in.readerIndex() + 3) == Http2FrameTypes.SETTINGS;
     }
 }

@@ -148,6 +148,10 @@ final class Http2ClientConnection extends ChannelInboundHandlerAdapter
             }
             return;
         }
+        if (silence.isDead(nowNanos)) {
+            fail(StreamFailure.error("its connection has gone silent, although it answers on others"));
+            return;
+        }
         if (silence.startsCheck(nowNanos)) {
             overhead.settingsSent();
             var unused = requireNonNull(channel).writeAndFlush(new DefaultHttp2SettingsFrame(new Http2Settings()));
@@ -166,7 +170,7 @@ final class Http2ClientConnection extends ChannelInboundHandlerAdapter
         if (closed) {
             return;
         }
-        boolean stale = reused && !heardSinceIdle && !failure.local() && silence.checkNanos() == Nanos.NEVER;
+        boolean stale = reused && !heardSinceIdle && !failure.local() && !silence.isChecking();
         List<Http2ClientStream> broken = List.copyOf(streams);
         close(failure);
         for (Http2ClientStream stream : broken) {
@@ -197,9 +201,12 @@ final class Http2ClientConnection extends ChannelInboundHandlerAdapter
         return true;
     }
 
+    /** Resets the stream when it can. After a whole response it waits for the end of the read, as the server may do it. */
     void abandon(Http2ClientStream stream) {
         abandoned.add(stream);
-        sendResets();
+        if (!stream.hasPeerEnded()) {
+            sendResets();
+        }
         pool.changed(this);
     }
 
@@ -224,7 +231,6 @@ final class Http2ClientConnection extends ChannelInboundHandlerAdapter
 
     void responseEnded() {
         reused = true;
-        sendResets();
     }
 
     void resetReceived() {
@@ -260,7 +266,10 @@ final class Http2ClientConnection extends ChannelInboundHandlerAdapter
 
     @Override
     public void channelActive(ChannelHandlerContext context) {
-        if (!client.url().tls()) {
+        if (closed) {
+            // It was closed before it had a socket.
+            var unused = context.close();
+        } else if (!client.url().tls()) {
             startHttp2(context);
         }
     }
@@ -296,6 +305,11 @@ final class Http2ClientConnection extends ChannelInboundHandlerAdapter
             }
         }
         ReferenceCountUtil.release(frame);
+    }
+
+    @Override
+    public void channelReadComplete(ChannelHandlerContext context) {
+        sendResets();
     }
 
     @Override

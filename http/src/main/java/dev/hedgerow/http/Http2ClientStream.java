@@ -197,7 +197,7 @@ final class Http2ClientStream extends Http2StreamHandler implements ClientStream
         }
         ResponseListener receiver = requireNonNull(listener);
         connection.responseEnded();
-        reset(Http2Error.NO_ERROR);
+        reset();
         receiver.onEnd(trailers);
     }
 

@@ -30,8 +30,6 @@ final class Http2ConnectionPool {
     private static final long STREAMS_PER_CONNECTION = 1_000_000_000;
     /** The lowest that a connection's budget of resets is brought by a server that objects to them. */
     private static final int MIN_RESET_LIMIT = 16;
-    /** How long a connection may stay silent once its server has answered on a newer one. */
-    private static final long DEAD_AFTER_NANOS = 10 * Nanos.PER_SECOND;
 
     private static final long TICK_NANOS = 100 * Nanos.PER_MILLI;
 
@@ -53,7 +51,6 @@ final class Http2ConnectionPool {
 
     private int connecting;
     private long firstConnectedNanos = Nanos.NEVER;
-    private long lastConnectedNanos;
     private boolean countsOverhead;
     private boolean reviewQueued;
     private boolean ticking;
@@ -142,13 +139,14 @@ final class Http2ConnectionPool {
     }
 
     void connected(Http2ClientConnection connection) {
-        lastConnectedNanos = client.nowNanos();
+        long nowNanos = client.nowNanos();
+        shared.forEach(other -> other.silence().heardElsewhere(nowNanos));
         streamLimit = connection.streamLimit();
         ConnectListener asker = single.get(connection);
         if (asker != null) {
             asker.onConnected(connection.newStream());
         } else {
-            firstConnectedNanos = Math.min(firstConnectedNanos, lastConnectedNanos);
+            firstConnectedNanos = Math.min(firstConnectedNanos, nowNanos);
             connecting--;
         }
     }
@@ -260,10 +258,6 @@ final class Http2ConnectionPool {
         long nowNanos = client.nowNanos();
         for (Http2ClientConnection connection : all()) {
             connection.tick(nowNanos);
-            long checkNanos = connection.silence().checkNanos();
-            if (checkNanos < lastConnectedNanos && nowNanos - checkNanos >= DEAD_AFTER_NANOS) {
-                connection.fail(StreamFailure.error("its connection has gone silent, although it answers on others"));
-            }
             closeIfNeedless(connection, nowNanos);
         }
         if (!waiting.isEmpty()) {

@@ -38,6 +38,7 @@ import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.LinkedBlockingQueue;
+import java.util.function.Consumer;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 import javax.net.ssl.SSLSocketFactory;
@@ -165,8 +166,13 @@ abstract class StreamFixture {
 
     /** Returns a stream that has not been started, or throws an exception with the reason why none could be had. */
     ClientStream openStream() throws Exception {
+        return call(() -> ask(client::openStream)).get(30, SECONDS);
+    }
+
+    /** Asks for a stream in the given way, and returns it or the reason why none could be had. Call it on the loop. */
+    static CompletableFuture<ClientStream> ask(Consumer<ConnectListener> opener) {
         CompletableFuture<ClientStream> stream = new CompletableFuture<>();
-        run(() -> client.openStream(new ConnectListener() {
+        opener.accept(new ConnectListener() {
             @Override
             public void onConnected(ClientStream connected) {
                 stream.complete(connected);
@@ -176,8 +182,8 @@ abstract class StreamFixture {
             public void onConnectFailed(String reason) {
                 stream.completeExceptionally(new IOException(reason));
             }
-        }));
-        return stream.get(30, SECONDS);
+        });
+        return stream.orTimeout(30, SECONDS);
     }
 
     /** Sends the head of a request, and ends the request if it has no body. */

@@ -52,6 +52,7 @@ public final class RawHttp2Connection implements AutoCloseable {
     private int initialWindowBytes = DEFAULT_WINDOW_BYTES;
     private int nextStreamId = 1;
     private volatile boolean ended;
+    private volatile boolean mute;
 
     private RawHttp2Connection(Socket socket, Consumer<RawHttp2Stream> onRequest) throws IOException {
         this.socket = socket;
@@ -62,8 +63,13 @@ public final class RawHttp2Connection implements AutoCloseable {
 
     /** Starts the client's end, by prior knowledge or after a TLS handshake. */
     public static RawHttp2Connection client(Socket socket) throws IOException {
+        return client(socket, new Http2Settings());
+    }
+
+    /** Starts the client's end with these settings. */
+    public static RawHttp2Connection client(Socket socket, Http2Settings settings) throws IOException {
         socket.getOutputStream().write(PREFACE);
-        return new RawHttp2Connection(socket, pushed -> {}).start(new Http2Settings(), 0);
+        return new RawHttp2Connection(socket, pushed -> {}).start(settings, 0);
     }
 
     /** Starts the server's end. The reading thread gives {@code onRequest} each new stream, whose head is yet to be read. */
@@ -90,6 +96,22 @@ public final class RawHttp2Connection implements AutoCloseable {
 
     public void goAway(int lastStreamId, Http2Error code) throws IOException {
         writeInts(Type.GOAWAY, 0, lastStreamId, (int) code.code());
+    }
+
+    /** Sends a frame as it is given. */
+    public void sendFrame(Type type, int flags, int streamId, byte[] payload) throws IOException {
+        write(type, flags, streamId, payload);
+    }
+
+    public void sendSettings(Http2Settings settings) throws IOException {
+        ByteBuffer payload = ByteBuffer.allocate(6 * settings.size());
+        settings.forEach((key, value) -> payload.putChar(key).putInt(value.intValue()));
+        write(Type.SETTINGS, 0, 0, payload.array());
+    }
+
+    /** Stops or resumes acknowledging settings and pings. Those that come meanwhile are left for {@link #control}. */
+    public void setMute(boolean isMute) {
+        mute = isMute;
     }
 
     /** How many bytes of DATA the peer would now take on all streams together. */
@@ -165,9 +187,7 @@ public final class RawHttp2Connection implements AutoCloseable {
     }
 
     private RawHttp2Connection start(Http2Settings settings, int prefaceBytes) throws IOException {
-        ByteBuffer payload = ByteBuffer.allocate(6 * settings.size());
-        settings.forEach((key, value) -> payload.putChar(key).putInt(value.intValue()));
-        write(Type.SETTINGS, 0, 0, payload.array());
+        sendSettings(settings);
         Thread reader = new Thread(() -> readAll(prefaceBytes), "raw-http2");
         reader.setDaemon(true);
         reader.start();
@@ -263,6 +283,9 @@ public final class RawHttp2Connection implements AutoCloseable {
             }
             case WINDOW_UPDATE -> stream.windowChange += bytes.readInt();
             case SETTINGS -> {
+                if (mute && (flags & ACK) == 0) {
+                    stream.frames.add(Optional.of(new RawHttp2Frame(type, false, text, List.of())));
+                }
                 while (bytes.isReadable()) {
                     boolean isInitialWindow = bytes.readUnsignedShort() == 4;
                     int value = bytes.readInt();
@@ -272,7 +295,7 @@ public final class RawHttp2Connection implements AutoCloseable {
             default -> stream.frames.add(Optional.of(new RawHttp2Frame(type, false, text, List.of())));
         }
         notifyAll();
-        if ((type == Type.SETTINGS || type == Type.PING) && (flags & ACK) == 0) {
+        if ((type == Type.SETTINGS || type == Type.PING) && (flags & ACK) == 0 && !mute) {
             write(type, ACK, 0, type == Type.PING ? payload : new byte[0]);
         }
     }

@@ -1,0 +1,31 @@
+package dev.hedgerow.wire;
+
+import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
+
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+class UrlTest {
+    @ParameterizedTest
+    @CsvSource({
+        "http://a, false, false, http://a:80",
+        "https://a, true, false, https://a:443",
+        "h2c://a, false, true, h2c://a:80",
+        "H2://a/path, true, true, h2://a:443"
+    })
+    void theSchemeSaysWhetherToUseTlsAndHttp2(String text, boolean tls, boolean http2, String origin) {
+        Url url = Url.parse(text);
+
+        assertThat(url.tls()).isEqualTo(tls);
+        assertThat(url.http2()).isEqualTo(http2);
+        assertThat(url.origin()).isEqualTo(origin);
+        assertThat(url.authority()).isEqualTo("a");
+    }
+
+    @Test
+    void anotherSchemeIsRefusedWithThoseThatThereAre() {
+        assertThatThrownBy(() -> Url.parse("grpc://a:1")).hasMessageContaining("h2c:// or h2://");
+    }
+}
