@@ -211,7 +211,8 @@ class Http2ConnectionPoolTest extends Http2Fixture {
         silence.heardElsewhere(thawNanos);
         silence.heardElsewhere(thawNanos + 1);
 
-        assertThat(silence.isDead(thawNanos + SilenceDetector.DEAD_AFTER_NANOS - 1)).isFalse();
+        assertThat(silence.isDead(thawNanos + SilenceDetector.DEAD_AFTER_NANOS - 1))
+                .isFalse();
         assertThat(silence.isDead(thawNanos + SilenceDetector.DEAD_AFTER_NANOS)).isTrue();
         silence.heard();
         assertThat(silence.isDead(2 * thawNanos)).isFalse();
@@ -237,7 +238,9 @@ class Http2ConnectionPoolTest extends Http2Fixture {
 
     @Test
     void aConnectionThatIsStillBeingMadeClosesWithItsClient() throws Exception {
-        startRawServer();
+        Address address = new Address("127.0.0.1", startRawServer().getLocalPort());
+        // With a second address to fall back on, a connection gets its socket only once that has connected.
+        client = new HttpStreamClient(loop, client.url(), List.of(address, address), () -> null, () -> {});
         run(() -> {
             var unused = ask(client::openOnNewConnection);
             client.close();
@@ -250,9 +253,11 @@ class Http2ConnectionPoolTest extends Http2Fixture {
     @Test
     void aServerThatSpeaksOnlyHttp2IsNamedAsSuchToAnHttp1Client() throws Exception {
         http2 = false;
-        startScriptedServer();
+        startRawServer();
+        Outgoing out = get();
+        accept().send("\0\0\0\4\0\0\0\0\0");
 
-        assertThat(get().response().awaitReset().detail()).contains("write h2c:// in place of http://");
+        assertThat(out.response().awaitReset().detail()).contains("write h2c:// in place of http://");
     }
 
     @ParameterizedTest

@@ -280,7 +280,9 @@ class Http2ServerTest extends Http2Fixture {
     void responsesOfOnePassOfTheLoopShareAFlush() throws Exception {
         AtomicInteger flushesWithBytes = new AtomicInteger();
         Loop.Listening counted = loop.listen(
-                Address.parse("127.0.0.1:0"), new Loop.Sockets(Http1Syntax.WATER_MARKS, true), channel -> channel.pipeline()
+                Address.parse("127.0.0.1:0"),
+                new Loop.Sockets(Http1Syntax.WATER_MARKS, true),
+                channel -> channel.pipeline()
                         .addLast(new ChannelOutboundHandlerAdapter() {
                             @Override
                             public void flush(ChannelHandlerContext context) {
