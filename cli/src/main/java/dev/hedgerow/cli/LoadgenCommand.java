@@ -35,17 +35,21 @@ import picocli.CommandLine.Parameters;
 /** {@code hedgerow loadgen}, which makes one {@link LoadRun} and prints its result. */
 @Command(
         name = "loadgen",
-        description = "Drives open-loop traffic at a dispatcher or any HTTP server, and records latency.",
+        description = "Drives open-loop traffic at a dispatcher or any HTTP or gRPC server, and records latency.",
         footer = {
             "  hedgerow loadgen 7000 --rate 100 --duration 10s --warmup 2s",
             "  hedgerow loadgen http://localhost:8080/ --rate 500 --jobs 5000 --out results",
-            "  hedgerow loadgen http://localhost:8080/ --arrivals 'trace(access.log)'"
+            "  hedgerow loadgen http://localhost:8080/ --arrivals 'trace(access.log)'",
+            "  hedgerow loadgen h2c://localhost:8080/pkg.Service/Get --grpc-message get.bin \\",
+            "      --rate 500 --duration 10s"
         })
 final class LoadgenCommand implements Callable<Integer> {
     private static final int SATURATED_BACKLOG = 1000;
     private static final long MAX_TICK_NANOS = 5 * Nanos.PER_MILLI;
 
-    @Parameters(paramLabel = "HOST:PORT|URL", description = "A dispatcher, or an http or https URL.")
+    @Parameters(
+            paramLabel = "HOST:PORT|URL",
+            description = "A dispatcher, or a URL: http://, https://, or h2c:// or h2:// for HTTP/2.")
     private String target = "";
 
     @Option(
@@ -139,7 +143,7 @@ final class LoadgenCommand implements Callable<Integer> {
         ResultCollector results = output.open("loadgen", null);
         JvmWarmUp.run(loadTarget);
         int backlog = loadTarget instanceof LoadTarget.Http http
-                ? Math.min(SATURATED_BACKLOG, http.connections())
+                ? Math.min(SATURATED_BACKLOG, http.maxInFlight())
                 : SATURATED_BACKLOG;
         LoadReport report;
         try (ProgressBar progress = new ProgressBar()) {

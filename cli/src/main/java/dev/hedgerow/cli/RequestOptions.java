@@ -23,7 +23,7 @@ import picocli.CommandLine.Option;
 /** The flags that say what to send to a URL. */
 final class RequestOptions {
     private static final int MAX_BODY_BYTES = 64 << 20;
-    private static final int MAX_CONNECTIONS = 1_000_000;
+    private static final int MAX_IN_FLIGHT = 1_000_000;
 
     @Option(
             names = {"--method", "-X"},
@@ -51,39 +51,76 @@ final class RequestOptions {
     private @Nullable Path requests;
 
     @Option(
+            names = "--grpc-message",
+            paramLabel = "FILE",
+            description = "Makes each request a unary gRPC call with this serialized message. The path is the method.")
+    private @Nullable Path grpcMessage;
+
+    @Option(
             names = "--connections",
             paramLabel = "N",
-            description = "The most connections to a URL (default: " + LoadTarget.Http.DEFAULT_CONNECTIONS + ").")
+            description = "The most connections in HTTP/1.1 (default: " + LoadTarget.Http.DEFAULT_MAX_IN_FLIGHT + ").")
     private @Nullable String connections;
+
+    @Option(
+            names = "--streams",
+            paramLabel = "N",
+            description =
+                    "The most requests in flight in HTTP/2 (default: " + LoadTarget.Http.DEFAULT_MAX_IN_FLIGHT + ").")
+    private @Nullable String streams;
 
     /** Refuses all these flags, for a target that is no URL. The {@code remedy} tells the user how to make it one. */
     void requireNone(String remedy) {
         if (!headers.isEmpty()
+                || needHttp2()
                 || Stream.of(method, body, bodyFile, requests, connections).anyMatch(Objects::nonNull)) {
             throw new BadInputException(
-                    "--method, --header, --body, --body-file, --requests and --connections are for a URL; " + remedy);
+                    "--method, --header, --body, --body-file, --requests, --grpc-message, --streams and --connections are for a URL; "
+                            + remedy);
         }
+    }
+
+    /** Whether a flag is given that only HTTP/2 can follow. */
+    boolean needHttp2() {
+        return grpcMessage != null || streams != null;
     }
 
     /** Reads the flags and their files into the requests to send to the URL. */
     LoadTarget.Http target(Url url, Access access) {
-        RequestsFile reader = new RequestsFile(
-                url,
-                method,
-                headers.stream()
-                        .map(line -> FlagErrors.naming("--header", () -> RequestTemplate.Header.parse(line)))
-                        .toList(),
-                body());
+        requireFitting(url);
+        List<RequestTemplate.Header> fields = headers.stream()
+                .map(line -> FlagErrors.naming("--header", () -> RequestTemplate.Header.parse(line)))
+                .toList();
+        RequestsFile reader = grpcMessage == null
+                ? new RequestsFile(url, method, fields, body())
+                : RequestsFile.ofGrpcCalls(url, fields, readBytes("--grpc-message", grpcMessage));
         Path file = requests;
+        Setting limit =
+                url.http2() ? Setting.ofFlag("--streams", streams) : Setting.ofFlag("--connections", connections);
         return new LoadTarget.Http(
                 url,
                 access,
                 file == null
-                        ? List.of(FlagErrors.naming("--method", reader::fromFlags))
+                        ? List.of(FlagErrors.naming(
+                                grpcMessage == null ? "--method" : "--grpc-message", reader::fromFlags))
                         : FlagErrors.naming("--requests: " + file, () -> reader.read(file)),
-                connections == null
-                        ? LoadTarget.Http.DEFAULT_CONNECTIONS
-                        : Setting.ofFlag("--connections", connections).count(1, MAX_CONNECTIONS));
+                limit.orElse(LoadTarget.Http.DEFAULT_MAX_IN_FLIGHT, setting -> setting.count(1, MAX_IN_FLIGHT)));
+    }
+
+    /** Refuses the flags that contradict the URL's version of HTTP, or each other. */
+    private void requireFitting(Url url) {
+        if (needHttp2() && !url.http2()) {
+            throw new BadInputException((grpcMessage != null ? "--grpc-message" : "--streams")
+                    + " needs HTTP/2; write the target with " + (url.tls() ? "h2://" : "h2c://"));
+        }
+        if (connections != null && url.http2()) {
+            throw new BadInputException(
+                    "--connections is for HTTP/1.1, since requests share connections in HTTP/2; limit them with --streams");
+        }
+        if (grpcMessage != null && Stream.of(method, body, bodyFile).anyMatch(Objects::nonNull)) {
+            throw new BadInputException(
+                    "--grpc-message makes each request a POST of that message; leave out --method, --body and --body-file");
+        }
     }
 
     private byte @Nullable [] body() {
@@ -93,14 +130,18 @@ final class RequestOptions {
         if (body != null) {
             throw new BadInputException("give --body or --body-file, not both");
         }
-        try (InputStream in = Files.newInputStream(bodyFile)) {
+        return readBytes("--body-file", bodyFile);
+    }
+
+    private static byte[] readBytes(String flag, Path file) {
+        try (InputStream in = Files.newInputStream(file)) {
             byte[] bytes = in.readNBytes(MAX_BODY_BYTES + 1);
             if (bytes.length > MAX_BODY_BYTES) {
                 throw new IOException("it is over the limit of " + (MAX_BODY_BYTES >> 20) + " MiB");
             }
             return bytes;
         } catch (IOException e) {
-            throw new BadInputException("--body-file: " + bodyFile + ": " + BadInputException.reason(e));
+            throw new BadInputException(flag + ": " + file + ": " + BadInputException.reason(e));
         }
     }
 }

@@ -104,7 +104,7 @@ final class RunCommand implements Callable<Integer> {
         if (points.stream().noneMatch(point -> point.scenario().hasBackends())) {
             requests.requireNone("give the scenario's workers urls, or use --payload");
         }
-        return requests.target(new Url(false, Address.parse("1"), "/"), Access.OPEN);
+        return requests.target(new Url(false, requests.needHttp2(), Address.parse("1"), "/"), Access.OPEN);
     }
 
     /**

@@ -17,7 +17,6 @@ import dev.hedgerow.wire.Loop;
 import dev.hedgerow.wire.Token;
 import io.netty.buffer.ByteBuf;
 import io.netty.handler.codec.http.HttpHeaders;
-import io.netty.handler.codec.http.HttpResponseStatus;
 import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
@@ -28,12 +27,14 @@ import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Sends each job to an HTTP server on a connection that has no other, so that no response waits behind a slow one. A job
- * that finds no idle connection has one made, and takes whichever is free first. No request is ever sent twice, because
- * that would hide an error.
+ * Sends each job to an HTTP server on a stream of its own, which in HTTP/1.1 is a whole connection, so that no response waits
+ * behind a slow one. A job that finds no room on a connection has one made, and takes whichever is free first. No request
+ * that the server has taken or refused is sent twice, because that would hide an error.
  */
 final class HttpSender implements JobSender {
     private static final int MAX_CONNECTING = 512;
+    /** How often a request is sent again because an HTTP/2 server was closing its connection in good order. */
+    private static final int MAX_RESENDS = 10;
     /**
      * A connection that fails only after so long has met a server that is behind in accepting, and not one that is
      * gone.
@@ -86,7 +87,7 @@ final class HttpSender implements JobSender {
 
     @Override
     public boolean isFull() {
-        boolean full = inFlight >= target.connections();
+        boolean full = inFlight >= target.maxInFlight();
         wasFull |= full;
         return full;
     }
@@ -102,9 +103,9 @@ final class HttpSender implements JobSender {
     public List<String> warnings() {
         List<String> warnings = new ArrayList<>();
         if (wasFull) {
-            warnings.add(
-                    "all " + target.connections()
-                            + " connections were busy at times, and the wait for one is part of the latency; see --connections");
+            String unit = client.isMultiplexed() ? "streams" : "connections";
+            warnings.add("all " + target.maxInFlight() + " " + unit
+                    + " were busy at times, and the wait for one is part of the latency; see --" + unit);
         }
         if (client.strayByteCloses() > 0) {
             warnings.add(String.format(
@@ -125,7 +126,7 @@ final class HttpSender implements JobSender {
             oldest.start(stream);
         }
         while (connecting < Math.min(waiting.size(), MAX_CONNECTING)
-                && client.connectionCount() < target.connections()
+                && (client.isMultiplexed() || client.connectionCount() < target.maxInFlight())
                 && !loop.isClosing()) {
             connect();
         }
@@ -134,7 +135,7 @@ final class HttpSender implements JobSender {
     private void connect() {
         connecting++;
         long sinceNanos = loop.nowNanos();
-        client.openOnNewConnection(new ConnectListener() {
+        ConnectListener listener = new ConnectListener() {
             @Override
             public void onConnected(ClientStream stream) {
                 connecting--;
@@ -161,21 +162,27 @@ final class HttpSender implements JobSender {
                 }
                 serveWaiting();
             }
-        });
+        };
+        if (client.isMultiplexed()) {
+            client.openStream(listener);
+        } else {
+            client.openOnNewConnection(listener);
+        }
     }
 
     /** One job, from its wait for a connection until the end of its response, whose body is read and dropped. */
     private final class HttpJob extends IntrusiveList.Node<HttpJob> implements ResponseListener {
-        private static final Outcome COMPLETED = new Outcome(Status.COMPLETED, "", List.of());
-
         private final JobRequest job;
+        private final PreparedRequest request;
         private final Consumer<Outcome> done;
         private final @Nullable Future<?> timeout;
         private @Nullable ClientStream stream;
-        private @Nullable HttpResponseStatus status;
+        private @Nullable ResponseHead response;
+        private int resends;
 
         HttpJob(JobRequest job, Consumer<Outcome> done) {
             this.job = job;
+            request = requests.get(Math.floorMod(job.key().job() - 1, requests.size()));
             this.done = done;
             timeout = job.timeoutNanos() == Nanos.NEVER ? null : loop.schedule(this::timeOut, job.timeoutNanos());
         }
@@ -183,12 +190,12 @@ final class HttpSender implements JobSender {
         void start(ClientStream free) {
             unlink();
             stream = free;
-            requests.get(Math.floorMod(job.key().job() - 1, requests.size())).send(job, free, this);
+            request.send(job, free, this);
         }
 
         @Override
         public void onHead(ResponseHead head) {
-            status = head.status();
+            response = head;
         }
 
         @Override
@@ -198,17 +205,20 @@ final class HttpSender implements JobSender {
 
         @Override
         public void onEnd(HttpHeaders trailers) {
-            end(outcomeOf(requireNonNull(status)));
+            ResponseHead head = requireNonNull(response);
+            end(request.isGrpc() ? ResponseOutcomes.ofGrpc(head, trailers) : ResponseOutcomes.ofHttp(head));
         }
 
         @Override
         public void onReset(StreamFailure failure) {
-            String reason = switch (failure.cause()) {
-                case CLOSED -> "the connection closed before the response was whole";
-                case MALFORMED -> "the response is broken: " + failure.detail();
-                case RESET, ERROR -> failure.detail();
-            };
-            end(Outcome.unanswered(Status.FAILED, reason));
+            boolean metGoAway = failure.unprocessed() && failure.resetCode() == null;
+            if (metGoAway && resends++ < MAX_RESENDS) {
+                stream = null;
+                waiting.add(this);
+                serveWaiting();
+            } else {
+                end(ResponseOutcomes.ofFailure(failure));
+            }
         }
 
         private void timeOut() {
@@ -229,19 +239,6 @@ final class HttpSender implements JobSender {
             }
             done.accept(outcome);
             serveWaiting();
-        }
-
-        private static Outcome outcomeOf(HttpResponseStatus status) {
-            if (status.code() >= 200 && status.code() < 400) {
-                return COMPLETED;
-            }
-            return Outcome.unanswered(
-                    switch (status.code()) {
-                        case 429, 503 -> Status.REJECTED;
-                        case 504 -> Status.TIMED_OUT;
-                        default -> Status.FAILED;
-                    },
-                    "HTTP " + status);
         }
     }
 }

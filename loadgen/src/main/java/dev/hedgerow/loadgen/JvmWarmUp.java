@@ -8,17 +8,27 @@ import dev.hedgerow.core.Payload;
 import dev.hedgerow.core.Status;
 import dev.hedgerow.core.load.LoadProfile;
 import dev.hedgerow.core.schedule.JobCohorts;
+import dev.hedgerow.http.HttpStreamServer;
+import dev.hedgerow.http.RefusedRequestException;
+import dev.hedgerow.http.RequestHandler;
+import dev.hedgerow.http.RequestHead;
+import dev.hedgerow.http.ResponseHead;
+import dev.hedgerow.http.ServerStream;
+import dev.hedgerow.http.StreamFailure;
+import dev.hedgerow.http.StreamListener;
 import dev.hedgerow.wire.Access;
 import dev.hedgerow.wire.Address;
 import dev.hedgerow.wire.Connection;
+import dev.hedgerow.wire.ConnectionLimit;
 import dev.hedgerow.wire.Frame;
 import dev.hedgerow.wire.Loop;
 import dev.hedgerow.wire.Url;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
-import io.netty.channel.ChannelHandlerContext;
-import io.netty.channel.SimpleChannelInboundHandler;
-import io.netty.channel.WriteBufferWaterMark;
+import io.netty.handler.codec.http.DefaultHttpHeaders;
+import io.netty.handler.codec.http.EmptyHttpHeaders;
+import io.netty.handler.codec.http.HttpHeaders;
+import io.netty.handler.codec.http.HttpResponseStatus;
 import java.io.IOException;
 import java.util.List;
 
@@ -31,7 +41,7 @@ public final class JvmWarmUp {
     private static final Address ANY_PORT = Address.parse("0");
     private static final Outcome COMPLETED =
             new Outcome(Status.COMPLETED, "", List.of(new Outcome.Answer(1, Payload.EMPTY)));
-    private static final byte[] OK_RESPONSE = "HTTP/1.1 200 OK\r\nContent-Length: 2\r\n\r\nok".getBytes(US_ASCII);
+    private static final byte[] BODY = "ok".getBytes(US_ASCII);
 
     private JvmWarmUp() {}
 
@@ -50,11 +60,14 @@ public final class JvmWarmUp {
         if (real instanceof LoadTarget.Tcp) {
             return new LoadTarget.Tcp(loop.listen(ANY_PORT, StubDispatcher::new).address(), Access.OPEN);
         }
-        Loop.Listening server = loop.listen(
-                ANY_PORT,
-                new Loop.Sockets(WriteBufferWaterMark.DEFAULT, false),
-                channel -> channel.pipeline().addLast(new StubHttpServer()));
-        return new LoadTarget.Http(new Url(false, server.address(), "/"), Access.OPEN);
+        HttpStreamServer server = new HttpStreamServer(
+                loop,
+                new StubHttpHandler(),
+                () -> Access.OPEN,
+                new ConnectionLimit(LoadTarget.Http.DEFAULT_MAX_IN_FLIGHT),
+                60 * Nanos.PER_SECOND);
+        boolean http2 = ((LoadTarget.Http) real).url().http2();
+        return new LoadTarget.Http(new Url(false, http2, server.listen(ANY_PORT), "/"), Access.OPEN);
     }
 
     /** Completes every job at once. */
@@ -76,16 +89,31 @@ public final class JvmWarmUp {
         }
     }
 
-    /** Answers every read with a 200. It need not parse, because on loopback a small request arrives in one read. */
-    private static final class StubHttpServer extends SimpleChannelInboundHandler<ByteBuf> {
+    /** Answers every request with a 200, in either version of HTTP. */
+    private static final class StubHttpHandler implements RequestHandler {
         @Override
-        protected void channelRead0(ChannelHandlerContext context, ByteBuf request) {
-            var unused = context.writeAndFlush(Unpooled.wrappedBuffer(OK_RESPONSE));
+        public StreamListener onRequest(ServerStream stream, RequestHead head) {
+            return new StreamListener() {
+                @Override
+                public void onData(ByteBuf data) {
+                    data.release();
+                }
+
+                @Override
+                public void onEnd(HttpHeaders trailers) {
+                    stream.writeHead(new ResponseHead(HttpResponseStatus.OK, new DefaultHttpHeaders(), BODY.length));
+                    stream.write(Unpooled.wrappedBuffer(BODY));
+                    stream.end(EmptyHttpHeaders.INSTANCE);
+                }
+
+                @Override
+                public void onReset(StreamFailure failure) {}
+            };
         }
 
         @Override
-        public void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
-            var unused = context.close();
+        public void onRefused(ServerStream stream, RefusedRequestException refusal) {
+            stream.reset();
         }
     }
 }

@@ -30,19 +30,19 @@ public sealed interface LoadTarget {
     }
 
     /**
-     * Any HTTP/1.1 server.
+     * Any HTTP server.
      *
      * @param access has a trust exactly if the server speaks TLS; its token is for a dispatcher's HTTP frontend
      * @param requests are sent in turn, over and over
-     * @param connections the most connections that are open at once, and so the most jobs in flight
+     * @param maxInFlight the most jobs in flight. In HTTP/1.1 that is also the most connections that are open at once
      */
-    record Http(Url url, Access access, List<RequestTemplate> requests, int connections) implements LoadTarget {
-        public static final int DEFAULT_CONNECTIONS = 10_000;
+    record Http(Url url, Access access, List<RequestTemplate> requests, int maxInFlight) implements LoadTarget {
+        public static final int DEFAULT_MAX_IN_FLIGHT = 10_000;
 
         public Http {
             requests = List.copyOf(requests);
-            if (url.tls() == (access.trust() == null) || requests.isEmpty() || connections < 1) {
-                throw new IllegalArgumentException("it takes a request, a connection, and a trust for https alone");
+            if (url.tls() == (access.trust() == null) || requests.isEmpty() || maxInFlight < 1) {
+                throw new IllegalArgumentException("it takes a request, a connection, and a trust for TLS alone");
             }
         }
 
@@ -52,7 +52,7 @@ public sealed interface LoadTarget {
                     url,
                     access,
                     List.of(new RequestTemplate("GET", url.path(), List.of(), new byte[0])),
-                    DEFAULT_CONNECTIONS);
+                    DEFAULT_MAX_IN_FLIGHT);
         }
 
         @Override

@@ -3,10 +3,13 @@ package dev.hedgerow.loadgen;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.hedgerow.core.JobRequest;
+import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.draw.DrawKey;
 import dev.hedgerow.http.ClientStream;
 import dev.hedgerow.http.RequestHead;
 import dev.hedgerow.http.ResponseListener;
+import dev.hedgerow.http.grpc.GrpcFields;
+import dev.hedgerow.http.grpc.GrpcTimeout;
 import io.netty.buffer.Unpooled;
 import io.netty.handler.codec.http.DefaultHttpHeadersFactory;
 import io.netty.handler.codec.http.EmptyHttpHeaders;
@@ -29,6 +32,10 @@ final class PreparedRequest {
     /** Whether the user has given that header, which is then sent as it is. */
     private final boolean namesOwnDraws;
 
+    private final boolean grpc;
+    /** Whether the request is a gRPC call to which the user has given no deadline, so that it gets its job's. */
+    private final boolean needsDeadline;
+
     /** Prepares a request whose headers have been checked. The first Host among them replaces the target's. */
     PreparedRequest(String method, String path, List<RequestTemplate.Header> headers, long bodyLength, byte[] body) {
         this.body = body;
@@ -46,6 +53,12 @@ final class PreparedRequest {
         }
         namesOwnDraws = fields.contains(JOB);
         head = new RequestHead(HttpMethod.valueOf(method), path, authority, fields, bodyLength);
+        grpc = GrpcFields.isGrpc(head);
+        needsDeadline = grpc && !fields.contains(GrpcTimeout.FIELD);
+    }
+
+    boolean isGrpc() {
+        return grpc;
     }
 
     /** Sends the whole request for the job on a stream that has not been started. */
@@ -53,6 +66,9 @@ final class PreparedRequest {
         if (!namesOwnDraws) {
             DrawKey key = job.key();
             head.headers().set(JOB, key.seed() + "," + key.generator() + "," + key.job() + "," + job.size());
+        }
+        if (needsDeadline && job.timeoutNanos() != Nanos.NEVER) {
+            head.headers().set(GrpcTimeout.FIELD, GrpcTimeout.format(job.timeoutNanos()));
         }
         stream.start(head, listener);
         stream.write(Unpooled.wrappedBuffer(body));

@@ -9,6 +9,8 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.cfg.JsonNodeFeature;
 import dev.hedgerow.common.file.TextFile;
+import dev.hedgerow.http.grpc.GrpcFields;
+import dev.hedgerow.http.grpc.GrpcMessages;
 import dev.hedgerow.wire.Url;
 import java.nio.file.Path;
 import java.util.ArrayList;
@@ -32,12 +34,17 @@ public final class RequestsFile {
     private static final List<String> KEYS = List.of("method", "path", "headers", "body");
     /** Matches an optional method and a path or URL, as a user types them or as an access log records them. */
     private static final Pattern REQUEST_LINE =
-            Pattern.compile("(?i)(?:([A-Z-]+)\\s+)?((?:/|https?://).*?)(?:\\sHTTP/[\\d.]+)?");
+            Pattern.compile("(?i)(?:([A-Z-]+)\\s+)?((?:/|https?://|h2c?://).*?)(?:\\sHTTP/[\\d.]+)?");
+
+    private static final Pattern GRPC_METHOD = Pattern.compile("(?:/[^/?\\s]++){2,}+");
 
     private final Url url;
     private final @Nullable String method;
     private final List<RequestTemplate.Header> headers;
     private final byte @Nullable [] body;
+
+    /** Whether every request is a gRPC call, whose framed message is the body. */
+    private boolean grpc;
 
     /** Takes the defaults that the flags give. A null method means GET, or POST for a request with a body. */
     public RequestsFile(
@@ -46,6 +53,17 @@ public final class RequestsFile {
         this.method = method;
         this.headers = headers;
         this.body = body;
+    }
+
+    /** Returns a reader of unary gRPC calls that all carry this message, which is serialized and not yet framed. */
+    public static RequestsFile ofGrpcCalls(Url url, List<RequestTemplate.Header> headers, byte[] message) {
+        List<RequestTemplate.Header> required = GrpcFields.requestHeaders().entries().stream()
+                .map(field -> new RequestTemplate.Header(field.getKey(), field.getValue()))
+                .toList();
+        RequestsFile reader =
+                new RequestsFile(url, "POST", RequestTemplate.merge(required, headers), GrpcMessages.frame(message));
+        reader.grpc = true;
+        return reader;
     }
 
     /** Returns the one request that is sent when there is no file. */
@@ -125,9 +143,17 @@ public final class RequestsFile {
             byte @Nullable [] ownBody) {
         byte[] bytes = ownBody != null ? ownBody : body;
         String verb = ownMethod != null ? ownMethod : method != null ? method : bytes != null ? "POST" : "GET";
+        String target = path == null ? url.path() : pathOnTarget(path);
+        if (grpc && (ownBody != null || !verb.equalsIgnoreCase("POST"))) {
+            throw new IllegalArgumentException("a gRPC call is a POST of the message; give only its path and headers");
+        }
+        if (grpc && !GRPC_METHOD.matcher(target).matches()) {
+            throw new IllegalArgumentException("the path '" + target
+                    + "' is not a gRPC method; write /package.Service/Method in the URL or in --requests");
+        }
         return new RequestTemplate(
                 verb.toUpperCase(Locale.ROOT),
-                path == null ? url.path() : pathOnTarget(path),
+                target,
                 RequestTemplate.merge(headers, own),
                 bytes != null ? bytes : new byte[0]);
     }

@@ -193,10 +193,10 @@ public final class LiveRun implements AutoCloseable {
         List<LoadTarget> targets = dispatchers.stream()
                 .<LoadTarget>map(address -> scenario.hasBackends()
                         ? new LoadTarget.Http(
-                                new Url(false, address, "/"),
+                                new Url(false, options.http.url().http2(), address, "/"),
                                 Access.OPEN,
                                 options.http.requests(),
-                                options.http.connections())
+                                options.http.maxInFlight())
                         : new LoadTarget.Tcp(address, Access.OPEN, options.payloads))
                 .toList();
         if (scenario.hasBackends()) {
