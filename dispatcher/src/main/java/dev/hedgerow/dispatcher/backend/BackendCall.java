@@ -31,7 +31,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * One copy at a backend. Once it has a slot it sends the request, shows the response to a {@link ResponseJudge}, and
  * reports the verdict to the scheduler, which says whether this copy has won. A winner's response is relayed to the client,
- * and any other is drained. The call keeps its slot until the response has ended, unless that is a stream which stays open.
+ * and any other is drained or reset. The call keeps its slot until the response has ended, unless that is a stream which stays open.
  */
 final class BackendCall extends LocalCopy<BackendCall> implements ResponseListener, ProxiedCopy {
     /** How much of a response is held while it is judged, and how much of a loser's is read to save its connection. */
@@ -192,24 +192,21 @@ final class BackendCall extends LocalCopy<BackendCall> implements ResponseListen
     @Override
     public void onReset(StreamFailure failure) {
         StreamListener toClient = relay;
-        Job job = copy().job();
         if (toClient != null) {
             if (!failure.local()) {
                 transport.logFailure("broke off a response", failure.detail());
             }
             finish();
             toClient.onReset(failure);
-        } else if (drainDeadlineNanos != Nanos.NEVER || (failure.stale() && job.isSettled())) {
+        } else if (drainDeadlineNanos != Nanos.NEVER) {
             finish();
-        } else if (failure.stale() && queue.retriesOnNewConnection(this)) {
-            closeStream();
-            transport.client().openOnNewConnection(new CallConnector(transport, this));
-        } else if (failure.local()) {
-            transport.noteShortage(failure.detail());
-            failLocally(failure.detail());
         } else {
-            failUnanswered(failure);
+            BrokenCalls.handle(transport, this, failure);
         }
+    }
+
+    boolean hasResponse() {
+        return response != null;
     }
 
     // What the client's side asks.
@@ -272,7 +269,7 @@ final class BackendCall extends LocalCopy<BackendCall> implements ResponseListen
      * drain ends when its time is up.
      */
     void tick(long nowNanos) {
-        if (judge != null && copy().job().isSettled()) {
+        if ((judge != null || drainDeadlineNanos != Nanos.NEVER) && copy().job().isSettled()) {
             drain();
         } else if (judge != null) {
             apply(judge.onQuiet(nowNanos - headNanos));
@@ -367,25 +364,19 @@ final class BackendCall extends LocalCopy<BackendCall> implements ResponseListen
         }
     }
 
-    /** Reads and drops the rest of the response, within limits, so that its connection can be used again. */
+    /**
+     * Reads and drops the rest of the response, within limits, so that its connection can be used again. In HTTP/2 a reset
+     * costs no connection, so a response that nobody wants is read only as far as it has already come.
+     */
     private void drain() {
+        if (transport.client().isMultiplexed() && copy().job().isSettled()) {
+            transport.loop().executeUnlessClosed(this::finish);
+        }
         drainDeadlineNanos = Math.min(drainDeadlineNanos, transport.loop().nowNanos() + DRAIN_NANOS);
     }
 
-    /** Reports a stream that failed before a verdict. The scheduler treats a bad response and a broken connection apart. */
-    private void failUnanswered(StreamFailure failure) {
-        transport.logFailure("gave no valid response", failure.detail());
-        String reason =
-                (copy().job().request().repeatable() ? "" : "outcome unknown: ") + "the backend gave no valid response";
-        if (response != null || failure.cause() == StreamFailure.Cause.MALFORMED) {
-            fail(reason);
-        } else {
-            closeStream();
-            queue.broke(this, reason, transport.eventNanos());
-        }
-    }
-
-    private void fail(String reason) {
+    /** Ends the call with an error of its backend. */
+    void fail(String reason) {
         queue.failed(this, reason, false, transport.eventNanos());
         finish();
     }

@@ -36,6 +36,15 @@ final class CallConnector implements ConnectListener {
         }
     }
 
+    /** Asks for a stream in place of one whose idle connection was closed. In HTTP/1.1 the other idle ones are as suspect. */
+    void connectAfterIdleClose() {
+        if (transport.client().isMultiplexed()) {
+            transport.client().openStream(this);
+        } else {
+            transport.client().openOnNewConnection(this);
+        }
+    }
+
     @Override
     public void onConnected(ClientStream opened) {
         if (!call.isConnecting()) {

@@ -159,13 +159,14 @@ public final class WorkerPool {
     public Job submit(JobRequest request, int kind, boolean isUploading, JobOwner owner) {
         workers.jobArrived(request.key());
         payloadBytes += request.payload().length();
-        boolean mayShed = !draining;
+        boolean closed = draining && !owner.isServedInDrain();
+        boolean mayShed = !closed;
         while (mayShed && payloadBytes > MAX_PAYLOAD_BYTES) {
             mayShed = scheduler.shedJobOfClosedClient(driver.wake());
         }
-        if (draining || payloadBytes > MAX_PAYLOAD_BYTES) {
+        if (closed || payloadBytes > MAX_PAYLOAD_BYTES) {
             String reason =
-                    draining ? "the dispatcher is shutting down" : "the dispatcher has no memory left for payloads";
+                    closed ? "the dispatcher is shutting down" : "the dispatcher has no memory left for payloads";
             return scheduler.reject(request, owner, reason, driver.wake());
         }
         return scheduler.submit(request, kind, isUploading, owner, driver.wake());
@@ -221,7 +222,7 @@ public final class WorkerPool {
         driver.wake();
     }
 
-    /** Rejects every job that comes from now on. */
+    /** Rejects the jobs that come from now on, except those that are {@linkplain JobOwner#isServedInDrain still served}. */
     public void drain() {
         draining = true;
     }

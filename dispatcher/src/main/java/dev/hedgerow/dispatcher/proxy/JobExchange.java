@@ -139,9 +139,22 @@ abstract class JobExchange extends IntrusiveList.Node<JobExchange> implements St
         }
     }
 
+    /** Gives the request up. A client that has reset its stream has asked for the work to stop, which a broken connection has not. */
     @Override
     public final void onReset(StreamFailure failure) {
         giveUp();
+        if (failure.resetCode() != null) {
+            abandonAttempts();
+        }
+    }
+
+    /** Closes the stream of every copy at a backend, whatever a cancel would reach. */
+    void abandonAttempts() {}
+
+    /** An HTTP/2 client is told by a GOAWAY which of its requests are served, and cannot take back those that crossed it. */
+    @Override
+    public final boolean isServedInDrain() {
+        return head.version().equals("2");
     }
 
     /** Ends the job, if there is one, because nobody will read its response. */

@@ -67,9 +67,21 @@ class ProxyExchange extends JobExchange implements ProxiedRequest {
         return head.bodyLength() == RequestHead.UNKNOWN_LENGTH && head.version().equals("2");
     }
 
-    /** Which backends may serve the job, and its route. */
-    Terms terms() {
-        return affinity == null ? route.terms() : affinity.pin(route.terms());
+    /** Which backends may serve the job, and its route. A request that needs a connection of its own needs HTTP/1.1. */
+    Terms terms() throws RefusedRequestException {
+        if (affinity == null && !head.webSocket()) {
+            return route.terms();
+        }
+        Terms onHttp1 = context.pool().termsFor(route.terms(), false);
+        if (onHttp1 == null) {
+            throw new RefusedRequestException(
+                    HttpResponseStatus.NOT_IMPLEMENTED,
+                    (head.webSocket()
+                                    ? "a WebSocket"
+                                    : "a login that belongs to its connection, as with NTLM or Negotiate,")
+                            + " needs HTTP/1.1, and all backends speak HTTP/2; list them as http:// or https://");
+        }
+        return affinity == null ? onHttp1 : affinity.pin(onHttp1);
     }
 
     /** Submits the job when its body is complete, or as one that runs once when the body turns out too large to keep. */
@@ -143,6 +155,7 @@ class ProxyExchange extends JobExchange implements ProxiedRequest {
         }
     }
 
+    @Override
     final void abandonAttempts() {
         attempts.forEach(ProxiedCopy::abandon);
     }
