@@ -19,6 +19,7 @@ import org.junit.jupiter.api.Test;
 /** Which connections the dispatcher makes to its backends and keeps, and what it sends and accepts on them. */
 class BackendConnectionsTest extends PolicyMatrixFixture {
     @Test
+    @NeedsHttp1(Side.BACK)
     void aProbeLeavesNoConnectionOpen() throws Exception {
         startOnOneBackend();
         eventually().until(() -> a.accepted.get() == 1 && a.open.isEmpty());
@@ -32,11 +33,12 @@ class BackendConnectionsTest extends PolicyMatrixFixture {
         RawHttpConnection client = client();
         client.request("GET /").read();
 
-        eventually().until(a.open::isEmpty);
+        eventually().until(() -> !a.isConnected());
         assertThat(client.post("/", "x").read().body()).isEqualTo("hi");
     }
 
     @Test
+    @NeedsHttp1(Side.BACK)
     void anIrregularResponseIsRelayedInRegularForm() throws Exception {
         a.script = (head, wire) -> wire.socket
                 .getOutputStream()
@@ -49,6 +51,7 @@ class BackendConnectionsTest extends PolicyMatrixFixture {
     }
 
     @Test
+    @NeedsHttp1(Side.BACK)
     void localhostReachesABackendThatListensOnlyOnIpv6() throws Exception {
         assumeTrue(NetworkInterface.getByInetAddress(NetUtil.LOCALHOST6) != null, "this machine has no ::1");
         ServerSocket backend = closing(new ServerSocket(0, 50, NetUtil.LOCALHOST6));

@@ -12,6 +12,7 @@ import java.util.concurrent.ConcurrentHashMap;
 import org.junit.jupiter.api.Test;
 
 /** Backends that tie a login to its connection, as IIS does. */
+@NeedsHttp1({Side.FRONT, Side.BACK})
 class ConnectionAffinityTest extends PolicyMatrixFixture {
     private static final String ALICE = "Authorization: NTLM alice";
 

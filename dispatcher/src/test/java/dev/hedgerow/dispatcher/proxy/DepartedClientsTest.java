@@ -19,6 +19,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Requests whose clients have closed their sending side, which most such clients do because they have left. */
+@NeedsHttp1(Side.FRONT)
 class DepartedClientsTest extends PolicyMatrixFixture {
     private static final String ONE_SLOT = "workers={count: 1, slots: 1}";
     private static final String CANCEL = "http.on_client_close=cancel";

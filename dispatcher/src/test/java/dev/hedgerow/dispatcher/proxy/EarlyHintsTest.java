@@ -19,7 +19,7 @@ class EarlyHintsTest extends PolicyMatrixFixture {
 
         RawHttpConnection.Message hints = client.head();
         assertThat(hints.status()).isEqualTo(103);
-        assertThat(hints.fields()).containsExactly("Link: </a.css>; rel=preload", "Set-Cookie: a=1");
+        assertThat(hints.fields()).containsExactly(relayed("Link: </a.css>; rel=preload", "Set-Cookie: a=1"));
         backend.respond(200, "page");
         assertThat(client.read().body()).isEqualTo("page");
     }
@@ -30,7 +30,7 @@ class EarlyHintsTest extends PolicyMatrixFixture {
         RawHttpConnection client = client().request("GET /");
         ScriptedBackend.Arrival first = takeAsA();
         first.wire().send(HINTS);
-        assertThat(client.head().fields()).containsExactly("Link: </a.css>; rel=preload");
+        assertThat(client.head().fields()).containsExactly(relayed("Link: </a.css>; rel=preload"));
 
         first.respond(500, "");
         ScriptedBackend.Arrival retry = b.take();
@@ -50,6 +50,7 @@ class EarlyHintsTest extends PolicyMatrixFixture {
     }
 
     @Test
+    @NeedsHttp1(Side.FRONT)
     void anOldClientGetsNone() throws Exception {
         startOnBothBackends();
         RawHttpConnection client = client().send("GET / HTTP/1.0\n\n");

@@ -34,7 +34,7 @@ class HttpOperationTest extends PolicyMatrixFixture {
         });
         assertThat(troubles()).singleElement().asString().contains(a.url(), "Connection refused");
 
-        closing(new ScriptedBackend(a.port())).answering(200, "a");
+        newBackend(a.port()).answering(200, "a");
         eventually().until(() -> get("/").body().equals("a"));
     }
 
@@ -95,6 +95,7 @@ class HttpOperationTest extends PolicyMatrixFixture {
     }
 
     @Test
+    @NeedsHttp1(Side.BACK)
     void aHealthCheckFailsOnAResponseThatCouldNotBeRelayed() throws Exception {
         a.script = (head, wire) -> wire.send("HTTP/1.1 200 OK\nTransfer-Encoding: gzip, chunked\n\n0\n\n");
         launch(
@@ -135,6 +136,7 @@ class HttpOperationTest extends PolicyMatrixFixture {
     }
 
     @Test
+    @NeedsHttp1(Side.FRONT)
     void connectionsThatStaySilentOrDribbleTimeOut() throws Exception {
         startOnOneBackend("http.idle_timeout=500ms");
         a.script = (head, wire) -> wire.send("HTTP/1.1 200 OK\nContent-Length: 1\n\n");
@@ -152,6 +154,7 @@ class HttpOperationTest extends PolicyMatrixFixture {
     }
 
     @Test
+    @NeedsHttp1(Side.FRONT)
     void pastTheLimitOfConnectionsOneIsClosedAndCounted() throws Exception {
         limits = new HttpFrontend.Limits(1, 100);
         startOnOneBackend();
@@ -193,6 +196,7 @@ class HttpOperationTest extends PolicyMatrixFixture {
     }
 
     @Test
+    @NeedsHttp1(Side.FRONT)
     void drainingFinishesResponsesAndClosesConnections() throws Exception {
         startOnOneBackend();
         RawHttpConnection idle = client().request("GET /");

@@ -12,7 +12,7 @@ import java.util.List;
 import org.junit.jupiter.api.Test;
 
 /** Requests that each have one of the two backends as their only replica. */
-class HttpReplicasTest extends ProxyFixture {
+class HttpReplicasTest extends VersionMatrixFixture {
     private static final String ONE_REPLICA = "seed: 7\nreplicas: 1\n";
 
     private long requests;

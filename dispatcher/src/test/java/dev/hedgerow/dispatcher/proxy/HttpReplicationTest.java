@@ -22,7 +22,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Which requests run twice, who wins, and what becomes of the losers. */
-class HttpReplicationTest extends ProxyFixture {
+class HttpReplicationTest extends VersionMatrixFixture {
     private static final String ROUTES = """
             http:
               routes:
@@ -67,6 +67,7 @@ class HttpReplicationTest extends ProxyFixture {
     }
 
     @Test
+    @NeedsHttp1(Side.FRONT)
     void underOnClientCloseCancelEveryCopyIsClosedAlthoughCancelsReachNoRunningCopy() throws Exception {
         start(BOTH, "http.on_client_close=cancel", "http.timeout=1h");
         RawHttpConnection client = client().request("GET /");
@@ -79,6 +80,7 @@ class HttpReplicationTest extends ProxyFixture {
     }
 
     @Test
+    @NeedsHttp1(Side.FRONT)
     void aRequestWhoseClientHasClosedGetsNoExtraCopy() throws Exception {
         start(BOTH, "policy.delays=[300ms]");
         RawHttpConnection departed = client().request("GET /departed");
@@ -92,6 +94,7 @@ class HttpReplicationTest extends ProxyFixture {
     }
 
     @Test
+    @NeedsHttp1({Side.FRONT, Side.BACK})
     void aWebSocketIsNeverReplicated() throws Exception {
         start(BOTH);
         client().request("GET /chat", "Connection: Upgrade", "Upgrade: websocket");
@@ -195,6 +198,7 @@ class HttpReplicationTest extends ProxyFixture {
     }
 
     @Test
+    @NeedsHttp1(Side.BACK)
     void aFrozenBackendIsNoticedAndOnlyWhatMayRunTwiceLeavesIt() throws Exception {
         start(IN_ORDER);
         b.answering(200, "b");
@@ -353,6 +357,7 @@ class HttpReplicationTest extends ProxyFixture {
     }
 
     @Test
+    @NeedsHttp1(Side.FRONT)
     void afterTenThousandReplicatedJobsNothingIsLeft() throws Exception {
         sampleBuffers();
         start(BOTH, "http.idle_timeout=1s");
@@ -366,7 +371,7 @@ class HttpReplicationTest extends ProxyFixture {
             }
         }
         assertThat(logged(10_000)).allMatch(job -> fates(job).size() == 2);
-        eventually().until(() -> a.open.isEmpty() && b.open.isEmpty());
+        eventually().until(() -> !a.isConnected() && !b.isConnected());
         assertThat(client.ends()).isTrue();
         assertThat(dispatcher.drain(Duration.ofSeconds(30))).isTrue();
     }

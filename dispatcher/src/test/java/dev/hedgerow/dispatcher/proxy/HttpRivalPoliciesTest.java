@@ -10,7 +10,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Restart, idle-copies, chance and peak-ewma in front of HTTP backends. */
-class HttpRivalPoliciesTest extends ProxyFixture {
+class HttpRivalPoliciesTest extends VersionMatrixFixture {
     private static final String CANCELLABLE = "\ncancel: {reaches: running}\n";
     private static final int RESTARTS = 20;
 

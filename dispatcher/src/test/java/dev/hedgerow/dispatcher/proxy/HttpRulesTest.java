@@ -25,6 +25,7 @@ class HttpRulesTest extends PolicyMatrixFixture {
     private static final String[] UPGRADE = {"Connection: keep-alive, Upgrade", "Upgrade: websocket"};
 
     @Test
+    @NeedsHttp1({Side.FRONT, Side.BACK})
     void fieldsOfOneHopStayBehindAndForwardingFieldsAreSet() throws Exception {
         startOnBothBackends();
         RawHttpConnection client = client().request(
@@ -62,6 +63,7 @@ class HttpRulesTest extends PolicyMatrixFixture {
     }
 
     @Test
+    @NeedsHttp1(Side.FRONT)
     void aWholeUrlAsTheTargetNamesTheHost() throws Exception {
         startOnOneBackend();
         client().request("GET http://other:81?q");
@@ -114,15 +116,16 @@ class HttpRulesTest extends PolicyMatrixFixture {
         ScriptedBackend.Arrival arrival = takeAsA();
         RawHttpConnection.Message request = arrival.read();
         assertThat(request.body()).isEqualTo("abcde");
-        assertThat(request.trailers()).containsExactly("Sum: up");
+        assertThat(request.trailers()).containsExactly(relayed("Sum: up"));
         arrival.send(CHUNKED + "1\nx\n0\nSum: down\n\n");
         RawHttpConnection.Message response = client.read();
         assertThat(response.body()).isEqualTo("x");
-        assertThat(response.trailers()).containsExactly("Sum: down");
+        assertThat(response.trailers()).containsExactly(relayed("Sum: down"));
         assertThat(response.get("Sum")).isNull();
     }
 
     @Test
+    @NeedsHttp1(Side.FRONT)
     void anOldClientGetsNoChunks() throws Exception {
         startOnOneBackend();
         RawHttpConnection client = client().send("GET / HTTP/1.0\nConnection: keep-alive\n\n");
@@ -137,6 +140,7 @@ class HttpRulesTest extends PolicyMatrixFixture {
     }
 
     @Test
+    @NeedsHttp1(Side.BACK)
     void aBackendMayEndItsBodyByClosing() throws Exception {
         startOnOneBackend();
         RawHttpConnection client = client().request("GET /");
@@ -162,6 +166,7 @@ class HttpRulesTest extends PolicyMatrixFixture {
     }
 
     @Test
+    @NeedsHttp1(Side.FRONT)
     void anOldClientIsResetWhenItsResponseBreaks() throws Exception {
         startOnOneBackend();
         RawHttpConnection client = client().send("GET / HTTP/1.0\n\n");
@@ -172,6 +177,7 @@ class HttpRulesTest extends PolicyMatrixFixture {
     }
 
     @Test
+    @NeedsHttp1(Side.FRONT)
     void aClientThatClosesItsSendingSideGetsEveryAnswerInOrder() throws Exception {
         startOnOneBackend();
         RawHttpConnection client = client().request("GET /1").post("/2", "two").request("GET /3");
@@ -185,6 +191,7 @@ class HttpRulesTest extends PolicyMatrixFixture {
     }
 
     @Test
+    @NeedsHttp1(Side.FRONT)
     void aBodyThatIsCutShortNeverLooksWholeToTheBackend() throws Exception {
         startOnBothBackends();
         RawHttpConnection client =
@@ -196,6 +203,7 @@ class HttpRulesTest extends PolicyMatrixFixture {
     }
 
     @Test
+    @NeedsHttp1(Side.BACK)
     void aSafeRequestIsSentAgainWhenAnIdleConnectionClosesUnderIt() throws Exception {
         startOnOneBackend();
         RawHttpConnection client = client().request("GET /");
@@ -209,6 +217,7 @@ class HttpRulesTest extends PolicyMatrixFixture {
     }
 
     @Test
+    @NeedsHttp1(Side.BACK)
     void bytesAfterAResponseNeverReachTheNextClient() throws Exception {
         startOnOneBackend();
         RawHttpConnection client = client().request("HEAD /");
@@ -231,6 +240,7 @@ class HttpRulesTest extends PolicyMatrixFixture {
     }
 
     @Test
+    @NeedsHttp1({Side.FRONT, Side.BACK})
     void aWebSocketIsTunnelledAndHoldsNoSlot() throws Exception {
         startOnOneBackend("workers={count: 1, slots: 1}");
         RawHttpConnection client = client().request("GET /chat", UPGRADE);
@@ -310,6 +320,7 @@ class HttpRulesTest extends PolicyMatrixFixture {
     }
 
     @Test
+    @NeedsHttp1(Side.FRONT)
     void aBadRequestIsRefusedItsConnectionClosedAndNothingForwarded() throws Exception {
         startOnOneBackend();
         String post = "POST / HTTP/1.1\nHost: h\n";
@@ -341,6 +352,7 @@ class HttpRulesTest extends PolicyMatrixFixture {
     }
 
     @Test
+    @NeedsHttp1(Side.BACK)
     void theLongestLineAndHeadersPass() throws Exception {
         startOnOneBackend();
         String target = "/" + "u".repeat(16_384 - "GET / HTTP/1.1".length());

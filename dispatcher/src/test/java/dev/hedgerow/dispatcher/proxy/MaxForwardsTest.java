@@ -8,8 +8,9 @@ import java.util.Map;
 import org.junit.jupiter.api.Test;
 
 /** The limit on the hops of an OPTIONS or a TRACE (RFC 9110, 7.6.2). */
-class MaxForwardsTest extends ProxyFixture {
+class MaxForwardsTest extends VersionMatrixFixture {
     @Test
+    @NeedsHttp1(Side.FRONT)
     void atZeroTheDispatcherAnswersAndKeepsTheConnection() throws Exception {
         startEchoingTheField();
         RawHttpConnection client = client();

@@ -10,7 +10,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /** Under the default policy, long responses keep their slots, but no request waits for them while other slots are free. */
-class OpenStreamsTest extends ProxyFixture {
+class OpenStreamsTest extends VersionMatrixFixture {
     private static final String EVENT_STREAM_HEAD =
             "HTTP/1.1 200 OK\nContent-Type: text/event-stream\nTransfer-Encoding: chunked\n\n";
     private static final byte[] BLOCK = new byte[64 << 10];

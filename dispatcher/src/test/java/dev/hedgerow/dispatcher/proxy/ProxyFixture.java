@@ -19,19 +19,29 @@ import dev.hedgerow.wire.Access;
 import dev.hedgerow.wire.Address;
 import io.netty.util.ResourceLeakDetector;
 import java.io.IOException;
+import java.lang.reflect.AnnotatedElement;
 import java.net.Socket;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.EnumSet;
 import java.util.List;
+import java.util.Locale;
+import java.util.Objects;
+import java.util.Set;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.stream.Stream;
 import org.awaitility.core.ConditionFactory;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.BeforeEach;
+import org.junit.jupiter.api.TestInfo;
 import org.junit.jupiter.api.io.TempDir;
 
-/** A dispatcher with an HTTP frontend and two backends, in this process. */
+/**
+ * A dispatcher with an HTTP frontend and two backends, in this process. Tests speak HTTP/1.1 to it. Where it is to speak
+ * HTTP/2 on a side, a {@link VersionBridge} stands between.
+ */
 abstract class ProxyFixture {
     /** One copy, on backend 1 unless that is down or has failed the job. */
     static final String IN_ORDER =
@@ -53,10 +63,36 @@ abstract class ProxyFixture {
 
     private final List<AutoCloseable> opened = new CopyOnWriteArrayList<>();
 
+    private final Set<Side> http2InUse = EnumSet.noneOf(Side.class);
+    /** What clients connect to if the dispatcher is to get HTTP/2 from them. */
+    private VersionBridge bridge;
+
     @BeforeEach
-    void startBackends() throws IOException {
-        a = closing(new ScriptedBackend(0));
-        b = closing(new ScriptedBackend(0));
+    void startBackends(TestInfo test) throws IOException {
+        http2InUse.addAll(http2Sides());
+        Stream.<AnnotatedElement>of(getClass(), test.getTestMethod().orElseThrow())
+                .map(element -> element.getAnnotation(NeedsHttp1.class))
+                .filter(Objects::nonNull)
+                .forEach(needs -> http2InUse.removeAll(Set.of(needs.value())));
+        a = newBackend(0);
+        b = newBackend(0);
+    }
+
+    /** The sides on which the dispatcher is to speak HTTP/2, except in a test that {@link NeedsHttp1}. */
+    Set<Side> http2Sides() {
+        return Set.of();
+    }
+
+    /** Returns fields as they come through the dispatcher. HTTP/2 has their names in lower case. */
+    String[] relayed(String... fields) {
+        return Stream.of(fields)
+                .map(field -> field.split(":", 2))
+                .map(parts -> (http2InUse.isEmpty() ? parts[0] : parts[0].toLowerCase(Locale.ROOT)) + ":" + parts[1])
+                .toArray(String[]::new);
+    }
+
+    ScriptedBackend newBackend(int port) throws IOException {
+        return closing(new ScriptedBackend(port, http2InUse.contains(Side.BACK)));
     }
 
     @AfterEach
@@ -103,6 +139,9 @@ abstract class ProxyFixture {
         dispatcher = server.dispatcher();
         openFrontend(scenario);
         dispatcher.start();
+        if (http2InUse.contains(Side.FRONT)) {
+            bridge = closing(new VersionBridge(0, "h2c://" + dispatcher.address()));
+        }
     }
 
     void openFrontend(Scenario scenario) throws IOException {
@@ -111,13 +150,17 @@ abstract class ProxyFixture {
 
     Scenario read(String text, DispatcherFlags flags, String... overrides) {
         List<String> sets = new ArrayList<>(List.of(overrides));
+        if (http2InUse.contains(Side.BACK) && !(text + sets).contains("reaches")) {
+            // A test that names no reach counts on the default of HTTP/1.1, under which a loser runs on.
+            sets.add("cancel.reaches=queued");
+        }
         sets.add("http.access_log=" + folder.resolve("access.jsonl"));
         return flags.scenario(new ScenarioSource("test", text, folder.toString(), sets), SampleLoader.NONE);
     }
 
     RawHttpConnection client() throws IOException {
-        return closing(new RawHttpConnection(
-                new Socket(dispatcher.address().host(), dispatcher.address().port())));
+        Address front = bridge == null ? dispatcher.address() : bridge.address();
+        return closing(new RawHttpConnection(new Socket(front.host(), front.port())));
     }
 
     RawHttpConnection.Message get(String target, String... fields) throws IOException {

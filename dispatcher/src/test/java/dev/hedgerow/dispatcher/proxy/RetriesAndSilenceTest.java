@@ -19,7 +19,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** Puts a dispatcher in front of three backends that refuse requests or fall silent. */
-class RetriesAndSilenceTest extends ProxyFixture {
+class RetriesAndSilenceTest extends VersionMatrixFixture {
     private static final int RESERVE = 10;
 
     private final SimpleMeterRegistry registry = new SimpleMeterRegistry();
@@ -28,7 +28,7 @@ class RetriesAndSilenceTest extends ProxyFixture {
 
     @BeforeEach
     void startThirdBackend() throws IOException {
-        backends = List.of(a, b, closing(new ScriptedBackend(0)));
+        backends = List.of(a, b, newBackend(0));
         sampleBuffers();
     }
 
@@ -138,6 +138,7 @@ class RetriesAndSilenceTest extends ProxyFixture {
     @Tag("slow")
     @ParameterizedTest
     @ValueSource(strings = {"auto", "norep"})
+    @NeedsHttp1(Side.BACK)
     void aBusyBackendsAnswerIsRelayedAndTheNextBackendStaysUp(String policy) throws Exception {
         startOnAll(policy, "http.timeout=60s");
         RawHttpConnection client = client().request("GET /slow");

@@ -58,18 +58,22 @@ final class ScriptedBackend implements AutoCloseable {
     private final ExecutorService threads = Executors.newCachedThreadPool();
     private final Future<?> accepting;
 
-    ScriptedBackend(int port) throws IOException {
+    /** What makes this an HTTP/2 backend, or null if it speaks HTTP/1.1. */
+    private final VersionBridge bridge;
+
+    ScriptedBackend(int port, boolean http2) throws IOException {
         server.setReuseAddress(true);
-        server.bind(new InetSocketAddress(InetAddress.getLoopbackAddress(), port), 1000);
+        server.bind(new InetSocketAddress(InetAddress.getLoopbackAddress(), http2 ? 0 : port), 1000);
+        bridge = http2 ? new VersionBridge(port, "http://127.0.0.1:" + server.getLocalPort()) : null;
         accepting = threads.submit(this::accept);
     }
 
     int port() {
-        return server.getLocalPort();
+        return bridge == null ? server.getLocalPort() : bridge.address().port();
     }
 
     String url() {
-        return "http://127.0.0.1:" + port();
+        return (bridge == null ? "http" : "h2c") + "://127.0.0.1:" + port();
     }
 
     ScriptedBackend answering(int status, String body) {
@@ -78,6 +82,11 @@ final class ScriptedBackend implements AutoCloseable {
             wire.respond(status, body);
         };
         return this;
+    }
+
+    /** Whether the dispatcher has a connection to this backend. */
+    boolean isConnected() {
+        return bridge == null ? !open.isEmpty() : bridge.connections > 0;
     }
 
     /** Whether a request is waiting for {@link #take}. */
@@ -90,12 +99,18 @@ final class ScriptedBackend implements AutoCloseable {
     }
 
     void stopListening() throws Exception {
+        if (bridge != null) {
+            bridge.drain();
+        }
         server.close();
         accepting.get();
     }
 
     @Override
     public void close() throws Exception {
+        if (bridge != null) {
+            bridge.close();
+        }
         stopListening();
         for (Socket socket : open) {
             socket.close();
