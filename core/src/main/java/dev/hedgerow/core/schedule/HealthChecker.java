@@ -90,6 +90,7 @@ final class HealthChecker {
             if (worker.retryAfterEndNanos <= nowNanos) {
                 worker.retryAfterEndNanos = Nanos.NEVER;
             }
+            worker.dropOverdueTrialCopy(nowNanos);
             // A worker process that is not connected cannot be pinged, and its transport keeps trying to connect.
             if (worker.localQueue != null
                     || worker.state == Worker.State.READY

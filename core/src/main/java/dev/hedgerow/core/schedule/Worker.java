@@ -144,6 +144,15 @@ public final class Worker {
                         isTrialRestricted() ? Worker::isUsualChoice : Worker::isUsualChoiceWithFreeSlot);
     }
 
+    /** Lets another copy take the trial if the present one has outlasted its timeout, as a quiet stream may for hours. */
+    void dropOverdueTrialCopy(long nowNanos) {
+        if (trialCopy != null
+                && nowNanos - trialCopy.launchNanos()
+                        > trialCopy.job().request().timeoutNanos()) {
+            trialCopy = null;
+        }
+    }
+
     void endTrial() {
         onTrial = false;
         backEarly = false;
