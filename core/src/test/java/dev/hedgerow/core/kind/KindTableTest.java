@@ -37,6 +37,24 @@ class KindTableTest {
     }
 
     @Test
+    void aQuietExactNameKeepsAKindOfItsOwnAndAScanOfThemIsForgotten() {
+        for (int name = 100; name < 1000; name++) {
+            table.kindOfExactName(0, name, 0);
+        }
+        assertThat(table.size()).isEqualTo(KindTable.CAPACITY);
+
+        Set<Integer> quietKinds = new HashSet<>();
+        for (int second = 0; second < 2000; second++) {
+            table.kindOfExactName(0, 1, second * 1_000_000_000L);
+            if (second > 400 && second % 60 == 0) {
+                quietKinds.add(table.kindOfExactName(0, 2, second * 1_000_000_000L));
+            }
+        }
+        assertThat(quietKinds).hasSize(1).doesNotContain(Job.COMMON_KIND);
+        assertThat(table.size()).isEqualTo(2);
+    }
+
+    @Test
     void aNameIsOneKindOnEachRoute() {
         assertThat(table.kindOf(1, 7, 0)).isNotEqualTo(table.kindOf(2, 7, 0));
     }

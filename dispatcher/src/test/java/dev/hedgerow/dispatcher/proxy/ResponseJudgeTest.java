@@ -115,12 +115,14 @@ class ResponseJudgeTest extends ProxyFixture {
     void aLateFailureIsKeptWholeInCaseNoOtherCopyResponds() throws Exception {
         start(IN_ORDER);
         RawHttpConnection client = client().request("GET /");
-        undecided(a, "a ").send(chunk("FAILS") + chunk(" and more") + "0\n\n");
+        undecided(a, "a ").send(chunk("FAILS") + chunk(" and more") + trailer("FAILS"));
         ScriptedBackend.Arrival second = b.take();
         eventually().until(() -> runningOnFirstBackend() == 0);
         second.send("no HTTP\n\n");
 
-        assertThat(client.read().body()).isEqualTo("a FAILS and more");
+        RawHttpConnection.Message response = client.read();
+        assertThat(response.body()).isEqualTo("a FAILS and more");
+        assertThat(response.trailers()).containsExactly("Verdict: FAILS");
         assertRetired(Status.FAILED, Fate.FAILED, Fate.FAILED);
     }
 

@@ -254,6 +254,20 @@ class FormatsTest {
     }
 
     @Test
+    void theAccessLogOfGrpcCallsIsReadByTheirStatusesAndWithoutItsStreams() {
+        ParsedLog parsed = SampleTexts.read("""
+                {"method":"POST","path":"/kv/get","status":200,"grpc_status":0,"outcome":"completed","copies":[{"duration_ms":3,"outcome":"won"}]}
+                {"method":"POST","path":"/kv/get","status":200,"grpc_status":5,"outcome":"completed","copies":[{"duration_ms":4,"outcome":"won"}]}
+                {"method":"POST","path":"/kv/get","status":200,"grpc_status":13,"outcome":"completed","copies":[{"duration_ms":1,"outcome":"won"}]}
+                {"method":"POST","path":"/kv/watch","status":200,"grpc_status":0,"stream":true,"outcome":"completed","copies":[{"duration_ms":5000,"outcome":"won"}]}
+                """, SampleTexts.NO_OPTIONS);
+        assertThat(SampleTexts.millis(parsed)).containsExactly(3, 4);
+        assertThat(parsed.failed()).isEqualTo(1);
+        assertThat(parsed.layout().protocol()).isEqualTo(TrafficProtocol.GRPC);
+        assertThat(parsed.notes()).singleElement().asString().startsWith("Streams");
+    }
+
+    @Test
     void aRestartedCopyAndItsSuccessorAreNoPair() {
         ParsedLog parsed = SampleTexts.read("""
                 {"status":200,"outcome":"completed","rollout":"policy","latency_ms":28,"copies":[\
