@@ -252,10 +252,12 @@ final class Http2ServerConnection extends ChannelInboundHandlerAdapter
         if (state == State.FINISHING && streams.isEmpty()) {
             enter(State.CLOSING, ROUND_TRIP_NANOS);
             codec.dropInput();
-            var unused = channel.writeAndFlush(Unpooled.EMPTY_BUFFER).addListener(sent -> {
-                var alsoUnused = ((DuplexChannel) channel).shutdownOutput();
-            });
+            var unused = channel.writeAndFlush(Unpooled.EMPTY_BUFFER).addListener(sent -> closeOutput());
         }
+    }
+
+    private void closeOutput() {
+        var unused = ((DuplexChannel) channel).shutdownOutput();
     }
 
     private void turnAway(String reason) {

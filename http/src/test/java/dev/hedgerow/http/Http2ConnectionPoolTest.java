@@ -7,7 +7,6 @@ import dev.hedgerow.core.Nanos;
 import dev.hedgerow.testing.Certificates;
 import dev.hedgerow.testing.RawHttp2Connection;
 import dev.hedgerow.testing.RawHttp2Frame;
-import dev.hedgerow.testing.RawHttp2Frame.Type;
 import dev.hedgerow.testing.RawHttp2Stream;
 import dev.hedgerow.testing.RawHttpConnection;
 import dev.hedgerow.wire.Access;
@@ -177,7 +176,8 @@ class Http2ConnectionPoolTest extends Http2Fixture {
         get();
         nextRequest();
 
-        assertThat(silent.control.next()).isEqualTo(new RawHttp2Frame(Type.SETTINGS, false, "", List.of()));
+        assertThat(silent.control.next())
+                .isEqualTo(new RawHttp2Frame(RawHttp2Frame.Type.SETTINGS, false, "", List.of()));
         awaitLoopTime(SilenceDetector.PATIENCE_NANOS);
         get();
         assertThat(nextRequest().connection).isNotSameAs(silent);

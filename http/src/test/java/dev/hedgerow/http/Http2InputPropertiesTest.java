@@ -4,7 +4,7 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.hedgerow.core.Nanos;
-import dev.hedgerow.testing.RawHttp2Frame.Type;
+import dev.hedgerow.testing.RawHttp2Frame;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import io.netty.channel.embedded.EmbeddedChannel;
@@ -25,15 +25,26 @@ import org.junit.jupiter.api.Test;
 class Http2InputPropertiesTest extends Http2Fixture {
     private static final int CASES = Integer.getInteger("hedgerow.framing.cases", 60);
     private static final String PREFACE = Http2PrefaceDetector.PREFACE;
-    private static final String SETTINGS = frame(Type.SETTINGS, 0, 0, "");
+    private static final String SETTINGS = frame(RawHttp2Frame.Type.SETTINGS, 0, 0, "");
     private static final String REQUEST = PREFACE
             + SETTINGS
-            + frame(Type.HEADERS, 0, 1, fields(":method", "POST", ":scheme", "http", ":authority", "host"))
-            + frame(Type.CONTINUATION, Http2Flags.END_HEADERS, 1, fields(":path", "/path", "content-length", "4"))
-            + frame(Type.DATA, Http2Flags.END_STREAM, 1, "body");
-    private static final String RESPONSE =
-            frame(Type.HEADERS, Http2Flags.END_HEADERS, 3, fields(":status", "200", "content-length", "4", "x", "y"))
-                    + frame(Type.DATA, Http2Flags.END_STREAM, 3, "body");
+            + frame(
+                    RawHttp2Frame.Type.HEADERS,
+                    0,
+                    1,
+                    fields(":method", "POST", ":scheme", "http", ":authority", "host"))
+            + frame(
+                    RawHttp2Frame.Type.CONTINUATION,
+                    Http2Flags.END_HEADERS,
+                    1,
+                    fields(":path", "/path", "content-length", "4"))
+            + frame(RawHttp2Frame.Type.DATA, Http2Flags.END_STREAM, 1, "body");
+    private static final String RESPONSE = frame(
+                    RawHttp2Frame.Type.HEADERS,
+                    Http2Flags.END_HEADERS,
+                    3,
+                    fields(":status", "200", "content-length", "4", "x", "y"))
+            + frame(RawHttp2Frame.Type.DATA, Http2Flags.END_STREAM, 3, "body");
     /** The characters that mean most to a parser of either version. */
     private static final String ALPHABET = "\r\n \t:\0\1\4\5\u007f\u0080\u00ff";
 
@@ -58,12 +69,13 @@ class Http2InputPropertiesTest extends Http2Fixture {
             HeaderBlockMeter meter = new HeaderBlockMeter(PREFACE.length());
             scan(meter, PREFACE, 0);
             for (int time = 1; time < 10; time++) {
-                scan(meter, frame(Type.DATA, random.nextInt(256), 1, noise(random.nextInt(300))), time);
+                scan(meter, frame(RawHttp2Frame.Type.DATA, random.nextInt(256), 1, noise(random.nextInt(300))), time);
                 assertThat(meter.blockSinceNanos()).isEqualTo(Nanos.NEVER);
 
                 String first = noise(random.nextInt(300));
-                String last = frame(Type.CONTINUATION, Http2Flags.END_HEADERS, 1, noise(random.nextInt(3)));
-                scan(meter, frame(Type.HEADERS, 0, 1, first), time);
+                String last =
+                        frame(RawHttp2Frame.Type.CONTINUATION, Http2Flags.END_HEADERS, 1, noise(random.nextInt(3)));
+                scan(meter, frame(RawHttp2Frame.Type.HEADERS, 0, 1, first), time);
                 assertThat(meter.blockBytes()).isEqualTo(first.length());
                 scan(meter, last.substring(0, last.length() - 1), time + 1);
                 assertThat(meter.blockSinceNanos()).isEqualTo(time);
@@ -213,9 +225,9 @@ class Http2InputPropertiesTest extends Http2Fixture {
         return text.toString();
     }
 
-    private static String frame(Type type, int flags, int streamId, String payload) {
+    private static String frame(RawHttp2Frame.Type type, int flags, int streamId, String payload) {
         ByteBuffer header = ByteBuffer.allocate(9)
-                .putInt(payload.length() << 8 | type.ordinal())
+                .putInt(payload.length() << 8 | type.code())
                 .put((byte) flags)
                 .putInt(streamId);
         return new String(header.array(), ISO_8859_1) + payload;

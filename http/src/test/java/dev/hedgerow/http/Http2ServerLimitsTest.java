@@ -6,7 +6,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.testing.RawHttp2Connection;
 import dev.hedgerow.testing.RawHttp2Frame;
-import dev.hedgerow.testing.RawHttp2Frame.Type;
 import dev.hedgerow.testing.RawHttp2Stream;
 import io.netty.handler.codec.http.HttpResponseStatus;
 import io.netty.handler.codec.http2.Http2Error;
@@ -122,12 +121,12 @@ class Http2ServerLimitsTest extends Http2Fixture {
         Incoming first = take();
         roundTrip(peer);
         peer.setMute(true);
-        run(server::drain);
+        run(streamServer::drain);
 
         RawHttp2Frame warning = peer.control.next();
         RawHttp2Frame ping = peer.control.next();
         RawHttp2Stream racing = peer.request("GET /racing");
-        peer.sendFrame(Type.PING, 1, 0, ping.payload().getBytes(ISO_8859_1));
+        peer.sendFrame(RawHttp2Frame.Type.PING, 1, 0, ping.payload().getBytes(ISO_8859_1));
         RawHttp2Frame last = peer.control.next();
         RawHttp2Stream late = peer.request("GET /late");
         Incoming second = take();
@@ -136,12 +135,12 @@ class Http2ServerLimitsTest extends Http2Fixture {
         assertThat(warning.error()).isEqualTo(Http2Error.NO_ERROR);
         assertThat(last.lastStreamId()).isEqualTo(racing.id);
         assertThat(late.awaitReset()).isEqualTo(Http2Error.REFUSED_STREAM);
-        assertThat(call(server::isDrained)).isFalse();
+        assertThat(call(streamServer::isDrained)).isFalse();
         run(() -> respond(first.stream(), HttpResponseStatus.OK, "x".repeat(200_000)));
         run(() -> respond(second.stream(), HttpResponseStatus.OK, "two"));
         assertThat(early.read().body()).hasSize(200_000);
         assertThat(racing.read().body()).isEqualTo("two");
-        eventually().until(() -> call(server::isDrained));
+        eventually().until(() -> call(streamServer::isDrained));
         assertThat(hasArrivals()).isFalse();
     }
 
@@ -152,11 +151,11 @@ class Http2ServerLimitsTest extends Http2Fixture {
         RawHttp2Connection peer = connect();
         assertStillServes(peer);
         peer.setMute(true);
-        run(server::drain);
+        run(streamServer::drain);
 
-        eventually().until(() -> call(server::isDrained));
+        eventually().until(() -> call(streamServer::isDrained));
         assertThat(peer.control.next().lastStreamId()).isEqualTo(Integer.MAX_VALUE);
-        assertThat(peer.control.next().type()).isEqualTo(Type.PING);
+        assertThat(peer.control.next().type()).isEqualTo(RawHttp2Frame.Type.PING);
         assertThat(peer.control.next().lastStreamId()).isOne();
     }
 
@@ -178,7 +177,7 @@ class Http2ServerLimitsTest extends Http2Fixture {
         peer.request("GET /");
         Incoming neighbour = take();
         roundTrip(peer);
-        peer.sendFrame(Type.HEADERS, 0, 3, new byte[] {(byte) 0x82});
+        peer.sendFrame(RawHttp2Frame.Type.HEADERS, 0, 3, new byte[] {(byte) 0x82});
 
         assertThat(peer.control.next().payload()).contains("headers took too long");
         assertThat(neighbour.request().awaitReset().detail()).contains("headers took too long");

@@ -4,7 +4,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.hedgerow.testing.RawHttp2Connection;
 import dev.hedgerow.testing.RawHttp2Frame;
-import dev.hedgerow.testing.RawHttp2Frame.Type;
 import dev.hedgerow.testing.RawHttp2Stream;
 import dev.hedgerow.wire.Address;
 import dev.hedgerow.wire.BufferBudget;
@@ -269,7 +268,7 @@ class Http2ServerTest extends Http2Fixture {
     void anErrorOfTheConnectionIsAnsweredWithGoAway() throws Exception {
         peer.request("GET /");
         Incoming in = take();
-        peer.sendFrame(Type.DATA, 0, 0, new byte[1]);
+        peer.sendFrame(RawHttp2Frame.Type.DATA, 0, 0, new byte[1]);
 
         assertThat(peer.control.next().error()).isEqualTo(Http2Error.PROTOCOL_ERROR);
         assertThat(in.request().awaitReset().cause()).isEqualTo(StreamFailure.Cause.MALFORMED);
@@ -290,7 +289,8 @@ class Http2ServerTest extends Http2Fixture {
                                 context.flush();
                             }
                         })
-                        .addLast(new Http2ServerConnection(server, channel, new AcceptedConnection(channel, "http"))));
+                        .addLast(new Http2ServerConnection(
+                                streamServer, channel, new AcceptedConnection(channel, "http"))));
         serverAddress = counted.address();
         RawHttp2Connection watched = connect();
         List<RawHttp2Stream> sent = new ArrayList<>();

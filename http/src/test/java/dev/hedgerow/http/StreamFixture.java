@@ -68,7 +68,7 @@ abstract class StreamFixture {
     /** Whether the client speaks HTTP/2. */
     boolean http2;
     /** The last server. */
-    HttpStreamServer server;
+    HttpStreamServer streamServer;
 
     /** The peers whose PROXY protocol header the server believes, or null if it expects none. */
     Predicate<InetAddress> proxyHeaderBelieved;
@@ -128,12 +128,12 @@ abstract class StreamFixture {
     }
 
     Address listen(RequestHandler handler) throws IOException {
-        server = new HttpStreamServer(
+        streamServer = new HttpStreamServer(
                 loop, handler, () -> access, new ConnectionLimit(maxConnections), idleTimeoutNanos);
         if (proxyHeaderBelieved != null) {
-            server.requireProxyHeader(proxyHeaderBelieved);
+            streamServer.requireProxyHeader(proxyHeaderBelieved);
         }
-        serverAddress = server.listen(Address.parse("127.0.0.1:0"));
+        serverAddress = streamServer.listen(Address.parse("127.0.0.1:0"));
         return serverAddress;
     }
 

@@ -4,7 +4,6 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
-import dev.hedgerow.testing.RawHttp2Frame.Type;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import io.netty.handler.codec.http2.DefaultHttp2HeadersDecoder;
@@ -95,18 +94,18 @@ public final class RawHttp2Connection implements AutoCloseable {
     }
 
     public void goAway(int lastStreamId, Http2Error code) throws IOException {
-        writeInts(Type.GOAWAY, 0, lastStreamId, (int) code.code());
+        writeInts(RawHttp2Frame.Type.GOAWAY, 0, lastStreamId, (int) code.code());
     }
 
     /** Sends a frame as it is given. */
-    public void sendFrame(Type type, int flags, int streamId, byte[] payload) throws IOException {
+    public void sendFrame(RawHttp2Frame.Type type, int flags, int streamId, byte[] payload) throws IOException {
         write(type, flags, streamId, payload);
     }
 
     public void sendSettings(Http2Settings settings) throws IOException {
         ByteBuffer payload = ByteBuffer.allocate(6 * settings.size());
         settings.forEach((key, value) -> payload.putChar(key).putInt(value.intValue()));
-        write(Type.SETTINGS, 0, 0, payload.array());
+        write(RawHttp2Frame.Type.SETTINGS, 0, 0, payload.array());
     }
 
     /** Stops or resumes acknowledging settings and pings. Those that come meanwhile are left for {@link #control}. */
@@ -142,7 +141,11 @@ public final class RawHttp2Connection implements AutoCloseable {
         for (int from = 0; from == 0 || from < bytes.length; from += MAX_FRAME_BYTES) {
             int to = Math.min(bytes.length, from + MAX_FRAME_BYTES);
             int flags = (from == 0 && ends ? END_STREAM : 0) | (to == bytes.length ? END_HEADERS : 0);
-            write(from == 0 ? Type.HEADERS : Type.CONTINUATION, flags, id, Arrays.copyOfRange(bytes, from, to));
+            write(
+                    from == 0 ? RawHttp2Frame.Type.HEADERS : RawHttp2Frame.Type.CONTINUATION,
+                    flags,
+                    id,
+                    Arrays.copyOfRange(bytes, from, to));
         }
     }
 
@@ -153,12 +156,12 @@ public final class RawHttp2Connection implements AutoCloseable {
             stream.windowChange -= count;
             control.windowChange -= count;
             int flags = ends && from + count == bytes.length ? END_STREAM : 0;
-            write(Type.DATA, flags, stream.id, Arrays.copyOfRange(bytes, from, from + count));
+            write(RawHttp2Frame.Type.DATA, flags, stream.id, Arrays.copyOfRange(bytes, from, from + count));
             from += count;
         } while (from < bytes.length);
     }
 
-    void writeInts(Type type, int id, int... values) throws IOException {
+    void writeInts(RawHttp2Frame.Type type, int id, int... values) throws IOException {
         ByteBuffer payload = ByteBuffer.allocate(4 * values.length);
         Arrays.stream(values).forEach(payload::putInt);
         write(type, 0, id, payload.array());
@@ -210,9 +213,9 @@ public final class RawHttp2Connection implements AutoCloseable {
         throw new IOException("stream " + stream.id + " got no window");
     }
 
-    private synchronized void write(Type type, int flags, int id, byte[] payload) throws IOException {
+    private synchronized void write(RawHttp2Frame.Type type, int flags, int id, byte[] payload) throws IOException {
         ByteBuffer frame = ByteBuffer.allocate(9 + payload.length)
-                .putInt(payload.length << 8 | type.ordinal())
+                .putInt(payload.length << 8 | type.code())
                 .put((byte) flags)
                 .putInt(id)
                 .put(payload);
@@ -243,10 +246,10 @@ public final class RawHttp2Connection implements AutoCloseable {
         int lengthAndType = in.readInt();
         int flags = in.readUnsignedByte();
         int id = in.readInt();
-        Type type = Type.values()[lengthAndType & 0xff];
+        RawHttp2Frame.Type type = RawHttp2Frame.Type.of(lengthAndType & 0xff);
         ByteArrayOutputStream payload = new ByteArrayOutputStream();
         payload.writeBytes(in.readNBytes(lengthAndType >>> 8));
-        for (int last = flags; type == Type.HEADERS && (last & END_HEADERS) == 0; ) {
+        for (int last = flags; type == RawHttp2Frame.Type.HEADERS && (last & END_HEADERS) == 0; ) {
             int length = in.readInt() >>> 8;
             last = in.readUnsignedByte();
             in.skipNBytes(4);
@@ -259,7 +262,7 @@ public final class RawHttp2Connection implements AutoCloseable {
         }
     }
 
-    private synchronized void received(Type type, int flags, int id, byte[] payload)
+    private synchronized void received(RawHttp2Frame.Type type, int flags, int id, byte[] payload)
             throws IOException, Http2Exception {
         boolean isNew = !streams.containsKey(id);
         RawHttp2Stream stream = stream(id);
@@ -295,8 +298,8 @@ public final class RawHttp2Connection implements AutoCloseable {
             default -> stream.frames.add(Optional.of(new RawHttp2Frame(type, false, text, List.of())));
         }
         notifyAll();
-        if ((type == Type.SETTINGS || type == Type.PING) && (flags & ACK) == 0 && !mute) {
-            write(type, ACK, 0, type == Type.PING ? payload : new byte[0]);
+        if ((type == RawHttp2Frame.Type.SETTINGS || type == RawHttp2Frame.Type.PING) && (flags & ACK) == 0 && !mute) {
+            write(type, ACK, 0, type == RawHttp2Frame.Type.PING ? payload : new byte[0]);
         }
     }
 
@@ -304,7 +307,7 @@ public final class RawHttp2Connection implements AutoCloseable {
     private void acknowledge(RawHttp2Stream stream, int bytes) throws IOException {
         stream.unacknowledgedBytes += bytes;
         if (!stream.stalled && stream.unacknowledgedBytes > DEFAULT_WINDOW_BYTES / 2) {
-            writeInts(Type.WINDOW_UPDATE, stream.id, stream.unacknowledgedBytes);
+            writeInts(RawHttp2Frame.Type.WINDOW_UPDATE, stream.id, stream.unacknowledgedBytes);
             stream.unacknowledgedBytes = 0;
         }
     }

@@ -25,7 +25,17 @@ public record RawHttp2Frame(Type type, boolean endsStream, String payload, List<
         PING,
         GOAWAY,
         WINDOW_UPDATE,
-        CONTINUATION
+        CONTINUATION;
+
+        @SuppressWarnings("EnumOrdinal") // The order is that of the codes.
+        public int code() {
+            return ordinal();
+        }
+
+        @SuppressWarnings("EnumOrdinal") // The order is that of the codes.
+        static Type of(int code) {
+            return values()[code];
+        }
     }
 
     /** Returns the values of the fields with this name, joined by "|", or null if there are none. */

@@ -4,7 +4,6 @@ import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
-import dev.hedgerow.testing.RawHttp2Frame.Type;
 import io.netty.handler.codec.http2.Http2Error;
 import java.io.EOFException;
 import java.io.IOException;
@@ -69,7 +68,7 @@ public final class RawHttp2Stream {
     }
 
     public void reset(Http2Error code) throws IOException {
-        connection.writeInts(Type.RST_STREAM, id, (int) code.code());
+        connection.writeInts(RawHttp2Frame.Type.RST_STREAM, id, (int) code.code());
     }
 
     /** Stops or resumes giving the peer more window for this stream, as a reader that is behind does. */
@@ -92,7 +91,7 @@ public final class RawHttp2Stream {
     /** Passes over frames until the stream is reset, and returns the code. It throws if the peer ends it instead. */
     public Http2Error awaitReset() throws IOException, InterruptedException {
         RawHttp2Frame frame = next();
-        while (frame.type() != Type.RST_STREAM) {
+        while (frame.type() != RawHttp2Frame.Type.RST_STREAM) {
             if (frame.endsStream()) {
                 throw new AssertionError("stream " + id + " ended as if it were whole");
             }
@@ -112,7 +111,7 @@ public final class RawHttp2Stream {
         RawHttp2Frame frame = head;
         List<String> trailers = List.of();
         while (!frame.endsStream()) {
-            if (frame.type() == Type.RST_STREAM) {
+            if (frame.type() == RawHttp2Frame.Type.RST_STREAM) {
                 throw new IOException("stream " + id + " was reset with " + frame.error());
             }
             frame = next();
