@@ -38,11 +38,12 @@ public final class RawHttp2Server implements AutoCloseable {
     private final ServerSocket socket = new ServerSocket(0, 1000, InetAddress.getLoopbackAddress());
     private final BlockingQueue<RawHttp2Stream> arrivals = new LinkedBlockingQueue<>();
     private final ExecutorService threads = Executors.newCachedThreadPool();
+    private final CompletableFuture<?> accepting;
 
     public volatile Script script = arrivals::add;
 
     public RawHttp2Server() throws IOException {
-        threads.execute(this::accept);
+        accepting = CompletableFuture.runAsync(this::accept, threads);
     }
 
     public int port() {
@@ -57,8 +58,11 @@ public final class RawHttp2Server implements AutoCloseable {
         return requireNonNull(arrivals.poll(30, SECONDS), "no request came");
     }
 
+    /** Returns once connections are refused. A closed socket still accepts until its thread has woken. */
     public void stopListening() throws IOException {
         socket.close();
+        greeting.complete(null);
+        accepting.join();
     }
 
     @Override
