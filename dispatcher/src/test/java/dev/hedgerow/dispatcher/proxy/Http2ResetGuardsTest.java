@@ -123,7 +123,10 @@ class Http2ResetGuardsTest extends Http2Fixture {
         @Override
         protected void channelRead0(ChannelHandlerContext stream, Http2HeadersFrame request) {
             Http2HeadersFrame answer = new DefaultHttp2HeadersFrame(new DefaultHttp2Headers().status("200"), true);
-            var unused = stream.executor().schedule(() -> stream.writeAndFlush(answer), 20, MILLISECONDS);
+            Runnable send = () -> {
+                var unused = stream.writeAndFlush(answer);
+            };
+            var unused = stream.executor().schedule(send, 20, MILLISECONDS);
         }
     }
 
