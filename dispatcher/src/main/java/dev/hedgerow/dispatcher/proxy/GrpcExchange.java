@@ -19,7 +19,6 @@ import dev.hedgerow.http.grpc.GrpcTimeout;
 import dev.hedgerow.wire.GrpcStatus;
 import io.netty.handler.codec.http.HttpResponseStatus;
 import java.util.IdentityHashMap;
-import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -38,7 +37,7 @@ final class GrpcExchange extends ProxyExchange implements GrpcResponse.Call {
     private final Terms terms;
     private final HttpMeters meters;
     private final GrpcResponse response;
-    private final Map<ProxiedCopy, GrpcJudge> judges = new IdentityHashMap<>(2);
+    private final IdentityHashMap<ProxiedCopy, GrpcJudge> judges = new IdentityHashMap<>(2);
     private final DeadlineHeap.Entry<GrpcExchange> expiry = new DeadlineHeap.Entry<>(this);
     private final int attemptsOfClient;
     /** The client's timeout within the cap, or {@link Nanos#NEVER} if it has set none. */

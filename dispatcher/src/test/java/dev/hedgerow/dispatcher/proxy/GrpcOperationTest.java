@@ -54,6 +54,18 @@ class GrpcOperationTest extends GrpcFixture {
     }
 
     @Test
+    void aCallThatOutlastsADrainIsUnavailable() throws Exception {
+        start(IN_ORDER);
+        RawHttp2Stream client = call();
+        one.take();
+        dispatcher.read(pool -> {
+            pool.abandonJobs("the drain is over");
+            return pool;
+        });
+        assertThat(assertTrailersOnly(client, UNAVAILABLE).get("grpc-message")).contains("the drain is over");
+    }
+
+    @Test
     void aCallSucceedsWithOneCopyWhileThereIsNoMemoryToKeepItsRequest() throws Exception {
         limits = new HttpFrontend.Limits(100, 0);
         answering(one, "first");
