@@ -1,13 +1,14 @@
 package dev.hedgerow.http;
 
 import io.netty.channel.Channel;
+import io.netty.channel.ChannelOption;
 import io.netty.util.Attribute;
 import io.netty.util.AttributeKey;
 import io.netty.util.NetUtil;
 import java.net.InetAddress;
 import java.net.InetSocketAddress;
 
-/** What is known of a client's connection apart from its version of HTTP: who its peer is, and whether it has TLS. */
+/** A client's connection apart from its version of HTTP: who its peer is, whether it has TLS, and how to reset it. */
 final class AcceptedConnection implements ServerConnection {
     private final Channel channel;
     private final String scheme;
@@ -43,6 +44,20 @@ final class AcceptedConnection implements ServerConnection {
 
     String scheme() {
         return scheme;
+    }
+
+    /** Chooses whether closing the socket sends a reset, which also holds if this process dies. */
+    void setResetOnClose(boolean reset) {
+        if (channel.isOpen()) {
+            channel.config().setOption(ChannelOption.SO_LINGER, reset ? 0 : -1);
+        }
+    }
+
+    /** Resets the socket, and drops what the client has not taken. */
+    void reset() {
+        setResetOnClose(true);
+        // This bypasses the TLS handler, whose close_notify would tell the client that nothing is missing.
+        var unused = channel.pipeline().firstContext().close();
     }
 
     /** Replaces the socket's peer with the client whose connection a balancer relays over it. */

@@ -9,7 +9,6 @@ import io.netty.channel.Channel;
 import io.netty.channel.ChannelFutureListener;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
-import io.netty.channel.ChannelOption;
 import io.netty.channel.socket.ChannelInputShutdownEvent;
 import io.netty.channel.socket.DuplexChannel;
 import io.netty.handler.codec.http.DefaultHttpRequest;
@@ -112,7 +111,7 @@ final class Http1ServerConnection extends ChannelInboundHandlerAdapter
     void abort(String reason) {
         state = State.CLOSING;
         failStream(StreamFailure.error(reason));
-        reset();
+        accepted.reset();
     }
 
     // What the bound on buffers asks.
@@ -186,16 +185,10 @@ final class Http1ServerConnection extends ChannelInboundHandlerAdapter
     void responseBroken(Http1ResponseWriter response) {
         stream = null;
         if (response.endsByClosing()) {
-            reset();
+            state = State.CLOSING;
+            accepted.reset();
         } else {
             closeWhenSent(decoder.waitingBytes() > 0);
-        }
-    }
-
-    /** Chooses whether closing the socket sends a reset, which also holds if this process dies. */
-    void setResetOnClose(boolean reset) {
-        if (channel.isOpen()) {
-            channel.config().setOption(ChannelOption.SO_LINGER, reset ? 0 : -1);
         }
     }
 
@@ -382,7 +375,7 @@ final class Http1ServerConnection extends ChannelInboundHandlerAdapter
     /** Ends a body that has no length with an orderly close, but only if all of it has left. */
     private void closeToEndBody() {
         whenSent(sent -> {
-            setResetOnClose(!sent.isSuccess());
+            accepted.setResetOnClose(!sent.isSuccess());
             close();
         });
     }
@@ -398,13 +391,5 @@ final class Http1ServerConnection extends ChannelInboundHandlerAdapter
     private void close() {
         state = State.CLOSING;
         var unused = channel.close();
-    }
-
-    /** Resets the connection, and drops what the client has not taken. */
-    private void reset() {
-        state = State.CLOSING;
-        setResetOnClose(true);
-        // This bypasses the TLS handler, whose close_notify would tell the client that nothing is missing.
-        var unused = channel.pipeline().firstContext().close();
     }
 }

@@ -66,7 +66,7 @@ final class Http1ServerStream implements ServerStream {
         response.writeHead(head);
         if (response.endsByClosing()) {
             // Until the body is whole, however the connection or this process ends, the client must see a reset.
-            connection.setResetOnClose(true);
+            connection.accepted().setResetOnClose(true);
         }
     }
 

@@ -10,7 +10,6 @@ import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.ChannelInitializer;
-import io.netty.channel.ChannelOption;
 import io.netty.channel.socket.ChannelInputShutdownEvent;
 import io.netty.channel.socket.DuplexChannel;
 import io.netty.handler.codec.http2.DefaultHttp2GoAwayFrame;
@@ -117,10 +116,7 @@ final class Http2ServerConnection extends ChannelInboundHandlerAdapter
     @Override
     public boolean shed() {
         failStreams(StreamFailure.BUFFERS_EXHAUSTED);
-        if (channel.isOpen()) {
-            channel.config().setOption(ChannelOption.SO_LINGER, 0);
-        }
-        var unused = channel.pipeline().firstContext().close();
+        accepted.reset();
         return true;
     }
 

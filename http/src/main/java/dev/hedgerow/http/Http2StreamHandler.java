@@ -4,9 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.hedgerow.wire.BufferBudget;
 import io.netty.buffer.ByteBuf;
-import io.netty.buffer.Unpooled;
 import io.netty.channel.ChannelFuture;
-import io.netty.channel.ChannelFutureListener;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.handler.codec.http.EmptyHttpHeaders;
@@ -33,24 +31,17 @@ import org.jspecify.annotations.Nullable;
  * nothing waits here for a reset to overtake it.
  */
 abstract class Http2StreamHandler extends ChannelInboundHandlerAdapter implements HttpStream, BufferBudget.Holder {
-    /** A smaller piece of a body waits for the next flush, so that what follows it can share its frame. */
-    private static final int SMALL_DATA_BYTES = 1024;
-    /** Roughly the heap that a frame takes besides its bytes, while it waits to leave. */
-    private static final int FRAME_OVERHEAD_BYTES = 256;
-
     private final Http2Codec codec;
     private final BufferBudget buffers;
-    private final ChannelFutureListener frameListener = written -> frameLeft();
 
     /** Null until a client's stream sends its head. */
     private @Nullable Http2StreamChannel channel;
 
+    private @Nullable Http2StreamWriter writer;
     private BufferBudget.@Nullable Account account;
     /** The head, until it is known whether anything follows it. */
     private @Nullable Http2Headers heldHead;
 
-    private @Nullable ByteBuf heldData;
-    private int unsentFrames;
     private boolean headReceived;
     private boolean peerEnded;
     private boolean paused;
@@ -105,22 +96,16 @@ abstract class Http2StreamHandler extends ChannelInboundHandlerAdapter implement
     public void write(ByteBuf data) {
         if (over || !data.isReadable() || !sendHeldHead()) {
             data.release();
-            return;
-        }
-        ByteBuf piece = heldData == null ? data : join(heldData, data);
-        heldData = null;
-        if (piece.readableBytes() < SMALL_DATA_BYTES) {
-            heldData = piece;
         } else {
-            send(new DefaultHttp2DataFrame(piece));
+            writer().writeData(data);
         }
     }
 
     @Override
     public final void flush() {
         if (!over && sendHeldHead()) {
-            if (heldData != null && takesSmallFrame(heldData.readableBytes())) {
-                send(new DefaultHttp2DataFrame(takeHeldData()));
+            if (hasHeldData() && takesSmallFrame(writer().heldDataBytes())) {
+                writer().writeHeldData();
             }
             flushConnection();
         }
@@ -140,17 +125,9 @@ abstract class Http2StreamHandler extends ChannelInboundHandlerAdapter implement
         }
     }
 
-    /** The memory of the frames that have yet to leave. */
     @Override
     public long heldBytes() {
-        if (channel == null || unsentFrames == 0) {
-            return 0;
-        }
-        // A stream's channel tells only how far it is from a water mark.
-        long bytes = channel.isWritable()
-                ? channel.config().getWriteBufferHighWaterMark() - channel.bytesBeforeUnwritable()
-                : channel.config().getWriteBufferLowWaterMark() + channel.bytesBeforeWritable();
-        return bytes + (long) unsentFrames * FRAME_OVERHEAD_BYTES;
+        return writer == null ? 0 : writer.unsentBytes();
     }
 
     // What the two sides use.
@@ -168,11 +145,11 @@ abstract class Http2StreamHandler extends ChannelInboundHandlerAdapter implement
     }
 
     final boolean hasUnsentFrames() {
-        return unsentFrames > 0;
+        return writer != null && writer.hasUnsentFrames();
     }
 
     final boolean hasHeldData() {
-        return heldData != null;
+        return writer != null && writer.heldDataBytes() > 0;
     }
 
     /** Marks the stream as over, and returns false if it already was. What the peer still sends is read and dropped. */
@@ -183,7 +160,9 @@ abstract class Http2StreamHandler extends ChannelInboundHandlerAdapter implement
         setPaused(false);
         over = true;
         heldHead = null;
-        takeHeldData().release();
+        if (writer != null) {
+            writer.takeHeldData().release();
+        }
         return true;
     }
 
@@ -209,7 +188,7 @@ abstract class Http2StreamHandler extends ChannelInboundHandlerAdapter implement
         } else if (!sendHeldHead()) {
             return null;
         } else if (trailers.isEmpty()) {
-            last = new DefaultHttp2DataFrame(takeHeldData(), true);
+            last = new DefaultHttp2DataFrame(writer().takeHeldData(), true);
         } else {
             Http2Headers list = Http2Fields.write(trailers);
             if (!fitsPeer(list)) {
@@ -217,19 +196,16 @@ abstract class Http2StreamHandler extends ChannelInboundHandlerAdapter implement
                         "the trailers are over its limit of " + codec.peerHeaderListBytes() + " bytes"));
                 return null;
             }
-            if (heldData != null) {
-                send(new DefaultHttp2DataFrame(takeHeldData()));
-            }
+            writer().writeHeldData();
             last = new DefaultHttp2HeadersFrame(list, true);
         }
-        ChannelFuture written = requireNonNull(channel).write(last);
-        count(written);
+        ChannelFuture written = writer().write(last);
         flushConnection();
         return written;
     }
 
     final void send(Http2StreamFrame frame) {
-        count(requireNonNull(channel).write(frame));
+        var unused = writer().write(frame);
     }
 
     /** Sends RST_STREAM, unless the stream has closed or has never been opened. Frames that wait for a window are dropped. */
@@ -265,6 +241,7 @@ abstract class Http2StreamHandler extends ChannelInboundHandlerAdapter implement
         channel = (Http2StreamChannel) context.channel();
         // Netty would otherwise answer the peer's reset with another, if that made a write fail.
         channel.config().setAutoClose(false);
+        writer = new Http2StreamWriter(channel, this::progressed);
         account = buffers.open(this);
         if (paused) {
             applyPause();
@@ -382,28 +359,8 @@ abstract class Http2StreamHandler extends ChannelInboundHandlerAdapter implement
         return !over && channel != null;
     }
 
-    private ByteBuf takeHeldData() {
-        ByteBuf data = heldData == null ? Unpooled.EMPTY_BUFFER : heldData;
-        heldData = null;
-        return data;
-    }
-
-    private ByteBuf join(ByteBuf first, ByteBuf second) {
-        ByteBuf both = requireNonNull(channel).alloc().ioBuffer(first.readableBytes() + second.readableBytes());
-        both.writeBytes(first).writeBytes(second);
-        first.release();
-        second.release();
-        return both;
-    }
-
-    private void count(ChannelFuture written) {
-        unsentFrames++;
-        var unused = written.addListener(frameListener);
-    }
-
-    private void frameLeft() {
-        unsentFrames--;
-        progressed();
+    private Http2StreamWriter writer() {
+        return requireNonNull(writer);
     }
 
     private void applyPause() {

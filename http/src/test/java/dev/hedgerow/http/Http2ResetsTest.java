@@ -112,6 +112,25 @@ class Http2ResetsTest extends Http2Fixture {
     }
 
     @Test
+    @Tag("slow")
+    void connectionsAreReplacedOnlySoFastAndEveryRequestIsStillSent() throws Exception {
+        startScriptedServer();
+        // With the least budget, these resets would use up more than a hundred connections.
+        run(() -> client.multiplexed().resetsWereTooMany(16));
+        long startNanos = loop.nowNanos();
+        for (int index = 0; index < 2000; index++) {
+            Outgoing out = get();
+            nextRequest();
+            run(out.stream()::reset);
+        }
+
+        // The first connection and a burst come at once, and one with overdue resets may be reopened each second.
+        long seconds = (loop.nowNanos() - startNanos) / Nanos.PER_SECOND + 1;
+        int perSecond = Http2ConnectionPool.REPLACEMENTS_PER_SECOND;
+        assertThat((long) accepted.size()).isBetween((long) perSecond, (perSecond + 1) * (seconds + 1));
+    }
+
+    @Test
     void tomcatGetsAResetOnlyOnceRequestsHavePaidForIt() throws Exception {
         RawHttp2Connection tomcat = startAsTomcat();
         Outgoing loser = get();

@@ -225,7 +225,7 @@ class Http2ServerLimitsTest extends Http2Fixture {
         }
 
         eventually()
-                .until(() -> loop.buffers().shedCount() > 0 && loop.buffers().usedBytes() <= BUFFER_LIMIT_BYTES);
+                .until(() -> loop.buffers().shedCount() >= 2 && loop.buffers().usedBytes() <= BUFFER_LIMIT_BYTES);
         assertThat(stalled.stream().filter(in -> in.request().reset.isDone())).hasSizeBetween(2, 3);
         assertStillServes(peer);
     }
