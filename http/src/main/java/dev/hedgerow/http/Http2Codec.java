@@ -79,7 +79,7 @@ final class Http2Codec extends Http2FrameCodec {
         connection
                 .pipeline()
                 .addBefore(connection.name(), null, this)
-                .addBefore(connection.name(), null, new FlushConsolidationHandler(Integer.MAX_VALUE, true))
+                .addBefore(connection.name(), null, new FlushOncePerPass())
                 .addBefore(connection.name(), null, new Http2MultiplexHandler(peerStreams));
         context = connection.pipeline().context(this);
         Http2Stream whole = connection().connectionStream();
@@ -181,6 +181,21 @@ final class Http2Codec extends Http2FrameCodec {
             // The stream is beyond a GOAWAY, so its frames are ignored in any case.
         } finally {
             client.maxActiveStreams(limit);
+        }
+    }
+
+    /**
+     * Merges flushes, and unlike its superclass does not flush when the connection turns unwritable. That happens within
+     * a write, which may be that of a frame's header, and the flush would put waiting DATA before that frame's payload.
+     */
+    private static final class FlushOncePerPass extends FlushConsolidationHandler {
+        FlushOncePerPass() {
+            super(Integer.MAX_VALUE, /* consolidateWhenNoReadInProgress= */ true);
+        }
+
+        @Override
+        public void channelWritabilityChanged(ChannelHandlerContext context) {
+            context.fireChannelWritabilityChanged();
         }
     }
 

@@ -18,6 +18,8 @@ import java.util.concurrent.atomic.AtomicInteger;
 import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** The HTTP/2 client and server against each other, as the users of their streams see them. */
 class Http2StreamTest extends StreamFixture {
@@ -50,6 +52,42 @@ class Http2StreamTest extends StreamFixture {
                 .isSameAs(taken.get(49).stream().connection());
         assertThat(client.isMultiplexed()).isTrue();
         assertThat(clientConnections()).isOne();
+    }
+
+    /**
+     * The heads alone make the connection unwritable, while bodies wait for the flush. Their size decides whether that
+     * happens between two frames or within one.
+     */
+    @ParameterizedTest
+    @ValueSource(ints = {1, 2, 3, 4})
+    void aBurstInOnePassOfTheLoopKeepsItsFramesWhole(int paddingBytes) throws Exception {
+        startServer();
+        get();
+        take();
+        List<RecordingListener> responses = new ArrayList<>();
+        run(() -> {
+            for (int index = 0; index < 500; index++) {
+                ClientStream stream = client.openOnIdleConnection();
+                responses.add(new RecordingListener(breaches));
+                HttpHeaders fields = new DefaultHttpHeaders().add("x", index + "x".repeat(paddingBytes));
+                stream.start(
+                        new RequestHead(HttpMethod.POST, "/", null, fields, RequestHead.UNKNOWN_LENGTH),
+                        responses.get(index));
+                stream.write(bytes("request " + index));
+                stream.end(NO_TRAILERS);
+            }
+        });
+        List<Incoming> taken = new ArrayList<>();
+        for (int index = 0; index < responses.size(); index++) {
+            taken.add(take());
+            assertThat(taken.get(index).request().awaitBody()).isEqualTo("request " + index);
+        }
+
+        run(() -> taken.forEach(in -> respond(in.stream(), HttpResponseStatus.OK, "answer")));
+
+        for (RecordingListener response : responses) {
+            assertThat(response.awaitBody()).isEqualTo("answer");
+        }
     }
 
     @Test
