@@ -19,8 +19,11 @@ record OpenFileBudget(long maxFiles, long openFiles) {
     /** A client's own connection, one to a backend, and a share of those that extra copies use or that are idle. */
     private static final double FILES_PER_PROXIED_CLIENT = 2.5;
 
-    /** A backend's shared connections: those in use, those that are being replaced, and one for its health checks. */
-    private static final int FILES_PER_HTTP2_BACKEND = 16;
+    /**
+     * A backend's shared connections, both in use and being replaced. Few backends need so many at once, so together they
+     * get at most half of the spare files.
+     */
+    private static final int SHARED_FILES_PER_HTTP2_BACKEND = 15;
 
     /** Reads this process's numbers. A system that does not tell them is taken to have no limit. */
     static OpenFileBudget ofThisProcess() {
@@ -34,16 +37,15 @@ record OpenFileBudget(long maxFiles, long openFiles) {
      * Lowers a port's limit to the clients that there are descriptors for.
      *
      * @param ports how many ports for clients share the descriptors
-     * @param workers a worker process or an HTTP/1.1 backend takes one, for its connection or its health checks. The
-     *     latter also needs a connection for each request, whereas requests to an HTTP/2 backend share a few
+     * @param workers each takes one, for its connection or its health checks. An HTTP/1.1 backend
+     *     also needs a connection for each request, whereas requests to an HTTP/2 backend share a few
      */
     ConnectionLimit fit(ConnectionLimit usual, int ports, List<WorkerEndpoint> workers) {
         boolean connectionPerRequest =
                 workers.stream().anyMatch(worker -> worker instanceof BackendEndpoint && !worker.isHttp2());
-        long workerFiles = workers.stream()
-                .mapToLong(worker -> worker.isHttp2() ? FILES_PER_HTTP2_BACKEND : 1)
-                .sum();
-        long spareFiles = maxFiles - openFiles - RESERVED_FILES - workerFiles;
+        long http2Backends = workers.stream().filter(WorkerEndpoint::isHttp2).count();
+        long spareFiles = maxFiles - openFiles - RESERVED_FILES - workers.size();
+        spareFiles -= Math.min(http2Backends * SHARED_FILES_PER_HTTP2_BACKEND, spareFiles / 2);
         double clients = spareFiles / (connectionPerRequest ? FILES_PER_PROXIED_CLIENT : 1) / ports;
         return clients >= usual.connections()
                 ? usual

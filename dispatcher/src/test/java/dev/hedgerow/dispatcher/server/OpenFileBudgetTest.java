@@ -31,6 +31,14 @@ class OpenFileBudgetTest {
     }
 
     @Test
+    void manyHttp2BackendsLeaveHalfOfTheSpareFilesToClients() {
+        assertThat(new OpenFileBudget(1024, 20)
+                        .fit(USUAL, 1, workers(100, "h2c"))
+                        .connections())
+                .isEqualTo(436);
+    }
+
+    @Test
     void aHighLimitChangesNothing() {
         assertThat(new OpenFileBudget(65_536, 20).fit(USUAL, 1, workers(100, "http")))
                 .isEqualTo(USUAL);
