@@ -98,6 +98,18 @@ class Http2CancelsTest extends Http2Fixture {
         assertThat(copy.awaitReset()).isEqualTo(Http2Error.CANCEL);
     }
 
+    @Test
+    void aResetUploadNeverLooksFinishedToAnHttp1Backend() throws Exception {
+        startOn(List.of(a.url()), DEFAULTS, NO_TIMEOUT);
+        RawHttp2Stream call = http2Client().open("POST /").data("half");
+        RawHttpConnection backend = a.take().wire();
+        assertThat(backend.chunk()).isEqualTo("half");
+
+        call.reset(Http2Error.NO_ERROR);
+
+        assertThat(backend.ends()).isTrue();
+    }
+
     /** Each loser answers as soon as it is reset, as if its data had been on its way. A window is refilled at half. */
     @Test
     @Tag("slow")

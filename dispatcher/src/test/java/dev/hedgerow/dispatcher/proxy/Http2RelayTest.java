@@ -45,6 +45,36 @@ class Http2RelayTest extends Http2Fixture {
     }
 
     @Test
+    void anHttp2ClientGetsForwardingFieldsSetAndNoneOfAnHttp1BackendsHopFields() throws Exception {
+        startOn(List.of(a.url()), DEFAULTS);
+        RawHttp2Stream call = http2Client().request("GET /", "x-forwarded-for: 10.0.0.1");
+        ScriptedBackend.Arrival request = a.take();
+        request.send("HTTP/1.1 200 OK\nConnection: Hop\nHop: 1\nKeep-Alive: timeout=5\nSet-Cookie: a=1\n"
+                + "Set-Cookie: b=2\nTransfer-Encoding: chunked\n\n0\n\n");
+
+        assertThat(request.head().get("X-Forwarded-For")).isEqualTo("10.0.0.1, 127.0.0.1");
+        assertThat(request.head().get("X-Forwarded-Proto")).isEqualTo("http");
+        assertThat(request.head().get("X-Forwarded-Host")).isEqualTo("service");
+        assertThat(call.read().head().fields())
+                .containsExactly(
+                        ":status: 200",
+                        "set-cookie: a=1",
+                        "set-cookie: b=2",
+                        "via: 1.1 hedgerow",
+                        "hedgerow-copies: 1");
+    }
+
+    @Test
+    void anHttp2BackendGetsNoneOfAnHttp1ClientsHopFields() throws Exception {
+        startOnX();
+        client().request("GET /", "Connection: Hop", "Hop: 1", "Keep-Alive: 5", "Proxy-Connection: a", "TE: gzip");
+
+        assertThat(x.take().next().fields())
+                .contains(":authority: service", "x-forwarded-for: 127.0.0.1", "x-forwarded-host: service")
+                .noneMatch(field -> field.matches("(connection|hop|keep-alive|proxy-connection|te|host): .*"));
+    }
+
+    @Test
     void aResponseOfOneFrameStaysOneFrame() throws Exception {
         startOnX();
         RawHttp2Stream call = http2Client().request("GET /");

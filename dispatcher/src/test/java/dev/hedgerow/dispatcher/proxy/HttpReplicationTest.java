@@ -357,7 +357,6 @@ class HttpReplicationTest extends VersionMatrixFixture {
     }
 
     @Test
-    @NeedsHttp1(Side.FRONT)
     void afterTenThousandReplicatedJobsNothingIsLeft() throws Exception {
         sampleBuffers();
         start(BOTH, "http.idle_timeout=1s");
@@ -372,7 +371,10 @@ class HttpReplicationTest extends VersionMatrixFixture {
         }
         assertThat(logged(10_000)).allMatch(job -> fates(job).size() == 2);
         eventually().until(() -> !a.isConnected() && !b.isConnected());
-        assertThat(client.ends()).isTrue();
+        if (!speaksHttp2(Side.FRONT)) {
+            // Otherwise the client's connection is to the bridge, which keeps it open.
+            assertThat(client.ends()).isTrue();
+        }
         assertThat(dispatcher.drain(Duration.ofSeconds(30))).isTrue();
     }
 

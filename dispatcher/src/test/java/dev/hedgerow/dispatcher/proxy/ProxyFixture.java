@@ -83,6 +83,10 @@ abstract class ProxyFixture {
         return Set.of();
     }
 
+    boolean speaksHttp2(Side side) {
+        return http2InUse.contains(side);
+    }
+
     /** Returns fields as they come through the dispatcher. HTTP/2 has their names in lower case. */
     String[] relayed(String... fields) {
         return Stream.of(fields)
@@ -92,7 +96,7 @@ abstract class ProxyFixture {
     }
 
     ScriptedBackend newBackend(int port) throws IOException {
-        return closing(new ScriptedBackend(port, http2InUse.contains(Side.BACK)));
+        return closing(new ScriptedBackend(port, speaksHttp2(Side.BACK)));
     }
 
     @AfterEach
@@ -139,7 +143,7 @@ abstract class ProxyFixture {
         dispatcher = server.dispatcher();
         openFrontend(scenario);
         dispatcher.start();
-        if (http2InUse.contains(Side.FRONT)) {
+        if (speaksHttp2(Side.FRONT)) {
             bridge = closing(new VersionBridge(0, "h2c://" + dispatcher.address()));
         }
     }
@@ -150,7 +154,7 @@ abstract class ProxyFixture {
 
     Scenario read(String text, DispatcherFlags flags, String... overrides) {
         List<String> sets = new ArrayList<>(List.of(overrides));
-        if (http2InUse.contains(Side.BACK) && !(text + sets).contains("reaches")) {
+        if (speaksHttp2(Side.BACK) && !(text + sets).contains("reaches")) {
             // A test that names no reach counts on the default of HTTP/1.1, under which a loser runs on.
             sets.add("cancel.reaches=queued");
         }
