@@ -347,7 +347,7 @@ final class Http2ClientConnection extends ChannelInboundHandlerAdapter
         }
         for (Http2ClientStream stream : List.copyOf(streams)) {
             if (stream.isSent() && stream.id() > lastStreamId) {
-                stream.fail(StreamFailure.unprocessed("it is closing the connection, and did not take the request"));
+                stream.fail(StreamFailure.leftOutByGoAway(lastStreamId >= Http2Codec.FIRST_CLIENT_STREAM_ID));
             }
         }
         pool.changed(this);

@@ -40,6 +40,9 @@ final class Http2Codec extends Http2FrameCodec {
      */
     static final int MAX_HEADER_LIST_BYTES = 1 << 20;
 
+    /** The id of a client's first stream. Netty keeps 1 for an upgrade from HTTP/1.1. */
+    static final int FIRST_CLIENT_STREAM_ID = 3;
+
     /** Hears of what Netty's frames do not show. */
     interface Observer {
         /** Sees each batch of bytes before it is decoded, and must leave it as it is. */

@@ -32,6 +32,11 @@ public record StreamFailure(
     public enum Cause {
         /** The connection closed in an orderly way before the stream was over. */
         CLOSED,
+        /**
+         * The server's GOAWAY left the request out, but included earlier ones. Servers do that after a set number of requests
+         * or a set time, so it says nothing against sending the request to the same server again.
+         */
+        ROTATED,
         /** The peer sent something that is not HTTP, or cut its message short. */
         MALFORMED,
         /** The peer reset this stream alone, and its connection goes on. */
@@ -77,6 +82,12 @@ public record StreamFailure(
     /** Makes the failure for a request that the server has certainly not acted on, because its connection was ending. */
     static StreamFailure unprocessed(String detail) {
         return new StreamFailure(Cause.CLOSED, detail, false, false, true, null);
+    }
+
+    /** Makes the failure for a request above the id in a GOAWAY, which may or may not have included any other. */
+    static StreamFailure leftOutByGoAway(boolean tookOthers) {
+        String detail = "it is closing the connection, and did not take the request";
+        return new StreamFailure(tookOthers ? Cause.ROTATED : Cause.CLOSED, detail, false, false, true, null);
     }
 
     static StreamFailure malformed(String detail) {

@@ -33,7 +33,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class HttpSender implements JobSender {
     private static final int MAX_CONNECTING = 512;
-    /** How often a request is sent again because an HTTP/2 server was closing its connection in good order. */
+    /** How often a request is sent again because an HTTP/2 server ended a connection without taking any request. */
     private static final int MAX_RESENDS = 10;
     /**
      * A connection that fails only after so long has met a server that is behind in accepting, and not one that is
@@ -212,7 +212,7 @@ final class HttpSender implements JobSender {
         @Override
         public void onReset(StreamFailure failure) {
             boolean metGoAway = failure.unprocessed() && failure.resetCode() == null;
-            if (metGoAway && resends++ < MAX_RESENDS) {
+            if (failure.cause() == StreamFailure.Cause.ROTATED || (metGoAway && resends++ < MAX_RESENDS)) {
                 stream = null;
                 waiting.add(this);
                 serveWaiting();

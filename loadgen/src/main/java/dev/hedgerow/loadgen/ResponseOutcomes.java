@@ -60,7 +60,7 @@ final class ResponseOutcomes {
         return Outcome.unanswered(
                 Status.FAILED,
                 switch (failure.cause()) {
-                    case CLOSED -> "the connection closed before the response was whole";
+                    case CLOSED, ROTATED -> "the connection closed before the response was whole";
                     case MALFORMED -> "the response is broken: " + failure.detail();
                     case RESET -> "the server gave no whole response: " + failure.detail();
                     case ERROR -> failure.detail();

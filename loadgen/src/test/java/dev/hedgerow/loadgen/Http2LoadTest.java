@@ -93,6 +93,19 @@ class Http2LoadTest {
     }
 
     @Test
+    void aServerThatTakesOneRequestOnEachConnectionCompletesThemAll() throws Exception {
+        CompletableFuture<List<Status>> statuses = CompletableFuture.supplyAsync(() -> run(20));
+
+        for (int left = 20; left > 0; left--) {
+            RawHttp2Stream taken = server.takeLowestOf(left);
+            taken.connection.goAway(taken.id, Http2Error.NO_ERROR);
+            taken.respond(200, "");
+        }
+
+        assertThat(statuses.get()).hasSize(20).containsOnly(Status.COMPLETED);
+    }
+
+    @Test
     void aCallCarriesItsFramedMessageAndItsDeadline() {
         requests = RequestsFile.ofGrpcCalls(url, List.of(), "abc".getBytes(UTF_8));
         CompletableFuture<RawHttp2Stream.Message> seen = new CompletableFuture<>();

@@ -222,15 +222,27 @@ public final class LocalQueue<T extends LocalCopy<T>> {
     public boolean resendsUnprocessed(T copy, Unprocessed cause, long nowNanos) {
         copy.possibleRuns--;
         copy.progress = Progress.CONNECTING;
+        Job job = copy.copy().job();
         if (copy.copy().isLive()) {
-            if (cause == Unprocessed.BODY_GONE || ++copy.copy().job().resends > Unprocessed.MAX_RESENDS) {
-                failedLocally(copy, cause.reason, nowNanos);
-            } else if (cause != Unprocessed.REFUSED || ++copy.refusals < Unprocessed.MAX_REFUSALS) {
+            if (cause == Unprocessed.CONNECTION_ROTATED) {
+                return true;
+            } else if (cause == Unprocessed.BODY_GONE) {
+                String reason =
+                        "the backend did not take the request, and too much of its body had gone to send it again";
+                failedLocally(copy, reason, nowNanos);
+            } else if (++job.resends > Unprocessed.MAX_RESENDS) {
+                failedLocally(copy, "backends kept refusing the request", nowNanos);
+            } else if (++copy.refusals < Unprocessed.MAX_REFUSALS || hasNowhereElseToGo(job)) {
                 return true;
             }
         }
         finished(copy, nowNanos);
         return false;
+    }
+
+    /** Whether the job has no spare copy, and no backend would take another. */
+    private boolean hasNowhereElseToGo(Job job) {
+        return job.missingCopies() >= 0 && !scheduler.fleet().hasAtLeast(1, job, Job::accepts);
     }
 
     /** Gives up the slot of a copy that has one. A copy that was never sent has not run, so its job may go elsewhere. */

@@ -29,9 +29,9 @@ class UnprocessedTest {
     }
 
     @Test
-    void afterAnEndedConnectionTheSameCopyIsSentAgain() {
-        for (int count = 0; count < Unprocessed.MAX_RESENDS; count++) {
-            assertThat(call.send().comeBack(Unprocessed.CONNECTION_ENDED)).isTrue();
+    void afterAnyNumberOfRotatedConnectionsTheSameCopyIsSentAgain() {
+        for (int count = 0; count < 3 * Unprocessed.MAX_RESENDS; count++) {
+            assertThat(call.send().comeBack(Unprocessed.CONNECTION_ROTATED)).isTrue();
         }
         call.send().answer();
 
@@ -42,7 +42,7 @@ class UnprocessedTest {
 
     @Test
     void ifTheBackendIsThenGoneTheJobGoesElsewhere() {
-        call.send().comeBack(Unprocessed.CONNECTION_ENDED);
+        call.send().comeBack(Unprocessed.CONNECTION_ROTATED);
         call.finish();
 
         assertThat(workers(job)).containsExactly(1, 2);

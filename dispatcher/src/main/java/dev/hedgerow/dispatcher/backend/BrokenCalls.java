@@ -43,7 +43,7 @@ final class BrokenCalls {
         if (!call.request().isBodyReplayable()) {
             return Unprocessed.BODY_GONE;
         }
-        return failure.resetCode() == null ? Unprocessed.CONNECTION_ENDED : Unprocessed.REFUSED;
+        return failure.cause() == StreamFailure.Cause.ROTATED ? Unprocessed.CONNECTION_ROTATED : Unprocessed.REFUSED;
     }
 
     /** Whether the backend has reacted to the request, so that the failure is its error and no sign that it has died. */

@@ -8,6 +8,7 @@ import dev.hedgerow.dispatcher.server.DispatcherServer;
 import dev.hedgerow.testing.Certificates;
 import dev.hedgerow.testing.RawHttp2Connection;
 import dev.hedgerow.testing.RawHttp2Frame;
+import dev.hedgerow.testing.RawHttp2Server;
 import dev.hedgerow.testing.RawHttp2Stream;
 import dev.hedgerow.testing.RawHttpConnection;
 import dev.hedgerow.wire.Access;
@@ -70,9 +71,10 @@ class Http2BackendsTest extends Http2Fixture {
         assertThat(x.requests).hasValue(1);
     }
 
-    @Test
-    void aPostThatOneBackendKeepsRefusingGoesToAnother() throws Exception {
-        x.script = stream -> stream.reset(Http2Error.REFUSED_STREAM);
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void aPostThatOneBackendKeepsRefusingGoesToAnother(boolean byGoAway) throws Exception {
+        x.script = refusing(byGoAway);
         y.script = stream -> stream.respond(200, stream.read().body());
         startOnXAndY(IN_ORDER, NO_RETRIES);
 
@@ -83,13 +85,35 @@ class Http2BackendsTest extends Http2Fixture {
         assertThat(x.requests).hasValue(3);
     }
 
-    @Test
-    void aRequestIsSentAgainOnlySoOften() throws Exception {
-        x.script = stream -> stream.connection.goAway(0, Http2Error.NO_ERROR);
+    @ParameterizedTest
+    @ValueSource(booleans = {false, true})
+    void aRequestWithNowhereElseToGoIsSentAgainOnlySoOften(boolean byGoAway) throws Exception {
+        x.script = refusing(byGoAway);
         startOnX();
 
         assertThat(client().post("/", "pay").read().status()).isEqualTo(503);
         assertThat(x.requests).hasValue(11);
+    }
+
+    /** The last request is left out by 29 connections. */
+    @Test
+    void aServerThatTakesOneRequestOnEachConnectionServesABurstWithEveryPostRunOnce() throws Exception {
+        startOnX(NO_RETRIES);
+        RawHttp2Connection client = http2Client();
+        List<RawHttp2Stream> calls = new ArrayList<>();
+        while (calls.size() < 30) {
+            calls.add(client.request("POST /" + calls.size()));
+        }
+
+        for (int left = calls.size(); left > 0; left--) {
+            RawHttp2Stream taken = x.takeLowestOf(left);
+            taken.connection.goAway(taken.id, Http2Error.NO_ERROR);
+            taken.respond(200, taken.next().get(":path"));
+        }
+
+        for (RawHttp2Stream call : calls) {
+            assertThat(call.read().body()).isEqualTo("/" + calls.indexOf(call));
+        }
     }
 
     @Test
@@ -319,5 +343,11 @@ class Http2BackendsTest extends Http2Fixture {
         openCopy.respond(200, "open");
         assertThat(open.read().body()).isEqualTo("open");
         assertThat(drained.get()).isTrue();
+    }
+
+    private static RawHttp2Server.Script refusing(boolean byGoAway) {
+        return byGoAway
+                ? stream -> stream.connection.goAway(0, Http2Error.NO_ERROR)
+                : stream -> stream.reset(Http2Error.REFUSED_STREAM);
     }
 }

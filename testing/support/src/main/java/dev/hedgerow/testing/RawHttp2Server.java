@@ -58,6 +58,16 @@ public final class RawHttp2Server implements AutoCloseable {
         return requireNonNull(arrivals.poll(30, SECONDS), "no request came");
     }
 
+    /** Takes so many streams, and returns the one with the lowest id. */
+    public RawHttp2Stream takeLowestOf(int count) throws InterruptedException {
+        RawHttp2Stream lowest = take();
+        for (int taken = 1; taken < count; taken++) {
+            RawHttp2Stream next = take();
+            lowest = next.id < lowest.id ? next : lowest;
+        }
+        return lowest;
+    }
+
     /** Returns once connections are refused. A closed socket still accepts until its thread has woken. */
     public void stopListening() throws IOException {
         socket.close();
