@@ -1,5 +1,6 @@
 package dev.hedgerow.http;
 
+import dev.hedgerow.core.Nanos;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.ChannelFuture;
 import io.netty.handler.codec.http.EmptyHttpHeaders;
@@ -15,6 +16,8 @@ import org.jspecify.annotations.Nullable;
 final class Http2ServerStream extends Http2StreamHandler implements ServerStream {
     /** Roughly the heap that a decoded field takes besides its text. */
     private static final int FIELD_OVERHEAD_BYTES = 96;
+    /** How long after an early response the upload is stopped. curl 7.88 loses a response that it reads with the reset. */
+    private static final long STOP_UPLOAD_DELAY_NANOS = 100 * Nanos.PER_MILLI;
 
     private final Http2ServerConnection connection;
     private final HttpStreamServer server;
@@ -94,7 +97,7 @@ final class Http2ServerStream extends Http2StreamHandler implements ServerStream
         finish();
         connection.responseEnded();
         if (!hasPeerEnded()) {
-            var unused = last.addListener(left -> server.loop().executeUnlessClosed(this::stopUpload));
+            var unused = last.addListener(left -> stopUploadSoon());
         }
     }
 
@@ -251,6 +254,12 @@ final class Http2ServerStream extends Http2StreamHandler implements ServerStream
         if (!isOver() && !responseBegun && fitsPeer(list)) {
             send(new DefaultHttp2HeadersFrame(list));
             flushConnection();
+        }
+    }
+
+    private void stopUploadSoon() {
+        if (!server.loop().isClosing()) {
+            server.loop().later(this::stopUpload, STOP_UPLOAD_DELAY_NANOS);
         }
     }
 
