@@ -78,7 +78,7 @@ final class Http2Fields {
             if (!HttpHeaderValidationUtil.isConnectionHeader(name, /* ignoreTeHeader= */ false)
                     && !name.equals(CONTENT_LENGTH)
                     && !name.equals(HOST)) {
-                list.add(name, AsciiString.trim(field.getValue()));
+                list.add(name, trim(field.getValue()));
             }
         }
         return list;
@@ -101,6 +101,12 @@ final class Http2Fields {
         return head.contentLength() < 0 || head.code() == 204
                 ? list
                 : list.addLong(CONTENT_LENGTH, head.contentLength());
+    }
+
+    /** Removes the blanks around a value. {@link AsciiString#trim} would also remove bytes beyond ASCII. */
+    private static CharSequence trim(CharSequence value) {
+        boolean padded = !value.isEmpty() && (value.charAt(0) <= ' ' || value.charAt(value.length() - 1) <= ' ');
+        return padded ? value.toString().trim() : value;
     }
 
     private static boolean isPseudo(CharSequence name) {

@@ -75,6 +75,19 @@ class Http2RelayTest extends Http2Fixture {
     }
 
     @Test
+    void bytesBeyondAsciiPassAtEitherEndOfAValue() throws Exception {
+        String field = "name: Émile et José";
+        startOnX();
+        RawHttp2Stream call = http2Client().request("GET /", field);
+        RawHttp2Stream copy = x.take().headers(":status: 200", field).lastHeaders(field);
+
+        assertThat(copy.next().fields()).contains(field);
+        RawHttp2Stream.Message response = call.read();
+        assertThat(response.head().fields()).contains(field);
+        assertThat(response.trailers()).containsExactly(field);
+    }
+
+    @Test
     void aResponseOfOneFrameStaysOneFrame() throws Exception {
         startOnX();
         RawHttp2Stream call = http2Client().request("GET /");
@@ -124,10 +137,15 @@ class Http2RelayTest extends Http2Fixture {
     void afterAWholeEarlyResponseTheUploadIsStoppedWithNoError() throws Exception {
         startOnX();
         RawHttp2Stream call = http2Client().open("POST /").data("the start");
-        x.take().respond(413, "too large");
+        RawHttp2Stream copy = x.take();
+        long beforeNanos = System.nanoTime();
+        copy.respond(413, "too large");
 
         assertThat(call.read().body()).isEqualTo("too large");
         assertThat(call.next().error()).isEqualTo(Http2Error.NO_ERROR);
+        assertThat(Duration.ofNanos(System.nanoTime() - beforeNanos))
+                .as("the client's time to read the response before the reset")
+                .isGreaterThanOrEqualTo(Duration.ofMillis(100));
     }
 
     @Test
