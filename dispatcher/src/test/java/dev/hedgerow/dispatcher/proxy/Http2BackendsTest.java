@@ -28,7 +28,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** The connections to HTTP/2 backends: how they are shared, checked and ended, and what cannot go on them. */
-class Http2BackendsTest extends Http2Fixture {
+class Http2BackendsTest extends Http2ProxyFixture {
     private static final String NO_RETRIES = "policy.retry_budget=0%";
     private static final String[] UPGRADE = {"Connection: Upgrade", "Upgrade: websocket"};
 

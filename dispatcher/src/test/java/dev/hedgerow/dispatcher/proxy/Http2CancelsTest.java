@@ -17,7 +17,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** What a cancel does in HTTP/2, to losers and to the copies of a client that gives up. */
-class Http2CancelsTest extends Http2Fixture {
+class Http2CancelsTest extends Http2ProxyFixture {
     private static final String ALL_THREE = "policy: {type: fork, copies: 3, budget: 200%}";
     /** Keeps a timeout from passing for the effect of a cancel. */
     private static final String NO_TIMEOUT = "http.timeout=1h";

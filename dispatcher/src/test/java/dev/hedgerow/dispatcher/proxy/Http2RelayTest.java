@@ -18,7 +18,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** What RFC 9113 asks of a proxy for each stream: its frames, its fields and its flow control. */
-class Http2RelayTest extends Http2Fixture {
+class Http2RelayTest extends Http2ProxyFixture {
     private static final int POURED_BYTES = 32 << 20;
 
     @ParameterizedTest
@@ -49,8 +49,18 @@ class Http2RelayTest extends Http2Fixture {
         startOn(List.of(a.url()), DEFAULTS);
         RawHttp2Stream call = http2Client().request("GET /", "x-forwarded-for: 10.0.0.1");
         ScriptedBackend.Arrival request = a.take();
-        request.send("HTTP/1.1 200 OK\nConnection: Hop\nHop: 1\nKeep-Alive: timeout=5\nSet-Cookie: a=1\n"
-                + "Set-Cookie: b=2\nTransfer-Encoding: chunked\n\n0\n\n");
+        request.send("""
+                HTTP/1.1 200 OK
+                Connection: Hop
+                Hop: 1
+                Keep-Alive: timeout=5
+                Set-Cookie: a=1
+                Set-Cookie: b=2
+                Transfer-Encoding: chunked
+
+                0
+
+                """);
 
         assertThat(request.head().get("X-Forwarded-For")).isEqualTo("10.0.0.1, 127.0.0.1");
         assertThat(request.head().get("X-Forwarded-Proto")).isEqualTo("http");

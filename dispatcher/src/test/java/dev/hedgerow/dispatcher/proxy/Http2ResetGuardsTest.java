@@ -30,7 +30,7 @@ import org.junit.jupiter.api.Test;
 
 /** Hedging resets streams as often as an attack does. Neither a backend's guard nor the dispatcher's own may take it for one. */
 @Tag("slow")
-class Http2ResetGuardsTest extends Http2Fixture {
+class Http2ResetGuardsTest extends Http2ProxyFixture {
     @BeforeEach
     void answerAtOnce() {
         sampleBuffers();

@@ -9,7 +9,7 @@ import java.util.List;
 import org.junit.jupiter.api.BeforeEach;
 
 /** A dispatcher between clients and backends that speak HTTP/2 frame by frame. Those of HTTP/1.1 are at hand too. */
-abstract class Http2Fixture extends ProxyFixture {
+abstract class Http2ProxyFixture extends ProxyFixture {
     static final String DEFAULTS = "{}";
 
     RawHttp2Server x;
