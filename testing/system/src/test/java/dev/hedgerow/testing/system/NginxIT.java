@@ -21,6 +21,8 @@ import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Tests the dispatcher as a process, with real curl as its client and real nginx behind it or in front. */
 @SlowSuite
@@ -70,8 +72,11 @@ class NginxIT {
         }
     }
 
-    @Test
-    void curlReachesNginxThroughTheProxy() throws Exception {
+    @ParameterizedTest
+    @ValueSource(strings = {"1.1", "2"})
+    void curlReachesNginxThroughTheProxy(String version) throws Exception {
+        String flag = "--http" + version;
+        String http = "HTTP/" + version;
         OutsidePrograms.require("curl");
         Certificates.issue(folder);
         int[] ports = freePorts();
@@ -93,23 +98,35 @@ class NginxIT {
             String proxyUrl =
                     "https://localhost:" + Address.parse(proxy.address("http")).port();
             eventually()
-                    .until(() -> curl("-X", "POST", "-H", "Authorization: Basic own", proxyUrl + "/who")
+                    .until(() -> curl(flag, "-X", "POST", "-H", "Authorization: Basic own", proxyUrl + "/who")
                             .equals("https https Basic own"));
-            eventually().until(() -> curl("-X", "POST", proxyUrl + "/who").equals("http https "));
+            eventually().until(() -> curl(flag, "-X", "POST", proxyUrl + "/who").equals("http https "));
             // The certificate names localhost, and not its address.
             eventually()
                     .until(() ->
                             proxy.err().matches("(?s).*:" + ports[2] + " is down[^\n]*TLS failed[^\n]*127.0.0.1.*"));
-            assertThat(run("curl", "-s", "--noproxy", "*", "--cacert", "cert.pem", "-i", proxyUrl))
-                    .startsWith("HTTP/1.1 401");
+            assertThat(run("curl", flag, "-s", "--noproxy", "*", "--cacert", "cert.pem", "-i", proxyUrl))
+                    .startsWith(http + " 401");
 
-            // curl asks before it uploads, and here would wait for longer than it may take.
-            assertThat(curl("-i", "--expect100-timeout", "60", "-T", "upload", proxyUrl + "/file"))
-                    .contains("100 Continue", "201 Created", "Hedgerow-Copies: 1");
-            assertThat(curl("-D", "-", "-o", "download", proxyUrl + "/file")).contains("200 OK", "Hedgerow-Copies: 2");
+            // curl asks before it uploads, in HTTP/2 only when told to, and here would wait for longer than it may
+            // take.
+            assertThat(curl(
+                            flag,
+                            "-i",
+                            "-HExpect: 100-continue",
+                            "--expect100-timeout",
+                            "60",
+                            "-T",
+                            "upload",
+                            proxyUrl + "/file"))
+                    .contains(http + " 100", http + " 201")
+                    .containsIgnoringCase("Hedgerow-Copies: 1");
+            assertThat(curl(flag, "-D", "-", "-o", "download", proxyUrl + "/file"))
+                    .startsWith(http + " 200")
+                    .containsIgnoringCase("Hedgerow-Copies: 2");
             assertThat(folder.resolve("download")).hasBinaryContent(upload);
-            assertThat(curl("-I", proxyUrl + "/file")).contains("Content-Length: " + upload.length);
-            assertThat(curl("-i", "-T", "huge", proxyUrl + "/huge")).contains("413 Request Entity Too Large", "nginx");
+            assertThat(curl(flag, "-I", proxyUrl + "/file")).containsIgnoringCase("Content-Length: " + upload.length);
+            assertThat(curl(flag, "-i", "-T", "huge", proxyUrl + "/huge")).contains(http + " 413", "nginx");
             assertThat(curl("http://" + proxy.address("admin") + "/metrics"))
                     .contains("hedgerow_http_refused_total{status=\"401\"} 1.0");
 
