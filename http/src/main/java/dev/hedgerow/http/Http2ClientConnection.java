@@ -19,16 +19,13 @@ import io.netty.handler.codec.http2.Http2SettingsFrame;
 import io.netty.handler.codec.http2.Http2StreamChannelBootstrap;
 import io.netty.util.ReferenceCountUtil;
 import java.util.HashSet;
-import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
-/** An HTTP/2 connection to a server. It counts its streams, and resets the abandoned ones as fast as the server allows. */
+/** An HTTP/2 connection to a server. It counts its streams, and takes no more than it could reset. */
 final class Http2ClientConnection extends ChannelInboundHandlerAdapter
         implements BufferBudget.Holder, Http2Codec.Observer {
-    /** How long an abandoned stream may wait for its reset before the connection is due to be replaced. */
-    private static final long ABANDONED_PATIENCE_NANOS = Nanos.PER_SECOND;
     /** How long the server may keep the connection's window shut before new streams go elsewhere. */
     private static final long SHUT_WINDOW_PATIENCE_NANOS = 100 * Nanos.PER_MILLI;
 
@@ -38,11 +35,8 @@ final class Http2ClientConnection extends ChannelInboundHandlerAdapter
     private final Http2Handshake handshake;
     /** Every stream that counts against the server's limit, from when it is handed out. */
     private final Set<Http2ClientStream> streams = new HashSet<>();
-    /** The streams that wait for their reset, oldest first. */
-    private final Set<Http2ClientStream> abandoned = new LinkedHashSet<>();
 
-    private final ResetBudget resets;
-    private final OverheadCredit overhead = new OverheadCredit();
+    private final Http2ClientPacer pacer;
     private final SilenceDetector silence = new SilenceDetector();
 
     private @Nullable Channel channel;
@@ -66,7 +60,7 @@ final class Http2ClientConnection extends ChannelInboundHandlerAdapter
         this.pool = pool;
         this.client = client;
         streamsLeft = maxStreams;
-        resets = new ResetBudget(pool.resetLimit());
+        pacer = new Http2ClientPacer(this, pool);
         handshake = new Http2Handshake(client.url(), client.nowNanos());
     }
 
@@ -84,34 +78,35 @@ final class Http2ClientConnection extends ChannelInboundHandlerAdapter
         return ready;
     }
 
-    int streamLimit() {
-        return codec.connection().local().maxActiveStreams();
+    /** How many streams its users may have open at a time, if none has been reset. */
+    int capacity() {
+        return Math.min(pacer.usableStreams(streamLimit()), pacer.resets().limit());
     }
 
     /** Whether a stream could be opened here, on a connection that is not known to be dead. */
     boolean hasRoom(long nowNanos) {
         return ready
                 && !isFinishing()
-                && streams.size() < streamLimit()
+                && streams.size() < capacity()
+                && spareResets(nowNanos) > 0
                 && !silence.isSilent(nowNanos)
                 && requireNonNull(channel).isActive();
     }
 
-    /** How many resets would be left if every stream were reset now. It may be negative. */
+    /** How many resets would be left if every stream were reset now. */
     int spareResets(long nowNanos) {
-        return resets.available(nowNanos) - streams.size();
+        return pacer.resets().available(nowNanos) - streams.size();
     }
 
-    /** Whether a new stream would do better on another connection, because its reset or its body might have to wait. */
+    /** Whether a new stream would do better on another connection, because this one is nearly used up or is held up. */
     boolean isStrained(long nowNanos) {
-        return spareResets(nowNanos) < resets.limit() / 4
+        return spareResets(nowNanos) < pacer.resets().limit() / 4
                 || hasOverdueReset(nowNanos)
                 || windowShutNanos <= nowNanos - SHUT_WINDOW_PATIENCE_NANOS;
     }
 
     boolean hasOverdueReset(long nowNanos) {
-        return !abandoned.isEmpty()
-                && nowNanos - abandoned.iterator().next().abandonedNanos() >= ABANDONED_PATIENCE_NANOS;
+        return pacer.hasOverdueReset(nowNanos);
     }
 
     /** Whether the connection takes no more streams. */
@@ -121,7 +116,7 @@ final class Http2ClientConnection extends ChannelInboundHandlerAdapter
 
     /** Whether nobody waits for any of its streams, so that closing it fails no request. */
     boolean isUnused() {
-        return streams.size() == abandoned.size();
+        return streams.size() == pacer.unwantedStreams();
     }
 
     long idleSinceNanos() {
@@ -132,7 +127,7 @@ final class Http2ClientConnection extends ChannelInboundHandlerAdapter
         return silence;
     }
 
-    ClientStream newStream() {
+    Http2ClientStream newStream() {
         heardSinceIdle &= !streams.isEmpty();
         streamsLeft--;
         Http2ClientStream stream = new Http2ClientStream(this, client, codec);
@@ -153,16 +148,13 @@ final class Http2ClientConnection extends ChannelInboundHandlerAdapter
             return;
         }
         if (silence.startsCheck(nowNanos)) {
-            overhead.settingsSent();
+            pacer.credit().settingsSent();
             var unused = requireNonNull(channel).writeAndFlush(new DefaultHttp2SettingsFrame(new Http2Settings()));
         }
         int windowBytes =
                 codec.encoder().flowController().windowSize(codec.connection().connectionStream());
         windowShutNanos = windowBytes > 0 ? Nanos.NEVER : Math.min(windowShutNanos, nowNanos);
-        sendResets();
-        if (pool.countsOverhead()) {
-            streams.stream().filter(Http2ClientStream::hasHeldData).toList().forEach(Http2ClientStream::flush);
-        }
+        pacer.tick(nowNanos);
     }
 
     /** Closes the connection, and tells whoever waits for it or uses it. */
@@ -186,6 +178,25 @@ final class Http2ClientConnection extends ChannelInboundHandlerAdapter
         close(StreamFailure.CLOSED);
     }
 
+    // What the pacer asks.
+
+    boolean isClosed() {
+        return closed;
+    }
+
+    /** Whether a filler has room, and is worth sending. A connection that nobody uses is closed instead. */
+    boolean takesFiller() {
+        return !isFinishing() && !isUnused() && streams.size() < streamLimit();
+    }
+
+    /** Sends the small pieces of bodies that the credit now covers, and returns whether that was all of them. */
+    boolean flushHeldData() {
+        List<Http2ClientStream> holding =
+                streams.stream().filter(Http2ClientStream::hasHeldData).toList();
+        holding.forEach(Http2ClientStream::flush);
+        return holding.stream().noneMatch(Http2ClientStream::hasHeldData);
+    }
+
     // What streams and the codec ask and report.
 
     /** Gives the stream its channel, or returns false if the connection can no longer take it. */
@@ -196,16 +207,16 @@ final class Http2ClientConnection extends ChannelInboundHandlerAdapter
                 || !requireNonNull(streamChannels).handler(stream).open().isSuccess()) {
             return false;
         }
-        overhead.earn();
+        pacer.credit().earn();
         silence.requestSent(client.nowNanos());
         return true;
     }
 
     /** Resets the stream when it can. After a whole response it waits for the end of the read, as the server may do it. */
     void abandon(Http2ClientStream stream) {
-        abandoned.add(stream);
+        pacer.abandon(stream);
         if (!stream.hasPeerEnded()) {
-            sendResets();
+            pacer.sendResets(client.nowNanos());
         }
         pool.changed(this);
     }
@@ -213,7 +224,7 @@ final class Http2ClientConnection extends ChannelInboundHandlerAdapter
     /** Frees the place of a stream that has closed, or that was never sent. */
     void forget(Http2ClientStream stream) {
         if (streams.remove(stream)) {
-            abandoned.remove(stream);
+            pacer.forget(stream);
             if (streams.isEmpty()) {
                 idleSinceNanos = client.nowNanos();
             }
@@ -222,11 +233,11 @@ final class Http2ClientConnection extends ChannelInboundHandlerAdapter
     }
 
     boolean takesSmallFrame(int bytes) {
-        return !pool.countsOverhead() || overhead.tryPayForData(bytes);
+        return pacer.takesSmallFrame(bytes);
     }
 
     void dataReceived() {
-        overhead.earn();
+        pacer.credit().earn();
     }
 
     void responseEnded() {
@@ -234,7 +245,7 @@ final class Http2ClientConnection extends ChannelInboundHandlerAdapter
     }
 
     void resetReceived() {
-        overhead.resetReceived();
+        pacer.credit().resetReceived();
     }
 
     @Override
@@ -245,8 +256,7 @@ final class Http2ClientConnection extends ChannelInboundHandlerAdapter
 
     @Override
     public void onResetSent(long code) {
-        resets.spend(client.nowNanos());
-        overhead.resetSent();
+        pacer.resetSent(client.nowNanos());
     }
 
     // What the bound on all buffers asks. Each stream answers for its own.
@@ -309,7 +319,7 @@ final class Http2ClientConnection extends ChannelInboundHandlerAdapter
 
     @Override
     public void channelReadComplete(ChannelHandlerContext context) {
-        sendResets();
+        pacer.sendResets(client.nowNanos());
     }
 
     @Override
@@ -323,6 +333,10 @@ final class Http2ClientConnection extends ChannelInboundHandlerAdapter
     @Override
     public void channelInactive(ChannelHandlerContext context) {
         fail(handshake.explain(closeFailure));
+    }
+
+    private int streamLimit() {
+        return codec.connection().local().maxActiveStreams();
     }
 
     private void startHttp2(ChannelHandlerContext context) {
@@ -339,7 +353,7 @@ final class Http2ClientConnection extends ChannelInboundHandlerAdapter
             Http2Error error = Http2Error.valueOf(code);
             closeFailure = StreamFailure.error("it closed the connection with " + (error == null ? code : error));
             if (error == Http2Error.ENHANCE_YOUR_CALM) {
-                pool.resetsWereTooMany(resets.limit() - resets.available(client.nowNanos()));
+                pool.resetsWereTooMany(pacer.resets().spent(client.nowNanos()));
             }
         }
         if (!ready) {
@@ -351,17 +365,6 @@ final class Http2ClientConnection extends ChannelInboundHandlerAdapter
             }
         }
         pool.changed(this);
-    }
-
-    private void sendResets() {
-        while (!abandoned.isEmpty()
-                && !closed
-                && resets.available(client.nowNanos()) > 0
-                && (overhead.coversReset() || !pool.mayCountOverhead())) {
-            Http2ClientStream oldest = abandoned.iterator().next();
-            forget(oldest);
-            oldest.sendReset();
-        }
     }
 
     /** Closes the channel in a later task, so that Netty can first send the GOAWAY for an error that it has just reported. */

@@ -12,7 +12,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * The HTTP/2 connections to one server. Streams go to the oldest connection that has room, so that spare ones fall idle.
  * Another is opened when none has room, or to replace one that is {@linkplain Http2ClientConnection#isStrained strained}.
- * No stream waits for a replacement: the strained connection serves until that is ready.
+ * The strained connection serves until its replacement is ready, or until it has no room.
  */
 final class Http2ConnectionPool {
     /** The most shared connections. When all of them are full, requests wait for a place. */
@@ -21,7 +21,7 @@ final class Http2ConnectionPool {
     static final int MAX_CONNECTING = 16;
     /** The most requests that wait for a connection. */
     static final int MAX_WAITING = 16_384;
-    /** With this many connections, a strained one is no longer replaced, and its abandoned streams are left to finish. */
+    /** With this many connections, a strained one serves on until it has no room. */
     static final int MAX_CONNECTIONS_FOR_REPLACING = 64;
     /** How many replacements may be opened in a second, and at once. */
     static final int REPLACEMENTS_PER_SECOND = 20;
@@ -46,8 +46,8 @@ final class Http2ConnectionPool {
     private long streamsPerConnection = STREAMS_PER_CONNECTION;
     private long idleTimeoutNanos = Nanos.NEVER;
     private int resetLimit = ResetBudget.DEFAULT_LIMIT;
-    /** The limit on streams that the server last began a connection with. */
-    private int streamLimit = Integer.MAX_VALUE;
+    /** How many streams the latest connection had room for when it began. */
+    private int capacity = Integer.MAX_VALUE;
 
     private int connecting;
     private long firstConnectedNanos = Nanos.NEVER;
@@ -68,6 +68,11 @@ final class Http2ConnectionPool {
     /** Lowers the number of streams after which a connection's ids count as used up. */
     void setStreamsPerConnection(long count) {
         streamsPerConnection = count;
+    }
+
+    /** Sets the budget of resets for later connections, which is also the most streams that each carries at a time. */
+    void setResetLimit(int count) {
+        resetLimit = count;
     }
 
     int connectionCount() {
@@ -141,7 +146,7 @@ final class Http2ConnectionPool {
     void connected(Http2ClientConnection connection) {
         long nowNanos = client.nowNanos();
         shared.forEach(other -> other.silence().heardElsewhere(nowNanos));
-        streamLimit = connection.streamLimit();
+        capacity = connection.capacity();
         ConnectListener asker = single.get(connection);
         if (asker != null) {
             asker.onConnected(connection.newStream());
@@ -222,7 +227,7 @@ final class Http2ConnectionPool {
     private void review() {
         reviewQueued = false;
         serveWaiting();
-        while ((long) connecting * streamLimit < waiting.size()
+        while ((long) connecting * capacity < waiting.size()
                 && connecting < MAX_CONNECTING
                 && shared.size() < MAX_CONNECTIONS) {
             dialShared();
@@ -277,6 +282,7 @@ final class Http2ConnectionPool {
         boolean needless = client.isClosed()
                 || (connection.isReady()
                         && (connection.isFinishing()
+                                || connection.spareResets(nowNanos) <= 0
                                 || connection.hasOverdueReset(nowNanos)
                                 || nowNanos - connection.idleSinceNanos() >= idleTimeoutNanos
                                 || (!isFit(connection, nowNanos) && isAnyFit(nowNanos))));

@@ -35,6 +35,11 @@ final class ResetBudget {
         return limit - sentNanos.size();
     }
 
+    /** How many resets have been sent in the current window. */
+    int spent(long nowNanos) {
+        return limit - available(nowNanos);
+    }
+
     /** Notes a reset, also one that the protocol demanded when none was available. */
     void spend(long nowNanos) {
         if (sentNanos.size() == limit) {

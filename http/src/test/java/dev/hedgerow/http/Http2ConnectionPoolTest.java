@@ -34,12 +34,7 @@ class Http2ConnectionPoolTest extends Http2Fixture {
     @Test
     void aBurstRespectsTheFirstSettingsAndOpensAsManyConnectionsAsItNeeds() throws Exception {
         startScriptedServer(new Http2Settings().maxConcurrentStreams(3));
-        List<CompletableFuture<ClientStream>> asked = new ArrayList<>();
-        run(() -> {
-            for (int index = 0; index < 12; index++) {
-                asked.add(ask(client::openStream));
-            }
-        });
+        List<CompletableFuture<ClientStream>> asked = askFor(12);
         List<RawHttp2Stream> arrived = new ArrayList<>();
         for (CompletableFuture<ClientStream> stream : asked) {
             start(stream.join());
@@ -302,24 +297,88 @@ class Http2ConnectionPoolTest extends Http2Fixture {
     @Test
     void onlySoManyRequestsWaitForAConnection() throws Exception {
         startRawServer();
-        List<CompletableFuture<ClientStream>> asked = new ArrayList<>();
-        run(() -> {
-            for (int index = 0; index <= Http2ConnectionPool.MAX_WAITING; index++) {
-                asked.add(ask(client::openStream));
-            }
-        });
+        List<CompletableFuture<ClientStream>> asked = askFor(Http2ConnectionPool.MAX_WAITING + 1);
 
         assertThatThrownBy(asked.get(Http2ConnectionPool.MAX_WAITING)::join).hasMessageContaining("already wait");
         assertThat(asked.get(Http2ConnectionPool.MAX_WAITING - 1)).isNotDone();
         assertThat(clientConnections()).isOne();
     }
 
-    private RecordingListener start(ClientStream stream) {
-        RecordingListener response = new RecordingListener(breaches);
-        run(() -> {
-            stream.start(request(HttpMethod.GET, RequestHead.NO_BODY), response);
-            stream.end(NO_TRAILERS);
-        });
-        return response;
+    @Test
+    void onlySoManyConnectionsAreMadeAtATime() throws Exception {
+        ServerSocket listening = startRawServer();
+        askFor(100);
+        // The first connection shows that each request needs one of its own, and the others never get their SETTINGS.
+        closing(RawHttp2Connection.server(
+                listening.accept(), new Http2Settings().maxConcurrentStreams(1), requests::add));
+
+        eventually().until(() -> clientConnections() > 1);
+        awaitLoopTime(Nanos.PER_SECOND / 4);
+        assertThat(clientConnections()).isEqualTo(1 + Http2ConnectionPool.MAX_CONNECTING);
+    }
+
+    @Test
+    @Tag("slow")
+    void requestsBeyondTheMostConnectionsWaitForAStream() throws Exception {
+        startScriptedServer(new Http2Settings().maxConcurrentStreams(1));
+        List<CompletableFuture<ClientStream>> asked = askFor(Http2ConnectionPool.MAX_CONNECTIONS + 1);
+        CompletableFuture<ClientStream> last = asked.remove(Http2ConnectionPool.MAX_CONNECTIONS);
+        asked.forEach(CompletableFuture::join);
+        awaitLoopTime(Nanos.PER_SECOND / 4);
+        assertThat(last).isNotDone();
+
+        run(asked.get(0).join()::release);
+        last.join();
+        assertThat(clientConnections()).isEqualTo(Http2ConnectionPool.MAX_CONNECTIONS);
+    }
+
+    @Test
+    @Tag("slow")
+    void aStrainedConnectionIsReplacedAheadOfNeedOnlyUpToANumberOfConnections() throws Exception {
+        int most = Http2ConnectionPool.MAX_CONNECTIONS_FOR_REPLACING;
+        startScriptedServer();
+        // With a budget of 16 resets, a connection is strained by its thirteenth stream, and has room for three more.
+        run(() -> client.multiplexed().setResetLimit(16));
+        askFor(16 * (most - 2) + 14).forEach(CompletableFuture::join);
+        eventually().until(() -> accepted.size() == most);
+
+        roundTrip(accepted.get(most - 1));
+        askFor(2 + 16).forEach(CompletableFuture::join);
+        assertThat(clientConnections()).isEqualTo(most);
+    }
+
+    @Test
+    void aStrainedConnectionServesOnWhileReplacementsFailAndThoseAreTriedOnlySoFast() throws Exception {
+        ServerSocket listening = startRawServer();
+        run(() -> client.multiplexed().setResetLimit(16));
+        List<CompletableFuture<ClientStream>> asked = askFor(13);
+        closing(RawHttp2Connection.server(listening.accept(), new Http2Settings(), requests::add));
+        asked.forEach(CompletableFuture::join);
+        long startNanos = loop.nowNanos();
+
+        int replacements = 0;
+        for (int index = 0; index < 200; index++) {
+            run(openStream()::release);
+            if (clientConnections() > 1) {
+                listening.accept().close();
+                replacements++;
+                eventually().until(() -> clientConnections() == 1);
+            }
+        }
+
+        double seconds = (double) (loop.nowNanos() - startNanos) / Nanos.PER_SECOND;
+        int perSecond = Http2ConnectionPool.REPLACEMENTS_PER_SECOND;
+        assertThat(replacements).isBetween(perSecond, (int) (perSecond * (seconds + 1)));
+    }
+
+    @Test
+    @Tag("slow")
+    void aServerThatAcceptsAndSendsNothingIsGivenUp() throws Exception {
+        startRawServer();
+        long startNanos = loop.nowNanos();
+
+        assertThatThrownBy(this::openStream).hasMessageContaining("it sent nothing for 10 s");
+        assertThat(loop.nowNanos() - startNanos).isGreaterThanOrEqualTo(10 * Nanos.PER_SECOND);
+        assertThat(clientConnections()).isZero();
     }
 }

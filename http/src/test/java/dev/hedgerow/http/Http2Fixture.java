@@ -8,17 +8,21 @@ import dev.hedgerow.testing.RawHttp2Connection;
 import dev.hedgerow.testing.RawHttp2Frame;
 import dev.hedgerow.testing.RawHttp2Stream;
 import dev.hedgerow.wire.BufferBudget;
+import io.netty.handler.codec.http.HttpMethod;
 import io.netty.handler.codec.http.HttpResponseStatus;
 import io.netty.handler.codec.http2.Http2Settings;
 import java.io.IOException;
 import java.net.ServerSocket;
 import java.net.Socket;
 import java.nio.ByteBuffer;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.BlockingQueue;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.LinkedBlockingQueue;
+import java.util.stream.Collectors;
+import java.util.stream.Stream;
 
 /** Sets the HTTP/2 server or client against a peer that the test drives frame by frame. */
 abstract class Http2Fixture extends StreamFixture {
@@ -63,6 +67,23 @@ abstract class Http2Fixture extends StreamFixture {
 
     void startScriptedServer() throws IOException {
         startScriptedServer(new Http2Settings());
+    }
+
+    /** Asks the client for this many streams in one pass of the loop. */
+    List<CompletableFuture<ClientStream>> askFor(int count) {
+        return call(() -> Stream.generate(() -> ask(client::openStream))
+                .limit(count)
+                .collect(Collectors.toCollection(ArrayList::new)));
+    }
+
+    /** Sends a GET on the stream. */
+    RecordingListener start(ClientStream stream) {
+        RecordingListener response = new RecordingListener(breaches);
+        run(() -> {
+            stream.start(request(HttpMethod.GET, RequestHead.NO_BODY), response);
+            stream.end(NO_TRAILERS);
+        });
+        return response;
     }
 
     /** Waits for the next request at the scripted server. */

@@ -4,6 +4,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.testing.RawHttp2Connection;
+import dev.hedgerow.testing.RawHttp2Frame;
 import dev.hedgerow.testing.RawHttp2Stream;
 import dev.hedgerow.wire.Address;
 import dev.hedgerow.wire.Loop;
@@ -17,10 +18,15 @@ import io.netty.handler.codec.http2.Http2Error;
 import io.netty.handler.codec.http2.Http2FrameCodecBuilder;
 import io.netty.handler.codec.http2.Http2HeadersFrame;
 import io.netty.handler.codec.http2.Http2MultiplexHandler;
+import io.netty.handler.codec.http2.Http2Settings;
 import io.netty.util.ReferenceCountUtil;
 import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.Collectors;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
@@ -67,36 +73,34 @@ class Http2ResetsTest extends Http2Fixture {
     }
 
     @Test
-    void losersBeyondTheBudgetAreLeftUntilNobodyElseUsesTheirConnection() throws Exception {
+    void aBurstBeyondTheBudgetIsSpreadSoThatEveryResetLeavesAtOnce() throws Exception {
         startScriptedServer();
         Outgoing winner = get();
         RawHttp2Stream kept = nextRequest();
-        // Taken in one pass of the loop, these streams all come before a replacement can be ready.
-        List<ClientStream> losers = new ArrayList<>();
-        run(() -> {
-            for (int index = 0; index < ResetBudget.DEFAULT_LIMIT + 20; index++) {
-                ClientStream stream = client.openOnIdleConnection();
-                stream.start(request(HttpMethod.GET, RequestHead.NO_BODY), new RecordingListener(breaches));
-                stream.end(NO_TRAILERS);
-                losers.add(stream);
-            }
-        });
+        // Asked for in one pass of the loop, these streams all come before a replacement can be ready.
+        List<CompletableFuture<ClientStream>> asked = askFor(3 * ResetBudget.DEFAULT_LIMIT);
         List<RawHttp2Stream> arrived = new ArrayList<>();
-        while (arrived.size() < losers.size()) {
+        for (CompletableFuture<ClientStream> loser : asked) {
+            start(loser.join());
             arrived.add(nextRequest());
             arrived.get(arrived.size() - 1).next();
         }
-        run(() -> losers.forEach(ClientStream::reset));
-        assertThat(arrived.get(ResetBudget.DEFAULT_LIMIT - 1).awaitReset()).isEqualTo(Http2Error.CANCEL);
-        roundTrip(kept.connection);
+        // Each connection has a stream that keeps it open, so only a reset can tell its server.
+        Map<RawHttp2Connection, Integer> resets = new HashMap<>();
+        List<RawHttp2Stream> cancelled = new ArrayList<>();
+        for (int index = 0; index < asked.size(); index++) {
+            if (resets.merge(arrived.get(index).connection, 1, Integer::sum) > 1) {
+                run(asked.get(index).join()::reset);
+                cancelled.add(arrived.get(index));
+            }
+        }
 
-        assertThat(arrived.subList(ResetBudget.DEFAULT_LIMIT, losers.size())).noneMatch(RawHttp2Stream::hasNext);
-        eventually().until(() -> accepted.size() == 2);
-        roundTrip(accepted.get(1));
-        assertStillUses(accepted.get(1));
+        for (RawHttp2Stream request : cancelled) {
+            assertThat(request.awaitReset()).isEqualTo(Http2Error.CANCEL);
+        }
+        assertThat(resets.values()).hasSize(4).allMatch(count -> count <= ResetBudget.DEFAULT_LIMIT);
         kept.respond(200, "won");
         assertThat(winner.response().awaitBody()).isEqualTo("won");
-        eventually().until(kept.connection::hasEnded);
     }
 
     @Test
@@ -112,22 +116,14 @@ class Http2ResetsTest extends Http2Fixture {
     }
 
     @Test
-    @Tag("slow")
-    void connectionsAreReplacedOnlySoFastAndEveryRequestIsStillSent() throws Exception {
+    void connectionsWhoseBudgetIsUsedUpAreClosedAndEveryCancelReachesTheServer() throws Exception {
         startScriptedServer();
-        // With the least budget, these resets would use up more than a hundred connections.
-        run(() -> client.multiplexed().resetsWereTooMany(16));
-        long startNanos = loop.nowNanos();
-        for (int index = 0; index < 2000; index++) {
-            Outgoing out = get();
-            nextRequest();
-            run(out.stream()::reset);
-        }
+        run(() -> client.multiplexed().setResetLimit(16));
+        List<RawHttp2Stream> seen = cancel(160);
 
-        // The first connection and a burst come at once, and one with overdue resets may be reopened each second.
-        long seconds = (loop.nowNanos() - startNanos) / Nanos.PER_SECOND + 1;
-        int perSecond = Http2ConnectionPool.REPLACEMENTS_PER_SECOND;
-        assertThat((long) accepted.size()).isBetween((long) perSecond, (perSecond + 1) * (seconds + 1));
+        assertThat(seen.stream().collect(Collectors.groupingBy(stream -> stream.connection, Collectors.counting())))
+                .allSatisfy((connection, count) -> assertThat(count).isLessThanOrEqualTo(16));
+        eventually().until(() -> clientConnections() <= 2);
     }
 
     @Test
@@ -145,24 +141,101 @@ class Http2ResetsTest extends Http2Fixture {
     }
 
     @Test
+    @Tag("slow")
+    void fillersPayForAResetThatNoOtherRequestPaysFor() throws Exception {
+        RawHttp2Connection tomcat = startAsTomcat();
+        Outgoing loser = get();
+        RawHttp2Stream request = nextRequest();
+        request.next();
+        long startNanos = loop.nowNanos();
+        run(loser.stream()::reset);
+
+        assertThat(request.awaitReset()).isEqualTo(Http2Error.CANCEL);
+        assertThat(loop.nowNanos() - startNanos).isGreaterThanOrEqualTo(Http2ClientPacer.RESET_PATIENCE_NANOS);
+        assertThat(takeFillers(tomcat)).isBetween(1, 5);
+        assertStillUses(tomcat);
+    }
+
+    @Test
+    void fillersPayForATinyMessageThatNothingFollows() throws Exception {
+        RawHttp2Connection tomcat = startAsTomcat();
+        Outgoing out = send(request(HttpMethod.POST, RequestHead.UNKNOWN_LENGTH));
+        RawHttp2Stream request = nextRequest();
+        request.next();
+        say(out, "ping");
+
+        assertThat(request.next().payload()).isEqualTo("ping");
+        // Tomcat charges up to 512 for the frame, and the connection has earned 130 with it. A filler earns 20.
+        assertThat(takeFillers(tomcat)).isBetween(20, 21);
+    }
+
+    @Test
+    void unansweredFillersStopAtTheStreamLimitAndKeepNoConnectionOpen() throws Exception {
+        startScriptedServer(new Http2Settings().maxConcurrentStreams(4));
+        Outgoing out = send(request(HttpMethod.POST, RequestHead.UNKNOWN_LENGTH));
+        RawHttp2Stream request = nextRequest();
+        ping(request.connection, OverheadCredit.TOMCAT_FIRST_PING);
+        say(out, "x");
+        eventually().until(() -> requests.size() >= 3);
+        awaitLoopTime(Nanos.PER_SECOND / 4);
+        assertThat(requests).hasSize(3);
+
+        run(client::close);
+        run(out.stream()::reset);
+        eventually().until(request.connection::hasEnded);
+    }
+
+    @Test
+    void tomcatsConnectionsKeepRoomForFillers() throws Exception {
+        startScriptedServer(new Http2Settings().maxConcurrentStreams(4));
+        get();
+        RawHttp2Connection tomcat = nextRequest().connection;
+        ping(tomcat, OverheadCredit.TOMCAT_FIRST_PING);
+        get();
+        get();
+        get();
+
+        assertThat(List.of(nextRequest(), nextRequest(), nextRequest()))
+                .filteredOn(request -> request.connection.equals(tomcat))
+                .hasSize(2);
+    }
+
+    @Test
+    void aTinyMessageDoesNotWaitOnceTomcatTakesNoMoreRequests() throws Exception {
+        RawHttp2Connection tomcat = startAsTomcat();
+        Outgoing out = send(request(HttpMethod.POST, RequestHead.UNKNOWN_LENGTH));
+        RawHttp2Stream request = nextRequest();
+        request.next();
+        tomcat.goAway(request.id, Http2Error.NO_ERROR);
+        roundTrip(tomcat);
+        say(out, "ping");
+
+        assertThat(request.next().payload()).isEqualTo("ping");
+        assertThat(requests).isEmpty();
+    }
+
+    @Test
     void tomcatGetsTinyPiecesOfABodyOnlyTogether() throws Exception {
         RawHttp2Connection tomcat = startAsTomcat();
         Outgoing out = send(request(HttpMethod.POST, RequestHead.UNKNOWN_LENGTH));
         RawHttp2Stream request = nextRequest();
         request.next();
         for (int index = 0; index < 200; index++) {
-            run(() -> {
-                out.stream().write(bytes("x"));
-                out.stream().flush();
-            });
+            say(out, "x");
         }
         run(() -> out.stream().end(NO_TRAILERS));
 
-        List<Integer> sizes = new ArrayList<>();
-        for (int total = 0; total < 200; total += sizes.get(sizes.size() - 1)) {
-            sizes.add(request.next().payload().length());
+        int charge = 0;
+        StringBuilder body = new StringBuilder();
+        RawHttp2Frame frame = request.next();
+        for (; !frame.endsStream(); frame = request.next()) {
+            charge += 1024 / frame.payload().length() - 20;
+            body.append(frame.payload());
         }
-        assertThat(sizes.subList(0, sizes.size() - 1)).isNotEmpty().allMatch(size -> size >= 16);
+        assertThat(body).isNotEmpty();
+        assertThat(body + frame.payload()).hasSize(200);
+        // The connection began with 70, and its two requests and any fillers have earned 20 each.
+        assertThat(charge).isLessThanOrEqualTo(70 + 20 * (2 + requests.size()));
         assertThat(request.connection).isSameAs(tomcat);
     }
 
@@ -202,6 +275,25 @@ class Http2ResetsTest extends Http2Fixture {
         RawHttp2Connection connection = nextRequest().connection;
         ping(connection, OverheadCredit.TOMCAT_FIRST_PING);
         return connection;
+    }
+
+    private void say(Outgoing out, String message) {
+        run(() -> {
+            out.stream().write(bytes(message));
+            out.stream().flush();
+        });
+    }
+
+    /** Answers the requests that have come, which must all be fillers on this connection, and returns how many they were. */
+    private int takeFillers(RawHttp2Connection connection) throws Exception {
+        int count = requests.size();
+        for (int index = 0; index < count; index++) {
+            RawHttp2Stream filler = nextRequest();
+            assertThat(filler.connection).isSameAs(connection);
+            assertThat(filler.next().fields()).contains(":method: OPTIONS", ":path: *");
+            filler.lastHeaders(":status: 200");
+        }
+        return count;
     }
 
     /** Sends and resets requests one after another, and returns them as the server has seen them. */

@@ -62,6 +62,7 @@ class Http2StreamTest extends StreamFixture {
     @ValueSource(ints = {1, 2, 3, 4})
     void aBurstInOnePassOfTheLoopKeepsItsFramesWhole(int paddingBytes) throws Exception {
         startServer();
+        run(() -> client.multiplexed().setResetLimit(Http2Codec.MAX_STREAMS));
         get();
         take();
         List<RecordingListener> responses = new ArrayList<>();
