@@ -16,6 +16,9 @@ final class Http2ClientPacer {
     /** The most fillers that are sent at one tick. */
     static final int MAX_FILLERS_PER_TICK = 25;
 
+    /** Tomcat allows 100 streams on a connection, but by default runs only this many, and the rest wait for them. */
+    static final int TOMCAT_RUNNING_STREAMS = 20;
+
     private final Http2ClientConnection connection;
     private final Http2ConnectionPool pool;
     private final ResetBudget resets;
@@ -44,9 +47,9 @@ final class Http2ClientPacer {
         return abandoned.size() + fillers.size();
     }
 
-    /** How many of the streams that the server allows may be given to users. Tomcat needs room for fillers as well. */
+    /** How many of the streams that the server allows may be given to users. Tomcat's must leave room for fillers. */
     int usableStreams(int streamLimit) {
-        return pool.countsOverhead() ? streamLimit - streamLimit / 4 : streamLimit;
+        return pool.countsOverhead() ? Math.min(TOMCAT_RUNNING_STREAMS, streamLimit - streamLimit / 4) : streamLimit;
     }
 
     boolean hasOverdueReset(long nowNanos) {

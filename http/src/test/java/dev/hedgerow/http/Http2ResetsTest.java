@@ -29,6 +29,8 @@ import java.util.concurrent.atomic.AtomicInteger;
 import java.util.stream.Collectors;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 
 /** How the HTTP/2 client keeps its resets within what servers take for honest. */
 class Http2ResetsTest extends Http2Fixture {
@@ -185,19 +187,20 @@ class Http2ResetsTest extends Http2Fixture {
         eventually().until(request.connection::hasEnded);
     }
 
-    @Test
-    void tomcatsConnectionsKeepRoomForFillers() throws Exception {
-        startScriptedServer(new Http2Settings().maxConcurrentStreams(4));
+    @ParameterizedTest
+    @CsvSource({"100, 20", "4, 3"})
+    void tomcatGetsNoMoreStreamsOnAConnectionThanItRunsAndRoomIsLeftForFillers(int allowed, int used) throws Exception {
+        startScriptedServer(new Http2Settings().maxConcurrentStreams(allowed));
         get();
         RawHttp2Connection tomcat = nextRequest().connection;
         ping(tomcat, OverheadCredit.TOMCAT_FIRST_PING);
-        get();
-        get();
-        get();
+        for (int open = 1; open < used; open++) {
+            get();
+            assertThat(nextRequest().connection).isSameAs(tomcat);
+        }
 
-        assertThat(List.of(nextRequest(), nextRequest(), nextRequest()))
-                .filteredOn(request -> request.connection.equals(tomcat))
-                .hasSize(2);
+        get();
+        assertThat(nextRequest().connection).isNotSameAs(tomcat);
     }
 
     @Test
