@@ -1,5 +1,6 @@
 package dev.hedgerow.core.schedule;
 
+import dev.hedgerow.core.Status;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -39,9 +40,35 @@ final class AdmissionControl {
         queueLimit = settings.queueLimit().orElse(Integer.MAX_VALUE);
     }
 
+    /** Admits or rejects a job that has just been opened, and returns whether it was admitted. */
+    boolean admitOrReject(Job job) {
+        String refusal = refusal(job);
+        if (refusal != null) {
+            lifecycle.settle(job, Status.REJECTED, refusal);
+            return false;
+        }
+        // The refusal has left the jobs of closed clients out of its count, since they give up their places.
+        if (lifecycle.openJobs() > queueLimit) {
+            shedJobOfClosedClient();
+        }
+        lifecycle.admit(job);
+        notePlaceAmongReplicas(job);
+        return true;
+    }
+
+    /** Ends one job that waits and whose client has closed. Returns false if there is none. */
+    boolean shedJobOfClosedClient() {
+        Job job = lifecycle.waiting().firstWithClosedClient();
+        job = job != null ? job : lifecycle.stalled().firstWithClosedClient();
+        if (job != null) {
+            boolean mayHaveRun = job.unreleased > 0 || job.startedCopies > 0;
+            lifecycle.settle(job, mayHaveRun ? Status.FAILED : Status.REJECTED, SHED_FOR_ANOTHER);
+        }
+        return job != null;
+    }
+
     /** Returns the reason for refusing a job that has just been opened, or null if it is admitted. */
-    @Nullable
-    String refusal(Job job) {
+    private @Nullable String refusal(Job job) {
         if (job.need() > 1 && !job.request().repeatable()) {
             return "the job is not repeatable, but needs several answers";
         }
@@ -55,13 +82,13 @@ final class AdmissionControl {
         if (lifecycle.openJobs() - lifecycle.openJobsOfClosedClients() > queueLimit) {
             return "the dispatcher already holds its limit of " + queueLimit + " jobs";
         }
-        boolean overloaded = lifecycle.anyJobHasTimeout()
+        boolean overloaded = lifecycle.timers().anyJobHasTimeout()
                 && (isBackedUp(lifecycle.waiting(), job) || isBackedUp(lifecycle.stalled(), job));
         return overloaded ? OVERLOADED : null;
     }
 
     /** Notes how many jobs a new one with replicas has ahead of it, on the replica that has the fewest. */
-    void admitted(Job job) {
+    private void notePlaceAmongReplicas(Job job) {
         if (job.hasReplicas() && job.timeout != null) {
             int fewest = Integer.MAX_VALUE;
             for (int number : job.workers()) {
@@ -72,11 +99,6 @@ final class AdmissionControl {
             }
             job.queuedBehind = fewest - 1;
         }
-    }
-
-    /** Whether the open jobs are too many when those of closed clients are counted too. */
-    boolean isOverQueueLimit() {
-        return lifecycle.openJobs() > queueLimit;
     }
 
     /** Whether the worker's own queue is too long to take a new job. */

@@ -236,12 +236,7 @@ public final class Job extends IntrusiveList.Node<Job> {
      * {@linkplain Worker#isUsedLast used last} gets no extra copy, and no other while the rest have a free slot.
      */
     public boolean accepts(Worker worker) {
-        for (Copy copy = firstCopy; copy != null; copy = copy.sibling) {
-            if (copy.worker() == worker && (!copy.isReleased() || rulesOutWorker(copy))) {
-                return false;
-            }
-        }
-        return worker.isReady() && mayUse(worker) && (!worker.isUsedLast() || worker.isLastResortFor(this));
+        return WorkerEligibility.accepts(this, worker);
     }
 
     public boolean isSettled() {
@@ -314,55 +309,6 @@ public final class Job extends IntrusiveList.Node<Job> {
                 || !request.terms().workers().isEmpty();
     }
 
-    /**
-     * Whether the worker may still answer the job, now or later: it is allowed to, is not gone, and has not answered or
-     * failed it.
-     */
-    boolean mayYetUse(Worker worker) {
-        for (Copy copy = firstCopy; copy != null; copy = copy.sibling) {
-            if (copy.worker() == worker && rulesOutWorker(copy)) {
-                return false;
-            }
-        }
-        return worker.state != Worker.State.GONE && mayUse(worker);
-    }
-
-    /** The numbers, in ascending order, of the workers that the job's own copies keep it from {@linkplain #accepts accepting}. */
-    List<Integer> excludedWorkers() {
-        if (firstCopy == null) {
-            return List.of();
-        }
-        List<Integer> numbers = new ArrayList<>(launched);
-        for (Copy copy = firstCopy; copy != null; copy = copy.sibling) {
-            if (!copy.isReleased() || rulesOutWorker(copy)) {
-                numbers.add(copy.worker().number());
-            }
-        }
-        Collections.sort(numbers);
-        return numbers;
-    }
-
-    /** Whether the job {@linkplain #mayYetUse may yet use} the worker, and has no live copy there. */
-    boolean mayYetAsk(Worker worker) {
-        return liveCopyOn(worker) == null && mayYetUse(worker);
-    }
-
-    /** Whether the job has a live copy on the worker, and does not presume it lost. */
-    boolean countsOn(Worker worker) {
-        Copy copy = liveCopyOn(worker);
-        return copy != null && !copy.presumedLost;
-    }
-
-    /** Whether the worker holds a copy of the job, or has answered it. */
-    boolean isHeldOrAnsweredBy(Worker worker) {
-        for (Copy copy = firstCopy; copy != null; copy = copy.sibling) {
-            if (copy.worker() == worker && (!copy.isReleased() || copy.fate == Copy.Fate.WON)) {
-                return true;
-            }
-        }
-        return false;
-    }
-
     /** Whether any copy of the job has reached a worker and started. */
     boolean hasRun() {
         for (Copy copy = firstCopy; copy != null; copy = copy.sibling) {
@@ -393,20 +339,6 @@ public final class Job extends IntrusiveList.Node<Job> {
         launched++;
         live++;
         unreleased++;
-    }
-
-    private @Nullable Copy liveCopyOn(Worker worker) {
-        for (Copy copy = firstCopy; copy != null; copy = copy.sibling) {
-            if (copy.worker() == worker && copy.isLive()) {
-                return copy;
-            }
-        }
-        return null;
-    }
-
-    /** Whether the copy keeps the job from asking its worker again. */
-    private boolean rulesOutWorker(Copy copy) {
-        return copy.workerReplied && (copy.fate == Copy.Fate.WON || copy.number() > forgivenCopies);
     }
 
     boolean mayUse(Worker worker) {

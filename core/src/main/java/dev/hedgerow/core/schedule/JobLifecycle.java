@@ -5,9 +5,7 @@ import dev.hedgerow.core.JobRequest;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.ReleaseReport;
 import dev.hedgerow.core.Status;
-import dev.hedgerow.core.collect.DeadlineHeap;
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 
 /**
  * Makes every change to the state of a job or a copy, and tells the policy, the driver and the listener of it. The
@@ -23,8 +21,7 @@ final class JobLifecycle implements PolicyContext {
     private final WorkerSet fleet;
     private final WaitingJobs waiting;
     private final WaitingJobs stalled;
-    private final DeadlineHeap<Job> timeouts = new DeadlineHeap<>();
-    private final DeadlineHeap<Job> alarms = new DeadlineHeap<>();
+    private final JobTimers timers = new JobTimers();
     private final DeferredCopies deferred = new DeferredCopies(this);
     private final PolicyInstance policy;
 
@@ -164,16 +161,15 @@ final class JobLifecycle implements PolicyContext {
 
     @Override
     public void setAlarm(Job job, long atNanos, int tag) {
-        if (job.alarm == null) {
-            job.alarm = new DeadlineHeap.Entry<>(job);
-        }
-        job.alarmTag = tag;
-        job.alarmPutOff = false;
-        alarms.set(job.alarm, atNanos);
+        timers.setAlarm(job, atNanos, tag);
     }
 
     PolicyInstance policy() {
         return policy;
+    }
+
+    JobTimers timers() {
+        return timers;
     }
 
     DeferredCopies deferred() {
@@ -209,10 +205,7 @@ final class JobLifecycle implements PolicyContext {
         job.admitted = true;
         waiting.add(job);
         job.queuedBehind = waiting.queueLength(job) - 1;
-        if (job.request().timeoutNanos() != Nanos.NEVER) {
-            job.timeout = new DeadlineHeap.Entry<>(job);
-            setDeadline(job, Nanos.plus(nowNanos, job.request().timeoutNanos()));
-        }
+        timers.startTimeout(job);
         policy.jobAdmitted(job);
     }
 
@@ -227,8 +220,7 @@ final class JobLifecycle implements PolicyContext {
         job.clientClosedNanos = nowNanos;
         openJobsOfClosedClients++;
         policy.clientClosed(job);
-        alarms.withdraw(job.alarm);
-        job.alarmPutOff = false;
+        timers.clearAlarm(job);
         job.unlink();
         if (job.missingCopies() > 0) {
             requeue(job);
@@ -238,14 +230,6 @@ final class JobLifecycle implements PolicyContext {
                 copy.withdrawn = true;
                 effects.cancel(copy, CancelReach.QUEUED, 0);
             }
-        }
-    }
-
-    /** Sets the time at which the job times out. Does nothing if the job has no timeout or is settled. */
-    void setDeadline(Job job, long atNanos) {
-        if (job.timeout != null && !job.isSettled()) {
-            job.deadlineNanos = atNanos;
-            timeouts.set(job.timeout, job.deadlineNanos);
         }
     }
 
@@ -265,8 +249,7 @@ final class JobLifecycle implements PolicyContext {
         job.reason = reason;
         job.settledNanos = nowNanos;
         job.unlink();
-        timeouts.withdraw(job.timeout);
-        alarms.withdraw(job.alarm);
+        timers.jobSettled(job);
         deferred.jobSettled(job);
         openJobs--;
         openJobsOfClosedClients -= job.hasClientClosed() ? 1 : 0;
@@ -405,28 +388,8 @@ final class JobLifecycle implements PolicyContext {
         }
     }
 
-    boolean anyJobHasTimeout() {
-        return timeouts.nextNanos() != Nanos.NEVER;
-    }
-
-    /** Removes and returns one job whose timeout has passed, or returns null if there is none. */
-    @Nullable
-    Job pollTimedOut() {
-        return timeouts.pollDue(nowNanos);
-    }
-
-    /** Calls the policy for each alarm that is due, unless its job can have no copy yet. */
-    void fireAlarms() {
-        for (Job job = alarms.pollDue(nowNanos); job != null; job = alarms.pollDue(nowNanos)) {
-            job.alarmPutOff = job.isDeferred();
-            if (!job.alarmPutOff) {
-                policy.alarm(job, job.alarmTag);
-            }
-        }
-    }
-
     /** The time of the next timeout, alarm or end of a deferral. */
     long nextDeadlineNanos() {
-        return Math.min(Math.min(timeouts.nextNanos(), alarms.nextNanos()), deferred.nextDeadlineNanos());
+        return Math.min(timers.nextDeadlineNanos(), deferred.nextDeadlineNanos());
     }
 }

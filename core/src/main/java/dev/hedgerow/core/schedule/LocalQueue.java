@@ -193,7 +193,7 @@ public final class LocalQueue<T extends LocalCopy<T>> {
     public void failedLocally(T copy, String reason, long nowNanos) {
         copy.progress = Progress.RESPONDED;
         copy.copy().neverWritten = copy.possibleRuns == 0;
-        scheduler.failedLocally(copy.copy(), reason, nowNanos);
+        scheduler.reports().failedLocally(copy.copy(), reason, nowNanos);
     }
 
     /** Reports that a probe got no connection because this process lacks something, which says nothing of the backend. */

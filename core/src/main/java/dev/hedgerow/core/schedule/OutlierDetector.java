@@ -148,7 +148,7 @@ final class OutlierDetector {
         for (int number = 1; takenOut > 0 && number <= fleet.size(); number++) {
             Worker worker = fleet.worker(number);
             if (worker.takenOut
-                    && job.mayYetAsk(worker)
+                    && WorkerEligibility.mayYetAsk(job, worker)
                     && !fleet.hasAtLeast(job.missingAnswers, job, OutlierDetector::canAnswerAsItIs)) {
                 bringBack(worker, true);
             }
@@ -174,7 +174,8 @@ final class OutlierDetector {
     }
 
     private static boolean canAnswerAsItIs(Job job, Worker worker) {
-        return job.countsOn(worker) || (worker.isReady() && job.mayYetAsk(worker));
+        return WorkerEligibility.countsOn(job, worker)
+                || (worker.isReady() && WorkerEligibility.mayYetAsk(job, worker));
     }
 
     private void takeOut(Worker worker, long awayNanos) {

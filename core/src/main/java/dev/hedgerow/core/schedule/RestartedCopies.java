@@ -43,7 +43,7 @@ final class RestartedCopies {
     }
 
     private static boolean isReadyFor(Job job, Worker worker) {
-        return worker.isReady() && job.mayYetUse(worker);
+        return worker.isReady() && WorkerEligibility.mayYetUse(job, worker);
     }
 
     /** The last copy always stays, since the job appends to it. */

@@ -173,7 +173,7 @@ final class RetryDecider {
      * failed it and those that were taken out, and otherwise it waits. A job that set its own quorum fails instead.
      */
     void findWorkers(Job job) {
-        if (job.hasOwnQuorum() && !fleet.hasAtLeast(job.missingAnswers, job, Job::mayYetUse)) {
+        if (job.hasOwnQuorum() && !fleet.hasAtLeast(job.missingAnswers, job, WorkerEligibility::mayYetUse)) {
             lifecycle.settle(
                     job,
                     Status.FAILED,
@@ -283,7 +283,8 @@ final class RetryDecider {
     }
 
     private static boolean canAnswerNow(Job job, Worker worker) {
-        return job.countsOn(worker) || (worker.state == Worker.State.READY && job.mayYetAsk(worker));
+        return WorkerEligibility.countsOn(job, worker)
+                || (worker.state == Worker.State.READY && WorkerEligibility.mayYetAsk(job, worker));
     }
 
     /**
@@ -291,7 +292,7 @@ final class RetryDecider {
      * not ready soon will be, or will be gone, whereas a backend may stay down for good.
      */
     private static boolean isWorthWaitingFor(Job job, Worker worker) {
-        return canAnswerNow(job, worker) || (worker.localQueue == null && job.mayYetAsk(worker));
+        return canAnswerNow(job, worker) || (worker.localQueue == null && WorkerEligibility.mayYetAsk(job, worker));
     }
 
     /** Whether the worker responds and could be given a copy of the job, if need be by forgiving its errors. */
@@ -300,6 +301,6 @@ final class RetryDecider {
                 && !worker.quiet
                 && !worker.silent
                 && job.mayUse(worker)
-                && !job.isHeldOrAnsweredBy(worker);
+                && !WorkerEligibility.isHeldOrAnsweredBy(job, worker);
     }
 }

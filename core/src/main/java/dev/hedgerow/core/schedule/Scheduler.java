@@ -5,7 +5,6 @@ import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Payload;
 import dev.hedgerow.core.ReleaseReport;
 import dev.hedgerow.core.Status;
-import dev.hedgerow.core.schedule.Copy.Fate;
 import java.util.List;
 import java.util.Objects;
 import java.util.OptionalInt;
@@ -31,6 +30,7 @@ public final class Scheduler {
     private final AdmissionControl admission;
     private final OutlierDetector outliers;
     private final RetryDecider retries;
+    private final CopyReports reports;
     private final WorkerLifecycle workers;
     private final HealthChecker health;
 
@@ -48,6 +48,7 @@ public final class Scheduler {
         admission = new AdmissionControl(settings, lifecycle);
         outliers = new OutlierDetector(lifecycle, listener, policyNeed);
         retries = new RetryDecider(lifecycle, outliers, retryBudget, listener);
+        reports = new CopyReports(lifecycle, outliers, retries);
         workers = new WorkerLifecycle(lifecycle, outliers, retries, listener);
         health = new HealthChecker(fleet, workers, effects);
     }
@@ -130,15 +131,7 @@ public final class Scheduler {
         job.kind = kind;
         job.requestEndNanos = isUploading ? Nanos.NEVER : nowNanos;
         replicas.assign(job);
-        String refusal = admission.refusal(job);
-        if (refusal != null) {
-            lifecycle.settle(job, Status.REJECTED, refusal);
-        } else {
-            if (admission.isOverQueueLimit()) {
-                shedJobOfClosedClient(nowNanos);
-            }
-            lifecycle.admit(job);
-            admission.admitted(job);
+        if (admission.admitOrReject(job)) {
             retries.findWorkers(job);
         }
         return job;
@@ -165,7 +158,7 @@ public final class Scheduler {
      * request's own timeout still says how long a wait is too long for the job's queue or for its worker.
      */
     public void setDeadline(Job job, long atNanos) {
-        lifecycle.setDeadline(job, atNanos);
+        lifecycle.timers().setDeadline(job, atNanos);
     }
 
     /** Reports that the client of a job that was uploading has sent the whole request. */
@@ -192,13 +185,7 @@ public final class Scheduler {
     /** Makes room for a new job by ending one that waits and whose client has closed. Returns false if there is none. */
     public boolean shedJobOfClosedClient(long nowNanos) {
         lifecycle.setNow(nowNanos);
-        Job job = lifecycle.waiting().firstWithClosedClient();
-        job = job != null ? job : lifecycle.stalled().firstWithClosedClient();
-        if (job != null) {
-            boolean mayHaveRun = job.unreleased > 0 || job.startedCopies > 0;
-            lifecycle.settle(job, mayHaveRun ? Status.FAILED : Status.REJECTED, AdmissionControl.SHED_FOR_ANOTHER);
-        }
-        return job != null;
+        return admission.shedJobOfClosedClient();
     }
 
     /** Ends a job that its client has given up, and cancels its copies. */
@@ -219,13 +206,7 @@ public final class Scheduler {
 
     /** Reports that the copy has taken a slot on its worker. */
     public void started(Copy copy, long nowNanos) {
-        lifecycle.setNow(nowNanos);
-        copy.started = true;
-        copy.startNanos = nowNanos;
-        copy.job().startedCopies++;
-        if (copy.isLive()) {
-            policy.copyStarted(copy);
-        }
+        reports.started(copy, nowNanos);
     }
 
     /**
@@ -233,21 +214,7 @@ public final class Scheduler {
      * winners as it needs.
      */
     public void answered(Copy copy, Payload payload, long nowNanos) {
-        Job job = copy.job();
-        if (!recordResult(copy, job.isSettled() ? Fate.LOST : Fate.WON, nowNanos)) {
-            return;
-        }
-        outliers.answered(copy.worker());
-        if (job.isSettled()) {
-            return;
-        }
-        copy.answer = payload;
-        if (--job.missingAnswers == 0) {
-            lifecycle.settle(job, Status.COMPLETED, "");
-        } else if (job.missingCopies() <= 0 && lifecycle.isQueued(job)) {
-            // A cancelled copy has given the answer that the job was waiting to ask another worker for.
-            job.unlink();
-        }
+        reports.answered(copy, payload, nowNanos);
     }
 
     /**
@@ -257,29 +224,12 @@ public final class Scheduler {
      *     blamed
      */
     public void failed(Copy copy, String error, boolean isFinal, long nowNanos) {
-        if (recordResult(copy, Fate.FAILED, nowNanos)) {
-            retries.copyFailed(copy, error, isFinal);
-        }
-    }
-
-    /** Reports that the copy cannot go on because this process lacks something, which is no fault of its worker. */
-    void failedLocally(Copy copy, String reason, long nowNanos) {
-        if (recordResult(copy, Fate.FAILED, nowNanos)) {
-            retries.copyFailedLocally(copy, reason);
-        }
+        reports.failed(copy, error, isFinal, nowNanos);
     }
 
     /** Reports that the copy has left its worker. If it has not answered, failed or been cancelled, it was turned away. */
     public void released(Copy copy, ReleaseReport release, long nowNanos) {
-        lifecycle.setNow(nowNanos);
-        if (copy.isReleased()) {
-            return;
-        }
-        if (copy.isLive()) {
-            retries.copyTurnedAway(copy, release);
-        } else {
-            lifecycle.release(copy, release);
-        }
+        reports.released(copy, release, nowNanos);
     }
 
     /** Reports that the copy never left this process, so it cannot have run and even a job that must run once may retry. */
@@ -374,7 +324,7 @@ public final class Scheduler {
         health.heardFrom(fleet.worker(number));
     }
 
-    /** Probes a backend that has just been added, which gets no copies until a probe passes. */
+    /** Probes a backend, unless a probe is under way. One that has just been added gets no copies until a probe passes. */
     public void probeNow(int number) {
         health.probe(fleet.worker(number));
     }
@@ -405,13 +355,14 @@ public final class Scheduler {
      */
     public void decide(long nowNanos) {
         lifecycle.setNow(nowNanos);
-        for (Job job = lifecycle.pollTimedOut(); job != null; job = lifecycle.pollTimedOut()) {
+        JobTimers timers = lifecycle.timers();
+        for (Job job = timers.pollTimedOut(nowNanos); job != null; job = timers.pollTimedOut(nowNanos)) {
             retries.jobTimedOut(job);
         }
         health.advance(nowNanos);
         outliers.advance();
         lifecycle.deferred().advance();
-        lifecycle.fireAlarms();
+        timers.fireAlarms(policy, nowNanos);
         policy.decide();
     }
 
@@ -429,14 +380,7 @@ public final class Scheduler {
         return retries;
     }
 
-    /** Records a worker's answer or error for a copy. Returns false, and ignores it, if the copy already has one. */
-    private boolean recordResult(Copy copy, Fate fate, long nowNanos) {
-        lifecycle.setNow(nowNanos);
-        if (copy.isReleased() || copy.workerReplied) {
-            return false;
-        }
-        copy.workerReplied = true;
-        lifecycle.end(copy, fate);
-        return true;
+    CopyReports reports() {
+        return reports;
     }
 }

@@ -226,7 +226,7 @@ public final class WaitingJobs {
     }
 
     private JobQueue queueFor(Job job) {
-        List<Integer> excluded = job.excludedWorkers();
+        List<Integer> excluded = WorkerEligibility.excludedWorkers(job);
         if (job.workers().isEmpty() && excluded.isEmpty() && !job.hasClientClosed()) {
             return unrestricted;
         }
