@@ -66,7 +66,7 @@ final class ForkInstance implements PolicyInstance {
     /** Starts the delays of a job whose first copy went ahead of its request's end. */
     @Override
     public void requestEnded(Job job) {
-        if (job.launchedCopies() > 0 && job.need() < copiesOf(job)) {
+        if (job.launchedCopies() > 0 && job.need() < copiesOf(job) && !hasAllToKeep(job)) {
             context.setAlarm(job, Nanos.plus(context.nowNanos(), delayNanos(job, job.need())), job.need());
         }
     }
@@ -74,7 +74,7 @@ final class ForkInstance implements PolicyInstance {
     @Override
     public void copyStarted(Copy copy) {
         Job job = copy.job();
-        if (fork.keep() == fork.copies() || startedCopies(job) < keepOf(job)) {
+        if (!hasAllToKeep(job)) {
             return;
         }
         context.setAlarm(job, Nanos.NEVER, 0);
@@ -213,6 +213,11 @@ final class ForkInstance implements PolicyInstance {
 
     private boolean getsDelayedCopies(Job job) {
         return fork.chance() == 1 || job.request().key().draws(Purpose.CHANCE).uniform() < fork.chance();
+    }
+
+    /** Whether so many of the job's copies have started that it is to have no others. */
+    private boolean hasAllToKeep(Job job) {
+        return fork.keep() < fork.copies() && startedCopies(job) >= keepOf(job);
     }
 
     /** Returns how many of the job's copies must have started before the rest are cancelled. */

@@ -45,8 +45,8 @@ final class PercentileDelays {
     }
 
     /**
-     * Learns from a copy that has just ended. One that has failed or is still being sent says nothing about latency. The copies of a slow worker are
-     * left out too, so that one frozen worker does not raise the delay for all.
+     * Learns from a copy that has just ended. One that has failed or is still being sent says nothing about latency. The
+     * copies of a slow worker are left out too, so that one frozen worker does not raise the delay for all.
      */
     void observe(Copy copy, long nowNanos) {
         if (copy.fate() == Copy.Fate.FAILED || copy.job().isUploading()) {

@@ -49,13 +49,21 @@ public record UpfrontOnReplicasPolicy(int copies) implements Policy {
         @Override
         public void decide() {
             for (Job job = nextJob(); job != null; job = nextJob()) {
-                for (int left = copiesFor(job); left > 0 && context.mayLaunch(job); left--) {
-                    Worker worker = free.firstFor(job);
-                    if (worker != null) {
-                        context.launch(job, worker);
-                    }
-                }
+                launchOnFreeWorkers(job, copiesFor(job));
             }
+        }
+
+        @Override
+        public void requestEnded(Job job) {
+            if (job.missingCopies() <= 0) {
+                context.setAlarm(job, context.nowNanos(), 0);
+            }
+        }
+
+        /** Gives its other copies to a job whose first went ahead of its request's end, as far as its replicas are free. */
+        @Override
+        public void alarm(Job job, int tag) {
+            launchOnFreeWorkers(job, copies - job.liveCopies());
         }
 
         @Override
@@ -72,6 +80,15 @@ public record UpfrontOnReplicasPolicy(int copies) implements Policy {
         public void copyReleased(Copy copy) {
             if (context.stalled().contains(copy.job())) {
                 context.waiting().add(copy.job());
+            }
+        }
+
+        private void launchOnFreeWorkers(Job job, int count) {
+            for (int left = count; left > 0 && context.mayLaunch(job); left--) {
+                Worker worker = free.firstFor(job);
+                if (worker != null) {
+                    context.launch(job, worker);
+                }
             }
         }
 

@@ -1,5 +1,7 @@
 package dev.hedgerow.core.policy;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.hedgerow.core.collect.IntrusiveList;
 import dev.hedgerow.core.policy.spi.ConfigValue;
 import dev.hedgerow.core.policy.spi.PolicyConfig;
@@ -230,6 +232,24 @@ public record UpfrontPolicy(List<List<Integer>> groups) implements Policy {
                     return;
                 }
                 job = launched ? context.waiting().first() : context.waiting().nextHead(job);
+            }
+        }
+
+        @Override
+        public void requestEnded(Job job) {
+            if (job.missingCopies() <= 0) {
+                context.setAlarm(job, context.nowNanos(), 0);
+            }
+        }
+
+        /** Gives the free members of its group to a job whose first copy went ahead of its request's end. */
+        @Override
+        public void alarm(Job job, int tag) {
+            Group group = memberOf(requireNonNull(job.firstCopy()).worker()).group;
+            for (Worker worker : group == null ? List.<Worker>of() : group.workers) {
+                if (freeWorkers.contains(worker) && job.accepts(worker) && context.mayLaunch(job)) {
+                    context.launch(job, worker);
+                }
             }
         }
 

@@ -16,11 +16,14 @@ import dev.hedgerow.core.plugin.CustomPolicy;
 import dev.hedgerow.core.plugin.JobView;
 import dev.hedgerow.core.plugin.Pool;
 import dev.hedgerow.core.policy.AdaRepPolicy;
+import dev.hedgerow.core.policy.ForkPolicy;
 import dev.hedgerow.core.policy.IdleCopiesPolicy;
 import dev.hedgerow.core.policy.NoRepPolicy;
 import dev.hedgerow.core.policy.Placement;
 import dev.hedgerow.core.policy.PluginPolicy;
 import dev.hedgerow.core.policy.RestartPolicy;
+import dev.hedgerow.core.policy.UpfrontOnReplicasPolicy;
+import dev.hedgerow.core.policy.UpfrontPolicy;
 import dev.hedgerow.core.policy.auto.AutoPolicy;
 import dev.hedgerow.core.schedule.BackendFixture.Backend;
 import dev.hedgerow.core.schedule.BackendFixture.Call;
@@ -64,6 +67,10 @@ class DeferredCopiesTest {
                 }));
     }
 
+    static List<Policy> copyingAtOnce() {
+        return List.of(fork(3, Placement.RANDOM), UpfrontPolicy.equalGroups(3, 3), new UpfrontOnReplicasPolicy(3));
+    }
+
     static List<Policy> policies() {
         return List.of(new AutoPolicy(), new NoRepPolicy(), fork(2, Placement.ROUND_ROBIN, 10_000));
     }
@@ -72,8 +79,8 @@ class DeferredCopiesTest {
         return Stream.of(
                         policies(),
                         hedgingAfter10Ms().subList(0, 2),
+                        copyingAtOnce(),
                         List.<Policy>of(
-                                fork(3, Placement.RANDOM),
                                 new IdleCopiesPolicy(),
                                 new AdaRepPolicy(List.of(ms(5))),
                                 RecklessPolicy.adapted(false),
@@ -95,6 +102,27 @@ class DeferredCopiesTest {
         assertThat(job.launchedCopies()).isEqualTo(1);
         pass(1);
         assertThat(job.launchedCopies()).isEqualTo(2);
+    }
+
+    @ParameterizedTest
+    @MethodSource("copyingAtOnce")
+    void copiesThatWouldStartTogetherFollowAtTheEndOfTheRequest(Policy policy) {
+        start(policy);
+        Job job = submit(true);
+        pass(5);
+        assertThat(job.launchedCopies()).isEqualTo(1);
+
+        endRequest(job);
+        assertThat(job.liveCopies()).isEqualTo(3);
+    }
+
+    @Test
+    void aTiedRequestWhoseFirstCopyHasStartedGetsNoOther() {
+        start(new ForkPolicy(2, 1, 1, Placement.ROUND_ROBIN, List.of(), QueueDiscipline.FIFO));
+        Job job = submit(true);
+        endRequest(job);
+        pass(5);
+        assertThat(job.launchedCopies()).isEqualTo(1);
     }
 
     @ParameterizedTest
@@ -263,7 +291,7 @@ class DeferredCopiesTest {
                 actAtRandom(random, all, barredUntil);
                 for (int index = 0; index < before.size(); index++) {
                     Job job = all.get(index);
-                    if (job.launchedCopies() > before.get(index)) {
+                    if (job.launchedCopies() > Math.max(1, before.get(index))) {
                         assertThat(job.isUploading()).as("seed %d", seed).isFalse();
                         assertThat(pool.nowNanos)
                                 .as("seed %d", seed)
@@ -272,7 +300,15 @@ class DeferredCopiesTest {
                 }
             }
             pool.tick(12);
-            assertThat(all).as("seed %d", seed).allMatch(job -> job.isSettled() || job.liveCopies() > 0);
+            for (int round = 0; round < all.size(); round++) {
+                all.stream()
+                        .flatMap(job -> copies(job).stream())
+                        .filter(Copy::isLive)
+                        .findFirst()
+                        .ifPresent(copy ->
+                                copy.attachment(Call.class).send().answer().finish());
+            }
+            assertThat(all).as("seed %d", seed).allMatch(Job::isSettled);
         }
     }
 
