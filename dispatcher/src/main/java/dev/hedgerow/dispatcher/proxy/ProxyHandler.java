@@ -110,12 +110,12 @@ public final class ProxyHandler implements RequestHandler {
     /** Whether the request is treated as gRPC. With HTTP/1.1 on both sides it cannot be, and passes as any other. */
     private boolean isGrpcCall(RequestHead head) {
         return GrpcFields.isGrpc(head)
-                && (head.version().equals("2") || context.pool().termsFor(Terms.NONE, true) != null);
+                && (head.version().equals("2") || (hasBackends && context.pool().termsFor(Terms.NONE, true) != null));
     }
 
     /** Returns terms that allow only the backends that can serve gRPC, and refuses the call if there are none. */
     private Terms grpcTerms(Router.Match route) throws RefusedRequestException {
-        Terms terms = context.pool().termsFor(route.terms(), true);
+        Terms terms = hasBackends ? context.pool().termsFor(route.terms(), true) : null;
         if (terms != null) {
             return terms;
         }
