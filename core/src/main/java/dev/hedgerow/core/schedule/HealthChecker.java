@@ -116,9 +116,12 @@ final class HealthChecker {
                 delayNanos > 0 ? nowNanos + Math.min(delayNanos, LONGEST_RETRY_AFTER_NANOS) : Nanos.NEVER;
     }
 
-    /** Sends a backend the cheapest probe that can show that it is well. */
+    /** Sends a backend the cheapest probe that can show that it is well, unless one is under way. */
     void probe(Worker backend) {
         WorkerHealth health = backend.health;
+        if (health.probing) {
+            return;
+        }
         health.probing = true;
         health.probeSkipped = false;
         unansweredAt(backend).probeSent();

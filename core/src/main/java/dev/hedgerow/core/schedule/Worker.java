@@ -99,6 +99,11 @@ public final class Worker {
         return takenOut;
     }
 
+    /** Whether a backend has sent nothing since it left a probe unanswered. */
+    public boolean isSilent() {
+        return silent;
+    }
+
     /** Whether a cancel can stop a copy that runs on this worker. */
     public boolean isInterruptible() {
         return interruptible && cancelReach == CancelReach.RUNNING;

@@ -85,6 +85,7 @@ final class BackendCall extends LocalCopy<BackendCall> implements ResponseListen
     /** Sends the request on the stream that a {@link CallConnector} has got for it. */
     void send(RequestHead head, ClientStream opened) {
         queue.sent(this);
+        transport.requestSent();
         stream = opened;
         // A call that was preempted while it was being judged has already had a head.
         response = null;
@@ -279,11 +280,18 @@ final class BackendCall extends LocalCopy<BackendCall> implements ResponseListen
                 && nowNanos - headNanos >= OPEN_STREAM_NANOS
                 && !transport.hasLimitingSlots()) {
             withoutSlot = true;
-            transport.streamsWithoutSlotsChanged(1);
+            transport.setWithoutSlot(this, true);
             queue.finished(this, nowNanos);
         }
         if (nowNanos >= drainDeadlineNanos) {
             finish();
+        }
+    }
+
+    /** Treats an open stream as broken, unless some deadline will end it. */
+    void breakIfUntimed(StreamFailure failure) {
+        if (stream != null && request.isUntimed()) {
+            onReset(failure);
         }
     }
 
@@ -386,7 +394,7 @@ final class BackendCall extends LocalCopy<BackendCall> implements ResponseListen
         if (withoutSlot) {
             withoutSlot = false;
             closeStream();
-            transport.streamsWithoutSlotsChanged(-1);
+            transport.setWithoutSlot(this, false);
         }
         queue.finished(this, transport.eventNanos());
     }

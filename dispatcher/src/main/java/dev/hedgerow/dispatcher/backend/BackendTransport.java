@@ -44,6 +44,7 @@ final class BackendTransport implements WorkerTransport {
     private final Scheduler scheduler;
     private final StepDriver queueDriver;
     private final LocalQueue<BackendCall> queue;
+    private final OpenStreams openStreams;
     private final HttpStreamClient client;
     private final ProbeHostSelector probeHosts = new ProbeHostSelector();
 
@@ -51,7 +52,6 @@ final class BackendTransport implements WorkerTransport {
     private @Nullable HealthProbe probe;
     private long lastRoundTripNanos;
     private long shortagesSeen = SHORTAGES.get();
-    private int streamsWithoutSlots;
     private boolean up;
     private boolean retired;
     /** Why the backend was last marked down. It is null until it has been, and while it is up. */
@@ -65,6 +65,7 @@ final class BackendTransport implements WorkerTransport {
         this.scheduler = scheduler;
         scheduler.fleet().worker(number).setCancelReach(endpoint.reach());
         queue = new LocalQueue<>(scheduler, number, endpoint.slots(), new QueueTransport());
+        openStreams = new OpenStreams(scheduler, number, queue);
         queueDriver = new StepDriver(loop, this::advanceQueue);
         client = new HttpStreamClient(
                 loop, endpoint.url(), endpoint.addresses(), endpoint::trust, this::heardFromBackend);
@@ -149,7 +150,7 @@ final class BackendTransport implements WorkerTransport {
 
     @Override
     public boolean hasStreamsWithoutSlots() {
-        return streamsWithoutSlots > 0;
+        return openStreams.anyWithoutSlot();
     }
 
     @Override
@@ -180,9 +181,9 @@ final class BackendTransport implements WorkerTransport {
         return endpoint.slots() < HttpSettings.DEFAULT_BACKEND_SLOTS;
     }
 
-    /** Counts a stream that goes on without a slot, or the end of one. */
-    void streamsWithoutSlotsChanged(int change) {
-        streamsWithoutSlots += change;
+    /** Records that a call's stream goes on without a slot, or that such a stream has ended. */
+    void setWithoutSlot(BackendCall call, boolean isWithoutSlot) {
+        openStreams.setWithoutSlot(call, isWithoutSlot);
         schedulerDriver.wake();
     }
 
@@ -203,6 +204,15 @@ final class BackendTransport implements WorkerTransport {
     /** Returns the time for an event that is about to be reported, and makes sure that the scheduler decides after it. */
     long eventNanos() {
         return schedulerDriver.wake();
+    }
+
+    void requestSent() {
+        openStreams.requestSent();
+    }
+
+    /** Is told that a probe has its connection. In HTTP/2 the server must have spoken for that, whatever the probe then finds. */
+    void probeConnected() {
+        openStreams.backendAlive();
     }
 
     void probePassed(long roundTripNanos) {
@@ -237,6 +247,7 @@ final class BackendTransport implements WorkerTransport {
     private void heardFromBackend() {
         if (!client.isClosed()) {
             scheduler.heardFrom(number);
+            openStreams.backendAlive();
         }
     }
 
@@ -248,6 +259,9 @@ final class BackendTransport implements WorkerTransport {
             long nowNanos = eventNanos();
             queue.endAbandoned(nowNanos);
             queue.copies().forEach(call -> call.tick(nowNanos));
+        }
+        if (client.isMultiplexed()) {
+            openStreams.tick();
         }
         long shortages = SHORTAGES.get();
         if (shortages != shortagesSeen) {

@@ -107,6 +107,7 @@ final class ProbeCall implements ConnectListener, ResponseListener {
 
     @Override
     public void onConnected(ClientStream opened) {
+        transport.probeConnected();
         if (closed) {
             opened.reset();
         } else if (kind == ProbeKind.CONNECT

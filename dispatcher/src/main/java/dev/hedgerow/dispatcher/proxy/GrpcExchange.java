@@ -148,6 +148,11 @@ final class GrpcExchange extends ProxyExchange implements GrpcResponse.Call {
         return true;
     }
 
+    @Override
+    public boolean isUntimed() {
+        return deadlineNanos == Nanos.NEVER;
+    }
+
     // The response.
 
     @Override

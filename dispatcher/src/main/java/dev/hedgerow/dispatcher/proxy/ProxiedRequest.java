@@ -61,6 +61,11 @@ public interface ProxiedRequest {
         return false;
     }
 
+    /** Whether the request has no deadline, so that it could wait for ever on a backend that has frozen. */
+    default boolean isUntimed() {
+        return false;
+    }
+
     /** Whether the client is still there, and has not been sent the head of a response. */
     boolean awaitsResponse();
 

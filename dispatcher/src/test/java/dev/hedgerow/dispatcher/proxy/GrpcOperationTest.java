@@ -17,7 +17,10 @@ import dev.hedgerow.wire.GrpcStatus;
 import dev.hedgerow.wire.Token;
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.logging.Logger;
+import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -80,18 +83,30 @@ class GrpcOperationTest extends GrpcFixture {
     void aPoolOfHttp1BackendsSaysWhatToChangeAndStillServesGrpcWeb() throws Exception {
         a.answering(200, "web");
         startOn(List.of(a.url()), "");
-        assertThat(assertTrailersOnly(call(), UNIMPLEMENTED).get("grpc-message"))
-                .contains("HTTP/1.1", "h2c://");
+        Logger logger = Logger.getLogger(ProxyHandler.class.getName());
+        List<String> lines = new CopyOnWriteArrayList<>();
+        logger.setFilter(line -> lines.add(line.getLevel() + " " + line.getMessage()));
+        try {
+            assertThat(assertTrailersOnly(call(), UNIMPLEMENTED).get("grpc-message"))
+                    .contains("HTTP/1.1", "h2c://");
+        } finally {
+            logger.setFilter(null);
+        }
+        assertThat(lines).anyMatch(line -> line.matches("WARNING refused a call: .*HTTP/1.1.*h2c://.*"));
 
         RawHttp2Stream web = connection.open("POST " + METHOD, "content-type: application/grpc-web+proto");
         assertThat(web.lastData(message("")).read().body()).isEqualTo("web");
         assertThat(logged(1).get(0).has("grpc_status")).isFalse();
     }
 
-    @Test
-    void workerProcessesSayWhatToChange() throws Exception {
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void workerProcessesSayWhatToChange(boolean anyIsListed) throws Exception {
         Address nobody = Address.parse(Integer.toString(a.port()));
         launch("", new DispatcherFlags(List.of(nobody), List.of(), null, true, false));
+        if (!anyIsListed) {
+            dispatcher.setWorkers(List.of());
+        }
         connect();
         assertThat(assertTrailersOnly(call(), UNIMPLEMENTED).get("grpc-message"))
                 .contains("worker processes", "--backend h2c://");
@@ -145,6 +160,18 @@ class GrpcOperationTest extends GrpcFixture {
         assertThat(log.get(failures).findValuesAsText("grpc_status")).containsExactly("0", "0");
         assertThat(calls(registry, "UNAVAILABLE")).isEqualTo(failures);
         assertThat(calls(registry, "OK")).isEqualTo(1);
+    }
+
+    @Test
+    @Tag("slow")
+    void aFrozenBackendIsNoticedAlthoughItsCallsEndAtShortDeadlines() throws Exception {
+        start(IN_ORDER);
+        answering(two, "second");
+        one.greeting = new CompletableFuture<>();
+        assertTrailersOnly(call("grpc-timeout: 300m"), GrpcStatus.DEADLINE_EXCEEDED);
+
+        eventually().until(() -> troubles().toString().contains("silent"));
+        assertAnswered(call(), "second");
     }
 
     @Test

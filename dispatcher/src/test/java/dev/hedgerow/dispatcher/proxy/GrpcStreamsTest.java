@@ -16,6 +16,7 @@ import dev.hedgerow.wire.GrpcStatus;
 import io.netty.handler.codec.http2.Http2Error;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
@@ -144,6 +145,31 @@ class GrpcStreamsTest extends GrpcFixture {
         }
         one.close();
         assertThat(assertTrailers(client, UNAVAILABLE).get(":status")).isNull();
+    }
+
+    /** No call here is owed an answer, so nothing but their quiet can prompt a check of the frozen backend. */
+    @Test
+    @Tag("slow")
+    void aBackendThatStaysFrozenEndsItsCallsWithoutADeadlineAndOneThatIsOnlyQuietDoesNot() throws Exception {
+        start(IN_ORDER, OPT_IN);
+        RawHttp2Stream onQuiet = call();
+        sendTrailersOnly(one.take(), UNAVAILABLE);
+        RawHttp2Stream quiet = sendHeaders(two.take()).data(message("event"));
+        RawHttp2Stream withDeadline = open(METHOD, "grpc-timeout: 5M");
+        RawHttp2Stream thawed = one.take();
+        RawHttp2Stream unanswered = open(METHOD);
+        one.take();
+        RawHttp2Stream watch = call();
+        sendHeaders(one.take()).data(message("event"));
+        one.greeting = new CompletableFuture<>();
+
+        holdsFor(25_000, () -> !unanswered.hasNext());
+        assertTrailersOnly(unanswered, UNAVAILABLE);
+        assertThat(watch.read().trailers()).contains("grpc-status: 14");
+        sendTrailers(quiet, OK);
+        assertAnswered(onQuiet, "event");
+        answer(thawed, "late");
+        assertAnswered(withDeadline, "late");
     }
 
     @Test
