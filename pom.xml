@@ -29,7 +29,7 @@
     <module>loadgen</module>
     <module>lab</module>
     <module>cli</module>
-    <!-- The profile "checks" adds testing/system. -->
+    <!-- The profile "checks" adds testing/system, and "all-tests" adds testing/interop. -->
   </modules>
 
   <properties>
@@ -403,6 +403,9 @@
     <profile>
       <!-- .ci/run builds with this. It adds Error Prone, NullAway and the tests that are tagged as slow. -->
       <id>all-tests</id>
+      <modules>
+        <module>testing/interop</module>
+      </modules>
       <properties>
         <excludedGroups/>
       </properties>

@@ -75,6 +75,7 @@
           </properties>
           <systemPropertyVariables>
             <hedgerow.jar>${project.basedir}/../../cli/${build.folder}/hedgerow.jar</hedgerow.jar>
+            <hedgerow.archive>${project.basedir}/../../cli/${build.folder}/hedgerow-${project.version}.tar.gz</hedgerow.archive>
           </systemPropertyVariables>
         </configuration>
         <executions>
@@ -88,4 +89,25 @@
       </plugin>
     </plugins>
   </build>
+
+  <profiles>
+    <profile>
+      <id>all-tests</id>
+      <dependencies>
+        <!-- This only has Maven build it first. Its programs run as processes, so grpc-java stays off this class path. -->
+        <dependency>
+          <groupId>dev.hedgerow</groupId>
+          <artifactId>hedgerow-grpc-interop</artifactId>
+          <version>${project.version}</version>
+          <scope>test</scope>
+          <exclusions>
+            <exclusion>
+              <groupId>*</groupId>
+              <artifactId>*</artifactId>
+            </exclusion>
+          </exclusions>
+        </dependency>
+      </dependencies>
+    </profile>
+  </profiles>
 </project>

@@ -10,13 +10,13 @@ import java.util.concurrent.ThreadLocalRandom;
  * Finds loopback ports for programs that cannot pick their own, or that must come back on the same one. They lie below
  * the range from which the kernel picks, so no outgoing connection takes one while its server restarts.
  */
-final class FixedPorts {
+public final class FixedPorts {
     private static int next = ThreadLocalRandom.current().nextInt(20_000, 30_000);
 
     private FixedPorts() {}
 
     /** Returns a port that is free, and that no earlier call has returned. */
-    static synchronized int take() throws IOException {
+    public static synchronized int take() throws IOException {
         while (true) {
             try (ServerSocket socket = new ServerSocket(next++, 1, InetAddress.getLoopbackAddress())) {
                 return socket.getLocalPort();
