@@ -1,11 +1,7 @@
-"""A cluster of etcd, and the freezes that are injected into it."""
+"""A cluster of etcd."""
 import base64
 import json
-import os
-import random
 import re
-import signal
-import threading
 
 from .clients import get, post
 from .stage import Failure, free_addresses, wait_until
@@ -14,9 +10,6 @@ RANGE_PATH = "/v3/kv/range"
 KEY = base64.b64encode(b"key").decode()
 # A serializable read is answered by the member that gets it, without the leader.
 READ = json.dumps({"key": KEY, "serializable": True})
-
-FREEZE_PERIOD_SECONDS = 1.5
-FREEZE_SECONDS = (0.05, 0.25)
 
 
 def start_cluster(stage, size):
@@ -47,28 +40,3 @@ def is_healthy(address):
 def reads_served(address):
     counter = r'^grpc_server_started_total\{grpc_method="Range".*\} (\S+)'
     return round(float(re.search(counter, get(address, "/metrics"), re.MULTILINE)[1]))
-
-
-class Freezes(threading.Thread):
-    """While it is entered, stops a random member once in each period. The seed decides which, and for how long."""
-
-    def __init__(self, members, seed):
-        super().__init__()
-        self.members = members
-        self.draws = random.Random(seed)
-        self.ended = threading.Event()
-
-    def __enter__(self):
-        self.start()
-
-    def __exit__(self, *error):
-        self.ended.set()
-        self.join()
-
-    def run(self):
-        seconds = 0
-        while not self.ended.wait(FREEZE_PERIOD_SECONDS - seconds):
-            member, seconds = self.draws.choice(self.members), self.draws.uniform(*FREEZE_SECONDS)
-            os.kill(member.pid, signal.SIGSTOP)
-            self.ended.wait(seconds)
-            os.kill(member.pid, signal.SIGCONT)

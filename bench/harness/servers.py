@@ -14,6 +14,7 @@ from typing import Callable
 from . import etcd
 from .clients import LoadDriver, get
 from .contestants import HAPROXY, Finagle, HAProxy, Hedgerow, Norep
+from .freezes import Freezes
 from .rounds import HEDGEROW, Bar, Rounds, Row, digits, spread
 from .stage import Failure
 
@@ -169,7 +170,7 @@ def etcd_tail(stage):
     members, addresses = etcd.start_cluster(stage, SERVERS)
     route = f"http.routes=[{{path: {etcd.RANGE_PATH}, methods: [POST], replicate: true}}]"
     fleet = Fleet(addresses, 150, {"path": etcd.RANGE_PATH, "ids": 1, "body": etcd.READ}, etcd.reads_served,
-                  ("--set", route), functools.partial(etcd.Freezes, members))
+                  ("--set", route), functools.partial(Freezes, members))
     yield from Contest(stage, fleet, ETCD_FINAGLES, rounds=3).report()
 
 

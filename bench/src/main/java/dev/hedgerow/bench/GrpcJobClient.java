@@ -21,6 +21,7 @@ import java.net.URI;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Consumer;
 
 /** Sends jobs through a gRPC channel over a fixed list of servers. Its service config says how it balances and hedges. */
@@ -32,6 +33,7 @@ final class GrpcJobClient implements JobClient {
     }
 
     private final ManagedChannel channel;
+    private final AtomicBoolean hasReportedFailure = new AtomicBoolean();
 
     GrpcJobClient(List<String> servers, Map<String, ?> serviceConfig) {
         channel = NettyChannelBuilder.forTarget(SCHEME + ":///" + String.join(",", servers))
@@ -52,6 +54,9 @@ final class GrpcJobClient implements JobClient {
                 new ClientCall.Listener<>() {
                     @Override
                     public void onClose(Status status, Metadata trailers) {
+                        if (!status.isOk() && !hasReportedFailure.getAndSet(true)) {
+                            System.err.println("the first call that failed: " + status);
+                        }
                         done.accept(status.isOk());
                     }
                 },

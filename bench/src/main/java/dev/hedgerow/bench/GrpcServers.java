@@ -1,5 +1,6 @@
 package dev.hedgerow.bench;
 
+import dev.hedgerow.core.draw.Distribution;
 import dev.hedgerow.wire.Address;
 import io.grpc.Metadata;
 import io.grpc.ServerCall;
@@ -12,6 +13,7 @@ import java.io.IOException;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
+import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /** Starts gRPC servers that answer each call with its own request. */
@@ -38,18 +40,30 @@ final class GrpcServers {
     static List<Address> oneSlot(int count) throws IOException {
         List<Address> addresses = new ArrayList<>();
         while (addresses.size() < count) {
-            SingleSlotQueue slot = new SingleSlotQueue(GrpcService.LOOP.next());
+            SlotQueue slot = SlotQueue.stalling(GrpcService.LOOP.next());
             addresses.add(start((call, headers) -> queue(call, headers, slot)));
         }
         return addresses;
     }
 
+    /**
+     * Starts a server with several slots, which a cancel frees at once, and returns its address. It adds each call that
+     * reaches it to {@code calls}, whether that is served or cancelled.
+     */
+    static Address withSlots(int slots, Distribution service, AtomicLong calls) throws IOException {
+        SlotQueue queue = new SlotQueue(GrpcService.LOOP.next(), slots, service);
+        return start((call, headers) -> {
+            calls.incrementAndGet();
+            return queue(call, headers, queue);
+        });
+    }
+
     private static ServerCall.Listener<byte[]> queue(
-            ServerCall<byte[], byte[]> call, Metadata headers, SingleSlotQueue slot) {
+            ServerCall<byte[], byte[]> call, Metadata headers, SlotQueue slot) {
         int copyNumber = 1 + Integer.parseInt(Objects.requireNonNullElse(headers.get(EARLIER_ATTEMPTS), "0"));
         call.request(1);
         return new ServerCall.Listener<>() {
-            private SingleSlotQueue.@Nullable Request queued;
+            private SlotQueue.@Nullable Request queued;
 
             @Override
             public void onMessage(byte[] request) {

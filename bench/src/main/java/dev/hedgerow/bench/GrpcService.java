@@ -41,10 +41,10 @@ final class GrpcService {
     }
 
     /** Decodes a job into an entry for a queue, which runs {@code answer} once it has been served. */
-    static SingleSlotQueue.Request decode(byte[] request, int copyNumber, Runnable answer) {
+    static SlotQueue.Request decode(byte[] request, int copyNumber, Runnable answer) {
         ByteBuffer fields = ByteBuffer.wrap(request);
         DrawKey key = new DrawKey(fields.getLong(), 0, fields.getLong());
-        return new SingleSlotQueue.Request(key, fields.getDouble(), copyNumber, answer);
+        return new SlotQueue.Request(key, fields.getDouble(), copyNumber, answer);
     }
 
     private static final class ByteArrayMarshaller implements MethodDescriptor.Marshaller<byte[]> {

@@ -28,7 +28,7 @@ final class SingleSlotHttpServers {
     private static final Loop.Sockets SOCKETS = new Loop.Sockets(WriteBufferWaterMark.DEFAULT, false);
     private static final Pattern JOB = Pattern.compile("/(\\d+)/(\\d+)");
 
-    private final Map<Integer, SingleSlotQueue> slots = new HashMap<>();
+    private final Map<Integer, SlotQueue> slots = new HashMap<>();
     private long served;
 
     private SingleSlotHttpServers() {}
@@ -47,7 +47,7 @@ final class SingleSlotHttpServers {
     }
 
     private void accept(int backend, Channel channel) {
-        SingleSlotQueue slot = slots.computeIfAbsent(backend, unused -> new SingleSlotQueue(channel.eventLoop()));
+        SlotQueue slot = slots.computeIfAbsent(backend, unused -> SlotQueue.stalling(channel.eventLoop()));
         channel.pipeline().addLast(new HttpRequestDecoder(), new SimpleChannelInboundHandler<HttpRequest>() {
             @Override
             protected void channelRead0(ChannelHandlerContext context, HttpRequest request) {
@@ -61,13 +61,13 @@ final class SingleSlotHttpServers {
         });
     }
 
-    private void handle(HttpRequest request, SingleSlotQueue slot, Channel channel) {
+    private void handle(HttpRequest request, SlotQueue slot, Channel channel) {
         Matcher job = JOB.matcher(request.uri());
         if (job.matches()) {
             served++;
             DrawKey key = new DrawKey(Long.parseLong(job.group(1)), 0, Long.parseLong(job.group(2)));
             int copyNumber = request.headers().getInt("Hedgerow-Copy", 1);
-            slot.add(new SingleSlotQueue.Request(key, 1, copyNumber, () -> respond("ok", channel)));
+            slot.add(new SlotQueue.Request(key, 1, copyNumber, () -> respond("ok", channel)));
         } else {
             respond(request.uri().equals("/served") ? Long.toString(served) : "ok", channel);
         }
