@@ -20,7 +20,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
 /** The frames in which the HTTP/2 client sends requests, and what it makes of responses. */
-class Http2ClientTest extends Http2Fixture {
+class Http2ClientTest extends Http2PeerFixture {
     private static final int SERVER_LIST_BYTES = 8192;
 
     @BeforeEach

@@ -30,7 +30,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** When the HTTP/2 client opens, shares and closes connections. */
-class Http2ConnectionPoolTest extends Http2Fixture {
+class Http2ConnectionPoolTest extends Http2PeerFixture {
     @Test
     void aBurstRespectsTheFirstSettingsAndOpensAsManyConnectionsAsItNeeds() throws Exception {
         startScriptedServer(new Http2Settings().maxConcurrentStreams(3));

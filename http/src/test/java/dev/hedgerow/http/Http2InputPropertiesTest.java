@@ -22,7 +22,7 @@ import java.util.concurrent.atomic.AtomicBoolean;
 import org.junit.jupiter.api.Test;
 
 /** Feeds seeded input to the HTTP/2 server and client and to the parts that read its bytes, split, cut and mutated. */
-class Http2InputPropertiesTest extends Http2Fixture {
+class Http2InputPropertiesTest extends Http2PeerFixture {
     private static final int CASES = Integer.getInteger("hedgerow.framing.cases", 60);
     private static final String PREFACE = Http2PrefaceDetector.PREFACE;
     private static final String SETTINGS = frame(RawHttp2Frame.Type.SETTINGS, 0, 0, "");

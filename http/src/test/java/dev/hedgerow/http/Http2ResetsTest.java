@@ -33,7 +33,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /** How the HTTP/2 client keeps its resets within what servers take for honest. */
-class Http2ResetsTest extends Http2Fixture {
+class Http2ResetsTest extends Http2PeerFixture {
     @Test
     @Tag("slow")
     void thousandsOfCancelsFailNoRequestOnADefaultNettyServer() throws Exception {

@@ -17,7 +17,7 @@ import org.junit.jupiter.api.Tag;
 import org.junit.jupiter.api.Test;
 
 /** The HTTP/2 server's limits on connections, streams, resets, time and memory, and its drain. */
-class Http2ServerLimitsTest extends Http2Fixture {
+class Http2ServerLimitsTest extends Http2PeerFixture {
     private static final long BUFFER_LIMIT_BYTES = 4 << 20;
     private static final long SHORT_TIMEOUT_NANOS = 300 * Nanos.PER_MILLI;
 

@@ -27,7 +27,7 @@ import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** The frames in which the HTTP/2 server takes requests and gives responses, and what it makes of malformed ones. */
-class Http2ServerTest extends Http2Fixture {
+class Http2ServerTest extends Http2PeerFixture {
     /** Stands for a reset with PROTOCOL_ERROR where a case gives a status. */
     private static final int RESET = 0;
 

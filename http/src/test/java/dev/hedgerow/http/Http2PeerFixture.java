@@ -25,17 +25,17 @@ import java.util.stream.Collectors;
 import java.util.stream.Stream;
 
 /** Sets the HTTP/2 server or client against a peer that the test drives frame by frame. */
-abstract class Http2Fixture extends StreamFixture {
+abstract class Http2PeerFixture extends StreamFixture {
     /** The connections that the scripted server has accepted, in order. */
     final List<RawHttp2Connection> accepted = new CopyOnWriteArrayList<>();
 
     final BlockingQueue<RawHttp2Stream> requests = new LinkedBlockingQueue<>();
 
-    Http2Fixture() {
+    Http2PeerFixture() {
         this(BufferBudget.defaultLimitBytes());
     }
 
-    Http2Fixture(long bufferLimitBytes) {
+    Http2PeerFixture(long bufferLimitBytes) {
         super(bufferLimitBytes);
         http2 = true;
     }
