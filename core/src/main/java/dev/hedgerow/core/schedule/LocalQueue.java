@@ -11,7 +11,6 @@ import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Queue;
-import org.jspecify.annotations.Nullable;
 
 /**
  * The queue of a <em>backend</em>: a server that knows nothing of Hedgerow, and so cannot remove a waiting request when
@@ -40,19 +39,11 @@ public final class LocalQueue<T extends LocalCopy<T>> {
         default void markedDown(String reason) {}
     }
 
-    /** A start or a release that the scheduler has yet to hear. It is a start unless it has a release. */
-    private record PendingReport(Copy copy, @Nullable ReleaseReport release) {}
-
     private final Scheduler scheduler;
     private final Worker worker;
     private final Transport<T> transport;
     private final WorkerQueue<T> queue;
-    /**
-     * The queue often reports from within one of the scheduler's effects, which must not call back, so reports wait
-     * here.
-     */
-    private final Queue<PendingReport> reports = new ArrayDeque<>();
-
+    private final PendingReports reports;
     private final UnansweredCopies<T> unanswered;
     /** The copies that were preempted after they had been sent, and that the budget will not pay to send again. */
     private final Queue<Copy> unaffordable = new ArrayDeque<>();
@@ -65,6 +56,7 @@ public final class LocalQueue<T extends LocalCopy<T>> {
         this.scheduler = scheduler;
         this.slots = slots;
         this.transport = transport;
+        reports = new PendingReports(scheduler);
         QueueCallbacks callbacks = new QueueCallbacks();
         queue = new WorkerQueue<>(slots, callbacks, callbacks);
         worker = scheduler.fleet().worker(number);
@@ -260,7 +252,7 @@ public final class LocalQueue<T extends LocalCopy<T>> {
         if (queue.queued() > 0 || queue.nextDeadlineNanos() != Nanos.NEVER) {
             transport.wake();
         }
-        deliverReports(nowNanos);
+        reports.deliver(nowNanos);
     }
 
     /** Ends the copies of settled jobs that have waited a whole timeout for their answers. Call it now and then. */
@@ -283,7 +275,7 @@ public final class LocalQueue<T extends LocalCopy<T>> {
             scheduler.lifecycle().setNow(nowNanos);
             scheduler.lifecycle().cancel(copy);
         }
-        deliverReports(nowNanos);
+        reports.deliver(nowNanos);
         return queue.nextDeadlineNanos();
     }
 
@@ -338,16 +330,6 @@ public final class LocalQueue<T extends LocalCopy<T>> {
         return (T) copy.attachment(LocalCopy.class);
     }
 
-    private void deliverReports(long nowNanos) {
-        for (PendingReport report = reports.poll(); report != null; report = reports.poll()) {
-            if (report.release == null) {
-                scheduler.started(report.copy, nowNanos);
-            } else {
-                scheduler.released(report.copy, report.release, nowNanos);
-            }
-        }
-    }
-
     /** Passes what the {@link WorkerQueue} does on to the transport and the scheduler. */
     private final class QueueCallbacks implements WorkerQueue.Service<T>, WorkerQueue.Effects<T> {
         @Override
@@ -383,7 +365,7 @@ public final class LocalQueue<T extends LocalCopy<T>> {
 
         @Override
         public void started(T copy) {
-            reports.add(new PendingReport(copy.copy(), null));
+            reports.addStart(copy.copy());
         }
 
         /** Does nothing, because the transport reported the answer when it began, long before the slot is free. */
@@ -392,11 +374,11 @@ public final class LocalQueue<T extends LocalCopy<T>> {
 
         @Override
         public void released(T copy, ReleaseReport release) {
-            reports.add(new PendingReport(
+            reports.addRelease(
                     copy.copy(),
                     copy.copy().neverWritten
                             ? new ReleaseReport(false, release.waitNanos(), release.heldNanos(), 0)
-                            : release));
+                            : release);
         }
     }
 }

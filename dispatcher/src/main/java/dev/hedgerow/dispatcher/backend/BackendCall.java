@@ -17,7 +17,6 @@ import dev.hedgerow.http.ClientStream;
 import dev.hedgerow.http.RequestHead;
 import dev.hedgerow.http.ResponseHead;
 import dev.hedgerow.http.ResponseListener;
-import dev.hedgerow.http.RetryAfterField;
 import dev.hedgerow.http.StreamFailure;
 import dev.hedgerow.http.StreamListener;
 import dev.hedgerow.http.TunnelStream;
@@ -25,7 +24,6 @@ import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;
 import io.netty.handler.codec.http.HttpHeaders;
 import io.netty.handler.codec.http.HttpResponseStatus;
-import java.time.Clock;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -202,7 +200,7 @@ final class BackendCall extends LocalCopy<BackendCall> implements ResponseListen
         } else if (drainDeadlineNanos != Nanos.NEVER) {
             finish();
         } else {
-            BrokenCalls.handle(transport, this, failure);
+            FailedCalls.handleBreak(transport, this, failure);
         }
     }
 
@@ -318,14 +316,7 @@ final class BackendCall extends LocalCopy<BackendCall> implements ResponseListen
             queue.answered(this, Payload.EMPTY, transport.eventNanos());
             isForClient = copy().fate() == Copy.Fate.WON;
         } else {
-            long retryAfterNanos = RetryAfterField.delayNanos(head.headers(), Clock.systemUTC());
-            if (retryAfterNanos > 0) {
-                queue.retryAfter(retryAfterNanos, transport.eventNanos());
-            }
-            if (decided.pushbackNanos() > 0) {
-                queue.pushBack(this, decided.pushbackNanos(), transport.eventNanos());
-            }
-            queue.failed(this, decided.describeFailure(head), verdict == Verdict.FAILS_FINALLY, transport.eventNanos());
+            FailedCalls.reportResponse(transport, this, head, decided, verdict == Verdict.FAILS_FINALLY);
             isForClient = job.isSettled() && job.status() == Status.FAILED;
         }
         if (isForClient && request.awaitsResponse()) {

@@ -3,16 +3,32 @@ package dev.hedgerow.dispatcher.backend;
 import dev.hedgerow.core.schedule.Job;
 import dev.hedgerow.core.schedule.LocalQueue;
 import dev.hedgerow.core.schedule.Unprocessed;
+import dev.hedgerow.dispatcher.proxy.ResponseJudge;
+import dev.hedgerow.http.ResponseHead;
+import dev.hedgerow.http.RetryAfterField;
 import dev.hedgerow.http.StreamFailure;
+import java.time.Clock;
 
-/**
- * Deals with a {@link BackendCall} whose stream broke before a verdict. It tells the core's {@link LocalQueue} what is known
- * of the request's fate, and sends the request again if the queue says so.
- */
-final class BrokenCalls {
-    private BrokenCalls() {}
+/** Tells the core's {@link LocalQueue} how a {@link BackendCall} has failed: by its response, or by a broken stream. */
+final class FailedCalls {
+    private FailedCalls() {}
 
-    static void handle(BackendTransport transport, BackendCall call, StreamFailure failure) {
+    /** Reports a response that the judge has found to be a failure, and first any delay that the backend asks for in it. */
+    static void reportResponse(
+            BackendTransport transport, BackendCall call, ResponseHead head, ResponseJudge judge, boolean isFinal) {
+        LocalQueue<BackendCall> queue = transport.queue();
+        long retryAfterNanos = RetryAfterField.delayNanos(head.headers(), Clock.systemUTC());
+        if (retryAfterNanos > 0) {
+            queue.retryAfter(retryAfterNanos, transport.eventNanos());
+        }
+        if (judge.pushbackNanos() > 0) {
+            queue.pushBack(call, judge.pushbackNanos(), transport.eventNanos());
+        }
+        queue.failed(call, judge.describeFailure(head), isFinal, transport.eventNanos());
+    }
+
+    /** Reports what is known of a request whose stream broke before a verdict, and sends it again if the queue says so. */
+    static void handleBreak(BackendTransport transport, BackendCall call, StreamFailure failure) {
         Job job = call.copy().job();
         if (failure.unprocessed() && !call.hasResponse()) {
             call.closeStream();
