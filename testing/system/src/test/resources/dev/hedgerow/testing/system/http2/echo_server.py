@@ -32,7 +32,7 @@ def chat(requests, context):
 
 
 def fail(request, context):
-    print("failed:", request.decode())
+    print("failed: " + request.decode())
     context.set_trailing_metadata([("reason-bin", b"\x00\xff")])
     context.abort(grpc.StatusCode.UNAVAILABLE, "100% défaillant")
 
@@ -41,7 +41,7 @@ def await_cancel(request, context):
     ended = threading.Event()
     if context.add_callback(ended.set):
         ended.wait()
-    print("cancelled:", request.decode())
+    print("cancelled: " + request.decode())
 
 
 def hang(request, context):
