@@ -26,28 +26,31 @@ LEAD_IN_SECONDS = 2
 WARM_UP_SECONDS = 20
 WARM_UP_LOAD_PERCENT = 50
 
-HELP = "in the row grpc-pauses, measure gRPC's hedging only with these settings, as in 5x20ms; repeatable"
+HELP = "in the row grpc-pauses, measure gRPC's hedging only with these settings, as in 5x20ms or 3x15ms,least_request; repeatable"
 
 
 @dataclasses.dataclass(frozen=True)
 class Hedging:
-    """A setting of gRPC's hedgingPolicy."""
+    """A setting of gRPC's hedgingPolicy, and the balancer that places its attempts."""
     attempts: int
     delay_ms: float
+    balancer: str = "round_robin"
 
     @property
     def name(self):
-        return f"gRPC, {self.attempts} attempts {self.delay_ms:g} ms apart"
+        return f"gRPC, {self.attempts} attempts {self.delay_ms:g} ms apart, {self.balancer}"
 
 
-# Round robin often sends a further attempt to the frozen server again, so most settings have five, which is gRPC's limit.
-SWEEP = [Hedging(3, 0), Hedging(5, 10), Hedging(5, 15), Hedging(5, 20), Hedging(5, 30), Hedging(2, 20)]
+# Round robin often sends a further attempt to the frozen server again, so most of its settings have five, which is gRPC's
+# limit. The other balancer steers around that server, and needs fewer.
+SWEEP = [Hedging(3, 0), Hedging(5, 10), Hedging(5, 15), Hedging(5, 20), Hedging(5, 30), Hedging(2, 20),
+         Hedging(3, 15, "least_request"), Hedging(3, 25, "least_request")]
 
 
 def parse_hedging(word):
-    if setting := re.fullmatch(r"([2-5])x(\d+(?:\.\d+)?)ms", word):
-        return Hedging(int(setting[1]), float(setting[2]))
-    raise argparse.ArgumentTypeError(f"'{word}' is not 2 to 5 attempts and a delay, as in 5x20ms")
+    if setting := re.fullmatch(r"([2-5])x(\d+(?:\.\d+)?)ms(?:,(round_robin|least_request))?", word):
+        return Hedging(int(setting[1]), float(setting[2]), setting[3] or Hedging.balancer)
+    raise argparse.ArgumentTypeError(f"'{word}' is not 2 to 5 attempts and a delay, as in 5x20ms or 3x15ms,least_request")
 
 
 class PausingServers:
@@ -86,7 +89,7 @@ class PausingServers:
 def grpc_tail(stage):
     servers = PausingServers(stage)
     _, proxy = stage.dispatcher("--backend", ["h2c://" + each for each in servers.addresses], "--repeatable")
-    rivals = {each.name: grpc_target(servers.addresses, "round_robin", each.attempts, each.delay_ms)
+    rivals = {each.name: grpc_target(servers.addresses, each.balancer, each.attempts, each.delay_ms)
               for each in stage.options.hedgings or stage.amount(SWEEP, SWEEP[-1:])}
     targets = {HEDGEROW: {"addresses": [proxy], "service_config": {}}, **rivals}
     if not stage.options.quick:
