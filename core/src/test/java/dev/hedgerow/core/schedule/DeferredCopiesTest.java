@@ -275,6 +275,9 @@ class DeferredCopiesTest {
         assertThat(calls.subList(calls.size() - 700, calls.size()))
                 .allSatisfy(job ->
                         assertThat(job.settledNanos() - requestEnds.get(job)).isBetween(ms(2), ms(15)));
+        assertThat(calls)
+                .as("no spare copy is cancelled and launched again over and over")
+                .allMatch(job -> job.launchedCopies() <= 10);
         assertThat(backends).allMatch(Backend::isReady);
     }
 

@@ -57,7 +57,7 @@ final class AutoInstance implements PolicyInstance {
         pricing = new SlotPricing(context, selector, congestion);
         reporter = new DecisionReporter(selector, pricing);
         kinds = new KindStates<>(route -> new AutoKindState(route, pricing, hedgeQueues));
-        extraCopies = new ExtraCopies(context, pricing);
+        extraCopies = new ExtraCopies(context, selector, pricing);
         overload = new OverloadController(context, selector::room, shedsLoad);
     }
 

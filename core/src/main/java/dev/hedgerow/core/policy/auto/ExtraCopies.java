@@ -23,6 +23,7 @@ final class ExtraCopies {
     private static final Comparator<AutoCopyState> NEWEST_FIRST = (a, b) -> Long.compare(b.copy.id(), a.copy.id());
 
     private final PolicyContext context;
+    private final WorkerSelector selector;
     private final SlotPricing pricing;
     /** The kinds that have an earned copy. Each holds the list of its own, and leaves this one with the last of them. */
     private final IntrusiveList<AutoKindState> kindsWithEarned = new IntrusiveList<>();
@@ -38,8 +39,9 @@ final class ExtraCopies {
      */
     private final BitSet spareHolders = new BitSet();
 
-    ExtraCopies(PolicyContext context, SlotPricing pricing) {
+    ExtraCopies(PolicyContext context, WorkerSelector selector, SlotPricing pricing) {
         this.context = context;
+        this.selector = selector;
         this.pricing = pricing;
     }
 
@@ -113,7 +115,7 @@ final class ExtraCopies {
                 holdsSpare |= isSpare(state);
                 if ((isSpare(state) || (state.kind.earned.contains(state) && isOverdue(state)))
                         && (least == null || leastValuableFirst.compare(state, least) < 0)
-                        && job.accepts(worker)) {
+                        && selector.wouldUseSlotFreedOn(worker, job)) {
                     least = state;
                 }
             }
@@ -185,7 +187,7 @@ final class ExtraCopies {
 
     /** Cancels the copy if the job that needs a slot could use its worker, and returns whether it did. */
     private boolean cancelIfUsable(AutoCopyState state, Job needingSlot) {
-        if (!needingSlot.accepts(state.copy.worker())) {
+        if (!selector.wouldUseSlotFreedOn(state.copy.worker(), needingSlot)) {
             return false;
         }
         context.cancel(state.copy);

@@ -161,6 +161,19 @@ final class WorkerSelector {
         return usual == null || (slow != null && beats(slow, usual)) ? slow : usual;
     }
 
+    /**
+     * Whether the job would go to this worker if one of its copies left. It would still pass over a stalled one for another, and
+     * then the copy that made way would only be launched again, and cancelled again.
+     */
+    boolean wouldUseSlotFreedOn(Worker worker, Job job) {
+        if (!job.accepts(worker)) {
+            return false;
+        }
+        boolean staysStalled = worker.copyCount() > 1 && isStalled(worker);
+        Worker other = staysStalled ? withFreeSlot(job) : null;
+        return other == null || isStalled(other);
+    }
+
     void copyLaunched(AutoCopyState state) {
         stalls.copyLaunched(state.copy.worker());
         if (!state.copy.job().isUploading()) {
