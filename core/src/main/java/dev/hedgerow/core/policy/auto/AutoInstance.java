@@ -25,7 +25,7 @@ import org.jspecify.annotations.Nullable;
  *   <li><em>Earned</em> copies: extra copies of jobs so old that a copy is worth the wait that it causes other jobs.
  *   <li>Waiting jobs.
  *   <li><em>Spare</em> copies: extra copies on slots that would be idle. They are cancelled when either of the others
- *       needs the slot.
+ *       would use the slot.
  * </ol>
  *
  * <p>A worker's <em>room</em> is the number of copies that it runs without slowing any, which may be less than its
@@ -255,7 +255,7 @@ final class AutoInstance implements PolicyInstance {
 
     /**
      * Launches a copy for the waiting job, or cancels an extra copy to make way for it. Returns whether it did either. The
-     * job goes past a worker's room only if no slot is about to come free and none can be freed.
+     * job goes past a worker's room only if no slot is about to come free and none that it would use can be freed.
      */
     private boolean serve(Job job) {
         if (!overload.allows(job)) {

@@ -24,7 +24,7 @@ final class WorkerSelector {
     private static final int JOBS_PER_PROBE = 64;
     /**
      * A slow or stalled worker gives way to one with at most so many more copies. It is not shut out, because long polls can make a
-     * sound worker look stalled, and a busy one seem to have room.
+     * sound worker look stalled, and a busy one seem to have room. So many copies past its room also count as a queue.
      */
     private static final int PENALTY_COPIES = 4;
     /** The most stalled workers that one search passes over. */
