@@ -73,7 +73,7 @@ public final class Job extends IntrusiveList.Node<Job> {
     int startedCopies;
     /** How often the job has been put back to wait after a copy that may have run. */
     int relaunches;
-    /** How many of the job's requests backends have {@linkplain Unprocessed#REFUSED refused}. */
+    /** How many of the job's requests backends have {@linkplain ResendReason#REFUSED refused}. */
     int resends;
 
     /** The live copies that the job has stopped counting on, because their workers fell silent. */

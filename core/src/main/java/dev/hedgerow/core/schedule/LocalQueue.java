@@ -211,20 +211,20 @@ public final class LocalQueue<T extends LocalCopy<T>> {
      * at no cost to a budget. Returns whether the transport should send the copy to this backend again. If not, the copy
      * has finished, and its job goes to another backend or is rejected.
      */
-    public boolean resendsUnprocessed(T copy, Unprocessed cause, long nowNanos) {
+    public boolean resendsUnprocessed(T copy, ResendReason cause, long nowNanos) {
         copy.possibleRuns--;
         copy.progress = Progress.CONNECTING;
         Job job = copy.copy().job();
         if (copy.copy().isLive()) {
-            if (cause == Unprocessed.CONNECTION_ROTATED) {
+            if (cause == ResendReason.CONNECTION_ROTATED) {
                 return true;
-            } else if (cause == Unprocessed.BODY_GONE) {
+            } else if (cause == ResendReason.BODY_GONE) {
                 String reason =
                         "the backend did not take the request, and too much of its body had gone to send it again";
                 failedLocally(copy, reason, nowNanos);
-            } else if (++job.resends > Unprocessed.MAX_RESENDS) {
+            } else if (++job.resends > ResendReason.MAX_RESENDS) {
                 failedLocally(copy, "backends kept refusing the request", nowNanos);
-            } else if (++copy.refusals < Unprocessed.MAX_REFUSALS || hasNowhereElseToGo(job)) {
+            } else if (++copy.refusals < ResendReason.MAX_REFUSALS || hasNowhereElseToGo(job)) {
                 return true;
             }
         }

@@ -70,7 +70,7 @@ final class BackendFixture implements SchedulerEffects, SchedulerListener {
         }
 
         /** Returns whether the call is to be sent to the same backend again. */
-        boolean comeBack(Unprocessed cause) {
+        boolean comeBack(ResendReason cause) {
             boolean again = backend.queue.resendsUnprocessed(this, cause, nowNanos);
             step();
             return again;

@@ -30,8 +30,8 @@ class UnprocessedTest {
 
     @Test
     void afterAnyNumberOfRotatedConnectionsTheSameCopyIsSentAgain() {
-        for (int count = 0; count < 3 * Unprocessed.MAX_RESENDS; count++) {
-            assertThat(call.send().comeBack(Unprocessed.CONNECTION_ROTATED)).isTrue();
+        for (int count = 0; count < 3 * ResendReason.MAX_RESENDS; count++) {
+            assertThat(call.send().comeBack(ResendReason.CONNECTION_ROTATED)).isTrue();
         }
         call.send().answer();
 
@@ -42,7 +42,7 @@ class UnprocessedTest {
 
     @Test
     void ifTheBackendIsThenGoneTheJobGoesElsewhere() {
-        call.send().comeBack(Unprocessed.CONNECTION_ROTATED);
+        call.send().comeBack(ResendReason.CONNECTION_ROTATED);
         call.finish();
 
         assertThat(workers(job)).containsExactly(1, 2);
@@ -53,17 +53,17 @@ class UnprocessedTest {
     void refusalsTakeTheJobFromBackendToBackendUntilItIsRejected() {
         int sent = 0;
         for (; !job.isSettled() && sent < 100; sent++) {
-            lastCall(job).send().comeBack(Unprocessed.REFUSED);
+            lastCall(job).send().comeBack(ResendReason.REFUSED);
         }
 
-        assertThat(sent).isEqualTo(1 + Unprocessed.MAX_RESENDS);
+        assertThat(sent).isEqualTo(1 + ResendReason.MAX_RESENDS);
         assertThat(workers(job)).hasSize(4).doesNotHaveDuplicates();
         assertThat(job.status()).isEqualTo(Status.REJECTED);
     }
 
     @Test
     void withoutItsBodyTheJobIsRejectedSoThatItsClientMaySendItAgain() {
-        assertThat(call.send().comeBack(Unprocessed.BODY_GONE)).isFalse();
+        assertThat(call.send().comeBack(ResendReason.BODY_GONE)).isFalse();
 
         assertThat(job.status()).isEqualTo(Status.REJECTED);
         assertThat(call.backend.active).isEmpty();

@@ -2,7 +2,7 @@ package dev.hedgerow.dispatcher.backend;
 
 import dev.hedgerow.core.schedule.Job;
 import dev.hedgerow.core.schedule.LocalQueue;
-import dev.hedgerow.core.schedule.Unprocessed;
+import dev.hedgerow.core.schedule.ResendReason;
 import dev.hedgerow.dispatcher.proxy.ResponseJudge;
 import dev.hedgerow.http.ResponseHead;
 import dev.hedgerow.http.RetryAfterField;
@@ -55,11 +55,11 @@ final class FailedCalls {
         }
     }
 
-    private static Unprocessed causeOf(BackendCall call, StreamFailure failure) {
+    private static ResendReason causeOf(BackendCall call, StreamFailure failure) {
         if (!call.request().isBodyReplayable()) {
-            return Unprocessed.BODY_GONE;
+            return ResendReason.BODY_GONE;
         }
-        return failure.cause() == StreamFailure.Cause.ROTATED ? Unprocessed.CONNECTION_ROTATED : Unprocessed.REFUSED;
+        return failure.cause() == StreamFailure.Cause.ROTATED ? ResendReason.CONNECTION_ROTATED : ResendReason.REFUSED;
     }
 
     /** Whether the backend has reacted to the request, so that the failure is its error and no sign that it has died. */

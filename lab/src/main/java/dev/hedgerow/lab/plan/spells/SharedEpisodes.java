@@ -1,6 +1,6 @@
 package dev.hedgerow.lab.plan.spells;
 
-import dev.hedgerow.lab.plan.spells.Episode.Silence;
+import dev.hedgerow.lab.plan.spells.SuspectedSpell.Silence;
 import java.util.ArrayList;
 import java.util.BitSet;
 import java.util.Collections;
@@ -37,7 +37,7 @@ final class SharedEpisodes {
 
     /** The episodes whose peers were slow, among those with few or with many, and how many chance would give. */
     private static final class Tally {
-        final List<Episode> episodes = new ArrayList<>();
+        final List<SuspectedSpell> episodes = new ArrayList<>();
         int peers;
         double byChance;
 
@@ -60,18 +60,18 @@ final class SharedEpisodes {
     }
 
     /** Returns the shared episodes. The {@code ignored} requests, given by their index, are no evidence either way. */
-    static List<Episode> among(List<? extends Episode> episodes, BitSet ignored, PoolHistory pool) {
+    static List<SuspectedSpell> among(List<? extends SuspectedSpell> episodes, BitSet ignored, PoolHistory pool) {
         return new SharedEpisodes(pool, ignored).pick(episodes);
     }
 
-    private List<Episode> pick(List<? extends Episode> episodes) {
+    private List<SuspectedSpell> pick(List<? extends SuspectedSpell> episodes) {
         // The two are judged apart, so that many chance pairs of slow requests cannot hide one clear slowdown.
         Tally weak = new Tally();
         Tally strong = new Tally();
-        List<Episode> met = new ArrayList<>();
+        List<SuspectedSpell> met = new ArrayList<>();
         List<Silence> unmet = new ArrayList<>();
         double unsharedNanos = 0;
-        for (Episode episode : episodes) {
+        for (SuspectedSpell episode : episodes) {
             Comparison comparison = compare(episode, episode.fromNanos());
             if (comparison.hasPeers) {
                 met.add(episode);
@@ -95,7 +95,7 @@ final class SharedEpisodes {
                 * StrictMath.pow(
                         overlapChance,
                         Math.ceil(MIN_SHARE_OF_SERVERS * (pool.servers().size() - 1)));
-        List<Episode> shared = Stream.of(weak, strong)
+        List<SuspectedSpell> shared = Stream.of(weak, strong)
                 .filter(tally -> tally.isBeyondChance(overlaps))
                 .flatMap(tally -> tally.episodes.stream())
                 .toList();
@@ -104,7 +104,7 @@ final class SharedEpisodes {
     }
 
     /** Adds how often the other servers were as slow at evenly spaced other times. */
-    private void countControls(Episode episode, Tally weak, Tally strong) {
+    private void countControls(SuspectedSpell episode, Tally weak, Tally strong) {
         List<TimedRequest> all = pool.requests();
         for (int control = 1; control <= CONTROL_TIMES; control++) {
             long shift = (long) control * all.size() / (CONTROL_TIMES + 1);
@@ -119,8 +119,9 @@ final class SharedEpisodes {
     }
 
     /** Returns the due share of the silences that were too short for any request to reach another server meanwhile. */
-    private static List<Silence> shareOfUnmet(List<Episode> shared, List<Episode> met, List<Silence> unmet) {
-        Set<Episode> confirmed = Collections.newSetFromMap(new IdentityHashMap<>());
+    private static List<Silence> shareOfUnmet(
+            List<SuspectedSpell> shared, List<SuspectedSpell> met, List<Silence> unmet) {
+        Set<SuspectedSpell> confirmed = Collections.newSetFromMap(new IdentityHashMap<>());
         confirmed.addAll(shared);
         StallVerdicts verdicts = new StallVerdicts();
         met.forEach(episode -> verdicts.add(episode.lengthNanos(), confirmed.contains(episode)));
@@ -128,7 +129,7 @@ final class SharedEpisodes {
     }
 
     /** Compares the servers with an episode, in a time of the same length that starts at {@code fromNanos}. */
-    private Comparison compare(Episode episode, long fromNanos) {
+    private Comparison compare(SuspectedSpell episode, long fromNanos) {
         List<TimedRequest> requests =
                 pool.requestsBetween(fromNanos, fromNanos + episode.toNanos() - episode.fromNanos());
         Map<Integer, DoubleSummaryStatistics> byServer = new HashMap<>();

@@ -1,6 +1,6 @@
 package dev.hedgerow.lab.plan.spells;
 
-import dev.hedgerow.lab.plan.spells.Episode.SlowRun;
+import dev.hedgerow.lab.plan.spells.SuspectedSpell.SlowRun;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.BitSet;

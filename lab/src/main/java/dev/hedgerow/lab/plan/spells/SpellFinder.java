@@ -2,8 +2,8 @@ package dev.hedgerow.lab.plan.spells;
 
 import static java.util.stream.Collectors.groupingBy;
 
-import dev.hedgerow.lab.plan.spells.Episode.Silence;
-import dev.hedgerow.lab.plan.spells.Episode.SlowRun;
+import dev.hedgerow.lab.plan.spells.SuspectedSpell.Silence;
+import dev.hedgerow.lab.plan.spells.SuspectedSpell.SlowRun;
 import dev.hedgerow.lab.samples.RequestTimeline;
 import java.util.ArrayList;
 import java.util.BitSet;
@@ -65,7 +65,7 @@ public final class SpellFinder {
                 .filter(Silence::isWitnessed)
                 .forEach(silence -> silence.requests().forEach(request -> heldAlone.set(request.index())));
         heldAlone.andNot(inSharedSlowdown);
-        Set<Episode> sharedRuns = Collections.newSetFromMap(new IdentityHashMap<>());
+        Set<SuspectedSpell> sharedRuns = Collections.newSetFromMap(new IdentityHashMap<>());
         sharedRuns.addAll(SharedEpisodes.among(runs, heldAlone, pool));
         sharedRuns.forEach(this::markShared);
         addSlowSpells(runs.stream().filter(run -> !sharedRuns.contains(run)).toList());
@@ -94,7 +94,7 @@ public final class SpellFinder {
     /** Finds a server's silences and slow runs. The requests that one silence held count as one, or they would make a run. */
     private void findEpisodes(ServerHistory server) {
         BitSet heldBehindAnother = new BitSet();
-        for (Silence silence : Silences.of(pool, server)) {
+        for (Silence silence : SilenceFinder.of(pool, server)) {
             silences.add(silence);
             silence.requests().stream().skip(1).forEach(request -> heldBehindAnother.set(request.index()));
         }
@@ -110,7 +110,7 @@ public final class SpellFinder {
      * Marks the requests of all servers that a shared episode delayed. One that is far slower than those around it has a
      * cause of its own, from which a copy may still save it.
      */
-    private void markShared(Episode episode) {
+    private void markShared(SuspectedSpell episode) {
         if (episode instanceof Silence silence) {
             Stream.concat(
                             silence.requests().stream(),
@@ -123,7 +123,7 @@ public final class SpellFinder {
         }
     }
 
-    private void mark(TimedRequest request, Episode cause, BitSet delayed) {
+    private void mark(TimedRequest request, SuspectedSpell cause, BitSet delayed) {
         delayed.set(request.index());
         explainedLogSlowdown[request.index()] = Math.max(explainedLogSlowdown[request.index()], cause.logSlowdown());
     }

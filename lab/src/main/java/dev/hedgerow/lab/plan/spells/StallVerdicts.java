@@ -1,6 +1,6 @@
 package dev.hedgerow.lab.plan.spells;
 
-import dev.hedgerow.lab.plan.spells.Episode.Silence;
+import dev.hedgerow.lab.plan.spells.SuspectedSpell.Silence;
 import java.util.ArrayList;
 import java.util.List;
 

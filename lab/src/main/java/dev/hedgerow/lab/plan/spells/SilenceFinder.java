@@ -1,6 +1,6 @@
 package dev.hedgerow.lab.plan.spells;
 
-import dev.hedgerow.lab.plan.spells.Episode.Silence;
+import dev.hedgerow.lab.plan.spells.SuspectedSpell.Silence;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
@@ -10,7 +10,7 @@ import java.util.Optional;
  * Finds the times in which one server had requests and answered none. A paused server holds every request and lets them
  * go together, while a request that is merely slow is overtaken by later ones.
  */
-final class Silences {
+final class SilenceFinder {
     private final PoolHistory pool;
     private final ServerHistory server;
     private final List<TimedRequest> byStart;
@@ -19,7 +19,7 @@ final class Silences {
     /** How long a request must have waited to count as held, and how close two ends must be to count as together. */
     private final long marginNanos;
 
-    private Silences(PoolHistory pool, ServerHistory server) {
+    private SilenceFinder(PoolHistory pool, ServerHistory server) {
         this.pool = pool;
         this.server = server;
         byStart = server.requests().stream()
@@ -33,7 +33,7 @@ final class Silences {
 
     /** Returns the server's silences that last longer than its ordinary requests, in their order. */
     static List<Silence> of(PoolHistory pool, ServerHistory server) {
-        return new Silences(pool, server).find();
+        return new SilenceFinder(pool, server).find();
     }
 
     private List<Silence> find() {

@@ -1,7 +1,7 @@
 package dev.hedgerow.core.schedule;
 
 /** The ways in which a request can come back from a backend that has certainly not acted on it. */
-public enum Unprocessed {
+public enum ResendReason {
     /**
      * The backend was ending a connection on which it had taken other requests. That is routine, so it is neither held against
      * the backend nor counted. It cannot go on without end, because each time some of the requests ahead have been taken.

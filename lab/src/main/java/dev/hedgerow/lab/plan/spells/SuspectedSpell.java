@@ -6,7 +6,7 @@ import java.util.List;
  * A stretch of time in which one server looked stopped or slow. It may turn out to be that server's own spell, a part of
  * a slowdown of all servers, or chance.
  */
-sealed interface Episode {
+sealed interface SuspectedSpell {
     int server();
 
     /** Returns the start of the time in which requests to other servers would be slow too, if the cause were shared. */
@@ -37,7 +37,7 @@ sealed interface Episode {
             double logSlowdown,
             long witnessNanos,
             List<TimedRequest> requests)
-            implements Episode {
+            implements SuspectedSpell {
         /** Returns the middle of the silence, since a request that comes later has little of it left to wait for. */
         @Override
         public long toNanos() {
@@ -55,7 +55,7 @@ sealed interface Episode {
     }
 
     /** A run of one server's requests that has more slow ones than chance would put together. */
-    record SlowRun(int server, double logSlowdown, List<TimedRequest> requests) implements Episode {
+    record SlowRun(int server, double logSlowdown, List<TimedRequest> requests) implements SuspectedSpell {
         @Override
         public long fromNanos() {
             return requests.get(0).stampNanos();
