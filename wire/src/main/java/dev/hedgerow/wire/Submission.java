@@ -70,7 +70,7 @@ public final class Submission {
         if (answers < 1) {
             throw new IllegalArgumentException("a job needs at least 1 answer, not " + answers);
         }
-        return with(new Terms(answers, terms.workers(), terms.route()), workerNames);
+        return with(terms.withNeed(answers), workerNames);
     }
 
     /**
@@ -79,7 +79,7 @@ public final class Submission {
      */
     public Submission workers(int... numbers) {
         requireAnyWorker(numbers.length);
-        return with(new Terms(terms.need(), Arrays.stream(numbers).boxed().toList(), terms.route()), List.of());
+        return with(terms.withWorkers(Arrays.stream(numbers).boxed().toList()), List.of());
     }
 
     /**
@@ -95,7 +95,7 @@ public final class Submission {
             throw new IllegalArgumentException("the job has " + names.length + " names of " + bytes
                     + " bytes in all; the limits are " + Frame.Submit.MAX_WORKER_NAMES + " and " + MAX_NAMES_BYTES);
         }
-        return with(new Terms(terms.need(), List.of(), terms.route()), List.of(names));
+        return with(terms.withWorkers(List.of()), List.of(names));
     }
 
     /**

@@ -55,6 +55,7 @@ public final class Worker {
     long firstJobOrder;
 
     private String name = "";
+    private WorkerTraits traits = WorkerTraits.DEFAULT;
     private CancelReach cancelReach;
 
     /** Where the search for the oldest waiting copy goes on. No copy before this one waits. */
@@ -75,8 +76,18 @@ public final class Worker {
         return name;
     }
 
+    /** Names the worker. Keys follow the name from the next {@link Scheduler#workersListed} on. */
     public void setName(String name) {
         this.name = name;
+    }
+
+    public WorkerTraits traits() {
+        return traits;
+    }
+
+    /** Changes the worker's traits. The driver must then call {@link Scheduler#workersListed}. */
+    public void setTraits(WorkerTraits traits) {
+        this.traits = traits;
     }
 
     /** What the cancels that go to this worker can stop. It is the pool's reach unless the driver has set another. */

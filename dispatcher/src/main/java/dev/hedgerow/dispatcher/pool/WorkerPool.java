@@ -149,7 +149,7 @@ public final class WorkerPool {
         if (numbers.size() == workers.wantedCount()) {
             return terms;
         }
-        return numbers.isEmpty() ? null : new Terms(terms.need(), numbers, terms.route());
+        return numbers.isEmpty() ? null : terms.withWorkers(numbers);
     }
 
     /**

@@ -123,7 +123,11 @@ final class WorkerRegistry {
         numbersByHttp2 = wanted.stream()
                 .collect(partitioningBy(member -> member.endpoint().isHttp2(), mapping(PoolMember::number, toList())));
         names = new WorkerNames(wanted.stream().collect(toMap(PoolMember::number, PoolMember::endpoint)));
-        wanted.forEach(member -> scheduler.fleet().worker(member.number()).setName(names.nameOf(member.endpoint())));
+        for (PoolMember member : wanted) {
+            Worker worker = scheduler.fleet().worker(member.number());
+            worker.setName(names.nameOf(member.endpoint()));
+            worker.setTraits(member.endpoint().traits());
+        }
         scheduler.workersListed(wanted.stream().map(PoolMember::number).sorted().toList(), loop.nowNanos());
     }
 

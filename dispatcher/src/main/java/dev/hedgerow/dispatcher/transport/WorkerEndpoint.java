@@ -2,6 +2,7 @@ package dev.hedgerow.dispatcher.transport;
 
 import dev.hedgerow.core.schedule.HealthCheckSettings;
 import dev.hedgerow.core.schedule.Scheduler;
+import dev.hedgerow.core.schedule.WorkerTraits;
 import dev.hedgerow.wire.Access;
 import dev.hedgerow.wire.Address;
 import dev.hedgerow.wire.Loop;
@@ -26,6 +27,11 @@ public interface WorkerEndpoint {
     /** Whether the worker is a backend that is spoken to in HTTP/2. */
     default boolean isHttp2() {
         return false;
+    }
+
+    /** The worker's weight and role. The pool reads them anew whenever its list of workers is set. */
+    default WorkerTraits traits() {
+        return WorkerTraits.DEFAULT;
     }
 
     /** How the health of workers of this kind is checked. */
