@@ -9,7 +9,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * The scenario's {@code http} section.
  *
- * @param timeoutNanos the most time from the last byte of a request to the headers of its response
+ * @param timeoutNanos the most time from the last byte of a request until a copy wins, unless its route has its own
  * @param idleNanos how long a client's connection or a body may stand still
  * @param backendIdleNanos the longest that a connection to a backend is kept between two requests
  * @param replayLimitBytes the largest body that is kept, so that it can be sent more than once

@@ -17,7 +17,7 @@ class GrpcScenarioTest {
     @Test
     void aRouteAddsFailingStatusesByNameOrCode() {
         HttpSettings http = read(BACKENDS + "http: {routes: [{path: /a.B, fails_on: {grpc_status: [internal, 10]}}]}");
-        assertThat(http.routes().get(0).failsOn().grpcStatuses())
+        assertThat(http.routes().get(0).winRules().failsOn().grpcStatuses())
                 .containsExactlyInAnyOrder(
                         GrpcStatus.UNAVAILABLE, GrpcStatus.RESOURCE_EXHAUSTED, GrpcStatus.INTERNAL, GrpcStatus.ABORTED);
     }

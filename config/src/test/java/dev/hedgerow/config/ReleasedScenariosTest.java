@@ -14,6 +14,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Optional;
+import java.util.OptionalLong;
 import java.util.Set;
 import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
@@ -90,15 +91,18 @@ class ReleasedScenariosTest {
                         256 << 10,
                         "/healthz",
                         FIXTURES.resolve("access.jsonl"),
-                        List.of(
-                                new HttpRoute("/_search", Set.of("POST"), Optional.of(true), FailureRules.DEFAULT),
-                                new HttpRoute("/export", Set.of(), Optional.of(false), FailureRules.DEFAULT)),
+                        List.of(route("/_search", Set.of("POST"), true), route("/export", Set.of(), false)),
                         true,
                         TrustedProxies.NOT_GIVEN,
                         false,
                         HttpSettings.OnClientClose.FINISH,
                         true,
                         new GrpcSettings(2 * Nanos.PER_SECOND, GrpcSettings.DEFAULT.maxTimeoutNanos(), null)));
+    }
+
+    private static HttpRoute route(String path, Set<String> methods, boolean replicate) {
+        RouteMatcher matcher = new RouteMatcher(null, path, methods, null);
+        return new HttpRoute(path, matcher, null, Optional.of(replicate), OptionalLong.empty(), null, WinRules.DEFAULT);
     }
 
     /** Reads every point of a fixture's sweep. Files of samples are not parsed, since that is the lab's work. */

@@ -34,7 +34,7 @@ public final class LiveFeed {
      *
      * @param name the scenario's file, or empty
      * @param point the point that {@code run} is measuring, or empty outside a run
-     * @param routes the scenario's routes, whose paths name the decisions of {@code auto}
+     * @param routes the scenario's routes, whose names label the decisions of {@code auto}
      */
     public record Labels(String name, String point, List<HttpRoute> routes) {}
 
@@ -170,14 +170,14 @@ public final class LiveFeed {
     }
 
     /**
-     * Returns the route's path, or its number if the scenario has no such route: a TCP client numbers its routes as it
+     * Returns the route's name, or its number if the scenario has no such route: a TCP client numbers its routes as it
      * likes.
      */
     private static String routeName(int route, List<HttpRoute> routes) {
         if (route == 0) {
             return "";
         }
-        return route <= routes.size() ? routes.get(route - 1).path() : "route " + route;
+        return route <= routes.size() ? routes.get(route - 1).name() : "route " + route;
     }
 
     private static @Nullable Double millis(long nanos) {

@@ -123,7 +123,7 @@ final class GrpcExchange extends ProxyExchange implements GrpcResponse.Call {
 
     @Override
     public ResponseJudge newJudge(ProxiedCopy attempt) {
-        GrpcJudge judge = new GrpcJudge(job(), route.failsOn());
+        GrpcJudge judge = new GrpcJudge(job(), route.winRules().failsOn());
         judges.put(attempt, judge);
         return judge;
     }

@@ -83,7 +83,7 @@ abstract class JobExchange extends IntrusiveList.Node<JobExchange> implements St
 
     /** The timeout of the job's request. */
     long timeoutNanos() {
-        return context.settings().timeoutNanos();
+        return route.timeoutNanos().orElse(context.settings().timeoutNanos());
     }
 
     /** Returns when the job times out, if nothing more comes from its client after now. */
@@ -278,7 +278,7 @@ abstract class JobExchange extends IntrusiveList.Node<JobExchange> implements St
                 Instant.now().minusNanos(nowNanos - retired.arrivalNanos()),
                 head.method().name(),
                 head.path(),
-                route.path(),
+                route.name(),
                 status,
                 grpcStatus(),
                 isStream(),

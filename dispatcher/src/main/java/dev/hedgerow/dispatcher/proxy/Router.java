@@ -1,13 +1,16 @@
 package dev.hedgerow.dispatcher.proxy;
 
-import dev.hedgerow.config.FailureRules;
 import dev.hedgerow.config.HttpRoute;
 import dev.hedgerow.config.HttpSettings;
+import dev.hedgerow.config.RouteMatcher;
+import dev.hedgerow.config.WinRules;
 import dev.hedgerow.core.Terms;
 import dev.hedgerow.http.RequestHead;
 import io.netty.handler.codec.http.HttpMethod;
 import io.netty.handler.codec.http.QueryStringDecoder;
 import java.util.List;
+import java.util.Locale;
+import java.util.OptionalLong;
 import java.util.function.Supplier;
 import java.util.regex.Pattern;
 import java.util.stream.IntStream;
@@ -21,14 +24,30 @@ final class Router {
     /**
      * What the routes make of one request.
      *
+     * @param route the route that takes it, or {@link HttpRoute#NONE}
      * @param terms carries the route's number to the scheduler
-     * @param path the route's own path, or empty if none matches
      * @param isRepeatable whether the request may run twice
      * @param judges gives the judge for each copy's response, unless the request is a gRPC call
-     * @param failsOn the responses that the route counts as failures
      */
-    record Match(
-            Terms terms, String path, boolean isRepeatable, Supplier<ResponseJudge> judges, FailureRules failsOn) {}
+    record Match(HttpRoute route, Terms terms, boolean isRepeatable, Supplier<ResponseJudge> judges) {
+        String name() {
+            return route.name();
+        }
+
+        /** The name of the pool that serves the request, or null for the top-level workers. */
+        @Nullable
+        String pool() {
+            return route.pool();
+        }
+
+        OptionalLong timeoutNanos() {
+            return route.timeoutNanos();
+        }
+
+        WinRules winRules() {
+            return route.winRules();
+        }
+    }
 
     private final HttpSettings settings;
     private final Supplier<ResponseJudge> judges;
@@ -53,21 +72,35 @@ final class Router {
         if (!terms.isEmpty()) {
             String path = decodedPath(request.path());
             if (path == null) {
-                return new Match(Terms.NONE, "", false, judges, FailureRules.DEFAULT);
+                return new Match(HttpRoute.NONE, Terms.NONE, false, judges);
             }
+            String host = hostOf(request.authority());
             for (int index = 0; index < terms.size(); index++) {
                 HttpRoute route = settings.routes().get(index);
-                if (route.matches(request.method().name(), path)) {
-                    return new Match(
-                            terms.get(index),
-                            route.path(),
-                            !request.webSocket() && route.replicate().orElse(byDefault),
-                            judges,
-                            route.failsOn());
+                RouteMatcher matcher = route.matcher();
+                if (matcher.matchesHost(host)
+                        && matcher.matchesMethod(request.method().name())
+                        && matcher.matchesPath(path)
+                        && matcher.body() == null) {
+                    boolean isRepeatable =
+                            !request.webSocket() && route.replicate().orElse(byDefault);
+                    return new Match(route, terms.get(index), isRepeatable, judges);
                 }
             }
         }
-        return new Match(Terms.NONE, "", !request.webSocket() && byDefault, judges, FailureRules.DEFAULT);
+        return new Match(HttpRoute.NONE, Terms.NONE, !request.webSocket() && byDefault, judges);
+    }
+
+    /** Returns the authority's name in lower case, without its port or a final dot. */
+    private static @Nullable String hostOf(@Nullable String authority) {
+        if (authority == null) {
+            return null;
+        }
+        int colon = authority.lastIndexOf(':');
+        int end = colon > authority.lastIndexOf(']') ? colon : authority.length();
+        return authority
+                .substring(0, authority.startsWith(".", end - 1) ? end - 1 : end)
+                .toLowerCase(Locale.ROOT);
     }
 
     private static boolean isSafe(HttpMethod method) {
