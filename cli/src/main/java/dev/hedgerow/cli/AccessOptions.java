@@ -12,9 +12,11 @@ import dev.hedgerow.wire.Tls;
 import dev.hedgerow.wire.Token;
 import dev.hedgerow.wire.Url;
 import java.nio.file.Path;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
 import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -30,11 +32,11 @@ final class AccessOptions {
     @Option(
             names = "--tls-cert",
             paramLabel = "FILE",
-            description = "Listens with TLS, showing this PEM certificate and its chain.")
-    private @Nullable Path certificate;
+            description = "Listens with TLS, showing this PEM certificate and its chain. Repeatable, to choose by SNI.")
+    private List<Path> certificates = new ArrayList<>();
 
-    @Option(names = "--tls-key", paramLabel = "FILE", description = "The PEM key of --tls-cert.")
-    private @Nullable Path key;
+    @Option(names = "--tls-key", paramLabel = "FILE", description = "The PEM key of each --tls-cert, in the same order.")
+    private List<Path> keys = new ArrayList<>();
 
     @Option(
             names = "--tls-ca",
@@ -50,7 +52,7 @@ final class AccessOptions {
 
     /** Refuses the flags for listening, for a command that accepts no connections. */
     AccessOptions onlyConnecting() {
-        if (certificate != null || key != null) {
+        if (!certificates.isEmpty() || !keys.isEmpty()) {
             throw new BadInputException(
                     "--tls-cert and --tls-key are for listening; to connect with TLS, give --tls-ca");
         }
@@ -88,8 +90,8 @@ final class AccessOptions {
 
     /** Reads the files now, and again whenever they change. A broken file is logged, and the old access stays. */
     Supplier<Access> watch() {
-        List<Path> files = Stream.of(certificate, key, authorities, tokenFile)
-                .filter(Objects::nonNull)
+        List<Path> files = Stream.of(certificates.stream(), keys.stream(), Stream.ofNullable(authorities), Stream.ofNullable(tokenFile))
+                .flatMap(Function.identity())
                 .toList();
         FileWatcher watcher = new FileWatcher(files);
         AtomicReference<Access> current = new AtomicReference<>(read());
@@ -103,15 +105,20 @@ final class AccessOptions {
     }
 
     private Tls.@Nullable Identity identity() {
-        Path chain = certificate;
-        Path privateKey = key;
-        if (chain == null && privateKey == null) {
+        if (certificates.size() != keys.size()) {
+            throw new BadInputException(
+                    "--tls-cert and --tls-key go together, one key for each certificate; they may name the same file");
+        }
+        if (certificates.isEmpty()) {
             return null;
         }
-        if (chain == null || privateKey == null) {
-            throw new BadInputException("--tls-cert and --tls-key go together; they may name the same file");
-        }
-        return FlagErrors.naming("--tls-cert, --tls-key", () -> Tls.Identity.read(chain, privateKey));
+        return FlagErrors.naming("--tls-cert, --tls-key", () -> {
+            List<Tls.Identity> identities = new ArrayList<>();
+            for (int pair = 0; pair < keys.size(); pair++) {
+                identities.add(Tls.Identity.read(certificates.get(pair), keys.get(pair)));
+            }
+            return Tls.Identity.bySni(identities);
+        });
     }
 
     private static Tls.Trust trust(Path file) {

@@ -2,6 +2,7 @@ package dev.hedgerow.cli;
 
 import static dev.hedgerow.testing.Waiting.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.hedgerow.core.Outcome;
 import dev.hedgerow.core.Status;
@@ -63,6 +64,36 @@ class AccessOptionsTest {
                 .isTrue();
         assertThat(refusal(server, trusting("b").withToken(Token.of("first")))).endsWith("the token is wrong");
         assertThat(early.job(new byte[0]).submit().join().reason()).isEqualTo("heard");
+    }
+
+    @Test
+    void eachOfSeveralCertificatesIsRenewed() throws Exception {
+        Certificates.issue(folder.resolve("default"), "ecparam -genkey -name prime256v1", "DNS:other.test");
+        issue("a");
+        issue("b");
+        Path data = Files.createSymbolicLink(folder.resolve("data"), Path.of("a"));
+        Supplier<Access> access = CommandLine.populateCommand(
+                        new AccessOptions(),
+                        "--tls-cert=" + folder.resolve("default/cert.pem"),
+                        "--tls-key=" + folder.resolve("default/key.pem"),
+                        "--tls-cert=" + data.resolve("cert.pem"),
+                        "--tls-key=" + data.resolve("key.pem"))
+                .watch();
+        Address server = serve(access);
+        assertThat(refusal(server, trusting("a"))).isEqualTo("connected");
+
+        Files.move(
+                Files.createSymbolicLink(folder.resolve("next"), Path.of("b")), data, StandardCopyOption.ATOMIC_MOVE);
+
+        eventually().until(() -> refusal(server, trusting("b")).equals("connected"));
+    }
+
+    @Test
+    void eachCertificateNeedsAKey() {
+        AccessOptions options =
+                CommandLine.populateCommand(new AccessOptions(), "--tls-cert=a", "--tls-key=a", "--tls-cert=b");
+
+        assertThatThrownBy(options::read).hasMessageContaining("one key for each certificate");
     }
 
     private void issue(String name) throws Exception {

@@ -1,5 +1,6 @@
 package dev.hedgerow.wire;
 
+import dev.hedgerow.wire.SniKeyManager.CertifiedKey;
 import io.netty.channel.Channel;
 import io.netty.handler.ssl.ApplicationProtocolConfig;
 import io.netty.handler.ssl.ApplicationProtocolNames;
@@ -11,6 +12,7 @@ import java.nio.file.Path;
 import java.security.GeneralSecurityException;
 import java.security.KeyStore;
 import java.security.cert.CertPathBuilderException;
+import java.security.cert.CertificateException;
 import java.security.cert.X509Certificate;
 import java.util.List;
 import javax.net.ssl.SSLException;
@@ -33,13 +35,17 @@ public final class Tls {
 
     private Tls() {}
 
-    /** The certificate chain and private key with which a listening side proves who it is. */
+    /** The certificates and private keys with which a listening side proves who it is. */
     public static final class Identity {
+        private final List<CertifiedKey> keys;
+
         final SslContext context;
         /** The same, and it offers HTTP/2 by ALPN. */
         final SslContext http2Context;
 
-        private Identity(SslContextBuilder builder) throws SSLException {
+        private Identity(List<CertifiedKey> keys) throws SSLException {
+            this.keys = keys;
+            SslContextBuilder builder = SslContextBuilder.forServer(new SniKeyManager(keys));
             context = builder.build();
             http2Context = builder.applicationProtocolConfig(HTTP_VERSIONS).build();
         }
@@ -52,8 +58,33 @@ public final class Tls {
          */
         public static Identity read(Path certificates, Path key) throws IOException {
             List<X509Certificate> chain = PemReader.certificates(certificates);
-            return new Identity(
-                    SslContextBuilder.forServer(PemReader.key(key, chain.get(0).getPublicKey()), chain));
+            X509Certificate own = chain.get(0);
+            try {
+                return new Identity(List.of(
+                        new CertifiedKey(chain, PemReader.key(key, own.getPublicKey()), TlsNameVerifier.hostNames(own))));
+            } catch (CertificateException e) {
+                throw new IOException(certificates + " holds a certificate whose names cannot be read", e);
+            }
+        }
+
+        /**
+         * Returns an identity that shows each client the certificate for the host that it asks for (SNI). The first
+         * certificate is for clients that name no host, or one that no certificate has.
+         */
+        public static Identity bySni(List<Identity> identities) throws IOException {
+            if (identities.isEmpty()) {
+                throw new IllegalArgumentException("an identity needs at least one certificate");
+            }
+            return identities.size() == 1
+                    ? identities.get(0)
+                    : new Identity(identities.stream()
+                            .flatMap(identity -> identity.keys.stream())
+                            .toList());
+        }
+
+        /** Whether the certificate depends on the host that the client asks for. */
+        boolean choosesBySni() {
+            return keys.size() > 1;
         }
 
         /**

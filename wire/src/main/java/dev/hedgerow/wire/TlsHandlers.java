@@ -10,6 +10,7 @@ import java.util.List;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Executors;
 import javax.net.ssl.SNIHostName;
+import javax.net.ssl.SNIMatcher;
 import javax.net.ssl.SNIServerName;
 import javax.net.ssl.SSLEngine;
 import javax.net.ssl.SSLParameters;
@@ -23,21 +24,36 @@ public final class TlsHandlers {
     private static final Executor HANDSHAKES = Executors.newFixedThreadPool(
             Runtime.getRuntime().availableProcessors(), new DefaultThreadFactory("handshake", true));
 
+    /**
+     * Accepts every host that a client asks for. Only an engine with a matcher ties a session to its host, so that a session
+     * with one host's certificate is not resumed for another.
+     */
+    private static final SNIMatcher ANY_HOST = SNIHostName.createSNIMatcher(".*");
+
     private TlsHandlers() {}
 
     /** Makes an accepted channel speak TLS with this identity. Without one, the channel stays plain. */
     public static void addServer(Channel channel, Tls.@Nullable Identity identity) {
         if (identity != null) {
-            channel.pipeline().addFirst(new TlsChannelHandler(identity.context.newEngine(channel.alloc()), HANDSHAKES));
+            addServer(channel, identity, identity.context);
         }
     }
 
     /** Does the same for a port that speaks HTTP, and offers HTTP/2 by ALPN. */
     public static void addHttpServer(Channel channel, Tls.@Nullable Identity identity) {
         if (identity != null) {
-            channel.pipeline()
-                    .addFirst(new TlsChannelHandler(identity.http2Context.newEngine(channel.alloc()), HANDSHAKES));
+            addServer(channel, identity, identity.http2Context);
         }
+    }
+
+    private static void addServer(Channel channel, Tls.Identity identity, SslContext context) {
+        SSLEngine engine = context.newEngine(channel.alloc());
+        if (identity.choosesBySni()) {
+            SSLParameters parameters = engine.getSSLParameters();
+            parameters.setSNIMatchers(List.of(ANY_HOST));
+            engine.setSSLParameters(parameters);
+        }
+        channel.pipeline().addFirst(new TlsChannelHandler(engine, HANDSHAKES));
     }
 
     /**

@@ -82,7 +82,7 @@ final class TlsNameVerifier extends X509ExtendedTrustManager {
     }
 
     /** Returns the certificate's host names. As in the JDK, its last common name counts only if it lists no others. */
-    private static List<String> hostNames(X509Certificate certificate) throws CertificateException {
+    static List<String> hostNames(X509Certificate certificate) throws CertificateException {
         List<String> names = new ArrayList<>();
         Collection<List<?>> alternatives = certificate.getSubjectAlternativeNames();
         if (alternatives != null) {

@@ -21,11 +21,16 @@ public final class Certificates {
 
     /** Does the same as {@link #issue(Path)} with another kind of key, which these arguments of openssl generate. */
     public static Path issue(Path folder, String keyArguments) throws Exception {
+        return issue(folder, keyArguments, "DNS:localhost");
+    }
+
+    /** Does the same for these alternative names, as openssl writes them. The common name is the folder's. */
+    public static Path issue(Path folder, String keyArguments, String alternativeNames) throws Exception {
         openssl(Files.createDirectories(folder), keyArguments + " -out key.pem");
         openssl(
                 folder,
                 "req -x509 -subj /CN=" + folder.getFileName()
-                        + " -addext subjectAltName=DNS:localhost -key key.pem -out cert.pem");
+                        + " -addext subjectAltName=" + alternativeNames + " -key key.pem -out cert.pem");
         return folder;
     }
 
