@@ -136,3 +136,30 @@ tests:
             exp_annotations: {summary: needed keeps 90% of its slots busy}
           - exp_labels: {instance: queueing, severity: warning}
             exp_annotations: {summary: queueing keeps 95% of its slots busy}
+
+  - name: a small pool is in trouble beside a large one that is well
+    interval: 1m
+    input_series:
+      - {series: 'hedgerow_jobs_open{instance="a", pool="large"}', values: 0x6}
+      - {series: 'hedgerow_worker_ready{instance="a", pool="large", worker="1"}', values: 1x6}
+      - {series: 'hedgerow_jobs_total{instance="a", pool="large", outcome="completed"}', values: 0+100000x6}
+      - {series: 'hedgerow_jobs_total{instance="a", pool="large", outcome="rejected"}', values: 0x6}
+      - {series: 'hedgerow_jobs_open{instance="a", pool="small"}', values: 0x6}
+      - {series: 'hedgerow_worker_ready{instance="a", pool="small", worker="1"}', values: 0x6}
+      - {series: 'hedgerow_jobs_total{instance="a", pool="small", outcome="rejected"}', values: 0+50x6}
+    alert_rule_test:
+      - eval_time: 6m
+        alertname: HedgerowNoWorkers
+        exp_alerts:
+          - exp_labels: {instance: a, pool: small, severity: critical}
+            exp_annotations: {summary: No worker takes copies from pool small of a}
+      - eval_time: 6m
+        alertname: HedgerowWorkersDown
+        exp_alerts:
+          - exp_labels: {instance: a, pool: small, severity: warning}
+            exp_annotations: {summary: 'Workers that take no copies from pool small of a: 1'}
+      - eval_time: 6m
+        alertname: HedgerowJobsRefused
+        exp_alerts:
+          - exp_labels: {instance: a, pool: small, severity: critical}
+            exp_annotations: {summary: pool small of a refuses 100% of its jobs}

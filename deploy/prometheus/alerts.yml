@@ -1,4 +1,5 @@
 # Each alert is about one dispatcher, since each has its own view of the workers, its own queue and its own budget.
+# Where it has pools, so has each of those, and the rules keep the pool label.
 # After a change: promtool test rules alerts-test.yml
 groups:
   - name: hedgerow
@@ -22,7 +23,7 @@ groups:
         for: 2m
         labels: {severity: warning}
         annotations:
-          summary: 'Workers that take no copies from {{ $labels.instance }}: {{ $value }}'
+          summary: 'Workers that take no copies from {{ with $labels.pool }}pool {{ . }} of {{ end }}{{ $labels.instance }}: {{ $value }}'
 
       - alert: HedgerowNoWorkers
         # From a meter that is there even when the dispatcher has no worker at all.
@@ -30,7 +31,7 @@ groups:
         for: 30s
         labels: {severity: critical}
         annotations:
-          summary: 'No worker takes copies from {{ $labels.instance }}'
+          summary: 'No worker takes copies from {{ with $labels.pool }}pool {{ . }} of {{ end }}{{ $labels.instance }}'
 
       - alert: HedgerowJobsRefused
         expr: |
@@ -39,7 +40,7 @@ groups:
         for: 3m
         labels: {severity: critical}
         annotations:
-          summary: '{{ $labels.instance }} refuses {{ $value | humanizePercentage }} of its jobs'
+          summary: '{{ with $labels.pool }}pool {{ . }} of {{ end }}{{ $labels.instance }} refuses {{ $value | humanizePercentage }} of its jobs'
 
       - alert: HedgerowBudgetExhausted
         # Never true without a budget (+Inf), or with one of zero.
@@ -49,7 +50,7 @@ groups:
         for: 15m
         labels: {severity: info}
         annotations:
-          summary: '{{ $labels.instance }} spends its whole budget, on extra copies for {{ $value | humanizePercentage }} of its jobs'
+          summary: '{{ with $labels.pool }}pool {{ . }} of {{ end }}{{ $labels.instance }} spends its whole budget, on extra copies for {{ $value | humanizePercentage }} of its jobs'
 
       - alert: HedgerowNearCapacity
         # Busy slots alone prove nothing, because auto fills idle ones with copies that give way to new jobs.
@@ -66,4 +67,4 @@ groups:
         for: 10m
         labels: {severity: warning}
         annotations:
-          summary: '{{ $labels.instance }} keeps {{ $value | humanizePercentage }} of its slots busy'
+          summary: '{{ with $labels.pool }}pool {{ . }} of {{ end }}{{ $labels.instance }} keeps {{ $value | humanizePercentage }} of its slots busy'

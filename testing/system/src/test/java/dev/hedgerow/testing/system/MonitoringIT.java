@@ -203,7 +203,7 @@ class MonitoringIT {
             assertThat(queries.isEmpty()).isEqualTo(panel.get("type").asText().equals("row"));
             for (String query : queries) {
                 String filled =
-                        query.replace("$__rate_interval", "20s").replace("$dispatcher", dispatcher.address("admin"));
+                        query.replace("$__rate_interval", "20s").replace("$dispatcher", dispatcher.address("admin")).replace("$pool", ".*");
                 eventually()
                         .alias(filled)
                         .pollDelay(Duration.ZERO)
