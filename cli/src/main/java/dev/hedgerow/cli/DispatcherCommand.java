@@ -19,6 +19,7 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.EnumMap;
+import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -36,6 +37,7 @@ import picocli.CommandLine.Parameters;
         description = "Takes jobs over TCP or HTTP and replicates them to workers.",
         footer = {
             "  hedgerow dispatcher --worker 7001 --worker 7002 --admin 9000",
+            "  hedgerow dispatcher --check scenario.yaml",
             "  hedgerow dispatcher --http 8080 \\",
             "      --backend http://localhost:8081 --backend http://localhost:8082"
         })
@@ -64,6 +66,11 @@ final class DispatcherCommand implements Callable<Integer> {
     @Option(names = "--out", paramLabel = "DIR", description = "Writes copies.csv in this folder.")
     private @Nullable Path out;
 
+    @Option(
+            names = "--check",
+            description = "Checks the scenario and the flags as a start would, and exits. It opens no port.")
+    private boolean check;
+
     @Mixin
     private HttpOptions http = new HttpOptions();
 
@@ -83,8 +90,11 @@ final class DispatcherCommand implements Callable<Integer> {
         StandaloneServer server = new StandaloneServer(
                 file, overrides, http.flags(addresses, PluginLoader.load(plugins.read())), SamplesFile.LOADER, access);
         refuseFlagsWithoutEffect(server.scenario(), access.get());
-        Path copiesFile = out == null ? null : ResultFolder.claim(out).resolve(CopiesCsv.NAME);
         Map<Port, Address> ports = ports(server.scenario());
+        if (check) {
+            return finishCheck(server, ports);
+        }
+        Path copiesFile = out == null ? null : ResultFolder.claim(out).resolve(CopiesCsv.NAME);
         AsyncLogStream log = ServerOptions.startLog();
         Map<String, Address> listening = new LinkedHashMap<>();
         try {
@@ -97,6 +107,24 @@ final class DispatcherCommand implements Callable<Integer> {
                 listening,
                 log,
                 () -> server.stop(drainTimeout).forEach(warning -> System.err.println("hedgerow: " + warning)));
+    }
+
+    /** Looks for the mistakes that a start finds only as it opens its files and ports, and reports that there are none. */
+    private int finishCheck(StandaloneServer server, Map<Port, Address> ports) {
+        if (out != null) {
+            ResultFolder.check(out);
+        }
+        Map<Address, Port> taken = new HashMap<>();
+        ports.forEach((port, address) -> {
+            Port other = address.port() == 0 ? null : taken.put(address, port);
+            if (other != null) {
+                throw new BadInputException(
+                        flagOf(other) + " and " + flagOf(port) + " both listen on " + address + "; pick another port");
+            }
+        });
+        server.check();
+        System.out.println(file == null ? "the flags are ok" : file + " is ok");
+        return 0;
     }
 
     private void refuseFlagsWithoutEffect(Scenario scenario, Access access) {

@@ -5,6 +5,7 @@ import com.fasterxml.jackson.core.JsonGenerator;
 import dev.hedgerow.common.BadInputException;
 import dev.hedgerow.common.file.AsyncFileWriter;
 import dev.hedgerow.common.file.RecordWriter;
+import dev.hedgerow.common.file.WritablePaths;
 import dev.hedgerow.core.result.RunRecorder;
 import dev.hedgerow.wire.GrpcStatus;
 import dev.hedgerow.wire.ThrottledLog;
@@ -61,10 +62,18 @@ public final class AccessLogWriter implements RecordWriter<AccessRecord> {
                 opener = () -> opened;
             }
         } catch (IOException e) {
-            throw new BadInputException("http.access_log: cannot write " + file + ": " + BadInputException.reason(e)
-                    + "; pick another file");
+            throw cannotWrite(file, e);
         }
         return new AsyncFileWriter<>("the access log", opener, AccessLogWriter::estimateBytes);
+    }
+
+    /** Refuses a path that {@link #writeAsync} would refuse, without opening or creating the file. */
+    public static void check(Path file) {
+        try {
+            WritablePaths.checkFile(file);
+        } catch (IOException e) {
+            throw cannotWrite(file, e);
+        }
     }
 
     @Override
@@ -130,6 +139,11 @@ public final class AccessLogWriter implements RecordWriter<AccessRecord> {
         if (lostLines > 0) {
             throw new IOException(lostLines + " lines were dropped: " + lossReason);
         }
+    }
+
+    private static BadInputException cannotWrite(Path file, IOException cause) {
+        return new BadInputException(
+                "http.access_log: cannot write " + file + ": " + BadInputException.reason(cause) + "; pick another file");
     }
 
     private static AccessLogWriter open(Path file) throws IOException {

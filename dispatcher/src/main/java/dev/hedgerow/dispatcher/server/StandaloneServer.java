@@ -10,6 +10,7 @@ import dev.hedgerow.config.Scenario;
 import dev.hedgerow.config.plugin.PluginFailures;
 import dev.hedgerow.core.result.CopyRecord;
 import dev.hedgerow.core.schedule.SchedulerListener;
+import dev.hedgerow.dispatcher.accesslog.AccessLogWriter;
 import dev.hedgerow.dispatcher.admin.AdminServer;
 import dev.hedgerow.dispatcher.admin.DispatcherAdmin;
 import dev.hedgerow.dispatcher.admin.LiveFeed;
@@ -21,6 +22,7 @@ import dev.hedgerow.wire.Address;
 import dev.hedgerow.wire.ConnectionLimit;
 import io.micrometer.core.instrument.Gauge;
 import java.io.IOException;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.util.EnumMap;
 import java.util.List;
@@ -94,6 +96,14 @@ public final class StandaloneServer {
     /** Returns the scenario as it was first read. */
     public Scenario scenario() {
         return reloader.scenario();
+    }
+
+    /** Refuses what {@link #start} would refuse, as far as that shows without opening a port or a file, or looking up a name. */
+    public void check() {
+        Path accessLog = scenario().http().accessLog();
+        if (accessLog != null) {
+            AccessLogWriter.check(accessLog);
+        }
     }
 
     /**

@@ -3,6 +3,7 @@ package dev.hedgerow.lab.result;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.hedgerow.common.BadInputException;
+import dev.hedgerow.common.file.WritablePaths;
 import java.io.BufferedOutputStream;
 import java.io.IOException;
 import java.io.OutputStream;
@@ -31,7 +32,29 @@ public final class ResultFolder {
      * Creates the folder and checks that it is writable. A folder that holds any part of an earlier result is refused.
      */
     public static ResultFolder claim(Path path) {
-        try (Stream<Path> entries = Files.list(Files.createDirectories(path))) {
+        try {
+            refuseEarlierResult(Files.createDirectories(path));
+            Files.delete(Files.createTempFile(path, ".write", ".test"));
+            return new ResultFolder(path);
+        } catch (IOException e) {
+            throw unusable(path, e);
+        }
+    }
+
+    /** Refuses a folder that {@link #claim} would refuse, without creating it or anything in it. */
+    public static void check(Path path) {
+        try {
+            WritablePaths.checkFolder(path);
+            if (Files.exists(path)) {
+                refuseEarlierResult(path);
+            }
+        } catch (IOException e) {
+            throw unusable(path, e);
+        }
+    }
+
+    private static void refuseEarlierResult(Path path) throws IOException {
+        try (Stream<Path> entries = Files.list(path)) {
             Optional<String> earlier = entries.map(entry -> entry.getFileName().toString())
                     .filter(name -> Set.of(RESULT_JSON, POINTS_CSV, REPORT_HTML, CopiesCsv.NAME)
                                     .contains(name)
@@ -41,12 +64,12 @@ public final class ResultFolder {
                 throw new BadInputException("--out: " + path + " holds an earlier result (" + earlier.get()
                         + "); pick another folder, or remove that one");
             }
-            Files.delete(Files.createTempFile(path, ".write", ".test"));
-            return new ResultFolder(path);
-        } catch (IOException e) {
-            throw new BadInputException(
-                    "--out: cannot write in " + path + ": " + BadInputException.reason(e) + "; pick another folder");
         }
+    }
+
+    private static BadInputException unusable(Path path, IOException cause) {
+        return new BadInputException(
+                "--out: cannot write in " + path + ": " + BadInputException.reason(cause) + "; pick another folder");
     }
 
     public Path resolve(String name) {
