@@ -1,4 +1,4 @@
-/** Small classes that several modules share: the exception for a user's mistake, a factory of daemon threads, and the forms of ids in paths. */
+/** Small classes that several modules share: the exception for a user's mistake, and a factory of daemon threads. */
 @Internal
 @NullMarked
 package dev.hedgerow.common;

@@ -1,7 +1,7 @@
 package dev.hedgerow.dispatcher.proxy;
 
-import dev.hedgerow.common.PathIds;
 import dev.hedgerow.core.kind.NameHash;
+import dev.hedgerow.core.kind.PathIds;
 import dev.hedgerow.core.kind.RecentCounts;
 
 /**

@@ -2,7 +2,7 @@ package dev.hedgerow.lab.samples;
 
 import static java.util.stream.Collectors.joining;
 
-import dev.hedgerow.common.PathIds;
+import dev.hedgerow.core.kind.PathIds;
 import java.util.Arrays;
 import java.util.Objects;
 import java.util.Set;

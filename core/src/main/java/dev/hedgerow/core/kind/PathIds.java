@@ -1,4 +1,4 @@
-package dev.hedgerow.common;
+package dev.hedgerow.core.kind;
 
 /**
  * Recognises the segments of a path that are ids by their form: numbers, dates, UUIDs, hashes, tokens and e-mail addresses.

@@ -1,4 +1,4 @@
-package dev.hedgerow.common;
+package dev.hedgerow.core.kind;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
