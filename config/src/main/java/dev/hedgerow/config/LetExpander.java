@@ -70,7 +70,14 @@ final class LetExpander {
     }
 
     private YamlNode.Text expandText(Setting setting) {
-        return new YamlNode.Text(setting.node().origin(), setting.parse(this::fillIn), true);
+        try {
+            return new YamlNode.Text(setting.node().origin(), setting.parse(this::fillIn), true);
+        } catch (BadInputException e) {
+            // The usual message quotes what follows the dollar sign, which may be part of a secret.
+            throw SecretRedactor.isInHeaders(setting.path())
+                    ? setting.fault("a $ here starts no name that let has; add the name, or write $$ for a dollar sign")
+                    : e;
+        }
     }
 
     private String fillIn(String text) {

@@ -7,6 +7,7 @@ import dev.hedgerow.core.queue.Sharing;
 import dev.hedgerow.core.queue.Slots;
 import dev.hedgerow.core.queue.SpellKind;
 import dev.hedgerow.core.schedule.SchedulerSettings;
+import dev.hedgerow.core.schedule.WorkerTraits;
 import dev.hedgerow.wire.Address;
 import dev.hedgerow.wire.Url;
 import java.util.List;
@@ -45,6 +46,8 @@ public record Scenario(
      * @param spells how it pauses or slows down, if its work is synthetic or simulated
      * @param url null unless it is an HTTP backend, which always has an address and slots
      * @param cancelReach what a cancel can stop on it: {@code cancel.reaches}, or else the default of its protocol
+     * @param traits its weight and its role in the pool
+     * @param rewrite what is changed in each request to it, if it is a backend
      */
     public record WorkerSpec(
             @Nullable Address address,
@@ -53,7 +56,9 @@ public record Scenario(
             Sharing sharing,
             List<SpellKind> spells,
             @Nullable Url url,
-            CancelReach cancelReach) {
+            CancelReach cancelReach,
+            WorkerTraits traits,
+            RequestRewrite rewrite) {
         public Slots slotsOrOne() {
             return slots == null ? new Slots(1) : slots;
         }

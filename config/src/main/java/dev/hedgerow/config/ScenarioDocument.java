@@ -16,7 +16,7 @@ public final class ScenarioDocument {
     /**
      * One combination of the sweep's values.
      *
-     * @param set the swept keys and their values at this point
+     * @param set the swept keys and their values at this point, without secrets
      * @param root the whole scenario at this point, with its names filled in
      */
     public record PointSettings(Map<String, YamlNode> set, Setting root) {}
@@ -25,6 +25,8 @@ public final class ScenarioDocument {
     private final Sweep sweep;
     /** The settings that all points have in common. */
     private final YamlNode base;
+
+    private final SecretRedactor redactor;
 
     public ScenarioDocument(ScenarioSource source) {
         origin = new YamlNode.Origin(source.name(), false);
@@ -47,11 +49,12 @@ public final class ScenarioDocument {
             }
         }
         base = root;
+        redactor = new SecretRedactor(withSweep());
     }
 
-    /** Returns the scenario as it could be written in one file, with its overrides and its sweep. */
+    /** Returns the scenario as it could be written in one file, with its overrides and its sweep but without secrets. */
     public YamlNode resolved() {
-        return new KeyPath("sweep", origin).set(base, sweep.toNode(origin));
+        return redactor.redact("", withSweep());
     }
 
     /** Returns how many points the sweep has, or 1 if there is no sweep. */
@@ -67,7 +70,9 @@ public final class ScenarioDocument {
     public PointSettings point(int index, Consumer<BadInputException> noEffect) {
         List<KeyOverride> sweptValues = sweep.at(index);
         Map<String, YamlNode> set = new LinkedHashMap<>();
-        sweptValues.forEach(override -> set.put(override.path().toString(), override.value()));
+        for (KeyOverride swept : sweptValues) {
+            set.put(swept.path().toString(), redactor.redact(swept.path().toString(), swept.value()));
+        }
         // Shorter paths first, or a sweep over policy would wipe out one over policy.budget.
         sweptValues.sort(Comparator.comparingInt(override -> override.path().length()));
         YamlNode root = base;
@@ -85,6 +90,10 @@ public final class ScenarioDocument {
                     .fault("a dispatcher serves one point; pick it with --set " + path + "=VALUE");
         });
         return new Setting("", LetExpander.expand(base, ScenarioReader.REFUSE_NO_EFFECT));
+    }
+
+    private YamlNode withSweep() {
+        return new KeyPath("sweep", origin).set(base, sweep.toNode(origin));
     }
 
     private static KeyOverride parseOverride(String text, ScenarioSource source) {

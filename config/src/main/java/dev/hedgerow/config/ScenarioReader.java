@@ -97,7 +97,7 @@ public final class ScenarioReader {
         int dispatchers = DispatchersReader.read(root.get("dispatchers"), use);
         Setting cancel = root.get("cancel").allowing(List.of("reaches", "delay", "paid_by"));
         List<Scenario.WorkerSpec> workers = WorkersReader.read(
-                root.get("workers"), cancel.get("reaches"), dispatchers, use, distributions, noEffect);
+                root.get("workers"), cancel.get("reaches"), dispatchers, use, folder, distributions, noEffect);
         DispatchersReader.requireFewEnough(root.get("dispatchers"), use, workers);
         boolean backends = workers.get(0).url() != null;
         HttpSettings http = HttpSettingsReader.read(root.get("http"), backends, folder);

@@ -6,6 +6,7 @@ import static java.util.stream.Collectors.joining;
 import dev.hedgerow.common.BadInputException;
 import dev.hedgerow.core.policy.spi.ConfigValue;
 import dev.hedgerow.wire.Address;
+import java.nio.file.Path;
 import java.util.Collection;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -139,6 +140,15 @@ public record Setting(String path, YamlNode node) implements ConfigValue {
     @Override
     public double share(double most) {
         return parse(text -> QuantityParser.share(text, most));
+    }
+
+    /** Reads a path, which is relative to the scenario's folder unless it was typed on the command line. */
+    Path file(Path folder) {
+        return parse(node.origin().commandLine() ? Path::of : folder::resolve);
+    }
+
+    boolean trueOrFalse() {
+        return oneOf(List.of("true", "false")).equals("true");
     }
 
     /** Reads one of these words, and suggests the nearest for any other. */

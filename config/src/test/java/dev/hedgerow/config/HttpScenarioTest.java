@@ -87,7 +87,6 @@ class HttpScenarioTest {
             policy={type: fork, need: 2}                      | one backend's response
             policy={type: fullrep}                            | slots: 1
             workers.urls=[a:9000]                             | write http://HOST:PORT
-            workers.urls=[http://a/api]                       | remove '/api'
             workers.urls=[http://me:pw@a]                     | cannot hold a user or password
             workers.urls=[http://a, 'http://A:80/']           | listed twice
             workers=[{urls: [http://a]}, {addresses: [7001]}] | not both

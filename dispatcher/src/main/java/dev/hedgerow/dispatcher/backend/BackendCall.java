@@ -212,7 +212,7 @@ final class BackendCall extends LocalCopy<BackendCall> implements ResponseListen
 
     @Override
     public String backendOrigin() {
-        return transport.url().origin();
+        return transport.url().toString();
     }
 
     @Override

@@ -68,7 +68,7 @@ final class BackendTransport implements WorkerTransport {
         openStreams = new OpenStreams(scheduler, number, queue);
         queueDriver = new StepDriver(loop, this::advanceQueue);
         client = new HttpStreamClient(
-                loop, endpoint.url(), endpoint.addresses(), endpoint::trust, this::heardFromBackend);
+                loop, endpoint.connectionUrl(), endpoint.addresses(), endpoint::trust, this::heardFromBackend);
         client.setMaxIdle(endpoint.slots());
         client.setIdleTimeout(endpoint.settings().backendIdleNanos());
     }
@@ -79,10 +79,10 @@ final class BackendTransport implements WorkerTransport {
         loop.later(this::tick, TICK_NANOS);
     }
 
-    /** Takes on an endpoint that differs only in its slots. */
+    /** Takes on an endpoint that differs only in its slots, its traits, or what it changes in requests. */
     @Override
     public boolean adopt(WorkerEndpoint other) {
-        if (!(other instanceof BackendEndpoint backend && backend.equals(endpoint.withSlots(backend.slots())))) {
+        if (!(other instanceof BackendEndpoint backend && backend.sharesTransportWith(endpoint))) {
             return false;
         }
         endpoint = backend;
@@ -274,8 +274,7 @@ final class BackendTransport implements WorkerTransport {
 
     private String name() {
         boolean resolved = !endpoint.address().equals(endpoint.url().address());
-        return "backend " + number + " at " + endpoint.url().origin()
-                + (resolved ? " (" + endpoint.address() + ")" : "");
+        return "backend " + number + " at " + endpoint.url() + (resolved ? " (" + endpoint.address() + ")" : "");
     }
 
     /** Does what the queue asks. */

@@ -64,7 +64,7 @@ public final class DnsDiscovery implements AutoCloseable {
         Map<String, WatchedName> wanted = new HashMap<>();
         synchronized (this) {
             for (WorkerEndpoint endpoint : endpoints) {
-                if (HostNames.isName(endpoint.address())) {
+                if (isExpanded(endpoint)) {
                     wanted.computeIfAbsent(
                             endpoint.address().host(), host -> names.containsKey(host) ? names.get(host) : watch(host));
                 }
@@ -98,7 +98,7 @@ public final class DnsDiscovery implements AutoCloseable {
         List<WorkerEndpoint> workers = new ArrayList<>();
         List<WorkerEndpoint> further = new ArrayList<>();
         for (WorkerEndpoint endpoint : listed) {
-            WatchedName name = names.get(endpoint.address().host());
+            WatchedName name = isExpanded(endpoint) ? names.get(endpoint.address().host()) : null;
             List<List<String>> machines = name == null ? List.of() : name.machines;
             int port = endpoint.address().port();
             List<WorkerEndpoint> found = machines.stream()
@@ -115,6 +115,14 @@ public final class DnsDiscovery implements AutoCloseable {
     @Override
     public void close() {
         thread.shutdownNow();
+    }
+
+    /**
+     * Whether each address of the host is a worker. A fleet stays one worker, which is looked up for each connection,
+     * because its name gives other addresses every few seconds.
+     */
+    private static boolean isExpanded(WorkerEndpoint endpoint) {
+        return HostNames.isName(endpoint.address()) && !endpoint.traits().manyServers();
     }
 
     /**

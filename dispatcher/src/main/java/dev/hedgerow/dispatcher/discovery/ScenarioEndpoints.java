@@ -34,7 +34,7 @@ public final class ScenarioEndpoints {
             CancelReach reach = worker.cancelReach();
             endpoints.add(
                     url != null
-                            ? new BackendEndpoint(url, worker.slotsOrOne().count(), reach, scenario.http())
+                            ? new BackendEndpoint(url, worker.slotsOrOne().count(), reach, worker.traits(), worker.rewrite(), scenario.http())
                             : new ProcessEndpoint(
                                     Objects.requireNonNullElseGet(worker.address(), unused::next),
                                     new Frame.Setup(
@@ -42,7 +42,8 @@ public final class ScenarioEndpoints {
                                             worker.service(),
                                             reach,
                                             worker.sharing(),
-                                            worker.spells())));
+                                            worker.spells()),
+                                    worker.traits()));
         }
         return endpoints;
     }

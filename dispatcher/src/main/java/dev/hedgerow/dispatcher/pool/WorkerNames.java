@@ -22,7 +22,8 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>A worker's name is its listed {@code HOST:PORT}, so it survives a change of the host's IP address. If the host has
  * several addresses, each is a worker and is named {@code IP:PORT}. A name depends neither on the order of the list nor
- * on what was listed before, so all dispatchers that list a worker alike give it the same one.
+ * on what was listed before, so all dispatchers that list a worker alike give it the same one. The path of a
+ * backend's URL is part of its name.
  */
 final class WorkerNames {
     /** How many names an error message gives as examples. */
@@ -35,15 +36,15 @@ final class WorkerNames {
     WorkerNames(Map<Integer, WorkerEndpoint> byNumber) {
         endpoints = List.copyOf(byNumber.values());
         workersPerListing =
-                endpoints.stream().collect(groupingBy(endpoint -> canonical(endpoint.listed()), counting()));
+                endpoints.stream().collect(groupingBy(WorkerNames::listedName, counting()));
         byNumber.forEach((number, endpoint) -> numbers.putIfAbsent(nameOf(endpoint), number));
         // A worker also answers to its IP address, which was its name if its host had more addresses before.
-        byNumber.forEach((number, endpoint) -> numbers.putIfAbsent(canonical(endpoint.address()), number));
+        byNumber.forEach((number, endpoint) -> numbers.putIfAbsent(resolvedName(endpoint), number));
     }
 
     String nameOf(WorkerEndpoint endpoint) {
-        String listed = canonical(endpoint.listed());
-        return hasSeveralWorkers(listed) ? canonical(endpoint.address()) : listed;
+        String listed = listedName(endpoint);
+        return hasSeveralWorkers(listed) ? resolvedName(endpoint) : listed;
     }
 
     /** Returns the numbers of the named workers. A name that no worker has is left out, like a worker that is down. */
@@ -82,6 +83,14 @@ final class WorkerNames {
         Integer number = numbers.get(name);
         number = number != null ? number : numbers.get(canonical(name));
         return number != null && number <= Terms.MAX_WORKER ? number : null;
+    }
+
+    private static String listedName(WorkerEndpoint endpoint) {
+        return canonical(endpoint.listed()) + endpoint.shownPath();
+    }
+
+    private static String resolvedName(WorkerEndpoint endpoint) {
+        return canonical(endpoint.address()) + endpoint.shownPath();
     }
 
     /** Returns the usual spelling of a name that a client wrote, or the name itself if it is not an address. */

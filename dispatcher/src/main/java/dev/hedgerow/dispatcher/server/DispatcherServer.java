@@ -73,11 +73,11 @@ public final class DispatcherServer {
         if (accessLog != null) {
             files.add(accessLog);
         }
-        if (scenario.hasBackends() && scenario.workers().size() == 1) {
+        if (scenario.hasBackends() && scenario.workers().size() == 1 && !scenario.workers().get(0).traits().manyServers()) {
             LOG.log(
                     System.Logger.Level.WARNING,
                     "warning: there is only one backend to choose from, so nothing is replicated unless its name has several addresses."
-                            + " If it is a load balancer, list the servers behind it instead");
+                            + " If it is a load balancer, list the servers behind it, or set many_servers: true");
         }
         http = new HttpFrontend(listen, scenario, access, accessLog, limits);
         return dispatcher.open(http);

@@ -18,6 +18,11 @@ public interface WorkerEndpoint {
     /** The address as the user gave it, before any host name in it was resolved. */
     Address listed();
 
+    /** What tells apart the backends at one address: the path of the URL, without any key in it. It is usually empty. */
+    default String shownPath() {
+        return "";
+    }
+
     /** Returns the same worker at these addresses of one machine, which are tried in turn. The first identifies it. */
     WorkerEndpoint at(List<Address> resolved);
 
