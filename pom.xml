@@ -20,6 +20,7 @@
   <modules>
     <module>core</module>
     <module>testing/support</module>
+    <module>hedger</module>
     <module>wire</module>
     <module>common</module>
     <module>http</module>
@@ -53,6 +54,11 @@
       <dependency>
         <groupId>dev.hedgerow</groupId>
         <artifactId>hedgerow-core</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.hedgerow</groupId>
+        <artifactId>hedgerow-hedger</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>

@@ -232,6 +232,11 @@ public final class LocalQueue<T extends LocalCopy<T>> {
         return false;
     }
 
+    /** Reports that a copy which counted as {@link #sent} never reached the backend, and so cannot have run. */
+    public void neverArrived(T copy) {
+        copy.possibleRuns--;
+    }
+
     /** Whether the job has no spare copy, and no backend would take another. */
     private boolean hasNowhereElseToGo(Job job) {
         return job.missingCopies() >= 0 && !scheduler.fleet().hasAtLeast(1, job, Job::accepts);

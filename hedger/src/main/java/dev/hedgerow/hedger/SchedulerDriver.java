@@ -1,0 +1,213 @@
+package dev.hedgerow.hedger;
+
+import dev.hedgerow.core.Nanos;
+import dev.hedgerow.core.Status;
+import dev.hedgerow.core.schedule.Job;
+import java.util.Collection;
+import java.util.List;
+import java.util.concurrent.CopyOnWriteArrayList;
+import java.util.concurrent.Future;
+import java.util.function.BiConsumer;
+import java.util.function.Function;
+import java.util.function.LongSupplier;
+import org.jspecify.annotations.Nullable;
+
+/**
+ * Drives a {@link CallScheduler} from any number of threads. Each event is one <em>step</em>: its thread reads the clock, takes the
+ * lock, reports the event and lets the scheduler decide. Only after it has left the lock does it set the timer and run, or hand
+ * over, the user code that the step called for.
+ */
+final class SchedulerDriver<R> {
+    /** Is told of what meters cannot read from a snapshot. It is called outside the lock. */
+    interface Observer {
+        /** A call has been answered or has timed out. */
+        void latencyMeasured(long nanos);
+
+        void replicasChanged();
+    }
+
+    /**
+     * The timer is not set further ahead than this. It is left alone when its deadline goes away, since resetting it would cost most
+     * calls a thread's wake-up. So this is also how long an idle hedger may still have a timer.
+     */
+    private static final long LONGEST_SLEEP_NANOS = Nanos.PER_SECOND;
+
+    private final Object lock = new Object();
+    private final Followups followups = new Followups();
+    private final CallScheduler<R> scheduler;
+    private final LongSupplier clock;
+    private final long originNanos;
+    private final TaskRunner tasks;
+    private final List<Observer> observers = new CopyOnWriteArrayList<>();
+
+    /** The timer that is set, or is about to be. */
+    private @Nullable Wakeup wakeup;
+
+    SchedulerDriver(HedgerSettings<R> settings, LongSupplier clock, TaskRunner tasks) {
+        this.clock = clock;
+        this.tasks = tasks;
+        originNanos = clock.getAsLong();
+        scheduler = new CallScheduler<>(settings, followups);
+    }
+
+    TaskRunner tasks() {
+        return tasks;
+    }
+
+    void addObserver(Observer observer) {
+        observers.add(observer);
+    }
+
+    void submit(HedgedCall<R, ?, ?> call) {
+        step(CallScheduler::submit, call);
+    }
+
+    void abort(HedgedCall<R, ?, ?> call) {
+        step(CallScheduler::abort, call);
+    }
+
+    void attemptEnded(Attempt<R, ?> attempt) {
+        step(CallScheduler::attemptEnded, attempt);
+    }
+
+    /** Tells the observers of a settled job. As in the dispatcher, an error has no latency, or it would pass for a quick answer. */
+    void callEnded(Job job) {
+        if (!observers.isEmpty() && (job.status() == Status.COMPLETED || job.status() == Status.TIMED_OUT)) {
+            try {
+                observers.forEach(observer -> observer.latencyMeasured(job.settledNanos() - job.arrivalNanos()));
+            } catch (RuntimeException thrown) {
+                TaskRunner.warn("recording a call's latency failed", thrown);
+            }
+        }
+    }
+
+    void setReplicas(Collection<? extends R> replicas) {
+        boolean[] isApplied = {false};
+        while (!isApplied[0]) {
+            step(
+                    (locked, change) -> isApplied[0] = locked.replicas().apply(change, locked.nowNanos()),
+                    scheduler.replicas().plan(replicas));
+        }
+        observers.forEach(Observer::replicasChanged);
+    }
+
+    /** Returns what the reader finds under the lock. It must run no user code. */
+    <V> V read(Function<CallScheduler<R>, V> reader) {
+        synchronized (lock) {
+            return reader.apply(scheduler);
+        }
+    }
+
+    /** Ends every open call on this thread, since the program may exit as soon as this returns. */
+    void close() {
+        long nowNanos = nowNanos();
+        List<Runnable> endings;
+        Wakeup unwanted;
+        synchronized (lock) {
+            scheduler.advanceTo(nowNanos);
+            scheduler.close();
+            scheduler.decide();
+            endings = followups.takeOthers();
+            unwanted = wakeup;
+            wakeup = null;
+        }
+        if (unwanted != null) {
+            unwanted.cancel();
+        }
+        if (endings != null) {
+            endings.forEach(Runnable::run);
+        }
+        tasks.close();
+    }
+
+    private <E> void step(BiConsumer<CallScheduler<R>, E> report, E event) {
+        long nowNanos = nowNanos();
+        Wakeup earlierWakeup;
+        List<Runnable> others;
+        Runnable own;
+        synchronized (lock) {
+            scheduler.advanceTo(nowNanos);
+            report.accept(scheduler, event);
+            earlierWakeup = wakeupFor(scheduler.decide());
+            others = followups.takeOthers();
+            own = followups.takeOwn();
+        }
+        if (earlierWakeup != null) {
+            earlierWakeup.set();
+        }
+        if (others != null) {
+            tasks.handOver(others);
+        }
+        if (own != null) {
+            own.run();
+        }
+    }
+
+    /** Returns a timer that must be set, or null if none is needed before the present one. With no call open, nothing is urgent. */
+    private @Nullable Wakeup wakeupFor(long deadlineNanos) {
+        if (deadlineNanos == Nanos.NEVER
+                || (wakeup != null && wakeup.dueNanos <= deadlineNanos)
+                || scheduler.scheduler().openJobs() == 0) {
+            return null;
+        }
+        wakeup = new Wakeup(Math.min(deadlineNanos, scheduler.nowNanos() + LONGEST_SLEEP_NANOS), wakeup);
+        return wakeup;
+    }
+
+    private long nowNanos() {
+        return clock.getAsLong() - originNanos;
+    }
+
+    /** One setting of the timer. It is set and cancelled outside the lock, perhaps by two threads in either order. */
+    private final class Wakeup implements Runnable {
+        final long dueNanos;
+        private @Nullable Wakeup superseded;
+        private volatile @Nullable Future<?> handle;
+        private volatile boolean isCancelled;
+
+        Wakeup(long dueNanos, @Nullable Wakeup superseded) {
+            this.dueNanos = dueNanos;
+            this.superseded = superseded;
+        }
+
+        void set() {
+            if (superseded != null) {
+                superseded.cancel();
+                superseded = null;
+            }
+            try {
+                handle = tasks.schedule(this, dueNanos - nowNanos());
+            } catch (RuntimeException | OutOfMemoryError refusal) {
+                synchronized (lock) {
+                    forget();
+                }
+                if (!isCancelled) {
+                    tasks.timerRefused(refusal);
+                }
+            }
+            if (isCancelled) {
+                cancel();
+            }
+        }
+
+        void cancel() {
+            isCancelled = true;
+            Future<?> known = handle;
+            if (known != null) {
+                known.cancel(false);
+            }
+        }
+
+        @Override
+        public void run() {
+            step((locked, fired) -> fired.forget(), this);
+        }
+
+        /** Lets the next step set a new timer. Call it under the lock. */
+        private void forget() {
+            if (wakeup == this) {
+                wakeup = null;
+            }
+        }
+    }
+}
