@@ -2,6 +2,7 @@ package dev.hedgerow.hedger;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.hedgerow.core.JobKey;
 import dev.hedgerow.core.Nanos;
 import java.time.Duration;
 import java.util.concurrent.TimeUnit;
@@ -27,7 +28,7 @@ public final class CallOptions<T extends @Nullable Object> {
     private static final CallOptions<?> DEFAULTS = new CallOptions<>(new Draft<>());
 
     final long timeoutNanos;
-    final @Nullable String key;
+    final @Nullable JobKey key;
     final @Nullable String kind;
     final boolean repeatable;
     final Predicate<? super T> isFailure;
@@ -51,7 +52,7 @@ public final class CallOptions<T extends @Nullable Object> {
         long timeoutNanos = Nanos.NEVER;
 
         @Nullable
-        String key;
+        JobKey key;
 
         @Nullable
         String kind;
@@ -95,8 +96,8 @@ public final class CallOptions<T extends @Nullable Object> {
      * names}, so it is the same in every process.
      */
     public CallOptions<T> withKey(String key) {
-        requireNonNull(key, "key");
-        return with(draft -> draft.key = key);
+        JobKey hashed = JobKey.of(key);
+        return with(draft -> draft.key = hashed);
     }
 
     /**

@@ -34,7 +34,7 @@ final class CallScheduler<R> implements SchedulerEffects {
     private static final int ROUTE = 0;
 
     /** A job that states its need fails when too few workers are left, whereas one that does not waits for more. */
-    private static final Terms ONE_ANSWER = new Terms(1, List.of(), ROUTE);
+    private static final Terms ONE_ANSWER = Terms.NONE.withNeed(1);
 
     private final HedgerSettings<R> settings;
     private final Followups followups;
@@ -185,10 +185,9 @@ final class CallScheduler<R> implements SchedulerEffects {
     }
 
     private Terms termsOf(HedgedCall<R, ?, ?> call) {
-        if (call.need() > 1) {
-            return new Terms(call.need(), List.of(), ROUTE);
-        }
-        return settings.waitsForReplicas() ? Terms.NONE : ONE_ANSWER;
+        Terms terms = settings.waitsForReplicas() ? Terms.NONE : ONE_ANSWER;
+        terms = call.need() == 1 ? terms : terms.withNeed(call.need());
+        return call.options.key == null ? terms : terms.withKey(call.options.key);
     }
 
     private int kindOf(@Nullable String kind) {

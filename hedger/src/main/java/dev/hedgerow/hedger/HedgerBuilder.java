@@ -130,7 +130,7 @@ public final class HedgerBuilder<R> {
         return this;
     }
 
-    /** Keeps the attempts of a call to the first so many replicas of its {@linkplain CallOptions#withKey key}, which hold its data. */
+    /** Keeps the attempts of a call to the first so many replicas of its {@linkplain CallOptions#withKey key}, which hold its data. A call without a key gets so many at random. */
     public HedgerBuilder<R> replicasPerKey(int count) {
         replicasPerKey = OptionalInt.of(requireCount("replicasPerKey", count, Integer.MAX_VALUE));
         return this;

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.hedgerow.core.schedule.Scheduler;
 import dev.hedgerow.core.schedule.Worker;
+import dev.hedgerow.core.schedule.WorkerTraits;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.Collection;
@@ -169,6 +170,7 @@ final class ReplicaTable<R> {
             byNumber.set(number - 1, replica);
         }
         scheduler.workerExpected(number);
+        replica.worker.setTraits(new WorkerTraits(1, /* backup= */ false, settings.manyServers()));
         scheduler.workerInterruptible(number, settings.cancelsStopWork());
         return replica;
     }
