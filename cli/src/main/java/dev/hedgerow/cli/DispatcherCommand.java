@@ -128,12 +128,22 @@ final class DispatcherCommand implements Callable<Integer> {
     }
 
     private void refuseFlagsWithoutEffect(Scenario scenario, Access access) {
-        if (listen != null && scenario.hasBackends()) {
+        if (listen != null && scenario.hasNamedPools() && !scenario.takesTcpJobs()) {
+            throw new BadInputException(
+                    "--listen: jobs that come over TCP go to the default pool, which must have worker"
+                            + " processes; give top-level workers with addresses, or use --http");
+        }
+        if (out != null && scenario.pools().size() > 1) {
+            throw new BadInputException(
+                    "--out: copies.csv cannot tell the workers of several pools apart; use http.access_log");
+        }
+        if (listen != null && !scenario.takesTcpJobs()) {
             throw new BadInputException(
                     "--listen: backends serve HTTP requests, not jobs that come over TCP; use --http");
         }
         if (access.trust() != null
-                && scenario.workers().stream()
+                && scenario.pools().stream()
+                        .flatMap(pool -> pool.workers().stream())
                         .allMatch(
                                 worker -> worker.url() != null && !worker.url().tls())) {
             throw new BadInputException("--tls-ca: no backend has an https or h2 URL; give one, or remove the flag");

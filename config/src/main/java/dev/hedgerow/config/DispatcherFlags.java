@@ -41,6 +41,10 @@ public record DispatcherFlags(
         if (slots != null) {
             Setting count = Setting.ofFlag("--slots", slots);
             count.count(1, Slots.MAX_COUNT);
+            if (!new Setting("", root).get("workers").isGiven()) {
+                throw count.fault(
+                        "this is for top-level workers, and there are none; give slots to each pool's workers");
+            }
             root = new KeyPath("workers.slots", FLAG).set(root, count.node());
         }
         if (repeatable) {
@@ -48,9 +52,7 @@ public record DispatcherFlags(
         }
         Scenario scenario = new ScenarioReader(Path.of(source.folder()), sampleLoader, plugins)
                 .read(new Setting("", root), ScenarioUse.DISPATCH, workers, ScenarioReader.REFUSE_NO_EFFECT);
-        if (scenario.localWorkers() != workers.size()) {
-            throw mismatch(given, scenario.localWorkers(), "--worker", workers.size());
-        }
+        requireAddresses(new Setting("", root), given, scenario);
         if (!http && !scenario.hasBackends()) {
             if (repeatable) {
                 throw new BadInputException("--repeatable is for HTTP requests; add --http PORT, or remove it");
@@ -60,7 +62,22 @@ public record DispatcherFlags(
         return scenario;
     }
 
-    /** Returns the scenario with the workers that the flags name, adding a {@code workers} section if it has none. */
+    /** Refuses a worker that has no address. Only top-level workers can get theirs from the flags. */
+    private void requireAddresses(Setting root, Setting given, Scenario scenario) {
+        for (PoolSpec pool : scenario.pools()) {
+            Setting named = root.get("pools").get(pool.name());
+            if (!named.isGiven() && pool.localWorkers() != workers.size()) {
+                throw mismatch(given, pool.localWorkers(), "--worker", workers.size());
+            }
+            if (named.isGiven() && pool.localWorkers() > 0) {
+                throw named.get("workers")
+                        .fault(pool.localWorkers() + " of these have no address, and flags give those only to top-level"
+                                + " workers; list them under urls or addresses");
+            }
+        }
+    }
+
+    /** Returns the scenario with the workers that the flags name, adding a {@code workers} section if it needs one. */
     private YamlNode withWorkers(Setting root) {
         if (!workers.isEmpty() && !backends.isEmpty()) {
             throw new BadInputException(
@@ -69,6 +86,9 @@ public record DispatcherFlags(
         YamlNode node = root.node();
         if (!root.get("workers").isGiven()) {
             int count = workers.size() + backends.size();
+            if (count == 0 && !root.get("pools").keys().isEmpty()) {
+                return node;
+            }
             if (count == 0) {
                 throw new BadInputException(
                         "the dispatcher has no workers; name each with --worker HOST:PORT or --backend URL, or give a scenario");

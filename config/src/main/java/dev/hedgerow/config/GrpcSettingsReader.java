@@ -29,12 +29,12 @@ final class GrpcSettingsReader {
                 healthService(http.get("health")));
     }
 
-    /** Refuses a gRPC health check that some backend could never pass. */
-    static void requireServable(Setting http, GrpcSettings settings, List<Scenario.WorkerSpec> workers) {
+    /** Refuses a gRPC health check that some backend could never pass. The key {@code health} is in {@code section}. */
+    static void requireServable(Setting section, GrpcSettings settings, List<Scenario.WorkerSpec> workers) {
         for (Scenario.WorkerSpec worker : workers) {
             Url url = worker.url();
             if (settings.healthService() != null && url != null && !url.http2()) {
-                throw http.get("health")
+                throw section.get("health")
                         .fault("gRPC needs HTTP/2, but " + url.origin()
                                 + " is HTTP/1.1; write its URL with h2c:// or h2://, or give a path such as /healthz");
             }
@@ -69,7 +69,8 @@ final class GrpcSettingsReader {
         return status;
     }
 
-    private static @Nullable String healthService(Setting health) {
+    /** Returns the service that a {@code health} key asks about, or null if it is not a gRPC check. */
+    static @Nullable String healthService(Setting health) {
         if (!health.isMap()) {
             return health.isGiven()
                             && List.of("grpc", GrpcSettings.HEALTH_METHOD).contains(health.text())

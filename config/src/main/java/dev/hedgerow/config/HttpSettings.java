@@ -69,4 +69,30 @@ public record HttpSettings(
     public HttpSettings {
         routes = List.copyOf(routes);
     }
+
+    HttpSettings withRoutes(List<HttpRoute> others) {
+        return with(others, health, grpc);
+    }
+
+    /** Returns a copy that checks health at this path, and for gRPC asks about this service. */
+    HttpSettings withHealth(@Nullable String path, @Nullable String grpcService) {
+        return with(routes, path, new GrpcSettings(grpc.timeoutNanos(), grpc.maxTimeoutNanos(), grpcService));
+    }
+
+    private HttpSettings with(List<HttpRoute> otherRoutes, @Nullable String otherHealth, GrpcSettings otherGrpc) {
+        return new HttpSettings(
+                timeoutNanos,
+                idleNanos,
+                backendIdleNanos,
+                replayLimitBytes,
+                otherHealth,
+                accessLog,
+                otherRoutes,
+                repeatable,
+                trustedProxies,
+                proxyProtocol,
+                onClientClose,
+                earlyHints,
+                otherGrpc);
+    }
 }

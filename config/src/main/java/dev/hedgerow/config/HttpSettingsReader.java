@@ -2,8 +2,10 @@ package dev.hedgerow.config;
 
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Map;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /** Reads the {@code http} section. */
 final class HttpSettingsReader {
@@ -33,10 +35,11 @@ final class HttpSettingsReader {
     /**
      * Reads the section, which may be absent.
      *
-     * @param backends whether the workers are HTTP backends, which some keys are only for
+     * @param backendsByPool whether each pool has HTTP backends, which some keys are only for
      * @param folder what the scenario's paths are relative to
      */
-    static HttpSettings read(Setting http, boolean backends, Path folder) {
+    static HttpSettings read(Setting http, Map<String, Boolean> backendsByPool, Path folder) {
+        boolean backends = backendsByPool.containsValue(true);
         http.allowing(KEYS);
         if (!backends) {
             http.get("health").refuse("worker processes have heartbeats, and this is for backends; remove it");
@@ -60,15 +63,29 @@ final class HttpSettingsReader {
                 http.get("backend_idle_timeout")
                         .orElse(Math.min(idleNanos, defaults.backendIdleNanos()), HttpSettingsReader::backendIdleNanos),
                 replayLimitBytes,
-                http.get("health").isGiven() ? health(http.get("health"), grpc) : null,
+                http.get("health").isGiven() ? health(http.get("health"), grpc.healthService()) : null,
                 http.get("access_log").isGiven() ? file(http.get("access_log"), folder) : null,
-                HttpRoutesReader.read(http.get("routes"), pool -> backends, replayLimitBytes),
+                HttpRoutesReader.read(
+                        http.get("routes"), pool -> PoolSections.hasBackends(pool, backendsByPool), replayLimitBytes),
                 http.get("repeatable").orElse(false, HttpSettingsReader::trueOrFalse),
                 http.get("trusted_proxies").orElse(defaults.trustedProxies(), HttpSettingsReader::trustedProxies),
                 http.get("proxy_protocol").orElse(defaults.proxyProtocol(), HttpSettingsReader::trueOrFalse),
                 http.get("on_client_close").choice(defaults.onClientClose()),
                 http.get("early_hints").orElse(defaults.earlyHints(), HttpSettingsReader::trueOrFalse),
                 grpc);
+    }
+
+    /** Returns the settings for one pool's backends, given the pool's {@code health}, which replaces the section's. */
+    static HttpSettings forPool(HttpSettings shared, Setting health) {
+        HttpSettings settings = shared.withRoutes(List.of());
+        if (!health.isGiven()) {
+            return settings;
+        }
+        if (!health.isMap() && health.text().equals("none")) {
+            return settings.withHealth(null, null);
+        }
+        String grpcService = GrpcSettingsReader.healthService(health);
+        return settings.withHealth(health(health, grpcService), grpcService);
     }
 
     private static TrustedProxies trustedProxies(Setting list) {
@@ -90,8 +107,8 @@ final class HttpSettingsReader {
         return setting.nanos();
     }
 
-    private static String health(Setting setting, GrpcSettings grpc) {
-        if (grpc.healthService() != null) {
+    private static String health(Setting setting, @Nullable String grpcService) {
+        if (grpcService != null) {
             return GrpcSettings.HEALTH_METHOD;
         }
         if (!setting.text().matches("/[!-~]*")) {

@@ -2,6 +2,7 @@ package dev.hedgerow.config;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.hedgerow.common.BadInputException;
 import dev.hedgerow.config.plugin.PluginClass;
 import dev.hedgerow.core.policy.spi.PolicyProvider;
 import dev.hedgerow.core.queue.Slots;
@@ -16,6 +17,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.ServiceLoader;
 import java.util.Set;
+import java.util.function.Consumer;
 
 /**
  * Reads the {@code policy} section. It finds the {@link PolicyProvider} that {@code policy.type} names, checks the
@@ -26,7 +28,7 @@ final class PolicyReader {
     private static final String DEFAULT_TYPE = "auto";
     private static final double DEFAULT_RETRY_BUDGET = 0.2;
 
-    /** The keys besides {@code type} that every policy has. {@link ScenarioReader} reads them. */
+    /** The keys besides {@code type} that every policy has. {@link PoolReader} reads them. */
     static final List<String> SHARED_KEYS = List.of("budget", "retry_budget", "rollout");
 
     private final Map<String, PolicyProvider> providersByName = new LinkedHashMap<>();
@@ -84,12 +86,6 @@ final class PolicyReader {
         if (plugin != null) {
             return readPlugin(root, plugin);
         }
-        if (!pluginsByName.isEmpty() && !section.get("type").isGiven()) {
-            config.reportNoEffect(
-                    section.get("type"),
-                    "this is missing, so --plugin has no effect; set it to "
-                            + String.join(" or ", pluginsByName.keySet()));
-        }
         section.allowing(allKeys);
         PolicyProvider provider = requireNonNull(providersByName.get(type));
         refuseKeysOfOtherPolicies(section, provider);
@@ -104,6 +100,17 @@ final class PolicyReader {
             throw new IllegalStateException("the policy '" + type + "' and its provider disagree on queuesAtWorkers");
         }
         return policy;
+    }
+
+    /** Reports that the plugins have no effect if none of these pools' sections names its policy. */
+    void requirePluginUse(List<Setting> pools, Consumer<BadInputException> noEffect) {
+        List<Setting> types =
+                pools.stream().map(pool -> pool.get("policy").get("type")).toList();
+        if (!pluginsByName.isEmpty() && types.stream().noneMatch(Setting::isGiven)) {
+            noEffect.accept(types.get(0)
+                    .fault("this is missing, so --plugin has no effect; set it to "
+                            + String.join(" or ", pluginsByName.keySet())));
+        }
     }
 
     private String knownType(Setting type) {

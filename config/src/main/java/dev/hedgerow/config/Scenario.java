@@ -10,21 +10,25 @@ import dev.hedgerow.core.schedule.SchedulerSettings;
 import dev.hedgerow.core.schedule.WorkerTraits;
 import dev.hedgerow.wire.Address;
 import dev.hedgerow.wire.Url;
+import java.util.ArrayList;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /**
  * A scenario, or one point of its sweep, that has been checked and is ready to run.
  *
- * @param workers the workers, in order of number
+ * @param pools the pools, of which that of the top-level workers comes first. A simulation or a run has only the one that
+ *     its load goes to
+ * @param defaultPool the name of the pool for TCP jobs, and for the requests to which no route gives one. It is null if those
+ *     are refused
  * @param dispatchers how many dispatchers share the jobs, each with a scheduler of its own
  * @param repeats how many times the load is run
  * @param networkDelayNanos the one-way delay that a simulation gives each message
  * @param notes the warnings that belong in its result
  */
 public record Scenario(
-        List<WorkerSpec> workers,
-        SchedulerSettings scheduler,
+        List<PoolSpec> pools,
+        @Nullable String defaultPool,
         int dispatchers,
         LoadProfile load,
         int repeats,
@@ -64,32 +68,70 @@ public record Scenario(
         }
     }
 
+    /** Returns the first pool's workers, in order of number. */
+    public List<WorkerSpec> workers() {
+        return pools.get(0).workers();
+    }
+
+    /** Returns the settings of the first pool's scheduler. */
+    public SchedulerSettings scheduler() {
+        return pools.get(0).scheduler();
+    }
+
+    /** Returns whether the scenario names its pools, and does not only have top-level workers. */
+    public boolean hasNamedPools() {
+        return pools.stream().anyMatch(pool -> !pool.name().equals(PoolSpec.DEFAULT_NAME));
+    }
+
+    /** Returns whether jobs can come over TCP. They name no pool, and only worker processes can serve them. */
+    public boolean takesTcpJobs() {
+        return pools.stream().anyMatch(pool -> pool.name().equals(defaultPool) && !pool.hasBackends());
+    }
+
+    /**
+     * Returns a warning for each pool that can get no request. Such a pool is allowed, so that it can be watched before a route
+     * is switched to it.
+     */
+    public List<String> unusedPoolWarnings() {
+        return pools.stream()
+                .map(PoolSpec::name)
+                .filter(name -> !name.equals(defaultPool)
+                        && http.routes().stream().noneMatch(route -> name.equals(route.pool())))
+                .map(name -> "no route names the pool " + name + ", so it gets no requests")
+                .toList();
+    }
+
     /**
      * Returns how many jobs a saturated live run keeps in the system. That is fewer than in a simulation, because what
      * is left at the end has to be cancelled or served in real time.
      */
     public int liveBacklog() {
-        long slots = workers.stream()
+        long slots = workers().stream()
                 .mapToLong(worker -> worker.slotsOrOne().count())
                 .sum();
         return (int) Math.max(MIN_BACKLOG, Math.min(MAX_BACKLOG, BACKLOG_PER_SLOT * slots));
     }
 
-    /** Returns whether the workers are HTTP backends. Either all of them are or none is. */
+    /** Returns whether the workers of any pool are HTTP backends. */
     public boolean hasBackends() {
-        return workers.get(0).url != null;
+        return pools.stream().anyMatch(PoolSpec::hasBackends);
     }
 
-    /** Returns how many workers have no address, and so must be started or named by a flag. */
+    /** Returns how many of the first pool's workers have no address, and so must be started or named by a flag. */
     public int localWorkers() {
-        return (int) workers.stream().filter(worker -> worker.address == null).count();
+        return pools.get(0).localWorkers();
     }
 
+    /** Returns a copy in which the first pool has these settings. */
     public Scenario withScheduler(SchedulerSettings other) {
-        return new Scenario(workers, other, dispatchers, load, repeats, networkDelayNanos, http, notes);
+        List<PoolSpec> changed = new ArrayList<>(pools);
+        PoolSpec first = pools.get(0);
+        changed.set(0, new PoolSpec(first.name(), first.workers(), other, first.http()));
+        return new Scenario(
+                List.copyOf(changed), defaultPool, dispatchers, load, repeats, networkDelayNanos, http, notes);
     }
 
     public Scenario withLoad(LoadProfile other) {
-        return new Scenario(workers, scheduler, dispatchers, other, repeats, networkDelayNanos, http, notes);
+        return new Scenario(pools, defaultPool, dispatchers, other, repeats, networkDelayNanos, http, notes);
     }
 }

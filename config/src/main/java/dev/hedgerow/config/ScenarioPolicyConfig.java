@@ -14,7 +14,7 @@ import java.util.function.Consumer;
 /**
  * Shows a policy the parts of a scenario that have been read before it.
  *
- * @param root the whole scenario
+ * @param root the pool's section, which for top-level workers is the whole scenario
  * @param maxWorkerCount how many workers there may come to be, once their host names are looked up
  * @param noEffect receives each setting that is valid but changes nothing
  */

@@ -1,28 +1,19 @@
 package dev.hedgerow.config;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.hedgerow.common.BadInputException;
 import dev.hedgerow.config.plugin.PluginClass;
 import dev.hedgerow.config.plugin.PluginLoader;
-import dev.hedgerow.core.CancelReach;
 import dev.hedgerow.core.draw.Distribution;
 import dev.hedgerow.core.load.LoadProfile;
-import dev.hedgerow.core.policy.spi.WorkerNumbers;
-import dev.hedgerow.core.schedule.CancelSettings;
-import dev.hedgerow.core.schedule.JobClass;
-import dev.hedgerow.core.schedule.JobCohorts;
-import dev.hedgerow.core.schedule.Policy;
-import dev.hedgerow.core.schedule.SchedulerSettings;
 import dev.hedgerow.wire.Address;
 import java.nio.file.Path;
 import java.util.ArrayList;
-import java.util.Collections;
-import java.util.HashSet;
+import java.util.LinkedHashMap;
 import java.util.List;
-import java.util.Objects;
-import java.util.OptionalInt;
-import java.util.Set;
+import java.util.Map;
 import java.util.function.Consumer;
-import java.util.stream.Stream;
 
 /**
  * Reads the settings of one point into a {@link Scenario}, and refuses those that make no sense together. Use one
@@ -34,14 +25,12 @@ public final class ScenarioReader {
         throw fault;
     };
 
-    private static final int MAX_CLASSES = 1000;
     private static final int MAX_REPEATS = 1000;
-    private static final int MAX_QUEUE_LIMIT = 1_000_000;
-    private static final double DEFAULT_HTTP_BUDGET = 0.1;
     private static final List<String> KEYS = List.of(
             "name",
             "seed",
             "workers",
+            "pools",
             "dispatchers",
             "replicas",
             "job_size",
@@ -95,46 +84,41 @@ public final class ScenarioReader {
     Scenario read(Setting root, ScenarioUse use, List<Address> flagAddresses, Consumer<BadInputException> noEffect) {
         root.allowing(KEYS).get("name").orElse("", Setting::text);
         int dispatchers = DispatchersReader.read(root.get("dispatchers"), use);
-        Setting cancel = root.get("cancel").allowing(List.of("reaches", "delay", "paid_by"));
-        List<Scenario.WorkerSpec> workers = WorkersReader.read(
-                root.get("workers"), cancel.get("reaches"), dispatchers, use, folder, distributions, noEffect);
+        Map<String, Setting> sections = PoolSections.of(root);
+        List<String> names = List.copyOf(sections.keySet());
+        String loadedName = PoolSections.loadedName(root, names, use);
+        List<PoolReader> readers = new ArrayList<>();
+        // A pool that gets no load needs no service times, as under a dispatcher.
+        sections.forEach((name, section) -> readers.add(new PoolReader(
+                name,
+                section,
+                name.equals(loadedName) ? use : ScenarioUse.DISPATCH,
+                dispatchers,
+                folder,
+                distributions,
+                noEffect)));
+        List<Scenario.WorkerSpec> workers =
+                readers.get(names.indexOf(loadedName)).workers();
         DispatchersReader.requireFewEnough(root.get("dispatchers"), use, workers);
         boolean backends = workers.get(0).url() != null;
-        HttpSettings http = HttpSettingsReader.read(root.get("http"), backends, folder);
-        GrpcSettingsReader.requireServable(root.get("http"), http.grpc(), workers);
+        Map<String, Boolean> backendsByPool = new LinkedHashMap<>();
+        readers.forEach(reader -> backendsByPool.put(reader.name(), reader.hasBackends()));
+        HttpSettings http = HttpSettingsReader.read(root.get("http"), backendsByPool, folder);
         Distribution jobSize = LoadProfileReader.jobSize(root.get("job_size"), distributions);
-        CancelSettings cancellation = cancellation(cancel, workers, noEffect);
-        List<JobClass> classes = classes(root.get("classes"), workers.size());
-
-        Setting policySection = root.get("policy");
-        // Only a dispatcher makes a worker of each address of a name.
-        int maxWorkers = use == ScenarioUse.DISPATCH ? maxWorkers(workers, flagAddresses) : workers.size();
-        Policy policy = policies.read(
-                new ScenarioPolicyConfig(root, workers, maxWorkers, classes, cancellation, jobSize, noEffect));
-        if (backends && policy.need() > 1) {
-            throw policySection.get("need").fault("an HTTP request gets one backend's response; remove it");
-        }
-        double rollout = policySection.get("rollout").orElse(1.0, setting -> setting.share(1));
-        SchedulerSettings scheduler = new SchedulerSettings(
-                policy,
-                cancellation,
-                root.get("classes").check(() -> new JobCohorts(classes, rollout)),
-                policySection
-                        .get("budget")
-                        .orElse(
-                                backends ? DEFAULT_HTTP_BUDGET : SchedulerSettings.NO_BUDGET,
-                                setting -> setting.share(100)),
-                PolicyReader.retryBudget(root, backends),
-                root.get("queue_limit")
-                        .orElse(OptionalInt.empty(), setting -> OptionalInt.of(setting.count(1, MAX_QUEUE_LIMIT))),
-                ReplicasReader.read(root, policy, maxWorkers, use));
+        List<PoolSpec> pools = readers.stream()
+                .map(reader -> reader.read(root.get("http"), http, policies, jobSize, flagAddresses))
+                .toList();
+        policies.requirePluginUse(List.copyOf(sections.values()), noEffect);
+        String defaultPool = PoolSections.defaultName(names, http.routes());
+        PoolSections.checkRoutes(root, names, defaultPool, use);
 
         Setting section = root.get("load")
-                .allowing(List.of("rate", "arrivals", "jobs", "duration", "warmup", "timeout", "repeats"));
+                .allowing(List.of("rate", "arrivals", "jobs", "duration", "warmup", "timeout", "repeats", "pool"));
         List<String> notes = new ArrayList<>();
         LoadProfile load = LoadProfileReader.read(loadSettings(root, use), jobSize, distributions, notes::add);
         if (load.isSaturated() && use != ScenarioUse.DISPATCH) {
-            root.get("queue_limit")
+            requireNonNull(sections.get(loadedName))
+                    .get("queue_limit")
                     .refuse("a saturated load keeps a backlog, which a limit would only reject; remove one of the two");
             if (workers.stream()
                     .map(Scenario.WorkerSpec::service)
@@ -156,16 +140,17 @@ public final class ScenarioReader {
             notes.add("spells are for simulate and for synthetic workers; this run's HTTP backends ignored them");
         }
         int repeats = section.get("repeats").orElse(1, setting -> setting.count(1, MAX_REPEATS));
-        return new Scenario(workers, scheduler, dispatchers, load, repeats, networkDelayNanos, http, notes);
-    }
-
-    private static int maxWorkers(List<Scenario.WorkerSpec> workers, List<Address> flagAddresses) {
-        Stream<Address> listed =
-                workers.stream().map(Scenario.WorkerSpec::address).filter(Objects::nonNull);
-        return workers.size()
-                + Stream.concat(listed, flagAddresses.stream())
-                        .mapToInt(address -> HostNames.maxWorkers(address) - 1)
-                        .sum();
+        if (use == ScenarioUse.DISPATCH) {
+            return new Scenario(pools, defaultPool, dispatchers, load, repeats, networkDelayNanos, http, notes);
+        }
+        if (names.size() > 1 && !section.get("pool").isGiven()) {
+            notes.add("the load went to the pool " + loadedName + " alone; load.pool picks another");
+        }
+        HttpSettings ownRoutes = http.withRoutes(http.routes().stream()
+                .filter(route -> loadedName.equals(route.pool() == null ? defaultPool : route.pool()))
+                .toList());
+        List<PoolSpec> loaded = List.of(pools.get(names.indexOf(loadedName)));
+        return new Scenario(loaded, loadedName, dispatchers, load, repeats, networkDelayNanos, ownRoutes, notes);
     }
 
     /**
@@ -187,49 +172,5 @@ public final class ScenarioReader {
                 load.get("timeout"),
                 root.get("seed"),
                 load.get("generator"));
-    }
-
-    /** Reads the pool's settings. Where its workers differ, its reach is the least of theirs, which holds for every copy. */
-    private static CancelSettings cancellation(
-            Setting cancel, List<Scenario.WorkerSpec> workers, Consumer<BadInputException> noEffect) {
-        List<CancelReach> reaches = workers.stream()
-                .map(Scenario.WorkerSpec::cancelReach)
-                .distinct()
-                .toList();
-        CancelReach reach = Collections.min(reaches);
-        long delayNanos = cancel.get("delay").orElse(0L, Setting::nanos);
-        CancelSettings.PaidBy paidBy = cancel.get("paid_by").choice(CancelSettings.PaidBy.LOSERS);
-        if (reaches.contains(CancelReach.RUNNING)) {
-            return new CancelSettings(reach, delayNanos, paidBy);
-        }
-        if (delayNanos > 0) {
-            noEffect.accept(
-                    cancel.get("delay")
-                            .fault(
-                                    "only a cancelled running copy pays this, and these cancels reach none; remove it, or set cancel.reaches: running"));
-        }
-        return new CancelSettings(reach, 0, paidBy);
-    }
-
-    private static List<JobClass> classes(Setting section, int workers) {
-        List<Setting> items = section.items();
-        if (items.size() > MAX_CLASSES) {
-            throw section.fault("there are more than " + MAX_CLASSES + " classes; merge some");
-        }
-        Set<String> names = new HashSet<>();
-        List<JobClass> classes = new ArrayList<>();
-        for (Setting item : items) {
-            Setting name = item.allowing(List.of("name", "share", "workers"))
-                    .get("name")
-                    .require("give each class a name");
-            if (!names.add(name.text())) {
-                throw name.fault("another class is called '" + name.text() + "'; give each its own name");
-            }
-            double share = item.get("share")
-                    .require("give the class's share of the jobs, such as 0.4")
-                    .share(1);
-            classes.add(new JobClass(name.text(), share, WorkerNumbers.readList(item.get("workers"), workers)));
-        }
-        return classes;
     }
 }

@@ -7,7 +7,10 @@ import dev.hedgerow.core.schedule.SchedulerListener;
 import dev.hedgerow.core.schedule.SchedulerSettings;
 import dev.hedgerow.dispatcher.frontend.Frontend;
 import dev.hedgerow.dispatcher.frontend.TcpFrontend;
+import dev.hedgerow.dispatcher.pool.PoolLayout;
 import dev.hedgerow.dispatcher.pool.PoolMember;
+import dev.hedgerow.dispatcher.pool.PoolObserver;
+import dev.hedgerow.dispatcher.pool.PoolSet;
 import dev.hedgerow.dispatcher.pool.WorkerPool;
 import dev.hedgerow.dispatcher.transport.RoundTripTotals;
 import dev.hedgerow.dispatcher.transport.WorkerEndpoint;
@@ -26,7 +29,7 @@ import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One event loop with its {@link Frontend}s and its {@link WorkerPool}. It starts, drains and stops them, and is how other
+ * One event loop with its {@link Frontend}s and its {@link PoolSet}. It starts, drains and stops them, and is how other
  * threads reach them. Open the frontends, and then start it. No method that blocks may be called on the loop.
  */
 public final class Dispatcher implements AutoCloseable {
@@ -37,16 +40,21 @@ public final class Dispatcher implements AutoCloseable {
     private record Condition(BooleanSupplier holds, CompletableFuture<Boolean> met) {}
 
     private final Loop loop = new Loop("dispatcher");
-    private final WorkerPool pool;
+    private final PoolSet pools;
     private final List<Frontend> frontends = new CopyOnWriteArrayList<>();
     private final CompletableFuture<Boolean> allWorkersJoined = new CompletableFuture<>();
 
     private @Nullable Address address;
     private @Nullable Condition awaited;
 
-    /** Makes a dispatcher whose workers are numbered from 1 in the order given. They need not be running yet. */
+    /** Makes a dispatcher with these pools and routes. Their workers need not be running yet. */
+    public Dispatcher(PoolLayout layout, PoolObserver observer) {
+        pools = new PoolSet(loop, layout, observer, this::checkConditions);
+    }
+
+    /** Makes a dispatcher with one pool, whose workers are numbered from 1 in the order given. */
     public Dispatcher(List<WorkerEndpoint> workers, SchedulerSettings settings, SchedulerListener listener) {
-        pool = new WorkerPool(loop, workers, settings, listener, this::checkConditions);
+        this(PoolLayout.ofOnePool(workers, settings, List.of()), name -> listener);
     }
 
     /** Makes and starts a dispatcher with a {@link TcpFrontend} on the given address. */
@@ -61,7 +69,7 @@ public final class Dispatcher implements AutoCloseable {
     /** Opens the frontend's port, and returns the address that it got. If that fails, the dispatcher is closed. */
     public Address open(Frontend frontend) throws IOException {
         try {
-            Address opened = frontend.open(loop, pool);
+            Address opened = frontend.open(loop, pools);
             frontends.add(frontend);
             address = address == null ? opened : address;
             return opened;
@@ -73,7 +81,7 @@ public final class Dispatcher implements AutoCloseable {
 
     /** Starts to connect to the workers. */
     public void start() {
-        loop.execute(pool::start);
+        loop.execute(pools::start);
     }
 
     /** The address of the first frontend that was opened. */
@@ -81,24 +89,27 @@ public final class Dispatcher implements AutoCloseable {
         return requireNonNull(address);
     }
 
-    /** Whether a job that came now could be served. */
+    /** Whether some pool could serve a job that came now. */
     public boolean isReady() {
-        return pool.isReady();
+        return pools.isReady();
     }
 
-    /** Replaces the workers. Those that stay keep their numbers and connections, and those that go finish their copies. */
+    /** Replaces the first pool's workers. Those that stay keep their numbers and connections, and those that go finish their copies. */
     public void setWorkers(List<WorkerEndpoint> workers) {
-        loop.executeUnlessClosed(() -> pool.setWorkers(workers));
+        loop.executeUnlessClosed(() -> pools.first().setWorkers(workers));
     }
 
-    /** Changes the budget, and the share of new jobs that the policy applies to. */
-    public void limitReplication(double budget, double rollout) {
-        loop.executeUnlessClosed(() -> pool.limitReplication(budget, rollout));
+    /** Moves to other pools and routes, as {@link PoolSet#apply} does. The result is completed on the loop. */
+    public CompletableFuture<Boolean> apply(PoolLayout layout) {
+        CompletableFuture<PoolLayout> onLoop = new CompletableFuture<>();
+        CompletableFuture<Boolean> inEffect = onLoop.thenCompose(pools::apply);
+        loop.executeUnlessClosed(() -> onLoop.complete(layout));
+        return inEffect;
     }
 
-    /** Changes the most retries after errors, as a share of the jobs. */
+    /** Changes the first pool's most retries after errors, as a share of the jobs. */
     public void limitRetries(double retryBudget) {
-        loop.executeUnlessClosed(() -> pool.limitRetries(retryBudget));
+        loop.executeUnlessClosed(() -> pools.first().limitRetries(retryBudget));
     }
 
     /** The bound that the buffers of all connections share. */
@@ -110,8 +121,13 @@ public final class Dispatcher implements AutoCloseable {
      * Runs the reader on the loop, between two of its passes, and blocks until it returns. So it sees one consistent
      * moment.
      */
+    public <T> T readPools(Function<PoolSet, T> reader) {
+        return CompletableFuture.supplyAsync(() -> reader.apply(pools), loop).join();
+    }
+
+    /** Does what {@link #readPools} does, for the first pool. */
     public <T> T read(Function<WorkerPool, T> reader) {
-        return CompletableFuture.supplyAsync(() -> reader.apply(pool), loop).join();
+        return readPools(all -> reader.apply(all.first()));
     }
 
     /** The time on the clock that the scheduler uses. */
@@ -166,12 +182,12 @@ public final class Dispatcher implements AutoCloseable {
      */
     public boolean drain(Duration timeout) {
         loop.execute(() -> {
-            pool.drain();
+            pools.drain();
             frontends.forEach(Frontend::drain);
         });
-        boolean drained = await(() -> pool.isIdle() && frontendsAreIdle(), timeout);
+        boolean drained = await(() -> pools.isIdle() && frontendsAreIdle(), timeout);
         loop.execute(() -> {
-            pool.abandonJobs("the dispatcher stopped before the job was done");
+            pools.running().forEach(pool -> pool.abandonJobs("the dispatcher stopped before the job was done"));
             frontends.forEach(Frontend::finish);
         });
         await(this::frontendsAreIdle, LAST_REPLIES_TIMEOUT);
@@ -181,7 +197,7 @@ public final class Dispatcher implements AutoCloseable {
     /** Closes every connection at once, and stops the loop. */
     @Override
     public void close() {
-        loop.executeUnlessClosed(pool::stop);
+        loop.executeUnlessClosed(pools::stop);
         loop.close();
     }
 
@@ -190,13 +206,13 @@ public final class Dispatcher implements AutoCloseable {
         CompletableFuture<Boolean> met = new CompletableFuture<>();
         loop.execute(() -> {
             awaited = new Condition(condition, met);
-            pool.wake();
+            pools.wake();
         });
         return met.completeOnTimeout(false, timeout.toNanos(), NANOSECONDS).join();
     }
 
     private void checkConditions() {
-        if (pool.allWorkersAreReady()) {
+        if (!allWorkersJoined.isDone() && pools.current().stream().allMatch(WorkerPool::allWorkersAreReady)) {
             allWorkersJoined.complete(true);
         }
         if (awaited != null && awaited.holds.getAsBoolean()) {
@@ -209,11 +225,12 @@ public final class Dispatcher implements AutoCloseable {
     }
 
     private <T> T readTransports(Function<Stream<WorkerTransport>, T> reader) {
-        return read(current -> reader.apply(current.members().stream().map(PoolMember::transport)));
+        return readPools(all -> reader.apply(
+                all.current().stream().flatMap(pool -> pool.members().stream()).map(PoolMember::transport)));
     }
 
     private void pingInTurn(int first, int together, long intervalNanos) {
-        List<PoolMember> members = pool.members();
+        List<PoolMember> members = pools.first().members();
         for (int turn = first; turn < first + together; turn++) {
             members.get(turn % members.size()).transport().measureRoundTrip();
         }

@@ -7,6 +7,7 @@ import dev.hedgerow.core.schedule.Copy;
 import dev.hedgerow.core.schedule.LocalQueue;
 import dev.hedgerow.core.schedule.ProbeKind;
 import dev.hedgerow.core.schedule.Scheduler;
+import dev.hedgerow.dispatcher.transport.UsualHost;
 import dev.hedgerow.dispatcher.transport.WorkerEndpoint;
 import dev.hedgerow.dispatcher.transport.WorkerTransport;
 import dev.hedgerow.http.HttpStreamClient;
@@ -49,6 +50,7 @@ final class BackendTransport implements WorkerTransport {
     private final ProbeHostSelector probeHosts = new ProbeHostSelector();
 
     private BackendEndpoint endpoint;
+    private UsualHost usualHost = new UsualHost();
     private @Nullable HealthProbe probe;
     private long lastRoundTripNanos;
     private long shortagesSeen = SHORTAGES.get();
@@ -106,6 +108,11 @@ final class BackendTransport implements WorkerTransport {
     }
 
     @Override
+    public void followHost(UsualHost ofPool) {
+        usualHost = ofPool;
+    }
+
+    @Override
     public void launch(Copy copy) {
         queue.launch(new BackendCall(this, copy), loop.nowNanos());
     }
@@ -139,6 +146,11 @@ final class BackendTransport implements WorkerTransport {
     }
 
     @Override
+    public boolean hasFailed() {
+        return trouble != null;
+    }
+
+    @Override
     public int runningCopies() {
         return queue.running();
     }
@@ -166,6 +178,10 @@ final class BackendTransport implements WorkerTransport {
 
     int number() {
         return number;
+    }
+
+    UsualHost usualHost() {
+        return usualHost;
     }
 
     boolean getsCopies() {

@@ -2,7 +2,6 @@ package dev.hedgerow.dispatcher.backend;
 
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.schedule.ProbeKind;
-import dev.hedgerow.dispatcher.proxy.UsualHost;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -32,7 +31,7 @@ final class HealthProbe implements ProbeCall.Listener {
         this.hosts = hosts;
         String host = kind == ProbeKind.CONNECT
                 ? hosts.adopted()
-                : hosts.next(UsualHost.ofThisLoop().get());
+                : hosts.next(transport.usualHost().get());
         onTrial = !hosts.isAdopted(host);
         first = new ProbeCall(transport, kind, path, host, this);
         deciding = first;

@@ -22,7 +22,6 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.Executors;
 import java.util.concurrent.ScheduledExecutorService;
-import java.util.function.Consumer;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
@@ -43,8 +42,7 @@ public final class DnsDiscovery implements AutoCloseable {
             Executors.newSingleThreadScheduledExecutor(new DefaultThreadFactory("discovery", true));
 
     private Map<String, WatchedName> names = Map.of();
-    private List<WorkerEndpoint> listed = List.of();
-    private Consumer<List<WorkerEndpoint>> listener = workers -> {};
+    private Runnable listener = () -> {};
 
     /** Uses the process's {@link HostResolver}, which is not loaded until a host name is listed. */
     public DnsDiscovery() {
@@ -57,10 +55,12 @@ public final class DnsDiscovery implements AutoCloseable {
     }
 
     /**
-     * Replaces the listed workers. It blocks briefly for the addresses of new names, so that their workers need not
-     * change numbers when those arrive. It is therefore never called on an event loop.
+     * Follows the host names of these workers, in place of any earlier ones. It blocks briefly for the addresses of new names, so
+     * that their workers need not change numbers when those arrive. It is therefore never called on an event loop.
+     *
+     * @param changed replaces the earlier listener. It runs before this returns, and again after every change of an address
      */
-    public void list(List<WorkerEndpoint> endpoints) {
+    public void follow(List<WorkerEndpoint> endpoints, Runnable changed) {
         Map<String, WatchedName> wanted = new HashMap<>();
         synchronized (this) {
             for (WorkerEndpoint endpoint : endpoints) {
@@ -79,26 +79,21 @@ public final class DnsDiscovery implements AutoCloseable {
                     .filter(name -> !wanted.containsKey(name.host))
                     .forEach(WatchedName::stop);
             names = wanted;
-            listed = List.copyOf(endpoints);
-            listener.accept(workers());
+            listener = changed;
+            changed.run();
         }
-    }
-
-    /** Gives {@code changed} the {@link #workers} now, and again after every change. It replaces an earlier listener. */
-    public synchronized void follow(Consumer<List<WorkerEndpoint>> changed) {
-        listener = changed;
-        changed.accept(workers());
     }
 
     /**
      * Returns the first address of each listed worker, in the listed order, and then all the further addresses. A name
      * that has never resolved is returned as it was listed.
      */
-    public synchronized List<WorkerEndpoint> workers() {
+    public synchronized List<WorkerEndpoint> workers(List<WorkerEndpoint> listed) {
         List<WorkerEndpoint> workers = new ArrayList<>();
         List<WorkerEndpoint> further = new ArrayList<>();
         for (WorkerEndpoint endpoint : listed) {
-            WatchedName name = isExpanded(endpoint) ? names.get(endpoint.address().host()) : null;
+            WatchedName name =
+                    isExpanded(endpoint) ? names.get(endpoint.address().host()) : null;
             List<List<String>> machines = name == null ? List.of() : name.machines;
             int port = endpoint.address().port();
             List<WorkerEndpoint> found = machines.stream()
@@ -193,7 +188,7 @@ public final class DnsDiscovery implements AutoCloseable {
             synchronized (DnsDiscovery.this) {
                 if (!latest.equals(machines)) {
                     machines = latest;
-                    listener.accept(workers());
+                    listener.run();
                 }
             }
         }

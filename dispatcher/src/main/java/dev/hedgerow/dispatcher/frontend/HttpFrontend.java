@@ -5,9 +5,9 @@ import static java.util.Objects.requireNonNull;
 import dev.hedgerow.config.Scenario;
 import dev.hedgerow.config.TrustedProxies;
 import dev.hedgerow.dispatcher.accesslog.AccessRecord;
-import dev.hedgerow.dispatcher.pool.WorkerPool;
+import dev.hedgerow.dispatcher.pool.PoolSet;
 import dev.hedgerow.dispatcher.proxy.HttpMeters;
-import dev.hedgerow.dispatcher.proxy.ProxyContext;
+import dev.hedgerow.dispatcher.proxy.ProxyContexts;
 import dev.hedgerow.dispatcher.proxy.ProxyHandler;
 import dev.hedgerow.http.HttpStreamServer;
 import dev.hedgerow.wire.Access;
@@ -67,11 +67,12 @@ public final class HttpFrontend implements Frontend {
     }
 
     @Override
-    public Address open(Loop loop, WorkerPool pool) throws IOException {
-        ProxyContext context = new ProxyContext(loop, pool, scenario, limits.heldBodyBytes, accessLog);
+    public Address open(Loop loop, PoolSet pools) throws IOException {
+        ProxyContexts contexts = new ProxyContexts(
+                loop, pools, scenario, limits.heldBodyBytes, limits.connections.connections(), accessLog);
         server = new HttpStreamServer(
                 loop,
-                new ProxyHandler(context, scenario, access, meters),
+                new ProxyHandler(contexts, access, meters),
                 access,
                 limits.connections,
                 scenario.http().idleNanos());
@@ -80,7 +81,7 @@ public final class HttpFrontend implements Frontend {
             server.requireProxyHeader(peer -> !trusted.isGiven() || trusted.contains(peer));
         }
         Address opened = server.listen(listen);
-        context.start();
+        contexts.start();
         return opened;
     }
 

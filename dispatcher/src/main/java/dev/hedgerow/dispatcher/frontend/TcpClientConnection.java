@@ -1,9 +1,12 @@
 package dev.hedgerow.dispatcher.frontend;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.hedgerow.core.Outcome;
 import dev.hedgerow.core.Status;
 import dev.hedgerow.core.schedule.Job;
 import dev.hedgerow.dispatcher.pool.JobOwner;
+import dev.hedgerow.dispatcher.pool.PoolSet;
 import dev.hedgerow.dispatcher.pool.WorkerPool;
 import dev.hedgerow.wire.Connection;
 import dev.hedgerow.wire.Frame;
@@ -22,12 +25,13 @@ final class TcpClientConnection extends Connection {
 
     private static final int MAX_ANSWERS_BYTES = MAX_DISPATCHER_FRAME_BYTES - 1024;
 
-    private final WorkerPool pool;
+    private final PoolSet pools;
     private final TcpFrontend frontend;
     private final Map<Long, Job> jobs = new HashMap<>();
 
-    /** The connection and the client's own id for a job, which together say where its reply goes. */
-    private record ReplyAddress(TcpClientConnection connection, long jobId, boolean namesAnswers) implements JobOwner {
+    /** The connection and the client's own id for a job, which together say where its reply goes, and the job's pool. */
+    private record ReplyAddress(TcpClientConnection connection, WorkerPool pool, long jobId, boolean namesAnswers)
+            implements JobOwner {
         @Override
         public void reply(Job job) {
             connection.jobs.remove(jobId);
@@ -41,9 +45,9 @@ final class TcpClientConnection extends Connection {
         }
     }
 
-    TcpClientConnection(WorkerPool pool, TcpFrontend frontend) {
+    TcpClientConnection(PoolSet pools, TcpFrontend frontend) {
         super(Frame.Role.CLIENT);
-        this.pool = pool;
+        this.pools = pools;
         this.frontend = frontend;
     }
 
@@ -66,7 +70,7 @@ final class TcpClientConnection extends Connection {
         } else if (frame instanceof Frame.Abort abort) {
             Job job = jobs.get(abort.jobId());
             if (job != null) {
-                pool.abort(job);
+                abort(job);
             }
         }
     }
@@ -76,15 +80,20 @@ final class TcpClientConnection extends Connection {
         pauseReading(!writable);
         if (writable) {
             frontend.onCaughtUp(this);
-            pool.wake();
+            pools.wake();
         }
     }
 
     @Override
     protected void closed(String reason) {
         frontend.onClosed(this);
-        pool.wake();
-        List.copyOf(jobs.values()).forEach(pool::abort);
+        pools.wake();
+        List.copyOf(jobs.values()).forEach(TcpClientConnection::abort);
+    }
+
+    /** Aborts the job in its own pool, which a reload may have replaced since. */
+    private static void abort(Job job) {
+        job.owner(ReplyAddress.class).pool.abort(job);
     }
 
     private void submit(Frame.Submit submit) {
@@ -92,7 +101,8 @@ final class TcpClientConnection extends Connection {
             refuse("it used job id " + submit.jobId() + " twice at once");
             return;
         }
-        ReplyAddress replyAddress = new ReplyAddress(this, submit.jobId(), submit.namesAnswers());
+        WorkerPool pool = requireNonNull(pools.defaultPool(), "a dispatcher with a TCP port has a default pool");
+        ReplyAddress replyAddress = new ReplyAddress(this, pool, submit.jobId(), submit.namesAnswers());
         jobs.put(submit.jobId(), pool.submit(submit.request(), submit.workerNames(), replyAddress));
     }
 

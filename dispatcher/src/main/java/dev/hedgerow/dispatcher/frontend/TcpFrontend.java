@@ -2,7 +2,7 @@ package dev.hedgerow.dispatcher.frontend;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.hedgerow.dispatcher.pool.WorkerPool;
+import dev.hedgerow.dispatcher.pool.PoolSet;
 import dev.hedgerow.wire.Access;
 import dev.hedgerow.wire.Address;
 import dev.hedgerow.wire.Connection;
@@ -15,7 +15,7 @@ import java.util.Set;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
-/** The frontend for Hedgerow's own protocol, which the Java client and the load generator speak. */
+/** The frontend for Hedgerow's own protocol, which the Java client and the load generator speak. Its jobs go to the default pool. */
 public final class TcpFrontend implements Frontend {
     private final Address listen;
     private final Supplier<Access> access;
@@ -42,8 +42,8 @@ public final class TcpFrontend implements Frontend {
     }
 
     @Override
-    public Address open(Loop loop, WorkerPool pool) throws IOException {
-        listening = loop.listen(listen, access, limit, () -> new TcpClientConnection(pool, this));
+    public Address open(Loop loop, PoolSet pools) throws IOException {
+        listening = loop.listen(listen, access, limit, () -> new TcpClientConnection(pools, this));
         return listening.address();
     }
 

@@ -1,5 +1,6 @@
 package dev.hedgerow.dispatcher.pool;
 
+import dev.hedgerow.config.PoolSpec;
 import dev.hedgerow.config.Scenario;
 import dev.hedgerow.core.CancelReach;
 import dev.hedgerow.core.JobRequest;
@@ -15,13 +16,17 @@ import dev.hedgerow.core.schedule.SchedulerEffects;
 import dev.hedgerow.core.schedule.SchedulerListener;
 import dev.hedgerow.core.schedule.SchedulerSettings;
 import dev.hedgerow.core.schedule.Worker;
+import dev.hedgerow.dispatcher.transport.ProcessEndpoint;
+import dev.hedgerow.dispatcher.transport.UsualHost;
 import dev.hedgerow.dispatcher.transport.WorkerEndpoint;
 import dev.hedgerow.wire.Loop;
 import dev.hedgerow.wire.StepDriver;
 import java.util.ArrayDeque;
+import java.util.BitSet;
 import java.util.List;
 import java.util.OptionalInt;
 import java.util.Queue;
+import java.util.function.IntConsumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -30,8 +35,10 @@ import org.jspecify.annotations.Nullable;
  * calls it, except where a method says otherwise.
  */
 public final class WorkerPool {
-    private static final long MAX_PAYLOAD_BYTES = Runtime.getRuntime().maxMemory() / 4;
-
+    private final String name;
+    private final String fixedSettings;
+    private final boolean hasBackends;
+    private final boolean hasReplicas;
     private final Loop loop;
     private final StepDriver driver;
     private final Scheduler scheduler;
@@ -39,28 +46,42 @@ public final class WorkerPool {
     private final HealthCheckSettings healthChecks;
     private final int need;
     private final Runnable afterStep;
-    private final SchedulerEventLog log = new SchedulerEventLog();
+    private final SchedulerEventLog log;
     private final KindTable kinds = new KindTable();
+    private final UsualHost usualHost;
+    private final SharedLimit.Share payloadMemory;
+    private final RouteUsers routeUsers = new RouteUsers();
+    private final IntConsumer forgetRoute = this::forgetRoute;
     // An owner may call the scheduler, so these jobs wait here until it has decided.
     private final Queue<Job> settled = new ArrayDeque<>();
     private final Queue<Job> retired = new ArrayDeque<>();
 
-    private long payloadBytes;
+    private boolean stopped;
     private volatile int readyWorkers;
     private volatile boolean draining;
 
     /**
      * Makes a pool that is not started yet.
      *
-     * @param endpoints at least one worker, all of one kind. They are numbered from 1, and need not be running yet
+     * @param payloadMemory counts the payloads of its open jobs. The pool closes it when it stops
      * @param afterStep runs whenever the scheduler has decided and its replies are out
      */
-    public WorkerPool(
+    WorkerPool(
             Loop loop,
-            List<WorkerEndpoint> endpoints,
-            SchedulerSettings settings,
+            PoolConfig config,
+            SharedLimit.Share payloadMemory,
+            UsualHost usualHost,
             SchedulerListener listener,
             Runnable afterStep) {
+        List<WorkerEndpoint> endpoints = config.workers();
+        SchedulerSettings settings = config.scheduler();
+        name = config.name();
+        fixedSettings = config.fixedSettings();
+        hasBackends = !(endpoints.get(0) instanceof ProcessEndpoint);
+        hasReplicas = settings.replicas().isPresent();
+        log = new SchedulerEventLog(PoolSpec.logPrefix(name));
+        this.payloadMemory = payloadMemory;
+        this.usualHost = usualHost;
         this.loop = loop;
         this.afterStep = afterStep;
         driver = new StepDriver(loop, this::step);
@@ -71,15 +92,40 @@ public final class WorkerPool {
                 settings.withQueueLimit(OptionalInt.of(settings.queueLimit().orElse(Scenario.LIVE_QUEUE_LIMIT))),
                 router,
                 listener.andThen(router).andThen(log));
-        workers = new WorkerRegistry(loop, driver, scheduler);
+        workers = new WorkerRegistry(PoolSpec.logPrefix(name), usualHost, loop, driver, scheduler);
         workers.set(endpoints);
     }
 
     /** Connects to the workers, and starts to check their health. */
-    public void start() {
+    void start() {
         scheduler.startHealthChecks(healthChecks, driver.wake());
         workers.start();
         logDecisions();
+    }
+
+    /** The name by which routes, metrics and logs know the pool. Any thread may ask. */
+    public String name() {
+        return name;
+    }
+
+    /** Whether the workers are HTTP backends, and not worker processes. */
+    public boolean hasBackends() {
+        return hasBackends;
+    }
+
+    /** Whether some of its backends speak HTTP/1.1, and so need a connection for each request. */
+    public boolean hasHttp1Backends() {
+        return hasBackends && !workers.numbersSpeaking(false).isEmpty();
+    }
+
+    /** Whether each job may be served by only some of the workers. */
+    public boolean hasReplicas() {
+        return hasReplicas;
+    }
+
+    /** The vote on the Host that the pool's health checks follow. */
+    public UsualHost usualHost() {
+        return usualHost;
     }
 
     /** The scheduler, for reading its state. */
@@ -103,10 +149,17 @@ public final class WorkerPool {
         driver.wake();
     }
 
-    /** Changes the budget and the rollout, as {@link Scheduler#limitReplication} does. */
-    public void limitReplication(double budget, double rollout) {
-        scheduler.limitReplication(budget, rollout);
-        driver.wake();
+    /** Whether the pool can take on these settings while it runs. */
+    boolean canAdopt(PoolConfig config) {
+        return fixedSettings.equals(config.fixedSettings());
+    }
+
+    /** Takes on the workers, the budgets and the rollout. */
+    void adopt(PoolConfig config) {
+        SchedulerSettings settings = config.scheduler();
+        scheduler.limitReplication(settings.budget(), settings.cohorts().rollout());
+        limitRetries(settings.retryBudget());
+        setWorkers(config.workers());
     }
 
     /** Changes the retry budget at once. */
@@ -135,6 +188,39 @@ public final class WorkerPool {
         return readyWorkers == workers.wantedCount();
     }
 
+    /** Whether each worker is up or has failed, so that waiting longer would gain nothing. */
+    boolean hasTriedAllWorkers() {
+        return workers.allAreTried();
+    }
+
+    /**
+     * Notes that an HTTP request on this route has been given to the pool, which must then not stop until {@link
+     * #requestFinished}. The request may have no job yet.
+     */
+    public void requestAssigned(int route) {
+        routeUsers.add(route, 1);
+    }
+
+    public void requestFinished(int route) {
+        routeUsers.add(route, -1);
+    }
+
+    /** Forgets what has been learned about a route that a reload has removed, once its last request has finished. */
+    void endRoute(int route) {
+        routeUsers.ending().set(route);
+        driver.wake();
+    }
+
+    /** The numbers of the routes that have ended, and still have requests. */
+    BitSet endingRoutes() {
+        return routeUsers.ending();
+    }
+
+    /** Whether the pool is idle, and no request is about to give it a job. */
+    boolean isUnused() {
+        return routeUsers.isEmpty() && isIdle();
+    }
+
     /** Whether no job is open and no worker holds a copy. */
     public boolean isIdle() {
         return scheduler.openJobs() == 0 && members().stream().allMatch(workers::holdsNoCopies);
@@ -158,13 +244,13 @@ public final class WorkerPool {
      */
     public Job submit(JobRequest request, int kind, boolean isUploading, JobOwner owner) {
         workers.jobArrived(request.key());
-        payloadBytes += request.payload().length();
+        payloadMemory.add(request.payload().length());
         boolean closed = draining && !owner.isServedInDrain();
         boolean mayShed = !closed;
-        while (mayShed && payloadBytes > MAX_PAYLOAD_BYTES) {
+        while (mayShed && payloadMemory.isExceeded()) {
             mayShed = scheduler.shedJobOfClosedClient(driver.wake());
         }
-        if (closed || payloadBytes > MAX_PAYLOAD_BYTES) {
+        if (closed || payloadMemory.isExceeded()) {
             String reason =
                     closed ? "the dispatcher is shutting down" : "the dispatcher has no memory left for payloads";
             return scheduler.reject(request, owner, reason, driver.wake());
@@ -182,7 +268,7 @@ public final class WorkerPool {
         if (refusal == null) {
             return submit(request.withWorkers(workers.names().numbersOf(workerNames)), Job.COMMON_KIND, false, owner);
         }
-        payloadBytes += request.payload().length();
+        payloadMemory.add(request.payload().length());
         return scheduler.reject(request, owner, refusal, driver.wake());
     }
 
@@ -223,7 +309,7 @@ public final class WorkerPool {
     }
 
     /** Rejects the jobs that come from now on, except those that are {@linkplain JobOwner#isServedInDrain still served}. */
-    public void drain() {
+    void drain() {
         draining = true;
     }
 
@@ -237,16 +323,27 @@ public final class WorkerPool {
         tellOwners();
     }
 
-    /** Closes the transports. */
-    public void stop() {
+    public boolean isStopped() {
+        return stopped;
+    }
+
+    /** Closes the transports and ends the timers, so that nothing refers to the pool any more. */
+    void stop() {
+        stopped = true;
+        payloadMemory.close();
+        driver.wake();
         members().forEach(member -> member.transport().stop());
     }
 
     private long step(long nowNanos) {
+        if (stopped) {
+            return Nanos.NEVER;
+        }
         scheduler.decide(nowNanos);
         // Replies go after cancels and launches, because a slot idles for every microsecond that those wait.
         tellOwners();
         workers.releaseRetired();
+        routeUsers.forgetEnded(forgetRoute);
         readyWorkers = scheduler.fleet().ready().size();
         afterStep.run();
         return scheduler.nextDeadlineNanos();
@@ -262,7 +359,14 @@ public final class WorkerPool {
         }
     }
 
+    private void forgetRoute(int route) {
+        log.forgetRoute(route);
+    }
+
     private void logDecisions() {
+        if (stopped) {
+            return;
+        }
         log.logDecisions(scheduler.decisions(), loop.nowNanos());
         log.logConcurrencyLimit(scheduler.concurrencyLimit());
         loop.later(this::logDecisions, Nanos.PER_SECOND);
@@ -300,7 +404,7 @@ public final class WorkerPool {
 
         @Override
         public void reply(Job job) {
-            payloadBytes -= job.request().payload().length();
+            payloadMemory.add(-job.request().payload().length());
             settled.add(job);
         }
 

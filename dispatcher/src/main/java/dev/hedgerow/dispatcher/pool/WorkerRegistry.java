@@ -10,6 +10,7 @@ import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.draw.DrawKey;
 import dev.hedgerow.core.schedule.Scheduler;
 import dev.hedgerow.core.schedule.Worker;
+import dev.hedgerow.dispatcher.transport.UsualHost;
 import dev.hedgerow.dispatcher.transport.WorkerEndpoint;
 import dev.hedgerow.dispatcher.transport.WorkerTransport;
 import dev.hedgerow.wire.Address;
@@ -30,6 +31,8 @@ import org.jspecify.annotations.Nullable;
 final class WorkerRegistry {
     private static final ThrottledLog LOG = new ThrottledLog(WorkerRegistry.class);
 
+    private final String logPrefix;
+    private final UsualHost usualHost;
     private final Loop loop;
     private final StepDriver driver;
     private final Scheduler scheduler;
@@ -46,7 +49,9 @@ final class WorkerRegistry {
     private long firstJobSeed;
     private long firstJobNanos = Nanos.NEVER;
 
-    WorkerRegistry(Loop loop, StepDriver driver, Scheduler scheduler) {
+    WorkerRegistry(String logPrefix, UsualHost usualHost, Loop loop, StepDriver driver, Scheduler scheduler) {
+        this.logPrefix = logPrefix;
+        this.usualHost = usualHost;
         this.loop = loop;
         this.driver = driver;
         this.scheduler = scheduler;
@@ -74,6 +79,13 @@ final class WorkerRegistry {
     /** The numbers of the workers in that list that speak HTTP/2, or of those that do not. */
     List<Integer> numbersSpeaking(boolean http2) {
         return numbersByHttp2.getOrDefault(http2, List.of());
+    }
+
+    /** Whether each worker in that list is up or has failed, so that none is still being reached for the first time. */
+    boolean allAreTried() {
+        return wanted.stream()
+                .allMatch(member -> scheduler.fleet().worker(member.number()).isReady()
+                        || member.transport().hasFailed());
     }
 
     /** Starts the transports. Those of workers that are added later start at once. */
@@ -163,20 +175,21 @@ final class WorkerRegistry {
 
     private void add(int number, WorkerEndpoint endpoint) {
         WorkerTransport transport = endpoint.newTransport(number, loop, driver, scheduler);
+        transport.followHost(usualHost);
         register(new PoolMember(number, endpoint, transport));
         scheduler.workerExpected(number);
         if (firstJobNanos != Nanos.NEVER) {
             transport.startSpells(firstJobSeed, firstJobNanos);
         }
         if (started) {
-            LOG.info(() -> "added worker " + number + " at " + endpoint.address());
+            LOG.info(() -> logPrefix + "added worker " + number + " at " + endpoint.address());
             transport.start();
         }
     }
 
     private void retire(PoolMember member) {
-        LOG.info(() ->
-                "removed worker " + member.number() + " at " + member.endpoint().address());
+        LOG.info(() -> logPrefix + "removed worker " + member.number() + " at "
+                + member.endpoint().address());
         retiring.add(member);
         member.transport().retire();
     }

@@ -51,6 +51,8 @@ abstract class JobExchange extends IntrusiveList.Node<JobExchange> implements St
     private int status;
 
     private boolean clientGone;
+    /** Tells the pool that the request has finished. It is set from {@link #start} until then. */
+    private @Nullable Runnable onFinished;
 
     JobExchange(ProxyContext context, ServerStream client, RequestHead head, Router.Match route) {
         this.context = context;
@@ -62,6 +64,17 @@ abstract class JobExchange extends IntrusiveList.Node<JobExchange> implements St
                 context.settings().replayLimitBytes(),
                 () -> refuse(RefusedRequestException.noMemory()));
         requestedDraws = ProxyHeaders.take(head.headers(), ProxyHeaders.JOB);
+    }
+
+    /** Gives the request to its pool, and acts on its head. */
+    final void start() throws RefusedRequestException {
+        onFinished = context.admit(route.terms().route(), head.version().equals("2"));
+        try {
+            begin();
+        } catch (RefusedRequestException refusal) {
+            finish();
+            throw refusal;
+        }
     }
 
     /** Acts on the head, before any of the body has come. */
@@ -162,6 +175,7 @@ abstract class JobExchange extends IntrusiveList.Node<JobExchange> implements St
         clientGone = true;
         if (job == null) {
             body.release();
+            finish();
         } else {
             context.pool().abort(job);
         }
@@ -179,6 +193,7 @@ abstract class JobExchange extends IntrusiveList.Node<JobExchange> implements St
     public void retired(Job retired) {
         body.release();
         context.log(this);
+        finish();
     }
 
     /** Pauses the client while its body is streamed and has nowhere to go, and otherwise resumes it. */
@@ -286,6 +301,13 @@ abstract class JobExchange extends IntrusiveList.Node<JobExchange> implements St
                 retired.isControl(),
                 retired.settledNanos() - retired.arrivalNanos(),
                 copies);
+    }
+
+    private void finish() {
+        if (onFinished != null) {
+            onFinished.run();
+            onFinished = null;
+        }
     }
 
     /** Submits the job or restarts its timeout, and stops reading a streamed body that has nowhere to go. */

@@ -1,68 +1,56 @@
 package dev.hedgerow.dispatcher.proxy;
 
 import dev.hedgerow.config.HttpSettings;
-import dev.hedgerow.config.Scenario;
 import dev.hedgerow.core.JobRequest;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.collect.DeadlineHeap;
 import dev.hedgerow.core.collect.IntrusiveList;
 import dev.hedgerow.core.draw.DrawKey;
 import dev.hedgerow.core.schedule.Job;
-import dev.hedgerow.dispatcher.accesslog.AccessRecord;
+import dev.hedgerow.dispatcher.pool.SharedLimit;
 import dev.hedgerow.dispatcher.pool.WorkerPool;
+import dev.hedgerow.http.RefusedRequestException;
 import dev.hedgerow.wire.BufferBudget;
 import dev.hedgerow.wire.Loop;
-import java.util.function.Consumer;
-import org.jspecify.annotations.Nullable;
+import dev.hedgerow.wire.ThrottledLog;
+import io.netty.handler.codec.http.HttpResponseStatus;
 
 /**
- * What the exchanges of one HTTP frontend share: the pool, the numbering of jobs, the kinds of request, the memory for
- * bodies and the access log.
+ * What the exchanges of one pool share: the pool, the kinds of request, and its shares of the memory for bodies and of the
+ * connections.
  */
-public final class ProxyContext {
+final class ProxyContext {
     /** How long a job waits while no worker is up. It is long enough to bridge a quick restart of the only worker. */
     private static final long NO_WORKER_TIMEOUT_NANOS = Nanos.PER_SECOND;
 
-    private static final long CHECK_INTERVAL_NANOS = 100 * Nanos.PER_MILLI;
-
+    private final ThrottledLog crowdedLog = new ThrottledLog(ProxyContext.class);
     private final Loop loop;
+    private final ProxyContexts shared;
     private final WorkerPool pool;
-    private final HttpSettings settings;
-    private final ForwardedFields forwardedFields;
-    private final long seed;
-    private final String noWorkerReason;
-    private final boolean hasReplicas;
+    private final SharedLimit.Share bodyBytes;
     private final RequestBody.MemoryBudget bodyMemory;
-    private final @Nullable Consumer<AccessRecord> accessLog;
+    /** Counts the requests that hold a connection of their own, to their client or to a backend. */
+    private final SharedLimit.Share connections;
+
     private final RequestKinds kinds;
     /** The exchanges whose jobs have not been replied to. */
     private final IntrusiveList<JobExchange> unanswered = new IntrusiveList<>();
     /** The gRPC calls that have a deadline and whose responses have begun. Their jobs' timeouts no longer end them. */
     private final DeadlineHeap<GrpcExchange> grpcDeadlines = new DeadlineHeap<>();
 
-    private long jobCount;
-
-    public ProxyContext(
+    ProxyContext(
             Loop loop,
+            ProxyContexts shared,
             WorkerPool pool,
-            Scenario scenario,
-            long heldBodyBytes,
-            @Nullable Consumer<AccessRecord> accessLog) {
+            SharedLimit.Share bodyBytes,
+            SharedLimit.Share connections) {
         this.loop = loop;
+        this.shared = shared;
         this.pool = pool;
+        this.bodyBytes = bodyBytes;
+        this.connections = connections;
         kinds = new RequestKinds(pool.kinds());
-        this.accessLog = accessLog;
-        settings = scenario.http();
-        forwardedFields = new ForwardedFields(settings.trustedProxies());
-        seed = scenario.load().seed();
-        noWorkerReason = scenario.hasBackends() ? "no backend is up" : "too few workers are up";
-        hasReplicas = scenario.scheduler().replicas().isPresent();
-        bodyMemory = new RequestBody.MemoryBudget(heldBodyBytes, loop.buffers());
-    }
-
-    /** Starts the timer that rejects jobs for which no worker is up, and ends streams at their deadlines. Any thread may call it. */
-    public void start() {
-        scheduleCheck();
+        bodyMemory = new RequestBody.MemoryBudget(bodyBytes, loop.buffers());
     }
 
     WorkerPool pool() {
@@ -83,7 +71,7 @@ public final class ProxyContext {
     }
 
     HttpSettings settings() {
-        return settings;
+        return shared.settings();
     }
 
     BufferBudget buffers() {
@@ -91,7 +79,7 @@ public final class ProxyContext {
     }
 
     ForwardedFields forwardedFields() {
-        return forwardedFields;
+        return shared.forwardedFields();
     }
 
     RequestBody.MemoryBudget bodyMemory() {
@@ -100,7 +88,27 @@ public final class ProxyContext {
 
     /** Returns the key for the draws of a job whose client has named none. */
     DrawKey nextKey() {
-        return new DrawKey(seed, 0, ++jobCount);
+        return shared.nextKey();
+    }
+
+    /**
+     * Gives a request to the pool, and returns what must be run once when the request has finished. It is refused if the
+     * pool's requests hold so many connections that the other pools would have too few.
+     */
+    Runnable admit(int route, boolean isOverHttp2) throws RefusedRequestException {
+        int connectionCount = !isOverHttp2 || pool.hasHttp1Backends() ? 1 : 0;
+        connections.add(connectionCount);
+        if (connectionCount > 0 && connections.isShared() && connections.isExceeded()) {
+            connections.add(-connectionCount);
+            String reason = "the pool " + pool.name() + " has as many requests as its share of the connections allows";
+            crowdedLog.warning(() -> "refused a request: " + reason);
+            throw new RefusedRequestException(HttpResponseStatus.SERVICE_UNAVAILABLE, reason);
+        }
+        pool.requestAssigned(route);
+        return () -> {
+            connections.add(-connectionCount);
+            pool.requestFinished(route);
+        };
     }
 
     /** Submits the exchange's job. The exchange must unlink itself when it is replied to. */
@@ -111,16 +119,13 @@ public final class ProxyContext {
 
     /** Writes a retired job to the access log, if there is one. */
     void log(JobExchange exchange) {
-        if (accessLog != null) {
-            accessLog.accept(exchange.accessRecord(loop.nowNanos()));
-        }
+        shared.log(exchange);
     }
 
-    /** Lets a drain see whether the last connection has closed. */
-    void wakePoolIfDraining() {
-        if (pool.isDraining()) {
-            pool.wake();
-        }
+    /** Gives the shares of a pool that has stopped to the others. */
+    void close() {
+        bodyBytes.close();
+        connections.close();
     }
 
     /**
@@ -128,7 +133,7 @@ public final class ProxyContext {
      * hear 503 than wait for its timeout.
      */
     private void rejectJobsWithoutWorkers() {
-        if (pool.lacksWorkers() || hasReplicas) {
+        if (pool.lacksWorkers() || pool.hasReplicas()) {
             long nowNanos = loop.nowNanos();
             for (JobExchange exchange = unanswered.first(); exchange != null; exchange = exchange.next()) {
                 Job job = exchange.job();
@@ -137,7 +142,7 @@ public final class ProxyContext {
                     break;
                 }
                 if (pool.lacksWorkers()) {
-                    pool.reject(job, noWorkerReason);
+                    pool.reject(job, pool.hasBackends() ? "no backend is up" : "too few workers are up");
                 } else if (pool.lacksReplicas(job)) {
                     pool.reject(job, "too few of the request's replicas are up");
                 }
@@ -145,7 +150,8 @@ public final class ProxyContext {
         }
     }
 
-    private void check() {
+    /** Rejects jobs for which no worker is up, and ends streams at their deadlines. Call it about every 100 ms. */
+    void check() {
         rejectJobsWithoutWorkers();
         long nowNanos = loop.nowNanos();
         for (GrpcExchange call = grpcDeadlines.pollDue(nowNanos);
@@ -153,10 +159,5 @@ public final class ProxyContext {
                 call = grpcDeadlines.pollDue(nowNanos)) {
             call.deadlinePassed();
         }
-        scheduleCheck();
-    }
-
-    private void scheduleCheck() {
-        loop.later(this::check, CHECK_INTERVAL_NANOS);
     }
 }

@@ -45,7 +45,7 @@ class ProxyExchange extends JobExchange implements ProxiedRequest {
         super(context, client, head, route);
         ProxyHeaders.prepareRequest(head);
         context.forwardedFields().rewrite(head, client);
-        UsualHost.ofThisLoop().count(head.authority());
+        context.pool().usualHost().count(head.authority());
         affinity = ConnectionAffinity.of(head, client);
     }
 

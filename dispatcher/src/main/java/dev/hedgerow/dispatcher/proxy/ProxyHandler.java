@@ -2,8 +2,9 @@ package dev.hedgerow.dispatcher.proxy;
 
 import static io.netty.handler.codec.http.HttpHeaderNames.EXPECT;
 
-import dev.hedgerow.config.Scenario;
 import dev.hedgerow.core.Terms;
+import dev.hedgerow.dispatcher.pool.PoolSet;
+import dev.hedgerow.dispatcher.pool.WorkerPool;
 import dev.hedgerow.http.RefusedRequestException;
 import dev.hedgerow.http.RequestHandler;
 import dev.hedgerow.http.RequestHead;
@@ -16,43 +17,44 @@ import dev.hedgerow.wire.ThrottledLog;
 import io.netty.handler.codec.http.HttpHeaderValues;
 import io.netty.handler.codec.http.HttpResponseStatus;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
-/** Takes each HTTP request: checks its token, finds its route, and starts the exchange that will serve it. */
+/** Takes each HTTP request: checks its token, finds its route and its pool, and starts the exchange that will serve it. */
 public final class ProxyHandler implements RequestHandler {
     private static final ThrottledLog IGNORED_DRAWS_LOG = new ThrottledLog(ProxyHandler.class);
     private static final ThrottledLog UNSERVED_GRPC_LOG = new ThrottledLog(ProxyHandler.class);
 
-    private final ProxyContext context;
-    private final boolean hasBackends;
-    private final Router router;
+    private final ProxyContexts contexts;
+    private final PoolSet pools;
+    private final Supplier<ResponseJudge> judges;
     private final Supplier<Access> access;
     private final HttpMeters meters;
 
-    /** Makes a handler that follows the scenario's routes, and judges each response by its status. */
-    public ProxyHandler(ProxyContext context, Scenario scenario, Supplier<Access> access, HttpMeters meters) {
-        this(
-                context,
-                scenario.hasBackends(),
-                new Router(scenario.http(), () -> StatusCodeJudge.INSTANCE),
-                access,
-                meters);
+    private Router router;
+
+    /** Makes a handler that follows the routes of the contexts' pools, and judges each response by its status. */
+    public ProxyHandler(ProxyContexts contexts, Supplier<Access> access, HttpMeters meters) {
+        this(contexts, () -> StatusCodeJudge.INSTANCE, access, meters);
     }
 
-    ProxyHandler(ProxyContext context, boolean hasBackends, Router router, Supplier<Access> access, HttpMeters meters) {
-        this.context = context;
+    ProxyHandler(ProxyContexts contexts, Supplier<ResponseJudge> judges, Supplier<Access> access, HttpMeters meters) {
+        this.contexts = contexts;
+        this.judges = judges;
         this.access = access;
         this.meters = meters;
-        this.hasBackends = hasBackends;
-        this.router = router;
+        pools = contexts.pools();
+        router = new Router(contexts.settings(), pools.routes(), judges);
     }
 
     @Override
     public StreamListener onRequest(ServerStream stream, RequestHead head) throws RefusedRequestException {
-        if (!isGrpcCall(head)) {
-            return start(stream, head, false);
+        Router.Match route = router().match(head);
+        WorkerPool pool = pools.poolFor(route.pool());
+        if (!isGrpcCall(head, pool)) {
+            return start(stream, head, route, pool, false);
         }
         try {
-            return start(stream, head, true);
+            return start(stream, head, route, pool, true);
         } catch (RefusedRequestException refusal) {
             GrpcStatus status = GrpcResponse.statusOfOwn(refusal.status());
             meters.refused(refusal.status().code());
@@ -71,7 +73,9 @@ public final class ProxyHandler implements RequestHandler {
     @Override
     public void onConnectionCount(int connections) {
         meters.connections(connections);
-        context.wakePoolIfDraining();
+        if (pools.isDraining()) {
+            pools.wake();
+        }
     }
 
     @Override
@@ -79,10 +83,27 @@ public final class ProxyHandler implements RequestHandler {
         meters.turnedAway();
     }
 
-    private StreamListener start(ServerStream stream, RequestHead head, boolean isGrpc) throws RefusedRequestException {
+    /** Returns the router for the routes that are in effect now. */
+    @SuppressWarnings(
+            "ReferenceEquality") // A reload makes another table, and comparing contents would cost each request.
+    private Router router() {
+        if (router.table() != pools.routes()) {
+            router = new Router(contexts.settings(), pools.routes(), judges);
+        }
+        return router;
+    }
+
+    private StreamListener start(
+            ServerStream stream, RequestHead head, Router.Match route, @Nullable WorkerPool pool, boolean isGrpc)
+            throws RefusedRequestException {
         Access current = access.get();
         ProxyHeaders.requireToken(head.headers(), current);
-        if (hasBackends && MaxForwards.endsHere(head)) {
+        if (pool == null) {
+            throw new RefusedRequestException(
+                    HttpResponseStatus.NOT_FOUND, "no route gives this request a pool, and there is no default pool");
+        }
+        ProxyContext context = contexts.of(pool);
+        if (pool.hasBackends() && MaxForwards.endsHere(head)) {
             return MaxForwards.answer(stream, head);
         }
         if (head.headers().contains(ProxyHeaders.JOB) && !mayNameDraws(stream, current)) {
@@ -91,16 +112,15 @@ public final class ProxyHandler implements RequestHandler {
                     + "; it counts only from loopback, from http.trusted_proxies, or with the token");
         }
         boolean expectsContinue = head.hasBody() && head.headers().contains(EXPECT, HttpHeaderValues.CONTINUE, true);
-        Router.Match route = router.match(head);
         JobExchange exchange;
         if (isGrpc) {
-            exchange = new GrpcExchange(context, stream, head, route, grpcTerms(route), meters);
-        } else if (hasBackends) {
+            exchange = new GrpcExchange(context, stream, head, route, grpcTerms(route, pool), meters);
+        } else if (pool.hasBackends()) {
             exchange = new ProxyExchange(context, stream, head, route);
         } else {
             exchange = new PayloadExchange(context, stream, head, route);
         }
-        exchange.begin();
+        exchange.start();
         if (expectsContinue && !exchange.isSettled()) {
             stream.sendContinue();
         }
@@ -108,18 +128,19 @@ public final class ProxyHandler implements RequestHandler {
     }
 
     /** Whether the request is treated as gRPC. With HTTP/1.1 on both sides it cannot be, and passes as any other. */
-    private boolean isGrpcCall(RequestHead head) {
+    private static boolean isGrpcCall(RequestHead head, @Nullable WorkerPool pool) {
         return GrpcFields.isGrpc(head)
-                && (head.version().equals("2") || (hasBackends && context.pool().termsFor(Terms.NONE, true) != null));
+                && (head.version().equals("2")
+                        || (pool != null && pool.hasBackends() && pool.termsFor(Terms.NONE, true) != null));
     }
 
     /** Returns terms that allow only the backends that can serve gRPC, and refuses the call if there are none. */
-    private Terms grpcTerms(Router.Match route) throws RefusedRequestException {
-        Terms terms = hasBackends ? context.pool().termsFor(route.terms(), true) : null;
+    private static Terms grpcTerms(Router.Match route, WorkerPool pool) throws RefusedRequestException {
+        Terms terms = pool.hasBackends() ? pool.termsFor(route.terms(), true) : null;
         if (terms != null) {
             return terms;
         }
-        String reason = hasBackends
+        String reason = pool.hasBackends()
                 ? "gRPC needs HTTP/2, but the backends are listed as HTTP/1.1; write their URLs with h2c:// in place of http://, or h2:// in place of https://"
                 : "gRPC needs HTTP/2 backends, but this dispatcher has worker processes; list the gRPC servers with --backend h2c://HOST:PORT";
         UNSERVED_GRPC_LOG.warning(() -> "refused a call: " + reason);
@@ -133,6 +154,6 @@ public final class ProxyHandler implements RequestHandler {
     private boolean mayNameDraws(ServerStream client, Access current) {
         return current.token() != null
                 || client.connection().peer().isLoopbackAddress()
-                || context.forwardedFields().trusts(client.connection());
+                || contexts.forwardedFields().trusts(client.connection());
     }
 }

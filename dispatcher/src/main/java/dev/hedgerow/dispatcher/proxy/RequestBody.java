@@ -1,6 +1,7 @@
 package dev.hedgerow.dispatcher.proxy;
 
 import dev.hedgerow.core.Payload;
+import dev.hedgerow.dispatcher.pool.SharedLimit;
 import dev.hedgerow.http.HttpStream;
 import dev.hedgerow.wire.BufferBudget;
 import dev.hedgerow.wire.ThrottledLog;
@@ -15,27 +16,26 @@ import org.jspecify.annotations.Nullable;
  */
 final class RequestBody {
     /**
-     * Counts the memory that all the bodies of one frontend hold together. They have only a share of the bound on all
+     * Counts the memory that all the bodies of one pool hold together. Bodies have only a share of the bound on all
      * buffers, because holding a body is a choice: past that share it is left in its socket, and streamed.
      */
     static final class MemoryBudget {
         private final ThrottledLog log = new ThrottledLog(RequestBody.class);
-        private final long maxBytes;
+        private final SharedLimit.Share bytes;
         private final BufferBudget buffers;
-        private long bytes;
 
-        MemoryBudget(long maxBytes, BufferBudget buffers) {
+        MemoryBudget(SharedLimit.Share bytes, BufferBudget buffers) {
             this.buffers = buffers;
-            this.maxBytes = maxBytes;
+            this.bytes = bytes;
         }
 
         boolean isExceeded() {
-            return bytes > maxBytes;
+            return bytes.isExceeded();
         }
 
         private void add(long change) {
             boolean wasExceeded = isExceeded();
-            bytes += change;
+            bytes.add(change);
             if (isExceeded() && !wasExceeded) {
                 log.warning(() -> "request bodies fill their half of the bound on buffers, so no more are held for now;"
                         + " more memory (-Xmx) raises the bound");

@@ -5,6 +5,7 @@ import dev.hedgerow.config.HttpSettings;
 import dev.hedgerow.config.RouteMatcher;
 import dev.hedgerow.config.WinRules;
 import dev.hedgerow.core.Terms;
+import dev.hedgerow.dispatcher.pool.RouteTable;
 import dev.hedgerow.http.RequestHead;
 import io.netty.handler.codec.http.HttpMethod;
 import io.netty.handler.codec.http.QueryStringDecoder;
@@ -13,7 +14,6 @@ import java.util.Locale;
 import java.util.OptionalLong;
 import java.util.function.Supplier;
 import java.util.regex.Pattern;
-import java.util.stream.IntStream;
 import org.jspecify.annotations.Nullable;
 
 /** Finds a request's route, which says whether the request may run twice and how its responses are judged. */
@@ -50,45 +50,50 @@ final class Router {
     }
 
     private final HttpSettings settings;
+    private final RouteTable table;
     private final Supplier<ResponseJudge> judges;
     /** The terms of each route's jobs, in the order of the routes. */
     private final List<Terms> terms;
 
     /** Makes a router whose routes all get their judges from {@code judges}. */
-    Router(HttpSettings settings, Supplier<ResponseJudge> judges) {
+    Router(HttpSettings settings, RouteTable table, Supplier<ResponseJudge> judges) {
         this.settings = settings;
         this.judges = judges;
-        terms = IntStream.rangeClosed(1, settings.routes().size())
-                .mapToObj(route -> new Terms(Terms.POLICY_NEED, List.of(), route))
+        this.table = table;
+        terms = table.numbers().stream()
+                .map(route -> new Terms(Terms.POLICY_NEED, List.of(), route))
                 .toList();
+    }
+
+    RouteTable table() {
+        return table;
     }
 
     /**
      * Applies the first route that matches. A WebSocket never runs twice, and nor does a request whose route is in
-     * doubt.
+     * doubt. That one is matched by its path as it was sent, since it still needs a pool.
      */
     Match match(RequestHead request) {
         boolean byDefault = isSafe(request.method()) || settings.repeatable();
+        boolean mayRepeat = !request.webSocket();
         if (!terms.isEmpty()) {
-            String path = decodedPath(request.path());
-            if (path == null) {
-                return new Match(HttpRoute.NONE, Terms.NONE, false, judges);
-            }
+            String decoded = decodedPath(request.path());
+            String path = decoded == null ? request.path() : decoded;
+            mayRepeat &= decoded != null;
             String host = hostOf(request.authority());
             for (int index = 0; index < terms.size(); index++) {
-                HttpRoute route = settings.routes().get(index);
+                HttpRoute route = table.routes().get(index);
                 RouteMatcher matcher = route.matcher();
                 if (matcher.matchesHost(host)
                         && matcher.matchesMethod(request.method().name())
                         && matcher.matchesPath(path)
                         && matcher.body() == null) {
-                    boolean isRepeatable =
-                            !request.webSocket() && route.replicate().orElse(byDefault);
+                    boolean isRepeatable = mayRepeat && route.replicate().orElse(byDefault);
                     return new Match(route, terms.get(index), isRepeatable, judges);
                 }
             }
         }
-        return new Match(HttpRoute.NONE, Terms.NONE, !request.webSocket() && byDefault, judges);
+        return new Match(HttpRoute.NONE, Terms.NONE, mayRepeat && byDefault, judges);
     }
 
     /** Returns the authority's name in lower case, without its port or a final dot. */

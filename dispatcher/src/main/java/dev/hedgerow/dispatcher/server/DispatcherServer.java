@@ -1,6 +1,7 @@
 package dev.hedgerow.dispatcher.server;
 
 import dev.hedgerow.common.file.AsyncFileWriter;
+import dev.hedgerow.config.PoolSpec;
 import dev.hedgerow.config.Scenario;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.result.CopyRecord;
@@ -10,6 +11,8 @@ import dev.hedgerow.dispatcher.accesslog.AccessLogWriter;
 import dev.hedgerow.dispatcher.accesslog.AccessRecord;
 import dev.hedgerow.dispatcher.frontend.HttpFrontend;
 import dev.hedgerow.dispatcher.frontend.TcpFrontend;
+import dev.hedgerow.dispatcher.pool.PoolLayout;
+import dev.hedgerow.dispatcher.pool.PoolObserver;
 import dev.hedgerow.dispatcher.transport.WorkerEndpoint;
 import dev.hedgerow.wire.Access;
 import dev.hedgerow.wire.Address;
@@ -41,20 +44,34 @@ public final class DispatcherServer {
 
     private @Nullable HttpFrontend http;
 
-    /** Makes a server with no port open. It writes a record of each copy to {@code copies}, if that is given. */
+    /** Makes a server with no port open, for a scenario with one pool that has these workers. */
     public DispatcherServer(
             Scenario scenario,
             List<WorkerEndpoint> workers,
             SchedulerListener listener,
             @Nullable AsyncFileWriter<CopyRecord> copies) {
+        this(
+                scenario,
+                PoolLayout.ofOnePool(
+                        workers, scenario.scheduler(), scenario.http().routes()),
+                name -> listener,
+                copies);
+    }
+
+    /**
+     * Makes a server with no port open.
+     *
+     * @param copies gets a record of each copy of the first pool, if it is given. A record names its worker only by number
+     */
+    public DispatcherServer(
+            Scenario scenario, PoolLayout layout, PoolObserver observer, @Nullable AsyncFileWriter<CopyRecord> copies) {
         this.scenario = scenario;
         if (copies != null) {
             files.add(copies);
         }
         dispatcher = new Dispatcher(
-                workers,
-                scenario.scheduler(),
-                copies == null ? listener : listener.andThen(CopyRecord.listener(copies)));
+                layout,
+                copies == null ? observer : observer.with(layout.pools().get(0).name(), CopyRecord.listener(copies)));
     }
 
     public Dispatcher dispatcher() {
@@ -73,11 +90,16 @@ public final class DispatcherServer {
         if (accessLog != null) {
             files.add(accessLog);
         }
-        if (scenario.hasBackends() && scenario.workers().size() == 1 && !scenario.workers().get(0).traits().manyServers()) {
-            LOG.log(
-                    System.Logger.Level.WARNING,
-                    "warning: there is only one backend to choose from, so nothing is replicated unless its name has several addresses."
-                            + " If it is a load balancer, list the servers behind it, or set many_servers: true");
+        for (PoolSpec pool : scenario.pools()) {
+            if (pool.hasBackends()
+                    && pool.workers().size() == 1
+                    && !pool.workers().get(0).traits().manyServers()) {
+                LOG.log(
+                        System.Logger.Level.WARNING,
+                        "warning: " + PoolSpec.logPrefix(pool.name())
+                                + "there is only one backend to choose from, so nothing is replicated unless its name has several addresses."
+                                + " If it is a load balancer, list the servers behind it, or set many_servers: true");
+            }
         }
         http = new HttpFrontend(listen, scenario, access, accessLog, limits);
         return dispatcher.open(http);

@@ -15,8 +15,9 @@ import dev.hedgerow.dispatcher.admin.AdminServer;
 import dev.hedgerow.dispatcher.admin.DispatcherAdmin;
 import dev.hedgerow.dispatcher.admin.LiveFeed;
 import dev.hedgerow.dispatcher.frontend.HttpFrontend;
+import dev.hedgerow.dispatcher.pool.PoolLayout;
+import dev.hedgerow.dispatcher.pool.PoolObserver;
 import dev.hedgerow.dispatcher.reload.ScenarioReloader;
-import dev.hedgerow.dispatcher.transport.WorkerEndpoint;
 import dev.hedgerow.wire.Access;
 import dev.hedgerow.wire.Address;
 import dev.hedgerow.wire.ConnectionLimit;
@@ -35,7 +36,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The whole server of {@code hedgerow dispatcher}: a {@link DispatcherServer} that follows its scenario file and its
- * workers' host names, and has an admin port. A process has one, whose admin port and reloader end only with the process.
+ * workers' host names, and has an admin port. A process has one, whose admin port ends only with the process.
  */
 public final class StandaloneServer {
     /** The ports that a server can have. */
@@ -118,16 +119,16 @@ public final class StandaloneServer {
         Map<Port, Address> bound = new EnumMap<>(Port.class);
         PluginFailures.handleWith(this::serveWithoutPlugin);
         DispatcherAdmin admin = bindAdmin(listen.get(Port.ADMIN));
-        List<WorkerEndpoint> workers = reloader.firstWorkers();
-        DispatcherServer started = new DispatcherServer(
-                scenario(), workers, admin == null ? SchedulerListener.NONE : admin.listener(), copies);
+        PoolLayout layout = reloader.firstLayout();
+        PoolObserver observer = name -> admin == null ? SchedulerListener.NONE : admin.listener();
+        DispatcherServer started = new DispatcherServer(scenario(), layout, observer, copies);
         server = started;
         OpenFileBudget files = OpenFileBudget.ofThisProcess();
         List<Port> clientPorts =
                 Stream.of(Port.TCP, Port.HTTP).filter(listen::containsKey).toList();
         for (Port port : clientPorts) {
             ConnectionLimit usual = port == Port.TCP ? ConnectionLimit.TCP : HttpFrontend.Limits.DEFAULT.connections();
-            ConnectionLimit limit = files.fit(usual, clientPorts.size(), workers);
+            ConnectionLimit limit = files.fit(usual, clientPorts.size(), layout.workers());
             if (limit.connections() < FEW_CONNECTIONS) {
                 LOG.log(
                         System.Logger.Level.WARNING,
@@ -137,7 +138,7 @@ public final class StandaloneServer {
             bound.put(port, openFrontend(started, port, requireNonNull(listen.get(port)), limit));
         }
         started.dispatcher().start();
-        reloader.start(started.dispatcher());
+        reloader.start(started.dispatcher(), listen.containsKey(Port.TCP));
         if (admin != null) {
             started.bindHttpMeters(admin.registry());
             reloader.bindTo(admin.registry());
@@ -152,6 +153,7 @@ public final class StandaloneServer {
 
     /** Drains and closes a server that has started, and returns the warnings of {@link DispatcherServer#stop}. */
     public List<String> stop(Duration drainTimeout) {
+        reloader.close();
         return requireNonNull(server).stop(drainTimeout);
     }
 

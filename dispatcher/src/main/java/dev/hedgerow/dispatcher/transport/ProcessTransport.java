@@ -128,6 +128,11 @@ final class ProcessTransport implements WorkerTransport {
     }
 
     @Override
+    public boolean hasFailed() {
+        return trouble != null;
+    }
+
+    @Override
     public int runningCopies() {
         return occupancy.running();
     }

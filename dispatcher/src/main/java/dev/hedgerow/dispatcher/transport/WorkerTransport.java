@@ -36,6 +36,9 @@ public interface WorkerTransport {
      */
     default void startSpells(long seed, long originNanos) {}
 
+    /** Gives the Host that the pool's requests usually name, for health checks to follow. It is called before the start. */
+    default void followHost(UsualHost usualHost) {}
+
     /** Carries out {@link SchedulerEffects#launch}. */
     void launch(Copy copy);
 
@@ -53,6 +56,9 @@ public interface WorkerTransport {
 
     /** Says which worker this is and why it is down. It is empty while the worker is up. */
     Optional<String> trouble();
+
+    /** Whether the worker is down because an attempt to reach it has failed, and not only because the first is under way. */
+    boolean hasFailed();
 
     /** The copies in the worker's slots. A worker process counts those of all its dispatchers. */
     int runningCopies();

@@ -2,7 +2,7 @@ package dev.hedgerow.dispatcher.backend;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.hedgerow.dispatcher.proxy.UsualHost;
+import dev.hedgerow.dispatcher.transport.UsualHost;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 

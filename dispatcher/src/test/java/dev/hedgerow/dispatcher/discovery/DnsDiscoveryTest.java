@@ -57,22 +57,26 @@ class DnsDiscoveryTest {
     @Test
     void oneAddressOfEachFamilyIsOneWorkerThatIsDialledAtBoth() {
         zone.put("dual", List.of("127.0.0.2", "::1"));
-        discovery.list(
-                List.of(new BackendEndpoint(Url.parse("http://dual:1"), 1, CancelReach.QUEUED, HttpSettings.DEFAULT)));
+        List<WorkerEndpoint> listed =
+                List.of(new BackendEndpoint(Url.parse("http://dual:1"), 1, CancelReach.QUEUED, HttpSettings.DEFAULT));
+        discovery.follow(listed, () -> {});
 
-        assertThat(discovery.workers())
+        assertThat(discovery.workers(listed))
                 .singleElement()
                 .extracting(worker -> ((BackendEndpoint) worker).addresses())
                 .isEqualTo(List.of(new Address("127.0.0.2", 1), new Address("0:0:0:0:0:0:0:1", 1)));
     }
 
     private void listAndFollow(String... addresses) {
-        discovery.list(Stream.of(addresses)
+        List<WorkerEndpoint> listed = Stream.of(addresses)
                 .<WorkerEndpoint>map(
                         address -> new ProcessEndpoint(Address.parse(address), new Frame.Setup(null, null)))
-                .toList());
-        discovery.follow(endpoints -> workers.set(
-                endpoints.stream().map(each -> each.address().toString()).collect(joining(" "))));
+                .toList();
+        discovery.follow(
+                listed,
+                () -> workers.set(discovery.workers(listed).stream()
+                        .map(each -> each.address().toString())
+                        .collect(joining(" "))));
     }
 
     private CompletionStage<List<InetAddress>> resolve(String host) {

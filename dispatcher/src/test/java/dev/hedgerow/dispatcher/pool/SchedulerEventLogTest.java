@@ -18,7 +18,7 @@ class SchedulerEventLogTest {
         try {
             OptionalInt none = OptionalInt.empty();
             List.of(none, OptionalInt.of(12), OptionalInt.of(8), none, none)
-                    .forEach(new SchedulerEventLog()::logConcurrencyLimit);
+                    .forEach(new SchedulerEventLog("")::logConcurrencyLimit);
         } finally {
             logger.setFilter(null);
         }

@@ -91,7 +91,7 @@ class BackendConnectionsTest extends PolicyMatrixFixture {
         launchWithHealthPath();
         ScriptedBackend.Arrival first = a.take();
         client().request("GET /");
-        eventually().until(() -> dispatcher.read(pool -> UsualHost.ofThisLoop().get()) != null);
+        eventually().until(() -> dispatcher.read(pool -> pool.usualHost().get()) != null);
         first.respond(503, "");
 
         ScriptedBackend.Arrival trial = a.take();
@@ -144,7 +144,7 @@ class BackendConnectionsTest extends PolicyMatrixFixture {
     /** Counts a Host as a client's request does. */
     private void countHost(String host) {
         dispatcher.read(pool -> {
-            UsualHost.ofThisLoop().count(host);
+            pool.usualHost().count(host);
             return host;
         });
     }

@@ -9,7 +9,7 @@ import dev.hedgerow.core.Status;
 import dev.hedgerow.core.schedule.Copy.Fate;
 import dev.hedgerow.dispatcher.accesslog.AccessRecord;
 import dev.hedgerow.dispatcher.frontend.Frontend;
-import dev.hedgerow.dispatcher.pool.WorkerPool;
+import dev.hedgerow.dispatcher.pool.PoolSet;
 import dev.hedgerow.http.HttpStreamServer;
 import dev.hedgerow.http.ResponseHead;
 import dev.hedgerow.testing.RawHttpConnection;
@@ -247,11 +247,16 @@ class ResponseJudgeTest extends ProxyFixture {
     void openFrontend(Scenario scenario) throws IOException {
         dispatcher.open(new Frontend() {
             @Override
-            public Address open(Loop loop, WorkerPool pool) throws IOException {
+            public Address open(Loop loop, PoolSet pools) throws IOException {
                 ProxyHandler handler = new ProxyHandler(
-                        new ProxyContext(loop, pool, scenario, limits.heldBodyBytes(), records::add),
-                        true,
-                        new Router(scenario.http(), KeywordJudge::new),
+                        new ProxyContexts(
+                                loop,
+                                pools,
+                                scenario,
+                                limits.heldBodyBytes(),
+                                limits.connections().connections(),
+                                records::add),
+                        KeywordJudge::new,
                         () -> access,
                         new HttpMeters());
                 return new HttpStreamServer(

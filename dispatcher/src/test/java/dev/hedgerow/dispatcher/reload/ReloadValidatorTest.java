@@ -9,6 +9,7 @@ import dev.hedgerow.config.SampleLoader;
 import dev.hedgerow.config.Scenario;
 import dev.hedgerow.config.ScenarioSource;
 import java.util.List;
+import java.util.function.Function;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
@@ -19,7 +20,7 @@ class ReloadValidatorTest {
     @Test
     void workersBudgetAndRolloutMayChange() {
         Scenario next = reload("{workers: [{addresses: [7001, 7002]}], policy: {type: fork, copies: 2}}")
-                .next(
+                .apply(
                         source(
                                 "{policy: {copies: 2, type: fork, budget: 5%, rollout: 10%}, workers: [{addresses: [7002, 7003, 7004], slots: 4}]}"));
 
@@ -38,7 +39,7 @@ class ReloadValidatorTest {
             9}                      | 9                         | s.yaml:1
             """)
     void anyOtherChangeIsRefusedByName(String before, String after, String message) {
-        assertThatThrownBy(() -> reload(FIRST).next(source(FIRST.replace(before, after))))
+        assertThatThrownBy(() -> reload(FIRST).apply(source(FIRST.replace(before, after))))
                 .isInstanceOf(BadInputException.class)
                 .hasMessageContaining(message);
     }
@@ -53,7 +54,7 @@ class ReloadValidatorTest {
     void aKeyOfTheHttpSectionNeedsARestart(String key, String value) {
         String workers = "workers: [{urls: [http://127.0.0.1]}]\n";
 
-        assertThatThrownBy(() -> reload(workers).next(source(workers + "http: {" + key + ": " + value + "}")))
+        assertThatThrownBy(() -> reload(workers).apply(source(workers + "http: {" + key + ": " + value + "}")))
                 .hasMessageContaining("http." + key + ": only workers");
     }
 
@@ -61,13 +62,16 @@ class ReloadValidatorTest {
     void workersThatAPolicyNamesByNumberMayNot() {
         String groups = FIRST.replace("norep", "fullrep");
 
-        assertThatThrownBy(() -> reload(groups).next(source(groups.replace("7002", "7003"))))
+        assertThatThrownBy(() -> reload(groups).apply(source(groups.replace("7002", "7003"))))
                 .hasMessageContaining("name them by number");
     }
 
-    private static ReloadValidator reload(String text) {
-        return new ReloadValidator(
+    /** Starts on this version with the ports that it gets by default, and returns what reads the next. */
+    private static Function<ScenarioSource, Scenario> reload(String text) {
+        ReloadValidator validator = new ReloadValidator(
                 new DispatcherFlags(List.of(), List.of(), null, false, false), SampleLoader.NONE, source(text));
+        boolean hasTcpPort = !validator.first().scenario().hasBackends();
+        return next -> validator.next(next, validator.first(), hasTcpPort).scenario();
     }
 
     private static ScenarioSource source(String text) {

@@ -1,10 +1,11 @@
-package dev.hedgerow.dispatcher.proxy;
+package dev.hedgerow.dispatcher.transport;
 
 import org.jspecify.annotations.Nullable;
 
 /**
  * Finds the Host that most recent requests name, so that health checks can reach the same virtual host as the traffic. It
- * is a running majority vote, which needs no table however many names clients make up.
+ * is a running majority vote, which needs no table however many names clients make up. A backend that is down gets no
+ * requests from which to learn the name, so all backends of a pool share one vote.
  */
 public final class UsualHost {
     /** The most by which a name can lead, which is also the number of requests that another needs to replace it. */
@@ -12,18 +13,8 @@ public final class UsualHost {
     /** The length of the longest host name with a port. */
     private static final int MAX_CHARS = 260;
 
-    private static final ThreadLocal<UsualHost> OF_LOOP = ThreadLocal.withInitial(UsualHost::new);
-
     private @Nullable String leader;
     private int lead;
-
-    /**
-     * Returns the vote of the calling event loop. A backend that is down gets no requests from which to learn the name, so
-     * the loop's frontend and all its backends share one.
-     */
-    public static UsualHost ofThisLoop() {
-        return OF_LOOP.get();
-    }
 
     /** Counts a request's Host, which is null if it named none. */
     public void count(@Nullable String host) {
