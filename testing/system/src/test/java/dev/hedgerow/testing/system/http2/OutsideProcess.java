@@ -16,17 +16,17 @@ import java.util.regex.Pattern;
  *
  * @param outputFile the file that receives its standard output and its standard error
  */
-record OutsideProcess(Process process, Path outputFile) {
+public record OutsideProcess(Process process, Path outputFile) {
     private static final Pattern PORT = Pattern.compile("listening on port (\\d+)\n");
     private static final long MAX_RUN_MINUTES = 3;
 
     /** Returns what it has printed so far. */
-    String output() throws IOException {
+    public String output() throws IOException {
         return new String(Files.readAllBytes(outputFile), UTF_8);
     }
 
     /** Waits for it to succeed, and returns what it printed. */
-    String finish() throws IOException, InterruptedException {
+    public String finish() throws IOException, InterruptedException {
         boolean ended = process.waitFor(MAX_RUN_MINUTES, TimeUnit.MINUTES);
         assertThat(ended).as("it ended, having printed:%n%s", output()).isTrue();
         assertThat(process.exitValue())

@@ -19,12 +19,12 @@ import java.util.Locale;
 import java.util.stream.Stream;
 
 /** Starts the packaged proxy and the outside programs of one test, all in one folder. Closing it kills them. */
-final class Testbed implements AutoCloseable {
+public final class Testbed implements AutoCloseable {
     /** The flags with which the proxy's port speaks TLS, given the files of {@code Certificates.issue}. */
     static final String TLS_FLAGS = "--tls-cert=cert.pem --tls-key=key.pem";
 
     /** The flags with which every request that may run twice has two copies from the start. */
-    static final String ALWAYS_COPY_FLAGS = "--set=policy.type=fork --set=policy.budget=200%";
+    public static final String ALWAYS_COPY_FLAGS = "--set=policy.type=fork --set=policy.budget=200%";
 
     private static final Path INTEROP_BUILD = Path.of("../interop/target").toAbsolutePath();
 
@@ -32,13 +32,13 @@ final class Testbed implements AutoCloseable {
     private final ProcessFixture proxies;
     private final List<Process> started = new ArrayList<>();
 
-    Testbed(Path folder) {
+    public Testbed(Path folder) {
         this.folder = folder;
         proxies = new ProcessFixture(folder);
     }
 
     /** Starts a proxy with these space-separated flags, and waits until all its backends are ready. */
-    HedgerowProcess proxy(List<String> backendUrls, String flags) throws IOException {
+    public HedgerowProcess proxy(List<String> backendUrls, String flags) throws IOException {
         List<String> args = new ArrayList<>(List.of("dispatcher", "--http=0", "--admin=0"));
         backendUrls.forEach(url -> args.add("--backend=" + url));
         if (backendUrls.get(0).startsWith("h2://")) {
@@ -57,7 +57,7 @@ final class Testbed implements AutoCloseable {
                         .isEqualTo(count));
     }
 
-    static int portOf(HedgerowProcess proxy) {
+    public static int portOf(HedgerowProcess proxy) {
         return Address.parse(proxy.address("http")).port();
     }
 
@@ -67,14 +67,14 @@ final class Testbed implements AutoCloseable {
     }
 
     /** Starts an installed program. The line holds its name and its arguments, separated by spaces. */
-    OutsideProcess start(String line) throws IOException {
+    public OutsideProcess start(String line) throws IOException {
         List<String> command = new ArrayList<>(words(line));
         command.set(0, OutsidePrograms.require(command.get(0)).toString());
         return start(command);
     }
 
     /** Runs an installed program until it succeeds, and returns what it printed. */
-    String run(String line) throws IOException, InterruptedException {
+    public String run(String line) throws IOException, InterruptedException {
         return start(line).finish();
     }
 
@@ -104,7 +104,7 @@ final class Testbed implements AutoCloseable {
     }
 
     /** Starts a command as it stands. */
-    OutsideProcess start(List<String> command) throws IOException {
+    public OutsideProcess start(List<String> command) throws IOException {
         Path output = folder.resolve("outside-" + started.size() + ".log");
         ProcessBuilder builder = new ProcessBuilder(command)
                 .directory(folder.toFile())
