@@ -53,6 +53,9 @@ public final class Copy extends IntrusiveList.Node<Copy> {
     /** Whether the worker has answered, failed or turned away this copy, which makes it pointless to ask it again. */
     boolean workerReplied;
 
+    /** Whether the copy has failed in a way that will count against its worker if its job completes. */
+    boolean hasUnattributedError;
+
     /** Whether the dispatcher has asked for the copy back from its worker's queue, which is no fault of the worker. */
     boolean withdrawn;
 

@@ -42,6 +42,7 @@ final class CopyReports {
         copy.answer = payload;
         if (--job.missingAnswers == 0) {
             lifecycle.settle(job, Status.COMPLETED, "");
+            retries.attributeErrors(job);
         } else if (job.missingCopies() <= 0 && lifecycle.isQueued(job)) {
             // A cancelled copy has given the answer that the job was waiting to ask another worker for.
             job.unlink();
@@ -51,6 +52,12 @@ final class CopyReports {
     void failed(Copy copy, String error, boolean isFinal, long nowNanos) {
         if (recordResult(copy, Fate.FAILED, nowNanos)) {
             retries.copyFailed(copy, error, isFinal);
+        }
+    }
+
+    void failedUnattributed(Copy copy, String error, long nowNanos) {
+        if (recordResult(copy, Fate.FAILED, nowNanos)) {
+            retries.copyFailedUnattributed(copy, error);
         }
     }
 

@@ -148,6 +148,12 @@ public final class LocalQueue<T extends LocalCopy<T>> {
         scheduler.failed(copy.copy(), error, isFinal, nowNanos);
     }
 
+    /** Reports an error that may be the job's own fault. It counts against the backend only if another copy answers. */
+    public void failedUnattributed(T copy, String error, long nowNanos) {
+        copy.progress = Progress.RESPONDED;
+        scheduler.reports().failedUnattributed(copy.copy(), error, nowNanos);
+    }
+
     /** Reports that the backend has asked, in a response that is a failure, to be left alone for so long. */
     public void retryAfter(long delayNanos, long nowNanos) {
         HealthChecker.retryAfter(worker, delayNanos, nowNanos);

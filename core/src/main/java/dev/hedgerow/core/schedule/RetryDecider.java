@@ -36,6 +36,34 @@ final class RetryDecider {
         if (!isFinal) {
             blameWorker(copy);
         }
+        retryIfAllowed(copy, error, isFinal);
+    }
+
+    /**
+     * Handles an error that may be the job's own fault, as a reverted call's is. The job is retried, but the worker is blamed
+     * only once an answer shows that the job was sound. Otherwise bad jobs would take out the workers that get most retries.
+     */
+    void copyFailedUnattributed(Copy copy, String error) {
+        Job job = copy.job();
+        copy.hasUnattributedError = true;
+        if (!job.isSettled()) {
+            retryIfAllowed(copy, error, false);
+        } else if (job.status() == Status.COMPLETED) {
+            attributeErrors(job);
+        }
+    }
+
+    /** Blames the workers that failed a job which has completed, unless they have left since. */
+    void attributeErrors(Job job) {
+        for (Copy copy = job.firstCopy(); copy != null; copy = copy.sibling) {
+            if (copy.hasUnattributedError && copy.workerName().equals(copy.worker().name())) {
+                copy.hasUnattributedError = false;
+                blameWorker(copy);
+            }
+        }
+    }
+
+    private void retryIfAllowed(Copy copy, String error, boolean isFinal) {
         if (isFinal || !copy.job().request().repeatable()) {
             lifecycle.settle(copy.job(), Status.FAILED, error);
         } else {

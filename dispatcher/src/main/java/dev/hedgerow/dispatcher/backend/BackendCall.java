@@ -32,8 +32,8 @@ import org.jspecify.annotations.Nullable;
  * and any other is drained or reset. The call keeps its slot until the response has ended, unless that is a stream which stays open.
  */
 final class BackendCall extends LocalCopy<BackendCall> implements ResponseListener, ProxiedCopy {
-    /** How much of a response is held while it is judged, and how much of a loser's is read to save its connection. */
-    private static final int MAX_BUFFERED_BYTES = 64 << 10;
+    /** How much of a loser's response is read to save its connection. */
+    private static final int MAX_DRAINED_BYTES = 64 << 10;
     /** How long a loser's response is read. It is one tick short of a second, because a tick enforces it. */
     private static final long DRAIN_NANOS = Nanos.PER_SECOND - BackendTransport.TICK_NANOS;
     /** How many interim responses are passed on, so that a backend cannot fill a client's buffer with them. */
@@ -59,9 +59,7 @@ final class BackendCall extends LocalCopy<BackendCall> implements ResponseListen
     private @Nullable StreamListener relay;
 
     private long drainDeadlineNanos = Nanos.NEVER;
-    /** The bytes of the body that were held or dropped instead of relayed. */
-    private int unrelayedBytes;
-
+    private int drainedBytes;
     private int interimResponses;
     /** Whether the response is still relayed although the copy has been released. */
     private boolean withoutSlot;
@@ -150,16 +148,18 @@ final class BackendCall extends LocalCopy<BackendCall> implements ResponseListen
             relay.onData(data);
             return;
         }
-        unrelayedBytes += data.readableBytes();
-        if (heldBody != null) {
-            heldBody.bytes().writeBytes(data);
+        if (heldBody == null) {
+            drainedBytes += data.readableBytes();
+        } else {
+            heldBody.add(data);
         }
+        Verdict verdict = judge == null ? null : judge.onData(data);
         data.release();
-        if (judge != null) {
-            Verdict verdict = judge.onData(requireNonNull(heldBody).bytes().asReadOnly());
-            apply(verdict == Verdict.UNDECIDED && unrelayedBytes > MAX_BUFFERED_BYTES ? Verdict.WINS : verdict);
+        boolean isOverLimit = heldBody == null ? drainedBytes > MAX_DRAINED_BYTES : heldBody.isOverLimit();
+        if (verdict != null) {
+            apply(verdict == Verdict.UNDECIDED && isOverLimit ? Verdict.WINS : verdict);
         }
-        if (judge == null && relay == null && unrelayedBytes > MAX_BUFFERED_BYTES) {
+        if (isOverLimit && relay == null) {
             finish();
         }
     }
@@ -256,11 +256,14 @@ final class BackendCall extends LocalCopy<BackendCall> implements ResponseListen
             request.stopSendingBody(stream);
         }
         stream = null;
-        judge = null;
+        if (judge != null) {
+            judge.close();
+            judge = null;
+        }
         dropBody();
         relay = null;
         drainDeadlineNanos = Nanos.NEVER;
-        unrelayedBytes = 0;
+        drainedBytes = 0;
     }
 
     /**
@@ -302,11 +305,12 @@ final class BackendCall extends LocalCopy<BackendCall> implements ResponseListen
      * has just ended the job.
      */
     private void apply(Verdict verdict) {
+        ResponseJudge decided = requireNonNull(judge);
         if (verdict == Verdict.UNDECIDED) {
-            holdBody();
+            holdBody(decided);
             return;
         }
-        ResponseJudge decided = requireNonNull(judge);
+        decided.close();
         judge = null;
         timeToVerdictNanos = transport.loop().nowNanos() - slotSinceNanos();
         ResponseHead head = requireNonNull(response);
@@ -316,7 +320,7 @@ final class BackendCall extends LocalCopy<BackendCall> implements ResponseListen
             queue.answered(this, Payload.EMPTY, transport.eventNanos());
             isForClient = copy().fate() == Copy.Fate.WON;
         } else {
-            FailedCalls.reportResponse(transport, this, head, decided, verdict == Verdict.FAILS_FINALLY);
+            FailedCalls.reportResponse(transport, this, head, decided, verdict);
             isForClient = job.isSettled() && job.status() == Status.FAILED;
         }
         if (isForClient && request.awaitsResponse()) {
@@ -326,7 +330,7 @@ final class BackendCall extends LocalCopy<BackendCall> implements ResponseListen
         if (job.isSettled()) {
             dropBody();
         } else {
-            holdBody();
+            holdBody(decided);
         }
         drain();
     }
@@ -342,17 +346,25 @@ final class BackendCall extends LocalCopy<BackendCall> implements ResponseListen
         }
         ByteBuf bodySoFar = heldBody == null ? null : heldBody.bytes();
         dropBody();
-        unrelayedBytes = 0;
         relay = request.relayResponse(this, head, source);
         if (bodySoFar != null && bodySoFar.isReadable()) {
             relay.onData(bodySoFar);
         }
     }
 
-    /** Keeps the body from now on. If the bound on all buffers needs its memory, the call ends. */
-    private void holdBody() {
+    private void holdBody(ResponseJudge bodyJudge) {
         if (heldBody == null) {
-            heldBody = new HeldBody(transport.loop().buffers(), () -> onReset(StreamFailure.BUFFERS_EXHAUSTED));
+            heldBody = new HeldBody(transport.loop().buffers(), bodyJudge, this::shedBody);
+        }
+    }
+
+    /** Frees the held body for the bound on all buffers. A response that could still win does so, and any other ends. */
+    private void shedBody() {
+        if (judge != null && copy().isLive()) {
+            apply(Verdict.WINS);
+            onReadComplete();
+        } else {
+            onReset(StreamFailure.BUFFERS_EXHAUSTED);
         }
     }
 

@@ -4,6 +4,7 @@ import dev.hedgerow.core.schedule.Job;
 import dev.hedgerow.core.schedule.LocalQueue;
 import dev.hedgerow.core.schedule.ResendReason;
 import dev.hedgerow.dispatcher.proxy.ResponseJudge;
+import dev.hedgerow.dispatcher.proxy.ResponseJudge.Verdict;
 import dev.hedgerow.http.ResponseHead;
 import dev.hedgerow.http.RetryAfterField;
 import dev.hedgerow.http.StreamFailure;
@@ -15,7 +16,7 @@ final class FailedCalls {
 
     /** Reports a response that the judge has found to be a failure, and first any delay that the backend asks for in it. */
     static void reportResponse(
-            BackendTransport transport, BackendCall call, ResponseHead head, ResponseJudge judge, boolean isFinal) {
+            BackendTransport transport, BackendCall call, ResponseHead head, ResponseJudge judge, Verdict verdict) {
         LocalQueue<BackendCall> queue = transport.queue();
         long retryAfterNanos = RetryAfterField.delayNanos(head.headers(), Clock.systemUTC());
         if (retryAfterNanos > 0) {
@@ -24,7 +25,12 @@ final class FailedCalls {
         if (judge.pushbackNanos() > 0) {
             queue.pushBack(call, judge.pushbackNanos(), transport.eventNanos());
         }
-        queue.failed(call, judge.describeFailure(head), isFinal, transport.eventNanos());
+        String error = judge.describeFailure(head);
+        if (verdict == Verdict.FAILS_UNATTRIBUTED) {
+            queue.failedUnattributed(call, error, transport.eventNanos());
+        } else {
+            queue.failed(call, error, verdict == Verdict.FAILS_FINALLY, transport.eventNanos());
+        }
     }
 
     /** Reports what is known of a request whose stream broke before a verdict, and sends it again if the queue says so. */

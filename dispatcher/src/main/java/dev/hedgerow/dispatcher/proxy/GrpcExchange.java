@@ -92,9 +92,15 @@ final class GrpcExchange extends ProxyExchange implements GrpcResponse.Call {
         return Math.min(super.timeoutNanos(), Math.max(clientTimeoutNanos, MIN_JOB_TIMEOUT_NANOS));
     }
 
-    /** A call without a deadline is not timed while its client is still sending, since a stream may be quiet for hours. */
+    /**
+     * Only the client's deadline times a call whose client is still sending, since a stream may be quiet for hours. After that
+     * its route's timeout also does, or for a call with neither the scenario's.
+     */
     @Override
     long deadlineNanos(long nowNanos) {
+        if (route.timeoutNanos().isPresent() && body.isComplete()) {
+            return Math.min(deadlineNanos, Nanos.plus(nowNanos, route.timeoutNanos().getAsLong()));
+        }
         return deadlineNanos == Nanos.NEVER && body.isComplete() && !response.hasHead()
                 ? Nanos.plus(
                         nowNanos + quietSlackNanos, context.settings().grpc().timeoutNanos())
@@ -123,12 +129,12 @@ final class GrpcExchange extends ProxyExchange implements GrpcResponse.Call {
 
     @Override
     public ResponseJudge newJudge(ProxiedCopy attempt) {
-        GrpcJudge judge = new GrpcJudge(job(), route.winRules().failsOn());
+        GrpcJudge judge = new GrpcJudge(job(), route.winRules());
         judges.put(attempt, judge);
         return judge;
     }
 
-    /** Passes the headers on at once if no other copy can follow. Either way they put off the timeout of a call without a deadline. */
+    /** Passes the headers on at once if no other copy can follow. Either way they put off {@code grpc_timeout}. */
     @Override
     public void headUndecided(ResponseHead backendHead) {
         if (!awaitsResponse() || isSettled()) {
@@ -139,8 +145,10 @@ final class GrpcExchange extends ProxyExchange implements GrpcResponse.Call {
             sendHead(backendHead);
             client.flush();
         }
-        quietSlackNanos = GrpcJudge.QUIET_NANOS + Nanos.PER_SECOND;
-        context.pool().setDeadline(job(), deadlineNanos(context.nowNanos()));
+        if (route.timeoutNanos().isEmpty()) {
+            quietSlackNanos = GrpcJudge.QUIET_NANOS + Nanos.PER_SECOND;
+            context.pool().setDeadline(job(), deadlineNanos(context.nowNanos()));
+        }
     }
 
     @Override

@@ -1,6 +1,6 @@
 package dev.hedgerow.dispatcher.proxy;
 
-import dev.hedgerow.config.FailureRules;
+import dev.hedgerow.config.WinRules;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.schedule.Job;
 import dev.hedgerow.http.ResponseHead;
@@ -22,17 +22,17 @@ final class GrpcJudge implements ResponseJudge {
     private static final long QUIET_WHILE_UPLOADING_NANOS = 100 * Nanos.PER_MILLI;
 
     private final Job job;
-    private final FailureRules failsOn;
+    private final WinRules rules;
     private final GrpcMessageScanner messages = new GrpcMessageScanner();
 
-    private int scannedBytes;
+    private boolean hasData;
     private @Nullable GrpcStatus status;
     private long pushbackNanos;
     private boolean wonQuietly;
 
-    GrpcJudge(Job job, FailureRules failsOn) {
+    GrpcJudge(Job job, WinRules rules) {
         this.job = job;
-        this.failsOn = failsOn;
+        this.rules = rules;
     }
 
     /** Decides a response that is trailers-only. One that is not gRPC's at all also fails by its HTTP status. */
@@ -43,15 +43,20 @@ final class GrpcJudge implements ResponseJudge {
             return Verdict.UNDECIDED;
         }
         Verdict verdict = judge(ofHead, head.headers());
-        return verdict == Verdict.WINS ? StatusCodeJudge.INSTANCE.onHead(head) : verdict;
+        return verdict == Verdict.WINS ? new StatusCodeJudge(rules.failsOn()).onHead(head) : verdict;
     }
 
-    /** A call that cannot have another copy wins at its first byte, since nothing is gained by holding that back. */
+    /**
+     * A call that cannot have another copy wins at its first byte, since nothing is gained by holding that back. Under {@code
+     * win_at: end} any other waits for its status, unless its client is still sending and may need the message to go on.
+     */
     @Override
-    public Verdict onData(ByteBuf bodySoFar) {
-        messages.scan(bodySoFar.duplicate().skipBytes(scannedBytes));
-        scannedBytes = bodySoFar.readableBytes();
-        return messages.wholeMessages() > 0 || !job.request().repeatable() ? Verdict.WINS : Verdict.UNDECIDED;
+    public Verdict onData(ByteBuf part) {
+        messages.scan(part.duplicate());
+        hasData = true;
+        boolean awaitsStatus = rules.winAt() == WinRules.WinAt.END && !job.isUploading();
+        boolean hasAnswered = messages.wholeMessages() > 0 && !awaitsStatus;
+        return hasAnswered || !job.request().repeatable() ? Verdict.WINS : Verdict.UNDECIDED;
     }
 
     /** Fails a response that breaks the protocol, by ending within a message or without a status. */
@@ -68,7 +73,7 @@ final class GrpcJudge implements ResponseJudge {
     @Override
     public Verdict onQuiet(long sinceHeadNanos) {
         wonQuietly =
-                scannedBytes == 0 && sinceHeadNanos >= (job.isUploading() ? QUIET_WHILE_UPLOADING_NANOS : QUIET_NANOS);
+                !hasData && sinceHeadNanos >= (job.isUploading() ? QUIET_WHILE_UPLOADING_NANOS : QUIET_NANOS);
         return wonQuietly ? Verdict.WINS : Verdict.UNDECIDED;
     }
 
@@ -80,6 +85,11 @@ final class GrpcJudge implements ResponseJudge {
     @Override
     public String describeFailure(ResponseHead head) {
         return "the backend answered " + status;
+    }
+
+    @Override
+    public int holdLimitBytes() {
+        return rules.holdLimitBytes();
     }
 
     /** The status that decided the copy, or null if none did. */
@@ -96,6 +106,6 @@ final class GrpcJudge implements ResponseJudge {
     private Verdict judge(GrpcStatus stated, HttpHeaders fields) {
         status = stated;
         pushbackNanos = GrpcFields.pushbackNanos(fields);
-        return failsOn.grpcStatuses().contains(stated) ? Verdict.FAILS : Verdict.WINS;
+        return rules.failsOn().grpcStatuses().contains(stated) ? Verdict.FAILS : Verdict.WINS;
     }
 }

@@ -31,6 +31,7 @@ public final class ProxyContexts {
     private final @Nullable Consumer<AccessRecord> accessLog;
     private final IdentityHashMap<WorkerPool, ProxyContext> byPool = new IdentityHashMap<>();
 
+    private RequestBody.@Nullable MemoryBudget unroutedBodyMemory;
     private long jobCount;
 
     /**
@@ -81,6 +82,14 @@ public final class ProxyContexts {
 
     ForwardedFields forwardedFields() {
         return forwardedFields;
+    }
+
+    /** The share of the memory for bodies that have no pool yet. It is opened at its first use, since most scenarios have none. */
+    RequestBody.MemoryBudget unroutedBodyMemory() {
+        if (unroutedBodyMemory == null) {
+            unroutedBodyMemory = new RequestBody.MemoryBudget(bodyMemory.open(), loop.buffers());
+        }
+        return unroutedBodyMemory;
     }
 
     /** Returns the key for the draws of a job whose client has named none. */

@@ -6,6 +6,7 @@ import dev.hedgerow.core.Status;
 import dev.hedgerow.core.Terms;
 import dev.hedgerow.core.schedule.Copy;
 import dev.hedgerow.dispatcher.accesslog.AccessRecord;
+import dev.hedgerow.dispatcher.content.ContentCoding;
 import dev.hedgerow.http.HopByHopHeaders;
 import dev.hedgerow.http.HttpStream;
 import dev.hedgerow.http.RefusedRequestException;
@@ -44,6 +45,9 @@ class ProxyExchange extends JobExchange implements ProxiedRequest {
     ProxyExchange(ProxyContext context, ServerStream client, RequestHead head, Router.Match route) {
         super(context, client, head, route);
         ProxyHeaders.prepareRequest(head);
+        if (route.winRules().readsContent()) {
+            ContentCoding.acceptOnlyReadable(head);
+        }
         context.forwardedFields().rewrite(head, client);
         context.pool().usualHost().count(head.authority());
         affinity = ConnectionAffinity.of(head, client);
@@ -216,7 +220,7 @@ class ProxyExchange extends JobExchange implements ProxiedRequest {
 
     @Override
     public ResponseJudge newJudge(ProxiedCopy attempt) {
-        return route.judges().get();
+        return route.judges().forRequest(head, route);
     }
 
     /**

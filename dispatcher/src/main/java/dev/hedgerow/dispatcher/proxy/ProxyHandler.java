@@ -26,18 +26,18 @@ public final class ProxyHandler implements RequestHandler {
 
     private final ProxyContexts contexts;
     private final PoolSet pools;
-    private final Supplier<ResponseJudge> judges;
+    private final Router.Judges judges;
     private final Supplier<Access> access;
     private final HttpMeters meters;
 
     private Router router;
 
-    /** Makes a handler that follows the routes of the contexts' pools, and judges each response by its status. */
+    /** Makes a handler that follows the routes of the contexts' pools. */
     public ProxyHandler(ProxyContexts contexts, Supplier<Access> access, HttpMeters meters) {
-        this(contexts, () -> StatusCodeJudge.INSTANCE, access, meters);
+        this(contexts, ContentJudge::forRequest, access, meters);
     }
 
-    ProxyHandler(ProxyContexts contexts, Supplier<ResponseJudge> judges, Supplier<Access> access, HttpMeters meters) {
+    ProxyHandler(ProxyContexts contexts, Router.Judges judges, Supplier<Access> access, HttpMeters meters) {
         this.contexts = contexts;
         this.judges = judges;
         this.access = access;
@@ -50,12 +50,14 @@ public final class ProxyHandler implements RequestHandler {
     public StreamListener onRequest(ServerStream stream, RequestHead head) throws RefusedRequestException {
         Router.Match route = router().match(head);
         WorkerPool pool = pools.poolFor(route.pool());
-        if (!isGrpcCall(head, pool)) {
-            return start(stream, head, route, pool, false);
-        }
+        boolean isGrpc = isGrpcCall(head, pool);
         try {
-            return start(stream, head, route, pool, true);
+            ProxyHeaders.requireToken(head.headers(), access.get());
+            return router().needsBody(head) ? awaitBody(stream, head) : start(stream, head, route, pool, isGrpc);
         } catch (RefusedRequestException refusal) {
+            if (!isGrpc) {
+                throw refusal;
+            }
             GrpcStatus status = GrpcResponse.statusOfOwn(refusal.status());
             meters.refused(refusal.status().code());
             meters.grpcCallEnded(status);
@@ -93,11 +95,22 @@ public final class ProxyHandler implements RequestHandler {
         return router;
     }
 
+    /** Asks for the request's body, and routes the request by the routes that are in effect when that has come. */
+    private StreamListener awaitBody(ServerStream stream, RequestHead head) {
+        if (expectsContinue(head)) {
+            head.headers().remove(EXPECT);
+            stream.sendContinue();
+        }
+        int limitBytes = contexts.settings().replayLimitBytes();
+        return new UnroutedRequest(stream, head, contexts.unroutedBodyMemory(), limitBytes, body -> {
+            Router.Match route = router().match(head, body);
+            return start(stream, head, route, pools.poolFor(route.pool()), false);
+        });
+    }
+
     private StreamListener start(
             ServerStream stream, RequestHead head, Router.Match route, @Nullable WorkerPool pool, boolean isGrpc)
             throws RefusedRequestException {
-        Access current = access.get();
-        ProxyHeaders.requireToken(head.headers(), current);
         if (pool == null) {
             throw new RefusedRequestException(
                     HttpResponseStatus.NOT_FOUND, "no route gives this request a pool, and there is no default pool");
@@ -106,12 +119,12 @@ public final class ProxyHandler implements RequestHandler {
         if (pool.hasBackends() && MaxForwards.endsHere(head)) {
             return MaxForwards.answer(stream, head);
         }
-        if (head.headers().contains(ProxyHeaders.JOB) && !mayNameDraws(stream, current)) {
+        if (head.headers().contains(ProxyHeaders.JOB) && !mayNameDraws(stream, access.get())) {
             head.headers().remove(ProxyHeaders.JOB);
             IGNORED_DRAWS_LOG.info(() -> "ignored Hedgerow-Job from " + stream.peerAddress()
                     + "; it counts only from loopback, from http.trusted_proxies, or with the token");
         }
-        boolean expectsContinue = head.hasBody() && head.headers().contains(EXPECT, HttpHeaderValues.CONTINUE, true);
+        boolean expectsContinue = expectsContinue(head);
         JobExchange exchange;
         if (isGrpc) {
             exchange = new GrpcExchange(context, stream, head, route, grpcTerms(route, pool), meters);
@@ -125,6 +138,10 @@ public final class ProxyHandler implements RequestHandler {
             stream.sendContinue();
         }
         return exchange;
+    }
+
+    private static boolean expectsContinue(RequestHead head) {
+        return head.hasBody() && head.headers().contains(EXPECT, HttpHeaderValues.CONTINUE, true);
     }
 
     /** Whether the request is treated as gRPC. With HTTP/1.1 on both sides it cannot be, and passes as any other. */

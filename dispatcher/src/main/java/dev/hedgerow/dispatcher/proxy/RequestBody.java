@@ -79,6 +79,11 @@ final class RequestBody {
         return held.readableBytes();
     }
 
+    /** What is held. The caller must not change the buffer, and must retain it to keep it. */
+    ByteBuf held() {
+        return held;
+    }
+
     /** Whether all that has come is held, so that it can be sent from its start. */
     boolean isWhole() {
         return whole;

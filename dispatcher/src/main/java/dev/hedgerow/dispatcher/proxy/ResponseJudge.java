@@ -1,5 +1,6 @@
 package dev.hedgerow.dispatcher.proxy;
 
+import dev.hedgerow.config.WinRules;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.http.ResponseHead;
 import io.netty.buffer.ByteBuf;
@@ -13,7 +14,7 @@ public interface ResponseJudge {
     /** What a judge makes of the response so far. */
     enum Verdict {
         /**
-         * More of the response is needed. It is held back meanwhile, and wins if it ends or outgrows its buffer
+         * More of the response is needed. It is held back meanwhile, and wins if it ends or outgrows its hold limit
          * undecided.
          */
         UNDECIDED,
@@ -21,14 +22,16 @@ public interface ResponseJudge {
         WINS,
         /** The backend has failed, and another may do better. */
         FAILS,
+        /** The backend or the request is at fault. Another backend is asked, and this one is blamed if that one answers. */
+        FAILS_UNATTRIBUTED,
         /** The request itself is at fault, so no other backend is asked and this one is not blamed. */
         FAILS_FINALLY
     }
 
     Verdict onHead(ResponseHead head);
 
-    /** Looks at the body that has come so far, without consuming or keeping it. */
-    default Verdict onData(ByteBuf bodySoFar) {
+    /** Looks at the next part of the body, without consuming or keeping it. */
+    default Verdict onData(ByteBuf part) {
         return Verdict.UNDECIDED;
     }
 
@@ -51,4 +54,17 @@ public interface ResponseJudge {
     default String describeFailure(ResponseHead head) {
         return "the backend answered " + head.code();
     }
+
+    /** How much of the body may be held back. */
+    default int holdLimitBytes() {
+        return WinRules.DEFAULT.holdLimitBytes();
+    }
+
+    /** The memory that the judge itself takes to read the body. */
+    default long heldBytes() {
+        return 0;
+    }
+
+    /** Frees that memory, once the judge has decided or its response is over. */
+    default void close() {}
 }

@@ -256,7 +256,7 @@ class ResponseJudgeTest extends ProxyFixture {
                                 limits.heldBodyBytes(),
                                 limits.connections().connections(),
                                 records::add),
-                        KeywordJudge::new,
+                        (request, match) -> new KeywordJudge(),
                         () -> access,
                         new HttpMeters());
                 return new HttpStreamServer(
@@ -308,14 +308,16 @@ class ResponseJudgeTest extends ProxyFixture {
 
     /** Gives the verdict whose name ends the body so far, or that the trailer {@code Verdict} names. */
     private final class KeywordJudge implements ResponseJudge {
+        private String body = "";
+
         @Override
         public Verdict onHead(ResponseHead head) {
             return Verdict.UNDECIDED;
         }
 
         @Override
-        public Verdict onData(ByteBuf bodySoFar) {
-            String body = bodySoFar.toString(ISO_8859_1);
+        public Verdict onData(ByteBuf part) {
+            body += part.toString(ISO_8859_1);
             shown.add(body);
             for (Verdict verdict : Verdict.values()) {
                 if (body.endsWith(verdict.name())) {
