@@ -86,7 +86,7 @@ final class BackendHeadersReader {
             throw env.fault("this is not the name of an environment variable; write one such as API_KEY, without a $");
         }
         String start = scheme.isGiven() ? scheme.text() + " " : "";
-        if (use == ScenarioUse.SIMULATE) {
+        if (use == ScenarioUse.SIMULATE || use == ScenarioUse.UNLOADED) {
             return new BackendHeader(name, "", null);
         } else if (env.isGiven()) {
             return new BackendHeader(name, start + env.parse(BackendHeadersReader::variable), null);

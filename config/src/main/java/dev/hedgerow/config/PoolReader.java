@@ -90,7 +90,7 @@ final class PoolReader {
 
         Setting policySection = section.get("policy");
         // Only a dispatcher makes a worker of each address of a name.
-        int maxWorkers = use == ScenarioUse.DISPATCH
+        int maxWorkers = use == ScenarioUse.DISPATCH || use == ScenarioUse.UNLOADED
                 ? maxWorkers(workers, name.equals(PoolSpec.DEFAULT_NAME) ? flagAddresses : List.of())
                 : workers.size();
         Policy policy = policies.read(

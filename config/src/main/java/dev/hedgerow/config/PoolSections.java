@@ -35,7 +35,7 @@ public final class PoolSections {
         for (String name : pools.keys()) {
             Setting section = pools.get(name);
             if (!name.matches("[A-Za-z0-9_][A-Za-z0-9_.-]{0,62}")) {
-                throw section.fault("this name will do for no label; use up to 63 letters, digits, '_', '-' and '.'");
+                throw section.fault("a pool's name has up to 63 letters, digits, '_', '-' and '.'; rename it");
             }
             if (sections.put(name, section.allowing(NAMED_POOL_KEYS)) != null) {
                 throw section.fault("the top-level workers are the pool of this name; give this one another");

@@ -88,11 +88,10 @@ public final class ScenarioReader {
         List<String> names = List.copyOf(sections.keySet());
         String loadedName = PoolSections.loadedName(root, names, use);
         List<PoolReader> readers = new ArrayList<>();
-        // A pool that gets no load needs no service times, as under a dispatcher.
         sections.forEach((name, section) -> readers.add(new PoolReader(
                 name,
                 section,
-                name.equals(loadedName) ? use : ScenarioUse.DISPATCH,
+                use == ScenarioUse.DISPATCH || name.equals(loadedName) ? use : ScenarioUse.UNLOADED,
                 dispatchers,
                 folder,
                 distributions,

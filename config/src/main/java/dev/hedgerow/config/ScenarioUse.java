@@ -7,5 +7,7 @@ public enum ScenarioUse {
     /** A simulation or a prediction, which needs a load and every worker's service time. */
     SIMULATE,
     /** A dispatcher that serves real clients, which needs neither a load nor service times. */
-    DISPATCH
+    DISPATCH,
+    /** A pool beside the one that gets the load of a simulation or a run. It is only checked, and needs no secrets either. */
+    UNLOADED
 }

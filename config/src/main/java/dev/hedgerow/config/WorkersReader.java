@@ -39,7 +39,15 @@ public final class WorkersReader {
 
     private static final List<String> KEYS = Stream.concat(
                     Stream.of(
-                            "count", "service", "slots", "cores", "sharing", "spells", "addresses", "urls", "weight",
+                            "count",
+                            "service",
+                            "slots",
+                            "cores",
+                            "sharing",
+                            "spells",
+                            "addresses",
+                            "urls",
+                            "weight",
                             "backup"),
                     BACKEND_KEYS.stream())
             .toList();
@@ -91,7 +99,7 @@ public final class WorkersReader {
             Setting service = group.get("service");
             Setting addresses = group.get("addresses");
             Setting urls = group.get("urls");
-            if (use == ScenarioUse.RUN ? !addresses.isGiven() && !urls.isGiven() : use != ScenarioUse.DISPATCH) {
+            if (use == ScenarioUse.RUN ? !addresses.isGiven() && !urls.isGiven() : use == ScenarioUse.SIMULATE) {
                 service.require("give a service time, such as exp(10ms)");
             }
             Distribution distribution = service.isGiven() ? distributions.times(service) : null;
@@ -191,7 +199,8 @@ public final class WorkersReader {
         for (Setting setting : settings) {
             T address = reader.apply(setting);
             if (!addresses.add(address)) {
-                throw setting.fault(address + " is listed twice; list a worker once, and give it more slots" + otherFixes);
+                throw setting.fault(
+                        address + " is listed twice; list a worker once, and give it more slots" + otherFixes);
             }
         }
         return List.copyOf(addresses);

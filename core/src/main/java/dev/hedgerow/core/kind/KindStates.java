@@ -59,6 +59,12 @@ public final class KindStates<S> {
         return routes.values().stream().map(route -> route.leader.state).toList();
     }
 
+    /** Drops the states of all the route's kinds. */
+    public void forgetRoute(int number) {
+        routes.remove(number);
+        ownKinds.removeIf(kind -> kind.route.number == number);
+    }
+
     private void dropLeastRecentlyUsed() {
         Kind kind = Collections.min(ownKinds, Comparator.comparingLong(each -> each.lastLaunch));
         ownKinds.remove(kind);

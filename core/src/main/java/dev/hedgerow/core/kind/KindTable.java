@@ -35,13 +35,15 @@ public final class KindTable {
     private static final int REPLACEMENT_FACTOR = 4;
 
     private static final class Entry {
+        final int route;
         final long key;
         final int kind;
         final boolean isExact;
         long recentCount;
         long jobs;
 
-        Entry(long key, int kind, boolean isExact, int recentCount) {
+        Entry(int route, long key, int kind, boolean isExact, int recentCount) {
+            this.route = route;
             this.isExact = isExact;
             this.key = key;
             this.kind = kind;
@@ -68,7 +70,7 @@ public final class KindTable {
         }
         int neededCount = routesSeen.get(route) ? BUSY_COUNT : 1;
         routesSeen.set(route);
-        return count(NameHash.extend(name, route), neededCount, false);
+        return count(route, NameHash.extend(name, route), neededCount, false);
     }
 
     /**
@@ -79,7 +81,7 @@ public final class KindTable {
         if (candidates.jobArrived(nowNanos)) {
             endPeriod();
         }
-        return count(NameHash.extend(name, route), 1, true);
+        return count(route, NameHash.extend(name, route), 1, true);
     }
 
     /**
@@ -90,7 +92,13 @@ public final class KindTable {
      */
     public int kindOfGroup(int route, long group) {
         // The complement keeps a group apart from a name with the same hash.
-        return count(NameHash.extend(group, ~route), BUSY_GROUP_COUNT, false);
+        return count(route, NameHash.extend(group, ~route), BUSY_GROUP_COUNT, false);
+    }
+
+    /** Ends the kinds of a route that has ended, so that their places go to others. */
+    public void forgetRoute(int route) {
+        entries.removeIf(entry -> entry.route == route);
+        routesSeen.clear(route);
     }
 
     /** The number of names and groups that have a kind of their own. */
@@ -99,7 +107,7 @@ public final class KindTable {
     }
 
     /** Counts a job for this key and returns its kind, which is made once the key has the needed count. */
-    private int count(long key, int neededCount, boolean isExact) {
+    private int count(int route, long key, int neededCount, boolean isExact) {
         Entry entry = find(key);
         if (entry != null) {
             entry.recentCount++;
@@ -110,7 +118,7 @@ public final class KindTable {
         if (count < neededCount || !makeRoomFor(count)) {
             return Job.COMMON_KIND;
         }
-        entries.add(new Entry(key, nextKind(), isExact, count));
+        entries.add(new Entry(route, key, nextKind(), isExact, count));
         return lastKind;
     }
 

@@ -86,6 +86,13 @@ final class ForkInstance implements PolicyInstance {
     }
 
     @Override
+    public void forgetRoute(int route) {
+        if (percentilesByRoute.length > 0) {
+            percentilesByRoute[route] = null;
+        }
+    }
+
+    @Override
     public void copyEnded(Copy copy) {
         if (percentilesByRoute.length > 0) {
             percentilesOf(copy.job()).observe(copy, context.nowNanos());

@@ -43,6 +43,9 @@ public interface PolicyInstance {
     /** Is called at the time given to {@link PolicyContext#setAlarm}, if the job is still open. */
     default void alarm(Job job, int tag) {}
 
+    /** Drops what has been learned about a route that has no job left, because its number may go to another. */
+    default void forgetRoute(int route) {}
+
     /** What a policy that learns has decided for each route that it has seen, in order of route. */
     default List<LearnedDecision> decisions() {
         return List.of();

@@ -103,6 +103,11 @@ public final class Scheduler {
         retryBudget.setShare(retryBudgetShare);
     }
 
+    /** Drops what the policy has learned about a route that has ended, and whose last job has retired. */
+    public void forgetRoute(int route) {
+        policy.forgetRoute(route);
+    }
+
     // Events of jobs.
 
     /** Takes a new job of its route's common kind. */

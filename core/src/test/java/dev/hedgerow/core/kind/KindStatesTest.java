@@ -36,6 +36,17 @@ class KindStatesTest {
     }
 
     @Test
+    void aForgottenRouteStartsAfreshAndLeavesTheOthersAlone() {
+        Object kept = launch(1, 1);
+        Object forgotten = launch(2, 1);
+
+        states.forgetRoute(2);
+
+        assertThat(states.leaders()).containsExactly(kept);
+        assertThat(launch(2, 1)).isNotSameAs(forgotten);
+    }
+
+    @Test
     void theLeastRecentlyUsedKindOfAnyRouteIsDroppedButNeverACommonOne() {
         Object common = launch(1, 0);
         Object busy = launch(0, 1);

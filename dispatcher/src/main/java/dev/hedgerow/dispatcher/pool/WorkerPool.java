@@ -360,6 +360,8 @@ public final class WorkerPool {
     }
 
     private void forgetRoute(int route) {
+        scheduler.forgetRoute(route);
+        kinds.forgetRoute(route);
         log.forgetRoute(route);
     }
 

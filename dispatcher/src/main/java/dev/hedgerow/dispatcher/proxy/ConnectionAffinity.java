@@ -4,6 +4,7 @@ import static io.netty.handler.codec.http.HttpHeaderNames.AUTHORIZATION;
 import static io.netty.handler.codec.http.HttpHeaderNames.PROXY_AUTHORIZATION;
 
 import dev.hedgerow.core.Terms;
+import dev.hedgerow.dispatcher.pool.WorkerPool;
 import dev.hedgerow.http.ClientStream;
 import dev.hedgerow.http.RequestHead;
 import dev.hedgerow.http.ReservedConnection;
@@ -12,7 +13,9 @@ import io.netty.handler.codec.http.HttpHeaders;
 import io.netty.util.AsciiString;
 import io.netty.util.Attribute;
 import io.netty.util.AttributeKey;
+import java.util.HashMap;
 import java.util.List;
+import java.util.Map;
 import java.util.function.BooleanSupplier;
 import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
@@ -26,7 +29,8 @@ import org.jspecify.annotations.Nullable;
  * ordinary one, to which a backend answers 401, and the client signs in again.
  */
 public final class ConnectionAffinity {
-    private static final AttributeKey<ConnectionAffinity> KEY =
+    /** A client has an affinity for each pool, since its requests for one must never go to a backend of another. */
+    private static final AttributeKey<Map<WorkerPool, ConnectionAffinity>> KEY =
             AttributeKey.valueOf(ConnectionAffinity.class, "affinity");
 
     /**
@@ -46,18 +50,23 @@ public final class ConnectionAffinity {
      * Returns the affinity that governs a request, or null if the request is an ordinary one. A request that has one must
      * not be repeatable, and its terms must be {@linkplain #pin pinned}.
      */
-    static @Nullable ConnectionAffinity of(RequestHead head, ServerStream client) {
-        Attribute<ConnectionAffinity> slot = client.connection().attribute(KEY);
-        ConnectionAffinity affinity = slot.get();
+    static @Nullable ConnectionAffinity of(RequestHead head, ServerStream client, WorkerPool pool) {
+        Attribute<Map<WorkerPool, ConnectionAffinity>> slot =
+                client.connection().attribute(KEY);
+        Map<WorkerPool, ConnectionAffinity> byPool = slot.get();
         if (!signsIn(head)) {
+            ConnectionAffinity affinity = byPool == null ? null : byPool.get(pool);
             return affinity != null && affinity.checkTie() ? affinity : null;
         }
-        if (affinity == null) {
-            affinity = new ConnectionAffinity();
-            slot.set(affinity);
-            client.connection().whenClosed(affinity.connection::close);
+        if (byPool == null) {
+            Map<WorkerPool, ConnectionAffinity> created = new HashMap<>();
+            slot.set(created);
+            client.connection().whenClosed(() -> created.values().forEach(affinity -> affinity.connection.close()));
+            byPool = created;
         }
-        return affinity;
+        // A pool that stops closes its connections, reserved or not.
+        byPool.keySet().removeIf(WorkerPool::isStopped);
+        return byPool.computeIfAbsent(pool, key -> new ConnectionAffinity());
     }
 
     /** Returns terms that allow only the backend of the reserved connection, or the same terms if there is none. */

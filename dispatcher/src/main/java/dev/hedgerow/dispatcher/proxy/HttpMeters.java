@@ -36,7 +36,7 @@ public final class HttpMeters {
                 .description("Connections closed because too many were open")
                 .register(registry);
         refused.forEach((status, count) -> FunctionCounter.builder("hedgerow.http.refused", count, LongAdder::sum)
-                .description("Requests refused for their form, size or token")
+                .description("Requests refused before they became jobs")
                 .tag("status", status.toString())
                 .register(registry));
         grpcCalls.forEach((status, count) -> FunctionCounter.builder("hedgerow.grpc.calls", count, LongAdder::sum)

@@ -68,7 +68,7 @@ abstract class JobExchange extends IntrusiveList.Node<JobExchange> implements St
 
     /** Gives the request to its pool, and acts on its head. */
     final void start() throws RefusedRequestException {
-        onFinished = context.admit(route.terms().route(), head.version().equals("2"));
+        onFinished = context.quota().admit(head, route.terms().route());
         try {
             begin();
         } catch (RefusedRequestException refusal) {

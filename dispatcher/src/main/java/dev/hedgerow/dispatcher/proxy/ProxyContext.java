@@ -9,46 +9,34 @@ import dev.hedgerow.core.draw.DrawKey;
 import dev.hedgerow.core.schedule.Job;
 import dev.hedgerow.dispatcher.pool.SharedLimit;
 import dev.hedgerow.dispatcher.pool.WorkerPool;
-import dev.hedgerow.http.RefusedRequestException;
 import dev.hedgerow.wire.BufferBudget;
 import dev.hedgerow.wire.Loop;
-import dev.hedgerow.wire.ThrottledLog;
-import io.netty.handler.codec.http.HttpResponseStatus;
 
 /**
- * What the exchanges of one pool share: the pool, the kinds of request, and its shares of the memory for bodies and of the
- * connections.
+ * What the exchanges of one pool share: the pool, the kinds of request, and its shares of the port's bounds.
  */
 final class ProxyContext {
     /** How long a job waits while no worker is up. It is long enough to bridge a quick restart of the only worker. */
     private static final long NO_WORKER_TIMEOUT_NANOS = Nanos.PER_SECOND;
 
-    private final ThrottledLog crowdedLog = new ThrottledLog(ProxyContext.class);
     private final Loop loop;
     private final ProxyContexts shared;
     private final WorkerPool pool;
     private final SharedLimit.Share bodyBytes;
     private final RequestBody.MemoryBudget bodyMemory;
-    /** Counts the requests that hold a connection of their own, to their client or to a backend. */
-    private final SharedLimit.Share connections;
-
+    private final RequestQuota quota;
     private final RequestKinds kinds;
     /** The exchanges whose jobs have not been replied to. */
     private final IntrusiveList<JobExchange> unanswered = new IntrusiveList<>();
     /** The gRPC calls that have a deadline and whose responses have begun. Their jobs' timeouts no longer end them. */
     private final DeadlineHeap<GrpcExchange> grpcDeadlines = new DeadlineHeap<>();
 
-    ProxyContext(
-            Loop loop,
-            ProxyContexts shared,
-            WorkerPool pool,
-            SharedLimit.Share bodyBytes,
-            SharedLimit.Share connections) {
+    ProxyContext(Loop loop, ProxyContexts shared, WorkerPool pool, SharedLimit.Share bodyBytes, RequestQuota quota) {
         this.loop = loop;
         this.shared = shared;
         this.pool = pool;
         this.bodyBytes = bodyBytes;
-        this.connections = connections;
+        this.quota = quota;
         kinds = new RequestKinds(pool.kinds());
         bodyMemory = new RequestBody.MemoryBudget(bodyBytes, loop.buffers());
     }
@@ -91,24 +79,8 @@ final class ProxyContext {
         return shared.nextKey();
     }
 
-    /**
-     * Gives a request to the pool, and returns what must be run once when the request has finished. It is refused if the
-     * pool's requests hold so many connections that the other pools would have too few.
-     */
-    Runnable admit(int route, boolean isOverHttp2) throws RefusedRequestException {
-        int connectionCount = !isOverHttp2 || pool.hasHttp1Backends() ? 1 : 0;
-        connections.add(connectionCount);
-        if (connectionCount > 0 && connections.isShared() && connections.isExceeded()) {
-            connections.add(-connectionCount);
-            String reason = "the pool " + pool.name() + " has as many requests as its share of the connections allows";
-            crowdedLog.warning(() -> "refused a request: " + reason);
-            throw new RefusedRequestException(HttpResponseStatus.SERVICE_UNAVAILABLE, reason);
-        }
-        pool.requestAssigned(route);
-        return () -> {
-            connections.add(-connectionCount);
-            pool.requestFinished(route);
-        };
+    RequestQuota quota() {
+        return quota;
     }
 
     /** Submits the exchange's job. The exchange must unlink itself when it is replied to. */
@@ -125,7 +97,7 @@ final class ProxyContext {
     /** Gives the shares of a pool that has stopped to the others. */
     void close() {
         bodyBytes.close();
-        connections.close();
+        quota.close();
     }
 
     /**

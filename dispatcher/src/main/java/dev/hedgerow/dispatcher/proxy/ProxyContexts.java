@@ -16,7 +16,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Keeps one HTTP frontend's {@link ProxyContext} for each pool, and holds what those share: the settings, the numbering of
- * jobs, the access log, and the bounds on bodies and connections.
+ * jobs, the access log, and the bounds on bodies, heads and connections.
  */
 public final class ProxyContexts {
     private static final long CHECK_INTERVAL_NANOS = 100 * Nanos.PER_MILLI;
@@ -28,6 +28,7 @@ public final class ProxyContexts {
     private final long seed;
     private final SharedLimit bodyMemory;
     private final SharedLimit connections;
+    private final SharedLimit headMemory;
     private final @Nullable Consumer<AccessRecord> accessLog;
     private final IdentityHashMap<WorkerPool, ProxyContext> byPool = new IdentityHashMap<>();
 
@@ -55,6 +56,8 @@ public final class ProxyContexts {
         seed = scenario.load().seed();
         bodyMemory = new SharedLimit(heldBodyBytes);
         connections = new SharedLimit(maxConnections);
+        // Bodies may take half of the bound on buffers, and this leaves a quarter for responses.
+        headMemory = new SharedLimit(loop.buffers().limitBytes() / 4);
     }
 
     /** Starts the timer that {@linkplain ProxyContext#check checks} each context. Any thread may call it. */
@@ -105,7 +108,8 @@ public final class ProxyContexts {
     }
 
     private ProxyContext create(WorkerPool pool) {
-        return new ProxyContext(loop, this, pool, bodyMemory.open(), connections.open());
+        return new ProxyContext(
+                loop, this, pool, bodyMemory.open(), new RequestQuota(pool, connections.open(), headMemory.open()));
     }
 
     private void check() {

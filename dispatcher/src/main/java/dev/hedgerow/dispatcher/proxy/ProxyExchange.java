@@ -50,7 +50,7 @@ class ProxyExchange extends JobExchange implements ProxiedRequest {
         }
         context.forwardedFields().rewrite(head, client);
         context.pool().usualHost().count(head.authority());
-        affinity = ConnectionAffinity.of(head, client);
+        affinity = ConnectionAffinity.of(head, client, context.pool());
     }
 
     /**

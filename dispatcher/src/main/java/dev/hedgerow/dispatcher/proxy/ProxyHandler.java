@@ -85,9 +85,8 @@ public final class ProxyHandler implements RequestHandler {
         meters.turnedAway();
     }
 
-    /** Returns the router for the routes that are in effect now. */
-    @SuppressWarnings(
-            "ReferenceEquality") // A reload makes another table, and comparing contents would cost each request.
+    /** Returns the router for the routes in effect. A reload makes another table, so comparing references is enough. */
+    @SuppressWarnings("ReferenceEquality")
     private Router router() {
         if (router.table() != pools.routes()) {
             router = new Router(contexts.settings(), pools.routes(), judges);

@@ -66,10 +66,46 @@ class ReloadValidatorTest {
                 .hasMessageContaining("name them by number");
     }
 
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            http://a:1, http://a:2 | http://a:3             | false
+            budget: 5%             | budget: 9%, rollout: 0 | false
+            type: fork, budget: 5% | budget: 5%, type: fork | false
+            type: fork             | type: auto             | true
+            health: /up            | health: /ready         | true
+            health: /up            | health: /up, replicas: 2 | true
+            """)
+    void aPoolIsReplacedOnlyForWhatItCannotChangeWhileItRuns(String before, String after, boolean isReplaced) {
+        String text =
+                "pools: {a: {workers: [{urls: [http://a:1, http://a:2]}], policy: {type: fork, budget: 5%}, health: /up}}";
+        ReloadValidator validator = validator(text);
+        ReloadValidator.Version first = validator.first();
+        ReloadValidator.Version next = validator.next(source(text.replace(before, after)), first, false);
+
+        assertThat(next.fixedSettings(next.scenario().pools().get(0))
+                        .equals(first.fixedSettings(first.scenario().pools().get(0))))
+                .isEqualTo(!isReplaced);
+    }
+
+    @Test
+    void poolsMustFitThePortsThatAreOpen() {
+        String backends = "pools: {a: {workers: [{urls: [http://a:1]}]}}\n";
+        String processes = "workers: [{addresses: [7001]}]\n";
+
+        assertThatThrownBy(() -> reload(processes).apply(source(backends)))
+                .hasMessageContaining("the TCP port needs a default pool of worker processes");
+        assertThatThrownBy(() -> reload(processes).apply(source(processes + backends)))
+                .hasMessageContaining("backends need an HTTP port");
+    }
+
+    private static ReloadValidator validator(String text) {
+        return new ReloadValidator(
+                new DispatcherFlags(List.of(), List.of(), null, false, false), SampleLoader.NONE, source(text));
+    }
+
     /** Starts on this version with the ports that it gets by default, and returns what reads the next. */
     private static Function<ScenarioSource, Scenario> reload(String text) {
-        ReloadValidator validator = new ReloadValidator(
-                new DispatcherFlags(List.of(), List.of(), null, false, false), SampleLoader.NONE, source(text));
+        ReloadValidator validator = validator(text);
         boolean hasTcpPort = !validator.first().scenario().hasBackends();
         return next -> validator.next(next, validator.first(), hasTcpPort).scenario();
     }

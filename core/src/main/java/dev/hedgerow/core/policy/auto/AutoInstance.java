@@ -170,6 +170,11 @@ final class AutoInstance implements PolicyInstance {
     }
 
     @Override
+    public void forgetRoute(int route) {
+        kinds.forgetRoute(route);
+    }
+
+    @Override
     public List<LearnedDecision> decisions() {
         return kinds.leaders().stream().map(reporter::describe).toList();
     }
