@@ -44,6 +44,9 @@ final class LatencyFileOptions {
             description = "Keeps only this path or label, with * for any text.")
     private @Nullable String filter;
 
+    @Option(names = "--pool", paramLabel = "NAME", description = "Keeps only this pool of a dispatcher's access log.")
+    private @Nullable String pool;
+
     int count() {
         return files.size();
     }
@@ -52,6 +55,6 @@ final class LatencyFileOptions {
         return PlanInputs.read(
                 files,
                 PlanRequestReader.readOptions(
-                        column, Setting.ofFlag("--unit", unit), Setting.ofFlag("--decimal", decimal), pattern, filter));
+                        column, Setting.ofFlag("--unit", unit), Setting.ofFlag("--decimal", decimal), pattern, filter, pool));
     }
 }

@@ -13,7 +13,7 @@ import java.util.Map;
 record FileCall(Path path, Map<String, String> options) {
     /** The options that both calls take, as a message shows them. */
     static final List<String> COMMON_OPTIONS =
-            List.of("column=NAME", "unit=UNIT", "decimal=comma", "filter=ENDPOINT", "pattern=REGEX");
+            List.of("column=NAME", "unit=UNIT", "decimal=comma", "filter=ENDPOINT", "pool=NAME", "pattern=REGEX");
 
     /** Makes something of a file's bytes. */
     interface ContentReader<T> {
@@ -54,6 +54,7 @@ record FileCall(Path path, Map<String, String> options) {
                 decimal == null ? null : SampleFileOptions.decimalMark(decimal),
                 options.get("pattern"),
                 options.get("filter"),
+                options.get("pool"),
                 times,
                 false);
     }

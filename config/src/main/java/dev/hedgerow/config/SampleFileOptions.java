@@ -9,6 +9,7 @@ import org.jspecify.annotations.Nullable;
  * @param decimalMark a point or a comma
  * @param pattern a regular expression that finds the latency in a line
  * @param filter the endpoints to keep, with {@code *} for any text
+ * @param pool the pool whose jobs are read from a dispatcher's access log
  * @param times whether the values are times, and not plain numbers such as job sizes
  * @param flags whether the user writes these options as {@code --unit ms}, and not as {@code unit=ms}
  */
@@ -18,8 +19,21 @@ public record SampleFileOptions(
         @Nullable Character decimalMark,
         @Nullable String pattern,
         @Nullable String filter,
+        @Nullable String pool,
         boolean times,
         boolean flags) {
+    /** Creates options that name no pool. */
+    public SampleFileOptions(
+            @Nullable String column,
+            @Nullable DurationUnit unit,
+            @Nullable Character decimalMark,
+            @Nullable String pattern,
+            @Nullable String filter,
+            boolean times,
+            boolean flags) {
+        this(column, unit, decimalMark, pattern, filter, null, times, flags);
+    }
+
     /** Parses the word {@code comma} or {@code point}. */
     public static char decimalMark(String word) {
         return switch (word) {
@@ -37,6 +51,6 @@ public record SampleFileOptions(
     /** Returns these options with a point as the default decimal mark, for a format whose numbers no locale changes. */
     public SampleFileOptions withDecimalPoint() {
         return new SampleFileOptions(
-                column, unit, decimalMark == null ? '.' : decimalMark, pattern, filter, times, flags);
+                column, unit, decimalMark == null ? '.' : decimalMark, pattern, filter, pool, times, flags);
     }
 }

@@ -9,6 +9,7 @@ import java.io.InputStream;
 import java.io.Reader;
 import java.util.List;
 import java.util.function.ObjLongConsumer;
+import java.util.function.Predicate;
 import java.util.regex.Pattern;
 
 /**
@@ -25,8 +26,10 @@ final class PreviewedText {
 
     private final String preview;
     private final BufferedInputStream bytes;
+    private final Predicate<String> lineFilter;
 
-    private PreviewedText(String preview, BufferedInputStream bytes) {
+    private PreviewedText(String preview, BufferedInputStream bytes, Predicate<String> lineFilter) {
+        this.lineFilter = lineFilter;
         this.preview = preview;
         this.bytes = bytes;
     }
@@ -50,7 +53,12 @@ final class PreviewedText {
         }
         bytes.reset();
         bytes.mark(0);
-        return new PreviewedText(stripFormatting(preview.toString()), bytes);
+        return new PreviewedText(stripFormatting(preview.toString()), bytes, line -> true);
+    }
+
+    /** Returns the same text, of which {@link #forEachLine} passes on only the lines that the filter keeps. */
+    PreviewedText keeping(Predicate<String> filter) {
+        return new PreviewedText(preview, bytes, filter);
     }
 
     /** Returns the first lines of the text. A very long line is cut off. */
@@ -97,7 +105,7 @@ final class PreviewedText {
         long number = 0;
         for (String line = lines.readLine(); line != null; line = lines.readLine()) {
             number++;
-            if (!line.isBlank()) {
+            if (!line.isBlank() && lineFilter.test(line)) {
                 action.accept(stripFormatting(line).strip(), number);
             }
         }

@@ -33,11 +33,14 @@ public final class SamplesFile {
 
         @Override
         public RecordedTrace trace(InputStream file, TraceOptions options) throws IOException {
-            return decode(file, input -> TraceFile.read(input, options));
+            // Without the option, a trace is of all the dispatcher's arrivals, whatever their pools.
+            TextParser<RecordedTrace> parser = input -> TraceFile.read(input, options);
+            return decode(file, options.file().pool() == null ? parser : PoolFilter.onePool(options.file(), parser));
         }
     };
 
-    private interface TextParser<T> {
+    /** Makes something of a text. */
+    interface TextParser<T> {
         T parse(PreviewedText input) throws IOException;
     }
 
@@ -50,7 +53,7 @@ public final class SamplesFile {
      *     the line where there is one.
      */
     public static ParsedLog read(InputStream in, SampleFileOptions options) throws IOException {
-        return decode(in, input -> detectFormatAndRead(input, options));
+        return decode(in, PoolFilter.onePool(options, input -> detectFormatAndRead(input, options)));
     }
 
     /** Logs a file's notes, except that it has no status or protocol. A scenario's file is often a bare list of numbers. */

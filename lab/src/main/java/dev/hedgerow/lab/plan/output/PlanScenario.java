@@ -88,6 +88,7 @@ public final class PlanScenario {
         arguments.put("", input.path().map(Path::toString).orElse(null));
         arguments.put("column=", options.column());
         arguments.put("filter=", options.filter());
+        arguments.put("pool=", options.pool());
         arguments.put("pattern=", options.pattern());
         arguments.put("unit=", options.unit() == null ? null : options.unit().symbol());
         arguments.put(
