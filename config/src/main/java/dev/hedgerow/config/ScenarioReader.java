@@ -42,6 +42,7 @@ public final class ScenarioReader {
             "queue_limit",
             "load",
             "http",
+            "let",
             "sweep");
 
     private final Path folder;
