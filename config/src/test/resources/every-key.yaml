@@ -55,9 +55,10 @@ pools:
       - urls: [https://a.example/openai/v1]
         host: url
         headers:
-          Authorization: {env: PATH}
+          Authorization: {env: PATH, scheme: Bearer}
           X-Key: {file: secret.txt}
           X-Plain: text
+        replace_json: {/model: small}
         weight: 3
         many_servers: true
       - urls: [https://b.example]

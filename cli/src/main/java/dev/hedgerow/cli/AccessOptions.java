@@ -35,7 +35,10 @@ final class AccessOptions {
             description = "Listens with TLS, showing this PEM certificate and its chain. Repeatable, to choose by SNI.")
     private List<Path> certificates = new ArrayList<>();
 
-    @Option(names = "--tls-key", paramLabel = "FILE", description = "The PEM key of each --tls-cert, in the same order.")
+    @Option(
+            names = "--tls-key",
+            paramLabel = "FILE",
+            description = "The PEM key of each --tls-cert, in the same order.")
     private List<Path> keys = new ArrayList<>();
 
     @Option(
@@ -90,7 +93,11 @@ final class AccessOptions {
 
     /** Reads the files now, and again whenever they change. A broken file is logged, and the old access stays. */
     Supplier<Access> watch() {
-        List<Path> files = Stream.of(certificates.stream(), keys.stream(), Stream.ofNullable(authorities), Stream.ofNullable(tokenFile))
+        List<Path> files = Stream.of(
+                        certificates.stream(),
+                        keys.stream(),
+                        Stream.ofNullable(authorities),
+                        Stream.ofNullable(tokenFile))
                 .flatMap(Function.identity())
                 .toList();
         FileWatcher watcher = new FileWatcher(files);

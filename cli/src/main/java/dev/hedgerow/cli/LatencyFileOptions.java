@@ -55,6 +55,11 @@ final class LatencyFileOptions {
         return PlanInputs.read(
                 files,
                 PlanRequestReader.readOptions(
-                        column, Setting.ofFlag("--unit", unit), Setting.ofFlag("--decimal", decimal), pattern, filter, pool));
+                        column,
+                        Setting.ofFlag("--unit", unit),
+                        Setting.ofFlag("--decimal", decimal),
+                        pattern,
+                        filter,
+                        pool));
     }
 }

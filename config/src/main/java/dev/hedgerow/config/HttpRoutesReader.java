@@ -7,6 +7,7 @@ import java.util.Locale;
 import java.util.Objects;
 import java.util.Optional;
 import java.util.OptionalLong;
+import java.util.Set;
 import java.util.function.Predicate;
 import java.util.stream.Collectors;
 import org.jspecify.annotations.Nullable;
@@ -46,7 +47,7 @@ final class HttpRoutesReader {
         }
         List<HttpRoute> routes = new ArrayList<>();
         for (Setting item : list.items()) {
-            HttpRoute route = route(item.allowing(KEYS), hasBackends.test(item.get("pool")));
+            HttpRoute route = route(item.allowing(KEYS), hasBackends.test(item.get("pool")), routes);
             if (replayLimitBytes == 0) {
                 item.get("body").refuse("with a replay_limit of 0B no body is read; raise that, or remove this");
             }
@@ -61,7 +62,7 @@ final class HttpRoutesReader {
         return routes;
     }
 
-    private static HttpRoute route(Setting item, boolean backends) {
+    private static HttpRoute route(Setting item, boolean backends, List<HttpRoute> earlier) {
         RouteMatcher matcher = new RouteMatcher(
                 item.get("host").isGiven() ? host(item.get("host")) : null,
                 item.get("path").isGiven() ? path(item.get("path")) : null,
@@ -70,7 +71,7 @@ final class HttpRoutesReader {
                         .collect(Collectors.toSet()),
                 body(item.get("body")));
         return new HttpRoute(
-                item.get("name").orElse(defaultName(matcher, item), HttpRoutesReader::name),
+                item.get("name").orElse(defaultName(matcher, item, earlier), HttpRoutesReader::name),
                 matcher,
                 item.get("pool").isGiven() ? item.get("pool").text() : null,
                 item.get("replicate")
@@ -83,11 +84,23 @@ final class HttpRoutesReader {
                 WinRulesReader.read(item, backends));
     }
 
-    /** Names a route by its host and path. Routes by body often share those, so they add their first value. */
-    private static String defaultName(RouteMatcher matcher, Setting item) {
+    /**
+     * Names a route by its host and path. Routes by body often share those, so they add their first value, and a number if an
+     * earlier route has that too.
+     */
+    private static String defaultName(RouteMatcher matcher, Setting item, List<HttpRoute> earlier) {
         String place = Objects.toString(matcher.host(), "") + Objects.toString(matcher.path(), "/");
         List<Setting> values = item.get("body").get("in").items();
-        return values.isEmpty() ? place : place + "#" + values.get(0).text();
+        if (values.isEmpty()) {
+            return place;
+        }
+        Set<String> taken = earlier.stream().map(HttpRoute::name).collect(Collectors.toSet());
+        String plain = place + "#" + values.get(0).text();
+        String name = plain;
+        for (int number = 2; taken.contains(name); number++) {
+            name = plain + " (" + number + ")";
+        }
+        return name;
     }
 
     private static String name(Setting setting) {

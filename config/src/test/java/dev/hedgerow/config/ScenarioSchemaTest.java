@@ -62,7 +62,8 @@ class ScenarioSchemaTest {
         Schema draft = REGISTRY.getSchema(SchemaLocation.of(SpecificationVersion.DRAFT_7.getDialectId()));
 
         assertThat(draft.validate(published)).isEmpty();
-        assertThat(nodes(published).values().stream().flatMap(node -> node.path("properties").valueStream()))
+        assertThat(nodes(published).values().stream()
+                        .flatMap(node -> node.path("properties").valueStream()))
                 .isNotEmpty()
                 .allSatisfy(key -> assertThat(key.path("description").asText()).endsWith("."));
     }
@@ -165,7 +166,8 @@ class ScenarioSchemaTest {
 
     private List<JsonNode> everyKey() throws IOException {
         List<JsonNode> scenarios = parse(Files.readString(Path.of("src/test/resources/every-key.yaml")));
-        assertThat(scenarios).allSatisfy(scenario -> assertThat(refusal(scenario)).isEmpty());
+        assertThat(scenarios)
+                .allSatisfy(scenario -> assertThat(refusal(scenario)).isEmpty());
         return scenarios;
     }
 
@@ -183,7 +185,8 @@ class ScenarioSchemaTest {
     /** Returns what the reader offers in place of the unknown key or word, or nothing if it has no such list there. */
     private List<String> choicesOfReader(JsonNode scenario, String complaint) {
         Matcher list = Pattern.compile(complaint + "; use one of ([^(]+)").matcher(refusal(scenario));
-        List<String> choices = new ArrayList<>(list.find() ? List.of(list.group(1).strip().split(", ", -1)) : List.of());
+        List<String> choices =
+                new ArrayList<>(list.find() ? List.of(list.group(1).strip().split(", ", -1)) : List.of());
         // This policy is on the class path of the tests alone.
         PinnedPolicy.Provider pinned = new PinnedPolicy.Provider();
         choices.remove(pinned.name());
@@ -238,7 +241,8 @@ class ScenarioSchemaTest {
 
     private static List<Path> find(String root, String name) throws IOException {
         try (Stream<Path> files = Files.walk(Path.of(root))) {
-            return files.filter(file -> file.getFileName().toString().matches(name)).toList();
+            return files.filter(file -> file.getFileName().toString().matches(name))
+                    .toList();
         }
     }
 }

@@ -60,8 +60,8 @@ public final class Tls {
             List<X509Certificate> chain = PemReader.certificates(certificates);
             X509Certificate own = chain.get(0);
             try {
-                return new Identity(List.of(
-                        new CertifiedKey(chain, PemReader.key(key, own.getPublicKey()), TlsNameVerifier.hostNames(own))));
+                return new Identity(List.of(new CertifiedKey(
+                        chain, PemReader.key(key, own.getPublicKey()), TlsNameVerifier.hostNames(own))));
             } catch (CertificateException e) {
                 throw new IOException(certificates + " holds a certificate whose names cannot be read", e);
             }

@@ -82,6 +82,9 @@ public final class AccessLogWriter implements RecordWriter<AccessRecord> {
         json.writeStringField("time", TIME.format(job.arrival()));
         json.writeStringField("method", job.method());
         json.writeStringField("path", job.path());
+        if (job.pool() != null) {
+            json.writeStringField("pool", job.pool());
+        }
         json.writeStringField("route", job.route());
         json.writeNumberField("status", job.status());
         writeGrpcStatus(job.grpcStatus());
@@ -142,8 +145,8 @@ public final class AccessLogWriter implements RecordWriter<AccessRecord> {
     }
 
     private static BadInputException cannotWrite(Path file, IOException cause) {
-        return new BadInputException(
-                "http.access_log: cannot write " + file + ": " + BadInputException.reason(cause) + "; pick another file");
+        return new BadInputException("http.access_log: cannot write " + file + ": " + BadInputException.reason(cause)
+                + "; pick another file");
     }
 
     private static AccessLogWriter open(Path file) throws IOException {

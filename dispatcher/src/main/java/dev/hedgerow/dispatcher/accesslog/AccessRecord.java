@@ -11,7 +11,8 @@ import org.jspecify.annotations.Nullable;
 /**
  * One retired job, as the access log keeps it. It is immutable, so it can leave the event loop.
  *
- * @param route the path of the route that matched, or empty if none did
+ * @param pool the name of the pool that served it, or null if the scenario names none
+ * @param route the name of the route that matched, or empty if none did
  * @param status the status that the client got, or 0 if it left before that
  * @param grpcStatus the status with which a gRPC call ended, or null for any other request
  * @param stream whether the job was answered before its request had ended, or by headers with nothing after them
@@ -21,6 +22,7 @@ public record AccessRecord(
         Instant arrival,
         String method,
         String path,
+        @Nullable String pool,
         String route,
         int status,
         @Nullable GrpcStatus grpcStatus,

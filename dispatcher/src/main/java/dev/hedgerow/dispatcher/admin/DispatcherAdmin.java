@@ -1,21 +1,27 @@
 package dev.hedgerow.dispatcher.admin;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.hedgerow.core.schedule.SchedulerListener;
 import dev.hedgerow.dispatcher.Dispatcher;
 import dev.hedgerow.dispatcher.metrics.DispatcherMeters;
 import dev.hedgerow.dispatcher.metrics.LiveStats;
+import dev.hedgerow.dispatcher.pool.PoolObserver;
 import dev.hedgerow.wire.Address;
 import io.micrometer.core.instrument.MeterRegistry;
+import java.util.HashMap;
+import java.util.Map;
 
 /**
- * Connects a dispatcher to its admin port: the metrics, the probes and the live page. Make the dispatcher with this
- * {@link #listener}, and then {@link #start} this.
+ * Connects a dispatcher to its admin port: the metrics, the probes and the live page. Make the dispatcher with this as its
+ * observer, and then {@link #start} this.
  */
-public final class DispatcherAdmin {
+public final class DispatcherAdmin implements PoolObserver {
     private final AdminServer server;
     private final PrometheusExporter prometheus = new PrometheusExporter();
     private final DispatcherMeters meters = new DispatcherMeters(prometheus.registry());
-    private final LiveStats stats = new LiveStats();
+    /** Only the dispatcher's event loop uses this map, once it has started. */
+    private final Map<String, LiveStats> statsByPool = new HashMap<>();
 
     public DispatcherAdmin(AdminServer server) {
         this.server = server;
@@ -25,9 +31,18 @@ public final class DispatcherAdmin {
         return server.address();
     }
 
-    /** Returns the listener that counts the scheduler's events for the metrics and the live page. */
-    public SchedulerListener listener() {
-        return meters.andThen(stats);
+    /** Returns the listener that counts the pool's events for the metrics and the live page. */
+    @Override
+    public SchedulerListener poolAdded(String name) {
+        LiveStats stats = new LiveStats();
+        statsByPool.put(name, stats);
+        return meters.poolAdded(name).andThen(stats);
+    }
+
+    @Override
+    public void poolRemoved(String name) {
+        statsByPool.remove(name);
+        meters.poolRemoved(name);
     }
 
     /** Returns the registry behind {@code /metrics}, to which other parts of the server add their meters. */
@@ -41,7 +56,7 @@ public final class DispatcherAdmin {
         new BufferMeters(dispatcher.buffers()).bindTo(registry());
         LiveFeed feed = new LiveFeed();
         // The subscription is never closed, because it lasts as long as the process.
-        var unused = feed.watch(labels, dispatcher, stats);
+        var unused = feed.watch(labels, dispatcher, name -> requireNonNull(statsByPool.get(name)));
         server.withMetrics(prometheus)
                 .withLivePage(feed)
                 .withProbes(dispatcher::isReady)

@@ -1,17 +1,18 @@
 package dev.hedgerow.dispatcher.admin;
 
+import static com.fasterxml.jackson.annotation.JsonInclude.Include.NON_NULL;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
+import com.fasterxml.jackson.annotation.JsonInclude;
 import dev.hedgerow.common.DaemonThreads;
-import dev.hedgerow.config.HttpRoute;
-import dev.hedgerow.core.Nanos;
-import dev.hedgerow.core.schedule.LearnedDecision;
 import dev.hedgerow.dispatcher.Dispatcher;
+import dev.hedgerow.dispatcher.admin.PoolSampler.AutoDecision;
+import dev.hedgerow.dispatcher.admin.PoolSampler.PoolState;
+import dev.hedgerow.dispatcher.admin.PoolSampler.Reading;
+import dev.hedgerow.dispatcher.admin.SlidingWindow.WindowStats;
 import dev.hedgerow.dispatcher.metrics.LiveStats;
-import dev.hedgerow.dispatcher.metrics.LiveStats.Snapshot;
 import java.util.ArrayDeque;
 import java.util.Deque;
-import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.UUID;
@@ -19,6 +20,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.ScheduledExecutorService;
+import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -28,15 +30,16 @@ import org.jspecify.annotations.Nullable;
  */
 public final class LiveFeed {
     static final int MAX_SAMPLES = 15 * 60;
+    /** The most sets of figures in all samples together. With more than 16 pools the history is therefore shorter. */
+    static final int MAX_FIGURES = 16 * MAX_SAMPLES;
 
     /**
      * The names under which the page shows a dispatcher.
      *
      * @param name the scenario's file, or empty
      * @param point the point that {@code run} is measuring, or empty outside a run
-     * @param routes the scenario's routes, whose names label the decisions of {@code auto}
      */
-    public record Labels(String name, String point, List<HttpRoute> routes) {}
+    public record Labels(String name, String point) {}
 
     /**
      * Ends the sampling of a dispatcher when it is closed. Close it before the dispatcher, whose loop each sample
@@ -52,19 +55,26 @@ public final class LiveFeed {
      *
      * @param number counts the feed's samples from 1, so that a page can ask for those that it lacks
      * @param sinceMs when the sampling of this dispatcher began. The page breaks its lines where this changes
+     * @param figures those of the first pool, or null if that has only just been added
+     * @param pools the figures by pool, or null unless the scenario has named pools
      */
-    record Sample(long number, long atMs, long sinceMs, String point, SlidingWindow.WindowStats figures) {}
+    record Sample(
+            long number,
+            long atMs,
+            long sinceMs,
+            String point,
+            @Nullable WindowStats figures,
+            @JsonInclude(NON_NULL) @Nullable Map<String, WindowStats> pools) {
+        int figureCount() {
+            return pools == null ? 1 : pools.size();
+        }
+    }
 
-    /** What {@code auto} has decided for one route. A delay that is null means never. */
-    record AutoDecision(
-            String route,
-            String reason,
-            @Nullable Double spareAfterMs,
-            @Nullable Double earnedAfterMs,
-            double load,
-            int slowWorkers) {}
-
-    /** The dispatcher at its latest sample. A budget that is null allows any number of extra copies. */
+    /**
+     * The dispatcher at its latest sample. The fields that a {@link PoolState} also has are those of the first pool.
+     *
+     * @param pools null unless the scenario has named pools
+     */
     record CurrentState(
             long atMs,
             String name,
@@ -74,7 +84,8 @@ public final class LiveFeed {
             @Nullable Double budget,
             double rollout,
             List<SlidingWindow.WorkerStats> workers,
-            List<AutoDecision> auto) {}
+            List<AutoDecision> auto,
+            @JsonInclude(NON_NULL) @Nullable List<PoolState> pools) {}
 
     /**
      * The answer to one poll of the page.
@@ -90,23 +101,17 @@ public final class LiveFeed {
     private final ScheduledExecutorService sampler =
             Executors.newSingleThreadScheduledExecutor(new DaemonThreads("live-feed"));
     private final Deque<Sample> samples = new ArrayDeque<>();
+    private int figureCount;
     private long lastSampleNumber;
     private @Nullable CurrentState present;
 
-    /** Starts to sample a dispatcher. {@code stats} must be among the listeners of its scheduler. */
-    public Subscription watch(Labels labels, Dispatcher dispatcher, LiveStats stats) {
+    /** Starts to sample a dispatcher. {@code statsByName} is asked on its event loop for the listener of each pool. */
+    public Subscription watch(Labels labels, Dispatcher dispatcher, Function<String, LiveStats> statsByName) {
         long sinceMs = System.currentTimeMillis();
-        SlidingWindow window = new SlidingWindow(stats.snapshot(dispatcher));
-        setPresent(currentState(labels, window));
+        PoolSampler pools = new PoolSampler(dispatcher, statsByName);
+        setPresent(currentState(labels, pools.read()));
         // With a delay and not a rate, a stall is followed by one long interval, not by a burst of empty ones.
-        Future<?> sampling = sampler.scheduleWithFixedDelay(
-                () -> {
-                    window.add(stats.snapshot(dispatcher));
-                    add(currentState(labels, window), sinceMs, window.stats());
-                },
-                1,
-                1,
-                SECONDS);
+        Future<?> sampling = sampler.scheduleWithFixedDelay(() -> add(labels, sinceMs, pools.read()), 1, 1, SECONDS);
         return () -> {
             sampling.cancel(false);
             // This runs on the sampler's thread, and so after any sample that is being taken.
@@ -129,11 +134,20 @@ public final class LiveFeed {
     }
 
     /** Records a sample, and drops the oldest if there are too many. */
-    synchronized void add(CurrentState latest, long sinceMs, SlidingWindow.WindowStats figures) {
+    synchronized void add(Labels labels, long sinceMs, Reading reading) {
+        CurrentState latest = currentState(labels, reading);
         present = latest;
-        samples.add(new Sample(++lastSampleNumber, latest.atMs, sinceMs, latest.point, figures));
-        if (samples.size() > MAX_SAMPLES) {
-            samples.remove();
+        Sample sample = new Sample(
+                ++lastSampleNumber,
+                latest.atMs,
+                sinceMs,
+                latest.point,
+                reading.figures().get(reading.pools().get(0).name()),
+                reading.hasNamedPools() ? reading.figures() : null);
+        samples.add(sample);
+        figureCount += sample.figureCount();
+        while (samples.size() > MAX_SAMPLES || figureCount > MAX_FIGURES) {
+            figureCount -= samples.remove().figureCount();
         }
     }
 
@@ -141,46 +155,18 @@ public final class LiveFeed {
         present = latest;
     }
 
-    private static CurrentState currentState(Labels labels, SlidingWindow window) {
-        Snapshot snapshot = window.latest();
-        Map<String, Long> jobs = new LinkedHashMap<>();
-        snapshot.jobs().forEach((outcome, count) -> jobs.put(SlidingWindow.label(outcome), count));
+    private static CurrentState currentState(Labels labels, Reading reading) {
+        PoolState first = reading.pools().get(0);
         return new CurrentState(
                 System.currentTimeMillis(),
                 labels.name,
                 labels.point,
-                jobs,
-                snapshot.waitingJobs(),
-                Double.isInfinite(snapshot.budget()) ? null : snapshot.budget(),
-                snapshot.rollout(),
-                window.workers(),
-                snapshot.decisions().stream()
-                        .map(decision -> auto(decision, labels.routes))
-                        .toList());
-    }
-
-    private static AutoDecision auto(LearnedDecision decision, List<HttpRoute> routes) {
-        return new AutoDecision(
-                routeName(decision.route(), routes),
-                decision.reason().words(),
-                millis(decision.spareAfterNanos()),
-                millis(decision.earnedAfterNanos()),
-                decision.load(),
-                decision.slowWorkers());
-    }
-
-    /**
-     * Returns the route's name, or its number if the scenario has no such route: a TCP client numbers its routes as it
-     * likes.
-     */
-    private static String routeName(int route, List<HttpRoute> routes) {
-        if (route == 0) {
-            return "";
-        }
-        return route <= routes.size() ? routes.get(route - 1).name() : "route " + route;
-    }
-
-    private static @Nullable Double millis(long nanos) {
-        return nanos == Nanos.NEVER ? null : (double) nanos / Nanos.PER_MILLI;
+                first.jobs(),
+                first.waitingJobs(),
+                first.budget(),
+                first.rollout(),
+                first.workers(),
+                first.auto(),
+                reading.hasNamedPools() ? reading.pools() : null);
     }
 }

@@ -19,7 +19,7 @@ import java.util.regex.Pattern;
  * comes.
  */
 final class LivePage {
-    private static final List<String> SCRIPTS = List.of("feed.js", "trends.js", "cards.js", "live.js");
+    private static final List<String> SCRIPTS = List.of("feed.js", "trends.js", "cards.js", "pools.js", "live.js");
     private static final Pattern CURSOR = Pattern.compile("feed=([\\w-]*)&after=(\\d{1,18})");
 
     private final LiveFeed feed;

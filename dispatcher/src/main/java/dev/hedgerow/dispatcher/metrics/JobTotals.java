@@ -66,6 +66,11 @@ final class JobTotals implements SchedulerListener {
         return isControl ? controlJobs : policyJobs;
     }
 
+    /** The highest worker number that has totals. */
+    int workerCount() {
+        return workers.size();
+    }
+
     WorkerTotals worker(int number) {
         while (workers.size() < number) {
             workers.add(new WorkerTotals());

@@ -9,20 +9,23 @@ import dev.hedgerow.core.schedule.LearnedDecision;
 import dev.hedgerow.core.schedule.Scheduler;
 import dev.hedgerow.core.schedule.SchedulerListener;
 import dev.hedgerow.core.schedule.Worker;
-import dev.hedgerow.dispatcher.Dispatcher;
 import dev.hedgerow.dispatcher.pool.PoolMember;
+import dev.hedgerow.dispatcher.pool.WorkerPool;
 import dev.hedgerow.dispatcher.transport.WorkerTransport;
 import dev.hedgerow.wire.Address;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
 import org.HdrHistogram.Histogram;
+import org.HdrHistogram.PackedHistogram;
 
 /**
- * Collects what the live page shows of a dispatcher: its totals, and its latencies more finely than the meters' buckets
+ * Collects what the live page shows of one pool: its totals, and its latencies more finely than the meters' buckets
  * hold them.
  */
 public final class LiveStats implements SchedulerListener {
+    private static final int SIGNIFICANT_DIGITS = 2;
+
     /** How the page classes a worker. One that is reachable but gets no copies is draining, unless it was taken out. */
     public enum WorkerState {
         READY,
@@ -32,7 +35,7 @@ public final class LiveStats implements SchedulerListener {
     }
 
     /**
-     * The dispatcher's state at one moment on its event loop.
+     * The pool's state at one moment on its event loop.
      *
      * @param latencyNanos the latencies of the jobs settled since the last snapshot. All other counts run from the start
      */
@@ -45,7 +48,14 @@ public final class LiveStats implements SchedulerListener {
             double budget,
             double rollout,
             List<WorkerSnapshot> workers,
-            List<LearnedDecision> decisions) {}
+            List<LearnedDecision> decisions) {
+        /** Returns a copy whose histogram takes only the memory that its values need, for keeping. */
+        public Snapshot packed() {
+            Histogram packed = new PackedHistogram(SIGNIFICANT_DIGITS);
+            packed.add(latencyNanos);
+            return new Snapshot(atNanos, packed, jobs, replication, waitingJobs, budget, rollout, workers, decisions);
+        }
+    }
 
     /** The totals that show what replication costs and wins. {@code launchedJobs} counts the jobs that have had a copy. */
     public record ReplicationTotals(
@@ -71,39 +81,31 @@ public final class LiveStats implements SchedulerListener {
      * not grow it.
      */
     public static Histogram newHistogram() {
-        Histogram histogram = new Histogram(3600 * Nanos.PER_SECOND, 2);
+        Histogram histogram = new Histogram(3600 * Nanos.PER_SECOND, SIGNIFICANT_DIGITS);
         histogram.setAutoResize(true);
         return histogram;
     }
 
-    /**
-     * Takes a snapshot of the dispatcher that this listens to, and starts a new histogram. It blocks until the loop has
-     * answered.
-     */
-    public Snapshot snapshot(Dispatcher dispatcher) {
-        Histogram next = newHistogram();
-        return dispatcher.read(pool -> {
-            Histogram taken = latencyNanos;
-            latencyNanos = next;
-            Scheduler scheduler = pool.scheduler();
-            long nowNanos = dispatcher.nowNanos();
-            Map<Status, Long> jobs = new EnumMap<>(Status.class);
-            JobTotals.OUTCOMES.forEach(outcome -> jobs.put(outcome, totals.jobs(outcome)));
-            return new Snapshot(
-                    nowNanos,
-                    taken,
-                    jobs,
-                    new ReplicationTotals(
-                            totals.launchedJobs, copies, totals.wonByExtra, totals.costNanos, totals.loserCostNanos),
-                    scheduler.waitingJobs(),
-                    scheduler.budget(),
-                    scheduler.rollout(),
-                    pool.members().stream()
-                            .map(member ->
-                                    workerSnapshot(member, scheduler.fleet().worker(member.number()), nowNanos))
-                            .toList(),
-                    scheduler.decisions());
-        });
+    /** Takes a snapshot of the pool that this listens to, and starts a new histogram. Call it on the event loop. */
+    public Snapshot snapshot(WorkerPool pool, long nowNanos) {
+        Histogram taken = latencyNanos;
+        latencyNanos = newHistogram();
+        Scheduler scheduler = pool.scheduler();
+        Map<Status, Long> jobs = new EnumMap<>(Status.class);
+        JobTotals.OUTCOMES.forEach(outcome -> jobs.put(outcome, totals.jobs(outcome)));
+        return new Snapshot(
+                nowNanos,
+                taken,
+                jobs,
+                new ReplicationTotals(
+                        totals.launchedJobs, copies, totals.wonByExtra, totals.costNanos, totals.loserCostNanos),
+                scheduler.waitingJobs(),
+                scheduler.budget(),
+                scheduler.rollout(),
+                pool.members().stream()
+                        .map(member -> workerSnapshot(member, scheduler.fleet().worker(member.number()), nowNanos))
+                        .toList(),
+                scheduler.decisions());
     }
 
     @Override

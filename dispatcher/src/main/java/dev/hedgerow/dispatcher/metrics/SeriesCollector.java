@@ -1,5 +1,6 @@
 package dev.hedgerow.dispatcher.metrics;
 
+import dev.hedgerow.config.HttpRoute;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Status;
 import dev.hedgerow.core.result.RunRecorder;
@@ -9,30 +10,30 @@ import dev.hedgerow.core.schedule.RetryCause;
 import dev.hedgerow.core.schedule.Scheduler;
 import dev.hedgerow.core.schedule.Worker;
 import dev.hedgerow.dispatcher.pool.PoolMember;
+import dev.hedgerow.dispatcher.pool.PoolSet;
+import dev.hedgerow.dispatcher.pool.RouteTable;
 import dev.hedgerow.dispatcher.pool.WorkerPool;
 import io.micrometer.core.instrument.Tags;
-import java.util.ArrayList;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Locale;
+import java.util.Map;
 import java.util.OptionalInt;
 
 /**
- * Defines a dispatcher's counters and gauges, and collects their values for one scrape. It runs on the dispatcher's event
+ * Defines a pool's counters and gauges, and collects their values for one scrape. It runs on the dispatcher's event
  * loop, so all the values are of the same moment.
  */
 final class SeriesCollector {
+    private final Tags poolTags;
     private final JobTotals totals;
-    private final List<SnapshotMeters.SeriesValue> values = new ArrayList<>();
+    private final List<SnapshotMeters.SeriesValue> values;
 
-    private SeriesCollector(JobTotals totals) {
+    /** Makes a collector that adds one pool's series to {@code values}, each with the {@code poolTags}. */
+    SeriesCollector(Tags poolTags, JobTotals totals, List<SnapshotMeters.SeriesValue> values) {
+        this.poolTags = poolTags;
         this.totals = totals;
-    }
-
-    /** Returns the present value of every series of the pool, whose scheduler {@code totals} listens to. */
-    static List<SnapshotMeters.SeriesValue> collect(WorkerPool pool, JobTotals totals) {
-        SeriesCollector collector = new SeriesCollector(totals);
-        collector.addPool(pool);
-        return collector.values;
+        this.values = values;
     }
 
     /** Returns the tag of the rollout's control group, or that of the jobs that the policy applies to. */
@@ -40,13 +41,20 @@ final class SeriesCollector {
         return Tags.of("rollout", RunRecorder.groupName(isControl));
     }
 
-    private void addPool(WorkerPool pool) {
+    /**
+     * Adds the series of the pools that have one name. There are several while one takes over from another. The first gives
+     * the settings and the workers' states, and the work in progress is that of all.
+     */
+    void addPool(List<WorkerPool> namesakes) {
+        WorkerPool pool = namesakes.get(0);
         Scheduler scheduler = pool.scheduler();
         addJobs(scheduler);
+        addWorkInProgress(namesakes);
         addReplication();
         addRetries(scheduler);
         // A number that no worker has any more keeps its counters, so that their sums never fall.
-        for (int number = 1; number <= scheduler.fleet().size(); number++) {
+        int numbers = Math.max(scheduler.fleet().size(), totals.workerCount());
+        for (int number = 1; number <= numbers; number++) {
             addWorkerCounters(workerTag(number), totals.worker(number));
         }
         pool.members()
@@ -63,6 +71,37 @@ final class SeriesCollector {
         }
     }
 
+    /** Adds the name of each route that leads to the pool, since other series know a route only by its number. */
+    void addRouteNames(PoolSet set, WorkerPool pool) {
+        RouteTable table = set.routes();
+        for (int index = 0; index < table.routes().size(); index++) {
+            HttpRoute route = table.routes().get(index);
+            if (pool.equals(set.poolFor(route.pool()))) {
+                Tags tags = Tags.of("route", table.numbers().get(index).toString(), "name", route.name());
+                gauge("hedgerow.route.name", "What the route of this number is called", tags, 1);
+            }
+        }
+    }
+
+    private void addWorkInProgress(List<WorkerPool> namesakes) {
+        long open = 0;
+        long waiting = 0;
+        Map<Integer, Integer> copiesByWorker = new HashMap<>();
+        for (WorkerPool pool : namesakes) {
+            Scheduler scheduler = pool.scheduler();
+            open += scheduler.openJobs();
+            waiting += scheduler.waitingJobs();
+            for (PoolMember member : pool.members()) {
+                int copies = scheduler.fleet().worker(member.number()).copyCount();
+                copiesByWorker.merge(member.number(), copies, Integer::sum);
+            }
+        }
+        gauge("hedgerow.jobs.open", "Jobs admitted and not yet settled", Tags.empty(), (double) open);
+        gauge("hedgerow.jobs.waiting", "Jobs that wait in the dispatcher for a slot", Tags.empty(), (double) waiting);
+        copiesByWorker.forEach((number, copies) ->
+                gauge("hedgerow.copies.in.flight", "Copies launched and not yet released", workerTag(number), copies));
+    }
+
     private void addJobs(Scheduler scheduler) {
         for (Status status : JobTotals.OUTCOMES) {
             Tags outcome = Tags.of("outcome", label(status));
@@ -75,12 +114,6 @@ final class SeriesCollector {
                         totals.jobs(isControl).of(status));
             }
         }
-        gauge("hedgerow.jobs.open", "Jobs admitted and not yet settled", Tags.empty(), scheduler.openJobs());
-        gauge(
-                "hedgerow.jobs.waiting",
-                "Jobs that wait in the dispatcher for a slot",
-                Tags.empty(),
-                scheduler.waitingJobs());
         gauge(
                 "hedgerow.rollout.share",
                 "The share of jobs that the policy applies to",
@@ -145,7 +178,6 @@ final class SeriesCollector {
                 "Where the worker of this number is",
                 tags.and("address", member.endpoint().address().toString()),
                 1);
-        gauge("hedgerow.copies.in.flight", "Copies launched and not yet released", tags, worker.copyCount());
         gauge("hedgerow.worker.ready", "1 if the worker takes new copies", tags, worker.isReady() ? 1 : 0);
         gauge("hedgerow.worker.taken.out", "1 while it is taken out for its errors", tags, worker.isTakenOut() ? 1 : 0);
         gauge(
@@ -224,8 +256,8 @@ final class SeriesCollector {
     }
 
     private void add(String name, String description, Tags tags, boolean isCounter, double value) {
-        values.add(
-                new SnapshotMeters.SeriesValue(new SnapshotMeters.SeriesId(name, tags), description, isCounter, value));
+        values.add(new SnapshotMeters.SeriesValue(
+                new SnapshotMeters.SeriesId(name, tags.and(poolTags)), description, isCounter, value));
     }
 
     private static double seconds(long nanos) {

@@ -3,6 +3,7 @@ package dev.hedgerow.dispatcher.proxy;
 import static java.util.Objects.requireNonNull;
 
 import dev.hedgerow.config.HttpSettings;
+import dev.hedgerow.config.PoolSpec;
 import dev.hedgerow.core.JobRequest;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Outcome;
@@ -283,7 +284,8 @@ abstract class JobExchange extends IntrusiveList.Node<JobExchange> implements St
     }
 
     /** Describes the job for the access log. Call it only once the job is retired. */
-    final AccessRecord accessRecord(long nowNanos) {
+    final AccessRecord accessRecord(long nowNanos, boolean hasNamedPools) {
+        String pool = context.pool().name();
         Job retired = job();
         List<AccessRecord.CopyEntry> copies = new ArrayList<>(retired.launchedCopies());
         for (Copy copy = retired.firstCopy(); copy != null; copy = copy.sibling()) {
@@ -293,6 +295,8 @@ abstract class JobExchange extends IntrusiveList.Node<JobExchange> implements St
                 Instant.now().minusNanos(nowNanos - retired.arrivalNanos()),
                 head.method().name(),
                 head.path(),
+                // A pool that a reload has removed is still named in the lines of its last requests.
+                hasNamedPools || !pool.equals(PoolSpec.DEFAULT_NAME) ? pool : null,
                 route.name(),
                 status,
                 grpcStatus(),

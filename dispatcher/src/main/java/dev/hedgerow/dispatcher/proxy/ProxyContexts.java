@@ -103,7 +103,7 @@ public final class ProxyContexts {
     /** Writes a retired job to the access log, if there is one. */
     void log(JobExchange exchange) {
         if (accessLog != null) {
-            accessLog.accept(exchange.accessRecord(loop.nowNanos()));
+            accessLog.accept(exchange.accessRecord(loop.nowNanos(), pools.hasNamedPools()));
         }
     }
 

@@ -90,19 +90,21 @@ public final class DispatcherServer {
         if (accessLog != null) {
             files.add(accessLog);
         }
-        for (PoolSpec pool : scenario.pools()) {
-            if (pool.hasBackends()
-                    && pool.workers().size() == 1
-                    && !pool.workers().get(0).traits().manyServers()) {
-                LOG.log(
-                        System.Logger.Level.WARNING,
-                        "warning: " + PoolSpec.logPrefix(pool.name())
-                                + "there is only one backend to choose from, so nothing is replicated unless its name has several addresses."
-                                + " If it is a load balancer, list the servers behind it, or set many_servers: true");
-            }
-        }
+        loneBackendWarnings(scenario).forEach(warning -> LOG.log(System.Logger.Level.WARNING, "warning: " + warning));
         http = new HttpFrontend(listen, scenario, access, accessLog, limits);
         return dispatcher.open(http);
+    }
+
+    /** Returns a warning for each pool whose only backend can get no extra copies. */
+    static List<String> loneBackendWarnings(Scenario scenario) {
+        return scenario.pools().stream()
+                .filter(pool -> pool.hasBackends()
+                        && pool.workers().size() == 1
+                        && !pool.workers().get(0).traits().manyServers())
+                .map(pool -> PoolSpec.logPrefix(pool.name())
+                        + "there is only one backend to choose from, so nothing is replicated unless its name has several addresses."
+                        + " If it is a load balancer, list the servers behind it, or set many_servers: true")
+                .toList();
     }
 
     /** Adds the meters of the HTTP port to the registry, if that port is open. */

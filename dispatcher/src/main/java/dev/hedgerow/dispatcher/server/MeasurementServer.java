@@ -58,8 +58,7 @@ public final class MeasurementServer {
         Measurement measurement = new Measurement(scenario, workers, copies);
         if (point != null) {
             String label = scenario.dispatchers() == 1 ? point : point + ", dispatcher 1 of " + scenario.dispatchers();
-            measurement.showOn(
-                    feed, new LiveFeed.Labels(name, label, scenario.http().routes()));
+            measurement.showOn(feed, new LiveFeed.Labels(name, label));
         }
         return measurement;
     }

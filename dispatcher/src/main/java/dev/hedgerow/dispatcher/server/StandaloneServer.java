@@ -99,12 +99,19 @@ public final class StandaloneServer {
         return reloader.scenario();
     }
 
-    /** Refuses what {@link #start} would refuse, as far as that shows without opening a port or a file, or looking up a name. */
+    /**
+     * Refuses what {@link #start} would refuse and logs its warnings, as far as those show without opening a port or a file, or
+     * looking up a name.
+     */
     public void check() {
         Path accessLog = scenario().http().accessLog();
         if (accessLog != null) {
             AccessLogWriter.check(accessLog);
         }
+        Stream.concat(
+                        scenario().unusedPoolWarnings().stream(),
+                        DispatcherServer.loneBackendWarnings(scenario()).stream())
+                .forEach(warning -> LOG.log(System.Logger.Level.WARNING, "warning: " + warning));
     }
 
     /**
@@ -120,7 +127,7 @@ public final class StandaloneServer {
         PluginFailures.handleWith(this::serveWithoutPlugin);
         DispatcherAdmin admin = bindAdmin(listen.get(Port.ADMIN));
         PoolLayout layout = reloader.firstLayout();
-        PoolObserver observer = name -> admin == null ? SchedulerListener.NONE : admin.listener();
+        PoolObserver observer = admin == null ? pool -> SchedulerListener.NONE : admin;
         DispatcherServer started = new DispatcherServer(scenario(), layout, observer, copies);
         server = started;
         OpenFileBudget files = OpenFileBudget.ofThisProcess();
@@ -145,7 +152,7 @@ public final class StandaloneServer {
             Gauge.builder("hedgerow.plugin.failed", pluginFailed, failed -> failed.get() ? 1 : 0)
                     .description("Whether a plugin's policy has failed, and is no longer used")
                     .register(admin.registry());
-            admin.start(new LiveFeed.Labels(name, "", scenario().http().routes()), started.dispatcher());
+            admin.start(new LiveFeed.Labels(name, ""), started.dispatcher());
             bound.put(Port.ADMIN, admin.address());
         }
         return bound;

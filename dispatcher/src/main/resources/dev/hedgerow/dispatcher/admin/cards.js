@@ -14,32 +14,38 @@ const isReady = worker => worker.state === 'ready';
 /** @param {string} state */
 const stateWords = state => state.replace('_', ' ');
 
+/** @typedef {{name: string, text: string, tone: string}} Headline */
+
 /**
- * Builds the tile of one headline figure, which shows a dash if there is no value.
- * @param {string} name @param {number | null | undefined} value
- * @param {(value: number) => string} format Words the value. What follows a space or % is set in small type, as the unit.
+ * Words one headline figure, as a dash if there is no value.
+ * @param {string} name @param {number | null | undefined} value @param {(value: number) => string} format @returns {Headline}
  */
-function tile(name, value, format, tone = '') {
-  const [, figure, unit] = (value === null || value === undefined ? '–' : format(value)).match(/^([^ %]*)(.*)$/) ?? [];
-  return element('div', {className: `card tile ${tone}`}, element('span', {className: 'faint'}, name), element('b', {}, figure, unit && element('small', {}, unit)));
+function headline(name, value, format, tone = '') {
+  return {name, text: value === null || value === undefined ? '–' : format(value), tone};
 }
 
-/** Builds the row of headline figures. @param {Json[]} workers @param {Json | undefined} figures */
-function tiles(workers, figures) {
+/** Returns a pool's headline figures. @param {Json[]} workers @param {Json | undefined} figures */
+function headlines(workers, figures) {
   const rates = figures?.jobs_per_s;
   const errors = rates && rates.failed + rates.rejected + rates.timed_out;
   const perSecond = (/** @type {number} */ rate) => `${Math.round(rate).toLocaleString('en-US')} /s`;
   const ready = workers.filter(isReady).length;
   return [
-    tile('Median latency', figures?.latency_ms.p50, duration),
-    tile('p99 latency', figures?.latency_ms.p99, duration),
-    tile('Completed', rates?.completed, perSecond),
-    tile('Errors', errors, perSecond, errors ? 'bad' : ''),
-    tile('Copies per job', figures?.copies_per_job, value => value.toFixed(2)),
-    tile('Won by an extra copy', figures?.won_by_extra_share, percent),
-    tile('Spent on losers', figures?.loser_cost_share, percent),
-    tile('Workers ready', ready, () => `${ready} of ${workers.length}`, !ready ? 'bad' : ready < workers.length ? 'warn' : ''),
+    headline('Median latency', figures?.latency_ms.p50, duration),
+    headline('p99 latency', figures?.latency_ms.p99, duration),
+    headline('Completed', rates?.completed, perSecond),
+    headline('Errors', errors, perSecond, errors ? 'bad' : ''),
+    headline('Copies per job', figures?.copies_per_job, value => value.toFixed(2)),
+    headline('Won by an extra copy', figures?.won_by_extra_share, percent),
+    headline('Spent on losers', figures?.loser_cost_share, percent),
+    headline('Workers ready', ready, () => `${ready} of ${workers.length}`, !ready ? 'bad' : ready < workers.length ? 'warn' : ''),
   ];
+}
+
+/** Builds the tile of a headline figure. What follows a space or % is set in small type, as the unit. @param {Headline} headline */
+function tile({name, text, tone}) {
+  const [, figure, unit] = text.match(/^([^ %]*)(.*)$/) ?? [];
+  return element('div', {className: `card tile ${tone}`}, element('span', {className: 'faint'}, name), element('b', {}, figure, unit && element('small', {}, unit)));
 }
 
 /** Builds one worker's cell, with its load as a bar. @param {Json} worker @param {boolean} dense Whether the cell is small. */
@@ -68,7 +74,7 @@ function unreadyWorkerLists(workers) {
   });
 }
 
-/** Builds the content of the workers' card. @param {Json} present */
+/** Builds the content of the workers' card. @param {Json} pool */
 function workersCard({workers, waiting_jobs}) {
   const dense = workers.length > MAX_DETAILED_WORKERS;
   const ready = workers.filter(isReady);

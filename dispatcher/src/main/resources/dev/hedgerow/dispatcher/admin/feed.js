@@ -21,10 +21,10 @@ function nowMs() {
   return Date.now() + feed.clockOffsetMs;
 }
 
-/** Returns the figures of the last second, if they are of the dispatcher that is shown. @returns {Json | undefined} */
-function latestFigures() {
+/** Returns the sample of the last second, if it is of the dispatcher that is shown. @returns {Json | undefined} */
+function latestSample() {
   const sample = feed.samples.at(-1);
-  return sample?.at_ms === feed.present?.at_ms ? sample?.figures : undefined;
+  return sample?.at_ms === feed.present?.at_ms ? sample : undefined;
 }
 
 /** Merges one answer of live.json into the feed, and drops the samples that are too old. @param {Json} update */

@@ -20,22 +20,25 @@ function pageStatus() {
         ? {status: 'Between points', tone: ''}
         : {status: 'Warming up', tone: '', title: 'The run is warming up', text: 'Figures appear with its first point.'};
   }
-  if (!present?.workers.some(isReady)) {
-    return {status: 'No workers', tone: 'bad', title: 'No worker is ready', text: 'Jobs wait until one is, or until their timeout.'};
+  const unserved = allPools().filter(pool => !pool.workers.some(isReady)).map(pool => pool.name);
+  if (unserved.length) {
+    const where = present?.pools ? ` in the ${unserved.length > 1 ? 'pools' : 'pool'} ${unserved.join(', ')}` : '';
+    return {status: 'No workers', tone: 'bad', title: `No worker is ready${where}`, text: 'Jobs wait until one is, or until their timeout.'};
   }
-  if (!present.point && !sum(Object.values(present.jobs))) {
+  if (!present?.point && !sum(allPools().flatMap(pool => Object.values(pool.jobs)))) {
     return {status: 'Live', tone: 'good', title: 'No jobs yet', text: 'Figures appear within a second of the first answer. To try it, point hedgerow loadgen at this dispatcher.'};
   }
   return {status: 'Live', tone: 'good'};
 }
 
-/** Returns the header's line that says what is being shown. @param {Json} present */
-function subject(present) {
+/** Returns the header's line that says what is being shown. @param {Json} present @param {Json} pool */
+function subject(present, pool) {
   return [
     present.name,
     present.point,
-    present.budget !== null && `budget ${percent(present.budget)}`,
-    present.rollout < 1 && `rollout ${percent(present.rollout)}`,
+    present.pools && `pool ${pool.name}`,
+    pool.budget !== null && `budget ${percent(pool.budget)}`,
+    pool.rollout < 1 && `rollout ${percent(pool.rollout)}`,
   ].filter(Boolean).join(' · ');
 }
 
@@ -47,6 +50,7 @@ const parts = {
     paintAll();
   }),
   notice: element('section', {id: 'notice'}),
+  pools: element('section', {id: 'pools', className: 'card', hidden: true}),
   tiles: element('div', {id: 'tiles'}),
   workers: element('section', {id: 'workers', className: 'card', hidden: true}),
   auto: element('section', {id: 'auto', className: 'card', hidden: true}),
@@ -68,13 +72,18 @@ function render() {
   }
   Object.assign(parts.notice, {hidden: !title, className: `card ${tone}`});
   parts.notice.replaceChildren(element('h2', {}, title), element('p', {}, text));
-  if (present) {
-    parts.subject.textContent = subject(present);
-    parts.tiles.replaceChildren(...tiles(present.workers, latestFigures()));
+  const pool = shownPool();
+  if (present && pool) {
+    parts.subject.textContent = subject(present, pool);
+    // The table of pools has the tiles' figures for each.
+    parts.pools.hidden = !present.pools;
+    parts.tiles.hidden = Boolean(present.pools);
+    updatePoolsCard(parts.pools);
+    parts.tiles.replaceChildren(...headlines(pool.workers, figuresOf(latestSample(), pool)).map(tile));
     parts.workers.hidden = false;
-    parts.workers.replaceChildren(...workersCard(present));
-    parts.auto.hidden = !present.auto.length;
-    parts.auto.replaceChildren(...(present.auto.length ? autoCard(present.auto) : []));
+    parts.workers.replaceChildren(...workersCard(pool));
+    parts.auto.hidden = !pool.auto.length;
+    parts.auto.replaceChildren(...(pool.auto.length ? autoCard(pool.auto) : []));
   }
   paintAll();
 }
@@ -83,8 +92,10 @@ const controls = element('div', {className: 'controls'}, parts.status, parts.spa
 document.querySelector('main')?.replaceChildren(
   element('header', {}, element('h1', {}, 'Hedgerow'), parts.subject, controls),
   parts.notice,
+  parts.pools,
   parts.tiles,
   element('div', {id: 'trends'}, TRENDS.map(trendCard)),
   element('div', {className: 'now'}, parts.workers, parts.auto));
+addEventListener('hashchange', render);
 render();
 poll(render);

@@ -98,8 +98,10 @@ function trendOption(theme, trend) {
   const samples = samplesSince(min);
   const [x, y] = [axis(theme, 'x', ''), axis(theme, 'y', '')];
   const isNarrow = theme.width < 500;
+  const pool = shownPool();
+  const figures = samples.map(sample => figuresOf(sample, pool));
   const series = trend.lines.map((line, at) => {
-    const data = samples.map(sample => [sample.at_ms, (sample.figures && line.value(sample.figures)) ?? null]);
+    const data = figures.map((each, index) => [samples[index].at_ms, (each && line.value(each)) ?? null]);
     return {
       type: 'line', name: line.name, data, color: line.colour(theme), showSymbol: false, emphasis: {disabled: true},
       stack: trend.stacked ? 'all' : undefined,
@@ -140,7 +142,7 @@ function trendCard(trend) {
   const canvas = element('div', {className: 'chart', role: 'img', ariaLabel: trend.title});
   const unit = element('span', {className: 'faint'});
   painters.set(canvas, () => {
-    unit.textContent = trend.unit();
+    unit.textContent = [trend.unit(), feed.present?.pools && shownPool()?.name].filter(Boolean).join(' · ');
     const chart = echarts.getInstanceByDom(canvas) ?? echarts.init(canvas, null, {renderer: 'svg'});
     if (chart.getWidth() !== canvas.clientWidth || chart.getHeight() !== canvas.clientHeight) {
       chart.resize();

@@ -35,7 +35,7 @@ class AccessLogWriterTest {
 
     private static AccessRecord job(String path) {
         return new AccessRecord(
-                Instant.EPOCH, "GET", path, "/", 200, null, false, Status.COMPLETED, false, 0, List.of());
+                Instant.EPOCH, "GET", path, null, "/", 200, null, false, Status.COMPLETED, false, 0, List.of());
     }
 
     private static final class SmallDisk implements WritableByteChannel {

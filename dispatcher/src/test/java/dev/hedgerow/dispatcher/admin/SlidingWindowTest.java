@@ -9,7 +9,9 @@ import dev.hedgerow.dispatcher.metrics.LiveStats;
 import dev.hedgerow.dispatcher.metrics.LiveStats.ReplicationTotals;
 import dev.hedgerow.dispatcher.metrics.LiveStats.Snapshot;
 import dev.hedgerow.wire.Address;
+import java.util.ArrayList;
 import java.util.Arrays;
+import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import org.HdrHistogram.Histogram;
@@ -65,18 +67,31 @@ class SlidingWindowTest {
 
     @Test
     void theFeedIsBoundedAndGivesAPageWhatItLacks() {
-        LiveFeed feed = new LiveFeed();
-        for (int second = 1; second <= LiveFeed.MAX_SAMPLES + 10; second++) {
-            feed.add(
-                    new LiveFeed.CurrentState(1000L * second, "", "", Map.of(), 0, null, 1, List.of(), List.of()),
-                    0,
-                    new SlidingWindow.WindowStats(Map.of(), Map.of(), null, null, null));
-        }
+        LiveFeed feed = fullFeed(1);
         LiveFeed.Update all = feed.after("the feed of an earlier process", 5000);
         assertThat(all.samples()).hasSize(LiveFeed.MAX_SAMPLES);
         assertThat(feed.after(all.feed(), 908).samples())
                 .extracting(LiveFeed.Sample::number)
                 .containsExactly(909L, 910L);
+    }
+
+    @Test
+    void manyPoolsGetAShorterHistory() {
+        assertThat(fullFeed(100).after("", 0).samples()).hasSize(LiveFeed.MAX_FIGURES / 100);
+    }
+
+    private static LiveFeed fullFeed(int poolCount) {
+        List<PoolSampler.PoolState> pools = new ArrayList<>();
+        Map<String, SlidingWindow.WindowStats> figures = new HashMap<>();
+        for (int pool = 0; pool < poolCount; pool++) {
+            pools.add(new PoolSampler.PoolState("pool" + pool, Map.of(), 0, null, 1, List.of(), List.of()));
+            figures.put("pool" + pool, new SlidingWindow.WindowStats(Map.of(), Map.of(), null, null, null));
+        }
+        LiveFeed feed = new LiveFeed();
+        for (int second = 1; second <= LiveFeed.MAX_SAMPLES + 10; second++) {
+            feed.add(new LiveFeed.Labels("", ""), 0, new PoolSampler.Reading(true, pools, figures));
+        }
+        return feed;
     }
 
     private static Snapshot snapshot(
@@ -86,14 +101,15 @@ class SlidingWindowTest {
         var worker = new LiveStats.WorkerSnapshot(
                 1, Address.parse("7001"), LiveStats.WorkerState.TAKEN_OUT, 2, 1, 3, busyMs * MS);
         return new Snapshot(
-                atMs * MS,
-                latencies,
-                Map.of(Status.COMPLETED, completed),
-                replication,
-                0,
-                1,
-                1,
-                List.of(worker),
-                List.of());
+                        atMs * MS,
+                        latencies,
+                        Map.of(Status.COMPLETED, completed),
+                        replication,
+                        0,
+                        1,
+                        1,
+                        List.of(worker),
+                        List.of())
+                .packed();
     }
 }

@@ -3,6 +3,7 @@ package dev.hedgerow.dispatcher.proxy;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.hedgerow.config.DispatcherFlags;
+import dev.hedgerow.config.PoolSpec;
 import dev.hedgerow.core.schedule.Job;
 import dev.hedgerow.core.schedule.SchedulerListener;
 import dev.hedgerow.dispatcher.discovery.ScenarioEndpoints;
@@ -28,7 +29,7 @@ class HttpKindsTest extends ProxyFixture {
     void busyShapesGetKindsThatOutlastAChangeOfWorkersAndStayOutOfLabels() throws Exception {
         SimpleMeterRegistry registry = new SimpleMeterRegistry();
         DispatcherMeters meters = new DispatcherMeters(registry);
-        listener = meters.andThen(new SchedulerListener() {
+        listener = meters.poolAdded(PoolSpec.DEFAULT_NAME).andThen(new SchedulerListener() {
             @Override
             public void jobSettled(Job job) {
                 settled.add(new Placed(job.route(), job.kind()));

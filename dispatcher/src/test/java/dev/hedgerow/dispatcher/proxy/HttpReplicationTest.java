@@ -3,6 +3,7 @@ package dev.hedgerow.dispatcher.proxy;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
+import dev.hedgerow.config.PoolSpec;
 import dev.hedgerow.core.schedule.Job;
 import dev.hedgerow.core.schedule.SchedulerListener;
 import dev.hedgerow.dispatcher.frontend.HttpFrontend;
@@ -177,7 +178,7 @@ class HttpReplicationTest extends VersionMatrixFixture {
     void cancelledCopiesHideNoErrors() throws Exception {
         SimpleMeterRegistry registry = new SimpleMeterRegistry();
         DispatcherMeters meters = new DispatcherMeters(registry);
-        listener = meters;
+        listener = meters.poolAdded(PoolSpec.DEFAULT_NAME);
         start(BOTH, "workers={count: 2, slots: 1}");
         Runnable snapshot = meters.watch(dispatcher);
         b.answering(200, "b");

@@ -3,6 +3,7 @@ package dev.hedgerow.dispatcher.proxy;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.hedgerow.config.DispatcherFlags;
+import dev.hedgerow.config.PoolSpec;
 import dev.hedgerow.dispatcher.metrics.DispatcherMeters;
 import dev.hedgerow.testing.RawHttpConnection;
 import io.micrometer.core.instrument.simple.SimpleMeterRegistry;
@@ -156,7 +157,7 @@ class RetriesAndSilenceTest extends VersionMatrixFixture {
     }
 
     private void startOnAll(String policy, String... overrides) throws IOException {
-        listener = meters;
+        listener = meters.poolAdded(PoolSpec.DEFAULT_NAME);
         List<String> urls = backends.stream().map(ScriptedBackend::url).toList();
         launch("policy: {type: " + policy + "}", new DispatcherFlags(List.of(), urls, null, true, false), overrides);
         assertThat(dispatcher.awaitWorkers(Duration.ofSeconds(30))).isEmpty();

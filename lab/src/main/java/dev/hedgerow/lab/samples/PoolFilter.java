@@ -2,8 +2,8 @@ package dev.hedgerow.lab.samples;
 
 import static java.util.stream.Collectors.joining;
 
-import dev.hedgerow.config.SampleFileOptions;
 import dev.hedgerow.config.PoolSpec;
+import dev.hedgerow.config.SampleFileOptions;
 import dev.hedgerow.lab.samples.SamplesFile.TextParser;
 import java.util.HashMap;
 import java.util.Locale;
@@ -77,7 +77,8 @@ final class PoolFilter {
         if (!endpoints.isGiven()) {
             return true;
         }
-        LogRecord job = new LogRecord(0, JsonRecords.flatten(PreviewedText.stripFormatting(line).strip()));
+        LogRecord job = new LogRecord(
+                0, JsonRecords.flatten(PreviewedText.stripFormatting(line).strip()));
         return endpoints.keeps(RequestTarget.of(new LoggedRequest(0, "", field -> switch (field) {
             case METHOD -> job.get("method");
             case ENDPOINT -> job.get("path");
@@ -87,8 +88,7 @@ final class PoolFilter {
 
     private void requireWantedPool() {
         if (options.pool() != null && !sawWantedPool && !jobsByPool.isEmpty()) {
-            throw new IllegalArgumentException(
-                    "it has no jobs of a pool '" + options.pool() + "'; pick " + choices());
+            throw new IllegalArgumentException("it has no jobs of a pool '" + options.pool() + "'; pick " + choices());
         }
     }
 

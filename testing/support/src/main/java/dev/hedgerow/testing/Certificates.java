@@ -29,8 +29,8 @@ public final class Certificates {
         openssl(Files.createDirectories(folder), keyArguments + " -out key.pem");
         openssl(
                 folder,
-                "req -x509 -subj /CN=" + folder.getFileName()
-                        + " -addext subjectAltName=" + alternativeNames + " -key key.pem -out cert.pem");
+                "req -x509 -subj /CN=" + folder.getFileName() + " -addext subjectAltName=" + alternativeNames
+                        + " -key key.pem -out cert.pem");
         return folder;
     }
 

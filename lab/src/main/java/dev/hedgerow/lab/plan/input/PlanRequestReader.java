@@ -73,7 +73,12 @@ public final class PlanRequestReader {
 
     /** Parses the flags that say how to read the latency files. */
     public static SampleFileOptions readOptions(
-            @Nullable String column, Setting unit, Setting decimal, @Nullable String pattern, @Nullable String filter, @Nullable String pool) {
+            @Nullable String column,
+            Setting unit,
+            Setting decimal,
+            @Nullable String pattern,
+            @Nullable String filter,
+            @Nullable String pool) {
         return new SampleFileOptions(
                 column,
                 unit.isGiven() ? unit.parse(QuantityParser::unit) : null,

@@ -202,8 +202,9 @@ class MonitoringIT {
             List<String> queries = panel.findValuesAsText("expr");
             assertThat(queries.isEmpty()).isEqualTo(panel.get("type").asText().equals("row"));
             for (String query : queries) {
-                String filled =
-                        query.replace("$__rate_interval", "20s").replace("$dispatcher", dispatcher.address("admin")).replace("$pool", ".*");
+                String filled = query.replace("$__rate_interval", "20s")
+                        .replace("$dispatcher", dispatcher.address("admin"))
+                        .replace("$pool", ".*");
                 eventually()
                         .alias(filled)
                         .pollDelay(Duration.ZERO)

@@ -1,0 +1,99 @@
+package dev.hedgerow.dispatcher.metrics;
+
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
+
+import dev.hedgerow.core.ReleaseReport;
+import dev.hedgerow.core.schedule.Copy;
+import dev.hedgerow.core.schedule.Job;
+import dev.hedgerow.core.schedule.RetryCause;
+import dev.hedgerow.core.schedule.SchedulerListener;
+import dev.hedgerow.core.schedule.Worker;
+import io.micrometer.core.instrument.MeterRegistry;
+import io.micrometer.core.instrument.Tags;
+import io.micrometer.core.instrument.Timer;
+import java.util.List;
+
+/** Counts the events of the pool of one name, and feeds its timers. Only the dispatcher's event loop uses it. */
+final class PoolMeters implements SchedulerListener {
+    /** A pool's timers. Their buckets are left to the registry's configuration. */
+    private record Timers(Timer latency, Timer policyLatency, Timer controlLatency, Timer queueWait) {}
+
+    final JobTotals totals = new JobTotals();
+
+    private final MeterRegistry registry;
+    private Timers timers;
+
+    /** Registers the timers, with these tags on each. */
+    PoolMeters(MeterRegistry registry, Tags tags) {
+        this.registry = registry;
+        timers = register(registry, tags);
+    }
+
+    void removeTimers() {
+        List.of(timers.latency, timers.policyLatency, timers.controlLatency, timers.queueWait)
+                .forEach(registry::remove);
+    }
+
+    /** Starts new timers in place of those that were removed. */
+    void restartTimers(Tags tags) {
+        timers = register(registry, tags);
+    }
+
+    @Override
+    public void copyLaunched(Copy copy) {
+        totals.copyLaunched(copy);
+    }
+
+    @Override
+    public void copyReleased(Copy copy, ReleaseReport release) {
+        totals.copyReleased(copy, release);
+        if (release.started()) {
+            timers.queueWait.record(release.waitNanos(), NANOSECONDS);
+        }
+    }
+
+    @Override
+    public void jobSettled(Job job) {
+        totals.jobSettled(job);
+        if (JobTotals.hasLatency(job)) {
+            long nanos = job.settledNanos() - job.arrivalNanos();
+            timers.latency.record(nanos, NANOSECONDS);
+            (job.isControl() ? timers.controlLatency : timers.policyLatency).record(nanos, NANOSECONDS);
+        }
+    }
+
+    @Override
+    public void jobRetried(Job job, RetryCause cause) {
+        totals.jobRetried(job, cause);
+    }
+
+    @Override
+    public void retryDenied(Job job) {
+        totals.retryDenied(job);
+    }
+
+    @Override
+    public void workerTakenOut(Worker worker, long awayNanos) {
+        totals.workerTakenOut(worker, awayNanos);
+    }
+
+    private static Timers register(MeterRegistry registry, Tags tags) {
+        return new Timers(
+                Timer.builder("hedgerow.job.latency")
+                        .description("From arrival at the dispatcher until the answer or the timeout")
+                        .tags(tags)
+                        .register(registry),
+                rolloutLatency(false).tags(tags).register(registry),
+                rolloutLatency(true).tags(tags).register(registry),
+                Timer.builder("hedgerow.copy.wait")
+                        .description("Time in a worker's queue, of copies that started")
+                        .tags(tags)
+                        .register(registry));
+    }
+
+    private static Timer.Builder rolloutLatency(boolean isControl) {
+        return Timer.builder("hedgerow.rollout.latency")
+                .description("Job latency, under the policy and in the control group")
+                .tags(SeriesCollector.rolloutTag(isControl));
+    }
+}
