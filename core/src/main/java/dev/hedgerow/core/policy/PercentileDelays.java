@@ -33,7 +33,7 @@ final class PercentileDelays {
         long firstSamples = (long) Math.max(MIN_FIRST_SAMPLES, 2 / tailShare);
         window = new SampleWindow(
                 (int) Math.max(MIN_WINDOW, 10 / tailShare),
-                new SampleWindow.Schedule(firstSamples, ESTIMATES_PER_WINDOW, ESTIMATES_PER_WINDOW),
+                new SampleWindow.Schedule(firstSamples, ESTIMATES_PER_WINDOW, ESTIMATES_PER_WINDOW, 0),
                 KaplanMeier.RiskSet.OBSERVED);
     }
 
@@ -58,7 +58,7 @@ final class PercentileDelays {
         if (slowWorkers.isSlow(worker)) {
             return;
         }
-        KaplanMeier estimate = window.add(nowNanos - copy.awaitedSinceNanos(), answered);
+        KaplanMeier estimate = window.add(nowNanos - copy.awaitedSinceNanos(), answered, nowNanos);
         if (estimate != null) {
             Arrays.setAll(learnedNanos, index -> estimate.upperQuantileNanos(share(delays.get(index))));
         }

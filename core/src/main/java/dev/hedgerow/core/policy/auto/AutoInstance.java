@@ -193,7 +193,7 @@ final class AutoInstance implements PolicyInstance {
         if (!state.copy.isExtra()) {
             selector.observe(state);
         }
-        state.kind.observe(state);
+        state.kind.observe(state, context.nowNanos());
     }
 
     /**

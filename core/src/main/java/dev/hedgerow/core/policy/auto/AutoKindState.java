@@ -78,7 +78,7 @@ final class AutoKindState extends IntrusiveList.Node<AutoKindState> {
     }
 
     /** Learns from a copy whose wait for an answer has ended. */
-    void observe(AutoCopyState state) {
+    void observe(AutoCopyState state, long nowNanos) {
         if (state.nextCopyModel != null) {
             state.nextCopyModel.copyEnded(state.watchedNanos);
         }
@@ -87,7 +87,7 @@ final class AutoKindState extends IntrusiveList.Node<AutoKindState> {
         }
         if (state.raceAsExtra != null) {
             state.raceAsExtra.reportIfOver();
-        } else if (latency.firstCopyEnded(state.watchedNanos, state.answered, state.condition)) {
+        } else if (latency.firstCopyEnded(state.watchedNanos, state.answered, state.condition, nowNanos)) {
             queues.values().forEach(queue -> queue.model.curveChanged(state.condition));
         }
     }

@@ -17,8 +17,8 @@ final class LatencyModel {
     /** The windows for slow and for crowded workers are shorter, because those get few jobs. */
     private static final int SHORT_WINDOW = 256;
 
-    /** Estimates first after 32 copies, then each time that they have grown by half, and at least 8 times a window. */
-    private static final SampleWindow.Schedule SCHEDULE = new SampleWindow.Schedule(32, 2, 8);
+    /** Estimates first after 32 copies, then each time that they have grown by half, and at least 8 times a window. Past 10,000 copies a second, estimates come no more often. */
+    private static final SampleWindow.Schedule SCHEDULE = new SampleWindow.Schedule(32, 2, 8, 100_000);
 
     /** A copy is late once it is clearly older than this quantile. */
     private static final double LATE_QUANTILE = 0.9;
@@ -69,9 +69,9 @@ final class LatencyModel {
     }
 
     /** Learns from the end of a first copy, and returns whether that has led to a new curve. */
-    boolean firstCopyEnded(long ageNanos, boolean answered, WorkerCondition condition) {
+    boolean firstCopyEnded(long ageNanos, boolean answered, WorkerCondition condition, long nowNanos) {
         KaplanMeier estimate =
-                windows.computeIfAbsent(condition, LatencyModel::newWindow).add(ageNanos, answered);
+                windows.computeIfAbsent(condition, LatencyModel::newWindow).add(ageNanos, answered, nowNanos);
         if (estimate == null) {
             return false;
         }
