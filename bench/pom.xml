@@ -12,10 +12,24 @@
   <artifactId>hedgerow-bench</artifactId>
   <description>The Java peers, servers and client that bench/run starts. Not shipped.</description>
 
+  <properties>
+    <jmh.version>1.37</jmh.version>
+    <errorprone.flags>-Xplugin:ErrorProne -XepOpt:NullAway:OnlyNullMarked=true -XepExcludedPaths:.*/jmh_generated/.*</errorprone.flags>
+  </properties>
+
   <dependencies>
     <dependency>
       <groupId>dev.hedgerow</groupId>
       <artifactId>hedgerow-lab</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>dev.hedgerow</groupId>
+      <artifactId>hedgerow-hedger</artifactId>
+    </dependency>
+    <dependency>
+      <groupId>org.openjdk.jmh</groupId>
+      <artifactId>jmh-core</artifactId>
+      <version>${jmh.version}</version>
     </dependency>
     <dependency>
       <groupId>info.picocli</groupId>
@@ -62,6 +76,18 @@
 
   <build>
     <plugins>
+      <plugin>
+        <artifactId>maven-compiler-plugin</artifactId>
+        <configuration>
+          <annotationProcessorPaths combine.children="append">
+            <path>
+              <groupId>org.openjdk.jmh</groupId>
+              <artifactId>jmh-generator-annprocess</artifactId>
+              <version>${jmh.version}</version>
+            </path>
+          </annotationProcessorPaths>
+        </configuration>
+      </plugin>
       <plugin>
         <artifactId>maven-dependency-plugin</artifactId>
         <version>3.8.1</version>

@@ -5,7 +5,7 @@ import time
 
 from .clients import LoadDriver, grpc_target, hedgerow_target, measured, wrk
 from .rounds import HEDGEROW, Bar, CpuMeter, Rounds, Row, spread
-from .stage import PEERS, Failure
+from .stage import PEERS, SMALL_YOUNG_GENERATION, Failure
 
 CPU = "CPU µs/job"
 IN_FLIGHT = 256
@@ -76,6 +76,28 @@ def tcp_idle(stage):
     yield spread("p50 added to the direct path, Hedgerow / relay", added, Bar("at most", 1.2, 1.05))
 
 
+def library_cpu(stage):
+    """Each turn is one run of JMH in a fresh JVM. Finagle learns its delay after 3 s, so no turn can be shorter."""
+    warmups, iterations = stage.amount((6, 3), (4, 1))
+
+    def call(benchmark, threads, seed):
+        report = stage.write("jmh.json", "")
+        stage.run("bench-jvm", *SMALL_YOUNG_GENERATION, "org.openjdk.jmh.Main", f"CallCostBenchmark.{benchmark}$",
+                  "-t", threads, "-f", 1, "-wi", warmups, "-w", "1s", "-i", iterations, "-r", "1s", "-foe", "true",
+                  "-prof", "gc", "-prof", "dev.hedgerow.bench.calls.ProcessCpuProfiler", "-rf", "json", "-rff", report)
+        [result] = json.loads(report.read_text())
+        secondary = {name: metric["score"] for name, metric in result["secondaryMetrics"].items()}
+        return {"CPU ns/call": secondary["cpu"], "bytes/call": secondary["gc.alloc.rate.norm"],
+                "calls/s": result["primaryMetric"]["score"]}
+
+    for threads in stage.amount((1, 2), (2,)):
+        rounds = Rounds(stage, {name: functools.partial(call, name.lower(), threads) for name in (HEDGEROW, "Finagle")}, 3)
+        yield f"{threads} thread" + "s" * (threads > 1)
+        yield from rounds.table()
+        for key in "CPU ns/call", "bytes/call":
+            yield rounds.ratio(key, HEDGEROW, "Finagle", Bar("at most", 1, 0.33))
+
+
 def loadgen(stage):
     _, origin = stage.nginx("nginx-origin.conf")
     rate, seconds = stage.amount((LOADGEN_RATE, 16), (100, 2))
@@ -120,5 +142,6 @@ ROWS = {
     "http-cpu": Row("CPU per proxied HTTP request, against HAProxy", ("haproxy", "nginx", "wrk"), http_cpu),
     "tcp-cpu": Row("Jobs per CPU-second over TCP with two copies, against gRPC", ("bench",), tcp_cpu),
     "tcp-idle": Row("Latency that the idle TCP path adds, against a bare Netty relay", ("bench",), tcp_idle),
+    "library-cpu": Row("CPU and allocation per call through the library, against Finagle", ("bench",), library_cpu),
     "loadgen": Row("The load generator's CPU per HTTP request, against k6", ("k6", "nginx"), loadgen),
 }
