@@ -21,6 +21,11 @@
     </dependency>
     <dependency>
       <groupId>dev.hedgerow</groupId>
+      <artifactId>hedgerow-hedger</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>dev.hedgerow</groupId>
       <artifactId>hedgerow-test-support</artifactId>
       <scope>test</scope>
     </dependency>

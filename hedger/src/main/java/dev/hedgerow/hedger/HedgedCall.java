@@ -77,7 +77,9 @@ abstract class HedgedCall<R, T extends @Nullable Object, V extends @Nullable Obj
         if (attempt.error == null) {
             return keepResult(attempt);
         }
-        lastError = attempt.error;
+        if (lastError == null || attempt.verdict != Attempt.Verdict.REFUSED) {
+            lastError = attempt.error;
+        }
         return null;
     }
 

@@ -24,6 +24,8 @@ final class SchedulerDriver<R> {
         void latencyMeasured(long nanos);
 
         void replicasChanged();
+
+        void closed();
     }
 
     /**
@@ -118,6 +120,7 @@ final class SchedulerDriver<R> {
             endings.forEach(Runnable::run);
         }
         tasks.close();
+        observers.forEach(Observer::closed);
     }
 
     private <E> void step(BiConsumer<CallScheduler<R>, E> report, E event) {

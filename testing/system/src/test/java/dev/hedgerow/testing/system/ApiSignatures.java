@@ -39,6 +39,9 @@ record ApiSignatures(Map<String, SortedSet<String>> factsByType) {
     /** The signatures of the API for plugins, which came after that release. */
     static final Path PLUGINS = Path.of("src/test/resources/plugin-api.txt");
 
+    /** The signatures of the in-process library, which also came later. */
+    static final Path LIBRARY = Path.of("src/test/resources/library-api.txt");
+
     private static final String REQUIRES = "requires ";
     private static final String EXTENSIBLE = "can be extended";
     private static final String INDENT = "  ";
@@ -70,6 +73,7 @@ record ApiSignatures(Map<String, SortedSet<String>> factsByType) {
     static Set<String> recordedTypes() throws IOException {
         Set<String> names = new TreeSet<>(read(RELEASED).factsByType.keySet());
         names.addAll(read(PLUGINS).factsByType.keySet());
+        names.addAll(read(LIBRARY).factsByType.keySet());
         return names;
     }
 

@@ -40,6 +40,7 @@ class ModuleRulesTest {
     /** Each shipped module, and the modules that it may use. A module's classes are in the package of its name. */
     private static final Map<String, Set<String>> MAY_USE = Map.ofEntries(
             entry("core", Set.of()),
+            entry("hedger", Set.of("core")),
             entry("common", Set.of("core")),
             entry("wire", Set.of("core")),
             entry("http", Set.of("core", "wire")),

@@ -47,6 +47,14 @@ class ReleasedApiTest {
     }
 
     @Test
+    void everySignatureOfTheLibraryStillHoldsAndMentionsNoTypeOfTheCore() throws Exception {
+        assertThat(ApiSignatures.read(ApiSignatures.LIBRARY)
+                        .incompatibilitiesIn(getClass().getClassLoader()))
+                .isEmpty();
+        assertThat(Files.readString(ApiSignatures.LIBRARY)).doesNotContain("dev.hedgerow.core.");
+    }
+
+    @Test
     void everyTypeThatTheDocsPromiseIsRecorded() throws IOException {
         List<String> documented = Files.readAllLines(Path.of("../../docs/embedding.md")).stream()
                 .filter(line -> line.startsWith("| `hedgerow-"))
