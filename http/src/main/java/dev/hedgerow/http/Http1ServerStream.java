@@ -194,7 +194,8 @@ final class Http1ServerStream implements ServerStream {
         resetListener(failure);
     }
 
-    void closeConnectionAfter() {
+    @Override
+    public void closeConnectionAfter() {
         response.closeAfter();
     }
 

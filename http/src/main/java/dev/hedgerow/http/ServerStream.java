@@ -40,6 +40,9 @@ public interface ServerStream extends HttpStream {
      */
     void allowIdle();
 
+    /** Closes an HTTP/1.1 connection after this response, to free it for another client. HTTP/2 keeps its shared one. */
+    default void closeConnectionAfter() {}
+
     /**
      * Gives up on a request that turns out to be unacceptable. The stream's listener is reset, and {@link
      * RequestHandler#onRefused} then writes the response.

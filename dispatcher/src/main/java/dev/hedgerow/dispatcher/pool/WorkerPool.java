@@ -2,30 +2,25 @@ package dev.hedgerow.dispatcher.pool;
 
 import dev.hedgerow.config.PoolSpec;
 import dev.hedgerow.config.Scenario;
-import dev.hedgerow.core.CancelReach;
 import dev.hedgerow.core.JobRequest;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Terms;
 import dev.hedgerow.core.kind.KindTable;
-import dev.hedgerow.core.schedule.Copy;
 import dev.hedgerow.core.schedule.HealthCheckSettings;
 import dev.hedgerow.core.schedule.Job;
-import dev.hedgerow.core.schedule.ProbeKind;
 import dev.hedgerow.core.schedule.Scheduler;
-import dev.hedgerow.core.schedule.SchedulerEffects;
 import dev.hedgerow.core.schedule.SchedulerListener;
 import dev.hedgerow.core.schedule.SchedulerSettings;
 import dev.hedgerow.core.schedule.Worker;
 import dev.hedgerow.dispatcher.transport.ProcessEndpoint;
 import dev.hedgerow.dispatcher.transport.UsualHost;
 import dev.hedgerow.dispatcher.transport.WorkerEndpoint;
+import dev.hedgerow.dispatcher.transport.WorkerTransport;
 import dev.hedgerow.wire.Loop;
 import dev.hedgerow.wire.StepDriver;
-import java.util.ArrayDeque;
 import java.util.BitSet;
 import java.util.List;
 import java.util.OptionalInt;
-import java.util.Queue;
 import java.util.function.IntConsumer;
 import org.jspecify.annotations.Nullable;
 
@@ -52,9 +47,7 @@ public final class WorkerPool {
     private final SharedLimit.Share payloadMemory;
     private final RouteUsers routeUsers = new RouteUsers();
     private final IntConsumer forgetRoute = this::forgetRoute;
-    // An owner may call the scheduler, so these jobs wait here until it has decided.
-    private final Queue<Job> settled = new ArrayDeque<>();
-    private final Queue<Job> retired = new ArrayDeque<>();
+    private final EffectRouter router;
 
     private boolean stopped;
     private volatile int readyWorkers;
@@ -87,7 +80,7 @@ public final class WorkerPool {
         driver = new StepDriver(loop, this::step);
         healthChecks = endpoints.get(0).healthChecks();
         need = settings.policy().need();
-        EffectRouter router = new EffectRouter();
+        router = new EffectRouter(this::transportOf, payloadMemory);
         scheduler = new Scheduler(
                 settings.withQueueLimit(OptionalInt.of(settings.queueLimit().orElse(Scenario.LIVE_QUEUE_LIMIT))),
                 router,
@@ -268,8 +261,13 @@ public final class WorkerPool {
         if (refusal == null) {
             return submit(request.withWorkers(workers.names().numbersOf(workerNames)), Job.COMMON_KIND, false, owner);
         }
+        return rejectNew(request, owner, refusal);
+    }
+
+    /** Rejects a job instead of taking it, so that it is counted and replied to like any other. */
+    public Job rejectNew(JobRequest request, JobOwner owner, String reason) {
         payloadMemory.add(request.payload().length());
-        return scheduler.reject(request, owner, refusal, driver.wake());
+        return scheduler.reject(request, owner, reason, driver.wake());
     }
 
     /** Reports that the job's client has closed its sending side, as {@link Scheduler#clientClosed} does. */
@@ -320,7 +318,7 @@ public final class WorkerPool {
     /** Ends every open job, and tells their owners before it returns. */
     public void abandonJobs(String reason) {
         scheduler.abandon(reason, driver.wake());
-        tellOwners();
+        router.tellOwners();
     }
 
     public boolean isStopped() {
@@ -341,7 +339,7 @@ public final class WorkerPool {
         }
         scheduler.decide(nowNanos);
         // Replies go after cancels and launches, because a slot idles for every microsecond that those wait.
-        tellOwners();
+        router.tellOwners();
         workers.releaseRetired();
         routeUsers.forgetEnded(forgetRoute);
         readyWorkers = scheduler.fleet().ready().size();
@@ -349,14 +347,8 @@ public final class WorkerPool {
         return scheduler.nextDeadlineNanos();
     }
 
-    private void tellOwners() {
-        for (Job job = settled.poll(); job != null; job = settled.poll()) {
-            job.owner(JobOwner.class).reply(job);
-        }
-        while (settled.isEmpty() && !retired.isEmpty()) {
-            Job job = retired.remove();
-            job.owner(JobOwner.class).retired(job);
-        }
+    private WorkerTransport transportOf(Worker worker) {
+        return workers.transportOf(worker);
     }
 
     private void forgetRoute(int route) {
@@ -372,47 +364,5 @@ public final class WorkerPool {
         log.logDecisions(scheduler.decisions(), loop.nowNanos());
         log.logConcurrencyLimit(scheduler.concurrencyLimit());
         loop.later(this::logDecisions, Nanos.PER_SECOND);
-    }
-
-    /**
-     * Passes each effect to the transport of the worker that it concerns, and queues the jobs whose owners must be
-     * told.
-     */
-    private final class EffectRouter implements SchedulerEffects, SchedulerListener {
-        @Override
-        public void launch(Copy copy) {
-            workers.transportOf(copy.worker()).launch(copy);
-        }
-
-        @Override
-        public void cancel(Copy copy, CancelReach reach, long delayNanos) {
-            workers.transportOf(copy.worker()).cancel(copy, reach, delayNanos);
-        }
-
-        @Override
-        public void hold(Copy copy, long delayNanos) {
-            workers.transportOf(copy.worker()).hold(copy, delayNanos);
-        }
-
-        @Override
-        public void probe(Worker worker, ProbeKind kind) {
-            workers.transportOf(worker).probe(kind);
-        }
-
-        @Override
-        public void disconnect(Worker worker) {
-            workers.transportOf(worker).disconnect();
-        }
-
-        @Override
-        public void reply(Job job) {
-            payloadMemory.add(-job.request().payload().length());
-            settled.add(job);
-        }
-
-        @Override
-        public void jobRetired(Job job) {
-            retired.add(job);
-        }
     }
 }

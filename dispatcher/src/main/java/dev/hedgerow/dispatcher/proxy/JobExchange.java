@@ -52,8 +52,8 @@ abstract class JobExchange extends IntrusiveList.Node<JobExchange> implements St
     private int status;
 
     private boolean clientGone;
-    /** Tells the pool that the request has finished. It is set from {@link #start} until then. */
-    private @Nullable Runnable onFinished;
+    /** Set from {@link #start} until the request has finished. */
+    private RequestQuota.@Nullable Ticket ticket;
 
     JobExchange(ProxyContext context, ServerStream client, RequestHead head, Router.Match route) {
         this.context = context;
@@ -69,9 +69,16 @@ abstract class JobExchange extends IntrusiveList.Node<JobExchange> implements St
 
     /** Gives the request to its pool, and acts on its head. */
     final void start() throws RefusedRequestException {
-        onFinished = context.quota().admit(head, route.terms().route());
+        ticket = context.quota().take(head, route.terms().route());
+        String overload = ticket.refusal();
         try {
-            begin();
+            if (overload == null) {
+                begin();
+            } else {
+                // The client's connection is what the other pools need, so it is not left open and idle.
+                client.closeConnectionAfter();
+                job = context.pool().rejectNew(jobRequest(false, route.terms(), Payload.EMPTY, false), this, overload);
+            }
         } catch (RefusedRequestException refusal) {
             finish();
             throw refusal;
@@ -308,9 +315,9 @@ abstract class JobExchange extends IntrusiveList.Node<JobExchange> implements St
     }
 
     private void finish() {
-        if (onFinished != null) {
-            onFinished.run();
-            onFinished = null;
+        if (ticket != null) {
+            ticket.close();
+            ticket = null;
         }
     }
 

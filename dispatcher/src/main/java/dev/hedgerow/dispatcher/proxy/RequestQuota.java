@@ -2,12 +2,10 @@ package dev.hedgerow.dispatcher.proxy;
 
 import dev.hedgerow.dispatcher.pool.SharedLimit;
 import dev.hedgerow.dispatcher.pool.WorkerPool;
-import dev.hedgerow.http.RefusedRequestException;
 import dev.hedgerow.http.RequestHead;
-import dev.hedgerow.wire.ThrottledLog;
-import io.netty.handler.codec.http.HttpResponseStatus;
 import java.util.Iterator;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Limits the requests that one pool has in progress, by the connections and the memory that they hold. Both have bounds for the
@@ -18,7 +16,6 @@ final class RequestQuota {
     /** About what the objects of one header field take, besides its text. */
     private static final int FIELD_OVERHEAD_BYTES = 128;
 
-    private final ThrottledLog log = new ThrottledLog(RequestQuota.class);
     private final WorkerPool pool;
     /** Counts the requests that hold a connection of their own, to their client or to a backend. */
     private final SharedLimit.Share connections;
@@ -31,28 +28,10 @@ final class RequestQuota {
         this.headMemory = headMemory;
     }
 
-    /** Gives a request on this route to the pool, or refuses it. Returns what must be run once when it has finished. */
-    Runnable admit(RequestHead head, int route) throws RefusedRequestException {
-        boolean isShared = connections.isShared();
+    /** Counts a request on this route, even one that is past the quota, until its ticket is closed. */
+    Ticket take(RequestHead head, int route) {
         int connectionCount = !head.version().equals("2") || pool.hasHttp1Backends() ? 1 : 0;
-        long headBytes = isShared ? bytesOf(head) : 0;
-        connections.add(connectionCount);
-        headMemory.add(headBytes);
-        pool.requestAssigned(route);
-        Runnable finish = () -> {
-            connections.add(-connectionCount);
-            headMemory.add(-headBytes);
-            pool.requestFinished(route);
-        };
-        boolean lacksConnections = connectionCount > 0 && connections.isExceeded();
-        if (isShared && (lacksConnections || headMemory.isExceeded())) {
-            finish.run();
-            String reason = "the pool " + pool.name() + " has as many requests as its share of the "
-                    + (lacksConnections ? "connections" : "memory") + " allows";
-            log.warning(() -> "refused a request: " + reason);
-            throw new RefusedRequestException(HttpResponseStatus.SERVICE_UNAVAILABLE, reason);
-        }
-        return finish;
+        return new Ticket(route, connectionCount, headMemory.isShared() ? bytesOf(head) : 0);
     }
 
     /** Gives the shares of a pool that has stopped to the others. */
@@ -69,5 +48,39 @@ final class RequestQuota {
             bytes += field.getKey().length() + field.getValue().length() + FIELD_OVERHEAD_BYTES;
         }
         return bytes;
+    }
+
+    /** What one request holds. It also keeps the pool running after a reload has removed that. */
+    final class Ticket {
+        private final int route;
+        private final int connectionCount;
+        private final long headBytes;
+
+        private Ticket(int route, int connectionCount, long headBytes) {
+            this.route = route;
+            this.connectionCount = connectionCount;
+            this.headBytes = headBytes;
+            connections.add(connectionCount);
+            headMemory.add(headBytes);
+            pool.requestAssigned(route);
+        }
+
+        /** Says why the request must be rejected, or returns null if it is within the quota. */
+        @Nullable
+        String refusal() {
+            boolean lacksConnections = connectionCount > 0 && connections.isExceeded();
+            if (!connections.isShared() || !(lacksConnections || headMemory.isExceeded())) {
+                return null;
+            }
+            return "overloaded: the pool has as many requests as its share of the "
+                    + (lacksConnections ? "connections" : "memory") + " allows";
+        }
+
+        /** Gives back what the request held. Call it once. */
+        void close() {
+            connections.add(-connectionCount);
+            headMemory.add(-headBytes);
+            pool.requestFinished(route);
+        }
     }
 }

@@ -2,6 +2,7 @@ package dev.hedgerow.dispatcher.proxy;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.fasterxml.jackson.databind.JsonNode;
 import dev.hedgerow.dispatcher.frontend.HttpFrontend;
 import dev.hedgerow.testing.RawHttpConnection;
 import dev.hedgerow.wire.Address;
@@ -88,7 +89,7 @@ class PoolsTest extends PoolsFixture {
     void aStuckPoolLeavesConnectionsForTheOthers() throws Exception {
         limits = new HttpFrontend.Limits(16, 1 << 20);
         b.answering(200, "b");
-        serve(TWO);
+        serve(TWO.replace("{routes", "{access_log: access.jsonl, routes"));
         List<ScriptedBackend.Arrival> held = new ArrayList<>();
         for (int request = 0; request < 12; request++) {
             client().request("GET /a");
@@ -96,13 +97,30 @@ class PoolsTest extends PoolsFixture {
         }
 
         RawHttpConnection refused = client().request("GET /a");
-        assertThat(refused.read().body()).contains("the pool a has as many requests as its share of the connections");
+        assertThat(refused.read().body()).contains("the pool has as many requests as its share of the connections");
         assertThat(refused.ends()).isTrue();
+        JsonNode line = logged(1).get(0);
+        assertThat(List.of(line.get("pool").asText(), line.get("outcome").asText()))
+                .containsExactly("a", "rejected");
         assertThat(get("/b").body()).isEqualTo("b");
 
         held.get(0).respond(200, "a");
         a.answering(200, "again");
         eventually().until(() -> get("/a").body().equals("again"));
+    }
+
+    @Test
+    void aGrpcCallPastItsPoolsShareIsUnavailable() throws Exception {
+        limits = new HttpFrontend.Limits(4, 1 << 20);
+        serve(workersAt(a.url(), one.url()) + "\npools: {b: {$B}}");
+        connect();
+        for (int call = 0; call < 3; call++) {
+            call();
+            one.take();
+        }
+
+        assertThat(assertTrailersOnly(call(), GrpcStatus.UNAVAILABLE).get("grpc-message"))
+                .contains("its share of the connections");
     }
 
     @Test
