@@ -87,6 +87,26 @@ class GrpcHedgingTest extends GrpcFixture {
     }
 
     @Test
+    void underWinAtEndAMessageThatAFailureFollowsLoses() throws Exception {
+        start(IN_ORDER + "http: {routes: [{replicate: true, win_at: end}]}");
+        one.script = stream -> {
+            stream.read();
+            sendTrailers(sendHeaders(stream).data(message("first")), UNAVAILABLE);
+        };
+        answering(two, "second");
+
+        assertAnswered(call(), "second");
+    }
+
+    @Test
+    void aRoutesTimeoutEndsACallThatHasOnlyHeadersBeforeItsOwnDeadline() throws Exception {
+        start(IN_ORDER + "http: {routes: [{replicate: true, timeout: 200ms}]}");
+        one.script = stream -> sendHeaders(stream);
+
+        assertTrailersOnly(call("grpc-timeout: 1H"), GrpcStatus.DEADLINE_EXCEEDED);
+    }
+
+    @Test
     void halfAMessageLosesToAWholeOne() throws Exception {
         start(BOTH, OPT_IN);
         RawHttp2Stream client = call();
