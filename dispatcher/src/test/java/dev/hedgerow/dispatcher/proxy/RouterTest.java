@@ -15,6 +15,7 @@ import io.netty.handler.codec.http.DefaultHttpHeaders;
 import io.netty.handler.codec.http.HttpHeaders;
 import io.netty.handler.codec.http.HttpMethod;
 import java.util.List;
+import java.util.stream.IntStream;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
@@ -136,6 +137,8 @@ class RouterTest {
         HttpSettings settings = new DispatcherFlags(List.of(), List.of(), null, true, false)
                 .scenario(new ScenarioSource("test", text, "folder", List.of()), SampleLoader.NONE)
                 .http();
-        return new Router(settings, ROUTETABLE, ContentJudge::forRequest);
+        List<Integer> numbers =
+                IntStream.rangeClosed(1, settings.routes().size()).boxed().toList();
+        return new Router(settings, new RouteTable(settings.routes(), numbers), ContentJudge::forRequest);
     }
 }
