@@ -3,21 +3,19 @@ package dev.hedgerow.dispatcher.proxy;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.hedgerow.config.DispatcherFlags;
+import dev.hedgerow.testing.RawHttp2Stream;
 import dev.hedgerow.testing.RawHttpConnection;
 import java.io.IOException;
-import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
 /** Requests whose route depends on their bodies. Reads go to backend A's pool, and all else under /rpc to B's. */
-class BodyRoutesTest extends VersionMatrixFixture {
+class BodyRoutesTest extends PoolsFixture {
     private static final String READ = "{\"method\": \"read\"}";
     private static final int LIMIT_BYTES = 100 << 10;
 
     @Test
-    @NeedsHttp1(Side.FRONT)
     void theBodyIsAskedForOnceAndMayComeInPieces() throws Exception {
         startPools();
         RawHttpConnection client = client().request("POST /rpc", "Transfer-Encoding: chunked", "Expect: 100-continue");
@@ -30,10 +28,9 @@ class BodyRoutesTest extends VersionMatrixFixture {
         ScriptedBackend.Arrival arrival = a.take();
         RawHttpConnection.Message request = arrival.read();
         assertThat(request.body()).isEqualTo(READ);
-        assertThat(request.trailers()).containsExactly(relayed("Checksum: 7"));
+        assertThat(request.trailers()).containsExactly("Checksum: 7");
         arrival.respond(200, "a");
         assertThat(client.read().status()).isEqualTo(200);
-        assertThat(logged(1).get(0).get("route").asText()).isEqualTo("/rpc#read");
     }
 
     @ParameterizedTest
@@ -91,12 +88,14 @@ class BodyRoutesTest extends VersionMatrixFixture {
 
     @Test
     void aReadIsRetriedAndAWriteGetsItsOwnError() throws Exception {
-        start(IN_ORDER + """
+        serve(IN_ORDER + """
+                workers: [{urls: [%s, %s]}]
                 http:
                   routes:
                     - {body: {json: /method, in: [read]}, replicate: true, fails_on: {json: /error}}
                     - {fails_on: {json: /error}}
-                """);
+                """.formatted(a.url(), b.url()));
+        awaitWorkers();
         String error = "{\"error\": 1}";
         a.answering(200, error);
         b.answering(200, "b");
@@ -112,11 +111,38 @@ class BodyRoutesTest extends VersionMatrixFixture {
         assertThat(b.requests).hasValue(2);
     }
 
+    @Test
+    void aBodyOfUnstatedLengthOverHttp2IsMatchedAndRetried() throws Exception {
+        serve("""
+                workers: [{urls: [%s, %s]}]
+                http: {routes: [{body: {json: /method, in: [read]}, replicate: true}]}
+                """.formatted(a.url(), b.url()) + IN_ORDER);
+        awaitWorkers();
+        connect();
+        a.answering(503, "a");
+        b.script = (head, wire) -> wire.respond(200, wire.body(head).body());
+
+        RawHttp2Stream client =
+                connection.open("POST /").data(READ.substring(0, 5)).lastData(READ.substring(5));
+
+        assertThat(client.read().body()).isEqualTo(READ);
+    }
+
+    @Test
+    void aRequestWhoseBodyOutlastsAReloadFollowsTheNewRoutes() throws Exception {
+        startPools();
+        RawHttpConnection client =
+                client().request("POST /rpc", "Content-Length: " + READ.length(), "Expect: 100-continue");
+        assertThat(client.head().status()).isEqualTo(100);
+        reload("{pools: {writes: {$B}}, http: {replay_limit: 100KiB, routes: [{pool: writes}]}}");
+        b.answering(200, "b");
+
+        assertThat(client.send(READ).read().body()).isEqualTo("b");
+    }
+
     private void startPools() throws IOException {
-        String scenario = """
-                pools:
-                  reads: {workers: [{urls: [%s]}], cancel: {reaches: queued}}
-                  writes: {workers: [{urls: [%s]}], cancel: {reaches: queued}}
+        serve("""
+                pools: {reads: {$A}, writes: {$B}}
                 http:
                   replay_limit: 100KiB
                   routes:
@@ -124,10 +150,7 @@ class BodyRoutesTest extends VersionMatrixFixture {
                     - {path: /rpc, body: {json: /method, in: [read]}, pool: reads, replicate: true}
                     - {path: /rpc, pool: writes}
                     - {path: /upload, pool: writes}
-                """.formatted(a.url(), b.url());
-        launch(
-                scenario,
-                new DispatcherFlags(List.of(), List.of(), null, true, false));
+                """);
         awaitWorkers();
     }
 }

@@ -107,21 +107,22 @@ class WinnersByContentTest extends VersionMatrixFixture {
     }
 
     @ParameterizedTest
-    @CsvSource({"0.6, 70000", "1.1, 10"})
-    void aResponseWinsWhenTheMemoryForAllBuffersIsShort(double usedShare, int bodyBytes) throws Exception {
+    @CsvSource({"0.6, 10000", "1.1, 10"})
+    void aResponseWinsWhenTheMemoryForAllBuffersIsShort(double usedShare, int laterBytes) throws Exception {
         start(IN_ORDER + route("win_at: end"));
         RawHttpConnection client = client().request("GET /");
-        RawHttpConnection backend = sendChunk(a.take().wire().send(CHUNKED + "\n"), "x");
-        assertSilentFor(50, client);
+        RawHttpConnection backend = sendChunk(a.take().wire().send(CHUNKED + "\n"), "x".repeat(60_000));
         BufferBudget buffers = dispatcher.buffers();
+        eventually().until(() -> buffers.usedBytes() > 60_000);
+        assertSilentFor(300, client);
         Ballast ballast = new Ballast(buffers, (long) (usedShare * buffers.limitBytes()));
         dispatcher.read(pool -> buffers.open(ballast));
         eventually().until(() -> buffers.isTight() || buffers.shedCount() > 0);
 
-        sendChunk(backend, "x".repeat(bodyBytes));
+        sendChunk(backend, "x".repeat(laterBytes));
         RawHttpConnection.Message head = client.head();
         backend.send("0\n\n");
-        assertThat(client.body(head).body()).hasSize(1 + bodyBytes);
+        assertThat(client.body(head).body()).hasSize(60_000 + laterBytes);
     }
 
     /** The third backend gets no request, and so is the sound peer against which the others can be taken out. */
@@ -178,7 +179,7 @@ class WinnersByContentTest extends VersionMatrixFixture {
         return body.toString(ISO_8859_1);
     }
 
-    /** Takes up the bound on all buffers, until something else has been shed. */
+    /** Takes up the bound on all buffers, until the first shedding. It comes last in that, being the newest holder. */
     private record Ballast(BufferBudget buffers, long bytes) implements BufferBudget.Holder {
         @Override
         public long heldBytes() {
@@ -187,7 +188,7 @@ class WinnersByContentTest extends VersionMatrixFixture {
 
         @Override
         public boolean shed() {
-            return false;
+            return true;
         }
     }
 }
