@@ -89,7 +89,7 @@ final class SlidingWindow {
             double load = Math.max(0, Math.min(1, (double) busyNanos / spanNanos / worker.slots()));
             workers.add(new WorkerStats(
                     worker.number(),
-                    worker.address().toString(),
+                    worker.address(),
                     label(worker.state()),
                     worker.slots(),
                     worker.running(),

@@ -12,7 +12,6 @@ import dev.hedgerow.core.schedule.Worker;
 import dev.hedgerow.dispatcher.pool.PoolMember;
 import dev.hedgerow.dispatcher.pool.WorkerPool;
 import dev.hedgerow.dispatcher.transport.WorkerTransport;
-import dev.hedgerow.wire.Address;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
@@ -69,7 +68,7 @@ public final class LiveStats implements SchedulerListener {
      * @param busyNanos the slot time of this dispatcher's copies, those that still run included
      */
     public record WorkerSnapshot(
-            int number, Address address, WorkerState state, int slots, int running, int queued, long busyNanos) {}
+            int number, String address, WorkerState state, int slots, int running, int queued, long busyNanos) {}
 
     // These fields are read and written only on the dispatcher's event loop.
     private final JobTotals totals = new JobTotals();
@@ -131,7 +130,7 @@ public final class LiveStats implements SchedulerListener {
         WorkerState state = state(member.transport(), worker);
         return new WorkerSnapshot(
                 member.number(),
-                member.endpoint().address(),
+                SeriesCollector.shownAddress(member),
                 state,
                 worker.slots(),
                 member.transport().runningCopies(),

@@ -36,6 +36,11 @@ final class SeriesCollector {
         this.values = values;
     }
 
+    /** Returns where a worker is. Backends may share a host and port, so a path prefix is part of that. */
+    static String shownAddress(PoolMember member) {
+        return member.endpoint().address() + member.endpoint().shownPath();
+    }
+
     /** Returns the tag of the rollout's control group, or that of the jobs that the policy applies to. */
     static Tags rolloutTag(boolean isControl) {
         return Tags.of("rollout", RunRecorder.groupName(isControl));
@@ -176,7 +181,7 @@ final class SeriesCollector {
         gauge(
                 "hedgerow.worker.address",
                 "Where the worker of this number is",
-                tags.and("address", member.endpoint().address().toString()),
+                tags.and("address", shownAddress(member)),
                 1);
         gauge("hedgerow.worker.ready", "1 if the worker takes new copies", tags, worker.isReady() ? 1 : 0);
         gauge("hedgerow.worker.taken.out", "1 while it is taken out for its errors", tags, worker.isTakenOut() ? 1 : 0);

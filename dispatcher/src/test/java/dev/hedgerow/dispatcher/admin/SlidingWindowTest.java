@@ -8,7 +8,6 @@ import dev.hedgerow.core.Status;
 import dev.hedgerow.dispatcher.metrics.LiveStats;
 import dev.hedgerow.dispatcher.metrics.LiveStats.ReplicationTotals;
 import dev.hedgerow.dispatcher.metrics.LiveStats.Snapshot;
-import dev.hedgerow.wire.Address;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -99,7 +98,7 @@ class SlidingWindowTest {
         Histogram latencies = LiveStats.newHistogram();
         Arrays.stream(latenciesMs).forEach(ms -> latencies.recordValue(ms * MS));
         var worker = new LiveStats.WorkerSnapshot(
-                1, Address.parse("7001"), LiveStats.WorkerState.TAKEN_OUT, 2, 1, 3, busyMs * MS);
+                1, "127.0.0.1:7001", LiveStats.WorkerState.TAKEN_OUT, 2, 1, 3, busyMs * MS);
         return new Snapshot(
                         atMs * MS,
                         latencies,

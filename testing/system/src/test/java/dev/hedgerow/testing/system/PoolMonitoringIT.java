@@ -40,7 +40,7 @@ class PoolMonitoringIT {
     private static final String WITH_POOLS = """
             workers: [{urls: [BACKEND]}]
             pools:
-              search: {workers: [{urls: [BACKEND]}], policy: {type: auto}}
+              search: {workers: [{urls: [BACKEND/v1]}], policy: {type: auto}}
             http:
               access_log: access.log
               routes:
@@ -104,6 +104,7 @@ class PoolMonitoringIT {
                         "hedgerow_job_latency_seconds_count{pool=\"default\"} 1\n",
                         "hedgerow_job_latency_seconds_count{pool=\"search\"} 2\n",
                         "hedgerow_route_name{name=\"/search\",pool=\"search\",route=\"3\"} 1.0")
+                .containsPattern("hedgerow_worker_address\\{address=\"[\\d.:]+/v1\",pool=\"search\"")
                 .doesNotContainPattern("(?m)^hedgerow_(job|cop|worker|auto|rollout)(?!.*pool=)");
         eventually()
                 .until(() -> live().at("/present/pools/1/jobs/completed").asInt() == 2
