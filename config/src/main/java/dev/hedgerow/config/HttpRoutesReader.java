@@ -74,8 +74,7 @@ final class HttpRoutesReader {
                 item.get("name").orElse(defaultName(matcher, item, earlier), HttpRoutesReader::name),
                 matcher,
                 item.get("pool").isGiven() ? item.get("pool").text() : null,
-                item.get("replicate")
-                        .orElse(Optional.empty(), replicate -> Optional.of(HttpSettingsReader.trueOrFalse(replicate))),
+                item.get("replicate").orElse(Optional.empty(), replicate -> Optional.of(replicate.trueOrFalse())),
                 item.get("timeout")
                         .orElse(
                                 OptionalLong.empty(),

@@ -64,14 +64,14 @@ final class HttpSettingsReader {
                         .orElse(Math.min(idleNanos, defaults.backendIdleNanos()), HttpSettingsReader::backendIdleNanos),
                 replayLimitBytes,
                 http.get("health").isGiven() ? health(http.get("health"), grpc.healthService()) : null,
-                http.get("access_log").isGiven() ? file(http.get("access_log"), folder) : null,
+                http.get("access_log").isGiven() ? http.get("access_log").file(folder) : null,
                 HttpRoutesReader.read(
                         http.get("routes"), pool -> PoolSections.hasBackends(pool, backendsByPool), replayLimitBytes),
-                http.get("repeatable").orElse(false, HttpSettingsReader::trueOrFalse),
+                http.get("repeatable").orElse(false, Setting::trueOrFalse),
                 http.get("trusted_proxies").orElse(defaults.trustedProxies(), HttpSettingsReader::trustedProxies),
-                http.get("proxy_protocol").orElse(defaults.proxyProtocol(), HttpSettingsReader::trueOrFalse),
+                http.get("proxy_protocol").orElse(defaults.proxyProtocol(), Setting::trueOrFalse),
                 http.get("on_client_close").choice(defaults.onClientClose()),
-                http.get("early_hints").orElse(defaults.earlyHints(), HttpSettingsReader::trueOrFalse),
+                http.get("early_hints").orElse(defaults.earlyHints(), Setting::trueOrFalse),
                 grpc);
     }
 
@@ -116,15 +116,6 @@ final class HttpSettingsReader {
                     "'" + setting.text() + "' is not a path; write one such as /healthz, or grpc for grpc.health.v1");
         }
         return setting.text();
-    }
-
-    /** Reads a path, which is relative to the scenario unless it was typed on the command line. */
-    private static Path file(Setting setting, Path folder) {
-        return setting.parse(setting.node().origin().commandLine() ? Path::of : folder::resolve);
-    }
-
-    static boolean trueOrFalse(Setting setting) {
-        return setting.oneOf(List.of("true", "false")).equals("true");
     }
 
     static long timeoutNanos(Setting setting) {

@@ -12,8 +12,7 @@ import org.jspecify.annotations.Nullable;
 final class RequestRewriteReader {
     private static final int MAX_JSON_FIELDS = 16;
     private static final Pattern HOST = Pattern.compile("(\\[[0-9A-Fa-f:.]{2,45}]|[\\w.-]{1,253})(:\\d{1,5})?");
-    private static final Pattern JSON_LITERAL =
-            Pattern.compile("true|false|-?(0|[1-9]\\d*)(\\.\\d+)?([eE][-+]?\\d+)?");
+    private static final Pattern JSON_LITERAL = Pattern.compile("true|false|-?(0|[1-9]\\d*)(\\.\\d+)?([eE][-+]?\\d+)?");
 
     private RequestRewriteReader() {}
 
@@ -25,7 +24,8 @@ final class RequestRewriteReader {
         } else if (host.equals("url")) {
             return url.authority();
         } else if (!HOST.matcher(host).matches()) {
-            throw setting.fault("write client, url, or a host's name such as api.example.com, without a scheme or path");
+            throw setting.fault(
+                    "write client, url, or a host's name such as api.example.com, without a scheme or path");
         }
         setting.check(() -> url.withHostOf(host));
         return host;
@@ -45,7 +45,10 @@ final class RequestRewriteReader {
                     throw value.fault("this lies within " + other + ", which is replaced as a whole; remove one");
                 }
             }
-            fields.put(parsed, json(value.require("give the value that the backend is to get").node()));
+            fields.put(
+                    parsed,
+                    json(value.require("give the value that the backend is to get")
+                            .node()));
         }
         return fields;
     }

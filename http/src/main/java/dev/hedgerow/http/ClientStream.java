@@ -19,6 +19,9 @@ public interface ClientStream extends HttpStream {
      */
     void reserveFor(ReservedConnection reservation);
 
+    /** Returns the record by which a {@link ConnectionSpread} knows the stream's connection. */
+    LossStreak connectionLosses();
+
     /**
      * Gives back a stream that was never started, so that its connection can serve another request. A connection that has
      * carried no request is closed instead, because a server may spend a whole worker on waiting for its first. A stream

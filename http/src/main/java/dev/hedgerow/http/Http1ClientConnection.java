@@ -29,6 +29,7 @@ final class Http1ClientConnection extends ChannelInboundHandlerAdapter implement
     private static final AsciiString PERSISTENT_AUTH = AsciiString.cached("persistent-auth");
 
     private final HttpStreamClient client;
+    private final LossStreak losses = new LossStreak();
     private final Http1ResponseDecoder decoder = new Http1ResponseDecoder(this::awaitsResponseToHead);
 
     private @Nullable Channel channel;
@@ -92,6 +93,10 @@ final class Http1ClientConnection extends ChannelInboundHandlerAdapter implement
     @Nullable
     ReservedConnection reservation() {
         return reservation;
+    }
+
+    LossStreak losses() {
+        return losses;
     }
 
     long idleSinceNanos() {

@@ -60,6 +60,11 @@ final class Http1ClientStream implements ClientStream {
     }
 
     @Override
+    public LossStreak connectionLosses() {
+        return connection.losses();
+    }
+
+    @Override
     public void release() {
         if (isStarted()) {
             reset();

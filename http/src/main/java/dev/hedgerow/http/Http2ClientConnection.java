@@ -31,6 +31,7 @@ final class Http2ClientConnection extends ChannelInboundHandlerAdapter
 
     private final Http2ConnectionPool pool;
     private final HttpStreamClient client;
+    private final LossStreak losses = new LossStreak();
     private final Http2Codec codec = Http2Codec.forClient(this);
     private final Http2Handshake handshake;
     /** Every stream that counts against the server's limit, from when it is handed out. */
@@ -111,12 +112,25 @@ final class Http2ClientConnection extends ChannelInboundHandlerAdapter
 
     /** Whether the connection takes no more streams. */
     boolean isFinishing() {
-        return closed || streamsLeft == 0;
+        return closed || streamsLeft == 0 || losses.isTooLong();
     }
 
     /** Whether nobody waits for any of its streams, so that closing it fails no request. */
     boolean isUnused() {
         return streams.size() == pacer.unwantedStreams();
+    }
+
+    int streamCount() {
+        return streams.size();
+    }
+
+    /** Whether it is being made, and has not yet taken long over that. */
+    boolean isExpectedSoon(long nowNanos) {
+        return !ready && !handshake.isSlow(nowNanos);
+    }
+
+    LossStreak losses() {
+        return losses;
     }
 
     long idleSinceNanos() {

@@ -61,6 +61,11 @@ final class Http2ClientStream extends Http2StreamHandler implements ClientStream
     public void reserveFor(ReservedConnection reservation) {}
 
     @Override
+    public LossStreak connectionLosses() {
+        return connection.losses();
+    }
+
+    @Override
     public void release() {
         reset();
     }

@@ -13,6 +13,9 @@ import org.jspecify.annotations.Nullable;
  * The HTTP/2 connections to one server. Streams go to the oldest connection that has room, so that spare ones fall idle.
  * Another is opened when none has room, or to replace one that is {@linkplain Http2ClientConnection#isStrained strained}.
  * The strained connection serves until its replacement is ready, or until it has no room.
+ *
+ * <p>A stream with a {@link ConnectionSpread} is for an address with many servers, of which any may be slow. It goes to the
+ * connection with the fewest streams that its spread has not used, and does not share the wait for a new one with others.
  */
 final class Http2ConnectionPool {
     /** The most shared connections. When all of them are full, requests wait for a place. */
@@ -81,8 +84,8 @@ final class Http2ConnectionPool {
 
     /** Returns a stream on a connection that has room, or null if none has or if others are waiting for one. */
     @Nullable
-    ClientStream openNow() {
-        return waiting.isEmpty() ? take() : null;
+    ClientStream openNow(@Nullable ConnectionSpread spread) {
+        return waiting.isEmpty() ? take(spread) : null;
     }
 
     /** Gives the listener a stream as soon as there is room, which is never before this returns. */
@@ -193,19 +196,26 @@ final class Http2ConnectionPool {
         }
     }
 
-    private @Nullable ClientStream take() {
+    private @Nullable ClientStream take(@Nullable ConnectionSpread spread) {
         long nowNanos = client.nowNanos();
+        Http2ClientConnection leastBusy = null;
         Http2ClientConnection leastStrained = null;
         for (Http2ClientConnection connection : shared) {
-            if (!connection.hasRoom(nowNanos)) {
+            if (!connection.hasRoom(nowNanos) || (spread != null && spread.hasUsed(connection.losses()))) {
                 continue;
             }
-            if (!connection.isStrained(nowNanos)) {
+            if (connection.isStrained(nowNanos)) {
+                if (leastStrained == null || connection.spareResets(nowNanos) > leastStrained.spareResets(nowNanos)) {
+                    leastStrained = connection;
+                }
+            } else if (spread == null) {
                 return connection.newStream();
+            } else if (leastBusy == null || connection.streamCount() < leastBusy.streamCount()) {
+                leastBusy = connection;
             }
-            if (leastStrained == null || connection.spareResets(nowNanos) > leastStrained.spareResets(nowNanos)) {
-                leastStrained = connection;
-            }
+        }
+        if (leastBusy != null) {
+            return leastBusy.newStream();
         }
         if (leastStrained == null) {
             return null;
@@ -227,21 +237,36 @@ final class Http2ConnectionPool {
     private void review() {
         reviewQueued = false;
         serveWaiting();
-        while ((long) connecting * capacity < waiting.size()
-                && connecting < MAX_CONNECTING
-                && shared.size() < MAX_CONNECTIONS) {
+        while (expectedPlaces() < waiting.size() && connecting < MAX_CONNECTING && shared.size() < MAX_CONNECTIONS) {
             dialShared();
         }
     }
 
-    private void serveWaiting() {
-        while (!waiting.isEmpty()) {
-            ClientStream stream = take();
-            if (stream == null) {
-                return;
-            }
-            waiting.remove().onConnected(stream);
+    /** Returns for how many of those who wait the connections that are being made will do. */
+    private long expectedPlaces() {
+        if (waiting.isEmpty() || waiting.element().spread() == null) {
+            return (long) connecting * capacity;
         }
+        long nowNanos = client.nowNanos();
+        return shared.stream()
+                .filter(connection -> connection.isExpectedSoon(nowNanos))
+                .count();
+    }
+
+    /** Serves those who wait, in order. One that may use none of the connections with room holds up nobody. */
+    private void serveWaiting() {
+        Deque<ConnectListener> passedOver = new ArrayDeque<>(0);
+        while (!waiting.isEmpty()) {
+            ClientStream stream = take(waiting.element().spread());
+            if (stream != null) {
+                waiting.remove().onConnected(stream);
+            } else if (shared.stream().anyMatch(connection -> connection.hasRoom(client.nowNanos()))) {
+                passedOver.push(waiting.remove());
+            } else {
+                break;
+            }
+        }
+        passedOver.forEach(waiting::push);
     }
 
     private void dialShared() {

@@ -15,6 +15,8 @@ import org.jspecify.annotations.Nullable;
 final class Http2Handshake {
     /** The longest time from dialling until the server has allowed a stream. */
     private static final long TIMEOUT_NANOS = 10 * Nanos.PER_SECOND;
+    /** After this long, a request that another server at the address could answer does not count on the connection. */
+    private static final long SLOW_NANOS = 250 * Nanos.PER_MILLI;
 
     private final Url url;
     private final long startNanos;
@@ -49,6 +51,10 @@ final class Http2Handshake {
 
     void settingsCame() {
         settingsCame = true;
+    }
+
+    boolean isSlow(long nowNanos) {
+        return nowNanos - startNanos >= SLOW_NANOS;
     }
 
     boolean isOverdue(long nowNanos) {

@@ -95,7 +95,7 @@ public final class HttpStreamClient {
      * but never hears of a failure before then.
      */
     public void openStream(ConnectListener listener) {
-        ClientStream stream = openOnIdleConnection();
+        ClientStream stream = openOnIdleConnection(listener.spread());
         if (stream != null) {
             listener.onConnected(stream);
         } else if (multiplexed != null) {
@@ -107,11 +107,15 @@ public final class HttpStreamClient {
 
     /** Returns a stream on a connection that is idle or has room, and that the server is not about to close, or null if there is none. */
     public @Nullable ClientStream openOnIdleConnection() {
+        return openOnIdleConnection(null);
+    }
+
+    private @Nullable ClientStream openOnIdleConnection(@Nullable ConnectionSpread spread) {
         if (multiplexed != null) {
-            return multiplexed.openNow();
+            return multiplexed.openNow(spread);
         }
         long nowNanos = nowNanos();
-        Http1ClientConnection connection = idle.takeShared(nowNanos);
+        Http1ClientConnection connection = idle.takeShared(nowNanos, spread);
         return connection == null ? null : connection.newStream(nowNanos);
     }
 

@@ -3,6 +3,7 @@ package dev.hedgerow.http;
 import dev.hedgerow.core.Nanos;
 import java.util.ArrayDeque;
 import java.util.Deque;
+import java.util.Iterator;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
@@ -65,10 +66,13 @@ final class IdleConnections {
         }
     }
 
-    /** Removes and returns a connection that anybody may use, or returns null. It closes those that it finds unsafe. */
+    /**
+     * Removes and returns a connection that anybody may use and that the spread has not used, or returns null. It closes
+     * those that it finds unsafe.
+     */
     @Nullable
-    Http1ClientConnection takeShared(long nowNanos) {
-        for (Http1ClientConnection connection = shared.poll(); connection != null; connection = shared.poll()) {
+    Http1ClientConnection takeShared(long nowNanos, @Nullable ConnectionSpread spread) {
+        for (Http1ClientConnection connection = poll(spread); connection != null; connection = poll(spread)) {
             if (keepIfSafe(connection, nowNanos)) {
                 return connection;
             }
@@ -104,6 +108,20 @@ final class IdleConnections {
         closeIf(connection -> true);
     }
 
+    private @Nullable Http1ClientConnection poll(@Nullable ConnectionSpread spread) {
+        if (spread == null) {
+            return shared.poll();
+        }
+        for (Iterator<Http1ClientConnection> each = shared.iterator(); each.hasNext(); ) {
+            Http1ClientConnection connection = each.next();
+            if (!spread.hasUsed(connection.losses())) {
+                each.remove();
+                return connection;
+            }
+        }
+        return null;
+    }
+
     private void closeIf(Predicate<Http1ClientConnection> condition) {
         List<Http1ClientConnection> chosen = Stream.concat(shared.stream(), reserved.stream())
                 .filter(condition)
@@ -116,6 +134,7 @@ final class IdleConnections {
                 serverLimit.limitNanos(nowNanos), connection.reservation() == null ? 0 : MIN_RESERVED_LIMIT_NANOS);
         // A connection that has closed stays here until Netty says so, which is one pass of the loop later.
         boolean safe = connection.isActive()
+                && !connection.losses().isTooLong()
                 && !hasExpired(connection, nowNanos)
                 && !isNear(learnedNanos, connection, nowNanos);
         if (!safe) {

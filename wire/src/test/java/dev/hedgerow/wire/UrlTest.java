@@ -24,6 +24,24 @@ class UrlTest {
         assertThat(url.authority()).isEqualTo("a");
     }
 
+    @ParameterizedTest
+    @CsvSource({
+        "https://a/v2/Zk3_9xQ-7mWb2LcRt8YpA, https://a:443/v2/~........",
+        "https://a/0123456789abcdef0123456789abcdef/, https://a:443/~........",
+        "https://a/rpc?api-key=x, https://a:443/rpc\\?~........",
+        "https://a/a-long-name-of-a-bucket/v1/#mini, https://a:443/a-long-name-of-a-bucket/v1#mini",
+        "http://Host0123456789abcdef/, http://host0123456789abcdef:80"
+    })
+    void whatMayBeAKeyIsShownAsADigest(String text, String shown) {
+        assertThat(Url.parse(text).toString()).matches(shown);
+    }
+
+    @Test
+    void urlsThatDifferOnlyInTheirKeysLookDifferent() {
+        assertThat(Url.parse("http://a/0123456789abcdef0").toString())
+                .isNotEqualTo(Url.parse("http://a/0123456789abcdef1").toString());
+    }
+
     @Test
     void anotherSchemeIsRefusedWithThoseThatThereAre() {
         assertThatThrownBy(() -> Url.parse("grpc://a:1")).hasMessageContaining("h2c:// or h2://");

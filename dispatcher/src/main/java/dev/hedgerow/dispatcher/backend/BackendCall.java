@@ -48,6 +48,7 @@ final class BackendCall extends LocalCopy<BackendCall> implements ResponseListen
     /** The stream that carries the request. It is null before the call has one, and once that is over. */
     private @Nullable ClientStream stream;
 
+    private @Nullable String sentHost;
     private @Nullable ResponseHead response;
     private long headNanos;
     private long timeToVerdictNanos = Nanos.NEVER;
@@ -78,15 +79,15 @@ final class BackendCall extends LocalCopy<BackendCall> implements ResponseListen
         return request;
     }
 
-    /** Sends the request on the stream that a {@link CallConnector} has got for it. */
-    void send(RequestHead head, ClientStream opened) {
+    /** Sends the head on the stream that a {@link CallConnector} has got for it. That then sends the body. */
+    void sendHead(RequestHead head, ClientStream opened) {
         queue.sent(this);
         transport.requestSent();
         stream = opened;
+        sentHost = head.authority();
         // A call that was preempted while it was being judged has already had a head.
         response = null;
         opened.start(head, this);
-        request.sendBody(this, opened, transport.client().isMultiplexed());
     }
 
     /** Ends the call if it is still waiting for a connection. */
@@ -132,6 +133,7 @@ final class BackendCall extends LocalCopy<BackendCall> implements ResponseListen
             fail("the backend switched protocols unasked");
         } else {
             response = head;
+            transport.rewriter().restoreLocations(head.headers(), sentHost);
             headNanos = transport.loop().nowNanos();
             judge = request.newJudge(this);
             // A 101 has no body or end to wait for.

@@ -6,6 +6,7 @@ import dev.hedgerow.core.CancelReach;
 import dev.hedgerow.core.schedule.HealthCheckSettings;
 import dev.hedgerow.core.schedule.Scheduler;
 import dev.hedgerow.core.schedule.WorkerTraits;
+import dev.hedgerow.dispatcher.transport.RequestRestriction;
 import dev.hedgerow.dispatcher.transport.WorkerEndpoint;
 import dev.hedgerow.dispatcher.transport.WorkerTransport;
 import dev.hedgerow.wire.Access;
@@ -16,6 +17,7 @@ import dev.hedgerow.wire.Tls;
 import dev.hedgerow.wire.Url;
 import java.util.List;
 import java.util.Objects;
+import java.util.Set;
 import java.util.concurrent.ThreadLocalRandom;
 import java.util.function.Supplier;
 
@@ -85,6 +87,11 @@ public record BackendEndpoint(
     }
 
     @Override
+    public Set<RequestRestriction> restrictions() {
+        return newRewriter().restrictions();
+    }
+
+    @Override
     public HealthCheckSettings healthChecks() {
         return HealthCheckSettings.backends(
                 settings.health() != null,
@@ -95,6 +102,10 @@ public record BackendEndpoint(
     @Override
     public WorkerTransport newTransport(int number, Loop loop, StepDriver driver, Scheduler scheduler) {
         return new BackendTransport(number, this, loop, driver, scheduler);
+    }
+
+    RequestRewriter newRewriter() {
+        return new RequestRewriter(url, rewrite);
     }
 
     /** The URL for connections, which has the host that TLS asks for and that the certificate must name. */

@@ -51,6 +51,7 @@ final class BackendTransport implements WorkerTransport {
 
     private BackendEndpoint endpoint;
     private UsualHost usualHost = new UsualHost();
+    private RequestRewriter rewriter;
     private @Nullable HealthProbe probe;
     private long lastRoundTripNanos;
     private long shortagesSeen = SHORTAGES.get();
@@ -62,6 +63,7 @@ final class BackendTransport implements WorkerTransport {
     BackendTransport(int number, BackendEndpoint endpoint, Loop loop, StepDriver schedulerDriver, Scheduler scheduler) {
         this.number = number;
         this.endpoint = endpoint;
+        rewriter = endpoint.newRewriter();
         this.loop = loop;
         this.schedulerDriver = schedulerDriver;
         this.scheduler = scheduler;
@@ -88,6 +90,7 @@ final class BackendTransport implements WorkerTransport {
             return false;
         }
         endpoint = backend;
+        rewriter = backend.newRewriter();
         client.setMaxIdle(backend.slots());
         queue.resize(backend.slots(), eventNanos());
         return true;
@@ -190,6 +193,14 @@ final class BackendTransport implements WorkerTransport {
 
     Url url() {
         return endpoint.url();
+    }
+
+    RequestRewriter rewriter() {
+        return rewriter;
+    }
+
+    boolean hasManyServers() {
+        return endpoint.traits().manyServers();
     }
 
     /** Whether the user has set so few slots that they are meant as the backend's limit. */

@@ -3,9 +3,15 @@ package dev.hedgerow.dispatcher.backend;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.dispatcher.proxy.ConnectionAffinity;
 import dev.hedgerow.dispatcher.proxy.ProxiedRequest;
+import dev.hedgerow.dispatcher.proxy.RestrictedRequests;
 import dev.hedgerow.http.ClientStream;
 import dev.hedgerow.http.ConnectListener;
+import dev.hedgerow.http.ConnectionSpread;
+import dev.hedgerow.http.RefusedRequestException;
 import dev.hedgerow.http.RequestHead;
+import io.netty.buffer.ByteBuf;
+import io.netty.handler.codec.http.EmptyHttpHeaders;
+import org.jspecify.annotations.Nullable;
 
 /** Gets a stream for a {@link BackendCall} that has a slot, and hands it over if the call is still to be sent. */
 final class CallConnector implements ConnectListener {
@@ -54,13 +60,13 @@ final class CallConnector implements ConnectListener {
             // The queue may be the caller here, and must not be called back.
             transport.loop().executeUnlessClosed(call::finishUnsent);
         } else {
-            RequestHead head = request.headFor(call.copy().number());
-            ConnectionAffinity affinity = request.affinity();
-            if (affinity != null) {
-                affinity.reserveIfSigningIn(head, opened, transport.number(), transport::getsCopies);
-            }
-            call.send(head, opened);
+            send(opened);
         }
+    }
+
+    @Override
+    public @Nullable ConnectionSpread spread() {
+        return transport.hasManyServers() ? request.spread() : null;
     }
 
     @Override
@@ -80,6 +86,42 @@ final class CallConnector implements ConnectListener {
             transport.loop().later(this::connectIfStillWanted, SHORTAGE_RETRY_NANOS);
         } else {
             call.failLocally("cannot connect to a backend: " + limit);
+        }
+    }
+
+    /** Sends the request as this backend is to get it. */
+    private void send(ClientStream opened) {
+        RequestRewriter rewriter = transport.rewriter();
+        RequestHead shared = request.headFor(call.copy().number());
+        try {
+            // The pool has checked this, but a reload may have added the backend since.
+            RestrictedRequests.check(shared, rewriter.restrictions());
+        } catch (RefusedRequestException refusal) {
+            opened.release();
+            transport.loop().executeUnlessClosed(() -> failIfStillWanted(refusal.reason()));
+            return;
+        }
+        ByteBuf changedBody = rewriter.changedBody(request);
+        RequestHead head = rewriter.rewrite(shared, changedBody);
+        ConnectionAffinity affinity = request.affinity();
+        if (affinity != null) {
+            affinity.reserveIfSigningIn(head, opened, transport.number(), transport::getsCopies);
+        }
+        if (transport.hasManyServers()) {
+            request.spread().add(opened);
+        }
+        call.sendHead(head, opened);
+        if (changedBody == null) {
+            request.sendBody(call, opened, transport.client().isMultiplexed());
+        } else {
+            opened.write(changedBody);
+            opened.end(EmptyHttpHeaders.INSTANCE);
+        }
+    }
+
+    private void failIfStillWanted(String reason) {
+        if (call.isConnecting()) {
+            call.failLocally(reason);
         }
     }
 

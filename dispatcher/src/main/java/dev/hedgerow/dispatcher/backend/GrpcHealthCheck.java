@@ -1,17 +1,14 @@
 package dev.hedgerow.dispatcher.backend;
 
 import dev.hedgerow.config.GrpcSettings;
-import dev.hedgerow.http.ClientStream;
 import dev.hedgerow.http.RequestHead;
 import dev.hedgerow.http.ResponseHead;
-import dev.hedgerow.http.ResponseListener;
 import dev.hedgerow.http.grpc.GrpcFields;
 import dev.hedgerow.http.grpc.GrpcHealth;
 import dev.hedgerow.wire.GrpcStatus;
 import io.netty.buffer.ByteBuf;
 import io.netty.buffer.ByteBufUtil;
 import io.netty.buffer.Unpooled;
-import io.netty.handler.codec.http.EmptyHttpHeaders;
 import io.netty.handler.codec.http.HttpHeaders;
 import io.netty.handler.codec.http.HttpMethod;
 import java.io.ByteArrayOutputStream;
@@ -31,14 +28,14 @@ final class GrpcHealthCheck {
         this.service = service;
     }
 
-    /** Sends the request. The listener must pass the response on to this object. */
-    void send(ClientStream stream, @Nullable String host, HttpHeaders headers, ResponseListener listener) {
+    /** Returns the head of the request, which has these fields besides gRPC's own. */
+    static RequestHead requestHead(@Nullable String host, HttpHeaders headers) {
         headers.add(GrpcFields.requestHeaders());
-        stream.start(
-                new RequestHead(HttpMethod.POST, GrpcSettings.HEALTH_METHOD, host, headers, RequestHead.UNKNOWN_LENGTH),
-                listener);
-        stream.write(Unpooled.wrappedBuffer(GrpcHealth.request(service)));
-        stream.end(EmptyHttpHeaders.INSTANCE);
+        return new RequestHead(HttpMethod.POST, GrpcSettings.HEALTH_METHOD, host, headers, RequestHead.UNKNOWN_LENGTH);
+    }
+
+    ByteBuf requestBody() {
+        return Unpooled.wrappedBuffer(GrpcHealth.request(service));
     }
 
     void onHead(ResponseHead head) {

@@ -29,7 +29,7 @@ final class HealthProbe implements ProbeCall.Listener {
         this.kind = kind;
         this.path = path;
         this.hosts = hosts;
-        String host = kind == ProbeKind.CONNECT
+        String host = kind == ProbeKind.CONNECT || transport.rewriter().hasOwnHost()
                 ? hosts.adopted()
                 : hosts.next(transport.usualHost().get());
         onTrial = !hosts.isAdopted(host);

@@ -120,14 +120,10 @@ final class ProbeCall implements ConnectListener, ResponseListener {
             HttpHeaders headers = new DefaultHttpHeaders()
                     .add("User-Agent", "hedgerow-health")
                     .add("Connection", "close");
+            opened.start(transport.rewriter().rewrite(head(headers), null), this);
             if (grpc != null) {
-                grpc.send(opened, host, headers, this);
-                return;
+                opened.write(grpc.requestBody());
             }
-            HttpMethod method = path == null ? HttpMethod.OPTIONS : HttpMethod.GET;
-            opened.start(
-                    new RequestHead(method, Objects.requireNonNullElse(path, "*"), host, headers, RequestHead.NO_BODY),
-                    this);
             opened.end(EmptyHttpHeaders.INSTANCE);
         }
     }
@@ -184,6 +180,14 @@ final class ProbeCall implements ConnectListener, ResponseListener {
         } else {
             report(hasGoodStatus(), failure.detail());
         }
+    }
+
+    private RequestHead head(HttpHeaders headers) {
+        if (grpc != null) {
+            return GrpcHealthCheck.requestHead(host, headers);
+        }
+        HttpMethod method = path == null ? HttpMethod.OPTIONS : HttpMethod.GET;
+        return new RequestHead(method, Objects.requireNonNullElse(path, "*"), host, headers, RequestHead.NO_BODY);
     }
 
     private boolean hasGoodStatus() {

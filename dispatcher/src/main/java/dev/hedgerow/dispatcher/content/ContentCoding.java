@@ -1,10 +1,10 @@
 package dev.hedgerow.dispatcher.content;
 
 import static io.netty.handler.codec.http.HttpHeaderNames.ACCEPT_ENCODING;
-import static io.netty.handler.codec.http.HttpHeaderNames.AUTHORIZATION;
 import static io.netty.handler.codec.http.HttpHeaderNames.CONTENT_ENCODING;
 
 import dev.hedgerow.http.RequestHead;
+import dev.hedgerow.http.SignedFields;
 import io.netty.handler.codec.http.HttpHeaders;
 import io.netty.util.AsciiString;
 import java.util.List;
@@ -43,16 +43,9 @@ public enum ContentCoding {
         List<String> offered = items(request.headers(), ACCEPT_ENCODING).toList();
         List<String> readable =
                 offered.stream().filter(item -> ofItem(item) != UNREADABLE).toList();
-        if (readable.size() < offered.size() && !signsAcceptEncoding(request)) {
+        if (readable.size() < offered.size() && !SignedFields.mayCover(request, ACCEPT_ENCODING)) {
             request.headers().set(ACCEPT_ENCODING, readable.isEmpty() ? "identity" : String.join(", ", readable));
         }
-    }
-
-    /** Looks where Signature Version 4 and RFC 9421 list the fields that they cover. */
-    private static boolean signsAcceptEncoding(RequestHead request) {
-        HttpHeaders headers = request.headers();
-        return Stream.of(request.target(), headers.get(AUTHORIZATION, ""), headers.get("signature-input", ""))
-                .anyMatch(text -> AsciiString.containsIgnoreCase(text, ACCEPT_ENCODING));
     }
 
     private static Stream<String> items(HttpHeaders headers, AsciiString name) {

@@ -35,8 +35,7 @@ final class WorkerNames {
 
     WorkerNames(Map<Integer, WorkerEndpoint> byNumber) {
         endpoints = List.copyOf(byNumber.values());
-        workersPerListing =
-                endpoints.stream().collect(groupingBy(WorkerNames::listedName, counting()));
+        workersPerListing = endpoints.stream().collect(groupingBy(WorkerNames::listedName, counting()));
         byNumber.forEach((number, endpoint) -> numbers.putIfAbsent(nameOf(endpoint), number));
         // A worker also answers to its IP address, which was its name if its host had more addresses before.
         byNumber.forEach((number, endpoint) -> numbers.putIfAbsent(resolvedName(endpoint), number));

@@ -13,6 +13,7 @@ import dev.hedgerow.core.schedule.SchedulerListener;
 import dev.hedgerow.core.schedule.SchedulerSettings;
 import dev.hedgerow.core.schedule.Worker;
 import dev.hedgerow.dispatcher.transport.ProcessEndpoint;
+import dev.hedgerow.dispatcher.transport.RequestRestriction;
 import dev.hedgerow.dispatcher.transport.UsualHost;
 import dev.hedgerow.dispatcher.transport.WorkerEndpoint;
 import dev.hedgerow.dispatcher.transport.WorkerTransport;
@@ -21,6 +22,7 @@ import dev.hedgerow.wire.StepDriver;
 import java.util.BitSet;
 import java.util.List;
 import java.util.OptionalInt;
+import java.util.Set;
 import java.util.function.IntConsumer;
 import org.jspecify.annotations.Nullable;
 
@@ -217,6 +219,11 @@ public final class WorkerPool {
     /** Whether no job is open and no worker holds a copy. */
     public boolean isIdle() {
         return scheduler.openJobs() == 0 && members().stream().allMatch(workers::holdsNoCopies);
+    }
+
+    /** What any of the pool's backends demands of requests. */
+    public Set<RequestRestriction> restrictions() {
+        return workers.restrictions();
     }
 
     /**

@@ -10,6 +10,7 @@ import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.draw.DrawKey;
 import dev.hedgerow.core.schedule.Scheduler;
 import dev.hedgerow.core.schedule.Worker;
+import dev.hedgerow.dispatcher.transport.RequestRestriction;
 import dev.hedgerow.dispatcher.transport.UsualHost;
 import dev.hedgerow.dispatcher.transport.WorkerEndpoint;
 import dev.hedgerow.dispatcher.transport.WorkerTransport;
@@ -18,10 +19,12 @@ import dev.hedgerow.wire.Loop;
 import dev.hedgerow.wire.StepDriver;
 import dev.hedgerow.wire.ThrottledLog;
 import java.util.ArrayList;
+import java.util.EnumSet;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -44,6 +47,8 @@ final class WorkerRegistry {
     private WorkerNames names = new WorkerNames(Map.of());
     /** The numbers of the wanted workers, by whether they speak HTTP/2. */
     private Map<Boolean, List<Integer>> numbersByHttp2 = Map.of();
+
+    private final Set<RequestRestriction> restrictions = EnumSet.noneOf(RequestRestriction.class);
 
     private boolean started;
     private long firstJobSeed;
@@ -86,6 +91,11 @@ final class WorkerRegistry {
         return wanted.stream()
                 .allMatch(member -> scheduler.fleet().worker(member.number()).isReady()
                         || member.transport().hasFailed());
+    }
+
+    /** What any of the workers in that list demands of requests. */
+    Set<RequestRestriction> restrictions() {
+        return restrictions;
     }
 
     /** Starts the transports. Those of workers that are added later start at once. */
@@ -134,6 +144,8 @@ final class WorkerRegistry {
         }
         numbersByHttp2 = wanted.stream()
                 .collect(partitioningBy(member -> member.endpoint().isHttp2(), mapping(PoolMember::number, toList())));
+        restrictions.clear();
+        endpoints.forEach(endpoint -> restrictions.addAll(endpoint.restrictions()));
         names = new WorkerNames(wanted.stream().collect(toMap(PoolMember::number, PoolMember::endpoint)));
         for (PoolMember member : wanted) {
             Worker worker = scheduler.fleet().worker(member.number());

@@ -14,7 +14,7 @@ import java.util.concurrent.atomic.LongAdder;
 
 /** Counts what an HTTP frontend does besides jobs: its connections, the requests that it refuses, and how gRPC calls end. */
 public final class HttpMeters {
-    private static final List<Integer> REFUSALS = List.of(400, 401, 404, 408, 413, 414, 431, 501, 503, 505);
+    private static final List<Integer> REFUSALS = List.of(400, 401, 403, 404, 408, 413, 414, 415, 431, 501, 503, 505);
 
     private final Map<Integer, LongAdder> refused = new HashMap<>();
     private final Map<GrpcStatus, LongAdder> grpcCalls = new EnumMap<>(GrpcStatus.class);

@@ -1,10 +1,13 @@
 package dev.hedgerow.dispatcher.proxy;
 
+import dev.hedgerow.http.ClientStream;
+import dev.hedgerow.http.ConnectionSpread;
 import dev.hedgerow.http.HttpStream;
 import dev.hedgerow.http.RequestHead;
 import dev.hedgerow.http.ResponseHead;
 import dev.hedgerow.http.StreamListener;
 import dev.hedgerow.http.TunnelStream;
+import io.netty.buffer.ByteBuf;
 import io.netty.handler.codec.http.HttpHeaders;
 import org.jspecify.annotations.Nullable;
 
@@ -27,6 +30,13 @@ public interface ProxiedRequest {
      *     for a request that runs once
      */
     void sendBody(ProxiedCopy attempt, HttpStream backend, boolean mayBeRefused);
+
+    /** Returns the body if all of it has come and is held, and otherwise null. The buffer stays the request's. */
+    @Nullable
+    ByteBuf wholeBody();
+
+    /** Returns the connections that the request has used at addresses that stand for many servers. */
+    ConnectionSpread spread();
 
     /** Stops the body from flowing into a stream that is over. */
     void stopSendingBody(HttpStream backend);
@@ -73,7 +83,7 @@ public interface ProxiedRequest {
     void relayInterim(ProxiedCopy attempt, ResponseHead head);
 
     /** Sends the client the head of the response that it is to get. Returns the listener that relays the rest of it. */
-    StreamListener relayResponse(ProxiedCopy attempt, ResponseHead head, HttpStream backend);
+    StreamListener relayResponse(ProxiedCopy attempt, ResponseHead head, ClientStream backend);
 
     /** Sends the client a 101, and joins its stream to the backend's from then on. */
     void relayUpgrade(ResponseHead head, TunnelStream backend);

@@ -7,6 +7,10 @@ import dev.hedgerow.core.Terms;
 import dev.hedgerow.core.schedule.Copy;
 import dev.hedgerow.dispatcher.accesslog.AccessRecord;
 import dev.hedgerow.dispatcher.content.ContentCoding;
+import dev.hedgerow.dispatcher.content.JsonFieldReplacer;
+import dev.hedgerow.dispatcher.transport.RequestRestriction;
+import dev.hedgerow.http.ClientStream;
+import dev.hedgerow.http.ConnectionSpread;
 import dev.hedgerow.http.HopByHopHeaders;
 import dev.hedgerow.http.HttpStream;
 import dev.hedgerow.http.RefusedRequestException;
@@ -16,6 +20,8 @@ import dev.hedgerow.http.ServerStream;
 import dev.hedgerow.http.StreamListener;
 import dev.hedgerow.http.StreamRelay;
 import dev.hedgerow.http.TunnelStream;
+import dev.hedgerow.http.grpc.GrpcFields;
+import io.netty.buffer.ByteBuf;
 import io.netty.buffer.Unpooled;
 import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaders;
@@ -42,6 +48,8 @@ class ProxyExchange extends JobExchange implements ProxiedRequest {
     /** Set only while the client awaits its response. */
     private @Nullable KeptFailure lastFailure;
 
+    private @Nullable ConnectionSpread spread;
+
     ProxyExchange(ProxyContext context, ServerStream client, RequestHead head, Router.Match route) {
         super(context, client, head, route);
         ProxyHeaders.prepareRequest(head);
@@ -59,11 +67,21 @@ class ProxyExchange extends JobExchange implements ProxiedRequest {
      */
     @Override
     void begin() throws RefusedRequestException {
+        RestrictedRequests.check(head, context.pool().restrictions());
+        if (!mustAwaitJson()) {
+            submitIfStreamed();
+        }
+    }
+
+    /** Submits the job if it is not to wait for the end of its body, and returns whether it did. */
+    private boolean submitIfStreamed() throws RefusedRequestException {
         boolean repeatable =
                 mayRunTwice() && head.bodyLength() <= context.settings().replayLimitBytes();
-        if (head.hasBody() && (!repeatable || mayAwaitResponseMidRequest())) {
+        boolean streamed = head.hasBody() && !body.isComplete() && (!repeatable || mayAwaitResponseMidRequest());
+        if (streamed) {
             submit(repeatable, mayAwaitResponseMidRequest());
         }
+        return streamed;
     }
 
     /** Whether the client may wait for the response before it ends its request, as HTTP/2 lets a stream do. */
@@ -91,10 +109,22 @@ class ProxyExchange extends JobExchange implements ProxiedRequest {
     /** Submits the job when its body is complete, or as one that runs once when the body turns out too large to keep. */
     @Override
     void submitIfReady() throws RefusedRequestException {
-        if (lacksBodyMemory() || body.heldBytes() > context.settings().replayLimitBytes()) {
-            submit(false, false);
-        } else if (body.isComplete()) {
-            submit(mayRunTwice(), false);
+        int limitBytes = context.settings().replayLimitBytes();
+        if (mustAwaitJson()) {
+            if (body.heldBytes() > limitBytes || head.bodyLength() > limitBytes) {
+                throw new RefusedRequestException(
+                        HttpResponseStatus.REQUEST_ENTITY_TOO_LARGE,
+                        "a field of the body is replaced for a backend, so it may have at most " + limitBytes
+                                + " bytes; http.replay_limit raises that");
+            } else if (lacksBodyMemory()) {
+                throw RefusedRequestException.noMemory();
+            }
+        } else if (!submitIfStreamed()) {
+            if (lacksBodyMemory() || body.heldBytes() > limitBytes) {
+                submit(false, false);
+            } else if (body.isComplete()) {
+                submit(mayRunTwice(), false);
+            }
         }
     }
 
@@ -185,6 +215,19 @@ class ProxyExchange extends JobExchange implements ProxiedRequest {
     }
 
     @Override
+    public @Nullable ByteBuf wholeBody() {
+        return body.isComplete() && body.isWhole() ? body.heldView() : null;
+    }
+
+    @Override
+    public ConnectionSpread spread() {
+        if (spread == null) {
+            spread = new ConnectionSpread();
+        }
+        return spread;
+    }
+
+    @Override
     public void stopSendingBody(HttpStream backend) {
         body.stopSendingTo(backend);
         if (job().isUploading() && !isSettled()) {
@@ -242,7 +285,10 @@ class ProxyExchange extends JobExchange implements ProxiedRequest {
     }
 
     @Override
-    public StreamListener relayResponse(ProxiedCopy attempt, ResponseHead response, HttpStream backend) {
+    public StreamListener relayResponse(ProxiedCopy attempt, ResponseHead response, ClientStream backend) {
+        if (spread != null) {
+            spread.answeredOn(backend);
+        }
         activeAttempt = attempt;
         responseSource = backend;
         body.stopKeeping();
@@ -281,6 +327,15 @@ class ProxyExchange extends JobExchange implements ProxiedRequest {
 
     private void submit(boolean repeatable, boolean isUploading) throws RefusedRequestException {
         submit(jobRequest(repeatable, terms(), Payload.EMPTY, false), isUploading);
+    }
+
+    /** Whether more of the body is to come, and it may be JSON in which a backend has a field replaced. */
+    private boolean mustAwaitJson() {
+        return context.pool().restrictions().contains(RequestRestriction.WHOLE_JSON_BODY)
+                && head.hasBody()
+                && !body.isComplete()
+                && !GrpcFields.isGrpc(head)
+                && JsonFieldReplacer.mayBeDocument(body.heldView());
     }
 
     private boolean mayRunTwice() {

@@ -7,6 +7,7 @@ import dev.hedgerow.http.HopByHopHeaders;
 import dev.hedgerow.http.RefusedRequestException;
 import dev.hedgerow.http.RequestHead;
 import dev.hedgerow.http.ResponseHead;
+import dev.hedgerow.http.SignedFields;
 import dev.hedgerow.wire.Access;
 import io.netty.handler.codec.http.HttpHeaders;
 import io.netty.handler.codec.http.HttpResponseStatus;
@@ -52,11 +53,14 @@ final class ProxyHeaders {
 
     /**
      * Turns a client's headers into those that backends get, apart from the {@link ForwardedFields}. Expect is removed,
-     * because the proxy answers it itself.
+     * because the proxy answers it itself, unless a signature covers it.
      */
     static void prepareRequest(RequestHead head) {
         HopByHopHeaders.stripRequest(head.headers());
-        head.headers().remove(EXPECT).remove(COPY_WITH_UNDERSCORE).add(VIA, via(head.version()));
+        if (head.headers().contains(EXPECT) && !SignedFields.mayCover(head, EXPECT)) {
+            head.headers().remove(EXPECT);
+        }
+        head.headers().remove(COPY_WITH_UNDERSCORE).add(VIA, via(head.version()));
     }
 
     /** Removes the dispatcher's own fields from a request's trailers, which some servers merge into the headers. */

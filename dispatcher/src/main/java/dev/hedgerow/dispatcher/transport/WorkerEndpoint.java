@@ -8,6 +8,7 @@ import dev.hedgerow.wire.Address;
 import dev.hedgerow.wire.Loop;
 import dev.hedgerow.wire.StepDriver;
 import java.util.List;
+import java.util.Set;
 import java.util.function.Supplier;
 
 /** Where a worker is, and how to speak to it. It is either a worker process or an HTTP backend. */
@@ -37,6 +38,11 @@ public interface WorkerEndpoint {
     /** The worker's weight and role. The pool reads them anew whenever its list of workers is set. */
     default WorkerTraits traits() {
         return WorkerTraits.DEFAULT;
+    }
+
+    /** What the worker demands of HTTP requests. */
+    default Set<RequestRestriction> restrictions() {
+        return Set.of();
     }
 
     /** How the health of workers of this kind is checked. */
