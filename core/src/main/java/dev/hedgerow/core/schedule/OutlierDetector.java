@@ -27,6 +27,9 @@ final class OutlierDetector {
     private static final int SHORT_AVERAGE_COPIES = 8;
     private static final int LONG_AVERAGE_COPIES = 64;
 
+    /** How many unattributed errors in a row make a worker a suspect. As many plain ones take it out among sound peers. */
+    private static final int SUSPECT_ERRORS = 5;
+
     /** One worker's recent errors. */
     static final class ErrorHistory {
         private final DeadlineHeap.Entry<Worker> returnTime;
@@ -36,6 +39,11 @@ final class OutlierDetector {
         private boolean lastFailed;
         /** How often the worker has been taken out since the evidence against it was last 0. */
         private int takeouts;
+
+        /** The errors since its last answer that may have been the jobs' own. */
+        private int unattributedErrors;
+        /** Whether one of those jobs has failed elsewhere too. */
+        private boolean sharesErrors;
 
         ErrorHistory(Worker worker) {
             returnTime = new DeadlineHeap.Entry<>(worker);
@@ -69,6 +77,8 @@ final class OutlierDetector {
     void answered(Worker worker) {
         ErrorHistory errors = worker.errors;
         errors.add(false);
+        errors.unattributedErrors = 0;
+        errors.sharesErrors = false;
         worker.endTrial();
         if (errors.evidence > 0 && worker.isReady()) {
             errors.evidence = Math.max(0, errors.evidence + EVIDENCE_PER_ANSWER);
@@ -102,11 +112,28 @@ final class OutlierDetector {
         return worker.takenOut;
     }
 
+    /** Notes an error that is no evidence yet, because it may be the job's own. */
+    void failedUnattributed(Copy copy) {
+        ErrorHistory errors = copy.worker().errors;
+        errors.unattributedErrors = Math.min(SUSPECT_ERRORS, errors.unattributedErrors + 1);
+        for (Copy other = copy.job().firstCopy(); other != null; other = other.sibling) {
+            if (other != copy && other.hasUnattributedError) {
+                errors.sharesErrors = true;
+                other.worker().errors.sharesErrors = true;
+            }
+        }
+    }
+
+    /** Whether the worker keeps failing jobs that no other has failed, so that it will be taken out once their retries answer. */
+    boolean isSuspect(Worker worker) {
+        return worker.errors.unattributedErrors == SUSPECT_ERRORS && !worker.errors.sharesErrors;
+    }
+
     /**
      * Returns the slots of the workers that are taken out, or 0 if more workers are failing than are sound. Then the fault is
      * the pool's, and not theirs.
      *
-     * @param erring the worker whose copy has just failed. If it is down it cannot be taken out, but counts as if it were
+     * @param erring the worker whose copy has just failed. If it is down or a suspect, it counts as if it were taken out
      */
     long slotsOfFailingMinority(Worker erring) {
         WorkerSet fleet = lifecycle.fleet();
@@ -118,7 +145,7 @@ final class OutlierDetector {
             if (worker.state != Worker.State.READY && worker != erring) {
                 continue;
             }
-            boolean isOut = worker.takenOut || worker.state != Worker.State.READY;
+            boolean isOut = worker.takenOut || worker.state != Worker.State.READY || (worker == erring && isSuspect(worker));
             if (isOut || worker.errors.lastFailed) {
                 failing++;
             } else {

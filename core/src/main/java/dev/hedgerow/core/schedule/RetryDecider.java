@@ -46,6 +46,7 @@ final class RetryDecider {
     void copyFailedUnattributed(Copy copy, String error) {
         Job job = copy.job();
         copy.hasUnattributedError = true;
+        outliers.failedUnattributed(copy);
         if (!job.isSettled()) {
             retryIfAllowed(copy, error, false);
         } else if (job.status() == Status.COMPLETED) {
@@ -284,15 +285,17 @@ final class RetryDecider {
      *
      * <p>A burst of jobs can put far more than the budget's share on one failing worker before its first error comes.
      * Retrying those adds no load to the sound workers, which would have had the jobs anyway. So such retries may be borrowed
-     * once the worker gets no new copies, whether it is taken out or down.
+     * once the worker gets no new copies, whether it is taken out or down. A suspect's may be too, since it is not taken out
+     * until its first retries have answered.
      */
     private boolean tryPay(Copy lost, RetryCause cause) {
         // A copy that was presumed lost has had its free replacement, and needs another only because that one has
         // failed.
         boolean isFree = cause != RetryCause.ERROR && !(cause == RetryCause.LOST && lost.everPresumedLost);
+        boolean mayBorrow = !lost.worker().isReady() || outliers.isSuspect(lost.worker());
         if (isFree
                 || budget.trySpend(lifecycle.nowNanos())
-                || (!lost.worker().isReady() && budget.tryBorrow(outliers.slotsOfFailingMinority(lost.worker())))) {
+                || (mayBorrow && budget.tryBorrow(outliers.slotsOfFailingMinority(lost.worker())))) {
             return true;
         }
         listener.retryDenied(lost.job());

@@ -64,6 +64,12 @@ final class BackendFixture implements SchedulerEffects, SchedulerListener {
             return this;
         }
 
+        Call failUnattributed() {
+            backend.queue.failedUnattributed(this, ERROR, nowNanos);
+            step();
+            return this;
+        }
+
         void breakConnection() {
             backend.queue.broke(this, "the connection broke", nowNanos);
             step();

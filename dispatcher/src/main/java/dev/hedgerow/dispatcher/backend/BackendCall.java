@@ -44,7 +44,6 @@ final class BackendCall extends LocalCopy<BackendCall> implements ResponseListen
     private final BackendTransport transport;
     private final LocalQueue<BackendCall> queue;
     private final ProxiedRequest request;
-
     /** The stream that carries the request. It is null before the call has one, and once that is over. */
     private @Nullable ClientStream stream;
 
@@ -296,10 +295,6 @@ final class BackendCall extends LocalCopy<BackendCall> implements ResponseListen
         if (stream != null && request.isUntimed()) {
             onReset(failure);
         }
-    }
-
-    void releaseBody() {
-        request.releaseBody();
     }
 
     /**

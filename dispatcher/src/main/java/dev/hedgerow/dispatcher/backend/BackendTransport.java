@@ -107,7 +107,7 @@ final class BackendTransport implements WorkerTransport {
         disconnect();
         client.close();
         // Only a shutdown stops a transport that holds copies, and their jobs will then never retire.
-        queue.copies().forEach(BackendCall::releaseBody);
+        queue.copies().forEach(call -> call.request().releaseBody());
     }
 
     @Override
