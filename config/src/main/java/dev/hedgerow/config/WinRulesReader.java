@@ -48,11 +48,14 @@ final class WinRulesReader {
     }
 
     private static FailureRules failureRules(Setting rules) {
-        if (rules.allowing(List.of("status", "json", "in", "grpc_status")).keys().isEmpty()) {
+        if (rules.allowing(List.of("status", "json", "in", "grpc_status"))
+                .keys()
+                .isEmpty()) {
             throw rules.fault("say what fails, as in {status: [5xx, 429], json: /error}, or remove this");
         }
         if (!rules.get("json").isGiven()) {
-            rules.get("in").refuse("these are the values of a field; point to it, as in {json: /error/code, in: [429]}");
+            rules.get("in")
+                    .refuse("these are the values of a field; point to it, as in {json: /error/code, in: [429]}");
         }
         FailureRules defaults = FailureRules.DEFAULT;
         return new FailureRules(
@@ -65,7 +68,10 @@ final class WinRulesReader {
         if (list.items().isEmpty()) {
             throw list.fault("the list is empty; list every status that fails, as in [5xx, 429], or remove it");
         }
-        return list.items().stream().flatMapToInt(WinRulesReader::statusOrClass).boxed().collect(Collectors.toSet());
+        return list.items().stream()
+                .flatMapToInt(WinRulesReader::statusOrClass)
+                .boxed()
+                .collect(Collectors.toSet());
     }
 
     private static IntStream statusOrClass(Setting item) {

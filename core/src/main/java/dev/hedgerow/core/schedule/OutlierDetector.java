@@ -145,7 +145,8 @@ final class OutlierDetector {
             if (worker.state != Worker.State.READY && worker != erring) {
                 continue;
             }
-            boolean isOut = worker.takenOut || worker.state != Worker.State.READY || (worker == erring && isSuspect(worker));
+            boolean isOut =
+                    worker.takenOut || worker.state != Worker.State.READY || (worker == erring && isSuspect(worker));
             if (isOut || worker.errors.lastFailed) {
                 failing++;
             } else {

@@ -57,7 +57,8 @@ final class RetryDecider {
     /** Blames the workers that failed a job which has completed, unless they have left since. */
     void attributeErrors(Job job) {
         for (Copy copy = job.firstCopy(); copy != null; copy = copy.sibling) {
-            if (copy.hasUnattributedError && copy.workerName().equals(copy.worker().name())) {
+            if (copy.hasUnattributedError
+                    && copy.workerName().equals(copy.worker().name())) {
                 copy.hasUnattributedError = false;
                 blameWorker(copy);
             }

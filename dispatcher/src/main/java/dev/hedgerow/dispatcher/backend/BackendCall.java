@@ -297,10 +297,7 @@ final class BackendCall extends LocalCopy<BackendCall> implements ResponseListen
         }
     }
 
-    /**
-     * Acts on the judge's verdict. The client gets this response if it is the first to answer, or if it is the failure that
-     * has just ended the job.
-     */
+    /** Acts on the verdict. The client gets this response if it is the first answer, or the failure that ended the job. */
     private void apply(Verdict verdict) {
         ResponseJudge decided = requireNonNull(judge);
         if (verdict == Verdict.UNDECIDED) {

@@ -50,7 +50,7 @@ public enum ContentCoding {
 
     private static Stream<String> items(HttpHeaders headers, AsciiString name) {
         return headers.getAll(name).stream()
-                .flatMap(line -> Stream.of(line.split(",")))
+                .flatMap(line -> Stream.of(line.split(",", -1)))
                 .map(String::strip)
                 .filter(item -> !item.isEmpty());
     }

@@ -99,7 +99,8 @@ final class GrpcExchange extends ProxyExchange implements GrpcResponse.Call {
     @Override
     long deadlineNanos(long nowNanos) {
         if (route.timeoutNanos().isPresent() && body.isComplete()) {
-            return Math.min(deadlineNanos, Nanos.plus(nowNanos, route.timeoutNanos().getAsLong()));
+            return Math.min(
+                    deadlineNanos, Nanos.plus(nowNanos, route.timeoutNanos().getAsLong()));
         }
         return deadlineNanos == Nanos.NEVER && body.isComplete() && !response.hasHead()
                 ? Nanos.plus(

@@ -72,8 +72,7 @@ final class GrpcJudge implements ResponseJudge {
 
     @Override
     public Verdict onQuiet(long sinceHeadNanos) {
-        wonQuietly =
-                !hasData && sinceHeadNanos >= (job.isUploading() ? QUIET_WHILE_UPLOADING_NANOS : QUIET_NANOS);
+        wonQuietly = !hasData && sinceHeadNanos >= (job.isUploading() ? QUIET_WHILE_UPLOADING_NANOS : QUIET_NANOS);
         return wonQuietly ? Verdict.WINS : Verdict.UNDECIDED;
     }
 

@@ -22,16 +22,15 @@ final class RequestKeys {
     /** Returns the key, or null if the request has none or an empty one. Of several values the first counts. */
     static @Nullable JobKey of(RequestHead request, KeySource source) {
         String name = source.name();
-        String text =
-                switch (source.part()) {
-                    case PATH -> unescape(request.path().replace("+", "%2B"));
-                    case QUERY -> parameter(request, name);
-                    case HEADER ->
-                        HOST.contentEqualsIgnoreCase(name)
-                                ? Router.hostOf(request)
-                                : request.headers().get(name);
-                    case COOKIE -> cookie(request, name);
-                };
+        String text = switch (source.part()) {
+            case PATH -> unescape(request.path().replace("+", "%2B"));
+            case QUERY -> parameter(request, name);
+            case HEADER ->
+                HOST.contentEqualsIgnoreCase(name)
+                        ? Router.hostOf(request)
+                        : request.headers().get(name);
+            case COOKIE -> cookie(request, name);
+        };
         return text == null || text.isEmpty() ? null : JobKey.of(text.getBytes(ISO_8859_1));
     }
 
@@ -41,7 +40,8 @@ final class RequestKeys {
         int start = target.indexOf('?') + 1;
         while (start > 0) {
             int end = target.indexOf('&', start);
-            String[] pair = target.substring(start, end < 0 ? target.length() : end).split("=", 2);
+            String[] pair =
+                    target.substring(start, end < 0 ? target.length() : end).split("=", 2);
             if (pair.length == 2 && unescape(pair[0]).equals(name)) {
                 return unescape(pair[1]);
             }

@@ -72,7 +72,8 @@ final class Router {
         this.settings = settings;
         this.judges = judges;
         this.table = table;
-        hasBodyRoutes = table.routes().stream().anyMatch(route -> route.matcher().body() != null);
+        hasBodyRoutes =
+                table.routes().stream().anyMatch(route -> route.matcher().body() != null);
         terms = table.numbers().stream()
                 .map(route -> new Terms(Terms.POLICY_NEED, List.of(), route))
                 .toList();

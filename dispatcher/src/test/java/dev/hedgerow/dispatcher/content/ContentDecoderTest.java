@@ -109,12 +109,11 @@ class ContentDecoderTest {
     }
 
     private void decodeInParts(String form, byte[] body, Random random) {
-        ContentCoding coding =
-                switch (form) {
-                    case "identity" -> ContentCoding.IDENTITY;
-                    case "gzip" -> ContentCoding.GZIP;
-                    default -> ContentCoding.DEFLATE;
-                };
+        ContentCoding coding = switch (form) {
+            case "identity" -> ContentCoding.IDENTITY;
+            case "gzip" -> ContentCoding.GZIP;
+            default -> ContentCoding.DEFLATE;
+        };
         decoded.reset();
         ResourceLeakDetector.Level usual = ResourceLeakDetector.getLevel();
         ResourceLeakDetector.setLevel(ResourceLeakDetector.Level.SIMPLE);
@@ -132,12 +131,11 @@ class ContentDecoderTest {
     private static byte[] compress(String form, byte[] content) throws IOException {
         ByteArrayOutputStream body = new ByteArrayOutputStream();
         Deflater deflater = new Deflater(Deflater.DEFAULT_COMPRESSION, form.equals("raw"));
-        try (OutputStream out =
-                switch (form) {
-                    case "identity" -> body;
-                    case "gzip" -> new GZIPOutputStream(body);
-                    default -> new DeflaterOutputStream(body, deflater);
-                }) {
+        try (OutputStream out = switch (form) {
+            case "identity" -> body;
+            case "gzip" -> new GZIPOutputStream(body);
+            default -> new DeflaterOutputStream(body, deflater);
+        }) {
             out.write(content);
         } finally {
             deflater.end();

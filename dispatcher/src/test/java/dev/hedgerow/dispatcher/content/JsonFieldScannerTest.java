@@ -80,15 +80,15 @@ class JsonFieldScannerTest {
         int refused = 0;
         for (int round = 0; round < 20_000; round++) {
             String pointer = pick(random, "/a", "/a", "/a/b", "/b/1", "/0/a", "/é");
-            byte[] input =
-                    Inputs.perhapsDamaged(structure(random, 3).getBytes(UTF_8), random, "{}[]\",:\\ ab1-.n");
+            byte[] input = Inputs.perhapsDamaged(structure(random, 3).getBytes(UTF_8), random, "{}[]\",:\\ ab1-.n");
             JsonFieldScanner scanner = new JsonFieldScanner(FieldPointer.parse(pointer), true);
             Inputs.feedInParts(input, random, scanner);
             scanner.endOfInput();
             FieldValues found = scanner.values();
 
             String context = pointer + " in " + new String(input, UTF_8);
-            // Jackson's non-blocking parser lets a trailing comma pass where a part ends after it, which hides no field.
+            // Jackson's non-blocking parser lets a trailing comma pass where a part ends after it, which hides no
+            // field.
             JsonNode tree = treeOf(input, found.isAmbiguous() ? TREES : TREES_WITH_TRAILING_COMMAS);
             if (tree == null) {
                 assertThat(found.isAmbiguous()).as(context).isTrue();

@@ -91,7 +91,8 @@ class RouterTest {
                 {path: /rpc/files, replicate: true},
                 {path: /rpc, methods: [POST], body: {json: /m, in: [write]}},
                 {replicate: true}""");
-        RequestHead request = new RequestHead(HttpMethod.valueOf(method), path, "a", headers(field), length, false, "2");
+        RequestHead request =
+                new RequestHead(HttpMethod.valueOf(method), path, "a", headers(field), length, false, "2");
 
         assertThat(router.needsBody(request)).isEqualTo(isAwaited);
         assertThat(router.match(request).isRepeatable()).isEqualTo(repeatsUnread);
