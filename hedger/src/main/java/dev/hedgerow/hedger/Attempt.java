@@ -2,13 +2,16 @@ package dev.hedgerow.hedger;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.schedule.Copy;
 import dev.hedgerow.core.schedule.LocalCopy;
 import java.lang.invoke.MethodHandles;
 import java.lang.invoke.VarHandle;
+import java.time.Duration;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.CompletionStage;
 import java.util.concurrent.Future;
+import java.util.concurrent.TimeUnit;
 import java.util.function.BiFunction;
 import org.jspecify.annotations.Nullable;
 
@@ -37,7 +40,7 @@ final class Attempt<R, T extends @Nullable Object> extends LocalCopy<Attempt<R, 
     /** Null, then the attempt's stage, and {@link #STOPPED} from whenever it is cancelled. Whichever comes second cancels the stage. */
     private volatile @Nullable Object stageOrStopped;
 
-    // These three are written before the attempt's end is reported, and read after that.
+    // These four are written before the attempt's end is reported, and read after that.
     @Nullable
     Verdict verdict;
 
@@ -46,6 +49,8 @@ final class Attempt<R, T extends @Nullable Object> extends LocalCopy<Attempt<R, 
 
     @Nullable
     Throwable error;
+
+    long pushbackNanos;
 
     /** Whether the scheduler has been told of the attempt's end, or has cancelled it. The lock guards it. */
     boolean isOver;
@@ -88,6 +93,10 @@ final class Attempt<R, T extends @Nullable Object> extends LocalCopy<Attempt<R, 
         boolean isFailure;
         try {
             isFailure = stageOrStopped != STOPPED && call.options.isFailure.test(value);
+            if (isFailure) {
+                Duration pushback = call.options.pushback.apply(value);
+                pushbackNanos = pushback.isNegative() ? Nanos.NEVER : TimeUnit.NANOSECONDS.convert(pushback);
+            }
         } catch (Throwable fromPredicate) {
             call.discard(value);
             report(Verdict.FINAL_ERROR, fromPredicate);

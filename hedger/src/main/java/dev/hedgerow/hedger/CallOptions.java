@@ -7,6 +7,7 @@ import dev.hedgerow.core.Nanos;
 import java.time.Duration;
 import java.util.concurrent.TimeUnit;
 import java.util.function.Consumer;
+import java.util.function.Function;
 import java.util.function.Predicate;
 import org.jspecify.annotations.Nullable;
 
@@ -32,6 +33,7 @@ public final class CallOptions<T extends @Nullable Object> {
     final @Nullable String kind;
     final boolean repeatable;
     final Predicate<? super T> isFailure;
+    final Function<? super T, Duration> pushback;
     final Predicate<? super Throwable> isFinal;
     final Predicate<? super Throwable> isUnsent;
     final Discard<? super T> discard;
@@ -59,6 +61,7 @@ public final class CallOptions<T extends @Nullable Object> {
 
         boolean repeatable = true;
         Predicate<? super T> isFailure = result -> false;
+        Function<? super T, Duration> pushback = failure -> Duration.ZERO;
         Predicate<? super Throwable> isFinal = error -> false;
         Predicate<? super Throwable> isUnsent = error -> false;
         Discard<? super T> discard = result -> {};
@@ -70,6 +73,7 @@ public final class CallOptions<T extends @Nullable Object> {
         kind = draft.kind;
         repeatable = draft.repeatable;
         isFailure = draft.isFailure;
+        pushback = draft.pushback;
         isFinal = draft.isFinal;
         isUnsent = draft.isUnsent;
         discard = draft.discard;
@@ -123,6 +127,15 @@ public final class CallOptions<T extends @Nullable Object> {
         return with(draft -> draft.isFailure = isFailure);
     }
 
+    /**
+     * Says for how long a {@linkplain #withFailureIf failure} puts off the call's further attempts, as gRPC's pushback does. A time that
+     * is negative, or that reaches past the timeout, rules them out. Attempts that have started go on.
+     */
+    public CallOptions<T> withPushback(Function<? super T, Duration> delayAfterFailure) {
+        requireNonNull(delayAfterFailure, "delayAfterFailure");
+        return with(draft -> draft.pushback = delayAfterFailure);
+    }
+
     /** Says which exceptions are the call's own fault, such as "not found". One ends the call at once, and does not count against its replica. */
     public CallOptions<T> withFinalIf(Predicate<? super Throwable> isFinal) {
         requireNonNull(isFinal, "isFinal");
@@ -156,6 +169,7 @@ public final class CallOptions<T extends @Nullable Object> {
         draft.kind = kind;
         draft.repeatable = repeatable;
         draft.isFailure = isFailure;
+        draft.pushback = pushback;
         draft.isFinal = isFinal;
         draft.isUnsent = isUnsent;
         draft.discard = discard;

@@ -160,6 +160,9 @@ final class CallScheduler<R> implements SchedulerEffects {
     private void report(Attempt<R, ?> attempt) {
         LocalQueue<Attempt<R, ?>> queue = attempt.replica.queue;
         Verdict verdict = requireNonNull(attempt.verdict);
+        if (attempt.pushbackNanos > 0) {
+            queue.pushBack(attempt, attempt.pushbackNanos, nowNanos);
+        }
         switch (verdict) {
             case ANSWER -> queue.answered(attempt, Payload.EMPTY, nowNanos);
             case FAILED_RESULT, ERROR -> queue.failed(attempt, ATTEMPT_FAILED, /* isFinal= */ false, nowNanos);
