@@ -30,7 +30,7 @@
     <module>loadgen</module>
     <module>lab</module>
     <module>cli</module>
-    <!-- The profile "checks" adds testing/system, and "all-tests" adds testing/interop. -->
+    <!-- The profile "checks" adds hedger-grpc and testing/system, which ./hedgerow does not need, and "all-tests" adds testing/interop. -->
   </modules>
 
   <properties>
@@ -44,6 +44,7 @@
     <!-- Modules are tested side by side, so a test's JVM has no spare core for a collector or an optimising compiler. -->
     <test.jit>-XX:TieredStopAtLevel=1</test.jit>
     <argLine>-XX:+UseSerialGC ${test.jit}</argLine>
+    <grpc.version>1.85.1</grpc.version>
     <!-- The last Error Prone that runs on Java 17. -->
     <errorprone.version>2.42.0</errorprone.version>
     <errorprone.flags>-Xplugin:ErrorProne -XepOpt:NullAway:OnlyNullMarked=true</errorprone.flags>
@@ -59,6 +60,11 @@
       <dependency>
         <groupId>dev.hedgerow</groupId>
         <artifactId>hedgerow-hedger</artifactId>
+        <version>${project.version}</version>
+      </dependency>
+      <dependency>
+        <groupId>dev.hedgerow</groupId>
+        <artifactId>hedgerow-hedger-grpc</artifactId>
         <version>${project.version}</version>
       </dependency>
       <dependency>
@@ -326,6 +332,7 @@
         </property>
       </activation>
       <modules>
+        <module>hedger-grpc</module>
         <module>testing/system</module>
       </modules>
       <properties>
@@ -472,7 +479,7 @@
       </build>
     </profile>
     <profile>
-      <!-- bench/run builds with this. It keeps gRPC's libraries out of the ordinary build. -->
+      <!-- bench/run builds with this. It keeps the peers' libraries out of the ordinary build. -->
       <id>bench</id>
       <modules>
         <module>bench</module>

@@ -26,6 +26,11 @@
     </dependency>
     <dependency>
       <groupId>dev.hedgerow</groupId>
+      <artifactId>hedgerow-hedger-grpc</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>dev.hedgerow</groupId>
       <artifactId>hedgerow-test-support</artifactId>
       <scope>test</scope>
     </dependency>
@@ -47,6 +52,25 @@
     <dependency>
       <groupId>org.slf4j</groupId>
       <artifactId>slf4j-nop</artifactId>
+      <scope>test</scope>
+    </dependency>
+    <!-- The examples of docs/library-adapters.md use these three. -->
+    <dependency>
+      <groupId>io.grpc</groupId>
+      <artifactId>grpc-netty-shaded</artifactId>
+      <version>${grpc.version}</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>io.grpc</groupId>
+      <artifactId>grpc-stub</artifactId>
+      <version>${grpc.version}</version>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>org.springframework</groupId>
+      <artifactId>spring-web</artifactId>
+      <version>7.0.11</version>
       <scope>test</scope>
     </dependency>
   </dependencies>
@@ -99,7 +123,7 @@
     <profile>
       <id>all-tests</id>
       <dependencies>
-        <!-- This only has Maven build it first. Its programs run as processes, so grpc-java stays off this class path. -->
+        <!-- This only has Maven build it first. Its programs run as processes, so its libraries stay off this class path. -->
         <dependency>
           <groupId>dev.hedgerow</groupId>
           <artifactId>hedgerow-grpc-interop</artifactId>

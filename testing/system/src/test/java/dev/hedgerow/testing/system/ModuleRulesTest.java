@@ -37,10 +37,11 @@ import org.junit.jupiter.params.provider.ValueSource;
 class ModuleRulesTest {
     private static final String ROOT_PACKAGE = "dev.hedgerow.";
 
-    /** Each shipped module, and the modules that it may use. A module's classes are in the package of its name. */
+    /** Each shipped module, and the modules that it may use. A module's classes are in the package of its name, or of its last word. */
     private static final Map<String, Set<String>> MAY_USE = Map.ofEntries(
             entry("core", Set.of()),
             entry("hedger", Set.of("core")),
+            entry("grpc", Set.of("core", "hedger")),
             entry("common", Set.of("core")),
             entry("wire", Set.of("core")),
             entry("http", Set.of("core", "wire")),
@@ -72,6 +73,14 @@ class ModuleRulesTest {
             .should()
             .dependOnClassesThat()
             .resideInAPackage("io.netty..");
+
+    private static final ArchRule NO_GRPC_INTERNALS = noClasses()
+            .should()
+            .accessTargetWhere(describe(
+                    "the target is internal to grpc-java",
+                    access -> access.getTargetOwner().getPackageName().startsWith("io.grpc.internal")
+                            || access.getTargetOwner().isAnnotatedWith("io.grpc.Internal")
+                            || access.getTarget().isAnnotatedWith("io.grpc.Internal")));
 
     /** Forbids cycles between packages. A package and its subpackages count as different packages. */
     private static final ArchRule NO_PACKAGE_CYCLES =
@@ -121,6 +130,21 @@ class ModuleRulesTest {
 
         assertThat(forbiddenModuleUses(offender)).singleElement().asString().contains("wire.Client");
         assertThat(LAB_HAS_NO_NETTY.evaluate(offender).hasViolation()).isTrue();
+    }
+
+    /** What grpc-java marks as internal, such as {@code Subchannel.asChannel}, may change in any of its releases. */
+    @Test
+    void nothingUsesTheInternalsOfGrpcJava() {
+        NO_GRPC_INTERNALS.check(PRODUCT);
+    }
+
+    @ParameterizedTest
+    @ValueSource(strings = {"subchannel.asChannel()", "io.grpc.InternalLogId.allocate(\"\", null)"})
+    void aUseOfGrpcJavasInternalsIsFound(String use) throws IOException {
+        JavaClasses offender = compile(
+                Map.of("grpc.A", "class A { void m(io.grpc.LoadBalancer.Subchannel subchannel) { " + use + "; } }"));
+
+        assertThat(NO_GRPC_INTERNALS.evaluate(offender).hasViolation()).isTrue();
     }
 
     /** A command is a few calls into the other modules, so logic that gathers here belongs in one of those. */
