@@ -50,18 +50,18 @@
     <dependency>
       <groupId>io.grpc</groupId>
       <artifactId>grpc-netty-shaded</artifactId>
-      <version>1.85.1</version>
+      <version>${grpc.version}</version>
     </dependency>
     <dependency>
       <groupId>io.grpc</groupId>
       <artifactId>grpc-stub</artifactId>
-      <version>1.85.1</version>
+      <version>${grpc.version}</version>
     </dependency>
     <!-- For its least_request balancer. -->
     <dependency>
       <groupId>io.grpc</groupId>
       <artifactId>grpc-xds</artifactId>
-      <version>1.85.1</version>
+      <version>${grpc.version}</version>
     </dependency>
     <dependency>
       <groupId>com.twitter</groupId>

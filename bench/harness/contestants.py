@@ -7,9 +7,10 @@ import re
 from .rounds import HEDGEROW
 
 HAPROXY = "HAProxy"
+LIBRARY_CLIENTS = 10
 HELP = ("in the rows on real servers, measure only those that are named, each with this flag: hedgerow, norep "
-        "(Hedgerow without copies), haproxy, finagle:SHARE%%, finagle-precise:SHARE%% (with a precise timer), or the "
-        "path of another build's launcher")
+        "(Hedgerow without copies), library (with ten clients), library:CLIENTS, haproxy, finagle:SHARE%%, "
+        "finagle-precise:SHARE%% (with a precise timer), or the path of another build's launcher")
 
 
 @dataclasses.dataclass(frozen=True)
@@ -18,6 +19,7 @@ class Entry:
     addresses: list
     backups: dict = None  # Finagle's settings, where the driver itself balances over the addresses
     access_log: object = None
+    library_clients: int = 0  # where the driver calls the addresses through the library
 
 
 @dataclasses.dataclass(frozen=True)
@@ -40,6 +42,19 @@ class Norep:
         log = stage.write("access.jsonl", "")
         entry = Hedgerow().enter(stage, fleet, "--set", "policy.type=norep", "--set", f"http.access_log={log}")
         return dataclasses.replace(entry, access_log=log)
+
+
+@dataclasses.dataclass(frozen=True)
+class Library:
+    """Independent clients of the in-process library, among which the driver divides the load."""
+    clients: int = LIBRARY_CLIENTS
+
+    @property
+    def name(self):
+        return f"Library, {self.clients} client" + ("" if self.clients == 1 else "s")
+
+    def enter(self, stage, fleet):
+        return Entry(fleet.addresses, library_clients=self.clients)
 
 
 @dataclasses.dataclass(frozen=True)
@@ -69,6 +84,8 @@ def parse(word):
         return Hedgerow()
     if word == "norep":
         return Norep()
+    if library := re.fullmatch(r"library(?::([1-9]\d?))?", word):
+        return Library(int(library[1] or LIBRARY_CLIENTS))
     if word == "haproxy":
         return HAProxy()
     if finagle := re.fullmatch(r"finagle(-precise)?:(\d\d?(?:\.\d+)?)%", word):
@@ -76,5 +93,5 @@ def parse(word):
     if os.path.isfile(word) and os.access(word, os.X_OK):
         return Hedgerow(f"{HEDGEROW} at {word}", os.path.abspath(word))
     raise argparse.ArgumentTypeError(
-        f"'{word}' is not hedgerow, norep, haproxy, finagle:SHARE% or finagle-precise:SHARE% with a share below 100, "
-        "or a launcher")
+        f"'{word}' is not hedgerow, norep, library, library:CLIENTS, haproxy, finagle:SHARE% or finagle-precise:SHARE% "
+        "with a number below 100, or a launcher")

@@ -13,7 +13,7 @@ from typing import Callable
 
 from . import etcd
 from .clients import LoadDriver, get
-from .contestants import HAPROXY, Finagle, HAProxy, Hedgerow, Norep
+from .contestants import HAPROXY, Finagle, HAProxy, Hedgerow, Library, Norep
 from .freezes import Freezes
 from .rounds import HEDGEROW, Bar, Rounds, Row, digits, spread
 from .stage import Failure
@@ -72,7 +72,8 @@ class Contest:
 
     def send(self, entry, seconds, seed, rate_factor=1):
         rate = rate_factor * self.fleet.rate
-        target = {"addresses": entry.addresses, "http": {**self.fleet.calls, "backups": entry.backups}}
+        target = {"addresses": entry.addresses, "http": {**self.fleet.calls, "backups": entry.backups},
+                  "library_clients": entry.library_clients}
         with self.fleet.disturbance(seed):
             result = self.driver.send(target, "OPEN", round(rate * seconds), rate=rate, seed=seed, collect_first=True)
         time.sleep(SETTLE_SECONDS)
@@ -123,7 +124,7 @@ def start_tomcats(stage):
 
 def tomcat_tail(stage):
     fleet, gc_logs = start_tomcats(stage)
-    contest = Contest(stage, fleet, [Norep(), *TOMCAT_FINAGLES], rounds=5)
+    contest = Contest(stage, fleet, [Norep(), Library(), *TOMCAT_FINAGLES], rounds=5)
     yield from contest.report(Bar("at least", 10), Bar("at least", 2), Bar("at most", 2))
     yield full_collections(gc_logs)
     for name in contest.access_logs:

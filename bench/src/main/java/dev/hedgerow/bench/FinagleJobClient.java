@@ -31,7 +31,11 @@ final class FinagleJobClient implements JobClient {
             String path,
             int ids,
             @Nullable String body,
-            @Nullable Backups backups) {}
+            @Nullable Backups backups) {
+        String pathOf(DrawKey key) {
+            return path.replace("{id}", Integer.toString(key.draws(Purpose.SIZE).below(ids)));
+        }
+    }
 
     /**
      * Sets up Finagle's backup requests.
@@ -60,9 +64,7 @@ final class FinagleJobClient implements JobClient {
 
     @Override
     public void call(DrawKey key, double size, Consumer<Boolean> done) {
-        String path = calls.path.replace(
-                "{id}", Integer.toString(key.draws(Purpose.SIZE).below(calls.ids)));
-        Request request = Request.apply(calls.body == null ? Method.Get() : Method.Post(), path);
+        Request request = Request.apply(calls.body == null ? Method.Get() : Method.Post(), calls.pathOf(key));
         request.host(host);
         if (calls.body != null) {
             request.setContentString(calls.body);

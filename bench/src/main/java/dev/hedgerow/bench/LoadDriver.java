@@ -40,15 +40,18 @@ final class LoadDriver {
 
     /**
      * Says where jobs go: to HTTP servers if there are calls to make, to gRPC servers if there is a service config, and
-     * otherwise to one dispatcher's TCP port.
+     * otherwise to one dispatcher's TCP port. HTTP calls go through so many {@code libraryClients}, or with none through Finagle.
      */
     record Target(
             List<String> addresses,
             FinagleJobClient.@Nullable HttpCalls http,
+            int libraryClients,
             @Nullable Map<String, ?> serviceConfig) {
         JobClient connect() {
             if (http != null) {
-                return new FinagleJobClient(addresses, http);
+                return libraryClients > 0
+                        ? new LibraryJobClient(addresses, http, libraryClients)
+                        : new FinagleJobClient(addresses, http);
             }
             return serviceConfig == null
                     ? JobClient.hedgerow(Address.parse(addresses.get(0)))
