@@ -98,6 +98,16 @@ final class PoolReader {
         if (backends && policy.need() > 1) {
             throw policySection.get("need").fault("an HTTP request gets one backend's response; remove it");
         }
+        if (!policy.followsWeights() || !classes.isEmpty()) {
+            section.get("workers").items().stream()
+                    .map(group -> group.get("weight"))
+                    .filter(Setting::isGiven)
+                    .findFirst()
+                    .ifPresent(
+                            weight -> noEffect.accept(
+                                    weight.fault(
+                                            "here jobs go to fixed groups of workers, whatever their weights; remove it, or use auto")));
+        }
         double rollout = policySection.get("rollout").orElse(1.0, setting -> setting.share(1));
         SchedulerSettings scheduler = new SchedulerSettings(
                 policy,

@@ -49,6 +49,16 @@ record ScenarioPolicyConfig(
     }
 
     @Override
+    public boolean hasManyServers() {
+        return workers.stream().anyMatch(worker -> worker.traits().manyServers());
+    }
+
+    @Override
+    public int backupCount() {
+        return (int) workers.stream().filter(worker -> worker.traits().backup()).count();
+    }
+
+    @Override
     public List<Distribution> serviceTimes() {
         for (Setting group : root.get("workers").items()) {
             group.get("service").require(PolicyReader.typeOf(root) + " needs to know each worker's service time");

@@ -2,12 +2,15 @@ package dev.hedgerow.core;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 
+import dev.hedgerow.core.annotation.Internal;
+
 /**
  * Says which jobs belong on the same workers, as those of one user or one cached object do. Only a hash of the key is
  * kept, so it has a fixed size and holds no client's text.
  *
  * @param hash the 64-bit FNV-1a hash of the key's bytes. It must never change, or keys would move in an upgrade
  */
+@Internal
 public record JobKey(long hash) {
     private static final long FNV_OFFSET_BASIS = 0xcbf29ce484222325L;
     private static final long FNV_PRIME = 0x100000001b3L;

@@ -11,7 +11,7 @@ import java.util.List;
  * @param timeoutNanos how long the client waits, or {@link Nanos#NEVER}
  * @param repeatable whether the job may run more than once
  * @param payload the bytes that the worker's handler is given
- * @param terms how many answers the job needs, which workers may serve it, its route and its {@link JobKey}
+ * @param terms how many answers the job needs, which workers may serve it, and its route
  */
 public record JobRequest(
         DrawKey key, double size, long timeoutNanos, boolean repeatable, Payload payload, Terms terms) {
@@ -39,16 +39,16 @@ public record JobRequest(
 
     /** Returns a request that completes with this many answers, whatever its policy's {@code need}. */
     public JobRequest withNeed(int answers) {
-        return withTerms(terms.withNeed(answers));
+        return withTerms(new Terms(answers, terms.workers(), terms.route()));
     }
 
     /** Returns a request that only the workers of these numbers may serve. */
     public JobRequest withWorkers(List<Integer> numbers) {
-        return withTerms(terms.withWorkers(numbers));
+        return withTerms(new Terms(terms.need(), numbers, terms.route()));
     }
 
     /** Returns a request on this route, whose latencies are learned apart from those of other routes. */
     public JobRequest withRoute(int route) {
-        return withTerms(terms.withRoute(route));
+        return withTerms(new Terms(terms.need(), terms.workers(), route));
     }
 }

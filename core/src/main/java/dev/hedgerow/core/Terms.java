@@ -1,7 +1,6 @@
 package dev.hedgerow.core;
 
 import java.util.List;
-import org.jspecify.annotations.Nullable;
 
 /**
  * What one job asks for beyond its policy's settings.
@@ -9,9 +8,8 @@ import org.jspecify.annotations.Nullable;
  * @param need how many answers complete it, or {@link #POLICY_NEED}
  * @param workers the numbers of the workers that may serve it, in ascending order; empty for all
  * @param route the number of its route, from 0. Each route learns its own latencies
- * @param key the key that puts the workers in order for the job, or null to leave the choice to the policy
  */
-public record Terms(int need, List<Integer> workers, int route, @Nullable JobKey key) {
+public record Terms(int need, List<Integer> workers, int route) {
     /** The {@code need} of a job that needs as many answers as its policy says. */
     public static final int POLICY_NEED = 0;
 
@@ -29,31 +27,6 @@ public record Terms(int need, List<Integer> workers, int route, @Nullable JobKey
         for (int worker : workers) {
             requireWithin("worker number", worker, 1, MAX_WORKER);
         }
-    }
-
-    /** Creates the terms of a job without a key. */
-    public Terms(int need, List<Integer> workers, int route) {
-        this(need, workers, route, null);
-    }
-
-    /** Returns the same terms with another {@link #need}. */
-    public Terms withNeed(int answers) {
-        return new Terms(answers, workers, route, key);
-    }
-
-    /** Returns the same terms with other {@link #workers}. */
-    public Terms withWorkers(List<Integer> numbers) {
-        return new Terms(need, numbers, route, key);
-    }
-
-    /** Returns the same terms with another {@link #route}. */
-    public Terms withRoute(int number) {
-        return new Terms(need, workers, number, key);
-    }
-
-    /** Returns the same terms with another {@link #key}, or with none. */
-    public Terms withKey(@Nullable JobKey newKey) {
-        return new Terms(need, workers, route, newKey);
     }
 
     private static void requireWithin(String name, int value, int least, int most) {

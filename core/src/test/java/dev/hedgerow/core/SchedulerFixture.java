@@ -15,6 +15,7 @@ import dev.hedgerow.core.schedule.SchedulerEffects;
 import dev.hedgerow.core.schedule.SchedulerListener;
 import dev.hedgerow.core.schedule.SchedulerSettings;
 import dev.hedgerow.core.schedule.Worker;
+import dev.hedgerow.core.schedule.WorkerTraits;
 import java.util.ArrayList;
 import java.util.Arrays;
 import java.util.HashMap;
@@ -23,6 +24,7 @@ import java.util.Map;
 import java.util.Objects;
 import java.util.OptionalInt;
 import java.util.function.UnaryOperator;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
 /** A scheduler in simulated time, with a test in the place of its workers. Times are in milliseconds. */
@@ -64,6 +66,18 @@ public final class SchedulerFixture implements SchedulerEffects, SchedulerListen
         return new SchedulerSettings(policy, CancelSettings.FREE, cohorts, budget, OptionalInt.empty());
     }
 
+    /** Names and lists all of the scheduler's workers, and gives the first of them these traits. */
+    public static void describe(Scheduler scheduler, WorkerTraits... traits) {
+        List<Integer> numbers =
+                IntStream.rangeClosed(1, scheduler.fleet().size()).boxed().toList();
+        for (int number : numbers) {
+            Worker worker = scheduler.fleet().worker(number);
+            worker.setName("host" + number + ":80");
+            worker.setTraits(number <= traits.length ? traits[number - 1] : WorkerTraits.DEFAULT);
+        }
+        scheduler.workersListed(numbers, 0);
+    }
+
     public static List<Copy> copies(Job job) {
         return Stream.iterate(job.firstCopy(), Objects::nonNull, Copy::sibling).toList();
     }
@@ -81,8 +95,12 @@ public final class SchedulerFixture implements SchedulerEffects, SchedulerListen
     }
 
     public Job submit(UnaryOperator<JobRequest> change) {
+        return submit(null, change);
+    }
+
+    public Job submit(JobKey key, UnaryOperator<JobRequest> change) {
         JobRequest plain = new JobRequest(new DrawKey(1, 0, ++jobs), 1, Nanos.NEVER, true, Payload.EMPTY);
-        Job job = scheduler.submit(change.apply(plain), this, now);
+        Job job = scheduler.submit(change.apply(plain), Job.COMMON_KIND, key, false, this, now);
         scheduler.decide(now);
         return job;
     }

@@ -34,7 +34,7 @@ final class CallScheduler<R> implements SchedulerEffects {
     private static final int ROUTE = 0;
 
     /** A job that states its need fails when too few workers are left, whereas one that does not waits for more. */
-    private static final Terms ONE_ANSWER = Terms.NONE.withNeed(1);
+    private static final Terms ONE_ANSWER = new Terms(1, List.of(), ROUTE);
 
     private final HedgerSettings<R> settings;
     private final Followups followups;
@@ -95,7 +95,7 @@ final class CallScheduler<R> implements SchedulerEffects {
                 termsOf(call));
         String refusal = refusal();
         call.job = refusal == null
-                ? scheduler.submit(request, kindOf(options.kind), call, nowNanos)
+                ? scheduler.submit(request, kindOf(options.kind), options.key, /* isUploading= */ false, call, nowNanos)
                 : scheduler.reject(request, call, refusal, nowNanos);
     }
 
@@ -189,8 +189,7 @@ final class CallScheduler<R> implements SchedulerEffects {
 
     private Terms termsOf(HedgedCall<R, ?, ?> call) {
         Terms terms = settings.waitsForReplicas() ? Terms.NONE : ONE_ANSWER;
-        terms = call.need() == 1 ? terms : terms.withNeed(call.need());
-        return call.options.key == null ? terms : terms.withKey(call.options.key);
+        return call.need() == 1 ? terms : new Terms(call.need(), terms.workers(), terms.route());
     }
 
     private int kindOf(@Nullable String kind) {

@@ -179,9 +179,11 @@ class HedgerTest extends HedgerFixture {
                 .allMatch(key -> owners.get(key).equals("e") != owners.get(key).equals(after.get(key)));
     }
 
+    /** Returns the replica of each key's first attempt. The calls run once, since a hedge might win. */
     private List<String> ownersOfKeys(Hedger<String> hedger) {
+        CallOptions<String> once = options.withRepeatable(false);
         return IntStream.range(0, 100)
-                .mapToObj(key -> hedger.call(options.withKey("user-" + key), CompletableFuture::completedFuture)
+                .mapToObj(key -> hedger.call(once.withKey("user-" + key), CompletableFuture::completedFuture)
                         .join())
                 .toList();
     }

@@ -1,17 +1,19 @@
 package dev.hedgerow.wire;
 
+import static java.util.Objects.requireNonNull;
+
+import dev.hedgerow.core.JobKey;
 import dev.hedgerow.core.JobRequest;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Outcome;
 import dev.hedgerow.core.Payload;
 import dev.hedgerow.core.Status;
-import dev.hedgerow.core.Terms;
 import dev.hedgerow.core.draw.DrawKey;
+import dev.hedgerow.core.schedule.Backoff;
 import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
 import java.util.Map;
-import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CompletionException;
 import java.util.concurrent.ConcurrentHashMap;
@@ -26,17 +28,22 @@ import org.jspecify.annotations.Nullable;
 /**
  * Submits jobs to a dispatcher over one connection. Safe to use from any thread.
  *
- * <p>Futures complete on the client's event loop, so what is chained to them must not block. A client does not
- * reconnect: when {@link #isOpen} turns false, make another.
+ * <p>Futures complete on the client's event loop, so what is chained to them must not block. A client from {@link
+ * #connect} ends with its connection, while one from {@link #reconnecting} makes another by itself.
  */
 public final class Client implements AutoCloseable {
     private static final int MAX_JOBS_IN_FLIGHT = 1_000_000;
-    private static final long HEARTBEAT_INTERVAL_NANOS = Nanos.PER_SECOND;
+    private static final String CLOSED = "this client was closed";
+    private static final Backoff RECONNECT_BACKOFF = new Backoff(50 * Nanos.PER_MILLI, Nanos.PER_SECOND);
 
     private final Loop loop;
     private final boolean ownsLoop;
     private final Address address;
-    private final ClientConnection connection = new ClientConnection();
+    private final Access access;
+    /** Keeps the jobs of a client that reconnects, and is otherwise null. */
+    private final @Nullable JobOutbox outbox;
+
+    private final ConnectionEvents events = new ConnectionEvents();
     private final CompletableFuture<Client> connected = new CompletableFuture<>();
     private final Map<Long, PendingJob<?>> inFlight = new ConcurrentHashMap<>();
     private final AtomicLong lastJobId = new AtomicLong();
@@ -47,7 +54,10 @@ public final class Client implements AutoCloseable {
 
     private final AtomicLong lastKeyNumber = new AtomicLong();
     private volatile boolean open;
-    private volatile Set<Frame.Trait> dispatcherTraits = Set.of();
+    /** The connection that opened last. */
+    private volatile @Nullable ClientConnection connection;
+    /** Why the last connection, or the last try to make one, ended. */
+    private String lastFailure = "";
 
     /** A job that awaits its reply, with the function that turns the reply into its future's value or exception. */
     private record PendingJob<T>(CompletableFuture<T> future, Function<Frame.Reply, T> reader) {
@@ -60,10 +70,12 @@ public final class Client implements AutoCloseable {
         }
     }
 
-    private Client(Address address, Loop loop, boolean ownsLoop) {
+    private Client(Address address, Access access, Loop loop, boolean ownsLoop, boolean reconnects) {
+        this.access = access;
         this.address = address;
         this.loop = loop;
         this.ownsLoop = ownsLoop;
+        outbox = reconnects ? new JobOutbox(loop, this::complete) : null;
     }
 
     /**
@@ -76,7 +88,22 @@ public final class Client implements AutoCloseable {
 
     /** Connects as {@link #connect(Address)} does, but with TLS, a token or both. */
     public static CompletableFuture<Client> connect(Address dispatcher, Access access) {
-        return new Client(dispatcher, new Loop("client"), /* ownsLoop= */ true).dial(access);
+        return new Client(dispatcher, access, new Loop("client"), /* ownsLoop= */ true, /* reconnects= */ false)
+                .start();
+    }
+
+    /**
+     * Connects as {@link #connect(Address)} does, and fails likewise. From then on the client replaces a lost connection by
+     * itself, until it is closed. Meanwhile new jobs wait, within their timeouts. A job that was in flight is sent again if it is
+     * {@linkplain Submission#repeatable repeatable}, and otherwise fails as "outcome unknown".
+     */
+    public static CompletableFuture<Client> reconnecting(Address dispatcher) {
+        return reconnecting(dispatcher, Access.OPEN);
+    }
+
+    /** Connects as {@link #reconnecting(Address)} does, but with TLS, a token or both. */
+    public static CompletableFuture<Client> reconnecting(Address dispatcher, Access access) {
+        return new Client(dispatcher, access, new Loop("client"), /* ownsLoop= */ true, /* reconnects= */ true).start();
     }
 
     /**
@@ -99,17 +126,24 @@ public final class Client implements AutoCloseable {
         return connectOn(loop, dispatcher, access);
     }
 
-    /** Returns whether the connection is still up. Once this is false, it stays false. */
+    /** Returns whether the client still takes jobs. Once this is false, it stays false. One that reconnects is open until it is closed. */
     public boolean isOpen() {
         return open;
     }
 
+    /** Returns whether a connection is up now. That differs from {@link #isOpen} only while the client is reconnecting. */
+    public boolean isConnected() {
+        return open && connection().isOpen();
+    }
+
     /**
-     * Returns whether a job would be sent now. It would come back {@link Status#UNSENT} instead if the client is
+     * Returns whether a job would be sent now, or kept until the client has reconnected. It would come back {@link Status#UNSENT} instead if the client is
      * closed, has too many jobs in flight, or the dispatcher lags too far in reading.
      */
     public boolean hasRoom() {
-        return open && connection.isWritable() && inFlight.size() < MAX_JOBS_IN_FLIGHT;
+        return open
+                && (outbox == null ? connection().isWritable() : outbox.hasRoom())
+                && inFlight.size() < MAX_JOBS_IN_FLIGHT;
     }
 
     /** Begins a job of up to {@link Payload#MAX_BYTES}, which are copied. Nothing is sent yet. */
@@ -122,7 +156,7 @@ public final class Client implements AutoCloseable {
      * latest. Cancelling the future aborts the job.
      */
     public CompletableFuture<Outcome> submit(JobRequest request) {
-        return submit(request, List.of(), /* namesAnswers= */ false, Frame.Reply::outcome);
+        return submit(request, List.of(), /* namesAnswers= */ false, /* key= */ null, Frame.Reply::outcome);
     }
 
     /**
@@ -141,20 +175,22 @@ public final class Client implements AutoCloseable {
      */
     @Override
     public void close() {
-        loop.executeUnlessClosed(() -> connection.close("this client was closed"));
+        loop.executeUnlessClosed(() -> {
+            connection().close(CLOSED);
+            if (outbox != null) {
+                end(CLOSED);
+            }
+        });
     }
 
     /** Connects a client that runs on the caller's loop, and leaves that loop running when it closes. */
     static CompletableFuture<Client> connectOn(Loop loop, Address dispatcher, Access access) {
-        return new Client(dispatcher, loop, /* ownsLoop= */ false).dial(access);
+        return new Client(dispatcher, access, loop, /* ownsLoop= */ false, /* reconnects= */ false).start();
     }
 
     /** Starts pinging at random gaps, and reports each round trip. See {@link InternalClients#timeRoundTrips}. */
     void startTimingRoundTrips(Duration meanGap, LongConsumer roundTrips) {
-        loop.executeUnlessClosed(() -> {
-            connection.roundTrips = roundTrips;
-            connection.pingAtRandom(meanGap.toNanos());
-        });
+        loop.executeUnlessClosed(() -> connection().timeRoundTrips(meanGap.toNanos(), roundTrips));
     }
 
     /**
@@ -163,9 +199,13 @@ public final class Client implements AutoCloseable {
      * @param reader makes the future's value of the reply, or throws the {@link JobException} with which it fails
      */
     <T> CompletableFuture<T> submit(
-            JobRequest request, List<String> workerNames, boolean namesAnswers, Function<Frame.Reply, T> reader) {
+            JobRequest request,
+            List<String> workerNames,
+            boolean namesAnswers,
+            @Nullable JobKey key,
+            Function<Frame.Reply, T> reader) {
         long jobId = lastJobId.incrementAndGet();
-        Frame.Submit submit = new Frame.Submit(jobId, request, workerNames, namesAnswers);
+        Frame.Submit submit = new Frame.Submit(jobId, request, workerNames, namesAnswers, key);
         PendingJob<T> job = new PendingJob<>(new CompletableFuture<>(), reader);
         Outcome refusal = refusal(submit);
         if (refusal != null) {
@@ -173,15 +213,13 @@ public final class Client implements AutoCloseable {
             return job.future;
         }
         inFlight.put(jobId, job);
-        connection.send(submit);
+        send(submit);
         Future<?> timeout = startTimeout(jobId, request.timeoutNanos());
         var unused = job.future.whenComplete((result, error) -> {
             if (timeout != null) {
                 timeout.cancel(false);
             }
-            if (inFlight.remove(jobId) != null) {
-                connection.send(new Frame.Abort(jobId));
-            }
+            forget(jobId);
         });
         if (!open) {
             failInFlight("it closed");
@@ -194,28 +232,56 @@ public final class Client implements AutoCloseable {
         return new DrawKey(seed, 0, lastKeyNumber.incrementAndGet());
     }
 
-    private CompletableFuture<Client> dial(Access access) {
-        loop.connect(address, access, connection);
+    private CompletableFuture<Client> start() {
+        dial();
         return connected;
+    }
+
+    private void dial() {
+        loop.connect(address, access, new ClientConnection(loop, address, events));
+    }
+
+    private ClientConnection connection() {
+        return requireNonNull(connection);
+    }
+
+    /** Ends the client for good. */
+    private void end(String reason) {
+        open = false;
+        connected.completeExceptionally(new IOException("cannot connect to " + address + ": " + reason));
+        failInFlight(reason);
+        if (ownsLoop) {
+            loop.close();
+        }
     }
 
     /** Returns the outcome of a job that cannot be sent, or that the dispatcher would misread, and otherwise null. */
     private @Nullable Outcome refusal(Frame.Submit submit) {
-        if (!hasRoom()) {
-            return Outcome.unanswered(
-                    Status.UNSENT, open ? "the dispatcher is not reading" : "not connected to " + address);
+        if (hasRoom()) {
+            return connection().refusal(submit);
         }
-        if (submit.usesNames() && !dispatcherTraits.contains(Frame.Trait.NAMES)) {
-            return tooOldFor("workers' names; it needs Hedgerow 0.3.0 or later");
-        }
-        if (!submit.request().terms().equals(Terms.NONE) && !dispatcherTraits.contains(Frame.Trait.TERMS)) {
-            return tooOldFor("a job's own need or workers");
-        }
-        return null;
+        String full = outbox == null
+                ? "the dispatcher is not reading"
+                : "the open jobs take up their limit of " + JobOutbox.MAX_MIB + " MiB";
+        return Outcome.unanswered(Status.UNSENT, open ? full : "not connected to " + address);
     }
 
-    private Outcome tooOldFor(String feature) {
-        return Outcome.unanswered(Status.REJECTED, "the dispatcher at " + address + " is too old for " + feature);
+    private void send(Frame.Submit submit) {
+        if (outbox == null) {
+            connection().send(submit);
+        } else {
+            outbox.reserve(submit);
+            loop.executeUnlessClosed(() -> outbox.add(submit));
+        }
+    }
+
+    private void forget(long jobId) {
+        boolean aborted = inFlight.remove(jobId) != null;
+        if (outbox != null) {
+            loop.executeUnlessClosed(() -> outbox.remove(jobId, aborted));
+        } else if (aborted) {
+            connection().send(new Frame.Abort(jobId));
+        }
     }
 
     /**
@@ -226,14 +292,22 @@ public final class Client implements AutoCloseable {
         try {
             return timeoutNanos == Nanos.NEVER
                     ? null
-                    : loop.schedule(
-                            () -> complete(
-                                    jobId, Outcome.unanswered(Status.TIMED_OUT, "no answer within the job's timeout")),
-                            timeoutNanos);
+                    : loop.schedule(() -> complete(jobId, timeoutOutcome(jobId)), timeoutNanos);
         } catch (RejectedExecutionException e) {
-            failInFlight("this client was closed");
+            failInFlight(CLOSED);
             return null;
         }
+    }
+
+    private Outcome timeoutOutcome(long jobId) {
+        return outbox == null || isConnected() || outbox.wasSent(jobId)
+                ? Outcome.unanswered(Status.TIMED_OUT, "no answer within the job's timeout")
+                : Outcome.unanswered(
+                        Status.UNSENT, "not connected to " + address + " within the job's timeout: " + lastFailure);
+    }
+
+    private Outcome outcomeUnknown(String reason) {
+        return Outcome.unanswered(Status.FAILED, "outcome unknown: lost the connection to " + address + ": " + reason);
     }
 
     private void complete(long jobId, Outcome result) {
@@ -248,85 +322,42 @@ public final class Client implements AutoCloseable {
     }
 
     private void failInFlight(String reason) {
-        Outcome lost =
-                Outcome.unanswered(Status.FAILED, "outcome unknown: lost the connection to " + address + ": " + reason);
+        Outcome lost = outcomeUnknown(reason);
         inFlight.keySet().forEach(jobId -> complete(jobId, lost));
     }
 
-    /** The client's end of the connection, which completes jobs from replies and notices a silent dispatcher. */
-    private final class ClientConnection extends Connection {
-        /** Gets the nanoseconds of each round trip, or is null while those are not being timed. */
-        private @Nullable LongConsumer roundTrips;
-
-        private boolean answersPings;
-        private int silentHeartbeats;
-
-        ClientConnection() {
-            super(Frame.Role.DISPATCHER);
-        }
+    /** Follows the connection, and after the first has opened replaces each that ends, if the client reconnects. */
+    private final class ConnectionEvents implements ClientConnection.Owner {
+        private int failedTries;
 
         @Override
-        protected Frame.Hello hello() {
-            return new Frame.Hello(Frame.Role.CLIENT).withTraits(Set.of(Frame.Trait.PINGS));
-        }
-
-        @Override
-        protected void opened(Frame.Hello theirs) {
-            dispatcherTraits = theirs.traits();
+        public void opened(ClientConnection opened) {
+            connection = opened;
             open = true;
-            heartbeat();
+            if (outbox != null) {
+                outbox.connected(opened);
+            }
             connected.complete(Client.this);
         }
 
         @Override
-        protected void received(Frame frame) {
-            silentHeartbeats = 0;
-            if (frame instanceof Frame.Reply reply) {
-                complete(reply);
-            } else if (frame instanceof Frame.Pong pong) {
-                answersPings = true;
-                if (roundTrips != null) {
-                    roundTrips.accept(loop.nowNanos() - pong.token());
-                }
-            }
+        public void replied(Frame.Reply reply) {
+            failedTries = 0;
+            complete(reply);
         }
 
         @Override
-        protected void closed(String reason) {
-            open = false;
-            connected.completeExceptionally(new IOException("cannot connect to " + address + ": " + reason));
-            failInFlight(reason);
-            if (ownsLoop) {
-                loop.close();
-            }
-        }
-
-        /**
-         * Pings the dispatcher, or closes the connection if it has been silent too long. Silence is counted in
-         * heartbeats and not in time, so a client that was itself frozen does not blame the dispatcher.
-         */
-        private void heartbeat() {
-            if (answersPings && roundTrips == null && silentHeartbeats++ >= MAX_SILENCE_SECONDS) {
-                close("it fell silent");
-            } else {
-                ping(this::heartbeat, HEARTBEAT_INTERVAL_NANOS);
-            }
-        }
-
-        private void pingAtRandom(long meanGapNanos) {
-            ping(
-                    () -> pingAtRandom(meanGapNanos),
-                    Nanos.round(meanGapNanos * ThreadLocalRandom.current().nextExponential()));
-        }
-
-        private void ping(Runnable next, long gapNanos) {
-            if (!open || loop.isClosing()) {
+        public void closed(String reason) {
+            if (outbox == null || !open) {
+                end(reason);
                 return;
             }
-            if (isWritable()) {
-                send(new Frame.Ping(loop.nowNanos()));
+            lastFailure = reason;
+            outbox.disconnected(outcomeUnknown(reason));
+            if (!loop.isClosing()) {
+                loop.later(Client.this::dial, RECONNECT_BACKOFF.nanos(failedTries, nextKey()));
+                failedTries = Math.min(failedTries + 1, Integer.SIZE);
             }
-            loop.later(next, gapNanos);
         }
     }
 }

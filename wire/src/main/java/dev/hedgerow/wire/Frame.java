@@ -1,6 +1,7 @@
 package dev.hedgerow.wire;
 
 import dev.hedgerow.core.CancelReach;
+import dev.hedgerow.core.JobKey;
 import dev.hedgerow.core.JobRequest;
 import dev.hedgerow.core.Outcome;
 import dev.hedgerow.core.Payload;
@@ -40,7 +41,9 @@ public sealed interface Frame {
         /** The dispatcher knows its workers by name. One without this trait would silently ignore a job's names. */
         NAMES,
         /** The worker follows the sharing and spells in {@link Setup}. One without this trait would silently ignore them. */
-        SHARING_AND_SPELLS
+        SHARING_AND_SPELLS,
+        /** The dispatcher places a job by its key. One without this trait would silently ignore the key. */
+        KEYS
     }
 
     /** The copies that a worker holds, for all its dispatchers together. */
@@ -95,8 +98,14 @@ public sealed interface Frame {
      *
      * @param workerNames the names of the workers that may serve it, in place of numbers in its terms; empty for all
      * @param namesAnswers whether the reply is to name the worker of each answer
+     * @param key the key that places the job, or null
      */
-    record Submit(long jobId, JobRequest request, List<String> workerNames, boolean namesAnswers) implements Frame {
+    record Submit(
+            long jobId,
+            JobRequest request,
+            List<String> workerNames,
+            boolean namesAnswers,
+            @Nullable JobKey key) implements Frame {
         /** Looking names up takes the dispatcher's event loop, so their number is limited. */
         static final int MAX_WORKER_NAMES = 1000;
 
@@ -111,6 +120,10 @@ public sealed interface Frame {
 
         public Submit(long jobId, JobRequest request) {
             this(jobId, request, List.of(), false);
+        }
+
+        public Submit(long jobId, JobRequest request, List<String> workerNames, boolean namesAnswers) {
+            this(jobId, request, workerNames, namesAnswers, null);
         }
 
         /** Returns whether only a dispatcher with {@link Trait#NAMES} would understand it. */

@@ -3,6 +3,7 @@ package dev.hedgerow.wire;
 import static java.util.Objects.requireNonNull;
 
 import dev.hedgerow.core.CancelReach;
+import dev.hedgerow.core.JobKey;
 import dev.hedgerow.core.JobRequest;
 import dev.hedgerow.core.Outcome;
 import dev.hedgerow.core.Status;
@@ -54,7 +55,13 @@ final class FrameCodec {
     // A value's code is its place in its list, so these lists only ever grow at the end.
     private static final List<Role> ROLES = List.of(Role.CLIENT, Role.DISPATCHER, Role.WORKER);
     private static final List<Trait> TRAITS = List.of(
-            Trait.TERMS, Trait.PINGS, Trait.REAL_WORK, Trait.UNINTERRUPTIBLE, Trait.NAMES, Trait.SHARING_AND_SPELLS);
+            Trait.TERMS,
+            Trait.PINGS,
+            Trait.REAL_WORK,
+            Trait.UNINTERRUPTIBLE,
+            Trait.NAMES,
+            Trait.SHARING_AND_SPELLS,
+            Trait.KEYS);
     private static final List<CancelReach> REACHES = List.of(CancelReach.NONE, CancelReach.QUEUED, CancelReach.RUNNING);
     private static final List<Status> STATUSES =
             List.of(Status.COMPLETED, Status.FAILED, Status.REJECTED, Status.TIMED_OUT, Status.ABORTED);
@@ -214,15 +221,25 @@ final class FrameCodec {
 
     private static void writeSubmit(Submit submit, FieldWriter out) {
         out.i64(submit.jobId()).request(submit.request()).terms(submit.request().terms());
-        if (submit.usesNames()) {
+        JobKey key = submit.key();
+        if (submit.usesNames() || key != null) {
             out.texts(submit.workerNames()).flag(submit.namesAnswers());
+        }
+        if (key != null) {
+            out.flag(true).i64(key.hash());
         }
     }
 
     private static Submit readSubmit(FieldReader in) {
         long jobId = in.i64();
         JobRequest request = in.request().withTerms(in.hasMore() ? in.terms() : Terms.NONE);
-        return in.hasMore() ? new Submit(jobId, request, in.list(in::text), in.flag()) : new Submit(jobId, request);
+        if (!in.hasMore()) {
+            return new Submit(jobId, request);
+        }
+        List<String> workerNames = in.list(in::text);
+        boolean namesAnswers = in.flag();
+        JobKey key = in.hasMore() && in.flag() ? new JobKey(in.i64()) : null;
+        return new Submit(jobId, request, workerNames, namesAnswers, key);
     }
 
     private static void writeReply(Reply reply, FieldWriter out) {

@@ -3,6 +3,7 @@ package dev.hedgerow.wire;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
+import dev.hedgerow.core.JobKey;
 import dev.hedgerow.core.JobRequest;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Outcome;
@@ -16,6 +17,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.concurrent.CompletableFuture;
 import java.util.function.Function;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A job that has not been sent yet. By default it runs at most once, on any worker, within 30 seconds. It is immutable:
@@ -32,9 +34,10 @@ public final class Submission {
     private final boolean repeatable;
     private final Terms terms;
     private final List<String> workerNames;
+    private final @Nullable JobKey key;
 
     Submission(Client client, Payload payload) {
-        this(client, payload, DEFAULT_TIMEOUT_NANOS, false, Terms.NONE, List.of());
+        this(client, payload, DEFAULT_TIMEOUT_NANOS, false, Terms.NONE, List.of(), null);
     }
 
     private Submission(
@@ -43,24 +46,26 @@ public final class Submission {
             long timeoutNanos,
             boolean repeatable,
             Terms terms,
-            List<String> workerNames) {
+            List<String> workerNames,
+            @Nullable JobKey key) {
         this.client = client;
         this.payload = payload;
         this.timeoutNanos = timeoutNanos;
         this.repeatable = repeatable;
         this.terms = terms;
         this.workerNames = workerNames;
+        this.key = key;
     }
 
     /** Declares that the job does no harm if it runs several times, even at once. Only such a job is replicated. */
     public Submission repeatable() {
-        return new Submission(client, payload, timeoutNanos, true, terms, workerNames);
+        return new Submission(client, payload, timeoutNanos, true, terms, workerNames, key);
     }
 
     /** Sets the timeout, which counts from the moment the job is sent. Zero or less times the job out at once. */
     public Submission timeout(Duration timeout) {
         return new Submission(
-                client, payload, Math.max(0, NANOSECONDS.convert(timeout)), repeatable, terms, workerNames);
+                client, payload, Math.max(0, NANOSECONDS.convert(timeout)), repeatable, terms, workerNames, key);
     }
 
     /**
@@ -70,7 +75,20 @@ public final class Submission {
         if (answers < 1) {
             throw new IllegalArgumentException("a job needs at least 1 answer, not " + answers);
         }
-        return with(terms.withNeed(answers), workerNames);
+        return with(new Terms(answers, terms.workers(), terms.route()), workerNames);
+    }
+
+    /**
+     * Gives the job a key. Jobs with equal keys go to the same worker first, on every dispatcher, and their further copies to
+     * the same next ones. The text's bytes in UTF-8 are the key, so it places a job as it would an HTTP request.
+     */
+    public Submission key(String text) {
+        return with(JobKey.of(text));
+    }
+
+    /** Gives the job a key of any bytes, as {@link #key(String)} describes. */
+    public Submission key(byte[] bytes) {
+        return with(JobKey.of(bytes));
     }
 
     /**
@@ -79,7 +97,7 @@ public final class Submission {
      */
     public Submission workers(int... numbers) {
         requireAnyWorker(numbers.length);
-        return with(terms.withWorkers(Arrays.stream(numbers).boxed().toList()), List.of());
+        return with(new Terms(terms.need(), Arrays.stream(numbers).boxed().toList(), terms.route()), List.of());
     }
 
     /**
@@ -95,7 +113,7 @@ public final class Submission {
             throw new IllegalArgumentException("the job has " + names.length + " names of " + bytes
                     + " bytes in all; the limits are " + Frame.Submit.MAX_WORKER_NAMES + " and " + MAX_NAMES_BYTES);
         }
-        return with(terms.withWorkers(List.of()), List.of(names));
+        return with(new Terms(terms.need(), List.of(), terms.route()), List.of(names));
     }
 
     /**
@@ -136,11 +154,15 @@ public final class Submission {
 
     private <T> CompletableFuture<T> send(boolean namesAnswers, Function<Frame.Reply, T> reader) {
         JobRequest request = new JobRequest(client.nextKey(), 1, timeoutNanos, repeatable, payload, terms);
-        return client.submit(request, workerNames, namesAnswers, reader);
+        return client.submit(request, workerNames, namesAnswers, key, reader);
     }
 
     private Submission with(Terms otherTerms, List<String> otherNames) {
-        return new Submission(client, payload, timeoutNanos, repeatable, otherTerms, otherNames);
+        return new Submission(client, payload, timeoutNanos, repeatable, otherTerms, otherNames, key);
+    }
+
+    private Submission with(JobKey otherKey) {
+        return new Submission(client, payload, timeoutNanos, repeatable, terms, workerNames, otherKey);
     }
 
     /** Returns a completed job's answers, and throws {@link JobException} for any other job. */

@@ -38,6 +38,7 @@ class ClientTest {
 
             assertThat(job.workers(2).submit().join().status()).isEqualTo(Status.REJECTED);
             assertThat(job.workersNamed("a:1").submit().join().reason()).contains("too old for workers' names");
+            assertThat(job.key("alice").submit().join().reason()).contains("too old for a job's key");
             assertThatThrownBy(() -> job.callByWorker().join())
                     .hasCauseInstanceOf(JobException.class)
                     .hasMessageContaining("too old for workers' names");

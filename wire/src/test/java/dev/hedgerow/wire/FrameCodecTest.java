@@ -5,6 +5,7 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.hedgerow.core.CancelReach;
+import dev.hedgerow.core.JobKey;
 import dev.hedgerow.core.JobRequest;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Outcome;
@@ -61,6 +62,8 @@ class FrameCodecTest {
                 new Frame.Hello(Frame.Role.WORKER, 4, OCCUPANCY, Set.of(Frame.Trait.values()), "secret"),
                 new Frame.Refuse("no"),
                 new Frame.Submit(7, REQUEST.withTerms(new Terms(2, List.of(1, 65_535), 255))),
+                new Frame.Submit(7, REQUEST, List.of(), false, new JobKey(0)),
+                new Frame.Submit(7, REQUEST, List.of("a:1"), true, JobKey.of("é")),
                 new Frame.Setup(null, null, CancelReach.QUEUED),
                 new Frame.Submit(7, REQUEST),
                 new Frame.Submit(7, REQUEST, List.of("a:1", "[::1]:2"), false),
@@ -100,7 +103,7 @@ class FrameCodecTest {
 
     /** Leaves out the frames that end before their names or spells, since whatever was added would be read as those. */
     static Stream<Frame> framesWithAllTheirFields() {
-        return frames().filter(frame -> !(frame instanceof Frame.Submit submit && !submit.usesNames())
+        return frames().filter(frame -> !(frame instanceof Frame.Submit submit && submit.key() == null)
                 && !(frame instanceof Frame.Setup setup && setup.spells().isEmpty())
                 && !(frame instanceof Frame.Reply reply && reply.workerNames().isEmpty()));
     }

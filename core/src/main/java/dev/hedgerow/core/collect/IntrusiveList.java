@@ -65,6 +65,10 @@ public final class IntrusiveList<T extends IntrusiveList.Node<T>> {
         return first;
     }
 
+    public @Nullable T last() {
+        return last;
+    }
+
     public int size() {
         return size;
     }

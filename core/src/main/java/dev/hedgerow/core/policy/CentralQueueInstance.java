@@ -24,7 +24,7 @@ class CentralQueueInstance implements PolicyInstance {
     final PolicyContext context;
     final FreeSlotIndex free;
 
-    private boolean hasSeenReplicas;
+    private boolean hasSeenAffinity;
 
     /** Creates an instance that uses at most {@code slotLimit} of each worker's slots. */
     CentralQueueInstance(PolicyContext context, int slotLimit) {
@@ -63,7 +63,7 @@ class CentralQueueInstance implements PolicyInstance {
 
     @Override
     public final void jobAdmitted(Job job) {
-        hasSeenReplicas |= job.hasReplicas();
+        hasSeenAffinity |= job.hasAffinity();
     }
 
     @Override
@@ -117,7 +117,7 @@ class CentralQueueInstance implements PolicyInstance {
      * workers of a large pool have nothing, and so are not asked.
      */
     private @Nullable Worker firstToAsk() {
-        if (!hasSeenReplicas) {
+        if (!hasSeenAffinity) {
             return free.first();
         }
         boolean copying = isCopying();

@@ -11,6 +11,7 @@ import dev.hedgerow.core.schedule.PolicyContext;
 import dev.hedgerow.core.schedule.PolicyInstance;
 import dev.hedgerow.core.schedule.WaitingJobs;
 import dev.hedgerow.core.schedule.Worker;
+import java.util.BitSet;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -40,18 +41,14 @@ final class ForkInstance implements PolicyInstance {
 
     @Override
     public void decide() {
+        launchStalledKeys();
         for (Job job = context.waiting().first();
                 job != null && !job.hasClientClosed();
                 job = context.waiting().first()) {
-            job.unlink();
-            if (!context.fleet().hasAtLeast(job.missingCopies(), job, Job::accepts)) {
-                stalled.add(job);
-            } else if (job.launchedCopies() == 0) {
-                launchFrom(0, job);
+            if (canPlace(job)) {
+                launchMissing(job);
             } else {
-                for (int missing = job.missingCopies(); missing > 0; missing--) {
-                    launch(job);
-                }
+                stalled.add(job);
             }
         }
         launchForClosedClients();
@@ -119,6 +116,41 @@ final class ForkInstance implements PolicyInstance {
         readyWorkers = ready;
     }
 
+    /** Launches the stalled jobs whose keys no longer fill their workers, or have moved on to others. */
+    private void launchStalledKeys() {
+        if (!stalled.anyHasAffinity()) {
+            return;
+        }
+        BitSet awaited = stalled.awaitedWorkers();
+        for (int number = awaited.nextSetBit(0); number >= 0; number = awaited.nextSetBit(number + 1)) {
+            Worker worker = context.fleet().worker(number);
+            for (Job job = firstStalledKey(worker); job != null; job = firstStalledKey(worker)) {
+                launchMissing(job);
+            }
+        }
+    }
+
+    private @Nullable Job firstStalledKey(Worker worker) {
+        return worker.isReady()
+                ? stalled.firstHeadFor(worker, job -> job.hasKey() && !job.hasClientClosed() && canPlace(job))
+                : null;
+    }
+
+    private boolean canPlace(Job job) {
+        return context.fleet().canPlace(job.missingCopies(), job);
+    }
+
+    private void launchMissing(Job job) {
+        job.unlink();
+        if (job.launchedCopies() == 0) {
+            launchFrom(0, job);
+        } else {
+            for (int missing = job.missingCopies(); missing > 0; missing--) {
+                launch(job);
+            }
+        }
+    }
+
     /**
      * Gives free slots to the jobs whose clients have closed, which are all that still wait. In a worker's queue they would
      * be ahead of the jobs that come later.
@@ -176,8 +208,14 @@ final class ForkInstance implements PolicyInstance {
         }
     }
 
-    /** Returns the worker for the job's next copy: the next one of its class, or else the placement's choice. */
+    /** Returns the worker for the job's next copy: the next one of its key or its class, or else the placement's choice. */
     private @Nullable Worker place(Job job) {
+        if (job.hasKey()) {
+            return context.fleet().candidatesFor(job).stream()
+                    .filter(job::accepts)
+                    .findFirst()
+                    .orElse(null);
+        }
         JobClass jobClass = job.jobClass();
         if (jobClass == null) {
             return placement.next(job);

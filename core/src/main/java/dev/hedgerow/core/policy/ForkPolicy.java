@@ -74,6 +74,11 @@ public record ForkPolicy(
     }
 
     @Override
+    public boolean followsWeights() {
+        return placement != Placement.GROUPS;
+    }
+
+    @Override
     public boolean queuesAtWorkers() {
         return true;
     }

@@ -15,19 +15,19 @@ import java.util.function.ToIntFunction;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Keeps the workers that have a free slot in the order in which they get work: the fewest copies per slot first, then
- * the longest idle, then the lowest number. Its owner must call {@link #update} whenever a worker changes.
+ * Keeps the workers that have a free slot in the order in which they get work: the lowest {@linkplain Worker#weightedLoad load}
+ * first, then the earliest {@linkplain Worker#turn turn}, then the longest idle, then the lowest number. Its owner must call {@link #update} whenever a worker changes.
  */
 public final class FreeSlotIndex {
-    private static final Comparator<WorkerEntry> LONGEST_IDLE = Comparator.<WorkerEntry>comparingLong(
-                    entry -> entry.sinceNanos)
+    private static final Comparator<WorkerEntry> WITHIN_TIER = Comparator.<WorkerEntry>comparingDouble(
+                    entry -> entry.turn)
+            .thenComparingLong(entry -> entry.sinceNanos)
             .thenComparingInt(entry -> entry.worker.number());
-    private static final Comparator<WorkerEntry> FIRST_TO_GET_WORK = Comparator.<WorkerEntry>comparingDouble(
-                    entry -> entry.copiesPerSlot)
-            .thenComparing(LONGEST_IDLE);
+    private static final Comparator<WorkerEntry> FIRST_TO_GET_WORK =
+            Comparator.<WorkerEntry>comparingDouble(entry -> entry.load).thenComparing(WITHIN_TIER);
 
     private final ToIntFunction<Worker> usableSlots;
-    /** The free workers, grouped by their copies per slot. No group is empty. */
+    /** The free workers, grouped by their load. No group is empty. */
     private final NavigableMap<Double, IntrusiveList<WorkerEntry>> tiers = new TreeMap<>();
 
     private final PerWorker<WorkerEntry> entries = new PerWorker<>(WorkerEntry::new);
@@ -45,6 +45,15 @@ public final class FreeSlotIndex {
 
     public boolean isEmpty() {
         return tiers.isEmpty();
+    }
+
+    /** Whether any free worker is no backup. */
+    public boolean hasRegular() {
+        Worker worker = first();
+        while (worker != null && worker.traits().backup()) {
+            worker = after(worker);
+        }
+        return worker != null;
     }
 
     /** Returns a new set of the free workers' numbers. */
@@ -66,17 +75,17 @@ public final class FreeSlotIndex {
     Worker after(Worker worker) {
         WorkerEntry entry = entries.of(worker);
         WorkerEntry next = entry.next();
-        return next != null ? next.worker : firstOf(tiers.higherEntry(entry.copiesPerSlot));
+        return next != null ? next.worker : firstOf(tiers.higherEntry(entry.load));
     }
 
     /** Returns the first free worker that may take a copy of the job, or null if there is none. */
     public @Nullable Worker firstFor(Job job) {
-        return job.hasReplicas() ? firstReplicaOf(job, null) : firstAccepted(job, first());
+        return job.hasAffinity() ? firstReplicaOf(job, null) : firstAccepted(job, first());
     }
 
     /** Returns the next free worker that may take a copy of the job, or null. The given one must itself be free. */
     public @Nullable Worker nextFor(Job job, Worker worker) {
-        return job.hasReplicas() ? firstReplicaOf(job, entries.of(worker)) : firstAccepted(job, after(worker));
+        return job.hasAffinity() ? firstReplicaOf(job, entries.of(worker)) : firstAccepted(job, after(worker));
     }
 
     /** Returns the first free worker that is among these numbers and passes the test, or null. It changes the set. */
@@ -103,7 +112,7 @@ public final class FreeSlotIndex {
         WorkerEntry entry = entries.of(worker);
         entry.unlink();
         if (entry.tier != null && entry.tier.isEmpty()) {
-            tiers.remove(entry.copiesPerSlot);
+            tiers.remove(entry.load);
         }
         entry.tier = null;
         // Joining does not count, so that workers start out in order of number however they raced to connect.
@@ -112,9 +121,10 @@ public final class FreeSlotIndex {
             entry.sinceNanos = nowNanos;
         }
         if (contains(worker)) {
-            entry.copiesPerSlot = worker.copiesPerSlot();
-            entry.tier = tiers.computeIfAbsent(entry.copiesPerSlot, key -> new IntrusiveList<>());
-            entry.tier.addInOrder(entry, LONGEST_IDLE);
+            entry.load = worker.weightedLoad();
+            entry.turn = worker.turn();
+            entry.tier = tiers.computeIfAbsent(entry.load, key -> new IntrusiveList<>());
+            entry.tier.addInOrder(entry, WITHIN_TIER);
         }
         numbers.set(worker.number(), entry.tier != null);
     }
@@ -133,7 +143,7 @@ public final class FreeSlotIndex {
      */
     private @Nullable Worker firstReplicaOf(Job job, @Nullable WorkerEntry after) {
         WorkerEntry best = null;
-        for (int number : job.workers()) {
+        for (int number : job.candidateNumbers()) {
             WorkerEntry entry = entries.find(number);
             if (entry != null
                     && entry.tier != null
@@ -161,7 +171,8 @@ public final class FreeSlotIndex {
         IntrusiveList<WorkerEntry> tier;
 
         int copies;
-        double copiesPerSlot;
+        double load;
+        double turn;
         long sinceNanos;
 
         WorkerEntry(Worker worker) {

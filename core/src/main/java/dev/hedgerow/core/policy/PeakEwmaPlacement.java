@@ -39,7 +39,7 @@ final class PeakEwmaPlacement implements PlacementRule {
     private double load(Worker worker) {
         // Reading counts as a latency of 0, so that a worker which gets no copies is in time tried again.
         double latencyNanos = latencies.of(worker).observe(0, context.nowNanos());
-        int copies = worker.copyCount();
+        double copies = Math.floor(worker.copyCount() / worker.relativeWeight());
         return latencyNanos == 0 && copies > 0 ? UNKNOWN_LOAD + copies : latencyNanos * (copies + 1);
     }
 

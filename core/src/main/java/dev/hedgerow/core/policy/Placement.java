@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The ways in which {@link ForkPolicy} can pick the worker for each copy, among those that may serve its job. */
 public enum Placement {
-    /** Picks uniformly among the workers that do not hold the job yet. */
+    /** Picks at random, by weight, among the workers that do not hold the job yet. */
     RANDOM,
     /** Puts all of a job's copies in one of the fixed groups of neighbours, which the job picks at random. */
     GROUPS,
@@ -31,13 +31,13 @@ public enum Placement {
             case GROUPS -> job -> inGroup(workers, copies, job);
             case ROUND_ROBIN -> new RoundRobinPlacement(workers);
             case SHORTEST_QUEUE -> new ShortestQueuePlacement(workers);
-            case POWER_OF_TWO -> job -> PlacementRule.lowerOfTwo(workers, job, Worker::copiesPerSlot);
+            case POWER_OF_TWO -> job -> PlacementRule.lowerOfTwo(workers, job, Worker::weightedLoad);
             case PEAK_EWMA -> new PeakEwmaPlacement(context);
         };
     }
 
     private static @Nullable Worker atRandom(WorkerSet workers, Job job) {
-        return PlacementRule.anyOf(workers.candidatesFor(job), job, null, PlacementRule.draws(job));
+        return PlacementRule.anyOf(workers, workers.candidatesFor(job), job, null, PlacementRule.draws(job));
     }
 
     /**
@@ -57,6 +57,6 @@ public enum Placement {
                 return workers.worker(number);
             }
         }
-        return job.missingCopies() > 0 || !listed.isEmpty() ? atRandom(workers, job) : null;
+        return job.missingCopies() > 0 || !listed.isEmpty() || workers.hasManyServers() ? atRandom(workers, job) : null;
     }
 }

@@ -32,8 +32,9 @@ interface PlacementRule {
     static @Nullable Worker lowerOfTwo(WorkerSet workers, Job job, ToDoubleFunction<Worker> load) {
         List<Worker> candidates = workers.candidatesFor(job);
         Draws draws = draws(job);
-        Worker one = anyOf(candidates, job, null, draws);
-        Worker other = anyOf(candidates, job, one, draws);
+        Worker one = anyOf(workers, candidates, job, null, draws);
+        // Two distinct picks would give a light worker more than its share: of two workers, it would be in every pair.
+        Worker other = anyOf(workers, candidates, job, workers.isWeighted() ? null : one, draws);
         return one != null && other != null && load.applyAsDouble(other) < load.applyAsDouble(one) ? other : one;
     }
 
@@ -42,21 +43,36 @@ interface PlacementRule {
         return job.request().key().draws(Purpose.PLACEMENT, job.launchedCopies() + 1);
     }
 
-    /** Picks uniformly among the workers other than {@code except} that can take the job. Returns null if none can. */
-    static @Nullable Worker anyOf(List<Worker> workers, Job job, @Nullable Worker except, Draws draws) {
+    /** Picks by weight among the workers other than {@code except} that can take the job. Returns null if none can. */
+    static @Nullable Worker anyOf(
+            WorkerSet fleet, List<Worker> workers, Job job, @Nullable Worker except, Draws draws) {
         for (int guess = 0; guess < GUESSES && !workers.isEmpty(); guess++) {
             Worker worker = workers.get(draws.below(workers.size()));
-            if (worker != except && job.accepts(worker)) {
+            if (worker != except
+                    && job.accepts(worker)
+                    && (!fleet.isWeighted() || draws.uniform() * fleet.heaviestWeight() < worker.relativeWeight())) {
                 return worker;
             }
         }
         Worker chosen = null;
-        int seen = 0;
+        double seenWeight = 0;
         for (Worker worker : workers) {
-            if (worker != except && job.accepts(worker) && draws.below(++seen) == 0) {
-                chosen = worker;
+            if (worker != except && job.accepts(worker)) {
+                seenWeight += worker.relativeWeight();
+                chosen = draws.uniform() * seenWeight < worker.relativeWeight() ? worker : chosen;
             }
         }
         return chosen;
+    }
+
+    /** Returns the worker that can take the job and is furthest behind its share of first copies, or null. */
+    static @Nullable Worker mostBehind(List<Worker> workers, Job job) {
+        Worker best = null;
+        for (Worker worker : workers) {
+            if ((best == null || worker.turn() < best.turn()) && job.accepts(worker)) {
+                best = worker;
+            }
+        }
+        return best;
     }
 }

@@ -18,7 +18,7 @@ final class ReplicaSetting {
     /** Reports copies beyond a job's replicas as having no effect, so that a sweep over either may have such points. */
     static void reportSurplusCopies(ConfigValue blamed, int copies, PolicyConfig config) {
         int replicas = of(config).orElse(copies);
-        if (copies > replicas) {
+        if (!config.hasManyServers() && copies > replicas + config.backupCount()) {
             config.reportNoEffect(
                     blamed,
                     copies + " copies need " + copies + " replicas, but a job has " + replicas

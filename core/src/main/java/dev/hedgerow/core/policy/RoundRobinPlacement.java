@@ -7,7 +7,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * Sends each copy to the next worker in turn that can take it. Jobs that list different workers cannot share one rotation, so
- * such a job's copy goes to the one of its workers whose last turn is the longest ago.
+ * such a job's copy goes to the one of its workers whose last turn is the longest ago. Unequal weights take the place of both rules.
  */
 final class RoundRobinPlacement implements PlacementRule {
     private final WorkerSet workers;
@@ -21,6 +21,9 @@ final class RoundRobinPlacement implements PlacementRule {
 
     @Override
     public @Nullable Worker next(Job job) {
+        if (workers.isWeighted()) {
+            return PlacementRule.mostBehind(workers.candidatesFor(job), job);
+        }
         Worker worker = job.workers().isEmpty() ? nextInRotation(job) : longestWithoutTurn(job);
         if (worker != null) {
             lastTurns.of(worker).turn = ++turns;

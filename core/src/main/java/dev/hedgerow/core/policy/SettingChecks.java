@@ -2,18 +2,26 @@ package dev.hedgerow.core.policy;
 
 import dev.hedgerow.core.policy.spi.ConfigValue;
 import dev.hedgerow.core.policy.spi.PolicyConfig;
+import dev.hedgerow.core.schedule.WorkerTraits;
 import java.util.List;
 
 /** The checks that several policies make of their settings. Each throws a fault of the value that it is given. */
 final class SettingChecks {
     private SettingChecks() {}
 
-    /** Refuses more copies than there can be workers, since two copies of a job never share one. */
+    /** Refuses more copies than there can be workers, since two copies of a job never share one server. */
     static void requireEnoughWorkers(ConfigValue blamed, int copies, PolicyConfig config) {
-        if (copies > config.maxWorkerCount()) {
+        if (config.hasManyServers()) {
+            int most = config.maxWorkerCount() - 1 + WorkerTraits.MAX_COPIES_ON_MANY_SERVERS;
+            if (copies > most) {
+                throw blamed.fault("an address with many_servers takes up to " + WorkerTraits.MAX_COPIES_ON_MANY_SERVERS
+                        + " copies of a job; use at most " + most);
+            }
+        } else if (copies > config.maxWorkerCount()) {
             throw blamed.fault(copies + " copies need " + copies + " workers, but the scenario has "
                     + (config.isWorkerCountOpen() ? "at most " : "") + config.maxWorkerCount()
-                    + "; use fewer copies or add workers");
+                    + "; use fewer copies or add workers"
+                    + (config.hasBackends() ? ", or give many_servers: true to a URL that stands for a fleet" : ""));
         }
     }
 

@@ -30,7 +30,9 @@ final class ShortestQueuePlacement implements PlacementRule {
             return shortestListed(job, draws);
         }
         for (List<Worker> tier : tiers.values()) {
-            Worker worker = PlacementRule.anyOf(tier, job, null, draws);
+            Worker worker = workers.isWeighted()
+                    ? PlacementRule.mostBehind(tier, job)
+                    : PlacementRule.anyOf(workers, tier, job, null, draws);
             if (worker != null) {
                 return worker;
             }
@@ -48,13 +50,13 @@ final class ShortestQueuePlacement implements PlacementRule {
                 tier.set(position.index, last);
                 positions.of(last).index = position.index;
             } else if (tier.isEmpty()) {
-                tiers.remove(position.copiesPerSlot);
+                tiers.remove(position.load);
             }
             position.tier = null;
         }
         if (worker.isReady()) {
-            position.copiesPerSlot = worker.copiesPerSlot();
-            position.tier = tiers.computeIfAbsent(position.copiesPerSlot, key -> new ArrayList<>());
+            position.load = worker.weightedLoad();
+            position.tier = tiers.computeIfAbsent(position.load, key -> new ArrayList<>());
             position.index = position.tier.size();
             position.tier.add(worker);
         }
@@ -68,10 +70,11 @@ final class ShortestQueuePlacement implements PlacementRule {
             if (!job.accepts(worker)) {
                 continue;
             }
-            if (best == null || worker.copiesPerSlot() < best.copiesPerSlot()) {
+            if (best == null || worker.weightedLoad() < best.weightedLoad()) {
                 best = worker;
                 ties = 1;
-            } else if (worker.copiesPerSlot() == best.copiesPerSlot() && draws.below(++ties) == 0) {
+            } else if (worker.weightedLoad() == best.weightedLoad()
+                    && (workers.isWeighted() ? worker.turn() < best.turn() : draws.below(++ties) == 0)) {
                 best = worker;
             }
         }
@@ -84,6 +87,6 @@ final class ShortestQueuePlacement implements PlacementRule {
         List<Worker> tier;
 
         int index;
-        double copiesPerSlot;
+        double load;
     }
 }

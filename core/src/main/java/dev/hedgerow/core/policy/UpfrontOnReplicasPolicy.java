@@ -41,15 +41,31 @@ public record UpfrontOnReplicasPolicy(int copies) implements Policy {
         /** The workers that have come free, or that jobs need no longer wait for, since their jobs were last looked at. */
         private final Set<Worker> changed = new LinkedHashSet<>();
 
+        private boolean hasSeenKeys;
+
         Instance(PolicyContext context, int copies) {
             this.context = context;
             this.copies = copies;
         }
 
         @Override
+        public void jobAdmitted(Job job) {
+            hasSeenKeys |= job.hasKey();
+        }
+
+        @Override
         public void decide() {
+            // A key moves on when its worker is used last, of which the policy is not told.
+            if (hasSeenKeys) {
+                context.stalled().awaitedWorkers().stream()
+                        .mapToObj(context.fleet()::worker)
+                        .filter(free::contains)
+                        .forEach(changed::add);
+            }
             for (Job job = nextJob(); job != null; job = nextJob()) {
-                launchOnFreeWorkers(job, copiesFor(job));
+                // A key's later workers are accepted only once the earlier ones have their copies, so they cannot be
+                // waited for.
+                launchOnFreeWorkers(job, job.hasKey() ? Math.max(copies, job.missingCopies()) : copiesFor(job));
             }
         }
 
@@ -123,7 +139,7 @@ public record UpfrontOnReplicasPolicy(int copies) implements Policy {
             int missing = job.missingCopies();
             int count =
                     job.isReplicable() && copies > missing && context.hasBudgetFor(copies - missing) ? copies : missing;
-            while (count > 1 && !context.fleet().hasAtLeast(count, job, Job::accepts)) {
+            while (count > 1 && !context.fleet().canPlace(count, job)) {
                 count--;
             }
             return count;

@@ -55,6 +55,11 @@ public record UpfrontPolicy(List<List<Integer>> groups) implements Policy {
     }
 
     @Override
+    public boolean followsWeights() {
+        return false;
+    }
+
+    @Override
     public boolean needsFixedWorkers() {
         return true;
     }
@@ -79,6 +84,11 @@ public record UpfrontPolicy(List<List<Integer>> groups) implements Policy {
      * may be smaller than the others.
      */
     record OpenGroups(int size) implements Policy {
+        @Override
+        public boolean followsWeights() {
+            return false;
+        }
+
         @Override
         public PolicyInstance create(PolicyContext context) {
             return new Instance(context, size, number -> (number - 1) / size);
@@ -220,7 +230,7 @@ public record UpfrontPolicy(List<List<Integer>> groups) implements Policy {
 
         @Override
         public void decide() {
-            if (context.waiting().anyHasReplicas()) {
+            if (context.waiting().anyHasAffinity()) {
                 serveFreeWorkers();
                 return;
             }
@@ -246,10 +256,10 @@ public record UpfrontPolicy(List<List<Integer>> groups) implements Policy {
         @Override
         public void alarm(Job job, int tag) {
             Group group = memberOf(requireNonNull(job.firstCopy()).worker()).group;
-            for (Worker worker : group == null ? List.<Worker>of() : group.workers) {
-                if (freeWorkers.contains(worker) && job.accepts(worker) && context.mayLaunch(job)) {
-                    context.launch(job, worker);
-                }
+            if (job.hasKey()) {
+                addCopiesInKeyOrder(job);
+            } else if (group != null) {
+                launchOnMembers(job, group);
             }
         }
 
@@ -298,19 +308,40 @@ public record UpfrontPolicy(List<List<Integer>> groups) implements Policy {
             while (launched && job.missingCopies() > 0) {
                 // Waiting for a whole group, only to leave part of it idle, would waste both.
                 boolean replicate = job.isReplicable() && context.hasBudgetFor(copies - 1);
-                launched = replicate ? launchOnGroup(job) : launchAlone(job);
+                launched = replicate && !job.hasKey() ? launchOnGroup(job) : launchAlone(job);
+            }
+            if (job.hasKey() && job.launchedCopies() > before) {
+                addCopiesInKeyOrder(job);
             }
             return job.launchedCopies() > before;
+        }
+
+        /** A key's own order takes the place of a group, as far as its next workers are free. */
+        private void addCopiesInKeyOrder(Job job) {
+            boolean launched = true;
+            while (launched && job.liveCopies() < largestGroup && context.mayLaunch(job)) {
+                launched = launchAlone(job);
+            }
+        }
+
+        /** Launches a copy on each free member that the job accepts. Backups come last, since they take only extra copies. */
+        private void launchOnMembers(Job job, Group group) {
+            for (boolean backups : new boolean[] {false, true}) {
+                for (Worker worker : group.workers) {
+                    if (worker.traits().backup() == backups
+                            && freeWorkers.contains(worker)
+                            && job.accepts(worker)
+                            && context.mayLaunch(job)) {
+                        context.launch(job, worker);
+                    }
+                }
+            }
         }
 
         private boolean launchOnGroup(Job job) {
             int before = job.launchedCopies();
             for (Group group = freeGroups.first(); group != null; group = group.next()) {
-                for (Worker worker : group.workers) {
-                    if (job.accepts(worker) && context.mayLaunch(job)) {
-                        context.launch(job, worker);
-                    }
-                }
+                launchOnMembers(job, group);
                 if (job.launchedCopies() > before) {
                     return true;
                 }
@@ -319,13 +350,11 @@ public record UpfrontPolicy(List<List<Integer>> groups) implements Policy {
         }
 
         private boolean launchAlone(Job job) {
-            for (Worker worker = freeWorkers.first(); worker != null; worker = freeWorkers.after(worker)) {
-                if (job.accepts(worker)) {
-                    context.launch(job, worker);
-                    return true;
-                }
+            Worker worker = freeWorkers.firstFor(job);
+            if (worker != null) {
+                context.launch(job, worker);
             }
-            return false;
+            return worker != null;
         }
     }
 }

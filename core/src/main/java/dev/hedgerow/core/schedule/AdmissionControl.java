@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
  * the speed at which the oldest job has moved up.
  *
  * <p>A job with replicas competes with all jobs that share one of them, and goes to the first that is free. So both rules
- * are applied to what waits for each of its replicas, and it is refused only if none has room.
+ * are applied to what waits for each of its replicas, and it is refused only if none has room. {@link KeyAdmission} applies them to jobs with keys.
  */
 final class AdmissionControl {
     static final String OVERLOADED = "overloaded: the queue is too long for the timeouts of its jobs";
@@ -33,10 +33,12 @@ final class AdmissionControl {
     private final Policy policy;
     private final JobLifecycle lifecycle;
     private final int queueLimit;
+    private final KeyAdmission keys;
 
     AdmissionControl(SchedulerSettings settings, JobLifecycle lifecycle) {
         this.lifecycle = lifecycle;
         policy = settings.policy();
+        keys = new KeyAdmission(lifecycle);
         queueLimit = settings.queueLimit().orElse(Integer.MAX_VALUE);
     }
 
@@ -52,7 +54,11 @@ final class AdmissionControl {
             shedJobOfClosedClient();
         }
         lifecycle.admit(job);
-        notePlaceAmongReplicas(job);
+        if (job.hasKey()) {
+            keys.notePlace(job);
+        } else {
+            notePlaceAmongReplicas(job);
+        }
         return true;
     }
 
@@ -75,12 +81,15 @@ final class AdmissionControl {
         if (job.need() > 1 && !policy.servesQuorums()) {
             return "the job needs " + job.need() + " answers, but this policy plans for one only: use another policy";
         }
-        if (job.hasReplicas() && job.need() > job.workers().size()) {
+        if (job.hasReplicas() && !lifecycle.fleet().hasAtLeast(job.need(), job, (same, worker) -> true)) {
             return "the job needs " + job.need() + " answers, but only its "
                     + job.workers().size() + " replicas may serve it";
         }
         if (lifecycle.openJobs() - lifecycle.openJobsOfClosedClients() > queueLimit) {
-            return "the dispatcher already holds its limit of " + queueLimit + " jobs";
+            String full = "the dispatcher already holds its limit of " + queueLimit + " jobs";
+            if (!keys.shedJobOfHotKey(job, full)) {
+                return full;
+            }
         }
         boolean overloaded = lifecycle.timers().anyJobHasTimeout()
                 && (isBackedUp(lifecycle.waiting(), job) || isBackedUp(lifecycle.stalled(), job));
@@ -109,16 +118,18 @@ final class AdmissionControl {
     }
 
     private boolean isBackedUp(WaitingJobs jobs, Job arrival) {
-        if (arrival.hasReplicas() && jobs.anyHasReplicas() && areReplicasBackedUp(jobs, arrival)) {
+        if (arrival.hasKey()
+                ? keys.isBackedUp(jobs, arrival)
+                : arrival.hasReplicas() && jobs.anyHasAffinity() && areReplicasBackedUp(jobs, arrival)) {
             return true;
         }
-        Job ahead = jobs.firstWithoutReplicas();
+        Job ahead = jobs.firstWithoutAffinity();
         for (int scanned = 0; ahead != null && !ahead.hasClientClosed() && scanned < MAX_QUEUES_SCANNED; scanned++) {
             if (showsWait(ahead) && ahead.mayUseAllWorkersOf(arrival)) {
                 long waitedNanos = lifecycle.nowNanos() - ahead.arrivalNanos();
                 return isTooLong(ahead, waitedNanos, ahead.queuedBehind, jobs.queueLength(ahead));
             }
-            ahead = jobs.nextHeadWithoutReplicas(ahead);
+            ahead = jobs.nextHeadWithoutAffinity(ahead);
         }
         return false;
     }
@@ -133,11 +144,14 @@ final class AdmissionControl {
         return !fleet.hasAtLeast(
                 arrival.need(),
                 arrival,
-                (job, worker) -> (worker.isReady() || !hasEnoughReady) && !isReplicaBackedUp(jobs, worker));
+                (job, worker) -> (worker.isReady() || !hasEnoughReady)
+                        && !WorkerEligibility.isHeldInReserve(job, worker)
+                        && !isReplicaBackedUp(jobs, worker));
     }
 
     private boolean isReplicaBackedUp(WaitingJobs jobs, Worker replica) {
-        Job ahead = jobs.firstHeadFor(replica, job -> job.hasReplicas() && (job.hasClientClosed() || showsWait(job)));
+        Job ahead = jobs.firstHeadFor(
+                replica, job -> job.hasReplicas() && !job.hasKey() && (job.hasClientClosed() || showsWait(job)));
         return ahead != null
                 && !ahead.hasClientClosed()
                 && isTooLong(
@@ -148,11 +162,11 @@ final class AdmissionControl {
     }
 
     /** Whether the job's age says something of its queue. One that waits to be launched again has spent its time elsewhere. */
-    private static boolean showsWait(Job job) {
+    static boolean showsWait(Job job) {
         return job.timeout != null && job.launched == 0;
     }
 
-    private static boolean isTooLong(Job oldest, long waitedNanos, int placesMoved, int length) {
+    static boolean isTooLong(Job oldest, long waitedNanos, int placesMoved, int length) {
         double usedShare = (double) waitedNanos / oldest.request().timeoutNanos();
         return oldest.exceedsHalfTimeout(waitedNanos)
                 || (placesMoved >= PLACES_TO_JUDGE_SPEED

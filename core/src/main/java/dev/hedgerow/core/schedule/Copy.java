@@ -70,6 +70,9 @@ public final class Copy extends IntrusiveList.Node<Copy> {
     /** How long the worker has been told to keep the slot after an answer. */
     long holdNanos;
 
+    /** When the last part of an answer that is not complete yet came. */
+    long progressNanos = Long.MIN_VALUE;
+
     private @Nullable Object attachment;
     private @Nullable Object note;
 
@@ -130,6 +133,11 @@ public final class Copy extends IntrusiveList.Node<Copy> {
     /** The time from which the copy's age counts: its launch, or the end of its job's request if that came later. */
     public long awaitedSinceNanos() {
         return Math.max(launchNanos, job.awaitedSinceNanos());
+    }
+
+    /** The time since which the worker has owed the copy an answer and has sent no part of it. */
+    public long quietSinceNanos() {
+        return Math.max(awaitedSinceNanos(), progressNanos);
     }
 
     /** What was left of the job's timeout when the copy was launched, or {@link Nanos#NEVER} if the job has none. */

@@ -30,6 +30,18 @@ final class CopyReports {
         }
     }
 
+    /**
+     * Notes that a part of the answer has come. That counts only at an address of many servers, such as an object store, where a
+     * long answer is most likely a large one. A single server that sends slowly may be sick, and is worth a copy elsewhere.
+     */
+    void progressed(Copy copy, long nowNanos) {
+        if (copy.isLive() && copy.worker().traits().manyServers()) {
+            lifecycle.setNow(nowNanos);
+            copy.progressNanos = nowNanos;
+            lifecycle.policy().copyProgressed(copy);
+        }
+    }
+
     void answered(Copy copy, Payload payload, long nowNanos) {
         Job job = copy.job();
         if (!recordResult(copy, job.isSettled() ? Fate.LOST : Fate.WON, nowNanos)) {

@@ -24,6 +24,9 @@ final class HealthChecker {
     /** The longest time for which a backend's {@code Retry-After} is heeded. It equals the longest takeout for errors. */
     private static final long LONGEST_RETRY_AFTER_NANOS = 30 * Nanos.PER_SECOND;
 
+    /** An address of many servers is down or silent only after so many connections in a row have failed or stayed silent. */
+    private static final int MANY_SERVERS_STRIKES = 3;
+
     /** What is known of one worker's health. */
     static final class WorkerHealth {
         /** Whether a probe has been sent since the last sign of life. */
@@ -44,6 +47,8 @@ final class HealthChecker {
         private boolean probeSkipped;
 
         private boolean heardInThisTick;
+        /** The connections that could not be made and the probes that met silence, since the last sign of life. */
+        private int strikes;
         /**
          * Whether the backend may be frozen. The kernel accepts connections for a frozen process, so one proves
          * nothing.
@@ -103,6 +108,7 @@ final class HealthChecker {
     void heardFrom(Worker worker) {
         worker.health.endSilence();
         worker.health.heardInThisTick = true;
+        worker.health.strikes = 0;
         worker.silent = false;
         if (worker.localQueue != null) {
             worker.localQueue.unanswered().backendHeard();
@@ -137,6 +143,7 @@ final class HealthChecker {
         health.failures = 0;
         health.owedTicks = 0;
         health.maybeFrozen = false;
+        health.strikes = 0;
         backend.silent = false;
         workerLifecycle.markUp(backend);
         unansweredAt(backend).failBrokenAsDropped(nowNanos);
@@ -160,13 +167,15 @@ final class HealthChecker {
         health.ticksLeft = LONGEST_RETRY_TICKS;
     }
 
-    /** Marks the backend down at once, and makes sure that probes will notice its return. */
+    /** Marks the backend down at once unless it stands for many servers, and makes sure that probes will notice its return. */
     void connectFailed(Worker backend, boolean forProbe, String reason, long nowNanos) {
         if (forProbe || (!backend.health.probing && backend.health.failures == 0)) {
             retryProbeLater(backend);
         }
-        workerLifecycle.markDown(backend, reason);
-        unansweredAt(backend).endBrokenAsLost(nowNanos);
+        if (strikeOut(backend) || backend.state != Worker.State.READY) {
+            workerLifecycle.markDown(backend, reason);
+            unansweredAt(backend).endBrokenAsLost(nowNanos);
+        }
     }
 
     private void tick(Worker worker) {
@@ -196,8 +205,16 @@ final class HealthChecker {
         } else {
             worker.health.maybeFrozen = true;
             long seconds = settings().quietTicks() * tickNanos / Nanos.PER_SECOND;
-            workerLifecycle.markSilent(worker, "it is silent, and did not answer a check within " + seconds + " s");
+            if (strikeOut(worker)) {
+                workerLifecycle.markSilent(worker, "it is silent, and did not answer a check within " + seconds + " s");
+            }
         }
+    }
+
+    /** Counts a failed or silent connection against the backend, and returns whether that speaks for the whole of it. */
+    private static boolean strikeOut(Worker backend) {
+        backend.health.strikes = Math.min(backend.health.strikes + 1, MANY_SERVERS_STRIKES);
+        return !backend.traits().manyServers() || backend.health.strikes == MANY_SERVERS_STRIKES;
     }
 
     /**

@@ -2,6 +2,7 @@ package dev.hedgerow.core.schedule;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.hedgerow.core.JobKey;
 import dev.hedgerow.core.JobRequest;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Outcome;
@@ -47,6 +48,14 @@ public final class Job extends IntrusiveList.Node<Job> {
     private @Nullable Copy lastCopy;
     /** How many jobs were ahead of this one in its queue when it arrived. */
     int queuedBehind;
+    /** For a job with a key, how many other keys and jobs waited for its worker when it arrived. */
+    int turnsAhead;
+
+    @Nullable
+    JobKey jobKey;
+    /** The order of the job's workers, if it has a key. */
+    @Nullable
+    KeyOrder keyOrder;
     /** The queue in which the job last waited. */
     @Nullable
     JobQueue waitingIn;
@@ -157,6 +166,33 @@ public final class Job extends IntrusiveList.Node<Job> {
         return hasReplicas;
     }
 
+    /** The key that the driver gave the job, or null. */
+    public @Nullable JobKey jobKey() {
+        return jobKey;
+    }
+
+    /** Whether the job has a key, so that its copies go to its workers in the key's order, whatever their load. */
+    public boolean hasKey() {
+        return jobKey != null;
+    }
+
+    /** Whether the job's key or replicas leave it few of the workers, though such jobs together load the whole pool. */
+    public boolean hasAffinity() {
+        return hasReplicas || hasKey();
+    }
+
+    /** The numbers of the workers among which to look for one that accepts a job that {@linkplain #hasAffinity has affinity}. */
+    public List<Integer> candidateNumbers() {
+        return keyOrder == null
+                ? workers
+                : keyOrder.next().stream().map(Worker::number).toList();
+    }
+
+    /** For a job with a key, how many jobs were to be served before it when it arrived. */
+    public int jobsAheadOnArrival() {
+        return queuedBehind + turnsAhead;
+    }
+
     /** Whether the job is in the control group, which the rollout keeps from being replicated. */
     public boolean isControl() {
         return control;
@@ -231,9 +267,8 @@ public final class Job extends IntrusiveList.Node<Job> {
     }
 
     /**
-     * Whether a new copy may go to the worker now. Two copies never share a worker, and none goes to one that has
-     * answered the job. One that has failed it is asked again only when too few others are left. A worker that is
-     * {@linkplain Worker#isUsedLast used last} gets no extra copy, and no other while the rest have a free slot.
+     * Whether a new copy may go to the worker now. {@link WorkerEligibility} has the rules, which so hold under every
+     * policy.
      */
     public boolean accepts(Worker worker) {
         return WorkerEligibility.accepts(this, worker);

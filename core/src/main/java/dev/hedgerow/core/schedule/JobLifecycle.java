@@ -38,13 +38,14 @@ final class JobLifecycle implements PolicyContext {
             SchedulerEffects effects,
             SchedulerListener listener) {
         cancellation = settings.cancellation();
-        fleet = new WorkerSet(cancellation.reach());
+        fleet = new WorkerSet(cancellation.reach(), settings.policy().queuesAtWorkers());
         waiting = new WaitingJobs(fleet);
         stalled = new WaitingJobs(fleet);
         this.budget = budget;
         this.retryBudget = retryBudget;
         this.effects = effects;
         this.listener = listener;
+
         policy = settings.policy().create(this);
     }
 
@@ -121,6 +122,10 @@ final class JobLifecycle implements PolicyContext {
         }
         updateQueue(job);
         worker.add(copy);
+        worker.countLiveCopy(copy, 1);
+        if (copy.number() <= job.need() && !job.hasKey()) {
+            fleet.turns().firstCopyLaunched(worker);
+        }
         policy.workerChanged(worker);
         listener.copyLaunched(copy);
         effects.launch(copy);
@@ -274,6 +279,7 @@ final class JobLifecycle implements PolicyContext {
         copy.fate = fate;
         if (wasLive) {
             copy.job().live--;
+            copy.worker().countLiveCopy(copy, -1);
             copy.job().presumedLostCopies -= copy.presumedLost ? 1 : 0;
             policy.copyEnded(copy);
         }
@@ -352,7 +358,14 @@ final class JobLifecycle implements PolicyContext {
      */
     void readinessChanged(Worker worker) {
         fleet.update(worker);
+        healthChanged(worker);
         policy.workerChanged(worker);
+    }
+
+    /** Lets the jobs whose keys wait for the worker move on in their order, if it is now down or used last. */
+    void healthChanged(Worker worker) {
+        waiting.refileKeysOf(worker);
+        stalled.refileKeysOf(worker);
     }
 
     /** Whether the job is in the waiting list or the stalled list, or is parked. */

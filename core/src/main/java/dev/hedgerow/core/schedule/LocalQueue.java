@@ -136,6 +136,11 @@ public final class LocalQueue<T extends LocalCopy<T>> {
         copy.possibleRuns++;
     }
 
+    /** Reports that a part of the copy's response has come, which does not yet decide the race. */
+    public void progressed(T copy, long nowNanos) {
+        scheduler.reports().progressed(copy.copy(), nowNanos);
+    }
+
     /** Reports the answer of a copy, which keeps its slot until it has {@link #finished}. */
     public void answered(T copy, Payload answer, long nowNanos) {
         copy.progress = Progress.RESPONDED;
@@ -157,6 +162,7 @@ public final class LocalQueue<T extends LocalCopy<T>> {
     /** Reports that the backend has asked, in a response that is a failure, to be left alone for so long. */
     public void retryAfter(long delayNanos, long nowNanos) {
         HealthChecker.retryAfter(worker, delayNanos, nowNanos);
+        scheduler.lifecycle().healthChanged(worker);
     }
 
     /**
@@ -245,7 +251,7 @@ public final class LocalQueue<T extends LocalCopy<T>> {
 
     /** Whether the job has no spare copy, and no backend would take another. */
     private boolean hasNowhereElseToGo(Job job) {
-        return job.missingCopies() >= 0 && !scheduler.fleet().hasAtLeast(1, job, Job::accepts);
+        return job.missingCopies() >= 0 && !scheduler.fleet().canPlace(1, job);
     }
 
     /** Gives up the slot of a copy that has one. A copy that was never sent has not run, so its job may go elsewhere. */
@@ -323,7 +329,7 @@ public final class LocalQueue<T extends LocalCopy<T>> {
     void withdrawQueued(long nowNanos) {
         for (T copy : copies()) {
             Copy launched = copy.copy();
-            if (copy.progress == Progress.QUEUED && scheduler.fleet().hasAtLeast(1, launched.job(), Job::accepts)) {
+            if (copy.progress == Progress.QUEUED && scheduler.fleet().canPlace(1, launched.job())) {
                 launched.withdrawn = true;
                 turnAway(copy, nowNanos);
             }

@@ -63,6 +63,11 @@ public interface Policy {
         return false;
     }
 
+    /** Returns whether first copies follow the workers' weights. They cannot where jobs go to fixed groups. */
+    default boolean followsWeights() {
+        return true;
+    }
+
     /** Returns whether a job may ask for several answers. */
     default boolean servesQuorums() {
         return true;

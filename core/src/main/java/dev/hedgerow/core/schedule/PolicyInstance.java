@@ -34,6 +34,9 @@ public interface PolicyInstance {
     /** Is called when a live copy takes a slot. */
     default void copyStarted(Copy copy) {}
 
+    /** Is called when a live copy's {@link Copy#quietSinceNanos} has moved. */
+    default void copyProgressed(Copy copy) {}
+
     /** Is called once for each copy, when it answers, fails or is cancelled. */
     default void copyEnded(Copy copy) {}
 

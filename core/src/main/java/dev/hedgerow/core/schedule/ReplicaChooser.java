@@ -8,8 +8,8 @@ import java.util.Collections;
 import java.util.List;
 
 /**
- * Chooses a job's <em>replicas</em>: the workers that hold its data, and so are the only ones that may serve it. The
- * choice follows from the job's key and the list of workers alone. It ignores their health, since data does not move when
+ * Draws the <em>replicas</em> of a job without a key: the workers that hold its data, and so are the only ones that may serve it. The
+ * choice follows from the job's draws and the list of workers alone. It ignores their health, since data does not move when
  * a worker is down.
  */
 final class ReplicaChooser {
@@ -17,11 +17,6 @@ final class ReplicaChooser {
 
     ReplicaChooser(int replicas) {
         this.replicas = replicas;
-    }
-
-    /** Whether a job has fewer replicas than there are workers. */
-    boolean restricts(List<Worker> listed) {
-        return replicas < listed.size();
     }
 
     /**

@@ -5,10 +5,14 @@ import java.util.BitSet;
 import java.util.List;
 import java.util.NavigableSet;
 import java.util.TreeSet;
+import org.jspecify.annotations.Nullable;
 
 /**
- * Indexes the queues of the waiting jobs that have replicas, by worker. In a large pool nearly every such job has a queue
+ * Indexes the queues of the waiting jobs that have replicas or keys, by worker. In a large pool nearly every such job has a queue
  * of its own, so a worker could not afford to look through them all for one that it may serve.
+ *
+ * <p>The queue of a key goes to the back whenever its head leaves, so keys take turns and a backlog of one delays the others by one
+ * job. For the same reason such a queue counts as one job.
  */
 final class ReplicaQueues {
     /** What waits for one worker. */
@@ -21,6 +25,22 @@ final class ReplicaQueues {
     private final List<WorkerEntry> byNumber = new ArrayList<>();
     private final BitSet awaitedWorkers = new BitSet();
     private int jobCount;
+    /** The latest place in order of arrival that has been seen. */
+    private long latestOrder;
+
+    private long turns;
+    private @Nullable JobQueue longestKeyQueue;
+
+    /** Returns the queue of a key that was the longest when it last grew, or null. It may have become shorter since. */
+    @Nullable
+    JobQueue longestKeyQueue() {
+        return longestKeyQueue;
+    }
+
+    /** Records that a job has begun to wait, in whichever queue. */
+    void jobAdded(Job job) {
+        latestOrder = Math.max(latestOrder, job.order());
+    }
 
     /** The queues that have jobs, in the order in which they are served. */
     NavigableSet<JobQueue> all() {
@@ -49,14 +69,18 @@ final class ReplicaQueues {
 
     /** Records that the queue has gained or lost so many jobs, and moves it to its place if its head has changed. */
     void update(JobQueue queue, int jobChange, boolean headChanged) {
-        int counted = queue.key.clientClosed() ? 0 : jobChange;
+        boolean ofKey = queue.key.jobKey() != null;
+        if (ofKey && jobChange > 0 && (longestKeyQueue == null || queue.jobs.size() > longestKeyQueue.jobs.size())) {
+            longestKeyQueue = queue;
+        }
+        boolean wasListed = jobChange < 0 || queue.jobs.size() > jobChange;
+        int counted = queue.key.clientClosed() || (ofKey && wasListed && !queue.jobs.isEmpty()) ? 0 : jobChange;
         jobCount += counted;
         List<Integer> numbers = queue.key.acceptedWorkers();
         numbers.forEach(number -> entry(number).jobCount += counted);
         if (!headChanged) {
             return;
         }
-        boolean wasListed = jobChange < 0 || queue.jobs.size() > jobChange;
         if (wasListed) {
             all.remove(queue);
             for (int number : numbers) {
@@ -65,7 +89,9 @@ final class ReplicaQueues {
             }
         }
         if (!queue.jobs.isEmpty()) {
-            queue.sortedHeadOrder = queue.head().order();
+            boolean hasHadTurn = ofKey && jobChange < 0;
+            queue.sortedHeadOrder = hasHadTurn ? latestOrder : queue.head().order();
+            queue.sortedTurn = hasHadTurn ? ++turns : 0;
             all.add(queue);
             for (int number : numbers) {
                 forWorker(number).add(queue);

@@ -1,5 +1,6 @@
 package dev.hedgerow.core.schedule;
 
+import dev.hedgerow.core.JobKey;
 import dev.hedgerow.core.JobRequest;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Payload;
@@ -8,6 +9,7 @@ import dev.hedgerow.core.Status;
 import java.util.List;
 import java.util.Objects;
 import java.util.OptionalInt;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Runs the life of jobs, copies and workers under one policy. It has no clock, thread or I/O: a <em>driver</em>, such as
@@ -122,18 +124,22 @@ public final class Scheduler {
      * @param owner any object, which the driver gets back from {@link Job#owner}
      */
     public Job submit(JobRequest request, int kind, Object owner, long nowNanos) {
-        return submit(request, kind, false, owner, nowNanos);
+        return submit(request, kind, null, false, owner, nowNanos);
     }
 
     /**
      * Takes a new job whose client may still be sending. If it {@code isUploading}, it gets the copies that it needs at once,
      * and any others only after {@link #requestEnded}.
+     *
+     * @param key puts the workers in order for the job. With null the policy chooses among them
      */
-    public Job submit(JobRequest request, int kind, boolean isUploading, Object owner, long nowNanos) {
+    public Job submit(
+            JobRequest request, int kind, @Nullable JobKey key, boolean isUploading, Object owner, long nowNanos) {
         Objects.checkIndex(kind, Job.MAX_KIND + 1);
         lifecycle.setNow(nowNanos);
         Job job = lifecycle.open(request, owner, cohorts, policyNeed);
         job.kind = kind;
+        job.jobKey = key;
         job.requestEndNanos = isUploading ? Nanos.NEVER : nowNanos;
         replicas.assign(job);
         if (admission.admitOrReject(job)) {
@@ -256,12 +262,16 @@ public final class Scheduler {
     }
 
     /**
-     * Gives the workers among which replicas are chosen, in order of number, whether or not they are up. A driver
-     * whose workers never change need not call it, if it makes them all known before the first job.
+     * Gives the workers among which keys and replicas are shared, in order of number, whether or not they are up. Call it again when a
+     * name or traits change. A driver whose workers never change and have the default traits need not call it, if it makes them all
+     * known before the first job.
      */
     public void workersListed(List<Integer> numbers, long nowNanos) {
         lifecycle.setNow(nowNanos);
-        if (replicas.relist(numbers)) {
+        boolean anyJobMoved = replicas.relist(numbers);
+        // The workers' weights may have changed, and with them their places in the policy's indexes.
+        fleet.ready().forEach(policy::workerChanged);
+        if (anyJobMoved) {
             retries.findWorkersForAll();
         }
     }

@@ -19,10 +19,10 @@ import org.jspecify.annotations.Nullable;
  * worker, neither would the jobs behind it. So a policy looks only at the heads, and jobs that wait for one busy worker
  * cost the others nothing, however many they are.
  *
- * <p>Jobs with {@linkplain Job#hasReplicas replicas} can have thousands of queues. Those are also indexed by worker, so
+ * <p>Jobs with {@linkplain Job#hasAffinity replicas or keys} can have thousands of queues. Those are also indexed by worker, so
  * {@link #firstFor} stays quick where a walk with {@link #nextHead} does not.
  *
- * <p>Each queue is in order of arrival, and the queues are in the order of their heads. Jobs whose {@linkplain
+ * <p>Each queue is in order of arrival, and the queues are in the order of their heads, except that keys take turns. Jobs whose {@linkplain
  * Job#hasClientClosed clients have closed} come after all others. A job leaves by {@link Job#unlink}, or by being added
  * to any other list.
  */
@@ -31,13 +31,13 @@ public final class WaitingJobs {
     public static final Comparator<Job> SERVICE_ORDER =
             Comparator.comparing(Job::hasClientClosed).thenComparing(Job.BY_ARRIVAL);
 
-    /** The queues that have jobs, other than those of jobs with replicas. */
+    /** The queues that have jobs, other than those of jobs with replicas or keys. */
     private final IntrusiveList<JobQueue> queues = new IntrusiveList<>();
 
     private final ReplicaQueues replicaQueues = new ReplicaQueues();
     /** The queue of jobs that any worker may serve. Nearly all jobs are in it, so it needs no look-up. */
     private final JobQueue unrestricted =
-            new JobQueue(this, new JobQueue.Key(List.of(), false, List.of(), false, false));
+            new JobQueue(this, new JobQueue.Key(List.of(), false, null, List.of(), false, false));
 
     private final Map<JobQueue.Key, JobQueue> restricted = new HashMap<>();
     private final WorkerSet fleet;
@@ -57,14 +57,14 @@ public final class WaitingJobs {
 
     /**
      * The number of jobs that wait for the pool as a whole, and whose clients have not closed. Those with replicas count,
-     * since they are spread over all workers. Those that name their workers do not.
+     * since they are spread over all workers. Those that name their workers do not. Those of one key count as one.
      */
     public int unrestrictedCount() {
         return unrestricted.jobs.size() + replicaQueues.jobCount();
     }
 
-    /** Whether any waiting job has replicas. */
-    public boolean anyHasReplicas() {
+    /** Whether any waiting job has replicas or a key. */
+    public boolean anyHasAffinity() {
         return !replicaQueues.all().isEmpty();
     }
 
@@ -80,16 +80,16 @@ public final class WaitingJobs {
     /** Returns the job to serve first, or null if none waits. */
     public @Nullable Job first() {
         return headOf(
-                anyHasReplicas() ? earlier(queues.first(), replicaQueues.all().first()) : queues.first());
+                anyHasAffinity() ? earlier(queues.first(), replicaQueues.all().first()) : queues.first());
     }
 
     /** Returns the head of the queue that comes after this waiting job's, or null if there is none. */
     public @Nullable Job nextHead(Job job) {
         JobQueue queue = queueOf(job);
-        if (!anyHasReplicas()) {
+        if (!anyHasAffinity()) {
             return headOf(queue.next());
         }
-        JobQueue next = queue.key.areReplicas() ? queues.first() : queue.next();
+        JobQueue next = queue.key.hasAffinity() ? queues.first() : queue.next();
         while (next != null && JobQueue.BY_HEAD.compare(next, queue) < 0) {
             next = next.next();
         }
@@ -102,7 +102,7 @@ public final class WaitingJobs {
         while (first != null && !first.head().accepts(worker)) {
             first = first.next();
         }
-        if (anyHasReplicas() && worker.isReady()) {
+        if (anyHasAffinity() && worker.isReady()) {
             first = earlier(first, firstOnReplica(worker, job -> job.accepts(worker)));
         }
         return headOf(first);
@@ -146,24 +146,51 @@ public final class WaitingJobs {
         job.unlink();
         JobQueue queue = queueFor(job);
         job.waitingIn = queue;
+        replicaQueues.jobAdded(job);
         queue.jobs.addInOrder(job, Job.BY_ARRIVAL);
         size++;
-        if (queue.key.areReplicas()) {
+        if (queue.key.hasAffinity()) {
             replicaQueues.update(queue, 1, queue.head() == job);
         } else if (queue.head() == job) {
             queues.addInOrder(queue, JobQueue.BY_HEAD);
         }
     }
 
-    /** Returns the job to serve first among those without replicas, or null. */
+    /** Returns the queue that the job would join, or null if no job waits in it. */
     @Nullable
-    Job firstWithoutReplicas() {
+    JobQueue existingQueueFor(Job job) {
+        JobQueue.Key key = keyFor(job);
+        return key.equals(unrestricted.key) && !unrestricted.jobs.isEmpty() ? unrestricted : restricted.get(key);
+    }
+
+    @Nullable
+    JobQueue longestKeyQueue() {
+        return replicaQueues.longestKeyQueue();
+    }
+
+    /** Moves the jobs whose keys await the worker to the queues for the workers that they await now. */
+    void refileKeysOf(Worker worker) {
+        for (JobQueue queue : List.copyOf(replicaQueues.forWorker(worker.number()))) {
+            if (queue.key.jobKey() != null) {
+                for (Job job = queue.jobs.first(), next; job != null; job = next) {
+                    next = job.next();
+                    if (!keyFor(job).equals(queue.key)) {
+                        add(job);
+                    }
+                }
+            }
+        }
+    }
+
+    /** Returns the job to serve first among those without affinity, or null. */
+    @Nullable
+    Job firstWithoutAffinity() {
         return headOf(queues.first());
     }
 
-    /** Returns the head that comes after this one among those without replicas, or null. */
+    /** Returns the head that comes after this one among those without affinity, or null. */
     @Nullable
-    Job nextHeadWithoutReplicas(Job job) {
+    Job nextHeadWithoutAffinity(Job job) {
         return headOf(queueOf(job).next());
     }
 
@@ -180,13 +207,13 @@ public final class WaitingJobs {
             first = first.next();
         }
         // An empty queue of closed clients sorts just before all the real ones.
-        JobQueue bound = new JobQueue(this, new JobQueue.Key(List.of(), true, List.of(), true, false));
+        JobQueue bound = new JobQueue(this, new JobQueue.Key(List.of(), true, null, List.of(), true, false));
         return headOf(earlier(first, replicaQueues.all().ceiling(bound)));
     }
 
     /** Keeps later jobs out of the present queues, because a number that both name no longer means the same worker. */
     void workersRenumbered() {
-        restricted.keySet().removeIf(key -> !key.areReplicas());
+        restricted.keySet().removeIf(key -> !key.hasAffinity());
     }
 
     /** Returns a new list of all the jobs, in order of arrival. */
@@ -204,7 +231,7 @@ public final class WaitingJobs {
     /** Is called by a queue just after a job has left it. */
     void jobLeft(JobQueue queue, boolean wasHead) {
         size--;
-        if (queue.key.areReplicas()) {
+        if (queue.key.hasAffinity()) {
             replicaQueues.update(queue, -1, wasHead);
         } else if (queue.jobs.isEmpty()) {
             queue.unlink();
@@ -226,14 +253,23 @@ public final class WaitingJobs {
     }
 
     private JobQueue queueFor(Job job) {
-        List<Integer> excluded = WorkerEligibility.excludedWorkers(job);
-        if (job.workers().isEmpty() && excluded.isEmpty() && !job.hasClientClosed()) {
+        if (job.workers().isEmpty()
+                && !job.hasKey()
+                && !job.hasClientClosed()
+                && WorkerEligibility.excludedWorkers(job).isEmpty()) {
             return unrestricted;
         }
-        return restricted.computeIfAbsent(
-                new JobQueue.Key(
-                        job.workers(), job.hasReplicas(), excluded, job.hasClientClosed(), job.hasClientLeft()),
-                key -> new JobQueue(this, key));
+        return restricted.computeIfAbsent(keyFor(job), key -> new JobQueue(this, key));
+    }
+
+    private static JobQueue.Key keyFor(Job job) {
+        return new JobQueue.Key(
+                job.keyOrder == null ? job.workers() : job.keyOrder.awaitedNumbers(),
+                job.hasAffinity(),
+                job.jobKey(),
+                WorkerEligibility.excludedWorkers(job),
+                job.hasClientClosed(),
+                job.hasClientLeft());
     }
 
     private static JobQueue queueOf(Job job) {

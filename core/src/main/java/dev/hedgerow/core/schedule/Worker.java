@@ -1,8 +1,11 @@
 package dev.hedgerow.core.schedule;
 
 import dev.hedgerow.core.CancelReach;
+import dev.hedgerow.core.JobKey;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.collect.IntrusiveList;
+import java.util.HashMap;
+import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /** A worker as the scheduler sees it. Its number stays the same when it leaves and comes back. */
@@ -53,6 +56,11 @@ public final class Worker {
      * that lists the number meant another machine.
      */
     long firstJobOrder;
+
+    double relativeWeight = 1;
+    double turn;
+    /** How many live copies of each key the worker holds.  */
+    private final Map<JobKey, Integer> liveCopiesByKey = new HashMap<>();
 
     private String name = "";
     private WorkerTraits traits = WorkerTraits.DEFAULT;
@@ -134,6 +142,29 @@ public final class Worker {
         return (double) (copies.size() + foreignCopies) / slots;
     }
 
+    /** How many of the worker's live copies have the key. */
+    public int liveCopiesOf(JobKey key) {
+        return liveCopiesByKey.getOrDefault(key, 0);
+    }
+
+    /** The worker's weight, as a multiple of the lightest worker's. */
+    public double relativeWeight() {
+        return relativeWeight;
+    }
+
+    /**
+     * The load by which workers are compared: {@link #copiesPerSlot}, with the copies counted in whole multiples of the
+     * relative weight. So workers often tie, and then their {@link #turn} decides.
+     */
+    public double weightedLoad() {
+        return Math.floor((copies.size() + foreignCopies) / relativeWeight) / slots;
+    }
+
+    /** The worker with the lowest turn is furthest behind its share of first copies. Turns are equal unless weights differ. */
+    public double turn() {
+        return turn;
+    }
+
     /** The oldest copy that has not been released. {@link Copy#next} leads from it to the others. */
     public @Nullable Copy oldestCopy() {
         return copies.first();
@@ -146,6 +177,11 @@ public final class Worker {
      */
     public boolean isUsedLast() {
         return silent || retryAfterEndNanos != Nanos.NEVER || isTrialRestricted();
+    }
+
+    /** Whether the worker takes copies, and is not used last. */
+    boolean isHealthy() {
+        return isReady() && !isUsedLast();
     }
 
     /**
@@ -169,6 +205,10 @@ public final class Worker {
         }
     }
 
+    WorkerSet fleet() {
+        return fleet;
+    }
+
     void endTrial() {
         onTrial = false;
         backEarly = false;
@@ -189,6 +229,23 @@ public final class Worker {
         if (maybeWaiting == null) {
             maybeWaiting = copy;
         }
+    }
+
+    /** Records that the worker has gained or lost a live copy, for {@link #liveCopiesOf}. */
+    void countLiveCopy(Copy copy, int change) {
+        JobKey key = copy.job().jobKey();
+        if (key != null) {
+            liveCopiesByKey.merge(key, change, (count, added) -> count + added == 0 ? null : count + added);
+        }
+    }
+
+    /**
+     * Whether copies queue at the workers, and the job's key has a live copy for each slot. Its further jobs then wait in the dispatcher, where keys take
+     * turns, and not in the worker's queue, where they would be ahead of all other keys.
+     */
+    boolean isFilledByKeyOf(Job job) {
+        JobKey key = job.jobKey();
+        return fleet.queuesAtWorkers && key != null && liveCopiesOf(key) >= slots;
     }
 
     void remove(Copy copy) {

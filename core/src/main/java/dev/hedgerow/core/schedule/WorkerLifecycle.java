@@ -109,6 +109,7 @@ final class WorkerLifecycle {
         LocalQueue<?> queue = requireNonNull(backend.localQueue);
         long nowNanos = lifecycle.nowNanos();
         backend.silent = true;
+        lifecycle.healthChanged(backend);
         if (lifecycle.fleet().ready().size() > (backend.isReady() ? 1 : 0)
                 && !queue.unanswered().mayBeBusyWithSlowJob(nowNanos)) {
             markDown(backend, reason);

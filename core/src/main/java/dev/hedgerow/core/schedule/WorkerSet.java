@@ -17,10 +17,16 @@ public final class WorkerSet {
     private final List<Worker> readyView = Collections.unmodifiableList(ready);
 
     private final CancelReach defaultReach;
+    /** Whether the policy sends copies to busy workers. */
+    final boolean queuesAtWorkers;
 
-    private List<Worker> listed = all;
+    private final WeightedTurns turns = new WeightedTurns();
+    private WorkerList listed = WorkerList.of(List.of());
+    private boolean isListedByDriver;
+    private boolean hasManyServers;
 
-    WorkerSet(CancelReach defaultReach) {
+    WorkerSet(CancelReach defaultReach, boolean queuesAtWorkers) {
+        this.queuesAtWorkers = queuesAtWorkers;
         this.defaultReach = defaultReach;
     }
 
@@ -45,7 +51,34 @@ public final class WorkerSet {
         return readyView;
     }
 
-    /** Whether at least {@code count} of the workers that may serve the job pass the test. */
+    /** Whether the listed workers differ in weight. */
+    public boolean isWeighted() {
+        return turns.heaviest() > 1;
+    }
+
+    /** The highest {@linkplain Worker#relativeWeight relative weight}. */
+    public double heaviestWeight() {
+        return turns.heaviest();
+    }
+
+    /** Whether any listed worker stands for many servers. */
+    public boolean hasManyServers() {
+        return hasManyServers;
+    }
+
+    /** Whether the job {@linkplain Job#accepts accepts} enough workers for this many copies. */
+    public boolean canPlace(int copies, Job job) {
+        if (job.keyOrder == null) {
+            return hasAtLeast(copies, job, Job::accepts);
+        }
+        int found = 0;
+        for (Worker worker : job.keyOrder.next()) {
+            found += job.accepts(worker) ? copiesAllowed(worker, copies) : 0;
+        }
+        return found >= copies;
+    }
+
+    /** Whether at least {@code count} of the workers that may serve the job pass the test. One of many servers counts for any number. */
     public boolean hasAtLeast(int count, Job job, BiPredicate<Job, Worker> test) {
         List<Integer> numbers = job.workers();
         int candidates = numbers.isEmpty() ? all.size() : numbers.size();
@@ -53,7 +86,7 @@ public final class WorkerSet {
         for (int index = 0; index < candidates && found < count; index++) {
             int number = numbers.isEmpty() ? index + 1 : numbers.get(index);
             if (number <= all.size() && test.test(job, all.get(number - 1))) {
-                found++;
+                found += copiesAllowed(all.get(number - 1), count);
             }
         }
         return found >= count;
@@ -61,9 +94,12 @@ public final class WorkerSet {
 
     /**
      * Returns the workers among which to look for one that accepts the job, in order of number: those that it lists, or else all
-     * that are ready. So a job with three replicas costs no scan of a large fleet.
+     * that are ready. For a job with a key they are those whose turn it is, in the key's order. So a job with three replicas costs no scan of a large fleet.
      */
     public List<Worker> candidatesFor(Job job) {
+        if (job.keyOrder != null) {
+            return job.keyOrder.next();
+        }
         if (job.workers().isEmpty() || job.jobClass() != null) {
             return readyView;
         }
@@ -77,12 +113,23 @@ public final class WorkerSet {
     }
 
     /** The workers among which replicas are chosen, whatever their state. Unless a driver lists them, they are all that are known. */
-    List<Worker> listed() {
+    WorkerList listed() {
+        if (!isListedByDriver && listed.size() != all.size()) {
+            listed = WorkerList.of(all);
+        }
         return listed;
     }
 
+    WeightedTurns turns() {
+        return turns;
+    }
+
     void setListed(List<Integer> numbers) {
-        listed = numbers.stream().map(this::worker).toList();
+        List<Worker> workers = numbers.stream().map(this::worker).toList();
+        isListedByDriver = true;
+        listed = WorkerList.of(workers);
+        hasManyServers = workers.stream().anyMatch(worker -> worker.traits().manyServers());
+        turns.relist(listed);
     }
 
     /** Adds the worker to the ready list or removes it, as its state requires. */
@@ -93,5 +140,9 @@ public final class WorkerSet {
         } else if (!worker.isReady() && index >= 0) {
             ready.remove(index);
         }
+    }
+
+    private static int copiesAllowed(Worker worker, int wanted) {
+        return worker.traits().manyServers() ? wanted : 1;
     }
 }

@@ -8,6 +8,9 @@ package dev.hedgerow.core.schedule;
  * @param manyServers whether it stands for a fleet behind one address, so that it may get several copies of a job
  */
 public record WorkerTraits(double weight, boolean backup, boolean manyServers) {
+    /** The most copies of a job that an address of many servers holds at once. A quorum adds one for each further answer. */
+    public static final int MAX_COPIES_ON_MANY_SERVERS = 16;
+
     public static final WorkerTraits DEFAULT = new WorkerTraits(1, false, false);
 
     public WorkerTraits {

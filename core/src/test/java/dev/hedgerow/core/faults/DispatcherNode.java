@@ -1,5 +1,6 @@
 package dev.hedgerow.core.faults;
 
+import dev.hedgerow.core.schedule.Copy;
 import dev.hedgerow.core.schedule.Job;
 import dev.hedgerow.core.schedule.RetryCause;
 import dev.hedgerow.core.schedule.Scheduler;
@@ -28,6 +29,20 @@ abstract class DispatcherNode extends SimulatedNode implements SchedulerEffects,
         this.checker = checker;
         load = new LoadLedger(time, settings, checker);
         scheduler = new Scheduler(settings, this, this);
+        for (Worker worker : listedWorkers()) {
+            worker.setName("w" + worker.number());
+            worker.setTraits(checker.plan.traits.get(worker.number() - 1));
+        }
+        scheduler.workersListed(listed, time.nowNanos());
+    }
+
+    final List<Worker> listedWorkers() {
+        return listed.stream().map(scheduler.fleet()::worker).toList();
+    }
+
+    @Override
+    public void copyLaunched(Copy copy) {
+        PlacementChecker.check(copy, checker.historyOf(copy.job().request()), checker);
     }
 
     /** Kills the process. */

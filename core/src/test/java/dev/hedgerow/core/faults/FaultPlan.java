@@ -3,6 +3,7 @@ package dev.hedgerow.core.faults;
 import static dev.hedgerow.core.SchedulerFixture.ms;
 
 import dev.hedgerow.core.CancelReach;
+import dev.hedgerow.core.JobKey;
 import dev.hedgerow.core.JobRequest;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Payload;
@@ -29,6 +30,7 @@ import dev.hedgerow.core.schedule.JobCohorts;
 import dev.hedgerow.core.schedule.Policy;
 import dev.hedgerow.core.schedule.QueueDiscipline;
 import dev.hedgerow.core.schedule.SchedulerSettings;
+import dev.hedgerow.core.schedule.WorkerTraits;
 import java.util.Collections;
 import java.util.List;
 import java.util.Map;
@@ -43,6 +45,9 @@ final class FaultPlan {
     static final Distribution SERVICE = new Distribution.Samples(2e6, 2e6, 2e6, 18e6);
     /** A timeout that is long enough to outlast every brief fault, and the backlog that it leaves. */
     static final long AMPLE_TIMEOUT_NANOS = ms(4000);
+
+    /** The first seed whose jobs may have keys, and whose workers may have traits. */
+    static final long FIRST_SEED_WITH_KEYS = 1_000_000;
 
     /** Pauses and slow spells. They are short beside an ample timeout, so they excuse nothing. */
     private static final List<SpellKind> SPELLS = List.of(
@@ -65,6 +70,8 @@ final class FaultPlan {
 
     final SchedulerSettings settings;
     final int slots;
+    /** The workers' traits, in order of number. */
+    final List<WorkerTraits> traits;
     // These three apply to worker processes only.
     final int cores;
     final Sharing sharing;
@@ -74,9 +81,11 @@ final class FaultPlan {
 
     private final SplittableRandom random;
     private final boolean hasBackends;
+    private final boolean hasKeys;
     private int jobs;
 
-    FaultPlan(SplittableRandom random, boolean hasBackends) {
+    FaultPlan(SplittableRandom random, boolean hasBackends, boolean hasKeys) {
+        this.hasKeys = hasKeys;
         this.random = random;
         this.hasBackends = hasBackends;
         hasTightLimits = random.nextInt(3) == 0;
@@ -101,6 +110,18 @@ final class FaultPlan {
         cores = 1 + random.nextInt(slots);
         sharing = pick(List.of(Sharing.values()));
         spells = random.nextInt(3) == 0 ? SPELLS : List.of();
+        traits = IntStream.range(0, WORKERS)
+                .mapToObj(index -> hasKeys ? drawTraits() : WorkerTraits.DEFAULT)
+                .toList();
+    }
+
+    boolean isManyServers(int worker) {
+        return traits.get(worker - 1).manyServers();
+    }
+
+    private WorkerTraits drawTraits() {
+        return new WorkerTraits(
+                pick(List.of(1.0, 1.0, 3.0)), random.nextInt(5) == 0, hasBackends && random.nextInt(4) == 0);
     }
 
     double drawBudget() {
@@ -114,6 +135,12 @@ final class FaultPlan {
     /** Whether a backend's response to the job goes on for long after its head, as one in sixteen does. */
     static boolean hasLongResponse(JobRequest job) {
         return job.key().seed() % 16 == 0;
+    }
+
+    /** Returns the job's key or null. Where there are keys, a third of the jobs have a hot one, and a third one of a few others. */
+    JobKey keyOf(JobRequest job) {
+        int draw = Math.floorMod(job.key().seed() >> 8, 21);
+        return !hasKeys || draw >= 14 ? null : new JobKey(Math.min(draw, 7));
     }
 
     double drawRollout() {
@@ -135,6 +162,7 @@ final class FaultPlan {
                         random.nextInt(5) > 0,
                         Payload.EMPTY)
                 .withRoute(random.nextInt(2));
+
         return random.nextInt(5) > 0
                 ? job
                 : job.withNeed(random.nextInt(3)).withWorkers(drawWorkers(random.nextInt(WORKERS)));

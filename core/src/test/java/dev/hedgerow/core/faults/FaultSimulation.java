@@ -46,7 +46,7 @@ abstract class FaultSimulation<H extends SimulatedHost> {
     /** Draws the plan. The run will count in {@code coverage} how often each kind of event happens. */
     FaultSimulation(long seed, boolean hasBackends, Map<String, Integer> coverage) {
         random = new SplittableRandom(seed);
-        plan = new FaultPlan(random.split(), hasBackends);
+        plan = new FaultPlan(random.split(), hasBackends, seed >= FaultPlan.FIRST_SEED_WITH_KEYS);
         checker = new InvariantChecker(time, plan, coverage);
     }
 
@@ -128,7 +128,8 @@ abstract class FaultSimulation<H extends SimulatedHost> {
         JobRequest request = nextJob(inFaultPhase);
         dispatcher.post(() -> {
             checker.submitted(request, dispatcher);
-            Job job = dispatcher.scheduler.submit(request, this, time.nowNanos());
+            Job job = dispatcher.scheduler.submit(
+                    request, Job.COMMON_KIND, plan.keyOf(request), false, this, time.nowNanos());
             if (inFaultPhase && random.nextInt(10) == 0) {
                 long stayNanos = random.nextLong(random.nextBoolean() ? ms(10) : ms(100));
                 dispatcher.postAfter(stayNanos, () -> leave(dispatcher, job));

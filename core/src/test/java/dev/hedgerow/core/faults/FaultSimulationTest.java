@@ -65,6 +65,19 @@ class FaultSimulationTest {
         }
     }
 
+    @ParameterizedTest
+    @EnumSource
+    void withKeysWeightsBackupsAndManyServersThePromiseHolds(WorkerKind kind) {
+        if (ONLY_SEED == null) {
+            long first = FaultPlan.FIRST_SEED_WITH_KEYS;
+            Map<String, Integer> coverage = runSeeds(kind, first, first + Long.getLong("schedules", 400));
+            assertReachesEveryOutcomeAndPolicy(coverage);
+            assertThat(coverage)
+                    .containsKeys("key on its first worker", "key on a later worker", "first copy on a backup");
+            assertThat(coverage.containsKey("copies shared an address")).isEqualTo(kind == WorkerKind.BACKENDS);
+        }
+    }
+
     /** Each of these meets a case that is too rare for the usual number of schedules. */
     @ParameterizedTest
     @ValueSource(longs = {1225, 2133, 2498})

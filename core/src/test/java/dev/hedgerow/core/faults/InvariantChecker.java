@@ -34,7 +34,7 @@ final class InvariantChecker {
     private static final long LONGEST_IDLE_WAIT_NANOS = ms(20);
 
     private final EventQueue time;
-    private final FaultPlan plan;
+    final FaultPlan plan;
     private final Map<String, Integer> coverage;
     private final List<JobHistory> histories = new ArrayList<>();
     private final List<FaultPeriod> faults = new ArrayList<>();
@@ -138,7 +138,10 @@ final class InvariantChecker {
         history.require(
                 time.nowNanos() - history.arrivalNanos < job.timeoutNanos(), "a copy was launched after the deadline");
         history.require(history.allows(worker), "a copy went to a worker that is not eligible");
-        history.require(!history.holders.get(worker), "two copies shared a worker");
+        if (history.heldCopies[worker]++ > 0) {
+            history.require(plan.isManyServers(worker), "two copies shared a worker");
+            count("copies shared an address");
+        }
         history.holders.set(worker);
         waiting.remove(history);
         if (++history.launches == 1) {
@@ -183,9 +186,9 @@ final class InvariantChecker {
     void released(JobRequest job, int worker, boolean lostWithWorker) {
         JobHistory history = historyOf(job);
         history.require(history.holders.get(worker), "a copy was released twice");
-        history.holders.clear(worker);
+        history.holders.set(worker, --history.heldCopies[worker] > 0);
         history.failedCopies += lostWithWorker ? 1 : 0;
-        history.unansweredReleases += history.answerers.get(worker) ? 0 : 1;
+        history.unansweredReleases += history.answerers.get(worker) && !plan.isManyServers(worker) ? 0 : 1;
         if (history.holders.isEmpty() && history.outcome == null) {
             history.waitingSinceNanos = time.nowNanos();
             waiting.add(history);
@@ -221,7 +224,7 @@ final class InvariantChecker {
         }
         for (JobHistory history : waiting) {
             long waitedNanos = time.nowNanos() - Math.max(sinceNanos, history.waitingSinceNanos);
-            if (history.dispatcher == dispatcher && history.need() == 1 && history.allows(worker)) {
+            if (history.dispatcher == dispatcher && history.need() == 1 && history.wouldTake(worker)) {
                 history.require(waitedNanos <= LONGEST_IDLE_WAIT_NANOS, "a job waited beside a free slot");
             }
         }
@@ -281,11 +284,7 @@ final class InvariantChecker {
             case COMPLETED -> {
                 List<Outcome.Answer> answers = history.outcome.answers();
                 yield answers.size() == history.need()
-                        && answers.stream()
-                                        .map(Outcome.Answer::worker)
-                                        .distinct()
-                                        .count()
-                                == answers.size()
+                        && isEachFromAnotherServer(answers)
                         && answers.stream()
                                 .allMatch(answer -> history.answerers.get(answer.worker())
                                         && answer.payload().equals(answerOf(job, answer.worker())));
@@ -310,6 +309,14 @@ final class InvariantChecker {
             case ABORTED -> history.aborted;
             case UNSENT -> false;
         };
+    }
+
+    private boolean isEachFromAnotherServer(List<Outcome.Answer> answers) {
+        List<Integer> single = answers.stream()
+                .map(Outcome.Answer::worker)
+                .filter(worker -> !plan.isManyServers(worker))
+                .toList();
+        return Set.copyOf(single).size() == single.size();
     }
 
     /** Whether a job may time out although it had the time to outlast every brief fault. */
@@ -348,7 +355,7 @@ final class InvariantChecker {
                         (fault.worker == worker || fault.worker == ALL_WORKERS) && fault.endNanos >= sinceNanos);
     }
 
-    private JobHistory historyOf(JobRequest job) {
+    JobHistory historyOf(JobRequest job) {
         return histories.get((int) job.key().job());
     }
 

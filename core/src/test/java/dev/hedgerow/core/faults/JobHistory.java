@@ -1,13 +1,17 @@
 package dev.hedgerow.core.faults;
 
+import dev.hedgerow.core.ExpectedOrder;
 import dev.hedgerow.core.ExpectedReplicas;
+import dev.hedgerow.core.JobKey;
 import dev.hedgerow.core.JobRequest;
 import dev.hedgerow.core.Outcome;
 import dev.hedgerow.core.schedule.JobClass;
+import dev.hedgerow.core.schedule.Worker;
 import java.util.BitSet;
 import java.util.List;
 import java.util.function.IntPredicate;
 import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /** All that the {@link InvariantChecker} has seen of one job. */
 final class JobHistory {
@@ -16,6 +20,8 @@ final class JobHistory {
     final long arrivalNanos;
     /** The workers that hold an unreleased copy of the job, by number. */
     final BitSet holders = new BitSet();
+    /** How many such copies each worker holds, by number. */
+    final int[] heldCopies = new int[FaultPlan.WORKERS + 1];
     /** The workers that have sent an answer to the job, by number. */
     final BitSet answerers = new BitSet();
     /** The workers that have fallen silent, or could not be reached, while they owed the job an answer, by number. */
@@ -61,20 +67,56 @@ final class JobHistory {
         waitingSinceNanos = arrivalNanos;
         this.job = job;
         this.dispatcher = dispatcher;
-        if (job.terms().workers().isEmpty() && replicaCount() < dispatcher.listed.size()) {
-            replicas = ExpectedReplicas.of(job.key(), replicaCount(), dispatcher.listed);
+        if (job.terms().workers().isEmpty() && replicaCount() < listed(false).size()) {
+            replicas = expectedReplicas();
         }
     }
 
     /** Gives an open job new replicas if it lacks one among the workers that are listed now, and returns whether it did. */
     boolean followListedWorkers() {
         List<Integer> listed = dispatcher.listed;
-        boolean lacksOne = !listed.containsAll(replicas) || replicas.size() < Math.min(replicaCount(), listed.size());
-        if (outcome != null || replicas.isEmpty() || listed.isEmpty() || !lacksOne) {
+        boolean lacksOne = !listed.containsAll(replicas)
+                || replicas.size()
+                        < Math.min(replicaCount(), listed(false).size())
+                                + listed(true).size();
+        if (outcome != null || replicas.isEmpty() || listed.isEmpty() || !(lacksOne || plan.keyOf(job) != null)) {
             return false;
         }
-        replicas = ExpectedReplicas.of(job.key(), replicaCount(), listed);
+        replicas = expectedReplicas();
         return true;
+    }
+
+    private List<Integer> expectedReplicas() {
+        JobKey key = plan.keyOf(job);
+        return key == null
+                ? Stream.concat(
+                                ExpectedReplicas.of(job.key(), replicaCount(), listed(false)).stream(),
+                                listed(true).stream())
+                        .toList()
+                : ExpectedOrder.of(key, replicaCount(), dispatcher.listedWorkers()).stream()
+                        .map(Worker::number)
+                        .toList();
+    }
+
+    /** Returns the numbers of the listed workers that are backups, or of those that are not. */
+    private List<Integer> listed(boolean backups) {
+        return dispatcher.listed.stream()
+                .filter(worker -> plan.traits.get(worker - 1).backup() == backups)
+                .toList();
+    }
+
+    /** Whether the waiting job must go to the worker if that is sound and free, whatever the state of the others. */
+    boolean wouldTake(int worker) {
+        JobKey key = plan.keyOf(job);
+        if (key == null) {
+            return allows(worker) && !plan.traits.get(worker - 1).backup();
+        }
+        List<Worker> allowed = dispatcher.listedWorkers().stream()
+                .filter(each -> allows(each.number()))
+                .toList();
+        return launches == 0
+                && !allowed.isEmpty()
+                && ExpectedOrder.of(key, Integer.MAX_VALUE, allowed).get(0).number() == worker;
     }
 
     private int replicaCount() {

@@ -352,7 +352,7 @@ class DeferredCopiesTest {
 
     private Job submit(boolean isUploading) {
         JobRequest request = new JobRequest(new DrawKey(1, 0, ++jobs), 1, TIMEOUT_NANOS, true, Payload.EMPTY);
-        Job job = pool.scheduler.submit(request, Job.COMMON_KIND, isUploading, this, pool.nowNanos);
+        Job job = pool.scheduler.submit(request, Job.COMMON_KIND, null, isUploading, this, pool.nowNanos);
         pool.step();
         return job;
     }

@@ -160,7 +160,9 @@ final class BackendCall extends LocalCopy<BackendCall> implements ResponseListen
         if (verdict != null) {
             apply(verdict == Verdict.UNDECIDED && isOverLimit ? Verdict.WINS : verdict);
         }
-        if (isOverLimit && relay == null) {
+        if (judge != null) {
+            queue.progressed(this, transport.eventNanos());
+        } else if (isOverLimit && relay == null) {
             finish();
         }
     }

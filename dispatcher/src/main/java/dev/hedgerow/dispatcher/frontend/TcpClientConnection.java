@@ -53,7 +53,8 @@ final class TcpClientConnection extends Connection {
 
     @Override
     protected Frame.Hello hello() {
-        return new Frame.Hello(Frame.Role.DISPATCHER).withTraits(Set.of(Frame.Trait.TERMS, Frame.Trait.NAMES));
+        return new Frame.Hello(Frame.Role.DISPATCHER)
+                .withTraits(Set.of(Frame.Trait.TERMS, Frame.Trait.NAMES, Frame.Trait.KEYS));
     }
 
     @Override
@@ -103,7 +104,7 @@ final class TcpClientConnection extends Connection {
         }
         WorkerPool pool = requireNonNull(pools.defaultPool(), "a dispatcher with a TCP port has a default pool");
         ReplyAddress replyAddress = new ReplyAddress(this, pool, submit.jobId(), submit.namesAnswers());
-        jobs.put(submit.jobId(), pool.submit(submit.request(), submit.workerNames(), replyAddress));
+        jobs.put(submit.jobId(), pool.submit(submit.request(), submit.workerNames(), submit.key(), replyAddress));
     }
 
     /**

@@ -2,6 +2,7 @@ package dev.hedgerow.dispatcher.pool;
 
 import dev.hedgerow.config.PoolSpec;
 import dev.hedgerow.config.Scenario;
+import dev.hedgerow.core.JobKey;
 import dev.hedgerow.core.JobRequest;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Terms;
@@ -235,14 +236,14 @@ public final class WorkerPool {
         if (numbers.size() == workers.wantedCount()) {
             return terms;
         }
-        return numbers.isEmpty() ? null : terms.withWorkers(numbers);
+        return numbers.isEmpty() ? null : new Terms(terms.need(), numbers, terms.route());
     }
 
     /**
      * Takes a job. Its owner hears of the outcome only after this returns, also if the job is rejected. A job that {@code
      * isUploading} gets no further copy until {@link #requestEnded}.
      */
-    public Job submit(JobRequest request, int kind, boolean isUploading, JobOwner owner) {
+    public Job submit(JobRequest request, int kind, @Nullable JobKey key, boolean isUploading, JobOwner owner) {
         workers.jobArrived(request.key());
         payloadMemory.add(request.payload().length());
         boolean closed = draining && !owner.isServedInDrain();
@@ -255,18 +256,19 @@ public final class WorkerPool {
                     closed ? "the dispatcher is shutting down" : "the dispatcher has no memory left for payloads";
             return scheduler.reject(request, owner, reason, driver.wake());
         }
-        return scheduler.submit(request, kind, isUploading, owner, driver.wake());
+        return scheduler.submit(request, kind, key, isUploading, owner, driver.wake());
     }
 
     /** Takes a job that only the workers of these names may serve, or any worker if there are no names. */
-    public Job submit(JobRequest request, List<String> workerNames, JobOwner owner) {
+    public Job submit(JobRequest request, List<String> workerNames, @Nullable JobKey key, JobOwner owner) {
         if (workerNames.isEmpty()) {
-            return submit(request, Job.COMMON_KIND, false, owner);
+            return submit(request, Job.COMMON_KIND, key, false, owner);
         }
         int ownNeed = request.terms().need();
         String refusal = workers.names().refusal(workerNames, ownNeed == Terms.POLICY_NEED ? need : ownNeed);
         if (refusal == null) {
-            return submit(request.withWorkers(workers.names().numbersOf(workerNames)), Job.COMMON_KIND, false, owner);
+            return submit(
+                    request.withWorkers(workers.names().numbersOf(workerNames)), Job.COMMON_KIND, key, false, owner);
         }
         return rejectNew(request, owner, refusal);
     }

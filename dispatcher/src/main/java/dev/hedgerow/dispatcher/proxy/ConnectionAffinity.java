@@ -71,7 +71,7 @@ public final class ConnectionAffinity {
 
     /** Returns terms that allow only the backend of the reserved connection, or the same terms if there is none. */
     Terms pin(Terms terms) {
-        return checkTie() ? terms.withWorkers(List.of(workerNumber)) : terms;
+        return checkTie() ? new Terms(terms.need(), List.of(workerNumber), terms.route()) : terms;
     }
 
     /** The connection on which the client's requests are to be sent, whenever it is held. */

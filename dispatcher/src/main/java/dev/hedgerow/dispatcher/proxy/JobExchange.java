@@ -22,6 +22,7 @@ import dev.hedgerow.http.StreamFailure;
 import dev.hedgerow.http.StreamListener;
 import dev.hedgerow.wire.GrpcStatus;
 import io.netty.buffer.ByteBuf;
+import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaders;
 import io.netty.handler.codec.http.HttpResponseStatus;
 import java.time.Instant;
@@ -99,7 +100,12 @@ abstract class JobExchange extends IntrusiveList.Node<JobExchange> implements St
 
     /** Counts the request, and returns its kind. */
     int kind(RequestKinds kinds, long nowNanos) {
-        return kinds.kindOf(route.terms().route(), head.method().name(), head.target(), nowNanos);
+        return kinds.kindOf(
+                route.terms().route(),
+                head.method().name(),
+                head.target(),
+                head.headers().get(HttpHeaderNames.RANGE),
+                nowNanos);
     }
 
     /** The timeout of the job's request. */

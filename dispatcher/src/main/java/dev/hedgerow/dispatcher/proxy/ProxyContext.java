@@ -86,7 +86,7 @@ final class ProxyContext {
     /** Submits the exchange's job. The exchange must unlink itself when it is replied to. */
     Job submit(JobRequest request, boolean isUploading, JobExchange exchange) {
         unanswered.add(exchange);
-        return pool.submit(request, exchange.kind(kinds, loop.nowNanos()), isUploading, exchange);
+        return pool.submit(request, exchange.kind(kinds, loop.nowNanos()), exchange.route.key(), isUploading, exchange);
     }
 
     /** Writes a retired job to the access log, if there is one. */

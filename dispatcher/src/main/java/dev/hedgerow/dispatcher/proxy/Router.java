@@ -6,6 +6,7 @@ import dev.hedgerow.config.HttpSettings;
 import dev.hedgerow.config.JsonCondition;
 import dev.hedgerow.config.RouteMatcher;
 import dev.hedgerow.config.WinRules;
+import dev.hedgerow.core.JobKey;
 import dev.hedgerow.core.Terms;
 import dev.hedgerow.dispatcher.content.ContentCoding;
 import dev.hedgerow.dispatcher.content.FieldValues;
@@ -36,11 +37,13 @@ final class Router {
      * What the routes make of one request.
      *
      * @param route the route that takes it, or {@link HttpRoute#NONE}
-     * @param terms carries the route's number and the request's key to the scheduler
+     * @param terms carries the route's number to the scheduler
+     * @param key the request's key, if its route takes one and it has one
      * @param isRepeatable whether the request may run twice
      * @param isBatch whether a route has found the body to be an array of calls
      */
-    record Match(HttpRoute route, Terms terms, boolean isRepeatable, boolean isBatch, Judges judges) {
+    record Match(
+            HttpRoute route, Terms terms, @Nullable JobKey key, boolean isRepeatable, boolean isBatch, Judges judges) {
         String name() {
             return route.name();
         }
@@ -138,13 +141,11 @@ final class Router {
                         continue;
                     }
                 }
-                Terms keyed = route.key() == null
-                        ? terms.get(index)
-                        : terms.get(index).withKey(RequestKeys.of(request, route.key()));
-                return new Match(route, keyed, mayRepeat && routeRepeats, isBatch, judges);
+                JobKey key = route.key() == null ? null : RequestKeys.of(request, route.key());
+                return new Match(route, terms.get(index), key, mayRepeat && routeRepeats, isBatch, judges);
             }
         }
-        return new Match(HttpRoute.NONE, Terms.NONE, mayRepeat && byDefault, isBatch, judges);
+        return new Match(HttpRoute.NONE, Terms.NONE, null, mayRepeat && byDefault, isBatch, judges);
     }
 
     /** Returns the name of the request's host in lower case, without a port or a final dot, or null if it names none. */

@@ -203,8 +203,27 @@ class PathShapesTest {
                 .getKey();
     }
 
+    @Test
+    void largeRangesHaveKindsOfTheirOwn() {
+        List<String> ranges = List.of("bytes=0-99", "bytes=8388608-16777215", "bytes=-262144");
+        for (int request = 0; request < 3000; request++) {
+            nowNanos += 1_000_000;
+            kindOf("/bucket/object", ranges.get(request % 3));
+        }
+
+        assertThat(ranges.stream().map(range -> kindOf("/bucket/object", range)))
+                .doesNotHaveDuplicates();
+        assertThat(kindOf("/bucket/object", "bytes=0-8000000")).isEqualTo(kindOf("/bucket/object", ranges.get(1)));
+        assertThat(List.of("bytes=5-", "bytes=9-2", "bytes=0-99999999999999999999", "lines=1-9999999", ""))
+                .allMatch(range -> kindOf("/bucket/object", range) == kindOf("/bucket/object"));
+    }
+
     private int kindOf(String path) {
-        return requestKinds.kindOf(0, "GET", path, nowNanos);
+        return kindOf(path, null);
+    }
+
+    private int kindOf(String path, String range) {
+        return requestKinds.kindOf(0, "GET", path, range, nowNanos);
     }
 
     private long shapeOf(String path) {

@@ -114,7 +114,7 @@ class RouterTest {
         Router.Match match = router("{key: " + source + "}")
                 .match(new RequestHead(HttpMethod.GET, target, "A:80", headers(field), 0));
 
-        assertThat(match.terms().key()).isEqualTo(key == null ? null : JobKey.of(key));
+        assertThat(match.key()).isEqualTo(key == null ? null : JobKey.of(key));
     }
 
     private static HttpHeaders headers(String field) {

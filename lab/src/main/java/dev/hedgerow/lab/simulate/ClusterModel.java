@@ -11,6 +11,7 @@ import dev.hedgerow.core.queue.Slots;
 import dev.hedgerow.core.queue.SpellKind;
 import dev.hedgerow.core.schedule.Copy;
 import dev.hedgerow.core.schedule.SchedulerSettings;
+import dev.hedgerow.core.schedule.WorkerTraits;
 import java.util.List;
 import java.util.Optional;
 import java.util.OptionalInt;
@@ -64,7 +65,8 @@ public record ClusterModel(
             long linkDelayNanos,
             long timerLatenessNanos,
             boolean isBackend,
-            Optional<CancelReach> cancelReach) {
+            Optional<CancelReach> cancelReach,
+            WorkerTraits traits) {
         /** Describes a worker process. */
         public WorkerModel(
                 Distribution service,
@@ -73,7 +75,16 @@ public record ClusterModel(
                 List<SpellKind> spells,
                 long linkDelayNanos,
                 long timerLatenessNanos) {
-            this(service, slots, sharing, spells, linkDelayNanos, timerLatenessNanos, false, Optional.empty());
+            this(
+                    service,
+                    slots,
+                    sharing,
+                    spells,
+                    linkDelayNanos,
+                    timerLatenessNanos,
+                    false,
+                    Optional.empty(),
+                    WorkerTraits.DEFAULT);
         }
 
         public WorkerModel(Distribution service, Slots slots) {
@@ -87,12 +98,28 @@ public record ClusterModel(
 
         public WorkerModel withDelays(long newLinkDelayNanos, long newTimerLatenessNanos) {
             return new WorkerModel(
-                    service, slots, sharing, spells, newLinkDelayNanos, newTimerLatenessNanos, isBackend, cancelReach);
+                    service,
+                    slots,
+                    sharing,
+                    spells,
+                    newLinkDelayNanos,
+                    newTimerLatenessNanos,
+                    isBackend,
+                    cancelReach,
+                    traits);
         }
 
         WorkerModel withSpells(List<SpellKind> newSpells) {
             return new WorkerModel(
-                    service, slots, sharing, newSpells, linkDelayNanos, timerLatenessNanos, isBackend, cancelReach);
+                    service,
+                    slots,
+                    sharing,
+                    newSpells,
+                    linkDelayNanos,
+                    timerLatenessNanos,
+                    isBackend,
+                    cancelReach,
+                    traits);
         }
 
         /** Returns by how many slots' worth its spells make the length of its own queue wander more widely. */
@@ -152,6 +179,16 @@ public record ClusterModel(
     /** Whether several dispatchers divide the slots of the same worker processes. */
     boolean sharesProcesses() {
         return dispatchers > 1 && !sharesBackends();
+    }
+
+    /** Whether any worker has a weight or a role. */
+    public boolean hasTraits() {
+        return workers.stream().anyMatch(worker -> !worker.traits.equals(WorkerTraits.DEFAULT));
+    }
+
+    /** Whether each job may use only its replicas, with no backup behind them. */
+    boolean isLimitedToReplicas() {
+        return scheduler.replicas().isPresent() && workers.stream().noneMatch(worker -> worker.traits.backup());
     }
 
     /** Whether any message between a dispatcher and a worker takes time. */
@@ -232,7 +269,8 @@ public record ClusterModel(
                                         0,
                                         0,
                                         worker.url() != null,
-                                        Optional.of(worker.cancelReach())))
+                                        Optional.of(worker.cancelReach()),
+                                        worker.traits()))
                                 .toList(),
                         scenario.scheduler(),
                         scenario.networkDelayNanos())

@@ -7,7 +7,9 @@ import dev.hedgerow.core.schedule.Job;
 import dev.hedgerow.core.schedule.Scheduler;
 import dev.hedgerow.core.schedule.SchedulerEffects;
 import dev.hedgerow.core.schedule.SchedulerListener;
+import java.util.List;
 import java.util.function.Consumer;
+import java.util.stream.IntStream;
 
 /**
  * One simulated dispatcher, with a scheduler of its own. A subclass plays the part of the live transports: it turns the
@@ -36,6 +38,15 @@ abstract class SimulatedDispatcher implements SchedulerEffects {
         this.index = index;
         this.replies = replies;
         scheduler = new Scheduler(model.scheduler(), this, listener);
+        if (model.hasTraits()) {
+            List<Integer> numbers =
+                    IntStream.rangeClosed(1, model.workers().size()).boxed().toList();
+            numbers.forEach(number -> scheduler
+                    .fleet()
+                    .worker(number)
+                    .setTraits(model.workers().get(number - 1).traits()));
+            scheduler.workersListed(numbers, 0);
+        }
     }
 
     /** Acts on the events so far, and on what has fallen due. */

@@ -96,8 +96,7 @@ public final class Simulation {
                 ? new WorkerDemand(
                         model.workers().stream().mapToInt(model::slotsOf).toArray())
                 : null;
-        replicaDemand =
-                load.isSaturated() && model.scheduler().replicas().isPresent() ? new ReplicaDemand(model) : null;
+        replicaDemand = load.isSaturated() && model.isLimitedToReplicas() ? new ReplicaDemand(model) : null;
         SchedulerListener meters = demand == null ? observer : demand.andThen(observer);
         SchedulerListener retirements = new SchedulerListener() {
             @Override

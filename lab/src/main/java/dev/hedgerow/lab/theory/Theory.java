@@ -125,6 +125,7 @@ public final class Theory {
                 && inputs.assume(
                         !model.hasLinkDelay(),
                         "Every result assumes that messages take no time; set network.delay to 0us.")
+                && inputs.assume(!model.hasTraits(), "No result covers weight, backup or many_servers.")
                 && inputs.assume(model.dispatchers() == 1, "Every result assumes one dispatcher; remove dispatchers.")
                 && inputs.assume(
                         replicasChangeNothing,

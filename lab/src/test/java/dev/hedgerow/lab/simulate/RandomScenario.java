@@ -29,6 +29,7 @@ import dev.hedgerow.core.schedule.JobCohorts;
 import dev.hedgerow.core.schedule.Policy;
 import dev.hedgerow.core.schedule.QueueDiscipline;
 import dev.hedgerow.core.schedule.SchedulerSettings;
+import dev.hedgerow.core.schedule.WorkerTraits;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
@@ -62,7 +63,8 @@ record RandomScenario(ClusterModel model, LoadProfile load) {
                             linkDelaysNanos[random.nextInt(linkDelaysNanos.length)],
                             0,
                             backends,
-                            Optional.empty());
+                            Optional.empty(),
+                            WorkerTraits.DEFAULT);
                 })
                 .limit(count)
                 .toList();

@@ -31,6 +31,9 @@ final class AutoCopyState extends IntrusiveList.Node<AutoCopyState> {
     @Nullable
     HedgeRace raceAsRival;
 
+    /** Whether it waits inside its worker because of a hot key. Its lateness is then no sign that the pool is congested. */
+    final HotKeyDetector.Crowding crowding;
+
     /** For how long it went without an answer. That is {@link Nanos#NEVER} until it is known, and for a copy that failed. */
     long watchedNanos = Nanos.NEVER;
     /** Whether that time ended with an answer. */
@@ -42,7 +45,8 @@ final class AutoCopyState extends IntrusiveList.Node<AutoCopyState> {
     boolean responding;
 
     /** Creates the state of a copy that has just been launched. */
-    AutoCopyState(Copy copy, AutoKindState kind, WorkerCondition condition) {
+    AutoCopyState(Copy copy, AutoKindState kind, WorkerCondition condition, HotKeyDetector.Crowding crowding) {
+        this.crowding = crowding;
         this.copy = copy;
         this.kind = kind;
         this.condition = condition;

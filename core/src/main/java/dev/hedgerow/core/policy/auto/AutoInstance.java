@@ -37,12 +37,14 @@ final class AutoInstance implements PolicyInstance {
 
     private final PolicyContext context;
     private final WorkerSelector selector;
+
     private final SlotPricing pricing;
     private final ExtraCopies extraCopies;
     private final OverloadController overload;
     private final DecisionReporter reporter;
     private final KindStates<AutoKindState> kinds;
     private final CongestionDetector congestion = new CongestionDetector();
+    private final HotKeyDetector hotKeys = new HotKeyDetector();
     private final ActiveHedgeQueues hedgeQueues = new ActiveHedgeQueues();
 
     /** The copies that have been cancelled and are about to free their slots. */
@@ -54,9 +56,10 @@ final class AutoInstance implements PolicyInstance {
     AutoInstance(PolicyContext context, boolean shedsLoad) {
         this.context = context;
         selector = new WorkerSelector(context, congestion);
+
         pricing = new SlotPricing(context, selector, congestion);
         reporter = new DecisionReporter(selector, pricing);
-        kinds = new KindStates<>(route -> new AutoKindState(route, pricing, hedgeQueues));
+        kinds = new KindStates<>(route -> new AutoKindState(route, context.fleet(), pricing, hedgeQueues));
         extraCopies = new ExtraCopies(context, selector, pricing);
         overload = new OverloadController(context, selector::room, shedsLoad);
     }
@@ -68,7 +71,7 @@ final class AutoInstance implements PolicyInstance {
         do {
             wakeNanos = Nanos.NEVER;
         } while (serveEarned() || serveWaiting() || serveSpare());
-        overload.afterLaunches(!selector.hasFreeSlot());
+        overload.afterLaunches(overload.isLimiting() && !selector.hasFreeRegularSlot());
     }
 
     @Override
@@ -116,6 +119,11 @@ final class AutoInstance implements PolicyInstance {
     @Override
     public void workerChanged(Worker worker) {
         selector.update(worker);
+    }
+
+    @Override
+    public void copyProgressed(Copy copy) {
+        AutoCopyState.of(copy).kind.requeue(copy.job());
     }
 
     @Override
@@ -189,7 +197,10 @@ final class AutoInstance implements PolicyInstance {
         }
         state.watchedNanos = ageNanos;
         state.answered = answered;
-        congestion.observe(state, context.nowNanos());
+        hotKeys.observe(state);
+        if (state.crowding == HotKeyDetector.Crowding.NONE) {
+            congestion.observe(state, context.nowNanos());
+        }
         if (!state.copy.isExtra()) {
             selector.observe(state);
         }
@@ -236,7 +247,7 @@ final class AutoInstance implements PolicyInstance {
     /** Launches a copy for one waiting job, or cancels one extra copy to make way for it. Returns whether it did either. */
     private boolean serveWaiting() {
         WaitingJobs waiting = context.waiting();
-        if (waiting.anyHasReplicas()) {
+        if (waiting.anyHasAffinity()) {
             return firstJobsOfAvailableWorkers().stream().anyMatch(this::serve);
         }
         for (Job job = waiting.first(); job != null; job = waiting.nextHead(job)) {
@@ -295,7 +306,7 @@ final class AutoInstance implements PolicyInstance {
     /** Counts the slots that are about to come free on the workers that the job accepts. */
     private int slotsBeingFreedFor(Job job) {
         int slots = 0;
-        if (job.hasReplicas()) {
+        if (job.hasAffinity()) {
             for (Worker worker : context.fleet().candidatesFor(job)) {
                 for (Copy copy = worker.oldestCopy(); copy != null; copy = copy.next()) {
                     slots += leaving.contains(AutoCopyState.of(copy)) && job.accepts(worker) ? 1 : 0;
@@ -348,8 +359,10 @@ final class AutoInstance implements PolicyInstance {
     private AutoCopyState launch(Job job, Worker worker, int level) {
         AutoKindState kind = kinds.forLaunch(job);
         context.launch(job, worker, job.launchedCopies() + 1, level);
-        AutoCopyState state =
-                new AutoCopyState(AutoCopyState.newestLive(job), kind, selector.conditionAtLaunch(worker));
+        Copy copy = AutoCopyState.newestLive(job);
+        HotKeyDetector.Crowding crowding = hotKeys.copyLaunched(copy);
+        AutoCopyState state = new AutoCopyState(copy, kind, selector.conditionAtLaunch(worker, crowding), crowding);
+
         state.copy.setNote(state);
         kind.launched(state);
         selector.copyLaunched(state);
@@ -357,9 +370,9 @@ final class AutoInstance implements PolicyInstance {
         return state;
     }
 
-    /** Whether the job's newest live copy has reached this age. If not, the policy will be woken when it does. */
+    /** Whether the job's newest live copy has been quiet for this long. If not, the policy will be woken when it does. */
     private boolean isDueElseWake(Job job, long afterNanos) {
-        long dueNanos = Nanos.plus(AutoCopyState.newestLive(job).awaitedSinceNanos(), afterNanos);
+        long dueNanos = Nanos.plus(AutoCopyState.newestLive(job).quietSinceNanos(), afterNanos);
         if (dueNanos > context.nowNanos()) {
             wakeNanos = Math.min(wakeNanos, dueNanos);
         }

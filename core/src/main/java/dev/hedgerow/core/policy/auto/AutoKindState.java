@@ -6,6 +6,7 @@ import dev.hedgerow.core.collect.IntrusiveList;
 import dev.hedgerow.core.policy.auto.HedgeQueue.Situation;
 import dev.hedgerow.core.schedule.Copy;
 import dev.hedgerow.core.schedule.Job;
+import dev.hedgerow.core.schedule.WorkerSet;
 import java.util.EnumMap;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
@@ -27,6 +28,7 @@ final class AutoKindState extends IntrusiveList.Node<AutoKindState> {
     /** The kind's live earned copies, oldest first. {@link ExtraCopies} maintains the list. */
     final IntrusiveList<AutoCopyState> earned = new IntrusiveList<>(wasFirst -> unlinkIfNoneEarned());
 
+    private final WorkerSet fleet;
     private final SlotPricing pricing;
     private final ActiveHedgeQueues activeQueues;
     private final Map<Situation, HedgeQueue> queues = new EnumMap<>(Situation.class);
@@ -34,15 +36,16 @@ final class AutoKindState extends IntrusiveList.Node<AutoKindState> {
     private long trialCandidates;
     private long launchesSinceReplicable = Integer.MAX_VALUE;
 
-    AutoKindState(int route, SlotPricing pricing, ActiveHedgeQueues activeQueues) {
+    AutoKindState(int route, WorkerSet fleet, SlotPricing pricing, ActiveHedgeQueues activeQueues) {
         this.route = route;
+        this.fleet = fleet;
         this.pricing = pricing;
         this.activeQueues = activeQueues;
         HedgeModel secondCopies = new HedgeModel(latency, WorkerCondition.USUAL, 1, pricing);
         for (Situation situation : Situation.values()) {
             HedgeModel model = switch (situation) {
                 case ON_SLOW_WORKER -> new HedgeModel(latency, WorkerCondition.SLOW, 1, pricing);
-                case ON_CROWDED_WORKER -> new HedgeModel(latency, WorkerCondition.CROWDED, 1, pricing);
+                case BEHIND_HOT_KEY, ON_CROWDED_WORKER -> new HedgeModel(latency, WorkerCondition.CROWDED, 1, pricing);
                 case TRIAL, ON_USUAL_WORKER -> secondCopies;
                 case ONE_RIVAL -> new HedgeModel(latency, WorkerCondition.USUAL, 1, pricing);
                 case TWO_RIVALS -> new HedgeModel(latency, WorkerCondition.USUAL, 2, pricing);
@@ -103,6 +106,8 @@ final class AutoKindState extends IntrusiveList.Node<AutoKindState> {
         }
         if (!job.isReplicable()
                 || extra >= mostExtraCopies(job)
+                || AutoCopyState.of(AutoCopyState.newestLive(job)).crowding
+                        == HotKeyDetector.Crowding.HOT_AND_IN_THE_WAY
                 || job.launchedCopies() >= job.need() + MAX_EXTRA_LAUNCHES) {
             job.unlink();
             return;
@@ -147,6 +152,9 @@ final class AutoKindState extends IntrusiveList.Node<AutoKindState> {
     }
 
     private static Situation situationOfOnlyCopy(AutoCopyState state) {
+        if (state.crowding == HotKeyDetector.Crowding.BEHIND_HOT_KEY) {
+            return Situation.BEHIND_HOT_KEY;
+        }
         return switch (state.condition) {
             case USUAL -> Situation.ON_USUAL_WORKER;
             case CROWDED -> Situation.ON_CROWDED_WORKER;
@@ -154,12 +162,13 @@ final class AutoKindState extends IntrusiveList.Node<AutoKindState> {
         };
     }
 
-    /** Returns how many extra copies the job may have at once. Each needs a worker of its own among those that the job may use. */
-    private static int mostExtraCopies(Job job) {
+    /** Returns how many extra copies the job may have at once. Each needs a worker of its own among those that the job may use,
+     * unless one stands for many servers. */
+    private int mostExtraCopies(Job job) {
         if (!job.isReplicableUnlessDeferred()) {
             return 0;
         }
-        return job.workers().isEmpty()
+        return job.workers().isEmpty() || fleet.hasManyServers()
                 ? MAX_EXTRA_COPIES
                 : Math.min(MAX_EXTRA_COPIES, job.workers().size() - job.need());
     }

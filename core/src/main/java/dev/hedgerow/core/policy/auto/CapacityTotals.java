@@ -9,6 +9,9 @@ import java.util.Map;
  */
 final class CapacityTotals {
     private final Map<Integer, Integer> workersBySlots = new HashMap<>();
+    /** The slots of the workers that stand for many servers, to which the limit does not apply. */
+    private long unlimitedSlots;
+
     private int limit;
     private long room;
     private int workers;
@@ -21,9 +24,9 @@ final class CapacityTotals {
         return workers;
     }
 
-    /** The sum of the workers' slots, counting no more than the limit for each. */
+    /** The sum of the workers' slots, counting no more than the limit for each single server. */
     long room() {
-        return room;
+        return room + unlimitedSlots;
     }
 
     /** Whether any worker has more slots than the limit. */
@@ -37,6 +40,12 @@ final class CapacityTotals {
             count(fromSlots, -1);
             count(toSlots, 1);
         }
+    }
+
+    /** The same for a worker that stands for many servers. */
+    void changeUnlimited(int fromSlots, int toSlots) {
+        unlimitedSlots += toSlots - fromSlots;
+        workers += Integer.signum(toSlots) - Integer.signum(fromSlots);
     }
 
     void setLimit(int newLimit) {

@@ -29,7 +29,7 @@ final class DecisionReporter {
     LearnedDecision describe(AutoKindState kind) {
         HedgeQueue queue = kind.usualQueue();
         double load = pricing.load();
-        boolean canCopy = kind.launchesSinceReplicable() < RECENT_LAUNCHES && selector.workers() > 1;
+        boolean canCopy = kind.launchesSinceReplicable() < RECENT_LAUNCHES && selector.hasPlaceForTwo();
         long idleSlots = Math.max(1, Math.round((1 - load) * selector.room()));
         long earnedNanos = canCopy ? queue.earnedAfterNanos(pricing.basePrice()) : Nanos.NEVER;
         long spareNanos = canCopy ? Math.min(earnedNanos, queue.spareAfterNanos(idleSlots)) : Nanos.NEVER;

@@ -81,7 +81,7 @@ final class ExtraCopies {
         if (!pricing.cancelsStopWork()) {
             return false;
         }
-        return needingSlot.hasReplicas()
+        return needingSlot.hasAffinity()
                 ? cancelOnReplicas(needingSlot)
                 : cancelSpare(spareLaterCopies, needingSlot)
                         || cancelSpare(spareSecondCopies, needingSlot)
@@ -104,7 +104,7 @@ final class ExtraCopies {
     /** Returns the least valuable of the spare and the overdue copies on the replicas that the job accepts, or null. */
     private @Nullable AutoCopyState leastValuableOnReplicas(Job job) {
         AutoCopyState least = null;
-        for (int number : job.workers()) {
+        for (int number : job.candidateNumbers()) {
             Worker worker = context.fleet().worker(number);
             boolean holdsSpare = false;
             for (Copy copy = worker.oldestCopy(); copy != null; copy = copy.next()) {

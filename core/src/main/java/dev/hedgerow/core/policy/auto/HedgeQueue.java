@@ -15,10 +15,12 @@ import org.jspecify.annotations.Nullable;
 final class HedgeQueue extends IntrusiveList.Node<HedgeQueue> {
     private static final Comparator<Job> OLDEST_FIRST = Comparator.comparing(
             AutoCopyState::newestLive,
-            Comparator.comparingLong(Copy::awaitedSinceNanos).thenComparingLong(Copy::id));
+            Comparator.comparingLong(Copy::quietSinceNanos).thenComparingLong(Copy::id));
 
     /** The situations that a running job can be in, in the order in which their queues are served. */
     enum Situation {
+        /** Its only copy is behind the queue that another key has built inside a worker. */
+        BEHIND_HOT_KEY,
         /** Its only copy is on a slow worker. */
         ON_SLOW_WORKER,
         /** Its only copy is on a crowded worker. */
@@ -79,6 +81,10 @@ final class HedgeQueue extends IntrusiveList.Node<HedgeQueue> {
      * is {@link Nanos#NEVER} if no age is worth it.
      */
     long spareAfterNanos(long idleSlots) {
+        if (situation == Situation.BEHIND_HOT_KEY) {
+            // The hot key makes the whole pool look busy, so prices say nothing of this job's next worker.
+            return latency.overdueNanos();
+        }
         HedgeTradeoff tradeoff = model.tradeoff();
         // A third or fourth copy leaves some slots idle for other jobs' second copies, which gain more.
         if (tradeoff == null || (model.rivals > 1 && idleSlots < model.rivals)) {

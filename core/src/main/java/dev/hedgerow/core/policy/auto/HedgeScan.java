@@ -24,7 +24,7 @@ final class HedgeScan {
 
     /** Whether this job may be tried after so many others have found no worker. */
     static boolean mayTry(Job job, int tries) {
-        return tries < (job.hasReplicas() ? MAX_TRIES_WITH_REPLICAS : OLDEST_TRIED);
+        return tries < (job.hasAffinity() ? MAX_TRIES_WITH_REPLICAS : OLDEST_TRIED);
     }
 
     /** Returns the job to try after this one, which was the last of so many tries. */

@@ -22,6 +22,8 @@ final class LatencyModel {
 
     /** A copy is late once it is clearly older than this quantile. */
     private static final double LATE_QUANTILE = 0.9;
+
+    private static final int OVERDUE_MEDIANS = 3;
     /**
      * Two times or rates differ clearly if they do so by this factor. Without such a margin, a server that is a little slower than its
      * peers would always be late where times barely vary.
@@ -54,6 +56,11 @@ final class LatencyModel {
     /** The age from which a copy is late, or {@link Nanos#NEVER} until that is known. */
     long lateNanos() {
         return lateNanos;
+    }
+
+    /** The age from which a copy is late or has taken a few medians. Unlike {@link #lateNanos}, a burst of slow copies hardly moves it. */
+    long overdueNanos() {
+        return isKnown() ? Math.min(lateNanos, OVERDUE_MEDIANS * medianNanos) : Nanos.NEVER;
     }
 
     /** Returns the share of jobs on usual workers that would get this old without an extra copy. */

@@ -69,7 +69,10 @@ final class SlotPricing {
 
     /** Notes how many workers a job may choose from. One that names its own says nothing of the others. */
     void jobLaunched(Job job) {
-        if (job.hasReplicas() || job.workers().isEmpty()) {
+        if (job.hasKey()) {
+            // The first copy of such a job has no choice of worker.
+            replicas = 1;
+        } else if (job.hasReplicas() || job.workers().isEmpty()) {
             replicas = job.workers().size();
         }
     }

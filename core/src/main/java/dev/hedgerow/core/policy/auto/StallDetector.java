@@ -6,7 +6,8 @@ import dev.hedgerow.core.schedule.Worker;
 
 /**
  * Notices a worker that has answered nothing at all for longer than a copy should take, as in a pause or behind a blocked
- * event loop. A new copy there would probably be stuck too. One slow copy on a worker that answers others is no stall.
+ * event loop. A new copy there would probably be stuck too. One slow copy on a worker that answers others is no stall. Nor is one
+ * on an address of many servers, where the next copy meets another server.
  */
 final class StallDetector {
     private static final class WorkerState {
@@ -18,7 +19,7 @@ final class StallDetector {
     private final PerWorker<WorkerState> states = new PerWorker<>(worker -> new WorkerState());
 
     boolean isStalled(Worker worker, long nowNanos) {
-        return states.of(worker).dueNanos < nowNanos;
+        return !worker.traits().manyServers() && states.of(worker).dueNanos < nowNanos;
     }
 
     void copyLaunched(Worker worker) {

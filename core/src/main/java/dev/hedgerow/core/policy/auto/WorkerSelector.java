@@ -15,7 +15,7 @@ import org.jspecify.annotations.Nullable;
  * Picks the worker for each copy, and keeps totals of what the ready workers can take.
  *
  * <p>A worker's <em>room</em> is the number of copies that it runs without slowing any: its slots, or the limit that
- * the {@link ConcurrencyEstimator} has found if that is less. A worker that a {@link SlowWorkerDetector} has
+ * the {@link ConcurrencyEstimator} has found if that is less and the worker is one server. A worker that a {@link SlowWorkerDetector} has
  * marked is <em>slow</em>, and gets a copy only if the others are crowded or hold several more. One that has <em>stalled</em>, by
  * the {@link StallDetector}, likewise gives way unless the others hold several more.
  */
@@ -33,6 +33,7 @@ final class WorkerSelector {
     /** What one worker last added to the totals, so that an update can take it out again. */
     private static final class Contribution {
         int slots;
+        int unlimitedSlots;
         int slow;
         int copies;
         int uninterruptible;
@@ -71,6 +72,11 @@ final class WorkerSelector {
         return totals.workers();
     }
 
+    /** Whether a job could have two copies at once. */
+    boolean hasPlaceForTwo() {
+        return workers() > 1 || context.fleet().hasManyServers();
+    }
+
     /** The number of ready workers that are slow. */
     int slowWorkers() {
         return slowWorkers;
@@ -97,16 +103,23 @@ final class WorkerSelector {
     }
 
     /** Returns the condition in which a copy that has just been launched found the worker. */
-    WorkerCondition conditionAtLaunch(Worker worker) {
+    WorkerCondition conditionAtLaunch(Worker worker, HotKeyDetector.Crowding crowding) {
         if (isSlow(worker)) {
             return WorkerCondition.SLOW;
         }
-        return concurrency.isSlowedBy(worker.copyCount() - 1) ? WorkerCondition.CROWDED : WorkerCondition.USUAL;
+        return crowding != HotKeyDetector.Crowding.NONE || isSlowedBy(worker, worker.copyCount() - 1)
+                ? WorkerCondition.CROWDED
+                : WorkerCondition.USUAL;
     }
 
     /** Whether any worker has a free slot, within its room or beyond it. */
     boolean hasFreeSlot() {
         return !freeUsual.isEmpty() || !freeSlow.isEmpty();
+    }
+
+    /** Whether a worker that is no backup has a free slot. */
+    boolean hasFreeRegularSlot() {
+        return freeUsual.hasRegular() || freeSlow.hasRegular();
     }
 
     /** Returns a new set of the numbers of the workers that have a free slot. */
@@ -125,7 +138,7 @@ final class WorkerSelector {
         Worker worker = jobsSinceProbe < JOBS_PER_PROBE ? null : ifHasRoom(freeSlow.firstFor(job));
         worker = worker != null ? worker : ifHasRoom(withFreeSlot(job));
         // A job that has no choice of worker does not count, or the jobs of one slow worker would use up all probes.
-        if (worker != null && job.workers().size() != job.need()) {
+        if (worker != null && !job.hasKey() && job.workers().size() != job.need()) {
             jobsSinceProbe = isSlow(worker) ? 0 : jobsSinceProbe + 1;
         }
         return worker;
@@ -200,8 +213,11 @@ final class WorkerSelector {
             forgetSlowness(worker);
         }
         int slots = ready ? worker.slots() : 0;
-        totals.change(counted.slots, slots);
-        counted.slots = slots;
+        int unlimitedSlots = worker.traits().manyServers() ? slots : 0;
+        totals.change(counted.slots, slots - unlimitedSlots);
+        totals.changeUnlimited(counted.unlimitedSlots, unlimitedSlots);
+        counted.slots = slots - unlimitedSlots;
+        counted.unlimitedSlots = unlimitedSlots;
 
         slowWorkers -= counted.slow;
         counted.slow = isSlow(worker) ? 1 : 0;
@@ -230,11 +246,12 @@ final class WorkerSelector {
             update(worker);
         }
         // An overfull worker must not pass for a slow one, nor a slow one for overfull.
-        if (state.otherCopies < concurrency.room()) {
+        if (state.otherCopies < roomOf(worker)) {
             judge(state, steadyDetector, Nanos.round(LatencyModel.CLEAR_FACTOR * latency.medianNanos()));
             judge(state, suddenDetector, latency.lateNanos());
         }
         if (worker.slots() > 1
+                && !worker.traits().manyServers()
                 && !isSlow(worker)
                 && concurrency.observe(
                         state.otherCopies,
@@ -279,12 +296,18 @@ final class WorkerSelector {
         Worker first = freeUsual.firstFor(job);
         Worker worker = first;
         for (int skipped = 0; first != null && worker != null && skipped <= MAX_STALLED_SKIPPED; skipped++) {
-            if (!isStalled(worker)) {
-                return worker.copyCount() <= first.copyCount() + PENALTY_COPIES ? worker : first;
+            if (!isStalled(worker) && !isCrowdedByWeight(worker)) {
+                return isNearlyAsFree(worker, first) ? worker : first;
             }
             worker = freeUsual.nextFor(job, worker);
         }
         return first;
+    }
+
+    private boolean isNearlyAsFree(Worker other, Worker first) {
+        return isStalled(first)
+                ? other.copyCount() <= first.copyCount() + PENALTY_COPIES
+                : other == first || ifHasRoom(other) != null;
     }
 
     /** Whether a slow worker is a better choice than a usual one. In a congestion it is no slower than the rest. */
@@ -296,7 +319,7 @@ final class WorkerSelector {
     /** Returns how many times as long a new copy takes on the worker because it must share the cores. */
     private double crowding(Worker worker) {
         double copies = worker.copiesPerSlot() * worker.slots() + 1;
-        return Math.max(1, copies / Math.min(worker.slots(), concurrency.room()));
+        return Math.max(1, copies / Math.min(worker.slots(), roomOf(worker)));
     }
 
     private boolean mayMarkAnotherSlow() {
@@ -309,6 +332,19 @@ final class WorkerSelector {
     }
 
     private @Nullable Worker ifHasRoom(@Nullable Worker worker) {
-        return worker != null && worker.copyCount() < concurrency.room() ? worker : null;
+        return worker != null && worker.copyCount() < roomOf(worker) ? worker : null;
+    }
+
+    private int roomOf(Worker worker) {
+        return worker.traits().manyServers() ? worker.slots() : concurrency.room();
+    }
+
+    private boolean isSlowedBy(Worker worker, int copies) {
+        return !worker.traits().manyServers() && concurrency.isSlowedBy(copies);
+    }
+
+    /** Whether a heavy worker is known to be full. It may still come before a lighter one that has room. */
+    private boolean isCrowdedByWeight(Worker worker) {
+        return worker.relativeWeight() > 1 && isSlowedBy(worker, worker.copyCount());
     }
 }

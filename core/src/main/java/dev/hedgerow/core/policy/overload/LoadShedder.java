@@ -21,6 +21,8 @@ final class LoadShedder {
     private static final long MAX_WAIT_NANOS = 100 * Nanos.PER_MILLI;
 
     private static final double STANDARD_ERRORS = 1.5;
+    /** A job with a key that had fewer jobs ahead of it is spared. The queue that grows is another key's, and its turn comes soon. */
+    private static final int FEW_JOBS_AHEAD = 4;
 
     private final PolicyContext context;
     private final JobFlow flow;
@@ -58,7 +60,7 @@ final class LoadShedder {
         }
         while (hasGrown && saturated && job != null && !job.hasClientClosed()) {
             long dueNanos = job.arrivalNanos() + MAX_WAIT_NANOS;
-            if (job.launchedCopies() > 0) {
+            if (job.launchedCopies() > 0 || (job.hasKey() && job.jobsAheadOnArrival() < FEW_JOBS_AHEAD)) {
                 job = waiting.nextHead(job);
             } else if (dueNanos <= nowNanos) {
                 context.refuse(job);

@@ -97,7 +97,7 @@ public final class OverloadController {
             return pending.size() < Math.min(limit, room.getAsLong());
         }
         return pending.size() < limit
-                || (job.hasReplicas() ? hasUnusedShare(job, pending) : mayPassPinnedJob(job, pending));
+                || (job.hasAffinity() ? hasUnusedShare(job, pending) : mayPassPinnedJob(job, pending));
     }
 
     /**
@@ -240,8 +240,12 @@ public final class OverloadController {
      */
     private boolean hasUnusedShare(Job job, PendingCopies copies) {
         Worker worker = workerFor(job);
-        return worker != null
-                && (copies.countOn(worker) + 1L) * context.fleet().ready().size()
+        if (worker == null) {
+            return false;
+        }
+        // One hot key can bring the limit below the number of workers, which must not keep other keys from idle ones.
+        return (job.hasKey() && copies.countOn(worker) == 0)
+                || (copies.countOn(worker) + 1L) * context.fleet().ready().size()
                         <= copies.limit().maxCopies();
     }
 
@@ -255,7 +259,7 @@ public final class OverloadController {
     private @Nullable Job firstHeldJob() {
         WaitingJobs waiting = context.waiting();
         Job job = waiting.first();
-        if (job != null && !isHeld(job) && waiting.anyHasReplicas()) {
+        if (job != null && !isHeld(job) && waiting.anyHasAffinity()) {
             // The jobs of replicas that are down may head thousands of queues, so the search starts from the workers.
             return context.fleet().ready().stream()
                     .map(waiting::firstFor)
@@ -277,8 +281,8 @@ public final class OverloadController {
         if (job.hasClientLeft()) {
             return false;
         }
-        if (job.hasReplicas()) {
-            return context.fleet().hasAtLeast(1, job, Job::accepts);
+        if (job.hasAffinity()) {
+            return context.fleet().canPlace(1, job);
         }
         return job.workers().isEmpty() || (!allows(job) && workerFor(job) != null);
     }

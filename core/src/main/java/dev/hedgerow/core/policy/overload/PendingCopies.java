@@ -171,7 +171,7 @@ final class PendingCopies {
     Worker leastBusyFor(Job job, List<Worker> workers) {
         Worker best = null;
         for (Worker worker : workers) {
-            if ((best == null || counts.of(worker).copies < counts.of(best).copies)
+            if ((best == null || weightedCount(worker) < weightedCount(best))
                     && worker.copyCount() < worker.slots()
                     && job.accepts(worker)) {
                 best = worker;
@@ -212,6 +212,10 @@ final class PendingCopies {
         oldestFirst.remove(copy);
         counts.of(copy.worker()).copies--;
         limit.copyLeft(departure, nowNanos);
+    }
+
+    private double weightedCount(Worker worker) {
+        return countOn(worker) / worker.relativeWeight();
     }
 
     private void scaleMedian(double factor) {

@@ -22,6 +22,12 @@ public interface PolicyConfig {
     /** Returns whether the workers are HTTP backends and not worker processes. */
     boolean hasBackends();
 
+    /** Returns whether some backend stands for many servers, and so may take several copies of a job. */
+    boolean hasManyServers();
+
+    /** Returns how many of the workers are backups. Every job may use them, beside its replicas. */
+    int backupCount();
+
     /**
      * Returns the most workers that there may come to be. That is above {@link #workerCount} where a dispatcher is given
      * host names, since each address of a name is a worker unless the policy needs fixed workers.

@@ -1,10 +1,12 @@
 package dev.hedgerow.core.policy.auto;
 
 import dev.hedgerow.core.CancelReach;
+import dev.hedgerow.core.JobKey;
 import dev.hedgerow.core.JobRequest;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Payload;
 import dev.hedgerow.core.ReleaseReport;
+import dev.hedgerow.core.SchedulerFixture;
 import dev.hedgerow.core.draw.Distribution;
 import dev.hedgerow.core.draw.DrawKey;
 import dev.hedgerow.core.draw.Purpose;
@@ -23,12 +25,14 @@ import dev.hedgerow.core.schedule.Scheduler;
 import dev.hedgerow.core.schedule.SchedulerEffects;
 import dev.hedgerow.core.schedule.SchedulerListener;
 import dev.hedgerow.core.schedule.SchedulerSettings;
+import dev.hedgerow.core.schedule.WorkerTraits;
 import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.OptionalInt;
 import java.util.Queue;
 import java.util.function.Function;
+import java.util.function.LongFunction;
 import java.util.function.Predicate;
 import java.util.function.ToIntFunction;
 import java.util.function.UnaryOperator;
@@ -87,6 +91,8 @@ final class SimulatedWorkers {
     final List<Scheduler> schedulers = new ArrayList<>();
     /** Changes each job before it is submitted. */
     UnaryOperator<JobRequest> jobs = UnaryOperator.identity();
+    /** Gives each job its key or null, from its number. */
+    LongFunction<JobKey> keys = number -> null;
     /** Gives each job its kind. */
     ToIntFunction<JobRequest> kinds = request -> Job.COMMON_KIND;
     /** A copy's service time, before its job's size. */
@@ -133,6 +139,11 @@ final class SimulatedWorkers {
     static Distribution mix(double share, Distribution usual, Distribution rare) {
         return new Distribution.Mix(
                 List.of(new Distribution.Mix.Part(share, usual), new Distribution.Mix.Part(1 - share, rare)));
+    }
+
+    /** Names the workers, and gives the first of them these traits. */
+    void describe(WorkerTraits... traits) {
+        schedulers.forEach(scheduler -> SchedulerFixture.describe(scheduler, traits));
     }
 
     void serve(Distribution everywhere) {
@@ -185,7 +196,7 @@ final class SimulatedWorkers {
         JobRequest request = new JobRequest(key, sizes.draw(key.draws(Purpose.SIZE)), Nanos.NEVER, true, Payload.EMPTY);
         schedulers
                 .get(key.draws(Purpose.GROUP).below(schedulers.size()))
-                .submit(jobs.apply(request), kinds.applyAsInt(request), this, now);
+                .submit(jobs.apply(request), kinds.applyAsInt(request), keys.apply(submitted), false, this, now);
         return key;
     }
 

@@ -1,10 +1,12 @@
 package dev.hedgerow.core.policy.overload;
 
 import dev.hedgerow.core.CancelReach;
+import dev.hedgerow.core.JobKey;
 import dev.hedgerow.core.JobRequest;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Payload;
 import dev.hedgerow.core.ReleaseReport;
+import dev.hedgerow.core.SchedulerFixture;
 import dev.hedgerow.core.Status;
 import dev.hedgerow.core.draw.Distribution;
 import dev.hedgerow.core.draw.DrawKey;
@@ -24,11 +26,13 @@ import dev.hedgerow.core.schedule.Scheduler;
 import dev.hedgerow.core.schedule.SchedulerEffects;
 import dev.hedgerow.core.schedule.SchedulerListener;
 import dev.hedgerow.core.schedule.SchedulerSettings;
+import dev.hedgerow.core.schedule.WorkerTraits;
 import java.util.ArrayList;
 import java.util.Comparator;
 import java.util.List;
 import java.util.OptionalInt;
 import java.util.PriorityQueue;
+import java.util.function.LongFunction;
 
 /** Dispatchers with the proxy's defaults, in simulated time, in front of backends whose cores they are not told. */
 final class BackendPoolSimulation {
@@ -93,6 +97,9 @@ final class BackendPoolSimulation {
     /** The backends that new jobs name, or an empty list for all. */
     List<Integer> pinnedTo = List.of();
 
+    /** Gives each job its key or null, from its number. */
+    LongFunction<JobKey> keys = number -> null;
+
     private final long seed;
     private final List<Scheduler> schedulers = new ArrayList<>();
     private final List<SyntheticWorker<CoreDemand>> backends = new ArrayList<>();
@@ -155,6 +162,11 @@ final class BackendPoolSimulation {
         int number = backends.size() + 1;
         schedulers.forEach(scheduler -> scheduler.workerExpected(number));
         return number;
+    }
+
+    /** Names the backends, and gives the first of them these traits. */
+    void describe(WorkerTraits... traits) {
+        schedulers.forEach(scheduler -> SchedulerFixture.describe(scheduler, traits));
     }
 
     void setCores(int cores) {
@@ -230,7 +242,7 @@ final class BackendPoolSimulation {
         DrawKey key = key(++submitted);
         Scheduler scheduler = schedulers.get(key.draws(Purpose.GROUP).below(schedulers.size()));
         JobRequest request = new JobRequest(key, 1, timeoutNanos, true, Payload.EMPTY).withWorkers(pinnedTo);
-        Job job = scheduler.submit(request, kind, nowNanos);
+        Job job = scheduler.submit(request, Job.COMMON_KIND, keys.apply(submitted), false, kind, nowNanos);
         if (kind == RequestKind.WORK) {
             arrived.add(job);
         }
