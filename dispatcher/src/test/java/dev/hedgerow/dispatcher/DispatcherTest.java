@@ -3,6 +3,7 @@ package dev.hedgerow.dispatcher;
 import static dev.hedgerow.testing.Waiting.eventually;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.entry;
+import static org.awaitility.Awaitility.await;
 
 import dev.hedgerow.core.JobRequest;
 import dev.hedgerow.core.Nanos;
@@ -18,6 +19,7 @@ import dev.hedgerow.core.schedule.Policy;
 import dev.hedgerow.core.schedule.QueueDiscipline;
 import dev.hedgerow.core.schedule.SchedulerListener;
 import dev.hedgerow.core.schedule.SchedulerSettings;
+import dev.hedgerow.dispatcher.pool.WorkerPool;
 import dev.hedgerow.dispatcher.transport.ProcessEndpoint;
 import dev.hedgerow.dispatcher.transport.WorkerEndpoint;
 import dev.hedgerow.wire.Address;
@@ -33,9 +35,11 @@ import java.time.Duration;
 import java.util.ArrayDeque;
 import java.util.Deque;
 import java.util.List;
+import java.util.Set;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CountDownLatch;
 import java.util.concurrent.atomic.AtomicInteger;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
@@ -147,6 +151,30 @@ class DispatcherTest {
             assertThat(removed.status()).isEqualTo(Status.REJECTED);
             assertThat(removed.reason()).startsWith("no worker is named '" + first + "'");
         }
+    }
+
+    @Test
+    void aKeyHasTheSameWorkerOnEveryDispatcherAndOnlyARemovedWorkersKeysMove() throws Exception {
+        Address first = worker(call -> new byte[] {1});
+        Address second = worker(call -> new byte[] {2});
+        Address third = worker(call -> new byte[] {3});
+        List<Byte> owners = ownersOfKeys(dispatcher(new NoRepPolicy(), first, second, third));
+
+        assertThat(Set.copyOf(owners)).hasSize(3);
+        assertThat(ownersOfKeys(dispatcher(new NoRepPolicy(), third, first, second)))
+                .isEqualTo(owners);
+        assertThat(ownersOfKeys(dispatcher(new NoRepPolicy(), third, second)))
+                .zipSatisfy(
+                        owners, (now, before) -> assertThat(now.equals(before)).isEqualTo(before != 1));
+    }
+
+    /** Returns what the first worker of each of some keys answers, once all workers are up. */
+    private List<Byte> ownersOfKeys(Dispatcher dispatcher) throws Exception {
+        await().until(() -> dispatcher.read(WorkerPool::allWorkersAreReady));
+        Submission job = client(dispatcher).job(JOB);
+        return IntStream.range(0, 60)
+                .mapToObj(user -> job.key("user" + user).call().join()[0])
+                .toList();
     }
 
     @Test
