@@ -3,30 +3,13 @@ import functools
 import json
 import time
 
-from .clients import LoadDriver, grpc_target, hedgerow_target, measured, wrk
+from .clients import LoadDriver, grpc_target, hedgerow_target, measured
 from .rounds import HEDGEROW, Bar, CpuMeter, Rounds, Row, spread
 from .stage import PEERS, SMALL_YOUNG_GENERATION, Failure
 
 CPU = "CPU µs/job"
 IN_FLIGHT = 256
 LOADGEN_RATE = 5000
-
-
-def http_cpu(stage):
-    _, origin = stage.nginx("nginx-origin.conf")
-    proxies = {HEDGEROW: stage.dispatcher("--backend", ["http://" + origin], "--set", "policy.type=norep"),
-               "HAProxy": stage.haproxy([origin], "")}
-    seconds = stage.amount(4, 1)
-
-    def through(proxy, address, seed):
-        cpu = CpuMeter([proxy])
-        requests = wrk(stage, address, 64, seconds)
-        return {CPU: cpu.micros_per(requests), "jobs/s": requests / seconds}
-
-    wrk(stage, proxies[HEDGEROW][1], 64, stage.amount(20, 1))
-    rounds = Rounds(stage, {name: functools.partial(through, *proxy) for name, proxy in proxies.items()}, 5)
-    yield from rounds.table()
-    yield rounds.ratio(CPU, HEDGEROW, "HAProxy", Bar("at most", 1.5, 1))
 
 
 def tcp_cpu(stage):
@@ -99,7 +82,7 @@ def library_cpu(stage):
 
 
 def loadgen(stage):
-    _, origin = stage.nginx("nginx-origin.conf")
+    _, origin = stage.nginx("nginx-origin.conf", more_listeners="")
     rate, seconds = stage.amount((LOADGEN_RATE, 16), (100, 2))
 
     def watch(process, count_requests):
@@ -139,7 +122,6 @@ def k6_requests(process):
 
 
 ROWS = {
-    "http-cpu": Row("CPU per proxied HTTP request, against HAProxy", ("haproxy", "nginx", "wrk"), http_cpu),
     "tcp-cpu": Row("Jobs per CPU-second over TCP with two copies, against gRPC", ("bench",), tcp_cpu),
     "tcp-idle": Row("Latency that the idle TCP path adds, against a bare Netty relay", ("bench",), tcp_idle),
     "library-cpu": Row("CPU and allocation per call through the library, against Finagle", ("bench",), library_cpu),

@@ -136,11 +136,11 @@ class Stage:
         wait_until(lambda: accepts(address), lambda: process.failure("did not listen"))
         return process, address
 
-    def haproxy(self, backends, server_options, access_log=False):
+    def haproxy(self, backends, server_options, access_log=False, bind_options=""):
         """An access log goes to the process's `log`."""
         logging = "log stderr format raw local0\n    option httplog" if access_log else ""
         servers = "\n    ".join(f"server s{index} {each} {server_options}" for index, each in enumerate(backends))
-        return self.serve("haproxy", ["-db", "-f"], "haproxy.cfg", servers=servers, logging=logging)
+        return self.serve("haproxy", ["-db", "-f"], "haproxy.cfg", servers=servers, logging=logging, bind_options=bind_options)
 
     def nginx(self, template, **values):
         return self.serve("nginx", ["-p", self.folder, "-e", "stderr", "-c"], template, **values)

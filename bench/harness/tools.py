@@ -17,10 +17,12 @@ CONDA_FOLDER = BENCH / "target"
 # Debian's Python packages are for Debian's Python, whichever runs this script.
 SYSTEM_PYTHON = "/usr/bin/python3"
 
-DEBIAN_PACKAGES = {"haproxy": "haproxy", "nginx": "nginx", "wrk": "wrk", "simpy": "python3-simpy3"}
+DEBIAN_PACKAGES = {"haproxy": "haproxy", "nginx": "nginx", "wrk": "wrk", "h2load": "nghttp2-client", "openssl": "openssl",
+                   "simpy": "python3-simpy3"}
 CONDA_PACKAGES = {"etcd", "k6"}
 VERSION_ARGUMENTS = {"java": ["-version"], "haproxy": ["-v"], "nginx": ["-v"], "wrk": ["-v"], "k6": ["version"],
-                     "etcd": ["--version"], "simpy": ["-c", "import simpy; print(simpy.__version__)"]}
+                     "etcd": ["--version"], "h2load": ["--version"], "openssl": ["version"],
+                     "simpy": ["-c", "import simpy; print(simpy.__version__)"]}
 
 
 def prepare(peers, options):
