@@ -34,6 +34,8 @@ public final class HttpStreamClient {
 
     private long strayByteCloses;
     private int connections;
+    private int dials;
+    private boolean rotatesAddresses;
     private boolean closed;
     /** Whether handshakes carry the host's name even if it is {@linkplain TlsHandlers#isIrregularName irregular}. */
     private boolean sendsIrregularName = true;
@@ -78,6 +80,11 @@ public final class HttpStreamClient {
         if (multiplexed != null) {
             multiplexed.setIdleTimeout(nanos);
         }
+    }
+
+    /** Sets whether new connections go to all the addresses of a host name in turn, and not only to its first. */
+    public void setRotatesAddresses(boolean rotates) {
+        rotatesAddresses = rotates;
     }
 
     /** The number of connections that are open or being made. */
@@ -179,6 +186,7 @@ public final class HttpStreamClient {
     void dial(Consumer<Channel> install, Consumer<StreamFailure> failed) {
         loop.dial(
                 addresses,
+                rotatesAddresses ? dials++ : 0,
                 SOCKETS,
                 channel -> {
                     install.accept(channel);

@@ -18,6 +18,9 @@ import org.jspecify.annotations.Nullable;
 /** Makes one connection for {@link Loop#dial}, by trying addresses in turn until one accepts. */
 final class Dialer {
     private final Loop loop;
+    /** Which of a name's addresses in the preferred family is tried. */
+    private final int turn;
+
     private final BiFunction<InetSocketAddress, Consumer<Channel>, ChannelFuture> sockets;
     private final Consumer<Channel> pipeline;
     private final Consumer<Throwable> failed;
@@ -28,10 +31,12 @@ final class Dialer {
     /** Makes a dialer that opens each socket with {@code sockets}, which is given the means to set up its channel. */
     Dialer(
             Loop loop,
+            int turn,
             BiFunction<InetSocketAddress, Consumer<Channel>, ChannelFuture> sockets,
             Consumer<Channel> pipeline,
             Consumer<Throwable> failed) {
         this.loop = loop;
+        this.turn = turn;
         this.sockets = sockets;
         this.pipeline = pipeline;
         this.failed = failed;
@@ -76,7 +81,10 @@ final class Dialer {
                 .filter(other -> !HostResolver.isSameFamily(first, other))
                 .findFirst()
                 .ifPresent(other -> untried.push(new Address(other.getHostAddress(), port)));
-        untried.push(new Address(first.getHostAddress(), port));
+        List<InetAddress> preferred = found.stream()
+                .filter(other -> HostResolver.isSameFamily(first, other))
+                .toList();
+        untried.push(new Address(preferred.get(Math.floorMod(turn, preferred.size())).getHostAddress(), port));
         tryNext();
     }
 

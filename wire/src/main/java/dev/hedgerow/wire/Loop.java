@@ -213,7 +213,13 @@ public final class Loop implements Executor, AutoCloseable {
      * then see it become active. If none does, {@code failed} gets the first error in a later task on the loop.
      */
     public void dial(List<Address> addresses, Sockets sockets, Consumer<Channel> pipeline, Consumer<Throwable> failed) {
-        new Dialer(this, (address, handlers) -> openSocket(address, sockets, handlers), pipeline, failed)
+        dial(addresses, 0, sockets, pipeline, failed);
+    }
+
+    /** Dials likewise, but takes the address of a host name whose turn it is. Turns count from 0, and go round. */
+    public void dial(
+            List<Address> addresses, int turn, Sockets sockets, Consumer<Channel> pipeline, Consumer<Throwable> failed) {
+        new Dialer(this, turn, (address, handlers) -> openSocket(address, sockets, handlers), pipeline, failed)
                 .start(addresses);
     }
 

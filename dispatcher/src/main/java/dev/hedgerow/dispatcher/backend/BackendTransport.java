@@ -74,6 +74,7 @@ final class BackendTransport implements WorkerTransport {
         client = new HttpStreamClient(
                 loop, endpoint.connectionUrl(), endpoint.addresses(), endpoint::trust, this::heardFromBackend);
         client.setMaxIdle(endpoint.slots());
+        client.setRotatesAddresses(hasManyServers());
         client.setIdleTimeout(endpoint.settings().backendIdleNanos());
     }
 
@@ -92,6 +93,7 @@ final class BackendTransport implements WorkerTransport {
         endpoint = backend;
         rewriter = backend.newRewriter();
         client.setMaxIdle(backend.slots());
+        client.setRotatesAddresses(hasManyServers());
         queue.resize(backend.slots(), eventNanos());
         return true;
     }
