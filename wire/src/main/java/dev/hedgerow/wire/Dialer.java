@@ -84,7 +84,8 @@ final class Dialer {
         List<InetAddress> preferred = found.stream()
                 .filter(other -> HostResolver.isSameFamily(first, other))
                 .toList();
-        untried.push(new Address(preferred.get(Math.floorMod(turn, preferred.size())).getHostAddress(), port));
+        untried.push(
+                new Address(preferred.get(Math.floorMod(turn, preferred.size())).getHostAddress(), port));
         tryNext();
     }
 

@@ -218,7 +218,11 @@ public final class Loop implements Executor, AutoCloseable {
 
     /** Dials likewise, but takes the address of a host name whose turn it is. Turns count from 0, and go round. */
     public void dial(
-            List<Address> addresses, int turn, Sockets sockets, Consumer<Channel> pipeline, Consumer<Throwable> failed) {
+            List<Address> addresses,
+            int turn,
+            Sockets sockets,
+            Consumer<Channel> pipeline,
+            Consumer<Throwable> failed) {
         new Dialer(this, turn, (address, handlers) -> openSocket(address, sockets, handlers), pipeline, failed)
                 .start(addresses);
     }

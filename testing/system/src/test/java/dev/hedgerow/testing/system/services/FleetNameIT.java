@@ -2,11 +2,11 @@ package dev.hedgerow.testing.system.services;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
+import com.sun.net.httpserver.HttpServer;
 import dev.hedgerow.testing.RawHttpConnection;
 import dev.hedgerow.testing.system.HedgerowProcess;
 import dev.hedgerow.testing.system.ProcessFixture;
 import dev.hedgerow.testing.system.servers.FixedPorts;
-import com.sun.net.httpserver.HttpServer;
 import dev.hedgerow.wire.Address;
 import java.net.InetSocketAddress;
 import java.net.Socket;
