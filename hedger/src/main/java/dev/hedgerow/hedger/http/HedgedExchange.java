@@ -6,8 +6,6 @@ import java.net.http.HttpHeaders;
 import java.net.http.HttpResponse;
 import java.net.http.HttpResponse.BodyHandler;
 import java.net.http.HttpResponse.BodySubscriber;
-import java.net.http.HttpResponse.BodySubscribers;
-import java.net.http.HttpResponse.PushPromiseHandler;
 import java.net.http.HttpTimeoutException;
 import java.nio.ByteBuffer;
 import java.util.List;
@@ -16,12 +14,8 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Flow;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.concurrent.TimeoutException;
-import org.jspecify.annotations.Nullable;
 
-/**
- * Turns the outcome of a hedged call into the caller's response. Each attempt ends at its headers, with its body still unread
- * behind a publisher. So nothing is buffered, and the caller's handler meets only the body of the winner.
- */
+/** Turns the outcome of a hedged call into the caller's response, by giving the winner's unread body to the caller's handler. */
 final class HedgedExchange<T> {
     private record Head(int statusCode, HttpHeaders headers, HttpClient.Version version)
             implements HttpResponse.ResponseInfo {}
@@ -45,25 +39,11 @@ final class HedgedExchange<T> {
             if (failure != null) {
                 response.completeExceptionally(asClientFailure(failure));
             } else if (response.isDone()) {
-                discard(winner);
+                HttpAttempt.discard(winner);
             } else {
                 readBody(winner);
             }
         });
-    }
-
-    /** Gives up the unread body of an attempt's response, which frees its connection or stream. */
-    @SuppressWarnings("unchecked") // Every attempt is sent with BodyHandlers.ofPublisher.
-    static void discard(HttpResponse<?> loser) {
-        AbortableSubscriber subscriber = new AbortableSubscriber(BodySubscribers.discarding(), failure -> {});
-        subscriber.abort(new CancellationException());
-        ((Flow.Publisher<List<ByteBuffer>>) loser.body()).subscribe(subscriber);
-    }
-
-    /** Lets the caller's handler take an attempt's pushes. It gives each pushed body its own handler, so the type is immaterial. */
-    @SuppressWarnings({"unchecked", "TypeParameterUnusedInFormals"})
-    static <U> @Nullable PushPromiseHandler<U> forward(@Nullable PushPromiseHandler<?> pushes) {
-        return (PushPromiseHandler<U>) pushes;
     }
 
     @SuppressWarnings("FutureReturnValueIgnored") // The callbacks deal with every outcome.
@@ -72,7 +52,7 @@ final class HedgedExchange<T> {
         try {
             body = handler.apply(new Head(winner.statusCode(), winner.headers(), winner.version()));
         } catch (RuntimeException | Error e) {
-            discard(winner);
+            HttpAttempt.discard(winner);
             response.completeExceptionally(e);
             return;
         }

@@ -16,7 +16,6 @@ import java.net.http.HttpConnectTimeoutException;
 import java.net.http.HttpRequest;
 import java.net.http.HttpResponse;
 import java.net.http.HttpResponse.BodyHandler;
-import java.net.http.HttpResponse.BodyHandlers;
 import java.net.http.HttpResponse.PushPromiseHandler;
 import java.net.http.WebSocket;
 import java.time.Duration;
@@ -145,9 +144,7 @@ public final class HedgingHttpClient extends HttpClient implements AutoCloseable
         if (lifecycle.admit(exchange.response())) {
             exchange.follow(hedger.call(
                     pushes == null ? options : options.withRepeatable(false),
-                    // This is the wrapped client's own future, which is the only one that is sure to abort its request.
-                    replica -> wrapped.sendAsync(
-                            attemptOf(request, replica), BodyHandlers.ofPublisher(), HedgedExchange.forward(pushes))));
+                    replica -> HttpAttempt.send(wrapped, replica, request, pushes)));
         }
         return exchange.response();
     }
@@ -243,13 +240,7 @@ public final class HedgingHttpClient extends HttpClient implements AutoCloseable
                 .withKind(request.method() + PathIds.fold(path.substring(0, Math.min(path.length(), MAX_KIND_CHARS))));
         return requestOptions
                 .apply(request, request.timeout().map(options::withTimeout).orElse(options))
-                .withDiscard(HedgedExchange::discard);
-    }
-
-    private static HttpRequest attemptOf(HttpRequest request, URI replica) {
-        return HttpRequest.newBuilder(request, (name, value) -> true)
-                .uri(ServiceAddress.resolve(replica, request.uri()))
-                .build();
+                .withDiscard(HttpAttempt::discard);
     }
 
     private static <V> V await(CompletableFuture<V> response) throws ExecutionException, InterruptedException {

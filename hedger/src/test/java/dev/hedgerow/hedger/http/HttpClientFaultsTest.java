@@ -26,6 +26,8 @@ import org.junit.jupiter.params.provider.ValueSource;
 
 /** Holds the client against faults that users of other hedging clients have reported. */
 class HttpClientFaultsTest extends HttpClientFixture {
+    private static final int RACES = Boolean.getBoolean("hedgerow.allTests") ? 5000 : 300;
+
     private final List<Integer> handledStatuses = new CopyOnWriteArrayList<>();
 
     @Test
@@ -206,10 +208,9 @@ class HttpClientFaultsTest extends HttpClientFixture {
         client = HedgingHttpClient.wrap(wrapped, SERVICE, hedger);
         Random random = new Random(1);
         servers.answerWith(request -> request.sendHead(random.nextInt(5) == 0 ? 503 : 200, 1000));
-        int calls = Boolean.getBoolean("hedgerow.allTests") ? 5000 : 300;
         AtomicInteger handled = new AtomicInteger();
 
-        for (int sent = 0; sent < calls; sent += 10) {
+        for (int sent = 0; sent < RACES; sent += 10) {
             List<CompletableFuture<HttpResponse<InputStream>>> batch = new ArrayList<>();
             for (int i = 0; i < 10; i++) {
                 batch.add(client.sendAsync(request().build(), head -> {
@@ -226,12 +227,33 @@ class HttpClientFaultsTest extends HttpClientFixture {
 
         until(() -> servers.openConnections() == 0 && hedger.stats().attemptsInFlight() == 0);
         HedgerStats stats = hedger.stats();
-        assertThat(stats.hedges()).isGreaterThan(calls / 2);
+        assertThat(stats.hedges()).isGreaterThan(RACES / 2);
         assertThat(stats.callsCompleted() + stats.callsFailed() + stats.callsCancelled())
-                .isEqualTo(calls);
-        assertThat(handled).hasValueBetween(calls * 7 / 10, calls);
+                .isEqualTo(RACES);
+        assertThat(handled).hasValueBetween(RACES * 7 / 10, RACES);
         client.shutdown();
         assertThat(client.awaitTermination(Duration.ofSeconds(60))).isTrue();
+    }
+
+    /** An empty response frees its connection at once, so a late abort would hit whichever request has it next. */
+    @Test
+    void abortingLosersBreaksNoOtherRequest() throws Exception {
+        hedger = Hedger.builder().hedgeAfter(Duration.ZERO).build(servers.start(2));
+        client = HedgingHttpClient.wrap(wrapped, SERVICE, hedger);
+        servers.answerWith(request -> request.respond(200, ""));
+
+        for (int sent = 0; sent < RACES; sent += 10) {
+            List<CompletableFuture<HttpResponse<String>>> batch = new ArrayList<>();
+            for (int i = 0; i < 10; i++) {
+                batch.add(send(i % 2 == 0 ? request() : request().POST(BodyPublishers.noBody())));
+            }
+            for (CompletableFuture<HttpResponse<String>> response : batch) {
+                assertThat(response.get().statusCode()).isEqualTo(200);
+            }
+        }
+
+        assertThat(hedger.stats().attemptsFailed()).isZero();
+        assertThat(hedger.stats().attemptsCancelled()).isGreaterThan(RACES / 4);
     }
 
     private CompletableFuture<HttpResponse<String>> sendAndRecord() {
