@@ -334,22 +334,9 @@ final class JobLifecycle implements PolicyContext {
         }
     }
 
-    /**
-     * Tells the workers of a job's live copies whether to keep their slots for the cancel delay after an answer. This
-     * applies only where the winner pays that delay too. A worker cannot know that it has won, so it must be told
-     * beforehand whether its copy has a rival.
-     */
+    /** Is called after a job has gained or lost a live copy. See {@link SlotHolds}. */
     void updateHolds(Job job) {
-        if (cancellation.paidBy() == CancelSettings.PaidBy.LOSERS) {
-            return;
-        }
-        long holdNanos = job.live > 1 ? cancellation.delayNanos() : 0;
-        for (Copy copy = job.firstCopy(); copy != null; copy = copy.sibling) {
-            if (copy.isLive() && copy.holdNanos != holdNanos && copy.worker().cancelReach() == CancelReach.RUNNING) {
-                copy.holdNanos = holdNanos;
-                effects.hold(copy, holdNanos);
-            }
-        }
+        SlotHolds.update(job, cancellation, effects);
     }
 
     /**

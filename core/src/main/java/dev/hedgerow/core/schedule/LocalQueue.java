@@ -296,8 +296,6 @@ public final class LocalQueue<T extends LocalCopy<T>> {
         return queue.nextDeadlineNanos();
     }
 
-    // For the health checks.
-
     int slots() {
         return slots;
     }

@@ -114,24 +114,16 @@ public final class Scheduler {
 
     /** Takes a new job of its route's common kind. */
     public Job submit(JobRequest request, Object owner, long nowNanos) {
-        return submit(request, Job.COMMON_KIND, owner, nowNanos);
+        return submit(request, Job.COMMON_KIND, null, false, owner, nowNanos);
     }
 
     /**
      * Takes a new job. One that is refused, or whose quorum is out of reach, is replied to before this returns.
      *
      * @param kind the job's {@link Job#kind}. The driver finds it, so it is no part of the client's request
-     * @param owner any object, which the driver gets back from {@link Job#owner}
-     */
-    public Job submit(JobRequest request, int kind, Object owner, long nowNanos) {
-        return submit(request, kind, null, false, owner, nowNanos);
-    }
-
-    /**
-     * Takes a new job whose client may still be sending. If it {@code isUploading}, it gets the copies that it needs at once,
-     * and any others only after {@link #requestEnded}.
-     *
      * @param key puts the workers in order for the job. With null the policy chooses among them
+     * @param isUploading whether the client is still sending. The job then gets only the copies that it needs until {@link #requestEnded}
+     * @param owner any object, which the driver gets back from {@link Job#owner}
      */
     public Job submit(
             JobRequest request, int kind, @Nullable JobKey key, boolean isUploading, Object owner, long nowNanos) {

@@ -110,9 +110,15 @@ final class InvariantChecker {
     /** Records that a reload has changed the dispatcher's list of workers. */
     void workersListed(DispatcherNode dispatcher) {
         for (JobHistory history : histories) {
-            if (history != null && history.dispatcher == dispatcher && history.followListedWorkers()) {
-                history.waitingSinceNanos = time.nowNanos();
+            if (history == null || history.dispatcher != dispatcher) {
+                continue;
+            }
+            boolean hasNewReplicas = history.followListedWorkers();
+            if (hasNewReplicas) {
                 count("replicas chosen anew");
+            }
+            if (hasNewReplicas || plan.keyOf(history.job) != null) {
+                history.waitingSinceNanos = time.nowNanos();
             }
         }
     }
@@ -304,6 +310,7 @@ final class InvariantChecker {
                                                 && plan.settings.policy().servesQuorums()))
                                 || (!history.replicas.isEmpty() && history.need() > history.replicas.size())
                                 || history.metShortage
+                                || history.waitsBehindLostRequest()
                                 || mayBeShed(history)
                                 || (plan.hasTightLimits && openJobs > openJobsOfClosedClients));
             case ABORTED -> history.aborted;
@@ -322,7 +329,9 @@ final class InvariantChecker {
     /** Whether a job may time out although it had the time to outlast every brief fault. */
     private boolean mayMissAmpleTimeout(JobHistory history) {
         IntPredicate isFaulty = worker -> hadFaultSince(worker, time.nowNanos());
-        return !history.hadEnoughWorkers(isFaulty) || isHeldUpByBackend(history, isFaulty);
+        return !history.hadEnoughWorkers(isFaulty)
+                || isHeldUpByBackend(history, isFaulty)
+                || history.waitsBehindLostRequest();
     }
 
     /** Whether the job has met one of the cases in which it times out at backends although enough sound ones remain. */

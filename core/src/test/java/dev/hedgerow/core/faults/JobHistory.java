@@ -150,6 +150,20 @@ final class JobHistory {
         return allowedWorkers().filter(isFaulty.negate()).count() >= need();
     }
 
+    /**
+     * Whether the job has a key, and one of its workers is full and has held a request for half of a timeout. A backend that loses a request
+     * and passes its probes is healthy, so its keys wait for the slot.
+     */
+    boolean waitsBehindLostRequest() {
+        long longAgoNanos = time.nowNanos() - FaultPlan.AMPLE_TIMEOUT_NANOS / 2;
+        return plan.keyOf(job) != null
+                && dispatcher.listedWorkers().stream()
+                        .anyMatch(worker -> allows(worker.number())
+                                && worker.isReady()
+                                && worker.copyCount() >= worker.slots()
+                                && worker.oldestCopy().launchNanos() < longAgoNanos);
+    }
+
     /** How often, at most, the job has had reason to replace a copy. */
     int setbacks() {
         return failedCopies + unansweredReleases;
