@@ -71,6 +71,9 @@ final class DispatcherCommand implements Callable<Integer> {
             description = "Checks the scenario and the flags as a start would, and exits. It opens no port.")
     private boolean check;
 
+    @Option(names = "--no-warmup", description = "Opens the ports at once, without first rehearsing requests. The first ones are then slow.")
+    private boolean noWarmUp;
+
     @Mixin
     private HttpOptions http = new HttpOptions();
 
@@ -98,7 +101,7 @@ final class DispatcherCommand implements Callable<Integer> {
         AsyncLogStream log = ServerOptions.startLog();
         Map<String, Address> listening = new LinkedHashMap<>();
         try {
-            server.start(ports, copiesFile == null ? null : CopiesCsv.writeAsync(copiesFile))
+            server.start(ports, copiesFile == null ? null : CopiesCsv.writeAsync(copiesFile), !noWarmUp)
                     .forEach((port, address) -> listening.put(roleOf(port), address));
         } catch (StandaloneServer.ListenException e) {
             throw FlagErrors.cannotListen(flagOf(e.port()), requireNonNull(ports.get(e.port())), e);

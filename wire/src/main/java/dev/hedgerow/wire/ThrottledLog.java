@@ -19,6 +19,7 @@ public final class ThrottledLog {
     private static final long INTERVAL_NANOS = 5 * Nanos.PER_SECOND;
     private static final int MAX_CHARS = 1000;
     private static final Pattern CONTROL_CHARS = Pattern.compile("\\p{Cc}+");
+    private static final ThreadLocal<Boolean> IS_MUTED = ThreadLocal.withInitial(() -> false);
 
     private final BiConsumer<Level, String> sink;
     private final LongSupplier clock;
@@ -37,6 +38,14 @@ public final class ThrottledLog {
         refilledAtNanos = clock.getAsLong();
     }
 
+    /**
+     * Drops every line that this thread logs from now on, without counting it. The lines are still built, so that a thread
+     * which warms the JVM also warms that code.
+     */
+    public static void muteThisThread() {
+        IS_MUTED.set(true);
+    }
+
     public void warning(Supplier<String> line) {
         log(Level.WARNING, line);
     }
@@ -46,6 +55,10 @@ public final class ThrottledLog {
     }
 
     private synchronized void log(Level level, Supplier<String> line) {
+        if (IS_MUTED.get()) {
+            var unused = textOf(line);
+            return;
+        }
         long nowNanos = clock.getAsLong();
         long untilRefilledNanos = Math.max(0, refilledAtNanos - nowNanos);
         if (untilRefilledNanos > (BURST_LINES - 1) * INTERVAL_NANOS) {
@@ -53,12 +66,13 @@ public final class ThrottledLog {
             return;
         }
         refilledAtNanos = nowNanos + untilRefilledNanos + INTERVAL_NANOS;
+        sink.accept(level, textOf(line) + (linesLeftOut == 0 ? "" : " (" + linesLeftOut + " such lines were left out)"));
+        linesLeftOut = 0;
+    }
+
+    private static String textOf(Supplier<String> line) {
         // The line may quote a peer, whose text must not start a line of its own or drive a terminal.
         String text = CONTROL_CHARS.matcher(line.get()).replaceAll(" ");
-        sink.accept(
-                level,
-                text.substring(0, Math.min(text.length(), MAX_CHARS))
-                        + (linesLeftOut == 0 ? "" : " (" + linesLeftOut + " such lines were left out)"));
-        linesLeftOut = 0;
+        return text.substring(0, Math.min(text.length(), MAX_CHARS));
     }
 }

@@ -43,7 +43,7 @@ public final class Tls {
         /** The same, and it offers HTTP/2 by ALPN. */
         final SslContext http2Context;
 
-        private Identity(List<CertifiedKey> keys) throws SSLException {
+        Identity(List<CertifiedKey> keys) throws SSLException {
             this.keys = keys;
             SslContextBuilder builder = SslContextBuilder.forServer(new SniKeyManager(keys));
             context = builder.build();
@@ -110,7 +110,7 @@ public final class Tls {
         final SslContext http2Context;
 
         /** Trusts these authorities, or those of this JVM's trust store if they are null. */
-        private Trust(@Nullable List<X509Certificate> authorities) throws IOException {
+        Trust(@Nullable List<X509Certificate> authorities) throws IOException {
             try {
                 TrustManagerFactory jdk = TrustManagerFactory.getInstance(TrustManagerFactory.getDefaultAlgorithm());
                 jdk.init(authorities == null ? null : keyStoreOf(authorities));

@@ -11,8 +11,10 @@ import dev.hedgerow.wire.GrpcStatus;
 import dev.hedgerow.wire.ThrottledLog;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;
+import java.io.OutputStream;
 import java.math.BigDecimal;
 import java.nio.ByteBuffer;
+import java.nio.channels.Channels;
 import java.nio.channels.WritableByteChannel;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -65,6 +67,14 @@ public final class AccessLogWriter implements RecordWriter<AccessRecord> {
             throw cannotWrite(file, e);
         }
         return new AsyncFileWriter<>("the access log", opener, AccessLogWriter::estimateBytes);
+    }
+
+    /** Returns a writer that does all the work of {@link #writeAsync}, but keeps its lines nowhere. */
+    public static AsyncFileWriter<AccessRecord> discardAsync() {
+        return new AsyncFileWriter<>(
+                "the access log",
+                () -> new AccessLogWriter(Path.of(""), Channels.newChannel(OutputStream.nullOutputStream())),
+                AccessLogWriter::estimateBytes);
     }
 
     /** Refuses a path that {@link #writeAsync} would refuse, without opening or creating the file. */

@@ -119,6 +119,11 @@ public final class LiveFeed {
         };
     }
 
+    /** Ends the sampler's thread. Close the subscriptions first. */
+    void close() {
+        sampler.shutdown();
+    }
+
     /**
      * Returns an update with the samples after {@code number}, or with all of them if {@code feed} is another
      * process's.

@@ -34,6 +34,7 @@ public final class PrometheusExporter {
             .build();
 
     private final PrometheusMeterRegistry registry = new PrometheusMeterRegistry(PrometheusConfig.DEFAULT);
+    private final JvmGcMetrics collections = new JvmGcMetrics();
     private Runnable beforeScrape = () -> {};
 
     public PrometheusExporter() {
@@ -45,7 +46,7 @@ public final class PrometheusExporter {
         });
         List.of(
                         new JvmMemoryMetrics(),
-                        new JvmGcMetrics(),
+                        collections,
                         new JvmThreadMetrics(),
                         new UptimeMetrics(),
                         new FileDescriptorMetrics())
@@ -61,6 +62,12 @@ public final class PrometheusExporter {
 
     public MeterRegistry registry() {
         return registry;
+    }
+
+    /** Stops listening to the JVM's collections, which would otherwise keep these meters for ever. */
+    void close() {
+        collections.close();
+        registry.close();
     }
 
     /** Sets what runs before each scrape, to refresh the meters that show a snapshot. */

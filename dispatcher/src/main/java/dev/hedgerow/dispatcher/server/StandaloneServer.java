@@ -18,6 +18,7 @@ import dev.hedgerow.dispatcher.frontend.HttpFrontend;
 import dev.hedgerow.dispatcher.pool.PoolLayout;
 import dev.hedgerow.dispatcher.pool.PoolObserver;
 import dev.hedgerow.dispatcher.reload.ScenarioReloader;
+import dev.hedgerow.dispatcher.warmup.WarmUpPlan;
 import dev.hedgerow.wire.Access;
 import dev.hedgerow.wire.Address;
 import dev.hedgerow.wire.ConnectionLimit;
@@ -104,10 +105,7 @@ public final class StandaloneServer {
      * looking up a name.
      */
     public void check() {
-        Path accessLog = scenario().http().accessLog();
-        if (accessLog != null) {
-            AccessLogWriter.check(accessLog);
-        }
+        checkAccessLog();
         Stream.concat(
                         scenario().unusedPoolWarnings().stream(),
                         DispatcherServer.loneBackendWarnings(scenario()).stream())
@@ -119,13 +117,18 @@ public final class StandaloneServer {
      * no client's port opens if it is taken, and it answers last, once all its meters exist.
      *
      * @param copies gets a record of each released copy, if it is given
+     * @param warmsUp whether to warm the JVM before the clients' ports open, which takes a few seconds
      * @return the address that each port got, in the order of {@link Port}
      */
-    public Map<Port, Address> start(Map<Port, Address> listen, @Nullable AsyncFileWriter<CopyRecord> copies)
+    public Map<Port, Address> start(Map<Port, Address> listen, @Nullable AsyncFileWriter<CopyRecord> copies, boolean warmsUp)
             throws ListenException {
         Map<Port, Address> bound = new EnumMap<>(Port.class);
         PluginFailures.handleWith(this::serveWithoutPlugin);
-        DispatcherAdmin admin = bindAdmin(listen.get(Port.ADMIN));
+        AdminServer adminPort = bindAdmin(listen.get(Port.ADMIN));
+        if (warmsUp) {
+            warmUp(listen);
+        }
+        DispatcherAdmin admin = adminPort == null ? null : new DispatcherAdmin();
         PoolLayout layout = reloader.firstLayout();
         PoolObserver observer = admin == null ? pool -> SchedulerListener.NONE : admin;
         DispatcherServer started = new DispatcherServer(scenario(), layout, observer, copies);
@@ -146,14 +149,14 @@ public final class StandaloneServer {
         }
         started.dispatcher().start();
         reloader.start(started.dispatcher(), listen.containsKey(Port.TCP));
-        if (admin != null) {
+        if (admin != null && adminPort != null) {
             started.bindHttpMeters(admin.registry());
             reloader.bindTo(admin.registry());
             Gauge.builder("hedgerow.plugin.failed", pluginFailed, failed -> failed.get() ? 1 : 0)
                     .description("Whether a plugin's policy has failed, and is no longer used")
                     .register(admin.registry());
-            admin.start(new LiveFeed.Labels(name, ""), started.dispatcher());
-            bound.put(Port.ADMIN, admin.address());
+            admin.start(adminPort, new LiveFeed.Labels(name, ""), started.dispatcher());
+            bound.put(Port.ADMIN, adminPort.address());
         }
         return bound;
     }
@@ -162,6 +165,33 @@ public final class StandaloneServer {
     public List<String> stop(Duration drainTimeout) {
         reloader.close();
         return requireNonNull(server).stop(drainTimeout);
+    }
+
+    /** Warms the JVM. What would stop the start afterwards is looked for first, so that it is reported at once. */
+    private void warmUp(Map<Port, Address> listen) throws ListenException {
+        for (Port port : List.of(Port.TCP, Port.HTTP)) {
+            try {
+                if (listen.containsKey(port)) {
+                    WarmStart.requireFree(listen.get(port));
+                }
+            } catch (IOException e) {
+                throw new ListenException(port, e);
+            }
+        }
+        checkAccessLog();
+        WarmStart.run(new WarmUpPlan(
+                scenario(),
+                access.get(),
+                listen.containsKey(Port.TCP),
+                listen.containsKey(Port.HTTP),
+                listen.containsKey(Port.ADMIN)));
+    }
+
+    private void checkAccessLog() {
+        Path accessLog = scenario().http().accessLog();
+        if (accessLog != null) {
+            AccessLogWriter.check(accessLog);
+        }
     }
 
     /** Reports a plugin's failure. The server stays up, since its clients are better off without hedges than without it. */
@@ -173,9 +203,9 @@ public final class StandaloneServer {
                         + "; until a restart, jobs go to the least loaded worker and get no extra copies");
     }
 
-    private static @Nullable DispatcherAdmin bindAdmin(@Nullable Address address) throws ListenException {
+    private static @Nullable AdminServer bindAdmin(@Nullable Address address) throws ListenException {
         try {
-            return address == null ? null : new DispatcherAdmin(new AdminServer(address));
+            return address == null ? null : new AdminServer(address);
         } catch (IOException e) {
             throw new ListenException(Port.ADMIN, e);
         }

@@ -32,8 +32,17 @@ public final class ProcessFixture implements AutoCloseable {
         return start(List.of("-XX:TieredStopAtLevel=1"), args);
     }
 
-    /** Starts a command with other JVM options. */
+    /** Starts a command with other JVM options. A dispatcher skips its warm-up, which would add seconds to every test. */
     public HedgerowProcess start(List<String> jvmOptions, String... args) throws IOException {
+        List<String> words = new ArrayList<>(List.of(args));
+        if (args.length > 0 && args[0].equals("dispatcher")) {
+            words.add(1, "--no-warmup");
+        }
+        return startAsGiven(jvmOptions, words.toArray(String[]::new));
+    }
+
+    /** Starts a command with no flag added, so a dispatcher warms up. */
+    public HedgerowProcess startAsGiven(List<String> jvmOptions, String... args) throws IOException {
         List<String> command = new ArrayList<>(
                 List.of(Path.of(System.getProperty("java.home"), "bin", "java").toString(), "-XX:+UseSerialGC"));
         if (args.length > 0 && List.of("worker", "dispatcher").contains(args[0])) {
