@@ -99,6 +99,6 @@ class KindStatesTest {
     }
 
     private Object launch(JobRequest request, int kind) {
-        return states.forLaunch(fixture.scheduler.submit(request, kind, this, 0));
+        return states.forLaunch(fixture.scheduler.submit(request, kind, null, false, this, 0));
     }
 }
