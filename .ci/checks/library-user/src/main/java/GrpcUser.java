@@ -19,6 +19,9 @@ import java.util.concurrent.atomic.AtomicInteger;
 
 /** Makes a call whose first copy is never answered, on a channel that finds the balancer in the installed jar. */
 public class GrpcUser {
+    private static final int CONNECT = 0;
+    private static final int ASK = 1;
+
     private static final MethodDescriptor.Marshaller<Integer> ONE_BYTE = new MethodDescriptor.Marshaller<>() {
         @Override
         public InputStream stream(Integer value) {
@@ -45,7 +48,7 @@ public class GrpcUser {
         Server server = NettyServerBuilder.forAddress(new InetSocketAddress("127.0.0.1", 0))
                 .addService(ServerServiceDefinition.builder("shop.Stock")
                         .addMethod(method, ServerCalls.asyncUnaryCall((request, response) -> {
-                            if (copies.incrementAndGet() > 1) {
+                            if (request == CONNECT || copies.incrementAndGet() > 1) {
                                 response.onNext(copies.get());
                                 response.onCompleted();
                             }
@@ -61,7 +64,8 @@ public class GrpcUser {
                         .build())
                 .build();
         try {
-            System.out.println("grpc: copy " + ClientCalls.blockingUnaryCall(channel, method, CallOptions.DEFAULT, 0));
+            ClientCalls.blockingUnaryCall(channel, method, CallOptions.DEFAULT, CONNECT);
+            System.out.println("grpc: copy " + ClientCalls.blockingUnaryCall(channel, method, CallOptions.DEFAULT, ASK));
         } finally {
             channel.shutdownNow();
             server.shutdownNow();
