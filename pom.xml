@@ -39,12 +39,16 @@
     <build.folder>target</build.folder>
     <!-- When sources and Javadoc are packed. The libraries set it to install. -->
     <library.phase>none</library.phase>
+    <!-- When the tests of TLS run again without BoringSSL. -->
+    <jdk-tls.phase>test</jdk-tls.phase>
     <!-- The JUnit tag of the slowest tests, which @SlowSuite sets too. The profile "all-tests" runs them too. -->
     <excludedGroups>slow</excludedGroups>
     <!-- Modules are tested side by side, so a test's JVM has no spare core for a collector or an optimising compiler. -->
     <test.jit>-XX:TieredStopAtLevel=1</test.jit>
     <argLine>-XX:+UseSerialGC ${test.jit}</argLine>
     <grpc.version>1.85.1</grpc.version>
+    <!-- The version that Netty's BOM names. -->
+    <tcnative.version>2.0.85.Final</tcnative.version>
     <!-- The last Error Prone that runs on Java 17. -->
     <errorprone.version>2.42.0</errorprone.version>
     <errorprone.flags>-Xplugin:ErrorProne -XepOpt:NullAway:OnlyNullMarked=true</errorprone.flags>
@@ -123,6 +127,31 @@
         <version>4.2.21.Final</version>
         <type>pom</type>
         <scope>import</scope>
+      </dependency>
+      <!-- Each of these would bring the libraries of all five platforms. Like epoll, BoringSSL is shipped for Linux only. -->
+      <dependency>
+        <groupId>io.netty</groupId>
+        <artifactId>netty-tcnative-boringssl-static</artifactId>
+        <version>${tcnative.version}</version>
+        <classifier>linux-x86_64</classifier>
+        <exclusions>
+          <exclusion>
+            <groupId>io.netty</groupId>
+            <artifactId>netty-tcnative-boringssl-static</artifactId>
+          </exclusion>
+        </exclusions>
+      </dependency>
+      <dependency>
+        <groupId>io.netty</groupId>
+        <artifactId>netty-tcnative-boringssl-static</artifactId>
+        <version>${tcnative.version}</version>
+        <classifier>linux-aarch_64</classifier>
+        <exclusions>
+          <exclusion>
+            <groupId>io.netty</groupId>
+            <artifactId>netty-tcnative-boringssl-static</artifactId>
+          </exclusion>
+        </exclusions>
       </dependency>
       <dependency>
         <groupId>io.micrometer</groupId>
@@ -384,6 +413,7 @@
       </activation>
       <properties>
         <build.folder>target/launcher</build.folder>
+        <jdk-tls.phase>none</jdk-tls.phase>
       </properties>
       <!-- Skipped test steps would still download the libraries of the tests, so they are taken out of the build. -->
       <build>

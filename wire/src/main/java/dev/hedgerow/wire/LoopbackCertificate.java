@@ -3,7 +3,6 @@ package dev.hedgerow.wire;
 import static java.nio.charset.StandardCharsets.US_ASCII;
 
 import dev.hedgerow.core.annotation.Internal;
-import dev.hedgerow.wire.SniKeyManager.CertifiedKey;
 import java.io.ByteArrayInputStream;
 import java.io.ByteArrayOutputStream;
 import java.io.IOException;

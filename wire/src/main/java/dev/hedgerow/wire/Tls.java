@@ -1,12 +1,12 @@
 package dev.hedgerow.wire;
 
-import dev.hedgerow.wire.SniKeyManager.CertifiedKey;
 import io.netty.channel.Channel;
 import io.netty.handler.ssl.ApplicationProtocolConfig;
 import io.netty.handler.ssl.ApplicationProtocolNames;
 import io.netty.handler.ssl.NotSslRecordException;
 import io.netty.handler.ssl.SslContext;
 import io.netty.handler.ssl.SslContextBuilder;
+import io.netty.handler.ssl.SslProvider;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.security.GeneralSecurityException;
@@ -26,7 +26,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Tls {
     /** Offers both versions of HTTP. A peer that wants neither is still accepted, as one without ALPN is. */
-    private static final ApplicationProtocolConfig HTTP_VERSIONS = new ApplicationProtocolConfig(
+    static final ApplicationProtocolConfig HTTP_VERSIONS = new ApplicationProtocolConfig(
             ApplicationProtocolConfig.Protocol.ALPN,
             ApplicationProtocolConfig.SelectorFailureBehavior.NO_ADVERTISE,
             ApplicationProtocolConfig.SelectedListenerFailureBehavior.ACCEPT,
@@ -39,15 +39,11 @@ public final class Tls {
     public static final class Identity {
         private final List<CertifiedKey> keys;
 
-        final SslContext context;
-        /** The same, and it offers HTTP/2 by ALPN. */
-        final SslContext http2Context;
+        final SniContexts contexts;
 
-        Identity(List<CertifiedKey> keys) throws SSLException {
+        Identity(List<CertifiedKey> keys) throws IOException {
             this.keys = keys;
-            SslContextBuilder builder = SslContextBuilder.forServer(new SniKeyManager(keys));
-            context = builder.build();
-            http2Context = builder.applicationProtocolConfig(HTTP_VERSIONS).build();
+            contexts = new SniContexts(keys);
         }
 
         /**
@@ -100,7 +96,7 @@ public final class Tls {
         }
     }
 
-    /** The certificate authorities that a dialling side trusts. The peer's host name is always verified too. */
+    /** The certificate authorities that a dialling side trusts. The peer's host name is always verified too. Sessions are resumed only under the instance that verified them. */
     public static final class Trust {
         /** The name under which an engine asks the JDK to verify the host name. */
         static final String JDK_NAME_CHECK = "HTTPS";
@@ -112,9 +108,9 @@ public final class Tls {
         /** Trusts these authorities, or those of this JVM's trust store if they are null. */
         Trust(@Nullable List<X509Certificate> authorities) throws IOException {
             try {
-                TrustManagerFactory jdk = TrustManagerFactory.getInstance(TrustManagerFactory.getDefaultAlgorithm());
-                jdk.init(authorities == null ? null : keyStoreOf(authorities));
+                TrustManagerFactory jdk = managersOf(authorities);
                 SslContextBuilder builder = SslContextBuilder.forClient()
+                        .sslProvider(SslProvider.JDK)
                         .trustManager(new TlsNameVerifier((X509ExtendedTrustManager) jdk.getTrustManagers()[0]))
                         .endpointIdentificationAlgorithm(JDK_NAME_CHECK);
                 context = builder.build();
@@ -122,6 +118,13 @@ public final class Tls {
             } catch (GeneralSecurityException e) {
                 throw new SSLException("cannot load the trusted authorities: " + e.getMessage(), e);
             }
+        }
+
+        static TrustManagerFactory managersOf(@Nullable List<X509Certificate> authorities)
+                throws IOException, GeneralSecurityException {
+            TrustManagerFactory managers = TrustManagerFactory.getInstance(TrustManagerFactory.getDefaultAlgorithm());
+            managers.init(authorities == null ? null : keyStoreOf(authorities));
+            return managers;
         }
 
         private static KeyStore keyStoreOf(List<X509Certificate> authorities)
@@ -175,6 +178,6 @@ public final class Tls {
         } else if (root instanceof CertPathBuilderException) {
             return "its certificate is not signed by an authority that is trusted here";
         }
-        return isTls ? "TLS failed: " + root.getMessage() : null;
+        return isTls ? "TLS failed: " + BoringSsl.inWords(String.valueOf(root.getMessage())) : null;
     }
 }

@@ -1,5 +1,9 @@
 package dev.hedgerow.wire;
 
+import io.netty.buffer.ByteBuf;
+import io.netty.handler.ssl.ReferenceCountedOpenSslEngine;
+import java.util.List;
+import javax.net.ssl.SSLException;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.socket.ChannelInputShutdownEvent;
@@ -18,6 +22,11 @@ final class TlsChannelHandler extends SslHandler {
 
     TlsChannelHandler(SSLEngine engine, Executor handshakes) {
         super(engine, handshakes);
+        // For BoringSSL Netty would keep the whole buffer of each read, which is far more than bufferedBytes could see.
+        setCumulator(MERGE_CUMULATOR);
+        if (engine instanceof ReferenceCountedOpenSslEngine boringSsl) {
+            BoringSslHalfClosure.allow(boringSsl);
+        }
     }
 
     /** The memory that is held for a record that has not come whole. */
@@ -46,6 +55,19 @@ final class TlsChannelHandler extends SslHandler {
         }
     }
 
+    /** Decodes one record, and notices a close_notify that BoringSSL has read. The JDK's engine reports that by itself. */
+    @Override
+    protected void decode(ChannelHandlerContext context, ByteBuf bytes, List<Object> out) throws SSLException {
+        if (inputEnded) {
+            bytes.skipBytes(bytes.readableBytes());
+            return;
+        }
+        super.decode(context, bytes, out);
+        if (!inputEnded && engine() instanceof ReferenceCountedOpenSslEngine boringSsl && BoringSslHalfClosure.hasInputEnded(boringSsl)) {
+            endInput(context);
+        }
+    }
+
     @Override
     public void userEventTriggered(ChannelHandlerContext context, Object event) throws Exception {
         if (!(inputEnded && event instanceof ChannelInputShutdownEvent)) {
@@ -56,7 +78,7 @@ final class TlsChannelHandler extends SslHandler {
     /** Closes the channel unless it may stay open for writing, which TLS allows only from version 1.3 (RFC 8446, 6.1). */
     private void endInput(ChannelHandlerContext context) {
         inputEnded = true;
-        if (context.channel().config().getOption(ChannelOption.ALLOW_HALF_CLOSURE)
+        if (handshakeFuture().isSuccess() && context.channel().config().getOption(ChannelOption.ALLOW_HALF_CLOSURE)
                 && engine().getSession().getProtocol().equals(SslProtocols.TLS_v1_3)) {
             context.fireUserEventTriggered(ChannelInputShutdownEvent.INSTANCE);
         } else {

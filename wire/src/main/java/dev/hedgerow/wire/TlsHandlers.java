@@ -9,8 +9,8 @@ import java.nio.charset.StandardCharsets;
 import java.util.List;
 import java.util.concurrent.Executor;
 import java.util.concurrent.Executors;
+import java.util.function.Function;
 import javax.net.ssl.SNIHostName;
-import javax.net.ssl.SNIMatcher;
 import javax.net.ssl.SNIServerName;
 import javax.net.ssl.SSLEngine;
 import javax.net.ssl.SSLParameters;
@@ -20,40 +20,33 @@ import org.jspecify.annotations.Nullable;
 /** Puts TLS at the front of a channel's pipeline. */
 @Internal
 public final class TlsHandlers {
-    /** Computes the signatures of handshakes. They take milliseconds, which every job on an event loop would wait for. */
+    /** Computes the JDK's signatures for handshakes. They take milliseconds, which every job on an event loop would wait for. */
     private static final Executor HANDSHAKES = Executors.newFixedThreadPool(
             Runtime.getRuntime().availableProcessors(), new DefaultThreadFactory("handshake", true));
-
-    /**
-     * Accepts every host that a client asks for. Only an engine with a matcher ties a session to its host, so that a session
-     * with one host's certificate is not resumed for another.
-     */
-    private static final SNIMatcher ANY_HOST = SNIHostName.createSNIMatcher(".*");
 
     private TlsHandlers() {}
 
     /** Makes an accepted channel speak TLS with this identity. Without one, the channel stays plain. */
     public static void addServer(Channel channel, Tls.@Nullable Identity identity) {
         if (identity != null) {
-            addServer(channel, identity, identity.context);
+            addServer(channel, identity, /* offersHttp2= */ false);
         }
     }
 
     /** Does the same for a port that speaks HTTP, and offers HTTP/2 by ALPN. */
     public static void addHttpServer(Channel channel, Tls.@Nullable Identity identity) {
         if (identity != null) {
-            addServer(channel, identity, identity.http2Context);
+            addServer(channel, identity, /* offersHttp2= */ true);
         }
     }
 
-    private static void addServer(Channel channel, Tls.Identity identity, SslContext context) {
-        SSLEngine engine = context.newEngine(channel.alloc());
-        if (identity.choosesBySni()) {
-            SSLParameters parameters = engine.getSSLParameters();
-            parameters.setSNIMatchers(List.of(ANY_HOST));
-            engine.setSSLParameters(parameters);
-        }
-        channel.pipeline().addFirst(new TlsChannelHandler(engine, HANDSHAKES));
+    private static void addServer(Channel channel, Tls.Identity identity, boolean offersHttp2) {
+        Function<TlsServerContext, TlsChannelHandler> newHandler =
+                context -> new TlsChannelHandler(context.newEngine(channel.alloc(), offersHttp2), HANDSHAKES);
+        channel.pipeline()
+                .addFirst(identity.choosesBySni()
+                        ? new SniChannelHandler(identity.contexts, newHandler)
+                        : newHandler.apply(identity.contexts.forHost(null)));
     }
 
     /**
@@ -107,7 +100,11 @@ public final class TlsHandlers {
     /** Returns the memory that the channel holds for a TLS record that has not come whole. It is 0 without TLS. */
     public static int bufferedBytes(Channel channel) {
         TlsChannelHandler tls = channel.pipeline().get(TlsChannelHandler.class);
-        return tls == null ? 0 : tls.bufferedBytes();
+        if (tls != null) {
+            return tls.bufferedBytes();
+        }
+        SniChannelHandler sni = channel.pipeline().get(SniChannelHandler.class);
+        return sni == null ? 0 : sni.bufferedBytes();
     }
 
     private static boolean isIpAddress(String host) {

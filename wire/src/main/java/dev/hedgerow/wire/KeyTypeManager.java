@@ -5,25 +5,16 @@ import java.security.Principal;
 import java.security.PrivateKey;
 import java.security.cert.X509Certificate;
 import java.util.List;
-import java.util.function.Predicate;
 import java.util.stream.IntStream;
-import javax.net.ssl.ExtendedSSLSession;
-import javax.net.ssl.SNIHostName;
 import javax.net.ssl.SSLEngine;
 import javax.net.ssl.X509ExtendedKeyManager;
 import org.jspecify.annotations.Nullable;
 
-/**
- * Chooses a server's certificate by the host name that the client asks for (SNI). A certificate that has the very name comes
- * before one with a wildcard, and the first certificate serves every other client. An alias is an index into the list.
- */
-final class SniKeyManager extends X509ExtendedKeyManager {
-    /** A certificate with the rest of its chain, its private key, and the host names that it stands for. */
-    record CertifiedKey(List<X509Certificate> chain, PrivateKey key, List<String> hostNames) {}
-
+/** Chooses among one host's certificates by the types of key that the client can use. An alias is an index into the list. */
+final class KeyTypeManager extends X509ExtendedKeyManager {
     private final List<CertifiedKey> keys;
 
-    SniKeyManager(List<CertifiedKey> keys) {
+    KeyTypeManager(List<CertifiedKey> keys) {
         this.keys = keys;
     }
 
@@ -33,10 +24,10 @@ final class SniKeyManager extends X509ExtendedKeyManager {
      */
     @Override
     public @Nullable String chooseEngineServerAlias(String keyType, Principal @Nullable [] issuers, SSLEngine engine) {
-        return candidates(requestedHost(engine)).stream()
+        return IntStream.range(0, keys.size())
                 .filter(index -> keyType.startsWith(keys.get(index).key().getAlgorithm()))
+                .mapToObj(String::valueOf)
                 .findFirst()
-                .map(String::valueOf)
                 .orElse(null);
     }
 
@@ -68,32 +59,5 @@ final class SniKeyManager extends X509ExtendedKeyManager {
     @Override
     public @Nullable String chooseClientAlias(String[] keyTypes, Principal @Nullable [] issuers, Socket socket) {
         return null;
-    }
-
-    private List<Integer> candidates(String host) {
-        List<Integer> named = withName(host::equalsIgnoreCase);
-        if (named.isEmpty()) {
-            named = withName(name -> TlsNameVerifier.matches(name, host));
-        }
-        return named.isEmpty() ? List.of(0) : named;
-    }
-
-    private List<Integer> withName(Predicate<String> wanted) {
-        return IntStream.range(0, keys.size())
-                .filter(index -> keys.get(index).hostNames().stream().anyMatch(wanted))
-                .boxed()
-                .toList();
-    }
-
-    /** Returns the host that the client has named in this handshake, or an empty text if it named none. */
-    private static String requestedHost(SSLEngine engine) {
-        if (engine.getHandshakeSession() instanceof ExtendedSSLSession session) {
-            for (var name : session.getRequestedServerNames()) {
-                if (name instanceof SNIHostName host) {
-                    return host.getAsciiName();
-                }
-            }
-        }
-        return "";
     }
 }
