@@ -167,6 +167,14 @@ public final class HttpStreamClient {
     }
 
     /**
+     * Returns for how long {@link #closeExpired} is needless if no stream is opened, which may be {@code Nanos.NEVER}. It is 0
+     * while an HTTP/1.1 connection is in use or being made, since that may become idle at any time.
+     */
+    public long nanosUntilExpiry() {
+        return connections > idle.size() ? 0 : idle.nanosUntilExpiry(nowNanos());
+    }
+
+    /**
      * Closes the idle connections, and each other one when its stream is over. No listener hears of a failure after
      * this.
      */

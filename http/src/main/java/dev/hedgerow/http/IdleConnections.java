@@ -104,6 +104,19 @@ final class IdleConnections {
         closeIf(connection -> hasExpired(connection, nowNanos));
     }
 
+    int size() {
+        return shared.size() + reserved.size();
+    }
+
+    /** Returns the time until {@link #closeExpired} will find something to close, or {@link Nanos#NEVER}. */
+    long nanosUntilExpiry(long nowNanos) {
+        long expiryNanos = Stream.concat(shared.stream(), reserved.stream())
+                .mapToLong(this::expiryNanos)
+                .min()
+                .orElse(Nanos.NEVER);
+        return expiryNanos == Nanos.NEVER ? Nanos.NEVER : expiryNanos - nowNanos;
+    }
+
     void closeAll() {
         closeIf(connection -> true);
     }
@@ -144,8 +157,15 @@ final class IdleConnections {
     }
 
     private boolean hasExpired(Http1ClientConnection connection, long nowNanos) {
-        return (connection.reservation() == null && nowNanos - connection.idleSinceNanos() >= timeoutNanos)
-                || isNear(connection.announcedLimitNanos(), connection, nowNanos);
+        return nowNanos >= expiryNanos(connection);
+    }
+
+    /** Returns when the connection reaches the idle timeout, or comes near the limit that its server has announced. */
+    private long expiryNanos(Http1ClientConnection connection) {
+        long safeNanos = IdleLimitEstimator.withMargin(connection.announcedLimitNanos());
+        return Math.min(
+                connection.reservation() == null ? Nanos.plus(connection.idleSinceNanos(), timeoutNanos) : Nanos.NEVER,
+                Nanos.plus(connection.serverIdleSinceNanos(), safeNanos));
     }
 
     /** Whether a server with this limit may close the connection before a request that is sent now has reached it. */

@@ -238,6 +238,20 @@ class HttpStreamClientTest extends StreamFixture {
     }
 
     @Test
+    void nothingNeedsCheckingUntilAnIdleConnectionExpires() throws Exception {
+        assertThat(call(client::nanosUntilExpiry)).isEqualTo(Long.MAX_VALUE);
+        Outgoing request = get();
+        RawHttpConnection wire = accept();
+        assertThat(call(client::nanosUntilExpiry)).isZero();
+
+        complete(request, wire);
+        assertThat(call(client::nanosUntilExpiry)).isEqualTo(Long.MAX_VALUE);
+        long hourNanos = 3_600_000_000_000L;
+        run(() -> client.setIdleTimeout(hourNanos));
+        assertThat(call(client::nanosUntilExpiry)).isBetween(hourNanos / 2, hourNanos);
+    }
+
+    @Test
     void onlyTheConnectionsThatHaveExpiredAreClosed() throws Exception {
         Outgoing first = get();
         RawHttpConnection lasting = accept();

@@ -7,6 +7,7 @@ import dev.hedgerow.core.draw.DrawKey;
 import dev.hedgerow.core.draw.Draws;
 import dev.hedgerow.core.draw.Purpose;
 import dev.hedgerow.core.schedule.HealthCheckSettings.Mode;
+import java.util.BitSet;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -64,6 +65,8 @@ final class HealthChecker {
     private final WorkerSet fleet;
     private final WorkerLifecycle workerLifecycle;
     private final SchedulerEffects effects;
+    /** The numbers of the backends for which a tick would change nothing. They are passed over until they are {@linkplain #watch watched}. */
+    private final BitSet resting = new BitSet();
 
     private @Nullable HealthCheckSettings settings;
     private long nextTickNanos = Nanos.NEVER;
@@ -84,13 +87,13 @@ final class HealthChecker {
         return nextTickNanos;
     }
 
-    /** Counts one tick for every worker, if a tick is due. */
+    /** Counts one tick for every worker that is not at rest, if a tick is due. */
     void advance(long nowNanos) {
         if (nowNanos < nextTickNanos) {
             return;
         }
         nextTickNanos = nowNanos + settings().tickNanos();
-        for (int number = 1; number <= fleet.size(); number++) {
+        for (int number = resting.nextClearBit(1); number <= fleet.size(); number = resting.nextClearBit(number + 1)) {
             Worker worker = fleet.worker(number);
             if (worker.retryAfterEndNanos <= nowNanos) {
                 worker.retryAfterEndNanos = Nanos.NEVER;
@@ -102,10 +105,17 @@ final class HealthChecker {
                     || worker.state == Worker.State.DRAINING) {
                 tick(worker);
             }
+            resting.set(number, isAtRest(worker));
         }
     }
 
+    /** Counts ticks for the backend again. Whatever gives it a copy or changes its health must call this. */
+    void watch(Worker backend) {
+        resting.clear(backend.number());
+    }
+
     void heardFrom(Worker worker) {
+        watch(worker);
         worker.health.endSilence();
         worker.health.heardInThisTick = true;
         worker.health.strikes = 0;
@@ -117,7 +127,8 @@ final class HealthChecker {
     }
 
     /** Uses a backend last for as long as it has asked to be left alone, within a cap. */
-    static void retryAfter(Worker backend, long delayNanos, long nowNanos) {
+    void retryAfter(Worker backend, long delayNanos, long nowNanos) {
+        watch(backend);
         backend.retryAfterEndNanos =
                 delayNanos > 0 ? nowNanos + Math.min(delayNanos, LONGEST_RETRY_AFTER_NANOS) : Nanos.NEVER;
     }
@@ -128,6 +139,7 @@ final class HealthChecker {
         if (health.probing) {
             return;
         }
+        watch(backend);
         health.probing = true;
         health.probeSkipped = false;
         unansweredAt(backend).probeSent();
@@ -136,6 +148,7 @@ final class HealthChecker {
     }
 
     void probePassed(Worker backend, long nowNanos) {
+        watch(backend);
         WorkerHealth health = backend.health;
         health.endSilence();
         health.probing = false;
@@ -159,7 +172,8 @@ final class HealthChecker {
     }
 
     /** Ends a probe that never left this process, without a verdict on the backend. */
-    static void probeNotSent(Worker backend) {
+    void probeNotSent(Worker backend) {
+        watch(backend);
         WorkerHealth health = backend.health;
         health.endSilence();
         health.probing = false;
@@ -176,6 +190,16 @@ final class HealthChecker {
             workerLifecycle.markDown(backend, reason);
             unansweredAt(backend).endBrokenAsLost(nowNanos);
         }
+    }
+
+    private boolean isAtRest(Worker worker) {
+        WorkerHealth health = worker.health;
+        return settings().mode() == Mode.ON_DEMAND
+                && worker.copyCount() == 0
+                && worker.retryAfterEndNanos == Nanos.NEVER
+                && !(health.probing || health.awaitingReply || isProbedRegularly(health))
+                && health.ticksLeft == 0
+                && health.owedTicks < settings().quietTicks();
     }
 
     private void tick(Worker worker) {
@@ -259,6 +283,7 @@ final class HealthChecker {
 
     /** Ends a backend's probe, and pauses before the next for a random time that grows with its failures. */
     private void retryProbeLater(Worker backend) {
+        watch(backend);
         WorkerHealth health = backend.health;
         health.endSilence();
         health.probing = false;

@@ -104,6 +104,7 @@ public final class LocalQueue<T extends LocalCopy<T>> {
     public void launch(T copy, long nowNanos) {
         Copy launched = copy.copy();
         launched.attach(copy);
+        scheduler.health().watch(worker);
         queue.enqueue(copy, launched.job().mayRepeatNow() ? launched.timeLeftNanos() : Nanos.NEVER, nowNanos);
         transport.wake();
     }
@@ -161,7 +162,7 @@ public final class LocalQueue<T extends LocalCopy<T>> {
 
     /** Reports that the backend has asked, in a response that is a failure, to be left alone for so long. */
     public void retryAfter(long delayNanos, long nowNanos) {
-        HealthChecker.retryAfter(worker, delayNanos, nowNanos);
+        scheduler.health().retryAfter(worker, delayNanos, nowNanos);
         scheduler.lifecycle().healthChanged(worker);
     }
 
@@ -202,7 +203,7 @@ public final class LocalQueue<T extends LocalCopy<T>> {
 
     /** Reports that a probe got no connection because this process lacks something, which says nothing of the backend. */
     public void probeNotSent() {
-        HealthChecker.probeNotSent(worker);
+        scheduler.health().probeNotSent(worker);
     }
 
     /**

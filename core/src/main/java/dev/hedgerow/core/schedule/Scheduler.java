@@ -383,6 +383,10 @@ public final class Scheduler {
         return lifecycle;
     }
 
+    HealthChecker health() {
+        return health;
+    }
+
     RetryDecider retries() {
         return retries;
     }

@@ -17,7 +17,6 @@ import dev.hedgerow.wire.ThrottledLog;
 import dev.hedgerow.wire.Url;
 import java.util.Objects;
 import java.util.Optional;
-import java.util.concurrent.atomic.AtomicLong;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -26,18 +25,12 @@ import org.jspecify.annotations.Nullable;
  * for each probe.
  */
 final class BackendTransport implements WorkerTransport {
-    /** How often the deadlines of calls and idle connections are checked. One timer serves them all. */
+    /** How often the deadlines of calls and idle connections are checked, while the backend has work. */
     static final long TICK_NANOS = 100 * Nanos.PER_MILLI;
 
     private static final ThrottledLog HEALTH_LOG = new ThrottledLog(BackendTransport.class);
     private static final ThrottledLog ERROR_LOG = new ThrottledLog(BackendTransport.class);
     private static final ThrottledLog SHORTAGE_LOG = new ThrottledLog(BackendTransport.class);
-
-    /**
-     * Counts the shortages that any backend's connections have met. Descriptors belong to the process, so each backend
-     * gives up its idle connections when this has changed.
-     */
-    private static final AtomicLong SHORTAGES = new AtomicLong();
 
     private final int number;
     private final Loop loop;
@@ -47,6 +40,7 @@ final class BackendTransport implements WorkerTransport {
     private final LocalQueue<BackendCall> queue;
     private final OpenStreams openStreams;
     private final HttpStreamClient client;
+    private final BackendTicker ticker;
     private final ProbeHostSelector probeHosts = new ProbeHostSelector();
 
     private BackendEndpoint endpoint;
@@ -54,7 +48,6 @@ final class BackendTransport implements WorkerTransport {
     private RequestRewriter rewriter;
     private @Nullable HealthProbe probe;
     private long lastRoundTripNanos;
-    private long shortagesSeen = SHORTAGES.get();
     private boolean up;
     private boolean retired;
     /** Why the backend was last marked down. It is null until it has been, and while it is up. */
@@ -76,12 +69,12 @@ final class BackendTransport implements WorkerTransport {
         client.setMaxIdle(endpoint.slots());
         client.setRotatesAddresses(hasManyServers());
         client.setIdleTimeout(endpoint.settings().backendIdleNanos());
+        ticker = new BackendTicker(loop, client, this::tickCalls);
     }
 
     @Override
     public void start() {
         scheduler.probeNow(number);
-        loop.later(this::tick, TICK_NANOS);
     }
 
     /** Takes on an endpoint that differs only in its slots, its traits, or what it changes in requests. */
@@ -108,6 +101,7 @@ final class BackendTransport implements WorkerTransport {
     public void stop() {
         disconnect();
         client.close();
+        ticker.cancelAlarm();
         // Only a shutdown stops a transport that holds copies, and their jobs will then never retire.
         queue.copies().forEach(call -> call.request().releaseBody());
     }
@@ -134,6 +128,7 @@ final class BackendTransport implements WorkerTransport {
 
     @Override
     public void probe(ProbeKind kind) {
+        ticker.wake();
         probe = new HealthProbe(this, kind, endpoint.settings().health(), probeHosts);
         probe.start();
     }
@@ -264,7 +259,7 @@ final class BackendTransport implements WorkerTransport {
 
     /** Logs a limit of this process that a connection has met, and has the idle connections make room. */
     void noteShortage(String limit) {
-        SHORTAGES.incrementAndGet();
+        BackendTicker.noteShortage();
         SHORTAGE_LOG.warning(() -> limit + ", so a connection to " + name() + " failed; the backend is not to blame");
     }
 
@@ -280,10 +275,8 @@ final class BackendTransport implements WorkerTransport {
         }
     }
 
-    private void tick() {
-        if (client.isClosed()) {
-            return;
-        }
+    /** Checks the deadlines of the calls, and returns whether anything is left that needs another tick. */
+    private boolean tickCalls() {
         if (queue.running() > 0) {
             long nowNanos = eventNanos();
             queue.endAbandoned(nowNanos);
@@ -292,13 +285,7 @@ final class BackendTransport implements WorkerTransport {
         if (client.isMultiplexed()) {
             openStreams.tick();
         }
-        long shortages = SHORTAGES.get();
-        if (shortages != shortagesSeen) {
-            client.closeIdleSince(loop.nowNanos() - TICK_NANOS);
-        }
-        shortagesSeen = shortages;
-        client.closeExpired();
-        loop.later(this::tick, TICK_NANOS);
+        return queue.running() > 0 || (client.isMultiplexed() && openStreams.needsTicks());
     }
 
     private String name() {
@@ -310,6 +297,7 @@ final class BackendTransport implements WorkerTransport {
     private final class QueueTransport implements LocalQueue.Transport<BackendCall> {
         @Override
         public void send(BackendCall call) {
+            ticker.wake();
             new CallConnector(BackendTransport.this, call).connect();
         }
 

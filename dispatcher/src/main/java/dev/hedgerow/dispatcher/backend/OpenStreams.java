@@ -67,6 +67,11 @@ final class OpenStreams {
         unansweredTicks = -1;
     }
 
+    /** Whether anything is being counted, apart from the calls that have slots. */
+    boolean needsTicks() {
+        return !withoutSlots.isEmpty() || (unansweredTicks >= 0 && unansweredTicks < UNANSWERED_TICKS);
+    }
+
     void tick() {
         if (unansweredTicks >= 0 && ++unansweredTicks == UNANSWERED_TICKS) {
             scheduler.probeNow(number);
