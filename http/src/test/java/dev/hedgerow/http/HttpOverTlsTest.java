@@ -129,10 +129,14 @@ class HttpOverTlsTest extends StreamFixture {
 
     @ParameterizedTest
     @ValueSource(strings = {"my_app", "my_pod.svc.test"})
-    void aServerThatRefusesAnUnderscoreInTheHandshakeIsReachedWithoutIt(String host, @TempDir Path own) throws Exception {
+    void aServerThatRefusesAnUnderscoreInTheHandshakeIsReachedWithoutIt(String host, @TempDir Path own)
+            throws Exception {
         // The JDK's TLS refuses such a name, and only it serves this kind of key.
-        Path certificate = Certificates.issue(own, "genpkey -algorithm ed25519", "DNS:my_app,DNS:*.svc.test").resolve("cert.pem");
-        access = Access.OPEN.withIdentity(Tls.Identity.read(certificate, own.resolve("key.pem"))).withTrust(Tls.Trust.read(certificate));
+        Path certificate = Certificates.issue(own, "genpkey -algorithm ed25519", "DNS:my_app,DNS:*.svc.test")
+                .resolve("cert.pem");
+        access = Access.OPEN
+                .withIdentity(Tls.Identity.read(certificate, own.resolve("key.pem")))
+                .withTrust(Tls.Trust.read(certificate));
         dialAs(host, startServerAndGetPort());
         assertThatThrownBy(this::openStream).hasMessageContaining("TLS failed");
         get();

@@ -61,7 +61,8 @@ final class SniChannelHandler extends AbstractSniHandler<TlsServerContext> {
     }
 
     @Override
-    protected void onLookupComplete(ChannelHandlerContext context, @Nullable String host, Future<TlsServerContext> chosen) {
+    protected void onLookupComplete(
+            ChannelHandlerContext context, @Nullable String host, Future<TlsServerContext> chosen) {
         if (context.channel().isActive()) {
             context.pipeline().replace(this, null, newHandler.apply(chosen.getNow()));
             // The context of a replaced handler writes to its replacement.

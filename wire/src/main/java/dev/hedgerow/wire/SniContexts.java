@@ -47,8 +47,10 @@ final class SniContexts {
         for (CertifiedKey key : keys) {
             String algorithm = key.key().getAlgorithm();
             for (String name : key.hostNames()) {
-                List<CertifiedKey> named = byName.computeIfAbsent(name.toLowerCase(Locale.ROOT), unused -> new ArrayList<>());
-                if (named.stream().noneMatch(earlier -> earlier.key().getAlgorithm().equals(algorithm))) {
+                List<CertifiedKey> named =
+                        byName.computeIfAbsent(name.toLowerCase(Locale.ROOT), unused -> new ArrayList<>());
+                if (named.stream()
+                        .noneMatch(earlier -> earlier.key().getAlgorithm().equals(algorithm))) {
                     named.add(key);
                 }
             }

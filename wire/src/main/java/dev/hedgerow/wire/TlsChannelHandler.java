@@ -1,17 +1,17 @@
 package dev.hedgerow.wire;
 
 import io.netty.buffer.ByteBuf;
-import io.netty.handler.ssl.ReferenceCountedOpenSslEngine;
-import java.util.List;
-import javax.net.ssl.SSLException;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.socket.ChannelInputShutdownEvent;
+import io.netty.handler.ssl.ReferenceCountedOpenSslEngine;
 import io.netty.handler.ssl.SslHandler;
 import io.netty.handler.ssl.SslProtocols;
 import io.netty.util.ReferenceCountUtil;
+import java.util.List;
 import java.util.concurrent.Executor;
 import javax.net.ssl.SSLEngine;
+import javax.net.ssl.SSLException;
 
 /**
  * Netty's TLS handler, made to treat the peer's close_notify as the end of input, just as a FIN is treated. A peer may
@@ -63,7 +63,9 @@ final class TlsChannelHandler extends SslHandler {
             return;
         }
         super.decode(context, bytes, out);
-        if (!inputEnded && engine() instanceof ReferenceCountedOpenSslEngine boringSsl && BoringSslHalfClosure.hasInputEnded(boringSsl)) {
+        if (!inputEnded
+                && engine() instanceof ReferenceCountedOpenSslEngine boringSsl
+                && BoringSslHalfClosure.hasInputEnded(boringSsl)) {
             endInput(context);
         }
     }
@@ -78,7 +80,8 @@ final class TlsChannelHandler extends SslHandler {
     /** Closes the channel unless it may stay open for writing, which TLS allows only from version 1.3 (RFC 8446, 6.1). */
     private void endInput(ChannelHandlerContext context) {
         inputEnded = true;
-        if (handshakeFuture().isSuccess() && context.channel().config().getOption(ChannelOption.ALLOW_HALF_CLOSURE)
+        if (handshakeFuture().isSuccess()
+                && context.channel().config().getOption(ChannelOption.ALLOW_HALF_CLOSURE)
                 && engine().getSession().getProtocol().equals(SslProtocols.TLS_v1_3)) {
             context.fireUserEventTriggered(ChannelInputShutdownEvent.INSTANCE);
         } else {

@@ -44,9 +44,10 @@ public final class TlsHandlers {
         Function<TlsServerContext, TlsChannelHandler> newHandler =
                 context -> new TlsChannelHandler(context.newEngine(channel.alloc(), offersHttp2), HANDSHAKES);
         channel.pipeline()
-                .addFirst(identity.choosesBySni()
-                        ? new SniChannelHandler(identity.contexts, newHandler)
-                        : newHandler.apply(identity.contexts.forHost(null)));
+                .addFirst(
+                        identity.choosesBySni()
+                                ? new SniChannelHandler(identity.contexts, newHandler)
+                                : newHandler.apply(identity.contexts.forHost(null)));
     }
 
     /**

@@ -2,35 +2,33 @@ package dev.hedgerow.wire;
 
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.awaitility.Awaitility.await;
+import static org.junit.jupiter.api.Assumptions.assumeTrue;
 
 import dev.hedgerow.testing.Certificates;
 import dev.hedgerow.testing.OutsidePrograms;
 import io.netty.bootstrap.ServerBootstrap;
+import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelInitializer;
 import io.netty.channel.EventLoopGroup;
 import io.netty.channel.MultiThreadIoEventLoopGroup;
+import io.netty.channel.WriteBufferWaterMark;
+import io.netty.channel.embedded.EmbeddedChannel;
 import io.netty.channel.nio.NioIoHandler;
 import io.netty.channel.socket.nio.NioServerSocketChannel;
-import static org.awaitility.Awaitility.await;
-import io.netty.buffer.Unpooled;
-import io.netty.buffer.ByteBufAllocator;
-import io.netty.channel.embedded.EmbeddedChannel;
 import io.netty.handler.ssl.SslHandler;
 import io.netty.util.ReferenceCounted;
 import io.netty.util.internal.PlatformDependent;
-import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.atomic.AtomicReference;
-import java.util.function.Supplier;
-import javax.net.ssl.SSLException;
-import io.netty.channel.WriteBufferWaterMark;
-import org.junit.jupiter.params.provider.ValueSource;
-import static org.junit.jupiter.api.Assumptions.assumeTrue;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
+import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
+import java.util.concurrent.atomic.AtomicReference;
+import java.util.function.Supplier;
+import javax.net.ssl.SSLException;
 import org.junit.jupiter.api.AfterAll;
 import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
@@ -38,13 +36,15 @@ import org.junit.jupiter.api.Timeout;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** Which certificate a client is shown, by which library, and which sessions it may resume. The build runs this with BoringSSL and without. */
 @Timeout(value = 60, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
 class TlsServerContextTest {
     private static final String EC = "ecparam -genkey -name prime256v1";
     private static final String GREETING = "hello from the server";
-    private static final boolean WITH_BORINGSSL = PlatformDependent.normalizedOs().equals("linux") && !Boolean.getBoolean("io.netty.handler.ssl.noOpenSsl");
+    private static final boolean WITH_BORINGSSL =
+            PlatformDependent.normalizedOs().equals("linux") && !Boolean.getBoolean("io.netty.handler.ssl.noOpenSsl");
     private static final String RSA = "genrsa";
     private static final EventLoopGroup GROUP = new MultiThreadIoEventLoopGroup(1, NioIoHandler.newFactory());
 
@@ -117,7 +117,8 @@ class TlsServerContextTest {
         assertThat(handshake(version + " -servername common.test -sess_in session"))
                 .contains("New,")
                 .containsPattern("subject=CN ?= ?common.test");
-        assertThat(handshake(version + " -servername shop.test -sess_in session")).contains("Reused,");
+        assertThat(handshake(version + " -servername shop.test -sess_in session"))
+                .contains("Reused,");
     }
 
     @ParameterizedTest
@@ -126,11 +127,14 @@ class TlsServerContextTest {
         AtomicReference<Tls.Identity> current = new AtomicReference<>(issue("old", EC, "DNS:localhost"));
         int renewing = listen(current::get);
         handshake(renewing, version + " -sess_out session");
-        assertThat(handshake(renewing, version + " -sess_in session -sess_out session")).contains("Reused,");
+        assertThat(handshake(renewing, version + " -sess_in session -sess_out session"))
+                .contains("Reused,");
 
         current.set(issue("renewed", EC, "DNS:localhost"));
 
-        assertThat(handshake(renewing, version + " -sess_in session")).contains("New,").containsPattern("subject=CN ?= ?renewed");
+        assertThat(handshake(renewing, version + " -sess_in session"))
+                .contains("New,")
+                .containsPattern("subject=CN ?= ?renewed");
     }
 
     @ParameterizedTest
@@ -148,8 +152,10 @@ class TlsServerContextTest {
 
         assertThat(handshake(ownPort, "-tls1_2")).contains(GREETING);
         assertThat(handshake(ownPort, "-tls1_3")).contains(GREETING);
-        assertThat(dial(ownPort, Tls.Trust.read(folder.resolve("kind/cert.pem")))).startsWith("session of");
-        assertThat(own.contexts.forHost(null).context(true) instanceof ReferenceCounted).isEqualTo(isQuick && WITH_BORINGSSL);
+        assertThat(dial(ownPort, Tls.Trust.read(folder.resolve("kind/cert.pem"))))
+                .startsWith("session of");
+        assertThat(own.contexts.forHost(null).context(true) instanceof ReferenceCounted)
+                .isEqualTo(isQuick && WITH_BORINGSSL);
     }
 
     @Test
@@ -161,7 +167,9 @@ class TlsServerContextTest {
         String session = dial(ownPort, trust);
 
         assertThat(dial(ownPort, trust)).startsWith("session of").isEqualTo(session);
-        assertThat(dial(ownPort, Tls.Trust.read(folder.resolve("dialled/cert.pem")))).startsWith("session of").isNotEqualTo(session);
+        assertThat(dial(ownPort, Tls.Trust.read(folder.resolve("dialled/cert.pem"))))
+                .startsWith("session of")
+                .isNotEqualTo(session);
         assertThat(dial(ownPort, Tls.Trust.read(folder.resolve("first/cert.pem"))))
                 .isEqualTo("its certificate is not signed by an authority that is trusted here");
     }
@@ -170,7 +178,8 @@ class TlsServerContextTest {
     void aNativeContextIsFreedOnceItsIdentityAndItsConnectionsAreGone() throws Exception {
         assumeTrue(WITH_BORINGSSL);
         AtomicReference<Tls.Identity> current = new AtomicReference<>(issue("freed", EC, "DNS:localhost"));
-        ReferenceCounted context = (ReferenceCounted) current.get().contexts.forHost(null).context(true);
+        ReferenceCounted context =
+                (ReferenceCounted) current.get().contexts.forHost(null).context(true);
         EmbeddedChannel connection = new EmbeddedChannel();
         TlsHandlers.addHttpServer(connection, current.getAndSet(null));
 
@@ -189,7 +198,8 @@ class TlsServerContextTest {
         TlsHandlers.addServer(connection, identity);
         var written = connection.writeAndFlush(Unpooled.copiedBuffer(GREETING, UTF_8));
 
-        connection.writeInbound(Unpooled.buffer().writeMedium(0x160301).writeShort(9000).writeZero(5000));
+        connection.writeInbound(
+                Unpooled.buffer().writeMedium(0x160301).writeShort(9000).writeZero(5000));
 
         assertThat(connection.outboundMessages()).isEmpty();
         assertThat(TlsHandlers.bufferedBytes(connection)).isGreaterThan(5000);
@@ -235,8 +245,12 @@ class TlsServerContextTest {
     }
 
     private static String handshake(int port, String arguments) throws Exception {
-        List<String> command = new ArrayList<>(
-                List.of(OutsidePrograms.require("openssl").toString(), "s_client", "-ign_eof", "-connect", "127.0.0.1:" + port));
+        List<String> command = new ArrayList<>(List.of(
+                OutsidePrograms.require("openssl").toString(),
+                "s_client",
+                "-ign_eof",
+                "-connect",
+                "127.0.0.1:" + port));
         command.addAll(List.of(arguments.split(" ", -1)));
         Process client = new ProcessBuilder(command)
                 .directory(folder.toFile())
