@@ -21,6 +21,11 @@ public record PoolLayout(List<PoolConfig> pools, @Nullable String defaultPool, L
                 List.of(new PoolConfig(PoolSpec.DEFAULT_NAME, workers, scheduler, "")), PoolSpec.DEFAULT_NAME, routes);
     }
 
+    /** Whether the pool of this name can get a request, as the default pool or by a route. */
+    boolean leadsTo(String name) {
+        return name.equals(defaultPool) || routes.stream().anyMatch(route -> name.equals(route.pool()));
+    }
+
     /** The workers of all pools. */
     public List<WorkerEndpoint> workers() {
         return pools.stream().flatMap(pool -> pool.workers().stream()).toList();

@@ -49,6 +49,9 @@ public final class PoolSet {
     /** The pools that get requests. The map is replaced and never changed, so that any thread may read it. */
     private volatile Map<String, WorkerPool> current = Map.of();
 
+    /** The current pools, without those that are only watched because no route names them. */
+    private volatile List<WorkerPool> reachable = List.of();
+
     private @Nullable WorkerPool defaultPool;
     private RouteTable routes = RouteTable.EMPTY;
     private @Nullable Change change;
@@ -129,7 +132,7 @@ public final class PoolSet {
      * away as well. Any thread may ask.
      */
     public boolean isReady() {
-        return current.values().stream().anyMatch(WorkerPool::isReady);
+        return reachable.stream().anyMatch(WorkerPool::isReady);
     }
 
     /**
@@ -260,6 +263,9 @@ public final class PoolSet {
 
     private void use(Map<String, WorkerPool> pools, PoolLayout layout) {
         current = pools;
+        reachable = pools.values().stream()
+                .filter(pool -> layout.leadsTo(pool.name()))
+                .toList();
         defaultPool = pools.get(layout.defaultPool());
         if (layout.routes().equals(routes.routes())) {
             return;

@@ -73,6 +73,17 @@ class PoolsTest extends PoolsFixture {
     }
 
     @Test
+    void aPoolThatGetsNoRequestsDoesNotMakeTheDispatcherReady() throws Exception {
+        a.stopListening();
+        serve("$A\npools: {b: {$B}}");
+        eventually().until(() -> pool("b").isReady());
+        assertThat(dispatcher.isReady()).isFalse();
+
+        reload("$A\npools: {b: {$B}}\nhttp: {routes: [{path: /b, pool: b}]}");
+        assertThat(dispatcher.isReady()).isTrue();
+    }
+
+    @Test
     void aFullQueueRejectsOnlyItsOwnRequests() throws Exception {
         b.answering(200, "b");
         serve("pools: {a: {$A, queue_limit: 1}, b: {$B}}\n" + ROUTES);
