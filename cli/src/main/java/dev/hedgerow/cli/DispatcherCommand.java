@@ -19,7 +19,6 @@ import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
 import java.util.EnumMap;
-import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
@@ -117,17 +116,26 @@ final class DispatcherCommand implements Callable<Integer> {
         if (out != null) {
             ResultFolder.check(out);
         }
-        Map<Address, Port> taken = new HashMap<>();
-        ports.forEach((port, address) -> {
-            Port other = address.port() == 0 ? null : taken.put(address, port);
-            if (other != null) {
-                throw new BadInputException(
-                        flagOf(other) + " and " + flagOf(port) + " both listen on " + address + "; pick another port");
+        ports.forEach((port, address) -> ports.forEach((later, other) -> {
+            if (port.compareTo(later) < 0 && overlap(address, other)) {
+                throw new BadInputException(flagOf(port) + " and " + flagOf(later) + " both listen on "
+                        + (isWildcard(address) ? other : address) + "; pick another port");
             }
-        });
+        }));
         server.check();
         System.out.println(file == null ? "the flags are ok" : file + " is ok");
         return 0;
+    }
+
+    /** Whether the two cannot both be bound, as far as that shows without looking up a name. */
+    private static boolean overlap(Address one, Address other) {
+        return one.port() != 0
+                && one.port() == other.port()
+                && (one.equals(other) || isWildcard(one) || isWildcard(other));
+    }
+
+    private static boolean isWildcard(Address address) {
+        return address.host().equals("0.0.0.0") || address.host().equals("::");
     }
 
     private void refuseFlagsWithoutEffect(Scenario scenario, Access access) {

@@ -14,6 +14,7 @@ import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
+import org.junit.jupiter.params.provider.ValueSource;
 
 /** {@code dispatcher --check} refuses what a start refuses, and touches nothing. */
 class DispatcherCheckIT {
@@ -70,9 +71,10 @@ class DispatcherCheckIT {
         assertThat(check.out()).isEmpty();
     }
 
-    @Test
-    void twoPortsOnOneAddressAreRefused() throws IOException {
-        HedgerowProcess check = processes.start("dispatcher", "--check", "--worker=1", "--admin=7000");
+    @ParameterizedTest
+    @ValueSource(strings = {"7000", "0.0.0.0:7000", "[::]:7000"})
+    void twoPortsOnOneAddressAreRefused(String admin) throws IOException {
+        HedgerowProcess check = processes.start("dispatcher", "--check", "--worker=1", "--admin=" + admin);
 
         assertThat(check.exitStatus()).isEqualTo(2);
         assertThat(check.err()).contains("--listen and --admin both listen on 127.0.0.1:7000");
