@@ -155,6 +155,7 @@ class ScenarioSchemaTest {
                 "workers: [{count: 2}]\nhttp: {repeatable: yes}",
                 "workers: [{count: 2}]\nhttp: {routes: [{path: search}]}",
                 "workers: [{urls: [http://a]}]\nhttp: {replay_limit: 1MB}",
+                "workers: [{urls: [http://a]}]\nhttp: {health: none}",
                 "pools: {my pool: {workers: [{urls: [http://a]}]}}"
             })
     void bothRefuseAValueOfTheWrongForm(String text) {

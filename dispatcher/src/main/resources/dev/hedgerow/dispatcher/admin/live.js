@@ -23,7 +23,7 @@ function pageStatus() {
   const unserved = allPools().filter(pool => !pool.workers.some(isReady)).map(pool => pool.name);
   if (unserved.length) {
     const where = present?.pools ? ` in the ${unserved.length > 1 ? 'pools' : 'pool'} ${unserved.join(', ')}` : '';
-    return {status: 'No workers', tone: 'bad', title: `No worker is ready${where}`, text: 'Jobs wait until one is, or until their timeout.'};
+    return {status: 'No workers', tone: 'bad', title: `No worker is ready${where}`, text: 'HTTP requests get 503 after a second. Other jobs wait until one is ready, or until their timeout.'};
   }
   if (!present?.point && !sum(allPools().flatMap(pool => Object.values(pool.jobs)))) {
     return {status: 'Live', tone: 'good', title: 'No jobs yet', text: 'Figures appear within a second of the first answer. To try it, point hedgerow loadgen at this dispatcher.'};

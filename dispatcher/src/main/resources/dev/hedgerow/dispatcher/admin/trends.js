@@ -142,7 +142,7 @@ function trendCard(trend) {
   const canvas = element('div', {className: 'chart', role: 'img', ariaLabel: trend.title});
   const unit = element('span', {className: 'faint'});
   painters.set(canvas, () => {
-    unit.textContent = [trend.unit(), feed.present?.pools && shownPool()?.name].filter(Boolean).join(' · ');
+    unit.textContent = [trend.unit(), feed.present?.pools && `pool ${shownPool()?.name}`].filter(Boolean).join(' · ');
     const chart = echarts.getInstanceByDom(canvas) ?? echarts.init(canvas, null, {renderer: 'svg'});
     if (chart.getWidth() !== canvas.clientWidth || chart.getHeight() !== canvas.clientHeight) {
       chart.resize();
