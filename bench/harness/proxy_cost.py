@@ -87,6 +87,25 @@ def grpc_cpu(stage):
                        Bar("at most", 1.3, 1))
 
 
+def threads_cpu(stage):
+    """With too few cores for wrk, nginx and both loops, this shows what a second loop costs and not what it gains."""
+    backends = ["http://" + each for each in origins(stage, BACKENDS)]
+    dispatchers = {f"--threads {count}": stage.dispatcher("--backend", backends, "--threads", count) for count in (2, 1)}
+    seconds = stage.amount(stage.options.seconds or 4, 1)
+
+    def turn(process, address, seed):
+        cpu = CpuMeter([process])
+        jobs = wrk(stage, address, IN_FLIGHT, seconds)
+        return {"jobs/CPU-second": 1e6 / cpu.micros_per(jobs), "jobs/s": jobs / seconds}
+
+    for _, address in dispatchers.values():
+        for _ in range(stage.amount(3, 0)):
+            wrk(stage, address, IN_FLIGHT, max(1, (stage.options.warm_up or 30) // 3))
+    rounds = Rounds(stage, {name: functools.partial(turn, *each) for name, each in dispatchers.items()}, 5)
+    yield from rounds.table()
+    yield rounds.ratio("jobs/CPU-second", *dispatchers, Bar("at least", 0.9, 1))
+
+
 def idle_cpu(stage):
     """Both dispatchers have served some requests, and then get none. By default their idle connections, which last 60 s, have closed."""
     backends = ["http://" + each for each in origins(stage, MANY_BACKENDS)]
@@ -116,5 +135,6 @@ ROWS = {
     "tls-resumed": Row("The same with a resumed session", TLS_PEERS, functools.partial(handshake_cpu, EC_KEY, True)),
     "grpc-cpu": Row("CPU per unary gRPC call, against the better of HAProxy and nginx", ("bench", "h2load", "haproxy", "nginx"),
                     grpc_cpu),
+    "threads-cpu": Row("Requests a CPU-second with --threads 2, against one thread", ("nginx", "wrk"), threads_cpu),
     "idle-cpu": Row("CPU of an idle dispatcher with 1,000 backends, against one with 20", ("nginx", "wrk"), idle_cpu),
 }

@@ -41,6 +41,8 @@ import picocli.CommandLine.Parameters;
             "      --backend http://localhost:8081 --backend http://localhost:8082"
         })
 final class DispatcherCommand implements Callable<Integer> {
+    private static final int MAX_THREADS = 256;
+
     @Parameters(paramLabel = "SCENARIO", arity = "0..1", description = "A scenario file with the policy.")
     private @Nullable String file;
 
@@ -65,12 +67,17 @@ final class DispatcherCommand implements Callable<Integer> {
     @Option(names = "--out", paramLabel = "DIR", description = "Writes copies.csv in this folder.")
     private @Nullable Path out;
 
+    @Option(names = "--threads", paramLabel = "N", description = "How many event loops serve the ports (default: 1).")
+    private String threads = "1";
+
     @Option(
             names = "--check",
             description = "Checks the scenario and the flags as a start would, and exits. It opens no port.")
     private boolean check;
 
-    @Option(names = "--no-warmup", description = "Opens the ports at once, without first rehearsing requests. The first ones are then slow.")
+    @Option(
+            names = "--no-warmup",
+            description = "Opens the ports at once, without first rehearsing requests. The first ones are then slow.")
     private boolean noWarmUp;
 
     @Mixin
@@ -88,6 +95,7 @@ final class DispatcherCommand implements Callable<Integer> {
                 .map(worker -> Setting.ofFlag("--worker", worker))
                 .toList());
         Duration drainTimeout = options.drainTimeout();
+        int loops = Setting.ofFlag("--threads", threads).count(1, MAX_THREADS);
         Supplier<Access> access = accessOptions.watch();
         StandaloneServer server = new StandaloneServer(
                 file, overrides, http.flags(addresses, PluginLoader.load(plugins.read())), SamplesFile.LOADER, access);
@@ -100,7 +108,7 @@ final class DispatcherCommand implements Callable<Integer> {
         AsyncLogStream log = ServerOptions.startLog();
         Map<String, Address> listening = new LinkedHashMap<>();
         try {
-            server.start(ports, copiesFile == null ? null : CopiesCsv.writeAsync(copiesFile), !noWarmUp)
+            server.start(ports, copiesFile == null ? null : CopiesCsv.writeAsync(copiesFile), !noWarmUp, loops)
                     .forEach((port, address) -> listening.put(roleOf(port), address));
         } catch (StandaloneServer.ListenException e) {
             throw FlagErrors.cannotListen(flagOf(e.port()), requireNonNull(ports.get(e.port())), e);

@@ -11,6 +11,7 @@ import dev.hedgerow.dispatcher.pool.PoolLayout;
 import dev.hedgerow.dispatcher.pool.PoolMember;
 import dev.hedgerow.dispatcher.pool.PoolObserver;
 import dev.hedgerow.dispatcher.pool.PoolSet;
+import dev.hedgerow.dispatcher.pool.SharedPools;
 import dev.hedgerow.dispatcher.pool.WorkerPool;
 import dev.hedgerow.dispatcher.transport.RoundTripTotals;
 import dev.hedgerow.dispatcher.transport.WorkerEndpoint;
@@ -20,36 +21,41 @@ import dev.hedgerow.wire.BufferBudget;
 import dev.hedgerow.wire.Loop;
 import java.io.IOException;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
-import java.util.concurrent.CopyOnWriteArrayList;
-import java.util.function.BooleanSupplier;
+import java.util.function.Consumer;
 import java.util.function.Function;
+import java.util.function.UnaryOperator;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One event loop with its {@link Frontend}s and its {@link PoolSet}. It starts, drains and stops them, and is how other
- * threads reach them. Open the frontends, and then start it. No method that blocks may be called on the loop.
+ * One or more event loops, each with its {@link Frontend}s and its {@link PoolSet}. It starts, drains and stops them, and is how other
+ * threads reach them. Open the frontends, and then start it. No method that blocks may be called on a loop.
  */
 public final class Dispatcher implements AutoCloseable {
     /** How long clients get to read their last replies at the end of a drain. */
     private static final Duration LAST_REPLIES_TIMEOUT = Duration.ofSeconds(2);
 
-    /** Something that another thread waits for, and that is checked on the loop. */
-    private record Condition(BooleanSupplier holds, CompletableFuture<Boolean> met) {}
-
-    private final Loop loop = new Loop("dispatcher");
-    private final PoolSet pools;
-    private final List<Frontend> frontends = new CopyOnWriteArrayList<>();
-    private final CompletableFuture<Boolean> allWorkersJoined = new CompletableFuture<>();
-
+    private final List<DispatcherLoop> loops = new ArrayList<>();
+    private final DispatcherLoop firstLoop;
     private @Nullable Address address;
-    private @Nullable Condition awaited;
 
-    /** Makes a dispatcher with these pools and routes. Their workers need not be running yet. */
+    /** Makes a dispatcher with one event loop and these pools and routes. Their workers need not be running yet. */
     public Dispatcher(PoolLayout layout, PoolObserver observer) {
-        pools = new PoolSet(loop, layout, observer, this::checkConditions);
+        this(layout, observer, 1);
+    }
+
+    /** Makes a dispatcher with so many event loops, each of which serves all the pools and routes. */
+    public Dispatcher(PoolLayout layout, PoolObserver observer, int threads) {
+        SharedPools shared = new SharedPools(threads);
+        Loop first = new Loop("dispatcher");
+        for (int index = 0; index < threads; index++) {
+            Loop loop = index == 0 ? first : first.newSibling("dispatcher");
+            loops.add(new DispatcherLoop(loop, index, shared, layout, observer.onLoop(index)));
+        }
+        firstLoop = loops.get(0);
     }
 
     /** Makes a dispatcher with one pool, whose workers are numbered from 1 in the order given. */
@@ -68,20 +74,29 @@ public final class Dispatcher implements AutoCloseable {
 
     /** Opens the frontend's port, and returns the address that it got. If that fails, the dispatcher is closed. */
     public Address open(Frontend frontend) throws IOException {
+        return open(frontend, first -> {
+            throw new IllegalStateException("each event loop needs a frontend of its own");
+        });
+    }
+
+    /** Does the same for any number of loops. {@code copy} makes the frontend of each further loop, on the same port. */
+    public <F extends Frontend> Address open(F frontend, UnaryOperator<F> copy) throws IOException {
         try {
-            Address opened = frontend.open(loop, pools);
-            frontends.add(frontend);
+            Address opened = firstLoop.open(frontend);
+            for (DispatcherLoop other : loops.subList(1, loops.size())) {
+                other.open(copy.apply(frontend));
+            }
             address = address == null ? opened : address;
             return opened;
         } catch (IOException e) {
-            loop.close();
+            loops.forEach(each -> each.loop.close());
             throw e;
         }
     }
 
     /** Starts to connect to the workers. */
     public void start() {
-        loop.execute(pools::start);
+        loops.forEach(each -> each.loop.execute(each.pools::start));
     }
 
     /** The address of the first frontend that was opened. */
@@ -89,40 +104,47 @@ public final class Dispatcher implements AutoCloseable {
         return requireNonNull(address);
     }
 
-    /** Whether some pool could serve a job that came now. */
+    /** Whether some pool could serve a job that came now, on whichever loop. */
     public boolean isReady() {
-        return pools.isReady();
+        return loops.stream().allMatch(each -> each.pools.isReady());
     }
 
     /** Replaces the first pool's workers. Those that stay keep their numbers and connections, and those that go finish their copies. */
     public void setWorkers(List<WorkerEndpoint> workers) {
-        loop.executeUnlessClosed(() -> pools.first().setWorkers(workers));
+        onEveryLoop(pools -> pools.first().setWorkers(workers));
     }
 
-    /** Moves to other pools and routes, as {@link PoolSet#apply} does. The result is completed on the loop. */
-    public CompletableFuture<Boolean> apply(PoolLayout layout) {
-        CompletableFuture<PoolLayout> onLoop = new CompletableFuture<>();
-        CompletableFuture<Boolean> inEffect = onLoop.thenCompose(pools::apply);
-        loop.executeUnlessClosed(() -> onLoop.complete(layout));
-        return inEffect;
+    /**
+     * Moves to other pools and routes, as {@link PoolSet#apply} does. The result is completed once every loop has. The lock gives
+     * all loops the layouts in the same order.
+     */
+    public synchronized CompletableFuture<Boolean> apply(PoolLayout layout) {
+        return onAll(each -> each.apply(layout));
     }
 
     /** Changes the first pool's most retries after errors, as a share of the jobs. */
     public void limitRetries(double retryBudget) {
-        loop.executeUnlessClosed(() -> pools.first().limitRetries(retryBudget));
+        onEveryLoop(pools -> pools.first().limitRetries(retryBudget));
     }
 
     /** The bound that the buffers of all connections share. */
     public BufferBudget buffers() {
-        return loop.buffers();
+        return firstLoop.loop.buffers();
     }
 
     /**
-     * Runs the reader on the loop, between two of its passes, and blocks until it returns. So it sees one consistent
+     * Runs the reader on the first loop, between two of its passes, and blocks until it returns. So it sees one consistent
      * moment.
      */
     public <T> T readPools(Function<PoolSet, T> reader) {
-        return CompletableFuture.supplyAsync(() -> reader.apply(pools), loop).join();
+        return firstLoop.read(reader).join();
+    }
+
+    /** Does the same on every loop at once, and returns the results in the order of the loops. */
+    public <T> List<T> readEveryLoop(Function<PoolSet, T> reader) {
+        List<CompletableFuture<T>> results =
+                loops.stream().map(each -> each.read(reader)).toList();
+        return results.stream().map(CompletableFuture::join).toList();
     }
 
     /** Does what {@link #readPools} does, for the first pool. */
@@ -132,7 +154,7 @@ public final class Dispatcher implements AutoCloseable {
 
     /** The time on the clock that the scheduler uses. */
     public long nowNanos() {
-        return loop.nowNanos();
+        return firstLoop.loop.nowNanos();
     }
 
     /**
@@ -140,7 +162,7 @@ public final class Dispatcher implements AutoCloseable {
      * leave together wait for each other, so {@code together} should be the number of copies that are launched at once.
      */
     public void measureRoundTrips(Duration interval, int together) {
-        loop.execute(() -> pingInTurn(0, together, interval.toNanos()));
+        firstLoop.loop.execute(() -> pingInTurn(0, together, interval.toNanos()));
     }
 
     /** The answered pings of each worker, in order of number. */
@@ -169,9 +191,7 @@ public final class Dispatcher implements AutoCloseable {
      * down.
      */
     public List<String> awaitWorkers(Duration timeout) {
-        allWorkersJoined
-                .completeOnTimeout(false, timeout.toNanos(), NANOSECONDS)
-                .join();
+        await(onAll(each -> each.allWorkersJoined), timeout);
         return readTransports(transports ->
                 transports.flatMap(transport -> transport.trouble().stream()).toList());
     }
@@ -181,47 +201,40 @@ public final class Dispatcher implements AutoCloseable {
      * Returns whether all ended in time.
      */
     public boolean drain(Duration timeout) {
-        loop.execute(() -> {
-            pools.drain();
-            frontends.forEach(Frontend::drain);
-        });
-        boolean drained = await(() -> pools.isIdle() && frontendsAreIdle(), timeout);
-        loop.execute(() -> {
-            pools.running().forEach(pool -> pool.abandonJobs("the dispatcher stopped before the job was done"));
-            frontends.forEach(Frontend::finish);
-        });
-        await(this::frontendsAreIdle, LAST_REPLIES_TIMEOUT);
+        // The first loop accepts for all. Once it has stopped, no connection can reach another after that one's drain
+        // has begun.
+        long startNanos = nowNanos();
+        for (DispatcherLoop each : loops) {
+            await(each.stopTakingJobs(), timeout.minusNanos(nowNanos() - startNanos));
+        }
+        boolean drained = await(onAll(DispatcherLoop::whenIdle), timeout.minusNanos(nowNanos() - startNanos));
+        await(onAll(DispatcherLoop::finish), LAST_REPLIES_TIMEOUT);
         return drained;
     }
 
-    /** Closes every connection at once, and stops the loop. */
+    /** Closes every connection at once, and stops the loops. */
     @Override
     public void close() {
-        loop.executeUnlessClosed(pools::stop);
-        loop.close();
+        onEveryLoop(PoolSet::stop);
+        loops.forEach(each -> each.loop.close());
     }
 
-    /** Blocks until the condition holds on the loop, and returns false if that takes longer than the timeout. */
-    private boolean await(BooleanSupplier condition, Duration timeout) {
-        CompletableFuture<Boolean> met = new CompletableFuture<>();
-        loop.execute(() -> {
-            awaited = new Condition(condition, met);
-            pools.wake();
-        });
-        return met.completeOnTimeout(false, timeout.toNanos(), NANOSECONDS).join();
+    private synchronized void onEveryLoop(Consumer<PoolSet> task) {
+        loops.forEach(each -> each.loop.executeUnlessClosed(() -> task.accept(each.pools)));
     }
 
-    private void checkConditions() {
-        if (!allWorkersJoined.isDone() && pools.current().stream().allMatch(WorkerPool::allWorkersAreReady)) {
-            allWorkersJoined.complete(true);
+    /** Starts something on each loop, and returns whether all of them succeed. */
+    private CompletableFuture<Boolean> onAll(Function<DispatcherLoop, CompletableFuture<Boolean>> start) {
+        CompletableFuture<Boolean> all = CompletableFuture.completedFuture(true);
+        for (DispatcherLoop each : loops) {
+            all = all.thenCombine(start.apply(each), Boolean::logicalAnd);
         }
-        if (awaited != null && awaited.holds.getAsBoolean()) {
-            awaited.met.complete(true);
-        }
+        return all;
     }
 
-    private boolean frontendsAreIdle() {
-        return frontends.stream().allMatch(Frontend::isIdle);
+    /** Blocks for the result, and returns false if it takes longer than the timeout. */
+    private static boolean await(CompletableFuture<Boolean> result, Duration timeout) {
+        return result.completeOnTimeout(false, timeout.toNanos(), NANOSECONDS).join();
     }
 
     private <T> T readTransports(Function<Stream<WorkerTransport>, T> reader) {
@@ -230,10 +243,10 @@ public final class Dispatcher implements AutoCloseable {
     }
 
     private void pingInTurn(int first, int together, long intervalNanos) {
-        List<PoolMember> members = pools.first().members();
+        List<PoolMember> members = firstLoop.pools.first().members();
         for (int turn = first; turn < first + together; turn++) {
             members.get(turn % members.size()).transport().measureRoundTrip();
         }
-        loop.later(() -> pingInTurn(first % members.size() + 1, together, intervalNanos), intervalNanos);
+        firstLoop.loop.later(() -> pingInTurn(first % members.size() + 1, together, intervalNanos), intervalNanos);
     }
 }

@@ -8,6 +8,7 @@ import dev.hedgerow.wire.Address;
 import dev.hedgerow.wire.BufferBudget;
 import dev.hedgerow.wire.ConnectionLimit;
 import dev.hedgerow.wire.Loop;
+import dev.hedgerow.wire.SharedPort;
 import dev.hedgerow.wire.ThrottledLog;
 import dev.hedgerow.wire.TlsHandlers;
 import io.netty.channel.Channel;
@@ -17,6 +18,7 @@ import java.util.HashSet;
 import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Set;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.function.Predicate;
 import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
@@ -39,6 +41,9 @@ public final class HttpStreamServer {
     private final Set<ServedConnection> connections = new HashSet<>();
     /** The connections whose clients have closed their sending side, in the order in which they did. */
     private final Set<Http1ServerConnection> halfClosed = new LinkedHashSet<>();
+
+    /** Counts the connections of every server on the port. */
+    private AtomicInteger portConnections = new AtomicInteger();
 
     private Loop.@Nullable Listening listening;
     /** Null unless connections begin with a PROXY protocol header. */
@@ -70,8 +75,14 @@ public final class HttpStreamServer {
 
     /** Starts to listen, and returns the address that it got. It blocks, so it must not be called on the loop. */
     public Address listen(Address address) throws IOException {
+        return listen(new SharedPort(address));
+    }
+
+    /** Does the same on a port that servers on other loops may share. The connection limit is for all of them together. */
+    public Address listen(SharedPort port) throws IOException {
+        portConnections = port.connections();
         // Half-closure lets a client that has closed its sending side still get its answer.
-        listening = loop.listen(address, new Loop.Sockets(Http1Syntax.WATER_MARKS, true), this::accept);
+        listening = loop.listen(port, new Loop.Sockets(Http1Syntax.WATER_MARKS, true), this::accept);
         loop.later(this::checkTimeouts, CHECK_INTERVAL_NANOS);
         return listening.address();
     }
@@ -112,13 +123,16 @@ public final class HttpStreamServer {
     }
 
     void closed(ServedConnection connection) {
-        connections.remove(connection);
+        if (connections.remove(connection)) {
+            portConnections.decrementAndGet();
+        }
         halfClosed.remove(connection);
         handler.onConnectionCount(connections.size());
     }
 
     private void accept(Channel channel) {
-        if (connections.size() >= limit.connections() && !closeOneAbandoned()) {
+        if (portConnections.incrementAndGet() > limit.connections() && !closeOneAbandoned()) {
+            portConnections.decrementAndGet();
             handler.onTurnedAway();
             LOG.warning(() -> "turned away an HTTP client: " + limit.describeReached());
             var unused = channel.close();

@@ -9,6 +9,7 @@ import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.channel.ChannelOutboundBuffer;
 import io.netty.util.internal.PlatformDependent;
 import java.util.ArrayList;
+import java.util.Arrays;
 import java.util.Comparator;
 import java.util.List;
 import java.util.Locale;
@@ -16,13 +17,16 @@ import java.util.function.Consumer;
 import java.util.function.LongSupplier;
 
 /**
- * The one bound on the buffers of all connections of a {@link Loop}. Above half of it the budget is {@linkplain #isTight
+ * The one bound on the buffers of all connections of a {@link Loop} and its siblings. Above half of it the budget is {@linkplain #isTight
  * tight}, and reading slows down. Above all of it, the holders that have stood still for longest must give up their
  * bytes.
  *
  * <p>Holders are polled and report nothing, so that the bound costs a request almost nothing. Buffers fill only with what
  * has been read, so they are counted each time a sixteenth of the bound has been read, and on a timer. Only the loop may
  * call this, except where a method says otherwise.
+ *
+ * <p>Each sibling loop has a budget of its own, which counts its own holders and adds what the others last counted. So one loop
+ * may use the whole bound, but only a loop that has more than an equal part of it sheds.
  */
 @Internal
 public final class BufferBudget {
@@ -105,6 +109,9 @@ public final class BufferBudget {
     private final Consumer<Runnable> atNextTick;
     private final IntrusiveList<Account> accounts = new IntrusiveList<>();
 
+    /** The budgets that share the bound, with this one among them. */
+    private volatile BufferBudget[] sharers = {this};
+
     private long bytesReadSinceCount;
     private boolean ticking;
     private volatile long usedBytes;
@@ -142,7 +149,7 @@ public final class BufferBudget {
 
     /** Whether over half of the bound is in use. Nobody should then hold what could as well wait in a socket. */
     public boolean isTight() {
-        return usedBytes > limitBytes / 2;
+        return usedBytes() > limitBytes / 2;
     }
 
     /** The bound. Any thread may ask. */
@@ -152,17 +159,30 @@ public final class BufferBudget {
 
     /** What the holders had at the last count. Any thread may ask. */
     public long usedBytes() {
-        return usedBytes;
+        long total = 0;
+        for (BufferBudget budget : sharers) {
+            total += budget.usedBytes;
+        }
+        return total;
     }
 
     /** How many holders have been shed. Any thread may ask. */
     public long shedCount() {
-        return shedCount;
+        return Arrays.stream(sharers).mapToLong(budget -> budget.shedCount).sum();
+    }
+
+    /** Joins the budgets that share the other's bound. */
+    void shareBoundWith(BufferBudget other) {
+        BufferBudget[] all = Arrays.copyOf(other.sharers, other.sharers.length + 1);
+        all[all.length - 1] = this;
+        for (BufferBudget budget : all) {
+            budget.sharers = all;
+        }
     }
 
     /** Notes that a socket's read has been handled, and enforces the bound if enough has been read to matter. */
     void afterRead(long bytes) {
-        bytesReadSinceCount += bytes;
+        bytesReadSinceCount += bytes * sharers.length;
         if (bytesReadSinceCount >= limitBytes / 16) {
             enforce();
         }
@@ -192,7 +212,7 @@ public final class BufferBudget {
             tightLog.warning(() -> "buffers take over half of their bound of " + mebibytes(limitBytes)
                     + ", so uploads that wait are paused and reads are smaller");
         }
-        if (usedBytes > limitBytes) {
+        if (usedBytes() > limitBytes) {
             shedWorst();
         }
     }
@@ -222,9 +242,11 @@ public final class BufferBudget {
         }
         candidates.sort(WORST_FIRST);
         long left = usedBytes;
+        long targetBytes = limitBytes - limitBytes / 8;
+        long ownTargetBytes = Math.max(targetBytes - (usedBytes() - left), targetBytes / sharers.length);
         int shed = 0;
         for (Account account : candidates) {
-            if (left <= limitBytes - limitBytes / 8) {
+            if (left <= ownTargetBytes) {
                 break;
             }
             if (!accounts.contains(account)) {

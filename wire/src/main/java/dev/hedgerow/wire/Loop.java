@@ -4,9 +4,11 @@ import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import io.netty.bootstrap.Bootstrap;
-import io.netty.bootstrap.ServerBootstrap;
 import io.netty.channel.Channel;
+import io.netty.channel.ChannelConfig;
+import io.netty.channel.ChannelException;
 import io.netty.channel.ChannelFuture;
+import io.netty.channel.ChannelHandler;
 import io.netty.channel.ChannelInitializer;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.EventLoop;
@@ -16,8 +18,6 @@ import io.netty.channel.WriteBufferWaterMark;
 import io.netty.channel.epoll.Epoll;
 import io.netty.channel.epoll.EpollServerSocketChannel;
 import io.netty.channel.epoll.EpollSocketChannel;
-import io.netty.channel.group.ChannelGroup;
-import io.netty.channel.group.DefaultChannelGroup;
 import io.netty.channel.nio.NioIoHandler;
 import io.netty.channel.socket.nio.NioServerSocketChannel;
 import io.netty.channel.socket.nio.NioSocketChannel;
@@ -52,7 +52,7 @@ public final class Loop implements Executor, AutoCloseable {
     private final EventLoop loop;
     private final BufferBudget buffers;
     private final BudgetedReadAllocator reads;
-    private final long originNanos = System.nanoTime();
+    private final long originNanos;
 
     /**
      * A socket that accepts connections.
@@ -77,6 +77,11 @@ public final class Loop implements Executor, AutoCloseable {
 
     /** Makes a loop with a bound of its own on the buffers of its connections. */
     public Loop(String name, long bufferLimitBytes) {
+        this(name, bufferLimitBytes, System.nanoTime());
+    }
+
+    private Loop(String name, long bufferLimitBytes, long originNanos) {
+        this.originNanos = originNanos;
         group = new MultiThreadIoEventLoopGroup(
                 1,
                 new DefaultThreadFactory(name, true),
@@ -84,6 +89,13 @@ public final class Loop implements Executor, AutoCloseable {
         loop = group.next();
         buffers = new BufferBudget(bufferLimitBytes, this::nowNanos, tick -> later(tick, BufferBudget.TICK_NANOS));
         reads = new BudgetedReadAllocator(buffers);
+    }
+
+    /** Makes another loop with this one's clock, whose buffers count against the same bound. Call it before either has a socket. */
+    public Loop newSibling(String name) {
+        Loop sibling = new Loop(name, buffers.limitBytes(), originNanos);
+        sibling.buffers.shareBoundWith(buffers);
+        return sibling;
     }
 
     /** Returns the bound that all buffers of this loop's connections share. */
@@ -132,13 +144,21 @@ public final class Loop implements Executor, AutoCloseable {
     public Listening listen(
             Address address, Supplier<Access> access, ConnectionLimit limit, Supplier<Connection> connections)
             throws IOException {
-        ChannelGroup open = new DefaultChannelGroup(loop);
-        return listen(address, FRAME_SOCKETS, channel -> {
+        return listen(new SharedPort(address), access, limit, connections);
+    }
+
+    /** Does the same on a port that other loops may serve too. The limit is for all of them together. */
+    public Listening listen(
+            SharedPort port, Supplier<Access> access, ConnectionLimit limit, Supplier<Connection> connections)
+            throws IOException {
+        return listen(port, FRAME_SOCKETS, channel -> {
             Access current = access.get();
             Connection connection = connections.get();
             connection.install(channel, /* byDialling= */ false, current, buffers);
-            open.add(channel);
-            if (open.size() > limit.connections()) {
+            int open = port.connections().incrementAndGet();
+            var unused = channel.closeFuture()
+                    .addListener(closed -> port.connections().decrementAndGet());
+            if (open > limit.connections()) {
                 connection.refuse(limit.describeReached());
             } else {
                 TlsHandlers.addServer(channel, current.identity());
@@ -151,25 +171,40 @@ public final class Loop implements Executor, AutoCloseable {
      * bound, so it is never called on the loop.
      */
     public Listening listen(Address address, Sockets sockets, Consumer<Channel> pipeline) throws IOException {
-        ChannelFuture bound = new ServerBootstrap()
+        return listen(new SharedPort(address), sockets, pipeline);
+    }
+
+    /** Does the same on a port that other loops may serve too. */
+    public Listening listen(SharedPort port, Sockets sockets, Consumer<Channel> pipeline) throws IOException {
+        return port.join(channel -> adopt(channel, sockets, pipeline), this::bind);
+    }
+
+    /** Makes an accepted channel this loop's. Any thread may call it. */
+    private void adopt(Channel channel, Sockets sockets, Consumer<Channel> pipeline) {
+        try {
+            ChannelConfig config = channel.config();
+            config.setRecvByteBufAllocator(reads).setWriteBufferWaterMark(sockets.waterMarks());
+            config.setOption(ChannelOption.TCP_NODELAY, true);
+            config.setOption(ChannelOption.SO_KEEPALIVE, true);
+            config.setOption(ChannelOption.ALLOW_HALF_CLOSURE, sockets.halfClosure());
+        } catch (ChannelException e) {
+            // Some systems refuse options for a socket that its peer has reset. Its first read then closes it.
+        }
+        channel.pipeline().addLast(initializer(pipeline));
+        var unused = loop.register(channel);
+    }
+
+    private Channel bind(Address address, ChannelHandler acceptor) throws IOException {
+        ChannelFuture bound = new Bootstrap()
                 .group(group)
                 .channelFactory(() -> USES_EPOLL ? new EpollServerSocketChannel() : new NioServerSocketChannel())
-                .handler(new AcceptErrorHandler())
-                .childOption(ChannelOption.RECVBUF_ALLOCATOR, reads)
-                .childOption(ChannelOption.TCP_NODELAY, true)
-                .childOption(ChannelOption.SO_KEEPALIVE, true)
-                .childOption(ChannelOption.WRITE_BUFFER_WATER_MARK, sockets.waterMarks())
-                .childOption(ChannelOption.ALLOW_HALF_CLOSURE, sockets.halfClosure())
-                .childHandler(initializer(pipeline))
+                .handler(initializer(channel -> channel.pipeline().addLast(acceptor, new AcceptErrorHandler())))
                 .bind(address.resolve())
                 .awaitUninterruptibly();
         if (!bound.isSuccess()) {
             throw new IOException(describe(bound.cause()), bound.cause());
         }
-        Channel channel = bound.channel();
-        return new Listening(address.withPort(((InetSocketAddress) channel.localAddress()).getPort()), () -> {
-            var unused = channel.close();
-        });
+        return bound.channel();
     }
 
     /**

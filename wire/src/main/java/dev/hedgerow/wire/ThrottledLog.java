@@ -66,7 +66,8 @@ public final class ThrottledLog {
             return;
         }
         refilledAtNanos = nowNanos + untilRefilledNanos + INTERVAL_NANOS;
-        sink.accept(level, textOf(line) + (linesLeftOut == 0 ? "" : " (" + linesLeftOut + " such lines were left out)"));
+        sink.accept(
+                level, textOf(line) + (linesLeftOut == 0 ? "" : " (" + linesLeftOut + " such lines were left out)"));
         linesLeftOut = 0;
     }
 

@@ -113,6 +113,25 @@ class BufferBudgetTest {
         assertThat(shed).containsExactly("old");
     }
 
+    @Test
+    void siblingsHaveOneBoundAndOnlyTheOneWithTooMuchSheds() {
+        BufferBudget sibling = new BufferBudget(800 * KIB, () -> nowNanos, ticks::add);
+        sibling.shareBoundWith(budget);
+        var unusedLarge = new FakeHolder("large", 750);
+        tick();
+        assertThat(sibling.isTight()).isTrue();
+        assertThat(shed).isEmpty();
+
+        var unusedSmall = new FakeHolder(sibling, "small", 100);
+        sibling.afterRead(25 * KIB);
+        assertThat(budget.usedBytes()).isEqualTo(850 * KIB);
+        assertThat(shed).isEmpty();
+
+        tick();
+        assertThat(shed).containsExactly("large");
+        assertThat(sibling.shedCount()).isEqualTo(1);
+    }
+
     private void tick() {
         nowNanos += BufferBudget.TICK_NANOS;
         ticks.remove().run();
@@ -121,12 +140,17 @@ class BufferBudgetTest {
     /** Keeps its bytes when it is shed, as a connection does until Netty has closed it. */
     private final class FakeHolder implements BufferBudget.Holder {
         final String name;
-        final BufferBudget.Account account = budget.open(this);
+        final BufferBudget.Account account;
         int kibibytes;
         boolean sheddable = true;
         boolean abandoned;
 
         FakeHolder(String name, int kibibytes) {
+            this(budget, name, kibibytes);
+        }
+
+        FakeHolder(BufferBudget within, String name, int kibibytes) {
+            account = within.open(this);
             this.name = name;
             this.kibibytes = kibibytes;
         }

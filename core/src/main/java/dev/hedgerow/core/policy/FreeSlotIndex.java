@@ -62,7 +62,11 @@ public final class FreeSlotIndex {
     }
 
     boolean contains(Worker worker) {
-        return worker.isReady() && worker.copyCount() < usableSlots.applyAsInt(worker);
+        if (!worker.isReady()) {
+            return false;
+        }
+        int usable = usableSlots.applyAsInt(worker);
+        return worker.copyCount() < usable && (worker.hasFreeSlot() || usable > worker.slots());
     }
 
     @Nullable

@@ -179,7 +179,7 @@ final class PluginInstance implements PolicyInstance {
         Worker worker = pool.open.first();
         while (worker != null && context.hasBudget()) {
             offerIdleSlots = false;
-            if (worker.copyCount() < worker.slots()) {
+            if (worker.hasFreeSlot()) {
                 WorkerView view = pool.viewOf(worker);
                 call(PluginMethod.SLOT_IDLE, () -> custom.slotIdle(pool, view));
             }

@@ -151,7 +151,7 @@ final class PluginPool implements Pool {
         return !job.isSettled()
                 && context.mayLaunch(job)
                 && open.contains(worker)
-                && (!job.hasClientClosed() || worker.copyCount() < worker.slots())
+                && (!job.hasClientClosed() || worker.hasFreeSlot())
                 && job.accepts(worker);
     }
 

@@ -31,11 +31,13 @@ final class AdmissionControl {
     private static final int PLACES_TO_JUDGE_SPEED = 16;
 
     private final Policy policy;
+    private final Siblings siblings;
     private final JobLifecycle lifecycle;
     private final int queueLimit;
     private final KeyAdmission keys;
 
-    AdmissionControl(SchedulerSettings settings, JobLifecycle lifecycle) {
+    AdmissionControl(SchedulerSettings settings, Siblings siblings, JobLifecycle lifecycle) {
+        this.siblings = siblings;
         this.lifecycle = lifecycle;
         policy = settings.policy();
         keys = new KeyAdmission(lifecycle);
@@ -50,7 +52,7 @@ final class AdmissionControl {
             return false;
         }
         // The refusal has left the jobs of closed clients out of its count, since they give up their places.
-        if (lifecycle.openJobs() > queueLimit) {
+        if (siblings.openJobs(lifecycle.openJobs()) > queueLimit) {
             shedJobOfClosedClient();
         }
         lifecycle.admit(job);
@@ -85,7 +87,7 @@ final class AdmissionControl {
             return "the job needs " + job.need() + " answers, but only its "
                     + job.workers().size() + " replicas may serve it";
         }
-        if (lifecycle.openJobs() - lifecycle.openJobsOfClosedClients() > queueLimit) {
+        if (siblings.openJobs(lifecycle.openJobs()) - lifecycle.openJobsOfClosedClients() > queueLimit) {
             String full = "the dispatcher already holds its limit of " + queueLimit + " jobs";
             if (!keys.shedJobOfHotKey(job, full)) {
                 return full;

@@ -56,6 +56,11 @@ final class HealthChecker {
          */
         private boolean maybeFrozen;
 
+        /** Whether the last probe passed, and the backend has not been found silent since. */
+        boolean isSound() {
+            return failures == 0 && !maybeFrozen;
+        }
+
         void endSilence() {
             awaitingReply = false;
             silentTicks = 0;

@@ -32,6 +32,17 @@ public final class LocalQueue<T extends LocalCopy<T>> {
         /** Calls {@link LocalQueue#advance} soon, after the events in hand. */
         void wake();
 
+        /**
+         * Returns how many slots the queue may occupy, of the number that it wants. That is fewer only where {@linkplain Siblings
+         * sibling} schedulers hold the rest, and the transport then wakes the queue when it can have more.
+         */
+        default int claimSlots(int wanted) {
+            return wanted;
+        }
+
+        /** Is told that the queue may occupy fewer slots than it has claimed, and needs only those that are running. */
+        default void slotsFreed() {}
+
         /** Is told that the backend has passed a probe and gets copies now. */
         default void markedUp() {}
 
@@ -84,7 +95,7 @@ public final class LocalQueue<T extends LocalCopy<T>> {
     /** Changes the number of slots. Copies that already have one keep it. */
     public void resize(int count, long nowNanos) {
         slots = count;
-        queue.resize(count);
+
         transport.wake();
         scheduler.backendResized(worker, count, nowNanos);
     }
@@ -267,6 +278,7 @@ public final class LocalQueue<T extends LocalCopy<T>> {
         copy.progress = Progress.FINISHED;
         transport.abort(copy);
         queue.finished(copy, 0, nowNanos);
+        transport.slotsFreed();
         if (queue.queued() > 0 || queue.nextDeadlineNanos() != Nanos.NEVER) {
             transport.wake();
         }
@@ -288,13 +300,28 @@ public final class LocalQueue<T extends LocalCopy<T>> {
     /** Starts the copies that can have a slot and reports to the scheduler. Returns the time by which to call it again. */
     public long advance(long nowNanos) {
         queue.advance(nowNanos);
+        int claimed = transport.claimSlots(Math.min(slots, queue.running() + queue.queued()));
+        queue.resize(claimed);
         queue.decide(nowNanos);
+        if (queue.running() < claimed) {
+            transport.slotsFreed();
+        }
         for (Copy copy = unaffordable.poll(); copy != null; copy = unaffordable.poll()) {
             scheduler.lifecycle().setNow(nowNanos);
             scheduler.lifecycle().cancel(copy);
         }
         reports.deliver(nowNanos);
         return queue.nextDeadlineNanos();
+    }
+
+    /** Reports how many of the backend's slots {@linkplain Siblings sibling} schedulers hold. */
+    public void siblingsHold(int count, long nowNanos) {
+        scheduler.workerHolds(worker.number(), worker.copyCount() + count, nowNanos);
+    }
+
+    /** Whether nothing casts doubt on the backend, so that a probe of it could as well be a sibling scheduler's. */
+    public boolean isBeyondDoubt() {
+        return worker.state == Worker.State.READY && worker.health.isSound() && !unanswered.hasBroken();
     }
 
     int slots() {

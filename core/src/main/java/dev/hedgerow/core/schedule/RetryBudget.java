@@ -6,9 +6,10 @@ import dev.hedgerow.core.Nanos;
  * A token bucket that limits retries after errors, so that workers that shed load are not given more for it. Each job
  * earns a share of one retry. A small reserve serves the first errors, and those of a pool that has few jobs.
  *
- * <p>A retry may also be borrowed, and is then paid back from what later jobs earn.
+ * <p>A retry may also be borrowed, and is then paid back from what later jobs earn. One thread owns an instance,
+ * unless a subclass guards it for {@link Siblings}.
  */
-final class RetryBudget {
+public class RetryBudget {
     /** The retries that are there from the start. They cover the errors that it takes to have two workers taken out. */
     private static final int RESERVE_RETRIES = 10;
     /**
@@ -34,22 +35,26 @@ final class RetryBudget {
     private long debt;
     private long refilledNanos;
 
-    RetryBudget(double share) {
-        setShare(share);
+    public RetryBudget(double share) {
+        useShare(share);
     }
 
     /** Changes what each job earns. A share of 0 allows no retry at all, not even from the reserve. */
-    void setShare(double share) {
+    public void setShare(double share) {
+        useShare(share);
+    }
+
+    private void useShare(double share) {
         this.share = share;
         tokensPerJob = Double.isInfinite(share) ? 0 : Math.round(share * TOKENS_PER_RETRY);
     }
 
-    double share() {
+    public double share() {
         return share;
     }
 
     /** Adds one job's share. It fills the reserve first, then pays back what was borrowed, and is saved after that. */
-    void earn(int openJobs) {
+    public void earn(int openJobs) {
         balance += tokensPerJob;
         long repaid = Math.min(debt, Math.max(0, balance - RESERVE_TOKENS));
         debt -= repaid;
@@ -57,9 +62,10 @@ final class RetryBudget {
     }
 
     /** Whether a retry can be paid for without borrowing. */
-    boolean hasRetry(long nowNanos) {
+    public boolean hasRetry(long nowNanos) {
         if (balance < RESERVE_TOKENS) {
-            long tokens = (nowNanos - refilledNanos) / NANOS_PER_TOKEN;
+            // A sibling's time may be a little ahead of this one.
+            long tokens = Math.max(0, nowNanos - refilledNanos) / NANOS_PER_TOKEN;
             balance = Math.min(RESERVE_TOKENS, balance + tokens);
             refilledNanos += tokens * NANOS_PER_TOKEN;
         } else {
@@ -69,7 +75,7 @@ final class RetryBudget {
     }
 
     /** Pays for one retry if it can, and returns whether it did. */
-    boolean trySpend(long nowNanos) {
+    public boolean trySpend(long nowNanos) {
         boolean hasRetry = hasRetry(nowNanos);
         if (hasRetry && !Double.isInfinite(share)) {
             balance -= TOKENS_PER_RETRY;
@@ -78,7 +84,7 @@ final class RetryBudget {
     }
 
     /** Borrows one retry unless more than {@code mostRetries} would then be owed, and returns whether it did. */
-    boolean tryBorrow(long mostRetries) {
+    public boolean tryBorrow(long mostRetries) {
         if (share == 0 || debt + TOKENS_PER_RETRY > mostRetries * TOKENS_PER_RETRY) {
             return false;
         }

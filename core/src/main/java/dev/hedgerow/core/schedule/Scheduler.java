@@ -39,15 +39,21 @@ public final class Scheduler {
     private JobCohorts cohorts;
 
     public Scheduler(SchedulerSettings settings, SchedulerEffects effects, SchedulerListener listener) {
+        this(settings, effects, listener, Siblings.NONE);
+    }
+
+    /** Makes one of several schedulers that have one queue limit and one retry budget. */
+    public Scheduler(
+            SchedulerSettings settings, SchedulerEffects effects, SchedulerListener listener, Siblings siblings) {
         policyNeed = settings.policy().need();
         cohorts = settings.cohorts();
         budget = new CopyBudget(settings.budget());
-        retryBudget = new RetryBudget(settings.retryBudget());
+        retryBudget = siblings.retryBudget(settings.retryBudget());
         lifecycle = new JobLifecycle(settings, budget, retryBudget, effects, listener);
         policy = lifecycle.policy();
         fleet = lifecycle.fleet();
         replicas = new JobReplicas(settings.replicas(), lifecycle);
-        admission = new AdmissionControl(settings, lifecycle);
+        admission = new AdmissionControl(settings, siblings, lifecycle);
         outliers = new OutlierDetector(lifecycle, listener, policyNeed);
         retries = new RetryDecider(lifecycle, outliers, retryBudget, listener);
         reports = new CopyReports(lifecycle, outliers, retries);

@@ -40,7 +40,7 @@ public final class Worker {
     /** The copy that a backend on trial was given last. */
     private @Nullable Copy trialCopy;
 
-    /** How many copies other dispatchers have on the worker, by its last report. */
+    /** How many copies other dispatchers have on a worker process, or sibling schedulers on a backend, by the last report. */
     int foreignCopies;
 
     boolean interruptible = true;
@@ -135,6 +135,16 @@ public final class Worker {
     /** The number of copies that have been launched on the worker and not yet released. */
     public int copyCount() {
         return copies.size();
+    }
+
+    /** The slots of a backend that {@linkplain Siblings sibling} schedulers hold, and that this one must leave alone. */
+    public int slotsHeldBySiblings() {
+        return localQueue == null ? 0 : foreignCopies;
+    }
+
+    /** Whether a copy that was launched now would have a slot at once. */
+    public boolean hasFreeSlot() {
+        return copies.size() + slotsHeldBySiblings() < slots;
     }
 
     /** The worker's load, with the copies of other dispatchers included. */
@@ -274,6 +284,6 @@ public final class Worker {
     }
 
     private static boolean isUsualChoiceWithFreeSlot(Job job, Worker worker) {
-        return worker.copyCount() < worker.slots && isUsualChoice(job, worker);
+        return worker.hasFreeSlot() && isUsualChoice(job, worker);
     }
 }

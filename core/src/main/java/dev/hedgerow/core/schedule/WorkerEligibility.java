@@ -108,7 +108,7 @@ final class WorkerEligibility {
     }
 
     private static boolean isUntriedWithFreeSlot(Job job, Worker worker) {
-        return worker.copyCount() < worker.slots
+        return worker.hasFreeSlot()
                 && job.mayUse(worker)
                 && isHealthyAndUntried(job, worker)
                 && !isHeldInReserve(job, worker);

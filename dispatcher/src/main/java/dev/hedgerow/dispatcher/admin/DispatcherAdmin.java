@@ -8,8 +8,8 @@ import dev.hedgerow.dispatcher.metrics.DispatcherMeters;
 import dev.hedgerow.dispatcher.metrics.LiveStats;
 import dev.hedgerow.dispatcher.pool.PoolObserver;
 import io.micrometer.core.instrument.MeterRegistry;
-import java.util.HashMap;
 import java.util.Map;
+import java.util.concurrent.ConcurrentHashMap;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -19,24 +19,41 @@ import org.jspecify.annotations.Nullable;
 public final class DispatcherAdmin implements PoolObserver {
     private final PrometheusExporter prometheus = new PrometheusExporter();
     private final DispatcherMeters meters = new DispatcherMeters(prometheus.registry());
-    /** Only the dispatcher's event loop uses this map, once it has started. */
-    private final Map<String, LiveStats> statsByPool = new HashMap<>();
+    private final Map<PoolOnLoop, LiveStats> stats = new ConcurrentHashMap<>();
 
     private final LiveFeed feed = new LiveFeed();
     private LiveFeed.@Nullable Subscription sampling;
 
-    /** Returns the listener that counts the pool's events for the metrics and the live page. */
+    private record PoolOnLoop(int loopIndex, String name) {}
+
     @Override
     public SchedulerListener poolAdded(String name) {
-        LiveStats stats = new LiveStats();
-        statsByPool.put(name, stats);
-        return meters.poolAdded(name).andThen(stats);
+        return onLoop(0).poolAdded(name);
     }
 
     @Override
     public void poolRemoved(String name) {
-        statsByPool.remove(name);
-        meters.poolRemoved(name);
+        onLoop(0).poolRemoved(name);
+    }
+
+    /** Returns an observer whose listeners count that loop's events for the metrics and the live page. */
+    @Override
+    public PoolObserver onLoop(int index) {
+        PoolObserver loopMeters = meters.onLoop(index);
+        return new PoolObserver() {
+            @Override
+            public SchedulerListener poolAdded(String name) {
+                LiveStats added = new LiveStats();
+                stats.put(new PoolOnLoop(index, name), added);
+                return loopMeters.poolAdded(name).andThen(added);
+            }
+
+            @Override
+            public void poolRemoved(String name) {
+                stats.remove(new PoolOnLoop(index, name));
+                loopMeters.poolRemoved(name);
+            }
+        };
     }
 
     /** Returns the registry behind {@code /metrics}, to which other parts of the server add their meters. */
@@ -57,7 +74,8 @@ public final class DispatcherAdmin implements PoolObserver {
     public void watch(LiveFeed.Labels labels, Dispatcher dispatcher) {
         prometheus.beforeScrape(meters.watch(dispatcher));
         new BufferMeters(dispatcher.buffers()).bindTo(registry());
-        sampling = feed.watch(labels, dispatcher, name -> requireNonNull(statsByPool.get(name)));
+        sampling = feed.watch(
+                labels, dispatcher, (loopIndex, name) -> requireNonNull(stats.get(new PoolOnLoop(loopIndex, name))));
     }
 
     /** Does the work of a scrape and drops the result, so that a real one finds its code loaded. */

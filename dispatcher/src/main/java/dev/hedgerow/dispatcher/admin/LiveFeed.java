@@ -20,7 +20,6 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.ScheduledExecutorService;
-import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -105,10 +104,10 @@ public final class LiveFeed {
     private long lastSampleNumber;
     private @Nullable CurrentState present;
 
-    /** Starts to sample a dispatcher. {@code statsByName} is asked on its event loop for the listener of each pool. */
-    public Subscription watch(Labels labels, Dispatcher dispatcher, Function<String, LiveStats> statsByName) {
+    /** Starts to sample a dispatcher. */
+    public Subscription watch(Labels labels, Dispatcher dispatcher, LiveStats.Source stats) {
         long sinceMs = System.currentTimeMillis();
-        PoolSampler pools = new PoolSampler(dispatcher, statsByName);
+        PoolSampler pools = new PoolSampler(dispatcher, stats);
         setPresent(currentState(labels, pools.read()));
         // With a delay and not a rate, a stall is followed by one long interval, not by a burst of empty ones.
         Future<?> sampling = sampler.scheduleWithFixedDelay(() -> add(labels, sinceMs, pools.read()), 1, 1, SECONDS);

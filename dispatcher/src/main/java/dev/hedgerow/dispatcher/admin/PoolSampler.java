@@ -6,6 +6,7 @@ import dev.hedgerow.core.schedule.LearnedDecision;
 import dev.hedgerow.dispatcher.Dispatcher;
 import dev.hedgerow.dispatcher.metrics.LiveStats;
 import dev.hedgerow.dispatcher.metrics.LiveStats.Snapshot;
+import dev.hedgerow.dispatcher.metrics.SnapshotMerger;
 import dev.hedgerow.dispatcher.pool.PoolSet;
 import dev.hedgerow.dispatcher.pool.RouteTable;
 import dev.hedgerow.dispatcher.pool.WorkerPool;
@@ -14,7 +15,6 @@ import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /** Reads the state and the figures of each of a dispatcher's pools for the live page. One thread at a time uses it. */
@@ -45,36 +45,44 @@ final class PoolSampler {
      */
     record Reading(boolean hasNamedPools, List<PoolState> pools, Map<String, SlidingWindow.WindowStats> figures) {}
 
-    private record PoolSnapshot(String name, LiveStats source, Snapshot snapshot) {}
+    private record PoolSnapshot(String name, boolean hasBackends, LiveStats source, Snapshot snapshot) {}
 
     private record Snapshots(boolean hasNamedPools, RouteTable routes, List<PoolSnapshot> pools) {}
 
     private final Dispatcher dispatcher;
-    private final Function<String, LiveStats> statsByName;
+    private final LiveStats.Source sources;
     /** The windows by their sources, because a pool that is removed and added again counts from zero under the same name. */
-    private Map<LiveStats, SlidingWindow> windows = Map.of();
+    private Map<List<LiveStats>, SlidingWindow> windows = Map.of();
 
-    /** Makes a sampler. It calls {@code statsByName} on the dispatcher's event loop. */
-    PoolSampler(Dispatcher dispatcher, Function<String, LiveStats> statsByName) {
+    PoolSampler(Dispatcher dispatcher, LiveStats.Source sources) {
         this.dispatcher = dispatcher;
-        this.statsByName = statsByName;
+        this.sources = sources;
     }
 
-    /** Ends an interval of each pool's window. It blocks until the event loop has answered. */
+    /** Ends an interval of each pool's window. It blocks until every event loop has answered. */
     Reading read() {
-        Snapshots snapshots = dispatcher.readPools(this::snapshots);
-        Map<LiveStats, SlidingWindow> kept = new HashMap<>();
+        List<Snapshots> loops = dispatcher.readEveryLoop(this::snapshots);
+        Snapshots snapshots = loops.get(0);
+        Map<List<LiveStats>, SlidingWindow> kept = new HashMap<>();
         List<PoolState> states = new ArrayList<>();
         Map<String, SlidingWindow.WindowStats> figures = new LinkedHashMap<>();
         for (PoolSnapshot pool : snapshots.pools) {
-            SlidingWindow window = windows.get(pool.source);
+            List<PoolSnapshot> parts = loops.stream()
+                    .flatMap(loop -> loop.pools.stream())
+                    .filter(part -> part.name.equals(pool.name))
+                    .toList();
+            List<LiveStats> key = parts.stream().map(PoolSnapshot::source).toList();
+            Snapshot whole = SnapshotMerger.merge(
+                            parts.stream().map(PoolSnapshot::snapshot).toList(), pool.hasBackends)
+                    .packed();
+            SlidingWindow window = windows.get(key);
             if (window == null) {
-                window = new SlidingWindow(pool.snapshot.packed());
+                window = new SlidingWindow(whole);
             } else {
-                window.add(pool.snapshot.packed());
+                window.add(whole);
                 figures.put(pool.name, window.stats());
             }
-            kept.put(pool.source, window);
+            kept.put(key, window);
             states.add(state(pool.name, window, snapshots.routes));
         }
         windows = kept;
@@ -84,8 +92,9 @@ final class PoolSampler {
     private Snapshots snapshots(PoolSet set) {
         List<PoolSnapshot> pools = new ArrayList<>();
         for (WorkerPool pool : set.current()) {
-            LiveStats stats = statsByName.apply(pool.name());
-            pools.add(new PoolSnapshot(pool.name(), stats, stats.snapshot(pool, dispatcher.nowNanos())));
+            LiveStats stats = sources.of(set.loopIndex(), pool.name());
+            pools.add(new PoolSnapshot(
+                    pool.name(), pool.hasBackends(), stats, stats.snapshot(pool, dispatcher.nowNanos())));
         }
         return new Snapshots(set.hasNamedPools(), set.routes(), pools);
     }

@@ -7,6 +7,9 @@ import dev.hedgerow.core.schedule.Copy;
 import dev.hedgerow.core.schedule.LocalQueue;
 import dev.hedgerow.core.schedule.ProbeKind;
 import dev.hedgerow.core.schedule.Scheduler;
+import dev.hedgerow.dispatcher.transport.SharedHealth;
+import dev.hedgerow.dispatcher.transport.SharedSlots;
+import dev.hedgerow.dispatcher.transport.SlotClaims;
 import dev.hedgerow.dispatcher.transport.UsualHost;
 import dev.hedgerow.dispatcher.transport.WorkerEndpoint;
 import dev.hedgerow.dispatcher.transport.WorkerTransport;
@@ -42,10 +45,15 @@ final class BackendTransport implements WorkerTransport {
     private final HttpStreamClient client;
     private final BackendTicker ticker;
     private final ProbeHostSelector probeHosts = new ProbeHostSelector();
+    private final Runnable probeSoon = this::probeSoon;
 
     private BackendEndpoint endpoint;
     private UsualHost usualHost = new UsualHost();
     private RequestRewriter rewriter;
+    // These two are null unless other loops use the backend too.
+    private SlotClaims.@Nullable Claim claim;
+    private @Nullable SharedHealth sharedHealth;
+
     private @Nullable HealthProbe probe;
     private long lastRoundTripNanos;
     private boolean up;
@@ -87,6 +95,9 @@ final class BackendTransport implements WorkerTransport {
         rewriter = backend.newRewriter();
         client.setMaxIdle(backend.slots());
         client.setRotatesAddresses(hasManyServers());
+        if (claim != null) {
+            claim.resize(backend.slots());
+        }
         queue.resize(backend.slots(), eventNanos());
         return true;
     }
@@ -104,6 +115,20 @@ final class BackendTransport implements WorkerTransport {
         ticker.cancelAlarm();
         // Only a shutdown stops a transport that holds copies, and their jobs will then never retire.
         queue.copies().forEach(call -> call.request().releaseBody());
+        if (claim != null) {
+            claim.close();
+        }
+        if (sharedHealth != null) {
+            sharedHealth.leave(probeSoon);
+        }
+    }
+
+    @Override
+    public void shareWithOtherLoops(SharedSlots slots, SlotClaims claims, SharedHealth health) {
+        claim = claims.open(slots, number, queue, queueDriver);
+        claim.resize(endpoint.slots());
+        sharedHealth = health;
+        health.join(probeSoon);
     }
 
     @Override
@@ -128,6 +153,11 @@ final class BackendTransport implements WorkerTransport {
 
     @Override
     public void probe(ProbeKind kind) {
+        if (sharedHealth != null && queue.isBeyondDoubt() && sharedHealth.vouchesTo(probeSoon, loop.nowNanos())) {
+            lastRoundTripNanos = sharedHealth.roundTripNanos();
+            loop.executeUnlessClosed(() -> unlessStopped(() -> scheduler.probePassed(number, eventNanos())));
+            return;
+        }
         ticker.wake();
         probe = new HealthProbe(this, kind, endpoint.settings().health(), probeHosts);
         probe.start();
@@ -241,10 +271,14 @@ final class BackendTransport implements WorkerTransport {
 
     void probePassed(long roundTripNanos) {
         lastRoundTripNanos = roundTripNanos;
+        if (sharedHealth != null) {
+            sharedHealth.passed(roundTripNanos, loop.nowNanos());
+        }
         scheduler.probePassed(number, eventNanos());
     }
 
     void probeFailed(String reason) {
+        alertOtherLoops();
         scheduler.probeFailed(number, reason, eventNanos());
     }
 
@@ -261,6 +295,33 @@ final class BackendTransport implements WorkerTransport {
     void noteShortage(String limit) {
         BackendTicker.noteShortage();
         SHORTAGE_LOG.warning(() -> limit + ", so a connection to " + name() + " failed; the backend is not to blame");
+    }
+
+    /** Has the backend probed, because another loop has found fault with it. Any thread may call it. */
+    private void probeSoon() {
+        loop.executeUnlessClosed(() -> unlessStopped(() -> {
+            if (up) {
+                schedulerDriver.wake();
+                scheduler.probeNow(number);
+            }
+        }));
+    }
+
+    private void unlessStopped(Runnable report) {
+        if (!client.isClosed()) {
+            report.run();
+        }
+    }
+
+    private void alertOtherLoops() {
+        if (sharedHealth != null) {
+            sharedHealth.failed(probeSoon);
+        }
+    }
+
+    /** Whether no other loop has logged this change of health yet. */
+    private boolean isNews(boolean down) {
+        return sharedHealth == null || sharedHealth.isNews(down);
     }
 
     private long advanceQueue(long nowNanos) {
@@ -312,18 +373,31 @@ final class BackendTransport implements WorkerTransport {
         }
 
         @Override
+        public int claimSlots(int wanted) {
+            return claim == null ? wanted : claim.claim(wanted);
+        }
+
+        @Override
+        public void slotsFreed() {
+            if (claim != null) {
+                claim.slotsFreed();
+            }
+        }
+
+        @Override
         public void markedUp() {
             up = true;
-            if (trouble != null) {
+            if (trouble != null && isNews(false)) {
                 HEALTH_LOG.info(() -> name() + " is up");
-                trouble = null;
             }
+            trouble = null;
         }
 
         @Override
         public void markedDown(String reason) {
             up = false;
-            if (trouble == null) {
+            alertOtherLoops();
+            if (trouble == null && isNews(true)) {
                 String rest = scheduler.fleet().ready().size() == 1 ? "; only one backend is left to choose from" : "";
                 HEALTH_LOG.warning(() -> name() + " is down, and will be tried again: " + reason + rest);
             }

@@ -15,6 +15,7 @@ import dev.hedgerow.wire.Address;
 import dev.hedgerow.wire.BufferBudget;
 import dev.hedgerow.wire.ConnectionLimit;
 import dev.hedgerow.wire.Loop;
+import dev.hedgerow.wire.SharedPort;
 import java.io.IOException;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
@@ -35,12 +36,13 @@ public final class HttpFrontend implements Frontend {
         }
     }
 
-    private final Address listen;
+    private final SharedPort port;
     private final Scenario scenario;
     private final Supplier<Access> access;
     private final @Nullable Consumer<AccessRecord> accessLog;
     private final Limits limits;
-    private final HttpMeters meters = new HttpMeters();
+    private final ProxyContexts.Bounds bounds;
+    private final HttpMeters meters;
 
     private @Nullable HttpStreamServer server;
 
@@ -55,11 +57,24 @@ public final class HttpFrontend implements Frontend {
             Supplier<Access> access,
             @Nullable Consumer<AccessRecord> accessLog,
             Limits limits) {
-        this.listen = listen;
+        port = new SharedPort(listen);
         this.scenario = scenario;
         this.access = access;
         this.accessLog = accessLog;
         this.limits = limits;
+        bounds = new ProxyContexts.Bounds(limits.heldBodyBytes, limits.connections.connections());
+        meters = new HttpMeters();
+    }
+
+    /** Makes a frontend for another event loop, with the port, the bounds, the meters and the log of the first. */
+    public HttpFrontend(HttpFrontend first) {
+        port = first.port;
+        scenario = first.scenario;
+        access = first.access;
+        accessLog = first.accessLog;
+        limits = first.limits;
+        bounds = first.bounds;
+        meters = first.meters;
     }
 
     public HttpMeters meters() {
@@ -68,8 +83,7 @@ public final class HttpFrontend implements Frontend {
 
     @Override
     public Address open(Loop loop, PoolSet pools) throws IOException {
-        ProxyContexts contexts = new ProxyContexts(
-                loop, pools, scenario, limits.heldBodyBytes, limits.connections.connections(), accessLog);
+        ProxyContexts contexts = new ProxyContexts(loop, pools, scenario, bounds, accessLog);
         server = new HttpStreamServer(
                 loop,
                 new ProxyHandler(contexts, access, meters),
@@ -80,7 +94,7 @@ public final class HttpFrontend implements Frontend {
             TrustedProxies trusted = scenario.http().trustedProxies();
             server.requireProxyHeader(peer -> !trusted.isGiven() || trusted.contains(peer));
         }
-        Address opened = server.listen(listen);
+        Address opened = server.listen(port);
         contexts.start();
         return opened;
     }

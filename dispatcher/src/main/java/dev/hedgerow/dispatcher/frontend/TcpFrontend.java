@@ -8,6 +8,7 @@ import dev.hedgerow.wire.Address;
 import dev.hedgerow.wire.Connection;
 import dev.hedgerow.wire.ConnectionLimit;
 import dev.hedgerow.wire.Loop;
+import dev.hedgerow.wire.SharedPort;
 import java.io.IOException;
 import java.util.HashSet;
 import java.util.List;
@@ -17,7 +18,7 @@ import org.jspecify.annotations.Nullable;
 
 /** The frontend for Hedgerow's own protocol, which the Java client and the load generator speak. Its jobs go to the default pool. */
 public final class TcpFrontend implements Frontend {
-    private final Address listen;
+    private final SharedPort port;
     private final Supplier<Access> access;
     private final ConnectionLimit limit;
     private final Set<TcpClientConnection> connections = new HashSet<>();
@@ -37,13 +38,20 @@ public final class TcpFrontend implements Frontend {
 
     public TcpFrontend(Address listen, Supplier<Access> access, ConnectionLimit limit) {
         this.limit = limit;
-        this.listen = listen;
+        port = new SharedPort(listen);
         this.access = access;
+    }
+
+    /** Makes a frontend for another event loop, with the port and the limit of the first. */
+    public TcpFrontend(TcpFrontend first) {
+        limit = first.limit;
+        port = first.port;
+        access = first.access;
     }
 
     @Override
     public Address open(Loop loop, PoolSet pools) throws IOException {
-        listening = loop.listen(listen, access, limit, () -> new TcpClientConnection(pools, this));
+        listening = loop.listen(port, access, limit, () -> new TcpClientConnection(pools, this));
         return listening.address();
     }
 

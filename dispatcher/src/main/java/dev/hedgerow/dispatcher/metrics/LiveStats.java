@@ -25,7 +25,12 @@ import org.HdrHistogram.PackedHistogram;
 public final class LiveStats implements SchedulerListener {
     private static final int SIGNIFICANT_DIGITS = 2;
 
-    /** How the page classes a worker. One that is reachable but gets no copies is draining, unless it was taken out. */
+    /** Finds the listener of a pool on an event loop. It is asked on that loop. */
+    public interface Source {
+        LiveStats of(int loopIndex, String pool);
+    }
+
+    /** How the page classes a worker, from best to worst. One that is reachable but gets no copies is draining, unless it was taken out. */
     public enum WorkerState {
         READY,
         DRAINING,

@@ -25,13 +25,13 @@ import java.util.OptionalInt;
  * loop, so all the values are of the same moment.
  */
 final class SeriesCollector {
-    private final Tags poolTags;
+
     private final JobTotals totals;
     private final List<SnapshotMeters.SeriesValue> values;
 
-    /** Makes a collector that adds one pool's series to {@code values}, each with the {@code poolTags}. */
-    SeriesCollector(Tags poolTags, JobTotals totals, List<SnapshotMeters.SeriesValue> values) {
-        this.poolTags = poolTags;
+    /** Makes a collector that adds one pool's series to {@code values}. */
+    SeriesCollector(JobTotals totals, List<SnapshotMeters.SeriesValue> values) {
+
         this.totals = totals;
         this.values = values;
     }
@@ -261,8 +261,8 @@ final class SeriesCollector {
     }
 
     private void add(String name, String description, Tags tags, boolean isCounter, double value) {
-        values.add(new SnapshotMeters.SeriesValue(
-                new SnapshotMeters.SeriesId(name, tags.and(poolTags)), description, isCounter, value));
+        values.add(
+                new SnapshotMeters.SeriesValue(new SnapshotMeters.SeriesId(name, tags), description, isCounter, value));
     }
 
     private static double seconds(long nanos) {

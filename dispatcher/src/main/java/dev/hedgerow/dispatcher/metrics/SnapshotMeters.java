@@ -21,7 +21,11 @@ final class SnapshotMeters {
     record SeriesId(String name, Tags tags) {}
 
     /** The value of one series in a snapshot, with all that is needed to register its meter. */
-    record SeriesValue(SeriesId id, String description, boolean isCounter, double value) {}
+    record SeriesValue(SeriesId id, String description, boolean isCounter, double value) {
+        SeriesValue with(Tags more) {
+            return new SeriesValue(new SeriesId(id.name, id.tags.and(more)), description, isCounter, value);
+        }
+    }
 
     private final MeterRegistry registry;
     private final Map<SeriesId, Meter> meters = new HashMap<>();

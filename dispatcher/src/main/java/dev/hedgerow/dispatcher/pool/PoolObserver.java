@@ -13,10 +13,20 @@ public interface PoolObserver {
     /** Is called once the last pool of this name has finished its jobs and stopped. */
     default void poolRemoved(String name) {}
 
+    /** Returns the observer for the event loop of this index. By default all loops call this one, and its listeners. */
+    default PoolObserver onLoop(int index) {
+        return this;
+    }
+
     /** Returns an observer like this one, under which the named pool also has the other listener. */
     default PoolObserver with(String poolName, SchedulerListener other) {
         PoolObserver observer = this;
         return new PoolObserver() {
+            @Override
+            public PoolObserver onLoop(int index) {
+                return observer.onLoop(index).with(poolName, other);
+            }
+
             @Override
             public SchedulerListener poolAdded(String name) {
                 SchedulerListener listener = observer.poolAdded(name);

@@ -26,7 +26,7 @@ import org.jspecify.annotations.Nullable;
  * requests that it has, and stops.
  */
 public final class PoolSet {
-    private static final long MAX_PAYLOAD_BYTES = Runtime.getRuntime().maxMemory() / 4;
+
     /** How long a new layout waits for further workers of a pool that already has enough. */
     private static final long STRAGGLER_WAIT_NANOS = Nanos.PER_SECOND;
     /** How long it waits for a pool whose workers neither answer nor refuse. */
@@ -39,7 +39,8 @@ public final class PoolSet {
     private final Loop loop;
     private final PoolObserver observer;
     private final Runnable afterStep;
-    private final SharedLimit payloadMemory = new SharedLimit(MAX_PAYLOAD_BYTES);
+    private final int loopIndex;
+    private final SharedPools shared;
     private final Map<String, Lasting> lastingByName = new HashMap<>();
     /** Every pool that has not stopped, whether it is yet to get requests, gets them, or finishes its last. */
     private final List<WorkerPool> running = new ArrayList<>();
@@ -76,15 +77,34 @@ public final class PoolSet {
     /**
      * Makes the pools, which are not started yet.
      *
+     * @param loopIndex which of the dispatcher's loops this is, from 0
      * @param afterStep runs whenever a pool's scheduler has decided and its replies are out
      */
-    public PoolSet(Loop loop, PoolLayout layout, PoolObserver observer, Runnable afterStep) {
+    public PoolSet(
+            Loop loop,
+            int loopIndex,
+            SharedPools shared,
+            PoolLayout layout,
+            PoolObserver observer,
+            Runnable afterStep) {
+        this.loopIndex = loopIndex;
+        this.shared = shared;
         this.loop = loop;
         this.observer = observer;
         this.afterStep = afterStep;
         Map<String, WorkerPool> pools = new LinkedHashMap<>();
         layout.pools().forEach(config -> pools.put(config.name(), create(config)));
         use(pools, layout);
+    }
+
+    /** Which of the dispatcher's event loops this set is on, from 0. */
+    public int loopIndex() {
+        return loopIndex;
+    }
+
+    /** How many event loops the dispatcher has. */
+    public int loopCount() {
+        return shared.loops();
     }
 
     /** Connects to the workers. */
@@ -207,9 +227,18 @@ public final class PoolSet {
 
     private WorkerPool create(PoolConfig config) {
         Lasting lasting = lastingByName.computeIfAbsent(
-                config.name(), name -> new Lasting(observer.poolAdded(name), new UsualHost()));
-        WorkerPool pool =
-                new WorkerPool(loop, config, payloadMemory.open(), lasting.usualHost, lasting.listener, afterStep);
+                config.name(),
+                name -> new Lasting(observer.poolAdded(name), shared.usualHosts.acquire(name, UsualHost::new)));
+        SharedPool sharedPool = shared.open(config);
+        WorkerPool pool = new WorkerPool(
+                loop,
+                loopIndex,
+                config,
+                sharedPool,
+                shared.payloadMemory.open(sharedPool),
+                lasting.usualHost,
+                lasting.listener,
+                afterStep);
         running.add(pool);
         return pool;
     }
@@ -240,16 +269,16 @@ public final class PoolSet {
                 pool = requireNonNull(current.get(config.name()));
                 pool.adopt(config);
             } else if (current.containsKey(config.name())) {
-                log.info(() -> "the pool " + config.name() + " has new settings, and learns afresh");
+                logChange("the pool " + config.name() + " has new settings, and learns afresh");
             } else {
-                log.info(() -> "added the pool " + config.name());
+                logChange("added the pool " + config.name());
             }
             pools.put(config.name(), pool);
         }
         boolean wasRetiring = !retiring.isEmpty();
         for (WorkerPool old : current.values()) {
             if (!pools.containsKey(old.name())) {
-                log.info(() -> "removed the pool " + old.name() + ", which first finishes its requests");
+                logChange("removed the pool " + old.name() + ", which first finishes its requests");
             }
             if (!old.equals(pools.get(old.name()))) {
                 retiring.add(old);
@@ -296,7 +325,15 @@ public final class PoolSet {
         running.remove(pool);
         if (running.stream().noneMatch(other -> other.name().equals(pool.name()))) {
             lastingByName.remove(pool.name());
+            shared.usualHosts.release(pool.name());
             observer.poolRemoved(pool.name());
+        }
+    }
+
+    /** Logs a change of the layout. Every loop makes it, so only the first says so. */
+    private void logChange(String line) {
+        if (loopIndex == 0) {
+            log.info(() -> line);
         }
     }
 }

@@ -15,6 +15,7 @@ import dev.hedgerow.core.schedule.SchedulerSettings;
 import dev.hedgerow.core.schedule.Worker;
 import dev.hedgerow.dispatcher.transport.ProcessEndpoint;
 import dev.hedgerow.dispatcher.transport.RequestRestriction;
+import dev.hedgerow.dispatcher.transport.SlotClaims;
 import dev.hedgerow.dispatcher.transport.UsualHost;
 import dev.hedgerow.dispatcher.transport.WorkerEndpoint;
 import dev.hedgerow.dispatcher.transport.WorkerTransport;
@@ -51,6 +52,9 @@ public final class WorkerPool {
     private final RouteUsers routeUsers = new RouteUsers();
     private final IntConsumer forgetRoute = this::forgetRoute;
     private final EffectRouter router;
+    private final SharedPool shared;
+    /** Null unless other loops serve the pool too. */
+    private final @Nullable SlotClaims slotClaims;
 
     private boolean stopped;
     private volatile int readyWorkers;
@@ -59,12 +63,16 @@ public final class WorkerPool {
     /**
      * Makes a pool that is not started yet.
      *
+     * @param loopIndex which of the dispatcher's loops this is, from 0
+     * @param shared the pool closes it when it stops
      * @param payloadMemory counts the payloads of its open jobs. The pool closes it when it stops
      * @param afterStep runs whenever the scheduler has decided and its replies are out
      */
     WorkerPool(
             Loop loop,
+            int loopIndex,
             PoolConfig config,
+            SharedPool shared,
             SharedLimit.Share payloadMemory,
             UsualHost usualHost,
             SchedulerListener listener,
@@ -75,7 +83,9 @@ public final class WorkerPool {
         fixedSettings = config.fixedSettings();
         hasBackends = !(endpoints.get(0) instanceof ProcessEndpoint);
         hasReplicas = settings.replicas().isPresent();
-        log = new SchedulerEventLog(PoolSpec.logPrefix(name));
+        this.shared = shared;
+        log = new SchedulerEventLog(
+                (shared.hasSeveralLoops() ? "thread " + (loopIndex + 1) + ": " : "") + PoolSpec.logPrefix(name));
         this.payloadMemory = payloadMemory;
         this.usualHost = usualHost;
         this.loop = loop;
@@ -87,8 +97,20 @@ public final class WorkerPool {
         scheduler = new Scheduler(
                 settings.withQueueLimit(OptionalInt.of(settings.queueLimit().orElse(Scenario.LIVE_QUEUE_LIMIT))),
                 router,
-                listener.andThen(router).andThen(log));
-        workers = new WorkerRegistry(PoolSpec.logPrefix(name), usualHost, loop, driver, scheduler);
+                (shared.hasSeveralLoops() ? listener.andThen(shared) : listener)
+                        .andThen(router)
+                        .andThen(log),
+                shared);
+        slotClaims = shared.hasSeveralLoops() && hasBackends ? new SlotClaims(loop, driver, scheduler) : null;
+        workers = new WorkerRegistry(
+                PoolSpec.logPrefix(name),
+                usualHost,
+                loop,
+                driver,
+                scheduler,
+                shared.workers,
+                slotClaims,
+                loopIndex == 0);
         workers.set(endpoints);
     }
 
@@ -102,6 +124,11 @@ public final class WorkerPool {
     /** The name by which routes, metrics and logs know the pool. Any thread may ask. */
     public String name() {
         return name;
+    }
+
+    /** Returns the pool's share of a bound, which its like on the other event loops draw on too. */
+    public SharedLimit.Share openShareOf(SharedLimit limit) {
+        return limit.open(shared);
     }
 
     /** Whether the workers are HTTP backends, and not worker processes. */
@@ -246,6 +273,7 @@ public final class WorkerPool {
     public Job submit(JobRequest request, int kind, @Nullable JobKey key, boolean isUploading, JobOwner owner) {
         workers.jobArrived(request.key());
         payloadMemory.add(request.payload().length());
+        shared.jobArriving();
         boolean closed = draining && !owner.isServedInDrain();
         boolean mayShed = !closed;
         while (mayShed && payloadMemory.isExceeded()) {
@@ -276,6 +304,7 @@ public final class WorkerPool {
     /** Rejects a job instead of taking it, so that it is counted and replied to like any other. */
     public Job rejectNew(JobRequest request, JobOwner owner, String reason) {
         payloadMemory.add(request.payload().length());
+        shared.jobArriving();
         return scheduler.reject(request, owner, reason, driver.wake());
     }
 
@@ -336,17 +365,27 @@ public final class WorkerPool {
 
     /** Closes the transports and ends the timers, so that nothing refers to the pool any more. */
     void stop() {
+        if (stopped) {
+            return;
+        }
         stopped = true;
         payloadMemory.close();
         driver.wake();
-        members().forEach(member -> member.transport().stop());
+        workers.stop();
+        shared.close();
     }
 
     private long step(long nowNanos) {
         if (stopped) {
             return Nanos.NEVER;
         }
-        scheduler.decide(nowNanos);
+        if (slotClaims == null) {
+            scheduler.decide(nowNanos);
+        } else {
+            slotClaims.beforeDecision(nowNanos);
+            scheduler.decide(nowNanos);
+            slotClaims.afterDecision();
+        }
         // Replies go after cancels and launches, because a slot idles for every microsecond that those wait.
         router.tellOwners();
         workers.releaseRetired();

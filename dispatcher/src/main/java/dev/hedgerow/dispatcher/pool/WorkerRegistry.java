@@ -11,6 +11,7 @@ import dev.hedgerow.core.draw.DrawKey;
 import dev.hedgerow.core.schedule.Scheduler;
 import dev.hedgerow.core.schedule.Worker;
 import dev.hedgerow.dispatcher.transport.RequestRestriction;
+import dev.hedgerow.dispatcher.transport.SlotClaims;
 import dev.hedgerow.dispatcher.transport.UsualHost;
 import dev.hedgerow.dispatcher.transport.WorkerEndpoint;
 import dev.hedgerow.dispatcher.transport.WorkerTransport;
@@ -29,7 +30,7 @@ import org.jspecify.annotations.Nullable;
 
 /**
  * The workers that a pool has at present, by number. A worker that is removed finishes its copies first. A new one takes
- * the lowest number that is free, so tables and meters grow only to the most workers that there ever were at once.
+ * the lowest number that is free in {@link SharedWorkers}, so tables and meters grow only to the most workers that there ever were at once.
  */
 final class WorkerRegistry {
     private static final ThrottledLog LOG = new ThrottledLog(WorkerRegistry.class);
@@ -39,6 +40,13 @@ final class WorkerRegistry {
     private final Loop loop;
     private final StepDriver driver;
     private final Scheduler scheduler;
+    private final SharedWorkers shared;
+    /** Null unless other loops have the same workers. */
+    private final @Nullable SlotClaims claims;
+    /** Whether this loop is the one that logs the changes which all loops make. */
+    private final boolean logsChanges;
+
+    private final Map<Integer, SharedWorkers.Entry> entries = new HashMap<>();
     /** Each worker at the index of its number less one, with null where a number is free. */
     private final List<@Nullable PoolMember> byNumber = new ArrayList<>();
 
@@ -54,7 +62,18 @@ final class WorkerRegistry {
     private long firstJobSeed;
     private long firstJobNanos = Nanos.NEVER;
 
-    WorkerRegistry(String logPrefix, UsualHost usualHost, Loop loop, StepDriver driver, Scheduler scheduler) {
+    WorkerRegistry(
+            String logPrefix,
+            UsualHost usualHost,
+            Loop loop,
+            StepDriver driver,
+            Scheduler scheduler,
+            SharedWorkers shared,
+            @Nullable SlotClaims claims,
+            boolean logsChanges) {
+        this.shared = shared;
+        this.claims = claims;
+        this.logsChanges = logsChanges;
         this.logPrefix = logPrefix;
         this.usualHost = usualHost;
         this.loop = loop;
@@ -135,13 +154,7 @@ final class WorkerRegistry {
         }
         unclaimed.values().forEach(removed -> removed.forEach(this::retire));
         releaseRetired();
-        int number = 1;
-        for (WorkerEndpoint endpoint : added) {
-            while (number <= byNumber.size() && byNumber.get(number - 1) != null) {
-                number++;
-            }
-            add(number, endpoint);
-        }
+        added.forEach(this::add);
         numbersByHttp2 = wanted.stream()
                 .collect(partitioningBy(member -> member.endpoint().isHttp2(), mapping(PoolMember::number, toList())));
         restrictions.clear();
@@ -163,9 +176,17 @@ final class WorkerRegistry {
                 retiring.remove(index);
                 byNumber.set(member.number() - 1, null);
                 member.transport().stop();
+                shared.release(requireNonNull(entries.remove(member.number())));
                 scheduler.workerLeft(member.number(), driver.wake());
             }
         }
+    }
+
+    /** Closes every transport for good. */
+    void stop() {
+        members().forEach(member -> member.transport().stop());
+        entries.values().forEach(shared::release);
+        entries.clear();
     }
 
     boolean holdsNoCopies(PoolMember member) {
@@ -185,33 +206,45 @@ final class WorkerRegistry {
         return false;
     }
 
-    private void add(int number, WorkerEndpoint endpoint) {
+    private void add(WorkerEndpoint endpoint) {
+        SharedWorkers.Entry entry = shared.acquire(endpoint, candidate -> !entries.containsKey(candidate));
+        int number = entry.number;
+        entries.put(number, entry);
         WorkerTransport transport = endpoint.newTransport(number, loop, driver, scheduler);
         transport.followHost(usualHost);
+        if (claims != null) {
+            transport.shareWithOtherLoops(entry.slots, claims, entry.health);
+        }
         register(new PoolMember(number, endpoint, transport));
         scheduler.workerExpected(number);
         if (firstJobNanos != Nanos.NEVER) {
             transport.startSpells(firstJobSeed, firstJobNanos);
         }
         if (started) {
-            LOG.info(() -> logPrefix + "added worker " + number + " at " + endpoint.address());
+            logChange("added worker " + number + " at " + endpoint.address());
             transport.start();
         }
     }
 
     private void retire(PoolMember member) {
-        LOG.info(() -> logPrefix + "removed worker " + member.number() + " at "
-                + member.endpoint().address());
+        logChange(
+                "removed worker " + member.number() + " at " + member.endpoint().address());
+        shared.unlist(requireNonNull(entries.get(member.number())));
         retiring.add(member);
         member.transport().retire();
     }
 
     private void register(PoolMember member) {
         wanted.add(member);
-        if (member.number() > byNumber.size()) {
-            byNumber.add(member);
-        } else {
-            byNumber.set(member.number() - 1, member);
+        while (byNumber.size() < member.number()) {
+            byNumber.add(null);
+        }
+        byNumber.set(member.number() - 1, member);
+    }
+
+    private void logChange(String change) {
+        if (logsChanges) {
+            LOG.info(() -> logPrefix + change);
         }
     }
 }

@@ -10,6 +10,7 @@ import java.util.EnumMap;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
+import java.util.concurrent.atomic.AtomicInteger;
 import java.util.concurrent.atomic.LongAdder;
 
 /** Counts what an HTTP frontend does besides jobs: its connections, the requests that it refuses, and how gRPC calls end. */
@@ -19,7 +20,7 @@ public final class HttpMeters {
     private final Map<Integer, LongAdder> refused = new HashMap<>();
     private final Map<GrpcStatus, LongAdder> grpcCalls = new EnumMap<>(GrpcStatus.class);
     private final LongAdder turnedAway = new LongAdder();
-    private volatile int connections;
+    private final AtomicInteger connections = new AtomicInteger();
 
     public HttpMeters() {
         REFUSALS.forEach(status -> refused.put(status, new LongAdder()));
@@ -29,7 +30,7 @@ public final class HttpMeters {
     }
 
     public void bindTo(MeterRegistry registry) {
-        Gauge.builder("hedgerow.http.connections", () -> connections)
+        Gauge.builder("hedgerow.http.connections", connections::get)
                 .description("HTTP clients connected")
                 .register(registry);
         FunctionCounter.builder("hedgerow.http.turned.away", turnedAway, LongAdder::sum)
@@ -57,7 +58,7 @@ public final class HttpMeters {
         turnedAway.increment();
     }
 
-    void connections(int open) {
-        connections = open;
+    void connectionsChanged(int change) {
+        connections.addAndGet(change);
     }
 }

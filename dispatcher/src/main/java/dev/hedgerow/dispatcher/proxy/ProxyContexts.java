@@ -8,6 +8,7 @@ import dev.hedgerow.dispatcher.accesslog.AccessRecord;
 import dev.hedgerow.dispatcher.pool.PoolSet;
 import dev.hedgerow.dispatcher.pool.SharedLimit;
 import dev.hedgerow.dispatcher.pool.WorkerPool;
+import dev.hedgerow.wire.BufferBudget;
 import dev.hedgerow.wire.Loop;
 import java.util.IdentityHashMap;
 import java.util.List;
@@ -26,38 +27,42 @@ public final class ProxyContexts {
     private final HttpSettings settings;
     private final ForwardedFields forwardedFields;
     private final long seed;
-    private final SharedLimit bodyMemory;
-    private final SharedLimit connections;
-    private final SharedLimit headMemory;
+    private final Bounds bounds;
     private final @Nullable Consumer<AccessRecord> accessLog;
     private final IdentityHashMap<WorkerPool, ProxyContext> byPool = new IdentityHashMap<>();
 
     private RequestBody.@Nullable MemoryBudget unroutedBodyMemory;
-    private long jobCount;
+    /** The number of this loop's next job. The loops take the numbers in turn, so that no two jobs have the same. */
+    private long nextJobNumber;
 
-    /**
-     * Makes the contexts of a frontend that is not open yet.
-     *
-     * @param heldBodyBytes the most bytes that the request bodies of all pools hold
-     * @param maxConnections the most clients that the frontend takes at once
-     */
+    /** The bounds that the pools of all event loops draw on. */
+    public record Bounds(SharedLimit bodyMemory, SharedLimit connections, SharedLimit headMemory) {
+        /**
+         * Makes the bounds of one port.
+         *
+         * @param heldBodyBytes the most bytes that the request bodies of all pools hold
+         * @param maxConnections the most clients that the port takes at once
+         */
+        public Bounds(long heldBodyBytes, int maxConnections) {
+            // Bodies may take half of the bound on buffers, and this leaves a quarter for responses.
+            this(
+                    new SharedLimit(heldBodyBytes),
+                    new SharedLimit(maxConnections),
+                    new SharedLimit(BufferBudget.defaultLimitBytes() / 4));
+        }
+    }
+
+    /** Makes the contexts of a frontend that is not open yet. */
     public ProxyContexts(
-            Loop loop,
-            PoolSet pools,
-            Scenario scenario,
-            long heldBodyBytes,
-            int maxConnections,
-            @Nullable Consumer<AccessRecord> accessLog) {
+            Loop loop, PoolSet pools, Scenario scenario, Bounds bounds, @Nullable Consumer<AccessRecord> accessLog) {
         this.loop = loop;
         this.pools = pools;
         this.accessLog = accessLog;
         settings = scenario.http();
         forwardedFields = new ForwardedFields(settings.trustedProxies());
         seed = scenario.load().seed();
-        bodyMemory = new SharedLimit(heldBodyBytes);
-        connections = new SharedLimit(maxConnections);
-        // Bodies may take half of the bound on buffers, and this leaves a quarter for responses.
-        headMemory = new SharedLimit(loop.buffers().limitBytes() / 4);
+        this.bounds = bounds;
+        nextJobNumber = pools.loopIndex() + 1L;
     }
 
     /** Starts the timer that {@linkplain ProxyContext#check checks} each context. Any thread may call it. */
@@ -90,14 +95,17 @@ public final class ProxyContexts {
     /** The share of the memory for bodies that have no pool yet. It is opened at its first use, since most scenarios have none. */
     RequestBody.MemoryBudget unroutedBodyMemory() {
         if (unroutedBodyMemory == null) {
-            unroutedBodyMemory = new RequestBody.MemoryBudget(bodyMemory.open(), loop.buffers());
+            unroutedBodyMemory =
+                    new RequestBody.MemoryBudget(bounds.bodyMemory.open(UnroutedRequest.class), loop.buffers());
         }
         return unroutedBodyMemory;
     }
 
     /** Returns the key for the draws of a job whose client has named none. */
     DrawKey nextKey() {
-        return new DrawKey(seed, 0, ++jobCount);
+        DrawKey key = new DrawKey(seed, 0, nextJobNumber);
+        nextJobNumber += pools.loopCount();
+        return key;
     }
 
     /** Writes a retired job to the access log, if there is one. */
@@ -109,7 +117,11 @@ public final class ProxyContexts {
 
     private ProxyContext create(WorkerPool pool) {
         return new ProxyContext(
-                loop, this, pool, bodyMemory.open(), new RequestQuota(pool, connections.open(), headMemory.open()));
+                loop,
+                this,
+                pool,
+                pool.openShareOf(bounds.bodyMemory),
+                new RequestQuota(pool, pool.openShareOf(bounds.connections), pool.openShareOf(bounds.headMemory)));
     }
 
     private void check() {

@@ -31,6 +31,7 @@ public final class ProxyHandler implements RequestHandler {
     private final HttpMeters meters;
 
     private Router router;
+    private int countedConnections;
 
     /** Makes a handler that follows the routes of the contexts' pools. */
     public ProxyHandler(ProxyContexts contexts, Supplier<Access> access, HttpMeters meters) {
@@ -74,7 +75,8 @@ public final class ProxyHandler implements RequestHandler {
 
     @Override
     public void onConnectionCount(int connections) {
-        meters.connections(connections);
+        meters.connectionsChanged(connections - countedConnections);
+        countedConnections = connections;
         if (pools.isDraining()) {
             pools.wake();
         }

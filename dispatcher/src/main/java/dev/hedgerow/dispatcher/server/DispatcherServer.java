@@ -55,23 +55,30 @@ public final class DispatcherServer {
                 PoolLayout.ofOnePool(
                         workers, scenario.scheduler(), scenario.http().routes()),
                 name -> listener,
-                copies);
+                copies,
+                1);
     }
 
     /**
      * Makes a server with no port open.
      *
      * @param copies gets a record of each copy of the first pool, if it is given. A record names its worker only by number
+     * @param threads the number of event loops
      */
     public DispatcherServer(
-            Scenario scenario, PoolLayout layout, PoolObserver observer, @Nullable AsyncFileWriter<CopyRecord> copies) {
+            Scenario scenario,
+            PoolLayout layout,
+            PoolObserver observer,
+            @Nullable AsyncFileWriter<CopyRecord> copies,
+            int threads) {
         this.scenario = scenario;
         if (copies != null) {
             files.add(copies);
         }
         dispatcher = new Dispatcher(
                 layout,
-                copies == null ? observer : observer.with(layout.pools().get(0).name(), CopyRecord.listener(copies)));
+                copies == null ? observer : observer.with(layout.pools().get(0).name(), CopyRecord.listener(copies)),
+                threads);
     }
 
     public Dispatcher dispatcher() {
@@ -80,7 +87,7 @@ public final class DispatcherServer {
 
     /** Opens the port for Hedgerow's own protocol, and returns the address that it got. */
     public Address openTcp(Address listen, Supplier<Access> access, ConnectionLimit limit) throws IOException {
-        return dispatcher.open(new TcpFrontend(listen, access, limit));
+        return dispatcher.open(new TcpFrontend(listen, access, limit), TcpFrontend::new);
     }
 
     /** Opens the HTTP port and the scenario's access log, and returns the address that the port got. */
@@ -92,7 +99,7 @@ public final class DispatcherServer {
         }
         loneBackendWarnings(scenario).forEach(warning -> LOG.log(System.Logger.Level.WARNING, "warning: " + warning));
         http = new HttpFrontend(listen, scenario, access, accessLog, limits);
-        return dispatcher.open(http);
+        return dispatcher.open(http, HttpFrontend::new);
     }
 
     /** Returns a warning for each pool whose only backend can get no extra copies. */

@@ -83,7 +83,7 @@ final class MeasuredDispatcher {
 
     /** Shows this dispatcher on the live page until it stops. */
     void showOn(LiveFeed feed, LiveFeed.Labels labels) {
-        subscription = feed.watch(labels, dispatcher, pool -> stats);
+        subscription = feed.watch(labels, dispatcher, (loopIndex, pool) -> stats);
     }
 
     /** Drains and closes the dispatcher. */

@@ -18,6 +18,7 @@ import dev.hedgerow.dispatcher.frontend.HttpFrontend;
 import dev.hedgerow.dispatcher.pool.PoolLayout;
 import dev.hedgerow.dispatcher.pool.PoolObserver;
 import dev.hedgerow.dispatcher.reload.ScenarioReloader;
+import dev.hedgerow.dispatcher.transport.WorkerEndpoint;
 import dev.hedgerow.dispatcher.warmup.WarmUpPlan;
 import dev.hedgerow.wire.Access;
 import dev.hedgerow.wire.Address;
@@ -26,6 +27,7 @@ import io.micrometer.core.instrument.Gauge;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.Collections;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
@@ -118,27 +120,33 @@ public final class StandaloneServer {
      *
      * @param copies gets a record of each released copy, if it is given
      * @param warmsUp whether to warm the JVM before the clients' ports open, which takes a few seconds
+     * @param threads the number of event loops
      * @return the address that each port got, in the order of {@link Port}
      */
-    public Map<Port, Address> start(Map<Port, Address> listen, @Nullable AsyncFileWriter<CopyRecord> copies, boolean warmsUp)
+    public Map<Port, Address> start(
+            Map<Port, Address> listen, @Nullable AsyncFileWriter<CopyRecord> copies, boolean warmsUp, int threads)
             throws ListenException {
         Map<Port, Address> bound = new EnumMap<>(Port.class);
         PluginFailures.handleWith(this::serveWithoutPlugin);
         AdminServer adminPort = bindAdmin(listen.get(Port.ADMIN));
         if (warmsUp) {
-            warmUp(listen);
+            warmUp(listen, threads);
         }
         DispatcherAdmin admin = adminPort == null ? null : new DispatcherAdmin();
         PoolLayout layout = reloader.firstLayout();
         PoolObserver observer = admin == null ? pool -> SchedulerListener.NONE : admin;
-        DispatcherServer started = new DispatcherServer(scenario(), layout, observer, copies);
+        DispatcherServer started = new DispatcherServer(scenario(), layout, observer, copies, threads);
         server = started;
         OpenFileBudget files = OpenFileBudget.ofThisProcess();
+        // Each loop has connections of its own to every worker.
+        List<WorkerEndpoint> connected = Collections.nCopies(threads, layout.workers()).stream()
+                .flatMap(List::stream)
+                .toList();
         List<Port> clientPorts =
                 Stream.of(Port.TCP, Port.HTTP).filter(listen::containsKey).toList();
         for (Port port : clientPorts) {
             ConnectionLimit usual = port == Port.TCP ? ConnectionLimit.TCP : HttpFrontend.Limits.DEFAULT.connections();
-            ConnectionLimit limit = files.fit(usual, clientPorts.size(), layout.workers());
+            ConnectionLimit limit = files.fit(usual, clientPorts.size(), connected);
             if (limit.connections() < FEW_CONNECTIONS) {
                 LOG.log(
                         System.Logger.Level.WARNING,
@@ -168,7 +176,7 @@ public final class StandaloneServer {
     }
 
     /** Warms the JVM. What would stop the start afterwards is looked for first, so that it is reported at once. */
-    private void warmUp(Map<Port, Address> listen) throws ListenException {
+    private void warmUp(Map<Port, Address> listen, int threads) throws ListenException {
         for (Port port : List.of(Port.TCP, Port.HTTP)) {
             try {
                 if (listen.containsKey(port)) {
@@ -184,7 +192,8 @@ public final class StandaloneServer {
                 access.get(),
                 listen.containsKey(Port.TCP),
                 listen.containsKey(Port.HTTP),
-                listen.containsKey(Port.ADMIN)));
+                listen.containsKey(Port.ADMIN),
+                threads > 1));
     }
 
     private void checkAccessLog() {

@@ -39,6 +39,12 @@ public interface WorkerTransport {
     /** Gives the Host that the pool's requests usually name, for health checks to follow. It is called before the start. */
     default void followHost(UsualHost usualHost) {}
 
+    /**
+     * Gives what the transports of several event loops to one backend have in common. It is called before the start, and only if there
+     * are several loops. A worker process needs none of it, since it divides its slots among its connections itself.
+     */
+    default void shareWithOtherLoops(SharedSlots slots, SlotClaims claims, SharedHealth health) {}
+
     /** Carries out {@link SchedulerEffects#launch}. */
     void launch(Copy copy);
 

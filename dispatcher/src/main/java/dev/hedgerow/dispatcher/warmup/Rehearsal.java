@@ -44,18 +44,20 @@ final class Rehearsal implements AutoCloseable {
         this.stubs = stubs;
         Scenario scenario = variant.scenario();
         Access toWorkers = stubs.access(scenario.hasBackends() || plan.access().trust() != null);
-        List<WorkerEndpoint> workers = ScenarioEndpoints.of(
-                        scenario, scenario.hasBackends() ? List.of() : stubs.workers(toWorkers.trust() != null))
-                .stream()
-                .map(worker -> worker.withAccess(() -> toWorkers))
-                .toList();
+        List<WorkerEndpoint> workers =
+                ScenarioEndpoints.of(
+                                scenario, scenario.hasBackends() ? List.of() : stubs.workers(toWorkers.trust() != null))
+                        .stream()
+                        .map(worker -> worker.withAccess(() -> toWorkers))
+                        .toList();
         admin = plan.hasAdminPort() ? new DispatcherAdmin() : null;
         accessLog = plan.hasAccessLog() ? AccessLogWriter.discardAsync() : null;
         dispatcher = new Dispatcher(
                 PoolLayout.ofOnePool(workers, scenario.scheduler(), variant.routes()),
-                admin == null ? pool -> SchedulerListener.NONE : admin);
+                admin == null ? pool -> SchedulerListener.NONE : admin,
+                plan.hasSeveralLoops() ? 2 : 1);
         try {
-            var unused = dispatcher.readPools(pools -> {
+            var unused = dispatcher.readEveryLoop(pools -> {
                 ThrottledLog.muteThisThread();
                 return true;
             });
@@ -110,12 +112,19 @@ final class Rehearsal implements AutoCloseable {
         boolean tls = plan.access().identity() != null;
         Access access = stubs.access(tls);
         if (plan.hasTcpPort() && !scenario.hasBackends()) {
-            Address port = dispatcher.open(new TcpFrontend(StubServers.ANY_LOOPBACK_PORT, () -> access));
+            Address port =
+                    dispatcher.open(new TcpFrontend(StubServers.ANY_LOOPBACK_PORT, () -> access), TcpFrontend::new);
             clients.add(new TcpRehearsalClient(stubs.loop(), port, access));
         }
         if (plan.hasHttpPort()) {
-            Address port = dispatcher.open(new HttpFrontend(
-                    StubServers.ANY_LOOPBACK_PORT, scenario, () -> access, accessLog, HttpFrontend.Limits.DEFAULT));
+            Address port = dispatcher.open(
+                    new HttpFrontend(
+                            StubServers.ANY_LOOPBACK_PORT,
+                            scenario,
+                            () -> access,
+                            accessLog,
+                            HttpFrontend.Limits.DEFAULT),
+                    HttpFrontend::new);
             Url backend = scenario.workers().get(0).url();
             boolean grpc = backend != null && backend.http2();
             // The port takes both versions. Clients mostly use that of the backends, unless TLS offers them HTTP/2.

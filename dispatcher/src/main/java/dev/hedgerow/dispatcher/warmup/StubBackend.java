@@ -46,7 +46,9 @@ final class StubBackend implements RequestHandler {
             @Override
             public void onEnd(HttpHeaders trailers) {
                 StubServers.answer(
-                        loop, number, GrpcFields.isGrpc(head) ? () -> answerCall(stream) : () -> answer(stream, number));
+                        loop,
+                        number,
+                        GrpcFields.isGrpc(head) ? () -> answerCall(stream) : () -> answer(stream, number));
             }
 
             @Override
@@ -66,8 +68,8 @@ final class StubBackend implements RequestHandler {
             headers.add("Server", "hedgerow").add("Date", "Thu, 01 Jan 1970 00:00:00 GMT");
         }
         boolean isStreamed = number % 11 == 4;
-        stream.writeHead(
-                new ResponseHead(HttpResponseStatus.OK, headers, isStreamed ? ResponseHead.UNKNOWN_LENGTH : body.length));
+        stream.writeHead(new ResponseHead(
+                HttpResponseStatus.OK, headers, isStreamed ? ResponseHead.UNKNOWN_LENGTH : body.length));
         if (isStreamed) {
             stream.flush();
         }

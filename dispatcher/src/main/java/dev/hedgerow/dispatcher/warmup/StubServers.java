@@ -32,7 +32,8 @@ final class StubServers {
     private record Kind(boolean isWorker, boolean tls) {}
 
     private final Loop loop;
-    private final Access plain = Access.OPEN.withToken(Token.of(UUID.randomUUID().toString()));
+    private final Access plain =
+            Access.OPEN.withToken(Token.of(UUID.randomUUID().toString()));
     private final Access secure;
     private final Map<Kind, List<Address>> started = new HashMap<>();
 

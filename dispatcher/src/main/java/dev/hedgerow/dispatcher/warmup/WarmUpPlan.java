@@ -24,7 +24,12 @@ import java.util.Map;
  * @param access the real dispatcher's access, which tells only where there is TLS
  */
 public record WarmUpPlan(
-        Scenario scenario, Access access, boolean hasTcpPort, boolean hasHttpPort, boolean hasAdminPort) {
+        Scenario scenario,
+        Access access,
+        boolean hasTcpPort,
+        boolean hasHttpPort,
+        boolean hasAdminPort,
+        boolean hasSeveralLoops) {
     private static final int MAX_ROUTES = 16;
     /** Stands for Hedgerow's own protocol among the schemes of URLs. */
     private static final String WORKER_SCHEME = "tcp";
@@ -35,8 +40,7 @@ public record WarmUpPlan(
     boolean usesTls() {
         return access.identity() != null
                 || access.trust() != null
-                || poolsByScheme().keySet().stream()
-                        .anyMatch(List.of("https", "h2")::contains);
+                || poolsByScheme().keySet().stream().anyMatch(List.of("https", "h2")::contains);
     }
 
     boolean hasAccessLog() {

@@ -12,9 +12,9 @@ class SharedLimitTest {
 
     @Test
     void aPoolHasAllButTheReservesOfTheOthers() {
-        SharedLimit.Share greedy = limit.open();
-        SharedLimit.Share second = limit.open();
-        SharedLimit.Share third = limit.open();
+        SharedLimit.Share greedy = limit.open(new Object());
+        SharedLimit.Share second = limit.open(new Object());
+        SharedLimit.Share third = limit.open(new Object());
 
         assertThat(fill(greedy)).isEqualTo(80);
         assertThat(fill(second)).isEqualTo(20);
@@ -26,7 +26,8 @@ class SharedLimitTest {
 
     @Test
     void theTotalIsBoundedAndEachReserveIsThereInAnyOrder() {
-        List<SharedLimit.Share> shares = Stream.generate(limit::open).limit(4).toList();
+        List<SharedLimit.Share> shares =
+                Stream.generate(() -> limit.open(new Object())).limit(4).toList();
         int[] used = new int[shares.size()];
         Random random = new Random(1);
         for (int step = 0; step < 5000; step++) {
@@ -40,6 +41,17 @@ class SharedLimitTest {
             }
             assertThat(used[0] + used[1] + used[2] + used[3]).isLessThanOrEqualTo(120);
         }
+    }
+
+    @Test
+    void theSharesOfOnePoolCountTogetherAndEitherCanHaveItAll() {
+        SharedLimit.Share first = limit.open("pool");
+        SharedLimit.Share second = limit.open("pool");
+
+        assertThat(first.isShared()).isFalse();
+        assertThat(fill(first)).isEqualTo(120);
+        first.add(-30);
+        assertThat(fill(second)).isEqualTo(30);
     }
 
     /** Takes as much as the share can have, and returns how much that was. */

@@ -32,6 +32,9 @@ abstract class PoolsFixture extends GrpcFixture {
     /** The address of the TCP port, which is open if the first scenario has a pool for it. */
     Address tcpAddress;
 
+    int threads = 1;
+    PoolObserver observer = new Observer();
+
     private final SimpleMeterRegistry registry = new SimpleMeterRegistry();
 
     /** Starts the dispatcher, without waiting for its workers. */
@@ -42,7 +45,7 @@ abstract class PoolsFixture extends GrpcFixture {
                 new DispatcherFlags(List.of(), List.of(), null, true, false),
                 SampleLoader.NONE,
                 () -> Access.OPEN));
-        server = new DispatcherServer(reloader.scenario(), reloader.firstLayout(), new Observer(), null);
+        server = new DispatcherServer(reloader.scenario(), reloader.firstLayout(), observer, null, threads);
         dispatcher = server.dispatcher();
         openFrontend(reloader.scenario());
         if (reloader.scenario().takesTcpJobs()) {

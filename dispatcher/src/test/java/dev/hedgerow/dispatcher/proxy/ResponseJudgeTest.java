@@ -253,8 +253,9 @@ class ResponseJudgeTest extends ProxyFixture {
                                 loop,
                                 pools,
                                 scenario,
-                                limits.heldBodyBytes(),
-                                limits.connections().connections(),
+                                new ProxyContexts.Bounds(
+                                        limits.heldBodyBytes(),
+                                        limits.connections().connections()),
                                 records::add),
                         (request, match) -> new KeywordJudge(),
                         () -> access,

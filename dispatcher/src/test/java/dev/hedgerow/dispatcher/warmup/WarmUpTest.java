@@ -86,6 +86,6 @@ class WarmUpTest {
     private static WarmUpPlan plan(String text, Access access) {
         Scenario scenario = new DispatcherFlags(List.of(), List.of(), null, true, false)
                 .scenario(new ScenarioSource("test", text, "", List.of()), SampleLoader.NONE);
-        return new WarmUpPlan(scenario, access, scenario.takesTcpJobs(), true, true);
+        return new WarmUpPlan(scenario, access, scenario.takesTcpJobs(), true, true, true);
     }
 }

@@ -223,7 +223,7 @@ final class WorkerSelector {
         counted.slow = isSlow(worker) ? 1 : 0;
         slowWorkers += counted.slow;
         copies -= counted.copies;
-        counted.copies = ready ? worker.copyCount() : 0;
+        counted.copies = ready ? worker.copyCount() + worker.slotsHeldBySiblings() : 0;
         copies += counted.copies;
         uninterruptible -= counted.uninterruptible;
         counted.uninterruptible = ready && !worker.isInterruptible() ? 1 : 0;

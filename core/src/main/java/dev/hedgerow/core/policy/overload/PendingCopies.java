@@ -172,7 +172,7 @@ final class PendingCopies {
         Worker best = null;
         for (Worker worker : workers) {
             if ((best == null || weightedCount(worker) < weightedCount(best))
-                    && worker.copyCount() < worker.slots()
+                    && worker.hasFreeSlot()
                     && job.accepts(worker)) {
                 best = worker;
             }

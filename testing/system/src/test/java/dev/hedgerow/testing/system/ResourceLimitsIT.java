@@ -224,8 +224,15 @@ class ResourceLimitsIT {
         List<String> command = new ArrayList<>(List.of("sh", "-c", prelude + " exec \"$@\"", "sh"));
         command.add(Path.of(System.getProperty("java.home"), "bin", "java").toString());
         command.addAll(List.of("-Xmx128m", "-Xmn16m", "-XX:+UseSerialGC", "-XX:TieredStopAtLevel=1"));
-        command.addAll(
-                List.of("-jar", System.getProperty("hedgerow.jar"), "dispatcher", "--no-warmup", "--http", "0", "--admin", "0"));
+        command.addAll(List.of(
+                "-jar",
+                System.getProperty("hedgerow.jar"),
+                "dispatcher",
+                "--no-warmup",
+                "--http",
+                "0",
+                "--admin",
+                "0"));
         command.addAll(
                 List.of("--backend", "http://127.0.0.1:" + backend.getAddress().getPort()));
         command.addAll(List.of(options));

@@ -5,26 +5,22 @@ import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import dev.hedgerow.core.ReleaseReport;
 import dev.hedgerow.core.schedule.Copy;
 import dev.hedgerow.core.schedule.Job;
-import dev.hedgerow.core.schedule.RetryCause;
 import dev.hedgerow.core.schedule.SchedulerListener;
-import dev.hedgerow.core.schedule.Worker;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.Tags;
 import io.micrometer.core.instrument.Timer;
 import java.util.List;
 
-/** Counts the events of the pool of one name, and feeds its timers. Only the dispatcher's event loop uses it. */
-final class PoolMeters implements SchedulerListener {
+/** Feeds the timers of the pool of one name. It listens on all event loops. */
+final class PoolTimers implements SchedulerListener {
     /** A pool's timers. Their buckets are left to the registry's configuration. */
     private record Timers(Timer latency, Timer policyLatency, Timer controlLatency, Timer queueWait) {}
 
-    final JobTotals totals = new JobTotals();
-
     private final MeterRegistry registry;
-    private Timers timers;
+    private volatile Timers timers;
 
     /** Registers the timers, with these tags on each. */
-    PoolMeters(MeterRegistry registry, Tags tags) {
+    PoolTimers(MeterRegistry registry, Tags tags) {
         this.registry = registry;
         timers = register(registry, tags);
     }
@@ -40,13 +36,7 @@ final class PoolMeters implements SchedulerListener {
     }
 
     @Override
-    public void copyLaunched(Copy copy) {
-        totals.copyLaunched(copy);
-    }
-
-    @Override
     public void copyReleased(Copy copy, ReleaseReport release) {
-        totals.copyReleased(copy, release);
         if (release.started()) {
             timers.queueWait.record(release.waitNanos(), NANOSECONDS);
         }
@@ -54,27 +44,11 @@ final class PoolMeters implements SchedulerListener {
 
     @Override
     public void jobSettled(Job job) {
-        totals.jobSettled(job);
         if (JobTotals.hasLatency(job)) {
             long nanos = job.settledNanos() - job.arrivalNanos();
             timers.latency.record(nanos, NANOSECONDS);
             (job.isControl() ? timers.controlLatency : timers.policyLatency).record(nanos, NANOSECONDS);
         }
-    }
-
-    @Override
-    public void jobRetried(Job job, RetryCause cause) {
-        totals.jobRetried(job, cause);
-    }
-
-    @Override
-    public void retryDenied(Job job) {
-        totals.retryDenied(job);
-    }
-
-    @Override
-    public void workerTakenOut(Worker worker, long awayNanos) {
-        totals.workerTakenOut(worker, awayNanos);
     }
 
     private static Timers register(MeterRegistry registry, Tags tags) {
