@@ -55,7 +55,7 @@ class ThreadsIT {
             assertThat(live.path("workers").findValuesAsText("slots")).containsExactly("2");
 
             dispatcher.process().destroy();
-            assertThat(dispatcher.exitStatus()).isZero();
+            assertThat(dispatcher.exitStatus()).isEqualTo(143);
         } finally {
             backend.stop(0);
         }
