@@ -31,7 +31,12 @@ final class Followups {
 
     void start(Attempt<?, ?> attempt) {
         HedgedCall<?, ?, ?> call = attempt.call;
-        add(attempt, call == ownCall && allowance == Allowance.FIRST_ATTEMPT && own == null && call.blockingExecutor == null);
+        add(
+                attempt,
+                call == ownCall
+                        && allowance == Allowance.FIRST_ATTEMPT
+                        && own == null
+                        && call.blockingExecutor == null);
     }
 
     void deliver(HedgedCall<?, ?, ?> call) {

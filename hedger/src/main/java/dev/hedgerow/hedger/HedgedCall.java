@@ -117,8 +117,8 @@ abstract class HedgedCall<R, T extends @Nullable Object, V extends @Nullable Obj
 
     private Throwable exceptionOf(Job settled) {
         if (settled.status() == Status.TIMED_OUT) {
-            TimeoutException timeout =
-                    new TimeoutException("no answer within the call's timeout of " + Duration.ofNanos(options.timeoutNanos));
+            TimeoutException timeout = new TimeoutException(
+                    "no answer within the call's timeout of " + Duration.ofNanos(options.timeoutNanos));
             timeout.initCause(lastError);
             return timeout;
         } else if (settled.status() == Status.REJECTED) {

@@ -38,6 +38,9 @@ import org.jspecify.annotations.Nullable;
 public final class HedgerBuilder<R> {
     private static final double AUTO_BUDGET = 0.1;
 
+    /** A hedge must wake the timer's thread and then another, which takes about this long. A call that is quicker gains nothing by it. */
+    private static final long LEAST_LEARNED_DELAY_NANOS = 200_000;
+
     private List<HedgeDelay> delays = List.of();
     private OptionalDouble budget = OptionalDouble.empty();
     private double retryBudget = 0.2;
@@ -80,10 +83,11 @@ public final class HedgerBuilder<R> {
     public HedgerBuilder<R> hedgeAfter(Duration delay, Duration... laterDelays) {
         List<HedgeDelay> fixed = new ArrayList<>();
         Duration previous = Duration.ZERO;
-        for (Duration each : Stream.concat(Stream.of(delay), Stream.of(laterDelays)).toList()) {
+        for (Duration each :
+                Stream.concat(Stream.of(delay), Stream.of(laterDelays)).toList()) {
             if (each.compareTo(previous) < 0) {
-                throw new IllegalArgumentException(
-                        "delays count from the call's start, so each must be at least " + previous + ", but one is " + each);
+                throw new IllegalArgumentException("delays count from the call's start, so each must be at least "
+                        + previous + ", but one is " + each);
             }
             fixed.add(new HedgeDelay.Fixed(Math.min(Nanos.LONGEST, TimeUnit.NANOSECONDS.convert(each))));
             previous = each;
@@ -100,7 +104,8 @@ public final class HedgerBuilder<R> {
      */
     public HedgerBuilder<R> hedgeAtQuantile(double share) {
         if (!(share > 0 && share <= 0.9999)) {
-            throw new IllegalArgumentException("the quantile must be above 0 and at most 0.9999, such as 0.95, but is " + share);
+            throw new IllegalArgumentException(
+                    "the quantile must be above 0 and at most 0.9999, such as 0.95, but is " + share);
         }
         delays = List.of(new HedgeDelay.Percentile(share));
         return this;
@@ -196,7 +201,7 @@ public final class HedgerBuilder<R> {
         int copies = delays.size() + 1;
         // A call's timeout is its caller's own, so the policy has no reason to refuse it long before that.
         Policy policy = delays.isEmpty()
-                ? new AutoPolicy(/* shedsLoad= */ false)
+                ? new AutoPolicy(/* shedsLoad= */ false, LEAST_LEARNED_DELAY_NANOS, cancelEffect != CancelEffect.NONE)
                 : new ForkPolicy(copies, copies, 1, Placement.SHORTEST_QUEUE, delays, QueueDiscipline.FIFO);
         CancelReach reach = cancelEffect == CancelEffect.NONE ? CancelReach.QUEUED : CancelReach.RUNNING;
         return new SchedulerSettings(
@@ -212,7 +217,8 @@ public final class HedgerBuilder<R> {
     private static double requireShare(String name, double share) {
         if (!(share >= 0 && (share <= 100 || share == Double.POSITIVE_INFINITY))) {
             throw new IllegalArgumentException(
-                    name + " must be from 0 to 100 attempts for each call, such as 0.1 for 10%, or infinite, but is " + share);
+                    name + " must be from 0 to 100 attempts for each call, such as 0.1 for 10%, or infinite, but is "
+                            + share);
         }
         return share;
     }

@@ -108,9 +108,11 @@ public final class HedgerStats {
     /** Describes the main counts in one line, for a log. */
     @Override
     public String toString() {
-        return "calls: " + callsCompleted() + " completed, " + callsFailed() + " failed, " + callsRejected() + " rejected, "
+        return "calls: " + callsCompleted() + " completed, " + callsFailed() + " failed, " + callsRejected()
+                + " rejected, "
                 + callsTimedOut() + " timed out, " + callsCancelled() + " cancelled, " + open + " open; attempts: "
-                + attemptsLaunched() + " launched, " + hedges() + " hedges of which " + hedgesWon() + " won, " + retries()
+                + attemptsLaunched() + " launched, " + hedges() + " hedges of which " + hedgesWon() + " won, "
+                + retries()
                 + " retries";
     }
 

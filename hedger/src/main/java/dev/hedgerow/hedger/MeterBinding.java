@@ -66,7 +66,8 @@ final class MeterBinding implements SchedulerDriver.Observer {
     private int workersWithMeters;
     private boolean isClosed;
 
-    // A registry may hold its own locks while it reads, so these three have a monitor that is never held while registering.
+    // A registry may hold its own locks while it reads, so these three have a monitor that is never held while
+    // registering.
     private final Set<ToDoubleFunction<Reading>> alreadyRead = new HashSet<>();
     private @Nullable Reading reading;
     private long lastReadNanos;
@@ -130,8 +131,13 @@ final class MeterBinding implements SchedulerDriver.Observer {
     }
 
     private void registerCalls() {
-        for (Status status : List.of(Status.COMPLETED, Status.FAILED, Status.REJECTED, Status.TIMED_OUT, Status.ABORTED)) {
-            counter("jobs", "Calls that have ended", tagOf("outcome", status), now -> now.counts().calls(status));
+        for (Status status :
+                List.of(Status.COMPLETED, Status.FAILED, Status.REJECTED, Status.TIMED_OUT, Status.ABORTED)) {
+            counter(
+                    "jobs",
+                    "Calls that have ended",
+                    tagOf("outcome", status),
+                    now -> now.counts().calls(status));
         }
         counter("jobs.launched", "Calls that have had an attempt", Tags.empty(), now -> now.counts().launchedCalls);
         gauge("jobs.open", "Calls without an outcome", Tags.empty(), now -> now.stats.callsOpen());
@@ -143,7 +149,11 @@ final class MeterBinding implements SchedulerDriver.Observer {
         counter("extra.wins", "Calls that an extra attempt answered", Tags.empty(), now -> now.stats.hedgesWon());
         gauge("budget.share", "The most extra attempts per call", Tags.empty(), Reading::budget);
         for (RetryCause cause : List.of(RetryCause.ERROR, RetryCause.UNSTARTED)) {
-            counter("retries", "Attempts in place of failed ones", tagOf("cause", cause), now -> now.counts().retries(cause));
+            counter(
+                    "retries",
+                    "Attempts in place of failed ones",
+                    tagOf("cause", cause),
+                    now -> now.counts().retries(cause));
         }
         counter("retries.denied", "Retries that the budget refused", Tags.empty(), now -> now.counts().deniedRetries);
         gauge("retry.budget.share", "The most retries per call", Tags.empty(), Reading::retryBudget);
@@ -151,35 +161,72 @@ final class MeterBinding implements SchedulerDriver.Observer {
 
     private void registerDecision() {
         Tags route = Tags.of("route", "0");
-        learned("spare.after.seconds", "The age at which a call is hedged on an idle slot", route,
+        learned(
+                "spare.after.seconds",
+                "The age at which a call is hedged on an idle slot",
+                route,
                 decision -> seconds(decision.spareAfterNanos()));
-        learned("earned.after.seconds", "The age at which a call is hedged ahead of waiting calls", route,
+        learned(
+                "earned.after.seconds",
+                "The age at which a call is hedged ahead of waiting calls",
+                route,
                 decision -> seconds(decision.earnedAfterNanos()));
         learned("freshness", "1 where a second attempt is a fresh draw", route, LearnedDecision::freshness);
         for (LearnedDecision.Reason reason : LearnedDecision.Reason.values()) {
-            learned("reason", "1 for the present reason", route.and("reason", reason.label()),
+            learned(
+                    "reason",
+                    "1 for the present reason",
+                    route.and("reason", reason.label()),
                     decision -> decision.reason() == reason ? 1 : 0);
         }
         learned("load", "The share of the replicas' room that calls need", Tags.empty(), LearnedDecision::load);
         learned("slow.workers", "Replicas that are picked last", Tags.empty(), LearnedDecision::slowWorkers);
         gauge("auto.kinds", "Kinds of call that are learned apart", Tags.empty(), Reading::kinds);
-        gauge("auto.concurrency.limit", "The most attempts in an overload", Tags.empty(),
+        gauge(
+                "auto.concurrency.limit",
+                "The most attempts in an overload",
+                Tags.empty(),
                 now -> now.concurrencyLimit.isPresent() ? now.concurrencyLimit.getAsInt() : Double.POSITIVE_INFINITY);
     }
 
     private void registerWorker(int index) {
         Tags worker = workerTag(index);
-        counter("copies.launched", "Attempts launched", worker, now -> now.counts().workers.get(index).launched);
-        gauge("copies.in.flight", "Attempts in flight", worker, now -> now.stats.workers.get(index).inFlight());
+        counter(
+                "copies.launched",
+                "Attempts launched",
+                worker,
+                now -> now.counts().workers.get(index).launched);
+        gauge(
+                "copies.in.flight",
+                "Attempts in flight",
+                worker,
+                now -> now.stats.workers.get(index).inFlight());
         for (Copy.Fate fate : Copy.Fate.values()) {
-            counter("copies", "Attempts that have ended", worker.and(tagOf("outcome", fate)),
+            counter(
+                    "copies",
+                    "Attempts that have ended",
+                    worker.and(tagOf("outcome", fate)),
                     now -> now.counts().workers.get(index).released(fate));
         }
-        counter("cost.seconds", "The time of the attempts that have ended", worker,
+        counter(
+                "cost.seconds",
+                "The time of the attempts that have ended",
+                worker,
                 now -> seconds(now.counts().workers.get(index).heldNanos));
-        counter("worker.takeouts", "Times that it was taken out", worker, now -> now.counts().workers.get(index).takeouts);
-        gauge("worker.ready", "1 if it takes new attempts", worker, now -> now.stats.workers.get(index).isReady() ? 1 : 0);
-        gauge("worker.taken.out", "1 while it is taken out for its errors", worker,
+        counter(
+                "worker.takeouts",
+                "Times that it was taken out",
+                worker,
+                now -> now.counts().workers.get(index).takeouts);
+        gauge(
+                "worker.ready",
+                "1 if it takes new attempts",
+                worker,
+                now -> now.stats.workers.get(index).isReady() ? 1 : 0);
+        gauge(
+                "worker.taken.out",
+                "1 while it is taken out for its errors",
+                worker,
                 now -> now.stats.workers.get(index).isTakenOut() ? 1 : 0);
     }
 
@@ -192,7 +239,11 @@ final class MeterBinding implements SchedulerDriver.Observer {
 
     /** Registers a gauge that has no value while nothing has been decided. */
     private void learned(String name, String description, Tags own, ToDoubleFunction<LearnedDecision> value) {
-        gauge("auto." + name, description, own, now -> now.decision.map(value::applyAsDouble).orElse(Double.NaN));
+        gauge(
+                "auto." + name,
+                description,
+                own,
+                now -> now.decision.map(value::applyAsDouble).orElse(Double.NaN));
     }
 
     private void counter(String name, String description, Tags own, ToDoubleFunction<Reading> value) {

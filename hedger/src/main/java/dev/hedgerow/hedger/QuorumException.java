@@ -7,6 +7,8 @@ public final class QuorumException extends RuntimeException {
     private static final long serialVersionUID = 1;
 
     QuorumException(int need, int answers, @Nullable Throwable cause) {
-        super("the call needs " + need + " answers, but it got " + answers + " and too few replicas are left to ask", cause);
+        super(
+                "the call needs " + need + " answers, but it got " + answers + " and too few replicas are left to ask",
+                cause);
     }
 }

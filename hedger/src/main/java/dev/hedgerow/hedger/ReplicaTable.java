@@ -117,12 +117,15 @@ final class ReplicaTable<R> {
         }
     }
 
-    /** Advances the queues that asked for it, and forgets drained replicas. Returns whether the scheduler must decide again. */
+    /** Advances the queues that asked for it, and forgets drained replicas. Returns whether that has freed a slot or a replica, so that the
+     * scheduler must decide again. A start alone, which follows nearly every launch, gives the library's policies nothing to decide. */
     boolean advance(long nowNanos) {
-        boolean hasChanged = !awake.isEmpty();
+        boolean hasChanged = false;
         for (Replica<R> replica = awake.poll(); replica != null; replica = awake.poll()) {
             replica.isAwake = false;
+            int copiesBefore = replica.worker.copyCount();
             replica.queue.advance(nowNanos);
+            hasChanged |= replica.worker.copyCount() < copiesBefore;
         }
         return (!draining.isEmpty() && forgetDrained(nowNanos)) || hasChanged;
     }

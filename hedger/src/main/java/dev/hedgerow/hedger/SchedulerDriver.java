@@ -34,7 +34,14 @@ final class SchedulerDriver<R> {
      */
     private static final long LONGEST_SLEEP_NANOS = Nanos.PER_SECOND;
 
-    private final Object lock = new Object();
+    /** Steps that come closer together than this on average meet the deadlines more exactly than the timer can. */
+    private static final long DENSE_STEP_NANOS = 5_000;
+
+    /** While steps are dense, the timer only guards against their stopping, and sleeps at least this long to save its wake-ups. */
+    private static final long DENSE_SLEEP_NANOS = Nanos.PER_MILLI;
+
+    private final BackoffLock lock = new BackoffLock();
+
     private final Followups followups = new Followups();
     private final CallScheduler<R> scheduler;
     private final LongSupplier clock;
@@ -44,6 +51,9 @@ final class SchedulerDriver<R> {
 
     /** The timer that is set, or is about to be. */
     private @Nullable Wakeup wakeup;
+
+    private long steps;
+    private long timerRestsUntilNanos;
 
     SchedulerDriver(HedgerSettings<R> settings, LongSupplier clock, TaskRunner tasks) {
         this.clock = clock;
@@ -95,8 +105,11 @@ final class SchedulerDriver<R> {
 
     /** Returns what the reader finds under the lock. It must run no user code. */
     <V> V read(Function<CallScheduler<R>, V> reader) {
-        synchronized (lock) {
+        lock.lock();
+        try {
             return reader.apply(scheduler);
+        } finally {
+            lock.unlock();
         }
     }
 
@@ -105,13 +118,16 @@ final class SchedulerDriver<R> {
         long nowNanos = nowNanos();
         List<Runnable> endings;
         Wakeup unwanted;
-        synchronized (lock) {
+        lock.lock();
+        try {
             scheduler.advanceTo(nowNanos);
             scheduler.close();
             scheduler.decide();
             endings = followups.takeOthers();
             unwanted = wakeup;
             wakeup = null;
+        } finally {
+            lock.unlock();
         }
         if (unwanted != null) {
             unwanted.cancel();
@@ -128,12 +144,16 @@ final class SchedulerDriver<R> {
         Wakeup earlierWakeup;
         List<Runnable> others;
         Runnable own;
-        synchronized (lock) {
+        lock.lock(nowNanos);
+        try {
             scheduler.advanceTo(nowNanos);
+            steps++;
             report.accept(scheduler, event);
             earlierWakeup = wakeupFor(scheduler.decide());
             others = followups.takeOthers();
             own = followups.takeOwn();
+        } finally {
+            lock.unlock();
         }
         if (earlierWakeup != null) {
             earlierWakeup.set();
@@ -148,12 +168,13 @@ final class SchedulerDriver<R> {
 
     /** Returns a timer that must be set, or null if none is needed before the present one. With no call open, nothing is urgent. */
     private @Nullable Wakeup wakeupFor(long deadlineNanos) {
+        long dueNanos = Math.max(deadlineNanos, timerRestsUntilNanos);
         if (deadlineNanos == Nanos.NEVER
-                || (wakeup != null && wakeup.dueNanos <= deadlineNanos)
+                || (wakeup != null && wakeup.dueNanos <= dueNanos)
                 || scheduler.scheduler().openJobs() == 0) {
             return null;
         }
-        wakeup = new Wakeup(Math.min(deadlineNanos, scheduler.nowNanos() + LONGEST_SLEEP_NANOS), wakeup);
+        wakeup = new Wakeup(Math.min(dueNanos, scheduler.nowNanos() + LONGEST_SLEEP_NANOS), wakeup);
         return wakeup;
     }
 
@@ -164,6 +185,8 @@ final class SchedulerDriver<R> {
     /** One setting of the timer. It is set and cancelled outside the lock, perhaps by two threads in either order. */
     private final class Wakeup implements Runnable {
         final long dueNanos;
+        private final long madeNanos = scheduler.nowNanos();
+        private final long stepsBefore = steps;
         private @Nullable Wakeup superseded;
         private volatile @Nullable Future<?> handle;
         private volatile boolean isCancelled;
@@ -181,8 +204,11 @@ final class SchedulerDriver<R> {
             try {
                 handle = tasks.schedule(this, dueNanos - nowNanos());
             } catch (RuntimeException | OutOfMemoryError refusal) {
-                synchronized (lock) {
+                lock.lock();
+                try {
                     forget();
+                } finally {
+                    lock.unlock();
                 }
                 if (!isCancelled) {
                     tasks.timerRefused(refusal);
@@ -203,7 +229,16 @@ final class SchedulerDriver<R> {
 
         @Override
         public void run() {
-            step((locked, fired) -> fired.forget(), this);
+            step((locked, wakeup) -> wakeup.fired(), this);
+        }
+
+        private void fired() {
+            forget();
+            long nowNanos = scheduler.nowNanos();
+            boolean wasNeeded = scheduler.scheduler().nextDeadlineNanos() <= nowNanos;
+            if (!wasNeeded && (steps - stepsBefore - 1) * DENSE_STEP_NANOS > nowNanos - madeNanos) {
+                timerRestsUntilNanos = nowNanos + DENSE_SLEEP_NANOS;
+            }
         }
 
         /** Lets the next step set a new timer. Call it under the lock. */

@@ -41,7 +41,8 @@ final class TaskRunner {
     private final DelayScheduler scheduler;
     private final AtomicBoolean hasWarnedOfTimer = new AtomicBoolean();
 
-    @SuppressWarnings("ThreadLocalUsage") // Each hedger postpones only its own tasks, and an entry lasts for one hand-over.
+    @SuppressWarnings(
+            "ThreadLocalUsage") // Each hedger postpones only its own tasks, and an entry lasts for one hand-over.
     private final ThreadLocal<Nesting> nestings = ThreadLocal.withInitial(Nesting::new);
 
     TaskRunner(@Nullable Executor executor, @Nullable DelayScheduler scheduler) {

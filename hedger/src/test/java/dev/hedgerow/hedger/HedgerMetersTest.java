@@ -35,13 +35,15 @@ class HedgerMetersTest extends HedgerFixture {
         metered(builder().build(THREE));
         String documented = Files.readString(Path.of("../docs/metrics.md"));
 
-        assertThat(registry.getMeters()).isNotEmpty().allSatisfy(meter -> assertThat(documented)
-                .contains("`" + meter.getId().getName().replace('.', '_')
-                        + switch (meter.getId().getType()) {
-                            case COUNTER -> "_total`";
-                            case TIMER -> "_seconds`";
-                            default -> "`";
-                        }));
+        assertThat(registry.getMeters())
+                .isNotEmpty()
+                .allSatisfy(meter -> assertThat(documented)
+                        .contains("`" + meter.getId().getName().replace('.', '_')
+                                + switch (meter.getId().getType()) {
+                                    case COUNTER -> "_total`";
+                                    case TIMER -> "_seconds`";
+                                    default -> "`";
+                                }));
     }
 
     @Test
@@ -52,15 +54,19 @@ class HedgerMetersTest extends HedgerFixture {
         System.gc();
         HedgeDecision decision = hedger.decision().orElseThrow();
 
-        assertThat(count("hedgerow.jobs", "outcome", "completed", "pool", "search")).isEqualTo(3000);
-        assertThat(count("hedgerow.extra.wins")).isPositive().isEqualTo((double) hedger.stats().hedgesWon());
-        assertThat(registry.get("hedgerow.job.latency").timer().mean(MILLISECONDS)).isBetween(2.5, 4.0);
+        assertThat(count("hedgerow.jobs", "outcome", "completed", "pool", "search"))
+                .isEqualTo(3000);
+        assertThat(count("hedgerow.extra.wins")).isPositive().isEqualTo((double)
+                hedger.stats().hedgesWon());
+        assertThat(registry.get("hedgerow.job.latency").timer().mean(MILLISECONDS))
+                .isBetween(2.5, 4.0);
         assertThat(registry.get("hedgerow.auto.spare.after.seconds").gauge().value())
                 .isEqualTo(decision.spareAfter().orElseThrow().toNanos() / 1e9);
         assertThat(registry.get("hedgerow.auto.reason").gauges())
                 .filteredOn(gauge -> gauge.value() == 1)
                 .singleElement()
-                .matches(gauge -> decision.reason().name().equalsIgnoreCase(gauge.getId().getTag("reason")));
+                .matches(gauge ->
+                        decision.reason().name().equalsIgnoreCase(gauge.getId().getTag("reason")));
     }
 
     @Test
@@ -75,7 +81,8 @@ class HedgerMetersTest extends HedgerFixture {
                 double value = meter.measure().iterator().next().getValue();
                 String name = meter.getId().getName();
                 launched += name.equals("hedgerow.copies.launched") ? value : 0;
-                accountedFor += List.of("hedgerow.copies", "hedgerow.copies.in.flight").contains(name) ? value : 0;
+                accountedFor +=
+                        List.of("hedgerow.copies", "hedgerow.copies.in.flight").contains(name) ? value : 0;
             }
             assertThat(accountedFor).isGreaterThan(50 * scrape).isEqualTo(launched);
         }
@@ -89,7 +96,8 @@ class HedgerMetersTest extends HedgerFixture {
         double failed = count("hedgerow.copies", "worker", "1", "outcome", "failed");
         double won = count("hedgerow.copies", "worker", "1", "outcome", "won");
 
-        assertThat(count("hedgerow.copies", "worker", "1", "outcome", "cancelled")).isGreaterThan(300);
+        assertThat(count("hedgerow.copies", "worker", "1", "outcome", "cancelled"))
+                .isGreaterThan(300);
         assertThat(failed / (failed + won)).isCloseTo(0.5, within(0.04));
     }
 
@@ -101,7 +109,11 @@ class HedgerMetersTest extends HedgerFixture {
         assertThat(registry.get("hedgerow.worker.address").gauges())
                 .map(gauge -> gauge.getId().getTag("worker") + gauge.getId().getTag("address"))
                 .containsExactlyInAnyOrder("2b", "3c");
-        assertThat(registry.get("hedgerow.worker.ready").tag("worker", "3").gauge().value()).isOne();
+        assertThat(registry.get("hedgerow.worker.ready")
+                        .tag("worker", "3")
+                        .gauge()
+                        .value())
+                .isOne();
         hedger.close();
         assertThat(registry.getMeters()).isEmpty();
     }

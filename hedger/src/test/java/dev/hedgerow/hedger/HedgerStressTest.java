@@ -43,8 +43,14 @@ class HedgerStressTest {
     private static final int THREADS = 12;
     private static final int CALLS_PER_THREAD = 400;
     private static final Set<Class<?>> EXPECTED = Set.of(
-            IOException.class, ConnectException.class, IllegalStateException.class, IllegalArgumentException.class,
-            TimeoutException.class, CancellationException.class, RejectedExecutionException.class, QuorumException.class);
+            IOException.class,
+            ConnectException.class,
+            IllegalStateException.class,
+            IllegalArgumentException.class,
+            TimeoutException.class,
+            CancellationException.class,
+            RejectedExecutionException.class,
+            QuorumException.class);
 
     /** A result, which must end with exactly one owner: the caller or the discard. */
     private record Resource(boolean isFailure, AtomicInteger owners) {}
@@ -121,7 +127,8 @@ class HedgerStressTest {
         Semaphore window = new Semaphore(4);
         for (int index = 0; index < CALLS_PER_THREAD; index++) {
             if (random.nextInt(100) == 0) {
-                hedger.setReplicas(random.ints(1 + random.nextInt(8), 0, 8).boxed().toList());
+                hedger.setReplicas(
+                        random.ints(1 + random.nextInt(8), 0, 8).boxed().toList());
                 HedgerFixture.assertAddsUp(hedger.stats());
             }
             if (closes && index == CALLS_PER_THREAD * 3 / 4) {

@@ -37,6 +37,30 @@ class HedgerTest extends HedgerFixture {
     }
 
     @Test
+    void underVeryManyCallsTheTimerRestsAndHedgesStayOnTime() {
+        int[] timers = {0};
+        Hedger<String> hedger = builder()
+                .hedgeAfter(ms(0.1))
+                .scheduler((task, delay, unit) -> {
+                    timers[0]++;
+                    return clock.schedule(task, delay, unit);
+                })
+                .build(THREE);
+        for (int micros = 0; micros < 20_000; micros++) {
+            hedger.call(CompletableFuture::completedFuture).join();
+            if (micros == 10_000 || micros == 19_999) {
+                call(hedger);
+            }
+            clock.advance(ms(0.001));
+        }
+        clock.advance(ms(1));
+
+        assertThat(timers[0]).isLessThan(30);
+        assertThat(attempt(1).at).isEqualTo(ms(10.1));
+        assertThat(attempt(3).at).as("a hedge after the calls have stopped").isLessThanOrEqualTo(ms(21));
+    }
+
+    @Test
     void theClockMayHaveAnyOriginAndWrapAround() {
         call(builder()
                 .clock(() -> Long.MAX_VALUE - 5 + clock.nanoTime())
@@ -169,7 +193,8 @@ class HedgerTest extends HedgerFixture {
         List<String> five = List.of("a", "b", "c", "d", "e");
         Hedger<String> hedger = builder().build(five);
         List<String> owners = ownersOfKeys(hedger);
-        Hedger<String> renamed = builder().seed(2).names(name -> name.substring(1)).build(List.of("_e", "_d", "_c", "_b", "_a"));
+        Hedger<String> renamed =
+                builder().seed(2).names(name -> name.substring(1)).build(List.of("_e", "_d", "_c", "_b", "_a"));
 
         assertThat(owners).containsAll(five);
         assertThat(ownersOfKeys(renamed)).map(name -> name.substring(1)).isEqualTo(owners);
@@ -279,10 +304,8 @@ class HedgerTest extends HedgerFixture {
     @Test
     void closingEndsEveryCallAndRejectsLaterOnes() {
         List<Runnable> neverRun = new ArrayList<>();
-        Hedger<String> hedger = builder()
-                .maxAttemptsPerReplica(1)
-                .executor(neverRun::add)
-                .build(List.of("a"));
+        Hedger<String> hedger =
+                builder().maxAttemptsPerReplica(1).executor(neverRun::add).build(List.of("a"));
         CompletableFuture<String> running = hedger.call(options.withTimeout(ms(500)), this::start);
         CompletableFuture<String> waiting = call(hedger);
         hedger.close();
@@ -311,14 +334,26 @@ class HedgerTest extends HedgerFixture {
 
     @Test
     void badSettingsAreRefusedByName() {
-        assertThatIllegalArgumentException().isThrownBy(() -> builder().budget(Double.NaN)).withMessageContaining("budget");
-        assertThatIllegalArgumentException().isThrownBy(() -> builder().retryBudget(-1)).withMessageContaining("retryBudget");
-        assertThatIllegalArgumentException().isThrownBy(() -> builder().hedgeAfter(ms(2), ms(1))).withMessageContaining("delays");
-        assertThatIllegalArgumentException().isThrownBy(() -> builder().hedgeAtQuantile(95)).withMessageContaining("0.95");
-        assertThatIllegalArgumentException().isThrownBy(() -> builder().maxCalls(0)).withMessageContaining("maxCalls");
+        assertThatIllegalArgumentException()
+                .isThrownBy(() -> builder().budget(Double.NaN))
+                .withMessageContaining("budget");
+        assertThatIllegalArgumentException()
+                .isThrownBy(() -> builder().retryBudget(-1))
+                .withMessageContaining("retryBudget");
+        assertThatIllegalArgumentException()
+                .isThrownBy(() -> builder().hedgeAfter(ms(2), ms(1)))
+                .withMessageContaining("delays");
+        assertThatIllegalArgumentException()
+                .isThrownBy(() -> builder().hedgeAtQuantile(95))
+                .withMessageContaining("0.95");
+        assertThatIllegalArgumentException()
+                .isThrownBy(() -> builder().maxCalls(0))
+                .withMessageContaining("maxCalls");
         assertThatIllegalArgumentException()
                 .isThrownBy(() -> hedgingAfter(1).callQuorum(2, options.withRepeatable(false), this::start))
                 .withMessageContaining("repeatable");
-        assertThatNullPointerException().isThrownBy(() -> Hedger.over(Arrays.asList("a", null))).withMessage("a replica is null");
+        assertThatNullPointerException()
+                .isThrownBy(() -> Hedger.over(Arrays.asList("a", null)))
+                .withMessage("a replica is null");
     }
 }

@@ -236,7 +236,8 @@ class HedgerThreadsTest {
         List<Thread> threads = Thread.getAllStackTraces().keySet().stream()
                 .filter(thread -> !before.contains(thread) && thread.getName().startsWith("hedgerow-"))
                 .toList();
-        WeakReference<Object> driver = new WeakReference<>(forgotten.getAndSet(null).driver());
+        WeakReference<Object> driver =
+                new WeakReference<>(forgotten.getAndSet(null).driver());
 
         assertThat(threads).hasSizeGreaterThan(1).allMatch(Thread::isDaemon);
         await().atMost(30, SECONDS).until(() -> threads.stream().noneMatch(Thread::isAlive));

@@ -61,8 +61,7 @@ class HedgingFaultsTest extends HedgerFixture {
 
     @Test
     void withEmptyBudgetsTheOnlyAttemptsErrorComesAtOnce() {
-        CompletableFuture<String> call =
-                call(builder().budget(0).retryBudget(0).build(THREE));
+        CompletableFuture<String> call = call(builder().budget(0).retryBudget(0).build(THREE));
         IOException error = new IOException("broken");
         attempt(0).completeExceptionally(error);
 
@@ -88,20 +87,22 @@ class HedgingFaultsTest extends HedgerFixture {
             return Stream.of(List.of());
         }
         return events.stream()
-                .flatMap(first -> orders(events.stream().filter(event -> event != first).toList())
-                        .map(rest -> Stream.concat(Stream.of(first), rest.stream()).toList()));
+                .flatMap(first -> orders(
+                                events.stream().filter(event -> event != first).toList())
+                        .map(rest ->
+                                Stream.concat(Stream.of(first), rest.stream()).toList()));
     }
 
     @ParameterizedTest
     @MethodSource("everyOrder")
     void everyOrderOfEventsGivesOneOutcomeAndLosesNoResult(List<Event> events) {
         Queue<Runnable> tasks = new ArrayDeque<>();
-        Hedger<String> hedger = builder().hedgeAfter(ms(10)).executor(tasks::add).build(THREE);
+        Hedger<String> hedger =
+                builder().hedgeAfter(ms(10)).executor(tasks::add).build(THREE);
         CompletableFuture<String> call = call(hedger);
         attempt(0).ignoresCancel = true;
-        Runnable runTasks = () -> Stream.generate(tasks::poll)
-                .takeWhile(task -> task != null)
-                .forEach(Runnable::run);
+        Runnable runTasks = () ->
+                Stream.generate(tasks::poll).takeWhile(task -> task != null).forEach(Runnable::run);
         List<String> results = new ArrayList<>();
 
         for (Event event : events) {
@@ -110,9 +111,10 @@ class HedgingFaultsTest extends HedgerFixture {
                 case LAST_FAILS -> results.add(lastAttempt().complete("503") ? "503" : null);
                 case TIME_PASSES -> clock.advance(ms(10));
                 case CALLER_CANCELS -> call.cancel(true);
-                case REPLICA_IS_REMOVED -> hedger.setReplicas(THREE.stream()
-                        .filter(replica -> !replica.equals(attempt(0).replica))
-                        .toList());
+                case REPLICA_IS_REMOVED ->
+                    hedger.setReplicas(THREE.stream()
+                            .filter(replica -> !replica.equals(attempt(0).replica))
+                            .toList());
                 case EXECUTOR_RUNS -> runTasks.run();
             }
         }
@@ -239,7 +241,8 @@ class HedgingFaultsTest extends HedgerFixture {
     @Test
     void anAttemptThatStillWaitsForAThreadAtTheDeadlineNeverStarts() {
         List<Runnable> tasks = new ArrayList<>();
-        Hedger<String> hedger = builder().hedgeAfter(ms(80)).executor(tasks::add).build(THREE);
+        Hedger<String> hedger =
+                builder().hedgeAfter(ms(80)).executor(tasks::add).build(THREE);
         CompletableFuture<String> call = hedger.call(options.withTimeout(ms(100)), this::start);
         clock.advance(ms(100));
         tasks.forEach(Runnable::run);

@@ -46,6 +46,36 @@ class LearningHedgerTest extends HedgerFixture {
         assertThat(chosen.stats().attemptsCancelled() == 0).isEqualTo(effect == CancelEffect.NONE);
     }
 
+    /** Microseconds that go with concurrency must not pass for crowding, nor the time of cancelled stalls for load. */
+    @ParameterizedTest
+    @ValueSource(ints = {1, 8, 32})
+    void aFixedNumberOfCallersGetsItsStallsCutWhereTimesBarelyVary(int callers) {
+        servers.serviceMs = replica -> servers.random.nextDouble() < 0.02
+                ? 200
+                : 2 + 0.002 * servers.running(replica) + 0.004 * servers.random.nextDouble();
+        List<Long> latencies = new ArrayList<>();
+        for (int caller = 0; caller < callers; caller++) {
+            callInTurn(latencies);
+        }
+        clock.advance(Duration.ofMinutes(5));
+
+        assertThat(latencies).hasSizeGreaterThanOrEqualTo(10_000);
+        assertThat(latencies.stream().skip(5000).filter(nanos -> nanos > ms(50).toNanos()))
+                .as("of about 100 stalls")
+                .hasSizeLessThan(10);
+    }
+
+    @SuppressWarnings("FutureReturnValueIgnored")
+    private void callInTurn(List<Long> latencies) {
+        long startNanos = clock.nanoTime();
+        hedger.call(servers::ask).thenRun(() -> {
+            latencies.add(clock.nanoTime() - startNanos);
+            if (latencies.size() < 10_000) {
+                callInTurn(latencies);
+            }
+        });
+    }
+
     @Test
     void oneAddressIsHedgedOnlyIfItStandsForManyServers() {
         Hedger<String> one = builder().build(List.of("store"));
@@ -63,6 +93,14 @@ class LearningHedgerTest extends HedgerFixture {
         servers.serviceMs = replica -> 0.3 + 0.003 * servers.random.nextDouble();
 
         assertThat(servers.load(hedger, 2000, 10_000).hedgeShare()).isLessThan(0.005);
+        assertThat(hedger.decision().orElseThrow().reason()).isEqualTo(Reason.NO_TAIL);
+    }
+
+    @Test
+    void callsThatEndBeforeAHedgeCouldStartGetNone() {
+        servers.serviceMs = replica -> servers.random.nextDouble() < 0.05 ? 0.15 : 0.005;
+
+        assertThat(servers.load(hedger, 2000, 5000).hedges()).isZero();
         assertThat(hedger.decision().orElseThrow().reason()).isEqualTo(Reason.NO_TAIL);
     }
 

@@ -34,13 +34,23 @@ class LibraryGuideTest {
     /** Each runs in a JVM of its own, which must end by itself, and which has Micrometer only if the example uses it. */
     @ParameterizedTest(name = "{0}")
     @MethodSource("examples")
-    void anExamplePrintsWhatTheGuideShows(String name, String source, String output, @TempDir Path folder) throws Exception {
+    void anExamplePrintsWhatTheGuideShows(String name, String source, String output, @TempDir Path folder)
+            throws Exception {
         String classPath = Stream.of(System.getProperty("java.class.path").split(File.pathSeparator))
                 .filter(entry -> !entry.contains("micrometer") || source.contains("micrometer"))
                 .collect(joining(File.pathSeparator, folder + File.pathSeparator, ""));
         Path file = Files.writeString(folder.resolve(name + ".java"), source);
         assertThat(ToolProvider.getSystemJavaCompiler()
-                        .run(null, null, null, "-proc:none", "-Werror", "-Xlint:unchecked", "-cp", classPath, file.toString()))
+                        .run(
+                                null,
+                                null,
+                                null,
+                                "-proc:none",
+                                "-Werror",
+                                "-Xlint:unchecked",
+                                "-cp",
+                                classPath,
+                                file.toString()))
                 .isZero();
 
         Path printed = folder.resolve("printed");
@@ -64,8 +74,10 @@ class LibraryGuideTest {
 
         assertThat(examples()).hasSize(guide.split("```java", -1).length - 1);
         assertThat(Stream.of(HedgerBuilder.class, CallOptions.class)
-                        .flatMap(type -> Stream.of(type.getDeclaredMethods()).filter(method -> method.getReturnType() == type))
-                        .filter(method -> Modifier.isPublic(method.getModifiers()) && !Modifier.isStatic(method.getModifiers()))
+                        .flatMap(type ->
+                                Stream.of(type.getDeclaredMethods()).filter(method -> method.getReturnType() == type))
+                        .filter(method ->
+                                Modifier.isPublic(method.getModifiers()) && !Modifier.isStatic(method.getModifiers()))
                         .map(Method::getName))
                 .isNotEmpty()
                 .allSatisfy(setting -> assertThat(guide).contains("`" + setting + "`"));

@@ -61,6 +61,10 @@ final class SimulatedReplicas {
         serviceMs = replica -> random.nextDouble() < 0.02 ? 200 : 2 + random.nextDouble();
     }
 
+    int running(String replica) {
+        return serverOf(replica).busy;
+    }
+
     int attemptsOn(String replica) {
         return serverOf(replica).attempts;
     }
@@ -105,7 +109,8 @@ final class SimulatedReplicas {
             hedger.call(options, this::ask).thenRun(() -> latencies.set(place, (clock.nanoTime() - startNanos) / 1e6));
         }
         clock.advance(Duration.ofSeconds(1));
-        return new Latencies(latencies.stream().sorted().toList(), hedger.stats().hedges() - hedgesBefore);
+        return new Latencies(
+                latencies.stream().sorted().toList(), hedger.stats().hedges() - hedgesBefore);
     }
 
     private Server serverOf(String replica) {

@@ -1,15 +1,11 @@
 package dev.hedgerow.core.policy;
 
-import static java.util.Objects.requireNonNull;
-
 import dev.hedgerow.core.collect.IntrusiveList;
+import dev.hedgerow.core.collect.SortedTiers;
 import dev.hedgerow.core.schedule.Job;
 import dev.hedgerow.core.schedule.Worker;
 import java.util.BitSet;
 import java.util.Comparator;
-import java.util.Map;
-import java.util.NavigableMap;
-import java.util.TreeMap;
 import java.util.function.Predicate;
 import java.util.function.ToIntFunction;
 import org.jspecify.annotations.Nullable;
@@ -19,16 +15,20 @@ import org.jspecify.annotations.Nullable;
  * first, then the earliest {@linkplain Worker#turn turn}, then the longest idle, then the lowest number. Its owner must call {@link #update} whenever a worker changes.
  */
 public final class FreeSlotIndex {
-    private static final Comparator<WorkerEntry> WITHIN_TIER = Comparator.<WorkerEntry>comparingDouble(
-                    entry -> entry.turn)
-            .thenComparingLong(entry -> entry.sinceNanos)
-            .thenComparingInt(entry -> entry.worker.number());
+    private static final Comparator<WorkerEntry> WITHIN_TIER = (one, other) -> {
+        if (one.turn != other.turn) {
+            return Double.compare(one.turn, other.turn);
+        }
+        return one.sinceNanos != other.sinceNanos
+                ? Long.compare(one.sinceNanos, other.sinceNanos)
+                : Integer.compare(one.worker.number(), other.worker.number());
+    };
     private static final Comparator<WorkerEntry> FIRST_TO_GET_WORK =
             Comparator.<WorkerEntry>comparingDouble(entry -> entry.load).thenComparing(WITHIN_TIER);
 
     private final ToIntFunction<Worker> usableSlots;
     /** The free workers, grouped by their load. No group is empty. */
-    private final NavigableMap<Double, IntrusiveList<WorkerEntry>> tiers = new TreeMap<>();
+    private final SortedTiers<WorkerEntry> tiers = new SortedTiers<>();
 
     private final PerWorker<WorkerEntry> entries = new PerWorker<>(WorkerEntry::new);
     private final BitSet numbers = new BitSet();
@@ -71,7 +71,7 @@ public final class FreeSlotIndex {
 
     @Nullable
     Worker first() {
-        return firstOf(tiers.firstEntry());
+        return workerOf(tiers.first());
     }
 
     /** Returns the free worker that comes after this one, which must itself be free, or null if it is the last. */
@@ -79,7 +79,7 @@ public final class FreeSlotIndex {
     Worker after(Worker worker) {
         WorkerEntry entry = entries.of(worker);
         WorkerEntry next = entry.next();
-        return next != null ? next.worker : firstOf(tiers.higherEntry(entry.load));
+        return next != null ? next.worker : workerOf(tiers.firstAbove(entry.load));
     }
 
     /** Returns the first free worker that may take a copy of the job, or null if there is none. */
@@ -114,6 +114,7 @@ public final class FreeSlotIndex {
     /** Adds, moves or removes the worker to match its present state. */
     public void update(Worker worker, long nowNanos) {
         WorkerEntry entry = entries.of(worker);
+        boolean wasFree = entry.tier != null;
         entry.unlink();
         if (entry.tier != null && entry.tier.isEmpty()) {
             tiers.remove(entry.load);
@@ -127,10 +128,12 @@ public final class FreeSlotIndex {
         if (contains(worker)) {
             entry.load = worker.weightedLoad();
             entry.turn = worker.turn();
-            entry.tier = tiers.computeIfAbsent(entry.load, key -> new IntrusiveList<>());
+            entry.tier = tiers.listOf(entry.load);
             entry.tier.addInOrder(entry, WITHIN_TIER);
         }
-        numbers.set(worker.number(), entry.tier != null);
+        if (wasFree != (entry.tier != null)) {
+            numbers.flip(worker.number());
+        }
     }
 
     private @Nullable Worker firstAccepted(Job job, @Nullable Worker from) {
@@ -164,8 +167,8 @@ public final class FreeSlotIndex {
         return other == null || FIRST_TO_GET_WORK.compare(entry, other) < 0;
     }
 
-    private static @Nullable Worker firstOf(Map.@Nullable Entry<Double, IntrusiveList<WorkerEntry>> tier) {
-        return tier == null ? null : requireNonNull(tier.getValue().first()).worker;
+    private static @Nullable Worker workerOf(@Nullable WorkerEntry entry) {
+        return entry == null ? null : entry.worker;
     }
 
     private static final class WorkerEntry extends IntrusiveList.Node<WorkerEntry> {

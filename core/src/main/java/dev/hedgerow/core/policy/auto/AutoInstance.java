@@ -53,15 +53,15 @@ final class AutoInstance implements PolicyInstance {
     /** The earliest time at which a running job becomes due for a copy. */
     private long wakeNanos = Nanos.NEVER;
 
-    AutoInstance(PolicyContext context, boolean shedsLoad) {
+    AutoInstance(PolicyContext context, AutoPolicy settings) {
         this.context = context;
         selector = new WorkerSelector(context, congestion);
 
-        pricing = new SlotPricing(context, selector, congestion);
+        pricing = new SlotPricing(context, selector, congestion, settings);
         reporter = new DecisionReporter(selector, pricing);
         kinds = new KindStates<>(route -> new AutoKindState(route, context.fleet(), pricing, hedgeQueues));
         extraCopies = new ExtraCopies(context, selector, pricing);
-        overload = new OverloadController(context, selector::room, shedsLoad);
+        overload = new OverloadController(context, selector::room, settings.shedsLoad());
     }
 
     @Override
@@ -331,7 +331,7 @@ final class AutoInstance implements PolicyInstance {
         }
         for (HedgeQueue queue = hedgeQueues.first(); queue != null; queue = queue.next()) {
             Job job = queue.first();
-            long afterNanos = queue.spareAfterNanos(selector.idleSlots());
+            long afterNanos = queue.recentSpareAfterNanos(selector.idleSlots(), context.nowNanos());
             int tries = 0;
             while (job != null && HedgeScan.mayTry(job, tries) && isDueElseWake(job, afterNanos)) {
                 Worker worker = selector.forExtraCopy(job);

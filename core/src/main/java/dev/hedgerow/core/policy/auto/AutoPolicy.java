@@ -11,8 +11,16 @@ import dev.hedgerow.core.schedule.PolicyInstance;
  *
  * @param shedsLoad whether an overload makes it refuse jobs long before their timeouts. That is right for HTTP backends,
  *     whose clients do not say how long they wait
+ * @param leastDelayNanos the age before which no job gets an extra copy, for a driver that takes about so long to launch one
+ * @param cancelsFreeSlots whether the driver releases a cancelled copy at once even if its worker works on. A worker's room is then
+ *     learned without such copies, so the load must leave them out too
  */
-public record AutoPolicy(boolean shedsLoad) implements Policy {
+public record AutoPolicy(boolean shedsLoad, long leastDelayNanos, boolean cancelsFreeSlots) implements Policy {
+    /** Creates the policy for a driver that launches a copy at once, and keeps its slot until its work has ended. */
+    public AutoPolicy(boolean shedsLoad) {
+        this(shedsLoad, 0, false);
+    }
+
     /** Creates the policy for jobs whose timeouts are their clients' own. */
     public AutoPolicy() {
         this(false);
@@ -20,7 +28,7 @@ public record AutoPolicy(boolean shedsLoad) implements Policy {
 
     @Override
     public PolicyInstance create(PolicyContext context) {
-        return new AutoInstance(context, shedsLoad);
+        return new AutoInstance(context, this);
     }
 
     /** Provides {@code type: auto}, which is the default. */

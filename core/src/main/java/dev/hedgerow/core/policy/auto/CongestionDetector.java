@@ -16,6 +16,8 @@ final class CongestionDetector {
     /** The number of copies over which the covariance is averaged. */
     private static final int AVERAGED_COPIES = 512;
 
+    private static final double LN_2 = StrictMath.log(2);
+
     private double lateShare;
     private long lapseNanos;
 
@@ -72,6 +74,6 @@ final class CongestionDetector {
     /** Returns by how many doublings an age is above the median, but at most one either way, so that a stall counts for little. */
     private static double excess(long ageNanos, long medianNanos) {
         double ratio = Math.max(0.5, Math.min(2, (ageNanos + 1.0) / (medianNanos + 1.0)));
-        return StrictMath.log(ratio) / StrictMath.log(2);
+        return StrictMath.log(ratio) / LN_2;
     }
 }

@@ -56,7 +56,7 @@ final class DecisionReporter {
         } else if (pricing.isBackedUp()) {
             return reasonWithoutIdleSlots(tradeoff);
         }
-        long ifIdleNanos = pricing.spareAfterNanosIfIdle(tradeoff);
+        long ifIdleNanos = Math.max(pricing.leastDelayNanos, pricing.spareAfterNanosIfIdle(tradeoff));
         double copiedShareIfIdle = kind.latency.shareReaching(ifIdleNanos);
         double copiedShare = kind.latency.shareReaching(afterNanos);
         if (queue.model.freshness.isSlowEverywhere() && copiedShare < SOME_JOBS_SHARE) {

@@ -47,6 +47,9 @@ final class HedgeQueue extends IntrusiveList.Node<HedgeQueue> {
     final HedgeScan earnedScan = new HedgeScan(jobs);
     final HedgeScan spareScan = new HedgeScan(jobs);
 
+    private long recentSpareAfterNanos = Nanos.NEVER;
+    private long recentUntilNanos;
+
     HedgeQueue(Situation situation, HedgeModel model, LatencyModel latency, SlotPricing pricing) {
         this.situation = situation;
         this.model = model;
@@ -93,6 +96,18 @@ final class HedgeQueue extends IntrusiveList.Node<HedgeQueue> {
         return constrain(tradeoff, pricing.spareAfterNanos(tradeoff, idleSlots));
     }
 
+    /**
+     * Returns {@link #spareAfterNanos}, but works it out only once in the time that the driver needs for a launch. An answer of never is
+     * not kept, since nothing would wake the policy to ask again.
+     */
+    long recentSpareAfterNanos(long idleSlots, long nowNanos) {
+        if (nowNanos >= recentUntilNanos || recentSpareAfterNanos == Nanos.NEVER) {
+            recentSpareAfterNanos = spareAfterNanos(idleSlots);
+            recentUntilNanos = nowNanos + pricing.leastDelayNanos;
+        }
+        return recentSpareAfterNanos;
+    }
+
     /** Returns the age before which a job gets no copy, because what is left of the budget is kept for slower jobs. */
     long budgetAfterNanos(HedgeTradeoff tradeoff) {
         double tollNanos = pricing.budgetTollNanos(tradeoff);
@@ -106,11 +121,11 @@ final class HedgeQueue extends IntrusiveList.Node<HedgeQueue> {
     }
 
     /**
-     * Puts off the best age as far as the budget demands. A copy before the median age says nothing of freshness, so a trial waits
+     * Puts off the best age as far as the driver and the budget demand. A copy before the median age says nothing of freshness, so a trial waits
      * for that age, and so does every copy while early ones seem to be of no use.
      */
     private long constrain(HedgeTradeoff tradeoff, long bestNanos) {
-        long afterNanos = Math.max(bestNanos, budgetAfterNanos(tradeoff));
+        long afterNanos = Math.max(Math.max(bestNanos, pricing.leastDelayNanos), budgetAfterNanos(tradeoff));
         return afterNanos < latency.medianNanos()
                         && (situation == Situation.TRIAL || model.freshness.doubtsEarlyCopies())
                 ? latency.medianNanos()

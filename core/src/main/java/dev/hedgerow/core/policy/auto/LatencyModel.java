@@ -30,10 +30,17 @@ final class LatencyModel {
      */
     static final double CLEAR_FACTOR = 1.25;
 
+    /** Where times barely vary, one that is within this share of the median counts as the median. */
+    private static final double JITTER_SHARE = 0.1;
+
+    /** Times barely vary if fewer than this share are further above the median than that. */
+    private static final double MOST_BEYOND_JITTER = 0.25;
+
     private final Map<WorkerCondition, SampleWindow> windows = new EnumMap<>(WorkerCondition.class);
     private final Map<WorkerCondition, KaplanMeier> curves = new EnumMap<>(WorkerCondition.class);
 
     private long medianNanos;
+    private long jitterNanos;
     private long lateNanos = Nanos.NEVER;
 
     /** Whether enough copies on usual workers have been seen for a first curve. */
@@ -51,6 +58,14 @@ final class LatencyModel {
     /** The median time of a first copy on a usual worker, or 0 until it is known. */
     long medianNanos() {
         return medianNanos;
+    }
+
+    /**
+     * Returns the age, or the median if only jitter tells the two apart. Copies that take the same time to within microseconds would
+     * otherwise be ranked by those microseconds, and a worker would seem crowded by its second copy.
+     */
+    long withoutJitter(long ageNanos) {
+        return Math.abs(ageNanos - medianNanos) <= jitterNanos ? medianNanos : ageNanos;
     }
 
     /** The age from which a copy is late, or {@link Nanos#NEVER} until that is known. */
@@ -85,6 +100,8 @@ final class LatencyModel {
         curves.put(condition, estimate);
         if (condition == WorkerCondition.USUAL) {
             medianNanos = estimate.lowerQuantileNanos(0.5);
+            long nearNanos = Nanos.round(JITTER_SHARE * medianNanos);
+            jitterNanos = estimate.survivalAt(medianNanos + nearNanos) < MOST_BEYOND_JITTER ? nearNanos : 0;
             lateNanos = Nanos.round(CLEAR_FACTOR * lateQuantileNanos(estimate));
         }
         return true;

@@ -35,6 +35,10 @@ final class SlotPricing {
 
     private static final double MAX_LOAD = 0.995;
 
+    /** The age before which no extra copy is launched, whatever its price. */
+    final long leastDelayNanos;
+
+    private final boolean cancelsFreeSlots;
     private final PolicyContext context;
     private final WorkerSelector selector;
     private final CongestionDetector congestion;
@@ -44,7 +48,9 @@ final class SlotPricing {
     /** How many replicas jobs have lately had, or 0 if any worker may serve them. */
     private int replicas;
 
-    SlotPricing(PolicyContext context, WorkerSelector selector, CongestionDetector congestion) {
+    SlotPricing(PolicyContext context, WorkerSelector selector, CongestionDetector congestion, AutoPolicy settings) {
+        leastDelayNanos = settings.leastDelayNanos();
+        cancelsFreeSlots = settings.cancelsFreeSlots();
         this.context = context;
         this.selector = selector;
         this.congestion = congestion;
@@ -64,7 +70,8 @@ final class SlotPricing {
      */
     void firstCopyLaunched(HedgeTradeoff usual, boolean replicable) {
         demand.jobLaunched(
-                replicable && cancelsStopWork() ? usual.leastCostNanos() : usual.meanNanos(), context.nowNanos());
+                replicable && (cancelsFreeSlots || cancelsStopWork()) ? usual.leastCostNanos() : usual.meanNanos(),
+                context.nowNanos());
     }
 
     /** Notes how many workers a job may choose from. One that names its own says nothing of the others. */

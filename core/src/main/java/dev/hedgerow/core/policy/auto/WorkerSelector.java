@@ -250,13 +250,14 @@ final class WorkerSelector {
             judge(state, steadyDetector, Nanos.round(LatencyModel.CLEAR_FACTOR * latency.medianNanos()));
             judge(state, suddenDetector, latency.lateNanos());
         }
+        long ageNanos = state.answered ? latency.withoutJitter(state.watchedNanos) : state.watchedNanos;
         if (worker.slots() > 1
                 && !worker.traits().manyServers()
                 && !isSlow(worker)
                 && concurrency.observe(
                         state.otherCopies,
-                        state.answersBy(latency.medianNanos()),
-                        latency.expectedAnswers(Math.min(state.watchedNanos, latency.medianNanos())))) {
+                        state.answered && ageNanos <= latency.medianNanos() ? 1 : 0,
+                        latency.expectedAnswers(Math.min(ageNanos, latency.medianNanos())))) {
             totals.setLimit(concurrency.room());
         }
     }

@@ -1,0 +1,45 @@
+package dev.hedgerow.hedger;
+
+import java.util.concurrent.locks.LockSupport;
+import java.util.concurrent.locks.ReentrantLock;
+
+/**
+ * A lock for very short steps, which never spins and does not pin virtual threads. While it is contended all the time, a thread that
+ * finds it taken sleeps a few times before it queues. A queued thread costs the holder a system call at nearly every release, and
+ * taking turns moves the scheduler's state between cores, which together cost more than the steps do.
+ */
+final class BackoffLock {
+    /** Contention that recurs within this time is lasting. After any other, a sleep would only delay a call. */
+    private static final long LASTING_NANOS = 500_000;
+
+    private static final long SLEEP_NANOS = 50_000;
+    private static final int MAX_SLEEPS = 4;
+
+    private final ReentrantLock lock = new ReentrantLock();
+    private volatile long contendedNanos = -LASTING_NANOS;
+
+    /** Takes the lock, given a recent reading of a clock that started at 0. */
+    void lock(long nowNanos) {
+        if (lock.tryLock()) {
+            return;
+        }
+        boolean isLasting = nowNanos - contendedNanos < LASTING_NANOS;
+        contendedNanos = nowNanos;
+        for (int sleeps = 0; isLasting && sleeps < MAX_SLEEPS; sleeps++) {
+            LockSupport.parkNanos(this, SLEEP_NANOS);
+            if (lock.tryLock()) {
+                return;
+            }
+        }
+        lock.lock();
+    }
+
+    /** Takes the lock without backing off. */
+    void lock() {
+        lock.lock();
+    }
+
+    void unlock() {
+        lock.unlock();
+    }
+}
