@@ -1,5 +1,6 @@
 """What a job costs when there is no work in it."""
 import functools
+import itertools
 import json
 import time
 
@@ -61,11 +62,11 @@ def tcp_idle(stage):
 
 def library_cpu(stage):
     """Each turn is one run of JMH in a fresh JVM. Finagle learns its delay after 3 s, so no turn can be shorter."""
-    warmups, iterations = stage.amount((6, 3), (4, 1))
+    warmups, iterations = stage.amount((5, 3), (4, 1))
 
-    def call(benchmark, threads, seed):
+    def call(benchmark, jvm_options, threads, seed):
         report = stage.write("jmh.json", "")
-        stage.run("bench-jvm", *SMALL_YOUNG_GENERATION, "org.openjdk.jmh.Main", f"CallCostBenchmark.{benchmark}$",
+        stage.run("bench-jvm", "org.openjdk.jmh.Main", f"CallCostBenchmark.{benchmark}$", "-jvmArgs", jvm_options,
                   "-t", threads, "-f", 1, "-wi", warmups, "-w", "1s", "-i", iterations, "-r", "1s", "-foe", "true",
                   "-prof", "gc", "-prof", "dev.hedgerow.bench.calls.ProcessCpuProfiler", "-rf", "json", "-rff", report)
         [result] = json.loads(report.read_text())
@@ -73,9 +74,11 @@ def library_cpu(stage):
         return {"CPU ns/call": secondary["cpu"], "bytes/call": secondary["gc.alloc.rate.norm"],
                 "calls/s": result["primaryMetric"]["score"]}
 
-    for threads in stage.amount((1, 2), (2,)):
-        rounds = Rounds(stage, {name: functools.partial(call, name.lower(), threads) for name in (HEDGEROW, "Finagle")}, 3)
-        yield f"{threads} thread" + "s" * (threads > 1)
+    collectors = {"G1": "-XX:+UseG1GC", "Serial": " ".join(["-XX:+UseSerialGC", *SMALL_YOUNG_GENERATION])}
+    for collector, threads in stage.amount(itertools.product(collectors, (1, 2)), [("G1", 2)]):
+        rounds = Rounds(stage, {name: functools.partial(call, name.lower(), collectors[collector], threads)
+                                for name in (HEDGEROW, "Finagle")}, 3)
+        yield f"{collector} collector, {threads} thread" + "s" * (threads > 1)
         yield from rounds.table()
         for key in "CPU ns/call", "bytes/call":
             yield rounds.ratio(key, HEDGEROW, "Finagle", Bar("at most", 1, 0.33))

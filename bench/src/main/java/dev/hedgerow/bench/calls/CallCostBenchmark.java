@@ -1,5 +1,7 @@
 package dev.hedgerow.bench.calls;
 
+import com.twitter.util.Await;
+import com.twitter.util.Future;
 import com.twitter.util.Promise;
 import dev.hedgerow.hedger.Hedger;
 import dev.hedgerow.hedger.HedgerStats;
@@ -28,8 +30,8 @@ public class CallCostBenchmark {
             HedgerStats stats = hedger.stats();
             System.err.println(stats + "; " + hedger.decision().orElseThrow());
             hedger.close();
-            if (stats.hedges() > stats.callsCompleted() / 20) {
-                throw new IllegalStateException("over 5% of the calls had a second attempt");
+            if (stats.hedges() > stats.callsCompleted() / 100) {
+                throw new IllegalStateException("over 1% of the calls had a second attempt");
             }
         }
     }
@@ -56,8 +58,8 @@ public class CallCostBenchmark {
     @Benchmark
     public Object finagle(FinagleClient client) throws Exception {
         Promise<String> attempt = new Promise<>();
-        com.twitter.util.Future<String> call = client.backups.call(attempt);
+        Future<String> call = client.backups.call(attempt);
         attempt.setValue(ANSWER);
-        return call.isDefined() ? call.poll().get().get() : com.twitter.util.Await.result(call);
+        return call.isDefined() ? call.poll().get().get() : Await.result(call);
     }
 }

@@ -57,7 +57,9 @@ final class FinagleBackups {
                 .newBalancer(
                         Activity.value(CollectionConverters.asScala(endpoints).toIndexedSeq()),
                         new NoBrokersAvailableException("bench"),
-                        Stack.Params$.MODULE$.empty().$plus(noStats, noStats.mk()._2()));
+                        Stack.Params$.MODULE$
+                                .empty()
+                                .$plus(noStats, noStats.mk()._2()));
         service = filter.andThen(new FactoryToService<>(balancer));
     }
 
