@@ -47,7 +47,7 @@ final class CopyReports {
         if (!recordResult(copy, job.isSettled() ? Fate.LOST : Fate.WON, nowNanos)) {
             return;
         }
-        outliers.answered(copy.worker());
+        outliers.answered(copy);
         if (job.isSettled()) {
             return;
         }

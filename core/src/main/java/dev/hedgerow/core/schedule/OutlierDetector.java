@@ -40,8 +40,10 @@ final class OutlierDetector {
         /** How often the worker has been taken out since the evidence against it was last 0. */
         private int takeouts;
 
-        /** The errors since its last answer that may have been the jobs' own. */
+        /** The errors that may have been the jobs' own, since its last answer on the route of the latest. */
         private int unattributedErrors;
+        /** The route of the latest. An answer on another proves nothing, since that route may count no such error as one. */
+        private int unattributedRoute;
         /** Whether one of those jobs has failed elsewhere too. */
         private boolean sharesErrors;
 
@@ -74,11 +76,14 @@ final class OutlierDetector {
     }
 
     /** Counts an answer, which lowers the evidence against its worker. */
-    void answered(Worker worker) {
+    void answered(Copy copy) {
+        Worker worker = copy.worker();
         ErrorHistory errors = worker.errors;
         errors.add(false);
-        errors.unattributedErrors = 0;
-        errors.sharesErrors = false;
+        if (copy.job().route() == errors.unattributedRoute) {
+            errors.unattributedErrors = 0;
+            errors.sharesErrors = false;
+        }
         worker.endTrial();
         if (errors.evidence > 0 && worker.isReady()) {
             errors.evidence = Math.max(0, errors.evidence + EVIDENCE_PER_ANSWER);
@@ -116,6 +121,7 @@ final class OutlierDetector {
     void failedUnattributed(Copy copy) {
         ErrorHistory errors = copy.worker().errors;
         errors.unattributedErrors = Math.min(SUSPECT_ERRORS, errors.unattributedErrors + 1);
+        errors.unattributedRoute = copy.job().route();
         for (Copy other = copy.job().firstCopy(); other != null; other = other.sibling) {
             if (other != copy && other.hasUnattributedError) {
                 errors.sharesErrors = true;
@@ -124,9 +130,13 @@ final class OutlierDetector {
         }
     }
 
-    /** Whether the worker keeps failing jobs that no other has failed, so that it will be taken out once their retries answer. */
+    /**
+     * Whether the worker keeps failing jobs and will probably be taken out once their retries answer. A job that failed elsewhere
+     * too speaks against that, unless the worker has been taken out before and has not cleared its record since.
+     */
     boolean isSuspect(Worker worker) {
-        return worker.errors.unattributedErrors == SUSPECT_ERRORS && !worker.errors.sharesErrors;
+        ErrorHistory errors = worker.errors;
+        return errors.unattributedErrors == SUSPECT_ERRORS && (!errors.sharesErrors || errors.takeouts > 0);
     }
 
     /**

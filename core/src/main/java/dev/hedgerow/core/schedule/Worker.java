@@ -33,7 +33,6 @@ public final class Worker {
     /** When a backend's {@code Retry-After} runs out, or {@link Nanos#NEVER} if none is in force. */
     long retryAfterEndNanos = Nanos.NEVER;
 
-    /** Whether a backend has answered nothing since it came back from being taken out. */
     boolean onTrial;
     /** Whether a backend on trial was brought back for a job that needs it, and its time away would not be over yet. */
     boolean backEarly;
@@ -217,6 +216,11 @@ public final class Worker {
 
     WorkerSet fleet() {
         return fleet;
+    }
+
+    /** Whether a backend has answered nothing since it came back from being taken out. */
+    public boolean isOnTrial() {
+        return onTrial;
     }
 
     void endTrial() {

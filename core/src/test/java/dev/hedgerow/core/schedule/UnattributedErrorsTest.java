@@ -7,9 +7,11 @@ import dev.hedgerow.core.Status;
 import dev.hedgerow.core.policy.NoRepPolicy;
 import dev.hedgerow.core.schedule.BackendFixture.Backend;
 import dev.hedgerow.core.schedule.BackendFixture.Call;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.OptionalInt;
 import java.util.function.Predicate;
+import java.util.stream.IntStream;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 
@@ -37,6 +39,40 @@ class UnattributedErrorsTest {
 
         assertThat(jobs).allMatch(job -> job.status() == Status.COMPLETED);
         assertThat(takenOut()).containsExactly(1);
+    }
+
+    /** Those are writes, on a route that takes any 200 for an answer. */
+    @Test
+    void norDoesItIfItAnswersOnAnotherRouteInBetween() {
+        List<Job> jobs = IntStream.range(0, 900)
+                .mapToObj(index -> index % 4 == 3 ? pool.submit(request -> request.withRoute(1)) : pool.submit(true))
+                .toList();
+
+        serve(call -> call.backend.number == 1 && call.copy().job().route() == 0);
+
+        assertThat(jobs).allMatch(job -> job.status() == Status.COMPLETED);
+    }
+
+    @Test
+    void norWhenItIsTriedAgainAfterAJobThatFailedEverywhere() {
+        for (int count = 0; count < 100 && takenOut().isEmpty(); count++) {
+            pool.submit(true);
+            serve(call -> call.backend.number == 1);
+        }
+        assertThat(takenOut()).containsExactly(1);
+        pool.submit(true);
+        serve(call -> true);
+        pool.tick(30);
+
+        List<Job> jobs = new ArrayList<>();
+        for (int count = 0; count < 600; count++) {
+            jobs.add(pool.submit(true));
+            List.copyOf(backends.get(0).active)
+                    .forEach(call -> call.send().failUnattributed().finish());
+        }
+        serve(call -> call.backend.number == 1);
+
+        assertThat(jobs).allMatch(job -> job.status() == Status.COMPLETED);
     }
 
     @Test
