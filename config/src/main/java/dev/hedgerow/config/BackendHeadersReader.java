@@ -66,10 +66,10 @@ final class BackendHeadersReader {
     }
 
     private static BackendHeader plain(String name, Setting value) {
-        if (value.text().equals(SecretRedactor.HIDDEN)) {
+        if (value.text().equals(BackendHeader.HIDDEN)) {
             throw value.fault("a result does not keep this value; write it again, or use {env: NAME} or {file: PATH}");
         }
-        return new BackendHeader(name, value.text().isEmpty() ? "" : value.parse(BackendHeader::checkedValue), null);
+        return new BackendHeader(name, value.text().isEmpty() ? "" : value.parse(BackendHeader::checkedValue));
     }
 
     private static BackendHeader fromSource(String name, Setting source, Path folder, ScenarioUse use) {

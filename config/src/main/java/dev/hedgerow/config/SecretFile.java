@@ -53,6 +53,8 @@ final class SecretFile {
         WeakReference<SecretFile> reference = OPEN.get(fresh.path);
         SecretFile known = reference == null ? null : reference.get();
         if (known != null) {
+            // Whoever rotates a key and then reloads expects the new one at once.
+            known.text = fresh.text;
             return known;
         }
         OPEN.put(fresh.path, new WeakReference<>(fresh));

@@ -14,14 +14,11 @@ import java.util.regex.Pattern;
  * backend's header, a key in a backend's URL, or a value under {@code let} from which one of those is made.
  */
 final class SecretRedactor {
-    /** What stands in place of a secret. */
-    static final String HIDDEN = "(hidden)";
-
     private static final Pattern LET_USE = Pattern.compile("\\$(\\w+|\\{[^}]*})");
     private static final Pattern WORD = Pattern.compile("\\w+");
 
-    /** The names under {@code let} that headers use. */
-    private final Set<String> headerNames = new HashSet<>();
+    /** The names under {@code let} that headers or the queries of URLs use, whose values are hidden whole. */
+    private final Set<String> secretNames = new HashSet<>();
     /** The names under {@code let} that URLs use. */
     private final Set<String> urlNames = new HashSet<>();
 
@@ -30,9 +27,9 @@ final class SecretRedactor {
         // Names may use other names, so the scenario is searched until no more turn up.
         int found;
         do {
-            found = headerNames.size() + urlNames.size();
+            found = secretNames.size() + urlNames.size();
             redact(List.of(), scenario);
-        } while (headerNames.size() + urlNames.size() > found);
+        } while (secretNames.size() + urlNames.size() > found);
     }
 
     /** Whether the setting at this dotted path lies within the headers of a group of backends. */
@@ -87,11 +84,14 @@ final class SecretRedactor {
         boolean isLet = path.size() == 2 && path.get(0).equals("let");
         int depth = stepsBelow("headers", path);
         boolean namesSource = depth > 1 && BackendHeadersReader.SOURCE_KEYS.contains(last);
-        if (isLet ? headerNames.contains(last) : depth >= 0 && !namesSource) {
-            noteNames(text, headerNames);
-            return text.isEmpty() ? text : HIDDEN;
+        if (isLet ? secretNames.contains(last) : depth >= 0 && !namesSource) {
+            noteNames(text, secretNames);
+            return text.isEmpty() ? text : BackendHeader.HIDDEN;
         } else if (isLet ? urlNames.contains(last) : stepsBelow("urls", path) >= 0) {
             noteNames(text, urlNames);
+            if (text.contains("?")) {
+                noteNames(text.substring(text.indexOf('?')), secretNames);
+            }
             return Url.hideKeys(text);
         }
         return text;

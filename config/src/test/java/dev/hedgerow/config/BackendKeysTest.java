@@ -130,6 +130,7 @@ class BackendKeysTest {
             pools: {p: {workers: [{urls: [http://a/KEPT/s3cret0123456789], headers: {A: Bearer s3cret}}]}}
             {name: KEPT, let: {a: s3cret, b: 'x${a}'}, workers: [{headers: {A: Bearer $b}}]}
             {let: {a: s3cret0123456789, b: KEPT}, workers: [{urls: [http://$b/$a]}]}
+            {let: {a: s3cret, b: KEPT}, workers: [{urls: ['http://$b/?key=$a']}]}
             {name: KEPT, let: {a: x}, workers: [{headers: {A: $a}}], sweep: {let.a: [s3cret]}}
             {name: KEPT, sweep: {workers.headers.A: [s3cret, s3cret2]}}
             {workers: [{}], sweep: {'name, workers[0].headers': [[KEPT, {A: s3cret}]]}}

@@ -78,6 +78,15 @@ class SecretFileTest {
         }
     }
 
+    @Test
+    void aReloadTakesTheNewSecretAtOnce() throws IOException {
+        SecretFile secret = SecretFile.open(path);
+        Files.writeString(path, "two");
+
+        assertThat(SecretFile.open(path)).isSameAs(secret);
+        assertThat(secret.text()).isEqualTo("two");
+    }
+
     private static String afterTwoPolls(SecretFile secret) {
         secret.poll();
         secret.poll();
