@@ -4,9 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Payload;
-import dev.hedgerow.core.Status;
 import dev.hedgerow.core.schedule.Copy;
-import dev.hedgerow.core.schedule.Job;
 import dev.hedgerow.core.schedule.LocalCopy;
 import dev.hedgerow.core.schedule.LocalQueue;
 import dev.hedgerow.dispatcher.proxy.ProxiedCopy;
@@ -47,7 +45,7 @@ final class BackendCall extends LocalCopy<BackendCall> implements ResponseListen
     /** The stream that carries the request. It is null before the call has one, and once that is over. */
     private @Nullable ClientStream stream;
 
-    private @Nullable String sentHost;
+    private ResponseRewriter responseRewriter = ResponseRewriter.NONE;
     private @Nullable ResponseHead response;
     private long headNanos;
     private long timeToVerdictNanos = Nanos.NEVER;
@@ -83,7 +81,7 @@ final class BackendCall extends LocalCopy<BackendCall> implements ResponseListen
         queue.sent(this);
         transport.requestSent();
         stream = opened;
-        sentHost = head.authority();
+        responseRewriter = transport.rewriter().forResponseTo(head);
         // A call that was preempted while it was being judged has already had a head.
         response = null;
         opened.start(head, this);
@@ -119,6 +117,7 @@ final class BackendCall extends LocalCopy<BackendCall> implements ResponseListen
     public void onInterim(ResponseHead head) {
         if (head.code() != HttpResponseStatus.CONTINUE.code() && interimResponses < MAX_INTERIM_RESPONSES) {
             interimResponses++;
+            responseRewriter.rewrite(head.headers());
             request.relayInterim(this, head);
         }
     }
@@ -132,7 +131,7 @@ final class BackendCall extends LocalCopy<BackendCall> implements ResponseListen
             fail("the backend switched protocols unasked");
         } else {
             response = head;
-            transport.rewriter().restoreLocations(head.headers(), sentHost);
+            responseRewriter.rewrite(head.headers());
             headNanos = transport.loop().nowNanos();
             judge = request.newJudge(this);
             // A 101 has no body or end to wait for.
@@ -160,9 +159,9 @@ final class BackendCall extends LocalCopy<BackendCall> implements ResponseListen
         if (verdict != null) {
             apply(verdict == Verdict.UNDECIDED && isOverLimit ? Verdict.WINS : verdict);
         }
-        if (judge != null) {
+        if (judge != null && judge.hasAnswerBegun()) {
             queue.progressed(this, transport.eventNanos());
-        } else if (isOverLimit && relay == null) {
+        } else if (judge == null && isOverLimit && relay == null) {
             finish();
         }
     }
@@ -176,6 +175,7 @@ final class BackendCall extends LocalCopy<BackendCall> implements ResponseListen
 
     @Override
     public void onEnd(HttpHeaders trailers) {
+        responseRewriter.rewrite(trailers);
         if (judge != null) {
             Verdict verdict = judge.onEnd(trailers);
             apply(verdict == Verdict.UNDECIDED ? Verdict.WINS : verdict);
@@ -310,20 +310,18 @@ final class BackendCall extends LocalCopy<BackendCall> implements ResponseListen
         judge = null;
         timeToVerdictNanos = transport.loop().nowNanos() - slotSinceNanos();
         ResponseHead head = requireNonNull(response);
-        Job job = copy().job();
         boolean isForClient;
         if (verdict == Verdict.WINS) {
             queue.answered(this, Payload.EMPTY, transport.eventNanos());
             isForClient = copy().fate() == Copy.Fate.WON;
         } else {
-            FailedCalls.reportResponse(transport, this, head, decided, verdict);
-            isForClient = job.isSettled() && job.status() == Status.FAILED;
+            isForClient = FailedCalls.reportResponse(transport, this, head, decided, verdict);
         }
         if (isForClient && request.awaitsResponse()) {
             startRelay(head);
             return;
         }
-        if (job.isSettled()) {
+        if (copy().job().isSettled()) {
             dropBody();
         } else {
             holdBody(decided);

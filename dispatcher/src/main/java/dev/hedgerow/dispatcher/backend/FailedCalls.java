@@ -1,5 +1,6 @@
 package dev.hedgerow.dispatcher.backend;
 
+import dev.hedgerow.core.Status;
 import dev.hedgerow.core.schedule.Job;
 import dev.hedgerow.core.schedule.LocalQueue;
 import dev.hedgerow.core.schedule.ResendReason;
@@ -14,8 +15,14 @@ import java.time.Clock;
 final class FailedCalls {
     private FailedCalls() {}
 
-    /** Reports a response that the judge has found to be a failure, and first any delay that the backend asks for in it. */
-    static void reportResponse(
+    /**
+     * Reports a response that the judge has found to be a failure, and first any delay that the backend asks for in it. Returns
+     * whether the client is to get this response, as it does the failure that ends its job.
+     *
+     * <p>An error that may be the request's own is better told by a sound backend. So a backend on trial, which is asked last and
+     * probably fails for its own reasons, does not replace another's response.
+     */
+    static boolean reportResponse(
             BackendTransport transport, BackendCall call, ResponseHead head, ResponseJudge judge, Verdict verdict) {
         LocalQueue<BackendCall> queue = transport.queue();
         long retryAfterNanos = RetryAfterField.delayNanos(head.headers(), Clock.systemUTC());
@@ -26,11 +33,15 @@ final class FailedCalls {
             queue.pushBack(call, judge.pushbackNanos(), transport.eventNanos());
         }
         String error = judge.describeFailure(head);
+        boolean yieldsToEarlier = false;
         if (verdict == Verdict.FAILS_UNATTRIBUTED) {
+            yieldsToEarlier = call.copy().worker().isOnTrial() && call.request().hasFailedResponse();
             queue.failedUnattributed(call, error, transport.eventNanos());
         } else {
-            queue.failed(call, error, verdict == Verdict.FAILS_FINALLY, transport.eventNanos());
+            queue.failed(call, error, false, transport.eventNanos());
         }
+        Job job = call.copy().job();
+        return job.isSettled() && job.status() == Status.FAILED && !yieldsToEarlier;
     }
 
     /** Reports what is known of a request whose stream broke before a verdict, and sends it again if the queue says so. */

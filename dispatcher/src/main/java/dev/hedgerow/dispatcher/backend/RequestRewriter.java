@@ -1,7 +1,5 @@
 package dev.hedgerow.dispatcher.backend;
 
-import static io.netty.handler.codec.http.HttpHeaderNames.CONTENT_LOCATION;
-import static io.netty.handler.codec.http.HttpHeaderNames.LOCATION;
 import static java.nio.charset.StandardCharsets.UTF_8;
 
 import dev.hedgerow.config.BackendHeader;
@@ -15,12 +13,10 @@ import io.netty.buffer.ByteBuf;
 import io.netty.handler.codec.http.HttpHeaders;
 import io.netty.handler.codec.http.HttpMethod;
 import io.netty.util.AsciiString;
+import java.util.ArrayList;
 import java.util.EnumSet;
 import java.util.List;
-import java.util.Objects;
 import java.util.Set;
-import java.util.regex.Matcher;
-import java.util.regex.Pattern;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -32,11 +28,9 @@ final class RequestRewriter {
     private static final List<String> BODY_FIELDS =
             List.of("content-md5", "digest", "content-digest", "repr-digest", "trailer");
 
-    /** Splits a reference into its origin, if it has one, its target and its fragment. */
-    private static final Pattern REFERENCE = Pattern.compile("(?is)((?:https?:)?//([^/?#]*+))?+(/[^#]*+)(#.*)?");
-
     private final RequestRewrite rewrite;
     private final UrlPrefix prefix;
+    private final List<String> urlKeys;
     private final @Nullable JsonFieldReplacer jsonFields;
     private final Set<RequestRestriction> restrictions = EnumSet.noneOf(RequestRestriction.class);
     private final boolean changesNothing;
@@ -44,6 +38,7 @@ final class RequestRewriter {
     RequestRewriter(Url url, RequestRewrite rewrite) {
         this.rewrite = rewrite;
         prefix = new UrlPrefix(url.path());
+        urlKeys = prefix.keys();
         jsonFields = rewrite.jsonFields().isEmpty() ? null : new JsonFieldReplacer(rewrite.jsonFields());
         changesNothing = prefix.isEmpty() && rewrite.equals(RequestRewrite.NONE);
         if (prefix.hasPath()) {
@@ -104,32 +99,21 @@ final class RequestRewriter {
     }
 
     /**
-     * Turns a response's references to this backend into references to the dispatcher. A client that followed them as they
-     * are would get the prefix twice or go round the dispatcher, and would learn any key in the URL.
-     *
-     * @param sentHost the Host of the request that the backend got
+     * Returns the rewriter for the response to a head that {@link #rewrite} has made. The credentials are taken from that head,
+     * because a file may hold another by the time of the response.
      */
-    void restoreLocations(HttpHeaders response, @Nullable String sentHost) {
-        if (hasOwnHost() || !prefix.isEmpty()) {
-            restore(response, LOCATION, sentHost);
-            restore(response, CONTENT_LOCATION, sentHost);
+    ResponseRewriter forResponseTo(RequestHead sent) {
+        if (changesNothing) {
+            return ResponseRewriter.NONE;
         }
-    }
-
-    private void restore(HttpHeaders response, AsciiString field, @Nullable String sentHost) {
-        String value = response.get(field);
-        if (value == null) {
-            return;
+        List<String> credentials = new ArrayList<>(urlKeys);
+        for (BackendHeader header : rewrite.headers()) {
+            if (header.isCredential()) {
+                // A backend may quote a key without its scheme, such as Bearer.
+                String value = sent.headers().get(header.name(), "");
+                credentials.add(value.substring(value.indexOf(' ') + 1));
+            }
         }
-        Matcher reference = REFERENCE.matcher(value);
-        if (!reference.matches()
-                || (reference.group(2) != null && !reference.group(2).equalsIgnoreCase(sentHost))) {
-            return;
-        }
-        String target = prefix.removeFrom(reference.group(3));
-        if (target != null) {
-            String origin = hasOwnHost() ? "" : Objects.requireNonNullElse(reference.group(1), "");
-            response.set(field, origin + target + Objects.requireNonNullElse(reference.group(4), ""));
-        }
+        return new ResponseRewriter(prefix, sent.authority(), hasOwnHost(), credentials);
     }
 }

@@ -3,6 +3,9 @@ package dev.hedgerow.dispatcher.backend;
 import static java.util.stream.Collectors.joining;
 import static java.util.stream.Collectors.toUnmodifiableSet;
 
+import dev.hedgerow.config.BackendHeader;
+import dev.hedgerow.wire.Url;
+import java.util.List;
 import java.util.Set;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
@@ -31,6 +34,16 @@ final class UrlPrefix {
 
     boolean isEmpty() {
         return prefix.isEmpty() && query.isEmpty();
+    }
+
+    /** Returns the segments that look like API keys, and the values of the parameters that are named like credentials. */
+    List<String> keys() {
+        Stream<String> inPath = Stream.of(prefix.split("/", -1))
+                .filter(segment -> !Url.hideKeys(segment).equals(segment));
+        Stream<String> inQuery = Stream.of(query.split("&", -1))
+                .filter(parameter -> BackendHeader.namesCredential(nameOf(parameter)))
+                .map(parameter -> parameter.substring(parameter.indexOf('=') + 1));
+        return Stream.concat(inPath, inQuery).toList();
     }
 
     /**

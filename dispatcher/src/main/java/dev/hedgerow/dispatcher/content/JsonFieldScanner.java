@@ -120,6 +120,11 @@ public final class JsonFieldScanner implements ByteSink, AutoCloseable {
         close();
     }
 
+    /** Whether the document's first token has come. */
+    public boolean hasBegun() {
+        return callCount > 0 || isBatch;
+    }
+
     /** Whether the document has ended, or has turned out to be no JSON object or array. */
     public boolean isDecided() {
         return isComplete || isClosed;
@@ -157,7 +162,7 @@ public final class JsonFieldScanner implements ByteSink, AutoCloseable {
                 return;
             }
             pendingBytes = partBytes;
-            boolean isFirst = callCount == 0 && !isBatch;
+            boolean isFirst = !hasBegun();
             if (isComplete || (isFirst && !token.isStructStart())) {
                 stopAtUnexpectedInput();
             } else if (isFirst && allowsBatch && token == JsonToken.START_ARRAY) {

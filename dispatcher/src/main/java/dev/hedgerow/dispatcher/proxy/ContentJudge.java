@@ -107,6 +107,12 @@ final class ContentJudge implements ResponseJudge {
         return ResponseJudge.super.describeFailure(head) + fault;
     }
 
+    /** A stalled provider may go on sending comments before its first event, or blanks before its JSON. */
+    @Override
+    public boolean hasAnswerBegun() {
+        return decoder == null || (firstEvent == null && bodyJson != null && bodyJson.hasBegun());
+    }
+
     @Override
     public int holdLimitBytes() {
         return rules.holdLimitBytes();

@@ -30,6 +30,10 @@ final class KeptFailure implements BufferBudget.Holder {
         return trailers;
     }
 
+    boolean isKept() {
+        return body != null;
+    }
+
     /** Stops keeping the body, and returns it. Returns null if it has been given up. */
     byte @Nullable [] release() {
         byte[] released = body;

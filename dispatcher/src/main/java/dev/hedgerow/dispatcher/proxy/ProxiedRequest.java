@@ -90,4 +90,7 @@ public interface ProxiedRequest {
 
     /** Keeps a whole failed response, which the client gets if the job's other copies end with no response at all. */
     void keepFailedResponse(ResponseHead head, byte[] body, HttpHeaders trailers);
+
+    /** Whether such a response is kept. */
+    boolean hasFailedResponse();
 }

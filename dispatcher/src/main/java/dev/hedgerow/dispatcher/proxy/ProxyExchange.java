@@ -216,7 +216,7 @@ class ProxyExchange extends JobExchange implements ProxiedRequest {
 
     @Override
     public @Nullable ByteBuf wholeBody() {
-        return body.isComplete() && body.isWhole() ? body.heldView() : null;
+        return body.isComplete() && body.isWhole() ? body.held() : null;
     }
 
     @Override
@@ -310,6 +310,11 @@ class ProxyExchange extends JobExchange implements ProxiedRequest {
         }
     }
 
+    @Override
+    public boolean hasFailedResponse() {
+        return lastFailure != null && lastFailure.isKept();
+    }
+
     /** Writes the head of the backend's response that the client is to get. */
     void sendHead(ResponseHead response) {
         ProxyHeaders.prepareResponse(response, copiesRun());
@@ -335,7 +340,7 @@ class ProxyExchange extends JobExchange implements ProxiedRequest {
                 && head.hasBody()
                 && !body.isComplete()
                 && !GrpcFields.isGrpc(head)
-                && JsonFieldReplacer.mayBeDocument(body.heldView());
+                && JsonFieldReplacer.mayBeDocument(body.held());
     }
 
     private boolean mayRunTwice() {

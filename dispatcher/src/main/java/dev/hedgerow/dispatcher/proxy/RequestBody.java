@@ -84,11 +84,6 @@ final class RequestBody {
         return held;
     }
 
-    /** Returns what is held, which stays this object's. */
-    ByteBuf heldView() {
-        return held.slice();
-    }
-
     /** Whether all that has come is held, so that it can be sent from its start. */
     boolean isWhole() {
         return whole;

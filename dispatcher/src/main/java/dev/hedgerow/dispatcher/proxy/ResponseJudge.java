@@ -23,9 +23,7 @@ public interface ResponseJudge {
         /** The backend has failed, and another may do better. */
         FAILS,
         /** The backend or the request is at fault. Another backend is asked, and this one is blamed if that one answers. */
-        FAILS_UNATTRIBUTED,
-        /** The request itself is at fault, so no other backend is asked and this one is not blamed. */
-        FAILS_FINALLY
+        FAILS_UNATTRIBUTED
     }
 
     Verdict onHead(ResponseHead head);
@@ -53,6 +51,11 @@ public interface ResponseJudge {
     /** Says what a response that has failed answered. */
     default String describeFailure(ResponseHead head) {
         return "the backend answered " + head.code();
+    }
+
+    /** Whether the undecided body so far is the start of an answer, and not only what keeps a connection alive. */
+    default boolean hasAnswerBegun() {
+        return true;
     }
 
     /** How much of the body may be held back. */

@@ -100,6 +100,24 @@ class ContentJudgeTest {
         assertThat(ofBrotli.onData(Unpooled.wrappedBuffer(new byte[1]))).isEqualTo(Verdict.WINS);
     }
 
+    @ParameterizedTest
+    @CsvSource(delimiter = '|', textBlock = """
+            win_at: first-data                    | text/event-stream | : pingNN        | false
+            win_at: end, fails_on: {json: /error} | text/event-stream | data: {}NN      | true
+            fails_on: {json: /error}              | application/json  | N N             | false
+            fails_on: {json: /error}              | application/json  | N {"result": [1 | true
+            win_at: end                           | image/png         | x               | true
+            """)
+    void whatOnlyKeepsTheConnectionAliveIsNoProgress(String keys, String type, String body, boolean hasBegun) {
+        ContentJudge judge = new ContentJudge(rules(keys), false, false);
+        judge.onHead(head(200, new DefaultHttpHeaders().add("Content-Type", type)));
+
+        assertThat(judge.onData(Unpooled.copiedBuffer(body.replace('N', '\n'), UTF_8)))
+                .isEqualTo(Verdict.UNDECIDED);
+        assertThat(judge.hasAnswerBegun()).isEqualTo(hasBegun);
+        judge.close();
+    }
+
     /** Shows the judge the body a character at a time, plain and then with gzip, flushing after each. */
     private static void assertJudged(WinRules rules, String type, boolean isBatch, String marked, Verdict expected)
             throws IOException {

@@ -162,6 +162,47 @@ class ProvidersTest extends Http2ProxyFixture {
     }
 
     @Test
+    void aCredentialThatTheBackendRepeatsInAFieldIsHidden() throws Exception {
+        Files.writeString(folder.resolve("key"), "s3cret/in+file");
+        startOnA(
+                "/s3cretInPath01234?api-version=2024-02-01&key=s3cret-in-query",
+                "headers: {X-Org: {file: key}, Authorization: Bearer s3cret-plain, Accept: text/plain}");
+        a.script = (head, wire) -> wire.send("""
+                HTTP/1.1 302 Found
+                Location: https://elsewhere.example%s&org=s3cret%%2Fin%%2Bfile
+                Content-Type: text/plain
+                Set-Cookie: first=1
+                Set-Cookie: key=s3cret-plain
+                Transfer-Encoding: chunked
+
+                0
+                X-Seen: %s
+
+                """.formatted(head.target(), head.get("X-Org")));
+
+        Message response = get("/x");
+
+        assertThat(response.get("Location"))
+                .isEqualTo("https://elsewhere.example/(hidden)/x?api-version=2024-02-01&key=(hidden)&org=(hidden)");
+        assertThat(response.fields())
+                .contains("Content-Type: text/plain")
+                .containsSubsequence("Set-Cookie: first=1", "Set-Cookie: key=(hidden)");
+        assertThat(response.trailers()).containsExactly("X-Seen: (hidden)");
+    }
+
+    @Test
+    void soIsOneThatAnHttp2BackendRepeats() throws Exception {
+        startWith("workers: [{urls: ['" + x.url() + "'], headers: {X-Api-Key: s3cret-plain}}]");
+        RawHttpConnection client = client().request("GET /");
+
+        x.take()
+                .headers(":status: 401", "www-authenticate: Key rejected=s3cret-plain")
+                .lastData("no");
+
+        assertThat(client.read().get("www-authenticate")).isEqualTo("Key rejected=(hidden)");
+    }
+
+    @Test
     void aHealthCheckIsRewrittenLikeAnyRequest() throws Exception {
         launch(
                 groupOfA("/v1", "host: a.example, headers: {Authorization: key-a}"),

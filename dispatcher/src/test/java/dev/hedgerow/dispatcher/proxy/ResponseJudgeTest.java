@@ -126,33 +126,6 @@ class ResponseJudgeTest extends ProxyFixture {
         assertRetired(Status.FAILED, Fate.FAILED, Fate.FAILED);
     }
 
-    @ParameterizedTest
-    @ValueSource(booleans = {false, true})
-    void aFinalFailureIsRelayedAndNoOtherBackendIsAsked(boolean atTrailers) throws Exception {
-        start(IN_ORDER);
-        RawHttpConnection client = client().request("GET /");
-        String last = atTrailers ? "b" : "FAILS_FINALLY";
-        undecided(a, "a ").send(chunk(last) + trailer("FAILS_FINALLY"));
-
-        RawHttpConnection.Message response = client.read();
-        assertThat(response.body()).isEqualTo("a " + last);
-        assertThat(response.trailers()).containsExactly("Verdict: FAILS_FINALLY");
-        assertRetired(Status.FAILED, Fate.FAILED);
-        assertThat(b.requests).hasValue(0);
-    }
-
-    @Test
-    void aFinalFailureEndsTheCopiesThatAreStillUndecided() throws Exception {
-        start(BOTH, "cancel.reaches=running");
-        RawHttpConnection client = client().request("GET /");
-        ScriptedBackend.Arrival other = undecided(a, "a");
-        b.take().respond(400, "FAILS_FINALLY");
-
-        assertThat(client.read().status()).isEqualTo(400);
-        assertThat(other.wire().ends()).isTrue();
-        assertRetired(Status.FAILED, Fate.CANCELLED, Fate.FAILED);
-    }
-
     @Test
     void theFirstVerdictWinsAndNotTheFirstHead() throws Exception {
         start(BOTH);

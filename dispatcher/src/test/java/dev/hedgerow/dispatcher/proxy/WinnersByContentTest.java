@@ -151,6 +151,18 @@ class WinnersByContentTest extends VersionMatrixFixture {
         assertThat(numbers).hasSize(takenOut);
     }
 
+    @Test
+    void aRequestsOwnErrorIsNotReplacedByThatOfABackendThatWasTakenOut() throws Exception {
+        a.answering(200, "{\"error\": \"over quota\"}");
+        b.script = (head, wire) -> wire.respond(200, head.target().equals("/reverted") ? ERROR : RESULT);
+        start(IN_ORDER + route("fails_on: {json: /error}"));
+        for (int request = 0; request < 6; request++) {
+            assertThat(get("/").body()).isEqualTo(RESULT);
+        }
+
+        assertThat(get("/reverted").body()).isEqualTo(ERROR);
+    }
+
     private static String route(String keys) {
         return "http: {routes: [{" + keys + "}]}\n";
     }
