@@ -66,14 +66,20 @@ class Contest:
         entries = {each.name: each.enter(stage, fleet) for each in self.contestants}
         if not stage.options.quick:
             for entry in entries.values():
-                self.send(entry, WARM_UP_SECONDS, 0, WARM_UP_RATE_FACTOR)
+                self.warm(entry)
         turns = {name: functools.partial(self.turn, name, entry) for name, entry in entries.items()}
         self.rounds = Rounds(stage, turns, rounds)
 
-    def send(self, entry, seconds, seed, rate_factor=1):
+    def warm(self, entry):
+        """The library's clients fall behind at the warm-up's rate, and remember it. So those that are measured are new."""
+        self.send(entry, WARM_UP_SECONDS, 0, WARM_UP_RATE_FACTOR, client_set=1 if entry.library_clients else 0)
+        if entry.library_clients:
+            self.send(entry, WARM_UP_SECONDS, 0)
+
+    def send(self, entry, seconds, seed, rate_factor=1, client_set=0):
         rate = rate_factor * self.fleet.rate
         target = {"addresses": entry.addresses, "http": {**self.fleet.calls, "backups": entry.backups},
-                  "library_clients": entry.library_clients}
+                  "library_clients": entry.library_clients, "client_set": client_set}
         with self.fleet.disturbance(seed):
             result = self.driver.send(target, "OPEN", round(rate * seconds), rate=rate, seed=seed, collect_first=True)
         time.sleep(SETTLE_SECONDS)

@@ -41,11 +41,13 @@ final class LoadDriver {
     /**
      * Says where jobs go: to HTTP servers if there are calls to make, to gRPC servers if there is a service config, and
      * otherwise to one dispatcher's TCP port. HTTP calls go through so many {@code libraryClients}, or with none through Finagle.
+     * Targets that differ only in {@code clientSet} get clients of their own.
      */
     record Target(
             List<String> addresses,
             FinagleJobClient.@Nullable HttpCalls http,
             int libraryClients,
+            int clientSet,
             @Nullable Map<String, ?> serviceConfig) {
         JobClient connect() {
             if (http != null) {
