@@ -13,6 +13,7 @@ import dev.hedgerow.dispatcher.pool.PoolMember;
 import dev.hedgerow.dispatcher.pool.PoolSet;
 import dev.hedgerow.dispatcher.pool.RouteTable;
 import dev.hedgerow.dispatcher.pool.WorkerPool;
+import dev.hedgerow.wire.GrpcStatus;
 import io.micrometer.core.instrument.Tags;
 import java.util.HashMap;
 import java.util.List;
@@ -57,6 +58,7 @@ final class SeriesCollector {
         addWorkInProgress(namesakes);
         addReplication();
         addRetries(scheduler);
+        addGrpcCalls(pool);
         // A number that no worker has any more keeps its counters, so that their sums never fall.
         int numbers = Math.max(scheduler.fleet().size(), totals.workerCount());
         for (int number = 1; number <= numbers; number++) {
@@ -165,6 +167,16 @@ final class SeriesCollector {
                 "The most retries after errors, per job",
                 Tags.empty(),
                 scheduler.retryBudget());
+    }
+
+    private void addGrpcCalls(WorkerPool pool) {
+        for (GrpcStatus status : GrpcStatus.values()) {
+            counter(
+                    "hedgerow.grpc.calls",
+                    "gRPC calls that have ended, by the status that their clients got",
+                    Tags.of("status", status.name()),
+                    pool.grpcCalls().of(status));
+        }
     }
 
     private void addWorkerCounters(Tags tags, JobTotals.WorkerTotals worker) {

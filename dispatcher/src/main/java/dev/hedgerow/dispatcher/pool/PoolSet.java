@@ -177,6 +177,10 @@ public final class PoolSet {
                 unclaimed.remove(config.name());
             } else if (!canKeep(config)) {
                 WorkerPool pool = create(config);
+                running.stream()
+                        .filter(other -> other.name().equals(config.name()))
+                        .findFirst()
+                        .ifPresent(pool::shareCountsWith);
                 pool.start();
                 next.newPools.put(config.name(), pool);
             }

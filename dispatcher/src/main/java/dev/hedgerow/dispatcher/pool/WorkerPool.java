@@ -59,6 +59,7 @@ public final class WorkerPool {
     private boolean stopped;
     private volatile int readyWorkers;
     private volatile boolean draining;
+    private GrpcCallCounts grpcCalls = new GrpcCallCounts();
 
     /**
      * Makes a pool that is not started yet.
@@ -149,6 +150,16 @@ public final class WorkerPool {
     /** The vote on the Host that the pool's health checks follow. */
     public UsualHost usualHost() {
         return usualHost;
+    }
+
+    /** The calls of all the pools that have had this name without a break. */
+    public GrpcCallCounts grpcCalls() {
+        return grpcCalls;
+    }
+
+    /** Counts calls together with a pool whose name this one takes over. Call it before the start. */
+    void shareCountsWith(WorkerPool namesake) {
+        grpcCalls = namesake.grpcCalls;
     }
 
     /** The scheduler, for reading its state. */

@@ -219,7 +219,7 @@ final class GrpcExchange extends ProxyExchange implements GrpcResponse.Call {
 
     @Override
     public void ended(GrpcStatus status) {
-        meters.grpcCallEnded(status);
+        context.pool().grpcCalls().callEnded(status);
         context.grpcDeadlines().withdraw(expiry);
         if (isRetired) {
             super.retired(job());

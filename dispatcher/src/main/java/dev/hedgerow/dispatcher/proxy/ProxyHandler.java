@@ -61,7 +61,9 @@ public final class ProxyHandler implements RequestHandler {
             }
             GrpcStatus status = GrpcResponse.statusOfOwn(refusal.status());
             meters.refused(refusal.status().code());
-            meters.grpcCallEnded(status);
+            if (pool != null) {
+                pool.grpcCalls().callEnded(status);
+            }
             GrpcResponse.writeError(stream, status, refusal.reason(), 0);
             return new DiscardingListener();
         }

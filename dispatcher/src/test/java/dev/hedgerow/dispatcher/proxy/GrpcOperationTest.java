@@ -6,9 +6,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.hedgerow.config.DispatcherFlags;
+import dev.hedgerow.config.PoolSpec;
 import dev.hedgerow.core.schedule.Job;
 import dev.hedgerow.core.schedule.SchedulerListener;
 import dev.hedgerow.dispatcher.frontend.HttpFrontend;
+import dev.hedgerow.dispatcher.metrics.DispatcherMeters;
 import dev.hedgerow.testing.RawHttp2Stream;
 import dev.hedgerow.testing.RawHttpConnection;
 import dev.hedgerow.wire.Access;
@@ -145,9 +147,10 @@ class GrpcOperationTest extends GrpcFixture {
             }
         };
         answering(two, "second");
-        start(IN_ORDER);
         SimpleMeterRegistry registry = new SimpleMeterRegistry();
-        server.bindHttpMeters(registry);
+        DispatcherMeters meters = new DispatcherMeters(registry);
+        listener = meters.poolAdded(PoolSpec.DEFAULT_NAME);
+        start(IN_ORDER);
         int failures = 0;
         while (call().read().body().isEmpty()) {
             assertThat(++failures).isLessThan(10);
@@ -158,6 +161,7 @@ class GrpcOperationTest extends GrpcFixture {
         assertThat(log.get(0).findValuesAsText("outcome")).containsExactly("failed", "failed");
         assertThat(log.get(0).findValuesAsText("grpc_status")).containsExactly("14", "14");
         assertThat(log.get(failures).findValuesAsText("grpc_status")).containsExactly("0", "0");
+        meters.watch(dispatcher).run();
         assertThat(calls(registry, "UNAVAILABLE")).isEqualTo(failures);
         assertThat(calls(registry, "OK")).isEqualTo(1);
     }

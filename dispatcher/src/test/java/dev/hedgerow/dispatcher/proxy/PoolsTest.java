@@ -84,6 +84,23 @@ class PoolsTest extends PoolsFixture {
     }
 
     @Test
+    void grpcCallsAreCountedByPoolAndTheCountsOutlastAChangeOfPolicy() throws Exception {
+        answering(one, "one");
+        String scenario = "pools: {rpc: {" + workersAt(one.url()) + ", policy: {type: auto}}, b: {$B}}\n"
+                + "http: {routes: [{path: /b, pool: b}, {pool: rpc}]}";
+        serve(scenario);
+        connect();
+        assertAnswered(call(), "one");
+        reload(scenario.replace("auto", "norep"));
+        assertAnswered(call(), "one");
+
+        assertThat(dispatcher.<List<Long>>readPools(pools -> pools.current().stream()
+                        .map(pool -> pool.grpcCalls().of(GrpcStatus.OK))
+                        .toList()))
+                .containsExactly(2L, 0L);
+    }
+
+    @Test
     void aFullQueueRejectsOnlyItsOwnRequests() throws Exception {
         b.answering(200, "b");
         serve("pools: {a: {$A, queue_limit: 1}, b: {$B}}\n" + ROUTES);

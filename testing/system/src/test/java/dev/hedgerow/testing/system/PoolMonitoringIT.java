@@ -103,9 +103,10 @@ class PoolMonitoringIT {
                         "hedgerow_jobs_total{outcome=\"completed\",pool=\"search\"} 2.0",
                         "hedgerow_job_latency_seconds_count{pool=\"default\"} 1\n",
                         "hedgerow_job_latency_seconds_count{pool=\"search\"} 2\n",
+                        "hedgerow_grpc_calls_total{pool=\"search\",status=\"OK\"} 0.0",
                         "hedgerow_route_name{name=\"/search\",pool=\"search\",route=\"3\"} 1.0")
                 .containsPattern("hedgerow_worker_address\\{address=\"[\\d.:]+/v1\",pool=\"search\"")
-                .doesNotContainPattern("(?m)^hedgerow_(job|cop|worker|auto|rollout)(?!.*pool=)");
+                .doesNotContainPattern("(?m)^hedgerow_(job|cop|worker|auto|rollout|grpc)(?!.*pool=)");
         eventually()
                 .until(() -> live().at("/present/pools/1/jobs/completed").asInt() == 2
                         && live().at("/present/pools/1/auto").size() == 3);
