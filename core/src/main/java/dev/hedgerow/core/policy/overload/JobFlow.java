@@ -66,6 +66,7 @@ final class JobFlow {
     }
 
     private final long[] answersWithin = new long[LATENCY_BOUNDS];
+    private long firstArrivalNanos;
     private long arrivals;
     private long answers;
     private long abandonments;
@@ -81,7 +82,18 @@ final class JobFlow {
         return arrivals;
     }
 
-    void jobArrived() {
+    long abandonments() {
+        return abandonments;
+    }
+
+    long firstArrivalNanos() {
+        return firstArrivalNanos;
+    }
+
+    void jobArrived(long nowNanos) {
+        if (arrivals == 0) {
+            firstArrivalNanos = nowNanos;
+        }
         arrivals++;
     }
 

@@ -13,12 +13,18 @@ import org.jspecify.annotations.Nullable;
  *
  * <p>As in CoDel, a queue that empties now and then is left alone. So is one that stands but does not grow, as behind a
  * fixed number of clients. Once a queue has stood and grown, jobs may wait only briefly until it is empty again.
+ *
+ * <p>A queue also grows at a start, while the dispatcher and its workers load their code and make their connections, and
+ * nothing tells that from an overload. So in the first seconds jobs are only held, unless clients are giving up.
  */
 final class LoadShedder {
     /** How long a queue must stand, and over how long its growth is judged. */
     private static final long INTERVAL_NANOS = 500 * Nanos.PER_MILLI;
     /** How long a job may wait while load is shed. */
     private static final long MAX_WAIT_NANOS = 100 * Nanos.PER_MILLI;
+
+    /** How long after its first job a pool is taken to be starting. */
+    private static final long START_NANOS = 3 * Nanos.PER_SECOND;
 
     private static final double STANDARD_ERRORS = 1.5;
     /** A job with a key that had fewer jobs ahead of it is spared. The queue that grows is another key's, and its turn comes soon. */
@@ -58,6 +64,8 @@ final class LoadShedder {
             hasGrown |= intervalStart != null && totals.growthSince(intervalStart) > STANDARD_ERRORS;
             intervalStart = totals;
         }
+        boolean isStarting = nowNanos - flow.firstArrivalNanos() < START_NANOS && flow.abandonments() == 0;
+        hasGrown &= !isStarting;
         while (hasGrown && saturated && job != null && !job.hasClientClosed()) {
             long dueNanos = job.arrivalNanos() + MAX_WAIT_NANOS;
             if (job.launchedCopies() > 0 || (job.hasKey() && job.jobsAheadOnArrival() < FEW_JOBS_AHEAD)) {

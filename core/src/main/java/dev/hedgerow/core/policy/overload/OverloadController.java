@@ -122,8 +122,8 @@ public final class OverloadController {
         if (!canBeLate(job)) {
             return;
         }
-        flow.jobArrived();
         long nowNanos = context.nowNanos();
+        flow.jobArrived(nowNanos);
         Evidence evidence = pending == null ? detector.detect(nowNanos) : null;
         // A guess is no use where jobs state their own timeouts, or where the queue is in the dispatcher already.
         if (evidence != null && (!evidence.isGuess() || (shedder != null && !isHoldingJobs(nowNanos)))) {

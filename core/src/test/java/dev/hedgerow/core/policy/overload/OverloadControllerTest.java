@@ -45,6 +45,20 @@ class OverloadControllerTest {
     }
 
     @ParameterizedTest
+    @ValueSource(doubles = {1, 1.5, 2, 2.5})
+    void aPoolThatIsSlowAtItsStartRefusesNothing(double slowSeconds) {
+        for (long seed = 1; seed <= 5; seed++) {
+            BackendPoolSimulation pool = new BackendPoolSimulation(2, 1, Sharing.IN_ORDER, around(10), seed);
+            Arrivals slow = pool.offer(300, slowSeconds);
+            pool.setCores(8);
+            Arrivals later = pool.offer(300, 6);
+            pool.idle(5);
+            assertThat(slow.count(Status.REJECTED) + later.count(Status.REJECTED))
+                    .isZero();
+        }
+    }
+
+    @ParameterizedTest
     @EnumSource
     void serviceIsNormalWithinFiveSecondsOfABurstAtFiveTimes(Sharing sharing) {
         BackendPoolSimulation pool = smallPool(sharing);
