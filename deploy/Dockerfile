@@ -11,6 +11,9 @@ FROM eclipse-temurin:17-jre
 RUN apt-get update && apt-get install -y --no-install-recommends curl && rm -rf /var/lib/apt/lists/*
 COPY --from=build /src/cli/src/dist/bin/hedgerow /opt/hedgerow/bin/hedgerow
 COPY --from=build /src/cli/target/launcher/hedgerow.jar /opt/hedgerow/lib/hedgerow.jar
+COPY --from=build /src/cli/src/dist/bin/hedgerow-archive-classes /opt/hedgerow/bin/hedgerow-archive-classes
+# The archive fits only the Java that made it, so it is made in this stage.
+RUN /opt/hedgerow/bin/hedgerow-archive-classes
 ENV PATH=/opt/hedgerow/bin:$PATH
 # Half of the container's memory is left for network buffers and the JVM itself.
 ENV JAVA_TOOL_OPTIONS="-XX:MaxRAMPercentage=50 -XX:+ExitOnOutOfMemoryError"

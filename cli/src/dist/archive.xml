@@ -12,6 +12,11 @@
       <fileMode>0755</fileMode>
     </file>
     <file>
+      <source>src/dist/bin/hedgerow-archive-classes</source>
+      <outputDirectory>bin</outputDirectory>
+      <fileMode>0755</fileMode>
+    </file>
+    <file>
       <source>${project.build.directory}/hedgerow.jar</source>
       <outputDirectory>lib</outputDirectory>
       <fileMode>0644</fileMode>

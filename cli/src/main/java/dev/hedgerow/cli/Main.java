@@ -35,7 +35,8 @@ import picocli.CommandLine.UnmatchedArgumentException;
             WorkerCommand.class,
             DispatcherCommand.class,
             LoadgenCommand.class,
-            PointDispatcherCommand.class
+            PointDispatcherCommand.class,
+            LoadClassesCommand.class
         },
         footerHeading = "%nFor example:%n",
         footer = "  hedgerow run examples/first-run.yaml",
