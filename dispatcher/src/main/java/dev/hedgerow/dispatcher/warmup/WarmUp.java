@@ -7,8 +7,6 @@ import dev.hedgerow.core.Nanos;
 import dev.hedgerow.wire.Loop;
 import dev.hedgerow.wire.ThrottledLog;
 import java.io.IOException;
-import java.lang.management.CompilationMXBean;
-import java.lang.management.ManagementFactory;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.ExecutionException;
@@ -25,15 +23,15 @@ public final class WarmUp {
     private static final int FIRST_REQUESTS = 48;
 
     private static final int REQUESTS = 1000;
-    /** By then the optimising compiler has taken up whatever runs once for each request. */
+    /** By then whatever runs once for each request has been offered to the optimising compiler. */
     private static final int ENOUGH_REQUESTS = 24_000;
 
     /** The end of the time is kept for closing the sockets, for the compilers' backlog and for a collection. */
     private static final long SETTLING_NANOS = 400 * Nanos.PER_MILLI;
 
     private static final long COLLECTION_NANOS = 100 * Nanos.PER_MILLI;
-    /** The compilers are taken to be idle once they have finished nothing for this long. */
-    private static final long COMPILER_IDLE_NANOS = 80 * Nanos.PER_MILLI;
+    /** The compilers are taken to be idle once the process has used under a third of a core for this long. */
+    private static final long COMPILER_IDLE_NANOS = 50 * Nanos.PER_MILLI;
 
     private final WarmUpPlan plan;
     private final long endNanos;
@@ -108,15 +106,21 @@ public final class WarmUp {
 
     /** Waits for the compilers, which on few cores would take one from the first real requests. */
     private void awaitIdleCompilers() throws InterruptedException {
-        CompilationMXBean compilers = ManagementFactory.getCompilationMXBean();
-        if (compilers == null || !compilers.isCompilationTimeMonitoringSupported()) {
-            return;
+        while (leftNanos() > COLLECTION_NANOS + COMPILER_IDLE_NANOS) {
+            long beforeNanos = cpuNanos();
+            NANOSECONDS.sleep(COMPILER_IDLE_NANOS);
+            if (cpuNanos() - beforeNanos < COMPILER_IDLE_NANOS / 3) {
+                return;
+            }
         }
-        long spentMillis = -1;
-        while (spentMillis != compilers.getTotalCompilationTime() && leftNanos() > COLLECTION_NANOS) {
-            spentMillis = compilers.getTotalCompilationTime();
-            NANOSECONDS.sleep(Math.min(COMPILER_IDLE_NANOS, leftNanos() - COLLECTION_NANOS));
-        }
+    }
+
+    private static long cpuNanos() {
+        return ProcessHandle.current()
+                .info()
+                .totalCpuDuration()
+                .orElse(Duration.ZERO)
+                .toNanos();
     }
 
     private long leftNanos() {

@@ -1,6 +1,7 @@
 package dev.hedgerow.dispatcher.warmup;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.fail;
 
 import dev.hedgerow.config.DispatcherFlags;
 import dev.hedgerow.config.SampleLoader;
@@ -9,7 +10,10 @@ import dev.hedgerow.config.ScenarioSource;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.policy.ForkPolicy;
 import dev.hedgerow.core.policy.NoRepPolicy;
+import dev.hedgerow.core.policy.PluginPolicy;
 import dev.hedgerow.core.policy.auto.AutoPolicy;
+import dev.hedgerow.core.schedule.CancelSettings;
+import dev.hedgerow.core.schedule.SchedulerSettings;
 import dev.hedgerow.wire.Access;
 import dev.hedgerow.wire.Loop;
 import dev.hedgerow.wire.LoopbackCertificate;
@@ -66,6 +70,17 @@ class WarmUpTest {
     @Test
     void aPolicyThatNeedsMoreWorkersThanThereAreStubsIsReplaced() throws IOException {
         assertThat(policiesRehearsedFor("fork, copies: 4, need: 3")).startsWith(AutoPolicy.class);
+    }
+
+    @Test
+    void aPluginIsNeverRehearsed() throws IOException {
+        Scenario usual = plan("workers: [{addresses: [1, 2]}]", Access.OPEN).scenario();
+        PluginPolicy plugin = new PluginPolicy(() -> fail("the plugin was used"), false, (method, error) -> {});
+        Scenario scenario = usual.withScheduler(new SchedulerSettings(plugin, CancelSettings.FREE));
+
+        assertThat(new WarmUpPlan(scenario, Access.OPEN, true, true, true).variants(new StubServers(loop, false)))
+                .isNotEmpty()
+                .noneMatch(variant -> variant.scenario().scheduler().policy() instanceof PluginPolicy);
     }
 
     @Test
