@@ -38,7 +38,8 @@ final class LoadClassesCommand implements Callable<Integer> {
                         Access.OPEN,
                         /* hasTcpPort= */ true,
                         /* hasHttpPort= */ true,
-                        /* hasAdminPort= */ true),
+                        /* hasAdminPort= */ true,
+                        /* hasSeveralLoops= */ false),
                 LIMIT);
         return 0;
     }

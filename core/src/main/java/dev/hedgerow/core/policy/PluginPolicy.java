@@ -22,6 +22,11 @@ public record PluginPolicy(Supplier<CustomPolicy> factory, boolean queuesAtWorke
         void failed(String method, Throwable error);
     }
 
+    @Override
+    public boolean runsUsersCode() {
+        return true;
+    }
+
     /** Returns 2 if copies queue at the workers. The true number is not known, so a single hedge is assumed. */
     @Override
     public int queuedCopies() {

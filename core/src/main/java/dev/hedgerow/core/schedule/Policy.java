@@ -68,6 +68,11 @@ public interface Policy {
         return true;
     }
 
+    /** Returns whether the policy calls a user's code, which must see only real jobs. */
+    default boolean runsUsersCode() {
+        return false;
+    }
+
     /** Returns whether a job may ask for several answers. */
     default boolean servesQuorums() {
         return true;

@@ -6,7 +6,6 @@ import dev.hedgerow.config.PoolSpec;
 import dev.hedgerow.config.SampleLoader;
 import dev.hedgerow.config.Scenario;
 import dev.hedgerow.config.ScenarioSource;
-import dev.hedgerow.core.policy.PluginPolicy;
 import dev.hedgerow.core.schedule.Policy;
 import dev.hedgerow.core.schedule.SchedulerSettings;
 import dev.hedgerow.wire.Access;
@@ -86,7 +85,7 @@ public record WarmUpPlan(
     }
 
     private static boolean suitsStubs(Policy policy) {
-        return !(policy instanceof PluginPolicy)
+        return !policy.runsUsersCode()
                 && !policy.needsFixedWorkers()
                 && Math.max(policy.need(), policy.queuedCopies()) <= StubServers.COUNT;
     }

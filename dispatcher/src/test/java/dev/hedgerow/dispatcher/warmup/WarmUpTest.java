@@ -78,7 +78,8 @@ class WarmUpTest {
         PluginPolicy plugin = new PluginPolicy(() -> fail("the plugin was used"), false, (method, error) -> {});
         Scenario scenario = usual.withScheduler(new SchedulerSettings(plugin, CancelSettings.FREE));
 
-        assertThat(new WarmUpPlan(scenario, Access.OPEN, true, true, true).variants(new StubServers(loop, false)))
+        assertThat(new WarmUpPlan(scenario, Access.OPEN, true, true, true, false)
+                        .variants(new StubServers(loop, false)))
                 .isNotEmpty()
                 .noneMatch(variant -> variant.scenario().scheduler().policy() instanceof PluginPolicy);
     }
