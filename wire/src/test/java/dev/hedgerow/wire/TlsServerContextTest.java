@@ -22,7 +22,9 @@ import io.netty.util.ReferenceCounted;
 import io.netty.util.internal.PlatformDependent;
 import java.net.InetSocketAddress;
 import java.nio.file.Path;
+import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.Deque;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.TimeUnit;
@@ -75,7 +77,9 @@ class TlsServerContextTest {
                     protected void initChannel(Channel channel) {
                         TlsHandlers.addHttpServer(channel, current.get());
                         var unused = channel.writeAndFlush(Unpooled.copiedBuffer(GREETING, UTF_8))
-                                .addListener(sent -> channel.eventLoop().execute(channel::close));
+                                .addListener(sent -> channel.eventLoop().execute(() -> {
+                                    var unusedClose = channel.close();
+                                }));
                     }
                 })
                 .bind("127.0.0.1", 0)
@@ -177,11 +181,12 @@ class TlsServerContextTest {
     @Test
     void aNativeContextIsFreedOnceItsIdentityAndItsConnectionsAreGone() throws Exception {
         assumeTrue(WITH_BORINGSSL);
-        AtomicReference<Tls.Identity> current = new AtomicReference<>(issue("freed", EC, "DNS:localhost"));
+        // A local variable would keep the identity from the collector.
+        Deque<Tls.Identity> holder = new ArrayDeque<>(List.of(issue("freed", EC, "DNS:localhost")));
         ReferenceCounted context =
-                (ReferenceCounted) current.get().contexts.forHost(null).context(true);
+                (ReferenceCounted) holder.element().contexts.forHost(null).context(true);
         EmbeddedChannel connection = new EmbeddedChannel();
-        TlsHandlers.addHttpServer(connection, current.getAndSet(null));
+        TlsHandlers.addHttpServer(connection, holder.remove());
 
         await().until(() -> {
             System.gc();

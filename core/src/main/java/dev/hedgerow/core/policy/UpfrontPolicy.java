@@ -308,7 +308,7 @@ public record UpfrontPolicy(List<List<Integer>> groups) implements Policy {
             while (launched && job.missingCopies() > 0) {
                 // Waiting for a whole group, only to leave part of it idle, would waste both.
                 boolean replicate = job.isReplicable() && context.hasBudgetFor(copies - 1);
-                launched = replicate && !job.hasKey() ? launchOnGroup(job) : launchAlone(job);
+                launched = (replicate && !job.hasKey()) ? launchOnGroup(job) : launchAlone(job);
             }
             if (job.hasKey() && job.launchedCopies() > before) {
                 addCopiesInKeyOrder(job);

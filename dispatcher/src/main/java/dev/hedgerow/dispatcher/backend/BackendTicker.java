@@ -3,6 +3,7 @@ package dev.hedgerow.dispatcher.backend;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.http.HttpStreamClient;
 import dev.hedgerow.wire.Loop;
+import java.util.List;
 import java.util.Set;
 import java.util.concurrent.ConcurrentHashMap;
 import java.util.concurrent.Future;
@@ -41,7 +42,7 @@ final class BackendTicker {
     /** Has every backend of this process close its idle connections. */
     static void noteShortage() {
         SHORTAGES.incrementAndGet();
-        for (BackendTicker ticker : ASLEEP_WITH_CONNECTIONS) {
+        for (BackendTicker ticker : List.copyOf(ASLEEP_WITH_CONNECTIONS)) {
             if (ASLEEP_WITH_CONNECTIONS.remove(ticker)) {
                 ticker.loop.executeUnlessClosed(ticker::wake);
             }

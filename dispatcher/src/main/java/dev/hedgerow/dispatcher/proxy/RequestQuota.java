@@ -14,7 +14,7 @@ import org.jspecify.annotations.Nullable;
  */
 final class RequestQuota {
     /** About what the objects of one header field take, besides its text. */
-    private static final int FIELD_OVERHEAD_BYTES = 128;
+    private static final long FIELD_OVERHEAD_BYTES = 128;
 
     private final WorkerPool pool;
     /** Counts the requests that hold a connection of their own, to their client or to a backend. */

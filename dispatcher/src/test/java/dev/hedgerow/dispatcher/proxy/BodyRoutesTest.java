@@ -20,8 +20,8 @@ class BodyRoutesTest extends PoolsFixture {
         startPools();
         RawHttpConnection client = client().request("POST /rpc", "Transfer-Encoding: chunked", "Expect: 100-continue");
         assertThat(client.head().status()).isEqualTo(100);
-        for (char next : READ.toCharArray()) {
-            client.send("1\n" + next + "\n");
+        for (int index = 0; index < READ.length(); index++) {
+            client.send("1\n" + READ.charAt(index) + "\n");
         }
         client.send("0\nChecksum: 7\n\n");
 

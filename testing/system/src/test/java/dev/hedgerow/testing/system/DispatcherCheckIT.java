@@ -36,7 +36,7 @@ class DispatcherCheckIT {
     @Test
     void aGoodScenarioPassesBesideARunningDispatcherAndLeavesNoTrace() throws IOException {
         try (ServerSocketChannel taken = ServerSocketChannel.open()) {
-            taken.bind(new InetSocketAddress(InetAddress.getByName("127.0.0.1"), 0))
+            taken.bind(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0))
                     .configureBlocking(false);
             int port = taken.socket().getLocalPort();
             Files.writeString(folder.resolve("s.yaml"), """

@@ -8,6 +8,7 @@ import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.sun.net.httpserver.HttpServer;
 import java.io.IOException;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.URI;
 import java.net.http.HttpClient;
@@ -63,7 +64,7 @@ class PoolMonitoringIT {
     @BeforeEach
     void startBackend() throws IOException {
         processes = new ProcessFixture(folder);
-        backend = HttpServer.create(new InetSocketAddress("127.0.0.1", 0), 0);
+        backend = HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
         backend.setExecutor(threads);
         backend.createContext("/", exchange -> {
             if (exchange.getRequestURI().getPath().endsWith("/held")) {

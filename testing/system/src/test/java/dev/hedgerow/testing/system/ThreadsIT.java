@@ -8,6 +8,7 @@ import com.fasterxml.jackson.databind.ObjectMapper;
 import com.sun.net.httpserver.HttpServer;
 import dev.hedgerow.testing.RawHttpConnection;
 import dev.hedgerow.wire.Address;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.Socket;
 import java.nio.file.Path;
@@ -24,7 +25,7 @@ class ThreadsIT {
 
     @Test
     void theMetricsAndTheLivePageCountEveryLoopAndASignalEndsThemAll() throws Exception {
-        HttpServer backend = HttpServer.create(new InetSocketAddress("127.0.0.1", 0), 0);
+        HttpServer backend = HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
         backend.createContext("/", exchange -> {
             exchange.sendResponseHeaders(204, -1);
             exchange.close();

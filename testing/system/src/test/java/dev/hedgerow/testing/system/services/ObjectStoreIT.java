@@ -34,6 +34,7 @@ class ObjectStoreIT {
     private static String proxy;
 
     /** What curl has received. */
+    @SuppressWarnings("ArrayRecordComponent") // Responses are never compared as a whole.
     private record Response(int status, String copies, byte[] body) {}
 
     @BeforeAll
