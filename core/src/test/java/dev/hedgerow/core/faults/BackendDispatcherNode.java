@@ -48,7 +48,8 @@ final class BackendDispatcherNode extends DispatcherNode {
     /** Also waits for the last copy, since one whose request a backend has lost keeps its slot for a whole timeout. */
     @Override
     boolean hasRecovered() {
-        return allWorkers(worker -> worker.isReady() && worker.copyCount() == 0);
+        // A backend that was brought back early is ready, but serves few jobs until its back-off is over.
+        return allWorkers(worker -> worker.isReady() && !worker.isUsedLast() && worker.copyCount() == 0);
     }
 
     @Override

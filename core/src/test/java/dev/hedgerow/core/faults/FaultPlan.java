@@ -162,7 +162,6 @@ final class FaultPlan {
                         random.nextInt(5) > 0,
                         Payload.EMPTY)
                 .withRoute(random.nextInt(2));
-
         return random.nextInt(5) > 0
                 ? job
                 : job.withNeed(random.nextInt(3)).withWorkers(drawWorkers(random.nextInt(WORKERS)));
