@@ -108,6 +108,30 @@ class ManyServersTest {
         assertThat(workers(job)).containsExactly(1, 1);
     }
 
+    @Test
+    void autoLearnsNothingFromLongDownloadsAndStillRescuesAStall() {
+        start(new AutoPolicy());
+        for (int index = 0; index < 200; index++) {
+            Call call = lastCall(pool.submit(false)).send();
+            pool.nowNanos += ms(index % 20 == 0 ? 200 : 5);
+            call.answer();
+            pool.tick(20);
+            call.finish();
+        }
+
+        Job large = pool.submit(true);
+        Call download = lastCall(large).send().answer();
+        pool.tick(100);
+        Job stalled = pool.submit(true);
+        lastCall(stalled).send();
+        pool.nowNanos += ms(50);
+        pool.step();
+
+        assertThat(workers(large)).containsExactly(1);
+        assertThat(store.active).contains(download);
+        assertThat(workers(stalled)).containsExactly(1, 1);
+    }
+
     private void start(Policy policy) {
         pool = new BackendFixture(Mode.ON_DEMAND, new SchedulerSettings(policy, CancelSettings.FREE));
         store = pool.add(64);
