@@ -5,6 +5,7 @@ import dev.hedgerow.core.schedule.Copy;
 import dev.hedgerow.core.schedule.Job;
 import dev.hedgerow.core.schedule.PolicyContext;
 import dev.hedgerow.core.schedule.Worker;
+import dev.hedgerow.core.schedule.WorkerSet;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -18,6 +19,11 @@ final class PeakEwmaPlacement implements PlacementRule {
      * one copy changes it.
      */
     private static final double UNKNOWN_LOAD = 0x1p52;
+    /**
+     * Among weighted workers, loads within this factor count as equal. A light worker gets fewer copies and so shows lower peaks,
+     * which would otherwise win it more than its share.
+     */
+    private static final double WEIGHTED_EQUAL_WITHIN = 1.5;
 
     private final PolicyContext context;
     private final PerWorker<PeakAverage> latencies = new PerWorker<>(worker -> new PeakAverage());
@@ -28,7 +34,8 @@ final class PeakEwmaPlacement implements PlacementRule {
 
     @Override
     public @Nullable Worker next(Job job) {
-        return PlacementRule.lowerOfTwo(context.fleet(), job, this::load);
+        WorkerSet fleet = context.fleet();
+        return PlacementRule.lowerOfTwo(fleet, job, this::load, fleet.isWeighted() ? WEIGHTED_EQUAL_WITHIN : 1);
     }
 
     @Override

@@ -31,7 +31,7 @@ public enum Placement {
             case GROUPS -> job -> inGroup(workers, copies, job);
             case ROUND_ROBIN -> new RoundRobinPlacement(workers);
             case SHORTEST_QUEUE -> new ShortestQueuePlacement(workers);
-            case POWER_OF_TWO -> job -> PlacementRule.lowerOfTwo(workers, job, Worker::weightedLoad);
+            case POWER_OF_TWO -> job -> PlacementRule.lowerOfTwo(workers, job, Worker::weightedLoad, 1);
             case PEAK_EWMA -> new PeakEwmaPlacement(context);
         };
     }

@@ -28,14 +28,18 @@ interface PlacementRule {
     /** Tells the rule that the copy has left its worker. */
     default void copyReleased(Copy copy) {}
 
-    /** Picks two workers that can take the job, and returns the one with the lower load, or the first if they are equal. */
-    static @Nullable Worker lowerOfTwo(WorkerSet workers, Job job, ToDoubleFunction<Worker> load) {
+    /**
+     * Picks two workers that can take the job, and returns the one with the lower load, or the first if they are equal.
+     *
+     * @param equalWithin the factor by which loads may differ and still count as equal, which is 1 or more
+     */
+    static @Nullable Worker lowerOfTwo(WorkerSet workers, Job job, ToDoubleFunction<Worker> load, double equalWithin) {
         List<Worker> candidates = workers.candidatesFor(job);
         Draws draws = draws(job);
         Worker one = anyOf(workers, candidates, job, null, draws);
         // Two distinct picks would give a light worker more than its share: of two workers, it would be in every pair.
         Worker other = anyOf(workers, candidates, job, workers.isWeighted() ? null : one, draws);
-        return one != null && other != null && load.applyAsDouble(other) < load.applyAsDouble(one) ? other : one;
+        return one != null && other != null && equalWithin * load.applyAsDouble(other) < load.applyAsDouble(one) ? other : one;
     }
 
     /** Returns the random draws for placing the job's next copy, which are the same live and simulated. */

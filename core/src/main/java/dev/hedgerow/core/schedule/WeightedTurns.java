@@ -21,10 +21,17 @@ final class WeightedTurns {
         return heaviest;
     }
 
-    /** Takes the weights of a new list. Backups do not compete with the others for first copies, so each sort has its own scale. */
+    /**
+     * Takes the weights of a new list. Backups do not compete with the others for first copies, so each sort has its own scale.
+     * Unequal weights keep their turns, since at a low rate a fresh start at each reload or DNS answer would even out the shares.
+     */
     void relist(WorkerList listed) {
         heaviest = Math.max(
                 scale(listed.regular().workers()), scale(listed.backups().workers()));
+        if (heaviest == 1) {
+            listed.regular().workers().forEach(worker -> worker.turn = latestTurn);
+            listed.backups().workers().forEach(worker -> worker.turn = latestTurn);
+        }
     }
 
     void firstCopyLaunched(Worker worker) {
@@ -34,7 +41,7 @@ final class WeightedTurns {
         }
     }
 
-    /** Sets the workers' relative weights, starts their turns afresh, and returns the highest. */
+    /** Sets the workers' relative weights, and returns the highest. */
     private double scale(List<Worker> workers) {
         double lightest = workers.stream()
                 .mapToDouble(worker -> worker.traits().weight())
@@ -43,7 +50,6 @@ final class WeightedTurns {
         double highest = 1;
         for (Worker worker : workers) {
             worker.relativeWeight = worker.traits().weight() / lightest;
-            worker.turn = latestTurn;
             highest = Math.max(highest, worker.relativeWeight);
         }
         return highest;

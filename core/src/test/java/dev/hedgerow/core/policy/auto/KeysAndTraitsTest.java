@@ -11,9 +11,7 @@ import static org.assertj.core.api.Assertions.within;
 import dev.hedgerow.core.ExpectedOrder;
 import dev.hedgerow.core.JobKey;
 import dev.hedgerow.core.draw.Distribution;
-import dev.hedgerow.core.policy.ForkPolicy;
 import dev.hedgerow.core.policy.NoRepPolicy;
-import dev.hedgerow.core.policy.Placement;
 import dev.hedgerow.core.policy.auto.SimulatedWorkers.Phase;
 import dev.hedgerow.core.queue.Slots;
 import dev.hedgerow.core.schedule.CancelSettings;
@@ -89,14 +87,8 @@ class KeysAndTraitsTest {
 
             Phase phase = pool.run(perSecond, 3000 / perSecond);
 
-            if (policy instanceof ForkPolicy fork && fork.placement() == Placement.PEAK_EWMA) {
-                // This rule forgets the latency of a worker that gets few copies, so other things are never equal.
-                assertThat(phase.shareStartedOn(1)).isGreaterThan(phase.shareStartedOn(2));
-                assertThat(phase.shareStartedOn(2)).isGreaterThan(phase.shareStartedOn(3));
-            } else {
-                assertThat(phase.shareStartedOn(1)).as("at %s/s", perSecond).isCloseTo(0.6, within(0.06));
-                assertThat(phase.shareStartedOn(3)).as("at %s/s", perSecond).isCloseTo(0.1, within(0.04));
-            }
+            assertThat(phase.shareStartedOn(1)).as("at %s/s", perSecond).isCloseTo(0.6, within(0.06));
+            assertThat(phase.shareStartedOn(3)).as("at %s/s", perSecond).isCloseTo(0.1, within(0.04));
         }
     }
 
