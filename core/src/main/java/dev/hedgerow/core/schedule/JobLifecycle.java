@@ -45,7 +45,6 @@ final class JobLifecycle implements PolicyContext {
         this.retryBudget = retryBudget;
         this.effects = effects;
         this.listener = listener;
-
         policy = settings.policy().create(this);
     }
 

@@ -35,12 +35,14 @@ final class KeyOrder {
 
     /**
      * Returns the workers whose turn it is: one for each copy that the job lacks, or else one for an extra copy. They are the first
-     * healthy ones that the job has not tried. Failing those, an address of many servers is asked again, and a copy that the job
-     * needs may go to a worker that is used last. A worker that is only busy keeps its turn, or a key would not stay on it.
+     * healthy ones that the job has not tried, with those that it passes over last. Failing those, an address of many servers is asked
+     * again, and a copy that the job needs may go to a worker that is used last. A worker that is only busy keeps its turn, or a key
+     * would not stay on it.
      */
     List<Worker> next() {
         int count = Math.max(1, job.missingCopies());
         List<Worker> next = new ArrayList<>(count);
+        addFirst(next, count, KeyOrder::isFirstChoice);
         addFirst(next, count, WorkerEligibility::isHealthyAndUntried);
         addFirst(next, count, (same, worker) -> worker.isHealthy() && !WorkerEligibility.excludes(same, worker));
         if (job.missingCopies() > 0) {
@@ -60,9 +62,16 @@ final class KeyOrder {
         for (int index = 0; index < size() && lacking > 0; index++) {
             Worker worker = get(index);
             numbers.add(worker.number());
-            lacking -= !worker.onTrial && WorkerEligibility.isHealthyAndUntried(job, worker) ? 1 : 0;
+            lacking -= !worker.onTrial && isFirstChoice(job, worker) ? 1 : 0;
         }
         return numbers;
+    }
+
+    /** Whether the worker is healthy, untried and not passed over. Passing a worker over does not earn a backup a first copy. */
+    private static boolean isFirstChoice(Job job, Worker worker) {
+        return WorkerEligibility.isHealthyAndUntried(job, worker)
+                && !(worker.isPassedOver() && job.isReplicableUnlessDeferred())
+                && !(worker.traits().backup() && job.launched < job.need());
     }
 
     private void addFirst(List<Worker> chosen, int count, BiPredicate<Job, Worker> test) {

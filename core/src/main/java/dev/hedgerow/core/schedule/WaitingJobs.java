@@ -156,6 +156,15 @@ public final class WaitingJobs {
         }
     }
 
+    /**
+     * Sends the jobs whose keys wait for this full worker on to their next workers, until it has a slot again. That takes the place
+     * of an extra copy, so it applies only to the jobs that may have one.
+     */
+    public void passOver(Worker worker) {
+        worker.passedOver = true;
+        refileKeysOf(worker);
+    }
+
     /** Returns the queue that the job would join, or null if no job waits in it. */
     @Nullable
     JobQueue existingQueueFor(Job job) {

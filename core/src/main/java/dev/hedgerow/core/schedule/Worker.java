@@ -56,9 +56,12 @@ public final class Worker {
      */
     long firstJobOrder;
 
+    /** Whether keys pass the worker over. See {@link WaitingJobs#passOver}. */
+    boolean passedOver;
+
     double relativeWeight = 1;
     double turn;
-    /** How many live copies of each key the worker holds.  */
+    /** How many live copies of each key the worker holds. */
     private final Map<JobKey, Integer> liveCopiesByKey = new HashMap<>();
 
     private String name = "";
@@ -156,6 +159,11 @@ public final class Worker {
         return liveCopiesByKey.getOrDefault(key, 0);
     }
 
+    /** Whether the worker has been {@linkplain WaitingJobs#passOver passed over}, and has had no free slot since. */
+    public boolean isPassedOver() {
+        return passedOver && !hasFreeSlot();
+    }
+
     /** The worker's weight, as a multiple of the lightest worker's. */
     public double relativeWeight() {
         return relativeWeight;
@@ -235,6 +243,7 @@ public final class Worker {
     }
 
     void add(Copy copy) {
+        passedOver = false;
         copy.queuedBehind = queuedCopies();
         copies.add(copy);
         if (onTrial && (trialCopy == null || !trialCopy.isLive())) {
@@ -263,6 +272,7 @@ public final class Worker {
     }
 
     void remove(Copy copy) {
+        passedOver = false;
         if (maybeWaiting == copy) {
             maybeWaiting = copy.next();
         }

@@ -25,6 +25,7 @@ final class WorkerLifecycle {
 
     void join(Worker worker, int slots) {
         worker.slots = slots;
+        worker.passedOver = false;
         worker.quiet = false;
         move(worker, Worker.State.READY);
     }

@@ -152,7 +152,7 @@ final class JobHistory {
 
     /**
      * Whether the job has a key, and one of its workers is full and has held a request for half of a timeout. A backend that loses a request
-     * and passes its probes is healthy, so its keys wait for the slot.
+     * and passes its probes is healthy, so its keys wait for the slot. Only {@code auto} moves some of them on, once it has learned what is late.
      */
     boolean waitsBehindLostRequest() {
         long longAgoNanos = time.nowNanos() - FaultPlan.AMPLE_TIMEOUT_NANOS / 2;

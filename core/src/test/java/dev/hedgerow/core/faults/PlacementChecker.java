@@ -29,8 +29,18 @@ final class PlacementChecker {
             List<Worker> order = ExpectedOrder.of(key, Integer.MAX_VALUE, allowed);
             List<Worker> passed = order.subList(0, order.indexOf(chosen));
             checker.count(passed.isEmpty() ? "key on its first worker" : "key on a later worker");
-            history.require(passed.stream().noneMatch(PlacementChecker::isHealthy), "a key passed a healthy worker");
+            for (Worker worker : passed) {
+                if (isHealthy(worker)) {
+                    checker.count("key passed a stalled worker");
+                    history.require(mayPassStalled(history, worker), "a key passed a healthy worker");
+                }
+            }
         }
+    }
+
+    /** Whether the job may run twice, and {@code auto} has found the worker stalled with every slot taken. */
+    private static boolean mayPassStalled(JobHistory history, Worker worker) {
+        return history.job.repeatable() && worker.isPassedOver() && worker.copyCount() >= worker.slots();
     }
 
     private static boolean isHealthy(Worker worker) {

@@ -37,7 +37,7 @@ final class AutoInstance implements PolicyInstance {
 
     private final PolicyContext context;
     private final WorkerSelector selector;
-
+    private final StalledKeyRescuer stalledKeys;
     private final SlotPricing pricing;
     private final ExtraCopies extraCopies;
     private final OverloadController overload;
@@ -56,7 +56,7 @@ final class AutoInstance implements PolicyInstance {
     AutoInstance(PolicyContext context, AutoPolicy settings) {
         this.context = context;
         selector = new WorkerSelector(context, congestion);
-
+        stalledKeys = new StalledKeyRescuer(context, selector);
         pricing = new SlotPricing(context, selector, congestion, settings);
         reporter = new DecisionReporter(selector, pricing);
         kinds = new KindStates<>(route -> new AutoKindState(route, context.fleet(), pricing, hedgeQueues));
@@ -70,13 +70,13 @@ final class AutoInstance implements PolicyInstance {
         serveCanary();
         do {
             wakeNanos = Nanos.NEVER;
-        } while (serveEarned() || serveWaiting() || serveSpare());
+        } while (serveEarned() || serveWaiting() || stalledKeys.passOverStalledWorkers() || serveSpare());
         overload.afterLaunches(overload.isLimiting() && !selector.hasFreeRegularSlot());
     }
 
     @Override
     public long nextDeadlineNanos() {
-        return Math.min(wakeNanos, overload.nextDeadlineNanos());
+        return Math.min(wakeNanos, Math.min(stalledKeys.nextDeadlineNanos(), overload.nextDeadlineNanos()));
     }
 
     @Override
@@ -86,6 +86,7 @@ final class AutoInstance implements PolicyInstance {
 
     @Override
     public void jobAdmitted(Job job) {
+        stalledKeys.jobAdmitted(job);
         overload.jobAdmitted(job);
     }
 
@@ -362,7 +363,6 @@ final class AutoInstance implements PolicyInstance {
         Copy copy = AutoCopyState.newestLive(job);
         HotKeyDetector.Crowding crowding = hotKeys.copyLaunched(copy);
         AutoCopyState state = new AutoCopyState(copy, kind, selector.conditionAtLaunch(worker, crowding), crowding);
-
         state.copy.setNote(state);
         kind.launched(state);
         selector.copyLaunched(state);

@@ -162,8 +162,10 @@ final class AutoKindState extends IntrusiveList.Node<AutoKindState> {
         };
     }
 
-    /** Returns how many extra copies the job may have at once. Each needs a worker of its own among those that the job may use,
-     * unless one stands for many servers. */
+    /**
+     * Returns how many extra copies the job may have at once. Each needs a worker of its own among those that the job may use,
+     * unless one stands for many servers.
+     */
     private int mostExtraCopies(Job job) {
         if (!job.isReplicableUnlessDeferred()) {
             return 0;

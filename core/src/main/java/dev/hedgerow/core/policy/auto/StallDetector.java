@@ -19,7 +19,12 @@ final class StallDetector {
     private final PerWorker<WorkerState> states = new PerWorker<>(worker -> new WorkerState());
 
     boolean isStalled(Worker worker, long nowNanos) {
-        return !worker.traits().manyServers() && states.of(worker).dueNanos < nowNanos;
+        return stalledFromNanos(worker) <= nowNanos;
+    }
+
+    /** Returns the time from which the worker is stalled unless it answers first, or {@link Nanos#NEVER}. */
+    long stalledFromNanos(Worker worker) {
+        return worker.traits().manyServers() ? Nanos.NEVER : Nanos.plus(states.of(worker).dueNanos, 1);
     }
 
     void copyLaunched(Worker worker) {

@@ -187,6 +187,11 @@ final class WorkerSelector {
         return other == null || isStalled(other);
     }
 
+    /** See {@link StallDetector#stalledFromNanos}. */
+    long stalledFromNanos(Worker worker) {
+        return stalls.stalledFromNanos(worker);
+    }
+
     void copyLaunched(AutoCopyState state) {
         stalls.copyLaunched(state.copy.worker());
         if (!state.copy.job().isUploading()) {
