@@ -39,7 +39,9 @@ interface PlacementRule {
         Worker one = anyOf(workers, candidates, job, null, draws);
         // Two distinct picks would give a light worker more than its share: of two workers, it would be in every pair.
         Worker other = anyOf(workers, candidates, job, workers.isWeighted() ? null : one, draws);
-        return one != null && other != null && equalWithin * load.applyAsDouble(other) < load.applyAsDouble(one) ? other : one;
+        return one != null && other != null && equalWithin * load.applyAsDouble(other) < load.applyAsDouble(one)
+                ? other
+                : one;
     }
 
     /** Returns the random draws for placing the job's next copy, which are the same live and simulated. */
