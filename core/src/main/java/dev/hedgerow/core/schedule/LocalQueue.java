@@ -3,14 +3,11 @@ package dev.hedgerow.core.schedule;
 import dev.hedgerow.core.CancelReach;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Payload;
-import dev.hedgerow.core.ReleaseReport;
 import dev.hedgerow.core.Status;
 import dev.hedgerow.core.queue.WorkerQueue;
 import dev.hedgerow.core.schedule.LocalCopy.Progress;
-import java.util.ArrayDeque;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Queue;
 
 /**
  * The queue of a <em>backend</em>: a server that knows nothing of Hedgerow, and so cannot remove a waiting request when
@@ -56,8 +53,7 @@ public final class LocalQueue<T extends LocalCopy<T>> {
     private final WorkerQueue<T> queue;
     private final PendingReports reports;
     private final UnansweredCopies<T> unanswered;
-    /** The copies that were preempted after they had been sent, and that the budget will not pay to send again. */
-    private final Queue<Copy> unaffordable = new ArrayDeque<>();
+    private final LocalService<T> service;
 
     private int slots;
     private boolean retiring;
@@ -68,10 +64,10 @@ public final class LocalQueue<T extends LocalCopy<T>> {
         this.slots = slots;
         this.transport = transport;
         reports = new PendingReports(scheduler);
-        QueueCallbacks callbacks = new QueueCallbacks();
-        queue = new WorkerQueue<>(slots, callbacks, callbacks);
         worker = scheduler.fleet().worker(number);
         unanswered = new UnansweredCopies<>(this, worker);
+        service = new LocalService<>(scheduler, worker, transport, unanswered, reports);
+        queue = new WorkerQueue<>(slots, service, service);
         worker.localQueue = this;
     }
 
@@ -95,7 +91,6 @@ public final class LocalQueue<T extends LocalCopy<T>> {
     /** Changes the number of slots. Copies that already have one keep it. */
     public void resize(int count, long nowNanos) {
         slots = count;
-
         transport.wake();
         scheduler.backendResized(worker, count, nowNanos);
     }
@@ -306,10 +301,7 @@ public final class LocalQueue<T extends LocalCopy<T>> {
         if (queue.running() < claimed) {
             transport.slotsFreed();
         }
-        for (Copy copy = unaffordable.poll(); copy != null; copy = unaffordable.poll()) {
-            scheduler.lifecycle().setNow(nowNanos);
-            scheduler.lifecycle().cancel(copy);
-        }
+        service.cancelUnaffordable(nowNanos);
         reports.deliver(nowNanos);
         return queue.nextDeadlineNanos();
     }
@@ -371,57 +363,5 @@ public final class LocalQueue<T extends LocalCopy<T>> {
     @SuppressWarnings("unchecked") // Only launch attaches anything to this worker's copies, and it attaches a T.
     private T entryOf(Copy copy) {
         return (T) copy.attachment(LocalCopy.class);
-    }
-
-    /** Passes what the {@link WorkerQueue} does on to the transport and the scheduler. */
-    private final class QueueCallbacks implements WorkerQueue.Service<T>, WorkerQueue.Effects<T> {
-        @Override
-        public void run(T copy, long nowNanos) {
-            copy.progress = Progress.CONNECTING;
-            copy.slotSinceNanos = nowNanos;
-            transport.send(copy);
-        }
-
-        /** A live copy is halted only to be preempted. The backend would then get it twice, which costs an extra copy. */
-        @Override
-        public void halt(T copy, long nowNanos) {
-            if (copy.progress == Progress.SENT
-                    && copy.copy().isLive()
-                    && !scheduler.lifecycle().trySpendExtraCopy()) {
-                unaffordable.add(copy.copy());
-            }
-            unanswered.closing(copy);
-            copy.progress = Progress.QUEUED;
-            transport.abort(copy);
-        }
-
-        @Override
-        public boolean mayPreempt(T copy) {
-            Job job = copy.copy().job();
-            return worker.cancelReach() == CancelReach.RUNNING
-                    && job.mayRepeatNow()
-                    && (copy.progress == Progress.CONNECTING
-                            || (copy.progress == Progress.SENT
-                                    && (job.missingCopies() < 0
-                                            || scheduler.lifecycle().hasBudget())));
-        }
-
-        @Override
-        public void started(T copy) {
-            reports.addStart(copy.copy());
-        }
-
-        /** Does nothing, because the transport reported the answer when it began, long before the slot is free. */
-        @Override
-        public void answered(T copy, long heldNanos) {}
-
-        @Override
-        public void released(T copy, ReleaseReport release) {
-            reports.addRelease(
-                    copy.copy(),
-                    copy.copy().neverWritten
-                            ? new ReleaseReport(false, release.waitNanos(), release.heldNanos(), 0)
-                            : release);
-        }
     }
 }

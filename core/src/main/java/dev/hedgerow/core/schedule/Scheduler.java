@@ -35,6 +35,7 @@ public final class Scheduler {
     private final CopyReports reports;
     private final WorkerLifecycle workers;
     private final HealthChecker health;
+    private final HealthEvents healthEvents;
 
     private JobCohorts cohorts;
 
@@ -59,10 +60,16 @@ public final class Scheduler {
         reports = new CopyReports(lifecycle, outliers, retries);
         workers = new WorkerLifecycle(lifecycle, outliers, retries, listener);
         health = new HealthChecker(fleet, workers, effects);
+        healthEvents = new HealthEvents(lifecycle, health);
     }
 
     public WorkerSet fleet() {
         return fleet;
+    }
+
+    /** Where the driver reports probes and signs of life. */
+    public HealthEvents healthEvents() {
+        return healthEvents;
     }
 
     /** What a policy that learns has decided for each route. */
@@ -323,41 +330,6 @@ public final class Scheduler {
             worker.foreignCopies = foreignCopies;
             policy.workerChanged(worker);
         }
-    }
-
-    // Events of health checks.
-
-    /** Starts to probe the workers and to notice their silence. A driver whose workers cannot fail need not call it. */
-    public void startHealthChecks(HealthCheckSettings settings, long nowNanos) {
-        health.start(settings, nowNanos);
-    }
-
-    /** Reports a sign of life, which is anything that comes from the worker. */
-    public void heardFrom(int number) {
-        health.heardFrom(fleet.worker(number));
-    }
-
-    /** Probes a backend, unless a probe is under way. One that has just been added gets no copies until a probe passes. */
-    public void probeNow(int number) {
-        health.probe(fleet.worker(number));
-    }
-
-    /** Reports that a backend has passed its probe. */
-    public void probePassed(int number, long nowNanos) {
-        lifecycle.setNow(nowNanos);
-        health.probePassed(fleet.worker(number), nowNanos);
-    }
-
-    /** Reports that a backend gave a bad answer to its probe. */
-    public void probeFailed(int number, String reason, long nowNanos) {
-        lifecycle.setNow(nowNanos);
-        health.probeFailed(fleet.worker(number), reason, nowNanos);
-    }
-
-    /** Reports that no connection to a backend could be made, for a probe or else for a copy. */
-    public void connectFailed(int number, boolean forProbe, String reason, long nowNanos) {
-        lifecycle.setNow(nowNanos);
-        health.connectFailed(fleet.worker(number), forProbe, reason, nowNanos);
     }
 
     // Time.

@@ -20,7 +20,7 @@ public interface SchedulerEffects {
     /** Gives a settled job's outcome to its client. It is called exactly once for each job. */
     void reply(Job job);
 
-    /** Asks the worker for a sign of life. It is called only after {@link Scheduler#startHealthChecks}. */
+    /** Asks the worker for a sign of life. It is called only after {@link HealthEvents#startChecks}. */
     default void probe(Worker worker, ProbeKind kind) {}
 
     /**

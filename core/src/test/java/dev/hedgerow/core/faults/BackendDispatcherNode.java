@@ -34,7 +34,7 @@ final class BackendDispatcherNode extends DispatcherNode {
         super(time, settings, checker);
         this.healthChecks = healthChecks;
         this.hosts = hosts;
-        scheduler.startHealthChecks(healthChecks, time.nowNanos());
+        scheduler.healthEvents().startChecks(healthChecks, time.nowNanos());
         listed = List.of();
         post(this::reload);
     }
@@ -124,7 +124,7 @@ final class BackendDispatcherNode extends DispatcherNode {
                 transports[host.number - 1] = new SimulatedBackendTransport(this, host);
                 checker.workerReplaced(this, host.number);
                 scheduler.workerExpected(host.number);
-                scheduler.probeNow(host.number);
+                scheduler.healthEvents().probeNow(host.number);
             }
         } else if (transport.isRetiring()) {
             if (scheduler.fleet().worker(host.number).copyCount() == 0) {

@@ -64,7 +64,7 @@ final class ProcessDispatcherNode extends DispatcherNode {
         /** Passes a message from the worker to the scheduler. The worker held {@code holds} copies when it sent it. */
         void reported(Consumer<Scheduler> event, int holds) {
             if (!closed) {
-                scheduler.heardFrom(host.number);
+                scheduler.healthEvents().heardFrom(host.number);
                 event.accept(scheduler);
                 scheduler.workerHolds(host.number, holds, time.nowNanos());
             }
@@ -97,7 +97,9 @@ final class ProcessDispatcherNode extends DispatcherNode {
     ProcessDispatcherNode(
             EventQueue time, SchedulerSettings settings, List<WorkerHost> hosts, InvariantChecker checker) {
         super(time, settings, checker);
-        scheduler.startHealthChecks(HealthCheckSettings.heartbeats(HEARTBEAT_NANOS, SILENT_BEATS), time.nowNanos());
+        scheduler
+                .healthEvents()
+                .startChecks(HealthCheckSettings.heartbeats(HEARTBEAT_NANOS, SILENT_BEATS), time.nowNanos());
         for (WorkerHost host : hosts) {
             scheduler.workerExpected(host.number);
             connections.add(new Connection(host, 0));

@@ -197,13 +197,14 @@ final class SimulatedBackendTransport implements LocalQueue.Transport<SimulatedB
     }
 
     BackendConnection connect(BackendConnection.Listener listener) {
-        return new BackendConnection(dispatcher, host, () -> scheduler.heardFrom(host.number), listener);
+        return new BackendConnection(
+                dispatcher, host, () -> scheduler.healthEvents().heardFrom(host.number), listener);
     }
 
     void connectFailed(boolean forProbe) {
         if (!stopped) {
             activeCalls.forEach(SimulatedBackendCall::onBackendUnresponsive);
-            scheduler.connectFailed(host.number, forProbe, "unreachable", nowNanos());
+            scheduler.healthEvents().connectFailed(host.number, forProbe, "unreachable", nowNanos());
         }
     }
 
@@ -237,7 +238,7 @@ final class SimulatedBackendTransport implements LocalQueue.Transport<SimulatedB
             if (kind == ProbeKind.CONNECT) {
                 probe = null;
                 opened.close();
-                scheduler.probePassed(host.number, nowNanos());
+                scheduler.healthEvents().probePassed(host.number, nowNanos());
             } else {
                 opened.sendRequest(null, null, this);
             }
@@ -276,9 +277,9 @@ final class SimulatedBackendTransport implements LocalQueue.Transport<SimulatedB
         private void report(boolean isGoodAnswer) {
             end();
             if (isGoodAnswer || isProbedOnDemand()) {
-                scheduler.probePassed(host.number, nowNanos());
+                scheduler.healthEvents().probePassed(host.number, nowNanos());
             } else {
-                scheduler.probeFailed(host.number, "unhealthy", nowNanos());
+                scheduler.healthEvents().probeFailed(host.number, "unhealthy", nowNanos());
             }
         }
     }

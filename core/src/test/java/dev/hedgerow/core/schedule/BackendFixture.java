@@ -124,20 +124,20 @@ final class BackendFixture implements SchedulerEffects, SchedulerListener {
 
         void passProbe() {
             probeUnderWay = false;
-            scheduler.probePassed(number, nowNanos);
+            scheduler.healthEvents().probePassed(number, nowNanos);
             step();
         }
 
         void failProbe() {
             probeUnderWay = false;
-            scheduler.probeFailed(number, "it answered 503", nowNanos);
+            scheduler.healthEvents().probeFailed(number, "it answered 503", nowNanos);
             step();
         }
 
         /** Refuses the connection of the probe under way, or else of a copy. */
         void refuse(boolean forProbe) {
             probeUnderWay &= !forProbe;
-            scheduler.connectFailed(number, forProbe, "refused", nowNanos);
+            scheduler.healthEvents().connectFailed(number, forProbe, "refused", nowNanos);
             step();
         }
 
@@ -164,7 +164,7 @@ final class BackendFixture implements SchedulerEffects, SchedulerListener {
 
     BackendFixture(Mode mode, SchedulerSettings settings) {
         scheduler = new Scheduler(settings, this, this);
-        scheduler.startHealthChecks(HealthCheckSettings.backends(mode == Mode.PERIODIC, TICK_NANOS, 1), 0);
+        scheduler.healthEvents().startChecks(HealthCheckSettings.backends(mode == Mode.PERIODIC, TICK_NANOS, 1), 0);
     }
 
     /** Adds a backend, whose first probe is under way. */
@@ -172,7 +172,7 @@ final class BackendFixture implements SchedulerEffects, SchedulerListener {
         Backend backend = new Backend(backends.size() + 1, slots);
         backends.add(backend);
         scheduler.workerExpected(backend.number);
-        scheduler.probeNow(backend.number);
+        scheduler.healthEvents().probeNow(backend.number);
         return backend;
     }
 

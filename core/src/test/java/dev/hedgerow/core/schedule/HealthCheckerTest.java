@@ -75,7 +75,7 @@ class HealthCheckerTest {
         lastCall(pool.submit(true)).send();
         pool.tick(19);
 
-        pool.scheduler.heardFrom(backend.number);
+        pool.scheduler.healthEvents().heardFrom(backend.number);
 
         assertThat(ticksUntilProbe()).isEqualTo(21);
     }
@@ -86,7 +86,7 @@ class HealthCheckerTest {
         lastCall(pool.submit(true)).send();
         ticksUntilProbe();
 
-        pool.scheduler.heardFrom(backend.number);
+        pool.scheduler.healthEvents().heardFrom(backend.number);
         backend.passProbe();
 
         assertThat(ticksUntilProbe()).isEqualTo(21);
@@ -206,7 +206,7 @@ class HealthCheckerTest {
 
         for (int probe = 0; probe < 3; probe++) {
             ticksUntilProbe();
-            pool.scheduler.heardFrom(backend.number);
+            pool.scheduler.healthEvents().heardFrom(backend.number);
             pool.tick(20);
         }
 

@@ -62,7 +62,7 @@ class ManyServersTest {
         start(new ForkPolicy(1));
         store.refuse(false);
         store.refuse(false);
-        pool.scheduler.heardFrom(store.number);
+        pool.scheduler.healthEvents().heardFrom(store.number);
         store.refuse(false);
         store.refuse(false);
         assertThat(store.isReady()).isTrue();

@@ -255,12 +255,12 @@ class SchedulerTest {
     @Test
     void aSilentWorkerIsDroppedAndItsJobMoves() {
         SchedulerFixture fixture = new SchedulerFixture(2, new NoRepPolicy());
-        fixture.scheduler.startHealthChecks(HealthCheckSettings.heartbeats(ms(100), 3), 0);
+        fixture.scheduler.healthEvents().startChecks(HealthCheckSettings.heartbeats(ms(100), 3), 0);
         Job job = fixture.submit();
 
         for (int millis = 100; millis <= 400; millis += 100) {
             assertThat(fixture.disconnected).isEmpty();
-            fixture.at(millis).scheduler.heardFrom(2);
+            fixture.at(millis).scheduler.healthEvents().heardFrom(2);
         }
 
         assertThat(fixture.disconnected).containsExactly(1);
@@ -270,29 +270,29 @@ class SchedulerTest {
     @Test
     void longBeforeThatItGetsNoCopiesAndJobsThatCannotWaitMove() {
         SchedulerFixture fixture = new SchedulerFixture(1, fork(1, ROUND_ROBIN));
-        fixture.scheduler.startHealthChecks(HealthCheckSettings.heartbeats(ms(250), 12), 0);
+        fixture.scheduler.healthEvents().startChecks(HealthCheckSettings.heartbeats(ms(250), 12), 0);
         Job hasty = fixture.submit(ms(2000), true);
         Job patient = fixture.submit(ms(30_000), true);
         Job once = fixture.submit(ms(2000), false);
         fixture.join(2, 1);
 
         for (int millis = 250; millis <= 1000; millis += 250) {
-            fixture.at(millis).scheduler.heardFrom(2);
+            fixture.at(millis).scheduler.healthEvents().heardFrom(2);
         }
 
         assertThat(Stream.of(hasty, patient, once, fixture.submit()).map(SchedulerFixture::workers))
                 .containsExactly(List.of(1, 2), List.of(1), List.of(1), List.of(2));
-        fixture.scheduler.heardFrom(1);
+        fixture.scheduler.healthEvents().heardFrom(1);
         assertThat(workers(fixture.submit())).containsExactly(1);
     }
 
     @Test
     void theCopyOnASilentWorkerGoesOnAndMayStillWin() {
         SchedulerFixture fixture = new SchedulerFixture(2, new NoRepPolicy());
-        fixture.scheduler.startHealthChecks(HealthCheckSettings.heartbeats(ms(250), 12), 0);
+        fixture.scheduler.healthEvents().startChecks(HealthCheckSettings.heartbeats(ms(250), 12), 0);
         Job job = fixture.submit(ms(2000), true);
         for (int millis = 250; millis <= 1000; millis += 250) {
-            fixture.at(millis).scheduler.heardFrom(2);
+            fixture.at(millis).scheduler.healthEvents().heardFrom(2);
         }
         assertThat(workers(job)).containsExactly(1, 2);
         assertThat(fixture.cancelled).isEmpty();
@@ -306,7 +306,7 @@ class SchedulerTest {
     @Test
     void aDispatcherThatWasFrozenBlamesNoWorker() {
         SchedulerFixture fixture = new SchedulerFixture(2, new NoRepPolicy());
-        fixture.scheduler.startHealthChecks(HealthCheckSettings.heartbeats(ms(100), 3), 0);
+        fixture.scheduler.healthEvents().startChecks(HealthCheckSettings.heartbeats(ms(100), 3), 0);
 
         fixture.scheduler.decide(ms(60_000));
 

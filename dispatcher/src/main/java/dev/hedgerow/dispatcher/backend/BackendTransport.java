@@ -18,20 +18,18 @@ import dev.hedgerow.wire.Loop;
 import dev.hedgerow.wire.StepDriver;
 import dev.hedgerow.wire.ThrottledLog;
 import dev.hedgerow.wire.Url;
-import java.util.Objects;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
  * Reaches one HTTP backend. The core's {@link LocalQueue} says when each copy is sent or stopped, and the scheduler says
- * when the backend is probed. This class does that I/O, with a {@link BackendCall} for each copy and a {@link HealthProbe}
- * for each probe.
+ * when the backend is probed. This class does that I/O, with a {@link BackendCall} for each copy and a {@link BackendHealth}
+ * for the probes.
  */
 final class BackendTransport implements WorkerTransport {
     /** How often the deadlines of calls and idle connections are checked, while the backend has work. */
     static final long TICK_NANOS = 100 * Nanos.PER_MILLI;
 
-    private static final ThrottledLog HEALTH_LOG = new ThrottledLog(BackendTransport.class);
     private static final ThrottledLog ERROR_LOG = new ThrottledLog(BackendTransport.class);
     private static final ThrottledLog SHORTAGE_LOG = new ThrottledLog(BackendTransport.class);
 
@@ -44,22 +42,15 @@ final class BackendTransport implements WorkerTransport {
     private final OpenStreams openStreams;
     private final HttpStreamClient client;
     private final BackendTicker ticker;
-    private final ProbeHostSelector probeHosts = new ProbeHostSelector();
-    private final Runnable probeSoon = this::probeSoon;
+    private final BackendHealth health;
 
     private BackendEndpoint endpoint;
     private UsualHost usualHost = new UsualHost();
     private RequestRewriter rewriter;
-    // These two are null unless other loops use the backend too.
+    /** Null unless other loops use the backend too. */
     private SlotClaims.@Nullable Claim claim;
-    private @Nullable SharedHealth sharedHealth;
 
-    private @Nullable HealthProbe probe;
-    private long lastRoundTripNanos;
-    private boolean up;
     private boolean retired;
-    /** Why the backend was last marked down. It is null until it has been, and while it is up. */
-    private @Nullable String trouble;
 
     BackendTransport(int number, BackendEndpoint endpoint, Loop loop, StepDriver schedulerDriver, Scheduler scheduler) {
         this.number = number;
@@ -78,11 +69,12 @@ final class BackendTransport implements WorkerTransport {
         client.setRotatesAddresses(hasManyServers());
         client.setIdleTimeout(endpoint.settings().backendIdleNanos());
         ticker = new BackendTicker(loop, client, this::tickCalls);
+        health = new BackendHealth(this, scheduler, ticker);
     }
 
     @Override
     public void start() {
-        scheduler.probeNow(number);
+        scheduler.healthEvents().probeNow(number);
     }
 
     /** Takes on an endpoint that differs only in its slots, its traits, or what it changes in requests. */
@@ -110,7 +102,7 @@ final class BackendTransport implements WorkerTransport {
 
     @Override
     public void stop() {
-        disconnect();
+        health.stop();
         client.close();
         ticker.cancelAlarm();
         // Only a shutdown stops a transport that holds copies, and their jobs will then never retire.
@@ -118,17 +110,13 @@ final class BackendTransport implements WorkerTransport {
         if (claim != null) {
             claim.close();
         }
-        if (sharedHealth != null) {
-            sharedHealth.leave(probeSoon);
-        }
     }
 
     @Override
-    public void shareWithOtherLoops(SharedSlots slots, SlotClaims claims, SharedHealth health) {
+    public void shareWithOtherLoops(SharedSlots slots, SlotClaims claims, SharedHealth sharedHealth) {
         claim = claims.open(slots, number, queue, queueDriver);
         claim.resize(endpoint.slots());
-        sharedHealth = health;
-        health.join(probeSoon);
+        health.shareWithOtherLoops(sharedHealth);
     }
 
     @Override
@@ -153,31 +141,22 @@ final class BackendTransport implements WorkerTransport {
 
     @Override
     public void probe(ProbeKind kind) {
-        if (sharedHealth != null && queue.isBeyondDoubt() && sharedHealth.vouchesTo(probeSoon, loop.nowNanos())) {
-            lastRoundTripNanos = sharedHealth.roundTripNanos();
-            loop.executeUnlessClosed(() -> unlessStopped(() -> scheduler.probePassed(number, eventNanos())));
-            return;
-        }
-        ticker.wake();
-        probe = new HealthProbe(this, kind, endpoint.settings().health(), probeHosts);
-        probe.start();
+        health.probe(kind, endpoint.settings().health());
     }
 
     @Override
     public void disconnect() {
-        if (probe != null) {
-            probe.cancel();
-        }
+        health.cancelProbe();
     }
 
     @Override
     public Optional<String> trouble() {
-        return up ? Optional.empty() : Optional.of(name() + ": " + Objects.requireNonNullElse(trouble, "no answer"));
+        return health.trouble();
     }
 
     @Override
     public boolean hasFailed() {
-        return trouble != null;
+        return health.hasFailed();
     }
 
     @Override
@@ -197,7 +176,7 @@ final class BackendTransport implements WorkerTransport {
 
     @Override
     public long lastRoundTripNanos() {
-        return lastRoundTripNanos;
+        return health.lastRoundTripNanos();
     }
 
     // What calls and probes use.
@@ -215,7 +194,7 @@ final class BackendTransport implements WorkerTransport {
     }
 
     boolean getsCopies() {
-        return up && !retired;
+        return health.isUp() && !retired;
     }
 
     Url url() {
@@ -251,6 +230,10 @@ final class BackendTransport implements WorkerTransport {
         return queue;
     }
 
+    BackendHealth health() {
+        return health;
+    }
+
     HttpStreamClient client() {
         return client;
     }
@@ -269,21 +252,10 @@ final class BackendTransport implements WorkerTransport {
         openStreams.backendAlive();
     }
 
-    void probePassed(long roundTripNanos) {
-        lastRoundTripNanos = roundTripNanos;
-        if (sharedHealth != null) {
-            sharedHealth.passed(roundTripNanos, loop.nowNanos());
-        }
-        scheduler.probePassed(number, eventNanos());
-    }
-
-    void probeFailed(String reason) {
-        alertOtherLoops();
-        scheduler.probeFailed(number, reason, eventNanos());
-    }
-
-    void connectFailed(boolean forProbe, String reason) {
-        scheduler.connectFailed(number, forProbe, reason, eventNanos());
+    /** What the log calls the backend. */
+    String name() {
+        boolean resolved = !endpoint.address().equals(endpoint.url().address());
+        return "backend " + number + " at " + endpoint.url() + (resolved ? " (" + endpoint.address() + ")" : "");
     }
 
     /** Logs what the backend did wrong. The cause must not quote any bytes that it sent. */
@@ -297,33 +269,6 @@ final class BackendTransport implements WorkerTransport {
         SHORTAGE_LOG.warning(() -> limit + ", so a connection to " + name() + " failed; the backend is not to blame");
     }
 
-    /** Has the backend probed, because another loop has found fault with it. Any thread may call it. */
-    private void probeSoon() {
-        loop.executeUnlessClosed(() -> unlessStopped(() -> {
-            if (up) {
-                schedulerDriver.wake();
-                scheduler.probeNow(number);
-            }
-        }));
-    }
-
-    private void unlessStopped(Runnable report) {
-        if (!client.isClosed()) {
-            report.run();
-        }
-    }
-
-    private void alertOtherLoops() {
-        if (sharedHealth != null) {
-            sharedHealth.failed(probeSoon);
-        }
-    }
-
-    /** Whether no other loop has logged this change of health yet. */
-    private boolean isNews(boolean down) {
-        return sharedHealth == null || sharedHealth.isNews(down);
-    }
-
     private long advanceQueue(long nowNanos) {
         schedulerDriver.wake();
         return queue.advance(nowNanos);
@@ -331,7 +276,7 @@ final class BackendTransport implements WorkerTransport {
 
     private void heardFromBackend() {
         if (!client.isClosed()) {
-            scheduler.heardFrom(number);
+            scheduler.healthEvents().heardFrom(number);
             openStreams.backendAlive();
         }
     }
@@ -347,11 +292,6 @@ final class BackendTransport implements WorkerTransport {
             openStreams.tick();
         }
         return queue.running() > 0 || (client.isMultiplexed() && openStreams.needsTicks());
-    }
-
-    private String name() {
-        boolean resolved = !endpoint.address().equals(endpoint.url().address());
-        return "backend " + number + " at " + endpoint.url() + (resolved ? " (" + endpoint.address() + ")" : "");
     }
 
     /** Does what the queue asks. */
@@ -386,22 +326,12 @@ final class BackendTransport implements WorkerTransport {
 
         @Override
         public void markedUp() {
-            up = true;
-            if (trouble != null && isNews(false)) {
-                HEALTH_LOG.info(() -> name() + " is up");
-            }
-            trouble = null;
+            health.markedUp();
         }
 
         @Override
         public void markedDown(String reason) {
-            up = false;
-            alertOtherLoops();
-            if (trouble == null && isNews(true)) {
-                String rest = scheduler.fleet().ready().size() == 1 ? "; only one backend is left to choose from" : "";
-                HEALTH_LOG.warning(() -> name() + " is down, and will be tried again: " + reason + rest);
-            }
-            trouble = reason;
+            health.markedDown(reason);
             client.closeIdleSince(Nanos.NEVER);
         }
     }

@@ -72,7 +72,7 @@ final class CallConnector implements ConnectListener {
     @Override
     public void onConnectFailed(String reason) {
         call.finishUnsent();
-        transport.connectFailed(false, reason);
+        transport.health().connectFailed(false, reason);
     }
 
     /** Waits a while for a connection to be free or possible, and then gives up without blaming the backend. */

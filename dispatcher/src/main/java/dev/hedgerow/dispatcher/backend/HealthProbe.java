@@ -61,7 +61,7 @@ final class HealthProbe implements ProbeCall.Listener {
             }
         }
         if (call == deciding) {
-            transport.probePassed(tookNanos);
+            transport.health().probePassed(tookNanos);
         }
     }
 
@@ -73,14 +73,14 @@ final class HealthProbe implements ProbeCall.Listener {
         if (isTrial(call)) {
             startFallback();
         } else {
-            transport.probeFailed(reason);
+            transport.health().probeFailed(reason);
         }
     }
 
     @Override
     public void connectFailed(ProbeCall call, String reason) {
         if (call == deciding) {
-            transport.connectFailed(true, reason);
+            transport.health().connectFailed(true, reason);
         }
     }
 

@@ -74,12 +74,12 @@ final class OpenStreams {
 
     void tick() {
         if (unansweredTicks >= 0 && ++unansweredTicks == UNANSWERED_TICKS) {
-            scheduler.probeNow(number);
+            scheduler.healthEvents().probeNow(number);
         }
         if (queue.running() == 0 && withoutSlots.isEmpty()) {
             quietTicks = 0;
         } else if (++quietTicks % CHECK_TICKS == 0) {
-            scheduler.probeNow(number);
+            scheduler.healthEvents().probeNow(number);
             if (quietTicks >= DEAD_TICKS && scheduler.fleet().worker(number).isSilent()) {
                 List<BackendCall> calls = queue.copies();
                 calls.addAll(withoutSlots);

@@ -94,7 +94,7 @@ final class TcpClientConnection extends Connection {
 
     /** Aborts the job in its own pool, which a reload may have replaced since. */
     private static void abort(Job job) {
-        job.owner(ReplyAddress.class).pool.abort(job);
+        job.owner(ReplyAddress.class).pool.jobs().abort(job);
     }
 
     private void submit(Frame.Submit submit) {
@@ -104,7 +104,8 @@ final class TcpClientConnection extends Connection {
         }
         WorkerPool pool = requireNonNull(pools.defaultPool(), "a dispatcher with a TCP port has a default pool");
         ReplyAddress replyAddress = new ReplyAddress(this, pool, submit.jobId(), submit.namesAnswers());
-        jobs.put(submit.jobId(), pool.submit(submit.request(), submit.workerNames(), submit.key(), replyAddress));
+        jobs.put(
+                submit.jobId(), pool.jobs().submit(submit.request(), submit.workerNames(), submit.key(), replyAddress));
     }
 
     /**

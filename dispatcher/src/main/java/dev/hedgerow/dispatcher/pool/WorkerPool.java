@@ -2,8 +2,6 @@ package dev.hedgerow.dispatcher.pool;
 
 import dev.hedgerow.config.PoolSpec;
 import dev.hedgerow.config.Scenario;
-import dev.hedgerow.core.JobKey;
-import dev.hedgerow.core.JobRequest;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Terms;
 import dev.hedgerow.core.kind.KindTable;
@@ -53,12 +51,12 @@ public final class WorkerPool {
     private final IntConsumer forgetRoute = this::forgetRoute;
     private final EffectRouter router;
     private final SharedPool shared;
+    private final JobIntake jobs;
     /** Null unless other loops serve the pool too. */
     private final @Nullable SlotClaims slotClaims;
 
     private boolean stopped;
     private volatile int readyWorkers;
-    private volatile boolean draining;
     private GrpcCallCounts grpcCalls = new GrpcCallCounts();
 
     /**
@@ -112,12 +110,13 @@ public final class WorkerPool {
                 shared.workers,
                 slotClaims,
                 loopIndex == 0);
+        jobs = new JobIntake(scheduler, driver, workers, shared, payloadMemory, need);
         workers.set(endpoints);
     }
 
     /** Connects to the workers, and starts to check their health. */
     void start() {
-        scheduler.startHealthChecks(healthChecks, driver.wake());
+        scheduler.healthEvents().startChecks(healthChecks, driver.wake());
         workers.start();
         logDecisions();
     }
@@ -162,6 +161,11 @@ public final class WorkerPool {
         grpcCalls = namesake.grpcCalls;
     }
 
+    /** Where frontends hand in jobs, and report what their clients do. */
+    public JobIntake jobs() {
+        return jobs;
+    }
+
     /** The scheduler, for reading its state. */
     public Scheduler scheduler() {
         return scheduler;
@@ -203,17 +207,17 @@ public final class WorkerPool {
 
     /** Whether a job that came now could be served. Any thread may ask. */
     public boolean isReady() {
-        return !draining && readyWorkers >= need;
+        return !isDraining() && readyWorkers >= need;
     }
 
     /** Whether the pool would take jobs, but has too few ready workers to serve them. */
     public boolean lacksWorkers() {
-        return !draining && readyWorkers < need;
+        return !isDraining() && readyWorkers < need;
     }
 
     /** Whether the job has replicas, of which too few are up to complete it. Only the loop may call it. */
     public boolean lacksReplicas(Job job) {
-        return !draining
+        return !isDraining()
                 && job.hasReplicas()
                 && !scheduler.fleet().hasAtLeast(job.need(), job, (same, worker) -> worker.isReady());
     }
@@ -277,79 +281,6 @@ public final class WorkerPool {
         return numbers.isEmpty() ? null : new Terms(terms.need(), numbers, terms.route());
     }
 
-    /**
-     * Takes a job. Its owner hears of the outcome only after this returns, also if the job is rejected. A job that {@code
-     * isUploading} gets no further copy until {@link #requestEnded}.
-     */
-    public Job submit(JobRequest request, int kind, @Nullable JobKey key, boolean isUploading, JobOwner owner) {
-        workers.jobArrived(request.key());
-        payloadMemory.add(request.payload().length());
-        shared.jobArriving();
-        boolean closed = draining && !owner.isServedInDrain();
-        boolean mayShed = !closed;
-        while (mayShed && payloadMemory.isExceeded()) {
-            mayShed = scheduler.shedJobOfClosedClient(driver.wake());
-        }
-        if (closed || payloadMemory.isExceeded()) {
-            String reason =
-                    closed ? "the dispatcher is shutting down" : "the dispatcher has no memory left for payloads";
-            return scheduler.reject(request, owner, reason, driver.wake());
-        }
-        return scheduler.submit(request, kind, key, isUploading, owner, driver.wake());
-    }
-
-    /** Takes a job that only the workers of these names may serve, or any worker if there are no names. */
-    public Job submit(JobRequest request, List<String> workerNames, @Nullable JobKey key, JobOwner owner) {
-        if (workerNames.isEmpty()) {
-            return submit(request, Job.COMMON_KIND, key, false, owner);
-        }
-        int ownNeed = request.terms().need();
-        String refusal = workers.names().refusal(workerNames, ownNeed == Terms.POLICY_NEED ? need : ownNeed);
-        if (refusal == null) {
-            return submit(
-                    request.withWorkers(workers.names().numbersOf(workerNames)), Job.COMMON_KIND, key, false, owner);
-        }
-        return rejectNew(request, owner, refusal);
-    }
-
-    /** Rejects a job instead of taking it, so that it is counted and replied to like any other. */
-    public Job rejectNew(JobRequest request, JobOwner owner, String reason) {
-        payloadMemory.add(request.payload().length());
-        shared.jobArriving();
-        return scheduler.reject(request, owner, reason, driver.wake());
-    }
-
-    /** Reports that the job's client has closed its sending side, as {@link Scheduler#clientClosed} does. */
-    public void clientClosed(Job job) {
-        scheduler.clientClosed(job, driver.wake());
-    }
-
-    /** Ends a job that its client has given up. */
-    public void abort(Job job) {
-        scheduler.abort(job, driver.wake());
-    }
-
-    /** Rejects a job that was admitted. Does nothing if a copy of it is live or may have run. */
-    public void reject(Job job, String reason) {
-        scheduler.reject(job, reason, driver.wake());
-    }
-
-    /** Moves the time at which an open job times out. */
-    public void setDeadline(Job job, long atNanos) {
-        driver.wake();
-        scheduler.setDeadline(job, atNanos);
-    }
-
-    /** Reports that the job's client has sent the whole request. */
-    public void requestEnded(Job job) {
-        scheduler.requestEnded(job, driver.wake());
-    }
-
-    /** Leaves the job with the copy that it has, as {@link Scheduler#commit} does. */
-    public void commit(Job job) {
-        scheduler.commit(job, driver.wake());
-    }
-
     /** Asks for a step. A frontend calls it when it may have become idle, because a drain is checked after each step. */
     public void wake() {
         driver.wake();
@@ -357,11 +288,11 @@ public final class WorkerPool {
 
     /** Rejects the jobs that come from now on, except those that are {@linkplain JobOwner#isServedInDrain still served}. */
     void drain() {
-        draining = true;
+        jobs.drain();
     }
 
     public boolean isDraining() {
-        return draining;
+        return jobs.isDraining();
     }
 
     /** Ends every open job, and tells their owners before it returns. */

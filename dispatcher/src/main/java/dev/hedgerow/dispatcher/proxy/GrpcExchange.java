@@ -148,7 +148,7 @@ final class GrpcExchange extends ProxyExchange implements GrpcResponse.Call {
         }
         if (route.timeoutNanos().isEmpty()) {
             quietSlackNanos = GrpcJudge.QUIET_NANOS + Nanos.PER_SECOND;
-            context.pool().setDeadline(job(), deadlineNanos(context.nowNanos()));
+            context.pool().jobs().setDeadline(job(), deadlineNanos(context.nowNanos()));
         }
     }
 

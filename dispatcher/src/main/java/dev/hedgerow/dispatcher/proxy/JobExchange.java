@@ -78,7 +78,9 @@ abstract class JobExchange extends IntrusiveList.Node<JobExchange> implements St
             } else {
                 // The client's connection is what the other pools need, so it is not left open and idle.
                 client.closeConnectionAfter();
-                job = context.pool().rejectNew(jobRequest(false, route.terms(), Payload.EMPTY, false), this, overload);
+                job = context.pool()
+                        .jobs()
+                        .rejectNew(jobRequest(false, route.terms(), Payload.EMPTY, false), this, overload);
             }
         } catch (RefusedRequestException refusal) {
             finish();
@@ -120,7 +122,7 @@ abstract class JobExchange extends IntrusiveList.Node<JobExchange> implements St
 
     /** Is called for each part of the body, and for its end, once there is a job. */
     void uploadProgressed() {
-        context.pool().setDeadline(job(), deadlineNanos(context.nowNanos()));
+        context.pool().jobs().setDeadline(job(), deadlineNanos(context.nowNanos()));
     }
 
     /** Gives up on a request that turns out to be unacceptable, and tells its client why. */
@@ -162,7 +164,7 @@ abstract class JobExchange extends IntrusiveList.Node<JobExchange> implements St
             client.reset();
             giveUp();
         } else if (job != null) {
-            context.pool().clientClosed(job);
+            context.pool().jobs().clientClosed(job);
         }
     }
 
@@ -191,7 +193,7 @@ abstract class JobExchange extends IntrusiveList.Node<JobExchange> implements St
             body.release();
             finish();
         } else {
-            context.pool().abort(job);
+            context.pool().jobs().abort(job);
         }
     }
 
@@ -262,7 +264,7 @@ abstract class JobExchange extends IntrusiveList.Node<JobExchange> implements St
     /** Submits the job. If it {@code isUploading}, the pool must be told when its request has ended. */
     final void submit(JobRequest request, boolean isUploading) {
         job = context.submit(request, isUploading, this);
-        context.pool().setDeadline(job, deadlineNanos(job.arrivalNanos()));
+        context.pool().jobs().setDeadline(job, deadlineNanos(job.arrivalNanos()));
     }
 
     /** Records the status of the response that is about to be written. */

@@ -86,7 +86,8 @@ final class ProxyContext {
     /** Submits the exchange's job. The exchange must unlink itself when it is replied to. */
     Job submit(JobRequest request, boolean isUploading, JobExchange exchange) {
         unanswered.add(exchange);
-        return pool.submit(request, exchange.kind(kinds, loop.nowNanos()), exchange.route.key(), isUploading, exchange);
+        return pool.jobs()
+                .submit(request, exchange.kind(kinds, loop.nowNanos()), exchange.route.key(), isUploading, exchange);
     }
 
     /** Writes a retired job to the access log, if there is one. */
@@ -114,9 +115,9 @@ final class ProxyContext {
                     break;
                 }
                 if (pool.lacksWorkers()) {
-                    pool.reject(job, pool.hasBackends() ? "no backend is up" : "too few workers are up");
+                    pool.jobs().reject(job, pool.hasBackends() ? "no backend is up" : "too few workers are up");
                 } else if (pool.lacksReplicas(job)) {
-                    pool.reject(job, "too few of the request's replicas are up");
+                    pool.jobs().reject(job, "too few of the request's replicas are up");
                 }
             }
         }

@@ -133,10 +133,10 @@ class ProxyExchange extends JobExchange implements ProxiedRequest {
     void uploadProgressed() {
         super.uploadProgressed();
         if (job().isRepeatable() && !body.mayBeKept()) {
-            context.pool().commit(job());
+            context.pool().jobs().commit(job());
         }
         if (body.isComplete()) {
-            context.pool().requestEnded(job());
+            context.pool().jobs().requestEnded(job());
         }
     }
 

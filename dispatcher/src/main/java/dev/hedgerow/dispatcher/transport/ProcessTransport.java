@@ -287,7 +287,7 @@ final class ProcessTransport implements WorkerTransport {
             }
             long nowNanos = driver.wake();
             occupancy = report.occupancy();
-            scheduler.heardFrom(number);
+            scheduler.healthEvents().heardFrom(number);
             if (report instanceof Frame.CopyReport about) {
                 copyReported(about, nowNanos);
             } else if (report instanceof Frame.Pong pong) {
