@@ -1,10 +1,11 @@
 """The CPU that the proxy uses with its default settings: for a request, a handshake, a gRPC call, and for nothing."""
 import functools
+import re
 import time
 
 from .clients import TlsHandshakes, h2load_grpc, wrk
 from .rounds import HEDGEROW, Bar, CpuMeter, Rounds, Row
-from .stage import free_addresses
+from .stage import Failure, free_addresses
 
 CPU = "CPU µs/job"
 BACKENDS = 2
@@ -14,8 +15,8 @@ FEW_BACKENDS, MANY_BACKENDS = 20, 1000
 
 EC_KEY = ("ec", "-pkeyopt", "ec_paramgen_curve:P-256")
 RSA_KEY = ("rsa:2048",)
-# The cipher that Hedgerow picks. Left to itself HAProxy picks AES-256, which costs more.
-HAPROXY_TLS = "ssl crt {} ciphersuites TLS_AES_128_GCM_SHA256 alpn h2,http/1.1"
+# Hedgerow takes X25519. HAProxy 2.6 on OpenSSL 3.0 would ask for P-384, which costs several times as much.
+HAPROXY_TLS = "ssl crt {} curves X25519 alpn h2,http/1.1"
 
 
 def contest(stage, proxies, send, bar, warm_up_seconds=30):
@@ -50,8 +51,23 @@ def http_proxies(stage, key=None):
     if key:
         pem = certificate(stage, key)
         flags, bind_options = ["--tls-cert", pem, "--tls-key", pem], HAPROXY_TLS.format(pem)
-    return {HEDGEROW: stage.dispatcher("--backend", ["http://" + each for each in backends], *flags),
-            "HAProxy": stage.haproxy(backends, "", bind_options=bind_options)}
+    proxies = {HEDGEROW: stage.dispatcher("--backend", ["http://" + each for each in backends], *flags),
+               "HAProxy": stage.haproxy(backends, "", bind_options=bind_options)}
+    if key:
+        require_same_tls(stage, proxies)
+    return proxies
+
+
+def require_same_tls(stage, proxies):
+    """Fails the row unless all proxies agree on the same cipher and key exchange with a client, since those decide the cost."""
+    chosen = {}
+    for name, (_, address) in proxies.items():
+        client = stage.start("openssl", "s_client", "-connect", address)
+        client.popen.stdin.close()
+        output = client.finish().output
+        chosen[name] = tuple(re.findall(r"(?:Temp Key:|Negotiated TLS1.3 group:|New, .* Cipher is) (.+)", output))
+    if len(set(chosen.values())) > 1 or len(chosen[HEDGEROW]) < 2:
+        raise Failure(f"the proxies do not use the same TLS: {chosen}")
 
 
 def certificate(stage, key):
