@@ -79,7 +79,9 @@ public final class SortedTiers<T extends IntrusiveList.Node<T>> {
         if (size == keys.length) {
             keys = Arrays.copyOf(keys, 2 * size + 2);
             IntrusiveList<T>[] more = newLists(keys.length);
-            System.arraycopy(lists, 0, more, 0, size);
+            for (int index = 0; index < size; index++) {
+                more[index] = lists[index];
+            }
             lists = more;
         }
     }

@@ -311,6 +311,8 @@ public final class WorkerPool {
             return;
         }
         stopped = true;
+        // No step will follow, and the jobs that have ended since the last one still hold their bodies.
+        router.tellOwners();
         payloadMemory.close();
         driver.wake();
         workers.stop();

@@ -32,13 +32,15 @@ class ExamplesTest {
 
     @ParameterizedTest
     @MethodSource("examples")
-    void runAcceptsEveryPoint(Path file) {
+    void itsCommandAcceptsEveryPoint(Path file) {
         List<PluginFile> plugins = file.startsWith(EXAMPLES.resolve("plugin"))
                 ? List.of(
                         PluginFile.read(file.resolveSibling("SilentWorker.java").toString()))
                 : List.of();
         ScenarioSource source = ScenarioSource.read(file.toString(), List.of()).withPlugins(plugins);
-        assertThat(new Study(source).points(ScenarioUse.RUN)).isNotEmpty();
+        // The demonstrations that have a guide start a dispatcher, and bring their own load.
+        ScenarioUse use = Files.exists(file.resolveSibling("README.md")) ? ScenarioUse.DISPATCH : ScenarioUse.RUN;
+        assertThat(new Study(source).points(use)).isNotEmpty();
     }
 
     /** Checks only the first point that theory covers, because the whole sweeps take minutes. */
