@@ -40,6 +40,8 @@ LEAD_IN_SEED_OFFSET = 1000
 SETTLE_SECONDS = 0.4
 # The driver collects before each batch, and this is room for a whole one. Its own pauses would count as latency.
 DRIVER_YOUNG_GENERATION = ["-Xmn1g", "-XX:+AlwaysPreTouch"]
+# With a common pool of one, as on two cores, Java 17's HttpClient starts a thread for each of the library's responses.
+DRIVER_COMMON_POOL = f"-Djava.util.concurrent.ForkJoinPool.common.parallelism={max(2, len(os.sched_getaffinity(0)) - 1)}"
 
 
 @dataclasses.dataclass(frozen=True)
@@ -61,7 +63,7 @@ class Contest:
         self.fleet = fleet
         self.seconds = stage.amount(stage.options.seconds or TURN_SECONDS, 2)
         self.contestants = list(dict.fromkeys(stage.options.contestants or [Hedgerow(), HAProxy(), *others]))
-        self.driver = LoadDriver(stage, stage.amount(DRIVER_YOUNG_GENERATION, []))
+        self.driver = LoadDriver(stage, [DRIVER_COMMON_POOL, *stage.amount(DRIVER_YOUNG_GENERATION, [])])
         self.access_logs = collections.defaultdict(list)  # by the contestant's name, one for each round
         entries = {each.name: each.enter(stage, fleet) for each in self.contestants}
         if not stage.options.quick:
