@@ -209,7 +209,7 @@ final class HedgedClientCall<ReqT, RespT> extends ClientCall<ReqT, RespT> implem
                 call.sendMessage(message);
             }
             call.halfClose();
-        } catch (RuntimeException | Error e) {
+        } catch (Throwable e) {
             copy.cancel("hedgerow: the request could not be sent");
             throw e;
         }

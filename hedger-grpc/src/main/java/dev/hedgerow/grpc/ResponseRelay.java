@@ -148,7 +148,7 @@ final class ResponseRelay<RespT> {
                     beforeClose.run();
                 }
                 event.callback().accept(listener);
-            } catch (RuntimeException | Error e) {
+            } catch (Throwable e) {
                 if (event.kind() == Event.Kind.CLOSE) {
                     throw e;
                 }

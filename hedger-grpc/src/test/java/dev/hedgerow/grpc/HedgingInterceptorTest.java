@@ -14,6 +14,7 @@ import io.grpc.MethodDescriptor;
 import io.grpc.MethodDescriptor.MethodType;
 import io.grpc.Status;
 import io.grpc.stub.ClientCalls;
+import java.io.IOException;
 import java.time.Duration;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
@@ -216,14 +217,14 @@ class HedgingInterceptorTest extends HedgedChannelFixture {
     @Test
     void aListenerThatThrowsCancelsItsCall() throws Exception {
         start(2);
-        IllegalStateException thrown = new IllegalStateException("the user's");
+        Exception thrown = new IOException("the user's");
         CompletableFuture<Status> closed = new CompletableFuture<>();
         ClientCall<String, String> call = channel.newCall(WATCH, CallOptions.DEFAULT);
         call.start(
                 new ClientCall.Listener<>() {
                     @Override
                     public void onHeaders(Metadata headers) {
-                        throw thrown;
+                        throwUndeclared(thrown);
                     }
 
                     @Override
@@ -257,5 +258,11 @@ class HedgingInterceptorTest extends HedgedChannelFixture {
     @ValueSource(strings = {"", "shop.Stock/", "shop.Stock/*", "a/b/c"})
     void aNameThatNoMethodCanHaveIsRefused(String name) {
         assertThatIllegalArgumentException().isThrownBy(() -> settings.replicate(name));
+    }
+
+    /** Throws any exception without declaring it, as Kotlin's code does. */
+    @SuppressWarnings("unchecked")
+    private static <E extends Exception> void throwUndeclared(Exception thrown) throws E {
+        throw (E) thrown;
     }
 }

@@ -17,6 +17,7 @@ import java.io.ByteArrayInputStream;
 import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.util.ArrayList;
 import java.util.List;
@@ -84,7 +85,7 @@ final class ManualGrpcServers implements AutoCloseable {
         for (int i = 0; i < count; i++) {
             AtomicInteger port = new AtomicInteger();
             Server server = NettyServerBuilder.forAddress(
-                            new InetSocketAddress("127.0.0.1", 0), InsecureServerCredentials.create())
+                            new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), InsecureServerCredentials.create())
                     .fallbackHandlerRegistry(new HandlerRegistry() {
                         @Override
                         public ServerMethodDefinition<?, ?> lookupMethod(String name, String authority) {

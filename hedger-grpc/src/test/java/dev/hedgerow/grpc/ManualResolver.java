@@ -6,6 +6,7 @@ import io.grpc.NameResolverProvider;
 import io.grpc.NameResolverRegistry;
 import io.grpc.Status;
 import io.grpc.StatusOr;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.URI;
 import java.util.List;
@@ -30,7 +31,7 @@ final class ManualResolver extends NameResolverProvider implements AutoCloseable
 
     void list(List<Integer> ports) {
         result = StatusOr.fromValue(ports.stream()
-                .map(port -> new EquivalentAddressGroup(new InetSocketAddress("127.0.0.1", port)))
+                .map(port -> new EquivalentAddressGroup(new InetSocketAddress(InetAddress.getLoopbackAddress(), port)))
                 .toList());
         watchers.forEach(Runnable::run);
     }

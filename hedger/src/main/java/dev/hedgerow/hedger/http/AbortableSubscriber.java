@@ -86,7 +86,7 @@ final class AbortableSubscriber implements Flow.Subscriber<List<ByteBuffer>> {
     private void signal(Runnable signal) {
         try {
             signal.run();
-        } catch (RuntimeException | Error e) {
+        } catch (Throwable e) {
             onFailure.accept(e);
         }
     }

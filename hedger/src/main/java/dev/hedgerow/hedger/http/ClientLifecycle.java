@@ -5,7 +5,8 @@ import java.lang.reflect.InvocationTargetException;
 import java.lang.reflect.Method;
 import java.net.http.HttpClient;
 import java.time.Duration;
-import java.util.HashSet;
+import java.util.Collections;
+import java.util.IdentityHashMap;
 import java.util.List;
 import java.util.Set;
 import java.util.concurrent.CompletableFuture;
@@ -26,7 +27,7 @@ final class ClientLifecycle {
     private final HttpClient wrapped;
     private final CountDownLatch drained = new CountDownLatch(1);
     /** The responses that are awaited. The set is also the lock for changing {@link #isShutDown}. */
-    private final Set<CompletableFuture<?>> open = new HashSet<>();
+    private final Set<CompletableFuture<?>> open = Collections.newSetFromMap(new IdentityHashMap<>());
 
     private volatile boolean isShutDown;
 

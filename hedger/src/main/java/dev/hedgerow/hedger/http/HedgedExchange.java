@@ -51,7 +51,7 @@ final class HedgedExchange<T> {
         BodySubscriber<T> body;
         try {
             body = handler.apply(new Head(winner.statusCode(), winner.headers(), winner.version()));
-        } catch (RuntimeException | Error e) {
+        } catch (Throwable e) {
             HttpAttempt.discard(winner);
             response.completeExceptionally(e);
             return;
@@ -72,7 +72,7 @@ final class HedgedExchange<T> {
                     response.completeExceptionally(failure);
                 }
             });
-        } catch (RuntimeException | Error e) {
+        } catch (Throwable e) {
             response.completeExceptionally(e);
         }
     }

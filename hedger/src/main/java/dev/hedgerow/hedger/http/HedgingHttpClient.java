@@ -45,6 +45,9 @@ import org.jspecify.annotations.Nullable;
  * is called once, for the response that the caller gets, whose {@link HttpResponse#uri} names the replica. A request's
  * timeout covers all its attempts.
  *
+ * <p>Every attempt is a {@code sendAsync} of the wrapped client, and the JDK completes those on {@link CompletableFuture}'s
+ * default executor. So even {@link #send} waits while the common pool is blocked.
+ *
  * <p>It is thread-safe. Closing it closes the wrapped client on Java 21 and later, and never the hedger.
  */
 @SuppressWarnings("MissingOverride") // HttpClient has the methods of shutdown only from Java 21.
@@ -107,6 +110,10 @@ public final class HedgingHttpClient extends HttpClient implements AutoCloseable
     @Override
     public <T> HttpResponse<T> send(HttpRequest request, BodyHandler<T> handler)
             throws IOException, InterruptedException {
+        if (!service.isNamedBy(request.uri()) && !lifecycle.isShutDown()) {
+            // The JDK's send, unlike its sendAsync, needs no thread of the common pool.
+            return wrapped.send(request, handler);
+        }
         if (Thread.interrupted()) {
             throw new InterruptedException();
         }

@@ -11,6 +11,7 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.UncheckedIOException;
 import java.net.ConnectException;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.Socket;
 import java.net.URI;
@@ -88,6 +89,22 @@ class HedgingHttpClientTest extends HttpClientFixture {
 
         assertThat(response.get().uri()).isEqualTo(other);
         assertThat(hedger.stats().attemptsLaunched()).isZero();
+    }
+
+    @Test
+    void aBlockingRequestForAnotherAddressIsTheWrappedClientsOwn() throws Exception {
+        start(1);
+        try (Socket reserved = reservedPort()) {
+            HttpRequest request = HttpRequest.newBuilder(addressOf(reserved)).build();
+
+            // Only the JDK's send gives its exceptions the caller's stack.
+            assertThatThrownBy(() -> client.send(request, BodyHandlers.ofString()))
+                    .isInstanceOf(ConnectException.class)
+                    .hasStackTraceContaining(HedgingHttpClientTest.class.getName());
+            client.shutdown();
+            assertThatThrownBy(() -> client.send(request, BodyHandlers.ofString()))
+                    .hasMessage("the client is closed");
+        }
     }
 
     @Test
@@ -188,14 +205,12 @@ class HedgingHttpClientTest extends HttpClientFixture {
     @ValueSource(booleans = {true, false})
     void aHandlerOrSubscriberThatThrowsFailsTheRequestAndFreesItsConnection(boolean inHandler) throws Exception {
         start(1);
-        IllegalStateException thrown = new IllegalStateException("the user's");
+        Exception thrown = new IOException("the user's");
         var response = client.sendAsync(request().build(), head -> {
             if (inHandler) {
-                throw thrown;
+                throwUndeclared(thrown);
             }
-            return BodySubscribers.ofByteArrayConsumer(part -> {
-                throw thrown;
-            });
+            return BodySubscribers.ofByteArrayConsumer(part -> throwUndeclared(thrown));
         });
         Received winner = servers.next();
         winner.sendHead(200, 1000);
@@ -271,7 +286,7 @@ class HedgingHttpClientTest extends HttpClientFixture {
     /** Returns a socket that holds a port of loopback without listening, so that connections to it are refused. */
     private static Socket reservedPort() throws IOException {
         Socket socket = new Socket();
-        socket.bind(new InetSocketAddress("127.0.0.1", 0));
+        socket.bind(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0));
         return socket;
     }
 
@@ -285,5 +300,11 @@ class HedgingHttpClientTest extends HttpClientFixture {
         } catch (IOException e) {
             throw new UncheckedIOException(e);
         }
+    }
+
+    /** Throws any exception without declaring it, as Kotlin's code does. */
+    @SuppressWarnings("unchecked")
+    private static <E extends Exception> void throwUndeclared(Exception thrown) throws E {
+        throw (E) thrown;
     }
 }

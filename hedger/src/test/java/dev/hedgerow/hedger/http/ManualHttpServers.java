@@ -70,7 +70,7 @@ final class ManualHttpServers implements AutoCloseable {
     List<URI> start(int count) throws IOException {
         List<URI> addresses = new ArrayList<>();
         for (int i = 0; i < count; i++) {
-            ServerSocket listener = new ServerSocket(0, 500, InetAddress.getByName("127.0.0.1"));
+            ServerSocket listener = new ServerSocket(0, 500, InetAddress.getLoopbackAddress());
             URI address = URI.create("http://127.0.0.1:" + listener.getLocalPort());
             listeners.add(listener);
             addresses.add(address);

@@ -21,6 +21,7 @@ import java.io.IOException;
 import java.io.InputStream;
 import java.io.PrintStream;
 import java.io.UncheckedIOException;
+import java.net.InetAddress;
 import java.net.InetSocketAddress;
 import java.net.URL;
 import java.net.URLClassLoader;
@@ -100,7 +101,7 @@ class AdaptersGuideTest {
                 .setFullMethodName("shop.Stock/Get")
                 .setType(MethodDescriptor.MethodType.UNARY)
                 .build();
-        Server server = NettyServerBuilder.forAddress(new InetSocketAddress("127.0.0.1", 0))
+        Server server = NettyServerBuilder.forAddress(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0))
                 .addService(ServerServiceDefinition.builder("shop.Stock")
                         .addMethod(get, ServerCalls.asyncUnaryCall((request, response) -> {
                             if (attempts.incrementAndGet() == 1) {
@@ -127,7 +128,7 @@ class AdaptersGuideTest {
     }
 
     private HttpServer startHttpServer() throws IOException {
-        HttpServer server = HttpServer.create(new InetSocketAddress("127.0.0.1", 0), 0);
+        HttpServer server = HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
         server.createContext("/", exchange -> {
             try (exchange) {
                 String request = exchange.getRequestMethod() + " " + exchange.getRequestURI() + " "
