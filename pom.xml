@@ -39,8 +39,8 @@
     <build.folder>target</build.folder>
     <!-- When sources and Javadoc are packed. The libraries set it to install. -->
     <library.phase>none</library.phase>
-    <!-- When the tests of TLS run again without BoringSSL. -->
-    <jdk-tls.phase>test</jdk-tls.phase>
+    <!-- When some tests run again, with the JDK's TLS or with io_uring. -->
+    <variants.phase>test</variants.phase>
     <!-- The JUnit tag of the slowest tests, which @SlowSuite sets too. The profile "all-tests" runs them too. -->
     <excludedGroups>slow</excludedGroups>
     <!-- Modules are tested side by side, so a test's JVM has no spare core for a collector or an optimising compiler. -->
@@ -413,7 +413,7 @@
       </activation>
       <properties>
         <build.folder>target/launcher</build.folder>
-        <jdk-tls.phase>none</jdk-tls.phase>
+        <variants.phase>none</variants.phase>
       </properties>
       <!-- Skipped test steps would still download the libraries of the tests, so they are taken out of the build. -->
       <build>

@@ -42,6 +42,18 @@
       <scope>test</scope>
     </dependency>
     <dependency>
+      <groupId>io.netty</groupId>
+      <artifactId>netty-transport-native-io_uring</artifactId>
+      <classifier>linux-x86_64</classifier>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>io.netty</groupId>
+      <artifactId>netty-transport-native-io_uring</artifactId>
+      <classifier>linux-aarch_64</classifier>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
       <groupId>dev.hedgerow</groupId>
       <artifactId>hedgerow-test-support</artifactId>
       <scope>test</scope>
@@ -56,7 +68,7 @@
           <execution>
             <!-- The tests of TLS run once more, as where BoringSSL does not load. -->
             <id>jdk-tls</id>
-            <phase>${jdk-tls.phase}</phase>
+            <phase>${variants.phase}</phase>
             <goals>
               <goal>test</goal>
             </goals>
@@ -69,6 +81,24 @@
               <systemPropertyVariables>
                 <io.netty.handler.ssl.noOpenSsl>true</io.netty.handler.ssl.noOpenSsl>
               </systemPropertyVariables>
+            </configuration>
+          </execution>
+          <execution>
+            <!-- The tests of streams run once more with io_uring, or with its fallback where the kernel refuses it. -->
+            <id>io-uring</id>
+            <phase>${variants.phase}</phase>
+            <goals>
+              <goal>test</goal>
+            </goals>
+            <configuration>
+              <includes>
+                <include>HttpStreamTest</include>
+                <include>ServerConnectionTest</include>
+              </includes>
+              <reportNameSuffix>io-uring</reportNameSuffix>
+              <environmentVariables>
+                <HEDGEROW_IO>io_uring</HEDGEROW_IO>
+              </environmentVariables>
             </configuration>
           </execution>
         </executions>

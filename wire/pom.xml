@@ -58,7 +58,12 @@
       <classifier>linux-aarch_64</classifier>
       <scope>runtime</scope>
     </dependency>
-    <!-- BoringSSL is used if a program has it. The command has, and users of the client need not. -->
+    <!-- io_uring and BoringSSL can be used if a program has them. The command has, and users of the client need not. -->
+    <dependency>
+      <groupId>io.netty</groupId>
+      <artifactId>netty-transport-classes-io_uring</artifactId>
+      <optional>true</optional>
+    </dependency>
     <dependency>
       <groupId>io.netty</groupId>
       <artifactId>netty-tcnative-classes</artifactId>
@@ -77,6 +82,18 @@
       <scope>test</scope>
     </dependency>
     <dependency>
+      <groupId>io.netty</groupId>
+      <artifactId>netty-transport-native-io_uring</artifactId>
+      <classifier>linux-x86_64</classifier>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
+      <groupId>io.netty</groupId>
+      <artifactId>netty-transport-native-io_uring</artifactId>
+      <classifier>linux-aarch_64</classifier>
+      <scope>test</scope>
+    </dependency>
+    <dependency>
       <groupId>dev.hedgerow</groupId>
       <artifactId>hedgerow-test-support</artifactId>
       <scope>test</scope>
@@ -91,7 +108,7 @@
           <execution>
             <!-- The tests of TLS run once more, as where BoringSSL does not load. -->
             <id>jdk-tls</id>
-            <phase>${jdk-tls.phase}</phase>
+            <phase>${variants.phase}</phase>
             <goals>
               <goal>test</goal>
             </goals>
@@ -105,6 +122,23 @@
               <systemPropertyVariables>
                 <io.netty.handler.ssl.noOpenSsl>true</io.netty.handler.ssl.noOpenSsl>
               </systemPropertyVariables>
+            </configuration>
+          </execution>
+          <execution>
+            <!-- This test runs once more with io_uring, or with its fallback where the kernel refuses it. -->
+            <id>io-uring</id>
+            <phase>${variants.phase}</phase>
+            <goals>
+              <goal>test</goal>
+            </goals>
+            <configuration>
+              <includes>
+                <include>LoopCloseTest</include>
+              </includes>
+              <reportNameSuffix>io-uring</reportNameSuffix>
+              <environmentVariables>
+                <HEDGEROW_IO>io_uring</HEDGEROW_IO>
+              </environmentVariables>
             </configuration>
           </execution>
         </executions>

@@ -30,8 +30,8 @@ def contest(stage, proxies, send, bar, warm_up_seconds=30):
 
     if not stage.options.quick:
         # Code that meets new connections for the first time is compiled again, so the warm-up has several turns.
-        for _ in range(3):
-            send(proxies[HEDGEROW][1], max(1, (stage.options.warm_up or warm_up_seconds) // 3))
+        for address in 3 * [address for name, (_, address) in proxies.items() if name.startswith(HEDGEROW)]:
+            send(address, max(1, (stage.options.warm_up or warm_up_seconds) // 3))
     rounds = Rounds(stage, {name: functools.partial(turn, *proxy) for name, proxy in proxies.items()}, 5)
     yield from rounds.table()
     yield rounds.ratio(CPU, HEDGEROW, rounds.lowest(CPU, proxies.keys() - {HEDGEROW}), bar)
@@ -84,6 +84,16 @@ def http_cpu(stage):
 def https_cpu(stage):
     yield from contest(stage, http_proxies(stage, EC_KEY),
                        lambda address, seconds: wrk(stage, address, IN_FLIGHT, seconds, scheme="https"), Bar("at most", 1.2, 1))
+
+
+def uring_cpu(stage):
+    backends = ["http://" + each for each in origins(stage, BACKENDS)]
+    proxies = {HEDGEROW: stage.dispatcher("--backend", backends, HEDGEROW_IO="io_uring"),
+               HEDGEROW + " with epoll": stage.dispatcher("--backend", backends, HEDGEROW_IO="epoll")}
+    if "HEDGEROW_IO" in proxies[HEDGEROW][0].log.read_text():
+        yield "not measured, because io_uring is not available here"
+        return
+    yield from contest(stage, proxies, lambda address, seconds: wrk(stage, address, IN_FLIGHT, seconds), None)
 
 
 def handshake_cpu(key, resumes, stage):
@@ -145,6 +155,7 @@ TLS_PEERS = ("haproxy", "nginx", "openssl")
 ROWS = {
     "http-cpu": Row("CPU per proxied HTTP/1.1 request, against HAProxy", ("haproxy", "nginx", "wrk"), http_cpu),
     "https-cpu": Row("The same over TLS, on connections that are kept alive", (*TLS_PEERS, "wrk"), https_cpu),
+    "uring-cpu": Row("CPU per HTTP/1.1 request with io_uring, against epoll", ("nginx", "wrk"), uring_cpu),
     "tls-full": Row("CPU per connection with a full TLS handshake and one request, against HAProxy", TLS_PEERS,
                     functools.partial(handshake_cpu, EC_KEY, False)),
     "tls-full-rsa": Row("The same with an RSA key in place of P-256", TLS_PEERS, functools.partial(handshake_cpu, RSA_KEY, False)),

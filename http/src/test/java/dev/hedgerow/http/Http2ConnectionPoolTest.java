@@ -290,7 +290,7 @@ class Http2ConnectionPoolTest extends Http2PeerFixture {
         List<CompletableFuture<ClientStream>> asked =
                 call(() -> List.of(ask(client::openStream), ask(client::openStream)));
 
-        asked.forEach(each -> assertThatThrownBy(each::join).hasRootCauseMessage("Connection refused"));
+        asked.forEach(each -> assertThatThrownBy(each::join).rootCause().hasMessageEndingWith("Connection refused"));
         assertThat(clientConnections()).isZero();
     }
 

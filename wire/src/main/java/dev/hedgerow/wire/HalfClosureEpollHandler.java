@@ -2,7 +2,6 @@ package dev.hedgerow.wire;
 
 import io.netty.channel.IoHandle;
 import io.netty.channel.IoHandler;
-import io.netty.channel.IoHandlerContext;
 import io.netty.channel.IoHandlerFactory;
 import io.netty.channel.IoOps;
 import io.netty.channel.IoRegistration;
@@ -15,7 +14,11 @@ import io.netty.channel.epoll.EpollIoOps;
  * wait fails. Here such a socket stays in the set, edge-triggered so that a hang-up wakes the loop once and not for
  * ever.
  */
-record HalfClosureEpollHandler(IoHandler epoll) implements IoHandler {
+final class HalfClosureEpollHandler extends ForwardingIoHandler {
+    private HalfClosureEpollHandler(IoHandler epoll) {
+        super(epoll);
+    }
+
     static IoHandlerFactory newFactory() {
         IoHandlerFactory factory = EpollIoHandler.newFactory();
         return executor -> new HalfClosureEpollHandler(factory.newHandler(executor));
@@ -23,60 +26,12 @@ record HalfClosureEpollHandler(IoHandler epoll) implements IoHandler {
 
     @Override
     public IoRegistration register(IoHandle handle) throws Exception {
-        return new Registration(epoll.register(handle));
-    }
-
-    @Override
-    public void initialize() {
-        epoll.initialize();
-    }
-
-    @Override
-    public int run(IoHandlerContext context) {
-        return epoll.run(context);
-    }
-
-    @Override
-    public void prepareToDestroy() {
-        epoll.prepareToDestroy();
-    }
-
-    @Override
-    public void destroy() {
-        epoll.destroy();
-    }
-
-    @Override
-    public void wakeup() {
-        epoll.wakeup();
-    }
-
-    @Override
-    public boolean isCompatible(Class<? extends IoHandle> type) {
-        return epoll.isCompatible(type);
-    }
-
-    /** Replaces a request to wait for no events with one to wait edge-triggered, which keeps the socket in the set. */
-    private record Registration(IoRegistration socket) implements IoRegistration {
-        @Override
-        public long submit(IoOps ops) {
-            return socket.submit(ops.equals(EpollIoOps.NONE) ? EpollIoOps.EPOLLET : ops);
-        }
-
-        @Override
-        @SuppressWarnings("TypeParameterUnusedInFormals") // Netty dictates this signature.
-        public <T> T attachment() {
-            return socket.attachment();
-        }
-
-        @Override
-        public boolean isValid() {
-            return socket.isValid();
-        }
-
-        @Override
-        public boolean cancel() {
-            return socket.cancel();
-        }
+        return new ForwardingRegistration(delegate.register(handle)) {
+            /** Replaces a request to wait for no events with one to wait edge-triggered, which keeps the socket in the set. */
+            @Override
+            public long submit(IoOps ops) {
+                return super.submit(ops.equals(EpollIoOps.NONE) ? EpollIoOps.EPOLLET : ops);
+            }
+        };
     }
 }

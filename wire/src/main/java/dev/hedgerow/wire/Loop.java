@@ -15,12 +15,6 @@ import io.netty.channel.EventLoop;
 import io.netty.channel.EventLoopGroup;
 import io.netty.channel.MultiThreadIoEventLoopGroup;
 import io.netty.channel.WriteBufferWaterMark;
-import io.netty.channel.epoll.Epoll;
-import io.netty.channel.epoll.EpollServerSocketChannel;
-import io.netty.channel.epoll.EpollSocketChannel;
-import io.netty.channel.nio.NioIoHandler;
-import io.netty.channel.socket.nio.NioServerSocketChannel;
-import io.netty.channel.socket.nio.NioSocketChannel;
 import io.netty.util.concurrent.DefaultThreadFactory;
 import java.io.IOException;
 import java.net.InetSocketAddress;
@@ -33,7 +27,7 @@ import java.util.function.Supplier;
 
 /**
  * One Netty event loop, with its sockets and its clock. A worker, a dispatcher and a client each keep all their state
- * on one, and so need no locks. It uses epoll where that is available, and NIO elsewhere. Its thread is a daemon.
+ * on one, and so need no locks. It uses epoll where that is available and NIO elsewhere, unless {@code HEDGEROW_IO} asks for io_uring. Its thread is a daemon.
  *
  * <p>This type is public for Hedgerow's own modules, and stays because deprecated overloads of {@link Client} take it.
  * Other programs do not need it.
@@ -45,8 +39,6 @@ public final class Loop implements Executor, AutoCloseable {
      * only a peer that really lags turns unwritable.
      */
     private static final Sockets FRAME_SOCKETS = new Sockets(new WriteBufferWaterMark(2 << 20, 4 << 20), false);
-
-    private static final boolean USES_EPOLL = findEpoll();
 
     private final EventLoopGroup group;
     private final EventLoop loop;
@@ -83,9 +75,7 @@ public final class Loop implements Executor, AutoCloseable {
     private Loop(String name, long bufferLimitBytes, long originNanos) {
         this.originNanos = originNanos;
         group = new MultiThreadIoEventLoopGroup(
-                1,
-                new DefaultThreadFactory(name, true),
-                USES_EPOLL ? HalfClosureEpollHandler.newFactory() : NioIoHandler.newFactory());
+                1, new DefaultThreadFactory(name, true), IoTransport.CURRENT.newHandlerFactory());
         loop = group.next();
         buffers = new BufferBudget(bufferLimitBytes, this::nowNanos, tick -> later(tick, BufferBudget.TICK_NANOS));
         reads = new BudgetedReadAllocator(buffers);
@@ -197,7 +187,7 @@ public final class Loop implements Executor, AutoCloseable {
     private Channel bind(Address address, ChannelHandler acceptor) throws IOException {
         ChannelFuture bound = new Bootstrap()
                 .group(group)
-                .channelFactory(() -> USES_EPOLL ? new EpollServerSocketChannel() : new NioServerSocketChannel())
+                .channelFactory(IoTransport.CURRENT::newListener)
                 .handler(initializer(channel -> channel.pipeline().addLast(acceptor, new AcceptErrorHandler())))
                 .bind(address.resolve())
                 .awaitUninterruptibly();
@@ -288,13 +278,14 @@ public final class Loop implements Executor, AutoCloseable {
         String message = cause.getMessage();
         return message == null
                 ? cause.getClass().getSimpleName()
-                : message.replaceFirst("^\\w+\\(.*?\\) failed.*?: ", "").replaceFirst(": \\S*/\\S+$", "");
+                : message.replaceFirst("^(io_uring )?\\w+\\(.*?\\) failed.*?: ", "")
+                        .replaceFirst(": \\S*/\\S+$", "");
     }
 
     private ChannelFuture openSocket(InetSocketAddress address, Sockets sockets, Consumer<Channel> pipeline) {
         return new Bootstrap()
                 .group(group)
-                .channelFactory(() -> USES_EPOLL ? new EpollSocketChannel() : new NioSocketChannel())
+                .channelFactory(IoTransport.CURRENT::newSocket)
                 .option(ChannelOption.RECVBUF_ALLOCATOR, reads)
                 .option(ChannelOption.TCP_NODELAY, true)
                 .option(ChannelOption.WRITE_BUFFER_WATER_MARK, sockets.waterMarks())
@@ -322,16 +313,5 @@ public final class Loop implements Executor, AutoCloseable {
                 pipeline.accept(channel);
             }
         };
-    }
-
-    /** Returns whether epoll is available, and warns if it is not. */
-    private static boolean findEpoll() {
-        if (!Epoll.isAvailable()) {
-            System.getLogger(Loop.class.getName())
-                    .log(
-                            System.Logger.Level.WARNING,
-                            "epoll is not available, so using NIO: timers may fire up to 1 ms late");
-        }
-        return Epoll.isAvailable();
     }
 }

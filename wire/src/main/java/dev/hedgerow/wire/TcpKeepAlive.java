@@ -4,6 +4,7 @@ import dev.hedgerow.core.annotation.Internal;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelOption;
 import io.netty.channel.epoll.EpollSocketChannel;
+import io.netty.channel.uring.IoUringChannelOption;
 
 /**
  * Has the kernel probe a quiet connection. A machine that has lost power forgets its connections without a word, and once
@@ -17,7 +18,7 @@ public final class TcpKeepAlive {
     private TcpKeepAlive() {}
 
     /**
-     * Probes the channel whenever it has been quiet for 2 s, and breaks it when 30 s of probes go unanswered. Without epoll,
+     * Probes the channel whenever it has been quiet for 2 s, and breaks it when 30 s of probes go unanswered. Under NIO,
      * the operating system's times apply.
      */
     public static void enable(Channel channel) {
@@ -27,6 +28,10 @@ public final class TcpKeepAlive {
                     .setTcpKeepIdle(INTERVAL_SECONDS)
                     .setTcpKeepIntvl(INTERVAL_SECONDS)
                     .setTcpKeepCnt(UNANSWERED_PROBES);
+        } else if (IoTransport.CURRENT == IoTransport.IO_URING) {
+            channel.config().setOption(IoUringChannelOption.TCP_KEEPIDLE, INTERVAL_SECONDS);
+            channel.config().setOption(IoUringChannelOption.TCP_KEEPINTVL, INTERVAL_SECONDS);
+            channel.config().setOption(IoUringChannelOption.TCP_KEEPCNT, UNANSWERED_PROBES);
         }
     }
 }
