@@ -85,7 +85,8 @@ final class ManualGrpcServers implements AutoCloseable {
         for (int i = 0; i < count; i++) {
             AtomicInteger port = new AtomicInteger();
             Server server = NettyServerBuilder.forAddress(
-                            new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), InsecureServerCredentials.create())
+                            new InetSocketAddress(InetAddress.getLoopbackAddress(), 0),
+                            InsecureServerCredentials.create())
                     .fallbackHandlerRegistry(new HandlerRegistry() {
                         @Override
                         public ServerMethodDefinition<?, ?> lookupMethod(String name, String authority) {

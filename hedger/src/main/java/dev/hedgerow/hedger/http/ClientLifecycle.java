@@ -107,6 +107,7 @@ final class ClientLifecycle {
         }
     }
 
+    @SuppressWarnings("CollectionUndefinedEquality") // The set compares by identity.
     private void ended(CompletableFuture<?> response) {
         boolean wasLast;
         synchronized (open) {
