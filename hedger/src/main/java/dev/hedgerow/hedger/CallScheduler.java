@@ -51,6 +51,9 @@ final class CallScheduler<R> implements SchedulerEffects {
         this.followups = followups;
         scheduler = new Scheduler(settings.scheduler(), this, counts);
         replicas = new ReplicaTable<>(scheduler, settings, followups);
+        if (settings.watchesSilence()) {
+            scheduler.watchSilence(nowNanos);
+        }
     }
 
     ReplicaTable<R> replicas() {

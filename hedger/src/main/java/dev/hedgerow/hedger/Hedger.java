@@ -30,7 +30,7 @@ import org.jspecify.annotations.Nullable;
  * <h2>Outcomes</h2>
  *
  * <p>An attempt that fails is retried at once on another replica, within the {@linkplain HedgerBuilder#retryBudget retry budget}.
- * A call ends with the first of these:
+ * So is one whose replica has been silent for a second, and for far longer than recent attempts took. A call ends with the first of these:
  *
  * <ul>
  *   <li>The first result that is not a failure.
@@ -55,6 +55,7 @@ import org.jspecify.annotations.Nullable;
  */
 public final class Hedger<R> implements AutoCloseable {
     private final SchedulerDriver<R> driver;
+    private final StackGuard stack = new StackGuard();
 
     Hedger(SchedulerDriver<R> driver) {
         this.driver = driver;
@@ -187,7 +188,11 @@ public final class Hedger<R> implements AutoCloseable {
     }
 
     private <V extends @Nullable Object> CompletableFuture<V> start(HedgedCall<R, ?, V> call) {
+        stack.beforeCall();
         driver.submit(call);
+        if (call.future().isDone()) {
+            stack.callEndedAtOnce();
+        }
         return call.future();
     }
 }

@@ -70,7 +70,7 @@ public final class HedgerBuilder<R> {
     }
 
     /**
-     * Limits the retries after failed attempts to this share of the calls, beside a reserve of ten. The default is 0.2.
+     * Limits the retries after failed or silent attempts to this share of the calls, beside a reserve of ten. The default is 0.2.
      *
      * @param share 0 for no retries, up to {@link Double#POSITIVE_INFINITY} for no limit
      */
@@ -190,11 +190,17 @@ public final class HedgerBuilder<R> {
                 maxAttemptsPerReplica,
                 manyServers,
                 waitsForReplicas,
+                watchesSilence(),
                 names,
                 seed.orElseGet(() -> ThreadLocalRandom.current().nextLong()));
         SchedulerDriver<S> driver = new SchedulerDriver<>(settings, clock, new TaskRunner(executor, scheduler));
         driver.setReplicas(replicas);
         return new Hedger<>(driver);
+    }
+
+    /** A user who has fixed the delays, or has turned hedging off, expects no second attempt at any other time. */
+    private boolean watchesSilence() {
+        return budget.orElse(AUTO_BUDGET) > 0 && delays.stream().noneMatch(HedgeDelay.Fixed.class::isInstance);
     }
 
     private SchedulerSettings schedulerSettings() {

@@ -15,5 +15,6 @@ record HedgerSettings<R>(
         int slots,
         boolean manyServers,
         boolean waitsForReplicas,
+        boolean watchesSilence,
         Function<? super R, String> names,
         long seed) {}

@@ -248,6 +248,25 @@ class HedgerThreadsTest {
         assertThat(kept).isDone();
     }
 
+    @Test
+    void aChainOfCallsThatOverflowsItsStackLeavesTheHedgerSound() throws Exception {
+        Hedger<String> shared = Hedger.over(List.of("a", "b", "c"));
+        for (int kilobytes = 300; kilobytes < 500; kilobytes += 4) {
+            CompletableFuture<CompletableFuture<String>> chain = new CompletableFuture<>();
+            new Thread(null, () -> chain.complete(callForEver(shared)), "chain", kilobytes * 1024L).start();
+
+            assertThatThrownBy(chain.get()::join).hasRootCauseInstanceOf(StackOverflowError.class);
+            assertThat(shared.call(CompletableFuture::completedFuture)).succeedsWithin(10, SECONDS);
+            assertThat(shared.stats().callsOpen()).isZero();
+            assertThat(shared.stats().attemptsFailed()).isZero();
+        }
+        HedgerFixture.assertAddsUp(shared.stats());
+    }
+
+    private static CompletableFuture<String> callForEver(Hedger<String> shared) {
+        return shared.call(CompletableFuture::completedFuture).thenCompose(answer -> callForEver(shared));
+    }
+
     private static void waitForInterrupt(CountDownLatch interrupted) {
         try {
             new CountDownLatch(1).await();

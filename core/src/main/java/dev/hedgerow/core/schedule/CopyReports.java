@@ -13,11 +13,13 @@ final class CopyReports {
     private final JobLifecycle lifecycle;
     private final OutlierDetector outliers;
     private final RetryDecider retries;
+    private final SilenceDetector silence;
 
-    CopyReports(JobLifecycle lifecycle, OutlierDetector outliers, RetryDecider retries) {
+    CopyReports(JobLifecycle lifecycle, OutlierDetector outliers, RetryDecider retries, SilenceDetector silence) {
         this.lifecycle = lifecycle;
         this.outliers = outliers;
         this.retries = retries;
+        this.silence = silence;
     }
 
     void started(Copy copy, long nowNanos) {
@@ -100,6 +102,7 @@ final class CopyReports {
         }
         copy.workerReplied = true;
         lifecycle.end(copy, fate);
+        silence.copyReplied(copy, nowNanos);
         return true;
     }
 }

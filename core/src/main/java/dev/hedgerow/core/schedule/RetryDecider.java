@@ -173,7 +173,7 @@ final class RetryDecider {
         findWorkersForAll();
         for (Copy copy = worker.oldestCopy(); copy != null; copy = copy.next()) {
             if (copy.job().deadlineNanos <= deadlinesByNanos) {
-                replaceSilentCopy(copy, 1);
+                replaceSilentCopy(copy, 1, /* isProved= */ true);
             }
         }
     }
@@ -187,10 +187,18 @@ final class RetryDecider {
     void backendFellSilent(Copy copy) {
         Job job = copy.job();
         if (job.missingCopies() < 0 || job.presumedLostCopies < job.need()) {
-            replaceSilentCopy(copy, 1);
+            replaceSilentCopy(copy, 1, /* isProved= */ true);
         } else if (!job.exceedsHalfTimeout(job.deadlineNanos - lifecycle.nowNanos())) {
-            replaceSilentCopy(copy, 2);
+            replaceSilentCopy(copy, 2, /* isProved= */ true);
         }
+    }
+
+    /**
+     * Gives another copy to a job whose backend seems silent and cannot be probed, and returns whether it did. The job may only be slow, so
+     * the budget pays.
+     */
+    boolean replaceUnprobed(Copy copy) {
+        return replaceSilentCopy(copy, 1, /* isProved= */ false);
     }
 
     /** Whether a copy goes to the same backend again after the backend closed an idle connection under it. */
@@ -228,26 +236,30 @@ final class RetryDecider {
      * itself goes on, because a worker that is only busy will answer it first.
      *
      * @param fewestOthers how many other workers must be fit to take the new copy
+     * @param isProved whether a probe has shown the silence
+     * @return whether the job was retried
      */
-    private void replaceSilentCopy(Copy copy, int fewestOthers) {
+    private boolean replaceSilentCopy(Copy copy, int fewestOthers, boolean isProved) {
         Job job = copy.job();
         if (!copy.isLive() || copy.presumedLost || !job.mayRepeatNow()) {
-            return;
+            return false;
         }
         if (job.missingCopies() < 0) {
             lifecycle.presumeLost(copy);
-            return;
+            return false;
         }
         if (job.relaunches >= MAX_RELAUNCHES
                 || !fleet.hasAtLeast(fewestOthers, job, RetryDecider::mayReplaceSilentCopy)) {
-            return;
+            return false;
         }
-        // Silence earns a copy one replacement. If it needs another, that is because the first has failed.
+        // A proved silence earns a copy one replacement. If it needs another, that is because the first has failed.
         RetryCause cause = copy.everPresumedLost ? RetryCause.ERROR : RetryCause.SILENCE;
-        if (cause == RetryCause.SILENCE || budget.trySpend(lifecycle.nowNanos())) {
+        boolean isPaid = (isProved && cause == RetryCause.SILENCE) || budget.trySpend(lifecycle.nowNanos());
+        if (isPaid) {
             lifecycle.presumeLost(copy);
             retry(job, cause);
         }
+        return isPaid;
     }
 
     /** Lets the job go on with the copies that it has left, puts it back to wait for a new one, or fails it. */
@@ -333,6 +345,8 @@ final class RetryDecider {
                 && !worker.quiet
                 && !worker.silent
                 && job.mayUse(worker)
-                && !WorkerEligibility.isHeldOrAnsweredBy(job, worker);
+                && !(worker.traits().manyServers()
+                        ? WorkerEligibility.excludes(job, worker)
+                        : WorkerEligibility.isHeldOrAnsweredBy(job, worker));
     }
 }

@@ -36,6 +36,7 @@ public final class Scheduler {
     private final WorkerLifecycle workers;
     private final HealthChecker health;
     private final HealthEvents healthEvents;
+    private final SilenceDetector silence;
 
     private JobCohorts cohorts;
 
@@ -57,7 +58,8 @@ public final class Scheduler {
         admission = new AdmissionControl(settings, siblings, lifecycle);
         outliers = new OutlierDetector(lifecycle, listener, policyNeed);
         retries = new RetryDecider(lifecycle, outliers, retryBudget, listener);
-        reports = new CopyReports(lifecycle, outliers, retries);
+        silence = new SilenceDetector(lifecycle, retries);
+        reports = new CopyReports(lifecycle, outliers, retries, silence);
         workers = new WorkerLifecycle(lifecycle, outliers, retries, listener);
         health = new HealthChecker(fleet, workers, effects);
         healthEvents = new HealthEvents(lifecycle, health);
@@ -332,6 +334,11 @@ public final class Scheduler {
         }
     }
 
+    /** Starts to notice the silence of backends that cannot be probed. It takes the place of health checks. */
+    public void watchSilence(long nowNanos) {
+        silence.start(nowNanos);
+    }
+
     // Time.
 
     /**
@@ -345,6 +352,7 @@ public final class Scheduler {
             retries.jobTimedOut(job);
         }
         health.advance(nowNanos);
+        silence.advance(nowNanos);
         outliers.advance();
         lifecycle.deferred().advance();
         timers.fireAlarms(policy, nowNanos);
@@ -353,7 +361,8 @@ public final class Scheduler {
 
     /** The time by which {@link #decide} must be called again. It is valid just after a call of {@code decide}. */
     public long nextDeadlineNanos() {
-        long forWorkersNanos = Math.min(health.nextDeadlineNanos(), outliers.nextDeadlineNanos());
+        long forChecksNanos = Math.min(health.nextDeadlineNanos(), silence.nextDeadlineNanos());
+        long forWorkersNanos = Math.min(forChecksNanos, outliers.nextDeadlineNanos());
         return Math.min(Math.min(lifecycle.nextDeadlineNanos(), forWorkersNanos), policy.nextDeadlineNanos());
     }
 

@@ -27,7 +27,7 @@ public final class Worker {
     /** Whether the worker has missed some heartbeats, and may be frozen. */
     boolean quiet;
 
-    /** Whether a backend has sent nothing since it left a probe unanswered. It may be frozen, or only busy. */
+    /** Whether a backend has sent nothing since it left a probe, or a copy in place of one, unanswered. It may be frozen, or only busy. */
     boolean silent;
 
     /** When a backend's {@code Retry-After} runs out, or {@link Nanos#NEVER} if none is in force. */
@@ -46,6 +46,7 @@ public final class Worker {
     boolean takenOut;
     OutlierDetector.ErrorHistory errors = new OutlierDetector.ErrorHistory(this);
     HealthChecker.WorkerHealth health = new HealthChecker.WorkerHealth();
+    final SilenceDetector.WorkerSilence silence = new SilenceDetector.WorkerSilence();
     /** The queue that the dispatcher keeps for a backend. It is null for a worker process, which keeps its own. */
     @Nullable
     LocalQueue<?> localQueue;
