@@ -1,7 +1,7 @@
 package dev.hedgerow.hedger;
 
+import java.util.concurrent.locks.AbstractQueuedSynchronizer;
 import java.util.concurrent.locks.LockSupport;
-import java.util.concurrent.locks.ReentrantLock;
 
 /**
  * A lock for very short steps, which never spins and does not pin virtual threads. While it is contended all the time, a thread that
@@ -15,31 +15,45 @@ final class BackoffLock {
     private static final long SLEEP_NANOS = 50_000;
     private static final int MAX_SLEEPS = 4;
 
-    private final ReentrantLock lock = new ReentrantLock();
+    /** Is not reentrant, which spares each step the cost of recording its thread. */
+    private static final class Mutex extends AbstractQueuedSynchronizer {
+        @Override
+        protected boolean tryAcquire(int unused) {
+            return compareAndSetState(0, 1);
+        }
+
+        @Override
+        protected boolean tryRelease(int unused) {
+            setState(0);
+            return true;
+        }
+    }
+
+    private final Mutex mutex = new Mutex();
     private volatile long contendedNanos = -LASTING_NANOS;
 
     /** Takes the lock, given a recent reading of a clock that started at 0. */
     void lock(long nowNanos) {
-        if (lock.tryLock()) {
+        if (mutex.tryAcquire(1)) {
             return;
         }
         boolean isLasting = nowNanos - contendedNanos < LASTING_NANOS;
         contendedNanos = nowNanos;
         for (int sleeps = 0; isLasting && sleeps < MAX_SLEEPS; sleeps++) {
             LockSupport.parkNanos(this, SLEEP_NANOS);
-            if (lock.tryLock()) {
+            if (mutex.tryAcquire(1)) {
                 return;
             }
         }
-        lock.lock();
+        mutex.acquire(1);
     }
 
     /** Takes the lock without backing off. */
     void lock() {
-        lock.lock();
+        mutex.acquire(1);
     }
 
     void unlock() {
-        lock.unlock();
+        mutex.release(1);
     }
 }

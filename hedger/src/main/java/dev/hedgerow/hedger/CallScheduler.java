@@ -111,7 +111,7 @@ final class CallScheduler<R> implements SchedulerEffects {
         HedgedCall<R, T, ?> call = attempt.call;
         followups.begin(call, Allowance.NOTHING_ELSE);
         if (attempt.isOver || attempt.copy().job().isSettled()) {
-            followups.addOwn(attempt::discardResult);
+            followups.addOwn(call, attempt::discardResult);
         } else {
             Attempt<R, T> unwanted = call.keep(attempt);
             if (unwanted != null) {

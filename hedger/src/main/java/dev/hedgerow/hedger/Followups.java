@@ -18,40 +18,31 @@ final class Followups {
         CLEAN_UP
     }
 
-    private @Nullable HedgedCall<?, ?, ?> ownCall;
-    private Allowance allowance = Allowance.NOTHING_ELSE;
-    private @Nullable Runnable own;
     private @Nullable List<Runnable> others;
 
-    /** Starts a step, which is taken for the given call if there is one. */
-    void begin(@Nullable HedgedCall<?, ?, ?> call, Allowance allowed) {
-        ownCall = call;
-        allowance = allowed;
+    /** Starts a step that is taken for the call. */
+    void begin(HedgedCall<?, ?, ?> call, Allowance allowed) {
+        call.allowance = allowed;
     }
 
     void start(Attempt<?, ?> attempt) {
         HedgedCall<?, ?, ?> call = attempt.call;
-        add(
-                attempt,
-                call == ownCall
-                        && allowance == Allowance.FIRST_ATTEMPT
-                        && own == null
-                        && call.blockingExecutor == null);
+        add(call, attempt, call.allowance == Allowance.FIRST_ATTEMPT && call.ownTask == null && call.blockingExecutor == null);
     }
 
     void deliver(HedgedCall<?, ?, ?> call) {
-        add(call, call == ownCall);
+        add(call, call, call.allowance != null);
     }
 
     /** Adds a cancel or a discard. */
     void cleanUp(HedgedCall<?, ?, ?> call, Runnable task) {
-        add(task, call == ownCall && allowance == Allowance.CLEAN_UP);
+        add(call, task, call.allowance == Allowance.CLEAN_UP);
     }
 
-    /** Adds a task that the step's own thread runs, whatever its allowance. */
-    void addOwn(Runnable task) {
-        Runnable earlier = own;
-        own = earlier == null
+    /** Adds a task that the thread which takes a step for this call runs, whatever its allowance. */
+    void addOwn(HedgedCall<?, ?, ?> call, Runnable task) {
+        Runnable earlier = call.ownTask;
+        call.ownTask = earlier == null
                 ? task
                 : () -> {
                     earlier.run();
@@ -59,12 +50,12 @@ final class Followups {
                 };
     }
 
-    /** Ends the step, and returns what its own thread runs. */
+    /** Ends a step that was taken for the call, and returns what its own thread runs. */
     @Nullable
-    Runnable takeOwn() {
-        Runnable taken = own;
-        own = null;
-        ownCall = null;
+    Runnable takeOwn(HedgedCall<?, ?, ?> call) {
+        Runnable taken = call.ownTask;
+        call.ownTask = null;
+        call.allowance = null;
         return taken;
     }
 
@@ -76,9 +67,9 @@ final class Followups {
         return taken;
     }
 
-    private void add(Runnable task, boolean isOwn) {
+    private void add(HedgedCall<?, ?, ?> call, Runnable task, boolean isOwn) {
         if (isOwn) {
-            addOwn(task);
+            addOwn(call, task);
             return;
         }
         if (others == null) {

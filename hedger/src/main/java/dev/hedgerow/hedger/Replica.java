@@ -12,9 +12,6 @@ final class Replica<R> implements LocalQueue.Transport<Attempt<R, ?>> {
     private final ReplicaTable<R> table;
     private final Followups followups;
 
-    /** Whether the replica is in the table's list of those whose queues must be advanced. */
-    boolean isAwake;
-
     Replica(R value, int number, int slots, Scheduler scheduler, ReplicaTable<R> table, Followups followups) {
         this.value = value;
         this.table = table;

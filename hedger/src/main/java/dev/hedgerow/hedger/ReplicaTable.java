@@ -5,8 +5,8 @@ import static java.util.Objects.requireNonNull;
 import dev.hedgerow.core.schedule.Scheduler;
 import dev.hedgerow.core.schedule.Worker;
 import dev.hedgerow.core.schedule.WorkerTraits;
-import java.util.ArrayDeque;
 import java.util.ArrayList;
+import java.util.BitSet;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -14,7 +14,6 @@ import java.util.LinkedHashSet;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
-import java.util.Queue;
 import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
@@ -44,7 +43,10 @@ final class ReplicaTable<R> {
     private final List<@Nullable Replica<R>> byNumber = new ArrayList<>();
 
     private final List<Replica<R>> draining = new ArrayList<>();
-    private final Queue<Replica<R>> awake = new ArrayDeque<>();
+
+    /** The numbers of the replicas whose queues must be advanced. */
+    private final BitSet awake = new BitSet();
+
     private List<R> listed = List.of();
 
     /** The listed and the draining replicas. Each change makes a new list, so that a plan can tell whether it still holds. */
@@ -111,18 +113,16 @@ final class ReplicaTable<R> {
 
     /** Notes that the replica's queue has something to start or to report. */
     void wake(Replica<R> replica) {
-        if (!replica.isAwake) {
-            replica.isAwake = true;
-            awake.add(replica);
-        }
+        awake.set(replica.worker.number());
     }
 
     /** Advances the queues that asked for it, and forgets drained replicas. Returns whether that has freed a slot or a replica, so that the
      * scheduler must decide again. A start alone, which follows nearly every launch, gives the library's policies nothing to decide. */
     boolean advance(long nowNanos) {
         boolean hasChanged = false;
-        for (Replica<R> replica = awake.poll(); replica != null; replica = awake.poll()) {
-            replica.isAwake = false;
+        for (int number = awake.nextSetBit(0); number >= 0; number = awake.nextSetBit(0)) {
+            awake.clear(number);
+            Replica<R> replica = requireNonNull(byNumber.get(number - 1));
             int copiesBefore = replica.worker.copyCount();
             replica.queue.advance(nowNanos);
             hasChanged |= replica.worker.copyCount() < copiesBefore;
@@ -149,6 +149,7 @@ final class ReplicaTable<R> {
                 draining.remove(index);
                 byNumber.set(worker.number() - 1, null);
                 scheduler.workerLeft(worker.number(), nowNanos);
+                awake.clear(worker.number());
             }
         }
         if (draining.size() < before) {

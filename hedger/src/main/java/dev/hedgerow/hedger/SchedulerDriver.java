@@ -71,15 +71,15 @@ final class SchedulerDriver<R> {
     }
 
     void submit(HedgedCall<R, ?, ?> call) {
-        step(CallScheduler::submit, call);
+        step(CallScheduler::submit, call, call);
     }
 
     void abort(HedgedCall<R, ?, ?> call) {
-        step(CallScheduler::abort, call);
+        step(CallScheduler::abort, call, call);
     }
 
     void attemptEnded(Attempt<R, ?> attempt) {
-        step(CallScheduler::attemptEnded, attempt);
+        step(CallScheduler::attemptEnded, attempt, attempt.call);
     }
 
     /** Tells the observers of a settled job. As in the dispatcher, an error has no latency, or it would pass for a quick answer. */
@@ -98,7 +98,7 @@ final class SchedulerDriver<R> {
         while (!isApplied[0]) {
             step(
                     (locked, change) -> isApplied[0] = locked.replicas().apply(change, locked.nowNanos()),
-                    scheduler.replicas().plan(replicas));
+                    scheduler.replicas().plan(replicas), null);
         }
         observers.forEach(Observer::replicasChanged);
     }
@@ -139,7 +139,8 @@ final class SchedulerDriver<R> {
         observers.forEach(Observer::closed);
     }
 
-    private <E> void step(BiConsumer<CallScheduler<R>, E> report, E event) {
+    /** Takes one step, for the given call if the event belongs to one. */
+    private <E> void step(BiConsumer<CallScheduler<R>, E> report, E event, @Nullable HedgedCall<R, ?, ?> call) {
         long nowNanos = nowNanos();
         Wakeup earlierWakeup;
         List<Runnable> others;
@@ -151,7 +152,7 @@ final class SchedulerDriver<R> {
             report.accept(scheduler, event);
             earlierWakeup = wakeupFor(scheduler.decide());
             others = followups.takeOthers();
-            own = followups.takeOwn();
+            own = call == null ? null : followups.takeOwn(call);
         } finally {
             lock.unlock();
         }
@@ -229,7 +230,7 @@ final class SchedulerDriver<R> {
 
         @Override
         public void run() {
-            step((locked, wakeup) -> wakeup.fired(), this);
+            step((locked, wakeup) -> wakeup.fired(), this, null);
         }
 
         private void fired() {

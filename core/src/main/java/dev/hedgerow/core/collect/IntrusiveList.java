@@ -1,5 +1,7 @@
 package dev.hedgerow.core.collect;
 
+import static java.util.Objects.requireNonNull;
+
 import java.util.Comparator;
 import org.jspecify.annotations.Nullable;
 
@@ -13,6 +15,7 @@ public final class IntrusiveList<T extends IntrusiveList.Node<T>> {
         @Nullable
         IntrusiveList<T> list;
 
+        /** The member before this one. The first member's is the last, so that a list has only one link of its own to change. */
         @Nullable
         T previous;
 
@@ -28,8 +31,16 @@ public final class IntrusiveList<T extends IntrusiveList.Node<T>> {
         public final void unlink() {
             if (list != null) {
                 IntrusiveList<T> left = list;
-                boolean wasFirst = previous == null;
-                left.join(previous, next);
+                boolean wasFirst = left.first == this;
+                if (wasFirst) {
+                    left.first = next;
+                } else {
+                    requireNonNull(previous).next = next;
+                }
+                T after = next != null ? next : left.first;
+                if (after != null) {
+                    after.previous = previous;
+                }
                 left.size--;
                 list = null;
                 previous = null;
@@ -50,7 +61,6 @@ public final class IntrusiveList<T extends IntrusiveList.Node<T>> {
     private final @Nullable RemovalListener onRemoval;
 
     private @Nullable T first;
-    private @Nullable T last;
     private int size;
 
     public IntrusiveList() {
@@ -66,7 +76,7 @@ public final class IntrusiveList<T extends IntrusiveList.Node<T>> {
     }
 
     public @Nullable T last() {
-        return last;
+        return first == null ? null : first.previous;
     }
 
     public int size() {
@@ -84,7 +94,7 @@ public final class IntrusiveList<T extends IntrusiveList.Node<T>> {
     /** Moves the member to the end of this list, from wherever it was. */
     public void add(T member) {
         member.unlink();
-        insertAfter(last, member);
+        insertAfter(last(), member);
     }
 
     /**
@@ -93,31 +103,29 @@ public final class IntrusiveList<T extends IntrusiveList.Node<T>> {
      */
     public void addInOrder(T member, Comparator<? super T> order) {
         member.unlink();
-        T before = first == null || order.compare(member, first) < 0 ? null : last;
+        T before = first == null || order.compare(member, first) < 0 ? null : last();
         while (before != null && order.compare(member, before) < 0) {
-            before = before.previous;
+            before = before == first ? null : before.previous;
         }
         insertAfter(before, member);
     }
 
     private void insertAfter(@Nullable T before, T member) {
-        T after = before == null ? first : before.next;
-        join(before, member);
-        join(member, after);
+        if (before == null) {
+            member.previous = first == null ? member : first.previous;
+            member.next = first;
+            first = member;
+        } else {
+            member.previous = before;
+            member.next = before.next;
+            before.next = member;
+        }
+        if (member.next != null) {
+            member.next.previous = member;
+        } else {
+            requireNonNull(first).previous = member;
+        }
         member.list = this;
         size++;
-    }
-
-    private void join(@Nullable T left, @Nullable T right) {
-        if (left == null) {
-            first = right;
-        } else {
-            left.next = right;
-        }
-        if (right == null) {
-            last = left;
-        } else {
-            right.previous = left;
-        }
     }
 }
