@@ -27,7 +27,10 @@ final class Followups {
 
     void start(Attempt<?, ?> attempt) {
         HedgedCall<?, ?, ?> call = attempt.call;
-        add(call, attempt, call.allowance == Allowance.FIRST_ATTEMPT && call.ownTask == null && call.blockingExecutor == null);
+        add(
+                call,
+                attempt,
+                call.allowance == Allowance.FIRST_ATTEMPT && call.ownTask == null && call.blockingExecutor == null);
     }
 
     void deliver(HedgedCall<?, ?, ?> call) {

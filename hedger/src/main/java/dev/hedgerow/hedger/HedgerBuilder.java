@@ -207,7 +207,11 @@ public final class HedgerBuilder<R> {
         int copies = delays.size() + 1;
         // A call's timeout is its caller's own, so the policy has no reason to refuse it long before that.
         Policy policy = delays.isEmpty()
-                ? new AutoPolicy(/* shedsLoad= */ false, LEAST_LEARNED_DELAY_NANOS, cancelEffect != CancelEffect.NONE)
+                ? new AutoPolicy(
+                        /* shedsLoad= */ false,
+                        LEAST_LEARNED_DELAY_NANOS,
+                        cancelEffect != CancelEffect.NONE,
+                        /* doubtsCrowding= */ true)
                 : new ForkPolicy(copies, copies, 1, Placement.SHORTEST_QUEUE, delays, QueueDiscipline.FIFO);
         CancelReach reach = cancelEffect == CancelEffect.NONE ? CancelReach.QUEUED : CancelReach.RUNNING;
         return new SchedulerSettings(

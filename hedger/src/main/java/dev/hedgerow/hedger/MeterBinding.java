@@ -1,5 +1,6 @@
 package dev.hedgerow.hedger;
 
+import static java.util.Objects.requireNonNull;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import dev.hedgerow.core.Nanos;
@@ -117,7 +118,7 @@ final class MeterBinding implements SchedulerDriver.Observer {
         addresses.keySet().stream()
                 .filter(address -> !current.contains(address))
                 .toList()
-                .forEach(address -> registry.remove(addresses.remove(address)));
+                .forEach(address -> registry.remove(requireNonNull(addresses.remove(address))));
         current.forEach(address -> addresses.computeIfAbsent(address, this::registerAddress));
     }
 

@@ -98,7 +98,8 @@ final class SchedulerDriver<R> {
         while (!isApplied[0]) {
             step(
                     (locked, change) -> isApplied[0] = locked.replicas().apply(change, locked.nowNanos()),
-                    scheduler.replicas().plan(replicas), null);
+                    scheduler.replicas().plan(replicas),
+                    null);
         }
         observers.forEach(Observer::replicasChanged);
     }

@@ -81,7 +81,7 @@ class HedgerStressTest {
                 .seed(seed)
                 .scheduler(timer::schedule)
                 .budget(1)
-                .cancelEffect(CancelEffect.values()[seed % 3])
+                .cancelEffect(List.of(CancelEffect.values()).get(seed % 3))
                 .maxAttemptsPerReplica(seed % 4 < 2 ? 1000 : 6);
         if (seed % 2 == 0) {
             builder.hedgeAfter(Duration.ofNanos(200_000), Duration.ofMillis(1));

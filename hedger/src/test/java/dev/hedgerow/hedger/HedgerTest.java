@@ -25,8 +25,9 @@ import org.junit.jupiter.params.provider.MethodSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** The promises of the API, in simulated time. */
+@SuppressWarnings("FutureReturnValueIgnored") // Many tests look only at the attempts of a call.
 class HedgerTest extends HedgerFixture {
-    private static final IllegalStateException BUG = new IllegalStateException("a bug");
+    private final IllegalStateException bug = new IllegalStateException("a bug");
 
     @Test
     void aDelayBelowAMillisecondIsKeptToTheNanosecond() {
@@ -125,12 +126,12 @@ class HedgerTest extends HedgerFixture {
         CompletableFuture<String> call = hedgingAfter(10)
                 .call(
                         options.withFailureIf(result -> {
-                            throw BUG;
+                            throw bug;
                         }),
                         this::start);
         attempt(0).complete("200");
 
-        assertThat(errorOf(call)).isSameAs(BUG);
+        assertThat(errorOf(call)).isSameAs(bug);
         assertThat(discarded).containsExactly("200");
     }
 
@@ -156,9 +157,10 @@ class HedgerTest extends HedgerFixture {
         assertThat(errorOf(hedger.call(options.withTimeout(ms(-1)), this::start)))
                 .isInstanceOf(TimeoutException.class);
         assertThat(started).isEmpty();
-        assertThat(hedger.call(options.withTimeout(ChronoUnit.FOREVER.getDuration()), this::start))
-                .isNotDone();
-        assertThat(clock.pendingTasks()).isZero();
+        CompletableFuture<String> endless =
+                hedger.call(options.withTimeout(ChronoUnit.FOREVER.getDuration()), this::start);
+        clock.advance(Duration.ofMinutes(10));
+        assertThat(endless).isNotDone();
     }
 
     @Test
@@ -180,9 +182,9 @@ class HedgerTest extends HedgerFixture {
         CompletableFuture<List<String>> call = hedger.callQuorum(2, options, this::start);
         attempt(0).complete("200");
         attempt(1).complete("503");
-        attempt(2).completeExceptionally(BUG);
+        attempt(2).completeExceptionally(bug);
 
-        assertThat(errorOf(call)).isInstanceOf(QuorumException.class).hasCause(BUG);
+        assertThat(errorOf(call)).isInstanceOf(QuorumException.class).hasCause(bug);
         assertThat(discarded).containsExactlyInAnyOrder("200", "503");
         assertThat(errorOf(hedger.callQuorum(4, options, this::start))).isInstanceOf(QuorumException.class);
         assertThat(started).hasSize(3);

@@ -9,6 +9,7 @@ import static org.junit.jupiter.api.condition.JRE.JAVA_21;
 import java.io.IOException;
 import java.lang.ref.WeakReference;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.List;
 import java.util.Queue;
 import java.util.Set;
@@ -23,7 +24,6 @@ import java.util.concurrent.Semaphore;
 import java.util.concurrent.TimeoutException;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.concurrent.atomic.AtomicInteger;
-import java.util.concurrent.atomic.AtomicReference;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.AfterEach;
 import org.junit.jupiter.api.Test;
@@ -222,11 +222,11 @@ class HedgerThreadsTest {
     @Test
     void aHedgerThatIsNeverClosedHasOnlyDaemonsWhichEndAndIsThenCollected() {
         Set<Thread> before = Thread.getAllStackTraces().keySet();
-        AtomicReference<Hedger<String>> forgotten = new AtomicReference<>(
-                Hedger.builder().hedgeAfter(Duration.ofMillis(1)).build(List.of("a", "b")));
+        List<Hedger<String>> forgotten = new ArrayList<>();
+        forgotten.add(Hedger.builder().hedgeAfter(Duration.ofMillis(1)).build(List.of("a", "b")));
         Thread caller = Thread.currentThread();
         CompletableFuture<String> kept = forgotten
-                .get()
+                .get(0)
                 .call(
                         CallOptions.defaults().withTimeout(Duration.ofDays(1)),
                         replica -> Thread.currentThread() == caller
@@ -236,8 +236,7 @@ class HedgerThreadsTest {
         List<Thread> threads = Thread.getAllStackTraces().keySet().stream()
                 .filter(thread -> !before.contains(thread) && thread.getName().startsWith("hedgerow-"))
                 .toList();
-        WeakReference<Object> driver =
-                new WeakReference<>(forgotten.getAndSet(null).driver());
+        WeakReference<Object> driver = new WeakReference<>(forgotten.remove(0).driver());
 
         assertThat(threads).hasSizeGreaterThan(1).allMatch(Thread::isDaemon);
         await().atMost(30, SECONDS).until(() -> threads.stream().noneMatch(Thread::isAlive));

@@ -17,6 +17,7 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.MethodSource;
 
 /** The faults that users of other hedging systems have reported, as far as they concern single calls. */
+@SuppressWarnings("FutureReturnValueIgnored") // Some tests look only at the attempts of a call.
 class HedgingFaultsTest extends HedgerFixture {
     private enum Event {
         FIRST_ANSWERS,

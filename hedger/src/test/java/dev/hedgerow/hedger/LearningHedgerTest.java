@@ -65,6 +65,24 @@ class LearningHedgerTest extends HedgerFixture {
                 .hasSizeLessThan(10);
     }
 
+    /** Callbacks that queue in the caller's own program make each further attempt a little slower, as a crowded replica would. */
+    @Test
+    void stallsAreCutWhereTheReplicasSeemCrowded() {
+        servers.serviceMs = replica -> servers.random.nextDouble() < 0.02
+                ? 200
+                : 2 + 0.1 * servers.running(replica) + servers.random.nextDouble();
+        List<Long> latencies = new ArrayList<>();
+        for (int caller = 0; caller < 32; caller++) {
+            callInTurn(latencies);
+        }
+        clock.advance(Duration.ofMinutes(5));
+
+        assertThat(latencies).hasSizeGreaterThanOrEqualTo(10_000);
+        assertThat(latencies.stream().skip(5000).filter(nanos -> nanos > ms(100).toNanos()))
+                .as("of about 100 stalls")
+                .hasSizeLessThan(10);
+    }
+
     @SuppressWarnings("FutureReturnValueIgnored")
     private void callInTurn(List<Long> latencies) {
         long startNanos = clock.nanoTime();

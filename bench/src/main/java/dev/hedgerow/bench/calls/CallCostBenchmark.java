@@ -31,7 +31,7 @@ public class CallCostBenchmark {
             System.err.println(stats + "; " + hedger.decision().orElseThrow());
             hedger.close();
             if (stats.hedges() > stats.callsCompleted() / 100) {
-                throw new IllegalStateException("over 1% of the calls had a second attempt");
+                throw new IllegalStateException("over one call in a hundred had a second attempt");
             }
         }
     }

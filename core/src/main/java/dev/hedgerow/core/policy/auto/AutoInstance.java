@@ -336,6 +336,9 @@ final class AutoInstance implements PolicyInstance {
             int tries = 0;
             while (job != null && HedgeScan.mayTry(job, tries) && isDueElseWake(job, afterNanos)) {
                 Worker worker = selector.forExtraCopy(job);
+                if (worker == null && isDueElseWake(job, queue.despiteCrowdingAfterNanos())) {
+                    worker = selector.withFreeSlot(job);
+                }
                 if (worker != null) {
                     extraCopies.addSpare(launchExtra(queue, job, worker, LOWEST_LEVEL));
                     return true;

@@ -14,11 +14,14 @@ import dev.hedgerow.core.schedule.PolicyInstance;
  * @param leastDelayNanos the age before which no job gets an extra copy, for a driver that takes about so long to launch one
  * @param cancelsFreeSlots whether the driver releases a cancelled copy at once even if its worker works on. A worker's room is then
  *     learned without such copies, so the load must leave them out too
+ * @param doubtsCrowding whether the driver's times include its own program's pauses and callbacks, which can pass for crowded workers.
+ *     A job that is far overdue then gets its copy however busy they seem, unless most copies are late
  */
-public record AutoPolicy(boolean shedsLoad, long leastDelayNanos, boolean cancelsFreeSlots) implements Policy {
+public record AutoPolicy(boolean shedsLoad, long leastDelayNanos, boolean cancelsFreeSlots, boolean doubtsCrowding)
+        implements Policy {
     /** Creates the policy for a driver that launches a copy at once, and keeps its slot until its work has ended. */
     public AutoPolicy(boolean shedsLoad) {
-        this(shedsLoad, 0, false);
+        this(shedsLoad, 0, false, false);
     }
 
     /** Creates the policy for jobs whose timeouts are their clients' own. */

@@ -74,7 +74,8 @@ final class CongestionDetector {
     /** Returns by how many doublings an age is above the median, but at most one either way, so that a stall counts for little. */
     private static double excess(long ageNanos, long medianNanos) {
         double ratio = Math.max(0.5, Math.min(2, (ageNanos + 1.0) / (medianNanos + 1.0)));
-        // This series for the logarithm is right to six places in that range, and several times as quick as StrictMath.log.
+        // This series for the logarithm is right to six places in that range, and several times as quick as
+        // StrictMath.log.
         double z = (ratio - 1) / (ratio + 1);
         double z2 = z * z;
         return 2 / LN_2 * z * (1 + z2 * (1.0 / 3 + z2 * (1.0 / 5 + z2 * (1.0 / 7 + z2 * (1.0 / 9 + z2 * (1.0 / 11))))));

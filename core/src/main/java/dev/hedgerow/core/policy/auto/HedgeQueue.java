@@ -17,6 +17,9 @@ final class HedgeQueue extends IntrusiveList.Node<HedgeQueue> {
             AutoCopyState::newestLive,
             Comparator.comparingLong(Copy::quietSinceNanos).thenComparingLong(Copy::id));
 
+    /** A job is far overdue at this many times the age from which it is late. */
+    private static final int FAR_OVERDUE_FACTOR = 4;
+
     /** The situations that a running job can be in, in the order in which their queues are served. */
     enum Situation {
         /** Its only copy is behind the queue that another key has built inside a worker. */
@@ -93,7 +96,20 @@ final class HedgeQueue extends IntrusiveList.Node<HedgeQueue> {
         if (tradeoff == null || (model.rivals > 1 && idleSlots < model.rivals)) {
             return Nanos.NEVER;
         }
-        return constrain(tradeoff, pricing.spareAfterNanos(tradeoff, idleSlots));
+        return Math.min(constrain(tradeoff, pricing.spareAfterNanos(tradeoff, idleSlots)), despiteCrowdingAfterNanos());
+    }
+
+    /**
+     * Returns the age from which a job gets a second copy however busy the workers seem. It is {@link Nanos#NEVER} unless the driver
+     * {@linkplain AutoPolicy#doubtsCrowding doubts crowding}, and no earlier than the copy would come in an idle pool.
+     */
+    long despiteCrowdingAfterNanos() {
+        HedgeTradeoff tradeoff = pricing.doubtsCrowding && model.rivals == 1 ? model.tradeoff() : null;
+        if (tradeoff == null) {
+            return Nanos.NEVER;
+        }
+        return constrain(
+                tradeoff, Math.max(FAR_OVERDUE_FACTOR * latency.lateNanos(), pricing.spareAfterNanosIfIdle(tradeoff)));
     }
 
     /**

@@ -38,6 +38,9 @@ final class SlotPricing {
     /** The age before which no extra copy is launched, whatever its price. */
     final long leastDelayNanos;
 
+    /** See {@link AutoPolicy#doubtsCrowding}. */
+    final boolean doubtsCrowding;
+
     private final boolean cancelsFreeSlots;
     private final PolicyContext context;
     private final WorkerSelector selector;
@@ -50,6 +53,7 @@ final class SlotPricing {
 
     SlotPricing(PolicyContext context, WorkerSelector selector, CongestionDetector congestion, AutoPolicy settings) {
         leastDelayNanos = settings.leastDelayNanos();
+        doubtsCrowding = settings.doubtsCrowding();
         cancelsFreeSlots = settings.cancelsFreeSlots();
         this.context = context;
         this.selector = selector;
