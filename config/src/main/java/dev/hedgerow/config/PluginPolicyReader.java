@@ -34,7 +34,7 @@ final class PluginPolicyReader {
         return new PluginPolicy(
                 () -> new SectionSettings(section).construct(plugin),
                 queuesAtWorkers,
-                (failedMethod, error) -> PluginFailures.report(plugin, failedMethod, error));
+                PluginFailures.handlerFor(plugin));
     }
 
     /** The settings that one call of a constructor sees. */

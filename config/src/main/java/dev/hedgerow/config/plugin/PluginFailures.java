@@ -1,6 +1,7 @@
 package dev.hedgerow.config.plugin;
 
 import dev.hedgerow.common.BadInputException;
+import dev.hedgerow.core.policy.PluginPolicy;
 import java.util.Arrays;
 import java.util.List;
 import java.util.Objects;
@@ -31,9 +32,27 @@ public final class PluginFailures {
         handler = newHandler;
     }
 
-    /** Tells the handler that a policy has failed in a scheduler. */
-    public static void report(PluginClass policy, String method, Throwable error) {
-        handler.accept(describe(policy, method, error));
+    /**
+     * Returns what tells the handler that a policy has failed in a scheduler. A dispatcher has a scheduler on each event loop, and
+     * the handler hears only of the first failure that it survives.
+     */
+    public static PluginPolicy.FailureHandler handlerFor(PluginClass policy) {
+        return new PluginPolicy.FailureHandler() {
+            private volatile boolean hasFailed;
+
+            @Override
+            public synchronized void failed(String method, Throwable error) {
+                if (!hasFailed) {
+                    handler.accept(describe(policy, method, error));
+                    hasFailed = true;
+                }
+            }
+
+            @Override
+            public boolean hasFailed() {
+                return hasFailed;
+            }
+        };
     }
 
     /** Returns an exception whose message is one line, with the place in the user's code and what went wrong there. */

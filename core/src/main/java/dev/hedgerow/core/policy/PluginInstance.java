@@ -189,6 +189,9 @@ final class PluginInstance implements PolicyInstance {
 
     /** Runs the user's code, and gives it up for good if it throws anything at all. */
     private void call(PluginMethod callback, Runnable userCode) {
+        if (onFailure.hasFailed()) {
+            custom = FALLBACK;
+        }
         pool.callback = callback;
         try {
             userCode.run();

@@ -20,6 +20,11 @@ public record PluginPolicy(Supplier<CustomPolicy> factory, boolean queuesAtWorke
          * goes on without the user's code, and gives each job only the copies that it needs.
          */
         void failed(String method, Throwable error);
+
+        /** Whether the code has failed in any scheduler that uses this policy. The others then give it up too. */
+        default boolean hasFailed() {
+            return false;
+        }
     }
 
     @Override

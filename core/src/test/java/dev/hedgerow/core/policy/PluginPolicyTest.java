@@ -201,6 +201,28 @@ class PluginPolicyTest {
         assertThat(views.get(1)).isEqualTo(views.get(0)).isNotEqualTo(views.get(2));
     }
 
+    @Test
+    void aPolicyThatHasFailedInAnotherSchedulerIsGivenUp() {
+        PluginPolicy.FailureHandler shared = new PluginPolicy.FailureHandler() {
+            @Override
+            public void failed(String method, Throwable error) {
+                failures.add(method);
+            }
+
+            @Override
+            public boolean hasFailed() {
+                return !failures.isEmpty();
+            }
+        };
+        SchedulerFixture pool = new SchedulerFixture(
+                2, new PluginPolicy(whenPlaced(COPY_EVERYWHERE).factory(), true, shared));
+        assertThat(pool.submit().launchedCopies()).isEqualTo(2);
+
+        shared.failed("choose", new IllegalStateException());
+
+        assertThat(pool.submit().launchedCopies()).isOne();
+    }
+
     private static int copiesOfOneJob(SchedulerSettings settings) {
         return new SchedulerFixture(5, settings).submit().launchedCopies();
     }

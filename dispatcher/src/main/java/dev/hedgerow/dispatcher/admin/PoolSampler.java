@@ -11,6 +11,8 @@ import dev.hedgerow.dispatcher.pool.PoolSet;
 import dev.hedgerow.dispatcher.pool.RouteTable;
 import dev.hedgerow.dispatcher.pool.WorkerPool;
 import java.util.ArrayList;
+import java.util.Collections;
+import java.util.Comparator;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
 import java.util.List;
@@ -45,9 +47,10 @@ final class PoolSampler {
      */
     record Reading(boolean hasNamedPools, List<PoolState> pools, Map<String, SlidingWindow.WindowStats> figures) {}
 
-    private record PoolSnapshot(String name, boolean hasBackends, LiveStats source, Snapshot snapshot) {}
+    private record PoolSnapshot(
+            String name, boolean hasBackends, RouteTable routes, LiveStats source, Snapshot snapshot) {}
 
-    private record Snapshots(boolean hasNamedPools, RouteTable routes, List<PoolSnapshot> pools) {}
+    private record Snapshots(boolean hasNamedPools, List<PoolSnapshot> pools) {}
 
     private final Dispatcher dispatcher;
     private final LiveStats.Source sources;
@@ -83,7 +86,11 @@ final class PoolSampler {
                 figures.put(pool.name, window.stats());
             }
             kept.put(key, window);
-            states.add(state(pool.name, window, snapshots.routes));
+            // Loops may number a route differently after reloads, so the decisions are named by the loop that made
+            // them.
+            RouteTable routes =
+                    Collections.max(parts, Comparator.comparing(PoolSnapshot::snapshot, SnapshotMerger.BY_JOBS)).routes;
+            states.add(state(pool.name, window, routes));
         }
         windows = kept;
         return new Reading(snapshots.hasNamedPools, states, figures);
@@ -94,9 +101,9 @@ final class PoolSampler {
         for (WorkerPool pool : set.current()) {
             LiveStats stats = sources.of(set.loopIndex(), pool.name());
             pools.add(new PoolSnapshot(
-                    pool.name(), pool.hasBackends(), stats, stats.snapshot(pool, dispatcher.nowNanos())));
+                    pool.name(), pool.hasBackends(), set.routes(), stats, stats.snapshot(pool, dispatcher.nowNanos())));
         }
-        return new Snapshots(set.hasNamedPools(), set.routes(), pools);
+        return new Snapshots(set.hasNamedPools(), pools);
     }
 
     private static PoolState state(String name, SlidingWindow window, RouteTable routes) {

@@ -4,6 +4,7 @@ import dev.hedgerow.core.Status;
 import dev.hedgerow.dispatcher.metrics.LiveStats.ReplicationTotals;
 import dev.hedgerow.dispatcher.metrics.LiveStats.Snapshot;
 import dev.hedgerow.dispatcher.metrics.LiveStats.WorkerSnapshot;
+import java.util.Collections;
 import java.util.Comparator;
 import java.util.EnumMap;
 import java.util.List;
@@ -14,12 +15,14 @@ import org.HdrHistogram.Histogram;
 
 /** Makes one snapshot of a pool for the live page out of those of its event loops, by the same rules as {@link SeriesMerger}. */
 public final class SnapshotMerger {
+    /** Orders loops by their launched jobs. The decisions that are shown are those of the greatest. */
+    public static final Comparator<Snapshot> BY_JOBS =
+            Comparator.comparingLong(part -> part.replication().launchedJobs());
+
     private SnapshotMerger() {}
 
     public static Snapshot merge(List<Snapshot> parts, boolean hasBackends) {
-        Snapshot busiest = parts.stream()
-                .max(Comparator.comparingLong(part -> part.replication().launchedJobs()))
-                .orElseThrow();
+        Snapshot busiest = Collections.max(parts, BY_JOBS);
         Histogram latencyNanos = LiveStats.newHistogram();
         Map<Status, Long> jobs = new EnumMap<>(Status.class);
         Map<Integer, WorkerSnapshot> workers = new TreeMap<>();

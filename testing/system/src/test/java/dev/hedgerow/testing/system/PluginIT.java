@@ -104,16 +104,18 @@ class PluginIT {
     @Test
     @SlowSuite
     void aDispatcherLosesNoJobWhenItsPluginFails() throws Exception {
-        HedgerowProcess dispatcher =
-                start("dispatcher --plugin Faulty.java --set policy.type=faulty --listen 0 --admin 0 --worker "
+        HedgerowProcess dispatcher = start(
+                "dispatcher --plugin Faulty.java --set policy.type=faulty --threads 2 --listen 0 --admin 0 --worker "
                         + echoWorker() + " --worker " + echoWorker());
-        Client client = keep(
-                Client.connect(Address.parse(dispatcher.address("dispatcher"))).join());
+        Address address = Address.parse(dispatcher.address("dispatcher"));
+        Client first = keep(Client.connect(address).join());
+        Client second = keep(Client.connect(address).join());
         byte[] job = {42};
 
-        List<CompletableFuture<byte[]>> answers = Stream.generate(
-                        () -> client.job(job).repeatable().call())
-                .limit(60)
+        List<CompletableFuture<byte[]>> answers = Stream.of(first, second)
+                .flatMap(client -> Stream.generate(
+                                () -> client.job(job).repeatable().call())
+                        .limit(60))
                 .toList();
 
         assertThat(answers).allSatisfy(answer -> assertThat(answer.join()).isEqualTo(job));
