@@ -45,8 +45,11 @@ public final class HopByHopHeaders {
     public static void strip(HttpHeaders headers) {
         if (headers.contains(CONNECTION)) {
             for (String names : headers.getAll(CONNECTION)) {
-                for (String name : names.split(",", -1)) {
-                    headers.remove(name.strip());
+                // Nearly every message says only this, which is removed below in any case.
+                if (!names.equals("keep-alive")) {
+                    for (String name : names.split(",", -1)) {
+                        headers.remove(name.strip());
+                    }
                 }
             }
         }

@@ -27,6 +27,8 @@ final class Http1ResponseWriter {
     private boolean keepAlive;
     /** Null until the head is written. */
     private @Nullable Framing framing;
+    /** The head until the next flush. A small body joins it, since one buffer is cheaper to send than several. */
+    private @Nullable ByteBuf heldHead;
 
     /** Prepares the response to a request, which need not be well formed. */
     Http1ResponseWriter(Channel channel, HttpRequest request) {
@@ -94,7 +96,7 @@ final class Http1ResponseWriter {
             Http1Syntax.writeField("Connection", keepAlive ? "keep-alive" : "close", out);
         }
         Http1Syntax.writeText(Http1Syntax.CRLF, out);
-        write(out);
+        heldHead = out;
     }
 
     /** Writes part of the body, and takes ownership of the buffer. */
@@ -108,12 +110,28 @@ final class Http1ResponseWriter {
         }
     }
 
-    /** Ends the body and flushes. Only a chunked body can carry trailers, so any other drops them. */
+    /** Ends the body, without a flush. Only a chunked body can carry trailers, so any other drops them. */
     void end(HttpHeaders trailers) {
         if (framing == Framing.CHUNKED) {
             write(Http1Syntax.lastChunk(trailers, channel.alloc()));
         }
-        channel.flush();
+    }
+
+    /** Hands the head to the channel if it is still held. This must come before a flush, and when the response is over. */
+    void writeHeldHead() {
+        ByteBuf head = heldHead;
+        if (head != null) {
+            heldHead = null;
+            write(head);
+        }
+    }
+
+    /** Drops the head if it is still held, because the connection is gone. */
+    void discardHeldHead() {
+        if (heldHead != null) {
+            heldHead.release();
+            heldHead = null;
+        }
     }
 
     /** Whether trailers are announced or asked for after a body of stated length, which only HTTP/2 can have. */
@@ -134,6 +152,12 @@ final class Http1ResponseWriter {
     }
 
     private void write(ByteBuf bytes) {
-        var unused = channel.write(bytes, channel.voidPromise());
+        if (heldHead != null && bytes.readableBytes() <= heldHead.writableBytes()) {
+            heldHead.writeBytes(bytes);
+            bytes.release();
+        } else {
+            writeHeldHead();
+            var unused = channel.write(bytes, channel.voidPromise());
+        }
     }
 }

@@ -46,6 +46,7 @@ final class Http1ServerConnection extends ChannelInboundHandlerAdapter
     private final Channel channel;
     private final AcceptedConnection accepted;
     private final Http1ServerTimeouts timeouts;
+    private final DeferredFlush deferredFlush;
     private final Http1RequestDecoder decoder = new Http1RequestDecoder(this);
 
     private State state = State.OPEN;
@@ -60,6 +61,7 @@ final class Http1ServerConnection extends ChannelInboundHandlerAdapter
         this.channel = channel;
         this.accepted = accepted;
         timeouts = new Http1ServerTimeouts(server);
+        deferredFlush = new DeferredFlush(channel);
         channel.pipeline().addLast(decoder, this);
     }
 
@@ -111,6 +113,7 @@ final class Http1ServerConnection extends ChannelInboundHandlerAdapter
     void abort(String reason) {
         state = State.CLOSING;
         failStream(StreamFailure.error(reason));
+        deferredFlush.runIfRequested();
         accepted.reset();
     }
 
@@ -168,11 +171,12 @@ final class Http1ServerConnection extends ChannelInboundHandlerAdapter
         updateAutoRead();
     }
 
-    /** Goes on to the next request, or closes the connection if the response was its last. */
+    /** Sends the response's end, and goes on to the next request or closes the connection if that was its last. */
     void responseEnded(Http1ResponseWriter response, boolean requestEnded) {
         stream = null;
         timeouts.noteActivity();
         if (response.keepsAlive()) {
+            deferredFlush.request();
             advance();
         } else if (response.endsByClosing()) {
             closeToEndBody();
@@ -185,8 +189,7 @@ final class Http1ServerConnection extends ChannelInboundHandlerAdapter
     void responseBroken(Http1ResponseWriter response) {
         stream = null;
         if (response.endsByClosing()) {
-            state = State.CLOSING;
-            accepted.reset();
+            abort("the response broke off");
         } else {
             closeWhenSent(decoder.waitingBytes() > 0);
         }
@@ -390,6 +393,7 @@ final class Http1ServerConnection extends ChannelInboundHandlerAdapter
 
     private void close() {
         state = State.CLOSING;
+        deferredFlush.runIfRequested();
         var unused = channel.close();
     }
 }

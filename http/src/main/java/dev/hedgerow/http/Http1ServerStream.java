@@ -82,6 +82,7 @@ final class Http1ServerStream implements ServerStream {
     @Override
     public void flush() {
         if (!over) {
+            response.writeHeldHead();
             connection.flush();
         }
     }
@@ -90,6 +91,7 @@ final class Http1ServerStream implements ServerStream {
     public void end(HttpHeaders trailers) {
         if (finish()) {
             response.end(trailers);
+            response.writeHeldHead();
             connection.responseEnded(response, requestEnded);
         }
     }
@@ -110,6 +112,7 @@ final class Http1ServerStream implements ServerStream {
     @Override
     public void reset() {
         if (finish()) {
+            response.writeHeldHead();
             connection.responseBroken(response);
         }
     }
@@ -139,6 +142,7 @@ final class Http1ServerStream implements ServerStream {
         if (!finish()) {
             throw new IllegalStateException("a stream that is over cannot become a tunnel");
         }
+        response.writeHeldHead();
         return connection.upgrade();
     }
 
@@ -191,6 +195,7 @@ final class Http1ServerStream implements ServerStream {
     /** Ends the stream because its connection has closed or is about to be reset. */
     void fail(StreamFailure failure) {
         over = true;
+        response.discardHeldHead();
         resetListener(failure);
     }
 

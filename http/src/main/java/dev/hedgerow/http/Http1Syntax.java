@@ -32,7 +32,9 @@ final class Http1Syntax {
     static final AsciiString CHUNKED_FIELD = AsciiString.cached("Transfer-Encoding: chunked\r\n");
     static final AsciiString WEBSOCKET_FIELDS = AsciiString.cached("Connection: upgrade\r\nUpgrade: websocket\r\n");
 
-    private static final AsciiString COLON = AsciiString.cached(": ");
+    // Two bytes are written faster as one number than as text.
+    private static final int COLON_AND_SPACE = ':' << 8 | ' ';
+    private static final int END_OF_LINE = '\r' << 8 | '\n';
 
     private Http1Syntax() {}
 
@@ -74,9 +76,9 @@ final class Http1Syntax {
 
     static void writeField(CharSequence name, CharSequence value, ByteBuf out) {
         writeText(name, out);
-        writeText(COLON, out);
+        out.writeShort(COLON_AND_SPACE);
         writeText(value, out);
-        writeText(CRLF, out);
+        out.writeShort(END_OF_LINE);
     }
 
     static void writeFields(HttpHeaders headers, ByteBuf out) {

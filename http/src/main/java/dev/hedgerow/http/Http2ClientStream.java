@@ -265,7 +265,12 @@ final class Http2ClientStream extends Http2StreamHandler implements ClientStream
 
     /** Returns the status as a number, or 0 if it is not three digits. */
     private static int statusCode(CharSequence status) {
-        boolean isNumber = status.length() == 3 && status.chars().allMatch(digit -> digit >= '0' && digit <= '9');
-        return isNumber ? AsciiString.of(status).parseInt() : 0;
+        AsciiString text = AsciiString.of(status);
+        boolean isNumber = text.length() == 3 && isDigit(text, 0) && isDigit(text, 1) && isDigit(text, 2);
+        return isNumber ? text.parseInt() : 0;
+    }
+
+    private static boolean isDigit(AsciiString text, int index) {
+        return text.charAt(index) >= '0' && text.charAt(index) <= '9';
     }
 }

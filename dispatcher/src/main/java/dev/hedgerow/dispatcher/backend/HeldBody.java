@@ -14,7 +14,7 @@ final class HeldBody implements BufferBudget.Holder {
     private static final int TIGHT_LIMIT_BYTES = 64 << 10;
 
     /** An unpooled buffer on the heap can be dropped without a release. */
-    private final ByteBuf bytes = Unpooled.buffer();
+    private final ByteBuf bytes = Unpooled.buffer(0);
 
     private final BufferBudget budget;
     private final ResponseJudge judge;

@@ -54,7 +54,7 @@ final class WorkerRegistry {
     private List<PoolMember> wanted = List.of();
     private WorkerNames names = new WorkerNames(Map.of());
     /** The numbers of the wanted workers, by whether they speak HTTP/2. */
-    private Map<Boolean, List<Integer>> numbersByHttp2 = Map.of();
+    private Map<Boolean, List<Integer>> numbersByHttp2 = Map.of(false, List.of(), true, List.of());
 
     private final Set<RequestRestriction> restrictions = EnumSet.noneOf(RequestRestriction.class);
 
@@ -102,7 +102,7 @@ final class WorkerRegistry {
 
     /** The numbers of the workers in that list that speak HTTP/2, or of those that do not. */
     List<Integer> numbersSpeaking(boolean http2) {
-        return numbersByHttp2.getOrDefault(http2, List.of());
+        return requireNonNull(numbersByHttp2.get(http2));
     }
 
     /** Whether each worker in that list is up or has failed, so that none is still being reached for the first time. */

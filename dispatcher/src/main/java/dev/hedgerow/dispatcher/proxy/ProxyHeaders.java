@@ -31,6 +31,7 @@ final class ProxyHeaders {
 
     private static final AsciiString TOKEN = AsciiString.cached("Hedgerow-Token");
     private static final AsciiString VIA_1_1 = AsciiString.cached("1.1 hedgerow");
+    private static final AsciiString VIA_2 = AsciiString.cached("2 hedgerow");
     private static final String BEARER = "Bearer ";
 
     private ProxyHeaders() {}
@@ -83,8 +84,12 @@ final class ProxyHeaders {
         return value;
     }
 
-    /** Returns the proxy's own Via, without building a string for the usual version. */
+    /** Returns the proxy's own Via, without building a string for the usual versions. */
     private static CharSequence via(String version) {
-        return version.equals("1.1") ? VIA_1_1 : version + " hedgerow";
+        return switch (version) {
+            case "1.1" -> VIA_1_1;
+            case "2" -> VIA_2;
+            default -> version + " hedgerow";
+        };
     }
 }
