@@ -11,6 +11,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
@@ -66,13 +67,14 @@ class LearningHedgerTest extends HedgerFixture {
     }
 
     /** Callbacks that queue in the caller's own program make each further attempt a little slower, as a crowded replica would. */
-    @Test
-    void stallsAreCutWhereTheReplicasSeemCrowded() {
+    @ParameterizedTest
+    @CsvSource({"32, 0.2, 1", "16, 0.3, 0.5"})
+    void stallsAreCutWhereTheReplicasSeemCrowded(int callers, double perAttemptMs, double jitterMs) {
         servers.serviceMs = replica -> servers.random.nextDouble() < 0.02
                 ? 200
-                : 2 + 0.1 * servers.running(replica) + servers.random.nextDouble();
+                : 2 + perAttemptMs * servers.running(replica) + jitterMs * servers.random.nextDouble();
         List<Long> latencies = new ArrayList<>();
-        for (int caller = 0; caller < 32; caller++) {
+        for (int caller = 0; caller < callers; caller++) {
             callInTurn(latencies);
         }
         clock.advance(Duration.ofMinutes(5));
