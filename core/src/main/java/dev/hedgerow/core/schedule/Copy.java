@@ -62,7 +62,8 @@ public final class Copy extends IntrusiveList.Node<Copy> {
     /** Whether its job has stopped counting on the copy, because its worker fell silent. It may still win. */
     boolean presumedLost;
 
-    boolean everPresumedLost;
+    /** Whether the copy has been presumed lost, and so has used up the one replacement that silence earns. */
+    boolean hasHadReplacement;
 
     /** Whether the copy was cancelled for a restart, and the copy that takes its place has yet to be launched. */
     boolean awaitsReplacement;

@@ -287,7 +287,7 @@ final class JobLifecycle implements PolicyContext {
     /** Leaves a live copy out of its job's count of copies, without stopping it. */
     void presumeLost(Copy copy) {
         copy.presumedLost = true;
-        copy.everPresumedLost = true;
+        copy.hasHadReplacement = true;
         copy.job().presumedLostCopies++;
     }
 

@@ -253,7 +253,7 @@ final class RetryDecider {
             return false;
         }
         // A proved silence earns a copy one replacement. If it needs another, that is because the first has failed.
-        RetryCause cause = copy.everPresumedLost ? RetryCause.ERROR : RetryCause.SILENCE;
+        RetryCause cause = copy.hasHadReplacement ? RetryCause.ERROR : RetryCause.SILENCE;
         boolean isPaid = (isProved && cause == RetryCause.SILENCE) || budget.trySpend(lifecycle.nowNanos());
         if (isPaid) {
             lifecycle.presumeLost(copy);
@@ -278,8 +278,23 @@ final class RetryDecider {
         } else if (mayRetry(lost, cause) && tryPay(lost, cause)) {
             job.reason = reason;
             retry(job, cause);
-        } else if (!lifecycle.makeDoWithLiveCopies(job)) {
-            lifecycle.settle(job, Status.FAILED, reason);
+        } else {
+            if (cause == RetryCause.UNSTARTED) {
+                restoreFreeReplacement(job);
+            }
+            if (!lifecycle.makeDoWithLiveCopies(job)) {
+                lifecycle.settle(job, Status.FAILED, reason);
+            }
+        }
+    }
+
+    /** Lets the silent copy that the job falls back on be replaced for free again, since a replacement that never ran added no load. */
+    private static void restoreFreeReplacement(Job job) {
+        for (Copy copy = job.firstCopy(); copy != null; copy = copy.sibling) {
+            if (copy.isLive() && copy.presumedLost) {
+                copy.hasHadReplacement = false;
+                return;
+            }
         }
     }
 
@@ -304,7 +319,7 @@ final class RetryDecider {
     private boolean tryPay(Copy lost, RetryCause cause) {
         // A copy that was presumed lost has had its free replacement, and needs another only because that one has
         // failed.
-        boolean isFree = cause != RetryCause.ERROR && !(cause == RetryCause.LOST && lost.everPresumedLost);
+        boolean isFree = cause != RetryCause.ERROR && !(cause == RetryCause.LOST && lost.hasHadReplacement);
         boolean mayBorrow = !lost.worker().isReady() || outliers.isSuspect(lost.worker());
         if (isFree
                 || budget.trySpend(lifecycle.nowNanos())
