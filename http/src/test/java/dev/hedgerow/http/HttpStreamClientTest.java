@@ -7,24 +7,15 @@ import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.hedgerow.testing.RawHttpConnection;
 import io.netty.handler.codec.http.HttpHeaders;
-import java.net.ServerSocket;
 import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.CopyOnWriteArrayList;
-import org.junit.jupiter.api.BeforeEach;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
 /** When the client keeps a connection for another request, and what it says of one that breaks. */
-class HttpStreamClientTest extends StreamFixture {
-    private ServerSocket server;
-
-    @BeforeEach
-    void start() throws Exception {
-        server = startRawServer();
-    }
-
+class HttpStreamClientTest extends StreamClientFixture {
     @Test
     void aRequestThatNamesNoHostGetsTheUrls() throws Exception {
         get();
@@ -231,85 +222,6 @@ class HttpStreamClientTest extends StreamFixture {
     }
 
     @Test
-    void aConnectionAtItsAnnouncedTimeoutIsNotUsed() throws Exception {
-        RawHttpConnection wire = idleConnection("Keep-Alive: timeout=0");
-        assertThat(call(client::openOnIdleConnection)).isNull();
-        assertClosed(wire);
-    }
-
-    @Test
-    void nothingNeedsCheckingUntilAnIdleConnectionExpires() throws Exception {
-        assertThat(call(client::nanosUntilExpiry)).isEqualTo(Long.MAX_VALUE);
-        Outgoing request = get();
-        RawHttpConnection wire = accept();
-        assertThat(call(client::nanosUntilExpiry)).isZero();
-
-        complete(request, wire);
-        assertThat(call(client::nanosUntilExpiry)).isEqualTo(Long.MAX_VALUE);
-        long hourNanos = 3_600_000_000_000L;
-        run(() -> client.setIdleTimeout(hourNanos));
-        assertThat(call(client::nanosUntilExpiry)).isBetween(hourNanos / 2, hourNanos);
-    }
-
-    @Test
-    void onlyTheConnectionsThatHaveExpiredAreClosed() throws Exception {
-        Outgoing first = get();
-        RawHttpConnection lasting = accept();
-        RawHttpConnection expiring = idleConnection("Keep-Alive: timeout=0");
-        complete(first, lasting);
-
-        run(client::closeExpired);
-        assertThat(expiring.ends()).isTrue();
-        complete(get(), lasting);
-
-        run(() -> client.setIdleTimeout(1));
-        run(client::closeExpired);
-        assertClosed(lasting);
-    }
-
-    @Test
-    void anAnnouncedMaximumIsCountedDown() throws Exception {
-        RawHttpConnection wire = idleConnection("Keep-Alive: max=2");
-        complete(get(), wire);
-        assertClosed(wire);
-    }
-
-    @Test
-    void aServerThatKeepsClosingIdleConnectionsGetsNoRequestAtThatAge() throws Exception {
-        for (int closes = 0; closes < 3; closes++) {
-            idleConnection().close();
-            eventually().until(() -> clientConnections() == 0);
-        }
-        RawHttpConnection wire = idleConnection();
-
-        // Taking a stream and giving it back leaves the connection's age as it was.
-        eventually()
-                .until(() -> call(() -> {
-                    ClientStream stream = client.openOnIdleConnection();
-                    if (stream != null) {
-                        stream.release();
-                    }
-                    return stream == null;
-                }));
-        assertClosed(wire);
-    }
-
-    @Test
-    void aShortLearnedLimitDoesNotBreakOffALogin() throws Exception {
-        run(() -> {
-            for (int closes = 0; closes < 3; closes++) {
-                client.serverClosedIdle(0, false);
-            }
-        });
-        ReservedConnection reservation = new ReservedConnection();
-        Outgoing first = start(openStream(), reservation);
-        RawHttpConnection wire = accept();
-        complete(first, wire);
-
-        assertThat(call(() -> client.openOnReservedConnection(reservation))).isNotNull();
-    }
-
-    @Test
     void aReservedConnectionServesOnlyItsHolderAndIgnoresTheLimitsOfTheSharedPool() throws Exception {
         ReservedConnection reservation = new ReservedConnection();
         run(() -> client.setMaxIdle(0));
@@ -366,46 +278,5 @@ class HttpStreamClientTest extends StreamFixture {
         });
         complete(out, accept().send("HTTP/1.1 103 Hints\nLink: </a>\n\nHTTP/1.1 103 Hints\nLink: </b>\n\n"));
         assertThat(interim).containsExactly("103 </a>", "103 </b>");
-    }
-
-    /** Sends a GET on the stream, whose connection it reserves. */
-    private Outgoing start(ClientStream stream, ReservedConnection reservation) {
-        RecordingListener response = new RecordingListener(breaches);
-        run(() -> {
-            stream.reserveFor(reservation);
-            stream.start(request(GET, RequestHead.NO_BODY), response);
-            stream.end(NO_TRAILERS);
-        });
-        return new Outgoing(stream, response);
-    }
-
-    /** Returns the server's end of a new connection whose one response had this field. */
-    private RawHttpConnection idleConnection(String field) throws Exception {
-        Outgoing out = get();
-        RawHttpConnection wire = accept();
-        wire.head();
-        wire.send("HTTP/1.1 200 OK\n" + field + "\nContent-Length: 0\n\n");
-        out.response().awaitBody();
-        return wire;
-    }
-
-    /** Returns the server's end of a new connection that has carried one request. */
-    private RawHttpConnection idleConnection() throws Exception {
-        Outgoing out = get();
-        RawHttpConnection wire = accept();
-        complete(out, wire);
-        return wire;
-    }
-
-    /** Answers the request, which must come on this connection, and waits until the client has the whole response. */
-    private void complete(Outgoing out, RawHttpConnection wire) throws Exception {
-        wire.head();
-        wire.respond(200, "done");
-        assertThat(out.response().awaitBody()).isEqualTo("done");
-    }
-
-    private void assertClosed(RawHttpConnection wire) throws Exception {
-        assertThat(clientConnections()).isZero();
-        assertThat(wire.ends()).isTrue();
     }
 }

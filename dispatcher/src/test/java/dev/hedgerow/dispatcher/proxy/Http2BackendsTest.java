@@ -3,8 +3,6 @@ package dev.hedgerow.dispatcher.proxy;
 import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.hedgerow.config.Scenario;
-import dev.hedgerow.dispatcher.discovery.ScenarioEndpoints;
-import dev.hedgerow.dispatcher.server.DispatcherServer;
 import dev.hedgerow.testing.Certificates;
 import dev.hedgerow.testing.RawHttp2Connection;
 import dev.hedgerow.testing.RawHttp2Frame;
@@ -12,7 +10,6 @@ import dev.hedgerow.testing.RawHttp2Server;
 import dev.hedgerow.testing.RawHttp2Stream;
 import dev.hedgerow.testing.RawHttpConnection;
 import dev.hedgerow.wire.Access;
-import dev.hedgerow.wire.Address;
 import dev.hedgerow.wire.Tls;
 import io.netty.handler.codec.http2.Http2Error;
 import io.netty.handler.codec.http2.Http2Settings;
@@ -272,17 +269,9 @@ class Http2BackendsTest extends Http2ProxyFixture {
         a.script = (head, wire) -> wire.respond(200, head.get("Via") + " " + head.get("X-Forwarded-Proto"));
         access = identity;
         startOn(List.of(a.url()), DEFAULTS);
-        closing(server::close);
         Scenario scenario = read(
                 DEFAULTS, flags(List.of("h2://localhost:" + dispatcher.address().port())));
-        server = new DispatcherServer(
-                scenario,
-                List.of(ScenarioEndpoints.of(scenario, List.of()).get(0).withAccess(() -> trust)),
-                listener,
-                null);
-        dispatcher = server.dispatcher();
-        server.openHttp(Address.parse("0"), () -> Access.OPEN, limits);
-        dispatcher.start();
+        startInFront(scenario, trust);
 
         if (comesUp) {
             awaitWorkers();

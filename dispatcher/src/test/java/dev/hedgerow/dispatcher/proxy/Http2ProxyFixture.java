@@ -1,8 +1,13 @@
 package dev.hedgerow.dispatcher.proxy;
 
 import dev.hedgerow.config.DispatcherFlags;
+import dev.hedgerow.config.Scenario;
+import dev.hedgerow.dispatcher.discovery.ScenarioEndpoints;
+import dev.hedgerow.dispatcher.server.DispatcherServer;
 import dev.hedgerow.testing.RawHttp2Connection;
 import dev.hedgerow.testing.RawHttp2Server;
+import dev.hedgerow.wire.Access;
+import dev.hedgerow.wire.Address;
 import java.io.IOException;
 import java.net.Socket;
 import java.util.List;
@@ -43,5 +48,18 @@ abstract class Http2ProxyFixture extends ProxyFixture {
 
     static DispatcherFlags flags(List<String> urls) {
         return new DispatcherFlags(List.of(), urls, null, true, false);
+    }
+
+    /** Starts a second dispatcher, whose only backend is the one that runs, and makes it the one that the test talks to. */
+    void startInFront(Scenario scenario, Access trust) throws Exception {
+        closing(server::close);
+        server = new DispatcherServer(
+                scenario,
+                List.of(ScenarioEndpoints.of(scenario, List.of()).get(0).withAccess(() -> trust)),
+                listener,
+                null);
+        dispatcher = server.dispatcher();
+        server.openHttp(Address.parse("0"), () -> Access.OPEN, limits);
+        dispatcher.start();
     }
 }

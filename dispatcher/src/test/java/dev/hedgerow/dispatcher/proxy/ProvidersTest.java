@@ -4,13 +4,11 @@ import static org.assertj.core.api.Assertions.assertThat;
 
 import dev.hedgerow.config.Scenario;
 import dev.hedgerow.dispatcher.discovery.ScenarioEndpoints;
-import dev.hedgerow.dispatcher.server.DispatcherServer;
 import dev.hedgerow.testing.Certificates;
 import dev.hedgerow.testing.RawHttp2Stream;
 import dev.hedgerow.testing.RawHttpConnection;
 import dev.hedgerow.testing.RawHttpConnection.Message;
 import dev.hedgerow.wire.Access;
-import dev.hedgerow.wire.Address;
 import dev.hedgerow.wire.Tls;
 import java.io.IOException;
 import java.nio.file.Files;
@@ -241,18 +239,10 @@ class ProvidersTest extends Http2ProxyFixture {
         access = Access.OPEN.withIdentity(Tls.Identity.read(own.resolve("cert.pem"), own.resolve("key.pem")));
         a.script = (head, wire) -> wire.respond(200, head.get("Host"));
         startOnA("", "");
-        closing(server::close);
         Scenario scenario = read(
                 "workers: [{urls: ['%s://%s'], host: '%s'}]".formatted(scheme, dispatcher.address(), host),
                 flags(List.of()));
-        server = new DispatcherServer(
-                scenario,
-                List.of(ScenarioEndpoints.of(scenario, List.of()).get(0).withAccess(() -> trust)),
-                listener,
-                null);
-        dispatcher = server.dispatcher();
-        server.openHttp(Address.parse("0"), () -> Access.OPEN, limits);
-        dispatcher.start();
+        startInFront(scenario, trust);
 
         if (comesUp) {
             awaitWorkers();

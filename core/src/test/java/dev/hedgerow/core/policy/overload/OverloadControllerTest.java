@@ -16,12 +16,7 @@ import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.EnumSource;
 import org.junit.jupiter.params.provider.ValueSource;
 
-class OverloadControllerTest {
-    /** The capacity of {@link #smallPool}. */
-    private static final double CAPACITY_PER_SECOND = 100;
-
-    private static final long PATIENCE_MS = 1000;
-
+class OverloadControllerTest extends OverloadFixture {
     @ParameterizedTest
     @CsvSource({
         "IN_ORDER, 2, 100, 0",
@@ -317,77 +312,6 @@ class OverloadControllerTest {
         assertThat(slower.answeredPerSecond(PATIENCE_MS)).isGreaterThan(0.8 * 60);
     }
 
-    @ParameterizedTest
-    @ValueSource(doubles = {1, 3, 10})
-    void backendsThatHangInAnOverloadServeInTimeAgainAfterwards(double seconds) {
-        BackendPoolSimulation pool = smallPool(Sharing.IN_ORDER);
-        pool.offer(2 * CAPACITY_PER_SECOND, 10);
-        pool.hang(seconds);
-        pool.offer(2 * CAPACITY_PER_SECOND, seconds + 5);
-        assertServesMostOfItsCapacity(pool);
-    }
-
-    @ParameterizedTest
-    @CsvSource({"1024, 100", "1024, 25", "16, 100", "16, 25"})
-    void serviceIsNormalSoonAfterAHangThatClientsDidNotOutwait(int slots, double earlierPerSecond) {
-        BackendPoolSimulation pool = new BackendPoolSimulation(2, 50, Sharing.IN_ORDER, around(100), 1);
-        pool.setSlots(slots);
-        pool.patienceNanos = 5 * Nanos.PER_SECOND;
-        pool.offer(earlierPerSecond, 20);
-        pool.hang(8);
-        pool.offer(100, 8 + 5);
-        Arrivals after = pool.offer(100, 10);
-        pool.idle(2);
-        assertThat(after.percentileMs(100)).isLessThan(PATIENCE_MS);
-    }
-
-    @Test
-    void anOutageUnderARisingLoadIsNoOverload() {
-        BackendPoolSimulation pool = smallPool(Sharing.IN_ORDER);
-        pool.offer(10, 20);
-        pool.loseBackends();
-        pool.offer(80, 5);
-        assertThat(pool.isLimiting()).isFalse();
-    }
-
-    @Test
-    void timeoutsAloneSetNoLimitOnWorkerProcesses() {
-        BackendPoolSimulation pool = smallPool(Sharing.IN_ORDER);
-        pool.useWorkerProcesses();
-        pool.patienceNanos = Nanos.NEVER;
-        pool.timeoutNanos = Nanos.PER_SECOND;
-        pool.offer(10, 20);
-        pool.hang(5);
-        assertThat(pool.offer(80, 5).longestHoldMs()).isZero();
-    }
-
-    @Test
-    void slowServersWithRoomRefuseNothingAfterAWaveOfStuckRequestsAndAreNormalInTenSeconds() {
-        for (long seed = 1; seed <= 5; seed++) {
-            BackendPoolSimulation pool =
-                    new BackendPoolSimulation(2, 50, Sharing.IN_ORDER, new Distribution.Constant(600e6), seed);
-            pool.patienceNanos = 2 * Nanos.PER_SECOND;
-            pool.longPatienceNanos = pool.patienceNanos;
-            pool.offer(20, 20);
-            pool.longPollShare = 1;
-            pool.offer(80, 12);
-            pool.longPollShare = 0;
-            Arrivals recovery = pool.offer(80, 10);
-            Arrivals after = pool.offer(80, 10);
-            pool.idle(2);
-            assertThat(recovery.count(Status.REJECTED)).isZero();
-            assertThat(after.percentileMs(100)).isLessThan(2000);
-        }
-    }
-
-    @Test
-    void aHangUnderASteadyLoadIsNoOverload() {
-        BackendPoolSimulation pool = smallPool(Sharing.IN_ORDER);
-        pool.offer(CAPACITY_PER_SECOND / 2, 20);
-        pool.hang(5);
-        assertThat(pool.offer(CAPACITY_PER_SECOND / 2, 5).longestHoldMs()).isZero();
-    }
-
     @Test
     void nothingIsRefusedNearTheCapacity() {
         BackendPoolSimulation pool = smallPool(Sharing.IN_ORDER);
@@ -418,21 +342,5 @@ class OverloadControllerTest {
         Arrivals after = pool.offer(capacityPerSecond / 3, 10);
         pool.offer(capacityPerSecond / 3, 1);
         assertThat(after.percentileMs(100)).isLessThan(PATIENCE_MS);
-    }
-
-    private static void assertServesMostOfItsCapacity(BackendPoolSimulation pool) {
-        Arrivals overload = pool.offer(2 * CAPACITY_PER_SECOND, 15);
-        pool.idle(2);
-        assertThat(overload.answeredPerSecond(PATIENCE_MS)).isGreaterThan(0.8 * CAPACITY_PER_SECOND);
-    }
-
-    private static BackendPoolSimulation smallPool(Sharing sharing) {
-        BackendPoolSimulation pool = new BackendPoolSimulation(2, 2, sharing, around(40), 1);
-        pool.patienceNanos = PATIENCE_MS * Nanos.PER_MILLI;
-        return pool;
-    }
-
-    private static Distribution around(double meanMs) {
-        return new Distribution.LogNormal(meanMs * 1e6 / Math.exp(0.08), 0.4);
     }
 }
