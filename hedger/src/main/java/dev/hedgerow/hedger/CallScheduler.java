@@ -16,13 +16,13 @@ import dev.hedgerow.core.schedule.LocalQueue;
 import dev.hedgerow.core.schedule.Scheduler;
 import dev.hedgerow.core.schedule.SchedulerEffects;
 import dev.hedgerow.hedger.Attempt.Verdict;
-import dev.hedgerow.hedger.Followups.Allowance;
+import dev.hedgerow.hedger.FollowupTasks.Allowance;
 import java.util.List;
 import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Turns calls into the scheduler's jobs, and its effects into {@link Followups}. It makes no scheduling decision, runs no user code
+ * Turns calls into the scheduler's jobs, and its effects into {@link FollowupTasks}. It makes no scheduling decision, runs no user code
  * and reads no clock. Its {@link SchedulerDriver} holds the lock around every use.
  */
 final class CallScheduler<R> implements SchedulerEffects {
@@ -37,7 +37,7 @@ final class CallScheduler<R> implements SchedulerEffects {
     private static final Terms ONE_ANSWER = new Terms(1, List.of(), ROUTE);
 
     private final HedgerSettings<R> settings;
-    private final Followups followups;
+    private final FollowupTasks followups;
     private final CallCounts counts = new CallCounts();
     private final KindTable kinds = new KindTable();
     private final Scheduler scheduler;
@@ -46,7 +46,7 @@ final class CallScheduler<R> implements SchedulerEffects {
     private long calls;
     private boolean isClosed;
 
-    CallScheduler(HedgerSettings<R> settings, Followups followups) {
+    CallScheduler(HedgerSettings<R> settings, FollowupTasks followups) {
         this.settings = settings;
         this.followups = followups;
         scheduler = new Scheduler(settings.scheduler(), this, counts);

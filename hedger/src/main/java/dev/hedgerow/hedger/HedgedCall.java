@@ -37,10 +37,9 @@ abstract class HedgedCall<R, T extends @Nullable Object, V extends @Nullable Obj
     /** Whether the call ended because its hedger was closed. */
     boolean isAbandoned;
 
-    // These two belong to Followups, and are set only during a step that is taken for this call. They are kept here
-    // because the G1
-    // collector makes a store into a long-lived object far dearer than one into a new one.
-    Followups.@Nullable Allowance allowance;
+    // These two belong to FollowupTasks, and are set only during a step that is taken for this call. They are kept
+    // here because G1 makes a store into a long-lived object far dearer than one into a new one.
+    FollowupTasks.@Nullable Allowance allowance;
 
     @Nullable
     Runnable ownTask;

@@ -10,9 +10,9 @@ final class Replica<R> implements LocalQueue.Transport<Attempt<R, ?>> {
     final Worker worker;
     final LocalQueue<Attempt<R, ?>> queue;
     private final ReplicaTable<R> table;
-    private final Followups followups;
+    private final FollowupTasks followups;
 
-    Replica(R value, int number, int slots, Scheduler scheduler, ReplicaTable<R> table, Followups followups) {
+    Replica(R value, int number, int slots, Scheduler scheduler, ReplicaTable<R> table, FollowupTasks followups) {
         this.value = value;
         this.table = table;
         this.followups = followups;

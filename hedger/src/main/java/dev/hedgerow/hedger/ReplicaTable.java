@@ -37,7 +37,7 @@ final class ReplicaTable<R> {
 
     private final Scheduler scheduler;
     private final HedgerSettings<R> settings;
-    private final Followups followups;
+    private final FollowupTasks followups;
 
     /** Each replica at the index of its number less one, with null where a number is free. */
     private final List<@Nullable Replica<R>> byNumber = new ArrayList<>();
@@ -52,7 +52,7 @@ final class ReplicaTable<R> {
     /** The listed and the draining replicas. Each change makes a new list, so that a plan can tell whether it still holds. */
     private volatile List<Replica<R>> members = List.of();
 
-    ReplicaTable(Scheduler scheduler, HedgerSettings<R> settings, Followups followups) {
+    ReplicaTable(Scheduler scheduler, HedgerSettings<R> settings, FollowupTasks followups) {
         this.scheduler = scheduler;
         this.settings = settings;
         this.followups = followups;

@@ -42,7 +42,7 @@ final class SchedulerDriver<R> {
 
     private final BackoffLock lock = new BackoffLock();
 
-    private final Followups followups = new Followups();
+    private final FollowupTasks followups = new FollowupTasks();
     private final CallScheduler<R> scheduler;
     private final LongSupplier clock;
     private final long originNanos;

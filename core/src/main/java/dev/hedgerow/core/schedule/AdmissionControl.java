@@ -31,12 +31,12 @@ final class AdmissionControl {
     private static final int PLACES_TO_JUDGE_SPEED = 16;
 
     private final Policy policy;
-    private final Siblings siblings;
+    private final SiblingSchedulers siblings;
     private final JobLifecycle lifecycle;
     private final int queueLimit;
     private final KeyAdmission keys;
 
-    AdmissionControl(SchedulerSettings settings, Siblings siblings, JobLifecycle lifecycle) {
+    AdmissionControl(SchedulerSettings settings, SiblingSchedulers siblings, JobLifecycle lifecycle) {
         this.siblings = siblings;
         this.lifecycle = lifecycle;
         policy = settings.policy();

@@ -30,7 +30,7 @@ public final class LocalQueue<T extends LocalCopy<T>> {
         void wake();
 
         /**
-         * Returns how many slots the queue may occupy, of the number that it wants. That is fewer only where {@linkplain Siblings
+         * Returns how many slots the queue may occupy, of the number that it wants. That is fewer only where {@linkplain SiblingSchedulers
          * sibling} schedulers hold the rest, and the transport then wakes the queue when it can have more.
          */
         default int claimSlots(int wanted) {
@@ -306,7 +306,7 @@ public final class LocalQueue<T extends LocalCopy<T>> {
         return queue.nextDeadlineNanos();
     }
 
-    /** Reports how many of the backend's slots {@linkplain Siblings sibling} schedulers hold. */
+    /** Reports how many of the backend's slots {@linkplain SiblingSchedulers sibling} schedulers hold. */
     public void siblingsHold(int count, long nowNanos) {
         scheduler.workerHolds(worker.number(), worker.copyCount() + count, nowNanos);
     }

@@ -7,7 +7,7 @@ import dev.hedgerow.core.Nanos;
  * earns a share of one retry. A small reserve serves the first errors, and those of a pool that has few jobs.
  *
  * <p>A retry may also be borrowed, and is then paid back from what later jobs earn. One thread owns an instance,
- * unless a subclass guards it for {@link Siblings}.
+ * unless a subclass guards it for {@link SiblingSchedulers}.
  */
 public class RetryBudget {
     /** The retries that are there from the start. They cover the errors that it takes to have two workers taken out. */

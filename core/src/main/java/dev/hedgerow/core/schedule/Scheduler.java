@@ -41,12 +41,15 @@ public final class Scheduler {
     private JobCohorts cohorts;
 
     public Scheduler(SchedulerSettings settings, SchedulerEffects effects, SchedulerListener listener) {
-        this(settings, effects, listener, Siblings.NONE);
+        this(settings, effects, listener, SiblingSchedulers.NONE);
     }
 
     /** Makes one of several schedulers that have one queue limit and one retry budget. */
     public Scheduler(
-            SchedulerSettings settings, SchedulerEffects effects, SchedulerListener listener, Siblings siblings) {
+            SchedulerSettings settings,
+            SchedulerEffects effects,
+            SchedulerListener listener,
+            SiblingSchedulers siblings) {
         policyNeed = settings.policy().need();
         cohorts = settings.cohorts();
         budget = new CopyBudget(settings.budget());

@@ -140,7 +140,7 @@ public final class Worker {
         return copies.size();
     }
 
-    /** The slots of a backend that {@linkplain Siblings sibling} schedulers hold, and that this one must leave alone. */
+    /** The slots of a backend that {@linkplain SiblingSchedulers sibling} schedulers hold, and that this one must leave alone. */
     public int slotsHeldBySiblings() {
         return localQueue == null ? 0 : foreignCopies;
     }

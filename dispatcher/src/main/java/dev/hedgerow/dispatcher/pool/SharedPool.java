@@ -3,7 +3,7 @@ package dev.hedgerow.dispatcher.pool;
 import dev.hedgerow.core.schedule.Job;
 import dev.hedgerow.core.schedule.RetryBudget;
 import dev.hedgerow.core.schedule.SchedulerListener;
-import dev.hedgerow.core.schedule.Siblings;
+import dev.hedgerow.core.schedule.SiblingSchedulers;
 import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
@@ -11,7 +11,7 @@ import org.jspecify.annotations.Nullable;
  * What the {@link WorkerPool}s that serve one pool on different event loops have in common: the workers, the count of open jobs
  * and the retry budget. Where there are several, it must hear of their settled jobs. Any thread may call it.
  */
-final class SharedPool implements Siblings, SchedulerListener {
+final class SharedPool implements SiblingSchedulers, SchedulerListener {
     final SharedWorkers workers = new SharedWorkers();
 
     private final boolean hasSeveralLoops;

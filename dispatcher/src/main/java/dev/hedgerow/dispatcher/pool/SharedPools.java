@@ -9,11 +9,11 @@ public final class SharedPools {
 
     final SharedLimit payloadMemory = new SharedLimit(MAX_PAYLOAD_BYTES);
     /** The votes by the pools' names. */
-    final Leases<String, UsualHost> usualHosts = new Leases<>();
+    final LeasedValues<String, UsualHost> usualHosts = new LeasedValues<>();
 
     private final int loops;
     /** The pools by their names and fixed settings, which are what tells a pool from the one that takes over from it. */
-    private final Leases<List<String>, SharedPool> pools = new Leases<>();
+    private final LeasedValues<List<String>, SharedPool> pools = new LeasedValues<>();
 
     public SharedPools(int loops) {
         this.loops = loops;

@@ -40,7 +40,7 @@ class ContentDecoderTest {
                 content[index] = (byte) ('a' + random.nextInt(3));
             }
             byte[] body = compress(form, content);
-            byte[] input = Inputs.perhapsDamaged(body, random, "\0\1xyzé€");
+            byte[] input = ScannerInputs.perhapsDamaged(body, random, "\0\1xyzé€");
 
             decodeInParts(form, input, random);
 
@@ -118,7 +118,7 @@ class ContentDecoderTest {
         ResourceLeakDetector.Level usual = ResourceLeakDetector.getLevel();
         ResourceLeakDetector.setLevel(ResourceLeakDetector.Level.SIMPLE);
         try (ContentDecoder decoder = new ContentDecoder(coding, LIMIT_BYTES, sink)) {
-            Inputs.feedInParts(body, random, (bytes, start, end) -> {
+            ScannerInputs.feedInParts(body, random, (bytes, start, end) -> {
                 ByteBuf part = Unpooled.wrappedBuffer(bytes).setIndex(start, end);
                 isReadable = decoder.decode(part);
                 assertThat(part.readableBytes()).isEqualTo(end - start);

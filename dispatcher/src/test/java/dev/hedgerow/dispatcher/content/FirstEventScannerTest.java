@@ -1,6 +1,6 @@
 package dev.hedgerow.dispatcher.content;
 
-import static dev.hedgerow.dispatcher.content.Inputs.pick;
+import static dev.hedgerow.dispatcher.content.ScannerInputs.pick;
 import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -42,7 +42,7 @@ class FirstEventScannerTest {
                 text.append(pick(random, "", "", "", ": c", "data", "data:", "data: x", "data:y: z", "dat", "id: 1"))
                         .append(pick(random, "\n", "\r", "\r\n"));
             }
-            byte[] input = Inputs.perhapsDamaged(text.toString().getBytes(ISO_8859_1), random, "\r\n: da\uFEFF");
+            byte[] input = ScannerInputs.perhapsDamaged(text.toString().getBytes(ISO_8859_1), random, "\r\n: da\uFEFF");
             String expected = firstData(new String(input, ISO_8859_1));
 
             assertThat(scan(input, random)).as("%s", input).isEqualTo(expected);
@@ -55,7 +55,7 @@ class FirstEventScannerTest {
     private static String scan(byte[] input, Random random) {
         ByteArrayOutputStream data = new ByteArrayOutputStream();
         FirstEventScanner scanner = new FirstEventScanner((bytes, start, end) -> data.write(bytes, start, end - start));
-        Inputs.feedInParts(input, random, scanner);
+        ScannerInputs.feedInParts(input, random, scanner);
         return scanner.isComplete() ? data.toString(ISO_8859_1) : null;
     }
 

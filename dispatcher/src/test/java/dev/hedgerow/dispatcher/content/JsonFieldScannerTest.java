@@ -1,6 +1,6 @@
 package dev.hedgerow.dispatcher.content;
 
-import static dev.hedgerow.dispatcher.content.Inputs.pick;
+import static dev.hedgerow.dispatcher.content.ScannerInputs.pick;
 import static java.nio.charset.StandardCharsets.UTF_8;
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -80,9 +80,10 @@ class JsonFieldScannerTest {
         int refused = 0;
         for (int round = 0; round < 20_000; round++) {
             String pointer = pick(random, "/a", "/a", "/a/b", "/b/1", "/0/a", "/é");
-            byte[] input = Inputs.perhapsDamaged(structure(random, 3).getBytes(UTF_8), random, "{}[]\",:\\ ab1-.n");
+            byte[] input =
+                    ScannerInputs.perhapsDamaged(structure(random, 3).getBytes(UTF_8), random, "{}[]\",:\\ ab1-.n");
             JsonFieldScanner scanner = new JsonFieldScanner(FieldPointer.parse(pointer), true);
-            Inputs.feedInParts(input, random, scanner);
+            ScannerInputs.feedInParts(input, random, scanner);
             scanner.endOfInput();
             FieldValues found = scanner.values();
 

@@ -8,7 +8,7 @@ import org.jspecify.annotations.Nullable;
  * Collects, under the lock, the user code that one step of the scheduler calls for, and decides where it will run. The thread that
  * takes a step for a call runs only what belongs to that call. All else is handed to the executor, so no call holds up another.
  */
-final class Followups {
+final class FollowupTasks {
     /** What the thread that takes a step may do itself for its own call, besides giving it its outcome. */
     enum Allowance {
         NOTHING_ELSE,

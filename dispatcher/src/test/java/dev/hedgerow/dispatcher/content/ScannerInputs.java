@@ -6,8 +6,8 @@ import java.util.Arrays;
 import java.util.Random;
 
 /** Splits, cuts and mutates the input of a scanner. */
-final class Inputs {
-    private Inputs() {}
+final class ScannerInputs {
+    private ScannerInputs() {}
 
     /** Gives the sink the bytes in parts of random sizes, each within an array that is overwritten afterwards. */
     static void feedInParts(byte[] input, Random random, ByteSink sink) {

@@ -7,7 +7,7 @@ import java.util.Map;
 import java.util.function.Supplier;
 
 /** Values that event loops find by a key. Each is made for its first user and forgotten after its last. Any thread may call it. */
-final class Leases<K, V> {
+final class LeasedValues<K, V> {
     private record Lease<V>(V value, int users) {}
 
     private final Map<K, Lease<V>> byKey = new HashMap<>();
