@@ -149,10 +149,10 @@ final class MeterBinding implements SchedulerDriver.Observer {
         counter("extra.copies", "Attempts beyond those needed", Tags.empty(), now -> now.stats.hedges());
         counter("extra.wins", "Calls that an extra attempt answered", Tags.empty(), now -> now.stats.hedgesWon());
         gauge("budget.share", "The most extra attempts per call", Tags.empty(), Reading::budget);
-        for (RetryCause cause : List.of(RetryCause.ERROR, RetryCause.UNSTARTED)) {
+        for (RetryCause cause : List.of(RetryCause.ERROR, RetryCause.SILENCE, RetryCause.UNSTARTED)) {
             counter(
                     "retries",
-                    "Attempts in place of failed ones",
+                    "Attempts in place of failed or silent ones",
                     tagOf("cause", cause),
                     now -> now.counts().retries(cause));
         }

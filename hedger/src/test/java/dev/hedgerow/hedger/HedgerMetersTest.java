@@ -102,6 +102,14 @@ class HedgerMetersTest extends HedgerFixture {
     }
 
     @Test
+    void aRetryAfterSilenceIsCounted() {
+        var unused = call(metered(builder().build(THREE)));
+        clock.advance(ms(1200));
+
+        assertThat(count("hedgerow.retries", "cause", "silence")).isOne();
+    }
+
+    @Test
     void theyFollowTheReplicasAndGoWithTheHedger() {
         Hedger<String> hedger = metered(builder().build(List.of("a")));
         hedger.setReplicas(List.of("b", "c"));
