@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.hedgerow.core.Nanos;
 import java.util.Arrays;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -78,6 +79,13 @@ public final class DeadlineHeap<T> {
         Entry<T> due = at(0);
         withdraw(due);
         return due.owner;
+    }
+
+    /** Gives the action each owner that has a deadline, in no particular order. The action must not change the heap. */
+    public void forEachOwner(Consumer<? super T> action) {
+        for (int index = 0; index < size; index++) {
+            action.accept(at(index).owner);
+        }
     }
 
     /** Moves an empty position up or down to where the entry belongs, and puts the entry there. */

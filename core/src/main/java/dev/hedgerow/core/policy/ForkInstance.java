@@ -288,8 +288,13 @@ final class ForkInstance implements PolicyInstance {
             return fixed.nanos();
         }
         long learnedNanos = percentilesOf(job).delayNanos(delayed);
-        // Until a percentile is known there is no hedge, but a copy that the job needs cannot wait for that.
-        return learnedNanos == Nanos.NEVER && index < job.need() ? 0 : learnedNanos;
+        if (index >= job.need()) {
+            return learnedNanos;
+        }
+        // A copy that the job needs cannot wait until a percentile is known, nor for one learned from timeouts.
+        return learnedNanos == Nanos.NEVER
+                ? 0
+                : Math.min(learnedNanos, job.request().timeoutNanos() / 2);
     }
 
     private PercentileDelays percentilesOf(Job job) {

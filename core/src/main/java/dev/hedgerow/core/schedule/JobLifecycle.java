@@ -367,7 +367,7 @@ final class JobLifecycle implements PolicyContext {
         return jobs;
     }
 
-    /** Returns a new list of the jobs that wait or have copies. A job may be in it several times. */
+    /** Returns a new list of the jobs that wait, have copies or await a delayed one. A job may be in it several times. */
     List<Job> unfinishedJobs() {
         List<Job> jobs = queuedJobs();
         for (int number = 1; number <= fleet.size(); number++) {
@@ -375,6 +375,7 @@ final class JobLifecycle implements PolicyContext {
                 jobs.add(copy.job());
             }
         }
+        timers.forEachWithAlarm(jobs::add);
         return jobs;
     }
 

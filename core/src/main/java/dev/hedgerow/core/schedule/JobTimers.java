@@ -2,6 +2,7 @@ package dev.hedgerow.core.schedule;
 
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.collect.DeadlineHeap;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /** Keeps each open job's timeout, and the alarm that its policy has set for it. */
@@ -57,6 +58,10 @@ final class JobTimers {
                 policy.alarm(job, job.alarmTag);
             }
         }
+    }
+
+    void forEachWithAlarm(Consumer<Job> action) {
+        alarms.forEachOwner(action);
     }
 
     void jobSettled(Job job) {

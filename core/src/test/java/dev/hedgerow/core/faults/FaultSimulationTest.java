@@ -80,7 +80,7 @@ class FaultSimulationTest {
 
     /** Each of these meets a case that is too rare for the usual number of schedules. */
     @ParameterizedTest
-    @ValueSource(longs = {1225, 2133, 2498, 1_000_812, 1_004_049, 1_005_451})
+    @ValueSource(longs = {1225, 2133, 2498, 3116, 5365, 1_000_812, 1_004_049, 1_005_451})
     void withBackendsThePromiseHoldsInRareSchedules(long seed) {
         assertThat(runSeeds(WorkerKind.BACKENDS, seed, seed)).containsKey("COMPLETED");
     }
