@@ -13,9 +13,9 @@ final class CopyReports {
     private final JobLifecycle lifecycle;
     private final OutlierDetector outliers;
     private final RetryDecider retries;
-    private final SilenceDetector silence;
+    private final SilentWorkerDetector silence;
 
-    CopyReports(JobLifecycle lifecycle, OutlierDetector outliers, RetryDecider retries, SilenceDetector silence) {
+    CopyReports(JobLifecycle lifecycle, OutlierDetector outliers, RetryDecider retries, SilentWorkerDetector silence) {
         this.lifecycle = lifecycle;
         this.outliers = outliers;
         this.retries = retries;

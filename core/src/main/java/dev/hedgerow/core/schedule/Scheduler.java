@@ -36,7 +36,7 @@ public final class Scheduler {
     private final WorkerLifecycle workers;
     private final HealthChecker health;
     private final HealthEvents healthEvents;
-    private final SilenceDetector silence;
+    private final SilentWorkerDetector silence;
 
     private JobCohorts cohorts;
 
@@ -61,7 +61,7 @@ public final class Scheduler {
         admission = new AdmissionControl(settings, siblings, lifecycle);
         outliers = new OutlierDetector(lifecycle, listener, policyNeed);
         retries = new RetryDecider(lifecycle, outliers, retryBudget, listener);
-        silence = new SilenceDetector(lifecycle, retries);
+        silence = new SilentWorkerDetector(lifecycle, retries);
         reports = new CopyReports(lifecycle, outliers, retries, silence);
         workers = new WorkerLifecycle(lifecycle, outliers, retries, listener);
         health = new HealthChecker(fleet, workers, effects);

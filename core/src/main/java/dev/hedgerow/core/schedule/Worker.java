@@ -46,7 +46,7 @@ public final class Worker {
     boolean takenOut;
     OutlierDetector.ErrorHistory errors = new OutlierDetector.ErrorHistory(this);
     HealthChecker.WorkerHealth health = new HealthChecker.WorkerHealth();
-    final SilenceDetector.WorkerSilence silence = new SilenceDetector.WorkerSilence();
+    final SilentWorkerDetector.WorkerSilence silence = new SilentWorkerDetector.WorkerSilence();
     /** The queue that the dispatcher keeps for a backend. It is null for a worker process, which keeps its own. */
     @Nullable
     LocalQueue<?> localQueue;

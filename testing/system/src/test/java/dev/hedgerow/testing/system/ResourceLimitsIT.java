@@ -24,6 +24,7 @@ import io.netty.channel.WriteBufferWaterMark;
 import io.netty.channel.unix.IntegerUnixChannelOption;
 import io.netty.handler.ssl.JdkSslContext;
 import io.netty.handler.ssl.SslContextBuilder;
+import io.netty.handler.ssl.SslProvider;
 import java.io.IOException;
 import java.io.OutputStream;
 import java.net.InetAddress;
@@ -241,6 +242,7 @@ class ResourceLimitsIT {
             command.addAll(List.of("--tls-cert", "cert.pem", "--tls-key", "key.pem"));
             trust = Tls.Trust.read(cert);
             tlsSockets = ((JdkSslContext) SslContextBuilder.forClient()
+                            .sslProvider(SslProvider.JDK)
                             .trustManager(cert.toFile())
                             .build())
                     .context()

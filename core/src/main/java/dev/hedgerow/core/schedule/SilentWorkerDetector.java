@@ -9,7 +9,7 @@ import dev.hedgerow.core.Nanos;
  * <p>A backend is suspected once it has owed an answer, and given none, for far longer than any recent answer took. A copy elsewhere then
  * takes the place of a probe. If that answers first, the backend is silent, and is {@linkplain Worker#isUsedLast used last} for a while.
  */
-final class SilenceDetector {
+final class SilentWorkerDetector {
     private static final long TICK_NANOS = 100 * Nanos.PER_MILLI;
 
     /** The shortest silence that counts, which is also how long TCP waits for a peer of which it knows nothing. */
@@ -39,7 +39,7 @@ final class SilenceDetector {
     private long lastReplyNanos = Long.MIN_VALUE;
     private long longestReplyNanos;
 
-    SilenceDetector(JobLifecycle lifecycle, RetryDecider retries) {
+    SilentWorkerDetector(JobLifecycle lifecycle, RetryDecider retries) {
         this.lifecycle = lifecycle;
         this.retries = retries;
     }
