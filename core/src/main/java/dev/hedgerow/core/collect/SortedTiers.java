@@ -11,7 +11,8 @@ public final class SortedTiers<T extends IntrusiveList.Node<T>> {
     private double[] keys = new double[0];
 
     /** The list of each key, followed by empty ones that wait to be reused. */
-    private IntrusiveList<T>[] lists = newLists(0);
+    @SuppressWarnings("unchecked") // The array never leaves this class.
+    private IntrusiveList<T>[] lists = (IntrusiveList<T>[]) new IntrusiveList<?>[0];
 
     private int size;
 
@@ -78,18 +79,10 @@ public final class SortedTiers<T extends IntrusiveList.Node<T>> {
     private void growIfFull() {
         if (size == keys.length) {
             keys = Arrays.copyOf(keys, 2 * size + 2);
-            IntrusiveList<T>[] more = newLists(keys.length);
-            for (int index = 0; index < size; index++) {
-                more[index] = lists[index];
+            lists = Arrays.copyOf(lists, keys.length);
+            for (int index = size; index < lists.length; index++) {
+                lists[index] = new IntrusiveList<>();
             }
-            lists = more;
         }
-    }
-
-    @SuppressWarnings("unchecked") // The array never leaves this class.
-    private static <T extends IntrusiveList.Node<T>> IntrusiveList<T>[] newLists(int count) {
-        IntrusiveList<T>[] made = (IntrusiveList<T>[]) new IntrusiveList<?>[count];
-        Arrays.setAll(made, index -> new IntrusiveList<T>());
-        return made;
     }
 }

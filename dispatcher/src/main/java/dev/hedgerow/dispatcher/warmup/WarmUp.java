@@ -15,7 +15,7 @@ import java.util.concurrent.TimeoutException;
 
 /**
  * Warms this JVM for a dispatcher's work. It sends requests through dispatchers of its own to {@link StubServers}, in one
- * {@link Rehearsal} after another. They share only code with the real dispatcher: their schedulers, meters, token and
+ * {@link RehearsalDispatcher} after another. They share only code with the real dispatcher: their schedulers, meters, token and
  * certificate are their own, and their threads log nothing.
  */
 public final class WarmUp {
@@ -88,11 +88,11 @@ public final class WarmUp {
         List<WarmUpPlan.Variant> variants = plan.variants(stubs);
         long lastRequestNanos = endNanos - SETTLING_NANOS;
         // This one stays open throughout, so that it comes to what a dispatcher does only once a second.
-        try (Rehearsal lasting = new Rehearsal(plan, variants.get(0), stubs)) {
+        try (RehearsalDispatcher lasting = new RehearsalDispatcher(plan, variants.get(0), stubs)) {
             for (int requests = FIRST_REQUESTS; goesOn(); requests = REQUESTS) {
                 answered += lasting.send(requests, lastRequestNanos);
                 for (int next = 0; next < variants.size() && goesOn(); next++) {
-                    try (Rehearsal fresh = new Rehearsal(plan, variants.get(next), stubs)) {
+                    try (RehearsalDispatcher fresh = new RehearsalDispatcher(plan, variants.get(next), stubs)) {
                         answered += fresh.send(requests, lastRequestNanos);
                     }
                 }

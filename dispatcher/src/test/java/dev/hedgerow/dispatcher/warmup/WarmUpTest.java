@@ -54,7 +54,7 @@ class WarmUpTest {
 
         assertThat(variants).hasSizeGreaterThan(1);
         for (WarmUpPlan.Variant variant : variants) {
-            try (Rehearsal rehearsal = new Rehearsal(plan, variant, stubs)) {
+            try (RehearsalDispatcher rehearsal = new RehearsalDispatcher(plan, variant, stubs)) {
                 assertThat(rehearsal.send(REQUESTS, System.nanoTime() + 60 * Nanos.PER_SECOND))
                         .isEqualTo(REQUESTS);
             }

@@ -30,7 +30,7 @@ import java.util.concurrent.atomic.AtomicInteger;
 import org.jspecify.annotations.Nullable;
 
 /** One dispatcher in front of the stubs, with its clients. Its ports are on loopback, and demand the stubs' token. */
-final class Rehearsal implements AutoCloseable {
+final class RehearsalDispatcher implements AutoCloseable {
     /** How many requests are in flight at once. With more, the event loop would never come to wait, as it mostly does. */
     private static final int CONCURRENCY = 4;
 
@@ -40,7 +40,7 @@ final class Rehearsal implements AutoCloseable {
     private final @Nullable AsyncFileWriter<AccessRecord> accessLog;
     private final List<RehearsalClient> clients = new ArrayList<>();
 
-    Rehearsal(WarmUpPlan plan, WarmUpPlan.Variant variant, StubServers stubs) throws IOException {
+    RehearsalDispatcher(WarmUpPlan plan, WarmUpPlan.Variant variant, StubServers stubs) throws IOException {
         this.stubs = stubs;
         Scenario scenario = variant.scenario();
         Access toWorkers = stubs.access(scenario.hasBackends() || plan.access().trust() != null);
