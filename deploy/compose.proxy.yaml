@@ -1,4 +1,4 @@
-# A dispatcher in front of the replicas of an HTTP service: see docs/deployment.md.
+# A dispatcher in front of the replicas of an HTTP service: see docs/guides/deployment.md.
 name: hedgerow-proxy
 
 services:

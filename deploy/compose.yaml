@@ -1,4 +1,4 @@
-# The whole stack with worker processes, on one machine: see docs/deployment.md.
+# The whole stack with worker processes, on one machine: see docs/guides/deployment.md.
 name: hedgerow
 
 x-hedgerow: &hedgerow

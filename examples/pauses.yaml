@@ -1,5 +1,5 @@
 # Three servers that each stop for 100 to 300 ms about every three seconds, as a full garbage collection makes them.
-# Steering around a paused server cannot help the jobs that are already on it, and a hedge can. See docs/scenarios.md.
+# Steering around a paused server cannot help the jobs that are already on it, and a hedge can. See docs/reference/scenarios.md.
 name: Servers that pause
 workers:
   - count: 3

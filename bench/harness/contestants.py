@@ -35,7 +35,7 @@ class Hedgerow:
 
 @dataclasses.dataclass(frozen=True)
 class Norep:
-    """A Hedgerow that does not replicate, with the access log that docs/planning.md has a user make."""
+    """A Hedgerow that does not replicate, with the access log that docs/guides/planning.md has a user make."""
     name: str = f"{HEDGEROW} norep"
 
     def enter(self, stage, fleet):

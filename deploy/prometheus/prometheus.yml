@@ -1,4 +1,4 @@
-# Scrapes the admin ports of dispatchers, workers and load generators. See docs/dashboard.md.
+# Scrapes the admin ports of dispatchers, workers and load generators. See docs/guides/dashboard.md.
 global:
   scrape_interval: 5s
   evaluation_interval: 15s

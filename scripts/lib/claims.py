@@ -1,4 +1,4 @@
-"""Judges a paper's claim by the figures of a live run and of its two replays. docs/studies.md states the rule."""
+"""Judges a paper's claim by the figures of a live run and of its two replays. docs/internals/studies.md states the rule."""
 import ast
 import dataclasses
 import enum

@@ -90,11 +90,11 @@ proxies() {
     get "${@:3}" --data text "$1/form" | grep -xE "$2 POST /form"
 }
 
-# guide_step HEADING N prints the Nth block of commands under a heading of docs/deployment.md.
+# guide_step HEADING N prints the Nth block of commands under a heading of docs/guides/deployment.md.
 guide_step() {
   awk -v heading="$1" -v wanted="$2" '/^```$/ { inside = 0 } inside { print; found = 1 }
     /^##+ / { sub(/^#+ /, ""); here = $0 == heading } here && /^```sh/ { inside = ++n == wanted }
-    END { exit !found }' "$root/docs/deployment.md" || fail "the guide has no step $2 under $1"
+    END { exit !found }' "$root/docs/guides/deployment.md" || fail "the guide has no step $2 under $1"
 }
 
 # has_workers N HOST:PORT asks a dispatcher's admin port.

@@ -1,4 +1,4 @@
-"""Reads the claims from docs/studies.md, and writes the findings as Markdown for it."""
+"""Reads the claims from docs/internals/studies.md, and writes the findings as Markdown for it."""
 import collections
 import dataclasses
 import itertools

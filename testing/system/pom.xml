@@ -54,7 +54,7 @@
       <artifactId>slf4j-nop</artifactId>
       <scope>test</scope>
     </dependency>
-    <!-- The examples of docs/library-adapters.md use these three. -->
+    <!-- The examples of docs/guides/library-adapters.md use these three. -->
     <dependency>
       <groupId>io.grpc</groupId>
       <artifactId>grpc-netty-shaded</artifactId>

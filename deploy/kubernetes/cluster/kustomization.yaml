@@ -1,4 +1,4 @@
-# Dispatchers and workers: see docs/deployment.md.
+# Dispatchers and workers: see docs/guides/deployment.md.
 apiVersion: kustomize.config.k8s.io/v1beta1
 kind: Kustomization
 namespace: hedgerow

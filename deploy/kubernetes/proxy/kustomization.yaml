@@ -1,4 +1,4 @@
-# Dispatchers in front of HTTP pods, for the namespace of those pods: see docs/deployment.md.
+# Dispatchers in front of HTTP pods, for the namespace of those pods: see docs/guides/deployment.md.
 apiVersion: kustomize.config.k8s.io/v1beta1
 kind: Kustomization
 resources: [proxy.yaml]

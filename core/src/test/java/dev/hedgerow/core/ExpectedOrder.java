@@ -5,7 +5,7 @@ import java.util.Comparator;
 import java.util.List;
 import java.util.stream.Stream;
 
-/** Works out a key's order of workers as docs/keys.md states it, with none of the scheduler's shortcuts. */
+/** Works out a key's order of workers as docs/guides/keys.md states it, with none of the scheduler's shortcuts. */
 public final class ExpectedOrder {
     private ExpectedOrder() {}
 

@@ -33,7 +33,7 @@ class HedgerMetersTest extends HedgerFixture {
     @Test
     void everyMeterHasANameOfTheDispatchers() throws IOException {
         metered(builder().build(THREE));
-        String documented = Files.readString(Path.of("../docs/metrics.md"));
+        String documented = Files.readString(Path.of("../docs/reference/metrics.md"));
 
         assertThat(registry.getMeters())
                 .isNotEmpty()

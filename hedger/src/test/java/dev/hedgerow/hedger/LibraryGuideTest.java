@@ -19,9 +19,9 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
 
-/** Holds {@code docs/library.md} to the code. */
+/** Holds {@code docs/guides/library.md} to the code. */
 class LibraryGuideTest {
-    private static final Path GUIDE = Path.of("../docs/library.md");
+    private static final Path GUIDE = Path.of("../docs/guides/library.md");
     private static final Pattern EXAMPLE =
             Pattern.compile("```java\n(.*?public class (\\w+).*?)```\n\n```text\n(.*?)```", Pattern.DOTALL);
 

@@ -16,7 +16,7 @@ import java.util.Set;
 import org.jspecify.annotations.Nullable;
 
 /**
- * One message of Hedgerow's TCP protocol. {@code docs/protocol.md} gives the bytes and the order in which they may
+ * One message of Hedgerow's TCP protocol. {@code docs/reference/protocol.md} gives the bytes and the order in which they may
  * come.
  */
 @Internal

@@ -43,7 +43,7 @@ import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
 /**
- * Encodes and decodes frames as {@code docs/protocol.md} describes. Each type's writer stands beside its reader, so
+ * Encodes and decodes frames as {@code docs/reference/protocol.md} describes. Each type's writer stands beside its reader, so
  * that the two cannot drift apart.
  */
 final class FrameCodec {

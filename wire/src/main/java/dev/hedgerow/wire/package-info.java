@@ -1,5 +1,5 @@
 /**
- * The TCP protocol of {@code docs/protocol.md} and its {@link dev.hedgerow.wire.Client}, with the event loop, TLS and
+ * The TCP protocol of {@code docs/reference/protocol.md} and its {@link dev.hedgerow.wire.Client}, with the event loop, TLS and
  * name look-ups that every networked module shares.
  */
 @NullMarked

@@ -23,7 +23,7 @@ import java.util.Locale;
 import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
-/** Builds the result document that {@code docs/results.md} describes. Users' scripts rely on its field names. */
+/** Builds the result document that {@code docs/reference/results.md} describes. Users' scripts rely on its field names. */
 public final class ResultJson {
     private static final int FORMAT_VERSION = 1;
     private static final MathContext SIGNIFICANT_DIGITS = new MathContext(7);

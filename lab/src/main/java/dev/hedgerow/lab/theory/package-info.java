@@ -1,6 +1,6 @@
 /**
  * Works out what queueing theory says about a scenario, starting from {@link dev.hedgerow.lab.theory.Theory}.
- * {@code docs/theory.md} lists the results, their assumptions and the papers.
+ * {@code docs/reference/theory.md} lists the results, their assumptions and the papers.
  *
  * <p>A <em>point</em> is one scenario of a sweep. As in the papers, X is a service time, X(k:r) is the k-th smallest of
  * r independent ones, and Δ is the cancel delay. A <em>central</em> policy is one whose jobs wait in the dispatcher,

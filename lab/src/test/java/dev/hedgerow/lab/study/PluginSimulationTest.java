@@ -102,7 +102,7 @@ class PluginSimulationTest {
         String policy = Files.readString(Path.of("../examples/plugin/SilentWorker.java"));
         String scenario = Files.readString(Path.of("../examples/plugin/pauses.yaml"));
         assertThat(policy.lines()).hasSizeLessThan(50);
-        assertThat(Files.readString(Path.of("../docs/plugins.md")))
+        assertThat(Files.readString(Path.of("../docs/guides/plugins.md")))
                 .contains("```java\n" + policy + "```", "```yaml\n" + scenario + "```");
     }
 

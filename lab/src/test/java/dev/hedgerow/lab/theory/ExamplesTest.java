@@ -61,7 +61,7 @@ class ExamplesTest {
     @Test
     void thePageOnStudiesNamesEachFileAndNoOther() throws IOException {
         assertThat(Pattern.compile("[\\w-]+\\.yaml")
-                        .matcher(Files.readString(Path.of("../docs/studies.md")))
+                        .matcher(Files.readString(Path.of("../docs/internals/studies.md")))
                         .results()
                         .map(MatchResult::group))
                 .hasSameElementsAs(studies().stream()

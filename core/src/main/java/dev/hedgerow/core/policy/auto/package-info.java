@@ -1,5 +1,5 @@
 /**
- * The {@code auto} policy, which learns when another copy of a job is worth its slot. {@code docs/auto.md} gives the
+ * The {@code auto} policy, which learns when another copy of a job is worth its slot. {@code docs/internals/auto.md} gives the
  * reasoning. Start with {@link dev.hedgerow.core.policy.auto.AutoInstance}, which makes the decisions. The rest supply
  * it:
  *

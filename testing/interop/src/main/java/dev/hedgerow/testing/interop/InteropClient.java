@@ -15,7 +15,7 @@ import java.util.Set;
 public final class InteropClient {
     /**
      * The cases that run. They are listed one by one, so that a new release of the suite cannot add one that calls
-     * another host. docs/validation.md says why each of the others is left out.
+     * another host. docs/internals/validation.md says why each of the others is left out.
      */
     private static final Set<TestCases> CASES = EnumSet.of(
             TestCases.EMPTY_UNARY,

@@ -39,7 +39,7 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.CsvSource;
 
-/** Compiles and runs the examples of docs/library-adapters.md as they stand. Each one's first attempt fails. */
+/** Compiles and runs the examples of docs/guides/library-adapters.md as they stand. Each one's first attempt fails. */
 @Timeout(value = 120, threadMode = Timeout.ThreadMode.SEPARATE_THREAD)
 class AdaptersGuideTest {
     private static final MethodDescriptor.Marshaller<String> TEXT = new MethodDescriptor.Marshaller<>() {
@@ -61,7 +61,7 @@ class AdaptersGuideTest {
     @BeforeAll
     static void compileExamples(@TempDir Path folder) throws IOException {
         Map<String, String> sources = Pattern.compile("(?s)```java\n(.*?public class (\\w+).*?)```")
-                .matcher(Files.readString(Path.of("../../docs/library-adapters.md")))
+                .matcher(Files.readString(Path.of("../../docs/guides/library-adapters.md")))
                 .results()
                 .collect(Collectors.toMap(block -> block.group(2), block -> block.group(1)));
         assertThat(sources).containsOnlyKeys("Catalog", "Search", "SpringCatalog", "StockChannel");

@@ -33,7 +33,7 @@ import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 
-/** Enforces the structure that {@code docs/architecture.md} describes. After each rule, a test shows that it can fail. */
+/** Enforces the structure that {@code docs/internals/architecture.md} describes. After each rule, a test shows that it can fail. */
 class ModuleRulesTest {
     private static final String ROOT_PACKAGE = "dev.hedgerow.";
 

@@ -118,7 +118,7 @@ class MonitoringIT {
     @Test
     @Order(3)
     void theDocsListEveryMeterOfEachProcessWithItsTypeAndLabels() throws Exception {
-        String docs = Files.readString(Path.of("../../docs/metrics.md"));
+        String docs = Files.readString(Path.of("../../docs/reference/metrics.md"));
         for (Map.Entry<String, String> role : adminAddresses().entrySet()) {
             Set<String> documented = documented(docs, role.getKey());
             documented.addAll(documented(docs, "every process"));

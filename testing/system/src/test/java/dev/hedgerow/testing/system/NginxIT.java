@@ -138,7 +138,7 @@ class NginxIT {
 
     @Test
     void theDocumentedRecipeCarriesTheClientPastAnNginxThatEndsTls() throws Exception {
-        String page = Files.readString(Path.of("../../docs/behind-a-balancer.md"));
+        String page = Files.readString(Path.of("../../docs/guides/behind-a-balancer.md"));
         Certificates.issue(folder);
         int[] ports = freePorts();
         Files.writeString(Files.createDirectory(folder.resolve("files")).resolve("page.html"), "text ".repeat(1000));

@@ -17,7 +17,7 @@ import java.util.List;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
 
-/** Puts the proxy between etcdctl and a cluster of three members, with only reads opted in, as docs/grpc.md does. */
+/** Puts the proxy between etcdctl and a cluster of three members, with only reads opted in, as docs/guides/grpc.md does. */
 @SlowSuite
 class EtcdIT {
     private static final int MEMBERS = 3;
