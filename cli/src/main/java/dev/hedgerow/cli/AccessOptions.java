@@ -20,6 +20,9 @@ import java.util.function.Function;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
 import org.jspecify.annotations.Nullable;
+import picocli.CommandLine.IModelTransformer;
+import picocli.CommandLine.Model.CommandSpec;
+import picocli.CommandLine.Model.OptionSpec;
 import picocli.CommandLine.Option;
 
 /** The flags for TLS and the token, which it reads into an {@link Access}. */
@@ -52,6 +55,27 @@ final class AccessOptions {
             paramLabel = "FILE",
             description = "Holds the shared token (default: the variable " + TOKEN_VARIABLE + ", if it is set).")
     private @Nullable Path tokenFile;
+
+    /** Leaves the flags for listening out of the help of a command that refuses them with {@link #onlyConnecting}. */
+    static final class HelpForConnecting implements IModelTransformer {
+        @Override
+        public CommandSpec transform(CommandSpec command) {
+            return hide(hide(command, "--tls-cert"), "--tls-key");
+        }
+    }
+
+    /** Leaves the flag for connecting out of the help of a command that refuses it with {@link #onlyListening}. */
+    static final class HelpForListening implements IModelTransformer {
+        @Override
+        public CommandSpec transform(CommandSpec command) {
+            return hide(command, "--tls-ca");
+        }
+    }
+
+    private static CommandSpec hide(CommandSpec command, String flag) {
+        OptionSpec option = command.findOption(flag);
+        return command.remove(option).addOption(option.toBuilder().hidden(true).build());
+    }
 
     /** Refuses the flags for listening, for a command that accepts no connections. */
     AccessOptions onlyConnecting() {

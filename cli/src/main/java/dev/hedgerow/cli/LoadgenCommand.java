@@ -35,6 +35,7 @@ import picocli.CommandLine.Parameters;
 /** {@code hedgerow loadgen}, which makes one {@link LoadRun} and prints its result. */
 @Command(
         name = "loadgen",
+        modelTransformer = AccessOptions.HelpForConnecting.class,
         description = "Drives open-loop traffic at a dispatcher or any HTTP or gRPC server, and records latency.",
         footer = {
             "  hedgerow loadgen 7000 --rate 100 --duration 10s --warmup 2s",

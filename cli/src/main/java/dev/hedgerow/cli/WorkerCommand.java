@@ -34,6 +34,7 @@ import picocli.CommandLine.Parameters;
 /** {@code hedgerow worker}, which starts a {@link WorkerServer} and serves until a signal stops it. */
 @Command(
         name = "worker",
+        modelTransformer = AccessOptions.HelpForListening.class,
         description = "Serves copies from a queue, by running a command or with synthetic service times.",
         footer = {
             "  hedgerow worker --listen 7001 --service 'exp(10ms)'",
