@@ -1,5 +1,5 @@
 # Three backends can serve 600 requests a second between them, and the dispatcher is not told so.
-# The load rises to twice that, and then to five times. See docs/guides/operations.md, "Overload".
+# The load rises to twice that, and then to five times. See docs/guides/overload.md.
 workers:
   - urls: [http://a:9000, http://b:9000, http://c:9000]
     service: lognormal(9.23ms, 0.4)

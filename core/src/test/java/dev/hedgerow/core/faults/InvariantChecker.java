@@ -17,7 +17,7 @@ import java.util.Set;
 import java.util.function.IntPredicate;
 
 /**
- * Checks the promise of docs/guides/operations.md against what the simulated clients, workers and transports report, and
+ * Checks the promise of docs/reference/faults.md against what the simulated clients, workers and transports report, and
  * throws at the first breach. It reads none of the scheduler's state, so it cannot share a mistake with the scheduler.
  */
 final class InvariantChecker {

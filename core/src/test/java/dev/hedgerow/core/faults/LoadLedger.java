@@ -6,7 +6,7 @@ import dev.hedgerow.core.schedule.SchedulerSettings;
 import java.util.BitSet;
 
 /**
- * Counts the requests that backends process for one dispatcher, and holds them to the promise of docs/guides/operations.md. Its
+ * Counts the requests that backends process for one dispatcher, and holds them to the promise of docs/reference/faults.md. Its
  * figures are those of the docs, and not the scheduler's constants.
  */
 final class LoadLedger {
