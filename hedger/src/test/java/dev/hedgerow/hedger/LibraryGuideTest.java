@@ -10,6 +10,7 @@ import java.lang.reflect.Method;
 import java.lang.reflect.Modifier;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.util.function.UnaryOperator;
 import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import javax.tools.ToolProvider;
@@ -19,9 +20,14 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.Arguments;
 import org.junit.jupiter.params.provider.MethodSource;
 
-/** Holds {@code docs/guides/library.md} to the code. */
+/** Holds {@code docs/guides/library.md} and {@code docs/reference/library.md} to the code. */
 class LibraryGuideTest {
     private static final Path GUIDE = Path.of("../docs/guides/library.md");
+    private static final Path REFERENCE = Path.of("../docs/reference/library.md");
+
+    /** This example counts slow calls in real time, so only the words that it prints are fixed. */
+    private static final String TIMED_EXAMPLE = "Stalls";
+
     private static final Pattern EXAMPLE =
             Pattern.compile("```java\n(.*?public class (\\w+).*?)```\n\n```text\n(.*?)```", Pattern.DOTALL);
 
@@ -64,13 +70,15 @@ class LibraryGuideTest {
         } finally {
             process.destroyForcibly();
         }
-        assertThat(Files.readString(printed)).isEqualToNormalizingNewlines(output);
+        UnaryOperator<String> fixedPart = text -> name.equals(TIMED_EXAMPLE) ? text.replaceAll("\\d+", "N") : text;
+        assertThat(fixedPart.apply(Files.readString(printed))).isEqualToNormalizingNewlines(fixedPart.apply(output));
         assertThat(process.exitValue()).isZero();
     }
 
     @Test
     void everyExampleIsRunAndEverySettingIsNamed() throws IOException {
         String guide = Files.readString(GUIDE);
+        String reference = Files.readString(REFERENCE);
 
         assertThat(examples()).hasSize(guide.split("```java", -1).length - 1);
         assertThat(Stream.of(HedgerBuilder.class, CallOptions.class)
@@ -80,6 +88,6 @@ class LibraryGuideTest {
                                 Modifier.isPublic(method.getModifiers()) && !Modifier.isStatic(method.getModifiers()))
                         .map(Method::getName))
                 .isNotEmpty()
-                .allSatisfy(setting -> assertThat(guide).contains("`" + setting + "`"));
+                .allSatisfy(setting -> assertThat(reference).contains("| `" + setting + "` |"));
     }
 }
