@@ -22,7 +22,7 @@ import java.math.BigDecimal;
 import java.util.Locale;
 
 /**
- * Writes a plan as the JSON document that {@code docs/guides/planning.md} describes. Users' scripts and the HTML report rely
+ * Writes a plan as the JSON document that {@code docs/reference/plan.md} describes. Users' scripts and the HTML report rely
  * on its field names.
  */
 public final class PlanJson {

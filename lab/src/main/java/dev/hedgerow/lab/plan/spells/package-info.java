@@ -1,6 +1,6 @@
 /**
  * Finds the times in a log at which one server paused or ran slowly, and those at which all of them did. {@code
- * SpellFinder} is the entry, and {@code docs/guides/planning.md} describes the method.
+ * SpellFinder} is the entry, and {@code docs/reference/plan.md} describes the method.
  */
 @Internal
 @NullMarked
