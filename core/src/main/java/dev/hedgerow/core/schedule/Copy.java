@@ -41,6 +41,7 @@ public final class Copy extends IntrusiveList.Node<Copy> {
     Payload answer = Payload.EMPTY;
     boolean started;
     long startNanos;
+    long endNanos;
 
     @Nullable
     ReleaseReport release;
@@ -169,6 +170,11 @@ public final class Copy extends IntrusiveList.Node<Copy> {
     /** How the copy ended. Call it only once the copy is no longer live. */
     public Fate fate() {
         return requireNonNull(fate);
+    }
+
+    /** When the copy got its present {@link #fate}. Call it only once the copy is no longer live. */
+    public long endNanos() {
+        return endNanos;
     }
 
     /** The times that the worker reported for the copy. Call it only once the copy is released. */

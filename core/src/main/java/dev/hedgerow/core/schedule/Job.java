@@ -236,6 +236,11 @@ public final class Job extends IntrusiveList.Node<Job> {
         return clientClosedNanos != Nanos.NEVER;
     }
 
+    /** When the client {@linkplain #hasClientClosed closed}, or {@link Nanos#NEVER}. */
+    public long clientClosedNanos() {
+        return clientClosedNanos;
+    }
+
     /** Whether the client closed after it had waited. One that closes at once has only said that its request is whole. */
     public boolean hasClientLeft() {
         return hasClientClosed() && clientClosedNanos - arrivalNanos() >= HALF_CLOSE_NANOS;

@@ -276,6 +276,7 @@ final class JobLifecycle implements PolicyContext {
     void end(Copy copy, Copy.Fate fate) {
         boolean wasLive = copy.isLive();
         copy.fate = fate;
+        copy.endNanos = nowNanos;
         if (wasLive) {
             copy.job().live--;
             copy.worker().countLiveCopy(copy, -1);

@@ -4,6 +4,8 @@ import static java.util.Objects.requireNonNull;
 
 import dev.hedgerow.core.schedule.SchedulerListener;
 import dev.hedgerow.dispatcher.Dispatcher;
+import dev.hedgerow.dispatcher.benefit.BenefitReader;
+import dev.hedgerow.dispatcher.metrics.BenefitMeters;
 import dev.hedgerow.dispatcher.metrics.DispatcherMeters;
 import dev.hedgerow.dispatcher.metrics.LiveStats;
 import dev.hedgerow.dispatcher.pool.PoolObserver;
@@ -72,10 +74,16 @@ public final class DispatcherAdmin implements PoolObserver {
 
     /** Starts to sample the dispatcher, and shows the result nowhere. */
     public void watch(LiveFeed.Labels labels, Dispatcher dispatcher) {
-        prometheus.beforeScrape(meters.watch(dispatcher));
+        LiveStats.Source source = (loopIndex, name) -> requireNonNull(stats.get(new PoolOnLoop(loopIndex, name)));
+        Runnable refreshMeters = meters.watch(dispatcher);
+        BenefitReader benefits = new BenefitReader(dispatcher, source::benefitOf);
+        BenefitMeters benefitMeters = new BenefitMeters(registry());
+        prometheus.beforeScrape(() -> {
+            refreshMeters.run();
+            benefitMeters.publish(benefits.read());
+        });
         new BufferMeters(dispatcher.buffers()).bindTo(registry());
-        sampling = feed.watch(
-                labels, dispatcher, (loopIndex, name) -> requireNonNull(stats.get(new PoolOnLoop(loopIndex, name))));
+        sampling = feed.watch(labels, dispatcher, source);
     }
 
     /** Does the work of a scrape and drops the result, so that a real one finds its code loaded. */

@@ -10,6 +10,7 @@ import dev.hedgerow.dispatcher.admin.PoolSampler.AutoDecision;
 import dev.hedgerow.dispatcher.admin.PoolSampler.PoolState;
 import dev.hedgerow.dispatcher.admin.PoolSampler.Reading;
 import dev.hedgerow.dispatcher.admin.SlidingWindow.WindowStats;
+import dev.hedgerow.dispatcher.benefit.BenefitReader;
 import dev.hedgerow.dispatcher.metrics.LiveStats;
 import java.util.ArrayDeque;
 import java.util.Deque;
@@ -99,6 +100,7 @@ public final class LiveFeed {
     private final String id = UUID.randomUUID().toString();
     private final ScheduledExecutorService sampler =
             Executors.newSingleThreadScheduledExecutor(new DaemonThreads("live-feed"));
+    private volatile BenefitReader.@Nullable Reading benefit;
     private final Deque<Sample> samples = new ArrayDeque<>();
     private int figureCount;
     private long lastSampleNumber;
@@ -111,11 +113,20 @@ public final class LiveFeed {
         setPresent(currentState(labels, pools.read()));
         // With a delay and not a rate, a stall is followed by one long interval, not by a burst of empty ones.
         Future<?> sampling = sampler.scheduleWithFixedDelay(() -> add(labels, sinceMs, pools.read()), 1, 1, SECONDS);
+        BenefitReader benefits = new BenefitReader(dispatcher, stats::benefitOf);
+        benefit = benefits.read();
+        Future<?> comparing = sampler.scheduleWithFixedDelay(() -> benefit = benefits.read(), 1, 1, SECONDS);
         return () -> {
             sampling.cancel(false);
+            comparing.cancel(false);
             // This runs on the sampler's thread, and so after any sample that is being taken.
             CompletableFuture.runAsync(() -> setPresent(null), sampler).join();
         };
+    }
+
+    /** Returns the latest figures of what replication gains, or null until a dispatcher has been watched. */
+    BenefitReader.@Nullable Reading benefit() {
+        return benefit;
     }
 
     /** Ends the sampler's thread. Close the subscriptions first. */

@@ -13,13 +13,14 @@ import java.util.Objects;
 import java.util.function.Function;
 import java.util.regex.Matcher;
 import java.util.regex.Pattern;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Serves the live page's files, and the updates that it polls for every second. Nothing is loaded until a browser
  * comes.
  */
 final class LivePage {
-    private static final List<String> SCRIPTS = List.of("feed.js", "trends.js", "cards.js", "pools.js", "live.js");
+    private static final List<String> SCRIPTS = List.of("feed.js", "trends.js", "cards.js", "pools.js", "benefit.js", "live.js");
     private static final Pattern CURSOR = Pattern.compile("feed=([\\w-]*)&after=(\\d{1,18})");
 
     private final LiveFeed feed;
@@ -38,13 +39,14 @@ final class LivePage {
     Map<String, Function<URI, Response>> routes() {
         return Map.of(
                 "/", uri -> file("text/html", resource("live.html").replace("<!-- credits -->", PageTheme.credits())),
-                "/live.css", uri -> file("text/css", PageTheme.style() + resource("live.css")),
+                "/live.css", uri -> file("text/css", PageTheme.style() + resource("live.css") + resource("benefit.css")),
                 "/live.js",
                         uri -> file(
                                 "text/javascript",
                                 PageTheme.script(
                                         SCRIPTS.stream().map(LivePage::resource).toList())),
-                "/live.json", this::update);
+                "/live.json", this::update,
+                "/benefit.json", uri -> json(feed.benefit()));
     }
 
     private Response update(URI uri) {
@@ -52,9 +54,12 @@ final class LivePage {
         if (!cursor.matches()) {
             return new Response(400, AdminServer.PLAIN_TEXT, "give no query, or feed=ID&after=NUMBER\n");
         }
+        return json(feed.after(cursor.group(1), Long.parseLong(cursor.group(2))));
+    }
+
+    private static Response json(@Nullable Object value) {
         try {
-            LiveFeed.Update update = feed.after(cursor.group(1), Long.parseLong(cursor.group(2)));
-            return new Response(200, "application/json", Json.MAPPER.writeValueAsString(update));
+            return new Response(200, "application/json", Json.MAPPER.writeValueAsString(value));
         } catch (JsonProcessingException e) {
             throw new UncheckedIOException(e);
         }

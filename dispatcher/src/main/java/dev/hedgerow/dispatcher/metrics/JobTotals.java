@@ -8,6 +8,7 @@ import dev.hedgerow.core.schedule.Job;
 import dev.hedgerow.core.schedule.RetryCause;
 import dev.hedgerow.core.schedule.SchedulerListener;
 import dev.hedgerow.core.schedule.Worker;
+import dev.hedgerow.dispatcher.benefit.FirstCopies;
 import java.util.ArrayList;
 import java.util.List;
 
@@ -99,7 +100,7 @@ final class JobTotals implements SchedulerListener {
     @Override
     public void jobSettled(Job job) {
         jobs(job.isControl()).add(job.status());
-        wonByExtra += job.status() == Status.COMPLETED && hasExtraWinner(job) ? 1 : 0;
+        wonByExtra += FirstCopies.wereBeaten(job) ? 1 : 0;
     }
 
     @Override
@@ -115,14 +116,5 @@ final class JobTotals implements SchedulerListener {
     @Override
     public void workerTakenOut(Worker worker, long awayNanos) {
         worker(worker.number()).takenOut++;
-    }
-
-    private static boolean hasExtraWinner(Job job) {
-        for (Copy copy = job.firstCopy(); copy != null; copy = copy.sibling()) {
-            if (copy.isExtra() && !copy.isLive() && copy.fate() == Copy.Fate.WON) {
-                return true;
-            }
-        }
-        return false;
     }
 }

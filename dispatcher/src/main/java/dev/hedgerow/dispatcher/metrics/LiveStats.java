@@ -9,6 +9,7 @@ import dev.hedgerow.core.schedule.LearnedDecision;
 import dev.hedgerow.core.schedule.Scheduler;
 import dev.hedgerow.core.schedule.SchedulerListener;
 import dev.hedgerow.core.schedule.Worker;
+import dev.hedgerow.dispatcher.benefit.BenefitRecorder;
 import dev.hedgerow.dispatcher.pool.PoolMember;
 import dev.hedgerow.dispatcher.pool.WorkerPool;
 import dev.hedgerow.dispatcher.transport.WorkerTransport;
@@ -28,6 +29,11 @@ public final class LiveStats implements SchedulerListener {
     /** Finds the listener of a pool on an event loop. It is asked on that loop. */
     public interface Source {
         LiveStats of(int loopIndex, String pool);
+
+        /** Finds that listener's record of what replication gains. */
+        default BenefitRecorder benefitOf(int loopIndex, String pool) {
+            return of(loopIndex, pool).benefit;
+        }
     }
 
     /** How the page classes a worker, from best to worst. One that is reachable but gets no copies is draining, unless it was taken out. */
@@ -77,6 +83,7 @@ public final class LiveStats implements SchedulerListener {
 
     // These fields are read and written only on the dispatcher's event loop.
     private final JobTotals totals = new JobTotals();
+    private final BenefitRecorder benefit = new BenefitRecorder();
     private Histogram latencyNanos = newHistogram();
     private long copies;
 
@@ -124,7 +131,13 @@ public final class LiveStats implements SchedulerListener {
     }
 
     @Override
+    public void jobRetired(Job job) {
+        benefit.jobRetired(job);
+    }
+
+    @Override
     public void jobSettled(Job job) {
+        benefit.jobSettled(job);
         totals.jobSettled(job);
         if (JobTotals.hasLatency(job)) {
             latencyNanos.recordValue(job.settledNanos() - job.arrivalNanos());

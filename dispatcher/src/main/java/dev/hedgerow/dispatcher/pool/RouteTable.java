@@ -7,6 +7,8 @@ import java.util.BitSet;
 import java.util.Collections;
 import java.util.List;
 import java.util.Objects;
+import java.util.Set;
+import java.util.TreeSet;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -22,6 +24,29 @@ public record RouteTable(List<HttpRoute> routes, List<Integer> numbers) {
     public @Nullable HttpRoute route(int number) {
         int index = numbers.indexOf(number);
         return index < 0 ? null : routes.get(index);
+    }
+
+    /**
+     * Returns what a page calls the route of this number, which is empty for the requests that no route takes. Routes that
+     * share a name are told apart by their methods, and failing that by their numbers. A TCP client numbers its routes as
+     * it likes, so a number that is not in the table stands for itself.
+     */
+    public String label(int number) {
+        HttpRoute route = route(number);
+        if (route == null) {
+            return number == 0 ? "" : "route " + number;
+        }
+        List<HttpRoute> namesakes =
+                routes.stream().filter(other -> other.name().equals(route.name())).toList();
+        if (namesakes.size() == 1) {
+            return route.name();
+        }
+        Set<String> methods = route.matcher().methods();
+        String label = (String.join(", ", new TreeSet<>(methods)) + " " + route.name()).strip();
+        long alike = namesakes.stream()
+                .filter(other -> other.matcher().methods().equals(methods))
+                .count();
+        return alike == 1 ? label : label + " (route " + number + ")";
     }
 
     /**

@@ -95,6 +95,7 @@ document.querySelector('main')?.replaceChildren(
   parts.pools,
   parts.tiles,
   element('div', {id: 'trends'}, TRENDS.map(trendCard)),
+  benefitCard(),
   element('div', {className: 'now'}, parts.workers, parts.auto));
 addEventListener('hashchange', render);
 render();

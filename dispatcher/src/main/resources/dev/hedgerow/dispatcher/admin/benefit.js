@@ -1,0 +1,155 @@
+// Builds the card that says what replication gains and costs, by pool and route. It polls benefit.json by itself, so that
+// a scenario with many routes does not hold up the rest of the page.
+
+const BENEFIT_POLL_MS = 2000;
+const BENEFIT_TIMEOUT_MS = 15_000;
+/** The percentiles that the sentence about a route may speak of. It takes the first that has enough jobs. */
+const JUDGED_PERCENTILES = [99, 95];
+/** Why nothing is compared, for each basis that compares nothing. @type {Record<string, string>} */
+const NOTHING_COMPARED = {
+  NO_JOBS: 'No job has ended in this time.',
+  OFF: 'Replication is off, because policy.rollout is 0%.',
+  NOT_REPEATABLE: 'Not replicated, because these requests may not run twice.',
+  NO_EXTRA_COPIES: 'No extra copy was launched, so replication gained nothing and cost nothing.',
+};
+
+/** Words a share of the jobs, and never rounds one to nothing or to all. @param {number} share */
+function jobShare(share) {
+  return share > 0 && share < 0.001 ? '<0.1%' : share < 1 && share >= 0.995 ? '>99%' : percent(share);
+}
+
+/** @param {Json | null} latency */
+function boundedDuration(latency) {
+  return latency ? `${latency.is_lower_bound ? '≥ ' : ''}${duration(latency.ms)}` : '–';
+}
+
+/** Whether the policy leaves more jobs without an answer than the control group does, by over 0.1% of them. @param {Json} benefit */
+function losesMoreJobs(benefit) {
+  const share = (/** @type {Json} */ group) => group.unanswered / group.jobs;
+  return benefit.basis === 'CONTROL_GROUP' && share(benefit.with) > share(benefit.without) + 0.001;
+}
+
+/** Says what replication does to the tail. @param {Json} benefit @returns {{text: string, tone: string}} */
+function benefitVerdict(benefit) {
+  if (benefit.basis in NOTHING_COMPARED) {
+    return {text: NOTHING_COMPARED[benefit.basis], tone: ''};
+  }
+  const candidates = JUDGED_PERCENTILES.map(wanted => benefit.percentiles.find((/** @type {Json} */ each) => each.percentile === wanted));
+  const judged = candidates.find(each => each.with && each.without);
+  if (!judged) {
+    const fewest = Math.min(benefit.with.latencies, benefit.without.latencies);
+    const who = benefit.basis === 'FIRST_COPIES' ? 'there are' : `the ${fewest === benefit.without.latencies ? 'control group' : 'policy'} has`;
+    return {text: `Too few jobs to judge the tail. That takes ${rounded(candidates.at(-1).min_jobs)} latencies, and ${who} ${rounded(fewest)}.`, tone: ''};
+  }
+  const name = `p${judged.percentile}`;
+  const [from, to] = [judged.without, judged.with].map(latency => `${latency.is_lower_bound ? 'at least ' : ''}${duration(latency.ms)}`);
+  switch (judged.verdict) {
+    case 'FASTER':
+      return losesMoreJobs(benefit)
+        ? {text: `Replication cuts ${name} from ${from} to ${to}, but a larger share of its jobs gets no answer.`, tone: 'warn'}
+        : {text: `Replication cuts ${name} from ${from} to ${to}.`, tone: 'good'};
+    case 'SLOWER':
+      return {text: `Replication raises ${name} from ${from} to ${to}.`, tone: 'bad'};
+    case 'NO_CLEAR_DIFFERENCE':
+      return {text: `Replication makes no clear difference to ${name}.`, tone: ''};
+  }
+  const cause = judged.with.is_lower_bound || benefit.basis === 'CONTROL_GROUP' ? 'jobs timed out or were given up' : 'first copies did not finish';
+  return {text: `The effect on ${name} is not known, because ${cause}.`, tone: 'warn'};
+}
+
+/** Returns the sentences that say what a route's figures rest on, and what they leave out. @param {Json} benefit */
+function benefitNotes(benefit) {
+  const unfinished = benefit.unfinished_first_copies;
+  const errors = [benefit.with, benefit.without].some(group => group.latencies < group.jobs);
+  return [
+    benefit.basis === 'CONTROL_GROUP' && 'Compared with the control group.',
+    benefit.basis === 'FIRST_COPIES' && 'Estimated from the first copies’ own times.',
+    unfinished > 0 && `In ${rounded(unfinished)} ${unfinished === 1 ? 'job' : 'jobs'} (${jobShare(unfinished / benefit.with.jobs)}) a first copy was`
+      + ' cancelled, failed or still runs, and counts only as long as it is known to have taken.',
+    errors && 'Jobs that failed or were rejected are in no percentile.',
+  ].filter(Boolean).join(' ');
+}
+
+/** Builds the table of a route's figures. It has no row for replication where there was none. @param {Json} benefit */
+function benefitTable(benefit) {
+  const names = benefit.percentiles.map((/** @type {Json} */ each) => (each.percentile === 50 ? 'Median' : `p${each.percentile}`));
+  const row = (/** @type {string} */ side, /** @type {string} */ name) => {
+    const {jobs, unanswered} = benefit[side];
+    return element('tr', {},
+      element('th', {scope: 'row'}, name),
+      benefit.percentiles.map((/** @type {Json} */ each) => element('td', {}, boundedDuration(each[side]))),
+      element('td', {className: 'count'}, rounded(jobs)),
+      element('td', {className: unanswered ? 'count bad' : 'count'}, unanswered === null || !jobs ? '–' : jobShare(unanswered / jobs)));
+  };
+  return element('table', {},
+    element('thead', {}, element('tr', {}, ['Replication', ...names, 'Jobs', 'No answer'].map(name => element('th', {scope: 'col'}, name)))),
+    element('tbody', {}, row('without', 'Without'), benefit.with.jobs > 0 && row('with', 'With')));
+}
+
+/** Builds the entry of a pool or a route. @param {string} name @param {Json} benefit @param {string} kind */
+function benefitEntry(name, benefit, kind) {
+  const {text, tone} = benefitVerdict(benefit);
+  const extra = benefit.extra_copies_per_job;
+  return element('div', {className: `benefit ${kind}`},
+    element('div', {},
+      element('h3', {}, name),
+      extra > 0 && element('span', {}, element('b', {}, jobShare(extra)), ' extra requests',
+        benefit.basis === 'CONTROL_GROUP' && ' within the rollout')),
+    element('div', {}, element('p', {className: `verdict ${tone}`}, text), element('p', {className: 'faint'}, benefitNotes(benefit))),
+    element('div', {className: 'scroll'}, benefit.without.jobs + benefit.with.jobs > 0 && benefitTable(benefit)));
+}
+
+/** Builds a pool's entry and those of its routes. A pool with one route needs only one. @param {Json} pool @param {boolean} isNamed */
+function poolBenefitEntries(pool, isNamed) {
+  const only = pool.routes.length === 1 && pool.routes[0];
+  const name = [isNamed && `Pool ${pool.name}`, only && only.id !== '0' && only.name].filter(Boolean).join(' · ') || 'All jobs';
+  const seconds = pool.covered_seconds;
+  const period = `last ${seconds < 120 ? `${seconds} s` : `${Math.round(seconds / 60)} min`}`;
+  const total = benefitEntry(name, pool.all, 'pool');
+  total.querySelector('h3')?.append(' ', element('span', {className: 'faint'}, pool.rollout < 1 ? `${period}, rollout ${jobShare(pool.rollout)}` : period));
+  return [total, ...(only ? [] : pool.routes.map((/** @type {Json} */ route) => benefitEntry(route.name, route.benefit, 'route')))];
+}
+
+/** Returns the paragraphs that explain the methods and the marks that are in use. @param {Json[]} pools */
+function benefitLegend(pools) {
+  const all = pools.flatMap(pool => [pool.all, ...pool.routes.map((/** @type {Json} */ route) => route.benefit)]);
+  const uses = (/** @type {string} */ basis) => all.some(benefit => benefit.basis === basis);
+  const latencies = all.flatMap(benefit => ['with', 'without'].filter(side => benefit[side].jobs)
+    .flatMap(side => benefit.percentiles.map((/** @type {Json} */ each) => each[side])));
+  const needs = pools[0].all.percentiles.map((/** @type {Json} */ each) => `${rounded(each.min_jobs)} for p${each.percentile}`);
+  return [
+    latencies.some(latency => latency?.is_lower_bound) && '≥ marks a lower bound, and the true figure may be far higher.',
+    latencies.includes(null) && `– marks a percentile with too few jobs: it takes ${needs.join(', ')}.`,
+    uses('FIRST_COPIES') && 'First copies share the workers with the extra ones, so they cannot show harm from the extra load.'
+      + ' To measure real jobs without replication, set policy.rollout to 90%, which keeps the other 10% as a control group.',
+    uses('CONTROL_GROUP') && 'The control group shares the workers with the replicated jobs, so a change in the workers’ load affects both.',
+  ].filter(Boolean).join(' ');
+}
+
+/** Builds the card, which keeps itself up to date for as long as the page is open. */
+function benefitCard() {
+  const entries = element('div', {className: 'entries', tabIndex: 0, role: 'group', ariaLabel: 'Pools and routes'});
+  const legend = element('p', {className: 'faint'});
+  const age = element('span', {className: 'faint'});
+  const card = element('section', {id: 'benefit', className: 'card', hidden: true},
+    element('div', {className: 'heading'}, element('h2', {}, 'What replication buys'), age), entries, legend);
+  const update = async () => {
+    try {
+      const reading = await (await fetch('benefit.json', {signal: AbortSignal.timeout(BENEFIT_TIMEOUT_MS)})).json();
+      const selection = getSelection();
+      // New text would end the selection of someone who is copying a figure.
+      const isSelected = selection?.type === 'Range' && card.contains(selection.anchorNode);
+      card.hidden = !reading;
+      if (reading && !isSelected) {
+        entries.replaceChildren(...reading.pools.flatMap((/** @type {Json} */ pool) => poolBenefitEntries(pool, reading.has_named_pools)));
+        legend.textContent = benefitLegend(reading.pools);
+      }
+      age.textContent = isSelected ? 'paused while text is selected' : '';
+    } catch {
+      age.textContent = 'out of date, because the dispatcher does not answer';
+    }
+    setTimeout(update, BENEFIT_POLL_MS);
+  };
+  update();
+  return card;
+}
