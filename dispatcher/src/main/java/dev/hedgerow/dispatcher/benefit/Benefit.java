@@ -6,7 +6,7 @@ import org.jspecify.annotations.Nullable;
 /**
  * What replication gains and costs for the recent jobs of a route or a pool. The live page and the metrics both show this.
  *
- * @param extraCopiesPerJob the extra copies for each job that the policy applied to, or null if there were no jobs
+ * @param extraCopyShare the extra copies as a share of the copies that the policy's jobs needed, or null if there were no jobs
  * @param unfinishedFirstCopies the jobs that an extra copy answered, and whose first copies were cancelled, failed or still
  *     run. It is 0 where there is a control group
  */
@@ -14,7 +14,7 @@ public record Benefit(
         Basis basis,
         Group with,
         Group without,
-        @Nullable Double extraCopiesPerJob,
+        @Nullable Double extraCopyShare,
         long unfinishedFirstCopies,
         List<PercentileComparison> percentiles) {
     private static final List<Double> PERCENTILES = List.of(50.0, 95.0, 99.0, 99.9);
@@ -58,7 +58,7 @@ public record Benefit(
                 basis,
                 group(with, true),
                 group(without, basis != Basis.FIRST_COPIES),
-                tally.isEmpty() ? null : (Double) ((double) tally.extraCopies / Math.max(1, tally.with.jobs)),
+                tally.isEmpty() ? null : (Double) ((double) tally.extraCopies / Math.max(1, tally.neededCopies)),
                 tally.unfinishedFirstCopies,
                 compare(with, without, basis));
     }

@@ -77,7 +77,7 @@ public final class BenefitReader {
                 tallies.add(new RouteTally("further", "further routes", tally));
             } else {
                 // A TCP client numbers its routes as it likes, and may use the number of another pool's route.
-                String unnamed = route == 0 ? "other jobs" : "route " + route;
+                String unnamed = route == 0 ? "jobs without a route" : "route " + route;
                 String name = routes.containsKey(route) ? table.label(route) : unnamed;
                 tallies.add(new RouteTally(route.toString(), name, tally));
             }

@@ -48,6 +48,8 @@ final class BenefitTally {
 
     /** The jobs of the policy that may run twice. */
     long repeatableJobs;
+    /** The copies that the policy's jobs needed, leaving out the jobs that had none. */
+    long neededCopies;
 
     long extraCopies;
     /** The jobs that an extra copy answered, and whose first copies were cancelled, failed or still run. */
@@ -69,6 +71,7 @@ final class BenefitTally {
         }
         with.add(job);
         repeatableJobs += job.request().repeatable() ? 1 : 0;
+        neededCopies += job.launchedCopies() > 0 ? job.need() : 0;
         for (Copy copy = job.firstCopy(); copy != null; copy = copy.sibling()) {
             // A job that is restarted many times forgets copies in between, all of which were extra.
             Copy next = copy.sibling();
@@ -99,6 +102,7 @@ final class BenefitTally {
         with.addAll(other.with);
         without.addAll(other.without);
         repeatableJobs += other.repeatableJobs;
+        neededCopies += other.neededCopies;
         extraCopies += other.extraCopies;
         unfinishedFirstCopies += other.unfinishedFirstCopies;
     }
@@ -107,6 +111,7 @@ final class BenefitTally {
         with.clear();
         without.clear();
         repeatableJobs = 0;
+        neededCopies = 0;
         extraCopies = 0;
         unfinishedFirstCopies = 0;
     }

@@ -52,12 +52,11 @@ public final class FirstCopies {
     private static int countEndedBy(Job job, long nanos, boolean countsCancelled) {
         int count = 0;
         for (Copy copy = job.firstCopy(); copy != null; copy = copy.sibling()) {
-            boolean counts =
-                    switch (copy.fate()) {
-                        case WON, LOST -> true;
-                        case CANCELLED -> countsCancelled;
-                        case FAILED -> false;
-                    };
+            boolean counts = switch (copy.fate()) {
+                case WON, LOST -> true;
+                case CANCELLED -> countsCancelled;
+                case FAILED -> false;
+            };
             count += counts && !copy.isExtra() && copy.endNanos() <= nanos ? 1 : 0;
         }
         return count;

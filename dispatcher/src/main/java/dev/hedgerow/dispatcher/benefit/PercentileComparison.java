@@ -9,7 +9,11 @@ import org.jspecify.annotations.Nullable;
  * @param minJobs how many latencies a side needs for this percentile. A side that has fewer is null
  */
 public record PercentileComparison(
-        double percentile, long minJobs, @Nullable Latency with, @Nullable Latency without, Verdict verdict) {
+        double percentile,
+        long minJobs,
+        @Nullable Latency with,
+        @Nullable Latency without,
+        Verdict verdict) {
     /** A percentile is given once this many jobs lie above it. With fewer it would be the time of some single job. */
     private static final int MIN_JOBS_ABOVE = 5;
     /** By how many standard deviations chance may have moved a percentile's rank. */
@@ -57,8 +61,7 @@ public record PercentileComparison(
         long rank = rank(latencies, percentile, 0);
         int bucket = latencies.lowestBucketOf(rank);
         return new Latency(
-                (double) CensoredHistogram.nanosOf(bucket) / Nanos.PER_MILLI,
-                latencies.highestBucketOf(rank) > bucket);
+                (double) CensoredHistogram.nanosOf(bucket) / Nanos.PER_MILLI, latencies.highestBucketOf(rank) > bucket);
     }
 
     /** Whether a whole bucket lies between the most that one percentile can be and the least that the other can. */

@@ -45,9 +45,9 @@ public final class BenefitMeters {
                 1);
         gauge(
                 "hedgerow.benefit.extra.copies.ratio",
-                "Extra copies for each recent job that the policy applied to",
+                "Extra copies, as a share of the copies that the recent jobs under the policy needed",
                 tags,
-                benefit.extraCopiesPerJob());
+                benefit.extraCopyShare());
         gauge(
                 "hedgerow.benefit.unfinished.first.copies",
                 "Recent jobs that an extra copy answered, and whose first copies were cancelled, failed or still run",

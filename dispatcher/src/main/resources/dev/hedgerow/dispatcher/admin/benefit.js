@@ -3,8 +3,8 @@
 
 const BENEFIT_POLL_MS = 2000;
 const BENEFIT_TIMEOUT_MS = 15_000;
-/** The percentiles that the sentence about a route may speak of. It takes the first that has enough jobs. */
-const JUDGED_PERCENTILES = [99, 95];
+/** The percentiles that the sentence about a route may speak of. It takes the first on which the sides may differ. */
+const JUDGED_PERCENTILES = [99, 99.9, 95];
 /** Why nothing is compared, for each basis that compares nothing. @type {Record<string, string>} */
 const NOTHING_COMPARED = {
   NO_JOBS: 'No job has ended in this time.',
@@ -35,7 +35,8 @@ function benefitVerdict(benefit) {
     return {text: NOTHING_COMPARED[benefit.basis], tone: ''};
   }
   const candidates = JUDGED_PERCENTILES.map(wanted => benefit.percentiles.find((/** @type {Json} */ each) => each.percentile === wanted));
-  const judged = candidates.find(each => each.with && each.without);
+  const known = candidates.filter(each => each.with && each.without);
+  const judged = known.find(each => each.verdict !== 'NO_CLEAR_DIFFERENCE') ?? known[0];
   if (!judged) {
     const fewest = Math.min(benefit.with.latencies, benefit.without.latencies);
     const who = benefit.basis === 'FIRST_COPIES' ? 'there are' : `the ${fewest === benefit.without.latencies ? 'control group' : 'policy'} has`;
@@ -53,8 +54,9 @@ function benefitVerdict(benefit) {
     case 'NO_CLEAR_DIFFERENCE':
       return {text: `Replication makes no clear difference to ${name}.`, tone: ''};
   }
-  const cause = judged.with.is_lower_bound || benefit.basis === 'CONTROL_GROUP' ? 'jobs timed out or were given up' : 'first copies did not finish';
-  return {text: `The effect on ${name} is not known, because ${cause}.`, tone: 'warn'};
+  return judged.with.is_lower_bound || benefit.basis === 'CONTROL_GROUP' || !benefit.unfinished_first_copies
+    ? {text: `The effect on ${name} is not known, because jobs timed out or were given up.`, tone: 'warn'}
+    : {text: `${name} is ${to} with replication and ${from} without. It takes a control group to measure the gain.`, tone: ''};
 }
 
 /** Returns the sentences that say what a route's figures rest on, and what they leave out. @param {Json} benefit */
@@ -64,8 +66,8 @@ function benefitNotes(benefit) {
   return [
     benefit.basis === 'CONTROL_GROUP' && 'Compared with the control group.',
     benefit.basis === 'FIRST_COPIES' && 'Estimated from the first copies’ own times.',
-    unfinished > 0 && `In ${rounded(unfinished)} ${unfinished === 1 ? 'job' : 'jobs'} (${jobShare(unfinished / benefit.with.jobs)}) a first copy was`
-      + ' cancelled, failed or still runs, and counts only as long as it is known to have taken.',
+    unfinished > 0 && `In ${rounded(unfinished)} ${unfinished === 1 ? 'job' : 'jobs'} (${jobShare(unfinished / benefit.with.jobs)}) the first copy`
+      + ' was cancelled, failed or still runs, so its time is only a lower bound.',
     errors && 'Jobs that failed or were rejected are in no percentile.',
   ].filter(Boolean).join(' ');
 }
@@ -89,7 +91,7 @@ function benefitTable(benefit) {
 /** Builds the entry of a pool or a route. @param {string} name @param {Json} benefit @param {string} kind */
 function benefitEntry(name, benefit, kind) {
   const {text, tone} = benefitVerdict(benefit);
-  const extra = benefit.extra_copies_per_job;
+  const extra = benefit.extra_copy_share;
   return element('div', {className: `benefit ${kind}`},
     element('div', {},
       element('h3', {}, name),
@@ -119,17 +121,17 @@ function benefitLegend(pools) {
   const needs = pools[0].all.percentiles.map((/** @type {Json} */ each) => `${rounded(each.min_jobs)} for p${each.percentile}`);
   return [
     latencies.some(latency => latency?.is_lower_bound) && '≥ marks a lower bound, and the true figure may be far higher.',
-    latencies.includes(null) && `– marks a percentile with too few jobs: it takes ${needs.join(', ')}.`,
-    uses('FIRST_COPIES') && 'First copies share the workers with the extra ones, so they cannot show harm from the extra load.'
-      + ' To measure real jobs without replication, set policy.rollout to 90%, which keeps the other 10% as a control group.',
+    latencies.includes(null) && `A percentile is left out while it has too few jobs. It takes ${needs.join(', ')}.`,
+    uses('FIRST_COPIES') && 'First copies cannot show harm from the extra load.'
+      + ' For the true figure, set policy.rollout to 90%, which leaves 10% of the jobs unreplicated as a control group.',
     uses('CONTROL_GROUP') && 'The control group shares the workers with the replicated jobs, so a change in the workers’ load affects both.',
-  ].filter(Boolean).join(' ');
+  ].filter(Boolean).map(text => element('p', {}, text));
 }
 
 /** Builds the card, which keeps itself up to date for as long as the page is open. */
 function benefitCard() {
   const entries = element('div', {className: 'entries', tabIndex: 0, role: 'group', ariaLabel: 'Pools and routes'});
-  const legend = element('p', {className: 'faint'});
+  const legend = element('div', {className: 'legend faint'});
   const age = element('span', {className: 'faint'});
   const card = element('section', {id: 'benefit', className: 'card', hidden: true},
     element('div', {className: 'heading'}, element('h2', {}, 'What replication buys'), age), entries, legend);
@@ -142,7 +144,7 @@ function benefitCard() {
       card.hidden = !reading;
       if (reading && !isSelected) {
         entries.replaceChildren(...reading.pools.flatMap((/** @type {Json} */ pool) => poolBenefitEntries(pool, reading.has_named_pools)));
-        legend.textContent = benefitLegend(reading.pools);
+        legend.replaceChildren(...benefitLegend(reading.pools));
       }
       age.textContent = isSelected ? 'paused while text is selected' : '';
     } catch {

@@ -36,7 +36,13 @@ class BenefitRecorderTest {
     private static final Policy HEDGE = fork(2, 1, new HedgeDelay.Fixed(nanos(20)));
 
     static Stream<Policy> policies() {
-        return Stream.of(HEDGE, fork(2, 1), fork(3, 2), fork(4, 2), UpfrontPolicy.equalGroups(RecordedScheduler.WORKERS, 2), new AutoPolicy(false));
+        return Stream.of(
+                HEDGE,
+                fork(2, 1),
+                fork(3, 2),
+                fork(4, 2),
+                UpfrontPolicy.equalGroups(RecordedScheduler.WORKERS, 2),
+                new AutoPolicy(false));
     }
 
     @ParameterizedTest
@@ -48,11 +54,13 @@ class BenefitRecorderTest {
         assertThat(run.benefit().unfinishedFirstCopies()).isZero();
         for (PercentileComparison each : run.benefit().percentiles()) {
             assertExactly(each.without(), trueMs(run, each.percentile()));
-            assertExactly(each.with(), percentileOf(run.jobs.stream().map(BenefitRecorderTest::latencyMs), each.percentile()));
+            assertExactly(
+                    each.with(),
+                    percentileOf(run.jobs.stream().map(BenefitRecorderTest::latencyMs), each.percentile()));
         }
-        assertThat(run.benefit().extraCopiesPerJob())
+        assertThat(run.benefit().extraCopyShare())
                 .isEqualTo(run.jobs.stream()
-                        .mapToInt(job -> job.launchedCopies() - job.need())
+                        .mapToDouble(job -> (double) job.launchedCopies() / job.need() - 1)
                         .average()
                         .orElseThrow());
     }
@@ -97,7 +105,7 @@ class BenefitRecorderTest {
         assertThat(p99(run).verdict()).isEqualTo(Verdict.FASTER);
         assertThat(run.benefit().without().jobs())
                 .isEqualTo(run.jobs.stream().filter(Job::isControl).count());
-        assertThat(run.benefit().extraCopiesPerJob()).isCloseTo(0.1, withinPercentage(10));
+        assertThat(run.benefit().extraCopyShare()).isCloseTo(0.1, withinPercentage(10));
     }
 
     @Test
@@ -109,7 +117,7 @@ class BenefitRecorderTest {
         assertAtLeast(p99(run).without(), 20);
         assertExactly(p99(run).with(), 605);
         assertThat(p99(run).verdict()).isEqualTo(Verdict.UNKNOWN);
-        assertThat(run.benefit().extraCopiesPerJob()).isEqualTo(30);
+        assertThat(run.benefit().extraCopyShare()).isEqualTo(30);
     }
 
     @Test
