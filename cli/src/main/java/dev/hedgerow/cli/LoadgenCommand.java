@@ -13,8 +13,8 @@ import dev.hedgerow.core.schedule.JobCohorts;
 import dev.hedgerow.dispatcher.admin.AdminServer;
 import dev.hedgerow.dispatcher.admin.PrometheusExporter;
 import dev.hedgerow.lab.result.PointResult;
+import dev.hedgerow.lab.result.RunPeriod;
 import dev.hedgerow.lab.samples.SamplesFile;
-import dev.hedgerow.lab.study.ResultCollector;
 import dev.hedgerow.lab.terminal.ProgressBar;
 import dev.hedgerow.loadgen.JvmWarmUp;
 import dev.hedgerow.loadgen.LoadMeters;
@@ -141,23 +141,25 @@ final class LoadgenCommand implements Callable<Integer> {
                 notes::add);
         long tickNanos = tickNanos(load);
         LoadMeters meters = admin == null ? null : serveMeters(admin);
-        ResultCollector results = output.open("loadgen", null);
-        JvmWarmUp.run(loadTarget);
         int backlog = loadTarget instanceof LoadTarget.Http http
                 ? Math.min(SATURATED_BACKLOG, http.maxInFlight())
                 : SATURATED_BACKLOG;
-        LoadReport report;
-        try (ProgressBar progress = new ProgressBar()) {
-            report = new LoadRun(loadTarget, load, backlog, JobCohorts.NONE, tickNanos)
-                    .run(results.folderOf(0, 0, 1), meters == null ? job -> {} : meters, done -> {
-                        progress.show("sending to " + loadTarget, done);
-                        if (meters != null) {
-                            meters.progress(done);
-                        }
-                    });
-        }
-        results.add(0, PointResult.measured(Map.of(), List.of(report), notes));
-        return results.print();
+        LoadRun run = new LoadRun(loadTarget, load, backlog, JobCohorts.NONE, tickNanos);
+        return output.collect("loadgen", null, results -> {
+            JvmWarmUp.run(loadTarget);
+            RunPeriod.Recorder times = new RunPeriod.Recorder();
+            LoadReport report;
+            try (ProgressBar progress = new ProgressBar()) {
+                report = run.run(results.folderOf(0, 0, 1), meters == null ? times : times.andThen(meters), done -> {
+                    progress.show("sending to " + loadTarget, done);
+                    if (meters != null) {
+                        meters.progress(done);
+                    }
+                });
+            }
+            times.period().ifPresent(results::recordPeriod);
+            results.add(0, PointResult.measured(Map.of(), List.of(report), notes));
+        });
     }
 
     private long tickNanos(LoadProfile load) {

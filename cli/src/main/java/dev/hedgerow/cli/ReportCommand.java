@@ -2,16 +2,17 @@ package dev.hedgerow.cli;
 
 import com.fasterxml.jackson.databind.JsonNode;
 import dev.hedgerow.common.BadInputException;
+import dev.hedgerow.lab.report.Combination;
 import dev.hedgerow.lab.report.HtmlReport;
 import dev.hedgerow.lab.result.ResultFolder;
+import dev.hedgerow.lab.terminal.TerminalText;
+import java.io.File;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Locale;
 import java.util.Optional;
-import java.util.StringJoiner;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -21,7 +22,7 @@ import picocli.CommandLine.Parameters;
 /** {@code hedgerow report}, which writes an {@link HtmlReport} of result folders. */
 @Command(
         name = "report",
-        description = "Draws result folders as one HTML file, and adds up several load generators.",
+        description = "Draws result folders as one HTML file. Sums load generators that ran together, and compares other runs.",
         footer = "  hedgerow report before after --out comparison.html")
 final class ReportCommand implements Callable<Integer> {
     @Parameters(paramLabel = "DIR", arity = "1..*", description = "A folder that a command's --out wrote.")
@@ -30,42 +31,54 @@ final class ReportCommand implements Callable<Integer> {
     @Option(
             names = "--out",
             paramLabel = "FILE",
-            description = "Where the page goes (default: report.html in the folder, or here if there are several).")
-    private @Nullable Path out;
+            description = "The page's file, or a folder for it (default: report.html in DIR, or here if there are several).")
+    private @Nullable String out;
 
-    @Option(names = "--json", description = "Prints the load generators' sum as one JSON document.")
+    @Option(names = "--sum", description = "Sums all loadgen folders, even if their runs did not overlap.")
+    private boolean sum;
+
+    @Option(names = "--compare", description = "Compares all loadgen folders, even if their runs overlapped.")
+    private boolean compare;
+
+    @Option(names = "--json", description = "Prints the load generators' sum or comparison as one JSON document.")
     private boolean json;
 
     @Override
     public Integer call() throws IOException {
-        Path file = out != null
-                ? out
-                : (folders.size() == 1 ? folders.get(0) : Path.of("")).resolve(ResultFolder.REPORT_HTML);
-        HtmlReport report = new HtmlReport(folders);
-        Optional<JsonNode> sum = report.mergedLoadResult();
-        if (json && sum.isEmpty()) {
-            throw new BadInputException("--json prints the sum of several loadgen folders; give two or more, or read "
-                    + ResultFolder.RESULT_JSON);
+        HtmlReport report = new HtmlReport(folders, combination());
+        Optional<JsonNode> generators = report.loadGeneratorsDocument();
+        if (json && generators.isEmpty()) {
+            throw new BadInputException(
+                    "--json prints the sum or comparison of several loadgen folders; give two or more, or read "
+                            + ResultFolder.RESULT_JSON);
+        } else if (sum && generators.isEmpty()) {
+            throw new BadInputException("--sum adds up several loadgen folders; give two or more, or leave it out");
         }
+        Path file = pageFile();
         boolean replaces = Files.exists(file);
         report.write(file);
-        sum.ifPresent(document -> System.out.println(json ? document.toPrettyString() : summaryLine(document)));
+        System.out.print(json ? generators.orElseThrow().toPrettyString() + "\n" : report.text());
+        report.warnings().forEach(warning -> System.err.println("warning: " + TerminalText.printable(warning)));
         System.err.println((replaces ? "replaced " : "saved ") + file);
         return 0;
     }
 
-    /** Words the sum of several load generators as one line. */
-    private static String summaryLine(JsonNode document) {
-        JsonNode sum = document.at("/points/0/measured");
-        StringJoiner line = new StringJoiner(", ", "together: ", "");
-        line.add(sum.at("/jobs/completed") + " of " + sum.at("/jobs/offered") + " jobs completed");
-        if (sum.has("throughput_per_s")) {
-            line.add(String.format(
-                    Locale.ROOT, "%.1f jobs/s", sum.path("throughput_per_s").asDouble()));
+    private Combination combination() {
+        if (sum && compare) {
+            throw new BadInputException("--sum and --compare contradict each other; give one of them");
+        } else if (compare && folders.size() < 2) {
+            throw new BadInputException("--compare needs two or more folders; give another, or leave it out");
         }
-        sum.path("latency_ms")
-                .forEachEntry(
-                        (name, millis) -> line.add(String.format(Locale.ROOT, "%s %.2f ms", name, millis.asDouble())));
-        return line.toString();
+        return sum ? Combination.SUM : compare ? Combination.COMPARE : Combination.BY_TIME;
+    }
+
+    /** Returns where the page goes. {@code --out} is read as text, because a path forgets the slash at its end. */
+    private Path pageFile() {
+        if (out == null) {
+            return (folders.size() == 1 ? folders.get(0) : Path.of("")).resolve(ResultFolder.REPORT_HTML);
+        }
+        Path path = Path.of(out);
+        boolean isFolder = out.endsWith("/") || out.endsWith(File.separator) || Files.isDirectory(path);
+        return isFolder ? path.resolve(ResultFolder.REPORT_HTML) : path;
     }
 }

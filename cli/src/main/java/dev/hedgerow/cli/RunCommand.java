@@ -4,7 +4,6 @@ import dev.hedgerow.cli.run.LiveRun;
 import dev.hedgerow.common.BadInputException;
 import dev.hedgerow.config.ScenarioUse;
 import dev.hedgerow.lab.study.MeasuredResults;
-import dev.hedgerow.lab.study.ResultCollector;
 import dev.hedgerow.lab.study.Study;
 import dev.hedgerow.lab.terminal.ProgressBar;
 import dev.hedgerow.loadgen.LoadTarget;
@@ -78,14 +77,14 @@ final class RunCommand implements Callable<Integer> {
                 accessFlags(points),
                 http,
                 payloads.read());
-        ResultCollector results = output.open("run", study);
-        try (ProgressBar progress = new ProgressBar();
-                LiveRun run = new LiveRun(study.source(), points, options, progress)) {
-            for (Study.Point point : points) {
-                results.add(point, run.measure(point, results));
+        return output.collect("run", study, results -> {
+            try (ProgressBar progress = new ProgressBar();
+                    LiveRun run = new LiveRun(study.source(), points, options, progress)) {
+                for (Study.Point point : points) {
+                    results.add(point, run.measure(point, results));
+                }
             }
-        }
-        return results.print();
+        });
     }
 
     /** Tries the live page's address, so that an error can name the flag. The dispatcher's process binds it later. */

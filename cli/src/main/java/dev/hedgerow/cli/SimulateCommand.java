@@ -1,7 +1,6 @@
 package dev.hedgerow.cli;
 
 import dev.hedgerow.config.ScenarioUse;
-import dev.hedgerow.lab.study.ResultCollector;
 import dev.hedgerow.lab.study.Study;
 import dev.hedgerow.lab.study.StudySimulator;
 import java.io.IOException;
@@ -30,8 +29,6 @@ final class SimulateCommand implements Callable<Integer> {
     public Integer call() throws IOException, InterruptedException {
         Study study = scenario.study();
         List<Study.Point> points = study.points(ScenarioUse.SIMULATE);
-        ResultCollector results = output.open("simulate", study);
-        StudySimulator.run(points, results, check);
-        return results.print();
+        return output.collect("simulate", study, results -> StudySimulator.run(points, results, check));
     }
 }

@@ -1,10 +1,15 @@
 package dev.hedgerow.lab.report;
 
+import static java.util.stream.Collectors.joining;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
+import com.fasterxml.jackson.databind.node.ObjectNode;
 import dev.hedgerow.common.BadInputException;
 import dev.hedgerow.lab.result.ResultFolder;
+import dev.hedgerow.lab.result.ResultJson;
+import dev.hedgerow.lab.terminal.TerminalText;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -13,7 +18,7 @@ import java.util.HashSet;
 import java.util.List;
 import java.util.Optional;
 import java.util.Set;
-import org.jspecify.annotations.Nullable;
+import java.util.stream.Stream;
 
 /**
  * The HTML report for one or more result folders. It is made from their files alone, so it is the same whichever
@@ -21,20 +26,39 @@ import org.jspecify.annotations.Nullable;
  */
 public final class HtmlReport {
     private final List<SavedResult> results = new ArrayList<>();
-    private final @Nullable MergedLoadResults mergedLoad;
+    private final List<String> warnings = new ArrayList<>();
+    private final List<MergedLoadResults> sums = new ArrayList<>();
+    private final List<GeneratorGroup> groups;
+    private final Combination combination;
+    private final int generatorsGiven;
+    private final RunComparison comparison;
 
-    /** Reads the folders' results. If several come from load generators, their sum is added to the report. */
+    /** Reads the folders' results. Load generators that ran together are summed, and other runs are compared. */
     public HtmlReport(List<Path> folders) throws IOException {
-        Set<Path> seen = new HashSet<>();
-        for (Path folder : folders) {
-            results.add(SavedResult.read(folder));
-            if (!seen.add(folder.toRealPath())) {
-                throw new BadInputException(folder + " is given twice, which would count its jobs twice; give it once");
+        this(folders, Combination.BY_TIME);
+    }
+
+    public HtmlReport(List<Path> folders, Combination combination) throws IOException {
+        this.combination = combination;
+        List<SavedResult> given = read(folders);
+        generatorsGiven = (int) given.stream().filter(SavedResult::isLoadGenerator).count();
+        given.forEach(this::addUnlessCopy);
+        groups = GeneratorGroup.of(
+                results.stream().filter(SavedResult::isLoadGenerator).toList(), combination);
+        List<RunComparison.Side> sides = new ArrayList<>();
+        for (SavedResult result : results) {
+            Optional<GeneratorGroup> summed = groups.stream()
+                    .filter(group -> group.members().size() > 1 && group.results().contains(result))
+                    .findFirst();
+            if (summed.isEmpty()) {
+                sides.add(new RunComparison.Side(result.name(), result.document()));
+            } else if (summed.get().results().indexOf(result) == 0) {
+                MergedLoadResults sum = sumOf(summed.get());
+                sums.add(sum);
+                sides.add(new RunComparison.Side(sum.name(), sum.document()));
             }
         }
-        List<SavedResult> loadResults =
-                results.stream().filter(SavedResult::isLoadGenerator).toList();
-        mergedLoad = loadResults.size() > 1 ? new MergedLoadResults(loadResults) : null;
+        comparison = new RunComparison(sides);
     }
 
     /** Adds {@code report.html} to a folder whose {@code result.json} has been written. */
@@ -42,9 +66,39 @@ public final class HtmlReport {
         new HtmlReport(List.of(folder)).write(folder.resolve(ResultFolder.REPORT_HTML));
     }
 
-    /** Returns the sum of the load generators' results as a document with one point, if there are several. */
-    public Optional<JsonNode> mergedLoadResult() {
-        return Optional.ofNullable(mergedLoad).map(MergedLoadResults::document);
+    /** Returns the load generators' sum or comparison as a result document, if several were given. */
+    public Optional<JsonNode> loadGeneratorsDocument() {
+        if (generatorsGiven < 2) {
+            return Optional.empty();
+        } else if (groups.size() == 1) {
+            return Optional.of(sumOf(groups.get(0)).document());
+        }
+        List<RunComparison.Side> sides = groups.stream()
+                .map(this::sumOf)
+                .map(sum -> new RunComparison.Side(sum.name(), sum.document()))
+                .toList();
+        return Optional.of(new RunComparison(sides).document());
+    }
+
+    /** Returns the sums and the comparison as lines for the terminal. It is empty if there are neither. */
+    public String text() {
+        return sums.stream()
+                        .map(sum -> (groups.size() == 1 ? "together" : TerminalText.printable(sum.name())) + ": "
+                                + sum.summary() + "\n")
+                        .collect(joining())
+                + (comparison.isEmpty()
+                        ? ""
+                        : comparisonCaption() + "\n" + comparison.table().text());
+    }
+
+    /** Returns what a reader must know about the folders as wholes: which were cut off, left out or summed in doubt. */
+    public List<String> warnings() {
+        Stream<String> cutOff = results.stream()
+                .flatMap(result -> ResultJson.cutOffNotice(result.document()).stream()
+                        .map(notice -> result.name() + ": " + notice));
+        return Stream.of(cutOff, warnings.stream(), sums.stream().flatMap(sum -> sum.doubts().stream()))
+                .flatMap(lines -> lines)
+                .toList();
     }
 
     /**
@@ -55,16 +109,56 @@ public final class HtmlReport {
             throw new BadInputException(file + " exists and is not a report; name another file with --out");
         }
         ArrayNode data = JsonNodeFactory.instance.arrayNode();
-        if (mergedLoad != null) {
-            data.add(mergedLoad.pageData());
-        }
+        sums.forEach(sum -> data.add(sum.pageData()));
         results.forEach(result -> data.add(result.pageData(results.size())));
+        ObjectNode overview = JsonNodeFactory.instance.objectNode().putPOJO("warnings", warnings());
+        if (!comparison.isEmpty()) {
+            overview.putObject("comparison")
+                    .put("caption", comparisonCaption())
+                    .putPOJO("table", comparison.table().cells());
+        }
         try {
             Files.createDirectories(file.toAbsolutePath().resolveSibling(""));
         } catch (IOException e) {
             throw new BadInputException(
                     "--out: cannot write " + file + ": " + BadInputException.reason(e) + "; pick another place");
         }
-        ResultFolder.replace(file, ReportPage.html(data));
+        ResultFolder.replace(file, ReportPage.html(data, overview));
+    }
+
+    private static List<SavedResult> read(List<Path> folders) throws IOException {
+        List<SavedResult> read = new ArrayList<>();
+        Set<Path> seen = new HashSet<>();
+        for (Path folder : folders) {
+            read.add(SavedResult.read(folder));
+            if (!seen.add(folder.toRealPath())) {
+                throw new BadInputException(folder + " is given twice, which would count its jobs twice; give it once");
+            }
+        }
+        return read;
+    }
+
+    private void addUnlessCopy(SavedResult result) {
+        results.stream()
+                .filter(result::isSameLoadRunAs)
+                .findFirst()
+                .ifPresentOrElse(
+                        original -> warnings.add(result.name() + " is a copy of " + original.name()
+                                + ", so it is left out and that run counts once"),
+                        () -> results.add(result));
+    }
+
+    private MergedLoadResults sumOf(GeneratorGroup group) {
+        String name = groups.size() == 1
+                ? "all generators"
+                : group.results().stream().map(SavedResult::name).collect(joining(" + "));
+        return new MergedLoadResults(name, group, combination == Combination.SUM);
+    }
+
+    private String comparisonCaption() {
+        return (groups.size() > 1 && combination == Combination.BY_TIME
+                        ? "These runs did not overlap in time, so they are compared; --sum would add them. "
+                        : "")
+                + "Each change is from the first result.";
     }
 }

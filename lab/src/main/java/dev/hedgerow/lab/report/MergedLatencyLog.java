@@ -4,12 +4,15 @@ import com.fasterxml.jackson.databind.node.ArrayNode;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import dev.hedgerow.common.BadInputException;
 import dev.hedgerow.core.result.LatencyHistogram;
+import dev.hedgerow.lab.result.RunPeriod;
 import java.io.IOException;
 import java.io.InputStream;
 import java.math.BigDecimal;
 import java.math.MathContext;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Instant;
+import java.util.Optional;
 import org.HdrHistogram.EncodableHistogram;
 import org.HdrHistogram.Histogram;
 import org.HdrHistogram.HistogramLogReader;
@@ -47,17 +50,17 @@ final class MergedLatencyLog {
         return histogram;
     }
 
-    long startEpochMillis() {
-        return startEpochMillis;
+    /** Returns the whole seconds in which the logged jobs ended, or empty if there are none. */
+    Optional<RunPeriod> period() {
+        return startEpochMillis > endEpochMillis
+                ? Optional.empty()
+                : Optional.of(
+                        new RunPeriod(Instant.ofEpochMilli(startEpochMillis), Instant.ofEpochMilli(endEpochMillis)));
     }
 
     /** Returns the moment from which the due times of the last file's run count. */
     long clockOriginEpochMillis() {
         return clockOriginEpochMillis;
-    }
-
-    long endEpochMillis() {
-        return endEpochMillis;
     }
 
     /**

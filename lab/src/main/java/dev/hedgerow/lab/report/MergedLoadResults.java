@@ -1,5 +1,7 @@
 package dev.hedgerow.lab.report;
 
+import static java.util.stream.Collectors.joining;
+
 import com.fasterxml.jackson.databind.JsonNode;
 import com.fasterxml.jackson.databind.node.JsonNodeFactory;
 import com.fasterxml.jackson.databind.node.ObjectNode;
@@ -12,8 +14,9 @@ import java.math.MathContext;
 import java.util.ArrayList;
 import java.util.Collections;
 import java.util.List;
-import java.util.LongSummaryStatistics;
+import java.util.Locale;
 import java.util.Optional;
+import java.util.StringJoiner;
 import java.util.stream.DoubleStream;
 import org.HdrHistogram.Histogram;
 
@@ -22,28 +25,28 @@ import org.HdrHistogram.Histogram;
  * from the merged histogram, never averaged.
  */
 final class MergedLoadResults {
-    /**
-     * The allowance when comparing the times at which generators ran. A log's first and last intervals are each a
-     * second long, and machines' clocks differ.
-     */
-    private static final long CLOCK_SLACK_MILLIS = 2000;
-    /** The share of the whole time in which all generators must have run for their rates to be added. */
-    private static final double MIN_OVERLAP_SHARE = 0.8;
-
     private final ObjectNode document = JsonNodeFactory.instance.objectNode();
     private final Histogram histogram = LatencyHistogram.newHistogram();
     private final List<SavedResult> results;
+    private final String name;
+    private final List<String> doubts = new ArrayList<>();
     private final boolean ranTogether;
 
-    MergedLoadResults(List<SavedResult> results) {
-        this.results = results;
-        document.put("format", 1).put("command", "report");
+    /**
+     * Sums a group's results.
+     *
+     * @param alwaysAddsRates whether to add the rates even if the generators did not run together throughout
+     */
+    MergedLoadResults(String name, GeneratorGroup group, boolean alwaysAddsRates) {
+        this.name = name;
+        results = group.results();
+        ranTogether = group.ranTogetherThroughout();
+        document.put("format", 1).put("command", "report").put("combination", "sum");
         ObjectNode point = document.putArray("points").addObject();
         point.putObject("set");
         ObjectNode sum = point.putObject("measured");
         ObjectNode jobs = sum.putObject("jobs");
         List<JsonNode> parts = new ArrayList<>();
-        List<MergedLatencyLog> logs = new ArrayList<>();
         List<String> warnings = new ArrayList<>();
         double totalMillis = 0;
         for (SavedResult result : results) {
@@ -55,21 +58,29 @@ final class MergedLoadResults {
             part.path("warnings").forEach(warning -> warnings.add(result.folder() + ": " + warning.asText()));
             if (part.has("latency_ms")) {
                 MergedLatencyLog log = latencies(result);
-                logs.add(log);
                 histogram.add(log.histogram());
                 totalMillis += part.at("/latency_ms/mean").asDouble()
                         * (double) log.histogram().getTotalCount();
             }
         }
-        ranTogether = ranTogether(logs);
-        if (ranTogether) {
+        if (ranTogether || alwaysAddsRates) {
             sum.put(
                     "throughput_per_s",
                     rounded(values(parts, "/throughput_per_s").sum()));
-        } else {
-            warnings.add("by their clocks these generators did not run together, so their rates are not added");
         }
-        if (!logs.isEmpty()) {
+        if (!ranTogether) {
+            doubts.add("by their clocks these generators did not run together the whole time, so "
+                    + (alwaysAddsRates
+                            ? "the sum of their rates may be a load that never existed"
+                            : "their rates are not added; --sum would add them"));
+        }
+        if (results.size() > 1 && !group.untimed().isEmpty()) {
+            doubts.add("no times are recorded in "
+                    + group.untimed().stream().map(SavedResult::name).collect(joining(", "))
+                    + ", so it is not known whether the runs overlapped. They are summed as if they did; if one"
+                    + " followed the other, give --compare");
+        }
+        if (histogram.getTotalCount() > 0) {
             double maxMillis = values(parts, "/latency_ms/max").max().orElseThrow();
             sum.putObject("latency_ms")
                     .put("mean", rounded(totalMillis / (double) histogram.getTotalCount()))
@@ -80,6 +91,7 @@ final class MergedLoadResults {
                     .put("max", maxMillis);
         }
         sum.put("valid", parts.stream().allMatch(part -> part.path("valid").asBoolean()));
+        warnings.addAll(doubts);
         warnings.forEach(sum.putArray("warnings")::add);
     }
 
@@ -87,10 +99,36 @@ final class MergedLoadResults {
         return document;
     }
 
+    String name() {
+        return name;
+    }
+
+    /** Returns the reasons to distrust the sum itself, apart from the warnings of its parts. */
+    List<String> doubts() {
+        return doubts;
+    }
+
+    /** Words the sum as one line. */
+    String summary() {
+        JsonNode sum = document.at("/points/0/measured");
+        StringJoiner line = new StringJoiner(", ");
+        line.add(sum.at("/jobs/completed") + " of " + sum.at("/jobs/offered") + " jobs completed");
+        if (sum.has("throughput_per_s")) {
+            line.add(String.format(
+                    Locale.ROOT, "%.1f jobs/s", sum.path("throughput_per_s").asDouble()));
+        }
+        sum.path("latency_ms")
+                .forEachEntry((figure, millis) ->
+                        line.add(String.format(Locale.ROOT, "%s %.2f ms", figure, millis.asDouble())));
+        return line.toString();
+    }
+
     /** Returns the merged result in the form of {@link SavedResult#pageData}. */
     ObjectNode pageData() {
-        ObjectNode pageData = document.deepCopy().put("name", "all generators");
+        ObjectNode pageData = document.deepCopy().put("name", name);
         ObjectNode point = pageData.withObject("/points/0");
+        // The page shows the doubts at its top, and each part's warnings with that part.
+        point.withObjectProperty("measured").remove("warnings");
         point.set("curve", MergedLatencyLog.curve(histogram));
         try {
             latencyOverTime().ifPresent(chart -> point.putPOJO("overTime", chart));
@@ -139,18 +177,6 @@ final class MergedLoadResults {
         } catch (IOException e) {
             throw new BadInputException(e.getMessage() + "; copy the whole folder again, or leave it out");
         }
-    }
-
-    private static boolean ranTogether(List<MergedLatencyLog> logs) {
-        LongSummaryStatistics starts =
-                logs.stream().mapToLong(MergedLatencyLog::startEpochMillis).summaryStatistics();
-        LongSummaryStatistics ends =
-                logs.stream().mapToLong(MergedLatencyLog::endEpochMillis).summaryStatistics();
-        long overlapMillis = ends.getMin() - starts.getMax();
-        return logs.isEmpty()
-                || (overlapMillis > 0
-                        && (double) (overlapMillis + CLOCK_SLACK_MILLIS)
-                                >= MIN_OVERLAP_SHARE * (double) (ends.getMax() - starts.getMin()));
     }
 
     /**

@@ -21,12 +21,14 @@ import java.util.List;
 final class ReportPage {
     private static final List<String> SCRIPTS = List.of(
             "study.js",
+            "marks.js",
             "sweep.js",
             "tradeoff.js",
             "percentiles.js",
             "overtime.js",
             "timeline.js",
             "tables.js",
+            "plan.js",
             "report.js");
 
     private static final String PREAMBLE = """
@@ -44,19 +46,35 @@ final class ReportPage {
             <main><noscript>This report needs JavaScript.</noscript></main>
             <footer>%s</footer>
             <script type="application/json" id="results">%s</script>
+            <script type="application/json" id="overview">%s</script>
             <script>%s</script>
             </html>
             """;
 
     private ReportPage() {}
 
-    static String html(JsonNode results) throws IOException {
+    /**
+     * Returns the page.
+     *
+     * @param overview what concerns the results as wholes: their {@code warnings} and their {@code comparison}
+     */
+    static String html(JsonNode results, JsonNode overview) throws IOException {
         String script = PageTheme.script(SCRIPTS.stream()
                 .map(name -> PageTheme.resource(ReportPage.class, name))
                 .toList());
-        // Escaping each < keeps a name in the data from closing the script element that holds it.
-        String data = new ObjectMapper().writeValueAsString(results).replace("<", "\\u003c");
-        return PREAMBLE + TEMPLATE.formatted(cspHash(script), PageTheme.style(), PageTheme.credits(), data, script);
+        return PREAMBLE
+                + TEMPLATE.formatted(
+                        cspHash(script),
+                        PageTheme.style() + PageTheme.resource(ReportPage.class, "report.css"),
+                        PageTheme.credits(),
+                        embedded(results),
+                        embedded(overview),
+                        script);
+    }
+
+    /** Writes JSON for a script element. Escaping each {@code <} keeps a name in the data from closing that element. */
+    private static String embedded(JsonNode data) throws IOException {
+        return new ObjectMapper().writeValueAsString(data).replace("<", "\\u003c");
     }
 
     /** Whether a file starts as the reports that this class writes do. */

@@ -10,6 +10,7 @@ import dev.hedgerow.core.Nanos;
 import dev.hedgerow.lab.result.CopiesCsv;
 import dev.hedgerow.lab.result.JobFiles;
 import dev.hedgerow.lab.result.ResultFolder;
+import dev.hedgerow.lab.result.RunPeriod;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
@@ -64,7 +65,40 @@ record SavedResult(Path folder, ObjectNode document) {
     }
 
     boolean isLoadGenerator() {
-        return command().equals("loadgen");
+        return command().equals("loadgen") && !document.path("points").isEmpty();
+    }
+
+    String name() {
+        String name = folder.normalize().toString();
+        return name.isEmpty() ? "." : name;
+    }
+
+    /**
+     * Returns when a load generator ran. A folder of an earlier version says so only by the whole seconds of its
+     * latency log, which a saturated run leaves empty.
+     */
+    Optional<RunPeriod> period() {
+        return RunPeriod.read(document).or(() -> ownLatencyLog().flatMap(MergedLatencyLog::period));
+    }
+
+    /** Whether both folders hold one and the same run of a load generator, as they do if one is a copy. */
+    boolean isSameLoadRunAs(SavedResult other) {
+        return isLoadGenerator()
+                && document.equals(other.document)
+                && ownLatencyLog()
+                        .map(MergedLatencyLog::clockOriginEpochMillis)
+                        .equals(other.ownLatencyLog().map(MergedLatencyLog::clockOriginEpochMillis));
+    }
+
+    /** Reads a load generator's latency log. One that is damaged gives empty here, and is reported where it is used. */
+    private Optional<MergedLatencyLog> ownLatencyLog() {
+        try {
+            MergedLatencyLog log = new MergedLatencyLog();
+            log.add(repeatFolders(document.at("/points/0")).get(0).resolve(JobFiles.LATENCY_LOG));
+            return Optional.of(log);
+        } catch (IOException e) {
+            return Optional.empty();
+        }
     }
 
     /**
@@ -73,7 +107,7 @@ record SavedResult(Path folder, ObjectNode document) {
      * @param resultsOnPage how many results share the page's limits on those charts
      */
     ObjectNode pageData(int resultsOnPage) {
-        ObjectNode pageData = document.deepCopy().put("name", folder.normalize().toString());
+        ObjectNode pageData = document.deepCopy().put("name", name());
         List<ObjectNode> points = pageData.path("points")
                 .valueStream()
                 .map(ObjectNode.class::cast)
@@ -204,7 +238,7 @@ record SavedResult(Path folder, ObjectNode document) {
      * Returns the figures of the run that wrote the point's files: the live run if there was one, as a twin writes no
      * files.
      */
-    private static JsonNode figures(JsonNode point) {
+    static JsonNode figures(JsonNode point) {
         return point.path(point.has("measured") ? "measured" : "simulated");
     }
 

@@ -21,6 +21,7 @@ import java.math.MathContext;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
+import java.util.Optional;
 import org.jspecify.annotations.Nullable;
 
 /** Builds the result document that {@code docs/reference/results.md} describes. Users' scripts rely on its field names. */
@@ -38,6 +39,27 @@ public final class ResultJson {
         if (scenario != null) {
             header.set("scenario", toJson(scenario));
         }
+        header.put("points_planned", plannedPoints(header));
+    }
+
+    /** Records when the command's one run measured. */
+    public void recordPeriod(RunPeriod period) {
+        period.write(header);
+    }
+
+    /** Says how many points a result has, if its command ended before the last one, as in "3 of 15 points". */
+    public static Optional<String> cutOffNotice(JsonNode document) {
+        int planned = plannedPoints(document);
+        JsonNode points = document.path("points");
+        return points.isArray() && points.size() < planned
+                ? Optional.of("the run was cut off, and has only " + points.size() + " of " + planned
+                        + (planned == 1 ? " point" : " points"))
+                : Optional.empty();
+    }
+
+    /** Counts the points of a document's sweep. Earlier versions saved the sweep too, so this holds for their results. */
+    private static int plannedPoints(JsonNode document) {
+        return document.at("/scenario/sweep").valueStream().mapToInt(JsonNode::size).reduce(1, (a, b) -> a * b);
     }
 
     /** Formats a document as indented JSON, without exponents in its numbers. */

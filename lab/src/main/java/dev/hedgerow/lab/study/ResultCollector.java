@@ -9,6 +9,7 @@ import dev.hedgerow.lab.result.PointsCsv;
 import dev.hedgerow.lab.result.ResultFolder;
 import dev.hedgerow.lab.result.ResultJson;
 import dev.hedgerow.lab.result.ResultTable;
+import dev.hedgerow.lab.result.RunPeriod;
 import dev.hedgerow.lab.result.SpellsCsv;
 import dev.hedgerow.lab.result.TheoryTable;
 import dev.hedgerow.lab.result.TwinTable;
@@ -17,6 +18,7 @@ import java.io.IOException;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.NavigableMap;
+import java.util.Optional;
 import java.util.TreeMap;
 import org.jspecify.annotations.Nullable;
 
@@ -29,6 +31,7 @@ public final class ResultCollector {
     private final @Nullable ResultFolder folder;
     private final boolean printJson;
     private final NavigableMap<Integer, PointResult> points = new TreeMap<>();
+    private boolean printed;
 
     /**
      * Creates a collector with no results yet.
@@ -70,34 +73,60 @@ public final class ResultCollector {
      * Adds a point's result and rewrites the saved summaries, so that an interrupted study keeps its finished points.
      */
     public synchronized void add(int index, PointResult point) throws IOException {
-        points.put(index, point);
-        if (folder != null) {
-            ObjectNode document = json.document(points, true);
-            folder.replace(ResultFolder.RESULT_JSON, ResultJson.text(document));
-            folder.replace(ResultFolder.POINTS_CSV, PointsCsv.text(document));
+        if (!printed) {
+            points.put(index, point);
+            saveSummaries();
         }
     }
 
+    /** Records when the command's one run measured. It is saved with the next point. */
+    public synchronized void recordPeriod(RunPeriod period) {
+        json.recordPeriod(period);
+    }
+
     /**
-     * Prints the results, their warnings and the outcome of any checks, and saves the HTML report.
+     * Prints the results so far, their warnings and the outcome of any checks, and saves the HTML report. If points are
+     * missing, it says so last. Points that end afterwards are dropped, so that the files agree with what was printed.
      *
      * @return the command's exit status: 1 if any point is a failure, and otherwise 0
      */
     public synchronized int print() throws IOException {
         List<PointResult> results = List.copyOf(points.values());
-        System.out.print(printJson ? ResultJson.text(json.document(points, folder != null)) : table(results));
-        System.out.flush();
+        if (!printed) {
+            printed = true;
+            printAndSave(results);
+        }
+        return results.stream().anyMatch(PointResult::isFailure) ? 1 : 0;
+    }
+
+    private void printAndSave(List<PointResult> results) throws IOException {
+        ObjectNode document = json.document(points, folder != null);
+        if (results.isEmpty()) {
+            saveSummaries();
+        } else {
+            System.out.print(printJson ? ResultJson.text(document) : table(results));
+            System.out.flush();
+        }
         for (PointResult point : results) {
             point.warnings()
                     .forEach(warning ->
                             System.err.println("warning: " + TerminalText.printable(point.label() + warning)));
         }
-        printCheckResults(results);
+        Optional<String> cutOff = ResultJson.cutOffNotice(document);
+        printCheckResults(results, cutOff.isEmpty());
+        cutOff.ifPresent(notice -> System.err.println("warning: " + notice));
         if (folder != null) {
             HtmlReport.save(folder.resolve(""));
             System.err.println("saved in " + folder.resolve(""));
         }
-        return results.stream().anyMatch(PointResult::isFailure) ? 1 : 0;
+    }
+
+    private void saveSummaries() throws IOException {
+        if (folder != null) {
+            ObjectNode document = json.document(points, true);
+            folder.replace(ResultFolder.RESULT_JSON, ResultJson.text(document));
+            folder.replace(ResultFolder.POINTS_CSV, PointsCsv.text(document));
+        }
     }
 
     private static String table(List<PointResult> results) {
@@ -106,7 +135,7 @@ public final class ResultCollector {
                 : ResultTable.text(results) + TwinTable.text(results);
     }
 
-    private static void printCheckResults(List<PointResult> results) {
+    private static void printCheckResults(List<PointResult> results, boolean isComplete) {
         List<CheckResult> checks =
                 results.stream().flatMap(point -> point.check().stream()).toList();
         for (PointResult point : results) {
@@ -116,7 +145,7 @@ public final class ResultCollector {
                     .forEach(failure ->
                             System.err.println("check failed: " + TerminalText.printable(point.label() + failure)));
         }
-        if (!checks.isEmpty() && checks.stream().allMatch(CheckResult::passed)) {
+        if (isComplete && !checks.isEmpty() && checks.stream().allMatch(CheckResult::passed)) {
             System.err.println("check passed"
                     + (results.size() == 1 ? "" : " at " + checks.size() + " of " + results.size() + " points"));
         }

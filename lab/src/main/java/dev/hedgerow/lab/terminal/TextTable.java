@@ -55,6 +55,14 @@ public final class TextTable<R> {
                 .collect(joining());
     }
 
+    /** Returns the cells without their padding, row by row, with the titles first. */
+    public List<List<String>> cells() {
+        return IntStream.rangeClosed(0, rows.size())
+                .mapToObj(line ->
+                        columns.stream().map(column -> column.get(line).strip()).toList())
+                .toList();
+    }
+
     private TextTable<R> addColumn(String title, Function<R, String> cell, boolean alignLeft) {
         List<String> cells = Stream.concat(Stream.of(title), rows.stream().map(cell))
                 .map(TerminalText::printable)

@@ -16,15 +16,25 @@ const MIN_BAR_HEIGHT = 2.5;
 /** With more steps than this, lines between them would hide the data, and the line of the set rate shows them alone. */
 const MAX_STEP_MARKS = 40;
 
-/** Creates the chart, with a list that chooses the point. @param {View} view */
-function overTimeFigure(view) {
-  const points = view.points.filter(point => point.overTime);
+/**
+ * Creates the chart, with a list that chooses the point.
+ *
+ * @param {View} view @param {Point[]} side The points to choose from: all of the view's, or those of one compared result.
+ */
+function overTimeFigure(view, side) {
+  const points = side.filter(point => point.overTime);
   if (!points.length) {
     return undefined;
   }
-  const state = {point: points[0], log: points.some(point => spansWidely(latenciesOf(point.overTime).filter(Boolean)))};
+  const all = view.points.filter(each => each.overTime);
+  const state = settingsOf(`Latency over time of ${points[0].result}`, {log: all.some(each => spansWidely(latenciesOf(each.overTime).filter(Boolean)))});
+  let point = points[0];
   return figure(theme => {
-    const {point} = state;
+    // The sides of a comparison share one scale, or a gain would not show.
+    const settings = (/** @type {Point} */ each) => brief({...each.set, result: ''});
+    const counterparts = side.length < view.points.length ? all.filter(other => settings(other) === settings(point)) : [point];
+    const values = counterparts.flatMap(other => latenciesOf(other.overTime));
+    const scale = scaleOf(theme, state.log, values);
     /** @type {OverTime} */
     const {windows, p50, p99} = point.overTime;
     /** @type {Json[]} */
@@ -32,18 +42,20 @@ function overTimeFigure(view) {
     const span = {min: windows[0][0], max: windows[windows.length - 1][1]};
     const latencies = [
       maximumSeries(theme, windows), percentileSeries('p99', theme.series[1], p99), percentileSeries('p50', theme.series[0], p50),
-    ].filter(each => each.data.length);
+    ].filter(each => each.data.length).map(each => ({
+      ...each,
+      data: each.data.map((/** @type {Option} */ item) => item.value[1] === null ? item : {...item, value: [item.value[0], scale.place(item.value[1])]}),
+    }));
     const rates = [...rateSeries(theme, windows, steps), ...unansweredSeries(theme, windows)]
       .map(each => ({...each, xAxisIndex: 1, yAxisIndex: 1}));
     const legendItem = (/** @type {Option} */ each) => ({name: each.name, ...each.legendStyle});
     const layout = frame(theme, [...latencies, ...rates].map(legendItem));
     const time = axis(theme, 'x', steps.length ? 'Time from the first step (s)' : 'Time in the run (s)');
     const xAxis = {...time, ...span, splitLine: {show: false}, axisLabel: {...time.axisLabel, showMinLabel: span.min === 0, showMaxLabel: false}};
-    const positive = latenciesOf(point.overTime).filter(Boolean);
     return {
       title: 'Latency over time',
       subtitle: [view.subtitle, view.nameOf(point), point.repeats > 1 && `first of ${point.repeats} repeats`].filter(Boolean).join(', '),
-      caption: overTimeCaption(point.overTime),
+      caption: captionOf(overTimeCaption(point.overTime), scale.caption),
       height: RATE_PANEL.top + RATE_PANEL.height + layout.grid.bottom - layout.legendHeight,
       option: {
         ...layout,
@@ -54,7 +66,7 @@ function overTimeFigure(view) {
         ],
         xAxis: [{...xAxis, name: '', axisLabel: {show: false}}, {...xAxis, gridIndex: 1}],
         yAxis: [
-          {...axis(theme, 'y', 'Latency (ms)'), ...(state.log && positive.length > 0 && logScale(theme, positive))},
+          {...axis(theme, 'y', 'Latency (ms)'), ...(counterparts.length > 1 && {max: Number((1.05 * Math.max(...values)).toPrecision(2))}), ...scale.options},
           {...axis(theme, 'y', 'Jobs/s'), gridIndex: 1, min: 0, splitNumber: 3},
         ],
         series: [stepMarkSeries(theme, steps, span.max), ...latencies, ...rates],
@@ -62,7 +74,7 @@ function overTimeFigure(view) {
     };
   }, repaint => [
     points.length > 1 && selector('Point', points.map(view.nameOf), 0, index => {
-      state.point = points[index];
+      point = points[index];
       repaint();
     }),
     logSwitch(state, repaint),
@@ -77,15 +89,14 @@ function overTimeCaption({windows, p50, p99}) {
   const count = (/** @type {string} */ outcome) => windows.reduce((sum, window) => sum + Number(window[4 + UNANSWERED.indexOf(outcome)]), 0);
   const lacks = (/** @type {PercentilePeriod[]} */ periods) =>
     windows.some(([from, to, , max]) => max !== null && !periods.some(period => period[0] <= from && to <= period[1]));
-  return [
+  return captionOf(
     'A job counts at the time that it was due, and a dot is the slowest job of its window.',
     p99.some(period => !windows.some(([from, to]) => from === period[0] && to === period[1]))
       && 'Windows are joined to give a p99 enough jobs, so it can lie above some of their dots.',
     lacks(p50) && 'There is no p50 where it would rest on under 10 jobs.',
     lacks(p99) && 'There is no p99 where it would rest on under 500 jobs.',
     count('timed out') > 0 && 'Jobs that timed out count at their timeout.',
-    count('rejected') + count('failed') + count('unsent') > 0 && 'Jobs that were rejected, failed or unsent have no latency.',
-  ].filter(Boolean).join(' ');
+    count('rejected') + count('failed') + count('unsent') > 0 && 'Jobs that were rejected, failed or unsent have no latency.');
 }
 
 /** Names a period, with enough decimals to tell its ends apart. @param {number} from @param {number} to */

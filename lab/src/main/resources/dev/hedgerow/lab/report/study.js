@@ -2,20 +2,22 @@
 // a `curve` of percentiles, its latency `overTime`, its number of `repeats` and a `timeline`.
 
 /** @typedef {Record<string, any>} Json */
-/** @typedef {Json & {set: Json, live: boolean, dispatchers: number}} Point */
+/** @typedef {Json & {set: Json, result: string, live: boolean, dispatchers: number}} Point */
 /**
  * One dimension of a sweep: the settings that vary together. The first of them gives the axis its title.
  * @typedef {object} Axis
  * @property {string} title Includes the unit.
  * @property {string[]} labels One for each of the axis's values, in order.
  * @property {boolean} numeric
+ * @property {boolean} isResult Whether its values are the folders, rather than a swept setting.
  * @property {(point: Point) => string} labelOf
  * @property {(point: Point) => number} valueOf Gives the point's number on a numeric axis, and otherwise its label's index.
  */
 /** @typedef {{label: string, points: Point[]}} Group */
 /**
  * The points that the page shows, as curves along one axis.
- * @typedef {{axis: Axis, groups: Group[], points: Point[], subtitle: string, nameOf: (point: Point) => string}} View
+ * `isGroupedByResult` says that the groups are the folders, which the axis names too.
+ * @typedef {{axis: Axis, groups: Group[], points: Point[], subtitle: string, nameOf: (point: Point) => string, isGroupedByResult: boolean}} View
  */
 
 const MAX_CURVES = 10;
@@ -91,18 +93,19 @@ function quantity(value) {
  */
 function axisOver(keys, points) {
   const short = (/** @type {string} */ key) => key.replace(/^(let|policy|load)\.|\.count$/, '').replaceAll('_', ' ');
-  const isBare = (/** @type {unknown} */ value) => quantity(value) || value === null || Array.isArray(value);
+  const isResult = keys[0] === 'result';
+  const isBare = (/** @type {unknown} */ value) => !isResult && (quantity(value) || value === null || Array.isArray(value));
   const labelOf = (/** @type {Point} */ point) => keys
     .map(key => (isBare(point.set[key]) ? `${short(key)} = ` : '') + brief(point.set[key]))
     .join(', ');
   const labels = distinct(points.map(labelOf));
   const quantities = points.map(point => quantity(point.set[keys[0]]));
   const units = distinct(quantities.filter(each => each?.amount !== 0).map(each => each?.unit));
-  const numeric = units.length === 1 && units[0] !== undefined
+  const numeric = !isResult && units.length === 1 && units[0] !== undefined
     && distinct(quantities.map(each => each?.amount)).length === labels.length && labels.length > 1;
   return {
     title: (TITLES.get(keys[0]) ?? short(keys[0]).replace(/^[a-z]{3}/, word => word[0].toUpperCase() + word.slice(1))) + (numeric && units[0] ? ` (${units[0]})` : ''),
-    labels, numeric, labelOf,
+    labels, numeric, labelOf, isResult,
     valueOf: point => numeric ? Number(quantity(point.set[keys[0]])?.amount) : labels.indexOf(labelOf(point)),
   };
 }
@@ -116,7 +119,7 @@ function axisOver(keys, points) {
 function studyOf(results) {
   /** @type {Point[]} */
   const points = results.flatMap(result => result.points.map((/** @type {Json} */ point) => ({
-    ...point, live: result.command !== 'simulate', set: {...point.set, result: results.length > 1 ? result.name : 'all jobs'},
+    ...point, result: result.name, live: result.command !== 'simulate', set: {...point.set, result: results.length > 1 ? result.name : 'all jobs'},
     dispatchers: Number(point.set?.dispatchers ?? result.scenario?.dispatchers ?? 1),
   })));
   const sweeps = results.map(result => Object.keys(result.scenario?.sweep ?? {}));
@@ -133,22 +136,28 @@ function studyOf(results) {
 
 /**
  * Chooses what to show at first: curves along the longest axis, a numeric one if possible, for as many values of the
- * other axes as there are colours. `fixed` maps each remaining axis to the label that it is held at.
+ * other axes as there are colours. Several results get a colour each rather than the axis, so that a comparison shows
+ * them side by side. `fixed` maps each remaining axis to the label that it is held at.
  *
  * @param {Axis[]} axes
  */
 function initialChoice(axes) {
-  const worth = (/** @type {Axis} */ axis) => axis.labels.length * (axis.numeric && axis.labels.length > 2 ? 1000 : 1);
+  const worth = (/** @type {Axis} */ axis) => axis.isResult ? 0 : axis.labels.length * (axis.numeric && axis.labels.length > 2 ? 1000 : 1);
   const along = axes.reduce((best, axis) => worth(axis) >= worth(best) ? axis : best);
   return {along, fixed: fixExcessAxes(axes.filter(axis => axis !== along))};
 }
 
-/** Holds axes at their first value where they would make more curves than there are colours. @param {Axis[]} others */
+/**
+ * Holds axes at their first value where they would make more curves than there are colours. The results get their
+ * colours first, so that no side of a comparison starts out hidden.
+ *
+ * @param {Axis[]} others
+ */
 function fixExcessAxes(others) {
   /** @type {Map<Axis, string>} */
   const fixed = new Map();
   let curves = 1;
-  for (const axis of [...others].reverse()) {
+  for (const axis of [...others].reverse().sort((a, b) => Number(b.isResult) - Number(a.isResult))) {
     if (curves * axis.labels.length > MAX_CURVES) {
       fixed.set(axis, axis.labels[0]);
     } else {
@@ -166,15 +175,17 @@ function fixExcessAxes(others) {
 function viewOf(study, {along, fixed}) {
   const free = study.axes.filter(axis => axis !== along && !fixed.has(axis));
   const points = study.points.filter(point => [...fixed].every(([axis, label]) => axis.labelOf(point) === label));
-  const groupOf = (/** @type {Point} */ point) => free.map(axis => axis.labelOf(point)).join(', ');
+  const isGroupedByResult = along.isResult && !free.length && distinct(points.map(point => point.result)).length > 1;
+  const groupOf = (/** @type {Point} */ point) => isGroupedByResult ? point.result : free.map(axis => axis.labelOf(point)).join(', ');
   return {
     axis: along,
     points,
+    isGroupedByResult,
     groups: distinct(points.map(groupOf)).map(label => ({
       label,
       points: points.filter(point => groupOf(point) === label).sort((a, b) => along.valueOf(a) - along.valueOf(b)),
     })),
     subtitle: [...fixed.values()].join(', '),
-    nameOf: point => [groupOf(point), along.labelOf(point)].filter(Boolean).join(', '),
+    nameOf: point => [!isGroupedByResult && groupOf(point), along.labelOf(point)].filter(Boolean).join(', '),
   };
 }

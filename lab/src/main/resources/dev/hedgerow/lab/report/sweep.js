@@ -5,6 +5,7 @@
  * @typedef {object} Measure
  * @property {string} title
  * @property {string} label Includes the unit.
+ * @property {string} [part] The class or rollout group that it is about.
  * @property {(figures: Json) => {value?: number, ci95?: number}} ofRun
  * @property {(theory: Json) => Json} ofTheory Gives any of exact, approx, lower, upper, ceiling and floors.
  */
@@ -24,6 +25,7 @@ const MAX_COVERING_DOTS = 2;
 const POINTING_DOWN = 'path://M0,0L10,0L5,9Z';
 const LOWER = 'lower bound';
 const UPPER = 'upper bound';
+const CEILING = 'ceiling on any policy';
 const SEARCHED_FLOOR = /\(a floor.*/;
 
 /**
@@ -37,6 +39,7 @@ function latencyMeasure(statistic, part) {
   return {
     title: part ? `${name} of ${part}` : name,
     label: `${name} (ms)`,
+    part,
     ofRun: figures => ({value: latency(figures)[statistic], ci95: latency(figures)[`${statistic}_ci95`]}),
     ofTheory: theory => statistic === 'mean' ? latency(theory) : {},
   };
@@ -104,7 +107,7 @@ function sourcesOf(measure, points) {
     {name: 'theory, approximate', read: known('approx'), line: [9, 5], symbol: 'roundRect', colour: 4},
     {name: UPPER, read: known('upper'), line: [2, 4], symbol: POINTING_DOWN, colour: 8},
     {name: LOWER, read: floors.length ? () => ({}) : known('lower'), line: [2, 4], symbol: 'triangle', colour: 8},
-    {name: 'ceiling on any policy', read: known('ceiling'), line: [12, 4, 2, 4], symbol: POINTING_DOWN, colour: -1},
+    {name: CEILING, read: known('ceiling'), line: [12, 4, 2, 4], symbol: POINTING_DOWN, colour: -1},
     ...floors.map((name, index) => ({
       name: `floor: ${name}`, read: (/** @type {Point} */ point) => ({value: theory(point).floors?.[name]}),
       line: [2 + 4 * index, 4], symbol: 'triangle', colour: 2 + index,
@@ -135,7 +138,7 @@ function sweepFigure(view, measure) {
   // Near capacity a bound runs off to infinity, and would flatten everything else.
   const all = valuesOf(sources);
   const values = all.filter(value => value <= 3 * Math.max(...seen));
-  const state = {log: spansWidely(seen)};
+  const state = settingsOf(measure.title, {log: spansWidely(seen)});
   const hasMark = (/** @type {Point} */ point) => observed(point).stable === false || sources.some(source => source.read(point).value !== undefined);
   const labels = along.numeric ? [] : distinct(view.points.filter(hasMark).map(along.labelOf));
   const rows = evenlySpaced(labels, MAX_ROWS);
@@ -143,18 +146,24 @@ function sweepFigure(view, measure) {
   return figure(theme => {
     const colourOf = (/** @type {number} */ group, /** @type {Source} */ source) =>
       groups.length > 1 ? theme.series[group % theme.series.length] : theme.series[source.colour] ?? theme.text;
-    const plot = {theme, view, sources, rows, log: state.log};
+    const scale = scaleOf(theme, state.log, values);
+    const plot = {theme, view, sources, rows, place: scale.place};
     const series = groups.flatMap((group, index) => curves(plot, group, source => colourOf(index, source)));
+    const losses = groups.map(group => lossMarks(plot, group, measure)).filter(each => each.data.length);
     const isLine = (/** @type {Source} */ source) =>
       series.some(each => each.source === source.name && each.data.some((/** @type {Option} */ item) => item.symbol === 'none'));
-    const keys = sources.map(source => sourceKey(source, groups.length > 1 ? theme.faint : colourOf(0, source), isLine(source)));
+    const hasBand = (/** @type {Source} */ source) => series.some(each => each.source === source.name && each.isBand);
+    const keys = sources.map(source => sourceKey(source, groups.length > 1 ? theme.faint : colourOf(0, source), isLine(source), hasBand(source)));
+    if (losses.length) {
+      keys.push(lossKey(theme));
+    }
     const unstable = unstableMarks(plot, index => groups.length > 1 ? theme.series[index % theme.series.length] : theme.bad);
     if (unstable.length) {
       keys.push({type: 'scatter', name: 'over capacity', symbol: CROSS, color: groups.length > 1 ? theme.faint : theme.bad});
     }
     const valueAxis = {
       ...axis(theme, along.numeric ? 'y' : 'x', measure.label),
-      ...(state.log ? logScale(theme, values) : values.length < all.length && {max: Number((1.1 * Math.max(...values)).toPrecision(2))}),
+      ...(scale.options.type ? scale.options : values.length < all.length && {max: Number((1.1 * Math.max(...values)).toPrecision(2))}),
     };
     const edge = {show: false, min: 0, max: 1};
     const names = groups.flatMap((group, index) =>
@@ -165,29 +174,31 @@ function sweepFigure(view, measure) {
     return {
       title: measure.title,
       subtitle: view.subtitle,
-      caption: rows.length < labels.length ? `${rows.length} of ${labels.length} values are drawn.` : '',
+      caption: captionOf(
+        rows.length < labels.length && `${rows.length} of ${labels.length} values are drawn.`,
+        sources.some(hasBand) && 'A pale band only joins the dots of runs; it is not theory.',
+        losses.length > 0 && LOSS_CAPTION,
+        scale.caption),
       height: along.numeric ? 440 : Math.max(140 + rows.length * rowHeight, layout.legendHeight ? 0 : 130 + 22 * (names.length + keys.length)),
       option: {
         ...layout,
         xAxis: along.numeric ? sweepAxis(theme, view) : [valueAxis, edge],
         yAxis: along.numeric ? [valueAxis, edge] : rowAxis(theme, rows, width),
-        series: [...series, ...unstable, ...keys],
+        series: [...series, ...losses, ...unstable, ...keys],
       },
     };
   }, repaint => [logSwitch(state, repaint)]);
 }
 
-/** @typedef {{theme: Theme, view: View, sources: Source[], rows: string[], log: boolean}} Plot */
-
-const CROSS = 'path://M0,2L2,0L5,3L8,0L10,2L7,5L10,8L8,10L5,7L2,10L0,8L3,5Z';
+/** @typedef {{theme: Theme, view: View, sources: Source[], rows: string[], place: (value: number) => number}} Plot */
 
 /**
  * Returns a value's coordinates. An axis that is not numeric is drawn as rows, so that long names can be read.
  *
  * @param {Plot} plot @param {Point} point @param {number} value
  */
-function position({view, rows}, point, value) {
-  return view.axis.numeric ? [view.axis.valueOf(point), value] : [value, rows.indexOf(view.axis.labelOf(point))];
+function position({view, rows, place}, point, value) {
+  return view.axis.numeric ? [view.axis.valueOf(point), place(value)] : [place(value), rows.indexOf(view.axis.labelOf(point))];
 }
 
 /** @param {Plot} plot @param {Group} group */
@@ -204,20 +215,21 @@ function curves(plot, group, colourOf) {
   const points = drawnPoints(plot, group);
   const name = view.groups.length > 1 ? group.label : undefined;
   const has = (/** @type {Source | undefined} */ source, /** @type {Point | undefined} */ point) =>
-    Boolean(source && point) && Number(source?.read(/** @type {Point} */ (point)).value) > (plot.log ? 0 : -1);
+    Boolean(source && point) && source?.read(/** @type {Point} */ (point)).value !== undefined;
   const exact = sources.find(source => source.line === 'solid');
 
   const lines = sources.map(source => {
-    // Every policy has the same ceiling.
-    const color = source.colour < 0 && source !== exact ? theme.text : colourOf(source);
+    const color = source.name === CEILING && isShared(view, source) ? theme.text : colourOf(source);
     const isMain = source.solid;
     const joined = view.axis.numeric && (source.line || (isMain && points.some(point => has(source, point) && !has(exact, point))));
+    const isBand = joined && !source.line && points.filter(point => has(source, point)).length > 1;
+    const lineStyle = isBand ? JOINING_BAND : {type: source.line, width: joined && source.line ? 2 : 0};
     return {
-      type: 'line', name, source: source.name, color, z: source.line ? 2 : isMain ? 5 : 4, showAllSymbol: true,
+      type: 'line', name, source: source.name, isBand, color, z: source.line ? 2 : isMain ? 5 : 4, showAllSymbol: true,
       symbol: source.symbol,
       itemStyle: isMain ? {borderColor: theme.card} : outline(color),
-      lineStyle: {color, type: source.line ?? 'solid', width: joined ? (source.line ? 2 : 1.2) : 0, opacity: source.line ? 1 : 0.7},
-      emphasis: {lineStyle: {width: joined ? 2 : 0}},
+      lineStyle: {color, ...lineStyle},
+      emphasis: {lineStyle: {width: lineStyle.width}},
       data: points.map((point, at) => {
         const {value = NaN, ci95} = source.read(point);
         const onLine = source.line && joined && (has(source, points[at - 1]) || has(source, points[at + 1]));
@@ -225,7 +237,7 @@ function curves(plot, group, colourOf) {
           value: position(plot, point, has(source, point) ? value : NaN),
           symbol: onLine && has(source, point) ? 'none' : source.symbol,
           symbolSize: points.length > 40 ? 4 : isMain ? 9 + 6 * coveringDots(view, group, source, point) : 15,
-          tip: `${view.nameOf(point)}\n${source.name}: ${rounded(value)}${ci95 ? ` ± ${rounded(ci95)}` : ''}`,
+          tip: `${withLoss(view.nameOf(point), observed(point))}\n${source.name}: ${rounded(value)}${ci95 ? ` ± ${rounded(ci95)}` : ''}`,
         };
       }),
     };
@@ -243,6 +255,34 @@ function curves(plot, group, colourOf) {
     .filter(ends => ends.every(point => has(lower, point) && has(upper, point)))
     .map(([from, to]) => [...edge(lower, [from, to]), ...edge(upper, [to, from])]), 'polygon', {fill: colourOf(lower), opacity: 0.12});
   return [...lines, ...intervals, ...(band ? [band] : [])];
+}
+
+/**
+ * Whether a source gives every curve the same values, as the ceiling does when only the policy differs. Its line then
+ * belongs to no one curve.
+ *
+ * @param {View} view @param {Source} source
+ */
+function isShared({axis: along, points}, source) {
+  return along.labels.every(label =>
+    distinct(points.filter(point => along.labelOf(point) === label).flatMap(point => source.read(point).value ?? [])).length < 2)
+    && along.labels.some(label => points.filter(point => along.labelOf(point) === label).length > 1);
+}
+
+/**
+ * Marks the runs of a group in which jobs got no answer.
+ *
+ * @param {Plot} plot @param {Group} group @param {Measure} measure
+ */
+function lossMarks(plot, group, measure) {
+  const {view} = plot;
+  const middle = (Math.min(...view.points.map(view.axis.valueOf)) + Math.max(...view.points.map(view.axis.valueOf))) / 2;
+  return lossSeries(plot.theme, view.groups.length > 1 ? group.label : undefined, drawnPoints(plot, group).flatMap(point => {
+    const text = lossText(measure.part ? partsOf(observed(point)).get(measure.part) : observed(point));
+    const {value} = measure.ofRun(observed(point));
+    const align = !view.axis.numeric ? 'center' : view.axis.valueOf(point) > middle ? 'right' : 'left';
+    return text && value !== undefined ? [{value: position(plot, point, value), text, align}] : [];
+  }));
 }
 
 /**
@@ -286,7 +326,7 @@ function unstableMarks(plot, colourOf) {
       type: 'scatter', name: view.groups.length > 1 ? group.label : undefined, color: colourOf(index), clip: false,
       symbol: CROSS, symbolSize: 9, itemStyle: {opacity: 1},
       ...(view.axis.numeric ? {yAxisIndex: 1, symbolOffset: [shift, -10]} : {xAxisIndex: 1, symbolOffset: [10, shift]}),
-      data: points.map(point => ({value: position(plot, point, 1), tip: `${view.nameOf(point)}\n${observed(point).warnings.join('\n')}`})),
+      data: points.map(point => ({value: position({...plot, place: edge => edge}, point, 1), tip: `${view.nameOf(point)}\n${observed(point).warnings.join('\n')}`})),
     }] : [];
   });
 }
@@ -294,21 +334,15 @@ function unstableMarks(plot, colourOf) {
 /**
  * Returns a series without data, which explains a source's marks in the legend.
  *
- * @param {Source} source @param {string} color @param {boolean} isLine @returns {Option}
+ * @param {Source} source @param {string} color @param {boolean} isLine @param {boolean} hasBand @returns {Option}
  */
-function sourceKey(source, color, isLine) {
+function sourceKey(source, color, isLine, hasBand) {
   return {
     type: 'line', name: source.name, color, symbol: source.symbol,
     itemStyle: {...!source.solid && outline(color), opacity: isLine ? 0 : 1},
-    lineStyle: {color, type: source.line, width: 2, opacity: isLine ? 1 : 0},
+    lineStyle: {color, ...hasBand ? JOINING_BAND : {type: source.line, width: 2, opacity: isLine ? 1 : 0}},
   };
 }
-
-/** @param {string} color */
-const outline = color => ({color: 'transparent', borderColor: color, borderWidth: 1.6});
-
-/** @param {string} name @param {string} color */
-const colourKey = (name, color) => ({name, icon: 'roundRect', itemStyle: {color, opacity: 1, borderWidth: 0}});
 
 /**
  * Returns the options of a numeric sweep's axis, which is logarithmic if the values crowd at its low end.

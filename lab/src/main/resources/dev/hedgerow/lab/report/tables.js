@@ -5,16 +5,30 @@
 /**
  * Creates a table, leaving out the columns that no row fills. A row whose first cell is filled begins a group.
  *
- * @param {string} title @param {string[]} columns @param {string[]} textColumns @param {TableRow[]} rows
+ * @param {string} title @param {string[]} columns @param {string[]} textColumns @param {TableRow[]} rows @param {string} [caption]
  */
-function tableCard(title, columns, textColumns, rows) {
+function tableCard(title, columns, textColumns, rows, caption) {
   const filled = columns.filter(column => rows.some(row => row[column]));
   const cells = (/** @type {string} */ tag, /** @type {(column: string) => string | undefined} */ text) =>
     filled.map(column => element(tag, {className: textColumns.includes(column) ? 'text' : ''}, text(column)));
+  const classOf = (/** @type {TableRow} */ row) => [row[columns[0]] && 'first', row.note?.includes('recommended') && 'chosen'].filter(Boolean).join(' ');
   return rows.length > 0 && element('section', {className: 'card'}, element('h2', {}, title),
-    element('div', {className: 'scroll tall'}, element('table', {},
+    element('div', {className: 'scroll tall', tabIndex: 0, role: 'region', ariaLabel: title}, element('table', {},
       element('tr', {}, cells('th', column => column)),
-      rows.map(row => element('tr', {className: row[columns[0]] ? 'first' : ''}, cells('td', column => row[column]))))));
+      rows.map(row => element('tr', {className: classOf(row)}, cells('td', column => row[column]))))),
+    caption && element('p', {className: 'faint'}, caption));
+}
+
+/**
+ * Shows a table as the terminal has it. Its note moves from the end to the front, where a phone has it in view.
+ *
+ * @param {string} title @param {string[][]} cells The rows, with the titles first. @param {string} caption
+ */
+function cellsCard(title, [titles, ...rows], caption) {
+  const columns = titles.map(column => column || 'note');
+  const textColumns = ['point', 'result', 'policy', 'note'];
+  return tableCard(title, distinct([...textColumns.filter(column => columns.includes(column)), ...columns]), textColumns,
+    rows.map(row => Object.fromEntries(row.map((cell, at) => [columns[at], cell]))), caption);
 }
 
 /** @param {number | undefined} value @param {number} [ci95] */
@@ -28,7 +42,7 @@ function runCells(figures) {
   const unanswered = jobs.offered - jobs.completed;
   return {
     jobs: estimate(jobs.offered),
-    unanswered: unanswered ? rounded(unanswered) : undefined,
+    unanswered: unanswered ? `${rounded(unanswered)} (${lossText(figures).replace(' unanswered', '')})` : undefined,
     'jobs/s': estimate(figures.throughput_per_s, figures.throughput_per_s_ci95),
     'mean ms': estimate(latency.mean, latency.mean_ci95),
     'p50 ms': estimate(latency.p50),
@@ -116,25 +130,13 @@ function stepsTable(view) {
   return tableCard('Steps of the rate', columns, ['point', 'from'], rows);
 }
 
-/** @param {Json} plan */
-function candidatesTable(plan) {
-  const [goal, risk] = [`goal: ${plan.goal} ms`, 'if slow everywhere'];
-  const rows = plan.candidates.map((/** @type {Json} */ each) => {
-    const cells = runCells(each.simulated ?? {});
-    const roles = ['baseline', 'recommended'].filter(role => plan[role]?.label === each.label);
-    return {...cells, policy: each.label, [goal]: estimate(each.goal_ms), [risk]: estimate(each.if_slow_everywhere?.goal_ms), note: [...roles, cells.note].filter(Boolean).join(', ')};
-  });
-  return tableCard('Candidates', ['policy', goal, risk, 'mean ms', 'p50 ms', 'p99 ms', 'p99.9 ms', 'cost ms', 'capacity/s', 'note'], ['policy', 'note'], rows);
-}
-
 /**
  * Creates a card with a list, of which all but the first lines are folded away.
  *
- * @param {string} title @param {string} tone @param {string[]} lines
+ * @param {string} title @param {string} tone @param {string[]} lines @param {number} shown
  */
-function listCard(title, tone, lines) {
+function listCard(title, tone, lines, shown = tone ? 4 : 12) {
   const list = (/** @type {string[]} */ some) => element('ul', {}, some.map(line => element('li', {}, line)));
-  const shown = tone ? 4 : 12;
   return lines.length > 0 && element('section', {className: `card ${tone}`}, element('h2', {}, title), list(lines.slice(0, shown)),
     lines.length > shown && element('details', {}, element('summary', {}, `${lines.length - shown} more`), list(lines.slice(shown))));
 }

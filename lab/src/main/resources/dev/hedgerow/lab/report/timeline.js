@@ -30,9 +30,13 @@ function statesOf(theme) {
   }));
 }
 
-/** Creates the timeline. It starts at the point whose copies show the most different states. @param {View} view */
-function timelineFigure(view) {
-  const points = view.points.filter(point => point.timeline);
+/**
+ * Creates the timeline. It starts at the point whose copies show the most different states.
+ *
+ * @param {View} view @param {Point[]} side The points to choose from: all of the view's, or those of one compared result.
+ */
+function timelineFigure(view, side) {
+  const points = side.filter(point => point.timeline);
   if (!points.length) {
     return undefined;
   }

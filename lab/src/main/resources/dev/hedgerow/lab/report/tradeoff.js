@@ -1,44 +1,60 @@
 // Draws latency against cost, which shows what each setting gains and what it pays in worker time.
 
-/** @typedef {{label: string, cost: number, latency: number}} Tradeoff */
+/**
+ * One mark. `drawnAt` is where its latency lies on the axis, which differs only for 0 on a log scale.
+ * @typedef {{label: string, cost: number, latency: number, drawnAt: number, loss: string, color?: string}} Tradeoff
+ */
 
 const MAX_LABELS = 40;
+const FRONTIER_CAPTION = 'The dashed line is the least latency that each cost can buy.';
+/** How far from its mark a label may stand, in pixels. The nearest place that is clear is taken. */
+const LABEL_DISTANCES = [7, 21, 35, 49, 63, 77, 91, 119, 147];
 
 /** Creates the chart for the points of a study, or returns undefined if none has both figures. @param {View} view */
 function tradeoffFigure(view) {
-  const tradeoffsOf = (/** @type {Point[]} */ points, /** @type {string} */ statistic) => points.flatMap(point => {
-    const {cost_ms: cost, latency_ms: latency} = observed(point);
-    const label = view.axis.numeric ? view.axis.labelOf(point).replace(/, .*/, '') : view.axis.labelOf(point);
-    return cost && latency ? [{label, cost: cost.mean, latency: latency[statistic]}] : [];
-  });
-  const means = tradeoffsOf(view.points, 'mean');
-  if (!means.length) {
+  const hasBoth = (/** @type {Point} */ point) => observed(point).cost_ms && observed(point).latency_ms;
+  const latencies = (/** @type {string} */ statistic) => view.points.filter(hasBoth).map(point => observed(point).latency_ms[statistic]);
+  if (!view.points.some(hasBoth)) {
     return undefined;
   }
   const statistics = [...STATISTICS.keys()];
-  const state = {statistic: 'mean', log: spansWidely(means.map(tradeoff => tradeoff.latency), 8)};
+  const state = settingsOf('Latency against cost', {statistic: 'mean', log: spansWidely(latencies('mean'), 8)});
   return figure(theme => {
-    const curves = view.groups.map(group => tradeoffsOf(group.points, state.statistic));
-    const tradeoffs = curves.flat();
-    const labelled = !view.axis.numeric ? [...frontier(tradeoffs), ...tradeoffs] : curves.flatMap(curve => evenlySpaced(curve, curves.length > 3 ? 2 : 8));
-    const series = view.groups.map((group, index) => ({
-      ...markSeries(theme, group.label, curves[index], theme.series[index % theme.series.length]),
-      lineStyle: {width: view.axis.numeric ? 1.5 : 0},
+    const scale = scaleOf(theme, state.log, latencies(state.statistic));
+    const colourOf = (/** @type {number} */ group) => theme.series[group % theme.series.length];
+    const curves = view.groups.map((group, index) => group.points.filter(hasBoth).map(point => {
+      const {cost_ms: {mean: cost}, latency_ms: {[state.statistic]: latency}} = observed(point);
+      const label = withLoss(view.axis.numeric ? view.axis.labelOf(point).replace(/, .*/, '') : view.axis.labelOf(point), observed(point));
+      return {label, cost, latency, drawnAt: scale.place(latency), loss: lossText(observed(point)), color: view.groups.length > 1 ? colourOf(index) : undefined};
     }));
-    const front = view.axis.numeric || tradeoffs.length < 2 ? [] : [frontierSeries(theme, tradeoffs)];
-    const names = view.groups.length > 1 ? series.map(each => each.name) : [];
+    const tradeoffs = curves.flat();
+    // A run that drops jobs can look both quick and cheap, so it has no place on the frontier.
+    const whole = tradeoffs.filter(tradeoff => !tradeoff.loss);
+    const lossy = tradeoffs.filter(tradeoff => tradeoff.loss);
+    const labels = view.axis.numeric
+      ? labelsOf(theme, [...lossy, ...curves.flatMap(curve => evenlySpaced(curve, curves.length > 3 ? 2 : 8))], tradeoffs, false)
+      : labelsOf(theme, [...frontier(whole), ...tradeoffs], tradeoffs, true);
+    const series = view.groups.map((group, index) => ({
+      ...markSeries(theme, group.label, curves[index], colourOf(index)),
+      ...(view.axis.numeric && {lineStyle: JOINING_BAND, emphasis: {lineStyle: JOINING_BAND}}),
+    }));
+    const rings = curves.map((curve, index) => lossSeries(theme, view.groups[index].label,
+      curve.filter(tradeoff => tradeoff.loss).map(tradeoff => ({value: coordinates(tradeoff), text: ''}))));
+    const front = view.axis.numeric || whole.length < 2 ? [] : [frontierSeries(theme, whole)];
+    const names = view.groups.length > 1 ? series.map(each => colourKey(each.name, each.color)) : [];
+    const keys = lossy.length ? [lossKey(theme)] : [];
     return {
       title: 'Latency against cost',
       subtitle: view.subtitle,
-      caption: front.length ? 'The dashed line is the least latency that each cost can buy.' : '',
+      caption: captionOf(labels.caption, front.length > 0 && FRONTIER_CAPTION, lossy.length > 0 && LOSS_CAPTION, scale.caption),
       option: {
-        ...tradeoffAxes(theme, tradeoffs, latencyMeasure(state.statistic).label, state.log),
-        ...frame(theme, names),
-        series: [...series, ...front, labelSeries(theme, labelled, tradeoffs)],
+        ...tradeoffAxes(theme, tradeoffs, latencyMeasure(state.statistic).label, scale.options),
+        ...frame(theme, names, keys),
+        series: [...series, ...rings, ...front, labels.series, ...keys],
       },
     };
   }, repaint => [
-    selector('Latency', [...STATISTICS.values()], 0, index => {
+    selector('Latency', [...STATISTICS.values()], statistics.indexOf(state.statistic), index => {
       state.statistic = statistics[index];
       repaint();
     }),
@@ -46,29 +62,43 @@ function tradeoffFigure(view) {
   ]);
 }
 
-/** Creates the chart for the candidates of a plan, with the latency that its goal names. @param {Json} plan */
-function frontierFigure(plan) {
-  const tradeoffsOf = (/** @type {(Json | undefined)[]} */ candidates) => candidates.flatMap(each =>
-    each?.goal_ms !== undefined && each.simulated?.cost_ms ? [{label: each.label, cost: each.simulated.cost_ms.mean, latency: each.goal_ms}] : []);
-  const marked = tradeoffsOf([plan.baseline, plan.recommended]);
-  const others = tradeoffsOf(plan.candidates).filter(tradeoff => !marked.some(each => each.label === tradeoff.label));
-  const tradeoffs = [...marked, ...others];
-  const state = {log: spansWidely(tradeoffs.map(tradeoff => tradeoff.latency), 8)};
-  return tradeoffs.length > 0 && figure(theme => {
-    const front = frontier(tradeoffs);
+/** @param {Tradeoff} tradeoff */
+const coordinates = tradeoff => [tradeoff.cost, tradeoff.drawnAt];
+
+/**
+ * Creates the chart for the candidates of a plan, with the latency that its goal names.
+ *
+ * @param {Json} plan @param {string} name Its name, or nothing if it is alone on the page.
+ */
+function frontierFigure(plan, name) {
+  /** @type {Json[]} */
+  const stable = plan.candidates.filter((/** @type {Json} */ each) => each.goal_ms !== undefined && each.simulated?.cost_ms);
+  const state = {log: spansWidely(stable.map(each => each.goal_ms), 8)};
+  return stable.length > 0 && figure(theme => {
+    const scale = scaleOf(theme, state.log, stable.map(each => each.goal_ms));
+    const tradeoffs = stable.map(({label, simulated, goal_ms: latency, over_limit: limit}) =>
+      ({label, cost: simulated.cost_ms.mean, latency, drawnAt: scale.place(latency), loss: '', limit}));
+    const [recommended, baseline] = [advisedBy(plan), plan.baseline].map(role => tradeoffs.filter(each => each.label === role?.label));
+    const others = tradeoffs.filter(each => !recommended.includes(each) && !baseline.includes(each));
+    const allowed = tradeoffs.filter(each => !each.limit);
+    const front = frontier(allowed);
     const series = [
-      {...markSeries(theme, 'recommended', tradeoffsOf([plan.recommended]), theme.series[2]), symbolSize: 17, z: 7},
-      {...markSeries(theme, 'baseline', tradeoffsOf([plan.baseline]), theme.series[1]), symbol: 'diamond', symbolSize: 17, z: 6},
-      markSeries(theme, 'on the frontier', others.filter(tradeoff => front.includes(tradeoff)), theme.series[0]),
-      {...markSeries(theme, 'beaten on both', others.filter(tradeoff => !front.includes(tradeoff)), theme.line), z: 4},
+      {...markSeries(theme, 'recommended', recommended, theme.series[2]), symbolSize: 17, z: 7},
+      {...markSeries(theme, 'no replication', baseline, theme.series[1]), symbol: 'diamond', symbolSize: recommended[0] === baseline[0] ? 28 : 17, z: 6},
+      markSeries(theme, 'best for its cost', others.filter(each => front.includes(each)), theme.series[0]),
+      {...markSeries(theme, 'beaten on both', others.filter(each => !each.limit && !front.includes(each)), theme.line), z: 4},
+      ...[...LIMIT_FLAGS].map(([limit, flag]) =>
+        ({...markSeries(theme, `over ${flag}`, others.filter(each => each.limit === limit), theme.bad), symbol: CROSS, itemStyle: {borderWidth: 0}})),
     ].filter(each => each.data.length);
+    const labels = labelsOf(theme, [...recommended, ...baseline, ...front], tradeoffs, true);
     return {
       title: 'Latency against cost',
-      subtitle: 'Each mark is a policy, simulated on these samples',
+      subtitle: [name, 'Each mark is a policy. Lower left is better.'].filter(Boolean).join(': '),
+      caption: captionOf(labels.caption, allowed.length > 1 && FRONTIER_CAPTION, scale.caption),
       option: {
-        ...tradeoffAxes(theme, tradeoffs, `${STATISTICS.get(plan.goal) ?? plan.goal} latency (ms)`, state.log),
+        ...tradeoffAxes(theme, tradeoffs, `${STATISTICS.get(plan.goal) ?? plan.goal} latency (ms)`, scale.options),
         ...frame(theme, series.map(each => each.name)),
-        series: [...series, frontierSeries(theme, tradeoffs), labelSeries(theme, [...marked, ...front], tradeoffs)],
+        series: [...series, ...allowed.length > 1 ? [frontierSeries(theme, allowed)] : [], labels.series],
       },
     };
   }, repaint => [logSwitch(state, repaint)]);
@@ -90,7 +120,7 @@ function frontier(tradeoffs) {
  * @param {Theme} theme @param {Tradeoff[]} tradeoffs
  */
 function frontierSeries(theme, tradeoffs) {
-  const steps = frontier(tradeoffs).map(tradeoff => [tradeoff.cost, tradeoff.latency]);
+  const steps = frontier(tradeoffs).map(coordinates);
   const end = [Math.max(...tradeoffs.map(tradeoff => tradeoff.cost)), steps[steps.length - 1][1]];
   return {
     type: 'line', step: 'end', symbol: 'none', silent: true, color: theme.faint,
@@ -104,50 +134,65 @@ function markSeries(theme, name, tradeoffs, color) {
     type: 'line', name, color, z: 5, symbol: 'circle', symbolSize: tradeoffs.length > 40 ? 5 : 9, lineStyle: {width: 0},
     emphasis: {lineStyle: {width: 0}},
     data: tradeoffs.map(tradeoff => ({
-      value: [tradeoff.cost, tradeoff.latency],
+      value: coordinates(tradeoff),
       tip: `${[name, tradeoff.label].filter(Boolean).join(', ')}\nlatency: ${rounded(tradeoff.latency)} ms\ncost: ${rounded(tradeoff.cost)} ms`,
     })),
   };
 }
 
 /**
- * Puts each label beside its mark, in the order given, and leaves out those that would cover a mark or another label.
+ * Labels marks in the order given. A label stands at the nearest place where it covers no mark and no other label, and
+ * a line ties it to its mark. A narrow chart has no room for names, so it numbers the marks and its caption names them.
  *
- * @param {Theme} theme @param {Tradeoff[]} labelled @param {Tradeoff[]} tradeoffs
+ * @param {Theme} theme @param {Tradeoff[]} labelled @param {Tradeoff[]} tradeoffs All the marks.
+ * @param {boolean} areNames Whether labels are needed to tell the marks apart. If not, one without room beside its mark is left out.
  */
-function labelSeries(theme, labelled, tradeoffs) {
+function labelsOf(theme, labelled, tradeoffs, areNames) {
   const font = `12px ${theme.font}`;
+  const chosen = distinct(labelled).slice(0, MAX_LABELS);
+  const names = distinct(tradeoffs.filter(each => chosen.includes(each)).map(each => each.label));
+  const isNumbered = areNames && theme.width < MIN_WIDTH_FOR_SIDE_LEGEND && names.length > 2;
   const renderItem = (/** @type {Option} */ {coordSys: plot}, /** @type {Option} */ api) => {
-    const taken = tradeoffs.map(tradeoff => api.coord([tradeoff.cost, tradeoff.latency])).map(([x, y]) => ({x: x - 5, y: y - 5, width: 10, height: 10}));
+    const taken = tradeoffs.map(each => api.coord(coordinates(each))).map(([x, y]) => ({x: x - 5, y: y - 5, width: 10, height: 10}));
     const isClear = (/** @type {typeof taken[0]} */ box) => box.x >= plot.x && box.x + box.width <= plot.x + plot.width + 24
-      && box.y + box.height <= plot.y + plot.height
-      && taken.every(other => box.x > other.x + other.width || other.x > box.x + box.width || box.y > other.y + other.height || other.y > box.y + box.height);
-    const children = distinct(labelled).slice(0, MAX_LABELS).flatMap(({label: text, cost, latency}) => {
-      const [x, y] = api.coord([cost, latency]);
+      && box.y >= plot.y - 20 && box.y + box.height <= plot.y + plot.height
+      && taken.every(other => box.x > other.x + other.width + 1 || other.x > box.x + box.width + 1 || box.y > other.y + other.height || other.y > box.y + box.height);
+    const children = chosen.flatMap(tradeoff => {
+      const text = isNumbered ? String(names.indexOf(tradeoff.label) + 1) : tradeoff.label;
+      const [x, y] = api.coord(coordinates(tradeoff));
       const {width} = echarts.format.getTextRect(text, font);
-      const box = [[x + 7, y - 19], [x + 7, y + 7], [x - 7 - width, y - 19], [x - 7 - width, y + 7]]
-        .map(([left, top]) => ({x: left, y: top, width, height: 12}))
+      const box = LABEL_DISTANCES.slice(0, areNames ? undefined : 2)
+        .flatMap(distance => [y - distance - 12, y + distance].flatMap(top =>
+          [x + 7, x - 7 - width, x - width / 2].map(left => ({x: left, y: top, width, height: 12}))))
         .find(isClear);
-      taken.push(...box ? [box] : []);
-      return box ? [
-        {type: 'line', shape: {x1: x, y1: y, x2: x + 7 * Math.sign(box.x - x), y2: y + 8 * Math.sign(box.y - y)}, style: {stroke: theme.faint}},
-        {type: 'text', x: box.x, y: box.y, style: {text, font, fill: theme.faint, stroke: theme.card, lineWidth: 3}},
-      ] : [];
+      if (!box) {
+        return [];
+      }
+      const end = {x2: Math.min(Math.max(x, box.x), box.x + width), y2: box.y < y ? box.y + 12 : box.y};
+      taken.push(box, {x: Math.min(x, end.x2), y: Math.min(y, end.y2), width: Math.abs(x - end.x2), height: Math.abs(y - end.y2)});
+      const color = tradeoff.color ?? theme.faint;
+      return [
+        {type: 'line', shape: {x1: x, y1: y, ...end}, style: {stroke: color}},
+        {type: 'text', x: box.x, y: box.y, z2: 10, style: {text, font, fill: color, stroke: theme.card, lineWidth: 3}},
+      ];
     });
     return {type: 'group', children};
   };
-  return {type: 'custom', silent: true, z: 4, renderItem, data: [[tradeoffs[0].cost, tradeoffs[0].latency]]};
+  return {
+    series: {type: 'custom', silent: true, z: 4, renderItem, data: [coordinates(tradeoffs[0])]},
+    caption: isNumbered && `${names.map((name, index) => `(${index + 1}) ${name}`).join('; ')}.`,
+  };
 }
 
 /**
  * Returns both axes. A cost that hardly varies is drawn from 0, so that noise does not look like a trade-off.
  *
- * @param {Theme} theme @param {Tradeoff[]} tradeoffs @param {string} label @param {boolean} log
+ * @param {Theme} theme @param {Tradeoff[]} tradeoffs @param {string} label @param {Option} scale
  */
-function tradeoffAxes(theme, tradeoffs, label, log) {
+function tradeoffAxes(theme, tradeoffs, label, scale) {
   const costs = tradeoffs.map(tradeoff => tradeoff.cost);
   return {
     xAxis: {...axis(theme, 'x', `Cost: ${COST.label.toLowerCase()}`), scale: Math.max(...costs) > 1.05 * Math.min(...costs), boundaryGap: ['2%', '8%']},
-    yAxis: {...axis(theme, 'y', label), ...(log && logScale(theme, tradeoffs.map(tradeoff => tradeoff.latency)))},
+    yAxis: {...axis(theme, 'y', label), ...scale},
   };
 }

@@ -16,10 +16,13 @@ import dev.hedgerow.lab.result.JobFiles;
 import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
+import java.time.Instant;
 import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.api.io.TempDir;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.ValueSource;
 
 class HtmlReportTest {
     @TempDir
@@ -39,11 +42,104 @@ class HtmlReportTest {
     }
 
     @Test
-    void theRatesOfGeneratorsThatRanApartAreNotAdded() throws IOException {
-        JsonNode sum = together(generator("early", 100, 10, 0), generator("late", 100, 10, 7000));
+    void runsThatFollowedEachOtherAreComparedWithTheChange() throws IOException {
+        HtmlReport report = report(Combination.BY_TIME, generator("before", 400, 20, 0), generator("after", 500, 5, 9000));
 
+        JsonNode document = report.loadGeneratorsDocument().orElseThrow();
+        assertThat(document.path("combination").asText()).isEqualTo("compare");
+        assertThat(document.findValuesAsText("p99")).containsExactly("20.0", "5.0", "-0.75");
+        assertThat(document.at("/points/0/measured/throughput_per_s").asDouble()).isEqualTo(40);
+        assertThat(document.at("/points/1/change/throughput_per_s").asDouble()).isEqualTo(0.25);
+        assertThat(report.text())
+                .contains("did not overlap", "50 (+25.0%)", "5 (-75.0%)")
+                .doesNotContain("together");
+    }
+
+    @Test
+    void saturatedRunsAreSummedOnlyIfTheirRecordedTimesOverlap() throws IOException {
+        Path first = saturated("first", 395, 0, true);
+
+        assertThat(together(first, saturated("beside", 438, 700, true))
+                        .path("throughput_per_s")
+                        .asDouble())
+                .isEqualTo(833);
+        assertThat(report(Combination.BY_TIME, first, saturated("later", 438, 3100, true))
+                        .text())
+                .contains("438 (+10.9%)")
+                .doesNotContain("833");
+    }
+
+    @Test
+    void olderSaturatedRunsAreSummedWithAWarning() throws IOException {
+        HtmlReport report =
+                report(Combination.BY_TIME, saturated("a", 395, 0, false), saturated("b", 438, 60_000, false));
+
+        assertThat(report.text()).startsWith("together: ").contains("833.0 jobs/s");
+        assertThat(report.warnings()).singleElement().asString().contains("no times are recorded", "--compare");
+    }
+
+    @Test
+    void eitherCombinationCanBeForced() throws IOException {
+        Path first = saturated("first", 395, 0, true);
+
+        HtmlReport sum = report(Combination.SUM, first, saturated("later", 438, 60_000, true));
+        assertThat(sum.text()).contains("833.0 jobs/s");
+        assertThat(sum.warnings()).singleElement().asString().contains("never existed");
+        assertThat(report(Combination.COMPARE, first, saturated("beside", 438, 0, true))
+                        .text())
+                .contains("438 (+10.9%)")
+                .doesNotContain("833", "did not overlap");
+    }
+
+    @Test
+    void twoTestsOfTwoGeneratorsAreEachSummedAndThenCompared() throws IOException {
+        HtmlReport report = report(
+                Combination.BY_TIME,
+                saturated("a1", 100, 0, true),
+                saturated("b1", 150, 60_000, true),
+                saturated("a2", 100, 10, true),
+                saturated("b2", 150, 60_010, true));
+
+        assertThat(report.text()).contains("300 (+50.0%)", "a1 + " + folder.resolve("a2"));
+    }
+
+    @Test
+    void aShortRunWithinALongOneAddsItsJobsButNotItsRate() throws IOException {
+        JsonNode sum = together(generator("long", 100, 10, 0), saturated("burst", 500, 2000, true));
+
+        assertThat(sum.at("/jobs/completed").asInt()).isEqualTo(1600);
         assertThat(sum.has("throughput_per_s")).isFalse();
         assertThat(sum.at("/warnings/0").asText()).contains("did not run together");
+    }
+
+    @ParameterizedTest
+    @ValueSource(booleans = {true, false})
+    void aCopiedFolderCountsOnce(boolean hasTimes) throws IOException {
+        Path original = saturated("original", 395, 0, hasTimes);
+        Path copy = saturated("copy", 395, 0, hasTimes);
+
+        assertThat(together(original, copy).path("throughput_per_s").asDouble()).isEqualTo(395);
+        assertThat(report(Combination.SUM, original, copy).warnings())
+                .singleElement()
+                .asString()
+                .contains("is a copy of");
+        assertThat(together(original, saturated("alike", 395, 1, hasTimes))
+                        .path("throughput_per_s")
+                        .asDouble())
+                .isEqualTo(790);
+    }
+
+    @Test
+    void aResultThatLacksPointsOfItsSweepSaysHowMany() throws IOException {
+        Files.writeString(folder.resolve("result.json"), """
+                {"format": 1, "version": "0.2.0", "command": "simulate", "points": [{}, {}, {}],
+                 "scenario": {"sweep": {"load.rate": [1, 2, 3, 4, 5], "a, b": [[1, 1], [2, 2], [3, 3]]}}}
+                """);
+
+        assertThat(report(Combination.BY_TIME, folder).warnings())
+                .singleElement()
+                .asString()
+                .contains("3 of 15 points");
     }
 
     @Test
@@ -67,7 +163,7 @@ class HtmlReportTest {
         assertThat(mergedPoint(early, generator("late", 100, 10, 7000)).has("overTime"))
                 .isFalse();
 
-        Path bare = generator("bare", 100, 10, 0);
+        Path bare = generator("bare", 100, 10, 1);
         Files.delete(bare.resolve("point-1/jobs.csv"));
         assertThat(mergedPoint(early, bare).has("overTime")).isFalse();
     }
@@ -75,7 +171,7 @@ class HtmlReportTest {
     @Test
     void aSumThatWouldBeWrongIsRefused() throws IOException {
         Path first = generator("first", 100, 10, 0);
-        Path second = generator("second", 100, 10, 0);
+        Path second = generator("second", 100, 10, 1);
         assertThatThrownBy(() -> together(first, second.resolve("../first"))).hasMessageContaining("given twice");
 
         Path log = second.resolve("point-1/latency.hlog");
@@ -126,13 +222,31 @@ class HtmlReportTest {
     }
 
     private static JsonNode together(Path... folders) throws IOException {
-        return new HtmlReport(List.of(folders)).mergedLoadResult().orElseThrow().at("/points/0/measured");
+        return new HtmlReport(List.of(folders)).loadGeneratorsDocument().orElseThrow().at("/points/0/measured");
     }
 
     private static JsonNode mergedPoint(Path first, Path second) {
-        return new MergedLoadResults(List.of(SavedResult.read(first), SavedResult.read(second)))
+        List<SavedResult> results = List.of(SavedResult.read(first), SavedResult.read(second));
+        return new MergedLoadResults("both", GeneratorGroup.of(results, Combination.SUM).get(0), false)
                 .pageData()
                 .at("/points/0");
+    }
+
+    private static HtmlReport report(Combination combination, Path... folders) throws IOException {
+        return new HtmlReport(List.of(folders), combination);
+    }
+
+    /** Writes the folder of a saturated run of three seconds. Release 0.2.0 recorded no times in such a one. */
+    private Path saturated(String name, int perSecond, long startEpochMillis, boolean hasTimes) throws IOException {
+        Path result = folder.resolve(name);
+        Instant start = Instant.ofEpochMilli(1_700_000_000_000L + startEpochMillis);
+        new JobFiles(result.resolve("point-1"), JobCohorts.NONE, true, start.toEpochMilli()).close();
+        String times = "\"started_at\": \"%s\", \"ended_at\": \"%s\",".formatted(start, start.plusSeconds(3));
+        Files.writeString(result.resolve("result.json"), """
+                {"format": 1, "command": "loadgen", %1$s "points": [{"set": {}, "folder": "point-1", "measured": {
+                  "jobs": {"offered": %2$d, "completed": %2$d}, "throughput_per_s": %3$d, "valid": true}}]}
+                """.formatted(hasTimes ? times : "", 3 * perSecond, perSecond));
+        return result;
     }
 
     /** Writes a load generator's result folder, with ten seconds of jobs that all take the same time. */
@@ -147,7 +261,7 @@ class HtmlReportTest {
             }
         }
         Files.writeString(result.resolve("result.json"), """
-                {"format": 1, "command": "loadgen", "points": [{"folder": "point-1", "measured": {
+                {"format": 1, "command": "loadgen", "points": [{"set": {}, "folder": "point-1", "measured": {
                   "jobs": {"offered": %1$d, "completed": %1$d}, "throughput_per_s": %2$d,
                   "latency_ms": {"mean": %3$d, "p90": %3$d, "p99": %3$d, "max": %3$d}, "valid": true}}]}
                 """.formatted(jobs, jobs / 10, millis));

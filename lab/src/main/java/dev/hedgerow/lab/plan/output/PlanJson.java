@@ -54,7 +54,20 @@ public final class PlanJson {
         write(plan.recommended(), document.putObject("recommended"));
         ArrayNode candidates = document.putArray("candidates");
         plan.results().forEach(result -> write(result, candidates.addObject()));
+        document.put("protocol", lowerCaseName(answer.protocol()));
+        writeText(answer, verdict, document.putObject("text"));
         return document.put("scenario_text", PlanScenario.text(answer));
+    }
+
+    /** Adds the rest of what the terminal shows, so that the report can say the same in the same words. */
+    private static void writeText(PlanAnswer answer, PlanVerdict verdict, ObjectNode node) {
+        ArrayNode read = node.putArray("read");
+        answer.inputs().files().forEach(input -> read.add(PlanText.describeFile(input)));
+        node.put("assumed", PlanText.describeAssumptions(answer));
+        if (verdict.hasTable()) {
+            node.set("table", JSON.valueToTree(PlanText.table(answer).cells()));
+            node.put("table_caption", PlanText.tableCaption(answer));
+        }
     }
 
     private static void write(PlanInputs inputs, ObjectNode node) {

@@ -50,13 +50,11 @@ public final class PlanText {
                         .collect(joining())
                 + wrap(describeAssumptions(answer)));
         verdict.paragraphs().forEach(paragraph -> blocks.add(wrap(paragraph)));
-        boolean advised = verdict.decision() == PlanVerdict.Decision.REPLICATE
-                || verdict.decision() == PlanVerdict.Decision.DO_NOT_REPLICATE;
-        if (advised || verdict.decision() == PlanVerdict.Decision.MORE_WORKERS) {
-            blocks.add(table(answer) + "\n" + tableCaption(answer));
+        if (verdict.hasTable()) {
+            blocks.add(table(answer).text() + "\n" + wrap(tableCaption(answer)));
         }
         PlanWarnings.of(answer).forEach(warning -> blocks.add(wrap("Warning: " + warning)));
-        if (advised) {
+        if (verdict.recommendsPolicy()) {
             String flag = switch (answer.protocol()) {
                 case HTTP -> "--backend";
                 case GRPC -> "--backend h2c://HOST:PORT (h2:// with TLS)";
@@ -68,7 +66,7 @@ public final class PlanText {
         return String.join("\n", blocks);
     }
 
-    private static String describeFile(PlanInputs.InputFile input) {
+    static String describeFile(PlanInputs.InputFile input) {
         ParsedLog parsed = input.parsed();
         FileLayout layout = parsed.layout();
         SortedSamples values = parsed.values();
@@ -83,7 +81,7 @@ public final class PlanText {
                 + millis(values.percentile(0.99)) + ", p99.9 " + millis(values.percentile(0.999)) + ".";
     }
 
-    private static String describeAssumptions(PlanAnswer answer) {
+    static String describeAssumptions(PlanAnswer answer) {
         PlanRequest request = answer.request();
         List<String> parts = new ArrayList<>();
         parts.add(count(request.workers(), "worker")
@@ -120,7 +118,7 @@ public final class PlanText {
         return "Assumed" + protocol + ": " + String.join("; ", parts) + ".";
     }
 
-    private static String table(PlanAnswer answer) {
+    static TextTable<CandidateResult> table(PlanAnswer answer) {
         Plan plan = answer.plan();
         CandidateResult baseline = plan.baseline();
         CandidateResult chosen = plan.recommended();
@@ -149,7 +147,7 @@ public final class PlanText {
         }
         addColumn.accept("cost ms", row -> row.expected().latency().map(run -> run.costNanos() / Nanos.PER_MILLI));
         addColumn.accept("capacity jobs/s", row -> Optional.of(row.expected().capacityPerSecond()));
-        return table.left("", row -> note(row, chosen)).text();
+        return table.left("", row -> note(row, chosen));
     }
 
     private static Optional<Double> goalMillis(SimulatedPerformance performance) {
@@ -171,7 +169,7 @@ public final class PlanText {
                         .orElse("");
     }
 
-    private static String tableCaption(PlanAnswer answer) {
+    static String tableCaption(PlanAnswer answer) {
         Plan plan = answer.plan();
         SortedSamples file = answer.inputs().pooled();
         String baseline = answer.baselineFigures()
@@ -187,7 +185,7 @@ public final class PlanText {
                                 .distinct()
                                 .count()
                         > 1);
-        return wrap("The file's p99 and p99.9 are " + millis(file.percentile(0.99)) + " and "
+        return "The file's p99 and p99.9 are " + millis(file.percentile(0.99)) + " and "
                 + millis(file.percentile(0.999)) + baseline
                 + ". The table has the best of each kind among "
                 + plan.results().size() + " policies, on the same "
@@ -195,7 +193,7 @@ public final class PlanText {
                 + (hasDashes ? " A dash: it cannot carry the rate." : "")
                 + (plan.request().cancellation().reach() == CancelReach.RUNNING
                         ? ""
-                        : " The rules from theory (JSW, upfront) count on cancels that stop running copies."));
+                        : " The rules from theory (JSW, upfront) count on cancels that stop running copies.");
     }
 
     private static String wrap(String paragraph) {

@@ -58,6 +58,16 @@ final class PlanVerdict {
         return isOverloaded() ? Decision.MORE_WORKERS : Decision.DO_NOT_REPLICATE;
     }
 
+    /** Whether the plan ends in a policy to use, which may be that of no replication. */
+    boolean recommendsPolicy() {
+        return decision() == Decision.REPLICATE || decision() == Decision.DO_NOT_REPLICATE;
+    }
+
+    /** Whether the candidates' figures mean enough to be shown. */
+    boolean hasTable() {
+        return recommendsPolicy() || decision() == Decision.MORE_WORKERS;
+    }
+
     List<String> paragraphs() {
         Stream<String> paragraphs = switch (decision()) {
             case TOO_FEW_SAMPLES -> Stream.of(tooFewSamples());
