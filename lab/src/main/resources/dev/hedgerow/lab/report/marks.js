@@ -2,7 +2,7 @@
 
 const CROSS = 'path://M0,2L2,0L5,3L8,0L10,2L7,5L10,8L8,10L5,7L2,10L0,8L3,5Z';
 const LOSS_KEY = 'jobs without an answer';
-const LOSS_CAPTION = 'A red ring marks a run in which jobs got no answer. Only those that timed out count in its latency.';
+const LOSS_CAPTION = 'A red ring marks a run in which jobs got no answer. Of those jobs, only the ones that timed out count in its latency.';
 /** The style that joins the dots of runs. It is a pale band, so that it cannot be taken for one of theory's lines. */
 const JOINING_BAND = {type: 'solid', width: 6, opacity: 0.2, cap: 'round', join: 'round'};
 

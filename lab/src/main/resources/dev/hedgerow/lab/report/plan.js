@@ -2,19 +2,23 @@
 
 const LIMIT_FLAGS = new Map(Object.entries({cost: '--max-cost', copies: '--max-copies'}));
 const DECISIONS = new Map(Object.entries({
-  replicate: {title: 'Replication can help', tone: 'good'},
+  replicate: {title: 'Replication can help', tone: ''},
   do_not_replicate: {title: 'Do not replicate', tone: ''},
   more_workers: {title: 'More workers are needed', tone: 'bad'},
   give_slots: {title: 'No answer yet: give --slots', tone: 'warn'},
   too_few_samples: {title: 'No answer yet: too few samples', tone: 'warn'},
 }));
+const CANCEL_EFFECTS = new Map(Object.entries({
+  running: 'a cancel stops a running copy', queued: 'a copy that has started runs to its end', none: 'no copy can be cancelled',
+}));
 const PLAN_TERMS = [
-  'A job is one request, and a worker is one server. A slot is a worker\'s room for one request at a time.',
-  'To replicate a job is to send copies of it to several workers, and to use the first answer. A policy is the rule for when to do that.',
-  'p99 is the time within which 99% of jobs are answered. Cost is the worker time for an average job, over all its copies. '
-    + 'Capacity is the highest rate that the workers can carry.',
-  'An extra copy helps if slowness is luck, such as a pause. "If slow everywhere" is the worst case, in which a slow job is as slow on every worker.',
+  'A job is one request, a worker is one server, and a slot is a worker\'s room for one request at a time. To replicate a job is to send copies of it '
+    + 'to several workers and use the first answer. Hedgerow\'s dispatcher does that, and a policy is its rule for when.',
+  'p99 is the time within which 99% of jobs are answered. Cost is the worker time for an average job, over all its copies. Capacity is the highest '
+    + 'rate that the workers can carry. "If slow everywhere" is the worst case, in which a slow job is just as slow on every worker, so no copy can help.',
 ];
+const KINDS_CAPTION = 'Of the kinds, auto learns when to send an extra copy, hedge sends one after a delay, and adarep does so only if a slot is free. '
+  + 'JSW and upfront are rules from queueing theory, which send several copies at once.';
 
 /**
  * Returns the candidate that a plan advises. Its `recommended` is only the baseline again if no policy carries the
@@ -33,6 +37,8 @@ const textCard = (title, tone, ...children) => element('section', {className: `c
 /** @param {(string | false | undefined)[]} texts */
 const paragraphs = texts => texts.map(text => text && element('p', {}, text));
 
+const termsCard = () => textCard('The words on this page', '', paragraphs(PLAN_TERMS));
+
 /** Creates the cards for one or more plans. Several are listed first, and each then stands under its name. @param {Json[]} plans */
 function plansCards(plans) {
   if (plans.length < 2) {
@@ -44,6 +50,7 @@ function plansCards(plans) {
   }));
   return [
     tableCard('The plans', Object.keys(rows[0]), ['plan', 'answer', 'policy', 'goal'], rows),
+    termsCard(),
     ...plans.flatMap(plan => [element('h2', {className: 'plan'}, `Plan: ${plan.name}`), ...planCards(plan, plan.name)]),
   ];
 }
@@ -55,12 +62,12 @@ function planCards(plan, name) {
   const {title, tone} = DECISIONS.get(plan.decision) ?? {title: 'The answer', tone: ''};
   return [
     textCard(title, tone, paragraphs(plan.verdict ?? [])),
+    !name && termsCard(),
     textCard('What this rests on', '', paragraphs(basisOf(plan))),
     listCard('Warnings', 'warn', plan.warnings ?? [], Infinity),
     replicates && textCard(`What '${plan.recommended.label}' does`, '', paragraphs(explanationOf(plan.recommended.policy))),
     advised && textCard(replicates ? 'How to switch it on' : 'How to check this', '', stepsOf(plan)),
-    plan.text?.table && cellsCard('The best policy of each kind', plan.text.table, `${plan.text.table_caption} A change is from no replication.`),
-    textCard('The words on this page', '', paragraphs(PLAN_TERMS)),
+    plan.text?.table && shortListCard(plan.text),
     ...hasFigures(plan) ? [
       frontierFigure(plan, name),
       percentileFigure(replicates ? [plan.baseline, plan.recommended] : [plan.baseline], each => each.label, name),
@@ -86,16 +93,12 @@ function basisOf({text, samples, scenario_text: scenario = ''}) {
   ];
 }
 
-const CANCEL_EFFECTS = new Map(Object.entries({
-  running: 'a cancel stops a running copy', queued: 'a copy that has started runs to its end', none: 'no copy can be cancelled',
-}));
-
 /** Explains one of the policies that the planner tries, from its keys in a scenario. @param {Json} policy */
 function explanationOf({type, copies, keep, need = 1, delays, after, groups, budget}) {
   const wins = need > 1 ? `The first ${need} answers complete the job.` : 'The first answer is used.';
   const rules = {
-    auto: () => 'Each job goes to one worker at first. The dispatcher learns from the latencies that it sees when a job is running late, and then '
-      + 'sends an extra copy to another worker that has room. It needs no tuning, and sends fewer copies as the workers get busy.',
+    auto: () => 'The dispatcher learns from the latencies that it sees when an extra copy of a job is worth a slot, as it is when the job runs late. '
+      + 'It then sends one to another worker that has room. It needs no tuning, and sends fewer copies as the workers get busy.',
     adarep: () => `Each job goes to one worker at first. If it has run for ${after[0]} without an answer, an extra copy goes to another worker that has `
       + `a free slot${after.length > 1 ? `, and one more after ${after[1]}` : ''}. These times fit today's latencies, so plan again when those change.`,
     upfront: () => `The workers form fixed groups${groups ? `, ${brief(groups)}` : ` of ${copies}`}. Each job waits for a free group, and runs on all its workers at once.`,
@@ -121,8 +124,8 @@ function deploymentOf({protocol}) {
   const http = 'send your clients to port 8080. GET, HEAD and OPTIONS requests may then run twice, so they must have no side effects.';
   return protocol === 'http'
     ? {flags: `${trial} --backend http://HOST1:PORT --backend http://HOST2:PORT`, note: `Give one --backend for each worker, and ${http}`}
-    : {flags: ' --worker HOST1:PORT --worker HOST2:PORT', note: 'Give one --worker for each `hedgerow worker` process. A job must be safe to run twice. '
-      + `For HTTP servers, give --backend http://HOST:PORT in place of each --worker, and ${http}`};
+    : {flags: ' --worker HOST1:PORT --worker HOST2:PORT', note: 'Give one --worker for each worker process of Hedgerow\'s, and send your clients to port 7000. A job must be safe to run twice. '
+      + `If your workers are HTTP servers, give --backend http://HOST:PORT for each instead, and ${http}`};
 }
 
 /** Creates the list of steps from the plan to a running dispatcher. @param {Json} plan */
@@ -132,13 +135,24 @@ function stepsOf(plan) {
   const trial = [
     step(`Start Hedgerow's dispatcher between your clients and your workers, with the policy on a tenth of the jobs. ${note}`,
       `./hedgerow dispatcher scenario.yaml --admin 9100 --set policy.rollout=10%${flags}`),
-    step('Open http://localhost:9100/ and compare those jobs with the rest, which are the control group. If they are faster, start the dispatcher '
+    step('The dispatcher listens only on its own machine, unless you add --http 0.0.0.0:8080 for HTTP or gRPC, or --listen 0.0.0.0:7000 for workers. '
+      + 'Open http://localhost:9100/ there, and compare that tenth of the jobs with the rest, which are the control group. If they are faster, start the dispatcher '
       + 'again without the rollout, and the policy applies to all jobs.', undefined),
   ];
   return element('ol', {},
     step('Save this scenario as scenario.yaml. The plan\'s folder already has it under that name.', plan.scenario_text),
     step('Simulate it, in a checkout of Hedgerow. Add --set load.rate=N to see another load.', './hedgerow simulate scenario.yaml'),
     plan.decision === 'replicate' && trial);
+}
+
+/**
+ * Shows the terminal's table. A dash there under "if slow everywhere" is the worst risk of all, so it is spelled out.
+ *
+ * @param {{table: string[][], table_caption: string}} text
+ */
+function shortListCard({table, table_caption: caption}) {
+  const cells = table.map(row => row.map((cell, at) => cell === '-' && table[0][at].endsWith('if slow everywhere') ? '- (overloaded)' : cell));
+  return cellsCard('The best policy of each kind', cells, `${caption} Each change is from no replication. ${KINDS_CAPTION}`);
 }
 
 /** Formats a candidate's latency at the goal. One that cannot carry the rate has none. @param {Json | undefined} performance */

@@ -20,7 +20,7 @@ function tradeoffFigure(view) {
   const statistics = [...STATISTICS.keys()];
   const state = settingsOf('Latency against cost', {statistic: 'mean', log: spansWidely(latencies('mean'), 8)});
   return figure(theme => {
-    const scale = scaleOf(theme, state.log, latencies(state.statistic));
+    const scale = scaleOf(theme, state.log, withRoomBelow(latencies(state.statistic)));
     const colourOf = (/** @type {number} */ group) => theme.series[group % theme.series.length];
     const curves = view.groups.map((group, index) => group.points.filter(hasBoth).map(point => {
       const {cost_ms: {mean: cost}, latency_ms: {[state.statistic]: latency}} = observed(point);
@@ -62,6 +62,9 @@ function tradeoffFigure(view) {
   ]);
 }
 
+/** Extends a log scale downwards, because the best marks crowd at its foot and their labels need room. @param {number[]} latencies */
+const withRoomBelow = latencies => [...latencies, 0.6 * Math.min(...latencies)];
+
 /** @param {Tradeoff} tradeoff */
 const coordinates = tradeoff => [tradeoff.cost, tradeoff.drawnAt];
 
@@ -75,7 +78,7 @@ function frontierFigure(plan, name) {
   const stable = plan.candidates.filter((/** @type {Json} */ each) => each.goal_ms !== undefined && each.simulated?.cost_ms);
   const state = {log: spansWidely(stable.map(each => each.goal_ms), 8)};
   return stable.length > 0 && figure(theme => {
-    const scale = scaleOf(theme, state.log, stable.map(each => each.goal_ms));
+    const scale = scaleOf(theme, state.log, withRoomBelow(stable.map(each => each.goal_ms)));
     const tradeoffs = stable.map(({label, simulated, goal_ms: latency, over_limit: limit}) =>
       ({label, cost: simulated.cost_ms.mean, latency, drawnAt: scale.place(latency), loss: '', limit}));
     const [recommended, baseline] = [advisedBy(plan), plan.baseline].map(role => tradeoffs.filter(each => each.label === role?.label));
@@ -83,9 +86,9 @@ function frontierFigure(plan, name) {
     const allowed = tradeoffs.filter(each => !each.limit);
     const front = frontier(allowed);
     const series = [
-      {...markSeries(theme, 'recommended', recommended, theme.series[2]), symbolSize: 17, z: 7},
-      {...markSeries(theme, 'no replication', baseline, theme.series[1]), symbol: 'diamond', symbolSize: recommended[0] === baseline[0] ? 28 : 17, z: 6},
-      markSeries(theme, 'best for its cost', others.filter(each => front.includes(each)), theme.series[0]),
+      {...markSeries(theme, 'recommended', recommended, theme.series[1]), symbolSize: 17, z: 7},
+      {...markSeries(theme, 'no replication', baseline, theme.series[0]), symbol: 'diamond', symbolSize: recommended[0] === baseline[0] ? 28 : 17, z: 6},
+      markSeries(theme, 'best for its cost', others.filter(each => front.includes(each)), theme.series[2]),
       {...markSeries(theme, 'beaten on both', others.filter(each => !each.limit && !front.includes(each)), theme.line), z: 4},
       ...[...LIMIT_FLAGS].map(([limit, flag]) =>
         ({...markSeries(theme, `over ${flag}`, others.filter(each => each.limit === limit), theme.bad), symbol: CROSS, itemStyle: {borderWidth: 0}})),
@@ -154,22 +157,32 @@ function labelsOf(theme, labelled, tradeoffs, areNames) {
   const isNumbered = areNames && theme.width < MIN_WIDTH_FOR_SIDE_LEGEND && names.length > 2;
   const renderItem = (/** @type {Option} */ {coordSys: plot}, /** @type {Option} */ api) => {
     const taken = tradeoffs.map(each => api.coord(coordinates(each))).map(([x, y]) => ({x: x - 5, y: y - 5, width: 10, height: 10}));
-    const isClear = (/** @type {typeof taken[0]} */ box) => box.x >= plot.x && box.x + box.width <= plot.x + plot.width + 24
-      && box.y >= plot.y - 20 && box.y + box.height <= plot.y + plot.height
-      && taken.every(other => box.x > other.x + other.width + 1 || other.x > box.x + box.width + 1 || box.y > other.y + other.height || other.y > box.y + box.height);
+    /** @typedef {typeof taken[0]} Box */
+    const avoids = (/** @type {Box} */ box, /** @type {Box[]} */ others) => others.every(other =>
+      box.x > other.x + other.width + 1 || other.x > box.x + box.width + 1 || box.y > other.y + other.height || other.y > box.y + box.height);
+    const isClear = (/** @type {Box} */ box) => box.x >= plot.x && box.x + box.width <= plot.x + plot.width + 24
+      && box.y >= plot.y - 20 && box.y + box.height <= plot.y + plot.height && avoids(box, taken);
+    /** @type {Box[]} */
+    const texts = [];
     const children = chosen.flatMap(tradeoff => {
       const text = isNumbered ? String(names.indexOf(tradeoff.label) + 1) : tradeoff.label;
       const [x, y] = api.coord(coordinates(tradeoff));
       const {width} = echarts.format.getTextRect(text, font);
-      const box = LABEL_DISTANCES.slice(0, areNames ? undefined : 2)
+      const places = LABEL_DISTANCES.slice(0, areNames ? undefined : 2)
         .flatMap(distance => [y - distance - 12, y + distance].flatMap(top =>
           [x + 7, x - 7 - width, x - width / 2].map(left => ({x: left, y: top, width, height: 12}))))
-        .find(isClear);
-      if (!box) {
+        .filter(isClear)
+        .map(box => {
+          const end = {x2: Math.min(Math.max(x, box.x), box.x + width), y2: box.y < y ? box.y + 12 : box.y};
+          return {box, end, line: {x: Math.min(x, end.x2), y: Math.min(y, end.y2), width: Math.abs(x - end.x2), height: Math.abs(y - end.y2)}};
+        });
+      if (!places.length) {
         return [];
       }
-      const end = {x2: Math.min(Math.max(x, box.x), box.x + width), y2: box.y < y ? box.y + 12 : box.y};
-      taken.push(box, {x: Math.min(x, end.x2), y: Math.min(y, end.y2), width: Math.abs(x - end.x2), height: Math.abs(y - end.y2)});
+      // A line that crosses another label is hard to follow, but better than no label.
+      const {box, end, line} = places.find(place => avoids(place.line, texts)) ?? places[0];
+      taken.push(box, line);
+      texts.push(box);
       const color = tradeoff.color ?? theme.faint;
       return [
         {type: 'line', shape: {x1: x, y1: y, ...end}, style: {stroke: color}},

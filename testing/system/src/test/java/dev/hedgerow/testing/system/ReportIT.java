@@ -16,7 +16,6 @@ import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.openqa.selenium.By;
 import org.openqa.selenium.Dimension;
-import org.openqa.selenium.WebElement;
 
 /** Opens reports in a real browser, and checks what they draw. */
 @SlowSuite
@@ -27,11 +26,13 @@ class ReportIT {
     static Path folder;
 
     private static HeadlessBrowser browser;
+    private static OpenReport page;
     private final ProcessFixture processes = new ProcessFixture(folder);
 
     @BeforeAll
     static void startBrowser() {
         browser = new HeadlessBrowser(folder);
+        page = new OpenReport(browser, folder);
     }
 
     @AfterAll
@@ -58,29 +59,29 @@ class ReportIT {
                 sweep: {load.rate: [60, 100, 900]}
                 """.formatted(MARKUP));
         hedgerow("simulate", "sweep.yaml", "--out", "sweep");
-        open("sweep/report.html");
+        page.open("sweep/report.html");
 
         assertThat(browser.driver().findElement(By.tagName("h1")).getText()).isEqualTo(MARKUP);
         assertThat(browser.driver().findElements(By.tagName("img"))).isEmpty();
         assertThat(CsvRows.read(folder.resolve("sweep/point-1/repeat-1/jobs.csv")))
                 .extracting(row -> row.get("class"))
                 .containsOnly("R", "'" + MARKUP);
-        assertThat(text("Mean latency"))
+        assertThat(page.chartText("Mean latency"))
                 .contains("Arrival rate (jobs/s)", "Mean latency (ms)", "theory, exact", "simulated", "over capacity");
-        assertThat(text("Cost")).contains("Worker time a job (ms)");
-        assertThat(text("Latency against cost")).contains("rate = 60");
-        assertThat(text("Latency by percentile"))
+        assertThat(page.chartText("Cost")).contains("Worker time a job (ms)");
+        assertThat(page.chartText("Latency against cost")).contains("rate = 60");
+        assertThat(page.chartText("Latency by percentile"))
                 .contains("99.9%", "rate = 60", "rate = 100")
                 .doesNotContain("rate = 900");
-        assertThat(text("Copies on the workers"))
+        assertThat(page.chartText("Copies on the workers"))
                 .contains("worker 2", "running, wins", "running, is cancelled", "waiting");
         // A curve has 20 corners for each nine, and nothing else in the picture has so many.
-        assertThat(chart("Latency by percentile").findElements(By.cssSelector("path")))
+        assertThat(page.chart("Latency by percentile").findElements(By.cssSelector("path")))
                 .filteredOn(path ->
                         path.getDomAttribute("d").chars().filter(c -> c == 'L').count() > 40)
                 .hasSize(2);
 
-        chart("Mean latency of class " + MARKUP)
+        page.chart("Mean latency of class " + MARKUP)
                 .findElement(By.tagName("button"))
                 .click();
         Path saved = folder.resolve("mean-latency-of-class-script-img-src-x-onerror-alert-1-a-b-amp-.svg");
@@ -108,10 +109,10 @@ class ReportIT {
         hedgerow(command, "spells.yaml", "--out", command);
         browser.driver().manage().window().setSize(new Dimension(500, 900));
         try {
-            open(command + "/report.html");
+            page.open(command + "/report.html");
 
-            assertThat(text("Latency over time")).contains("p50", "offered", "60/s", "150/s");
-            assertThat(text("Copies on the workers")).contains("worker paused", "running, wins");
+            assertThat(page.chartText("Latency over time")).contains("p50", "offered", "60/s", "150/s");
+            assertThat(page.chartText("Copies on the workers")).contains("worker paused", "running, wins");
             assertThat(browser.driver().findElements(By.cssSelector("figure .scroll")))
                     .isNotEmpty()
                     .allSatisfy(box ->
@@ -128,11 +129,11 @@ class ReportIT {
                 Path.of(getClass().getResource("report/version-0.1.0").toURI()).toString(),
                 "--out",
                 "old.html");
-        open("old.html");
+        page.open("old.html");
 
-        assertThat(text("Latency by percentile")).contains("fifo", "primaries-first");
-        assertThat(text("Mean latency of class R")).contains("measured");
-        assertThat(text("Copies on the workers")).contains("running, wins", "does not record Δ");
+        assertThat(page.chartText("Latency by percentile")).contains("fifo", "primaries-first");
+        assertThat(page.chartText("Mean latency of class R")).contains("measured");
+        assertThat(page.chartText("Copies on the workers")).contains("running, wins", "does not record Δ");
         assertThat(browser.driver().findElement(By.tagName("table")).getText()).contains("9.65 ± 4.38");
         assertThat(browser.driver().findElement(By.tagName("footer")).getDomProperty("textContent"))
                 .contains("The Apache Software Foundation");
@@ -143,20 +144,7 @@ class ReportIT {
         assertThat(command.exitStatus()).as(command.err()).isZero();
     }
 
-    private static void open(String file) {
-        browser.driver().get(folder.resolve(file).toUri().toString());
-    }
-
-    private static WebElement chart(String title) {
-        return browser.driver().findElement(By.xpath("//figure[.//*[@aria-label='" + title + "']]"));
-    }
-
-    private static String text(String title) {
-        return chart(title).findElement(By.tagName("svg")).getDomProperty("textContent")
-                + chart(title).findElement(By.tagName("figcaption")).getText();
-    }
-
     private static String background(String title) {
-        return chart(title).findElement(By.tagName("rect")).getDomAttribute("fill");
+        return page.chart(title).findElement(By.tagName("rect")).getDomAttribute("fill");
     }
 }
