@@ -22,7 +22,8 @@ import picocli.CommandLine.Parameters;
 /** {@code hedgerow report}, which writes an {@link HtmlReport} of result folders. */
 @Command(
         name = "report",
-        description = "Draws result folders as one HTML file. Sums load generators that ran together, and compares other runs.",
+        description =
+                "Draws result folders as one HTML file. Sums load generators that ran together, and compares other runs.",
         footer = "  hedgerow report before after --out comparison.html")
 final class ReportCommand implements Callable<Integer> {
     @Parameters(paramLabel = "DIR", arity = "1..*", description = "A folder that a command's --out wrote.")
@@ -31,7 +32,8 @@ final class ReportCommand implements Callable<Integer> {
     @Option(
             names = "--out",
             paramLabel = "FILE",
-            description = "The page's file, or a folder for it (default: report.html in DIR, or here if there are several).")
+            description =
+                    "The page's file, or a folder for it (default: report.html in DIR, or here if there are several).")
     private @Nullable String out;
 
     @Option(names = "--sum", description = "Sums all loadgen folders, even if their runs did not overlap.")

@@ -34,7 +34,8 @@ record GeneratorGroup(List<Member> members) {
                 .toList();
         List<Member> timed =
                 all.stream().filter(member -> member.period.isPresent()).toList();
-        // Runs of unknown time are summed, as earlier versions did, unless the others show that there were several tests.
+        // Runs of unknown time are summed, as earlier versions did, unless the others show that there were several
+        // tests.
         boolean isOneTest = combination == Combination.SUM
                 || (combination == Combination.BY_TIME && byOverlap(timed).size() <= 1);
         if (isOneTest && !all.isEmpty()) {
@@ -42,7 +43,9 @@ record GeneratorGroup(List<Member> members) {
         }
         return combination == Combination.BY_TIME
                 ? byOverlap(all)
-                : all.stream().map(member -> new GeneratorGroup(List.of(member))).toList();
+                : all.stream()
+                        .map(member -> new GeneratorGroup(List.of(member)))
+                        .toList();
     }
 
     private static List<GeneratorGroup> byOverlap(List<Member> members) {

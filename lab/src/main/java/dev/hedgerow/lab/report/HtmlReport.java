@@ -41,14 +41,16 @@ public final class HtmlReport {
     public HtmlReport(List<Path> folders, Combination combination) throws IOException {
         this.combination = combination;
         List<SavedResult> given = read(folders);
-        generatorsGiven = (int) given.stream().filter(SavedResult::isLoadGenerator).count();
+        generatorsGiven =
+                (int) given.stream().filter(SavedResult::isLoadGenerator).count();
         given.forEach(this::addUnlessCopy);
         groups = GeneratorGroup.of(
                 results.stream().filter(SavedResult::isLoadGenerator).toList(), combination);
         List<RunComparison.Side> sides = new ArrayList<>();
         for (SavedResult result : results) {
             Optional<GeneratorGroup> summed = groups.stream()
-                    .filter(group -> group.members().size() > 1 && group.results().contains(result))
+                    .filter(group ->
+                            group.members().size() > 1 && group.results().contains(result))
                     .findFirst();
             if (summed.isEmpty()) {
                 sides.add(new RunComparison.Side(result.name(), result.document()));

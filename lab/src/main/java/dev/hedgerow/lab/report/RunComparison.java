@@ -125,7 +125,8 @@ final class RunComparison {
     private static String label(JsonNode point) {
         return point.path("set")
                 .propertyStream()
-                .map(setting -> setting.getKey() + "=" + setting.getValue().toString().replace("\"", ""))
+                .map(setting ->
+                        setting.getKey() + "=" + setting.getValue().toString().replace("\"", ""))
                 .collect(joining(" "));
     }
 }

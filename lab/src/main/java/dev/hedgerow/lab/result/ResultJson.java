@@ -59,7 +59,10 @@ public final class ResultJson {
 
     /** Counts the points of a document's sweep. Earlier versions saved the sweep too, so this holds for their results. */
     private static int plannedPoints(JsonNode document) {
-        return document.at("/scenario/sweep").valueStream().mapToInt(JsonNode::size).reduce(1, (a, b) -> a * b);
+        return document.at("/scenario/sweep")
+                .valueStream()
+                .mapToInt(JsonNode::size)
+                .reduce(1, (a, b) -> a * b);
     }
 
     /** Formats a document as indented JSON, without exponents in its numbers. */

@@ -61,11 +61,13 @@ public record RunPeriod(Instant start, Instant end) {
 
     /** Returns the time that two periods share. Its length is negative if there is a gap between them. */
     public RunPeriod intersection(RunPeriod other) {
-        return new RunPeriod(start.isAfter(other.start) ? start : other.start, end.isBefore(other.end) ? end : other.end);
+        return new RunPeriod(
+                start.isAfter(other.start) ? start : other.start, end.isBefore(other.end) ? end : other.end);
     }
 
     /** Returns the shortest period that covers both. */
     public RunPeriod span(RunPeriod other) {
-        return new RunPeriod(start.isBefore(other.start) ? start : other.start, end.isAfter(other.end) ? end : other.end);
+        return new RunPeriod(
+                start.isBefore(other.start) ? start : other.start, end.isAfter(other.end) ? end : other.end);
     }
 }

@@ -167,7 +167,7 @@ function sweepFigure(view, measure) {
     };
     const edge = {show: false, min: 0, max: 1};
     const names = groups.flatMap((group, index) =>
-      groups.length > 1 && group.points.some(hasMark) ? [colourKey(group.label, colourOf(index, sources[0]))] : []);
+      groups.length > 1 && !view.isGroupedByResult && group.points.some(hasMark) ? [colourKey(group.label, colourOf(index, sources[0]))] : []);
     const width = labelWidth(theme, rows);
     const layout = frame(theme, names, keys, along.numeric ? undefined : width + 24);
     const rowHeight = Math.max(30, ...rows.map(row => 8 + 15 * Math.ceil(textWidth(theme, row) / width)));

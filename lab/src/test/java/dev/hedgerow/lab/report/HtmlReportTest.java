@@ -43,12 +43,14 @@ class HtmlReportTest {
 
     @Test
     void runsThatFollowedEachOtherAreComparedWithTheChange() throws IOException {
-        HtmlReport report = report(Combination.BY_TIME, generator("before", 400, 20, 0), generator("after", 500, 5, 9000));
+        HtmlReport report =
+                report(Combination.BY_TIME, generator("before", 400, 20, 0), generator("after", 500, 5, 9000));
 
         JsonNode document = report.loadGeneratorsDocument().orElseThrow();
         assertThat(document.path("combination").asText()).isEqualTo("compare");
         assertThat(document.findValuesAsText("p99")).containsExactly("20.0", "5.0", "-0.75");
-        assertThat(document.at("/points/0/measured/throughput_per_s").asDouble()).isEqualTo(40);
+        assertThat(document.at("/points/0/measured/throughput_per_s").asDouble())
+                .isEqualTo(40);
         assertThat(document.at("/points/1/change/throughput_per_s").asDouble()).isEqualTo(0.25);
         assertThat(report.text())
                 .contains("did not overlap", "50 (+25.0%)", "5 (-75.0%)")
@@ -222,12 +224,16 @@ class HtmlReportTest {
     }
 
     private static JsonNode together(Path... folders) throws IOException {
-        return new HtmlReport(List.of(folders)).loadGeneratorsDocument().orElseThrow().at("/points/0/measured");
+        return new HtmlReport(List.of(folders))
+                .loadGeneratorsDocument()
+                .orElseThrow()
+                .at("/points/0/measured");
     }
 
     private static JsonNode mergedPoint(Path first, Path second) {
         List<SavedResult> results = List.of(SavedResult.read(first), SavedResult.read(second));
-        return new MergedLoadResults("both", GeneratorGroup.of(results, Combination.SUM).get(0), false)
+        return new MergedLoadResults(
+                        "both", GeneratorGroup.of(results, Combination.SUM).get(0), false)
                 .pageData()
                 .at("/points/0");
     }
@@ -242,7 +248,8 @@ class HtmlReportTest {
         Instant start = Instant.ofEpochMilli(1_700_000_000_000L + startEpochMillis);
         new JobFiles(result.resolve("point-1"), JobCohorts.NONE, true, start.toEpochMilli()).close();
         String times = "\"started_at\": \"%s\", \"ended_at\": \"%s\",".formatted(start, start.plusSeconds(3));
-        Files.writeString(result.resolve("result.json"), """
+        Files.writeString(
+                result.resolve("result.json"), """
                 {"format": 1, "command": "loadgen", %1$s "points": [{"set": {}, "folder": "point-1", "measured": {
                   "jobs": {"offered": %2$d, "completed": %2$d}, "throughput_per_s": %3$d, "valid": true}}]}
                 """.formatted(hasTimes ? times : "", 3 * perSecond, perSecond));

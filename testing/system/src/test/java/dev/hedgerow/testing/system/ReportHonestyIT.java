@@ -56,8 +56,9 @@ class ReportHonestyIT {
 
     @Test
     void saturatedRunsThatFollowedEachOtherAreComparedUnlessASumIsForced() throws Exception {
-        String worker =
-                processes.start("worker", "--listen", "0", "--service", "const(1ms)").address("worker");
+        String worker = processes
+                .start("worker", "--listen", "0", "--service", "const(1ms)")
+                .address("worker");
         String dispatcher = processes
                 .start("dispatcher", "--listen", "0", "--worker", worker)
                 .address("dispatcher");
@@ -95,13 +96,14 @@ class ReportHonestyIT {
 
         page.open("light/report.html");
         String shown = page.text().replaceAll("\\s+", " ");
-        String prose = terminal.substring(0, terminal.indexOf("# Save this"));
+        String prose = terminal.substring(0, terminal.indexOf("# Save this")).replace("Warning: ", "");
         assertThat(Arrays.stream(prose.split("\n|  +")).map(String::strip).filter(piece -> !piece.isEmpty()))
                 .contains("over --max-cost")
                 .allSatisfy(piece -> assertThat(shown).contains(piece));
         assertThat(shown).contains("times.csv", "Assumed: 3 workers", "The first answer is used");
         assertThat(page.card("How to switch it on"))
-                .contains(Files.readString(folder.resolve("light/scenario.yaml")).strip())
+                .contains(
+                        Files.readString(folder.resolve("light/scenario.yaml")).strip())
                 .contains("./hedgerow dispatcher scenario.yaml", "policy.rollout=10%");
         assertThat(page.card("All candidates")).containsPattern("3 copies at once.*\\d overloaded");
 
