@@ -30,7 +30,7 @@ spec:
             - --token-file=/etc/hedgerow/secret/token
           ports:
             - {name: jobs, containerPort: 7000}
-          # The admin port answers once the warm-up is over, about 3.5 s after the start.
+          # The admin port answers once the warm-up is over, at most 3.5 s after the start.
           startupProbe:
             httpGet: {path: /healthz, port: admin}
             periodSeconds: 1

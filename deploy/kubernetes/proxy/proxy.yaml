@@ -29,7 +29,7 @@ spec:
             - --admin=0.0.0.0:9100
           ports:
             - {name: http, containerPort: 8080}
-          # The admin port answers once the warm-up is over, about 3.5 s after the start.
+          # The admin port answers once the warm-up is over, at most 3.5 s after the start.
           startupProbe:
             httpGet: {path: /healthz, port: admin}
             periodSeconds: 1

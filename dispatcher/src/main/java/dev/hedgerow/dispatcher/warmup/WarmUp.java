@@ -22,9 +22,12 @@ public final class WarmUp {
     /** The first rehearsals are short, so that even a busy machine has the time to load the classes of every protocol. */
     private static final int FIRST_REQUESTS = 48;
 
-    private static final int REQUESTS = 1000;
-    /** By then whatever runs once for each request has been offered to the optimising compiler. */
-    private static final int ENOUGH_REQUESTS = 24_000;
+    private static final int REQUESTS = 200;
+    /**
+     * How often each variant is rehearsed. By then the quick compiler has had whatever runs once for each request. More
+     * requests would offer the optimising compiler seconds of work, which it would do while the first real requests wait.
+     */
+    private static final int ROUNDS = 4;
 
     /** The end of the time is kept for closing the sockets, for the compilers' backlog and for a collection. */
     private static final long SETTLING_NANOS = 400 * Nanos.PER_MILLI;
@@ -89,9 +92,10 @@ public final class WarmUp {
         long lastRequestNanos = endNanos - SETTLING_NANOS;
         // This one stays open throughout, so that it comes to what a dispatcher does only once a second.
         try (RehearsalDispatcher lasting = new RehearsalDispatcher(plan, variants.get(0), stubs)) {
-            for (int requests = FIRST_REQUESTS; goesOn(); requests = REQUESTS) {
+            for (int round = 0; round < ROUNDS && hasTime(); round++) {
+                int requests = round == 0 ? FIRST_REQUESTS : REQUESTS;
                 answered += lasting.send(requests, lastRequestNanos);
-                for (int next = 0; next < variants.size() && goesOn(); next++) {
+                for (int next = 0; next < variants.size() && hasTime(); next++) {
                     try (RehearsalDispatcher fresh = new RehearsalDispatcher(plan, variants.get(next), stubs)) {
                         answered += fresh.send(requests, lastRequestNanos);
                     }
@@ -100,8 +104,8 @@ public final class WarmUp {
         }
     }
 
-    private boolean goesOn() {
-        return answered < ENOUGH_REQUESTS && leftNanos() > SETTLING_NANOS;
+    private boolean hasTime() {
+        return leftNanos() > SETTLING_NANOS;
     }
 
     /** Waits for the compilers, which on few cores would take one from the first real requests. */
