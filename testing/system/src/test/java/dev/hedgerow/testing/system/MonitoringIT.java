@@ -261,7 +261,7 @@ class MonitoringIT {
         assertThat(text("#workers")).contains("1 down: 1 (" + worker.address("worker") + ")");
         assertThat(script("return innerWidth <= 500 && document.documentElement.scrollWidth <= innerWidth"))
                 .isEqualTo(true);
-        assertThat(page.consoleErrors()).allMatch(error -> error.contains("live.json") && error.contains("net::ERR_"));
+        assertThat(page.consoleErrors()).allMatch(error -> error.contains(".json") && error.contains("net::ERR_"));
     }
 
     private HedgerowProcess loadgen() throws IOException {

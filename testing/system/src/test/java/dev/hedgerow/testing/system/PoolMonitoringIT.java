@@ -179,6 +179,10 @@ class PoolMonitoringIT {
         assertThat(queries).isNotEmpty().allMatch(query -> query.contains("$pool"));
         try (PrometheusServer prometheus = new PrometheusServer(Files.createTempDirectory(folder, "prometheus"))) {
             prometheus.scrape(Map.of("dispatcher", dispatcher.address("admin")));
+            // The p99 with and without replication needs this many jobs.
+            for (int job = 0; job < 500; job++) {
+                send("/search", "").join();
+            }
             PrometheusServer.promtool(scrape(), "check", "metrics");
             for (String query : queries) {
                 String filled = query.replace("$__rate_interval", "20s").replace("$dispatcher", ".*");
