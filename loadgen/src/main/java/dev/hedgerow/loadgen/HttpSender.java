@@ -206,7 +206,7 @@ final class HttpSender implements JobSender {
         @Override
         public void onEnd(HttpHeaders trailers) {
             ResponseHead head = requireNonNull(response);
-            end(request.isGrpc() ? ResponseOutcomes.ofGrpc(head, trailers) : ResponseOutcomes.ofHttp(head));
+            end(ResponseOutcomes.of(head, trailers, request.isGrpc()));
         }
 
         @Override

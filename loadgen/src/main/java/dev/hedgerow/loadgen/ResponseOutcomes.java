@@ -17,7 +17,17 @@ final class ResponseOutcomes {
 
     private ResponseOutcomes() {}
 
-    static Outcome ofHttp(ResponseHead head) {
+    /**
+     * Judges a whole response. A gRPC status counts even if the request was not a gRPC call, because a gRPC server may
+     * refuse such a request with HTTP 200.
+     */
+    static Outcome of(ResponseHead head, HttpHeaders trailers, boolean grpcCall) {
+        HttpHeaders last = head.endsStream() ? head.headers() : trailers;
+        boolean hiddenStatus = GrpcFields.isGrpc(head) && GrpcFields.status(last) != null;
+        return grpcCall || hiddenStatus ? ofGrpc(head, last) : ofHttp(head);
+    }
+
+    private static Outcome ofHttp(ResponseHead head) {
         if (head.code() >= 200 && head.code() < 400) {
             return COMPLETED;
         }
@@ -31,8 +41,7 @@ final class ResponseOutcomes {
     }
 
     /** Judges a unary call, which has succeeded only if its status is OK. */
-    static Outcome ofGrpc(ResponseHead head, HttpHeaders trailers) {
-        HttpHeaders last = head.endsStream() ? head.headers() : trailers;
+    private static Outcome ofGrpc(ResponseHead head, HttpHeaders last) {
         GrpcStatus status = GrpcFields.status(last);
         if (status == null) {
             return head.code() >= 400

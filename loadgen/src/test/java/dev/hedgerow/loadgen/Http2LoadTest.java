@@ -148,6 +148,14 @@ class Http2LoadTest {
         assertThat(run(1)).containsExactly(expected);
     }
 
+    @Test
+    void aPlainRequestThatAGrpcServerRefusesWithHttp200HasFailed() {
+        server.script =
+                stream -> stream.lastHeaders(":status: 200", "content-type: application/grpc", "grpc-status: 2");
+
+        assertThat(run(1)).containsExactly(Status.FAILED);
+    }
+
     private List<Status> run(int jobs) {
         List<JobRecord> records = new ArrayList<>();
         try (LoadGenerator generator = new LoadGenerator(
