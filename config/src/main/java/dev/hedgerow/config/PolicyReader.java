@@ -86,8 +86,9 @@ final class PolicyReader {
         if (plugin != null) {
             return readPlugin(root, plugin);
         }
-        section.allowing(allKeys);
         PolicyProvider provider = requireNonNull(providersByName.get(type));
+        refuseKeysMeantForPlugins(section, provider);
+        section.allowing(allKeys);
         refuseKeysOfOtherPolicies(section, provider);
         if (!provider.queuesAtWorkers()) {
             refuseWorkerQueueSettings(root, type);
@@ -135,6 +136,24 @@ final class PolicyReader {
                     .fault("'all' is for central policies, and " + plugin.name() + " queues at workers; use losers");
         }
         return policy;
+    }
+
+    /**
+     * Refuses a key that no built-in policy has, if there are plugins. The key may be spelt rightly and be a plugin's, as
+     * when {@code --set} gives it to every policy of a sweep, so the message names the policy that refused it.
+     */
+    private void refuseKeysMeantForPlugins(Setting section, PolicyProvider provider) {
+        List<String> ownKeys = new ArrayList<>(provider.keys());
+        ownKeys.addAll(SHARED_KEYS);
+        for (String key : section.keys()) {
+            if (!pluginsByName.isEmpty() && !allKeys.contains(key)) {
+                String fix = SpellingSuggester.nearest(key, ownKeys)
+                        .map(near -> "did you mean '" + near + "'?")
+                        .orElse("if it is a plugin's, give it only where the type is "
+                                + String.join(" or ", pluginsByName.keySet()));
+                section.get(key).refuse("unknown key for " + provider.name() + "; " + fix);
+            }
+        }
     }
 
     private static void refuseKeysOfOtherPolicies(Setting section, PolicyProvider provider) {
