@@ -75,6 +75,37 @@ tests:
           - exp_labels: {instance: many, severity: critical}
             exp_annotations: {summary: many refuses 5% of its jobs}
 
+  - name: requests get no good answer
+    interval: 1m
+    input_series:
+      - {series: 'hedgerow_requests_total{instance="many"}', values: 0+1000x6}
+      - {series: 'hedgerow_request_errors_total{instance="many", reason="given_up"}', values: 0+8x6}
+      - {series: 'hedgerow_request_errors_total{instance="many", reason="unauthorized"}', values: 0+8x6}
+      - {series: 'hedgerow_requests_total{instance="few"}', values: 0+1000x6}
+      - {series: 'hedgerow_request_errors_total{instance="few", reason="given_up"}', values: 0+8x6}
+      - {series: 'hedgerow_requests_total{instance="idle"}', values: 0x6}
+      - {series: 'hedgerow_request_errors_total{instance="idle", reason="given_up"}', values: 0x6}
+      # A small pool fails beside a large one, and a few requests match no route.
+      - {series: 'hedgerow_requests_total{instance="pools", pool="large"}', values: 0+10000x6}
+      - {series: 'hedgerow_requests_total{instance="pools", pool="small"}', values: 0+10x6}
+      - {series: 'hedgerow_request_errors_total{instance="pools", pool="small", reason="given_up"}', values: 0+10x6}
+      - {series: 'hedgerow_requests_total{instance="pools"}', values: 0+5x6}
+      - {series: 'hedgerow_request_errors_total{instance="pools", reason="invalid"}', values: 0+5x6}
+      - {series: 'hedgerow_requests_total{instance="unrouted", pool="large"}', values: 0+100x6}
+      - {series: 'hedgerow_requests_total{instance="unrouted"}', values: 0+100x6}
+      - {series: 'hedgerow_request_errors_total{instance="unrouted", reason="invalid"}', values: 0+100x6}
+    alert_rule_test:
+      - {eval_time: 3m, alertname: HedgerowRequestErrors}
+      - eval_time: 6m
+        alertname: HedgerowRequestErrors
+        exp_alerts:
+          - exp_labels: {instance: many, severity: critical}
+            exp_annotations: {summary: 1.6% of the requests to many get no good answer}
+          - exp_labels: {instance: pools, pool: small, severity: critical}
+            exp_annotations: {summary: 100% of the requests to pool small of pools get no good answer}
+          - exp_labels: {instance: unrouted, severity: critical}
+            exp_annotations: {summary: 50% of the requests to unrouted get no good answer}
+
   - name: the budget is exhausted
     interval: 1m
     input_series:

@@ -42,6 +42,19 @@ groups:
         annotations:
           summary: '{{ with $labels.pool }}pool {{ . }} of {{ end }}{{ $labels.instance }} refuses {{ $value | humanizePercentage }} of its jobs'
 
+      - alert: HedgerowRequestErrors
+        # Requests that have no pool are all errors, so they are held against the requests of the whole dispatcher.
+        expr: |
+          sum without (reason) (rate(hedgerow_request_errors_total{pool!=""}[2m]))
+            / rate(hedgerow_requests_total[2m]) > 0.01
+          or
+          sum without (reason) (rate(hedgerow_request_errors_total{pool=""}[2m]))
+            / sum without (pool) (rate(hedgerow_requests_total[2m])) > 0.01
+        for: 3m
+        labels: {severity: critical}
+        annotations:
+          summary: '{{ $value | humanizePercentage }} of the requests to {{ with $labels.pool }}pool {{ . }} of {{ end }}{{ $labels.instance }} get no good answer'
+
       - alert: HedgerowBudgetExhausted
         # Never true without a budget (+Inf), or with one of zero.
         expr: |

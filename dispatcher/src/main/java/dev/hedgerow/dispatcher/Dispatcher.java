@@ -104,6 +104,11 @@ public final class Dispatcher implements AutoCloseable {
         return requireNonNull(address);
     }
 
+    /** Whether a frontend of this type has been opened. */
+    public boolean hasFrontend(Class<? extends Frontend> type) {
+        return firstLoop.hasFrontend(type);
+    }
+
     /** Whether some pool could serve a job that came now, on whichever loop. */
     public boolean isReady() {
         return loops.stream().allMatch(each -> each.pools.isReady());

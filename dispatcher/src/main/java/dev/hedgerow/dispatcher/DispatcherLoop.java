@@ -39,6 +39,10 @@ final class DispatcherLoop {
         return opened;
     }
 
+    boolean hasFrontend(Class<? extends Frontend> type) {
+        return frontends.stream().anyMatch(type::isInstance);
+    }
+
     /** Moves to other pools and routes, as {@link PoolSet#apply} does. */
     CompletableFuture<Boolean> apply(PoolLayout layout) {
         CompletableFuture<PoolLayout> onLoop = new CompletableFuture<>();

@@ -127,6 +127,9 @@ final class Http1ServerStream implements ServerStream {
         if (over) {
             return;
         }
+        if (listener != null) {
+            listener.onRefused(refusal);
+        }
         resetListener(StreamFailure.error(refusal.reason()));
         if (response.hasBegun()) {
             reset();

@@ -124,6 +124,9 @@ final class Http2ServerStream extends Http2StreamHandler implements ServerStream
         if (isOver()) {
             return;
         }
+        if (listener != null) {
+            listener.onRefused(refusal);
+        }
         resetListener(StreamFailure.error(refusal.reason()));
         if (responseBegun) {
             reset();

@@ -24,6 +24,9 @@ public interface StreamListener {
     /** Is called when the stream has become {@linkplain HttpStream#isWritable writable} again. */
     default void onWritable() {}
 
+    /** Is called just before {@link #onReset}, if a {@link ServerStream} ends because this side refuses its request. */
+    default void onRefused(RefusedRequestException refusal) {}
+
     /** Is called when the stream breaks before it is over, through the peer, the network or a timeout. */
     void onReset(StreamFailure failure);
 }

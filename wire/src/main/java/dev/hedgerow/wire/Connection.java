@@ -65,6 +65,9 @@ public abstract class Connection {
     /** Called when both sides have greeted, and so before the first frame is {@link #received}. */
     protected void opened(Frame.Hello theirs) {}
 
+    /** Called when the peer is turned away because its greeting lacks the right token. */
+    protected void tokenRefused() {}
+
     /** Called for each frame that follows the greeting, until this side closes or finishes the connection. */
     protected abstract void received(Frame frame);
 
@@ -276,6 +279,7 @@ public abstract class Connection {
             if (!dialled && !access.admits(theirs.token())) {
                 String reason =
                         theirs.token().isEmpty() ? "a token is needed, and none was given" : "the token is wrong";
+                tokenRefused();
                 send(new Frame.Refuse(reason));
                 refuse(reason);
                 return;

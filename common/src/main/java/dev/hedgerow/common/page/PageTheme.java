@@ -21,8 +21,17 @@ public final class PageTheme {
      * function scope, so that they can call each other.
      */
     public static String script(List<String> sources) {
-        return resource(PageTheme.class, ECHARTS_FOLDER + "dist/echarts.min.js") + "\n(() => {\n'use strict';\n"
-                + resource(PageTheme.class, "charts.js") + "\n" + String.join("\n", sources) + "})();\n";
+        return chartLibrary() + "\n" + scriptWithoutLibrary(sources);
+    }
+
+    /** Returns ECharts alone, for a page that shows its text before this large file has come. */
+    public static String chartLibrary() {
+        return resource(PageTheme.class, ECHARTS_FOLDER + "dist/echarts.min.js");
+    }
+
+    /** Builds the rest of such a page's script. */
+    public static String scriptWithoutLibrary(List<String> sources) {
+        return "(() => {\n'use strict';\n" + resource(PageTheme.class, "charts.js") + "\n" + String.join("\n", sources) + "})();\n";
     }
 
     public static String style() {

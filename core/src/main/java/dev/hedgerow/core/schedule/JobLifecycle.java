@@ -224,6 +224,7 @@ final class JobLifecycle implements PolicyContext {
         job.clientClosedNanos = nowNanos;
         openJobsOfClosedClients++;
         policy.clientClosed(job);
+        listener.clientClosed(job);
         timers.clearAlarm(job);
         job.unlink();
         if (job.missingCopies() > 0) {

@@ -49,6 +49,11 @@ public record LearnedDecision(
         }
     }
 
+    /** Returns the decision as it stands once no job may be copied, which a policy notices only after many jobs. */
+    LearnedDecision withoutCopies() {
+        return new LearnedDecision(route, Reason.CANNOT_COPY, Nanos.NEVER, Nanos.NEVER, freshness, load, slowWorkers);
+    }
+
     /** Describes the decision in one line for the log. */
     public String describe() {
         return String.format(

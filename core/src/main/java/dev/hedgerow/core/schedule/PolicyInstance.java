@@ -54,6 +54,11 @@ public interface PolicyInstance {
         return List.of();
     }
 
+    /** The capacity by which the policy judges the worker's load. */
+    default WorkerCapacity capacityOf(Worker worker) {
+        return WorkerCapacity.ofSlots(worker.slots());
+    }
+
     /** The most unanswered copies that the workers may hold, while the policy limits them because of an overload. */
     default OptionalInt concurrencyLimit() {
         return OptionalInt.empty();

@@ -79,7 +79,14 @@ public final class Scheduler {
 
     /** What a policy that learns has decided for each route. */
     public List<LearnedDecision> decisions() {
-        return policy.decisions();
+        return policy.decisions().stream()
+                .map(decision -> rollout() == 0 ? decision.withoutCopies() : decision)
+                .toList();
+    }
+
+    /** The capacity by which the policy judges the worker's load. */
+    public WorkerCapacity capacityOf(Worker worker) {
+        return policy.capacityOf(worker);
     }
 
     /** The most unanswered copies that the workers may hold, while the policy limits them because of an overload. */

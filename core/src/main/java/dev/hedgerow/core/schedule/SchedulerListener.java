@@ -15,6 +15,9 @@ public interface SchedulerListener {
 
     default void jobSettled(Job job) {}
 
+    /** Is called when the client of an open job has {@linkplain Job#hasClientClosed closed}. */
+    default void clientClosed(Job job) {}
+
     /** Is called once the job is settled and its last copy is released, when its cost is final. */
     default void jobRetired(Job job) {}
 
@@ -55,6 +58,12 @@ public interface SchedulerListener {
             public void jobSettled(Job job) {
                 first.jobSettled(job);
                 second.jobSettled(job);
+            }
+
+            @Override
+            public void clientClosed(Job job) {
+                first.clientClosed(job);
+                second.clientClosed(job);
             }
 
             @Override

@@ -121,6 +121,11 @@ public final class Worker {
         return takenOut;
     }
 
+    /** Whether a worker process has missed some heartbeats, and gets no copies until it is heard again. */
+    public boolean isQuiet() {
+        return quiet;
+    }
+
     /** Whether a backend has sent nothing since it left a probe unanswered. */
     public boolean isSilent() {
         return silent;

@@ -6,6 +6,7 @@ import static java.util.concurrent.TimeUnit.SECONDS;
 import com.sun.net.httpserver.HttpExchange;
 import com.sun.net.httpserver.HttpServer;
 import dev.hedgerow.wire.Address;
+import java.io.ByteArrayOutputStream;
 import java.io.IOException;
 import java.net.URI;
 import java.util.Map;
@@ -15,6 +16,8 @@ import java.util.concurrent.ArrayBlockingQueue;
 import java.util.concurrent.ThreadPoolExecutor;
 import java.util.function.BooleanSupplier;
 import java.util.function.Function;
+import java.util.regex.Pattern;
+import java.util.zip.GZIPOutputStream;
 
 /**
  * The admin port of a dispatcher, a worker or a load generator. It is a read-only HTTP server on threads of its own, so
@@ -29,8 +32,17 @@ public final class AdminServer {
     private static final String CONTENT_SECURITY_POLICY =
             "default-src 'none'; script-src 'self'; connect-src 'self'; style-src 'self' 'unsafe-inline'; img-src data:";
 
+    /** A smaller body is not worth compressing. */
+    private static final int MIN_COMPRESSED_BYTES = 1024;
+
+    private static final Pattern ACCEPTS_GZIP = Pattern.compile("(?i)\\bgzip\\b(?!\\s*;\\s*q=0(\\.0*)?\\s*(,|$))");
+
     /** What a route answers. */
-    record Response(int status, String contentType, String body) {}
+    record Response(int status, String contentType, String body, String cacheControl) {
+        Response(int status, String contentType, String body) {
+            this(status, contentType, body, "no-store");
+        }
+    }
 
     private final Map<String, Function<URI, Response>> routes = new TreeMap<>();
     private final HttpServer server;
@@ -105,10 +117,24 @@ public final class AdminServer {
         exchange.getResponseHeaders().set("Content-Type", response.contentType);
         exchange.getResponseHeaders().set("Content-Security-Policy", CONTENT_SECURITY_POLICY);
         exchange.getResponseHeaders().set("X-Content-Type-Options", "nosniff");
-        exchange.getResponseHeaders().set("Cache-Control", "no-store");
+        exchange.getResponseHeaders().set("Cache-Control", response.cacheControl);
+        exchange.getResponseHeaders().set("Vary", "Accept-Encoding");
+        String codings = exchange.getRequestHeaders().getFirst("Accept-Encoding");
+        if (bytes.length >= MIN_COMPRESSED_BYTES && codings != null && ACCEPTS_GZIP.matcher(codings).find()) {
+            exchange.getResponseHeaders().set("Content-Encoding", "gzip");
+            bytes = gzip(bytes);
+        }
         exchange.sendResponseHeaders(response.status, head ? -1 : bytes.length);
         if (!head) {
             exchange.getResponseBody().write(bytes);
         }
+    }
+
+    private static byte[] gzip(byte[] plain) throws IOException {
+        ByteArrayOutputStream compressed = new ByteArrayOutputStream();
+        try (GZIPOutputStream out = new GZIPOutputStream(compressed)) {
+            out.write(plain);
+        }
+        return compressed.toByteArray();
     }
 }

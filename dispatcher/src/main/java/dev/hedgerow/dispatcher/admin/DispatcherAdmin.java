@@ -10,8 +10,10 @@ import dev.hedgerow.dispatcher.metrics.DispatcherMeters;
 import dev.hedgerow.dispatcher.metrics.LiveStats;
 import dev.hedgerow.dispatcher.pool.PoolObserver;
 import io.micrometer.core.instrument.MeterRegistry;
+import java.util.List;
 import java.util.Map;
 import java.util.concurrent.ConcurrentHashMap;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -61,6 +63,11 @@ public final class DispatcherAdmin implements PoolObserver {
     /** Returns the registry behind {@code /metrics}, to which other parts of the server add their meters. */
     public MeterRegistry registry() {
         return prometheus.registry();
+    }
+
+    /** Sets what the live page asks for the problems of the server as a whole. */
+    public void showProblems(Supplier<List<LiveFeed.Problem>> problems) {
+        feed.showProblems(problems);
     }
 
     /** Starts to sample the dispatcher for the live page, and to answer on the admin port. */

@@ -1,6 +1,7 @@
 package dev.hedgerow.dispatcher.admin;
 
 import static com.fasterxml.jackson.annotation.JsonInclude.Include.NON_NULL;
+import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
 import com.fasterxml.jackson.annotation.JsonInclude;
@@ -21,6 +22,7 @@ import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.Executors;
 import java.util.concurrent.Future;
 import java.util.concurrent.ScheduledExecutorService;
+import java.util.function.Supplier;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -41,6 +43,9 @@ public final class LiveFeed {
      */
     public record Labels(String name, String point) {}
 
+    /** Something that is wrong with the server as a whole, which the page shows until it is put right. */
+    public record Problem(String title, String text) {}
+
     /**
      * Ends the sampling of a dispatcher when it is closed. Close it before the dispatcher, whose loop each sample
      * needs.
@@ -55,6 +60,7 @@ public final class LiveFeed {
      *
      * @param number counts the feed's samples from 1, so that a page can ask for those that it lacks
      * @param sinceMs when the sampling of this dispatcher began. The page breaks its lines where this changes
+     * @param intervalMs the time since the sample before. It is far above a second if the dispatcher has stood still
      * @param figures those of the first pool, or null if that has only just been added
      * @param pools the figures by pool, or null unless the scenario has named pools
      */
@@ -62,6 +68,7 @@ public final class LiveFeed {
             long number,
             long atMs,
             long sinceMs,
+            long intervalMs,
             String point,
             @Nullable WindowStats figures,
             @JsonInclude(NON_NULL) @Nullable Map<String, WindowStats> pools) {
@@ -73,6 +80,7 @@ public final class LiveFeed {
     /**
      * The dispatcher at its latest sample. The fields that a {@link PoolState} also has are those of the first pool.
      *
+     * @param withoutPool the requests that ended before they had a pool
      * @param pools null unless the scenario has named pools
      */
     record CurrentState(
@@ -85,6 +93,15 @@ public final class LiveFeed {
             double rollout,
             List<SlidingWindow.WorkerStats> workers,
             List<AutoDecision> auto,
+            RequestWindow.RequestStats requests,
+            LiveStats.Pressure pressure,
+            long stuckS,
+            int need,
+            boolean takesTcpJobs,
+            boolean takesHttpRequests,
+            boolean isDraining,
+            RequestWindow.RequestStats withoutPool,
+            List<Problem> problems,
             @JsonInclude(NON_NULL) @Nullable List<PoolState> pools) {}
 
     /**
@@ -104,7 +121,14 @@ public final class LiveFeed {
     private final Deque<Sample> samples = new ArrayDeque<>();
     private int figureCount;
     private long lastSampleNumber;
+    private long lastReadingNanos;
     private @Nullable CurrentState present;
+    private volatile Supplier<List<Problem>> problems = List::of;
+
+    /** Sets what is asked at each sample for the server's problems. */
+    public void showProblems(Supplier<List<Problem>> source) {
+        problems = source;
+    }
 
     /** Starts to sample a dispatcher. */
     public Subscription watch(Labels labels, Dispatcher dispatcher, LiveStats.Source stats) {
@@ -136,26 +160,28 @@ public final class LiveFeed {
 
     /**
      * Returns an update with the samples after {@code number}, or with all of them if {@code feed} is another
-     * process's.
+     * process's. It has only the {@code newest} of those that come {@code before} a number, so that a page on a slow link gets the present first.
      */
-    synchronized Update after(String feed, long number) {
-        long known = feed.equals(id) ? number : 0;
+    synchronized Update after(String feed, long number, long before, int newest) {
+        long known = Math.max(feed.equals(id) ? number : 0, Math.min(lastSampleNumber, before - 1) - newest);
         return new Update(
                 id,
                 System.currentTimeMillis(),
                 SlidingWindow.INTERVALS,
                 present,
-                samples.stream().filter(sample -> sample.number > known).toList());
+                samples.stream().filter(sample -> sample.number > known && sample.number < before).toList());
     }
 
     /** Records a sample, and drops the oldest if there are too many. */
     synchronized void add(Labels labels, long sinceMs, Reading reading) {
         CurrentState latest = currentState(labels, reading);
-        present = latest;
+        long intervalMs = NANOSECONDS.toMillis(System.nanoTime() - lastReadingNanos);
+        setPresent(latest);
         Sample sample = new Sample(
                 ++lastSampleNumber,
                 latest.atMs,
                 sinceMs,
+                intervalMs,
                 latest.point,
                 reading.figures().get(reading.pools().get(0).name()),
                 reading.hasNamedPools() ? reading.figures() : null);
@@ -168,9 +194,10 @@ public final class LiveFeed {
 
     private synchronized void setPresent(@Nullable CurrentState latest) {
         present = latest;
+        lastReadingNanos = System.nanoTime();
     }
 
-    private static CurrentState currentState(Labels labels, Reading reading) {
+    private CurrentState currentState(Labels labels, Reading reading) {
         PoolState first = reading.pools().get(0);
         return new CurrentState(
                 System.currentTimeMillis(),
@@ -182,6 +209,15 @@ public final class LiveFeed {
                 first.rollout(),
                 first.workers(),
                 first.auto(),
+                first.requests(),
+                first.pressure(),
+                first.stuckS(),
+                first.need(),
+                first.takesTcpJobs(),
+                reading.takesHttpRequests(),
+                reading.isDraining(),
+                reading.withoutPool(),
+                problems.get(),
                 reading.hasNamedPools() ? reading.pools() : null);
     }
 }

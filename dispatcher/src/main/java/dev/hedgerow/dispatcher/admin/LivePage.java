@@ -1,11 +1,18 @@
 package dev.hedgerow.dispatcher.admin;
 
+import com.fasterxml.jackson.core.JsonGenerator;
 import com.fasterxml.jackson.core.JsonProcessingException;
+import com.fasterxml.jackson.databind.JsonSerializer;
 import com.fasterxml.jackson.databind.ObjectMapper;
 import com.fasterxml.jackson.databind.PropertyNamingStrategies;
+import com.fasterxml.jackson.databind.SerializerProvider;
+import com.fasterxml.jackson.databind.module.SimpleModule;
 import dev.hedgerow.common.page.PageTheme;
 import dev.hedgerow.dispatcher.admin.AdminServer.Response;
+import java.io.IOException;
 import java.io.UncheckedIOException;
+import java.math.BigDecimal;
+import java.math.MathContext;
 import java.net.URI;
 import java.util.List;
 import java.util.Map;
@@ -20,15 +27,26 @@ import org.jspecify.annotations.Nullable;
  * comes.
  */
 final class LivePage {
-    private static final List<String> SCRIPTS = List.of("feed.js", "trends.js", "cards.js", "pools.js", "benefit.js", "live.js");
-    private static final Pattern CURSOR = Pattern.compile("feed=([\\w-]*)&after=(\\d{1,18})");
+    private static final List<String> SCRIPTS = List.of("feed.js", "patch.js", "trends.js", "cards.js", "workers.js", "pools.js", "notices.js", "benefit.js", "live.js");
+    private static final Pattern CURSOR = Pattern.compile("feed=([\\w-]*)&after=(\\d{1,18})(?:&before=(\\d{1,18}))?(?:&newest=(\\d{1,9}))?");
 
     private final LiveFeed feed;
 
     /** Holds the mapper in a class of its own, so that Jackson is loaded only at the first poll. */
     private static final class Json {
         static final ObjectMapper MAPPER =
-                new ObjectMapper().setPropertyNamingStrategy(new PropertyNamingStrategies.SnakeCaseStrategy());
+                new ObjectMapper().setPropertyNamingStrategy(new PropertyNamingStrategies.SnakeCaseStrategy())
+                        .registerModule(new SimpleModule().addSerializer(Double.class, new ShortDoubleSerializer()));
+    }
+
+    /** Writes four significant digits. The others would be most of a compressed history, and the page shows none of them. */
+    private static final class ShortDoubleSerializer extends JsonSerializer<Double> {
+        private static final MathContext PRECISION = new MathContext(4);
+
+        @Override
+        public void serialize(Double value, JsonGenerator out, SerializerProvider provider) throws IOException {
+            out.writeNumber(Double.isFinite(value) ? new BigDecimal(value, PRECISION).doubleValue() : value);
+        }
     }
 
     LivePage(LiveFeed feed) {
@@ -43,8 +61,9 @@ final class LivePage {
                 "/live.js",
                         uri -> file(
                                 "text/javascript",
-                                PageTheme.script(
+                                PageTheme.scriptWithoutLibrary(
                                         SCRIPTS.stream().map(LivePage::resource).toList())),
+                "/echarts.js", uri -> new Response(200, "text/javascript; charset=utf-8", PageTheme.chartLibrary(), "max-age=86400"),
                 "/live.json", this::update,
                 "/benefit.json", uri -> json(feed.benefit()));
     }
@@ -54,7 +73,9 @@ final class LivePage {
         if (!cursor.matches()) {
             return new Response(400, AdminServer.PLAIN_TEXT, "give no query, or feed=ID&after=NUMBER\n");
         }
-        return json(feed.after(cursor.group(1), Long.parseLong(cursor.group(2))));
+        long before = cursor.group(3) == null ? Long.MAX_VALUE : Long.parseLong(cursor.group(3));
+        int newest = cursor.group(4) == null ? LiveFeed.MAX_SAMPLES : Integer.parseInt(cursor.group(4));
+        return json(feed.after(cursor.group(1), Long.parseLong(cursor.group(2)), before, newest));
     }
 
     private static Response json(@Nullable Object value) {

@@ -1,13 +1,16 @@
 package dev.hedgerow.dispatcher.admin;
 
-import dev.hedgerow.config.HttpRoute;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.schedule.LearnedDecision;
 import dev.hedgerow.dispatcher.Dispatcher;
+import dev.hedgerow.dispatcher.frontend.HttpFrontend;
+import dev.hedgerow.dispatcher.frontend.TcpFrontend;
 import dev.hedgerow.dispatcher.metrics.LiveStats;
 import dev.hedgerow.dispatcher.metrics.LiveStats.Snapshot;
 import dev.hedgerow.dispatcher.metrics.SnapshotMerger;
+import dev.hedgerow.dispatcher.metrics.WorkerSnapshot;
 import dev.hedgerow.dispatcher.pool.PoolSet;
+import dev.hedgerow.dispatcher.pool.RequestCounts;
 import dev.hedgerow.dispatcher.pool.RouteTable;
 import dev.hedgerow.dispatcher.pool.WorkerPool;
 import java.util.ArrayList;
@@ -30,7 +33,12 @@ final class PoolSampler {
             double load,
             int slowWorkers) {}
 
-    /** A pool at its latest sample. A budget that is null allows any number of extra copies. */
+    /**
+     * A pool at its latest sample. A budget that is null allows any number of extra copies.
+     *
+     * @param stuckS for how many seconds jobs have been open without any ending
+     * @param takesTcpJobs whether jobs come in Hedgerow's own protocol, which unlike HTTP requests wait for missing workers
+     */
     record PoolState(
             String name,
             Map<String, Long> jobs,
@@ -38,22 +46,29 @@ final class PoolSampler {
             @Nullable Double budget,
             double rollout,
             List<SlidingWindow.WorkerStats> workers,
-            List<AutoDecision> auto) {}
+            List<AutoDecision> auto,
+            RequestWindow.RequestStats requests,
+            LiveStats.Pressure pressure,
+            long stuckS,
+            int need,
+            boolean takesTcpJobs) {}
 
     /**
      * The pools that get requests at one moment, in the order of the scenario.
      *
      * @param figures the figures by pool. A pool has none in its first reading
+     * @param withoutPool the requests that ended before they had a pool
      */
-    record Reading(boolean hasNamedPools, List<PoolState> pools, Map<String, SlidingWindow.WindowStats> figures) {}
+    record Reading(boolean hasNamedPools, List<PoolState> pools, Map<String, SlidingWindow.WindowStats> figures, RequestWindow.RequestStats withoutPool, boolean isDraining, boolean takesHttpRequests) {}
 
     private record PoolSnapshot(
-            String name, boolean hasBackends, RouteTable routes, LiveStats source, Snapshot snapshot) {}
+            String name, boolean hasBackends, int need, boolean isDefault, RouteTable routes, LiveStats source, Snapshot snapshot) {}
 
-    private record Snapshots(boolean hasNamedPools, List<PoolSnapshot> pools) {}
+    private record Snapshots(boolean hasNamedPools, boolean isDraining, RequestCounts withoutPool, List<PoolSnapshot> pools) {}
 
     private final Dispatcher dispatcher;
     private final LiveStats.Source sources;
+    private final RequestWindow withoutPool = new RequestWindow();
     /** The windows by their sources, because a pool that is removed and added again counts from zero under the same name. */
     private Map<List<LiveStats>, SlidingWindow> windows = Map.of();
 
@@ -90,10 +105,11 @@ final class PoolSampler {
             // them.
             RouteTable routes =
                     Collections.max(parts, Comparator.comparing(PoolSnapshot::snapshot, SnapshotMerger.BY_JOBS)).routes;
-            states.add(state(pool.name, window, routes));
+            states.add(state(pool, window, routes));
         }
         windows = kept;
-        return new Reading(snapshots.hasNamedPools, states, figures);
+        withoutPool.add(dispatcher.nowNanos(), RequestCounts.sumOf(loops.stream().map(Snapshots::withoutPool).toList()));
+        return new Reading(snapshots.hasNamedPools, states, figures, withoutPool.stats(), snapshots.isDraining, dispatcher.hasFrontend(HttpFrontend.class));
     }
 
     private Snapshots snapshots(PoolSet set) {
@@ -101,47 +117,58 @@ final class PoolSampler {
         for (WorkerPool pool : set.current()) {
             LiveStats stats = sources.of(set.loopIndex(), pool.name());
             pools.add(new PoolSnapshot(
-                    pool.name(), pool.hasBackends(), set.routes(), stats, stats.snapshot(pool, dispatcher.nowNanos())));
+                    pool.name(), pool.hasBackends(), pool.need(), pool.equals(set.defaultPool()), set.routes(), stats, stats.snapshot(pool, dispatcher.nowNanos())));
         }
-        return new Snapshots(set.hasNamedPools(), pools);
+        return new Snapshots(set.hasNamedPools(), set.isDraining(), set.requestsWithoutPool().copy(), pools);
     }
 
-    private static PoolState state(String name, SlidingWindow window, RouteTable routes) {
+    private PoolState state(PoolSnapshot pool, SlidingWindow window, RouteTable routes) {
         Snapshot snapshot = window.latest();
         Map<String, Long> jobs = new LinkedHashMap<>();
         snapshot.jobs().forEach((outcome, count) -> jobs.put(SlidingWindow.label(outcome), count));
         return new PoolState(
-                name,
+                pool.name,
                 jobs,
                 snapshot.waitingJobs(),
                 Double.isInfinite(snapshot.budget()) ? null : snapshot.budget(),
                 snapshot.rollout(),
                 window.workers(),
                 snapshot.decisions().stream()
-                        .map(decision -> auto(decision, routes))
-                        .toList());
+                        .map(decision -> auto(decision, routes, snapshot))
+                        .toList(),
+                window.requests(),
+                snapshot.pressure(),
+                window.stuckSeconds(),
+                pool.need,
+                pool.isDefault && dispatcher.hasFrontend(TcpFrontend.class));
     }
 
-    private static AutoDecision auto(LearnedDecision decision, RouteTable routes) {
+    private static AutoDecision auto(LearnedDecision decision, RouteTable routes, Snapshot pool) {
+        String veto = vetoOfCopies(decision, pool);
         return new AutoDecision(
-                routeName(decision.route(), routes),
-                decision.reason().words(),
-                millis(decision.spareAfterNanos()),
-                millis(decision.earnedAfterNanos()),
+                routes.label(decision.route()),
+                veto != null ? veto : decision.reason().words(),
+                veto != null ? null : millis(decision.spareAfterNanos()),
+                veto != null ? null : millis(decision.earnedAfterNanos()),
                 decision.load(),
                 decision.slowWorkers());
     }
 
-    /**
-     * Returns the route's name, or its number if the scenario has no such route: a TCP client numbers its routes as it
-     * likes.
-     */
-    private static String routeName(int route, RouteTable routes) {
-        if (route == 0) {
-            return "";
+    /** Names what rules out extra copies whatever the policy has learned, or returns null if nothing does. */
+    private static @Nullable String vetoOfCopies(LearnedDecision decision, Snapshot pool) {
+        if (pool.rollout() == 0) {
+            return "policy.rollout is 0%";
+        } else if (pool.budget() == 0) {
+            return "policy.budget is 0%";
+        } else if (decision.reason() != LearnedDecision.Reason.CANNOT_COPY) {
+            return null;
         }
-        HttpRoute known = routes.route(route);
-        return known == null ? "route " + route : known.name();
+        long ready = pool.workers().stream()
+                .filter(worker -> worker.condition().state() == WorkerSnapshot.WorkerState.READY)
+                .count();
+        return ready < 2
+                ? "fewer than two workers are ready"
+                : "its recent jobs may not run twice, have only one replica, or were left out by policy.rollout";
     }
 
     private static @Nullable Double millis(long nanos) {

@@ -6,7 +6,7 @@ import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Status;
 import dev.hedgerow.dispatcher.metrics.LiveStats;
 import dev.hedgerow.dispatcher.metrics.LiveStats.Snapshot;
-import dev.hedgerow.dispatcher.metrics.LiveStats.WorkerSnapshot;
+import dev.hedgerow.dispatcher.metrics.WorkerSnapshot;
 import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -34,18 +34,41 @@ final class SlidingWindow {
     record WindowStats(
             Map<String, Double> latencyMs,
             Map<String, Double> jobsPerS,
+            Map<String, Double> requestsPerS,
             @Nullable Double copiesPerJob,
             @Nullable Double wonByExtraShare,
             @Nullable Double loserCostShare) {}
 
-    /** One worker on the page. Its {@code load} is the share of this dispatcher's slots there that its copies held. */
-    record WorkerStats(int number, String address, String state, int slots, int running, int queued, double load) {}
+    /**
+     * One worker on the page.
+     *
+     * @param load the share of this dispatcher's slots there that its copies held
+     * @param busy the mean number of those copies, which the page compares with the {@code capacity}
+     * @param uncheckedS the seconds for which nothing has shown that the worker is alive
+     */
+    record WorkerStats(
+            int number,
+            String address,
+            String state,
+            String reason,
+            boolean takesCopies,
+            int slots,
+            int capacity,
+            String capacityBasis,
+            int running,
+            int queued,
+            double load,
+            double busy,
+            long uncheckedS) {}
 
     private final List<Snapshot> snapshots = new ArrayList<>();
+    private final RequestWindow requests = new RequestWindow();
+    /** When a snapshot last showed that a job had ended, or that none was open. */
+    private long progressNanos;
 
     /** Starts a window at this snapshot, and leaves out what was counted before it. */
     SlidingWindow(Snapshot first) {
-        snapshots.add(first);
+        add(first);
     }
 
     /** Returns the word for a constant in {@code /live.json}. */
@@ -55,7 +78,11 @@ final class SlidingWindow {
 
     /** Ends an interval with this snapshot, and forgets the oldest interval if the window is full. */
     void add(Snapshot snapshot) {
+        if (snapshots.isEmpty() || latest().pressure().openJobs() == 0 || !snapshot.jobs().equals(latest().jobs())) {
+            progressNanos = snapshot.atNanos();
+        }
         snapshots.add(snapshot);
+        requests.add(snapshot.atNanos(), snapshot.requests());
         if (snapshots.size() > INTERVALS + 1) {
             snapshots.remove(0);
         }
@@ -72,9 +99,19 @@ final class SlidingWindow {
         return new WindowStats(
                 latencyMs(),
                 jobsPerS(),
+                requests.perSecond(),
                 ratio(to.copies() - from.copies(), to.launchedJobs() - from.launchedJobs()),
                 ratio(to.wonByExtra() - from.wonByExtra(), jobs(Status.COMPLETED, INTERVALS)),
                 ratio(to.loserCostNanos() - from.loserCostNanos(), to.costNanos() - from.costNanos()));
+    }
+
+    /** Returns for how long jobs have been open without any ending. */
+    long stuckSeconds() {
+        return (latest().atNanos() - progressNanos) / Nanos.PER_SECOND;
+    }
+
+    RequestWindow.RequestStats requests() {
+        return requests.stats();
     }
 
     List<WorkerStats> workers() {
@@ -90,11 +127,17 @@ final class SlidingWindow {
             workers.add(new WorkerStats(
                     worker.number(),
                     worker.address(),
-                    label(worker.state()),
+                    label(worker.condition().state()),
+                    worker.condition().reason(),
+                    worker.takesCopies(),
                     worker.slots(),
+                    worker.capacity().copies(),
+                    label(worker.capacity().basis()),
                     worker.running(),
                     worker.queued(),
-                    load));
+                    load,
+                    load * worker.slots(),
+                    worker.uncheckedNanos() / Nanos.PER_SECOND));
         }
         return workers;
     }

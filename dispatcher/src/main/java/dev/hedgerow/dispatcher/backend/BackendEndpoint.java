@@ -100,8 +100,8 @@ public record BackendEndpoint(
     }
 
     @Override
-    public WorkerTransport newTransport(int number, Loop loop, StepDriver driver, Scheduler scheduler) {
-        return new BackendTransport(number, this, loop, driver, scheduler);
+    public WorkerTransport newTransport(String logPrefix, int number, Loop loop, StepDriver driver, Scheduler scheduler) {
+        return new BackendTransport(logPrefix, number, this, loop, driver, scheduler);
     }
 
     RequestRewriter newRewriter() {

@@ -26,6 +26,8 @@ final class BackendHealth {
 
     private @Nullable HealthProbe probe;
     private long lastRoundTripNanos;
+    private boolean heardSinceAsked;
+    private long heardNanos;
     private boolean up;
     /** Why the backend was last marked down. It is null until it has been, and while it is up. */
     private @Nullable String trouble;
@@ -57,10 +59,21 @@ final class BackendHealth {
     }
 
     /** Says what is wrong with the backend, unless it is up. */
-    Optional<String> trouble() {
-        return up
-                ? Optional.empty()
-                : Optional.of(transport.name() + ": " + Objects.requireNonNullElse(trouble, "no answer"));
+    Optional<String> downReason() {
+        return up ? Optional.empty() : Optional.of(Objects.requireNonNullElse(trouble, "no answer"));
+    }
+
+    /** Notes a sign of life. That happens for every response, so the clock is read only when somebody asks. */
+    void heard() {
+        heardSinceAsked = true;
+    }
+
+    /** Returns the time since the first call that followed the backend's last sign of life. */
+    long unheardNanos() {
+        long nowNanos = transport.loop().nowNanos();
+        heardNanos = heardSinceAsked ? nowNanos : heardNanos;
+        heardSinceAsked = false;
+        return nowNanos - heardNanos;
     }
 
     long lastRoundTripNanos() {
@@ -123,6 +136,7 @@ final class BackendHealth {
     }
 
     private void reportPassed() {
+        heard();
         scheduler.healthEvents().probePassed(transport.number(), transport.eventNanos());
     }
 

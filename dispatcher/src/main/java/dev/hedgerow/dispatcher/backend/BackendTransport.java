@@ -4,6 +4,7 @@ import dev.hedgerow.config.HttpSettings;
 import dev.hedgerow.core.CancelReach;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.schedule.Copy;
+import dev.hedgerow.core.schedule.HealthCheckSettings;
 import dev.hedgerow.core.schedule.LocalQueue;
 import dev.hedgerow.core.schedule.ProbeKind;
 import dev.hedgerow.core.schedule.Scheduler;
@@ -33,6 +34,7 @@ final class BackendTransport implements WorkerTransport {
     private static final ThrottledLog ERROR_LOG = new ThrottledLog(BackendTransport.class);
     private static final ThrottledLog SHORTAGE_LOG = new ThrottledLog(BackendTransport.class);
 
+    private final String logPrefix;
     private final int number;
     private final Loop loop;
     private final StepDriver schedulerDriver;
@@ -52,7 +54,8 @@ final class BackendTransport implements WorkerTransport {
 
     private boolean retired;
 
-    BackendTransport(int number, BackendEndpoint endpoint, Loop loop, StepDriver schedulerDriver, Scheduler scheduler) {
+    BackendTransport(String logPrefix, int number, BackendEndpoint endpoint, Loop loop, StepDriver schedulerDriver, Scheduler scheduler) {
+        this.logPrefix = logPrefix;
         this.number = number;
         this.endpoint = endpoint;
         rewriter = endpoint.newRewriter();
@@ -150,8 +153,18 @@ final class BackendTransport implements WorkerTransport {
     }
 
     @Override
-    public Optional<String> trouble() {
-        return health.trouble();
+    public Optional<String> downReason() {
+        return health.downReason();
+    }
+
+    @Override
+    public boolean isRetired() {
+        return retired;
+    }
+
+    @Override
+    public long uncheckedNanos() {
+        return endpoint.healthChecks().mode() == HealthCheckSettings.Mode.PERIODIC ? 0 : health.unheardNanos();
     }
 
     @Override
@@ -252,8 +265,12 @@ final class BackendTransport implements WorkerTransport {
         openStreams.backendAlive();
     }
 
-    /** What the log calls the backend. */
-    String name() {
+    @Override
+    public String name() {
+        return logPrefix + nameInPool();
+    }
+
+    private String nameInPool() {
         boolean resolved = !endpoint.address().equals(endpoint.url().address());
         return "backend " + number + " at " + endpoint.url() + (resolved ? " (" + endpoint.address() + ")" : "");
     }
@@ -266,7 +283,7 @@ final class BackendTransport implements WorkerTransport {
     /** Logs a limit of this process that a connection has met, and has the idle connections make room. */
     void noteShortage(String limit) {
         BackendTicker.noteShortage();
-        SHORTAGE_LOG.warning(() -> limit + ", so a connection to " + name() + " failed; the backend is not to blame");
+        SHORTAGE_LOG.warning(() -> logPrefix + limit + ", so a connection to " + nameInPool() + " failed; the backend is not to blame");
     }
 
     private long advanceQueue(long nowNanos) {
@@ -277,6 +294,7 @@ final class BackendTransport implements WorkerTransport {
     private void heardFromBackend() {
         if (!client.isClosed()) {
             scheduler.healthEvents().heardFrom(number);
+            health.heard();
             openStreams.backendAlive();
         }
     }

@@ -7,6 +7,7 @@ import dev.hedgerow.core.Status;
 import dev.hedgerow.core.schedule.Job;
 import dev.hedgerow.dispatcher.pool.JobOwner;
 import dev.hedgerow.dispatcher.pool.PoolSet;
+import dev.hedgerow.dispatcher.pool.RequestError;
 import dev.hedgerow.dispatcher.pool.WorkerPool;
 import dev.hedgerow.wire.Connection;
 import dev.hedgerow.wire.Frame;
@@ -37,10 +38,14 @@ final class TcpClientConnection extends Connection {
             connection.jobs.remove(jobId);
             if (connection.isActive()) {
                 List<String> names = namesAnswers ? job.answeringWorkerNames() : List.of();
-                connection.send(withinOneFrame(new Frame.Reply(jobId, job.outcome(), names)));
+                Frame.Reply reply = withinOneFrame(new Frame.Reply(jobId, job.outcome(), names));
+                pool.requests().add(RequestError.of(reply.outcome().status()));
+                connection.send(reply);
                 if (!connection.isWritable()) {
                     connection.frontend.onLagging(connection);
                 }
+            } else {
+                pool.requests().add(RequestError.GIVEN_UP);
             }
         }
     }
@@ -60,6 +65,12 @@ final class TcpClientConnection extends Connection {
     @Override
     protected void opened(Frame.Hello theirs) {
         frontend.onOpened(this);
+    }
+
+    /** Counts the connection as one request, since its jobs are never read. */
+    @Override
+    protected void tokenRefused() {
+        pools.requestsOf(pools.defaultPool()).add(RequestError.UNAUTHORIZED);
     }
 
     @Override

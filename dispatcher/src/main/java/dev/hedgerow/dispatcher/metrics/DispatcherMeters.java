@@ -26,6 +26,9 @@ import java.util.stream.Stream;
  * failed + in flight. Series have a {@code pool} label while there is any pool but the default one.
  */
 public final class DispatcherMeters implements PoolObserver {
+    /** The {@code pool} label of the requests that ended before they had a pool. Prometheus reads it as no label. */
+    private static final String NO_POOL = "";
+
     /** The meters of one name. Each loop alone uses its totals. */
     private record Pool(PoolTimers timers, Map<Integer, JobTotals> totalsByLoop) {}
 
@@ -120,6 +123,11 @@ public final class DispatcherMeters implements PoolObserver {
                                     totals.launchedJobs,
                                     namesakes.get(0).hasBackends()));
                 });
+        if (namesRoutes) {
+            List<SnapshotMeters.SeriesValue> values = new ArrayList<>();
+            new SeriesCollector(new JobTotals(), values).addRequests(set.requestsWithoutPool());
+            parts.put(NO_POOL, new SeriesMerger.Part(values, 0, false));
+        }
         return parts;
     }
 

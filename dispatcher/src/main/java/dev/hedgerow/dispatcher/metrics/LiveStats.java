@@ -7,12 +7,9 @@ import dev.hedgerow.core.schedule.Copy;
 import dev.hedgerow.core.schedule.Job;
 import dev.hedgerow.core.schedule.LearnedDecision;
 import dev.hedgerow.core.schedule.Scheduler;
-import dev.hedgerow.core.schedule.SchedulerListener;
-import dev.hedgerow.core.schedule.Worker;
 import dev.hedgerow.dispatcher.benefit.BenefitRecorder;
-import dev.hedgerow.dispatcher.pool.PoolMember;
+import dev.hedgerow.dispatcher.pool.RequestCounts;
 import dev.hedgerow.dispatcher.pool.WorkerPool;
-import dev.hedgerow.dispatcher.transport.WorkerTransport;
 import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
@@ -23,7 +20,7 @@ import org.HdrHistogram.PackedHistogram;
  * Collects what the live page shows of one pool: its totals, and its latencies more finely than the meters' buckets
  * hold them.
  */
-public final class LiveStats implements SchedulerListener {
+public final class LiveStats extends RequestLatencies {
     private static final int SIGNIFICANT_DIGITS = 2;
 
     /** Finds the listener of a pool on an event loop. It is asked on that loop. */
@@ -36,25 +33,19 @@ public final class LiveStats implements SchedulerListener {
         }
     }
 
-    /** How the page classes a worker, from best to worst. One that is reachable but gets no copies is draining, unless it was taken out. */
-    public enum WorkerState {
-        READY,
-        DRAINING,
-        TAKEN_OUT,
-        DOWN
-    }
-
     /**
      * The pool's state at one moment on its event loop.
      *
-     * @param latencyNanos the latencies of the jobs settled since the last snapshot. All other counts run from the start
+     * @param latencyNanos the waits of the clients that have ended since the last snapshot. All other counts run from the start
      */
     public record Snapshot(
             long atNanos,
             Histogram latencyNanos,
             Map<Status, Long> jobs,
+            RequestCounts requests,
             ReplicationTotals replication,
             int waitingJobs,
+            Pressure pressure,
             double budget,
             double rollout,
             List<WorkerSnapshot> workers,
@@ -63,29 +54,28 @@ public final class LiveStats implements SchedulerListener {
         public Snapshot packed() {
             Histogram packed = new PackedHistogram(SIGNIFICANT_DIGITS);
             packed.add(latencyNanos);
-            return new Snapshot(atNanos, packed, jobs, replication, waitingJobs, budget, rollout, workers, decisions);
+            return new Snapshot(atNanos, packed, jobs, requests, replication, waitingJobs, pressure, budget, rollout, workers, decisions);
         }
     }
+
+    /**
+     * What shows that a pool has more work than it gets done.
+     *
+     * @param isLimiting whether the policy holds jobs back because the workers seem overloaded
+     * @param lastRejection why a job was last rejected, or empty if none has been
+     */
+    public record Pressure(int openJobs, boolean isLimiting, String lastRejection) {}
 
     /** The totals that show what replication costs and wins. {@code launchedJobs} counts the jobs that have had a copy. */
     public record ReplicationTotals(
             long launchedJobs, long copies, long wonByExtra, long costNanos, long loserCostNanos) {}
-
-    /**
-     * One worker's part of a {@link Snapshot}.
-     *
-     * @param slots this dispatcher's share of the slots, while {@code running} and {@code queued} count all
-     *     dispatchers' copies
-     * @param busyNanos the slot time of this dispatcher's copies, those that still run included
-     */
-    public record WorkerSnapshot(
-            int number, String address, WorkerState state, int slots, int running, int queued, long busyNanos) {}
 
     // These fields are read and written only on the dispatcher's event loop.
     private final JobTotals totals = new JobTotals();
     private final BenefitRecorder benefit = new BenefitRecorder();
     private Histogram latencyNanos = newHistogram();
     private long copies;
+    private String lastRejection = "";
 
     /**
      * Returns an empty histogram of nanoseconds that is accurate to 1%. It has room for an hour, so that the loop need
@@ -108,13 +98,15 @@ public final class LiveStats implements SchedulerListener {
                 nowNanos,
                 taken,
                 jobs,
+                pool.requests().copy(),
                 new ReplicationTotals(
                         totals.launchedJobs, copies, totals.wonByExtra, totals.costNanos, totals.loserCostNanos),
                 scheduler.waitingJobs(),
+                new Pressure(scheduler.openJobs(), scheduler.concurrencyLimit().isPresent(), lastRejection),
                 scheduler.budget(),
                 scheduler.rollout(),
                 pool.members().stream()
-                        .map(member -> workerSnapshot(member, scheduler.fleet().worker(member.number()), nowNanos))
+                        .map(member -> WorkerSnapshot.of(member, scheduler, totals.worker(member.number()).heldNanos, nowNanos))
                         .toList(),
                 scheduler.decisions());
     }
@@ -139,43 +131,14 @@ public final class LiveStats implements SchedulerListener {
     public void jobSettled(Job job) {
         benefit.jobSettled(job);
         totals.jobSettled(job);
-        if (JobTotals.hasLatency(job)) {
-            latencyNanos.recordValue(job.settledNanos() - job.arrivalNanos());
+        super.jobSettled(job);
+        if (job.status() == Status.REJECTED) {
+            lastRejection = job.outcome().reason();
         }
     }
 
-    private WorkerSnapshot workerSnapshot(PoolMember member, Worker worker, long nowNanos) {
-        WorkerState state = state(member.transport(), worker);
-        return new WorkerSnapshot(
-                member.number(),
-                SeriesCollector.shownAddress(member),
-                state,
-                worker.slots(),
-                member.transport().runningCopies(),
-                member.transport().queuedCopies(),
-                totals.worker(member.number()).heldNanos + runningNanos(worker, nowNanos));
-    }
-
-    private static WorkerState state(WorkerTransport transport, Worker worker) {
-        if (worker.isReady()) {
-            return WorkerState.READY;
-        }
-        if (transport.trouble().isPresent()) {
-            return WorkerState.DOWN;
-        }
-        return worker.isTakenOut() ? WorkerState.TAKEN_OUT : WorkerState.DRAINING;
-    }
-
-    /**
-     * Returns how long the worker's running copies have run so far, without which a worker with long jobs would look idle
-     * until each ended. It looks only at the oldest copies, because the queue may be long.
-     */
-    private static long runningNanos(Worker worker, long nowNanos) {
-        long nanos = 0;
-        Copy copy = worker.oldestCopy();
-        for (int seen = 0; seen < worker.slots() && copy != null; seen++, copy = copy.next()) {
-            nanos += copy.hasStarted() ? nowNanos - copy.startNanos() : 0;
-        }
-        return nanos;
+    @Override
+    void recordLatency(long nanos) {
+        latencyNanos.recordValue(nanos);
     }
 }

@@ -5,16 +5,15 @@ import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import dev.hedgerow.core.ReleaseReport;
 import dev.hedgerow.core.schedule.Copy;
 import dev.hedgerow.core.schedule.Job;
-import dev.hedgerow.core.schedule.SchedulerListener;
 import io.micrometer.core.instrument.MeterRegistry;
 import io.micrometer.core.instrument.Tags;
 import io.micrometer.core.instrument.Timer;
 import java.util.List;
 
 /** Feeds the timers of the pool of one name. It listens on all event loops. */
-final class PoolTimers implements SchedulerListener {
+final class PoolTimers extends RequestLatencies {
     /** A pool's timers. Their buckets are left to the registry's configuration. */
-    private record Timers(Timer latency, Timer policyLatency, Timer controlLatency, Timer queueWait) {}
+    private record Timers(Timer latency, Timer policyLatency, Timer controlLatency, Timer queueWait, Timer requestLatency) {}
 
     private final MeterRegistry registry;
     private volatile Timers timers;
@@ -26,7 +25,7 @@ final class PoolTimers implements SchedulerListener {
     }
 
     void removeTimers() {
-        List.of(timers.latency, timers.policyLatency, timers.controlLatency, timers.queueWait)
+        List.of(timers.latency, timers.policyLatency, timers.controlLatency, timers.queueWait, timers.requestLatency)
                 .forEach(registry::remove);
     }
 
@@ -43,7 +42,13 @@ final class PoolTimers implements SchedulerListener {
     }
 
     @Override
+    void recordLatency(long nanos) {
+        timers.requestLatency.record(nanos, NANOSECONDS);
+    }
+
+    @Override
     public void jobSettled(Job job) {
+        super.jobSettled(job);
         if (JobTotals.hasLatency(job)) {
             long nanos = job.settledNanos() - job.arrivalNanos();
             timers.latency.record(nanos, NANOSECONDS);
@@ -61,6 +66,10 @@ final class PoolTimers implements SchedulerListener {
                 rolloutLatency(true).tags(tags).register(registry),
                 Timer.builder("hedgerow.copy.wait")
                         .description("Time in a worker's queue, of copies that started")
+                        .tags(tags)
+                        .register(registry),
+                Timer.builder("hedgerow.request.latency")
+                        .description("From arrival at the dispatcher until the answer, the timeout, or the client gave up")
                         .tags(tags)
                         .register(registry));
     }

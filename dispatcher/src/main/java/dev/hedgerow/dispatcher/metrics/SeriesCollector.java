@@ -11,6 +11,8 @@ import dev.hedgerow.core.schedule.Scheduler;
 import dev.hedgerow.core.schedule.Worker;
 import dev.hedgerow.dispatcher.pool.PoolMember;
 import dev.hedgerow.dispatcher.pool.PoolSet;
+import dev.hedgerow.dispatcher.pool.RequestCounts;
+import dev.hedgerow.dispatcher.pool.RequestError;
 import dev.hedgerow.dispatcher.pool.RouteTable;
 import dev.hedgerow.dispatcher.pool.WorkerPool;
 import dev.hedgerow.wire.GrpcStatus;
@@ -54,6 +56,7 @@ final class SeriesCollector {
     void addPool(List<WorkerPool> namesakes) {
         WorkerPool pool = namesakes.get(0);
         Scheduler scheduler = pool.scheduler();
+        addRequests(pool.requests());
         addJobs(scheduler);
         addWorkInProgress(namesakes);
         addReplication();
@@ -87,6 +90,18 @@ final class SeriesCollector {
                 Tags tags = Tags.of("route", table.numbers().get(index).toString(), "name", route.name());
                 gauge("hedgerow.route.name", "What the route of this number is called", tags, 1);
             }
+        }
+    }
+
+    /** Adds the series that say how requests ended for their clients. */
+    void addRequests(RequestCounts requests) {
+        counter("hedgerow.requests", "Requests that have ended, with a good answer or without", Tags.empty(), requests.total());
+        for (RequestError error : RequestError.values()) {
+            counter(
+                    "hedgerow.request.errors",
+                    "Requests that got no good answer",
+                    Tags.of("reason", label(error)),
+                    requests.of(error));
         }
     }
 

@@ -46,6 +46,7 @@ public final class PoolSet {
     private final List<WorkerPool> running = new ArrayList<>();
 
     private final List<WorkerPool> retiring = new ArrayList<>();
+    private final RequestCounts requestsWithoutPool = new RequestCounts();
 
     /** The pools that get requests. The map is replaced and never changed, so that any thread may read it. */
     private volatile Map<String, WorkerPool> current = Map.of();
@@ -140,6 +141,19 @@ public final class PoolSet {
     /** Whether the scenario names its pools, and does not only have top-level workers. */
     public boolean hasNamedPools() {
         return current.size() > 1 || !current.containsKey(PoolSpec.DEFAULT_NAME);
+    }
+
+    /** Returns where a request of this pool is counted. Without named pools, one that has none counts for the only pool. */
+    public RequestCounts requestsOf(@Nullable WorkerPool pool) {
+        if (pool != null) {
+            return pool.requests();
+        }
+        return hasNamedPools() ? requestsWithoutPool : first().requests();
+    }
+
+    /** The requests that ended before they had a pool, while there were named pools. */
+    public RequestCounts requestsWithoutPool() {
+        return requestsWithoutPool;
     }
 
     /** The routes in effect. It is another object after each change of them. */

@@ -58,6 +58,7 @@ public final class WorkerPool {
     private boolean stopped;
     private volatile int readyWorkers;
     private GrpcCallCounts grpcCalls = new GrpcCallCounts();
+    private RequestCounts requests = new RequestCounts();
 
     /**
      * Makes a pool that is not started yet.
@@ -156,9 +157,20 @@ public final class WorkerPool {
         return grpcCalls;
     }
 
-    /** Counts calls together with a pool whose name this one takes over. Call it before the start. */
+    /** The requests of all the pools that have had this name without a break. */
+    public RequestCounts requests() {
+        return requests;
+    }
+
+    /** How many answers a job needs, and so how many workers must be ready. */
+    public int need() {
+        return need;
+    }
+
+    /** Counts calls and requests together with a pool whose name this one takes over. Call it before the start. */
     void shareCountsWith(WorkerPool namesake) {
         grpcCalls = namesake.grpcCalls;
+        requests = namesake.requests;
     }
 
     /** Where frontends hand in jobs, and report what their clients do. */

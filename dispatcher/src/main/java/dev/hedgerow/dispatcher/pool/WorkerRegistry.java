@@ -210,7 +210,7 @@ final class WorkerRegistry {
         SharedWorkers.Entry entry = shared.acquire(endpoint, candidate -> !entries.containsKey(candidate));
         int number = entry.number;
         entries.put(number, entry);
-        WorkerTransport transport = endpoint.newTransport(number, loop, driver, scheduler);
+        WorkerTransport transport = endpoint.newTransport(logPrefix, number, loop, driver, scheduler);
         transport.followHost(usualHost);
         if (claims != null) {
             transport.shareWithOtherLoops(entry.slots, claims, entry.health);

@@ -4,11 +4,13 @@ import static io.netty.handler.codec.http.HttpHeaderNames.TE;
 import static io.netty.handler.codec.http.HttpHeaderValues.TRAILERS;
 
 import dev.hedgerow.core.Nanos;
+import dev.hedgerow.core.Status;
 import dev.hedgerow.core.Terms;
 import dev.hedgerow.core.collect.DeadlineHeap;
 import dev.hedgerow.core.schedule.Copy;
 import dev.hedgerow.core.schedule.Job;
 import dev.hedgerow.dispatcher.accesslog.AccessRecord;
+import dev.hedgerow.dispatcher.pool.RequestError;
 import dev.hedgerow.http.HttpStream;
 import dev.hedgerow.http.RefusedRequestException;
 import dev.hedgerow.http.RequestHead;
@@ -188,6 +190,7 @@ final class GrpcExchange extends ProxyExchange implements GrpcResponse.Call {
 
     @Override
     void refuse(RefusedRequestException refusal) {
+        onRefused(refusal);
         meters.refused(refusal.status().code());
         setStatus(HttpResponseStatus.OK);
         response.fail(GrpcResponse.statusOfOwn(refusal.status()), refusal.reason(), 0);
@@ -217,8 +220,21 @@ final class GrpcExchange extends ProxyExchange implements GrpcResponse.Call {
 
     // The end.
 
+    /** Leaves a whole response to be judged by its status. */
+    @Override
+    void responseEnded(@Nullable RequestError error) {
+        if (error != null && !isAtDeadline()) {
+            super.responseEnded(error);
+        }
+    }
+
     @Override
     public void ended(GrpcStatus status) {
+        if (!isSettled()) {
+            count(status == GrpcStatus.DEADLINE_EXCEEDED ? RequestError.TIMED_OUT : RequestError.GIVEN_UP);
+        } else {
+            count(job().status() == Status.COMPLETED ? RequestVerdicts.ofCall(status) : RequestError.of(job().status()));
+        }
         context.pool().grpcCalls().callEnded(status);
         context.grpcDeadlines().withdraw(expiry);
         if (isRetired) {

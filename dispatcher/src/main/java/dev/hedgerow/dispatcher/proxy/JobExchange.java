@@ -8,6 +8,7 @@ import dev.hedgerow.core.JobRequest;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Outcome;
 import dev.hedgerow.core.Payload;
+import dev.hedgerow.core.Status;
 import dev.hedgerow.core.Terms;
 import dev.hedgerow.core.collect.IntrusiveList;
 import dev.hedgerow.core.draw.DrawKey;
@@ -15,6 +16,7 @@ import dev.hedgerow.core.schedule.Copy;
 import dev.hedgerow.core.schedule.Job;
 import dev.hedgerow.dispatcher.accesslog.AccessRecord;
 import dev.hedgerow.dispatcher.pool.JobOwner;
+import dev.hedgerow.dispatcher.pool.RequestError;
 import dev.hedgerow.http.RefusedRequestException;
 import dev.hedgerow.http.RequestHead;
 import dev.hedgerow.http.ServerStream;
@@ -53,6 +55,8 @@ abstract class JobExchange extends IntrusiveList.Node<JobExchange> implements St
     private int status;
 
     private boolean clientGone;
+    /** Whether the request has been counted as answered or as an error. */
+    private boolean isCounted;
     /** Set from {@link #start} until the request has finished. */
     private RequestQuota.@Nullable Ticket ticket;
 
@@ -164,8 +168,33 @@ abstract class JobExchange extends IntrusiveList.Node<JobExchange> implements St
             client.reset();
             giveUp();
         } else if (job != null) {
+            if (RequestError.isGivenUpByClose(context.nowNanos() - job.arrivalNanos())) {
+                count(errorIfGivenUp());
+            }
             context.pool().jobs().clientClosed(job);
         }
+    }
+
+    @Override
+    public final void onRefused(RefusedRequestException refusal) {
+        if (!isCounted) {
+            isCounted = true;
+            context.refusals().count(refusal, context.pool());
+        }
+    }
+
+    /** Counts the request with this error, or as answered if that is null. Only the first call has an effect. */
+    final void count(@Nullable RequestError error) {
+        if (!isCounted) {
+            isCounted = true;
+            context.pool().requests().add(error);
+        }
+    }
+
+    /** Returns how the request counts if its client leaves now. */
+    @Nullable
+    RequestError errorIfGivenUp() {
+        return RequestError.GIVEN_UP;
     }
 
     /** Gives the request up. A client that has reset its stream has asked for the work to stop, which a broken connection has not. */
@@ -188,6 +217,7 @@ abstract class JobExchange extends IntrusiveList.Node<JobExchange> implements St
 
     /** Ends the job, if there is one, because nobody will read its response. */
     void giveUp() {
+        count(errorIfGivenUp());
         clientGone = true;
         if (job == null) {
             body.release();
@@ -200,6 +230,9 @@ abstract class JobExchange extends IntrusiveList.Node<JobExchange> implements St
     @Override
     public final void reply(Job settled) {
         unlink();
+        if (settled.status() != Status.COMPLETED) {
+            count(RequestError.of(settled.status()));
+        }
         if (awaitsResponse()) {
             respond(settled.outcome());
         }

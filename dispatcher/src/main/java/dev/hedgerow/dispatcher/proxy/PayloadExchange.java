@@ -42,6 +42,7 @@ final class PayloadExchange extends JobExchange {
     @Override
     void respond(Outcome outcome) {
         if (outcome.status() == Status.COMPLETED) {
+            count(null);
             setStatus(HttpResponseStatus.OK);
             LocalReply.answer(client, outcome.answers().get(0).payload(), copiesRun());
         } else {

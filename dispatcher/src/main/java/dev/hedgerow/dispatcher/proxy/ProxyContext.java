@@ -62,6 +62,10 @@ final class ProxyContext {
         return shared.settings();
     }
 
+    RefusalCounter refusals() {
+        return shared.refusals();
+    }
+
     BufferBudget buffers() {
         return loop.buffers();
     }

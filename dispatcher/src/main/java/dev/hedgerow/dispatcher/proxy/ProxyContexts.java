@@ -26,6 +26,7 @@ public final class ProxyContexts {
     private final PoolSet pools;
     private final HttpSettings settings;
     private final ForwardedFields forwardedFields;
+    private final RefusalCounter refusals;
     private final long seed;
     private final Bounds bounds;
     private final @Nullable Consumer<AccessRecord> accessLog;
@@ -60,6 +61,7 @@ public final class ProxyContexts {
         this.accessLog = accessLog;
         settings = scenario.http();
         forwardedFields = new ForwardedFields(settings.trustedProxies());
+        refusals = new RefusalCounter(pools);
         seed = scenario.load().seed();
         this.bounds = bounds;
         nextJobNumber = pools.loopIndex() + 1L;
@@ -82,6 +84,10 @@ public final class ProxyContexts {
 
     PoolSet pools() {
         return pools;
+    }
+
+    RefusalCounter refusals() {
+        return refusals;
     }
 
     HttpSettings settings() {

@@ -1,5 +1,7 @@
 package dev.hedgerow.dispatcher.proxy;
 
+import static java.util.Objects.requireNonNull;
+
 import dev.hedgerow.core.Outcome;
 import dev.hedgerow.core.Payload;
 import dev.hedgerow.core.Status;
@@ -8,6 +10,7 @@ import dev.hedgerow.core.schedule.Copy;
 import dev.hedgerow.dispatcher.accesslog.AccessRecord;
 import dev.hedgerow.dispatcher.content.ContentCoding;
 import dev.hedgerow.dispatcher.content.JsonFieldReplacer;
+import dev.hedgerow.dispatcher.pool.RequestError;
 import dev.hedgerow.dispatcher.transport.RequestRestriction;
 import dev.hedgerow.http.ClientStream;
 import dev.hedgerow.http.ConnectionSpread;
@@ -49,6 +52,8 @@ class ProxyExchange extends JobExchange implements ProxiedRequest {
     private @Nullable KeptFailure lastFailure;
 
     private @Nullable ConnectionSpread spread;
+    /** The head of the response that is being relayed. */
+    private @Nullable ResponseHead relayed;
 
     ProxyExchange(ProxyContext context, ServerStream client, RequestHead head, Router.Match route) {
         super(context, client, head, route);
@@ -292,12 +297,25 @@ class ProxyExchange extends JobExchange implements ProxiedRequest {
         activeAttempt = attempt;
         responseSource = backend;
         body.stopKeeping();
+        relayed = response;
         writeHead(response);
-        return new StreamRelay(backend, responseBody());
+        return new WatchedRelay(new StreamRelay(backend, responseBody()), response, this);
+    }
+
+    /** Counts a request whose relayed response has ended with this error, or is whole if that is null. */
+    void responseEnded(@Nullable RequestError error) {
+        count(RequestVerdicts.ofResponse(job().status(), requireNonNull(relayed), error));
+    }
+
+    @Override
+    @Nullable
+    RequestError errorIfGivenUp() {
+        return relayed == null ? RequestError.GIVEN_UP : RequestVerdicts.ofLeftResponse(job().status(), relayed);
     }
 
     @Override
     public void relayUpgrade(ResponseHead response, TunnelStream backend) {
+        count(null);
         writeHead(response);
         StreamRelay.join(client.upgrade(), backend);
     }

@@ -4,6 +4,7 @@ import static io.netty.handler.codec.http.HttpHeaderNames.EXPECT;
 
 import dev.hedgerow.core.Terms;
 import dev.hedgerow.dispatcher.pool.PoolSet;
+import dev.hedgerow.dispatcher.pool.RequestError;
 import dev.hedgerow.dispatcher.pool.WorkerPool;
 import dev.hedgerow.http.RefusedRequestException;
 import dev.hedgerow.http.RequestHandler;
@@ -56,6 +57,7 @@ public final class ProxyHandler implements RequestHandler {
             ProxyHeaders.requireToken(head.headers(), access.get());
             return router().needsBody(head) ? awaitBody(stream, head) : start(stream, head, route, pool, isGrpc);
         } catch (RefusedRequestException refusal) {
+            contexts.refusals().count(refusal, router().needsBody(head) ? null : pool);
             if (!isGrpc) {
                 throw refusal;
             }
@@ -71,6 +73,7 @@ public final class ProxyHandler implements RequestHandler {
 
     @Override
     public void onRefused(ServerStream stream, RefusedRequestException refusal) {
+        contexts.refusals().count(refusal, null);
         meters.refused(refusal.status().code());
         LocalReply.error(stream, refusal.status(), refusal.reason(), 0);
     }
@@ -87,6 +90,7 @@ public final class ProxyHandler implements RequestHandler {
     @Override
     public void onTurnedAway() {
         meters.turnedAway();
+        pools.requestsOf(null).add(RequestError.REJECTED);
     }
 
     /** Returns the router for the routes in effect. A reload makes another table, so comparing references is enough. */
@@ -104,10 +108,15 @@ public final class ProxyHandler implements RequestHandler {
             head.headers().remove(EXPECT);
             stream.sendContinue();
         }
-        int limitBytes = contexts.settings().replayLimitBytes();
-        return new UnroutedRequest(stream, head, contexts.unroutedBodyMemory(), limitBytes, body -> {
+        return new UnroutedRequest(stream, head, contexts, body -> {
             Router.Match route = router().match(head, body);
-            return start(stream, head, route, pools.poolFor(route.pool()), false);
+            WorkerPool pool = pools.poolFor(route.pool());
+            try {
+                return start(stream, head, route, pool, false);
+            } catch (RefusedRequestException refusal) {
+                contexts.refusals().count(refusal, pool);
+                throw refusal;
+            }
         });
     }
 

@@ -5,6 +5,8 @@ import dev.hedgerow.dispatcher.content.ContentCoding;
 import dev.hedgerow.dispatcher.content.ContentDecoder;
 import dev.hedgerow.dispatcher.content.FieldValues;
 import dev.hedgerow.dispatcher.content.JsonFieldScanner;
+import dev.hedgerow.dispatcher.pool.PoolSet;
+import dev.hedgerow.dispatcher.pool.RequestError;
 import dev.hedgerow.http.RefusedRequestException;
 import dev.hedgerow.http.RequestHead;
 import dev.hedgerow.http.ServerStream;
@@ -31,6 +33,7 @@ final class UnroutedRequest implements StreamListener {
     private static final int ALWAYS_HELD_BYTES = 64 << 10;
 
     private final ServerStream client;
+    private final PoolSet pools;
     private final ContentCoding coding;
     private final RequestBody.MemoryBudget memory;
     private final int limitBytes;
@@ -40,11 +43,13 @@ final class UnroutedRequest implements StreamListener {
     /** Null until the request has been routed, and again once its stream has been reset. */
     private @Nullable StreamListener exchange;
 
-    UnroutedRequest(
-            ServerStream client, RequestHead head, RequestBody.MemoryBudget memory, int limitBytes, Starter starter) {
+    private boolean isRefused;
+
+    UnroutedRequest(ServerStream client, RequestHead head, ProxyContexts contexts, Starter starter) {
         this.client = client;
-        this.memory = memory;
-        this.limitBytes = limitBytes;
+        pools = contexts.pools();
+        memory = contexts.unroutedBodyMemory();
+        limitBytes = contexts.settings().replayLimitBytes();
         this.starter = starter;
         coding = ContentCoding.of(head.headers());
         body = new RequestBody(memory, limitBytes, () -> client.refuse(RefusedRequestException.noMemory()));
@@ -101,12 +106,22 @@ final class UnroutedRequest implements StreamListener {
     }
 
     @Override
+    public void onRefused(RefusedRequestException refusal) {
+        isRefused = true;
+        if (exchange != null) {
+            exchange.onRefused(refusal);
+        }
+    }
+
+    @Override
     public void onReset(StreamFailure failure) {
         body.release();
         StreamListener started = exchange;
         exchange = null;
         if (started != null) {
             started.onReset(failure);
+        } else if (!isRefused) {
+            pools.requestsOf(null).add(RequestError.GIVEN_UP);
         }
     }
 

@@ -22,6 +22,7 @@ import io.micrometer.core.instrument.MeterRegistry;
 import java.nio.file.Path;
 import java.util.List;
 import java.util.Map;
+import java.util.Optional;
 import java.util.concurrent.CompletableFuture;
 import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.Supplier;
@@ -46,6 +47,8 @@ public final class ScenarioReloader implements AutoCloseable {
 
     /** The version in effect. After the start only the watcher's thread uses it. */
     private Version running;
+
+    private volatile @Nullable String refusal;
 
     /**
      * Reads the scenario for the first time. Nothing is watched until {@link #start}.
@@ -94,10 +97,12 @@ public final class ScenarioReloader implements AutoCloseable {
                 // A reload counts only once requests follow it, so that whoever waits for the count can rely on it.
                 if (follow(next, dispatcher).join()) {
                     running = next;
+                    refusal = null;
                     applied.incrementAndGet();
                     LOG.info(() -> "reloaded " + file);
                 }
             } catch (BadInputException e) {
+                refusal = e.getMessage();
                 refused.incrementAndGet();
                 throw e;
             }
@@ -108,6 +113,11 @@ public final class ScenarioReloader implements AutoCloseable {
     public void close() {
         watcher.close();
         discovery.close();
+    }
+
+    /** Says why the file as it now stands was refused. It is empty while the file is in effect. */
+    public Optional<String> refusal() {
+        return Optional.ofNullable(refusal);
     }
 
     /** Registers the counts of applied and refused reloads. */

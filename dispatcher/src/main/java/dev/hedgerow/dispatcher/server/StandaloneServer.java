@@ -27,6 +27,7 @@ import io.micrometer.core.instrument.Gauge;
 import java.io.IOException;
 import java.nio.file.Path;
 import java.time.Duration;
+import java.util.ArrayList;
 import java.util.Collections;
 import java.util.EnumMap;
 import java.util.List;
@@ -163,6 +164,7 @@ public final class StandaloneServer {
             Gauge.builder("hedgerow.plugin.failed", pluginFailed, failed -> failed.get() ? 1 : 0)
                     .description("Whether a plugin's policy has failed, and is no longer used")
                     .register(admin.registry());
+            admin.showProblems(this::problems);
             admin.start(adminPort, new LiveFeed.Labels(name, ""), started.dispatcher());
             bound.put(Port.ADMIN, adminPort.address());
         }
@@ -194,6 +196,19 @@ public final class StandaloneServer {
                 listen.containsKey(Port.HTTP),
                 listen.containsKey(Port.ADMIN),
                 threads > 1));
+    }
+
+    private List<LiveFeed.Problem> problems() {
+        List<LiveFeed.Problem> problems = new ArrayList<>();
+        reloader.refusal()
+                .ifPresent(reason -> problems.add(
+                        new LiveFeed.Problem("The last reload was refused, and the old settings stay", reason)));
+        if (pluginFailed.get()) {
+            problems.add(new LiveFeed.Problem(
+                    "The plugin's policy has failed",
+                    "Until a restart, jobs go to the least loaded worker and get no extra copies. The log has the cause."));
+        }
+        return problems;
     }
 
     private void checkAccessLog() {

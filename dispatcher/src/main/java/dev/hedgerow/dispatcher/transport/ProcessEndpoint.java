@@ -52,7 +52,7 @@ public record ProcessEndpoint(
     }
 
     @Override
-    public WorkerTransport newTransport(int number, Loop loop, StepDriver driver, Scheduler scheduler) {
-        return new ProcessTransport(number, this, loop, driver, scheduler);
+    public WorkerTransport newTransport(String logPrefix, int number, Loop loop, StepDriver driver, Scheduler scheduler) {
+        return new ProcessTransport(logPrefix, number, this, loop, driver, scheduler);
     }
 }

@@ -42,6 +42,7 @@ final class ProcessTransport implements WorkerTransport {
     private static final String STOPPED = "the transport was stopped";
     private static final String DRAINED = "it has drained";
 
+    private final String logPrefix;
     private final int number;
     private final Loop loop;
     private final StepDriver driver;
@@ -75,7 +76,8 @@ final class ProcessTransport implements WorkerTransport {
     private long roundTripNanos;
     private RoundTripTotals roundTrips = RoundTripTotals.NONE;
 
-    ProcessTransport(int number, ProcessEndpoint endpoint, Loop loop, StepDriver driver, Scheduler scheduler) {
+    ProcessTransport(String logPrefix, int number, ProcessEndpoint endpoint, Loop loop, StepDriver driver, Scheduler scheduler) {
+        this.logPrefix = logPrefix;
         this.number = number;
         this.endpoint = endpoint;
         this.loop = loop;
@@ -121,10 +123,13 @@ final class ProcessTransport implements WorkerTransport {
     }
 
     @Override
-    public Optional<String> trouble() {
-        return connection != null
-                ? Optional.empty()
-                : Optional.of(name() + ": " + Objects.requireNonNullElse(trouble, "no answer"));
+    public Optional<String> downReason() {
+        return connection != null ? Optional.empty() : Optional.of(Objects.requireNonNullElse(trouble, "no answer"));
+    }
+
+    @Override
+    public boolean isRetired() {
+        return retiring;
     }
 
     @Override
@@ -237,8 +242,9 @@ final class ProcessTransport implements WorkerTransport {
         }
     }
 
-    private String name() {
-        return "worker " + number + " at " + endpoint.address();
+    @Override
+    public String name() {
+        return logPrefix + "worker " + number + " at " + endpoint.address();
     }
 
     /** One attempt to connect to the worker, and the connection if it succeeds. */

@@ -53,5 +53,5 @@ public interface WorkerEndpoint {
      *
      * @param driver the scheduler's driver, which must be woken for every event that is reported
      */
-    WorkerTransport newTransport(int number, Loop loop, StepDriver driver, Scheduler scheduler);
+    WorkerTransport newTransport(String logPrefix, int number, Loop loop, StepDriver driver, Scheduler scheduler);
 }

@@ -60,8 +60,27 @@ public interface WorkerTransport {
     /** Carries out {@link SchedulerEffects#disconnect}. */
     void disconnect();
 
+    /** What the log calls the worker. It starts with the worker's pool, if that has a name. */
+    String name();
+
+    /** Says why the worker is down. It is empty while the worker is up. */
+    Optional<String> downReason();
+
     /** Says which worker this is and why it is down. It is empty while the worker is up. */
-    Optional<String> trouble();
+    default Optional<String> trouble() {
+        return downReason().map(reason -> name() + ": " + reason);
+    }
+
+    /** Whether the worker has been {@linkplain #retire retired}. */
+    boolean isRetired();
+
+    /**
+     * Returns for how long nothing has shown that the worker is alive, or 0 if it is checked regularly. It is only as exact
+     * as the interval at which it is asked.
+     */
+    default long uncheckedNanos() {
+        return 0;
+    }
 
     /** Whether the worker is down because an attempt to reach it has failed, and not only because the first is under way. */
     boolean hasFailed();

@@ -30,7 +30,7 @@ function poolRow(name, figures) {
 /** Brings the table of pools up to date. Its rows are kept, since a click is lost on a row that is replaced. @param {HTMLElement} card */
 function updatePoolsCard(card) {
   const pools = allPools();
-  const figures = pools.map(pool => headlines(pool.workers, figuresOf(latestSample(), pool)));
+  const figures = pools.map(pool => headlines(pool, figuresOf(latestSample(), pool)));
   const names = pools.map(pool => pool.name).join(' ');
   if (card.dataset.pools !== names) {
     card.dataset.pools = names;
@@ -41,7 +41,10 @@ function updatePoolsCard(card) {
   const shown = shownPool();
   card.querySelectorAll('tbody tr').forEach((row, at) => {
     row.ariaCurrent = String(pools[at].name === shown?.name);
-    row.querySelectorAll('td').forEach((cell, column) =>
-      Object.assign(cell, {textContent: figures[at][column].text, className: figures[at][column].tone}));
+    row.querySelectorAll('td').forEach((cell, column) => {
+      const {text, tone, note} = figures[at][column];
+      cell.className = tone;
+      patch(cell, [text, note && element('div', {className: 'faint'}, note)]);
+    });
   });
 }

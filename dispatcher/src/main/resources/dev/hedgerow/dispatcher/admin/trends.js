@@ -25,8 +25,8 @@ function clock(ms, seconds = true) {
 
 /** @param {string} name @param {string} key @param {number} hue @returns {Line} */
 const percentile = (name, key, hue) => ({name, colour: theme => theme.series[hue], value: figures => figures.latency_ms[key]});
-/** @param {string} key @param {Line['colour']} colour @returns {Line} */
-const outcome = (key, colour) => ({name: key.replace('_', ' '), colour, value: figures => figures.jobs_per_s[key]});
+/** @param {string} name @param {string[]} keys @param {Line['colour']} colour @returns {Line} */
+const requestLine = (name, keys, colour) => ({name, colour, value: figures => sum(keys.map(key => figures.requests_per_s[key] ?? 0))});
 /** @param {string} name @param {string} key @param {number} hue @returns {Line[]} */
 const singleLine = (name, key, hue) => [{name, colour: theme => theme.series[hue], value: figures => figures[key]}];
 
@@ -37,10 +37,13 @@ const TRENDS = [
     lines: [percentile('p50', 'p50', 0), percentile('p90', 'p90', 2), percentile('p99', 'p99', 1), percentile('p99.9', 'p999', 3)],
   },
   {
-    id: 'throughput', title: 'Throughput', unit: () => 'jobs a second, by outcome', format: rounded, large: true, stacked: true, minAxisTop: 1,
+    id: 'throughput', title: 'Throughput', unit: () => 'requests a second, by how they ended', format: rounded, large: true, stacked: true, minAxisTop: 1,
     lines: [
-      outcome('completed', theme => theme.series[0]), outcome('rejected', theme => theme.warn), outcome('timed_out', theme => theme.series[4]),
-      outcome('failed', theme => theme.bad), outcome('aborted', theme => theme.series[8]),
+      requestLine('completed', ['answered'], theme => theme.series[0]),
+      requestLine('given up', ['given_up'], theme => theme.series[1]),
+      requestLine('timed out', ['timed_out'], theme => theme.series[4]),
+      requestLine('failed', ['failed', 'broken_off'], theme => theme.bad),
+      requestLine('refused', ['rejected', 'unauthorized', 'invalid'], theme => theme.warn),
     ],
   },
   {
@@ -63,12 +66,33 @@ function spanMinutes() {
   return hasShortHistory && !view.chosen ? SPAN_MINUTES[0] : view.minutes;
 }
 
-/** Returns the samples in view, with a break wherever one dispatcher ends and the next begins. @param {number} fromMs */
+/**
+ * Returns the samples in view, with a break wherever one dispatcher ends and the next begins, or samples are missing. One that
+ * follows a stall becomes a break itself, since a line to it would show steady traffic where there was none.
+ *
+ * @param {number} fromMs @returns {Json[]}
+ */
 function samplesSince(fromMs) {
   return feed.samples.flatMap((sample, at) => {
-    const isNew = at > 0 && sample.since_ms !== feed.samples[at - 1].since_ms;
-    return sample.at_ms < fromMs ? [] : isNew ? [{at_ms: sample.at_ms - 1, begins: sample.point}, sample] : [sample];
+    const before = feed.samples[at - 1] ?? sample;
+    if (sample.at_ms < fromMs) {
+      return [];
+    } else if (sample.since_ms !== before.since_ms) {
+      return [{at_ms: sample.at_ms - 1, begins: sample.point}, sample];
+    } else if (followsStall(sample)) {
+      return [{at_ms: sample.at_ms, stalled_since_ms: Math.max(fromMs, sample.at_ms - sample.interval_ms)}];
+    }
+    return sample.at_ms - before.at_ms > GAP_MS ? [{at_ms: sample.at_ms - 1}, sample] : [sample];
   });
+}
+
+/** Returns the bands that mark where the dispatcher stood still. @param {Theme} theme @param {Json[]} samples @param {boolean} named @returns {Option} */
+function stallMarks(theme, samples, named) {
+  return {
+    silent: true, itemStyle: {color: theme.warn, opacity: 0.15},
+    label: {show: named, position: 'insideTop', color: theme.warn, opacity: 1, fontSize: 12, formatter: 'frozen'},
+    data: samples.filter(sample => 'stalled_since_ms' in sample).map(sample => [{xAxis: sample.stalled_since_ms}, {xAxis: sample.at_ms}]),
+  };
 }
 
 /** Returns the vertical lines that mark the breaks between dispatchers. @param {Theme} theme @param {Json[]} samples @param {boolean} named @returns {Option} */
@@ -108,6 +132,7 @@ function trendOption(theme, trend) {
       // In a stack, the outline of an outcome that never happens would paint over the one beneath it.
       lineStyle: {width: !trend.stacked ? 2 : at === 0 ? 1.5 : 0},
       areaStyle: trend.stacked ? {opacity: at === 0 ? 0.3 : 0.9} : trend.large ? undefined : {opacity: 0.15},
+      markArea: at === 0 ? stallMarks(theme, samples, Boolean(trend.large)) : undefined,
       markLine: at === 0 ? breakMarks(theme, samples, Boolean(trend.large)) : undefined,
     };
   });
@@ -143,6 +168,10 @@ function trendCard(trend) {
   const unit = element('span', {className: 'faint'});
   painters.set(canvas, () => {
     unit.textContent = [trend.unit(), feed.present?.pools && `pool ${shownPool()?.name}`].filter(Boolean).join(' · ');
+    canvas.classList.toggle('loading', !hasChartLibrary());
+    if (!hasChartLibrary()) {
+      return;
+    }
     const chart = echarts.getInstanceByDom(canvas) ?? echarts.init(canvas, null, {renderer: 'svg'});
     if (chart.getWidth() !== canvas.clientWidth || chart.getHeight() !== canvas.clientHeight) {
       chart.resize();

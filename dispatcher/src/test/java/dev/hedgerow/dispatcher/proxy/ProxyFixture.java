@@ -13,6 +13,8 @@ import dev.hedgerow.core.schedule.SchedulerListener;
 import dev.hedgerow.dispatcher.Dispatcher;
 import dev.hedgerow.dispatcher.discovery.ScenarioEndpoints;
 import dev.hedgerow.dispatcher.frontend.HttpFrontend;
+import dev.hedgerow.dispatcher.pool.RequestCounts;
+import dev.hedgerow.dispatcher.pool.RequestError;
 import dev.hedgerow.dispatcher.server.DispatcherServer;
 import dev.hedgerow.testing.RawHttpConnection;
 import dev.hedgerow.wire.Access;
@@ -25,6 +27,7 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
 import java.util.ArrayList;
+import java.util.Collections;
 import java.util.EnumSet;
 import java.util.List;
 import java.util.Locale;
@@ -187,6 +190,18 @@ abstract class ProxyFixture {
 
     static List<String> fates(JsonNode job) {
         return job.get("copies").findValuesAsText("outcome");
+    }
+
+    /** Waits until the first pool has counted exactly these requests, each as its error or as "answered". */
+    void assertRequestsEnded(String... expected) {
+        eventually().untilAsserted(() -> {
+            RequestCounts counts = dispatcher.read(pool -> pool.requests().copy());
+            List<String> ended = new ArrayList<>(Collections.nCopies((int) counts.answered(), "answered"));
+            for (RequestError error : RequestError.values()) {
+                ended.addAll(Collections.nCopies((int) counts.of(error), error.name()));
+            }
+            assertThat(ended).containsExactlyInAnyOrder(expected);
+        });
     }
 
     /** What is wrong with the workers that are down. */

@@ -11,6 +11,7 @@ import dev.hedgerow.core.schedule.PolicyContext;
 import dev.hedgerow.core.schedule.PolicyInstance;
 import dev.hedgerow.core.schedule.WaitingJobs;
 import dev.hedgerow.core.schedule.Worker;
+import dev.hedgerow.core.schedule.WorkerCapacity;
 import java.util.BitSet;
 import java.util.List;
 import java.util.NavigableSet;
@@ -82,6 +83,11 @@ final class AutoInstance implements PolicyInstance {
     @Override
     public OptionalInt concurrencyLimit() {
         return overload.limit();
+    }
+
+    @Override
+    public WorkerCapacity capacityOf(Worker worker) {
+        return selector.capacityOf(worker);
     }
 
     @Override

@@ -7,6 +7,8 @@ import dev.hedgerow.core.schedule.Copy;
 import dev.hedgerow.core.schedule.Job;
 import dev.hedgerow.core.schedule.PolicyContext;
 import dev.hedgerow.core.schedule.Worker;
+import dev.hedgerow.core.schedule.WorkerCapacity;
+import dev.hedgerow.core.schedule.WorkerCapacity.Basis;
 import dev.hedgerow.core.stats.SlowWorkerDetector;
 import java.util.BitSet;
 import org.jspecify.annotations.Nullable;
@@ -85,6 +87,13 @@ final class WorkerSelector {
     /** The room of all ready workers together. */
     long room() {
         return totals.room();
+    }
+
+    /** Returns the room of one worker, which is its part of {@link #room} while it is ready. */
+    WorkerCapacity capacityOf(Worker worker) {
+        return roomOf(worker) >= worker.slots()
+                ? WorkerCapacity.ofSlots(worker.slots())
+                : new WorkerCapacity(roomOf(worker), concurrency.hasFoundLimit() ? Basis.LEARNED : Basis.LOWER_BOUND);
     }
 
     /** Whether workers have slots beyond their room that have yet to be tried. A lack of room then soon passes. */

@@ -46,6 +46,12 @@ final class HeadlessBrowser implements AutoCloseable {
         return driver;
     }
 
+    /** Returns an element's visible text on one line. It is read in one script, since a page may change at any time. */
+    String text(String selector) {
+        String script = "const node = document.querySelector(arguments[0]); return node.hidden ? '' : node.innerText";
+        return String.valueOf(driver.executeScript(script, selector)).replaceAll("\\s+", " ");
+    }
+
     /**
      * Returns the console's warnings and errors since the last call. They include requests that a page's policy
      * blocked.

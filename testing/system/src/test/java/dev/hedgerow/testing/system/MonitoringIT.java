@@ -253,12 +253,12 @@ class MonitoringIT {
         eventually()
                 .until(() -> text("#tiles").contains("Workers ready 99 of 100")
                         && text("#latency").contains("restart"));
-        assertThat(text("#status")).isEqualTo("Live");
+        assertThat(text("#status")).isEqualTo("Degraded");
         assertThat(count("#latency path[stroke-width='2'][d*='L']"))
                 .as("the old dispatcher's percentiles")
                 .isEqualTo(4);
         assertThat(count(".worker")).isEqualTo(100);
-        assertThat(text("#workers")).contains("1 down: 1 (" + worker.address("worker") + ")");
+        assertThat(text("#notice")).contains("1 down: ", "1 (" + worker.address("worker") + ")");
         assertThat(script("return innerWidth <= 500 && document.documentElement.scrollWidth <= innerWidth"))
                 .isEqualTo(true);
         assertThat(page.consoleErrors()).allMatch(error -> error.contains(".json") && error.contains("net::ERR_"));
@@ -312,11 +312,8 @@ class MonitoringIT {
                 "loadgen", loadgen().awaitInErr("admin listening on (\\S+)\n"));
     }
 
-    /** Returns an element's visible text. It is read in one script, since the page replaces its elements every second. */
     private String text(String selector) {
-        return String.valueOf(script("const node = document.querySelector(\"" + selector
-                        + "\"); return node.hidden ? '' : node.innerText"))
-                .replaceAll("\\s+", " ");
+        return browser().text(selector);
     }
 
     private int count(String selector) {

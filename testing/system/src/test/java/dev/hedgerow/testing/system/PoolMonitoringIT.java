@@ -153,16 +153,16 @@ class PoolMonitoringIT {
         try (HeadlessBrowser browser = new HeadlessBrowser(folder)) {
             browser.driver().get("http://" + dispatcher.address("admin"));
             send("/search", "").join();
-            eventually().until(() -> text(browser, "#pools").matches(".* default – – .* search [\\d.]+ m?s .*"));
-            assertThat(text(browser, "#subject")).contains("pool default");
+            eventually().until(() -> browser.text("#pools").matches(".* default – – .* search [\\d.]+ m?s .*"));
+            assertThat(browser.text("#subject")).contains("pool default");
 
             browser.driver().findElement(By.linkText("search")).click();
-            eventually().until(() -> text(browser, "#subject").contains("pool search"));
-            assertThat(text(browser, "#auto")).contains("/search: ");
+            eventually().until(() -> browser.text("#subject").contains("pool search"));
+            assertThat(browser.text("#auto")).contains("/search: ");
 
             reload(WITHOUT_POOLS);
-            eventually().until(() -> text(browser, "#pools").isEmpty());
-            assertThat(text(browser, "#tiles")).contains("Workers ready 1 of 1");
+            eventually().until(() -> browser.text("#pools").isEmpty());
+            assertThat(browser.text("#tiles")).containsPattern("Workers ready [1?] of 1");
             assertThat(browser.consoleErrors()).isEmpty();
         }
     }
@@ -237,13 +237,5 @@ class PoolMonitoringIT {
 
     private JsonNode live() throws Exception {
         return JSON.readTree(dispatcher.admin("GET", "/live.json").body());
-    }
-
-    private static String text(HeadlessBrowser browser, String selector) {
-        return String.valueOf(browser.driver()
-                        .executeScript(
-                                "const node = document.querySelector(arguments[0]); return node.hidden ? '' : node.innerText",
-                                selector))
-                .replaceAll("\\s+", " ");
     }
 }

@@ -1,0 +1,48 @@
+package dev.hedgerow.dispatcher.proxy;
+
+import dev.hedgerow.testing.RawHttp2Stream;
+import dev.hedgerow.wire.GrpcStatus;
+import org.junit.jupiter.api.Test;
+import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
+
+/** Each gRPC call is counted once, by what its client got. */
+class GrpcRequestErrorsTest extends GrpcFixture {
+    private static final int CANCEL = 8;
+
+    @ParameterizedTest
+    @CsvSource({"OK, answered", "NOT_FOUND, answered", "INTERNAL, FAILED", "UNAVAILABLE, FAILED", "DEADLINE_EXCEEDED, TIMED_OUT"})
+    void aCallCountsByItsStatusEvenAfterAMessage(GrpcStatus status, String expected) throws Exception {
+        start(IN_ORDER);
+        RawHttp2Stream client = call();
+        sendTrailers(sendHeaders(one.take()).data(message("part")), status);
+
+        client.read();
+        assertRequestsEnded(expected);
+    }
+
+    @Test
+    void aCancelIsAnErrorOnlyBeforeTheFirstMessage() throws Exception {
+        start(IN_ORDER);
+        RawHttp2Stream impatient = call();
+        one.take();
+        impatient.reset(CANCEL);
+        assertRequestsEnded("GIVEN_UP");
+
+        RawHttp2Stream watching = call();
+        sendHeaders(one.take()).data(message("event"));
+        watching.next();
+        watching.next();
+        watching.reset(CANCEL);
+        assertRequestsEnded("GIVEN_UP", "answered");
+    }
+
+    @Test
+    void aDeadlineAndARefusalCount() throws Exception {
+        start(IN_ORDER);
+
+        call("grpc-timeout: 50m").read();
+        call("grpc-timeout: soon").read();
+        assertRequestsEnded("TIMED_OUT", "INVALID");
+    }
+}
