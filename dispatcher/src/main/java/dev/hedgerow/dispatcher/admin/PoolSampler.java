@@ -14,7 +14,6 @@ import dev.hedgerow.dispatcher.pool.RequestCounts;
 import dev.hedgerow.dispatcher.pool.RouteTable;
 import dev.hedgerow.dispatcher.pool.WorkerPool;
 import java.util.ArrayList;
-import java.util.Collections;
 import java.util.Comparator;
 import java.util.HashMap;
 import java.util.LinkedHashMap;
@@ -101,11 +100,7 @@ final class PoolSampler {
                 figures.put(pool.name, window.stats());
             }
             kept.put(key, window);
-            // Loops may number a route differently after reloads, so the decisions are named by the loop that made
-            // them.
-            RouteTable routes =
-                    Collections.max(parts, Comparator.comparing(PoolSnapshot::snapshot, SnapshotMerger.BY_JOBS)).routes;
-            states.add(state(pool, window, routes));
+            states.add(state(pool, window, decisions(parts, whole)));
         }
         windows = kept;
         withoutPool.add(dispatcher.nowNanos(), RequestCounts.sumOf(loops.stream().map(Snapshots::withoutPool).toList()));
@@ -122,7 +117,7 @@ final class PoolSampler {
         return new Snapshots(set.hasNamedPools(), set.isDraining(), set.requestsWithoutPool().copy(), pools);
     }
 
-    private PoolState state(PoolSnapshot pool, SlidingWindow window, RouteTable routes) {
+    private PoolState state(PoolSnapshot pool, SlidingWindow window, List<AutoDecision> decisions) {
         Snapshot snapshot = window.latest();
         Map<String, Long> jobs = new LinkedHashMap<>();
         snapshot.jobs().forEach((outcome, count) -> jobs.put(SlidingWindow.label(outcome), count));
@@ -133,14 +128,25 @@ final class PoolSampler {
                 Double.isInfinite(snapshot.budget()) ? null : snapshot.budget(),
                 snapshot.rollout(),
                 window.workers(),
-                snapshot.decisions().stream()
-                        .map(decision -> auto(decision, routes, snapshot))
-                        .toList(),
+                decisions,
                 window.requests(),
                 snapshot.pressure(),
                 window.stuckSeconds(),
                 pool.need,
                 pool.isDefault && dispatcher.hasFrontend(TcpFrontend.class));
+    }
+
+    /**
+     * Returns each route's decision on the busiest loop that has had a job on it. Loops may number a route differently after
+     * reloads, so a decision is named by the loop that made it.
+     */
+    private static List<AutoDecision> decisions(List<PoolSnapshot> parts, Snapshot whole) {
+        Map<String, AutoDecision> byRoute = new LinkedHashMap<>();
+        parts.stream()
+                .sorted(Comparator.comparing(PoolSnapshot::snapshot, SnapshotMerger.BY_JOBS.reversed()))
+                .flatMap(part -> part.snapshot.decisions().stream().map(decision -> auto(decision, part.routes, whole)))
+                .forEach(decision -> byRoute.putIfAbsent(decision.route, decision));
+        return byRoute.values().stream().sorted(Comparator.comparing(AutoDecision::route)).toList();
     }
 
     private static AutoDecision auto(LearnedDecision decision, RouteTable routes, Snapshot pool) {

@@ -51,8 +51,8 @@ class HttpRequestErrorsTest extends VersionMatrixFixture {
 
         client.socket.close();
         assertRequestsEnded("GIVEN_UP");
-        slow.wire().close();
         b.answering(200, "late");
+        slow.wire().close();
         logged(1);
         assertRequestsEnded("GIVEN_UP");
     }
