@@ -61,7 +61,7 @@ class HttpRequestErrorsTest extends VersionMatrixFixture {
     void aResponseThatBreaksOffCounts() throws Exception {
         start(IN_ORDER);
         RawHttpConnection client = client().request("GET /");
-        RawHttpConnection backend = a.take().wire().send("HTTP/1.1 200 OK\r\nContent-Length: 9\r\n\r\nhalf");
+        RawHttpConnection backend = a.take().wire().send("HTTP/1.1 200 OK\nContent-Length: 9\n\nhalf");
         assertThat(client.socket.getInputStream().read()).isEqualTo('H');
 
         backend.close();
@@ -73,7 +73,7 @@ class HttpRequestErrorsTest extends VersionMatrixFixture {
     void leavingInTheMiddleOfAResponseIsAnErrorUnlessThatIsAnEventStream(String type, String expected) throws Exception {
         start(IN_ORDER);
         RawHttpConnection client = client().request("GET /");
-        a.take().wire().send("HTTP/1.1 200 OK\r\nContent-Type: " + type + "\r\nTransfer-Encoding: chunked\r\n\r\n1\r\nx\r\n");
+        a.take().wire().send("HTTP/1.1 200 OK\nContent-Type: " + type + "\nTransfer-Encoding: chunked\n\n1\nx\n");
         assertThat(client.socket.getInputStream().read()).isEqualTo('H');
 
         client.reset();
@@ -86,9 +86,9 @@ class HttpRequestErrorsTest extends VersionMatrixFixture {
     void aRefusalCountsOnceWhereverItIsMade(String routes) throws Exception {
         start(IN_ORDER, "http.routes=" + routes);
 
-        client().send("nonsense\r\n\r\n").read();
+        client().send("nonsense\n\n").read();
         get("/", "Hedgerow-Job: nonsense");
-        client().send("POST / HTTP/1.1\r\nHost: h\r\nTransfer-Encoding: chunked\r\n\r\nzz\r\n").read();
+        client().send("POST / HTTP/1.1\nHost: h\nTransfer-Encoding: chunked\n\nzz\n").read();
         assertRequestsEnded("INVALID", "INVALID", "INVALID");
     }
 }
