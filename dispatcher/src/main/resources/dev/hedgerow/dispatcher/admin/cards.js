@@ -62,7 +62,7 @@ function tile({name, text, tone, note}) {
   return element('div', {className: `card tile ${tone}`},
     element('span', {className: 'faint'}, name),
     element('b', {}, figure, unit && element('small', {}, unit)),
-    element('span', {className: 'faint note'}, note));
+    element('span', {className: 'faint'}, note));
 }
 
 /** Says how much of the workers' capacity the jobs need, by the figures that the workers' card shows. @param {Json} pool @param {Json | undefined} figures */
@@ -75,7 +75,7 @@ function demandWords(pool, figures) {
 /** Builds the content of the card that says what auto has decided for each route, and why. @param {Json} pool @param {Json | undefined} figures */
 function autoCard(pool, figures) {
   const routes = /** @type {Json[]} */ (pool.auto);
-  const when = (/** @type {number | null} */ ms) => element('b', {}, ms === null ? 'never' : ms === 0 ? 'at once' : `after ${duration(ms)}`);
+  const when = (/** @type {number} */ ms) => element('b', {}, ms === 0 ? 'at once' : `after ${duration(ms)}`);
   const summary = [demandWords(pool, figures), routes[0].slow_workers > 0 && counted(routes[0].slow_workers, 'slow worker')];
   const isIdle = (figures?.copies_per_job ?? null) === null;
   const scope = isIdle ? `No job has had a copy in the last ${feed.windowS} s. What auto has learned dates from before that.`
@@ -87,7 +87,8 @@ function autoCard(pool, figures) {
       (routes.length > 1 || route.route) && element('b', {}, `${route.route || 'Other jobs'}: `),
       route.spare_after_ms === null && route.earned_after_ms === null
         ? element('b', {}, 'No extra copies')
-        : ['An extra copy takes an idle slot ', when(route.spare_after_ms), ', and goes ahead of waiting jobs ', when(route.earned_after_ms)],
+        : ['An extra copy takes an idle slot ', when(route.spare_after_ms),
+          ...(route.earned_after_ms === null ? [', and never goes ahead of waiting jobs'] : [', and goes ahead of waiting jobs ', when(route.earned_after_ms)])],
       element('br', {}),
       element('span', {className: 'faint'}, `Because ${route.reason}.`))),
   ];

@@ -41,6 +41,7 @@ function workerCell(worker, dense) {
     rows.map(row => element('div', {}, row)), !dense && remark && element('p', {className: 'faint'}, remark));
   // A worker that does anything at all shows a stub, even if its capacity is vast.
   cell.style.setProperty('--load', load > 0 ? `max(3px, ${100 * load}%)` : '0px');
+  cell.classList.toggle('overfull', load > 1);
   return keyed(number, cell);
 }
 

@@ -49,7 +49,11 @@ class HttpRequestErrorsTest extends VersionMatrixFixture {
         ScriptedBackend.Arrival slow = a.take();
         eventually().during(Duration.ofMillis(30)).until(() -> dispatcher.read(pool -> pool.requests().total()) == 0);
 
-        client.socket.close();
+        if (speaksHttp2(Side.FRONT)) {
+            client.reset();
+        } else {
+            client.socket.close();
+        }
         assertRequestsEnded("GIVEN_UP");
         b.answering(200, "late");
         slow.wire().close();

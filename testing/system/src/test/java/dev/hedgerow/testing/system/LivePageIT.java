@@ -141,7 +141,8 @@ class LivePageIT {
     @Test
     void theCardsShareOneCapacityAndFollowReloadsAtOnce() throws Exception {
         String scenario = "workers: [{urls: [" + backend() + ", " + backend() + "]}]\n"
-                + "http: {routes: [{path: /items, methods: [GET]}, {path: /items, methods: [POST]}]}\n";
+                + "http: {routes: [{path: /items, methods: [GET]}, {path: /items, methods: [POST]}]}\n"
+                + "policy: {type: auto, rollout: 100%}";
         show(scenario, "--http=0");
         eventually().until(() -> send("GET /items", "").equals("204")
                 && send("POST /items", "").equals("204")
@@ -154,9 +155,9 @@ class LivePageIT {
             assertThat(held.getInputStream().available()).isZero();
         }
 
-        write(scenario + "policy: {type: auto, rollout: 0%}");
+        write(scenario.replace("100%", "0%"));
         awaitText("#auto", "GET /items: No extra copies Because policy.rollout is 0%");
-        write(scenario + "policy: {type: auto, rolout: 0%}");
+        write(scenario.replace("rollout", "rolout"));
         awaitText("#notice", "reload was refused.*rolout");
         write(scenario);
         eventually().until(() -> !browser.text("#notice").contains("reload"));
@@ -186,7 +187,7 @@ class LivePageIT {
 
         browser.driver().executeScript("getSelection().selectAllChildren(document.querySelector('#notice code'))");
         assertThat(List.of(send("GET /search", ""), send("GET /elsewhere", ""))).containsExactly("503", "404");
-        awaitText("#notice", "Pool search: 100% of requests .* 1 rejected: .*no backend is up.* requests without a pool .* 1 invalid: ");
+        awaitText("#notice", "Pool search: 100% of requests .* 1 rejected: .*no backend is up.* ended without a pool .* 1 invalid: ");
         assertThat(dispatcher.meter("hedgerow_request_errors_total{pool=\"search\",reason=\"rejected\"}")).isEqualTo(1);
         assertThat(dispatcher.meter("hedgerow_request_errors_total{pool=\"\",reason=\"invalid\"}")).isEqualTo(1);
         assertThat("http://" + browser.driver().executeScript("return getSelection().toString()")).isEqualTo(urls.get(0));
