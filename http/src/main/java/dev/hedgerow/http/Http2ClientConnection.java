@@ -9,15 +9,9 @@ import io.netty.buffer.ByteBuf;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
-import io.netty.handler.codec.http2.DefaultHttp2SettingsFrame;
 import io.netty.handler.codec.http2.Http2Error;
 import io.netty.handler.codec.http2.Http2Exception;
-import io.netty.handler.codec.http2.Http2GoAwayFrame;
-import io.netty.handler.codec.http2.Http2PingFrame;
 import io.netty.handler.codec.http2.Http2Settings;
-import io.netty.handler.codec.http2.Http2SettingsFrame;
-import io.netty.handler.codec.http2.Http2StreamChannelBootstrap;
-import io.netty.util.ReferenceCountUtil;
 import java.util.HashSet;
 import java.util.List;
 import java.util.Set;
@@ -32,7 +26,7 @@ final class Http2ClientConnection extends ChannelInboundHandlerAdapter
     private final Http2ConnectionPool pool;
     private final HttpStreamClient client;
     private final LossStreak losses = new LossStreak();
-    private final Http2Codec codec = Http2Codec.forClient(this);
+    private final Http2Codec codec;
     private final Http2Handshake handshake;
     /** Every stream that counts against the server's limit, from when it is handed out. */
     private final Set<Http2ClientStream> streams = new HashSet<>();
@@ -41,7 +35,6 @@ final class Http2ClientConnection extends ChannelInboundHandlerAdapter
     private final SilenceDetector silence = new SilenceDetector();
 
     private @Nullable Channel channel;
-    private @Nullable Http2StreamChannelBootstrap streamChannels;
     /** How many more streams the connection may carry. It is 0 once the server has sent GOAWAY. */
     private long streamsLeft;
 
@@ -61,6 +54,7 @@ final class Http2ClientConnection extends ChannelInboundHandlerAdapter
         this.pool = pool;
         this.client = client;
         streamsLeft = maxStreams;
+        codec = Http2Codec.forClient(this, client.loop());
         pacer = new Http2ClientPacer(this, pool);
         handshake = new Http2Handshake(client.url(), client.nowNanos());
     }
@@ -163,7 +157,7 @@ final class Http2ClientConnection extends ChannelInboundHandlerAdapter
         }
         if (silence.startsCheck(nowNanos)) {
             pacer.credit().settingsSent();
-            var unused = requireNonNull(channel).writeAndFlush(new DefaultHttp2SettingsFrame(new Http2Settings()));
+            codec.sendEmptySettings();
         }
         int windowBytes =
                 codec.encoder().flowController().windowSize(codec.connection().connectionStream());
@@ -213,12 +207,9 @@ final class Http2ClientConnection extends ChannelInboundHandlerAdapter
 
     // What streams and the codec ask and report.
 
-    /** Gives the stream its channel, or returns false if the connection can no longer take it. */
+    /** Gives the stream its id, or returns false if the connection can no longer take it. */
     boolean open(Http2ClientStream stream) {
-        if (closed
-                || codec.connection().goAwayReceived()
-                || !codec.connection().local().canOpenStream()
-                || !requireNonNull(streamChannels).handler(stream).open().isSuccess()) {
+        if (closed || !codec.open(stream)) {
             return false;
         }
         pacer.credit().earn();
@@ -273,6 +264,50 @@ final class Http2ClientConnection extends ChannelInboundHandlerAdapter
         pacer.resetSent(client.nowNanos());
     }
 
+    @Override
+    public void onSettings(Http2Settings settings) {
+        if (closed) {
+            return;
+        }
+        handshake.settingsCame();
+        if (!ready && streamLimit() > 0) {
+            ready = true;
+            idleSinceNanos = client.nowNanos();
+            pool.connected(this);
+        }
+        pool.changed(this);
+    }
+
+    @Override
+    public void onPing(long payload) {
+        if (!pinged && payload == OverheadCredit.TOMCAT_FIRST_PING) {
+            pool.startCountingOverhead();
+        }
+        pinged = true;
+    }
+
+    /** Takes no more streams, and fails those that the server says it will not process. The others go on. */
+    @Override
+    public void onGoAway(int lastStreamId, long code) {
+        streamsLeft = 0;
+        if (code != Http2Error.NO_ERROR.code()) {
+            Http2Error error = Http2Error.valueOf(code);
+            closeFailure = StreamFailure.error("it closed the connection with " + (error == null ? code : error));
+            if (error == Http2Error.ENHANCE_YOUR_CALM) {
+                pool.resetsWereTooMany(pacer.resets().spent(client.nowNanos()));
+            }
+        }
+        if (!ready) {
+            fail(closeFailure);
+        }
+        for (Http2ClientStream stream : List.copyOf(streams)) {
+            if (stream.isSent() && stream.id() > lastStreamId) {
+                stream.fail(StreamFailure.leftOutByGoAway(lastStreamId >= Http2Codec.FIRST_CLIENT_STREAM_ID));
+            }
+        }
+        pool.changed(this);
+    }
+
     // What the bound on all buffers asks. Each stream answers for its own.
 
     @Override
@@ -311,27 +346,6 @@ final class Http2ClientConnection extends ChannelInboundHandlerAdapter
     }
 
     @Override
-    public void channelRead(ChannelHandlerContext context, Object frame) {
-        if (frame instanceof Http2SettingsFrame && !closed) {
-            handshake.settingsCame();
-            if (!ready && streamLimit() > 0) {
-                ready = true;
-                idleSinceNanos = client.nowNanos();
-                pool.connected(this);
-            }
-            pool.changed(this);
-        } else if (frame instanceof Http2GoAwayFrame goAway) {
-            goAway(goAway.lastStreamId(), goAway.errorCode());
-        } else if (frame instanceof Http2PingFrame ping && !pinged) {
-            pinged = true;
-            if (ping.content() == OverheadCredit.TOMCAT_FIRST_PING) {
-                pool.startCountingOverhead();
-            }
-        }
-        ReferenceCountUtil.release(frame);
-    }
-
-    @Override
     public void channelReadComplete(ChannelHandlerContext context) {
         pacer.sendResets(client.nowNanos());
     }
@@ -355,30 +369,7 @@ final class Http2ClientConnection extends ChannelInboundHandlerAdapter
 
     private void startHttp2(ChannelHandlerContext context) {
         handshake.prefaceSent();
-        // Push is turned off, so the server opens no streams.
-        codec.install(context, new ChannelInboundHandlerAdapter());
-        streamChannels = new Http2StreamChannelBootstrap(context.channel());
-    }
-
-    /** Takes no more streams, and fails those that the server says it will not process. The others go on. */
-    private void goAway(int lastStreamId, long code) {
-        streamsLeft = 0;
-        if (code != Http2Error.NO_ERROR.code()) {
-            Http2Error error = Http2Error.valueOf(code);
-            closeFailure = StreamFailure.error("it closed the connection with " + (error == null ? code : error));
-            if (error == Http2Error.ENHANCE_YOUR_CALM) {
-                pool.resetsWereTooMany(pacer.resets().spent(client.nowNanos()));
-            }
-        }
-        if (!ready) {
-            fail(closeFailure);
-        }
-        for (Http2ClientStream stream : List.copyOf(streams)) {
-            if (stream.isSent() && stream.id() > lastStreamId) {
-                stream.fail(StreamFailure.leftOutByGoAway(lastStreamId >= Http2Codec.FIRST_CLIENT_STREAM_ID));
-            }
-        }
-        pool.changed(this);
+        codec.install(context);
     }
 
     /** Closes the channel in a later task, so that Netty can first send the GOAWAY for an error that it has just reported. */

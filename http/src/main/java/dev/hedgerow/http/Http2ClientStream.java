@@ -10,6 +10,7 @@ import io.netty.handler.codec.http.EmptyHttpHeaders;
 import io.netty.handler.codec.http.HttpHeaders;
 import io.netty.handler.codec.http.HttpMethod;
 import io.netty.handler.codec.http.HttpResponseStatus;
+import io.netty.handler.codec.http.HttpScheme;
 import io.netty.handler.codec.http2.Http2Error;
 import io.netty.handler.codec.http2.Http2Headers;
 import io.netty.util.AsciiString;
@@ -53,7 +54,8 @@ final class Http2ClientStream extends Http2StreamHandler implements ClientStream
         started = true;
         listener = receiver;
         headRequest = head.method().equals(HttpMethod.HEAD);
-        holdHead(Http2Fields.writeRequest(head, client.url().tls() ? "https" : "http", client.defaultAuthority()));
+        HttpScheme scheme = client.url().tls() ? HttpScheme.HTTPS : HttpScheme.HTTP;
+        holdHead(Http2HeaderList.ofRequest(head, scheme, client.defaultAuthority()));
     }
 
     /** Does nothing, because HTTP/2 lets no server tie state to a connection. */
@@ -133,7 +135,7 @@ final class Http2ClientStream extends Http2StreamHandler implements ClientStream
     }
 
     @Override
-    boolean prepareHead(Http2Headers list) {
+    boolean prepareHead(Http2HeaderList list) {
         if (!fitsPeer(list)) {
             // This is how the server would answer, if the list did not cost it the whole connection.
             endLater(receiver -> {

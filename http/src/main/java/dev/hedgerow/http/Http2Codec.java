@@ -2,11 +2,13 @@ package dev.hedgerow.http;
 
 import static java.util.Objects.requireNonNull;
 
+import dev.hedgerow.wire.Loop;
 import io.netty.buffer.ByteBuf;
+import io.netty.buffer.Unpooled;
 import io.netty.channel.ChannelFuture;
-import io.netty.channel.ChannelHandler;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelPromise;
+import io.netty.handler.codec.http2.AbstractHttp2ConnectionHandlerBuilder;
 import io.netty.handler.codec.http2.DefaultHttp2Connection;
 import io.netty.handler.codec.http2.DefaultHttp2LocalFlowController;
 import io.netty.handler.codec.http2.DefaultHttp2RemoteFlowController;
@@ -14,20 +16,18 @@ import io.netty.handler.codec.http2.Http2CodecUtil;
 import io.netty.handler.codec.http2.Http2Connection;
 import io.netty.handler.codec.http2.Http2ConnectionDecoder;
 import io.netty.handler.codec.http2.Http2ConnectionEncoder;
+import io.netty.handler.codec.http2.Http2ConnectionHandler;
 import io.netty.handler.codec.http2.Http2Error;
 import io.netty.handler.codec.http2.Http2Exception;
-import io.netty.handler.codec.http2.Http2FrameCodec;
-import io.netty.handler.codec.http2.Http2FrameCodecBuilder;
-import io.netty.handler.codec.http2.Http2MultiplexHandler;
+import io.netty.handler.codec.http2.Http2HeadersEncoder;
 import io.netty.handler.codec.http2.Http2Settings;
 import io.netty.handler.codec.http2.Http2Stream;
 import io.netty.handler.codec.http2.UniformStreamByteDistributor;
-import io.netty.handler.flush.FlushConsolidationHandler;
 import java.util.List;
 import org.jspecify.annotations.Nullable;
 
 /** Netty's HTTP/2 codec, with the windows and limits that servers and clients share, and fitted to frequent resets. */
-final class Http2Codec extends Http2FrameCodec {
+final class Http2Codec extends Http2ConnectionHandler {
     /** How much of a body the peer may send ahead, and so the most that a paused stream still delivers. */
     static final int STREAM_WINDOW_BYTES = 256 << 10;
     /** The connection's window. It is refilled on receipt, so that a paused stream takes nothing from the others. */
@@ -43,47 +43,69 @@ final class Http2Codec extends Http2FrameCodec {
     /** The id of a client's first stream. Netty keeps 1 for an upgrade from HTTP/1.1. */
     static final int FIRST_CLIENT_STREAM_ID = 3;
 
-    /** Hears of what Netty's frames do not show. */
+    /** Hears of what concerns the connection as a whole. */
     interface Observer {
         /** Sees each batch of bytes before it is decoded, and must leave it as it is. */
         void onBytes(ByteBuf bytes);
 
         /** Is told of each RST_STREAM that this side sends, whether a stream asked for it or Netty did. */
         void onResetSent(long code);
+
+        /** Is told of the peer's settings, once they are in force. */
+        void onSettings(Http2Settings settings) throws Http2Exception;
+
+        /** Is told of a PING, which Netty has answered. */
+        default void onPing(long payload) {}
+
+        default void onPingAck(long payload) {}
+
+        /** Is told of a GOAWAY, before the streams that it leaves out are closed. */
+        default void onGoAway(int lastStreamId, long code) {}
+
+        /** Returns the handler for a stream that the peer has just opened, or null if its frames are to be dropped. */
+        default @Nullable Http2StreamHandler onPeerStream() {
+            return null;
+        }
     }
 
     private final Observer observer;
+    private final Loop loop;
+    private final Http2FrameRouter router;
+    private final Http2FrameBatcher batcher;
+    private final Runnable queuedFlush = this::runQueuedFlush;
+
     private @Nullable ChannelHandlerContext context;
+    private boolean flushQueued;
     private boolean dropsInput;
 
     private Http2Codec(
-            Http2ConnectionEncoder encoder, Http2ConnectionDecoder decoder, Http2Settings settings, Observer observer) {
-        super(encoder, decoder, settings, /* decoupleCloseAndGoAway= */ false, /* flushPreface= */ true);
+            Http2ConnectionDecoder decoder,
+            Http2ConnectionEncoder encoder,
+            Http2Settings settings,
+            Observer observer,
+            Loop loop) {
+        super(decoder, encoder, settings);
         this.observer = observer;
-        // Each stream's channel keeps its own writability, so these events would only cost a walk over all streams.
-        connection().remote().flowController().listener(null);
+        this.loop = loop;
+        router = new Http2FrameRouter(connection(), observer, loop::executeUnlessClosed);
+        decoder.frameListener(router);
+        connection().addListener(router);
+        // Netty's HPACK encoder is its own configuration, and its builder gives no other way to reach it.
+        batcher = new Http2FrameBatcher(
+                (Http2HeadersEncoder) encoder.configuration().headersConfiguration());
     }
 
-    static Http2Codec forServer(Observer observer) {
-        return new Builder(true, new Http2Settings().maxConcurrentStreams(MAX_STREAMS), observer).codec();
+    static Http2Codec forServer(Observer observer, Loop loop) {
+        return new Builder(true, new Http2Settings().maxConcurrentStreams(MAX_STREAMS), observer, loop).codec();
     }
 
-    static Http2Codec forClient(Observer observer) {
-        return new Builder(false, new Http2Settings().pushEnabled(false), observer).codec();
+    static Http2Codec forClient(Observer observer, Loop loop) {
+        return new Builder(false, new Http2Settings().pushEnabled(false), observer, loop).codec();
     }
 
-    /**
-     * Puts the codec in front of a connection's handler on an active channel, and sends this side's preface. From then on,
-     * all flushes of one pass of the loop become one.
-     *
-     * @param peerStreams is added to the channel of each stream that the peer opens
-     */
-    void install(ChannelHandlerContext connection, ChannelHandler peerStreams) {
-        connection
-                .pipeline()
-                .addBefore(connection.name(), null, this)
-                .addBefore(connection.name(), null, new FlushOncePerPass())
-                .addBefore(connection.name(), null, new Http2MultiplexHandler(peerStreams));
+    /** Puts the codec in front of a connection's handler on an active channel, and sends this side's preface. */
+    void install(ChannelHandlerContext connection) {
+        connection.pipeline().addBefore(connection.name(), null, batcher).addBefore(connection.name(), null, this);
         context = connection.pipeline().context(this);
         Http2Stream whole = connection().connectionStream();
         try {
@@ -92,12 +114,76 @@ final class Http2Codec extends Http2FrameCodec {
         } catch (Http2Exception e) {
             fail(e);
         }
-        connection.flush();
+        flushSoon();
     }
 
-    /** The memory that is held for a frame that has not come whole. */
+    ChannelHandlerContext context() {
+        return requireNonNull(context);
+    }
+
+    Http2FrameBatcher batcher() {
+        return batcher;
+    }
+
+    /** Opens a stream of this side's for the handler, or returns false if the connection can take none. */
+    boolean open(Http2StreamHandler handler) {
+        Http2Connection.Endpoint<?> local = connection().local();
+        if (connection().goAwayReceived() || !local.canOpenStream()) {
+            return false;
+        }
+        try {
+            router.attach(local.createStream(local.incrementAndGetNextStreamId(), false), handler);
+            return true;
+        } catch (Http2Exception closed) {
+            return false;
+        }
+    }
+
+    /** Lets the peer send as much again as the stream has received, once that is enough to be worth a frame. */
+    void refillWindow(Http2Stream stream) {
+        try {
+            if (decoder().flowController().consumeBytes(stream, decoder().flowController().unconsumedBytes(stream))) {
+                flushSoon();
+            }
+        } catch (Http2Exception e) {
+            fail(e);
+        }
+    }
+
+    void sendReset(int streamId, Http2Error code) {
+        var unused = encoder().writeRstStream(context(), streamId, code.code(), context().newPromise());
+        flushSoon();
+    }
+
+    /** Sends a GOAWAY that reports no error. */
+    void sendGoAway(int lastStreamId) {
+        long code = Http2Error.NO_ERROR.code();
+        var unused = goAway(context(), lastStreamId, code, Unpooled.EMPTY_BUFFER, context().newPromise());
+        flushSoon();
+    }
+
+    void sendPing(long payload) {
+        var unused = encoder().writePing(context(), false, payload, context().newPromise());
+        flushSoon();
+    }
+
+    /** Sends a SETTINGS frame that changes nothing, and that the peer must acknowledge all the same. */
+    void sendEmptySettings() {
+        var unused = encoder().writeSettings(context(), new Http2Settings(), context().newPromise());
+        flushSoon();
+    }
+
+    /** Flushes once the loop has finished its batch of reads, so that all frames of one pass share a system call. */
+    void flushSoon() {
+        if (!flushQueued) {
+            flushQueued = true;
+            loop.executeUnlessClosed(queuedFlush);
+        }
+    }
+
+    /** The memory that is held for a frame that has not come whole, and for small frames that wait for the flush. */
     int bufferedBytes() {
-        return internalBuffer().capacity();
+        return internalBuffer().capacity() + batcher.heldBytes();
     }
 
     /** The size of the largest header list that the peer takes, counted as RFC 9113 does in 6.5.2. */
@@ -112,13 +198,19 @@ final class Http2Codec extends Http2FrameCodec {
 
     /** Tells the peer of an error with a GOAWAY, and closes the connection. */
     void fail(Http2Exception error) {
-        onError(requireNonNull(context), false, error);
+        onError(context(), false, error);
     }
 
     @Override
     public void channelRead(ChannelHandlerContext current, Object bytes) throws Exception {
         observer.onBytes((ByteBuf) bytes);
         super.channelRead(current, bytes);
+    }
+
+    @Override
+    public void channelReadComplete(ChannelHandlerContext current) throws Exception {
+        router.endRead();
+        super.channelReadComplete(current);
     }
 
     @Override
@@ -164,9 +256,30 @@ final class Http2Codec extends Http2FrameCodec {
     }
 
     @Override
+    protected void onStreamError(
+            ChannelHandlerContext current, boolean outbound, Throwable cause, Http2Exception.StreamException error) {
+        Http2StreamHandler handler = router.handlerOf(error.streamId());
+        if (handler == null) {
+            super.onStreamError(current, outbound, cause, error);
+            return;
+        }
+        try {
+            // After an error in a write, the stream's user may be in the middle of a call, so it hears of the close later.
+            if (!outbound) {
+                handler.readError(error);
+            }
+        } finally {
+            handler.sendReset(error.error());
+        }
+    }
+
+    @Override
     protected void onConnectionError(
             ChannelHandlerContext current, boolean outbound, Throwable cause, Http2Exception error) {
         dropInput();
+        if (!outbound) {
+            current.fireExceptionCaught(cause);
+        }
         super.onConnectionError(current, outbound, cause, error);
     }
 
@@ -187,26 +300,18 @@ final class Http2Codec extends Http2FrameCodec {
         }
     }
 
-    /**
-     * Merges flushes, and unlike its superclass does not flush when the connection turns unwritable. That happens within
-     * a write, which may be that of a frame's header, and the flush would put waiting DATA before that frame's payload.
-     */
-    private static final class FlushOncePerPass extends FlushConsolidationHandler {
-        FlushOncePerPass() {
-            super(Integer.MAX_VALUE, /* consolidateWhenNoReadInProgress= */ true);
-        }
-
-        @Override
-        public void channelWritabilityChanged(ChannelHandlerContext context) {
-            context.fireChannelWritabilityChanged();
-        }
+    private void runQueuedFlush() {
+        flushQueued = false;
+        flush(context());
     }
 
-    private static final class Builder extends Http2FrameCodecBuilder {
+    private static final class Builder extends AbstractHttp2ConnectionHandlerBuilder<Http2Codec, Builder> {
         private final Observer observer;
+        private final Loop loop;
 
-        Builder(boolean server, Http2Settings settings, Observer observer) {
+        Builder(boolean server, Http2Settings settings, Observer observer, Loop loop) {
             this.observer = observer;
+            this.loop = loop;
             Http2Connection state = new DefaultHttp2Connection(server);
             state.local()
                     .flowController(new DefaultHttp2LocalFlowController(
@@ -226,13 +331,13 @@ final class Http2Codec extends Http2FrameCodec {
         }
 
         Http2Codec codec() {
-            return (Http2Codec) build();
+            return build();
         }
 
         @Override
-        protected Http2FrameCodec build(
+        protected Http2Codec build(
                 Http2ConnectionDecoder decoder, Http2ConnectionEncoder encoder, Http2Settings settings) {
-            return new Http2Codec(encoder, decoder, settings, observer);
+            return new Http2Codec(decoder, encoder, settings, observer, loop);
         }
     }
 }

@@ -2,27 +2,20 @@ package dev.hedgerow.http;
 
 import static io.netty.handler.codec.http.HttpHeaderNames.CONTENT_LENGTH;
 import static io.netty.handler.codec.http.HttpHeaderNames.COOKIE;
-import static io.netty.handler.codec.http.HttpHeaderNames.HOST;
-import static io.netty.handler.codec.http.HttpHeaderNames.TE;
 import static io.netty.handler.codec.http.HttpHeaderNames.TRAILER;
 
 import io.netty.handler.codec.http.DefaultHttpHeaders;
-import io.netty.handler.codec.http.HttpHeaderValidationUtil;
-import io.netty.handler.codec.http.HttpHeaderValues;
 import io.netty.handler.codec.http.HttpHeaders;
-import io.netty.handler.codec.http2.DefaultHttp2Headers;
 import io.netty.handler.codec.http2.Http2Headers;
-import io.netty.util.AsciiString;
-import java.util.Iterator;
 import java.util.Map;
 
-/** Translates between HTTP/2's header lists and the fields that the users of streams see, which suit either version. */
+/** Turns a header list that HTTP/2 has received into the fields that the users of streams see, which suit either version. */
 final class Http2Fields {
     /** The version as a {@code Via} field names it. */
     static final String VERSION = "2";
 
     /** What HTTP/2 adds for each field when it measures a header list (RFC 9113, 6.5.2). */
-    private static final int LIST_OVERHEAD_BYTES = 32;
+    static final int LIST_OVERHEAD_BYTES = 32;
     /** What HTTP/1.1 adds to a field's name and value: a colon, a space and the end of the line. */
     private static final int LINE_OVERHEAD_BYTES = 4;
 
@@ -65,48 +58,6 @@ final class Http2Fields {
     /** Returns the trailers, without those that would speak of the framing on HTTP/1.1. */
     static HttpHeaders readTrailers(Http2Headers list) {
         return read(list).remove(CONTENT_LENGTH).remove(TRAILER);
-    }
-
-    /** Returns the list for a head or for trailers, with names in lower case and without what HTTP/2 forbids. */
-    static Http2Headers write(HttpHeaders fields) {
-        // The fields were checked when they were added.
-        Http2Headers list = new DefaultHttp2Headers(false, fields.size());
-        Iterator<Map.Entry<CharSequence, CharSequence>> each = fields.iteratorCharSequence();
-        while (each.hasNext()) {
-            Map.Entry<CharSequence, CharSequence> field = each.next();
-            AsciiString name = AsciiString.of(field.getKey()).toLowerCase();
-            if (!HttpHeaderValidationUtil.isConnectionHeader(name, /* ignoreTeHeader= */ false)
-                    && !name.equals(CONTENT_LENGTH)
-                    && !name.equals(HOST)) {
-                list.add(name, trim(field.getValue()));
-            }
-        }
-        return list;
-    }
-
-    static Http2Headers writeRequest(RequestHead head, String scheme, String defaultAuthority) {
-        Http2Headers list = write(head.headers())
-                .method(head.method().asciiName())
-                .scheme(scheme)
-                .authority(head.authority() == null || head.authority().isEmpty() ? defaultAuthority : head.authority())
-                .path(head.target());
-        if (HopByHopHeaders.acceptsTrailers(head.headers())) {
-            list.add(TE, HttpHeaderValues.TRAILERS);
-        }
-        return head.bodyLength() < 0 ? list : list.addLong(CONTENT_LENGTH, head.bodyLength());
-    }
-
-    static Http2Headers writeResponse(ResponseHead head) {
-        Http2Headers list = write(head.headers()).status(head.status().codeAsText());
-        return head.contentLength() < 0 || head.code() == 204
-                ? list
-                : list.addLong(CONTENT_LENGTH, head.contentLength());
-    }
-
-    /** Removes the blanks around a value. {@link AsciiString#trim} would also remove bytes beyond ASCII. */
-    private static CharSequence trim(CharSequence value) {
-        boolean padded = !value.isEmpty() && (value.charAt(0) <= ' ' || value.charAt(value.length() - 1) <= ' ');
-        return padded ? value.toString().trim() : value;
     }
 
     private static boolean isPseudo(CharSequence name) {

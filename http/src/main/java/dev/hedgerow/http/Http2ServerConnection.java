@@ -9,16 +9,11 @@ import io.netty.buffer.Unpooled;
 import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelInboundHandlerAdapter;
-import io.netty.channel.ChannelInitializer;
 import io.netty.channel.socket.ChannelInputShutdownEvent;
 import io.netty.channel.socket.DuplexChannel;
-import io.netty.handler.codec.http2.DefaultHttp2GoAwayFrame;
-import io.netty.handler.codec.http2.DefaultHttp2PingFrame;
 import io.netty.handler.codec.http2.Http2Error;
 import io.netty.handler.codec.http2.Http2Exception;
-import io.netty.handler.codec.http2.Http2PingFrame;
-import io.netty.handler.codec.http2.Http2SettingsFrame;
-import io.netty.util.ReferenceCountUtil;
+import io.netty.handler.codec.http2.Http2Settings;
 import java.io.IOException;
 import java.util.HashSet;
 import java.util.List;
@@ -53,7 +48,7 @@ final class Http2ServerConnection extends ChannelInboundHandlerAdapter
     private final HttpStreamServer server;
     private final Channel channel;
     private final AcceptedConnection accepted;
-    private final Http2Codec codec = Http2Codec.forServer(this);
+    private final Http2Codec codec;
     private final Set<Http2ServerStream> streams = new HashSet<>();
     private final HeaderBlockMeter headerBlock = new HeaderBlockMeter(Http2PrefaceDetector.PREFACE.length());
     private final TokenBucket resets = new TokenBucket(RESET_BURST, RESETS_PER_SECOND);
@@ -68,6 +63,7 @@ final class Http2ServerConnection extends ChannelInboundHandlerAdapter
         this.server = server;
         this.channel = channel;
         this.accepted = accepted;
+        codec = Http2Codec.forServer(this, server.loop());
         idleSinceNanos = server.nowNanos();
         deadlineNanos = idleSinceNanos + server.headTimeoutNanos();
     }
@@ -79,9 +75,8 @@ final class Http2ServerConnection extends ChannelInboundHandlerAdapter
     public void drain() {
         if (state == State.STARTING || state == State.OPEN) {
             enter(State.WARNED, ROUND_TRIP_NANOS);
-            var unused = channel.write(
-                    new DefaultHttp2GoAwayFrame(Http2Error.NO_ERROR).setExtraStreamIds(Integer.MAX_VALUE));
-            unused = channel.writeAndFlush(new DefaultHttp2PingFrame(DRAIN_PING));
+            codec.sendGoAway(Integer.MAX_VALUE);
+            codec.sendPing(DRAIN_PING);
         }
     }
 
@@ -163,39 +158,38 @@ final class Http2ServerConnection extends ChannelInboundHandlerAdapter
         }
     }
 
+    @Override
+    public Http2StreamHandler onPeerStream() {
+        Http2ServerStream stream = new Http2ServerStream(this, server, codec);
+        streams.add(stream);
+        return stream;
+    }
+
+    @Override
+    public void onSettings(Http2Settings settings) throws Http2Exception {
+        Long listBytes = settings.maxHeaderListSize();
+        if (listBytes != null) {
+            // Netty's server ignores this limit, but its client ends the connection when it is far exceeded.
+            codec.encoder().configuration().headersConfiguration().maxHeaderListSize(listBytes);
+        }
+        if (state == State.STARTING) {
+            state = State.OPEN;
+            deadlineNanos = Nanos.NEVER;
+        }
+    }
+
+    @Override
+    public void onPingAck(long payload) {
+        if (payload == DRAIN_PING && state == State.WARNED) {
+            refuseNewStreams();
+        }
+    }
+
     // What Netty reports.
 
     @Override
     public void handlerAdded(ChannelHandlerContext context) {
-        codec.install(context, new ChannelInitializer<>() {
-            @Override
-            protected void initChannel(Channel opened) {
-                Http2ServerStream stream = new Http2ServerStream(Http2ServerConnection.this, server, codec);
-                streams.add(stream);
-                opened.pipeline().addLast(stream);
-            }
-        });
-    }
-
-    @Override
-    public void channelRead(ChannelHandlerContext context, Object frame) throws Http2Exception {
-        ReferenceCountUtil.release(frame);
-        if (frame instanceof Http2SettingsFrame settings) {
-            Long listBytes = settings.settings().maxHeaderListSize();
-            if (listBytes != null) {
-                // Netty's server ignores this limit, but its client ends the connection when it is far exceeded.
-                codec.encoder().configuration().headersConfiguration().maxHeaderListSize(listBytes);
-            }
-            if (state == State.STARTING) {
-                state = State.OPEN;
-                deadlineNanos = Nanos.NEVER;
-            }
-        } else if (frame instanceof Http2PingFrame ping
-                && ping.ack()
-                && ping.content() == DRAIN_PING
-                && state == State.WARNED) {
-            refuseNewStreams();
-        }
+        codec.install(context);
     }
 
     /** Takes the end of the input for the client's leaving, since it could no longer even refill a window. */
@@ -236,7 +230,7 @@ final class Http2ServerConnection extends ChannelInboundHandlerAdapter
     private void refuseNewStreams() {
         state = State.FINISHING;
         deadlineNanos = Nanos.NEVER;
-        var unused = channel.writeAndFlush(new DefaultHttp2GoAwayFrame(Http2Error.NO_ERROR));
+        codec.sendGoAway(codec.connection().remote().lastStreamCreated());
         closeIfFinished();
     }
 
@@ -246,13 +240,15 @@ final class Http2ServerConnection extends ChannelInboundHandlerAdapter
      */
     private void closeIfFinished() {
         if (state == State.FINISHING && streams.isEmpty()) {
-            enter(State.CLOSING, ROUND_TRIP_NANOS);
+            // A stream's last small frames may still wait for a slow client, although the stream has closed.
+            enter(State.CLOSING, server.idleTimeoutNanos());
             codec.dropInput();
             var unused = channel.writeAndFlush(Unpooled.EMPTY_BUFFER).addListener(sent -> closeOutput());
         }
     }
 
     private void closeOutput() {
+        enter(State.CLOSING, ROUND_TRIP_NANOS);
         var unused = ((DuplexChannel) channel).shutdownOutput();
     }
 

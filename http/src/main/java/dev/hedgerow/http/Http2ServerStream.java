@@ -7,7 +7,6 @@ import io.netty.handler.codec.http.EmptyHttpHeaders;
 import io.netty.handler.codec.http.HttpHeaders;
 import io.netty.handler.codec.http.HttpMethod;
 import io.netty.handler.codec.http.HttpResponseStatus;
-import io.netty.handler.codec.http2.DefaultHttp2HeadersFrame;
 import io.netty.handler.codec.http2.Http2Error;
 import io.netty.handler.codec.http2.Http2Headers;
 import org.jspecify.annotations.Nullable;
@@ -72,7 +71,7 @@ final class Http2ServerStream extends Http2StreamHandler implements ServerStream
         if (!isOver()) {
             responseBegun = true;
             dropsData |= head.code() == 204 || head.code() == 304;
-            holdHead(Http2Fields.writeResponse(head));
+            holdHead(Http2HeaderList.ofResponse(head));
             progressed();
         }
     }
@@ -224,7 +223,7 @@ final class Http2ServerStream extends Http2StreamHandler implements ServerStream
     }
 
     @Override
-    boolean prepareHead(Http2Headers list) {
+    boolean prepareHead(Http2HeaderList list) {
         boolean fits = fitsPeer(list);
         if (!fits) {
             breakLater(StreamFailure.error("the response's headers are over the client's limit"));
@@ -253,9 +252,9 @@ final class Http2ServerStream extends Http2StreamHandler implements ServerStream
     }
 
     private void sendInterim(HttpResponseStatus status, HttpHeaders fields) {
-        Http2Headers list = Http2Fields.write(fields).status(status.codeAsText());
+        Http2HeaderList list = Http2HeaderList.ofInterim(status, fields);
         if (!isOver() && !responseBegun && fitsPeer(list)) {
-            send(new DefaultHttp2HeadersFrame(list));
+            sendHeaders(list);
             flushConnection();
         }
     }

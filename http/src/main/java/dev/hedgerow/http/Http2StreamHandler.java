@@ -5,46 +5,38 @@ import static java.util.Objects.requireNonNull;
 import dev.hedgerow.wire.BufferBudget;
 import io.netty.buffer.ByteBuf;
 import io.netty.channel.ChannelFuture;
-import io.netty.channel.ChannelHandlerContext;
-import io.netty.channel.ChannelInboundHandlerAdapter;
 import io.netty.handler.codec.http.EmptyHttpHeaders;
 import io.netty.handler.codec.http.HttpHeaders;
-import io.netty.handler.codec.http2.DefaultHttp2DataFrame;
-import io.netty.handler.codec.http2.DefaultHttp2HeadersFrame;
-import io.netty.handler.codec.http2.DefaultHttp2ResetFrame;
-import io.netty.handler.codec.http2.Http2DataFrame;
 import io.netty.handler.codec.http2.Http2Error;
 import io.netty.handler.codec.http2.Http2Exception;
 import io.netty.handler.codec.http2.Http2Headers;
-import io.netty.handler.codec.http2.Http2HeadersFrame;
-import io.netty.handler.codec.http2.Http2ResetFrame;
 import io.netty.handler.codec.http2.Http2Stream;
-import io.netty.handler.codec.http2.Http2StreamChannel;
-import io.netty.handler.codec.http2.Http2StreamChannelOption;
-import io.netty.handler.codec.http2.Http2StreamFrame;
-import io.netty.util.ReferenceCountUtil;
+import java.util.function.Consumer;
 import org.jspecify.annotations.Nullable;
 
 /**
- * What the server's and the client's side of an HTTP/2 stream share: bodies, trailers and flow control, as the handler of
- * the stream's channel. Whatever arrives is delivered at once, and a pause only stops the window from being refilled. So
+ * What the server's and the client's side of an HTTP/2 stream share: bodies, trailers and flow control, as the receiver of
+ * the stream's frames. Whatever arrives is delivered at once, and a pause only stops the window from being refilled. So
  * nothing waits here for a reset to overtake it.
  */
-abstract class Http2StreamHandler extends ChannelInboundHandlerAdapter implements HttpStream, BufferBudget.Holder {
+abstract class Http2StreamHandler implements HttpStream, BufferBudget.Holder {
     private final Http2Codec codec;
     private final BufferBudget buffers;
 
     /** Null until a client's stream sends its head. */
-    private @Nullable Http2StreamChannel channel;
+    private @Nullable Http2Stream stream;
 
     private @Nullable Http2StreamWriter writer;
     private BufferBudget.@Nullable Account account;
     /** The head, until it is known whether anything follows it. */
-    private @Nullable Http2Headers heldHead;
+    private @Nullable Http2HeaderList heldHead;
 
     private boolean headReceived;
     private boolean peerEnded;
     private boolean paused;
+    /** Whether a frame has come in the connection's current read. */
+    private boolean reading;
+
     private boolean over;
 
     Http2StreamHandler(Http2Codec codec, BufferBudget buffers) {
@@ -76,8 +68,8 @@ abstract class Http2StreamHandler extends ChannelInboundHandlerAdapter implement
     /** Is told that the stream no longer exists on its connection. */
     abstract void closed();
 
-    /** Makes sure that the stream has a channel for this head, or returns false if the head must not be sent. */
-    abstract boolean prepareHead(Http2Headers list);
+    /** Makes sure that the stream is open for this head, or returns false if the head must not be sent. */
+    abstract boolean prepareHead(Http2HeaderList list);
 
     /** Passes a piece of the peer's body to the listener. */
     void receiveData(StreamListener receiver, ByteBuf data) {
@@ -113,14 +105,14 @@ abstract class Http2StreamHandler extends ChannelInboundHandlerAdapter implement
 
     @Override
     public final boolean isWritable() {
-        return !over && (channel == null || channel.isWritable());
+        return !over && (writer == null || writer.isWritable());
     }
 
     @Override
     public final void setPaused(boolean pause) {
         if (!over && paused != pause) {
             paused = pause;
-            applyPause();
+            refillWindow();
             progressed();
         }
     }
@@ -161,154 +153,146 @@ abstract class Http2StreamHandler extends ChannelInboundHandlerAdapter implement
         over = true;
         heldHead = null;
         if (writer != null) {
-            writer.takeHeldData().release();
+            writer.dropHeldData();
         }
         return true;
     }
 
-    final void holdHead(Http2Headers list) {
+    final void holdHead(Http2HeaderList list) {
         heldHead = list;
     }
 
     /** Whether the peer takes a header list of this size. One that it does not take could end the whole connection. */
-    final boolean fitsPeer(Http2Headers list) {
-        return Http2Fields.listBytes(list) <= codec.peerHeaderListBytes();
+    final boolean fitsPeer(Http2HeaderList list) {
+        return list.bytes() <= codec.peerHeaderListBytes();
     }
 
     /** Ends this side's message in as few frames as it can, and returns the last write, or null if the stream broke. */
     final @Nullable ChannelFuture sendEnd(HttpHeaders trailers) {
-        Http2Headers head = heldHead;
-        Http2StreamFrame last;
+        Http2HeaderList head = heldHead;
+        ChannelFuture last;
         if (head != null && trailers.isEmpty()) {
             heldHead = null;
             if (!prepareHead(head)) {
                 return null;
             }
-            last = new DefaultHttp2HeadersFrame(head, true);
+            last = writer().writeHeaders(head, true);
         } else if (!sendHeldHead()) {
             return null;
         } else if (trailers.isEmpty()) {
-            last = new DefaultHttp2DataFrame(writer().takeHeldData(), true);
+            last = writer().writeLastData();
         } else {
-            Http2Headers list = Http2Fields.write(trailers);
+            Http2HeaderList list = Http2HeaderList.ofTrailers(trailers);
             if (!fitsPeer(list)) {
                 breakLater(StreamFailure.error(
                         "the trailers are over its limit of " + codec.peerHeaderListBytes() + " bytes"));
                 return null;
             }
             writer().writeHeldData();
-            last = new DefaultHttp2HeadersFrame(list, true);
+            last = writer().writeHeaders(list, true);
         }
-        ChannelFuture written = writer().write(last);
         flushConnection();
-        return written;
+        return last;
     }
 
-    final void send(Http2StreamFrame frame) {
-        var unused = writer().write(frame);
+    /** Sends a header list that does not end the stream. */
+    final void sendHeaders(Http2HeaderList list) {
+        var unused = writer().writeHeaders(list, false);
     }
 
     /** Sends RST_STREAM, unless the stream has closed or has never been opened. Frames that wait for a window are dropped. */
     final void sendReset(Http2Error code) {
         if (isOpen()) {
-            var unused = requireNonNull(channel).write(new DefaultHttp2ResetFrame(code));
-            flushConnection();
+            codec.sendReset(id(), code);
         }
     }
 
     /** Whether the stream exists on its connection. */
     final boolean isOpen() {
-        return channel != null && channel.isOpen();
+        return stream != null && stream.state() != Http2Stream.State.CLOSED;
     }
 
     /** Whether the last frame of this side's message has been given its turn on the connection. */
     final boolean isHalfClosedLocally() {
-        return requireNonNull(channel).stream().state() == Http2Stream.State.HALF_CLOSED_LOCAL;
+        return requireNonNull(stream).state() == Http2Stream.State.HALF_CLOSED_LOCAL;
     }
 
     final int id() {
-        return requireNonNull(channel).stream().id();
+        return requireNonNull(stream).id();
     }
 
     final void flushConnection() {
-        requireNonNull(channel).parent().flush();
+        codec.flushSoon();
     }
 
-    // What Netty reports.
+    // What the codec reports. A listener that throws breaks its own stream, and not the connection.
 
-    @Override
-    public final void handlerAdded(ChannelHandlerContext context) {
-        channel = (Http2StreamChannel) context.channel();
-        // Netty would otherwise answer the peer's reset with another, if that made a write fail.
-        channel.config().setAutoClose(false);
-        writer = new Http2StreamWriter(channel, this::progressed);
+    final void opened(Http2Stream opened) {
+        stream = opened;
+        writer = new Http2StreamWriter(codec, opened, this);
         account = buffers.open(this);
-        if (paused) {
-            applyPause();
-        }
     }
 
-    @Override
-    public final void channelRead(ChannelHandlerContext context, Object frame) {
+    /** Notes that a frame has come, and returns whether it is the stream's first in the current read. */
+    final boolean joinRead() {
+        if (reading) {
+            return false;
+        }
+        reading = true;
+        progressed();
+        return true;
+    }
+
+    final void readHeaders(Http2Headers list, boolean endsStream) {
+        peerEnded = endsStream;
         try {
-            progressed();
-            if (frame instanceof Http2HeadersFrame headers) {
-                peerEnded = headers.isEndStream();
-                readHeaders(headers.headers());
-            } else if (frame instanceof Http2DataFrame data) {
-                peerEnded = data.isEndStream();
-                readData(context, data.content());
-            }
-        } finally {
-            ReferenceCountUtil.release(frame);
+            deliverHeaders(list);
+        } catch (RuntimeException e) {
+            breakAfter(e);
         }
     }
 
-    @Override
-    public final void channelReadComplete(ChannelHandlerContext context) {
-        StreamListener receiver = listener();
-        if (receiver != null) {
-            receiver.onReadComplete();
+    final void readData(ByteBuf data, boolean endsStream) {
+        peerEnded = endsStream;
+        try {
+            deliverData(data);
+        } catch (RuntimeException e) {
+            breakAfter(e);
+        }
+        refillWindow();
+    }
+
+    final void readReset(long code) {
+        try {
+            receiveReset(code);
+        } catch (RuntimeException e) {
+            breakAfter(e);
         }
     }
 
-    @Override
-    public final void channelWritabilityChanged(ChannelHandlerContext context) {
-        if (context.channel().isWritable()) {
-            requireNonNull(account).noteCaughtUp();
-            StreamListener receiver = listener();
-            if (receiver != null) {
-                receiver.onWritable();
-            }
-        }
-    }
-
-    @Override
-    public final void userEventTriggered(ChannelHandlerContext context, Object event) {
-        if (event instanceof Http2ResetFrame reset) {
-            receiveReset(reset.errorCode());
-        }
-        ReferenceCountUtil.release(event);
-    }
-
-    /** Fails the stream. Netty's words are not passed on, because they may quote what the peer sent. */
-    @Override
-    public final void exceptionCaught(ChannelHandlerContext context, Throwable cause) {
-        if (cause instanceof Http2Exception.HeaderListSizeException) {
+    /** Fails the stream, which the codec then resets. Netty's words may quote what the peer sent, so they are not passed on. */
+    final void readError(Http2Exception error) {
+        if (error instanceof Http2Exception.HeaderListSizeException) {
             fail(oversized());
-        } else if (cause instanceof Http2Exception error) {
-            // Netty sends the reset.
+        } else {
             fail(StreamFailure.malformed(
                     String.valueOf(error.getMessage()).contains("content-length")
                             ? "its body does not have its stated length"
                             : "its message breaks the rules of HTTP/2 (" + error.error() + ")"));
-        } else {
-            breakNow(Http2Error.INTERNAL_ERROR, StreamFailure.of(cause));
         }
     }
 
-    @Override
-    public final void channelInactive(ChannelHandlerContext context) {
+    final void readComplete() {
+        reading = false;
+        tellListener(StreamListener::onReadComplete);
+    }
+
+    final void turnedWritable() {
+        requireNonNull(account).noteCaughtUp();
+        tellListener(StreamListener::onWritable);
+    }
+
+    final void streamClosed() {
         requireNonNull(account).close();
         closed();
     }
@@ -317,7 +301,7 @@ abstract class Http2StreamHandler extends ChannelInboundHandlerAdapter implement
         return StreamFailure.malformed("its headers or trailers are over " + Http1Syntax.MAX_HEADER_BYTES + " bytes");
     }
 
-    private void readHeaders(Http2Headers list) {
+    private void deliverHeaders(Http2Headers list) {
         if (over) {
             return;
         }
@@ -334,13 +318,13 @@ abstract class Http2StreamHandler extends ChannelInboundHandlerAdapter implement
     }
 
     /** Delivers a copy. A slice would keep the whole read buffer alive, with the frames of other streams in it. */
-    private void readData(ChannelHandlerContext context, ByteBuf data) {
+    private void deliverData(ByteBuf data) {
         if (!headReceived && !over) {
             breakNow(Http2Error.PROTOCOL_ERROR, StreamFailure.malformed("it sent a body before its head"));
         }
         StreamListener receiver = listener();
         if (receiver != null && data.isReadable()) {
-            receiveData(receiver, context.alloc().ioBuffer(data.readableBytes()).writeBytes(data));
+            receiveData(receiver, codec.context().alloc().ioBuffer(data.readableBytes()).writeBytes(data));
         }
         if (peerEnded && !over) {
             receiveEnd(EmptyHttpHeaders.INSTANCE);
@@ -349,23 +333,38 @@ abstract class Http2StreamHandler extends ChannelInboundHandlerAdapter implement
 
     /** Sends the head if it is still held, and returns false if that has broken the stream. */
     private boolean sendHeldHead() {
-        Http2Headers head = heldHead;
+        Http2HeaderList head = heldHead;
         if (head != null) {
             heldHead = null;
             if (prepareHead(head)) {
-                send(new DefaultHttp2HeadersFrame(head));
+                sendHeaders(head);
             }
         }
-        return !over && channel != null;
+        return !over && stream != null;
     }
 
     private Http2StreamWriter writer() {
         return requireNonNull(writer);
     }
 
-    private void applyPause() {
-        if (channel != null) {
-            channel.config().setOption(Http2StreamChannelOption.AUTO_STREAM_FLOW_CONTROL, !paused);
+    private void refillWindow() {
+        if (!paused && stream != null) {
+            codec.refillWindow(stream);
         }
+    }
+
+    private void tellListener(Consumer<StreamListener> event) {
+        StreamListener receiver = listener();
+        try {
+            if (receiver != null) {
+                event.accept(receiver);
+            }
+        } catch (RuntimeException e) {
+            breakAfter(e);
+        }
+    }
+
+    private void breakAfter(RuntimeException fault) {
+        breakNow(Http2Error.INTERNAL_ERROR, StreamFailure.of(fault));
     }
 }
