@@ -1,14 +1,13 @@
 package dev.hedgerow.http;
 
-import dev.hedgerow.wire.BufferBudget;
 import io.netty.channel.Channel;
 
 /**
  * Puts off a channel's flush until the event loop has finished its current batch of reads. The loop then handles all
- * responses of the batch before it sends any, which takes less processor time than alternating between the two.
+ * messages of the batch before it sends any, which takes less processor time than alternating between the two.
  */
 final class DeferredFlush {
-    /** More than this is sent at once, so that a batch of large responses does not pile up in memory. */
+    /** More than this is sent at once, so that a batch of large messages does not pile up in memory. */
     private static final int MAX_WAITING_BYTES = 4 << 10;
 
     private final Channel channel;
@@ -21,7 +20,8 @@ final class DeferredFlush {
 
     /** Makes sure that what is written is flushed before the loop waits for input again. */
     void request() {
-        if (BufferBudget.heldBy(channel) > MAX_WAITING_BYTES) {
+        long waitingBytes = channel.config().getWriteBufferHighWaterMark() - channel.bytesBeforeUnwritable();
+        if (waitingBytes > MAX_WAITING_BYTES) {
             channel.flush();
         } else if (!requested) {
             requested = true;

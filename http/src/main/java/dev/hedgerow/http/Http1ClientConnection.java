@@ -33,6 +33,7 @@ final class Http1ClientConnection extends ChannelInboundHandlerAdapter implement
     private final Http1ResponseDecoder decoder = new Http1ResponseDecoder(this::awaitsResponseToHead);
 
     private @Nullable Channel channel;
+    private @Nullable DeferredFlush deferredFlush;
     /** Who waits for the connection and its TLS handshake. It is null once they have been told. */
     private @Nullable ConnectListener connectListener;
 
@@ -68,11 +69,12 @@ final class Http1ClientConnection extends ChannelInboundHandlerAdapter implement
 
     void install(Channel connecting) {
         channel = connecting;
+        deferredFlush = new DeferredFlush(connecting);
         // A server may answer early and close. That fails a write, and the answer must still be read.
         connecting.config().setAutoClose(false);
         TcpKeepAlive.enable(connecting);
         client.buffers().open(this).closeWith(connecting);
-        connecting.pipeline().addLast(decoder, this);
+        connecting.pipeline().addLast(new ReadClockHandler(client.loop()), decoder, this);
     }
 
     boolean isActive() {
@@ -165,6 +167,11 @@ final class Http1ClientConnection extends ChannelInboundHandlerAdapter implement
     /** Writes the bytes without flushing, and takes ownership of the buffer. */
     void write(ByteBuf bytes) {
         lastWrite = channel().write(bytes);
+    }
+
+    /** Flushes before the loop waits for input again. */
+    void flushSoon() {
+        requireNonNull(deferredFlush).request();
     }
 
     void reserveFor(ReservedConnection holder) {

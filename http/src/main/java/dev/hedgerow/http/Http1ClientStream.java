@@ -98,7 +98,9 @@ final class Http1ClientStream implements ClientStream {
                     Http1Syntax.lastChunk(trailers, connection.channel().alloc()));
         }
         requestEnded = true;
-        flush();
+        if (!over) {
+            connection.flushSoon();
+        }
     }
 
     @Override

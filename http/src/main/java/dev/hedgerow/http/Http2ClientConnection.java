@@ -65,7 +65,7 @@ final class Http2ClientConnection extends ChannelInboundHandlerAdapter
         channel = connecting;
         TcpKeepAlive.enable(connecting);
         client.buffers().open(this).closeWith(connecting);
-        connecting.pipeline().addLast(this);
+        connecting.pipeline().addLast(new ReadClockHandler(client.loop()), this);
     }
 
     /** Whether the server's SETTINGS have come, and have allowed a stream. */

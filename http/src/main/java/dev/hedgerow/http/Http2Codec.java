@@ -207,10 +207,13 @@ final class Http2Codec extends Http2ConnectionHandler {
         super.channelRead(current, bytes);
     }
 
+    /** Does what Netty does, except that its flush waits for the other connections' reads, which may add frames. */
     @Override
-    public void channelReadComplete(ChannelHandlerContext current) throws Exception {
+    public void channelReadComplete(ChannelHandlerContext current) {
+        discardSomeReadBytes();
+        flushSoon();
         router.endRead();
-        super.channelReadComplete(current);
+        current.fireChannelReadComplete();
     }
 
     @Override

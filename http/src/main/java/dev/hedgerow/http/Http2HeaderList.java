@@ -16,6 +16,7 @@ import io.netty.util.AsciiString;
 import java.util.Arrays;
 import java.util.Iterator;
 import java.util.Map;
+import org.jspecify.annotations.Nullable;
 
 /**
  * A head or trailers as HTTP/2 sends them: with names in lower case, and without the fields that it forbids. The list is only
@@ -24,6 +25,10 @@ import java.util.Map;
 final class Http2HeaderList {
     /** The most that a request adds to its fields: four pseudo-headers, {@code te} and the length. */
     private static final int MAX_ADDED_FIELDS = 6;
+
+    private static final int MAX_CACHED_NAME_BYTES = 64;
+    /** Recent names in lower case, by their hash. Threads share it without a lock, since any entry that matches will do. */
+    private static final @Nullable AsciiString[] LOWER_CASE_NAMES = new AsciiString[256];
 
     private final AsciiString[] namesAndValues;
     private final boolean interim;
@@ -95,7 +100,7 @@ final class Http2HeaderList {
         Iterator<Map.Entry<CharSequence, CharSequence>> each = fields.iteratorCharSequence();
         while (each.hasNext()) {
             Map.Entry<CharSequence, CharSequence> field = each.next();
-            AsciiString name = AsciiString.of(field.getKey()).toLowerCase();
+            AsciiString name = lowerCase(AsciiString.of(field.getKey()));
             if (!HttpHeaderValidationUtil.isConnectionHeader(name, /* ignoreTeHeader= */ false)
                     && !name.equals(CONTENT_LENGTH)
                     && !name.equals(HOST)) {
@@ -109,6 +114,21 @@ final class Http2HeaderList {
         namesAndValues[length++] = name;
         namesAndValues[length++] = value;
         bytes += name.length() + value.length() + Http2Fields.LIST_OVERHEAD_BYTES;
+    }
+
+    /** Returns the name in lower case. The same few names come with every message, so they are not converted each time. */
+    private static AsciiString lowerCase(AsciiString name) {
+        // The hash ignores letter case.
+        int index = name.hashCode() & (LOWER_CASE_NAMES.length - 1);
+        AsciiString known = LOWER_CASE_NAMES[index];
+        if (known != null && known.contentEqualsIgnoreCase(name)) {
+            return known;
+        }
+        AsciiString lower = name.toLowerCase();
+        if (lower.length() <= MAX_CACHED_NAME_BYTES) {
+            LOWER_CASE_NAMES[index] = lower;
+        }
+        return lower;
     }
 
     /** Removes the blanks around a value. {@link AsciiString#trim} would also remove bytes beyond ASCII. */

@@ -140,6 +140,7 @@ public final class HttpStreamServer {
         }
         Access current = access.get();
         AcceptedConnection accepted = new AcceptedConnection(channel, current.identity() == null ? "http" : "https");
+        channel.pipeline().addLast(new ReadClockHandler(loop));
         Http1ServerConnection connection = new Http1ServerConnection(this, channel, accepted);
         connections.add(connection);
         BufferBudget.Account account = loop.buffers().open(connection);

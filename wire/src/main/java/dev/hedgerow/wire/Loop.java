@@ -24,6 +24,7 @@ import java.util.concurrent.Future;
 import java.util.concurrent.RejectedExecutionException;
 import java.util.function.Consumer;
 import java.util.function.Supplier;
+import org.jspecify.annotations.Nullable;
 
 /**
  * One Netty event loop, with its sockets and its clock. A worker, a dispatcher and a client each keep all their state
@@ -45,6 +46,12 @@ public final class Loop implements Executor, AutoCloseable {
     private final BufferBudget buffers;
     private final BudgetedReadAllocator reads;
     private final long originNanos;
+
+    /** The loop's thread while it holds the clock. Another thread may read a stale value here, but never itself. */
+    private @Nullable Thread clockHolder;
+
+    private int clockHolds;
+    private long heldNanos;
 
     /**
      * A socket that accepts connections.
@@ -95,7 +102,25 @@ public final class Loop implements Executor, AutoCloseable {
 
     /** Returns the time since this loop was made. Any thread may ask. */
     public long nowNanos() {
-        return System.nanoTime() - originNanos;
+        return Thread.currentThread().equals(clockHolder) ? heldNanos : System.nanoTime() - originNanos;
+    }
+
+    /**
+     * Makes {@link #nowNanos} stand still for the loop until {@link #releaseClock}, so that the events of one read or one step
+     * share a time. A request would otherwise read the system's clock a dozen times. Holds nest, and only the loop may take one.
+     */
+    public void holdClock() {
+        if (clockHolds++ == 0) {
+            heldNanos = nowNanos();
+            clockHolder = Thread.currentThread();
+        }
+    }
+
+    /** Ends a {@link #holdClock}. */
+    public void releaseClock() {
+        if (--clockHolds == 0) {
+            clockHolder = null;
+        }
     }
 
     @Override

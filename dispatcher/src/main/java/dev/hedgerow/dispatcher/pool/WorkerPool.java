@@ -90,7 +90,7 @@ public final class WorkerPool {
         this.usualHost = usualHost;
         this.loop = loop;
         this.afterStep = afterStep;
-        driver = new StepDriver(loop, this::step);
+        driver = new StepDriver(loop, this::stepAtOneTime);
         healthChecks = endpoints.get(0).healthChecks();
         need = settings.policy().need();
         router = new EffectRouter(this::transportOf, payloadMemory);
@@ -329,6 +329,19 @@ public final class WorkerPool {
         driver.wake();
         workers.stop();
         shared.close();
+    }
+
+    /** Runs a step with the clock held, since every copy that it sends to a backend asks for the time. */
+    private long stepAtOneTime(long nowNanos) {
+        if (!hasBackends()) {
+            return step(nowNanos);
+        }
+        loop.holdClock();
+        try {
+            return step(nowNanos);
+        } finally {
+            loop.releaseClock();
+        }
     }
 
     private long step(long nowNanos) {

@@ -155,8 +155,9 @@ final class WorkerRegistry {
         unclaimed.values().forEach(removed -> removed.forEach(this::retire));
         releaseRetired();
         added.forEach(this::add);
-        numbersByHttp2 = wanted.stream()
-                .collect(partitioningBy(member -> member.endpoint().isHttp2(), mapping(PoolMember::number, toList())));
+        // The collector's own map allocates for every look-up, and each request makes one.
+        numbersByHttp2 = Map.copyOf(wanted.stream()
+                .collect(partitioningBy(member -> member.endpoint().isHttp2(), mapping(PoolMember::number, toList()))));
         restrictions.clear();
         endpoints.forEach(endpoint -> restrictions.addAll(endpoint.restrictions()));
         names = new WorkerNames(wanted.stream().collect(toMap(PoolMember::number, PoolMember::endpoint)));
