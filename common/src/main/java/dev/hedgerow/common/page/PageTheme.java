@@ -31,7 +31,8 @@ public final class PageTheme {
 
     /** Builds the rest of such a page's script. */
     public static String scriptWithoutLibrary(List<String> sources) {
-        return "(() => {\n'use strict';\n" + resource(PageTheme.class, "charts.js") + "\n" + String.join("\n", sources) + "})();\n";
+        return "(() => {\n'use strict';\n" + resource(PageTheme.class, "charts.js") + "\n" + String.join("\n", sources)
+                + "})();\n";
     }
 
     public static String style() {

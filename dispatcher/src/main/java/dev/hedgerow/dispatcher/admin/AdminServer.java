@@ -120,7 +120,9 @@ public final class AdminServer {
         exchange.getResponseHeaders().set("Cache-Control", response.cacheControl);
         exchange.getResponseHeaders().set("Vary", "Accept-Encoding");
         String codings = exchange.getRequestHeaders().getFirst("Accept-Encoding");
-        if (bytes.length >= MIN_COMPRESSED_BYTES && codings != null && ACCEPTS_GZIP.matcher(codings).find()) {
+        if (bytes.length >= MIN_COMPRESSED_BYTES
+                && codings != null
+                && ACCEPTS_GZIP.matcher(codings).find()) {
             exchange.getResponseHeaders().set("Content-Encoding", "gzip");
             bytes = gzip(bytes);
         }

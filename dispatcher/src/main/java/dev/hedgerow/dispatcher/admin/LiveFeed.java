@@ -169,7 +169,9 @@ public final class LiveFeed {
                 System.currentTimeMillis(),
                 SlidingWindow.INTERVALS,
                 present,
-                samples.stream().filter(sample -> sample.number > known && sample.number < before).toList());
+                samples.stream()
+                        .filter(sample -> sample.number > known && sample.number < before)
+                        .toList());
     }
 
     /** Records a sample, and drops the oldest if there are too many. */

@@ -27,16 +27,26 @@ import org.jspecify.annotations.Nullable;
  * comes.
  */
 final class LivePage {
-    private static final List<String> SCRIPTS = List.of("feed.js", "patch.js", "trends.js", "cards.js", "workers.js", "pools.js", "notices.js", "benefit.js", "live.js");
-    private static final Pattern CURSOR = Pattern.compile("feed=([\\w-]*)&after=(\\d{1,18})(?:&before=(\\d{1,18}))?(?:&newest=(\\d{1,9}))?");
+    private static final List<String> SCRIPTS = List.of(
+            "feed.js",
+            "patch.js",
+            "trends.js",
+            "cards.js",
+            "workers.js",
+            "pools.js",
+            "notices.js",
+            "benefit.js",
+            "live.js");
+    private static final Pattern CURSOR =
+            Pattern.compile("feed=([\\w-]*)&after=(\\d{1,18})(?:&before=(\\d{1,18}))?(?:&newest=(\\d{1,9}))?");
 
     private final LiveFeed feed;
 
     /** Holds the mapper in a class of its own, so that Jackson is loaded only at the first poll. */
     private static final class Json {
-        static final ObjectMapper MAPPER =
-                new ObjectMapper().setPropertyNamingStrategy(new PropertyNamingStrategies.SnakeCaseStrategy())
-                        .registerModule(new SimpleModule().addSerializer(Double.class, new ShortDoubleSerializer()));
+        static final ObjectMapper MAPPER = new ObjectMapper()
+                .setPropertyNamingStrategy(new PropertyNamingStrategies.SnakeCaseStrategy())
+                .registerModule(new SimpleModule().addSerializer(Double.class, new ShortDoubleSerializer()));
     }
 
     /** Writes four significant digits. The others would be most of a compressed history, and the page shows none of them. */
@@ -57,13 +67,16 @@ final class LivePage {
     Map<String, Function<URI, Response>> routes() {
         return Map.of(
                 "/", uri -> file("text/html", resource("live.html").replace("<!-- credits -->", PageTheme.credits())),
-                "/live.css", uri -> file("text/css", PageTheme.style() + resource("live.css") + resource("benefit.css")),
+                "/live.css",
+                        uri -> file("text/css", PageTheme.style() + resource("live.css") + resource("benefit.css")),
                 "/live.js",
                         uri -> file(
                                 "text/javascript",
                                 PageTheme.scriptWithoutLibrary(
                                         SCRIPTS.stream().map(LivePage::resource).toList())),
-                "/echarts.js", uri -> new Response(200, "text/javascript; charset=utf-8", PageTheme.chartLibrary(), "max-age=86400"),
+                "/echarts.js",
+                        uri -> new Response(
+                                200, "text/javascript; charset=utf-8", PageTheme.chartLibrary(), "max-age=86400"),
                 "/live.json", this::update,
                 "/benefit.json", uri -> json(feed.benefit()));
     }

@@ -58,12 +58,25 @@ final class PoolSampler {
      * @param figures the figures by pool. A pool has none in its first reading
      * @param withoutPool the requests that ended before they had a pool
      */
-    record Reading(boolean hasNamedPools, List<PoolState> pools, Map<String, SlidingWindow.WindowStats> figures, RequestWindow.RequestStats withoutPool, boolean isDraining, boolean takesHttpRequests) {}
+    record Reading(
+            boolean hasNamedPools,
+            List<PoolState> pools,
+            Map<String, SlidingWindow.WindowStats> figures,
+            RequestWindow.RequestStats withoutPool,
+            boolean isDraining,
+            boolean takesHttpRequests) {}
 
     private record PoolSnapshot(
-            String name, boolean hasBackends, int need, boolean isDefault, RouteTable routes, LiveStats source, Snapshot snapshot) {}
+            String name,
+            boolean hasBackends,
+            int need,
+            boolean isDefault,
+            RouteTable routes,
+            LiveStats source,
+            Snapshot snapshot) {}
 
-    private record Snapshots(boolean hasNamedPools, boolean isDraining, RequestCounts withoutPool, List<PoolSnapshot> pools) {}
+    private record Snapshots(
+            boolean hasNamedPools, boolean isDraining, RequestCounts withoutPool, List<PoolSnapshot> pools) {}
 
     private final Dispatcher dispatcher;
     private final LiveStats.Source sources;
@@ -103,8 +116,16 @@ final class PoolSampler {
             states.add(state(pool, window, decisions(parts, whole)));
         }
         windows = kept;
-        withoutPool.add(dispatcher.nowNanos(), RequestCounts.sumOf(loops.stream().map(Snapshots::withoutPool).toList()));
-        return new Reading(snapshots.hasNamedPools, states, figures, withoutPool.stats(), snapshots.isDraining, dispatcher.hasFrontend(HttpFrontend.class));
+        withoutPool.add(
+                dispatcher.nowNanos(),
+                RequestCounts.sumOf(loops.stream().map(Snapshots::withoutPool).toList()));
+        return new Reading(
+                snapshots.hasNamedPools,
+                states,
+                figures,
+                withoutPool.stats(),
+                snapshots.isDraining,
+                dispatcher.hasFrontend(HttpFrontend.class));
     }
 
     private Snapshots snapshots(PoolSet set) {
@@ -112,9 +133,16 @@ final class PoolSampler {
         for (WorkerPool pool : set.current()) {
             LiveStats stats = sources.of(set.loopIndex(), pool.name());
             pools.add(new PoolSnapshot(
-                    pool.name(), pool.hasBackends(), pool.need(), pool.equals(set.defaultPool()), set.routes(), stats, stats.snapshot(pool, dispatcher.nowNanos())));
+                    pool.name(),
+                    pool.hasBackends(),
+                    pool.need(),
+                    pool.equals(set.defaultPool()),
+                    set.routes(),
+                    stats,
+                    stats.snapshot(pool, dispatcher.nowNanos())));
         }
-        return new Snapshots(set.hasNamedPools(), set.isDraining(), set.requestsWithoutPool().copy(), pools);
+        return new Snapshots(
+                set.hasNamedPools(), set.isDraining(), set.requestsWithoutPool().copy(), pools);
     }
 
     private PoolState state(PoolSnapshot pool, SlidingWindow window, List<AutoDecision> decisions) {
@@ -146,7 +174,9 @@ final class PoolSampler {
                 .sorted(Comparator.comparing(PoolSnapshot::snapshot, SnapshotMerger.BY_JOBS.reversed()))
                 .flatMap(part -> part.snapshot.decisions().stream().map(decision -> auto(decision, part.routes, whole)))
                 .forEach(decision -> byRoute.putIfAbsent(decision.route, decision));
-        return byRoute.values().stream().sorted(Comparator.comparing(AutoDecision::route)).toList();
+        return byRoute.values().stream()
+                .sorted(Comparator.comparing(AutoDecision::route))
+                .toList();
     }
 
     private static AutoDecision auto(LearnedDecision decision, RouteTable routes, Snapshot pool) {

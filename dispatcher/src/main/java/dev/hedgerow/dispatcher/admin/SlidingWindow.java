@@ -78,7 +78,9 @@ final class SlidingWindow {
 
     /** Ends an interval with this snapshot, and forgets the oldest interval if the window is full. */
     void add(Snapshot snapshot) {
-        if (snapshots.isEmpty() || latest().pressure().openJobs() == 0 || !snapshot.jobs().equals(latest().jobs())) {
+        if (snapshots.isEmpty()
+                || latest().pressure().openJobs() == 0
+                || !snapshot.jobs().equals(latest().jobs())) {
             progressNanos = snapshot.atNanos();
         }
         snapshots.add(snapshot);

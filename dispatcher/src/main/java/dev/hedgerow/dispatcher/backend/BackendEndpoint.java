@@ -100,7 +100,8 @@ public record BackendEndpoint(
     }
 
     @Override
-    public WorkerTransport newTransport(String logPrefix, int number, Loop loop, StepDriver driver, Scheduler scheduler) {
+    public WorkerTransport newTransport(
+            String logPrefix, int number, Loop loop, StepDriver driver, Scheduler scheduler) {
         return new BackendTransport(logPrefix, number, this, loop, driver, scheduler);
     }
 

@@ -54,7 +54,13 @@ final class BackendTransport implements WorkerTransport {
 
     private boolean retired;
 
-    BackendTransport(String logPrefix, int number, BackendEndpoint endpoint, Loop loop, StepDriver schedulerDriver, Scheduler scheduler) {
+    BackendTransport(
+            String logPrefix,
+            int number,
+            BackendEndpoint endpoint,
+            Loop loop,
+            StepDriver schedulerDriver,
+            Scheduler scheduler) {
         this.logPrefix = logPrefix;
         this.number = number;
         this.endpoint = endpoint;
@@ -283,7 +289,8 @@ final class BackendTransport implements WorkerTransport {
     /** Logs a limit of this process that a connection has met, and has the idle connections make room. */
     void noteShortage(String limit) {
         BackendTicker.noteShortage();
-        SHORTAGE_LOG.warning(() -> logPrefix + limit + ", so a connection to " + nameInPool() + " failed; the backend is not to blame");
+        SHORTAGE_LOG.warning(() ->
+                logPrefix + limit + ", so a connection to " + nameInPool() + " failed; the backend is not to blame");
     }
 
     private long advanceQueue(long nowNanos) {

@@ -54,7 +54,18 @@ public final class LiveStats extends RequestLatencies {
         public Snapshot packed() {
             Histogram packed = new PackedHistogram(SIGNIFICANT_DIGITS);
             packed.add(latencyNanos);
-            return new Snapshot(atNanos, packed, jobs, requests, replication, waitingJobs, pressure, budget, rollout, workers, decisions);
+            return new Snapshot(
+                    atNanos,
+                    packed,
+                    jobs,
+                    requests,
+                    replication,
+                    waitingJobs,
+                    pressure,
+                    budget,
+                    rollout,
+                    workers,
+                    decisions);
         }
     }
 
@@ -106,7 +117,8 @@ public final class LiveStats extends RequestLatencies {
                 scheduler.budget(),
                 scheduler.rollout(),
                 pool.members().stream()
-                        .map(member -> WorkerSnapshot.of(member, scheduler, totals.worker(member.number()).heldNanos, nowNanos))
+                        .map(member -> WorkerSnapshot.of(
+                                member, scheduler, totals.worker(member.number()).heldNanos, nowNanos))
                         .toList(),
                 scheduler.decisions());
     }

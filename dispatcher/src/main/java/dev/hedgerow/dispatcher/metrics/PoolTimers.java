@@ -13,7 +13,8 @@ import java.util.List;
 /** Feeds the timers of the pool of one name. It listens on all event loops. */
 final class PoolTimers extends RequestLatencies {
     /** A pool's timers. Their buckets are left to the registry's configuration. */
-    private record Timers(Timer latency, Timer policyLatency, Timer controlLatency, Timer queueWait, Timer requestLatency) {}
+    private record Timers(
+            Timer latency, Timer policyLatency, Timer controlLatency, Timer queueWait, Timer requestLatency) {}
 
     private final MeterRegistry registry;
     private volatile Timers timers;
@@ -69,7 +70,8 @@ final class PoolTimers extends RequestLatencies {
                         .tags(tags)
                         .register(registry),
                 Timer.builder("hedgerow.request.latency")
-                        .description("From arrival at the dispatcher until the answer, the timeout, or the client gave up")
+                        .description(
+                                "From arrival at the dispatcher until the answer, the timeout, or the client gave up")
                         .tags(tags)
                         .register(registry));
     }

@@ -95,7 +95,11 @@ final class SeriesCollector {
 
     /** Adds the series that say how requests ended for their clients. */
     void addRequests(RequestCounts requests) {
-        counter("hedgerow.requests", "Requests that have ended, with a good answer or without", Tags.empty(), requests.total());
+        counter(
+                "hedgerow.requests",
+                "Requests that have ended, with a good answer or without",
+                Tags.empty(),
+                requests.total());
         for (RequestError error : RequestError.values()) {
             counter(
                     "hedgerow.request.errors",

@@ -48,7 +48,10 @@ public final class SnapshotMerger {
                         sum(parts, ReplicationTotals::costNanos),
                         sum(parts, ReplicationTotals::loserCostNanos)),
                 parts.stream().mapToInt(Snapshot::waitingJobs).sum(),
-                parts.stream().map(Snapshot::pressure).reduce(SnapshotMerger::merge).orElseThrow(),
+                parts.stream()
+                        .map(Snapshot::pressure)
+                        .reduce(SnapshotMerger::merge)
+                        .orElseThrow(),
                 busiest.budget(),
                 busiest.rollout(),
                 List.copyOf(workers.values()),
@@ -66,10 +69,13 @@ public final class SnapshotMerger {
      * Merges a worker as a busier loop sees it with the same worker on another. Each loop learns a capacity in terms of its
      * own copies, so those add up, but a loop that has had no job knows nothing of a backend's.
      */
-    private static WorkerSnapshot merge(WorkerSnapshot one, WorkerSnapshot other, boolean isBackend, boolean otherHasLearned) {
+    private static WorkerSnapshot merge(
+            WorkerSnapshot one, WorkerSnapshot other, boolean isBackend, boolean otherHasLearned) {
         int slots = isBackend ? Math.max(one.slots(), other.slots()) : one.slots() + other.slots();
-        int copies = one.capacity().copies() + (isBackend && !otherHasLearned ? 0 : other.capacity().copies());
-        WorkerCapacity.Basis basis = Collections.max(List.of(one.capacity().basis(), other.capacity().basis()));
+        int copies = one.capacity().copies()
+                + (isBackend && !otherHasLearned ? 0 : other.capacity().copies());
+        WorkerCapacity.Basis basis =
+                Collections.max(List.of(one.capacity().basis(), other.capacity().basis()));
         return new WorkerSnapshot(
                 one.number(),
                 one.address(),

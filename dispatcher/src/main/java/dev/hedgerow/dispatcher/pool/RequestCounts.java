@@ -43,6 +43,7 @@ public final class RequestCounts {
 
     /** The requests that have ended in any way. */
     public long total() {
-        return answered + Arrays.stream(RequestError.values()).mapToLong(this::of).sum();
+        return answered
+                + Arrays.stream(RequestError.values()).mapToLong(this::of).sum();
     }
 }

@@ -36,8 +36,9 @@ public record RouteTable(List<HttpRoute> routes, List<Integer> numbers) {
         if (route == null) {
             return number == 0 ? "" : "route " + number;
         }
-        List<HttpRoute> namesakes =
-                routes.stream().filter(other -> other.name().equals(route.name())).toList();
+        List<HttpRoute> namesakes = routes.stream()
+                .filter(other -> other.name().equals(route.name()))
+                .toList();
         if (namesakes.size() == 1) {
             return route.name();
         }

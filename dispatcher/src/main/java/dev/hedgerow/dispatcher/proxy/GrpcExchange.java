@@ -233,7 +233,10 @@ final class GrpcExchange extends ProxyExchange implements GrpcResponse.Call {
         if (!isSettled()) {
             count(status == GrpcStatus.DEADLINE_EXCEEDED ? RequestError.TIMED_OUT : RequestError.GIVEN_UP);
         } else {
-            count(job().status() == Status.COMPLETED ? RequestVerdicts.ofCall(status) : RequestError.of(job().status()));
+            count(
+                    job().status() == Status.COMPLETED
+                            ? RequestVerdicts.ofCall(status)
+                            : RequestError.of(job().status()));
         }
         context.pool().grpcCalls().callEnded(status);
         context.grpcDeadlines().withdraw(expiry);

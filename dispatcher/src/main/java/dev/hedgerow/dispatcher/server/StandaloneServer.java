@@ -204,9 +204,10 @@ public final class StandaloneServer {
                 .ifPresent(reason -> problems.add(
                         new LiveFeed.Problem("The last reload was refused, and the old settings stay", reason)));
         if (pluginFailed.get()) {
-            problems.add(new LiveFeed.Problem(
-                    "The plugin's policy has failed",
-                    "Until a restart, jobs go to the least loaded worker and get no extra copies. The log has the cause."));
+            problems.add(
+                    new LiveFeed.Problem(
+                            "The plugin's policy has failed",
+                            "Until a restart, jobs go to the least loaded worker and get no extra copies. The log has the cause."));
         }
         return problems;
     }

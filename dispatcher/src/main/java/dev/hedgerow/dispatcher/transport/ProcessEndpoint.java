@@ -52,7 +52,8 @@ public record ProcessEndpoint(
     }
 
     @Override
-    public WorkerTransport newTransport(String logPrefix, int number, Loop loop, StepDriver driver, Scheduler scheduler) {
+    public WorkerTransport newTransport(
+            String logPrefix, int number, Loop loop, StepDriver driver, Scheduler scheduler) {
         return new ProcessTransport(logPrefix, number, this, loop, driver, scheduler);
     }
 }

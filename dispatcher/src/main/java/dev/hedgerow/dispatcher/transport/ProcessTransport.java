@@ -76,7 +76,8 @@ final class ProcessTransport implements WorkerTransport {
     private long roundTripNanos;
     private RoundTripTotals roundTrips = RoundTripTotals.NONE;
 
-    ProcessTransport(String logPrefix, int number, ProcessEndpoint endpoint, Loop loop, StepDriver driver, Scheduler scheduler) {
+    ProcessTransport(
+            String logPrefix, int number, ProcessEndpoint endpoint, Loop loop, StepDriver driver, Scheduler scheduler) {
         this.logPrefix = logPrefix;
         this.number = number;
         this.endpoint = endpoint;

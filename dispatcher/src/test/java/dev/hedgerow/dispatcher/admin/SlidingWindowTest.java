@@ -32,7 +32,8 @@ class SlidingWindowTest {
         window.add(snapshot(3000, 1200, new ReplicationTotals(1200, 1250, 30, 700, 20), 0));
 
         assertThat(window.stats())
-                .isEqualTo(new SlidingWindow.WindowStats(Map.of(), Map.of("completed", 50.0), Map.of("answered", 0.0), 1.25, 0.15, 0.1));
+                .isEqualTo(new SlidingWindow.WindowStats(
+                        Map.of(), Map.of("completed", 50.0), Map.of("answered", 0.0), 1.25, 0.15, 0.1));
     }
 
     @Test
@@ -41,7 +42,8 @@ class SlidingWindowTest {
         window.add(snapshot(1000, 0, NONE, 0));
 
         assertThat(window.stats())
-                .isEqualTo(new SlidingWindow.WindowStats(Map.of(), Map.of("completed", 0.0), Map.of("answered", 0.0), null, null, null));
+                .isEqualTo(new SlidingWindow.WindowStats(
+                        Map.of(), Map.of("completed", 0.0), Map.of("answered", 0.0), null, null, null));
     }
 
     @Test
@@ -63,7 +65,8 @@ class SlidingWindowTest {
         SlidingWindow window = new SlidingWindow(snapshot(0, 0, NONE, 5000));
         window.add(snapshot(2000, 0, NONE, 8000));
         assertThat(window.workers())
-                .containsExactly(new SlidingWindow.WorkerStats(1, "127.0.0.1:7001", "taken_out", "errors", false, 2, 2, "slots", 1, 3, 0.75, 1.5, 0));
+                .containsExactly(new SlidingWindow.WorkerStats(
+                        1, "127.0.0.1:7001", "taken_out", "errors", false, 2, 2, "slots", 1, 3, 0.75, 1.5, 0));
 
         window.add(snapshot(3000, 0, NONE, 4000));
         assertThat(window.workers().get(0).load()).isZero();
@@ -77,7 +80,9 @@ class SlidingWindowTest {
         assertThat(feed.after(all.feed(), 908, 9999, 1000).samples())
                 .extracting(LiveFeed.Sample::number)
                 .containsExactly(909L, 910L);
-        assertThat(feed.after("", 0, 900, 2).samples()).extracting(LiveFeed.Sample::number).containsExactly(898L, 899L);
+        assertThat(feed.after("", 0, 900, 2).samples())
+                .extracting(LiveFeed.Sample::number)
+                .containsExactly(898L, 899L);
     }
 
     @Test
@@ -89,12 +94,16 @@ class SlidingWindowTest {
         List<PoolSampler.PoolState> pools = new ArrayList<>();
         Map<String, SlidingWindow.WindowStats> figures = new HashMap<>();
         for (int pool = 0; pool < poolCount; pool++) {
-            pools.add(new PoolSampler.PoolState("pool" + pool, Map.of(), 0, null, 1, List.of(), List.of(), NO_REQUESTS, NO_PRESSURE, 0, 1, false));
+            pools.add(new PoolSampler.PoolState(
+                    "pool" + pool, Map.of(), 0, null, 1, List.of(), List.of(), NO_REQUESTS, NO_PRESSURE, 0, 1, false));
             figures.put("pool" + pool, new SlidingWindow.WindowStats(Map.of(), Map.of(), Map.of(), null, null, null));
         }
         LiveFeed feed = new LiveFeed();
         for (int second = 1; second <= LiveFeed.MAX_SAMPLES + 10; second++) {
-            feed.add(new LiveFeed.Labels("", ""), 0, new PoolSampler.Reading(true, pools, figures, NO_REQUESTS, false, true));
+            feed.add(
+                    new LiveFeed.Labels("", ""),
+                    0,
+                    new PoolSampler.Reading(true, pools, figures, NO_REQUESTS, false, true));
         }
         return feed;
     }
@@ -104,7 +113,16 @@ class SlidingWindowTest {
         Histogram latencies = LiveStats.newHistogram();
         Arrays.stream(latenciesMs).forEach(ms -> latencies.recordValue(ms * MS));
         var worker = new WorkerSnapshot(
-                1, "127.0.0.1:7001", new WorkerSnapshot.Condition(WorkerSnapshot.WorkerState.TAKEN_OUT, "errors"), false, 2, WorkerCapacity.ofSlots(2), 1, 3, busyMs * MS, 0);
+                1,
+                "127.0.0.1:7001",
+                new WorkerSnapshot.Condition(WorkerSnapshot.WorkerState.TAKEN_OUT, "errors"),
+                false,
+                2,
+                WorkerCapacity.ofSlots(2),
+                1,
+                3,
+                busyMs * MS,
+                0);
         return new Snapshot(
                         atMs * MS,
                         latencies,

@@ -10,7 +10,13 @@ import org.junit.jupiter.params.provider.CsvSource;
 /** Each gRPC call is counted once, by what its client got. */
 class GrpcRequestErrorsTest extends GrpcFixture {
     @ParameterizedTest
-    @CsvSource({"OK, answered", "NOT_FOUND, answered", "INTERNAL, FAILED", "UNAVAILABLE, FAILED", "DEADLINE_EXCEEDED, TIMED_OUT"})
+    @CsvSource({
+        "OK, answered",
+        "NOT_FOUND, answered",
+        "INTERNAL, FAILED",
+        "UNAVAILABLE, FAILED",
+        "DEADLINE_EXCEEDED, TIMED_OUT"
+    })
     void aCallCountsByItsStatusEvenAfterAMessage(GrpcStatus status, String expected) throws Exception {
         start(IN_ORDER);
         RawHttp2Stream client = call();

@@ -47,7 +47,9 @@ class HttpRequestErrorsTest extends VersionMatrixFixture {
         start(IN_ORDER, "http.on_client_close=" + onClose);
         RawHttpConnection client = client().request("GET /");
         ScriptedBackend.Arrival slow = a.take();
-        eventually().during(Duration.ofMillis(30)).until(() -> dispatcher.read(pool -> pool.requests().total()) == 0);
+        eventually()
+                .during(Duration.ofMillis(30))
+                .until(() -> dispatcher.read(pool -> pool.requests().total()) == 0);
 
         if (speaksHttp2(Side.FRONT)) {
             client.reset();
@@ -74,7 +76,8 @@ class HttpRequestErrorsTest extends VersionMatrixFixture {
 
     @ParameterizedTest
     @CsvSource({"text/event-stream, answered", "application/json, GIVEN_UP"})
-    void leavingInTheMiddleOfAResponseIsAnErrorUnlessThatIsAnEventStream(String type, String expected) throws Exception {
+    void leavingInTheMiddleOfAResponseIsAnErrorUnlessThatIsAnEventStream(String type, String expected)
+            throws Exception {
         start(IN_ORDER);
         RawHttpConnection client = client().request("GET /");
         a.take().wire().send("HTTP/1.1 200 OK\nContent-Type: " + type + "\nTransfer-Encoding: chunked\n\n1\nx\n");
@@ -92,7 +95,8 @@ class HttpRequestErrorsTest extends VersionMatrixFixture {
 
         client().send("nonsense\n\n").read();
         get("/", "Hedgerow-Job: nonsense");
-        client().send("POST / HTTP/1.1\nHost: h\nTransfer-Encoding: chunked\n\nzz\n").read();
+        client().send("POST / HTTP/1.1\nHost: h\nTransfer-Encoding: chunked\n\nzz\n")
+                .read();
         assertRequestsEnded("INVALID", "INVALID", "INVALID");
     }
 }

@@ -88,7 +88,8 @@ class BenefitIT {
         assertThat(latencySeconds("with")).isNaN();
 
         send("GET", "/search", 560);
-        awaitText(".*/search [\\d.]+% extra requests Replication cuts p99 from [\\d.,]+ m?s to [\\d.]+ ms\\. Estimated.*");
+        awaitText(
+                ".*/search [\\d.]+% extra requests Replication cuts p99 from [\\d.,]+ m?s to [\\d.]+ ms\\. Estimated.*");
         eventually().until(() -> !isLowerBound());
         assertThat(latencySeconds("without")).isGreaterThan(0.98);
         assertThat(latencySeconds("with")).isBetween(0.098, 0.9);
@@ -97,7 +98,8 @@ class BenefitIT {
 
         reload("100%", "running");
         send("GET", "/search", 600);
-        awaitText(".*and at least [\\d.]+ ms without.* In \\d+ jobs .* was cancelled.* ≥ .* set policy.rollout to 90%.*");
+        awaitText(
+                ".*and at least [\\d.]+ ms without.* In \\d+ jobs .* was cancelled.* ≥ .* set policy.rollout to 90%.*");
         assertThat(isLowerBound()).isTrue();
 
         reload("50%", "running");

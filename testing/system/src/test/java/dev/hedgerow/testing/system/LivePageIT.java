@@ -88,7 +88,9 @@ class LivePageIT {
 
         try (Socket impatient = open("GET /held", "Hedgerow-Token: " + TOKEN + "\r\n")) {
             eventually().until(() -> dispatcher.meter("hedgerow_jobs_open") == 1);
-            eventually().during(Duration.ofMillis(200)).until(() -> impatient.getInputStream().available() == 0);
+            eventually()
+                    .during(Duration.ofMillis(200))
+                    .until(() -> impatient.getInputStream().available() == 0);
         }
         awaitText("#notice", "1 given up: ");
         awaitText("#tiles", "p99 latency ≥[\\d.]+ m?s .* Completed 0 /s Errors [\\d.]+ /s 2 since the start");
@@ -97,7 +99,8 @@ class LivePageIT {
         release.complete(true);
         eventually().until(() -> dispatcher.meter("hedgerow_jobs_total{outcome=\"completed\"}") == 1);
         assertThat(dispatcher.meter("hedgerow_requests_total")).isEqualTo(2);
-        assertThat(dispatcher.meter("hedgerow_request_errors_total{reason=\"given_up\"}")).isEqualTo(1);
+        assertThat(dispatcher.meter("hedgerow_request_errors_total{reason=\"given_up\"}"))
+                .isEqualTo(1);
         assertThat(dispatcher.meter("hedgerow_request_latency_seconds_count")).isEqualTo(1);
         assertThat(dispatcher.meter("hedgerow_request_latency_seconds_sum"))
                 .isBetween(0.2, dispatcher.meter("hedgerow_job_latency_seconds_sum"));
@@ -127,11 +130,17 @@ class LivePageIT {
     void aFrozenWorkerIsSilentAndLeavesTooFewForTheNeed() throws Exception {
         HedgerowProcess worker = processes.start("worker", "--listen=0", "--slots=4", "--service=exp(5ms)");
         try (WorkerServer second = WorkerServer.start(Address.parse("0"), 4, Call::bytes)) {
-            show("policy: {type: fork, need: 2}", "--listen=0", "--worker=" + worker.address("worker"), "--worker=" + second.address());
+            show(
+                    "policy: {type: fork, need: 2}",
+                    "--listen=0",
+                    "--worker=" + worker.address("worker"),
+                    "--worker=" + second.address());
             awaitText("#tiles", "Workers ready 2 of 2");
 
             worker.signal("STOP");
-            awaitText("#notice", "needs 2 workers, and only 1 is ready Jobs that come over TCP wait.* 1 silent: it misses its heartbeats");
+            awaitText(
+                    "#notice",
+                    "needs 2 workers, and only 1 is ready Jobs that come over TCP wait.* 1 silent: it misses its heartbeats");
             assertThat(browser.text("#status")).isEqualTo("Cannot serve");
             worker.signal("CONT");
             awaitText("#status", "Live");
@@ -144,14 +153,18 @@ class LivePageIT {
                 + "http: {routes: [{path: /items, methods: [GET]}, {path: /items, methods: [POST]}]}\n"
                 + "policy: {type: auto, rollout: 100%}";
         show(scenario, "--http=0");
-        eventually().until(() -> send("GET /items", "").equals("204")
-                && send("POST /items", "").equals("204")
-                && browser.text("#auto").matches(".*GET /items: .*POST /items: .*"));
+        eventually()
+                .until(() -> send("GET /items", "").equals("204")
+                        && send("POST /items", "").equals("204")
+                        && browser.text("#auto").matches(".*GET /items: .*POST /items: .*"));
 
         try (Socket held = open("POST /held", "")) {
             // One copy is always running, which as a share of 2,048 slots would round to nothing.
-            eventually().untilAsserted(() -> assertThat(browser.text(".now"))
-                    .containsPattern("Workers ([1-9]\\d%) of a capacity of \\d .*what auto has learned.* jobs need \\1 of the capacity"));
+            eventually()
+                    .untilAsserted(
+                            () -> assertThat(browser.text(".now"))
+                                    .containsPattern(
+                                            "Workers ([1-9]\\d%) of a capacity of \\d .*what auto has learned.* jobs need \\1 of the capacity"));
             assertThat(held.getInputStream().available()).isZero();
         }
 
@@ -175,22 +188,36 @@ class LivePageIT {
         slow.setDownloadThroughput(600_000 / 8);
         browser.driver().setNetworkConditions(slow);
         try {
-            show("pools: {idle: {workers: [{urls: [" + backend() + "]}]}, search: {workers: [{urls: " + urls + "}]}}\n"
-                    + "http: {routes: [{path: /idle, pool: idle}, {path: /search, pool: search}]}", "--http=0");
+            show(
+                    "pools: {idle: {workers: [{urls: [" + backend() + "]}]}, search: {workers: [{urls: " + urls
+                            + "}]}}\n" + "http: {routes: [{path: /idle, pool: idle}, {path: /search, pool: search}]}",
+                    "--http=0");
             awaitText("#notice", "Pool search: No worker is ready HTTP requests get 503.* 20 down: .*refused");
-            eventually().until(() -> !browser.driver().findElements(By.cssSelector("#latency svg")).isEmpty());
+            eventually()
+                    .until(() -> !browser.driver()
+                            .findElements(By.cssSelector("#latency svg"))
+                            .isEmpty());
         } finally {
             browser.driver().deleteNetworkConditions();
         }
-        assertThat(browser.text("#notice")).doesNotContain("wait").contains(urls.stream().map(url -> url.substring("http://".length())).toList());
+        assertThat(browser.text("#notice"))
+                .doesNotContain("wait")
+                .contains(urls.stream()
+                        .map(url -> url.substring("http://".length()))
+                        .toList());
         assertThat(dispatcher.err()).containsPattern("pool search: backend \\d+ at \\S+ is down");
 
         browser.driver().executeScript("getSelection().selectAllChildren(document.querySelector('#notice code'))");
         assertThat(List.of(send("GET /search", ""), send("GET /elsewhere", ""))).containsExactly("503", "404");
-        awaitText("#notice", "Pool search: 100% of requests .* 1 rejected: .*no backend is up.* ended without a pool .* 1 invalid: ");
-        assertThat(dispatcher.meter("hedgerow_request_errors_total{pool=\"search\",reason=\"rejected\"}")).isEqualTo(1);
-        assertThat(dispatcher.meter("hedgerow_request_errors_total{pool=\"\",reason=\"invalid\"}")).isEqualTo(1);
-        assertThat("http://" + browser.driver().executeScript("return getSelection().toString()")).isEqualTo(urls.get(0));
+        awaitText(
+                "#notice",
+                "Pool search: 100% of requests .* 1 rejected: .*no backend is up.* ended without a pool .* 1 invalid: ");
+        assertThat(dispatcher.meter("hedgerow_request_errors_total{pool=\"search\",reason=\"rejected\"}"))
+                .isEqualTo(1);
+        assertThat(dispatcher.meter("hedgerow_request_errors_total{pool=\"\",reason=\"invalid\"}"))
+                .isEqualTo(1);
+        assertThat("http://" + browser.driver().executeScript("return getSelection().toString()"))
+                .isEqualTo(urls.get(0));
 
         browser.driver().findElement(By.linkText("Pool search")).sendKeys(Keys.ENTER);
         awaitText("#workers", "address and details");
@@ -242,7 +269,8 @@ class LivePageIT {
 
     /** Counts the unconnected pieces of the median's line. */
     private long latencyLinePieces() {
-        Object path = browser.driver().executeScript("return document.querySelector('#latency path[stroke-width=\"2\"]')?.getAttribute('d')");
+        Object path = browser.driver()
+                .executeScript("return document.querySelector('#latency path[stroke-width=\"2\"]')?.getAttribute('d')");
         return String.valueOf(path).chars().filter(command -> command == 'M').count();
     }
 
