@@ -18,7 +18,6 @@ import java.util.ArrayList;
 import java.util.HashMap;
 import java.util.List;
 import java.util.Map;
-import java.util.Objects;
 import java.util.Optional;
 import java.util.concurrent.ThreadLocalRandom;
 import org.jspecify.annotations.Nullable;
@@ -125,7 +124,7 @@ final class ProcessTransport implements WorkerTransport {
 
     @Override
     public Optional<String> downReason() {
-        return connection != null ? Optional.empty() : Optional.of(Objects.requireNonNullElse(trouble, "no answer"));
+        return connection != null ? Optional.empty() : Optional.of(trouble == null ? "no answer" : trouble);
     }
 
     @Override

@@ -229,6 +229,7 @@ class MonitoringIT {
                                 .at("/present/jobs/completed")
                                 .asDouble())
                         .isEqualTo(dispatcher.meter(completed)));
+        assertThat(dispatcher.meter("hedgerow_requests_total")).isEqualTo(dispatcher.meter("hedgerow_jobs_total"));
         assertThat(dispatcher.admin("GET", "/live.json?after=x").statusCode()).isEqualTo(400);
     }
 
