@@ -142,7 +142,9 @@ final class Http2Codec extends Http2ConnectionHandler {
     /** Lets the peer send as much again as the stream has received, once that is enough to be worth a frame. */
     void refillWindow(Http2Stream stream) {
         try {
-            if (decoder().flowController().consumeBytes(stream, decoder().flowController().unconsumedBytes(stream))) {
+            if (decoder()
+                    .flowController()
+                    .consumeBytes(stream, decoder().flowController().unconsumedBytes(stream))) {
                 flushSoon();
             }
         } catch (Http2Exception e) {
@@ -151,14 +153,16 @@ final class Http2Codec extends Http2ConnectionHandler {
     }
 
     void sendReset(int streamId, Http2Error code) {
-        var unused = encoder().writeRstStream(context(), streamId, code.code(), context().newPromise());
+        var unused = encoder()
+                .writeRstStream(context(), streamId, code.code(), context().newPromise());
         flushSoon();
     }
 
     /** Sends a GOAWAY that reports no error. */
     void sendGoAway(int lastStreamId) {
         long code = Http2Error.NO_ERROR.code();
-        var unused = goAway(context(), lastStreamId, code, Unpooled.EMPTY_BUFFER, context().newPromise());
+        var unused = goAway(
+                context(), lastStreamId, code, Unpooled.EMPTY_BUFFER, context().newPromise());
         flushSoon();
     }
 
@@ -169,7 +173,8 @@ final class Http2Codec extends Http2ConnectionHandler {
 
     /** Sends a SETTINGS frame that changes nothing, and that the peer must acknowledge all the same. */
     void sendEmptySettings() {
-        var unused = encoder().writeSettings(context(), new Http2Settings(), context().newPromise());
+        var unused = encoder()
+                .writeSettings(context(), new Http2Settings(), context().newPromise());
         flushSoon();
     }
 
@@ -267,7 +272,8 @@ final class Http2Codec extends Http2ConnectionHandler {
             return;
         }
         try {
-            // After an error in a write, the stream's user may be in the middle of a call, so it hears of the close later.
+            // After an error in a write, the stream's user may be in the middle of a call, so it hears of the close
+            // later.
             if (!outbound) {
                 handler.readError(error);
             }

@@ -324,7 +324,9 @@ abstract class Http2StreamHandler implements HttpStream, BufferBudget.Holder {
         }
         StreamListener receiver = listener();
         if (receiver != null && data.isReadable()) {
-            receiveData(receiver, codec.context().alloc().ioBuffer(data.readableBytes()).writeBytes(data));
+            receiveData(
+                    receiver,
+                    codec.context().alloc().ioBuffer(data.readableBytes()).writeBytes(data));
         }
         if (peerEnded && !over) {
             receiveEnd(EmptyHttpHeaders.INSTANCE);
