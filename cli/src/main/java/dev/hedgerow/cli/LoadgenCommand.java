@@ -68,7 +68,7 @@ final class LoadgenCommand implements Callable<Integer> {
     @Option(names = "--warmup", paramLabel = "N|TIME", description = "Jobs or time before those (default: 0).")
     private String warmup = "0";
 
-    @Option(names = "--timeout", paramLabel = "TIME", description = "From a job's due time (default: 30s).")
+    @Option(names = "--timeout", paramLabel = "TIME", description = "From when a job is sent (default: 30s).")
     private @Nullable String timeout;
 
     @Option(

@@ -1,6 +1,7 @@
 package dev.hedgerow.cli;
 
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import java.nio.file.Path;
 import java.util.List;
@@ -8,6 +9,7 @@ import java.util.regex.Pattern;
 import java.util.stream.Stream;
 import org.junit.jupiter.api.Named;
 import org.junit.jupiter.params.ParameterizedTest;
+import org.junit.jupiter.params.provider.CsvSource;
 import org.junit.jupiter.params.provider.MethodSource;
 import picocli.CommandLine;
 
@@ -39,8 +41,27 @@ class HelpTest {
         });
     }
 
+    @ParameterizedTest
+    @CsvSource({"loadgen, --tls-cert", "loadgen, --tls-key", "worker, --tls-ca"})
+    void aFlagThatACommandRefusesIsNotInItsHelpButStillReachesTheRefusal(String name, String flag) {
+        CommandLine top = Main.commands();
+        CommandLine command = top.getSubcommands().get(name);
+        assertThat(command.getUsageMessage(CommandLine.Help.Ansi.OFF))
+                .contains("--token-file")
+                .doesNotContain(flag);
+
+        top.parseArgs(name, name.equals("worker") ? "--listen=0" : "7000", flag + "=file.pem");
+        AccessOptions access = command.getMixins().values().stream()
+                .filter(AccessOptions.class::isInstance)
+                .map(AccessOptions.class::cast)
+                .findFirst()
+                .orElseThrow();
+        assertThatThrownBy(name.equals("worker") ? access::onlyListening : access::onlyConnecting)
+                .hasMessageContaining(flag);
+    }
+
     /** Splits a command line into words, as a shell would. */
-    private static List<String> words(String line) {
+    static List<String> words(String line) {
         return WORD.matcher(line)
                 .results()
                 .map(word -> {

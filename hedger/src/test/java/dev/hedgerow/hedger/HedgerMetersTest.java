@@ -1,6 +1,7 @@
 package dev.hedgerow.hedger;
 
 import static java.util.concurrent.TimeUnit.MILLISECONDS;
+import static java.util.stream.Collectors.toSet;
 import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.within;
 
@@ -13,6 +14,9 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.List;
+import java.util.Set;
+import java.util.regex.MatchResult;
+import java.util.regex.Pattern;
 import org.junit.jupiter.api.Test;
 
 class HedgerMetersTest extends HedgerFixture {
@@ -31,19 +35,31 @@ class HedgerMetersTest extends HedgerFixture {
     }
 
     @Test
-    void everyMeterHasANameOfTheDispatchers() throws IOException {
+    void theManualListsExactlyTheseMetersAndEachIsOneOfTheDispatchers() throws IOException {
         metered(builder().build(THREE));
-        String documented = Files.readString(Path.of("../docs/reference/metrics.md"));
+        Set<String> published = registry.getMeters().stream()
+                .map(meter -> meter.getId().getName().replace('.', '_')
+                        + switch (meter.getId().getType()) {
+                            case COUNTER -> "_total";
+                            case TIMER -> "_seconds";
+                            default -> "";
+                        })
+                .collect(toSet());
 
-        assertThat(registry.getMeters())
-                .isNotEmpty()
-                .allSatisfy(meter -> assertThat(documented)
-                        .contains("`" + meter.getId().getName().replace('.', '_')
-                                + switch (meter.getId().getType()) {
-                                    case COUNTER -> "_total`";
-                                    case TIMER -> "_seconds`";
-                                    default -> "`";
-                                }));
+        assertThat(metricsInRows("The library")).containsExactlyInAnyOrderElementsOf(published);
+        assertThat(metricsInRows("`dispatcher`")).containsAll(published);
+    }
+
+    /** Returns the metrics that the tables of one section of the manual's reference name. */
+    private static List<String> metricsInRows(String heading) throws IOException {
+        return Pattern.compile("(?m)^## ")
+                .splitAsStream(Files.readString(Path.of("../docs/reference/metrics.md")))
+                .filter(section -> section.startsWith(heading + "\n"))
+                .flatMap(String::lines)
+                .filter(line -> line.startsWith("|"))
+                .flatMap(row -> Pattern.compile("hedgerow_\\w+").matcher(row).results())
+                .map(MatchResult::group)
+                .toList();
     }
 
     @Test
