@@ -41,6 +41,9 @@ public final class HedgerBuilder<R> {
     /** A hedge must wake the timer's thread and then another, which takes about this long. A call that is quicker gains nothing by it. */
     private static final long LEAST_LEARNED_DELAY_NANOS = 200_000;
 
+    /** Learning is a fifth of a call's work, and 100,000 attempts a second of one kind already fill its window every 20 ms. */
+    private static final long LEARNING_GAP_NANOS = 10_000;
+
     private List<HedgeDelay> delays = List.of();
     private OptionalDouble budget = OptionalDouble.empty();
     private double retryBudget = 0.2;
@@ -211,7 +214,8 @@ public final class HedgerBuilder<R> {
                         /* shedsLoad= */ false,
                         LEAST_LEARNED_DELAY_NANOS,
                         cancelEffect != CancelEffect.NONE,
-                        /* doubtsCrowding= */ true)
+                        /* doubtsCrowding= */ true,
+                        LEARNING_GAP_NANOS)
                 : new ForkPolicy(copies, copies, 1, Placement.SHORTEST_QUEUE, delays, QueueDiscipline.FIFO);
         CancelReach reach = cancelEffect == CancelEffect.NONE ? CancelReach.QUEUED : CancelReach.RUNNING;
         return new SchedulerSettings(

@@ -34,6 +34,19 @@ class LearningHedgerTest extends HedgerFixture {
         assertNothingLeft(hedger);
     }
 
+    @Test
+    void itCutsStallsWhileItLearnsFromASampleOfTheCalls() {
+        servers.serviceMs =
+                replica -> servers.random.nextDouble() < 0.02 ? 20 : 0.2 + 0.1 * servers.random.nextDouble();
+        servers.load(hedger, 400_000, 60_000);
+        Latencies latencies = servers.load(hedger, 400_000, 40_000);
+
+        assertThat(latencies.quantileMs(0.99)).isLessThan(2);
+        assertThat(latencies.hedgeShare()).isLessThan(0.1);
+        assertThat(hedger.decision().orElseThrow().spareAfter().orElseThrow()).isBetween(ms(0.2), ms(0.6));
+        assertNothingLeft(hedger);
+    }
+
     @ParameterizedTest
     @EnumSource(CancelEffect.class)
     void itCutsStallsWhateverACancelAchieves(CancelEffect effect) {

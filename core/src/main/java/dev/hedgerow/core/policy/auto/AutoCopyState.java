@@ -34,6 +34,9 @@ final class AutoCopyState extends IntrusiveList.Node<AutoCopyState> {
     /** Whether it waits inside its worker because of a hot key. Its lateness is then no sign that the pool is congested. */
     final HotKeyDetector.Crowding crowding;
 
+    /** Whether its kind's {@link CopySampler} has picked it to be learned from. A race is learned from in any case. */
+    boolean isSampled;
+
     /** For how long it went without an answer. That is {@link Nanos#NEVER} until it is known, and for a copy that failed. */
     long watchedNanos = Nanos.NEVER;
     /** Whether that time ended with an answer. */

@@ -60,7 +60,8 @@ final class AutoInstance implements PolicyInstance {
         stalledKeys = new StalledKeyRescuer(context, selector);
         pricing = new SlotPricing(context, selector, congestion, settings);
         reporter = new DecisionReporter(selector, pricing);
-        kinds = new KindStates<>(route -> new AutoKindState(route, context.fleet(), pricing, hedgeQueues));
+        kinds = new KindStates<>(route -> new AutoKindState(
+                route, context.fleet(), pricing, hedgeQueues, new CopySampler(settings.learningGapNanos())));
         extraCopies = new ExtraCopies(context, selector, pricing);
         overload = new OverloadController(context, selector::room, settings.shedsLoad());
     }
@@ -204,6 +205,13 @@ final class AutoInstance implements PolicyInstance {
         }
         state.watchedNanos = ageNanos;
         state.answered = answered;
+        if (state.isSampled) {
+            learnOfWorkers(state);
+        }
+        state.kind.observe(state, context.nowNanos());
+    }
+
+    private void learnOfWorkers(AutoCopyState state) {
         hotKeys.observe(state);
         if (state.crowding == HotKeyDetector.Crowding.NONE) {
             congestion.observe(state, context.nowNanos());
@@ -211,7 +219,6 @@ final class AutoInstance implements PolicyInstance {
         if (!state.copy.isExtra()) {
             selector.observe(state);
         }
-        state.kind.observe(state, context.nowNanos());
     }
 
     /**

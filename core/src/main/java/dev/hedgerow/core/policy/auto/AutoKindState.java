@@ -30,13 +30,17 @@ final class AutoKindState extends IntrusiveList.Node<AutoKindState> {
 
     private final WorkerSet fleet;
     private final SlotPricing pricing;
+    private final CopySampler sampler;
     private final ActiveHedgeQueues activeQueues;
     private final Map<Situation, HedgeQueue> queues = new EnumMap<>(Situation.class);
+    private final HedgeQueue usualQueue;
 
     private long trialCandidates;
     private long launchesSinceReplicable = Integer.MAX_VALUE;
 
-    AutoKindState(int route, WorkerSet fleet, SlotPricing pricing, ActiveHedgeQueues activeQueues) {
+    AutoKindState(
+            int route, WorkerSet fleet, SlotPricing pricing, ActiveHedgeQueues activeQueues, CopySampler sampler) {
+        this.sampler = sampler;
         this.route = route;
         this.fleet = fleet;
         this.pricing = pricing;
@@ -53,11 +57,12 @@ final class AutoKindState extends IntrusiveList.Node<AutoKindState> {
             };
             queues.put(situation, new HedgeQueue(situation, model, latency, pricing));
         }
+        usualQueue = queue(Situation.ON_USUAL_WORKER);
     }
 
     /** The queue of the jobs whose only copy is on a usual worker, as most are. */
     HedgeQueue usualQueue() {
-        return queue(Situation.ON_USUAL_WORKER);
+        return usualQueue;
     }
 
     /** How many copies have been launched since the last for a job that may have an extra one. */
@@ -71,18 +76,20 @@ final class AutoKindState extends IntrusiveList.Node<AutoKindState> {
      */
     void launched(AutoCopyState state) {
         Job job = state.copy.job();
+        state.isSampled = sampler.picks(state.copy.id(), state.copy.launchNanos());
         requeue(job);
-        launchesSinceReplicable = mostExtraCopies(job) > 0 ? 0 : launchesSinceReplicable + 1;
+        boolean isReplicable = mostExtraCopies(job) > 0;
+        launchesSinceReplicable = isReplicable ? 0 : launchesSinceReplicable + 1;
         pricing.jobLaunched(job);
         HedgeTradeoff usual = usualQueue().model.tradeoff();
         if (!state.copy.isExtra() && usual != null) {
-            pricing.firstCopyLaunched(usual, mostExtraCopies(job) > 0);
+            pricing.firstCopyLaunched(usual, isReplicable);
         }
     }
 
     /** Learns from a copy whose wait for an answer has ended. */
     void observe(AutoCopyState state, long nowNanos) {
-        if (state.nextCopyModel != null) {
+        if (state.isSampled && state.nextCopyModel != null) {
             state.nextCopyModel.copyEnded(state.watchedNanos);
         }
         if (state.raceAsRival != null) {
@@ -90,7 +97,8 @@ final class AutoKindState extends IntrusiveList.Node<AutoKindState> {
         }
         if (state.raceAsExtra != null) {
             state.raceAsExtra.reportIfOver();
-        } else if (latency.firstCopyEnded(state.watchedNanos, state.answered, state.condition, nowNanos)) {
+        } else if (state.isSampled
+                && latency.firstCopyEnded(state.watchedNanos, state.answered, state.condition, nowNanos)) {
             queues.values().forEach(queue -> queue.model.curveChanged(state.condition));
         }
     }
@@ -104,16 +112,16 @@ final class AutoKindState extends IntrusiveList.Node<AutoKindState> {
         if (job.isSettled() || extra < 0) {
             return;
         }
+        AutoCopyState newest = AutoCopyState.of(AutoCopyState.newestLive(job));
         if (!job.isReplicable()
                 || extra >= mostExtraCopies(job)
-                || AutoCopyState.of(AutoCopyState.newestLive(job)).crowding
-                        == HotKeyDetector.Crowding.HOT_AND_IN_THE_WAY
+                || newest.crowding == HotKeyDetector.Crowding.HOT_AND_IN_THE_WAY
                 || job.launchedCopies() >= job.need() + MAX_EXTRA_LAUNCHES) {
             job.unlink();
             return;
         }
-        HedgeQueue queue = queueFor(job, null);
-        AutoCopyState.of(AutoCopyState.newestLive(job)).nextCopyModel = queue.model;
+        HedgeQueue queue = extra == 0 ? queueForOnlyCopy(newest) : queueFor(job, null);
+        newest.nextCopyModel = queue.model;
         boolean isTrial = queue == usualQueue()
                 && job.launchedCopies() == job.need()
                 && queue.model.freshness.needsTrials()
@@ -126,7 +134,7 @@ final class AutoKindState extends IntrusiveList.Node<AutoKindState> {
         int extra = -job.missingCopies() - (without == null ? 0 : 1);
         Copy newest = AutoCopyState.newestLive(job, without);
         if (extra == 0) {
-            return queue(situationOfOnlyCopy(AutoCopyState.of(newest)));
+            return queueForOnlyCopy(AutoCopyState.of(newest));
         }
         int rivals = 0;
         for (Copy copy = job.firstCopy(); copy != null; copy = copy.sibling()) {
@@ -151,15 +159,13 @@ final class AutoKindState extends IntrusiveList.Node<AutoKindState> {
         return requireNonNull(queues.get(situation));
     }
 
-    private static Situation situationOfOnlyCopy(AutoCopyState state) {
+    private HedgeQueue queueForOnlyCopy(AutoCopyState state) {
         if (state.crowding == HotKeyDetector.Crowding.BEHIND_HOT_KEY) {
-            return Situation.BEHIND_HOT_KEY;
+            return queue(Situation.BEHIND_HOT_KEY);
+        } else if (state.condition == WorkerCondition.USUAL) {
+            return usualQueue;
         }
-        return switch (state.condition) {
-            case USUAL -> Situation.ON_USUAL_WORKER;
-            case CROWDED -> Situation.ON_CROWDED_WORKER;
-            case SLOW -> Situation.ON_SLOW_WORKER;
-        };
+        return queue(state.condition == WorkerCondition.SLOW ? Situation.ON_SLOW_WORKER : Situation.ON_CROWDED_WORKER);
     }
 
     /**

@@ -16,12 +16,19 @@ import dev.hedgerow.core.schedule.PolicyInstance;
  *     learned without such copies, so the load must leave them out too
  * @param doubtsCrowding whether the driver's times include its own program's pauses and callbacks, which can pass for crowded workers.
  *     A job that is far overdue then gets its copy however busy they seem, unless most copies are late
+ * @param learningGapNanos where the copies of a kind come closer together than this on average, it learns from a sample of them, to
+ *     save processor time. With 0 it learns from all
  */
-public record AutoPolicy(boolean shedsLoad, long leastDelayNanos, boolean cancelsFreeSlots, boolean doubtsCrowding)
+public record AutoPolicy(
+        boolean shedsLoad,
+        long leastDelayNanos,
+        boolean cancelsFreeSlots,
+        boolean doubtsCrowding,
+        long learningGapNanos)
         implements Policy {
     /** Creates the policy for a driver that launches a copy at once, and keeps its slot until its work has ended. */
     public AutoPolicy(boolean shedsLoad) {
-        this(shedsLoad, 0, false, false);
+        this(shedsLoad, 0, false, false, 0);
     }
 
     /** Creates the policy for jobs whose timeouts are their clients' own. */
