@@ -9,6 +9,9 @@ final class Replica<R> implements LocalQueue.Transport<Attempt<R, ?>> {
     final R value;
     final Worker worker;
     final LocalQueue<Attempt<R, ?>> queue;
+    /** Whether the table is to advance the queue in this step. */
+    boolean isAwake;
+
     private final ReplicaTable<R> table;
     private final FollowupTasks followups;
 

@@ -6,7 +6,7 @@ import dev.hedgerow.core.schedule.Scheduler;
 import dev.hedgerow.core.schedule.Worker;
 import dev.hedgerow.core.schedule.WorkerTraits;
 import java.util.ArrayList;
-import java.util.BitSet;
+import java.util.Arrays;
 import java.util.Collection;
 import java.util.HashMap;
 import java.util.HashSet;
@@ -44,8 +44,10 @@ final class ReplicaTable<R> {
 
     private final List<Replica<R>> draining = new ArrayList<>();
 
-    /** The numbers of the replicas whose queues must be advanced. */
-    private final BitSet awake = new BitSet();
+    /** The numbers of the replicas whose queues must be advanced, in the order in which they asked for it. */
+    private int[] awake = new int[1];
+
+    private int awakeCount;
 
     private List<R> listed = List.of();
 
@@ -113,20 +115,30 @@ final class ReplicaTable<R> {
 
     /** Notes that the replica's queue has something to start or to report. */
     void wake(Replica<R> replica) {
-        awake.set(replica.worker.number());
+        if (!replica.isAwake) {
+            replica.isAwake = true;
+            if (awakeCount == awake.length) {
+                awake = Arrays.copyOf(awake, 2 * awakeCount);
+            }
+            awake[awakeCount++] = replica.worker.number();
+        }
     }
 
     /** Advances the queues that asked for it, and forgets drained replicas. Returns whether that has freed a slot or a replica, so that the
      * scheduler must decide again. A start alone, which follows nearly every launch, gives the library's policies nothing to decide. */
     boolean advance(long nowNanos) {
         boolean hasChanged = false;
-        for (int number = awake.nextSetBit(0); number >= 0; number = awake.nextSetBit(0)) {
-            awake.clear(number);
-            Replica<R> replica = requireNonNull(byNumber.get(number - 1));
+        for (int index = 0; index < awakeCount; index++) {
+            Replica<R> replica = byNumber.get(awake[index] - 1);
+            if (replica == null) {
+                continue;
+            }
+            replica.isAwake = false;
             int copiesBefore = replica.worker.copyCount();
             replica.queue.advance(nowNanos);
             hasChanged |= replica.worker.copyCount() < copiesBefore;
         }
+        awakeCount = 0;
         return (!draining.isEmpty() && forgetDrained(nowNanos)) || hasChanged;
     }
 
@@ -149,7 +161,6 @@ final class ReplicaTable<R> {
                 draining.remove(index);
                 byNumber.set(worker.number() - 1, null);
                 scheduler.workerLeft(worker.number(), nowNanos);
-                awake.clear(worker.number());
             }
         }
         if (draining.size() < before) {

@@ -15,7 +15,7 @@ public final class IntrusiveList<T extends IntrusiveList.Node<T>> {
         @Nullable
         IntrusiveList<T> list;
 
-        /** The member before this one. The first member's is the last, so that a list has only one link of its own to change. */
+        /** The member before this one. The first member's is the last, or null if it is alone, so that a list has only one link to change. */
         @Nullable
         T previous;
 
@@ -30,24 +30,7 @@ public final class IntrusiveList<T extends IntrusiveList.Node<T>> {
         /** Removes this member from its list, if it is in one. */
         public final void unlink() {
             if (list != null) {
-                IntrusiveList<T> left = list;
-                boolean wasFirst = left.first == this;
-                if (wasFirst) {
-                    left.first = next;
-                } else {
-                    requireNonNull(previous).next = next;
-                }
-                T after = next != null ? next : left.first;
-                if (after != null) {
-                    after.previous = previous;
-                }
-                left.size--;
-                list = null;
-                previous = null;
-                next = null;
-                if (left.onRemoval != null) {
-                    left.onRemoval.removed(wasFirst);
-                }
+                list.remove(this);
             }
         }
     }
@@ -76,7 +59,7 @@ public final class IntrusiveList<T extends IntrusiveList.Node<T>> {
     }
 
     public @Nullable T last() {
-        return first == null ? null : first.previous;
+        return size > 1 ? requireNonNull(first).previous : first;
     }
 
     public int size() {
@@ -94,7 +77,11 @@ public final class IntrusiveList<T extends IntrusiveList.Node<T>> {
     /** Moves the member to the end of this list, from wherever it was. */
     public void add(T member) {
         member.unlink();
-        insertAfter(last(), member);
+        if (size == 0) {
+            addToEmpty(member);
+        } else {
+            insertAfter(last(), member);
+        }
     }
 
     /**
@@ -103,16 +90,32 @@ public final class IntrusiveList<T extends IntrusiveList.Node<T>> {
      */
     public void addInOrder(T member, Comparator<? super T> order) {
         member.unlink();
-        T before = first == null || order.compare(member, first) < 0 ? null : last();
+        if (size == 0) {
+            addToEmpty(member);
+        } else {
+            insertAfter(lastNotAbove(member, order), member);
+        }
+    }
+
+    private @Nullable T lastNotAbove(T member, Comparator<? super T> order) {
+        T before = order.compare(member, requireNonNull(first)) < 0 ? null : last();
         while (before != null && order.compare(member, before) < 0) {
             before = before == first ? null : before.previous;
         }
-        insertAfter(before, member);
+        return before;
     }
 
+    /** Most lists are empty between one job and the next. Their only member needs no links to others, which saves most of the stores. */
+    private void addToEmpty(T member) {
+        first = member;
+        member.list = this;
+        size = 1;
+    }
+
+    /** Inserts into a list that is not empty. With null for {@code before}, the member becomes the first. */
     private void insertAfter(@Nullable T before, T member) {
         if (before == null) {
-            member.previous = first == null ? member : first.previous;
+            member.previous = last();
             member.next = first;
             first = member;
         } else {
@@ -120,12 +123,33 @@ public final class IntrusiveList<T extends IntrusiveList.Node<T>> {
             member.next = before.next;
             before.next = member;
         }
-        if (member.next != null) {
-            member.next.previous = member;
-        } else {
-            requireNonNull(first).previous = member;
-        }
+        requireNonNull(member.next != null ? member.next : first).previous = member;
         member.list = this;
         size++;
+    }
+
+    private void remove(Node<T> member) {
+        boolean wasFirst = first == member;
+        if (--size == 0) {
+            first = null;
+        } else {
+            closeGap(member);
+        }
+        member.list = null;
+        if (onRemoval != null) {
+            onRemoval.removed(wasFirst);
+        }
+    }
+
+    /** Joins the neighbours of a member that leaves others behind. */
+    private void closeGap(Node<T> member) {
+        if (first == member) {
+            first = member.next;
+        } else {
+            requireNonNull(member.previous).next = member.next;
+        }
+        requireNonNull(member.next != null ? member.next : first).previous = size == 1 ? null : member.previous;
+        member.previous = null;
+        member.next = null;
     }
 }

@@ -8,6 +8,7 @@ import java.util.List;
 import java.util.Map;
 import java.util.TreeMap;
 import java.util.function.IntFunction;
+import org.jspecify.annotations.Nullable;
 
 /**
  * Holds what a policy has learned about each kind of job. Every route has a state for its common kind, and all routes
@@ -26,6 +27,8 @@ public final class KindStates<S> {
     private final Map<Integer, Route> routes = new TreeMap<>();
     private final List<Kind> ownKinds = new ArrayList<>();
     private long launches;
+    /** The route of the latest launch, which saves most launches their look-up. */
+    private @Nullable Route lastRoute;
 
     /**
      * Makes a holder without any state.
@@ -38,10 +41,10 @@ public final class KindStates<S> {
 
     /** Returns the state for a job that is about to get a copy. At its first copy, the job counts towards its kind's lead. */
     public S forLaunch(Job job) {
-        Route route = routes.get(job.route());
-        if (route == null) {
-            route = new Route(job.route());
-            routes.put(job.route(), route);
+        Route route = lastRoute;
+        if (route == null || route.number != job.route()) {
+            route = routes.computeIfAbsent(job.route(), Route::new);
+            lastRoute = route;
         }
         Kind kind = route.find(job.kind());
         kind.lastLaunch = ++launches;
@@ -62,6 +65,7 @@ public final class KindStates<S> {
     /** Drops the states of all the route's kinds. */
     public void forgetRoute(int number) {
         routes.remove(number);
+        lastRoute = null;
         ownKinds.removeIf(kind -> kind.route.number == number);
     }
 

@@ -32,6 +32,12 @@ public final class FreeSlotIndex {
 
     private final PerWorker<WorkerEntry> entries = new PerWorker<>(WorkerEntry::new);
     private final BitSet numbers = new BitSet();
+    private int freeWorkers;
+    /**
+     * The number of the worker that changed last and may be out of place in the tiers, or 0. It is moved only when the order is needed,
+     * since a worker often gains and loses a copy before that.
+     */
+    private int unsortedNumber;
 
     /** Creates an index that uses at most {@code slotLimit} of each worker's slots. */
     FreeSlotIndex(int slotLimit) {
@@ -44,7 +50,7 @@ public final class FreeSlotIndex {
     }
 
     public boolean isEmpty() {
-        return tiers.isEmpty();
+        return freeWorkers == 0;
     }
 
     /** Whether any free worker is no backup. */
@@ -71,12 +77,14 @@ public final class FreeSlotIndex {
 
     @Nullable
     Worker first() {
+        sort();
         return workerOf(tiers.first());
     }
 
     /** Returns the free worker that comes after this one, which must itself be free, or null if it is the last. */
     @Nullable
     Worker after(Worker worker) {
+        sort();
         WorkerEntry entry = entries.of(worker);
         WorkerEntry next = entry.next();
         return next != null ? next.worker : workerOf(tiers.firstAbove(entry.load));
@@ -114,25 +122,47 @@ public final class FreeSlotIndex {
     /** Adds, moves or removes the worker to match its present state. */
     public void update(Worker worker, long nowNanos) {
         WorkerEntry entry = entries.of(worker);
-        boolean wasFree = entry.tier != null;
-        entry.unlink();
-        if (entry.tier != null && entry.tier.isEmpty()) {
-            tiers.remove(entry.load);
+        boolean isFree = contains(worker);
+        if ((isFree || entry.isFree) && unsortedNumber != worker.number()) {
+            sort();
+            unsortedNumber = worker.number();
         }
-        entry.tier = null;
         // Joining does not count, so that workers start out in order of number however they raced to connect.
         if (entry.copies != worker.copyCount()) {
             entry.copies = worker.copyCount();
             entry.sinceNanos = nowNanos;
         }
-        if (contains(worker)) {
+        if (isFree) {
             entry.load = worker.weightedLoad();
             entry.turn = worker.turn();
-            entry.tier = tiers.listOf(entry.load);
-            entry.tier.addInOrder(entry, WITHIN_TIER);
         }
-        if (wasFree != (entry.tier != null)) {
+        if (isFree != entry.isFree) {
+            entry.isFree = isFree;
             numbers.flip(worker.number());
+            freeWorkers += isFree ? 1 : -1;
+        }
+    }
+
+    /** Moves the worker that changed last to its place in the tiers. */
+    private void sort() {
+        WorkerEntry entry = unsortedNumber == 0 ? null : entries.find(unsortedNumber);
+        if (entry == null) {
+            return;
+        }
+        unsortedNumber = 0;
+        if (entry.tier != null && (!entry.isFree || entry.tierLoad != entry.load)) {
+            entry.unlink();
+            if (entry.tier.isEmpty()) {
+                tiers.remove(entry.tierLoad);
+            }
+            entry.tier = null;
+        }
+        if (entry.isFree) {
+            if (entry.tier == null) {
+                entry.tier = tiers.listOf(entry.load);
+                entry.tierLoad = entry.load;
+            }
+            entry.tier.addInOrder(entry, WITHIN_TIER);
         }
     }
 
@@ -153,7 +183,7 @@ public final class FreeSlotIndex {
         for (int number : job.candidateNumbers()) {
             WorkerEntry entry = entries.find(number);
             if (entry != null
-                    && entry.tier != null
+                    && entry.isFree
                     && goesBefore(entry, best)
                     && (after == null || goesBefore(after, entry))
                     && job.accepts(entry.worker)) {
@@ -177,6 +207,10 @@ public final class FreeSlotIndex {
         @Nullable
         IntrusiveList<WorkerEntry> tier;
 
+        /** The load under which the tier is listed. */
+        double tierLoad;
+
+        boolean isFree;
         int copies;
         double load;
         double turn;

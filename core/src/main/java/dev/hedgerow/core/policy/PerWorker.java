@@ -1,14 +1,15 @@
 package dev.hedgerow.core.policy;
 
 import dev.hedgerow.core.schedule.Worker;
-import java.util.ArrayList;
-import java.util.List;
+import java.util.Arrays;
 import java.util.function.Function;
 import org.jspecify.annotations.Nullable;
 
-/** Holds one value of a policy's for each worker, in a list indexed by the worker's number. */
+/** Holds one value of a policy's for each worker, in an array indexed by the worker's number. */
 public final class PerWorker<T> {
-    private final List<@Nullable T> byNumber = new ArrayList<>();
+    @SuppressWarnings("unchecked") // The array never leaves this class.
+    private @Nullable T[] byNumber = (T[]) new Object[0];
+
     private final Function<Worker, T> factory;
 
     public PerWorker(Function<Worker, T> factory) {
@@ -17,19 +18,21 @@ public final class PerWorker<T> {
 
     /** Returns the value of the worker with this number, or null if it has none yet. */
     public @Nullable T find(int number) {
-        return number < byNumber.size() ? byNumber.get(number) : null;
+        return number < byNumber.length ? byNumber[number] : null;
     }
 
     /** Returns the worker's value, and creates it on first use. */
     public T of(Worker worker) {
-        while (byNumber.size() <= worker.number()) {
-            byNumber.add(null);
+        T value = find(worker.number());
+        return value != null ? value : create(worker);
+    }
+
+    private T create(Worker worker) {
+        if (worker.number() >= byNumber.length) {
+            byNumber = Arrays.copyOf(byNumber, 2 * worker.number());
         }
-        T value = byNumber.get(worker.number());
-        if (value == null) {
-            value = factory.apply(worker);
-            byNumber.set(worker.number(), value);
-        }
+        T value = factory.apply(worker);
+        byNumber[worker.number()] = value;
         return value;
     }
 }

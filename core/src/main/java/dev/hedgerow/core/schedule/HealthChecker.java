@@ -116,7 +116,9 @@ final class HealthChecker {
 
     /** Counts ticks for the backend again. Whatever gives it a copy or changes its health must call this. */
     void watch(Worker backend) {
-        resting.clear(backend.number());
+        if (resting.get(backend.number())) {
+            resting.clear(backend.number());
+        }
     }
 
     void heardFrom(Worker worker) {

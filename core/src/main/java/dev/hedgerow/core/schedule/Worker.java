@@ -255,7 +255,7 @@ public final class Worker {
         if (onTrial && (trialCopy == null || !trialCopy.isLive())) {
             trialCopy = copy;
         }
-        if (maybeWaiting == null) {
+        if (maybeWaiting == null && copy.job().timeout != null) {
             maybeWaiting = copy;
         }
     }

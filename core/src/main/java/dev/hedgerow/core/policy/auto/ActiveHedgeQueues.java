@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
  * queues and most are empty at any moment, so a decision does not look at them all.
  */
 final class ActiveHedgeQueues {
-    private static final Comparator<HedgeQueue> BY_SITUATION = Comparator.comparing(queue -> queue.situation);
+    private static final Comparator<HedgeQueue> BY_SITUATION = (one, other) -> one.situation.compareTo(other.situation);
 
     /** A queue takes itself out of this list when its last job leaves. */
     private final IntrusiveList<HedgeQueue> queues = new IntrusiveList<>();

@@ -1,7 +1,6 @@
 package dev.hedgerow.core.policy.auto;
 
 import dev.hedgerow.core.queue.Slots;
-import java.util.Arrays;
 import java.util.stream.IntStream;
 import java.util.stream.Stream;
 
@@ -39,6 +38,8 @@ final class ConcurrencyEstimator {
     private int room = 1;
     private boolean foundLimit;
     private int observed;
+    /** The buckets from this one on have never had a copy. */
+    private int usedBuckets;
 
     /** The number of copies that a worker can hold without slowing any. */
     int room() {
@@ -57,13 +58,17 @@ final class ConcurrencyEstimator {
 
     /** Records a copy's actual and expected answers up to the median age, and returns whether the room has changed. */
     boolean observe(int otherCopies, double answers, double expected) {
-        int found = Arrays.binarySearch(BUCKET_STARTS, otherCopies);
-        buckets[found >= 0 ? found : -found - 2].add(answers, expected);
+        int bucket = 0;
+        while (bucket + 1 < BUCKET_STARTS.length && BUCKET_STARTS[bucket + 1] <= otherCopies) {
+            bucket++;
+        }
+        buckets[bucket].add(answers, expected);
+        usedBuckets = Math.max(usedBuckets, bucket + 1);
         int before = room;
         if (++observed % COPIES_PER_REVIEW == 0) {
             review();
-            for (HazardRatio bucket : buckets) {
-                bucket.decay(KEPT_PER_REVIEW);
+            for (int each = 0; each < usedBuckets; each++) {
+                buckets[each].decay(KEPT_PER_REVIEW);
             }
         }
         return room != before;
@@ -73,7 +78,7 @@ final class ConcurrencyEstimator {
     private void review() {
         HazardRatio below = new HazardRatio();
         int provenRoom = room;
-        for (int bucket = 0; bucket + 2 < BUCKET_STARTS.length; bucket++) {
+        for (int bucket = 0; bucket < Math.min(usedBuckets, BUCKET_STARTS.length - 2); bucket++) {
             HazardRatio hazard = buckets[bucket];
             if (isSlower(hazard, below, STANDARD_ERRORS)) {
                 room = Math.min(provenRoom, BUCKET_STARTS[bucket]);

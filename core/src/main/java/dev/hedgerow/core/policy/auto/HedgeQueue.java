@@ -13,9 +13,12 @@ import org.jspecify.annotations.Nullable;
  * node, it holds its place among the {@link ActiveHedgeQueues}.
  */
 final class HedgeQueue extends IntrusiveList.Node<HedgeQueue> {
-    private static final Comparator<Job> OLDEST_FIRST = Comparator.comparing(
-            AutoCopyState::newestLive,
-            Comparator.comparingLong(Copy::quietSinceNanos).thenComparingLong(Copy::id));
+    private static final Comparator<Job> OLDEST_FIRST = (one, other) -> {
+        Copy ones = AutoCopyState.newestLive(one);
+        Copy others = AutoCopyState.newestLive(other);
+        int byAge = Long.compare(ones.quietSinceNanos(), others.quietSinceNanos());
+        return byAge != 0 ? byAge : Long.compare(ones.id(), others.id());
+    };
 
     /** A job is far overdue at this many times the age from which it is late. */
     private static final int FAR_OVERDUE_FACTOR = 4;

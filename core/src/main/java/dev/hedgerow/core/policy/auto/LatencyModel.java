@@ -3,8 +3,6 @@ package dev.hedgerow.core.policy.auto;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.stats.KaplanMeier;
 import dev.hedgerow.core.stats.SampleWindow;
-import java.util.EnumMap;
-import java.util.Map;
 import org.jspecify.annotations.Nullable;
 
 /**
@@ -36,8 +34,27 @@ final class LatencyModel {
     /** Times barely vary if fewer than this share are further above the median than that. */
     private static final double MOST_BEYOND_JITTER = 0.25;
 
-    private final Map<WorkerCondition, SampleWindow> windows = new EnumMap<>(WorkerCondition.class);
-    private final Map<WorkerCondition, KaplanMeier> curves = new EnumMap<>(WorkerCondition.class);
+    /** The latest copies on workers in one condition, and the curve that was last made of them. */
+    private static final class History {
+        private final int windowSize;
+        private @Nullable SampleWindow window;
+        private @Nullable KaplanMeier curve;
+
+        History(int windowSize) {
+            this.windowSize = windowSize;
+        }
+
+        SampleWindow window() {
+            if (window == null) {
+                window = new SampleWindow(windowSize, SCHEDULE, KaplanMeier.RiskSet.OBSERVED_PLUS_ONE);
+            }
+            return window;
+        }
+    }
+
+    private final History onUsual = new History(WINDOW);
+    private final History onCrowded = new History(SHORT_WINDOW);
+    private final History onSlow = new History(SHORT_WINDOW);
 
     private long medianNanos;
     private long jitterNanos;
@@ -51,8 +68,8 @@ final class LatencyModel {
     /** Returns the curve for workers in this condition. The usual one stands in until there is one, and is itself null at first. */
     @Nullable
     KaplanMeier curve(WorkerCondition condition) {
-        KaplanMeier own = curves.get(condition);
-        return own != null ? own : curves.get(WorkerCondition.USUAL);
+        KaplanMeier own = history(condition).curve;
+        return own != null ? own : onUsual.curve;
     }
 
     /** The median time of a first copy on a usual worker, or 0 until it is known. */
@@ -80,24 +97,24 @@ final class LatencyModel {
 
     /** Returns the share of jobs on usual workers that would get this old without an extra copy. */
     double shareReaching(long ageNanos) {
-        KaplanMeier usual = curves.get(WorkerCondition.USUAL);
+        KaplanMeier usual = onUsual.curve;
         return usual == null || ageNanos == Nanos.NEVER ? 0 : usual.survivalAt(ageNanos);
     }
 
     /** Returns the answers to be expected of a first copy on a usual worker that is watched up to this age. */
     double expectedAnswers(long ageNanos) {
-        KaplanMeier usual = curves.get(WorkerCondition.USUAL);
+        KaplanMeier usual = onUsual.curve;
         return usual == null ? 0 : usual.expectedAnswers(ageNanos);
     }
 
     /** Learns from the end of a first copy, and returns whether that has led to a new curve. */
     boolean firstCopyEnded(long ageNanos, boolean answered, WorkerCondition condition, long nowNanos) {
-        KaplanMeier estimate =
-                windows.computeIfAbsent(condition, LatencyModel::newWindow).add(ageNanos, answered, nowNanos);
+        History history = history(condition);
+        KaplanMeier estimate = history.window().add(ageNanos, answered, nowNanos);
         if (estimate == null) {
             return false;
         }
-        curves.put(condition, estimate);
+        history.curve = estimate;
         if (condition == WorkerCondition.USUAL) {
             medianNanos = estimate.lowerQuantileNanos(0.5);
             long nearNanos = Nanos.round(JITTER_SHARE * medianNanos);
@@ -113,10 +130,10 @@ final class LatencyModel {
         return curve.survivalAt(lowerNanos) > 0.5 ? curve.upperQuantileNanos(LATE_QUANTILE) : lowerNanos;
     }
 
-    private static SampleWindow newWindow(WorkerCondition condition) {
-        return new SampleWindow(
-                condition == WorkerCondition.USUAL ? WINDOW : SHORT_WINDOW,
-                SCHEDULE,
-                KaplanMeier.RiskSet.OBSERVED_PLUS_ONE);
+    private History history(WorkerCondition condition) {
+        if (condition == WorkerCondition.USUAL) {
+            return onUsual;
+        }
+        return condition == WorkerCondition.SLOW ? onSlow : onCrowded;
     }
 }
