@@ -12,8 +12,8 @@ final class BackoffLock {
     /** Contention that recurs within this time is lasting. After any other, a sleep would only delay a call. */
     private static final long LASTING_NANOS = 500_000;
 
-    private static final long SLEEP_NANOS = 50_000;
-    private static final int MAX_SLEEPS = 4;
+    /** Each further sleep is twice as long as the one before. */
+    private static final long FIRST_SLEEP_NANOS = 50_000;
 
     /** Is not reentrant, which spares each step the cost of recording its thread. */
     private static final class Mutex extends AbstractQueuedSynchronizer {
@@ -32,15 +32,23 @@ final class BackoffLock {
     private final Mutex mutex = new Mutex();
     private volatile long contendedNanos = -LASTING_NANOS;
 
-    /** Takes the lock, given a recent reading of a clock that started at 0. */
-    void lock(long nowNanos) {
+    /**
+     * Takes the lock.
+     *
+     * @param nowNanos a recent reading of a clock that started at 0
+     * @param maxSleeps how often the thread may sleep before it queues
+     */
+    void lock(long nowNanos, int maxSleeps) {
         if (mutex.tryAcquire(1)) {
             return;
         }
         boolean isLasting = nowNanos - contendedNanos < LASTING_NANOS;
         contendedNanos = nowNanos;
-        for (int sleeps = 0; isLasting && sleeps < MAX_SLEEPS; sleeps++) {
-            LockSupport.parkNanos(this, SLEEP_NANOS);
+        for (int sleeps = 0; isLasting && sleeps < maxSleeps; sleeps++) {
+            long sleepNanos = FIRST_SLEEP_NANOS << sleeps;
+            LockSupport.parkNanos(this, sleepNanos);
+            nowNanos += sleepNanos;
+            contendedNanos = nowNanos;
             if (mutex.tryAcquire(1)) {
                 return;
             }

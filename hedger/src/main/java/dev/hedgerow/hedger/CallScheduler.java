@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 
 import dev.hedgerow.core.CancelReach;
 import dev.hedgerow.core.JobRequest;
+import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Payload;
 import dev.hedgerow.core.Terms;
 import dev.hedgerow.core.draw.DrawKey;
@@ -129,12 +130,16 @@ final class CallScheduler<R> implements SchedulerEffects {
         scheduler.abandon(CLOSED, nowNanos);
     }
 
-    /** Lets the scheduler and the queues act until nothing is left to do now. Returns the time by which to call it again. */
-    long decide() {
+    /** Lets the scheduler and the queues act until nothing is left to do now. */
+    void decide() {
         do {
             scheduler.decide(nowNanos);
         } while (replicas.advance(nowNanos));
-        return scheduler.nextDeadlineNanos();
+    }
+
+    /** The time by which {@link #decide} must be called again. With no call open, nothing is urgent. */
+    long nextDeadlineNanos() {
+        return scheduler.openJobs() == 0 ? Nanos.NEVER : scheduler.nextDeadlineNanos();
     }
 
     @Override

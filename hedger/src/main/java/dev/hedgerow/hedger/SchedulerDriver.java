@@ -7,6 +7,7 @@ import java.util.Collection;
 import java.util.List;
 import java.util.concurrent.CopyOnWriteArrayList;
 import java.util.concurrent.Future;
+import java.util.concurrent.atomic.AtomicLong;
 import java.util.function.BiConsumer;
 import java.util.function.Function;
 import java.util.function.LongSupplier;
@@ -40,6 +41,12 @@ final class SchedulerDriver<R> {
     /** While steps are dense, the timer only guards against their stopping, and sleeps at least this long to save its wake-ups. */
     private static final long DENSE_SLEEP_NANOS = Nanos.PER_MILLI;
 
+    /** How often a new call may sleep for a busy lock. It has no attempt yet, so the wait does not pass for a replica's. */
+    private static final int MAX_SLEEPS_OF_NEW_CALL = 4;
+
+    /** How often any other step may. An answer that waited longer would seem late, and its call would get a needless hedge. */
+    private static final int MAX_SLEEPS = 1;
+
     private final BackoffLock lock = new BackoffLock();
 
     private final FollowupTasks followups = new FollowupTasks();
@@ -52,8 +59,9 @@ final class SchedulerDriver<R> {
     /** The timer that is set, or is about to be. */
     private @Nullable Wakeup wakeup;
 
-    private long steps;
-    private long timerRestsUntilNanos;
+    // These two are written under the lock, without a fence. The timer reads them without the lock.
+    private final AtomicLong steps = new AtomicLong();
+    private final AtomicLong deadlineNanos = new AtomicLong(Nanos.NEVER);
 
     SchedulerDriver(HedgerSettings<R> settings, LongSupplier clock, TaskRunner tasks) {
         this.clock = clock;
@@ -146,12 +154,13 @@ final class SchedulerDriver<R> {
         Wakeup earlierWakeup;
         List<Runnable> others;
         Runnable own;
-        lock.lock(nowNanos);
+        lock.lock(nowNanos, call != null && call.job == null ? MAX_SLEEPS_OF_NEW_CALL : MAX_SLEEPS);
         try {
             scheduler.advanceTo(nowNanos);
-            steps++;
+            steps.setOpaque(steps.getPlain() + 1);
             report.accept(scheduler, event);
-            earlierWakeup = wakeupFor(scheduler.decide());
+            scheduler.decide();
+            earlierWakeup = earlierWakeup();
             others = followups.takeOthers();
             own = call == null ? null : followups.takeOwn(call);
         } finally {
@@ -168,12 +177,11 @@ final class SchedulerDriver<R> {
         }
     }
 
-    /** Returns a timer that must be set, or null if none is needed before the present one. With no call open, nothing is urgent. */
-    private @Nullable Wakeup wakeupFor(long deadlineNanos) {
-        long dueNanos = Math.max(deadlineNanos, timerRestsUntilNanos);
-        if (deadlineNanos == Nanos.NEVER
-                || (wakeup != null && wakeup.dueNanos <= dueNanos)
-                || scheduler.scheduler().openJobs() == 0) {
+    /** Returns a timer that must be set, or null if none is needed before the present one. */
+    private @Nullable Wakeup earlierWakeup() {
+        long dueNanos = scheduler.nextDeadlineNanos();
+        deadlineNanos.setOpaque(dueNanos);
+        if (dueNanos == Nanos.NEVER || (wakeup != null && wakeup.dueNanos <= dueNanos)) {
             return null;
         }
         wakeup = new Wakeup(Math.min(dueNanos, scheduler.nowNanos() + LONGEST_SLEEP_NANOS), wakeup);
@@ -187,8 +195,9 @@ final class SchedulerDriver<R> {
     /** One setting of the timer. It is set and cancelled outside the lock, perhaps by two threads in either order. */
     private final class Wakeup implements Runnable {
         final long dueNanos;
-        private final long madeNanos = scheduler.nowNanos();
-        private final long stepsBefore = steps;
+        // These two say when the timer was last set. Only a run of the timer changes them.
+        private long setNanos = scheduler.nowNanos();
+        private long stepsBefore = steps.getPlain();
         private @Nullable Wakeup superseded;
         private volatile @Nullable Future<?> handle;
         private volatile boolean isCancelled;
@@ -203,8 +212,12 @@ final class SchedulerDriver<R> {
                 superseded.cancel();
                 superseded = null;
             }
+            runAfter(dueNanos - nowNanos());
+        }
+
+        private void runAfter(long delayNanos) {
             try {
-                handle = tasks.schedule(this, dueNanos - nowNanos());
+                handle = tasks.schedule(this, delayNanos);
             } catch (RuntimeException | OutOfMemoryError refusal) {
                 lock.lock();
                 try {
@@ -229,17 +242,18 @@ final class SchedulerDriver<R> {
             }
         }
 
+        /** Takes a step, unless the callers' steps are dense and nothing is due. Waiting for the lock would then only cost them system calls. */
         @Override
         public void run() {
-            step((locked, wakeup) -> wakeup.fired(), this, null);
-        }
-
-        private void fired() {
-            forget();
-            long nowNanos = scheduler.nowNanos();
-            boolean wasNeeded = scheduler.scheduler().nextDeadlineNanos() <= nowNanos;
-            if (!wasNeeded && (steps - stepsBefore - 1) * DENSE_STEP_NANOS > nowNanos - madeNanos) {
-                timerRestsUntilNanos = nowNanos + DENSE_SLEEP_NANOS;
+            long nowNanos = nowNanos();
+            long stepsNow = steps.getOpaque();
+            boolean areStepsDense = (stepsNow - stepsBefore) * DENSE_STEP_NANOS > nowNanos - setNanos;
+            if (areStepsDense && deadlineNanos.getOpaque() > nowNanos && !isCancelled) {
+                setNanos = nowNanos;
+                stepsBefore = stepsNow;
+                runAfter(DENSE_SLEEP_NANOS);
+            } else {
+                step((locked, wakeup) -> wakeup.forget(), this, null);
             }
         }
 
