@@ -10,6 +10,7 @@ import dev.hedgerow.core.Terms;
 import dev.hedgerow.core.draw.DrawKey;
 import dev.hedgerow.core.kind.KindTable;
 import dev.hedgerow.core.kind.NameHash;
+import dev.hedgerow.core.result.JobTotals;
 import dev.hedgerow.core.schedule.Copy;
 import dev.hedgerow.core.schedule.Job;
 import dev.hedgerow.core.schedule.LearnedDecision;
@@ -39,7 +40,7 @@ final class CallScheduler<R> implements SchedulerEffects {
 
     private final HedgerSettings<R> settings;
     private final FollowupTasks followups;
-    private final CallCounts counts = new CallCounts();
+    private final JobTotals totals = new JobTotals();
     private final KindTable kinds = new KindTable();
     private final Scheduler scheduler;
     private final ReplicaTable<R> replicas;
@@ -50,7 +51,7 @@ final class CallScheduler<R> implements SchedulerEffects {
     CallScheduler(HedgerSettings<R> settings, FollowupTasks followups) {
         this.settings = settings;
         this.followups = followups;
-        scheduler = new Scheduler(settings.scheduler(), this, counts);
+        scheduler = new Scheduler(settings.scheduler(), this, totals);
         replicas = new ReplicaTable<>(scheduler, settings, followups);
         if (settings.watchesSilence()) {
             scheduler.watchSilence(nowNanos);
@@ -75,7 +76,7 @@ final class CallScheduler<R> implements SchedulerEffects {
 
     HedgerStats stats() {
         List<HedgerStats.WorkerState> workers = replicas.states();
-        return new HedgerStats(counts.snapshot(workers.size()), workers, scheduler.openJobs(), scheduler.waitingJobs());
+        return new HedgerStats(totals.snapshot(workers.size()), workers, scheduler.openJobs(), scheduler.waitingJobs());
     }
 
     long nowNanos() {

@@ -1,9 +1,13 @@
 package dev.hedgerow.hedger;
 
 import dev.hedgerow.core.Status;
+import dev.hedgerow.core.result.JobTotals;
 import dev.hedgerow.core.schedule.Copy.Fate;
+import dev.hedgerow.core.schedule.RetryCause;
 import java.util.List;
 import java.util.function.ToLongFunction;
+import java.util.stream.IntStream;
+import java.util.stream.Stream;
 
 /**
  * The counts of a hedger since it was built, as of one moment. So the attempts that were launched always equal those that won, lost,
@@ -13,13 +17,13 @@ public final class HedgerStats {
     /** What one worker number is at this moment. Its name is empty while no replica has the number. */
     record WorkerState(String name, int inFlight, boolean isReady, boolean isTakenOut) {}
 
-    final CallCounts counts;
+    final JobTotals totals;
     final List<WorkerState> workers;
     private final int open;
     private final int waiting;
 
-    HedgerStats(CallCounts counts, List<WorkerState> workers, int open, int waiting) {
-        this.counts = counts;
+    HedgerStats(JobTotals totals, List<WorkerState> workers, int open, int waiting) {
+        this.totals = totals;
         this.workers = workers;
         this.open = open;
         this.waiting = waiting;
@@ -37,32 +41,32 @@ public final class HedgerStats {
 
     /** Returns the calls that got their answers. */
     public long callsCompleted() {
-        return counts.calls(Status.COMPLETED);
+        return totals.jobs(Status.COMPLETED);
     }
 
     /** Returns the calls whose attempts failed, or that were in flight when the hedger was closed. */
     public long callsFailed() {
-        return counts.calls(Status.FAILED);
+        return totals.jobs(Status.FAILED);
     }
 
     /** Returns the calls that were refused without an attempt. */
     public long callsRejected() {
-        return counts.calls(Status.REJECTED);
+        return totals.jobs(Status.REJECTED);
     }
 
     /** Returns the calls whose timeouts passed. */
     public long callsTimedOut() {
-        return counts.calls(Status.TIMED_OUT);
+        return totals.jobs(Status.TIMED_OUT);
     }
 
     /** Returns the calls that their callers gave up. */
     public long callsCancelled() {
-        return counts.calls(Status.ABORTED);
+        return totals.jobs(Status.ABORTED);
     }
 
     /** Returns all attempts, whatever has become of them. */
     public long attemptsLaunched() {
-        return sum(worker -> worker.launched);
+        return sum(JobTotals.WorkerTotals::launched);
     }
 
     /** Returns the attempts that have neither ended nor been cancelled. */
@@ -92,17 +96,17 @@ public final class HedgerStats {
 
     /** Returns the attempts beyond those that their calls needed, which the budget limits. A retry is not one. */
     public long hedges() {
-        return counts.extraCopies;
+        return totals.extraCopies();
     }
 
     /** Returns the calls that a hedge answered. */
     public long hedgesWon() {
-        return counts.extraWins;
+        return totals.wonByExtra();
     }
 
     /** Returns the attempts that took the place of one that had failed. */
     public long retries() {
-        return counts.allRetries();
+        return Stream.of(RetryCause.values()).mapToLong(totals::retries).sum();
     }
 
     /** Describes the main counts in one line, for a log. */
@@ -116,7 +120,10 @@ public final class HedgerStats {
                 + " retries";
     }
 
-    private long sum(ToLongFunction<CallCounts.WorkerCounts> count) {
-        return counts.workers.stream().mapToLong(count).sum();
+    private long sum(ToLongFunction<JobTotals.WorkerTotals> count) {
+        return IntStream.rangeClosed(1, totals.workerCount())
+                .mapToObj(totals::worker)
+                .mapToLong(count)
+                .sum();
     }
 }

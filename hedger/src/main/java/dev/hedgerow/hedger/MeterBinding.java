@@ -5,6 +5,7 @@ import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Status;
+import dev.hedgerow.core.result.JobTotals;
 import dev.hedgerow.core.schedule.Copy;
 import dev.hedgerow.core.schedule.LearnedDecision;
 import dev.hedgerow.core.schedule.RetryCause;
@@ -51,8 +52,8 @@ final class MeterBinding implements SchedulerDriver.Observer {
                     scheduler.retryBudget());
         }
 
-        CallCounts counts() {
-            return stats.counts;
+        JobTotals totals() {
+            return stats.totals;
         }
     }
 
@@ -132,15 +133,18 @@ final class MeterBinding implements SchedulerDriver.Observer {
     }
 
     private void registerCalls() {
-        for (Status status :
-                List.of(Status.COMPLETED, Status.FAILED, Status.REJECTED, Status.TIMED_OUT, Status.ABORTED)) {
+        for (Status status : JobTotals.OUTCOMES) {
             counter(
                     "jobs",
                     "Calls that have ended",
                     tagOf("outcome", status),
-                    now -> now.counts().calls(status));
+                    now -> now.totals().jobs(status));
         }
-        counter("jobs.launched", "Calls that have had an attempt", Tags.empty(), now -> now.counts().launchedCalls);
+        counter(
+                "jobs.launched",
+                "Calls that have had an attempt",
+                Tags.empty(),
+                now -> now.totals().launchedJobs());
         gauge("jobs.open", "Calls without an outcome", Tags.empty(), now -> now.stats.callsOpen());
         gauge("jobs.waiting", "Calls that wait for a replica", Tags.empty(), now -> now.stats.callsWaiting());
     }
@@ -154,9 +158,13 @@ final class MeterBinding implements SchedulerDriver.Observer {
                     "retries",
                     "Attempts in place of failed or silent ones",
                     tagOf("cause", cause),
-                    now -> now.counts().retries(cause));
+                    now -> now.totals().retries(cause));
         }
-        counter("retries.denied", "Retries that the budget refused", Tags.empty(), now -> now.counts().deniedRetries);
+        counter(
+                "retries.denied",
+                "Retries that the budget refused",
+                Tags.empty(),
+                now -> now.totals().deniedRetries());
         gauge("retry.budget.share", "The most retries per call", Tags.empty(), Reading::retryBudget);
     }
 
@@ -196,7 +204,7 @@ final class MeterBinding implements SchedulerDriver.Observer {
                 "copies.launched",
                 "Attempts launched",
                 worker,
-                now -> now.counts().workers.get(index).launched);
+                now -> now.totals().worker(index + 1).launched());
         gauge(
                 "copies.in.flight",
                 "Attempts in flight",
@@ -207,18 +215,18 @@ final class MeterBinding implements SchedulerDriver.Observer {
                     "copies",
                     "Attempts that have ended",
                     worker.and(tagOf("outcome", fate)),
-                    now -> now.counts().workers.get(index).released(fate));
+                    now -> now.totals().worker(index + 1).released(fate));
         }
         counter(
                 "cost.seconds",
                 "The time of the attempts that have ended",
                 worker,
-                now -> seconds(now.counts().workers.get(index).heldNanos));
+                now -> seconds(now.totals().worker(index + 1).heldNanos()));
         counter(
                 "worker.takeouts",
                 "Times that it was taken out",
                 worker,
-                now -> now.counts().workers.get(index).takeouts);
+                now -> now.totals().worker(index + 1).takenOut());
         gauge(
                 "worker.ready",
                 "1 if it takes new attempts",

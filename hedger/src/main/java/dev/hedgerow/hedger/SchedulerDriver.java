@@ -1,7 +1,7 @@
 package dev.hedgerow.hedger;
 
 import dev.hedgerow.core.Nanos;
-import dev.hedgerow.core.Status;
+import dev.hedgerow.core.result.JobTotals;
 import dev.hedgerow.core.schedule.Job;
 import java.util.Collection;
 import java.util.List;
@@ -90,9 +90,9 @@ final class SchedulerDriver<R> {
         step(CallScheduler::attemptEnded, attempt, attempt.call);
     }
 
-    /** Tells the observers of a settled job. As in the dispatcher, an error has no latency, or it would pass for a quick answer. */
+    /** Tells the observers of a settled job. */
     void callEnded(Job job) {
-        if (!observers.isEmpty() && (job.status() == Status.COMPLETED || job.status() == Status.TIMED_OUT)) {
+        if (!observers.isEmpty() && JobTotals.hasLatency(job)) {
             try {
                 observers.forEach(observer -> observer.latencyMeasured(job.settledNanos() - job.arrivalNanos()));
             } catch (RuntimeException thrown) {

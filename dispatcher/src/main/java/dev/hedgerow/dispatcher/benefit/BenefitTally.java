@@ -1,6 +1,7 @@
 package dev.hedgerow.dispatcher.benefit;
 
 import dev.hedgerow.core.Status;
+import dev.hedgerow.core.result.JobTotals;
 import dev.hedgerow.core.schedule.Copy;
 import dev.hedgerow.core.schedule.Job;
 
@@ -57,7 +58,7 @@ final class BenefitTally {
 
     /** Whether the job's time without replication differs from its latency, and is known only once it has retired. */
     static boolean awaitsFirstCopies(Job job) {
-        return job.launchedCopies() > 1 && isAnswered(job) && FirstCopies.wereBeaten(job);
+        return job.launchedCopies() > 1 && isAnswered(job) && JobTotals.isWonByExtra(job);
     }
 
     /**

@@ -3,7 +3,6 @@ package dev.hedgerow.dispatcher.benefit;
 import static java.util.Objects.requireNonNull;
 
 import dev.hedgerow.core.Nanos;
-import dev.hedgerow.core.Status;
 import dev.hedgerow.core.schedule.Copy;
 import dev.hedgerow.core.schedule.Job;
 
@@ -11,18 +10,8 @@ import dev.hedgerow.core.schedule.Job;
  * Finds how long a job would have taken with only its first copies: the {@code need} that it must have, and their retries. The
  * time runs from the job's arrival, as its latency does, and so includes any wait in the dispatcher.
  */
-public final class FirstCopies {
+final class FirstCopies {
     private FirstCopies() {}
-
-    /** Whether the job completed with the answer of an extra copy. Any other job took as long as its first copies did. */
-    public static boolean wereBeaten(Job job) {
-        for (Copy copy = job.firstCopy(); copy != null && job.status() == Status.COMPLETED; copy = copy.sibling()) {
-            if (copy.isExtra() && !copy.isLive() && copy.fate() == Copy.Fate.WON) {
-                return true;
-            }
-        }
-        return false;
-    }
 
     /**
      * Returns when the first copies of a retired job had given all its answers. Where they did not, it returns the earliest

@@ -4,6 +4,7 @@ import static java.util.Objects.requireNonNull;
 import static java.util.stream.Collectors.groupingBy;
 
 import dev.hedgerow.config.PoolSpec;
+import dev.hedgerow.core.result.JobTotals;
 import dev.hedgerow.core.schedule.SchedulerListener;
 import dev.hedgerow.dispatcher.Dispatcher;
 import dev.hedgerow.dispatcher.pool.PoolObserver;
@@ -120,7 +121,7 @@ public final class DispatcherMeters implements PoolObserver {
                             name,
                             new SeriesMerger.Part(
                                     values,
-                                    totals.launchedJobs,
+                                    totals.launchedJobs(),
                                     namesakes.get(0).hasBackends()));
                 });
         if (namesRoutes) {

@@ -3,6 +3,7 @@ package dev.hedgerow.dispatcher.metrics;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.ReleaseReport;
 import dev.hedgerow.core.Status;
+import dev.hedgerow.core.result.JobTotals;
 import dev.hedgerow.core.schedule.Copy;
 import dev.hedgerow.core.schedule.Job;
 import dev.hedgerow.core.schedule.LearnedDecision;
@@ -111,14 +112,21 @@ public final class LiveStats extends RequestLatencies {
                 jobs,
                 pool.requests().copy(),
                 new ReplicationTotals(
-                        totals.launchedJobs, copies, totals.wonByExtra, totals.costNanos, totals.loserCostNanos),
+                        totals.launchedJobs(),
+                        copies,
+                        totals.wonByExtra(),
+                        totals.costNanos(),
+                        totals.loserCostNanos()),
                 scheduler.waitingJobs(),
                 new Pressure(scheduler.openJobs(), scheduler.concurrencyLimit().isPresent(), lastRejection),
                 scheduler.budget(),
                 scheduler.rollout(),
                 pool.members().stream()
                         .map(member -> WorkerSnapshot.of(
-                                member, scheduler, totals.worker(member.number()).heldNanos, nowNanos))
+                                member,
+                                scheduler,
+                                totals.worker(member.number()).heldNanos(),
+                                nowNanos))
                         .toList(),
                 scheduler.decisions());
     }

@@ -3,6 +3,7 @@ package dev.hedgerow.dispatcher.metrics;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 
 import dev.hedgerow.core.ReleaseReport;
+import dev.hedgerow.core.result.JobTotals;
 import dev.hedgerow.core.schedule.Copy;
 import dev.hedgerow.core.schedule.Job;
 import io.micrometer.core.instrument.MeterRegistry;

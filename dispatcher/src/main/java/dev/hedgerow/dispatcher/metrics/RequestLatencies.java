@@ -1,6 +1,7 @@
 package dev.hedgerow.dispatcher.metrics;
 
 import dev.hedgerow.core.Status;
+import dev.hedgerow.core.result.JobTotals;
 import dev.hedgerow.core.schedule.Job;
 import dev.hedgerow.core.schedule.SchedulerListener;
 import dev.hedgerow.dispatcher.pool.RequestError;

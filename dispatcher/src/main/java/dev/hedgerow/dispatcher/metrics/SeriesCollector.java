@@ -3,6 +3,7 @@ package dev.hedgerow.dispatcher.metrics;
 import dev.hedgerow.config.HttpRoute;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Status;
+import dev.hedgerow.core.result.JobTotals;
 import dev.hedgerow.core.result.RunRecorder;
 import dev.hedgerow.core.schedule.Copy;
 import dev.hedgerow.core.schedule.LearnedDecision;
@@ -149,23 +150,23 @@ final class SeriesCollector {
     }
 
     private void addReplication() {
-        counter("hedgerow.jobs.launched", "Jobs that have had a copy", Tags.empty(), totals.launchedJobs);
+        counter("hedgerow.jobs.launched", "Jobs that have had a copy", Tags.empty(), totals.launchedJobs());
         counter(
                 "hedgerow.extra.copies",
                 "Copies launched beyond what their jobs needed",
                 Tags.empty(),
-                totals.extraCopies);
+                totals.extraCopies());
         counter(
                 "hedgerow.extra.wins",
                 "Jobs completed with the answer of an extra copy",
                 Tags.empty(),
-                totals.wonByExtra);
+                totals.wonByExtra());
         add(
                 "hedgerow.loser.cost.seconds",
                 "Slot time of the copies that lost or were cancelled",
                 Tags.empty(),
                 true,
-                seconds(totals.loserCostNanos));
+                seconds(totals.loserCostNanos()));
     }
 
     private void addRetries(Scheduler scheduler) {
@@ -174,13 +175,13 @@ final class SeriesCollector {
                     "hedgerow.retries",
                     "Times that a job was given a copy in place of an earlier one",
                     Tags.of("cause", label(cause)),
-                    totals.retries.of(cause));
+                    totals.retries(cause));
         }
         counter(
                 "hedgerow.retries.denied",
                 "Retries that the retry budget had no room for",
                 Tags.empty(),
-                totals.deniedRetries);
+                totals.deniedRetries());
         gauge(
                 "hedgerow.retry.budget.share",
                 "The most retries after errors, per job",
@@ -199,12 +200,12 @@ final class SeriesCollector {
     }
 
     private void addWorkerCounters(Tags tags, JobTotals.WorkerTotals worker) {
-        counter("hedgerow.copies.launched", "Copies launched", tags, worker.launched);
+        counter("hedgerow.copies.launched", "Copies launched", tags, worker.launched());
         for (Copy.Fate fate : Copy.Fate.values()) {
-            counter("hedgerow.copies", "Copies released", tags.and("outcome", label(fate)), worker.fates.of(fate));
+            counter("hedgerow.copies", "Copies released", tags.and("outcome", label(fate)), worker.released(fate));
         }
-        add("hedgerow.cost.seconds", "Slot time of the copies released", tags, true, seconds(worker.heldNanos));
-        counter("hedgerow.worker.takeouts", "Times that it was taken out for its errors", tags, worker.takenOut);
+        add("hedgerow.cost.seconds", "Slot time of the copies released", tags, true, seconds(worker.heldNanos()));
+        counter("hedgerow.worker.takeouts", "Times that it was taken out for its errors", tags, worker.takenOut());
     }
 
     private void addWorkerGauges(PoolMember member, Worker worker) {

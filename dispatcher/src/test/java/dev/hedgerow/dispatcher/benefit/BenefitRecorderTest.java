@@ -15,6 +15,7 @@ import dev.hedgerow.core.policy.Placement;
 import dev.hedgerow.core.policy.RestartPolicy;
 import dev.hedgerow.core.policy.UpfrontPolicy;
 import dev.hedgerow.core.policy.auto.AutoPolicy;
+import dev.hedgerow.core.result.JobTotals;
 import dev.hedgerow.core.schedule.Copy;
 import dev.hedgerow.core.schedule.Job;
 import dev.hedgerow.core.schedule.Policy;
@@ -72,7 +73,7 @@ class BenefitRecorderTest {
 
         assertThat(p99(run).without().isLowerBound()).isTrue();
         assertThat(run.benefit().unfinishedFirstCopies())
-                .isEqualTo(run.jobs.stream().filter(FirstCopies::wereBeaten).count());
+                .isEqualTo(run.jobs.stream().filter(JobTotals::isWonByExtra).count());
         for (PercentileComparison each : run.benefit().percentiles()) {
             if (each.without().isLowerBound()) {
                 assertThat(each.without().ms()).isLessThan(1.02 * trueMs(run, each.percentile()));

@@ -1,4 +1,4 @@
-package dev.hedgerow.dispatcher.metrics;
+package dev.hedgerow.core.result;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
@@ -54,6 +54,19 @@ class JobTotalsTest implements SchedulerEffects {
         assertThat(counted()).isEqualTo("1 jobs, 0 extra, 0 won by extra, 0 of 13 ns on losers");
     }
 
+    @Test
+    void aSnapshotHasTheSameTotalsAndKeepsThem() {
+        Scheduler scheduler = submit(2);
+        answer(scheduler, 1, 10);
+        JobTotals snapshot = totals.snapshot(3);
+        answer(scheduler, 0, 11);
+
+        assertThat(snapshot.workerCount()).isEqualTo(3);
+        assertThat(snapshot.costNanos()).isEqualTo(10);
+        assertThat(snapshot.worker(copies.get(0).worker().number()).heldNanos()).isZero();
+        assertThat(totals.snapshot(0)).usingRecursiveComparison().isEqualTo(totals);
+    }
+
     private Scheduler submit(int copiesPerJob) {
         Scheduler scheduler =
                 new Scheduler(new SchedulerSettings(new ForkPolicy(copiesPerJob), CancelSettings.FREE), this, totals);
@@ -73,11 +86,11 @@ class JobTotalsTest implements SchedulerEffects {
     private String counted() {
         return "%s jobs, %s extra, %s won by extra, %s of %s ns on losers"
                 .formatted(
-                        totals.launchedJobs,
-                        totals.extraCopies,
-                        totals.wonByExtra,
-                        totals.loserCostNanos,
-                        totals.costNanos);
+                        totals.launchedJobs(),
+                        totals.extraCopies(),
+                        totals.wonByExtra(),
+                        totals.loserCostNanos(),
+                        totals.costNanos());
     }
 
     @Override
