@@ -4,7 +4,6 @@ import static org.assertj.core.api.Assertions.assertThat;
 import static org.assertj.core.api.Assertions.assertThatThrownBy;
 
 import dev.hedgerow.common.BadInputException;
-import dev.hedgerow.core.CancelReach;
 import dev.hedgerow.core.JobRequest;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Payload;
@@ -31,7 +30,8 @@ class PolicyReaderTest {
 
     @Test
     void aPolicyThatOnlyTheTestsHaveIsFoundByNameAndSchedulesJobs() {
-        RecordedEffects effects = new RecordedEffects();
+        List<Copy> launched = new ArrayList<>();
+        SchedulerEffects effects = SchedulerEffects.launchesOnly(launched::add);
         Scheduler scheduler =
                 new Scheduler(read("policy: {type: pinned, worker: 2}").scheduler(), effects, SchedulerListener.NONE);
         for (int number = 1; number <= 3; number++) {
@@ -40,17 +40,17 @@ class PolicyReaderTest {
         Job first = scheduler.submit(request(1), this, 0);
         Job second = scheduler.submit(request(2), this, 0);
         scheduler.decide(0);
-        assertThat(effects.launched).extracting(Copy::job).containsExactly(first);
+        assertThat(launched).extracting(Copy::job).containsExactly(first);
 
-        Copy copy = effects.launched.get(0);
+        Copy copy = launched.get(0);
         scheduler.started(copy, 0);
         scheduler.answered(copy, Payload.EMPTY, 10);
         scheduler.released(copy, new ReleaseReport(true, 0, 10, 0), 10);
         scheduler.decide(10);
 
         assertThat(first.status()).isEqualTo(Status.COMPLETED);
-        assertThat(effects.launched).extracting(Copy::job).containsExactly(first, second);
-        assertThat(effects.launched).extracting(each -> each.worker().number()).containsOnly(2);
+        assertThat(launched).extracting(Copy::job).containsExactly(first, second);
+        assertThat(launched).extracting(each -> each.worker().number()).containsOnly(2);
     }
 
     @ParameterizedTest
@@ -129,23 +129,5 @@ class PolicyReaderTest {
 
     private static JobRequest request(long number) {
         return new JobRequest(new DrawKey(1, 0, number), 1, Nanos.NEVER, true, Payload.EMPTY);
-    }
-
-    private static final class RecordedEffects implements SchedulerEffects {
-        final List<Copy> launched = new ArrayList<>();
-
-        @Override
-        public void launch(Copy copy) {
-            launched.add(copy);
-        }
-
-        @Override
-        public void cancel(Copy copy, CancelReach reach, long delayNanos) {}
-
-        @Override
-        public void hold(Copy copy, long delayNanos) {}
-
-        @Override
-        public void reply(Job job) {}
     }
 }

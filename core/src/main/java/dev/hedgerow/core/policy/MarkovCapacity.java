@@ -2,7 +2,6 @@ package dev.hedgerow.core.policy;
 
 import static java.util.Objects.requireNonNull;
 
-import dev.hedgerow.core.CancelReach;
 import dev.hedgerow.core.JobRequest;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Payload;
@@ -11,7 +10,6 @@ import dev.hedgerow.core.draw.DrawKey;
 import dev.hedgerow.core.policy.mdp.MarkovChain;
 import dev.hedgerow.core.policy.mdp.MdpState;
 import dev.hedgerow.core.schedule.CancelSettings;
-import dev.hedgerow.core.schedule.Copy;
 import dev.hedgerow.core.schedule.Job;
 import dev.hedgerow.core.schedule.Policy;
 import dev.hedgerow.core.schedule.Scheduler;
@@ -50,7 +48,7 @@ public final class MarkovCapacity {
      * Brings a new scheduler to one state and lets the policy choose there. A worker that is waiting out the cancel
      * delay is simply left out.
      */
-    private static final class Replay implements SchedulerEffects {
+    private static final class Replay {
         private final double jobSize;
         private final MdpState state;
         private final Scheduler scheduler;
@@ -64,7 +62,7 @@ public final class MarkovCapacity {
             scheduler = new Scheduler(
                     new SchedulerSettings(
                             context -> instance = (CentralQueueInstance) policy.create(context), cancellation),
-                    this,
+                    SchedulerEffects.launchesOnly(copy -> {}),
                     SchedulerListener.NONE);
         }
 
@@ -115,17 +113,5 @@ public final class MarkovCapacity {
             return scheduler.submit(
                     new JobRequest(new DrawKey(0, 0, 0), jobSize, Nanos.NEVER, true, Payload.EMPTY), this, atNanos);
         }
-
-        @Override
-        public void launch(Copy copy) {}
-
-        @Override
-        public void cancel(Copy copy, CancelReach reach, long delayNanos) {}
-
-        @Override
-        public void hold(Copy copy, long delayNanos) {}
-
-        @Override
-        public void reply(Job job) {}
     }
 }

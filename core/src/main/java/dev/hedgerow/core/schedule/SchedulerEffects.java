@@ -1,9 +1,29 @@
 package dev.hedgerow.core.schedule;
 
 import dev.hedgerow.core.CancelReach;
+import java.util.function.Consumer;
 
 /** What the scheduler asks of its driver. No method may call back into the scheduler. */
 public interface SchedulerEffects {
+    /** Returns effects that pass on launches and ignore the rest, for a driver that has neither workers nor clients. */
+    static SchedulerEffects launchesOnly(Consumer<Copy> launches) {
+        return new SchedulerEffects() {
+            @Override
+            public void launch(Copy copy) {
+                launches.accept(copy);
+            }
+
+            @Override
+            public void cancel(Copy copy, CancelReach reach, long delayNanos) {}
+
+            @Override
+            public void hold(Copy copy, long delayNanos) {}
+
+            @Override
+            public void reply(Job job) {}
+        };
+    }
+
     /** Sends the copy to its worker. */
     void launch(Copy copy);
 

@@ -2,7 +2,6 @@ package dev.hedgerow.core.result;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.hedgerow.core.CancelReach;
 import dev.hedgerow.core.JobRequest;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Payload;
@@ -12,7 +11,6 @@ import dev.hedgerow.core.draw.DrawKey;
 import dev.hedgerow.core.policy.ForkPolicy;
 import dev.hedgerow.core.schedule.CancelSettings;
 import dev.hedgerow.core.schedule.Copy;
-import dev.hedgerow.core.schedule.Job;
 import dev.hedgerow.core.schedule.Scheduler;
 import dev.hedgerow.core.schedule.SchedulerEffects;
 import dev.hedgerow.core.schedule.SchedulerSettings;
@@ -20,7 +18,7 @@ import java.util.ArrayList;
 import java.util.List;
 import org.junit.jupiter.api.Test;
 
-class JobTotalsTest implements SchedulerEffects {
+class JobTotalsTest {
     private final JobTotals totals = new JobTotals();
     private final List<Copy> copies = new ArrayList<>();
 
@@ -68,8 +66,10 @@ class JobTotalsTest implements SchedulerEffects {
     }
 
     private Scheduler submit(int copiesPerJob) {
-        Scheduler scheduler =
-                new Scheduler(new SchedulerSettings(new ForkPolicy(copiesPerJob), CancelSettings.FREE), this, totals);
+        Scheduler scheduler = new Scheduler(
+                new SchedulerSettings(new ForkPolicy(copiesPerJob), CancelSettings.FREE),
+                SchedulerEffects.launchesOnly(copies::add),
+                totals);
         scheduler.workerJoined(1, 1, 0);
         scheduler.workerJoined(2, 1, 0);
         scheduler.submit(new JobRequest(new DrawKey(1, 0, 1), 1, Nanos.NEVER, true, Payload.EMPTY), this, 0);
@@ -92,18 +92,4 @@ class JobTotalsTest implements SchedulerEffects {
                         totals.loserCostNanos(),
                         totals.costNanos());
     }
-
-    @Override
-    public void launch(Copy copy) {
-        copies.add(copy);
-    }
-
-    @Override
-    public void cancel(Copy copy, CancelReach reach, long delayNanos) {}
-
-    @Override
-    public void hold(Copy copy, long delayNanos) {}
-
-    @Override
-    public void reply(Job job) {}
 }

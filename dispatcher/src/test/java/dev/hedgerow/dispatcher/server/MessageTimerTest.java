@@ -2,7 +2,6 @@ package dev.hedgerow.dispatcher.server;
 
 import static org.assertj.core.api.Assertions.assertThat;
 
-import dev.hedgerow.core.CancelReach;
 import dev.hedgerow.core.JobRequest;
 import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Payload;
@@ -12,7 +11,6 @@ import dev.hedgerow.core.policy.ForkPolicy;
 import dev.hedgerow.core.result.MessageTimes;
 import dev.hedgerow.core.schedule.CancelSettings;
 import dev.hedgerow.core.schedule.Copy;
-import dev.hedgerow.core.schedule.Job;
 import dev.hedgerow.core.schedule.Scheduler;
 import dev.hedgerow.core.schedule.SchedulerEffects;
 import dev.hedgerow.core.schedule.SchedulerSettings;
@@ -22,7 +20,7 @@ import java.util.List;
 import java.util.Map;
 import org.junit.jupiter.api.Test;
 
-class MessageTimerTest implements SchedulerEffects {
+class MessageTimerTest {
     private static final long PING_NANOS = 100;
 
     private final List<Copy> copies = new ArrayList<>();
@@ -48,7 +46,10 @@ class MessageTimerTest implements SchedulerEffects {
     }
 
     private MessageTimes serveOneJob(ReleaseReport release, long answeredNanos) {
-        Scheduler scheduler = new Scheduler(new SchedulerSettings(new ForkPolicy(1), CancelSettings.FREE), this, timer);
+        Scheduler scheduler = new Scheduler(
+                new SchedulerSettings(new ForkPolicy(1), CancelSettings.FREE),
+                SchedulerEffects.launchesOnly(copies::add),
+                timer);
         scheduler.workerJoined(1, 1, 0);
         scheduler.submit(new JobRequest(new DrawKey(1, 0, 1), 1, Nanos.NEVER, true, Payload.EMPTY), this, 0);
         scheduler.decide(0);
@@ -58,18 +59,4 @@ class MessageTimerTest implements SchedulerEffects {
         scheduler.released(copies.get(0), release, nowNanos);
         return timer.times(List.of(new RoundTripTotals(2, 2 * PING_NANOS)));
     }
-
-    @Override
-    public void launch(Copy copy) {
-        copies.add(copy);
-    }
-
-    @Override
-    public void cancel(Copy copy, CancelReach reach, long delayNanos) {}
-
-    @Override
-    public void hold(Copy copy, long delayNanos) {}
-
-    @Override
-    public void reply(Job job) {}
 }
