@@ -1,11 +1,9 @@
 package dev.hedgerow.wire;
 
 import io.netty.buffer.ByteBufAllocator;
-import io.netty.handler.ssl.OpenSslCachingX509KeyManagerFactory;
 import io.netty.handler.ssl.SslContext;
 import io.netty.handler.ssl.SslContextBuilder;
 import io.netty.handler.ssl.SslProvider;
-import io.netty.handler.ssl.util.KeyManagerFactoryWrapper;
 import java.io.IOException;
 import java.lang.ref.Reference;
 import java.security.GeneralSecurityException;
@@ -22,12 +20,7 @@ final class TlsServerContext {
     private final SslContext withHttp2;
 
     TlsServerContext(List<CertifiedKey> keys) throws IOException {
-        KeyTypeManager manager = new KeyTypeManager(keys);
-        // Without the cache, BoringSSL would parse the key and the chain, and prepare an RSA key, for every handshake.
-        SslContextBuilder builder = BoringSsl.serves(keys)
-                ? SslContextBuilder.forServer(
-                        new OpenSslCachingX509KeyManagerFactory(new KeyManagerFactoryWrapper(manager)))
-                : SslContextBuilder.forServer(manager);
+        SslContextBuilder builder = SslContextBuilder.forServer(new KeyTypeManager(keys));
         try {
             // Clients have no certificates. Left to itself, Netty would load the JVM's authorities for each context.
             builder.trustManager(Tls.Trust.managersOf(List.of()));
