@@ -1,6 +1,5 @@
 package dev.hedgerow.cli;
 
-import com.fasterxml.jackson.databind.JsonNode;
 import dev.hedgerow.common.BadInputException;
 import dev.hedgerow.lab.report.Combination;
 import dev.hedgerow.lab.report.HtmlReport;
@@ -12,7 +11,6 @@ import java.nio.file.Files;
 import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
-import java.util.Optional;
 import java.util.concurrent.Callable;
 import org.jspecify.annotations.Nullable;
 import picocli.CommandLine.Command;
@@ -48,18 +46,18 @@ final class ReportCommand implements Callable<Integer> {
     @Override
     public Integer call() throws IOException {
         HtmlReport report = new HtmlReport(folders, combination());
-        Optional<JsonNode> generators = report.loadGeneratorsDocument();
-        if (json && generators.isEmpty()) {
+        if (json && !report.hasSeveralLoadGenerators()) {
             throw new BadInputException(
                     "--json prints the sum or comparison of several loadgen folders; give two or more, or read "
                             + ResultFolder.RESULT_JSON);
-        } else if (sum && generators.isEmpty()) {
+        } else if (sum && !report.hasSeveralLoadGenerators()) {
             throw new BadInputException("--sum adds up several loadgen folders; give two or more, or leave it out");
         }
+        String text = json ? report.loadGeneratorsDocument().toPrettyString() + "\n" : report.text();
         Path file = pageFile();
         boolean replaces = Files.exists(file);
         report.write(file);
-        System.out.print(json ? generators.orElseThrow().toPrettyString() + "\n" : report.text());
+        System.out.print(text);
         report.warnings().forEach(warning -> System.err.println("warning: " + TerminalText.printable(warning)));
         System.err.println((replaces ? "replaced " : "saved ") + file);
         return 0;

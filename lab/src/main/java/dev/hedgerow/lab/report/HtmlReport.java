@@ -68,18 +68,28 @@ public final class HtmlReport {
         new HtmlReport(List.of(folder)).write(folder.resolve(ResultFolder.REPORT_HTML));
     }
 
-    /** Returns the load generators' sum or comparison as a result document, if several were given. */
-    public Optional<JsonNode> loadGeneratorsDocument() {
-        if (generatorsGiven < 2) {
-            return Optional.empty();
-        } else if (groups.size() == 1) {
-            return Optional.of(sumOf(groups.get(0)).document());
-        }
+    /** Whether several of the folders are those of load generators, so that they have a sum or a comparison. */
+    public boolean hasSeveralLoadGenerators() {
+        return generatorsGiven > 1;
+    }
+
+    /**
+     * Returns the sum or comparison of {@linkplain #hasSeveralLoadGenerators several load generators} as a result
+     * document. A script may take the first point for the sum of all folders, so that point's warnings say if it is not.
+     */
+    public JsonNode loadGeneratorsDocument() {
         List<RunComparison.Side> sides = groups.stream()
                 .map(this::sumOf)
                 .map(sum -> new RunComparison.Side(sum.name(), sum.document()))
                 .toList();
-        return Optional.of(new RunComparison(sides).document());
+        JsonNode document = sides.size() == 1 ? sides.get(0).document() : new RunComparison(sides).document();
+        ArrayNode firstWarnings = document.withArray("/points/0/measured/warnings");
+        warnings.forEach(firstWarnings::add);
+        if (areComparedByTime()) {
+            firstWarnings.add("by their clocks these generators did not run together, so this point is only "
+                    + sides.get(0).name() + " and the others follow it; --sum would add them");
+        }
+        return document;
     }
 
     /** Returns the sums and the comparison as lines for the terminal. It is empty if there are neither. */
@@ -132,10 +142,14 @@ public final class HtmlReport {
         List<SavedResult> read = new ArrayList<>();
         Set<Path> seen = new HashSet<>();
         for (Path folder : folders) {
-            read.add(SavedResult.read(folder));
+            SavedResult result = SavedResult.read(folder);
             if (!seen.add(folder.toRealPath())) {
                 throw new BadInputException(folder + " is given twice, which would count its jobs twice; give it once");
+            } else if (folders.size() > 1 && result.isCutOffLoadGenerator()) {
+                throw new BadInputException(folder + " has no figures, because its load generator was cut off, and a"
+                        + " sum without them would look complete; run it again, or leave it out");
             }
+            read.add(result);
         }
         return read;
     }
@@ -157,9 +171,13 @@ public final class HtmlReport {
         return new MergedLoadResults(name, group, combination == Combination.SUM);
     }
 
+    private boolean areComparedByTime() {
+        return groups.size() > 1 && combination == Combination.BY_TIME;
+    }
+
     private String comparisonCaption() {
-        return (groups.size() > 1 && combination == Combination.BY_TIME
-                        ? "These runs did not overlap in time, so they are compared; --sum would add them. "
+        return (areComparedByTime()
+                        ? "These runs did not overlap, or only briefly, so they are compared; --sum would add them. "
                         : "")
                 + "Each change is from the first result.";
     }

@@ -68,6 +68,10 @@ record SavedResult(Path folder, ObjectNode document) {
         return command().equals("loadgen") && !document.path("points").isEmpty();
     }
 
+    boolean isCutOffLoadGenerator() {
+        return command().equals("loadgen") && document.path("points").isEmpty();
+    }
+
     String name() {
         String name = folder.normalize().toString();
         return name.isEmpty() ? "." : name;

@@ -46,12 +46,15 @@ class HtmlReportTest {
         HtmlReport report =
                 report(Combination.BY_TIME, generator("before", 400, 20, 0), generator("after", 500, 5, 9000));
 
-        JsonNode document = report.loadGeneratorsDocument().orElseThrow();
+        JsonNode document = report.loadGeneratorsDocument();
         assertThat(document.path("combination").asText()).isEqualTo("compare");
         assertThat(document.findValuesAsText("p99")).containsExactly("20.0", "5.0", "-0.75");
         assertThat(document.at("/points/0/measured/throughput_per_s").asDouble())
                 .isEqualTo(40);
         assertThat(document.at("/points/1/change/throughput_per_s").asDouble()).isEqualTo(0.25);
+        assertThat(document.at("/points/0/measured/warnings/0").asText())
+                .as("what tells a script that the first point is not the sum")
+                .contains("did not run together", "--sum");
         assertThat(report.text())
                 .contains("did not overlap", "50 (+25.0%)", "5 (-75.0%)")
                 .doesNotContain("together");
@@ -121,6 +124,7 @@ class HtmlReportTest {
         Path copy = saturated("copy", 395, 0, hasTimes);
 
         assertThat(together(original, copy).path("throughput_per_s").asDouble()).isEqualTo(395);
+        assertThat(together(original, copy).at("/warnings/0").asText()).contains("is a copy of");
         assertThat(report(Combination.SUM, original, copy).warnings())
                 .singleElement()
                 .asString()
@@ -129,6 +133,22 @@ class HtmlReportTest {
                         .path("throughput_per_s")
                         .asDouble())
                 .isEqualTo(790);
+    }
+
+    @Test
+    void aGeneratorThatWasCutOffIsRefusedAmongOthers() throws IOException {
+        Path first = generator("first", 100, 10, 0);
+        Path second = generator("second", 100, 10, 1);
+        Path cut = Files.createDirectory(folder.resolve("cut"));
+        Files.writeString(cut.resolve("result.json"), """
+                {"format": 1, "command": "loadgen", "points": []}
+                """);
+
+        assertThatThrownBy(() -> together(first, second, cut)).hasMessageContaining("was cut off");
+        assertThat(report(Combination.BY_TIME, cut).warnings())
+                .singleElement()
+                .asString()
+                .contains("0 of 1 point");
     }
 
     @Test
@@ -224,10 +244,7 @@ class HtmlReportTest {
     }
 
     private static JsonNode together(Path... folders) throws IOException {
-        return new HtmlReport(List.of(folders))
-                .loadGeneratorsDocument()
-                .orElseThrow()
-                .at("/points/0/measured");
+        return new HtmlReport(List.of(folders)).loadGeneratorsDocument().at("/points/0/measured");
     }
 
     private static JsonNode mergedPoint(Path first, Path second) {
