@@ -2,7 +2,7 @@
 
 const CROSS = 'path://M0,2L2,0L5,3L8,0L10,2L7,5L10,8L8,10L5,7L2,10L0,8L3,5Z';
 const LOSS_KEY = 'jobs without an answer';
-const LOSS_CAPTION = 'A red ring marks a run in which jobs got no answer. Of those jobs, only the ones that timed out count in its latency.';
+const LOSS_CAPTION = 'A red ring marks a run in which jobs got no answer, and its label gives their share. Of those jobs, only the ones that timed out count in its latency.';
 /** The style that joins the dots of runs. It is a pale band, so that it cannot be taken for one of theory's lines. */
 const JOINING_BAND = {type: 'solid', width: 6, opacity: 0.2, cap: 'round', join: 'round'};
 
@@ -32,17 +32,24 @@ function lossText({jobs = {}} = {}) {
 const withLoss = (name, figures) => lossText(figures) ? `${name} (${lossText(figures)})` : name;
 
 /**
- * Returns the series that puts a ring around the dots of runs that lost jobs, and writes the loss above them.
+ * Returns the series that puts a ring around the dots of runs that lost jobs, and writes the loss above them. A narrow
+ * chart has room for the share alone. Of two labels that overlap, ECharts keeps that of the larger mark, so a ring grows
+ * a little with its loss.
  *
  * @param {Theme} theme @param {string | undefined} name The curve that the rings are hidden with.
  * @param {{value: number[], text: string, align?: string}[]} losses
  */
 function lossSeries(theme, name, losses) {
+  const isNarrow = theme.width < MIN_WIDTH_FOR_SIDE_LEGEND;
   return {
-    type: 'scatter', name, symbolSize: 19, z: 6, silent: true, clip: false, itemStyle: {...outline(theme.bad), opacity: 1},
+    type: 'scatter', name, z: 6, silent: true, clip: false, itemStyle: {...outline(theme.bad), opacity: 1},
     labelLayout: {hideOverlap: true},
     label: {show: true, position: 'top', distance: 2, fontSize: 12, color: theme.bad, textBorderColor: theme.card, textBorderWidth: 3},
-    data: losses.map(({value, text, align}) => ({value, label: {show: text !== '', formatter: text, align}})),
+    data: losses.map(({value, text, align}) => ({
+      value,
+      symbolSize: 19 + (parseFloat(text) || 0) / 100,
+      label: {show: text !== '', ...isNarrow ? {formatter: text.split(' ')[0]} : {formatter: text, align}},
+    })),
   };
 }
 

@@ -1,6 +1,8 @@
 // Lays out the result of `plan`, so that a reader who has seen nothing else can understand it and act on it.
 
 const LIMIT_FLAGS = new Map(Object.entries({cost: '--max-cost', copies: '--max-copies'}));
+/** A command on the page names up to this many workers. More are shortened with dots. */
+const MAX_WORKER_FLAGS = 8;
 const DECISIONS = new Map(Object.entries({
   replicate: {title: 'Replication can help', tone: ''},
   do_not_replicate: {title: 'Do not replicate', tone: ''},
@@ -76,13 +78,16 @@ function planCards(plan, name) {
   ];
 }
 
+/** Returns the values that a key has in a scenario that the planner wrote. @param {string} scenario @param {string} key */
+const valuesIn = (scenario, key) => [...scenario.matchAll(new RegExp(`^[^#'\\n]*\\b${key}: ([\\w.]+)`, 'gm'))].map(match => match[1]);
+
 /** Names the files and the assumptions. An earlier version saved no sentences, so its figures are put into words. @param {Json} plan */
 function basisOf({text, samples, scenario_text: scenario = ''}) {
   const simulated = 'The figures come from a simulation of these workers, with these latencies. They are a forecast, not a measurement.';
   if (text) {
     return [...text.read, text.assumed, simulated];
   }
-  const values = (/** @type {string} */ key) => [...scenario.matchAll(new RegExp(`^[^#'\\n]*\\b${key}: ([\\w.]+)`, 'gm'))].map(match => match[1]);
+  const values = (/** @type {string} */ key) => valuesIn(scenario, key);
   return [
     ...(samples?.files ?? []).map((/** @type {Json} */ file) => `Read ${file.name} (${file.format}): ${file.column ? `${file.column}, ` : ''}`
       + `${rounded(file.count)} samples, ${rounded(file.excluded)} failed and excluded. `
@@ -97,7 +102,7 @@ function basisOf({text, samples, scenario_text: scenario = ''}) {
 function explanationOf({type, copies, keep, need = 1, delays, after, groups, budget}) {
   const wins = need > 1 ? `The first ${need} answers complete the job.` : 'The first answer is used.';
   const rules = {
-    auto: () => 'The dispatcher learns from the latencies that it sees when an extra copy of a job is worth a slot, as it is when the job runs late. '
+    auto: () => 'The dispatcher learns from the latencies that it sees when an extra copy of a job is worth a slot, usually because the job runs late. '
       + 'It then sends one to another worker that has room. It needs no tuning, and sends fewer copies as the workers get busy.',
     adarep: () => `Each job goes to one worker at first. If it has run for ${after[0]} without an answer, an extra copy goes to another worker that has `
       + `a free slot${after.length > 1 ? `, and one more after ${after[1]}` : ''}. These times fit today's latencies, so plan again when those change.`,
@@ -115,16 +120,22 @@ function explanationOf({type, copies, keep, need = 1, delays, after, groups, bud
 }
 
 /** Returns the flags that name a dispatcher's workers, and what the reader must know about them. @param {Json} plan */
-function deploymentOf({protocol}) {
+function deploymentOf({protocol, scenario_text: scenario = ''}) {
+  // The dispatcher refuses a scenario unless it gets an address for each of its workers.
+  const count = valuesIn(scenario, 'count').reduce((sum, each) => sum + Number(each), 0);
+  const flagsOf = (/** @type {string} */ start) => {
+    const flags = Array.from({length: count}, (_, at) => ` ${start}HOST${at + 1}:PORT`);
+    return (count > MAX_WORKER_FLAGS ? [flags[0], flags[1], ' ...', flags[count - 1]] : flags).join('');
+  };
   const trial = ' --set http.access_log=trial.jsonl';
   if (protocol === 'grpc') {
-    return {flags: `${trial} --backend h2c://HOST1:PORT --backend h2c://HOST2:PORT`, note: 'Give one --backend for each worker (h2:// with TLS), '
+    return {flags: trial + flagsOf('--backend h2c://'), note: 'Give one --backend for each worker (h2:// with TLS), '
       + 'and send your clients to port 8080. Only the methods that you list in the scenario are replicated, so list those that may safely run twice.'};
   }
   const http = 'send your clients to port 8080. GET, HEAD and OPTIONS requests may then run twice, so they must have no side effects.';
   return protocol === 'http'
-    ? {flags: `${trial} --backend http://HOST1:PORT --backend http://HOST2:PORT`, note: `Give one --backend for each worker, and ${http}`}
-    : {flags: ' --worker HOST1:PORT --worker HOST2:PORT', note: 'Give one --worker for each worker process of Hedgerow\'s, and send your clients to port 7000. A job must be safe to run twice. '
+    ? {flags: trial + flagsOf('--backend http://'), note: `Give one --backend for each worker, and ${http}`}
+    : {flags: flagsOf('--worker '), note: 'Give one --worker for each worker process of Hedgerow\'s, and send your clients to port 7000. A job must be safe to run twice. '
       + `If your workers are HTTP servers, give --backend http://HOST:PORT for each instead, and ${http}`};
 }
 
@@ -136,7 +147,7 @@ function stepsOf(plan) {
     step(`Start Hedgerow's dispatcher between your clients and your workers, with the policy on a tenth of the jobs. ${note}`,
       `./hedgerow dispatcher scenario.yaml --admin 9100 --set policy.rollout=10%${flags}`),
     step('The dispatcher listens only on its own machine, unless you add --http 0.0.0.0:8080 for HTTP or gRPC, or --listen 0.0.0.0:7000 for workers. '
-      + 'Open http://localhost:9100/ there, and compare that tenth of the jobs with the rest, which are the control group. If they are faster, start the dispatcher '
+      + 'Open http://localhost:9100/ there, and compare that tenth of the jobs with the rest, which are the control group. If the tenth is faster, start the dispatcher '
       + 'again without the rollout, and the policy applies to all jobs.', undefined),
   ];
   return element('ol', {},

@@ -142,6 +142,7 @@ function sweepFigure(view, measure) {
   const hasMark = (/** @type {Point} */ point) => observed(point).stable === false || sources.some(source => source.read(point).value !== undefined);
   const labels = along.numeric ? [] : distinct(view.points.filter(hasMark).map(along.labelOf));
   const rows = evenlySpaced(labels, MAX_ROWS);
+  const unanswered = view.points.filter(point => observed(point).jobs?.completed === 0 && measure.ofRun(observed(point)).value === undefined);
 
   return figure(theme => {
     const colourOf = (/** @type {number} */ group, /** @type {Source} */ source) =>
@@ -178,6 +179,7 @@ function sweepFigure(view, measure) {
         rows.length < labels.length && `${rows.length} of ${labels.length} values are drawn.`,
         sources.some(hasBand) && 'A pale band only joins the dots of runs; it is not theory.',
         losses.length > 0 && LOSS_CAPTION,
+        unanswered.length > 0 && `No job got an answer in these runs, so they have no dot: ${unanswered.map(view.nameOf).join('; ')}.`,
         scale.caption),
       height: along.numeric ? 440 : Math.max(140 + rows.length * rowHeight, layout.legendHeight ? 0 : 130 + 22 * (names.length + keys.length)),
       option: {

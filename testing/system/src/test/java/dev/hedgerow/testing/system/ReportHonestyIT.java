@@ -105,6 +105,9 @@ class ReportHonestyIT {
                 .contains(
                         Files.readString(folder.resolve("light/scenario.yaml")).strip())
                 .contains("./hedgerow dispatcher scenario.yaml", "policy.rollout=10%");
+        String command = page.card("How to switch it on").replaceAll("(?s).*hedgerow (dispatcher [^\n]*).*", "$1");
+        hedgerow(command.replace("scenario.yaml", "light/scenario.yaml").replaceAll("HOST(\\d):PORT", "127.0.0.1:700$1")
+                + " --check");
         assertThat(page.card("All candidates")).containsPattern("3 copies at once.*\\d overloaded");
 
         page.open("heavy/report.html");
@@ -168,6 +171,25 @@ class ReportHonestyIT {
     }
 
     @Test
+    void theWorstLossKeepsItsLabelOnAPhoneAndARunWithoutAnswersIsNamed() throws Exception {
+        Files.writeString(Files.createDirectory(folder.resolve("worst")).resolve("result.json"), """
+                {"format": 1, "command": "run", "scenario": {"sweep": {"load.rate": [10, 99, 100, 101]}}, "points": [
+                  {"set": {"load.rate": 10}, "measured": {"jobs": {"offered": 100, "completed": 100}, %1$s}},
+                  {"set": {"load.rate": 99}, "measured": {"jobs": {"offered": 100, "completed": 97}, %1$s}},
+                  {"set": {"load.rate": 100}, "measured": {"jobs": {"offered": 100, "completed": 32}, %1$s}},
+                  {"set": {"load.rate": 101}, "measured": {"jobs": {"offered": 100, "completed": 0}}}]}
+                """.formatted(
+                        "\"latency_ms\": {\"mean\": 5, \"p99\": 9}"));
+        hedgerow("report worst");
+        emulatePhone();
+        page.open("worst/report.html");
+
+        assertThat(page.chartText("p99 latency"))
+                .contains("68%", "they have no dot: rate = 101")
+                .doesNotContain("3%");
+    }
+
+    @Test
     void eachCeilingHasTheColourOfItsCurve() throws Exception {
         hedgerow("simulate " + example("studies/kaushal-group-size.yaml") + " --set load.jobs=500 --out groups");
         page.open("groups/report.html");
@@ -183,10 +205,7 @@ class ReportHonestyIT {
         List<String> names = List.of("auto", "upfront, copies: 2", "maxrate", "norep", "shortest-queue", "adarep");
         assertThat(page.chartText("Latency against cost")).contains(names);
 
-        browser.driver()
-                .executeCdpCommand(
-                        "Emulation.setDeviceMetricsOverride",
-                        Map.of("width", 320, "height", 700, "deviceScaleFactor", 1, "mobile", true));
+        emulatePhone();
         page.open("policies/report.html");
         assertThat(page.chartText("Latency against cost")).contains(names);
         assertThat(browser.driver().findElements(By.cssSelector("figure .scroll, html")))
@@ -216,6 +235,13 @@ class ReportHonestyIT {
         }
         assertThat(page.chartText("Latency by percentile")).contains("a value of 0 is drawn");
         assertThat(page.chartText("Latency against cost")).contains("copies = 1", "copies = 2");
+    }
+
+    private static void emulatePhone() {
+        browser.driver()
+                .executeCdpCommand(
+                        "Emulation.setDeviceMetricsOverride",
+                        Map.of("width", 320, "height", 700, "deviceScaleFactor", 1, "mobile", true));
     }
 
     private static String example(String path) throws IOException {
