@@ -145,6 +145,7 @@ final class PolicyReader {
     private void refuseKeysMeantForPlugins(Setting section, PolicyProvider provider) {
         List<String> ownKeys = new ArrayList<>(provider.keys());
         ownKeys.addAll(SHARED_KEYS);
+        ownKeys.add("type");
         for (String key : section.keys()) {
             if (!pluginsByName.isEmpty() && !allKeys.contains(key)) {
                 String fix = SpellingSuggester.nearest(key, ownKeys)

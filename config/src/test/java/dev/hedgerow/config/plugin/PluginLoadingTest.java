@@ -74,6 +74,7 @@ class PluginLoadingTest {
             {type: my-http-hedge2, aftr: 5ms} @ s.yaml:3: policy.aftr: unknown key; did you mean 'after'?
             {type: norep, word: x}            @ s.yaml:3: policy.word: unknown key for norep; if it is a plugin's, give it only where the type is
             {type: fork, copys: 2}            @ s.yaml:3: policy.copys: unknown key for fork; did you mean 'copies'?
+            {typ: my-http-hedge2}             @ s.yaml:3: policy.typ: unknown key for auto; did you mean 'type'?
             {type: my-http-hedge2, after: 5}  @ s.yaml:3: policy.after: the time '5' has no unit
             {type: my-http-hedge2, after: 5ms, chance: x} @ s.yaml:3: policy.chance: 'x' is not a plain number
             {type: my-http-hedge2, copies: 1} @ s.yaml:3: policy.copies: give 2 or more
