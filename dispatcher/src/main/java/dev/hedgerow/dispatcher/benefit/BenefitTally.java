@@ -1,5 +1,6 @@
 package dev.hedgerow.dispatcher.benefit;
 
+import dev.hedgerow.core.Nanos;
 import dev.hedgerow.core.Status;
 import dev.hedgerow.core.result.JobTotals;
 import dev.hedgerow.core.schedule.Copy;
@@ -17,15 +18,16 @@ final class BenefitTally {
         /**
          * Counts a job as it turned out. One that timed out or was given up counts as at least its age, or the slowest jobs would
          * vanish from the tail. An error has no latency, or it would pass for a fast answer.
+         *
+         * @param watchedUntilNanos the time after which nothing is known of the job, or {@link Nanos#NEVER}
          */
-        void add(Job job) {
+        void add(Job job, long watchedUntilNanos) {
             boolean isAnswered = isAnswered(job);
             jobs++;
             unanswered += isAnswered ? 0 : 1;
-            if (job.hasClientLeft()) {
-                latencies.add(job.clientClosedNanos() - job.arrivalNanos(), true);
-            } else if (job.status() != Status.FAILED && job.status() != Status.REJECTED) {
-                latencies.add(latencyNanos(job), !isAnswered);
+            if (job.hasClientLeft() || (job.status() != Status.FAILED && job.status() != Status.REJECTED)) {
+                long endNanos = job.hasClientLeft() ? job.clientClosedNanos() : job.settledNanos();
+                latencies.add(Math.min(endNanos, watchedUntilNanos) - job.arrivalNanos(), !isAnswered);
             }
         }
 
@@ -67,10 +69,10 @@ final class BenefitTally {
      */
     void addSettled(Job job, boolean hasControlGroup) {
         if (job.isControl()) {
-            without.add(job);
+            without.add(job, Nanos.NEVER);
             return;
         }
-        with.add(job);
+        with.add(job, Nanos.NEVER);
         repeatableJobs += job.request().repeatable() ? 1 : 0;
         neededCopies += job.launchedCopies() > 0 ? job.need() : 0;
         for (Copy copy = job.firstCopy(); copy != null; copy = copy.sibling()) {
@@ -86,7 +88,7 @@ final class BenefitTally {
             without.latencies.add(latencyNanos(job), true);
             unfinishedFirstCopies++;
         } else {
-            without.add(job);
+            without.add(job, isAnswered(job) ? Nanos.NEVER : FirstCopies.givenUpNanos(job));
         }
     }
 

@@ -33,6 +33,23 @@ final class FirstCopies {
         return Math.min(Math.min(enoughNanos, lastNanos), Nanos.plus(first.launchNanos(), first.timeLeftNanos()));
     }
 
+    /**
+     * Returns when a job that has just been settled was left with only extra copies, or {@link Nanos#NEVER} if it was not. That
+     * it then waited in vain says nothing of its first copies, which might have answered had they not been cancelled.
+     */
+    static long givenUpNanos(Job job) {
+        long lastNanos = job.arrivalNanos();
+        boolean hasExtraCopy = false;
+        for (Copy copy = job.firstCopy(); copy != null; copy = copy.sibling()) {
+            if (copy.isExtra()) {
+                hasExtraCopy = true;
+            } else {
+                lastNanos = Math.max(lastNanos, copy.isLive() ? Nanos.NEVER : copy.endNanos());
+            }
+        }
+        return hasExtraCopy ? lastNanos : Nanos.NEVER;
+    }
+
     /** Whether the first copies of a retired job had given all its answers by this time. */
     static boolean hadAnsweredBy(Job job, long nanos) {
         return countEndedBy(job, nanos, false) >= job.need();

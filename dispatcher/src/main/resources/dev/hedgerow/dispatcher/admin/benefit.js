@@ -5,6 +5,8 @@ const BENEFIT_POLL_MS = 2000;
 const BENEFIT_TIMEOUT_MS = 15_000;
 /** The percentiles that the sentence about a route may speak of. It takes the first on which the sides may differ. */
 const JUDGED_PERCENTILES = [99, 99.9, 95];
+/** With this share of the jobs unanswered, p99 no longer describes what the worst-served clients get. */
+const NOTABLE_UNANSWERED_SHARE = 0.01;
 /** Why nothing is compared, for each basis that compares nothing. @type {Record<string, string>} */
 const NOTHING_COMPARED = {
   NO_JOBS: 'No job has ended in this time.',
@@ -23,14 +25,45 @@ function boundedDuration(latency) {
   return latency ? `${latency.is_lower_bound ? '≥ ' : ''}${duration(latency.ms)}` : '–';
 }
 
-/** Whether the policy leaves more jobs without an answer than the control group does, by over 0.1% of them. @param {Json} benefit */
-function losesMoreJobs(benefit) {
-  const share = (/** @type {Json} */ group) => group.unanswered / group.jobs;
-  return benefit.basis === 'CONTROL_GROUP' && share(benefit.with) > share(benefit.without) + 0.001;
+/**
+ * Whether the policy leaves a larger share of its jobs without an answer than the control group does. The gap must be over
+ * 0.1% of the jobs, and over two standard errors, since two groups also differ by chance.
+ * @param {Json} benefit
+ */
+function losesMoreJobs({basis, with: policy, without: control}) {
+  const gap = policy.unanswered / policy.jobs - control.unanswered / control.jobs;
+  const share = (policy.unanswered + control.unanswered) / (policy.jobs + control.jobs);
+  const standardError = Math.sqrt(share * (1 - share) * (1 / policy.jobs + 1 / control.jobs));
+  return basis === 'CONTROL_GROUP' && gap > Math.max(0.001, 2 * standardError);
 }
 
-/** Says what replication does to the tail. @param {Json} benefit @returns {{text: string, tone: string}} */
+/** @param {Json} comparison */
+function comparisonName(comparison) {
+  return comparison.percentile === 50 ? 'the median' : `p${comparison.percentile}`;
+}
+
+/**
+ * Says what replication does to the tail, and then any bad news that this would hide. A gain is green only if there is none.
+ * @param {Json} benefit @returns {{text: string, tone: string}}
+ */
 function benefitVerdict(benefit) {
+  const {text, tone, judged} = tailVerdict(benefit);
+  const raised = benefit.percentiles.filter((/** @type {Json} */ each) => each !== judged && each.verdict === 'SLOWER');
+  const unanswered = benefit.with.unanswered / benefit.with.jobs;
+  const warnings = [
+    raised.length > 0 && `Replication ${tone === 'bad' ? 'also ' : ''}raises ${raised.map(comparisonName).join(' and ')}.`,
+    losesMoreJobs(benefit)
+      ? 'More of the jobs get no answer with replication than without.'
+      : unanswered >= NOTABLE_UNANSWERED_SHARE && `${jobShare(unanswered)} of the jobs got no answer.`,
+  ].filter(Boolean);
+  return {text: [text, ...warnings].join(' '), tone: warnings.length > 0 && tone !== 'bad' ? 'warn' : tone};
+}
+
+/**
+ * Says what replication does to the one percentile that it judges.
+ * @param {Json} benefit @returns {{text: string, tone: string, judged?: Json}}
+ */
+function tailVerdict(benefit) {
   if (benefit.basis in NOTHING_COMPARED) {
     return {text: NOTHING_COMPARED[benefit.basis], tone: ''};
   }
@@ -42,15 +75,13 @@ function benefitVerdict(benefit) {
     const who = benefit.basis === 'FIRST_COPIES' ? 'there are' : `the ${fewest === benefit.without.latencies ? 'control group' : 'policy'} has`;
     return {text: `Too few jobs to judge the tail. That takes ${rounded(candidates.at(-1).min_jobs)} latencies, and ${who} ${rounded(fewest)}.`, tone: ''};
   }
-  const name = `p${judged.percentile}`;
+  const name = comparisonName(judged);
   const [from, to] = [judged.without, judged.with].map(latency => `${latency.is_lower_bound ? 'at least ' : ''}${duration(latency.ms)}`);
   switch (judged.verdict) {
     case 'FASTER':
-      return losesMoreJobs(benefit)
-        ? {text: `Replication cuts ${name} from ${from} to ${to}, but a larger share of its jobs gets no answer.`, tone: 'warn'}
-        : {text: `Replication cuts ${name} from ${from} to ${to}.`, tone: 'good'};
+      return {text: `Replication cuts ${name} from ${from} to ${to}.`, tone: 'good'};
     case 'SLOWER':
-      return {text: `Replication raises ${name} from ${from} to ${to}.`, tone: 'bad'};
+      return {text: `Replication raises ${name} from ${from} to ${to}.`, tone: 'bad', judged};
     case 'NO_CLEAR_DIFFERENCE':
       return {text: `Replication makes no clear difference to ${name}.`, tone: ''};
   }

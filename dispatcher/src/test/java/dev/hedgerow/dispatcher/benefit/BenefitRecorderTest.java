@@ -122,6 +122,17 @@ class BenefitRecorderTest {
     }
 
     @Test
+    void aTimeoutThatRestartsCausedIsNotHeldAgainstTheFirstCopy() {
+        RecordedScheduler run = stalling(new RestartPolicy(nanos(20)), RUNNING, 1);
+        run.serviceMs = copy -> 30;
+        run.requests = request -> request.withTimeout(nanos(90));
+        run.run(500, 100);
+
+        assertAtLeast(p99(run).with(), 90);
+        assertAtLeast(p99(run).without(), 20);
+    }
+
+    @Test
     void aFirstCopyThatStillRunsIsALowerBoundUntilItAnswers() {
         RecordedScheduler run = stalling(HEDGE, QUEUED, 1);
         run.serviceMs = copy -> isStalled(copy) ? 100_000 : 5;

@@ -118,6 +118,46 @@ class BenefitIT {
         assertThat(browser.consoleErrors()).isEmpty();
     }
 
+    @Test
+    void aGainIsGreenOnlyIfItHidesNoBadNews() {
+        String gain = "Replication cuts p99 from 200 ms to 20 ms.";
+
+        showGain("CONTROL_GROUP", "NO_CLEAR_DIFFERENCE", 40, 2);
+        awaitVerdict("good", gain);
+        showGain("CONTROL_GROUP", "SLOWER", 0, 0);
+        awaitVerdict("warn", gain + " Replication raises the median.");
+        showGain("CONTROL_GROUP", "NO_CLEAR_DIFFERENCE", 80, 0);
+        awaitVerdict("warn", gain + " More of the jobs get no answer with replication than without.");
+        showGain("FIRST_COPIES", "NO_CLEAR_DIFFERENCE", 4500, 0);
+        awaitVerdict("warn", gain + " 50% of the jobs got no answer.");
+    }
+
+    /** Answers the card's polls with a gain in the tail, for 9,000 jobs under the policy and 1,000 without it. */
+    private void showGain(String basis, String medianVerdict, int unansweredWith, int unansweredWithout) {
+        browser.driver().executeScript("""
+                const [basis, medianVerdict, unansweredWith, unansweredWithout] = arguments;
+                const all = {
+                  basis,
+                  with: {jobs: 9000, unanswered: unansweredWith},
+                  without: {jobs: 1000, unanswered: unansweredWithout},
+                  percentiles: [50, 95, 99, 99.9].map(percentile => ({
+                    percentile, min_jobs: 10, with: {ms: 20}, without: {ms: 200},
+                    verdict: percentile === 50 ? medianVerdict : 'FASTER'})),
+                };
+                const reading = {pools: [{all, routes: [], rollout: 0.9, covered_seconds: 60}]};
+                window.realFetch ??= fetch;
+                window.fetch = async (url, options) =>
+                    url === 'benefit.json' ? Response.json(reading) : realFetch(url, options);
+                """, basis, medianVerdict, unansweredWith, unansweredWithout);
+    }
+
+    private void awaitVerdict(String tone, String text) {
+        String script = "return document.querySelector(arguments[0])?.innerText";
+        eventually()
+                .untilAsserted(() -> assertThat(browser.driver().executeScript(script, "#benefit .verdict." + tone))
+                        .isEqualTo(text));
+    }
+
     private HttpServer startBackend() throws IOException {
         HttpServer backend = HttpServer.create(new InetSocketAddress(InetAddress.getLoopbackAddress(), 0), 0);
         backend.createContext("/", exchange -> {
