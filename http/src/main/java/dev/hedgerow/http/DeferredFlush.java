@@ -1,5 +1,6 @@
 package dev.hedgerow.http;
 
+import dev.hedgerow.wire.BufferBudget;
 import io.netty.channel.Channel;
 
 /**
@@ -20,8 +21,7 @@ final class DeferredFlush {
 
     /** Makes sure that what is written is flushed before the loop waits for input again. */
     void request() {
-        long waitingBytes = channel.config().getWriteBufferHighWaterMark() - channel.bytesBeforeUnwritable();
-        if (waitingBytes > MAX_WAITING_BYTES) {
+        if (BufferBudget.unsentBytes(channel) > MAX_WAITING_BYTES) {
             channel.flush();
         } else if (!requested) {
             requested = true;

@@ -3,7 +3,9 @@ package dev.hedgerow.http;
 import static io.netty.handler.codec.http2.Http2CodecUtil.FRAME_HEADER_LENGTH;
 import static java.util.Objects.requireNonNull;
 
+import dev.hedgerow.wire.BufferBudget;
 import io.netty.buffer.ByteBuf;
+import io.netty.channel.Channel;
 import io.netty.channel.ChannelHandlerContext;
 import io.netty.channel.ChannelOutboundHandlerAdapter;
 import io.netty.channel.ChannelPromise;
@@ -117,7 +119,23 @@ final class Http2FrameBatcher extends ChannelOutboundHandlerAdapter {
         ByteBuf bytes = batch;
         if (bytes != null) {
             batch = null;
-            var unused = requireNonNull(context).write(bytes);
+            var unused = requireNonNull(context).write(trimIfQueued(bytes));
+        }
+    }
+
+    /**
+     * Moves a batch into a buffer of its own size, if it is mostly empty and must wait behind earlier writes. A channel counts
+     * only the bytes that it has to send, so the bound on buffers would not see the spare room that a slow peer holds up.
+     */
+    private ByteBuf trimIfQueued(ByteBuf bytes) {
+        Channel channel = requireNonNull(context).channel();
+        if (bytes.readableBytes() >= bytes.capacity() / 2 || BufferBudget.unsentBytes(channel) == 0) {
+            return bytes;
+        }
+        try {
+            return channel.alloc().ioBuffer(bytes.readableBytes()).writeBytes(bytes);
+        } finally {
+            bytes.release();
         }
     }
 }

@@ -1,17 +1,27 @@
 package dev.hedgerow.http;
 
+import static java.nio.charset.StandardCharsets.ISO_8859_1;
 import static java.util.concurrent.TimeUnit.SECONDS;
 import static org.assertj.core.api.Assertions.assertThat;
+import static org.assertj.core.api.Assertions.assertThatIOException;
 
 import dev.hedgerow.testing.RawHttp2Connection;
+import dev.hedgerow.testing.RawHttp2Frame;
 import dev.hedgerow.testing.RawHttp2Stream;
 import io.netty.buffer.ByteBuf;
 import io.netty.handler.codec.http.DefaultHttpHeaders;
 import io.netty.handler.codec.http.HttpHeaders;
 import io.netty.handler.codec.http.HttpMethod;
 import io.netty.handler.codec.http.HttpResponseStatus;
+import io.netty.handler.codec.http2.Http2CodecUtil;
 import io.netty.handler.codec.http2.Http2Error;
+import io.netty.handler.codec.http2.Http2FrameTypes;
 import io.netty.handler.codec.http2.Http2Settings;
+import java.io.OutputStream;
+import java.net.Socket;
+import java.nio.ByteBuffer;
+import java.util.ArrayList;
+import java.util.List;
 import java.util.concurrent.CompletableFuture;
 import org.junit.jupiter.api.Test;
 
@@ -68,6 +78,7 @@ class Http2SmallFramesTest extends Http2PeerFixture {
         startServer();
         RawHttp2Connection peer = connect();
         String body = "y".repeat(Http2FrameBatcher.MAX_FRAME_BYTES);
+        peer.control.setStalled(true);
         // Together they are several times the window, so some must wait for it.
         RawHttp2Stream[] streams = new RawHttp2Stream[64];
         Incoming[] arrived = new Incoming[streams.length];
@@ -80,10 +91,50 @@ class Http2SmallFramesTest extends Http2PeerFixture {
                 respond(in.stream(), HttpResponseStatus.OK, body);
             }
         });
+        awaitPoll();
+        roundTrip(peer);
 
+        List<RawHttp2Frame> heads = new ArrayList<>();
+        List<String> beginnings = new ArrayList<>();
         for (RawHttp2Stream stream : streams) {
-            assertThat(stream.read().body()).isEqualTo(body);
+            heads.add(stream.next());
+            beginnings.add(stream.hasNext() ? stream.next().payload() : "");
         }
+        assertThat(String.join("", beginnings)).hasSize(Http2CodecUtil.DEFAULT_WINDOW_SIZE);
+
+        peer.control.setStalled(false);
+        for (int index = 0; index < streams.length; index++) {
+            String beginning = beginnings.get(index);
+            String rest = beginning.equals(body)
+                    ? ""
+                    : streams[index].body(heads.get(index)).body();
+            assertThat(beginning + rest).isEqualTo(body);
+        }
+    }
+
+    @Test
+    void aFloodOfPingsWhoseAnswersAreNotReadEndsItsConnectionAlone() throws Exception {
+        startServer();
+        RawHttp2Connection honest = connect();
+        assertStillServes(honest);
+        Socket flooding = closing(new Socket());
+        flooding.setReceiveBufferSize(4096);
+        flooding.connect(serverAddress.resolve());
+        OutputStream out = flooding.getOutputStream();
+        out.write(Http2PrefaceDetector.PREFACE.getBytes(ISO_8859_1));
+        out.write(ByteBuffer.allocate(9).putInt(Http2FrameTypes.SETTINGS).array());
+        ByteBuffer pings = ByteBuffer.allocate(17 * 1000);
+        while (pings.hasRemaining()) {
+            pings.putInt(8 << 8 | Http2FrameTypes.PING).put((byte) 0).putInt(0).putLong(0);
+        }
+
+        assertThatIOException().isThrownBy(() -> {
+            for (int sent = 0; sent < 2000; sent++) {
+                out.write(pings.array());
+            }
+        });
+        assertThat(loop.buffers().shedCount()).isZero();
+        assertStillServes(honest);
     }
 
     @Test

@@ -134,9 +134,14 @@ public final class BufferBudget {
 
     /** The memory of what the channel has yet to send, and of a TLS record that it has partly read. */
     public static long heldBy(Channel channel) {
+        return unsentBytes(channel) + TlsHandlers.bufferedBytes(channel);
+    }
+
+    /** The memory of what the channel has yet to send. */
+    public static long unsentBytes(Channel channel) {
         // Netty's public methods give only the distance to a water mark, and nothing for a channel that is closing.
         ChannelOutboundBuffer unsent = channel.unsafe().outboundBuffer();
-        return (unsent == null ? 0 : unsent.totalPendingWriteBytes()) + TlsHandlers.bufferedBytes(channel);
+        return unsent == null ? 0 : unsent.totalPendingWriteBytes();
     }
 
     /** Counts the holder from now until its account is closed. */
