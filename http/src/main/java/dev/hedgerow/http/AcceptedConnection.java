@@ -38,11 +38,13 @@ final class AcceptedConnection implements ServerConnection {
         var unused = channel.closeFuture().addListener(closed -> action.run());
     }
 
-    String peerText() {
+    @Override
+    public String peerText() {
         return peerText;
     }
 
-    String scheme() {
+    @Override
+    public String scheme() {
         return scheme;
     }
 

@@ -31,9 +31,11 @@ public interface ClientStream extends HttpStream {
 
     /**
      * Like {@link #reset}, but drops whatever is unsent and tells the server at once that nobody waits for the
-     * response.
+     * response. HTTP/2 has no stronger way to end one stream than its reset.
      */
-    void abort();
+    default void abort() {
+        reset();
+    }
 
     /**
      * Turns the stream into a WebSocket's tunnel, after a head with status 101. This handle is then over.

@@ -31,16 +31,6 @@ final class Http1ServerStream implements ServerStream {
     }
 
     @Override
-    public String peerAddress() {
-        return connection.accepted().peerText();
-    }
-
-    @Override
-    public String scheme() {
-        return connection.accepted().scheme();
-    }
-
-    @Override
     public void sendContinue() {
         if (!over) {
             response.sendContinue();

@@ -94,11 +94,6 @@ final class Http2ClientStream extends Http2StreamHandler implements ClientStream
     }
 
     @Override
-    public void abort() {
-        reset();
-    }
-
-    @Override
     public TunnelStream upgrade() {
         throw new IllegalStateException("an HTTP/2 stream cannot become a tunnel");
     }

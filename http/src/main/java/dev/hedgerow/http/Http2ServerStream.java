@@ -45,16 +45,6 @@ final class Http2ServerStream extends Http2StreamHandler implements ServerStream
     }
 
     @Override
-    public String peerAddress() {
-        return connection.accepted().peerText();
-    }
-
-    @Override
-    public String scheme() {
-        return connection.accepted().scheme();
-    }
-
-    @Override
     public void sendContinue() {
         sendInterim(HttpResponseStatus.CONTINUE, EmptyHttpHeaders.INSTANCE);
     }

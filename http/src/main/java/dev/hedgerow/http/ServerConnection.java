@@ -12,6 +12,12 @@ public interface ServerConnection {
     /** The client's address. It is the one that a PROXY protocol header names, if the connection began with one. */
     InetAddress peer();
 
+    /** The {@linkplain #peer client's address} as text. */
+    String peerText();
+
+    /** Either {@code http} or {@code https}. */
+    String scheme();
+
     /** Returns the place for state that lasts as long as the connection. Its value is null until it is set. */
     <T> Attribute<T> attribute(AttributeKey<T> key);
 

@@ -11,10 +11,14 @@ public interface ServerStream extends HttpStream {
     ServerConnection connection();
 
     /** The {@linkplain ServerConnection#peer client's address} as text. */
-    String peerAddress();
+    default String peerAddress() {
+        return connection().peerText();
+    }
 
     /** Either {@code http} or {@code https}. */
-    String scheme();
+    default String scheme() {
+        return connection().scheme();
+    }
 
     /** Sends {@code 100 Continue}, which tells a client that asked for it to send its body. */
     void sendContinue();
