@@ -103,10 +103,11 @@ final class MeterBinding implements SchedulerDriver.Observer {
         if (isClosed) {
             return;
         }
+        List<HedgerStats.WorkerState> workers = driver.read(CallScheduler::stats).workers;
+        // The new meters must not be given a reading that was taken before their workers existed.
         synchronized (alreadyRead) {
             reading = null;
         }
-        List<HedgerStats.WorkerState> workers = driver.read(CallScheduler::stats).workers;
         while (workersWithMeters < workers.size()) {
             registerWorker(workersWithMeters++);
         }
