@@ -47,6 +47,8 @@ final class BackoffLock {
         for (int sleeps = 0; isLasting && sleeps < maxSleeps; sleeps++) {
             long sleepNanos = FIRST_SLEEP_NANOS << sleeps;
             LockSupport.parkNanos(this, sleepNanos);
+            // A sleeper meets no contention, so its sleep counts as some. Otherwise the next wait would seem to be the
+            // first.
             nowNanos += sleepNanos;
             contendedNanos = nowNanos;
             if (mutex.tryAcquire(1)) {

@@ -41,7 +41,10 @@ public final class HedgerBuilder<R> {
     /** A hedge must wake the timer's thread and then another, which takes about this long. A call that is quicker gains nothing by it. */
     private static final long LEAST_LEARNED_DELAY_NANOS = 200_000;
 
-    /** Learning is a fifth of a call's work, and 100,000 attempts a second of one kind already fill its window every 20 ms. */
+    /**
+     * The policy learns from at most about one attempt of each kind in this time. Learning is a fifth of a call's work, and 100,000
+     * attempts a second already fill its window every 20 ms.
+     */
     private static final long LEARNING_GAP_NANOS = 10_000;
 
     private List<HedgeDelay> delays = List.of();

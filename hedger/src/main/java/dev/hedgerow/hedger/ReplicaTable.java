@@ -131,6 +131,7 @@ final class ReplicaTable<R> {
         for (int index = 0; index < awakeCount; index++) {
             Replica<R> replica = byNumber.get(awake[index] - 1);
             if (replica == null) {
+                // It was forgotten after it had asked.
                 continue;
             }
             replica.isAwake = false;

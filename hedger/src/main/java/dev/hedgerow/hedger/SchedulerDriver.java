@@ -59,7 +59,8 @@ final class SchedulerDriver<R> {
     /** The timer that is set, or is about to be. */
     private @Nullable Wakeup wakeup;
 
-    // These two are written under the lock, without a fence. The timer reads them without the lock.
+    // These two are written under the lock, without a fence, and the timer reads them without the lock. An old value
+    // costs at most one needless step or one more dense sleep.
     private final AtomicLong steps = new AtomicLong();
     private final AtomicLong deadlineNanos = new AtomicLong(Nanos.NEVER);
 
@@ -79,7 +80,7 @@ final class SchedulerDriver<R> {
     }
 
     void submit(HedgedCall<R, ?, ?> call) {
-        step(CallScheduler::submit, call, call);
+        step(CallScheduler::submit, call, call, MAX_SLEEPS_OF_NEW_CALL);
     }
 
     void abort(HedgedCall<R, ?, ?> call) {
@@ -148,13 +149,18 @@ final class SchedulerDriver<R> {
         observers.forEach(Observer::closed);
     }
 
-    /** Takes one step, for the given call if the event belongs to one. */
     private <E> void step(BiConsumer<CallScheduler<R>, E> report, E event, @Nullable HedgedCall<R, ?, ?> call) {
+        step(report, event, call, MAX_SLEEPS);
+    }
+
+    /** Takes one step, for the given call if the event belongs to one. */
+    private <E> void step(
+            BiConsumer<CallScheduler<R>, E> report, E event, @Nullable HedgedCall<R, ?, ?> call, int maxSleeps) {
         long nowNanos = nowNanos();
         Wakeup earlierWakeup;
         List<Runnable> others;
         Runnable own;
-        lock.lock(nowNanos, call != null && call.job == null ? MAX_SLEEPS_OF_NEW_CALL : MAX_SLEEPS);
+        lock.lock(nowNanos, maxSleeps);
         try {
             scheduler.advanceTo(nowNanos);
             steps.setOpaque(steps.getPlain() + 1);
@@ -242,7 +248,10 @@ final class SchedulerDriver<R> {
             }
         }
 
-        /** Takes a step, unless the callers' steps are dense and nothing is due. Waiting for the lock would then only cost them system calls. */
+        /**
+         * Takes a step, unless the callers' steps are dense and nothing is due. Waiting for the lock would then only cost them system
+         * calls, so it sets itself again. Its {@link #dueNanos} stays in the past, which keeps their steps from setting another timer.
+         */
         @Override
         public void run() {
             long nowNanos = nowNanos();

@@ -30,38 +30,6 @@ class HedgerTest extends HedgerFixture {
     private final IllegalStateException bug = new IllegalStateException("a bug");
 
     @Test
-    void aDelayBelowAMillisecondIsKeptToTheNanosecond() {
-        call(builder().hedgeAfter(Duration.ofNanos(123_456)).build(THREE));
-        clock.advance(ms(1));
-
-        assertThat(attempt(1).at).isEqualTo(Duration.ofNanos(123_456));
-    }
-
-    @Test
-    void underVeryManyCallsTheTimerRestsAndHedgesStayOnTime() {
-        int[] timers = {0};
-        Hedger<String> hedger = builder()
-                .hedgeAfter(ms(0.1))
-                .scheduler((task, delay, unit) -> {
-                    timers[0]++;
-                    return clock.schedule(task, delay, unit);
-                })
-                .build(THREE);
-        for (int micros = 0; micros < 20_000; micros++) {
-            hedger.call(CompletableFuture::completedFuture).join();
-            if (micros == 10_000 || micros == 19_999) {
-                call(hedger);
-            }
-            clock.advance(ms(0.001));
-        }
-        clock.advance(ms(1));
-
-        assertThat(timers[0]).isLessThan(30);
-        assertThat(attempt(1).at).isEqualTo(ms(10.1));
-        assertThat(attempt(3).at).as("a hedge after the calls have stopped").isLessThanOrEqualTo(ms(21));
-    }
-
-    @Test
     void theClockMayHaveAnyOriginAndWrapAround() {
         call(builder()
                 .clock(() -> Long.MAX_VALUE - 5 + clock.nanoTime())

@@ -47,6 +47,15 @@ class LearningHedgerTest extends HedgerFixture {
         assertNothingLeft(hedger);
     }
 
+    @Test
+    void theBudgetCountsEveryCallWhileItLearnsFromASample() {
+        Hedger<String> thrifty = builder().budget(0.02).build(THREE);
+        servers.serviceMs =
+                replica -> servers.random.nextDouble() < 0.08 ? 10 : 0.3 + 0.1 * servers.random.nextDouble();
+
+        assertThat(servers.load(thrifty, 800_000, 60_000).hedgeShare()).isBetween(0.015, 0.02);
+    }
+
     @ParameterizedTest
     @EnumSource(CancelEffect.class)
     void itCutsStallsWhateverACancelAchieves(CancelEffect effect) {

@@ -16,10 +16,6 @@ public final class SortedTiers<T extends IntrusiveList.Node<T>> {
 
     private int size;
 
-    public boolean isEmpty() {
-        return size == 0;
-    }
-
     /** Returns the first member of the list with the lowest key, or null. */
     public @Nullable T first() {
         return firstAt(0);

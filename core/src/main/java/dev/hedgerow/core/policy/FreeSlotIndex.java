@@ -77,14 +77,14 @@ public final class FreeSlotIndex {
 
     @Nullable
     Worker first() {
-        sort();
+        placeUnsorted();
         return workerOf(tiers.first());
     }
 
     /** Returns the free worker that comes after this one, which must itself be free, or null if it is the last. */
     @Nullable
     Worker after(Worker worker) {
-        sort();
+        placeUnsorted();
         WorkerEntry entry = entries.of(worker);
         WorkerEntry next = entry.next();
         return next != null ? next.worker : workerOf(tiers.firstAbove(entry.load));
@@ -124,7 +124,7 @@ public final class FreeSlotIndex {
         WorkerEntry entry = entries.of(worker);
         boolean isFree = contains(worker);
         if ((isFree || entry.isFree) && unsortedNumber != worker.number()) {
-            sort();
+            placeUnsorted();
             unsortedNumber = worker.number();
         }
         // Joining does not count, so that workers start out in order of number however they raced to connect.
@@ -144,7 +144,7 @@ public final class FreeSlotIndex {
     }
 
     /** Moves the worker that changed last to its place in the tiers. */
-    private void sort() {
+    private void placeUnsorted() {
         WorkerEntry entry = unsortedNumber == 0 ? null : entries.find(unsortedNumber);
         if (entry == null) {
             return;

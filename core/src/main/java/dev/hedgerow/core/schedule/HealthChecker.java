@@ -116,6 +116,7 @@ final class HealthChecker {
 
     /** Counts ticks for the backend again. Whatever gives it a copy or changes its health must call this. */
     void watch(Worker backend) {
+        // This runs for every copy, and reading a bit is cheaper than clearing it.
         if (resting.get(backend.number())) {
             resting.clear(backend.number());
         }

@@ -28,7 +28,6 @@ class SortedTiersTest {
                 tiers.remove(key);
             }
             double probe = random.nextInt(40) / 3.0;
-            assertThat(tiers.isEmpty()).isEqualTo(expected.isEmpty());
             assertThat(tiers.first()).isSameAs(valueOf(expected.firstEntry()));
             assertThat(tiers.firstAbove(probe)).isSameAs(valueOf(expected.higherEntry(probe)));
         }

@@ -5,12 +5,16 @@ import static org.assertj.core.api.Assertions.assertThat;
 import dev.hedgerow.core.SchedulerFixture;
 import dev.hedgerow.core.policy.auto.AutoPolicy;
 import dev.hedgerow.core.schedule.CancelSettings;
+import dev.hedgerow.core.schedule.Copy;
 import dev.hedgerow.core.schedule.Job;
 import dev.hedgerow.core.schedule.SchedulerSettings;
 import dev.hedgerow.core.schedule.Worker;
 import java.util.ArrayList;
+import java.util.Comparator;
 import java.util.List;
 import java.util.OptionalInt;
+import java.util.Random;
+import java.util.stream.IntStream;
 import org.junit.jupiter.api.Test;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
@@ -47,6 +51,39 @@ class FreeSlotIndexTest {
 
         assertThat(job.hasReplicas()).isTrue();
         assertThat(walk(job)).hasSizeGreaterThan(1).isEqualTo(expected);
+    }
+
+    @Test
+    void theOrderIsRightHoweverManyChangesComeBetweenTwoWalks() {
+        SchedulerFixture pool = pool(OptionalInt.empty());
+        List<Worker> workers = IntStream.rangeClosed(1, 6)
+                .mapToObj(pool.scheduler.fleet()::worker)
+                .toList();
+        Random random = new Random(1);
+        for (int change = 0; change < 3000; change++) {
+            Worker worker = workers.get(random.nextInt(workers.size()));
+            pool.at(10 + change / 3);
+            Copy oldest = worker.oldestCopy();
+            if (oldest != null && (!worker.hasFreeSlot() || random.nextBoolean())) {
+                pool.answer(oldest);
+            } else {
+                pool.submit(request -> request.withWorkers(List.of(worker.number())));
+            }
+            index.update(worker, pool.now);
+
+            if (random.nextInt(4) == 0) {
+                List<Worker> walked = new ArrayList<>();
+                for (Worker each = index.first(); each != null; each = index.after(each)) {
+                    walked.add(each);
+                }
+                assertThat(walked)
+                        .isEqualTo(workers.stream()
+                                .filter(Worker::hasFreeSlot)
+                                .sorted(Comparator.comparingInt(Worker::copyCount)
+                                        .thenComparingLong(index::sinceNanos))
+                                .toList());
+            }
+        }
     }
 
     private SchedulerFixture pool(OptionalInt replicas) {
