@@ -15,6 +15,7 @@ import java.nio.file.Path;
 import java.util.ArrayList;
 import java.util.List;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.concurrent.atomic.AtomicReference;
 import java.util.function.Function;
 import java.util.function.Supplier;
@@ -115,8 +116,11 @@ final class AccessOptions {
         return new Access(identity(), authorities == null ? null : trust(authorities), token());
     }
 
+    /** The access that the files give at present, and why their last change was refused, if it was. */
+    record Watched(Supplier<Access> access, Supplier<Optional<String>> refusal) {}
+
     /** Reads the files now, and again whenever they change. A broken file is logged, and the old access stays. */
-    Supplier<Access> watch() {
+    Watched watch() {
         List<Path> files = Stream.of(
                         certificates.stream(),
                         keys.stream(),
@@ -132,7 +136,7 @@ final class AccessOptions {
                 LOG.info(() -> "reloaded " + files.stream().map(Path::toString).collect(joining(", ")));
             });
         }
-        return () -> requireNonNull(current.get());
+        return new Watched(() -> requireNonNull(current.get()), watcher::refusal);
     }
 
     private Tls.@Nullable Identity identity() {

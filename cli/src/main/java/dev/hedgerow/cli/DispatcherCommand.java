@@ -96,9 +96,11 @@ final class DispatcherCommand implements Callable<Integer> {
                 .toList());
         Duration drainTimeout = options.drainTimeout();
         int loops = Setting.ofFlag("--threads", threads).count(1, MAX_THREADS);
-        Supplier<Access> access = accessOptions.watch();
+        AccessOptions.Watched files = accessOptions.watch();
+        Supplier<Access> access = files.access();
         StandaloneServer server = new StandaloneServer(
                 file, overrides, http.flags(addresses, PluginLoader.load(plugins.read())), SamplesFile.LOADER, access);
+        server.showAccessRefusals(files.refusal());
         refuseFlagsWithoutEffect(server.scenario(), access.get());
         Map<Port, Address> ports = ports(server.scenario());
         if (check) {

@@ -92,7 +92,7 @@ final class WorkerCommand implements Callable<Integer> {
         Duration drainTimeout = options.drainTimeout();
         // A child's environment may hold a token that is meant for other workers.
         Supplier<Access> access =
-                child ? () -> Access.OPEN : accessOptions.onlyListening().watch();
+                child ? () -> Access.OPEN : accessOptions.onlyListening().watch().access();
         if (child) {
             ChildProcess.followParent(line -> {});
         }

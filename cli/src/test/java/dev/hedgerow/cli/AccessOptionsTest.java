@@ -52,7 +52,8 @@ class AccessOptionsTest {
                         "--tls-cert=" + data.resolve("cert.pem"),
                         "--tls-key=" + data.resolve("key.pem"),
                         "--token-file=" + data.resolve("token"))
-                .watch();
+                .watch()
+                .access();
         Address server = serve(access);
         Client early = dial(server, trusting("a").withToken(Token.of("first")));
 
@@ -78,7 +79,8 @@ class AccessOptionsTest {
                         "--tls-key=" + folder.resolve("default/key.pem"),
                         "--tls-cert=" + data.resolve("cert.pem"),
                         "--tls-key=" + data.resolve("key.pem"))
-                .watch();
+                .watch()
+                .access();
         Address server = serve(access);
         assertThat(refusal(server, trusting("a"))).isEqualTo("connected");
 

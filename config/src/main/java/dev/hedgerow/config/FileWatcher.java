@@ -32,6 +32,7 @@ public final class FileWatcher implements AutoCloseable {
             Executors.newSingleThreadScheduledExecutor(new DaemonThreads("watcher"));
     private List<Optional<Version>> applied;
     private List<Optional<Version>> seen;
+    private volatile @Nullable String refusal;
 
     /**
      * Notes the files' present versions. Create it before they are first read, so that no change falls between the two.
@@ -49,15 +50,22 @@ public final class FileWatcher implements AutoCloseable {
                     try {
                         if (poll()) {
                             changed.run();
+                            refusal = null;
                         }
                     } catch (RuntimeException e) {
-                        LOG.warning(() ->
-                                "the old settings stay: " + (e instanceof BadInputException ? e.getMessage() : e));
+                        String reason = String.valueOf(e instanceof BadInputException ? e.getMessage() : e);
+                        refusal = reason;
+                        LOG.warning(() -> "the old settings stay: " + reason);
                     }
                 },
                 PERIOD_MILLIS,
                 PERIOD_MILLIS,
                 MILLISECONDS);
+    }
+
+    /** Says why the last change was refused. It is empty while the files are in effect. Any thread may ask. */
+    public Optional<String> refusal() {
+        return Optional.ofNullable(refusal);
     }
 
     @Override

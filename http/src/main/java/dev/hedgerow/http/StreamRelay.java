@@ -8,7 +8,7 @@ import io.netty.handler.codec.http.HttpHeaders;
  * the source. Whoever listens to the destination must resume the source when the destination is writable again, which a
  * relay in the opposite direction does.
  */
-public final class StreamRelay implements StreamListener {
+public class StreamRelay implements StreamListener {
     private final HttpStream source;
     private final HttpStream destination;
 

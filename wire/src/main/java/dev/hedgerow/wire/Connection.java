@@ -68,6 +68,9 @@ public abstract class Connection {
     /** Called when the peer is turned away because its greeting lacks the right token. */
     protected void tokenRefused() {}
 
+    /** Is called when an accepted connection is closed at once, because its port has too many. */
+    protected void turnedAway() {}
+
     /** Called for each frame that follows the greeting, until this side closes or finishes the connection. */
     protected abstract void received(Frame frame);
 

@@ -174,6 +174,7 @@ public final class Loop implements Executor, AutoCloseable {
             var unused = channel.closeFuture()
                     .addListener(closed -> port.connections().decrementAndGet());
             if (open > limit.connections()) {
+                connection.turnedAway();
                 connection.refuse(limit.describeReached());
             } else {
                 TlsHandlers.addServer(channel, current.identity());

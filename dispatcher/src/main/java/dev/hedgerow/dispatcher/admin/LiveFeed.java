@@ -4,10 +4,11 @@ import static com.fasterxml.jackson.annotation.JsonInclude.Include.NON_NULL;
 import static java.util.concurrent.TimeUnit.NANOSECONDS;
 import static java.util.concurrent.TimeUnit.SECONDS;
 
+import com.fasterxml.jackson.annotation.JsonIgnoreProperties;
 import com.fasterxml.jackson.annotation.JsonInclude;
+import com.fasterxml.jackson.annotation.JsonUnwrapped;
 import dev.hedgerow.common.DaemonThreads;
 import dev.hedgerow.dispatcher.Dispatcher;
-import dev.hedgerow.dispatcher.admin.PoolSampler.AutoDecision;
 import dev.hedgerow.dispatcher.admin.PoolSampler.PoolState;
 import dev.hedgerow.dispatcher.admin.PoolSampler.Reading;
 import dev.hedgerow.dispatcher.admin.SlidingWindow.WindowStats;
@@ -62,6 +63,7 @@ public final class LiveFeed {
      * @param sinceMs when the sampling of this dispatcher began. The page breaks its lines where this changes
      * @param intervalMs the time since the sample before. It is far above a second if the dispatcher has stood still
      * @param figures those of the first pool, or null if that has only just been added
+     * @param withoutPoolPerS the rate of requests that ended before they had a pool, all of which are errors
      * @param pools the figures by pool, or null unless the scenario has named pools
      */
     record Sample(
@@ -71,6 +73,7 @@ public final class LiveFeed {
             long intervalMs,
             String point,
             @Nullable WindowStats figures,
+            double withoutPoolPerS,
             @JsonInclude(NON_NULL) @Nullable Map<String, WindowStats> pools) {
         int figureCount() {
             return pools == null ? 1 : pools.size();
@@ -78,8 +81,9 @@ public final class LiveFeed {
     }
 
     /**
-     * The dispatcher at its latest sample. The fields that a {@link PoolState} also has are those of the first pool.
+     * The dispatcher at its latest sample.
      *
+     * @param first the first pool, whose fields stand among the dispatcher's own
      * @param withoutPool the requests that ended before they had a pool
      * @param pools null unless the scenario has named pools
      */
@@ -87,17 +91,7 @@ public final class LiveFeed {
             long atMs,
             String name,
             String point,
-            Map<String, Long> jobs,
-            int waitingJobs,
-            @Nullable Double budget,
-            double rollout,
-            List<SlidingWindow.WorkerStats> workers,
-            List<AutoDecision> auto,
-            RequestWindow.RequestStats requests,
-            LiveStats.Pressure pressure,
-            long stuckS,
-            int need,
-            boolean takesTcpJobs,
+            @JsonUnwrapped @JsonIgnoreProperties("name") PoolState first,
             boolean takesHttpRequests,
             boolean isDraining,
             RequestWindow.RequestStats withoutPool,
@@ -186,6 +180,7 @@ public final class LiveFeed {
                 intervalMs,
                 latest.point,
                 reading.figures().get(reading.pools().get(0).name()),
+                reading.withoutPoolPerS(),
                 reading.hasNamedPools() ? reading.figures() : null);
         samples.add(sample);
         figureCount += sample.figureCount();
@@ -200,22 +195,11 @@ public final class LiveFeed {
     }
 
     private CurrentState currentState(Labels labels, Reading reading) {
-        PoolState first = reading.pools().get(0);
         return new CurrentState(
                 System.currentTimeMillis(),
                 labels.name,
                 labels.point,
-                first.jobs(),
-                first.waitingJobs(),
-                first.budget(),
-                first.rollout(),
-                first.workers(),
-                first.auto(),
-                first.requests(),
-                first.pressure(),
-                first.stuckS(),
-                first.need(),
-                first.takesTcpJobs(),
+                reading.pools().get(0),
                 reading.takesHttpRequests(),
                 reading.isDraining(),
                 reading.withoutPool(),

@@ -57,12 +57,14 @@ final class PoolSampler {
      *
      * @param figures the figures by pool. A pool has none in its first reading
      * @param withoutPool the requests that ended before they had a pool
+     * @param withoutPoolPerS their rate since the last reading
      */
     record Reading(
             boolean hasNamedPools,
             List<PoolState> pools,
             Map<String, SlidingWindow.WindowStats> figures,
             RequestWindow.RequestStats withoutPool,
+            double withoutPoolPerS,
             boolean isDraining,
             boolean takesHttpRequests) {}
 
@@ -124,6 +126,9 @@ final class PoolSampler {
                 states,
                 figures,
                 withoutPool.stats(),
+                withoutPool.perSecond().values().stream()
+                        .mapToDouble(Double::doubleValue)
+                        .sum(),
                 snapshots.isDraining,
                 dispatcher.hasFrontend(HttpFrontend.class));
     }
@@ -190,12 +195,14 @@ final class PoolSampler {
                 decision.slowWorkers());
     }
 
-    /** Names what rules out extra copies whatever the policy has learned, or returns null if nothing does. */
+    /** Names what rules out extra copies at present, or returns null if nothing does. */
     private static @Nullable String vetoOfCopies(LearnedDecision decision, Snapshot pool) {
         if (pool.rollout() == 0) {
             return "policy.rollout is 0%";
         } else if (pool.budget() == 0) {
             return "policy.budget is 0%";
+        } else if (decision.reason() == LearnedDecision.Reason.BUDGET && decision.spareAfterNanos() == Nanos.NEVER) {
+            return "the budget has no room for one at present";
         } else if (decision.reason() != LearnedDecision.Reason.CANNOT_COPY) {
             return null;
         }

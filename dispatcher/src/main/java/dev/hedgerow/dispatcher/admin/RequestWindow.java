@@ -33,8 +33,11 @@ final class RequestWindow {
         return new RequestStats(since(new RequestCounts()), since(oldest.counts), secondsSince(oldest));
     }
 
-    /** Returns the rates of the last interval. There must have been one. */
+    /** Returns the rates of the last interval. There are none until one has ended. */
     Map<String, Double> perSecond() {
+        if (entries.size() < 2) {
+            return Map.of();
+        }
         Entry previous = entries.get(entries.size() - 2);
         Map<String, Double> rates = new LinkedHashMap<>();
         since(previous.counts).forEach((key, count) -> rates.put(key, count / secondsSince(previous)));

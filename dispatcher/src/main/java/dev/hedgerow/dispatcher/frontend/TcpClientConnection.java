@@ -73,6 +73,12 @@ final class TcpClientConnection extends Connection {
         pools.requestsOf(pools.defaultPool()).add(RequestError.UNAUTHORIZED);
     }
 
+    /** Counts the connection as one request, for the same reason. */
+    @Override
+    protected void turnedAway() {
+        pools.requestsOf(pools.defaultPool()).add(RequestError.REJECTED);
+    }
+
     @Override
     protected void received(Frame frame) {
         if (frame instanceof Frame.Submit submit) {

@@ -168,7 +168,8 @@ abstract class JobExchange extends IntrusiveList.Node<JobExchange> implements St
             client.reset();
             giveUp();
         } else if (job != null) {
-            if (RequestError.isGivenUpByClose(context.nowNanos() - job.arrivalNanos())) {
+            // After a freeze a request and its close are read together, however long the client waited between them.
+            if (RequestError.isGivenUpByClose(context.nowNanos() - job.arrivalNanos()) || context.isCatchingUp()) {
                 count(errorIfGivenUp());
             }
             context.pool().jobs().clientClosed(job);

@@ -62,6 +62,11 @@ final class ProxyContext {
         return shared.settings();
     }
 
+    /** See {@link ProxyContexts#isCatchingUp}. */
+    boolean isCatchingUp() {
+        return shared.isCatchingUp();
+    }
+
     RefusalCounter refusals() {
         return shared.refusals();
     }

@@ -21,6 +21,8 @@ import org.jspecify.annotations.Nullable;
  */
 public final class ProxyContexts {
     private static final long CHECK_INTERVAL_NANOS = 100 * Nanos.PER_MILLI;
+    /** A loop whose checks lie this far apart has stood still, and is given as long again to read what came meanwhile. */
+    private static final long STALL_NANOS = Nanos.PER_SECOND;
 
     private final Loop loop;
     private final PoolSet pools;
@@ -35,6 +37,9 @@ public final class ProxyContexts {
     private RequestBody.@Nullable MemoryBudget unroutedBodyMemory;
     /** The number of this loop's next job. The loops take the numbers in turn, so that no two jobs have the same. */
     private long nextJobNumber;
+
+    private long lastCheckNanos;
+    private long caughtUpNanos;
 
     /** The bounds that the pools of all event loops draw on. */
     public record Bounds(SharedLimit bodyMemory, SharedLimit connections, SharedLimit headMemory) {
@@ -65,6 +70,7 @@ public final class ProxyContexts {
         seed = scenario.load().seed();
         this.bounds = bounds;
         nextJobNumber = pools.loopIndex() + 1L;
+        lastCheckNanos = loop.nowNanos();
     }
 
     /** Starts the timer that {@linkplain ProxyContext#check checks} each context. Any thread may call it. */
@@ -114,6 +120,12 @@ public final class ProxyContexts {
         return key;
     }
 
+    /** Whether the loop has just stood still, so that what it reads now may have been sent long ago. */
+    boolean isCatchingUp() {
+        long nowNanos = loop.nowNanos();
+        return nowNanos - lastCheckNanos >= STALL_NANOS || nowNanos < caughtUpNanos;
+    }
+
     /** Writes a retired job to the access log, if there is one. */
     void log(JobExchange exchange) {
         if (accessLog != null) {
@@ -131,6 +143,11 @@ public final class ProxyContexts {
     }
 
     private void check() {
+        long nowNanos = loop.nowNanos();
+        if (nowNanos - lastCheckNanos >= STALL_NANOS) {
+            caughtUpNanos = nowNanos + STALL_NANOS;
+        }
+        lastCheckNanos = nowNanos;
         pools.running().forEach(this::of);
         for (ProxyContext context : List.copyOf(byPool.values())) {
             if (context.pool().isStopped()) {

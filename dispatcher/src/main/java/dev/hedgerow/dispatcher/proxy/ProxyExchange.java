@@ -299,7 +299,7 @@ class ProxyExchange extends JobExchange implements ProxiedRequest {
         body.stopKeeping();
         relayed = response;
         writeHead(response);
-        return new WatchedRelay(new StreamRelay(backend, responseBody()), response, this);
+        return new WatchedRelay(backend, responseBody(), response, this);
     }
 
     /** Counts a request whose relayed response has ended with this error, or is whole if that is null. */

@@ -1,22 +1,21 @@
 package dev.hedgerow.dispatcher.proxy;
 
 import dev.hedgerow.dispatcher.pool.RequestError;
+import dev.hedgerow.http.HttpStream;
 import dev.hedgerow.http.ResponseHead;
 import dev.hedgerow.http.StreamFailure;
-import dev.hedgerow.http.StreamListener;
 import dev.hedgerow.http.StreamRelay;
 import io.netty.buffer.ByteBuf;
 import io.netty.handler.codec.http.HttpHeaders;
 
 /** Relays a backend's response, and tells its exchange whether the client has got the whole of it. */
-final class WatchedRelay implements StreamListener {
-    private final StreamRelay relay;
+final class WatchedRelay extends StreamRelay {
     private final ProxyExchange exchange;
     /** The bytes that are still to come. It is negative if the response states no length. */
     private long missingBytes;
 
-    WatchedRelay(StreamRelay relay, ResponseHead head, ProxyExchange exchange) {
-        this.relay = relay;
+    WatchedRelay(HttpStream backend, HttpStream client, ResponseHead head, ProxyExchange exchange) {
+        super(backend, client);
         this.exchange = exchange;
         missingBytes = head.contentLength();
     }
@@ -28,28 +27,18 @@ final class WatchedRelay implements StreamListener {
         if (missingBytes == 0) {
             exchange.responseEnded(null);
         }
-        relay.onData(data);
+        super.onData(data);
     }
 
     @Override
     public void onEnd(HttpHeaders trailers) {
         exchange.responseEnded(null);
-        relay.onEnd(trailers);
+        super.onEnd(trailers);
     }
 
     @Override
     public void onReset(StreamFailure failure) {
         exchange.responseEnded(RequestError.BROKEN_OFF);
-        relay.onReset(failure);
-    }
-
-    @Override
-    public void onReadComplete() {
-        relay.onReadComplete();
-    }
-
-    @Override
-    public void onWritable() {
-        relay.onWritable();
+        super.onReset(failure);
     }
 }

@@ -48,8 +48,6 @@ public final class ScenarioReloader implements AutoCloseable {
     /** The version in effect. After the start only the watcher's thread uses it. */
     private Version running;
 
-    private volatile @Nullable String refusal;
-
     /**
      * Reads the scenario for the first time. Nothing is watched until {@link #start}.
      *
@@ -97,12 +95,10 @@ public final class ScenarioReloader implements AutoCloseable {
                 // A reload counts only once requests follow it, so that whoever waits for the count can rely on it.
                 if (follow(next, dispatcher).join()) {
                     running = next;
-                    refusal = null;
                     applied.incrementAndGet();
                     LOG.info(() -> "reloaded " + file);
                 }
             } catch (BadInputException e) {
-                refusal = e.getMessage();
                 refused.incrementAndGet();
                 throw e;
             }
@@ -117,7 +113,7 @@ public final class ScenarioReloader implements AutoCloseable {
 
     /** Says why the file as it now stands was refused. It is empty while the file is in effect. */
     public Optional<String> refusal() {
-        return Optional.ofNullable(refusal);
+        return watcher.refusal();
     }
 
     /** Registers the counts of applied and refused reloads. */

@@ -33,6 +33,7 @@ import java.util.EnumMap;
 import java.util.List;
 import java.util.Map;
 import java.util.Objects;
+import java.util.Optional;
 import java.util.concurrent.atomic.AtomicBoolean;
 import java.util.function.Supplier;
 import java.util.stream.Stream;
@@ -78,6 +79,7 @@ public final class StandaloneServer {
     private final Supplier<Access> access;
     private final ScenarioReloader reloader;
     private final AtomicBoolean pluginFailed = new AtomicBoolean();
+    private Supplier<Optional<String>> accessRefusal = Optional::empty;
     private @Nullable DispatcherServer server;
 
     /**
@@ -96,6 +98,11 @@ public final class StandaloneServer {
         this.access = access;
         name = Objects.requireNonNullElse(file, "");
         reloader = new ScenarioReloader(file, overrides, flags, sampleLoader, access);
+    }
+
+    /** Has the live page say why the last change of the token or TLS files was refused. Call it before the start. */
+    public void showAccessRefusals(Supplier<Optional<String>> refusal) {
+        accessRefusal = refusal;
     }
 
     /** Returns the scenario as it was first read. */
@@ -203,6 +210,10 @@ public final class StandaloneServer {
         reloader.refusal()
                 .ifPresent(reason -> problems.add(
                         new LiveFeed.Problem("The last reload was refused, and the old settings stay", reason)));
+        accessRefusal
+                .get()
+                .ifPresent(reason -> problems.add(new LiveFeed.Problem(
+                        "The last reload of the token or TLS files was refused, and the old ones stay", reason)));
         if (pluginFailed.get()) {
             problems.add(
                     new LiveFeed.Problem(

@@ -24,11 +24,20 @@ function headline(name, value, format, tone = '', note = '') {
   return {name, text: value === null || value === undefined ? '–' : format(value), tone, note};
 }
 
+/** Words a count of the last seconds as a rate. @param {string} name @param {number} count @param {number} seconds */
+function rateHeadline(name, count, seconds, tone = '', note = '') {
+  return headline(name, seconds > 0 ? count / seconds : null, rate => `${rate < 10 ? Number(rate.toPrecision(2)) : rounded(Math.round(rate))} /s`, tone, note);
+}
+
+/** Words the rate of requests that got no good answer. @param {Json} requests */
+function errorsHeadline({total, recent, recent_s}) {
+  return rateHeadline('Errors', errorCount(recent), recent_s, hasManyErrors(recent) ? 'bad' : errorCount(recent) ? 'warn' : '',
+    errorCount(total) ? `${rounded(errorCount(total))} since the start` : '');
+}
+
 /** Returns a pool's headline figures. @param {Json} pool @param {Json | undefined} figures */
 function headlines(pool, figures) {
-  const {total, recent, recent_s} = pool.requests;
-  const rate = (/** @type {number} */ count) => recent_s > 0 ? count / recent_s : null;
-  const perSecond = (/** @type {number} */ value) => `${value < 10 ? Number(value.toPrecision(2)) : rounded(Math.round(value))} /s`;
+  const {recent, recent_s} = pool.requests;
   const cutShort = (recent.given_up ?? 0) + (recent.timed_out ?? 0);
   const isLowerBound = cutShort > 0 && cutShort >= TELLING_SHARE * allRequests(recent);
   const latency = (/** @type {string} */ name, /** @type {number | undefined} */ ms) => isLowerBound
@@ -37,9 +46,8 @@ function headlines(pool, figures) {
   return [
     latency('Median latency', figures?.latency_ms.p50),
     latency('p99 latency', figures?.latency_ms.p99),
-    headline('Completed', rate(recent.answered), perSecond),
-    headline('Errors', rate(errorCount(recent)), perSecond, hasManyErrors(recent) ? 'bad' : errorCount(recent) ? 'warn' : '',
-      errorCount(total) ? `${rounded(errorCount(total))} since the start` : ''),
+    rateHeadline('Completed', recent.answered, recent_s),
+    errorsHeadline(pool.requests),
     headline('Copies per job', figures?.copies_per_job, value => value.toFixed(2)),
     headline('Won by an extra copy', figures?.won_by_extra_share, percent),
     headline('Spent on losers', figures?.loser_cost_share, percent),
@@ -67,9 +75,9 @@ function tile({name, text, tone, note}) {
 
 /** Says how much of the workers' capacity the jobs need, by the figures that the workers' card shows. @param {Json} pool @param {Json | undefined} figures */
 function demandWords(pool, figures) {
-  const {busy, capacity} = usage(pool);
+  const {busy, capacity, isLowerBound} = usage(pool);
   const loserShare = figures?.loser_cost_share ?? 0;
-  return capacity > 0 && `jobs need ${percent(busy * (1 - loserShare) / capacity)} of the capacity, and losers take ${percent(busy * loserShare / capacity)}`;
+  return capacity > 0 && `jobs need ${isLowerBound ? 'at most ' : ''}${percent(busy * (1 - loserShare) / capacity)} of the capacity, and losers take ${percent(busy * loserShare / capacity)}`;
 }
 
 /** Builds the content of the card that says what auto has decided for each route, and why. @param {Json} pool @param {Json | undefined} figures */

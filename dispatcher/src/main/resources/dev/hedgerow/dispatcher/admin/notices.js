@@ -31,11 +31,10 @@ function allNotices() {
   const found = /** @type {Notice[]} */ ([
     present.is_draining && notice('Draining', 'bad', 'The dispatcher is shutting down', 'It takes no new connections, and only finishes the requests that it has.'),
     ...ofPools(pool => !present.is_draining && shortageNotice(pool, present.takes_http_requests)),
-    ...ofPools(pool => errorsNotice(pool.requests.recent, pool.pressure.last_rejection)),
-    // Requests without a pool are all errors, so they are held against those of the whole dispatcher.
-    errorsNotice({...present.without_pool.recent, answered: sum(allPools().map(pool => allRequests(pool.requests.recent)))}, '', 'ended without a pool'),
-    stallNotice(),
+    ...ofPools(pool => errorsNotice(pool.requests.recent, pool.requests.recent_s, pool.pressure.last_rejection)),
+    errorsNotice(recentWithoutPool(), present.without_pool.recent_s, '', 'ended without a pool'),
     ...ofPools(workersNotice),
+    stallNotice(),
     ...ofPools(pressureNotice),
     ...present.problems.map((/** @type {Json} */ problem) => notice('Needs attention', 'warn', problem.title, problem.text)),
   ].filter(Boolean));
@@ -77,13 +76,13 @@ function shortageNotice(pool, takesHttp) {
     pool.takes_tcp_jobs && 'Jobs that come over TCP wait for enough workers, until their timeout.');
 }
 
-/** Lists the reasons of the recent errors, if those are many. @param {Record<string, number>} recent @param {string} lastRejection @returns {Notice | false} */
-function errorsNotice(recent, lastRejection, fate = 'got no good answer') {
+/** Lists the reasons of the recent errors, if those are many. @param {Record<string, number>} recent @param {number} seconds @param {string} lastRejection @returns {Notice | false} */
+function errorsNotice(recent, seconds, lastRejection, fate = 'got no good answer') {
   const share = errorCount(recent) / allRequests(recent);
   const reasons = Object.keys(ERROR_WORDS).filter(reason => recent[reason]).sort((a, b) => recent[b] - recent[a]);
   return hasManyErrors(recent) && {
     status: 'Errors', tone: 'bad',
-    title: `${percent(share)} of requests ${fate} in the last ${feed.windowS} s`,
+    title: `${percent(share)} of requests ${fate} in the last ${Math.round(seconds)} s`,
     lines: reasons.map(reason => [
       element('b', {}, `${rounded(recent[reason])} ${stateWords(reason)}: `),
       `${ERROR_WORDS[reason]}.`,
@@ -97,8 +96,7 @@ function stallNotice() {
   const sample = feed.samples.findLast(followsStall);
   return sample !== undefined && nowMs() - sample.at_ms < STALL_NOTICE_MS
     && notice('Was frozen', 'warn', `The dispatcher stood still for about ${Math.round(sample.interval_ms / 1000)} s, until ${clock(sample.at_ms)}`,
-      'The charts have a gap there. Requests that came meanwhile waited unseen, so their latencies leave that time out.',
-      feed.present?.takes_http_requests && 'One whose HTTP/1.1 client gave up meanwhile may count as completed.');
+      'The charts have a gap there. Requests that came meanwhile waited unseen, so their latencies leave that time out.');
 }
 
 /** Names every worker that is not ready, grouped by its state and the reason for that. @param {Json} pool @returns {Notice | false} */

@@ -1,6 +1,6 @@
 // Defines and draws the charts over time.
 
-/** @typedef {{name: string, colour: (theme: Theme) => string, value: (figures: Json) => number | null | undefined}} Line */
+/** @typedef {{name: string, colour: (theme: Theme) => string, value: (figures: Json, sample: Json) => number | null | undefined, isShown?: () => boolean}} Line */
 // A trend's axis reaches at least its `minAxisTop`, so that a tiny value does not fill the chart. Without one it is logarithmic.
 /** @typedef {{id: string, title: string, unit: () => string, lines: Line[], format: (value: number) => string, large?: boolean, stacked?: boolean, floor?: number, minAxisTop?: number}} Trend */
 
@@ -44,6 +44,7 @@ const TRENDS = [
       requestLine('timed out', ['timed_out'], theme => theme.series[4]),
       requestLine('failed', ['failed', 'broken_off'], theme => theme.bad),
       requestLine('refused', ['rejected', 'unauthorized', 'invalid'], theme => theme.warn),
+      {name: 'no pool', colour: theme => theme.faint, value: (_, sample) => sample.without_pool_per_s, isShown: hasRequestsWithoutPool},
     ],
   },
   {
@@ -124,10 +125,10 @@ function trendOption(theme, trend) {
   const isNarrow = theme.width < 500;
   const pool = shownPool();
   const figures = samples.map(sample => figuresOf(sample, pool));
-  const series = trend.lines.map((line, at) => {
-    const data = figures.map((each, index) => [samples[index].at_ms, (each && line.value(each)) ?? null]);
+  const series = trend.lines.filter(line => line.isShown?.() ?? true).map((line, at) => {
+    const data = figures.map((each, index) => [samples[index].at_ms, (each && line.value(each, samples[index])) ?? null]);
     return {
-      type: 'line', name: line.name, data, color: line.colour(theme), showSymbol: false, emphasis: {disabled: true},
+      type: 'line', id: line.name, name: line.name, data, color: line.colour(theme), showSymbol: false, emphasis: {disabled: true},
       stack: trend.stacked ? 'all' : undefined,
       // In a stack, the outline of an outcome that never happens would paint over the one beneath it.
       lineStyle: {width: !trend.stacked ? 2 : at === 0 ? 1.5 : 0},
@@ -176,7 +177,7 @@ function trendCard(trend) {
     if (chart.getWidth() !== canvas.clientWidth || chart.getHeight() !== canvas.clientHeight) {
       chart.resize();
     }
-    chart.setOption(trendOption(themeOf(canvas), trend));
+    chart.setOption(trendOption(themeOf(canvas), trend), {replaceMerge: 'series'});
   });
   return element('section', {id: trend.id, className: `card trend ${trend.large ? 'large' : ''}`},
     element('div', {className: 'heading'}, element('h2', {}, trend.title), unit),

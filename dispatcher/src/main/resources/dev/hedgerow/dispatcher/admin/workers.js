@@ -13,13 +13,15 @@ const isReady = worker => worker.state === 'ready';
 const isUnchecked = worker => isReady(worker) && worker.unchecked_s >= UNCHECKED_AFTER_S;
 /** @param {Json} pool */
 const lacksWorkers = pool => pool.workers.filter(isReady).length < pool.need;
+/** Whether the worker may run more than its capacity, since auto has found no limit yet. @param {Json} worker */
+const mayRunMore = worker => worker.capacity_basis === 'lower_bound';
 /** @param {string} state */
 const stateWords = state => state.replace('_', ' ');
 
-/** Returns the mean number of copies on the ready workers, and the capacity of those workers. Every card uses these two. @param {Json} pool */
+/** Returns the mean number of copies on the ready workers, and the capacity of those workers. Every card uses these. @param {Json} pool */
 function usage(pool) {
   const ready = /** @type {Json[]} */ (pool.workers).filter(isReady);
-  return {busy: sum(ready.map(worker => worker.busy)), capacity: sum(ready.map(worker => worker.capacity))};
+  return {busy: sum(ready.map(worker => worker.busy)), capacity: sum(ready.map(worker => worker.capacity)), isLowerBound: ready.some(mayRunMore)};
 }
 
 /** Builds one worker's cell, with its load as a bar. @param {Json} worker @param {boolean} dense Whether the cell is small. */
@@ -34,14 +36,14 @@ function workerCell(worker, dense) {
       [element('b', {}, number), element('span', {className: 'address faint'}, worker.address), element('span', {}, state)],
       [
         element('span', {className: 'faint'}, `${worker.running} running, ${worker.queued} queued`),
-        isReady(worker) && element('b', {}, `${percent(load)} of ${rounded(worker.capacity)}`),
+        isReady(worker) && element('b', {}, `${percent(load)} of ${mayRunMore(worker) ? '≥' : ''}${rounded(worker.capacity)}`),
       ],
     ];
   const cell = element('div', {className: `worker ${STATE_TONES[worker.state] ?? ''} ${isUnchecked(worker) ? 'unchecked' : ''}`},
     rows.map(row => element('div', {}, row)), !dense && remark && element('p', {className: 'faint'}, remark));
   // A worker that does anything at all shows a stub, even if its capacity is vast.
   cell.style.setProperty('--load', load > 0 ? `max(3px, ${100 * load}%)` : '0px');
-  cell.classList.toggle('overfull', load > 1);
+  cell.classList.toggle('overfull', load > 1 && !mayRunMore(worker));
   return keyed(number, cell);
 }
 
@@ -50,7 +52,7 @@ function capacityWords(ready) {
   const bases = new Set(ready.map(worker => worker.capacity_basis));
   const slots = counted(sum(ready.map(worker => worker.slots)), 'slot');
   if (bases.has('learned')) {
-    return `Capacity is what auto has learned: more copies at once slow a worker down. There are ${slots}.`;
+    return `Capacity is what auto has learned: at some time it saw slower answers with more copies at once. There are ${slots}.`;
   }
   return bases.has('lower_bound')
     ? `Capacity is what auto has learned so far. It has found no limit yet, so there may be more, up to the ${slots}.`
@@ -60,9 +62,9 @@ function capacityWords(ready) {
 /** Builds the content of the workers' card. @param {Json} pool @param {boolean} dense Whether the cells are small. */
 function workersCard(pool, dense) {
   const workers = /** @type {Json[]} */ (pool.workers);
-  const {busy, capacity} = usage(pool);
+  const {busy, capacity, isLowerBound} = usage(pool);
   const summary = [
-    capacity > 0 && `${percent(busy / capacity)} of a capacity of ${rounded(capacity)} in use`,
+    capacity > 0 && `${percent(busy / capacity)} of a capacity of ${isLowerBound ? '≥' : ''}${rounded(capacity)} in use`,
     `jobs waiting for a slot: ${rounded(pool.waiting_jobs)}`,
   ];
   const notes = [

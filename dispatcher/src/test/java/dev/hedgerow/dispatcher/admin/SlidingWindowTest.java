@@ -103,7 +103,7 @@ class SlidingWindowTest {
             feed.add(
                     new LiveFeed.Labels("", ""),
                     0,
-                    new PoolSampler.Reading(true, pools, figures, NO_REQUESTS, false, true));
+                    new PoolSampler.Reading(true, pools, figures, NO_REQUESTS, 0, false, true));
         }
         return feed;
     }

@@ -104,6 +104,11 @@ class LivePageIT {
         assertThat(dispatcher.meter("hedgerow_request_latency_seconds_count")).isEqualTo(1);
         assertThat(dispatcher.meter("hedgerow_request_latency_seconds_sum"))
                 .isBetween(0.2, dispatcher.meter("hedgerow_job_latency_seconds_sum"));
+
+        Files.writeString(folder.resolve("token"), "");
+        awaitText("#notice", "token or TLS files was refused.*--token-file");
+        Files.writeString(folder.resolve("token"), TOKEN);
+        eventually().until(() -> !browser.text("#notice").contains("TLS"));
     }
 
     @Test
@@ -113,8 +118,9 @@ class LivePageIT {
 
         dispatcher.signal("STOP");
         awaitText("#notice", "does not answer");
+        open("GET /", "").close();
         dispatcher.signal("CONT");
-        awaitText("#notice", "stood still for about \\d+ s");
+        awaitText("#notice", "1 given up: .* stood still for about \\d+ s");
         awaitText("#latency", "frozen");
         eventually().until(() -> send("GET /", "").equals("204") && latencyLinePieces() == 2);
 
@@ -164,7 +170,7 @@ class LivePageIT {
                     .untilAsserted(
                             () -> assertThat(browser.text(".now"))
                                     .containsPattern(
-                                            "Workers ([1-9]\\d%) of a capacity of \\d .*what auto has learned.* jobs need \\1 of the capacity"));
+                                            "Workers ([1-9]\\d%) of a capacity of ≥\\d .*what auto has learned.* jobs need at most \\1 of the capacity"));
             assertThat(held.getInputStream().available()).isZero();
         }
 
@@ -212,6 +218,8 @@ class LivePageIT {
         awaitText(
                 "#notice",
                 "Pool search: 100% of requests .* 1 rejected: .*no backend is up.* ended without a pool .* 1 invalid: ");
+        awaitText("#pools", "No pool [\\d.]+ /s 1 since the start");
+        awaitText("#throughput", "no pool");
         assertThat(dispatcher.meter("hedgerow_request_errors_total{pool=\"search\",reason=\"rejected\"}"))
                 .isEqualTo(1);
         assertThat(dispatcher.meter("hedgerow_request_errors_total{pool=\"\",reason=\"invalid\"}"))
