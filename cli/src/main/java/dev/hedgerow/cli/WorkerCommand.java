@@ -91,8 +91,9 @@ final class WorkerCommand implements Callable<Integer> {
                 Setting.ofFlag("--slots", slots).count(1, exec || burn ? Work.MAX_HANDLER_SLOTS : Slots.MAX_COUNT));
         Duration drainTimeout = options.drainTimeout();
         // A child's environment may hold a token that is meant for other workers.
-        Supplier<Access> access =
-                child ? () -> Access.OPEN : accessOptions.onlyListening().watch().access();
+        Supplier<Access> access = child
+                ? () -> Access.OPEN
+                : accessOptions.onlyListening().watch().access();
         if (child) {
             ChildProcess.followParent(line -> {});
         }

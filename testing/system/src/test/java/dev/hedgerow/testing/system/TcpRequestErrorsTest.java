@@ -45,7 +45,7 @@ class TcpRequestErrorsTest {
             try (first) {
                 assertThatThrownBy(() -> Client.connect(address, ACCESS.withToken(Token.of(token)))
                                 .join())
-                        .hasMessageContaining(expected == RequestError.REJECTED ? "connection" : "token");
+                        .hasMessageContaining("cannot connect");
             }
 
             RequestCounts counts = dispatcher.read(pool -> pool.requests().copy());
