@@ -1,7 +1,7 @@
 package dev.hedgerow.cli;
 
 import dev.hedgerow.common.BadInputException;
-import dev.hedgerow.lab.report.Combination;
+import dev.hedgerow.lab.report.RunCombination;
 import dev.hedgerow.lab.report.HtmlReport;
 import dev.hedgerow.lab.result.ResultFolder;
 import dev.hedgerow.lab.terminal.TerminalText;
@@ -63,13 +63,13 @@ final class ReportCommand implements Callable<Integer> {
         return 0;
     }
 
-    private Combination combination() {
+    private RunCombination combination() {
         if (sum && compare) {
             throw new BadInputException("--sum and --compare contradict each other; give one of them");
         } else if (compare && folders.size() < 2) {
             throw new BadInputException("--compare needs two or more folders; give another, or leave it out");
         }
-        return sum ? Combination.SUM : compare ? Combination.COMPARE : Combination.BY_TIME;
+        return sum ? RunCombination.SUM : compare ? RunCombination.COMPARE : RunCombination.BY_TIME;
     }
 
     /** Returns where the page goes. {@code --out} is read as text, because a path forgets the slash at its end. */

@@ -10,7 +10,7 @@ import java.util.Locale;
  * @param spareAfterNanos the age at which a job gets a copy on an idle slot, or {@link Nanos#NEVER}
  * @param earnedAfterNanos the age at which it gets one ahead of waiting jobs, or {@link Nanos#NEVER}
  * @param freshness from 0, where a slow job is as slow on another worker, to 1, where its copy is a fresh draw
- * @param load the share of all slots that the jobs of all routes need
+ * @param load the share of the capacity that the jobs of all routes need
  * @param slowWorkers how many workers are used last, for being slower than the rest
  */
 public record LearnedDecision(

@@ -107,9 +107,9 @@ public final class BenefitReader {
                 first.name,
                 first.rollout,
                 first.coveredNanos / Nanos.PER_SECOND,
-                Benefit.of(all, first.rollout),
+                BenefitEstimate.of(all, first.rollout),
                 byName.values().stream()
-                        .map(route -> new RouteBenefit(route.id, route.name, Benefit.of(route.tally, first.rollout)))
+                        .map(route -> new RouteBenefit(route.id, route.name, BenefitEstimate.of(route.tally, first.rollout)))
                         .toList());
     }
 }

@@ -9,11 +9,11 @@ import java.util.List;
  * @param all the figures of all its jobs together
  * @param routes those of each route that has had a job in that time
  */
-public record PoolBenefit(String name, double rollout, long coveredSeconds, Benefit all, List<RouteBenefit> routes) {
+public record PoolBenefit(String name, double rollout, long coveredSeconds, BenefitEstimate all, List<RouteBenefit> routes) {
     /**
      * The figures of one route.
      *
      * @param id the route's number, or {@code further} for those that there was no room to count apart
      */
-    public record RouteBenefit(String id, String name, Benefit benefit) {}
+    public record RouteBenefit(String id, String name, BenefitEstimate benefit) {}
 }

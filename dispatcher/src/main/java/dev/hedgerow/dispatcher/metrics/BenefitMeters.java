@@ -1,6 +1,6 @@
 package dev.hedgerow.dispatcher.metrics;
 
-import dev.hedgerow.dispatcher.benefit.Benefit;
+import dev.hedgerow.dispatcher.benefit.BenefitEstimate;
 import dev.hedgerow.dispatcher.benefit.BenefitReader;
 import dev.hedgerow.dispatcher.benefit.PercentileComparison;
 import dev.hedgerow.dispatcher.benefit.PoolBenefit;
@@ -37,7 +37,7 @@ public final class BenefitMeters {
         values.clear();
     }
 
-    private void add(Benefit benefit, Tags tags) {
+    private void add(BenefitEstimate benefit, Tags tags) {
         gauge(
                 "hedgerow.benefit.basis",
                 "Where the figures without replication come from, or why nothing is compared",
@@ -65,7 +65,7 @@ public final class BenefitMeters {
         }
     }
 
-    private void addGroup(Benefit.Group group, Tags tags) {
+    private void addGroup(BenefitEstimate.Group group, Tags tags) {
         gauge("hedgerow.benefit.jobs", "Recent jobs that the figures rest on", tags, group.jobs());
         gauge(
                 "hedgerow.benefit.unanswered.jobs",

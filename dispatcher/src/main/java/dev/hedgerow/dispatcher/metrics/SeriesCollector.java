@@ -264,7 +264,7 @@ final class SeriesCollector {
                     tags.and("reason", reason.label()),
                     reason == decision.reason() ? 1 : 0);
         }
-        gauge("hedgerow.auto.load", "The share of all slots that the jobs need", Tags.empty(), decision.load());
+        gauge("hedgerow.auto.load", "The share of the capacity that the jobs need", Tags.empty(), decision.load());
         gauge(
                 "hedgerow.auto.slow.workers",
                 "Workers that are used last, for being slow",

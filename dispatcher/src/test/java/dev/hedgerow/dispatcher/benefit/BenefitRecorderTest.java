@@ -20,7 +20,7 @@ import dev.hedgerow.core.schedule.Copy;
 import dev.hedgerow.core.schedule.Job;
 import dev.hedgerow.core.schedule.Policy;
 import dev.hedgerow.core.schedule.QueueDiscipline;
-import dev.hedgerow.dispatcher.benefit.Benefit.Basis;
+import dev.hedgerow.dispatcher.benefit.BenefitEstimate.Basis;
 import dev.hedgerow.dispatcher.benefit.PercentileComparison.Latency;
 import dev.hedgerow.dispatcher.benefit.PercentileComparison.Verdict;
 import java.lang.management.ManagementFactory;
@@ -198,7 +198,7 @@ class BenefitRecorderTest {
         run.fails = copy -> numberOf(copy.job()) % 10 != 0;
         run.run(1000, 10);
 
-        assertThat(run.benefit().with()).isEqualTo(new Benefit.Group(1000, 100, 900L));
+        assertThat(run.benefit().with()).isEqualTo(new BenefitEstimate.Group(1000, 100, 900L));
         assertExactly(run.benefit().percentiles().get(0).with(), 25);
         assertThat(p99(run).with()).isNull();
     }

@@ -85,10 +85,10 @@ final class RecordedScheduler implements SchedulerEffects {
         events.add(new Event(nowNanos + nanos(ms), eventCount++, action));
     }
 
-    Benefit benefit() {
+    BenefitEstimate benefit() {
         BenefitTally all = new BenefitTally();
         recorder.tallies(nowNanos).values().forEach(all::addAll);
-        return Benefit.of(all, scheduler.rollout());
+        return BenefitEstimate.of(all, scheduler.rollout());
     }
 
     static long nanos(double ms) {

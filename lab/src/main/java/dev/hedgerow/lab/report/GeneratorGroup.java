@@ -28,7 +28,7 @@ record GeneratorGroup(List<Member> members) {
     }
 
     /** Divides generators into groups, which keep the order in which their first members were given. */
-    static List<GeneratorGroup> of(List<SavedResult> generators, Combination combination) {
+    static List<GeneratorGroup> of(List<SavedResult> generators, RunCombination combination) {
         List<Member> all = generators.stream()
                 .map(result -> new Member(result, result.period()))
                 .toList();
@@ -36,12 +36,12 @@ record GeneratorGroup(List<Member> members) {
                 all.stream().filter(member -> member.period.isPresent()).toList();
         // Runs of unknown time are summed, as earlier versions did, unless the others show that there were several
         // tests.
-        boolean isOneTest = combination == Combination.SUM
-                || (combination == Combination.BY_TIME && byOverlap(timed).size() <= 1);
+        boolean isOneTest = combination == RunCombination.SUM
+                || (combination == RunCombination.BY_TIME && byOverlap(timed).size() <= 1);
         if (isOneTest && !all.isEmpty()) {
             return List.of(new GeneratorGroup(all));
         }
-        return combination == Combination.BY_TIME
+        return combination == RunCombination.BY_TIME
                 ? byOverlap(all)
                 : all.stream()
                         .map(member -> new GeneratorGroup(List.of(member)))

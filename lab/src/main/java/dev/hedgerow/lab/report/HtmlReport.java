@@ -29,16 +29,16 @@ public final class HtmlReport {
     private final List<String> warnings = new ArrayList<>();
     private final List<MergedLoadResults> sums = new ArrayList<>();
     private final List<GeneratorGroup> groups;
-    private final Combination combination;
+    private final RunCombination combination;
     private final int generatorsGiven;
     private final RunComparison comparison;
 
     /** Reads the folders' results. Load generators that ran together are summed, and other runs are compared. */
     public HtmlReport(List<Path> folders) throws IOException {
-        this(folders, Combination.BY_TIME);
+        this(folders, RunCombination.BY_TIME);
     }
 
-    public HtmlReport(List<Path> folders, Combination combination) throws IOException {
+    public HtmlReport(List<Path> folders, RunCombination combination) throws IOException {
         this.combination = combination;
         List<SavedResult> given = read(folders);
         generatorsGiven =
@@ -168,11 +168,11 @@ public final class HtmlReport {
         String name = groups.size() == 1
                 ? "all generators"
                 : group.results().stream().map(SavedResult::name).collect(joining(" + "));
-        return new MergedLoadResults(name, group, combination == Combination.SUM);
+        return new MergedLoadResults(name, group, combination == RunCombination.SUM);
     }
 
     private boolean areComparedByTime() {
-        return groups.size() > 1 && combination == Combination.BY_TIME;
+        return groups.size() > 1 && combination == RunCombination.BY_TIME;
     }
 
     private String comparisonCaption() {

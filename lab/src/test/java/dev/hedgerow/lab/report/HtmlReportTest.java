@@ -44,7 +44,7 @@ class HtmlReportTest {
     @Test
     void runsThatFollowedEachOtherAreComparedWithTheChange() throws IOException {
         HtmlReport report =
-                report(Combination.BY_TIME, generator("before", 400, 20, 0), generator("after", 500, 5, 9000));
+                report(RunCombination.BY_TIME, generator("before", 400, 20, 0), generator("after", 500, 5, 9000));
 
         JsonNode document = report.loadGeneratorsDocument();
         assertThat(document.path("combination").asText()).isEqualTo("compare");
@@ -68,7 +68,7 @@ class HtmlReportTest {
                         .path("throughput_per_s")
                         .asDouble())
                 .isEqualTo(833);
-        assertThat(report(Combination.BY_TIME, first, saturated("later", 438, 3100, true))
+        assertThat(report(RunCombination.BY_TIME, first, saturated("later", 438, 3100, true))
                         .text())
                 .contains("438 (+10.9%)")
                 .doesNotContain("833");
@@ -77,7 +77,7 @@ class HtmlReportTest {
     @Test
     void olderSaturatedRunsAreSummedWithAWarning() throws IOException {
         HtmlReport report =
-                report(Combination.BY_TIME, saturated("a", 395, 0, false), saturated("b", 438, 60_000, false));
+                report(RunCombination.BY_TIME, saturated("a", 395, 0, false), saturated("b", 438, 60_000, false));
 
         assertThat(report.text()).startsWith("together: ").contains("833.0 jobs/s");
         assertThat(report.warnings()).singleElement().asString().contains("no times are recorded", "--compare");
@@ -87,10 +87,10 @@ class HtmlReportTest {
     void eitherCombinationCanBeForced() throws IOException {
         Path first = saturated("first", 395, 0, true);
 
-        HtmlReport sum = report(Combination.SUM, first, saturated("later", 438, 60_000, true));
+        HtmlReport sum = report(RunCombination.SUM, first, saturated("later", 438, 60_000, true));
         assertThat(sum.text()).contains("833.0 jobs/s");
         assertThat(sum.warnings()).singleElement().asString().contains("never existed");
-        assertThat(report(Combination.COMPARE, first, saturated("beside", 438, 0, true))
+        assertThat(report(RunCombination.COMPARE, first, saturated("beside", 438, 0, true))
                         .text())
                 .contains("438 (+10.9%)")
                 .doesNotContain("833", "did not overlap");
@@ -99,7 +99,7 @@ class HtmlReportTest {
     @Test
     void twoTestsOfTwoGeneratorsAreEachSummedAndThenCompared() throws IOException {
         HtmlReport report = report(
-                Combination.BY_TIME,
+                RunCombination.BY_TIME,
                 saturated("a1", 100, 0, true),
                 saturated("b1", 150, 60_000, true),
                 saturated("a2", 100, 10, true),
@@ -125,7 +125,7 @@ class HtmlReportTest {
 
         assertThat(together(original, copy).path("throughput_per_s").asDouble()).isEqualTo(395);
         assertThat(together(original, copy).at("/warnings/0").asText()).contains("is a copy of");
-        assertThat(report(Combination.SUM, original, copy).warnings())
+        assertThat(report(RunCombination.SUM, original, copy).warnings())
                 .singleElement()
                 .asString()
                 .contains("is a copy of");
@@ -145,7 +145,7 @@ class HtmlReportTest {
                 """);
 
         assertThatThrownBy(() -> together(first, second, cut)).hasMessageContaining("was cut off");
-        assertThat(report(Combination.BY_TIME, cut).warnings())
+        assertThat(report(RunCombination.BY_TIME, cut).warnings())
                 .singleElement()
                 .asString()
                 .contains("0 of 1 point");
@@ -158,7 +158,7 @@ class HtmlReportTest {
                  "scenario": {"sweep": {"load.rate": [1, 2, 3, 4, 5], "a, b": [[1, 1], [2, 2], [3, 3]]}}}
                 """);
 
-        assertThat(report(Combination.BY_TIME, folder).warnings())
+        assertThat(report(RunCombination.BY_TIME, folder).warnings())
                 .singleElement()
                 .asString()
                 .contains("3 of 15 points");
@@ -250,12 +250,12 @@ class HtmlReportTest {
     private static JsonNode mergedPoint(Path first, Path second) {
         List<SavedResult> results = List.of(SavedResult.read(first), SavedResult.read(second));
         return new MergedLoadResults(
-                        "both", GeneratorGroup.of(results, Combination.SUM).get(0), false)
+                        "both", GeneratorGroup.of(results, RunCombination.SUM).get(0), false)
                 .pageData()
                 .at("/points/0");
     }
 
-    private static HtmlReport report(Combination combination, Path... folders) throws IOException {
+    private static HtmlReport report(RunCombination combination, Path... folders) throws IOException {
         return new HtmlReport(List.of(folders), combination);
     }
 

@@ -10,7 +10,7 @@ import org.jspecify.annotations.Nullable;
  * @param unfinishedFirstCopies the jobs that an extra copy answered, and whose first copies were cancelled, failed or still
  *     run. It is 0 where there is a control group
  */
-public record Benefit(
+public record BenefitEstimate(
         Basis basis,
         Group with,
         Group without,
@@ -42,7 +42,7 @@ public record Benefit(
     public record Group(long jobs, long latencies, @Nullable Long unanswered) {}
 
     /** Judges a tally that was counted under this rollout. Where no job had an extra copy, all are without replication. */
-    static Benefit of(BenefitTally tally, double rollout) {
+    static BenefitEstimate of(BenefitTally tally, double rollout) {
         Basis basis = basis(tally, rollout);
         BenefitTally.Side with = tally.with;
         BenefitTally.Side without = tally.without;
@@ -54,7 +54,7 @@ public record Benefit(
                 without.addAll(tally.with);
             }
         }
-        return new Benefit(
+        return new BenefitEstimate(
                 basis,
                 group(with, true),
                 group(without, basis != Basis.FIRST_COPIES),
