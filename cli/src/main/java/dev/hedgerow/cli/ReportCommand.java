@@ -1,8 +1,8 @@
 package dev.hedgerow.cli;
 
 import dev.hedgerow.common.BadInputException;
-import dev.hedgerow.lab.report.RunCombination;
 import dev.hedgerow.lab.report.HtmlReport;
+import dev.hedgerow.lab.report.RunCombination;
 import dev.hedgerow.lab.result.ResultFolder;
 import dev.hedgerow.lab.terminal.TerminalText;
 import java.io.File;

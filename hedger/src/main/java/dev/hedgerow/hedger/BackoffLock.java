@@ -7,6 +7,8 @@ import java.util.concurrent.locks.LockSupport;
  * A lock for very short steps, which never spins and does not pin virtual threads. While it is contended all the time, a thread that
  * finds it taken sleeps a few times before it queues. A queued thread costs the holder a system call at nearly every release, and
  * taking turns moves the scheduler's state between cores, which together cost more than the steps do.
+ *
+ * <p>A virtual thread queues at once, because on Java 25.0.2 it may never wake from so short a sleep.
  */
 final class BackoffLock {
     /** Contention that recurs within this time is lasting. After any other, a sleep would only delay a call. */
@@ -42,9 +44,9 @@ final class BackoffLock {
         if (mutex.tryAcquire(1)) {
             return;
         }
-        boolean isLasting = nowNanos - contendedNanos < LASTING_NANOS;
+        boolean maySleep = nowNanos - contendedNanos < LASTING_NANOS && !VirtualThreads.isCallerOne();
         contendedNanos = nowNanos;
-        for (int sleeps = 0; isLasting && sleeps < maxSleeps; sleeps++) {
+        for (int sleeps = 0; maySleep && sleeps < maxSleeps; sleeps++) {
             long sleepNanos = FIRST_SLEEP_NANOS << sleeps;
             LockSupport.parkNanos(this, sleepNanos);
             // A sleeper meets no contention, so its sleep counts as some. Otherwise the next wait would seem to be the

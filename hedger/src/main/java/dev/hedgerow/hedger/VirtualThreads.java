@@ -28,10 +28,13 @@ final class VirtualThreads {
 
     /** Returns an executor of virtual threads if the calling thread is one, and otherwise the given executor. */
     static Executor ifCallerIsOneElse(Executor platformThreads) {
+        return SUPPORT != null && isCallerOne() ? SUPPORT.threadPerTask : platformThreads;
+    }
+
+    /** Whether the calling thread is a virtual one. */
+    static boolean isCallerOne() {
         try {
-            return SUPPORT != null && (Boolean) SUPPORT.isVirtual.invoke(Thread.currentThread())
-                    ? SUPPORT.threadPerTask
-                    : platformThreads;
+            return SUPPORT != null && (Boolean) SUPPORT.isVirtual.invoke(Thread.currentThread());
         } catch (ReflectiveOperationException impossible) {
             throw new LinkageError("Thread.isVirtual is public and throws nothing", impossible);
         }

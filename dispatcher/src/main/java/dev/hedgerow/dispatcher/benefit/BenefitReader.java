@@ -109,7 +109,8 @@ public final class BenefitReader {
                 first.coveredNanos / Nanos.PER_SECOND,
                 BenefitEstimate.of(all, first.rollout),
                 byName.values().stream()
-                        .map(route -> new RouteBenefit(route.id, route.name, BenefitEstimate.of(route.tally, first.rollout)))
+                        .map(route ->
+                                new RouteBenefit(route.id, route.name, BenefitEstimate.of(route.tally, first.rollout)))
                         .toList());
     }
 }

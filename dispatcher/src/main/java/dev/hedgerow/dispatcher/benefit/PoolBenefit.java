@@ -9,7 +9,8 @@ import java.util.List;
  * @param all the figures of all its jobs together
  * @param routes those of each route that has had a job in that time
  */
-public record PoolBenefit(String name, double rollout, long coveredSeconds, BenefitEstimate all, List<RouteBenefit> routes) {
+public record PoolBenefit(
+        String name, double rollout, long coveredSeconds, BenefitEstimate all, List<RouteBenefit> routes) {
     /**
      * The figures of one route.
      *
