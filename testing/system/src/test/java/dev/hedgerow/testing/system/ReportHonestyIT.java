@@ -12,47 +12,16 @@ import java.util.Arrays;
 import java.util.List;
 import java.util.Map;
 import java.util.stream.IntStream;
-import org.junit.jupiter.api.AfterAll;
-import org.junit.jupiter.api.AfterEach;
-import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.io.TempDir;
 import org.openqa.selenium.By;
 import org.openqa.selenium.Keys;
 import org.openqa.selenium.WebElement;
 
 /** Opens reports in a real browser, and checks that correct figures do not add up to a false story. */
 @SlowSuite
-class ReportHonestyIT {
+class ReportHonestyIT extends ReportFixture {
     private static final String BLUE = "#0b6fc2";
     private static final String ORANGE = "#dd6b0d";
-
-    @TempDir
-    static Path folder;
-
-    private static HeadlessBrowser browser;
-    private static OpenReport page;
-    private final ProcessFixture processes = new ProcessFixture(folder);
-
-    @BeforeAll
-    static void startBrowser() {
-        browser = new HeadlessBrowser(folder);
-        page = new OpenReport(browser, folder);
-    }
-
-    @AfterAll
-    static void closeBrowser() {
-        if (browser != null) {
-            browser.close();
-        }
-    }
-
-    @AfterEach
-    void theConsoleIsClean() {
-        processes.close();
-        browser.driver().executeCdpCommand("Emulation.clearDeviceMetricsOverride", Map.of());
-        assertThat(browser.consoleErrors()).isEmpty();
-    }
 
     @Test
     void saturatedRunsThatFollowedEachOtherAreComparedUnlessASumIsForced() throws Exception {

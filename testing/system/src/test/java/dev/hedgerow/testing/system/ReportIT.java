@@ -7,11 +7,7 @@ import java.io.IOException;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import javax.xml.parsers.DocumentBuilderFactory;
-import org.junit.jupiter.api.AfterAll;
-import org.junit.jupiter.api.AfterEach;
-import org.junit.jupiter.api.BeforeAll;
 import org.junit.jupiter.api.Test;
-import org.junit.jupiter.api.io.TempDir;
 import org.junit.jupiter.params.ParameterizedTest;
 import org.junit.jupiter.params.provider.ValueSource;
 import org.openqa.selenium.By;
@@ -19,34 +15,8 @@ import org.openqa.selenium.Dimension;
 
 /** Opens reports in a real browser, and checks what they draw. */
 @SlowSuite
-class ReportIT {
+class ReportIT extends ReportFixture {
     private static final String MARKUP = "=</script><img src=x onerror=alert(1)>{a|b}&amp;";
-
-    @TempDir
-    static Path folder;
-
-    private static HeadlessBrowser browser;
-    private static OpenReport page;
-    private final ProcessFixture processes = new ProcessFixture(folder);
-
-    @BeforeAll
-    static void startBrowser() {
-        browser = new HeadlessBrowser(folder);
-        page = new OpenReport(browser, folder);
-    }
-
-    @AfterAll
-    static void closeBrowser() {
-        if (browser != null) {
-            browser.close();
-        }
-    }
-
-    @AfterEach
-    void theConsoleIsClean() {
-        processes.close();
-        assertThat(browser.consoleErrors()).isEmpty();
-    }
 
     @Test
     void aSweepIsDrawnWithItsTheoryAndItsNamesStayText() throws Exception {
