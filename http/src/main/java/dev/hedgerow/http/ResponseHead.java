@@ -1,5 +1,6 @@
 package dev.hedgerow.http;
 
+import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpHeaders;
 import io.netty.handler.codec.http.HttpResponseStatus;
 
@@ -49,6 +50,12 @@ public record ResponseHead(
                 hasThreeDigitStatus()
                         ? "its response has a transfer coding other than chunked"
                         : "its response's status is not from 100 to 999");
+    }
+
+    /** Whether the body is a stream of server-sent events. */
+    public boolean isEventStream() {
+        String type = headers.get(HttpHeaderNames.CONTENT_TYPE, "").split(";", 2)[0];
+        return type.strip().equalsIgnoreCase("text/event-stream");
     }
 
     private boolean hasThreeDigitStatus() {

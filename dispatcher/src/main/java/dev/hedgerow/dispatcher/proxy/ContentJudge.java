@@ -1,7 +1,5 @@
 package dev.hedgerow.dispatcher.proxy;
 
-import static io.netty.handler.codec.http.HttpHeaderNames.CONTENT_TYPE;
-
 import dev.hedgerow.config.JsonCondition;
 import dev.hedgerow.config.WinRules;
 import dev.hedgerow.config.WinRules.WinAt;
@@ -144,8 +142,7 @@ final class ContentJudge implements ResponseJudge {
                     + " neither gzip nor deflate");
         }
         decoder = new ContentDecoder(coding, rules.holdLimitBytes(), this::read);
-        String type = head.headers().get(CONTENT_TYPE, "").split(";", 2)[0].strip();
-        if (type.equalsIgnoreCase("text/event-stream")) {
+        if (head.isEventStream()) {
             firstEvent = new FirstEventScanner(eventJson != null ? eventJson : (bytes, start, end) -> {});
             promisesEvents = !isToHeadRequest && head.code() == HttpResponseStatus.OK.code();
         }

@@ -4,15 +4,11 @@ import dev.hedgerow.core.Status;
 import dev.hedgerow.dispatcher.pool.RequestError;
 import dev.hedgerow.http.ResponseHead;
 import dev.hedgerow.wire.GrpcStatus;
-import io.netty.handler.codec.http.HttpHeaderNames;
 import io.netty.handler.codec.http.HttpStatusClass;
-import io.netty.util.AsciiString;
 import org.jspecify.annotations.Nullable;
 
 /** Says whether what a client got from a backend was a good answer. Each method returns null if it was. */
 final class RequestVerdicts {
-    private static final String EVENT_STREAM = "text/event-stream";
-
     private RequestVerdicts() {}
 
     /**
@@ -27,9 +23,7 @@ final class RequestVerdicts {
 
     /** Judges an HTTP response whose client has left before its end. That is how an event stream usually ends. */
     static @Nullable RequestError ofLeftResponse(Status job, ResponseHead head) {
-        String type = head.headers().get(HttpHeaderNames.CONTENT_TYPE, "");
-        boolean isEventStream = AsciiString.regionMatches(type, true, 0, EVENT_STREAM, 0, EVENT_STREAM.length());
-        return ofResponse(job, head, isEventStream ? null : RequestError.GIVEN_UP);
+        return ofResponse(job, head, head.isEventStream() ? null : RequestError.GIVEN_UP);
     }
 
     /**
